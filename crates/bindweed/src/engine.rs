@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bindweed_core::Options;
+use bindweed_dialects::Options;
 use bindweed_vm::Host;
 
+use crate::packages::PackageFolder;
 use crate::{Delimiters, Dialect, Function, Limits, Mode, Program, Result, Value, Viewport};
 
 /// Compiles and loads documents. Set it up once, and use it for any number of them.
@@ -87,7 +88,7 @@ impl Engine {
     /// Sets the folder that APL's imports come from. A package is `NAME/VERSION/document.json`, `NAME/VERSION.json`,
     /// `NAME-VERSION.json` or `NAME.json` in it.
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.options.packages = Some(folder.into());
+        self.options.packages = Some(Arc::new(PackageFolder(folder.into())));
         self
     }
 

@@ -1,6 +1,6 @@
 //! Lone expressions.
 
-use bindweed_core::apl::schema::Type;
+use bindweed_apl::schema::Type;
 
 use crate::{Columns, Error, ErrorKind, Input, Instance, Program, Result, Setting, Slice, Value, ValueRef};
 

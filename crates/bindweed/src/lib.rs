@@ -38,11 +38,14 @@ mod engine;
 #[cfg(feature = "parser")]
 mod expression;
 mod instance;
+mod packages;
 mod program;
 
+pub use bindweed_apl::Viewport;
 #[cfg(feature = "parser")]
 pub use bindweed_check::{Finding, Severity};
-pub use bindweed_core::{Delimiters, Dialect, Error, ErrorKind, Limit, Limits, Mode, Result, Value, Viewport};
+pub use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value};
+pub use bindweed_dialects::{Delimiters, Dialect, Mode};
 #[cfg(feature = "parser")]
 pub use bindweed_vm::instance::Slice;
 pub use bindweed_vm::instance::{Change, Component, ComponentId, Frame, Input, OutputId, Setting};

@@ -1,7 +1,8 @@
 //! Walks an APL document and keeps track of which variables exist where.
 
-use bindweed_core::apl::schema::{self, Children, Type};
-use bindweed_core::{Error, ErrorKind, Value, apl, path, text};
+use bindweed_apl::schema::{self, Children, Type};
+use bindweed_apl::{self as apl};
+use bindweed_core::{Error, ErrorKind, Value, path, text};
 
 use crate::expression::Use;
 use crate::samples::Samples;

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bindweed_core::apl::packages::Imports;
-use bindweed_core::apl::{self, schema};
-use bindweed_core::{Options, Value, descend};
+use bindweed_apl::packages::Imports;
+use bindweed_apl::{self as apl, schema};
+use bindweed_core::{Value, descend};
+use bindweed_dialects::Options;
 
 #[derive(Default)]
 pub struct Definitions<'a> {

@@ -1,6 +1,8 @@
 //! Warns of expressions that a device treats differently from the manual.
 
-use bindweed_core::{Error, ErrorKind, Language, time};
+use bindweed_apl::time;
+use bindweed_core::{Error, ErrorKind};
+use bindweed_dialects::Language;
 use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree};
 
 use crate::{Checker, Severity};

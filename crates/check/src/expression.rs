@@ -1,10 +1,11 @@
 //! Checks one string: its syntax, its names, its calls and its paths.
 
+use bindweed_apl::TIMES;
+use bindweed_apl::schema::Type;
 use bindweed_compiler::{NAMESPACES, members};
-use bindweed_core::apl::TIMES;
-use bindweed_core::apl::schema::Type;
 use bindweed_core::path::Step;
-use bindweed_core::{Dialect, Error, ErrorKind, descend, number, text};
+use bindweed_core::{Error, ErrorKind, descend, number, text};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree, UnaryOp};
 use bindweed_vm::builtins::Builtin;
 

@@ -16,7 +16,8 @@ mod samples;
 use std::sync::Arc;
 
 use ahash::AHashSet;
-use bindweed_core::{Dialect, Error, ErrorKind, Language, Options, Value, descend, path};
+use bindweed_core::{Error, ErrorKind, Value, descend, path};
+use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_vm::{Host, Instance};
 
 use self::definitions::Definitions;
@@ -50,22 +51,18 @@ pub fn fatal(error: Error) -> Finding {
 
 /// Checks a document, and with `data`, the paths that it reads.
 pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<Host>) -> Vec<Finding> {
-    let (dialect, export) = (options.dialect_of(file), bindweed_core::apl::unwrap_export(file));
-    let is_apl = dialect == Dialect::Apl && (export.is_some() || bindweed_core::apl::is_document(file));
+    let (dialect, export) = (options.dialect_of(file), bindweed_apl::unwrap_export(file));
+    let is_apl = dialect == Dialect::Apl && (export.is_some() || bindweed_apl::is_document(file));
     let (document, own_data, prefix) =
         export.filter(|_| is_apl).map_or((file, None, ""), |(document, data)| (document, data, "document"));
     let compiled = bindweed_document::compile(file, options, host, true);
-    let imports = is_apl
-        .then(|| bindweed_core::apl::packages::load(document, prefix, options.packages.as_deref(), &options.limits));
+    let imports =
+        is_apl.then(|| bindweed_apl::packages::load(document, prefix, options.packages.as_deref(), &options.limits));
     let imports = imports.and_then(Result::ok).unwrap_or_default();
     let mut checker = Checker {
         options,
         host,
-        language: if is_apl {
-            bindweed_core::apl::language(document, options.mode, options.delimiters)
-        } else {
-            options.language(dialect)
-        },
+        language: if is_apl { options.language_of_apl(document) } else { options.language(dialect) },
         definitions: Definitions::new(is_apl.then_some(document), &imports, options),
         variables: Vec::new(),
         data: data.filter(|_| !is_apl),

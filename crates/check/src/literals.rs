@@ -1,9 +1,10 @@
 //! Checks text that has to spell something: a resource, a color, a dimension or an easing curve.
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::dimension::{self, Dimension};
-use bindweed_core::easing::Easing;
-use bindweed_core::{Error, ErrorKind, color, path, text};
+use bindweed_apl::color;
+use bindweed_apl::dimension::{self, Dimension};
+use bindweed_apl::easing::Easing;
+use bindweed_apl::schema::Type;
+use bindweed_core::{Error, ErrorKind, path, text};
 
 use crate::expression::Use;
 use crate::{Checker, Severity};
@@ -30,7 +31,7 @@ impl Checker<'_> {
             };
         }
         let brief = text::brief(literal);
-        let (severity, message, help) = match (ty, dimension::parse(literal, &self.options.viewport.metrics())) {
+        let (severity, message, help) = match (ty, dimension::parse(literal, &self.options.metrics())) {
             _ if literal.is_empty() => return None,
             (Type::Color | Type::Fill, _) if color::parse(literal, false).is_none() => {
                 let help = color::parse(&format!("#{literal}"), false).map(|_| format!("did you mean `#{literal}`?"));

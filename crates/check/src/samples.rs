@@ -29,7 +29,7 @@ impl<'a> Samples<'a> {
     /// The elements of lists; anything else is a list of itself. Of too many to look at, nothing is known.
     pub fn elements(&self) -> Self {
         let elements: Vec<_> =
-            self.0.iter().flat_map(|&value| bindweed_core::apl::as_list(value)).take(MOST_SAMPLES + 1).collect();
+            self.0.iter().flat_map(|&value| bindweed_apl::as_list(value)).take(MOST_SAMPLES + 1).collect();
         Self(if elements.len() > MOST_SAMPLES { Vec::new() } else { elements })
     }
 

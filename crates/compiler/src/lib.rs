@@ -20,8 +20,11 @@ mod lower;
 
 use std::sync::Arc;
 
-use bindweed_core::{Error, Language, Metrics, Options, Result};
+use bindweed_apl::Metrics;
+use bindweed_core::{Error, Result};
+use bindweed_dialects::{Language, Options};
 use bindweed_vm::{Heap, Host, Machine};
+
 pub use build::{Place, Rows, Term};
 pub use ir::{Graph, Id};
 pub use lone::{OpenScope, compile_for_eval, expression};

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use bindweed_core::apl::{self, schema};
-use bindweed_core::{Dialect, Error, Language, Metrics, Options, Result};
+use bindweed_apl::{self as apl, Metrics, schema};
+use bindweed_core::{Error, Result};
+use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_syntax::Form;
 use bindweed_vm::{Host, Program, Word};
 
@@ -78,7 +79,7 @@ pub fn expression(
     optimize: bool,
 ) -> Result<(Program, Vec<Error>)> {
     let dialect = options.dialect.unwrap_or_default();
-    let mut compiler = Compiler::new(options, host, options.language(dialect), options.viewport.metrics(), optimize)?;
+    let mut compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
     let value = compiler.lower(source, Form::of_lone(dialect), &mut OpenScope::default())?;
     let value = compiler.graph.coerce(value, ty);
     compiler.set_result(value, source)?;

@@ -1,22 +1,10 @@
-//! APL's color grammar. A color is `0xRRGGBBAA`.
+//! The text form of [`Value::Color`](crate::Value::Color): CSS's notations, as a `{"$color": ...}` may use them.
 
 use crate::limits::DEEPEST_NESTING;
-use crate::{Limit, Limits, Result};
 
-/// Text as a color property takes it: transparent if it is no color, and an error if `rgba(rgba(...))` nests too deep.
-pub fn coerce(text: &str, lower_case_only: bool, limits: &Limits) -> Result<u32> {
-    if text.len() > limits.get(Limit::Nesting) && text.trim_ascii_start().starts_with(['r', 'R']) {
-        limits.check(
-            Limit::Nesting,
-            text.bytes().take_while(|&byte| byte != b')').filter(|&byte| byte == b'(').count(),
-        )?;
-    }
-    Ok(parse(text, lower_case_only).unwrap_or(0))
-}
-
-/// The color that `text` spells. A device knows names in lower case only.
-pub fn parse(text: &str, lower_case_only: bool) -> Option<u32> {
-    let mut reader = Reader { rest: text.trim_ascii(), lower_case_only };
+/// The color that `text` spells.
+pub fn parse(text: &str) -> Option<u32> {
+    let mut reader = Reader { rest: text.trim_ascii() };
     reader.color(0).filter(|_| reader.rest.is_empty())
 }
 
@@ -28,7 +16,6 @@ pub fn write(out: &mut String, rgba: u32) {
 
 struct Reader<'a> {
     rest: &'a str,
-    lower_case_only: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -49,9 +36,6 @@ impl<'a> Reader<'a> {
             return hexadecimal(self.take(|byte| byte.is_ascii_hexdigit()));
         }
         let name = self.take(|byte| byte.is_ascii_alphabetic());
-        if self.lower_case_only && name.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            return None;
-        }
         if !self.eat('(') {
             return named(name);
         }
@@ -62,7 +46,7 @@ impl<'a> Reader<'a> {
             None
         } else if self.rest.starts_with(|first: char| first == '#' || first.is_ascii_alphabetic()) {
             let base = self.color(depth + 1).filter(|_| self.eat(','))?;
-            // A device truncates here, though it rounds every other channel.
+            // This alpha is truncated, though every other channel is rounded.
             Some(base & !0xff | (self.number()?.min(1.0) * f64::from(base & 0xff)) as u32)
         } else {
             self.channels().map(from_rgb)

@@ -60,7 +60,7 @@ fn decode(map: &Value) -> Option<Value> {
             "-Infinity" => Some(Value::Number(f64::NEG_INFINITY)),
             _ => None,
         },
-        ("$color", Value::Text(text)) => color::parse(text, false).map(Value::Color),
+        ("$color", Value::Text(text)) => color::parse(text).map(Value::Color),
         ("$dp", amount) => amount.as_f64().map(Value::Dp),
         ("$percent", amount) => amount.as_f64().map(Value::Percent),
         ("$auto", Value::Bool(true)) => Some(Value::Auto),

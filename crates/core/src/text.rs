@@ -1,7 +1,6 @@
-//! String routines that the dialects' functions are built from.
+//! String routines: for messages, and by code point.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::ops::Range;
 
 /// `text`, cut short if it would swamp a message.
@@ -88,34 +87,6 @@ pub fn write_lower(out: &mut String, text: &str) {
     } else {
         out.extend(text.chars().flat_map(char::to_lowercase))
     }
-}
-
-/// The length in UTF-16 units.
-pub fn utf16_length(text: &str) -> usize {
-    text.chars().map(char::len_utf16).sum()
-}
-
-/// Compares by UTF-16 unit.
-pub fn utf16_order(left: &str, right: &str) -> Ordering {
-    left.encode_utf16().cmp(right.encode_utf16())
-}
-
-/// Appends the UTF-16 units between two offsets, in either order. Half of a surrogate pair becomes U+FFFD.
-pub fn write_utf16_between(out: &mut String, text: &str, from: i64, to: i64) {
-    let (start, end) = (from.min(to).max(0) as usize, from.max(to).max(0) as usize);
-    let units = text.encode_utf16().take(end).skip(start);
-    out.extend(char::decode_utf16(units).map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)));
-}
-
-/// Soy's `split`: empty pieces are kept, and an empty separator splits into UTF-16 units.
-pub fn split_soy<'a>(text: &'a str, separator: &'a str) -> impl Iterator<Item = &'a str> {
-    let by_unit = separator.is_empty() && !text.is_empty();
-    let whole = text.is_empty().then_some(text);
-    let pieces = text.split(separator).filter(move |piece| !(text.is_empty() || by_unit && piece.is_empty()));
-    whole.into_iter().chain(pieces.flat_map(move |piece| {
-        let is_pair = by_unit && piece.len() == 4;
-        std::iter::repeat_n(if is_pair { "\u{fffd}" } else { piece }, 1 + usize::from(is_pair))
-    }))
 }
 
 /// Such as `1 argument`, `1 to 3 arguments`, or for no upper bound, `2 or more arguments`.

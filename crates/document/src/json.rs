@@ -64,7 +64,7 @@ pub fn shape<'v>(
             parts.into_iter().try_for_each(|part| heap.push(part)).and_then(|()| heap.map(mark))
         }
         _ => {
-            let integers = session.compiler.language.dialect != bindweed_core::Dialect::Apl;
+            let integers = session.compiler.language.dialect != bindweed_dialects::Dialect::Apl;
             session.compiler.graph.heap().import(value, integers)
         }
     }

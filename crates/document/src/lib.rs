@@ -11,7 +11,8 @@ mod temen;
 use std::sync::Arc;
 
 use bindweed_compiler::{Compiler, Id, Scope};
-use bindweed_core::{Dialect, Error, ErrorKind, Options, Result, Value};
+use bindweed_core::{Error, ErrorKind, Result, Value};
+use bindweed_dialects::{Dialect, Options};
 use bindweed_syntax::Form;
 use bindweed_vm::{Host, Program, Word};
 
@@ -26,12 +27,12 @@ pub struct Compiled {
 /// Compiles any document: APL, the authoring tool's export of it, temen, or plain JSON.
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
     let dialect = options.dialect_of(document);
-    let is_apl = bindweed_core::apl::is_document(document) || bindweed_core::apl::unwrap_export(document).is_some();
+    let is_apl = bindweed_apl::is_document(document) || bindweed_apl::unwrap_export(document).is_some();
     let compiled = check_nesting(document, options, 0).and_then(|()| {
         if dialect == Dialect::Apl && is_apl {
             return apl::compile(document, options, host, optimize);
         }
-        let compiler = Compiler::new(options, host, options.language(dialect), options.viewport.metrics(), optimize)?;
+        let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
         let mut session = Session::new(compiler);
         session.compiler.begin_json();
         if dialect == Dialect::Temen {

@@ -6,7 +6,8 @@
 
 use bindweed_compiler::{Compiler, Id, Place, Scope};
 use bindweed_core::path::{self, Step};
-use bindweed_core::{Options, Result, Value};
+use bindweed_core::{Result, Value};
+use bindweed_dialects::Options;
 use bindweed_syntax::Form;
 use bindweed_vm::plan::Role;
 use bindweed_vm::{Kind, Word};

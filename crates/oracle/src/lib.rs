@@ -14,14 +14,16 @@ mod walk;
 
 use std::ops::Range;
 
-use bindweed_core::apl::{self, schema};
+use bindweed_apl::{self as apl, schema};
 use bindweed_core::path::{self, Step};
-use bindweed_core::{Dialect, Error, ErrorKind, Language, Options, Result, Value};
+use bindweed_core::{Error, ErrorKind, Result, Value};
+use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_syntax::Form;
 
 use self::documents::{AplDocument, OpenNames};
-pub use self::edit::Edit;
 use self::walk::Walker;
+
+pub use self::edit::Edit;
 
 /// An expression or a document, with its data.
 pub struct Oracle {
@@ -71,10 +73,7 @@ impl Oracle {
         let (language, no_data) = (options.language(dialect), Value::Map(Vec::new()));
         if dialect == Dialect::Apl && (export.is_some() || apl::is_document(file)) {
             let (document, data) = export.unwrap_or((file, None));
-            let (language, data) = (
-                apl::language(document, options.mode, options.delimiters),
-                data.filter(|data| data.as_map().is_some()),
-            );
+            let (language, data) = (options.language_of_apl(document), data.filter(|data| data.as_map().is_some()));
             return Ok(Self::new(
                 options,
                 language,

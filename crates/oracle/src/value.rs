@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use bindweed_core::easing::Easing;
-use bindweed_core::{Dialect, Error, ErrorKind, Limit, Result, Value, descend};
+use bindweed_apl::easing::Easing;
+use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend};
+use bindweed_dialects::Dialect;
 use indexmap::IndexMap;
 
 use crate::walk::Walker;

@@ -2,8 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::{Dialect, Language, Limit, Options, Result, descend};
+use bindweed_apl::schema::Type;
+use bindweed_core::{Limit, Result, descend};
+use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree};
 
 use crate::Traced;

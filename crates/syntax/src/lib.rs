@@ -9,7 +9,8 @@ mod lexer;
 mod token;
 mod tree;
 
-use bindweed_core::{Dialect, Language, Limit, Limits, Result};
+use bindweed_core::{Limit, Limits, Result};
+use bindweed_dialects::{Dialect, Language};
 pub use tree::{Argument, BinaryOp, Comprehension, Expr, NodeId, Span, Tree, UnaryOp};
 
 /// How much of a string is expression.

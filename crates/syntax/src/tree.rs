@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 
-use bindweed_core::dimension::Unit;
+use bindweed_apl::dimension::Unit;
 use smallvec::SmallVec;
 
 /// A range of bytes in the source.

@@ -1,7 +1,8 @@
 //! What the generators have found. Each test has the right value, and has every engine agree on the case.
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::{Options, Value};
+use bindweed_apl::schema::Type;
+use bindweed_core::Value;
+use bindweed_dialects::Options;
 use bindweed_oracle::{Edit, Oracle};
 use bindweed_testkit::check::{compare_document, compare_expression};
 use bindweed_testkit::generate::Step;

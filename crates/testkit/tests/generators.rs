@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::{Dialect, Value};
+use bindweed_apl::schema::Type;
+use bindweed_core::Value;
+use bindweed_dialects::Dialect;
 use bindweed_oracle::Oracle;
 use bindweed_testkit::check::host;
 use bindweed_testkit::generate::{self, Writer};

@@ -145,7 +145,7 @@ impl Listing<'_> {
             _ if heap.weight(word) > HEAVIEST_SHOWN => format!("<{}>", crate::rules::described(word)),
             _ => {
                 let value = heap.export(word).unwrap_or_default();
-                let value = if self.program.layout().language.dialect == bindweed_core::Dialect::Apl {
+                let value = if self.program.layout().language.dialect == bindweed_dialects::Dialect::Apl {
                     value.with_whole_numbers()
                 } else {
                     value

@@ -4,7 +4,9 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use bindweed_core::{Error, ErrorKind, Language, Limits, Metrics, Result, Value};
+use bindweed_apl::Metrics;
+use bindweed_core::{Error, ErrorKind, Limits, Result, Value};
+use bindweed_dialects::Language;
 
 use crate::Program;
 

@@ -2,7 +2,9 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use bindweed_core::{Dialect, Language, Limit, Metrics, Result, Value};
+use bindweed_apl::Metrics;
+use bindweed_core::{Limit, Result, Value};
+use bindweed_dialects::{Dialect, Language};
 
 use crate::plan::Role;
 use crate::rules::Rules;

@@ -8,7 +8,8 @@
 
 use std::ops::Range;
 
-use bindweed_core::{Language, Metrics};
+use bindweed_apl::Metrics;
+use bindweed_dialects::Language;
 use serde::{Deserialize, Serialize};
 
 use crate::op::Instruction;

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use bindweed_core::{Error, Metrics, Result};
+use bindweed_apl::Metrics;
+use bindweed_core::{Error, Result};
 use bindweed_vm::builtins::Type;
 use bindweed_vm::plan::{self, Cell, Output, Plan, ROOT, Role, Root};
 use bindweed_vm::{Heap, Program, Word};
@@ -78,7 +79,7 @@ impl Compiler<'_> {
         let payload = self.graph.payload(data);
         let cell = self.cell(payload, Role::Path, Place::default())?;
         self.plan.layout.payload = true;
-        let path = Some(self.plan.string(bindweed_core::apl::PAYLOAD));
+        let path = Some(self.plan.string(bindweed_apl::PAYLOAD));
         *self.plan.info(cell) = CellInfo { ty: Type::Any, needs_check: false, path, is_listed: false };
         Ok(Term::Cell(cell))
     }

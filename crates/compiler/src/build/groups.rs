@@ -1,7 +1,8 @@
 //! Finds the outputs whose code is the same but for constants, and makes a table of each such group: one kernel, with
 //! a column for each constant that differs. Nothing reads an output, so all of them can run last.
 
-use bindweed_core::{Dialect, Result};
+use bindweed_core::Result;
+use bindweed_dialects::Dialect;
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Type;

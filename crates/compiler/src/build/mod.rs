@@ -10,7 +10,9 @@ mod tree;
 use std::ops::Range;
 
 use ahash::AHashMap;
-use bindweed_core::{Dialect, Language, Metrics, Result};
+use bindweed_apl::Metrics;
+use bindweed_core::Result;
+use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Type;

@@ -3,7 +3,8 @@
 //! Bindings then read plain slots and columns, a lookup runs only when its parent changes, and a binding runs only
 //! when the part that it reads does.
 
-use bindweed_core::{Dialect, Result, path};
+use bindweed_core::{Result, path};
+use bindweed_dialects::Dialect;
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Type;
 use bindweed_vm::op::Op;

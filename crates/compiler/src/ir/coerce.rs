@@ -1,6 +1,6 @@
 //! APL's coercions and other steps that a document adds around its expressions.
 
-use bindweed_core::apl::schema;
+use bindweed_apl::schema;
 use bindweed_core::{Limit, Result};
 use bindweed_vm::builtins::{Builtin, Type};
 use bindweed_vm::op::Op;

@@ -1,7 +1,8 @@
 //! The graph's constructors. Folding runs the VM's own operators; one that fails is left for run time, so an error in
 //! a branch that is never taken stays silent. Nothing is reassociated.
 
-use bindweed_core::{Dialect, Result};
+use bindweed_core::Result;
+use bindweed_dialects::Dialect;
 use bindweed_vm::builtins::{Builtin, Type};
 use bindweed_vm::op::{Op, Operand};
 use bindweed_vm::{Function, Kind, Machine, Word};

@@ -5,7 +5,8 @@ mod fold;
 
 use std::hash::{Hash, Hasher};
 
-use bindweed_core::{Dialect, Language, Limit, Limits, Result};
+use bindweed_core::{Limit, Limits, Result};
+use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::{Builtin, Type};
 use bindweed_vm::op::Op;

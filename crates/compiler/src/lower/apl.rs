@@ -2,7 +2,8 @@
 
 use std::f64::consts;
 
-use bindweed_core::{Dialect, ErrorKind, Result};
+use bindweed_core::{ErrorKind, Result};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{Expr, Form, NodeId};
 use bindweed_vm::builtins::Builtin;
 use bindweed_vm::op::Op;

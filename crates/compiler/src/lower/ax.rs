@@ -1,6 +1,7 @@
 //! What only AX has: lambdas. One that is written as the argument of its function becomes the body of a loop.
 
-use bindweed_core::{Dialect, ErrorKind, Result};
+use bindweed_core::{ErrorKind, Result};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{Argument, Expr, NodeId, Span};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;

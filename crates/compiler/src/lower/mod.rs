@@ -8,16 +8,18 @@ mod soy;
 #[cfg(feature = "temen")]
 mod temen;
 
-use bindweed_core::apl::schema;
-use bindweed_core::{Dialect, Error, ErrorKind, Result, descend};
+use bindweed_apl::schema;
+use bindweed_core::{Error, ErrorKind, Result, descend};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree, UnaryOp};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::{Builtin, Type};
 use bindweed_vm::op::Op;
 use smallvec::SmallVec;
 
-pub use self::apl::{NAMESPACES, members, namespace};
 use crate::{Compiler, Id};
+
+pub use self::apl::{NAMESPACES, members, namespace};
 
 /// What names mean where an expression stands.
 pub trait Scope {

@@ -1,7 +1,8 @@
 //! What only Soy has: globals, null-safe chains, methods, maps, records, messages and comprehensions.
 
 use ahash::AHashSet;
-use bindweed_core::{Dialect, Error, ErrorKind, Result, text};
+use bindweed_core::{Error, ErrorKind, Result, text};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{Argument, BinaryOp, Comprehension, Expr, NodeId, Span};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;

@@ -1,6 +1,7 @@
 //! What only temen has: paths with `this` and `super`, and two spellings of its filters and functions.
 
-use bindweed_core::{Dialect, ErrorKind, Result};
+use bindweed_core::{ErrorKind, Result};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::{Argument, Expr, NodeId};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;

@@ -1,8 +1,8 @@
 //! The children of a container: `firstItem`, then its items or a row for each element of its `data`, then `lastItem`.
 
+use bindweed_apl::schema::{self, Type};
 use bindweed_compiler::{Compiler, Id, Rows, Scope, Term};
 use bindweed_core::Result;
-use bindweed_core::apl::schema::{self, Type};
 use bindweed_vm::Word;
 use bindweed_vm::plan::Role;
 

@@ -1,7 +1,7 @@
 //! From an item to a component: `when`, `type`, `bind` and properties.
 
+use bindweed_apl::schema::{self, Children, Type};
 use bindweed_compiler::{Id, Place, Term};
-use bindweed_core::apl::schema::{self, Children, Type};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, path, text};
 use bindweed_vm::Word;
 use bindweed_vm::plan::{Cell, ROOT, Role};

@@ -1,8 +1,8 @@
 //! Layouts and the main template: parameters, and expansion in place.
 
 use ahash::{AHashMap, AHashSet};
+use bindweed_apl::{self as apl, schema};
 use bindweed_compiler::Id;
-use bindweed_core::apl::{self, schema};
 use bindweed_core::{ErrorKind, Limit, Result, Value, descend, path};
 
 use super::components::Leaf;

@@ -13,9 +13,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ahash::AHashMap;
+use bindweed_apl::packages::{self, Imports};
+use bindweed_apl::{self as apl};
 use bindweed_compiler::{Compiler, Place, Term};
-use bindweed_core::apl::packages::{self, Imports};
-use bindweed_core::{Error, ErrorKind, Limit, Options, Result, Value, apl, path};
+use bindweed_core::{Error, ErrorKind, Limit, Result, Value, path};
+use bindweed_dialects::Options;
 use bindweed_vm::plan::{Cell, ROOT, Role};
 use bindweed_vm::{Host, Word};
 use indexmap::IndexMap;
@@ -36,8 +38,8 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
     let imports = packages::load(document, prefix, options.packages.as_deref(), &options.limits)?;
     let document = Part { json: document, path: prefix.into() };
     for depth in RECURSION_DEPTHS {
-        let language = apl::language(document.json, options.mode, options.delimiters);
-        let compiler = Compiler::new(options, host, language, options.viewport.metrics(), optimize)?;
+        let language = options.language_of_apl(document.json);
+        let compiler = Compiler::new(options, host, language, options.metrics(), optimize)?;
         let mut inflater = Inflater::new(Session::new(compiler), &document, &imports, depth)?;
         match inflater.document(&document, data, &imports) {
             Ok(()) => return Ok(inflater.session.finish()),
@@ -167,11 +169,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
         };
         Ok(Self {
             scope: AplScope::new(&mut session.compiler, document.json)?,
-            deciding: if apl::is_reactive(document.json, session.compiler.options.mode) {
-                Role::Computed
-            } else {
-                Role::Latched
-            },
+            deciding: if session.compiler.options.is_reactive(document.json) { Role::Computed } else { Role::Latched },
             layouts: definitions("layouts"),
             styles: definitions("styles"),
             resolved_styles: AHashMap::new(),

@@ -1,7 +1,7 @@
 //! Resource blocks. A resource is evaluated once; nearly always that is now, and it folds into whatever uses it.
 
+use bindweed_apl::schema;
 use bindweed_compiler::{Id, Term};
-use bindweed_core::apl::schema;
 use bindweed_core::{Result, descend};
 use bindweed_vm::Word;
 use bindweed_vm::plan::Role;

@@ -1,8 +1,9 @@
 //! What names mean at the current place in an APL document.
 
 use ahash::AHashMap;
+use bindweed_apl as apl;
 use bindweed_compiler::{Compiler, Id, Place, Scope, Term, namespace};
-use bindweed_core::{Result, Value, apl};
+use bindweed_core::{Result, Value};
 use bindweed_vm::Word;
 use bindweed_vm::plan::Cell;
 use indexmap::IndexMap;

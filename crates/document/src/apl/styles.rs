@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
+use bindweed_apl::schema::{self, Type};
 use bindweed_compiler::{Id, Term};
-use bindweed_core::apl::schema::{self, Type};
 use bindweed_core::{Limit, Result, descend};
 use bindweed_vm::Word;
 use indexmap::IndexMap;
@@ -124,7 +124,7 @@ impl<'a> Inflater<'a, '_> {
                 values.iter().for_each(|&value| set(&mut style, property, value));
             }
         }
-        let state = self.graph().heap().import(&bindweed_core::apl::state(flags), false)?;
+        let state = self.graph().heap().import(&bindweed_apl::state(flags), false)?;
         let outside = std::mem::replace(&mut self.scope.view, View::Document(Some(state)));
         for block in definition.elements_of(["values", "value"]) {
             let condition = block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, Type::Boolean, TOP))?;

@@ -1,7 +1,7 @@
 //! JSON as an expression: strings are evaluated wherever they stand in it.
 
+use bindweed_apl::schema::Type;
 use bindweed_compiler::{Id, Term};
-use bindweed_core::apl::schema::Type;
 use bindweed_core::{Result, Value, descend, path};
 use bindweed_syntax::Form;
 

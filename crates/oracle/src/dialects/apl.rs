@@ -3,17 +3,18 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use bindweed_core::apl::DEEPEST_EVAL;
-use bindweed_core::apl::schema::Type;
-use bindweed_core::dimension::{self, Dimension};
-use bindweed_core::easing::Easing;
-use bindweed_core::{ErrorKind, Result, Value, color, descend, number};
+use bindweed_apl::dimension::{self, Dimension};
+use bindweed_apl::easing::Easing;
+use bindweed_apl::schema::Type;
+use bindweed_apl::{self as apl, DEEPEST_EVAL, color};
+use bindweed_core::{ErrorKind, Result, Value, descend};
 use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, UnaryOp};
 
-pub use super::apl_functions::namespace;
 use super::{apl_functions, arithmetic, ordered};
 use crate::value::Val::{self, Auto, Bool, Color, Dp, Null, Num, Percent, Text};
 use crate::walk::{Names, Walk, Walker};
+
+pub use super::apl_functions::namespace;
 
 pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
     let (walker, tree) = (walk.walker, walk.tree);
@@ -25,7 +26,7 @@ pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
         }
     };
     Ok(Some(match &tree[node] {
-        Expr::Dimension(amount, unit) => Dp(walker.options.viewport.metrics().to_dp(*amount, *unit)),
+        Expr::Dimension(amount, unit) => Dp(walker.options.metrics().to_dp(*amount, *unit)),
         Expr::Resource(name) => walk.names.resource(tree.text(*name)).unwrap_or(Null),
         Expr::Deferred(inside) => walker.text(format!("${{{}}}", tree.text(*inside)))?,
         Expr::Template(pieces) if walker.language.device => {
@@ -124,7 +125,7 @@ pub fn to_number(walker: &Walker, value: &Val) -> f64 {
         Num(amount) | Dp(amount) => *amount,
         Bool(flag) => u8::from(*flag).into(),
         Percent(percent) if !device => percent / 100.0,
-        Text(text) => number::leading_number(text).unwrap_or(otherwise),
+        Text(text) => apl::number::leading_number(text).unwrap_or(otherwise),
         _ => otherwise,
     }
 }
@@ -133,7 +134,7 @@ pub fn to_whole(value: &Val, base: u32) -> f64 {
     match value {
         Num(amount) | Dp(amount) => amount.round() + 0.0,
         Bool(flag) => u8::from(*flag).into(),
-        Text(text) => number::leading_integer(text, base),
+        Text(text) => apl::number::leading_integer(text, base),
         _ => 0.0,
     }
 }
@@ -144,7 +145,7 @@ pub fn write(out: &mut String, value: &Val) {
         Bool(flag) => out.push_str(&flag.to_string()),
         Color(rgba) => out.push_str(&format!("#{rgba:08x}")),
         Auto => out.push_str("auto"),
-        Num(amount) | Dp(amount) | Percent(amount) => number::write_apl(out, *amount),
+        Num(amount) | Dp(amount) | Percent(amount) => apl::number::write(out, *amount),
         _ => {}
     }
     out.push_str(match value {
@@ -194,7 +195,7 @@ fn to_dimension(walker: &Walker, value: Val) -> Val {
     match value {
         Dp(_) | Percent(_) | Auto => value,
         Num(number) => Dp(number),
-        Text(text) => match dimension::parse(&text, &walker.options.viewport.metrics()) {
+        Text(text) => match dimension::parse(&text, &walker.options.metrics()) {
             Some(Dimension::Dp(dp)) => Dp(dp),
             Some(Dimension::Percent(percent)) => Percent(percent),
             Some(Dimension::Auto) => Auto,

@@ -2,7 +2,7 @@
 
 use std::f64::consts;
 
-use bindweed_core::time::{self, Field};
+use bindweed_apl::time::{self, Field};
 use bindweed_core::{Limit, Result, number, text};
 
 use super::apl::{to_number, to_whole};

@@ -1,6 +1,7 @@
 //! AX's functions that take no lambda.
 
-use bindweed_core::{ErrorKind, Limit, Result, ax, number, text};
+use bindweed_core::{ErrorKind, Limit, Result, number, text};
+use bindweed_dialects::ax;
 use bindweed_syntax::BinaryOp;
 
 use super::ax::{binary, truthy};

@@ -1,6 +1,7 @@
 //! Soy's operators.
 
-use bindweed_core::{ErrorKind, Options, Result, Value, number, text};
+use bindweed_core::{ErrorKind, Result, Value, number};
+use bindweed_dialects::{Options, soy};
 use bindweed_syntax::{Argument, BinaryOp, Expr, NodeId, Tree, UnaryOp};
 
 use super::soy_functions::{self, FUNCTIONS, METHODS};
@@ -117,8 +118,7 @@ pub fn index(subject: &Val, key: &Val) -> Result<Val> {
 }
 
 pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
-    let order =
-        || if let (Text(a), Text(b)) = (a, b) { Ok(Some(text::utf16_order(a, b))) } else { strict::order(a, b) };
+    let order = || if let (Text(a), Text(b)) = (a, b) { Ok(Some(soy::utf16_order(a, b))) } else { strict::order(a, b) };
     if let Some(holds) = ordered(op, order) {
         return holds.map(Bool);
     }

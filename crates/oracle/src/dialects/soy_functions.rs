@@ -1,6 +1,7 @@
 //! Soy's functions and methods.
 
-use bindweed_core::{ErrorKind, Limit, Result, number, text};
+use bindweed_core::{ErrorKind, Limit, Result, text};
+use bindweed_dialects::soy;
 
 use super::strict;
 use crate::value::Val::{self, Bool, Int, Null, Num, Text};
@@ -66,8 +67,8 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             }),
         },
         "sqrt" => Num(a[0].float()?.sqrt()),
-        "parseInt" => number::parse_soy_integer(a[0].str()?).map_or(Null, Int),
-        "parseFloat" => number::parse_soy_float(a[0].str()?).map_or(Null, Num),
+        "parseInt" => soy::parse_integer(a[0].str()?).map_or(Null, Int),
+        "parseFloat" => soy::parse_float(a[0].str()?).map_or(Null, Num),
         "randomInt" => Int(fastrand::i64(0..a[0].int()?.max(1))),
         "range" => range(walker, a)?,
         "length" => Int(a[0].items()?.len() as i64),
@@ -91,7 +92,7 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "strIndexOf" => found(a[0].str()?.split_once(a[1].str()?).map(|(before, _)| before.encode_utf16().count())),
         "strSub" => {
             let (subject, from, to) = (a[0].str()?, a[1].int()?, optional(a, 2, i64::MAX)?);
-            walker.written(|out| text::write_utf16_between(out, subject, from, to))?
+            walker.written(|out| soy::write_utf16_between(out, subject, from, to))?
         }
         "strToAsciiLowerCase" => walker.text(a[0].str()?.to_ascii_lowercase())?,
         "strToAsciiUpperCase" => walker.text(a[0].str()?.to_ascii_uppercase())?,
@@ -138,7 +139,7 @@ pub fn method(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "endsWith" => return Ok(Bool(a[0].str()?.ends_with(a[1].str()?))),
         "split" => {
             return walker.list(
-                text::split_soy(a[0].str()?, a[1].str()?)
+                soy::split(a[0].str()?, a[1].str()?)
                     .map(|piece| walker.charge(16).and(walker.text(piece)))
                     .collect::<Result<_>>()?,
             );
@@ -150,7 +151,7 @@ pub fn method(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
                 .iter()
                 .try_for_each(|item| if name == "sort" { item.float().map(drop) } else { item.str().map(drop) })?;
             items.sort_by(|a, b| {
-                if let (Text(a), Text(b)) = (a, b) { text::utf16_order(a, b) } else { strict::sort_order(a, b) }
+                if let (Text(a), Text(b)) = (a, b) { soy::utf16_order(a, b) } else { strict::sort_order(a, b) }
             });
             return walker.list(items);
         }

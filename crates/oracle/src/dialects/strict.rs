@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use bindweed_core::{Dialect, ErrorKind, Result, descend, number};
+use bindweed_core::{ErrorKind, Result, descend, number};
+use bindweed_dialects::{Dialect, soy};
 use bindweed_syntax::BinaryOp;
 
 use crate::value::{Val, error};
@@ -91,7 +92,7 @@ pub fn write(out: &mut String, value: &Val, dialect: Dialect) {
     let (brackets, entries): (_, Vec<(Option<Val>, &Val)>) = match value {
         Val::Null => return out.push_str("null"),
         Val::Int(integer) => return out.push_str(&integer.to_string()),
-        Val::Num(float) if dialect == Dialect::Soy => return number::write_soy(out, *float),
+        Val::Num(float) if dialect == Dialect::Soy => return soy::write_float(out, *float),
         Val::Num(float) => return number::write_shortest(out, *float),
         Val::List(list) => (['[', ']'], list.content.iter().map(|item| (None, item)).collect()),
         Val::Map(map) => {

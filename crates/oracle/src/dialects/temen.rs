@@ -2,7 +2,8 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use bindweed_core::{ErrorKind, Result, temen};
+use bindweed_core::{ErrorKind, Result};
+use bindweed_dialects::temen;
 use bindweed_syntax::{Argument, BinaryOp, Expr, NodeId, Tree};
 
 use super::{arithmetic, ordered, strict};

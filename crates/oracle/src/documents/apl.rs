@@ -3,10 +3,11 @@
 
 use std::collections::HashMap;
 
-use bindweed_core::apl::schema::{self, Children, Type};
-use bindweed_core::apl::{self, packages};
+use bindweed_apl::schema::{self, Children, Type};
+use bindweed_apl::{self as apl, packages};
 use bindweed_core::path::{self, Step};
-use bindweed_core::{ErrorKind, Limit, Options, Result, Value, descend};
+use bindweed_core::{ErrorKind, Limit, Result, Value, descend};
+use bindweed_dialects::Options;
 use indexmap::IndexMap;
 
 use super::apl_names::{AplNames, Globals, Variable, elements};
@@ -35,7 +36,7 @@ impl AplDocument {
         let sources = imports.packages.into_iter().map(|package| package.content).chain([document.clone()]).collect();
         Ok(Self {
             sources,
-            is_reactive: apl::is_reactive(document, options.mode),
+            is_reactive: options.is_reactive(document),
             resources: None,
             kept: HashMap::new(),
             seen_by: HashMap::new(),

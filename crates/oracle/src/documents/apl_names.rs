@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bindweed_core::apl::{self, schema};
+use bindweed_apl::{self as apl, schema};
 use bindweed_core::{Result, Value, descend};
 
 use crate::dialects::apl::{coerce, namespace, nested, truthy};

@@ -1,6 +1,6 @@
 //! APL's styles.
 
-use bindweed_core::apl::{self, schema};
+use bindweed_apl::{self as apl, schema};
 use bindweed_core::{Limit, Result, Value, descend};
 use indexmap::IndexMap;
 

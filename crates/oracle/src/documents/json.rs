@@ -1,6 +1,8 @@
 //! Plain JSON and lone expressions, where the data is the variables.
 
-use bindweed_core::{Dialect, ErrorKind, Result, Value, apl, descend, path};
+use bindweed_apl as apl;
+use bindweed_core::{ErrorKind, Result, Value, descend, path};
+use bindweed_dialects::Dialect;
 use bindweed_syntax::Form;
 
 use crate::dialects::{self, strict};

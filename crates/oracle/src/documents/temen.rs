@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use bindweed_core::path::{self, Step};
-use bindweed_core::{ErrorKind, Options, Result, Value, descend};
+use bindweed_core::{ErrorKind, Result, Value, descend};
+use bindweed_dialects::Options;
 use bindweed_syntax::Form;
 
 use crate::dialects::strict;

@@ -15,7 +15,8 @@ mod temen;
 
 use std::cell::OnceCell;
 
-use bindweed_core::{Dialect, Error, ErrorKind, Result};
+use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_dialects::Dialect;
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{MapExtra, Stream};
 use chumsky::label::LabelError;

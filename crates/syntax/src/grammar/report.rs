@@ -1,6 +1,7 @@
 //! Turns a grammar's failure into a message.
 
-use bindweed_core::{Dialect, Error, ErrorKind, text};
+use bindweed_core::{Error, ErrorKind, text};
+use bindweed_dialects::Dialect;
 use chumsky::error::{Rich, RichPattern};
 
 use crate::Span;

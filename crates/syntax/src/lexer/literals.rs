@@ -1,8 +1,8 @@
 //! Numbers, and the strings of the dialects whose strings hold no expressions.
 
-use bindweed_core::Dialect::{Apl, Ax, Soy, Temen};
-use bindweed_core::dimension::Unit;
+use bindweed_apl::dimension::Unit;
 use bindweed_core::{Error, Result};
+use bindweed_dialects::Dialect::{Apl, Ax, Soy, Temen};
 
 use super::Lexer;
 use crate::Expr;

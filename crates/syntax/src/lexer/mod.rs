@@ -4,7 +4,8 @@
 mod literals;
 mod symbols;
 
-use bindweed_core::{Dialect, Error, ErrorKind, Language, Limit, Limits, Result, descend};
+use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, descend};
+use bindweed_dialects::{Dialect, Language};
 use smallvec::SmallVec;
 
 use crate::token::Token;

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use bindweed_core::{Dialect, Error, ErrorKind, Options, Result, Value, apl};
+use bindweed_apl as apl;
+use bindweed_core::{Error, ErrorKind, Result, Value};
+use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::{Edit, Oracle};
 use bindweed_vm::{Columns, Instance, file};
 

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::{Dialect, Options, Result, Value};
+use bindweed_apl::schema::Type;
+use bindweed_core::{Result, Value};
+use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Oracle;
 use bindweed_vm::instance::Slice;
 use bindweed_vm::{Columns, Instance, Program, ValueRef};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bindweed_core::Options;
+use bindweed_dialects::Options;
 use bindweed_oracle::Edit;
 use bindweed_vm::instance::Frame;
 use bindweed_vm::{Instance, Program, file};

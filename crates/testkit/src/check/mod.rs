@@ -8,7 +8,8 @@ mod parsers;
 
 use std::sync::Arc;
 
-use bindweed_core::{Dialect, ErrorKind, Options, Result, Value};
+use bindweed_core::{ErrorKind, Result, Value};
+use bindweed_dialects::{Dialect, Options};
 use bindweed_vm::{Function, Host};
 
 pub use self::documents::{compare_document, documents};

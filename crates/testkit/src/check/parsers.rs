@@ -1,8 +1,10 @@
 //! No text crashes a parser, and whatever parses means the same to every engine.
 
-use bindweed_core::apl::schema::Type;
-use bindweed_core::easing::Easing;
-use bindweed_core::{Error, color, dimension, json, path, temen, time};
+use bindweed_apl::easing::Easing;
+use bindweed_apl::schema::Type;
+use bindweed_apl::{color, dimension, time};
+use bindweed_core::{Error, json, path};
+use bindweed_dialects::temen;
 use bindweed_syntax::Form;
 
 use super::{compare_expression, host};
@@ -19,7 +21,7 @@ pub fn parsers(bytes: &[u8]) {
             .iter()
             .for_each(check_span);
     }
-    let _ = (color::parse(text, device), dimension::parse(text, &options.viewport.metrics()), path::parse(text));
+    let _ = (color::parse(text, device), dimension::parse(text, &options.metrics()), path::parse(text));
     Easing::parse(text).map(|easing| [-1.0, 0.0, 0.3, 1.0, f64::NAN].map(|at| easing.at(at)));
     for instant in [0.0, -1.0, 1567786974710.0, 1e300] {
         time::write(&mut String::new(), time::pieces(text, device), instant);

@@ -1,6 +1,7 @@
 //! APL documents.
 
-use bindweed_core::{Dialect, Value};
+use bindweed_core::Value;
+use bindweed_dialects::Dialect;
 
 use super::{Shape, VARIABLES, Writer};
 use crate::Choices;

@@ -1,6 +1,7 @@
 //! Values, weighted toward the edges.
 
-use bindweed_core::{Dialect, Value};
+use bindweed_core::Value;
+use bindweed_dialects::Dialect;
 
 use crate::Choices;
 

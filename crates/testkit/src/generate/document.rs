@@ -1,6 +1,7 @@
 //! Plain JSON and temen documents, and edits for any document.
 
-use bindweed_core::{Dialect, Value};
+use bindweed_core::Value;
+use bindweed_dialects::Dialect;
 use bindweed_oracle::Edit;
 
 use super::{Shape, VARIABLES, Writer, apl_document, data, value};

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use bindweed_core::Dialect;
+use bindweed_dialects::Dialect;
 use bindweed_vm::builtins::Builtin;
 
 use super::data::TEXTS;

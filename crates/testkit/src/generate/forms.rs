@@ -4,7 +4,7 @@
 //! `T`ext, `L`ist, `O`bject or `A`nything. A small letter means one that also sees the variable `v`, `§S` has the form's own shape,
 //! and `§C` is a call of any function with any arguments. `‹a b›` is one of the words inside.
 
-use bindweed_core::Dialect;
+use bindweed_dialects::Dialect;
 
 use super::Shape;
 

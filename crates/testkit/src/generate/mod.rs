@@ -6,12 +6,14 @@ mod document;
 mod expression;
 mod forms;
 
-use bindweed_core::{Dialect, Limit, Limits, Mode, Options, Value};
+use bindweed_core::{Limit, Limits, Value};
+use bindweed_dialects::{Dialect, Mode, Options};
+
+use crate::Choices;
 
 pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{Step, document, steps};
 pub use self::expression::Writer;
-use crate::Choices;
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.
 pub fn options(choices: &mut Choices) -> Options {

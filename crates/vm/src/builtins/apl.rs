@@ -1,6 +1,7 @@
 //! APL's `Math`, `String`, `Array`, `Time` and `Map`. They coerce their arguments and never fail on a type.
 
-use bindweed_core::time::{self, Field};
+use bindweed_apl::time::{self, Field};
+use bindweed_apl::{self as apl};
 use bindweed_core::{Result, number, text};
 
 use super::Type::{Any, Bool, NotText, Number, Text};
@@ -116,7 +117,7 @@ impl Machine {
     /// A whole number for any value: text is read in `base`, and the rest is rounded.
     pub(super) fn whole_of(&mut self, word: Word, base: u32) -> Result<f64> {
         match word.kind() {
-            Kind::Text => self.string(word).map(|text| number::leading_integer(self.heap.text(text), base)),
+            Kind::Text => self.string(word).map(|text| apl::number::leading_integer(self.heap.text(text), base)),
             Kind::Number | Kind::Bool | Kind::Dp => Ok(self.number_of(word)?.round() + 0.0),
             _ => Ok(0.0),
         }

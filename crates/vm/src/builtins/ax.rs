@@ -1,7 +1,8 @@
 //! AX's function table, and its functions on numbers and strings. The forms that take a lambda are not here: the
 //! compiler turns those into loops.
 
-use bindweed_core::{Error, ErrorKind, Result, ax, number, text};
+use bindweed_core::{Error, ErrorKind, Result, number, text};
+use bindweed_dialects::ax;
 
 use super::Type::{Any, Bool, Text};
 use super::{Definition, MANY, ax_lists as lists, ax_patterns as patterns, define};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ahash::AHashMap;
-use bindweed_core::ax::{self, Regex};
 use bindweed_core::{Error, ErrorKind, Limit, Result};
+use bindweed_dialects::ax::{self, Regex};
 
 use super::ax_lists::gather;
 use crate::{Machine, Word};

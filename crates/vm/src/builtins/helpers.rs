@@ -1,6 +1,7 @@
 //! What the functions of several dialects do alike.
 
 use bindweed_core::Result;
+use bindweed_dialects::soy;
 
 use crate::rules::expected;
 use crate::{Heap, Machine, Word};
@@ -126,7 +127,7 @@ impl Machine {
             self.heap.add_text(piece).and_then(|piece| self.heap.push(piece))
         };
         if by_units {
-            bindweed_core::text::split_soy(text, separator).try_for_each(&mut add)?;
+            soy::split(text, separator).try_for_each(&mut add)?;
         } else {
             text.split(separator).filter(|piece| !separator.is_empty() || !piece.is_empty()).try_for_each(&mut add)?;
         }

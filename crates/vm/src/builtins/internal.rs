@@ -1,7 +1,8 @@
 //! What the compiler calls where the source calls nothing: coercions, literals, resources.
 
-use bindweed_core::dimension::{self, Dimension};
-use bindweed_core::{Limit, Result, color, descend};
+use bindweed_apl::color;
+use bindweed_apl::dimension::{self, Dimension};
+use bindweed_core::{Limit, Result, descend};
 
 use super::Type::{Any, Bool, NotText, Number};
 use super::{Builtin, Definition, MANY, define};
@@ -21,7 +22,7 @@ pub const TABLE: &[Definition] =
         define("call", (1, MANY), Any, call).impure(),
         define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])),
         define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0]))).keeping_numbers(),
-        define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_core::apl::PAYLOAD).unwrap_or(a[0]))),
+        define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
         define("has_expression", (1, 1), Bool, has_expression),
         define("exceed", (1, 1), Any, exceed),
         define("to_integer", (1, 1), Number, |m, a| m.whole_of(a[0], 10).map(Word::number)),

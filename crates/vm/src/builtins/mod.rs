@@ -14,12 +14,14 @@ mod soy;
 #[cfg(feature = "temen")]
 mod temen;
 
-use bindweed_core::{Dialect, Result};
+use bindweed_core::Result;
+use bindweed_dialects::Dialect;
+
+use crate::machine::CALL_COST;
+use crate::{Kind, Machine, Word};
 
 #[cfg(feature = "ax")]
 pub(crate) use self::ax_patterns::Patterns;
-use crate::machine::CALL_COST;
-use crate::{Kind, Machine, Word};
 
 /// What is known about a value before it is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

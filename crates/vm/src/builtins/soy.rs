@@ -1,6 +1,7 @@
 //! Soy's functions and methods. Offsets in strings count UTF-16 units.
 
 use bindweed_core::{Error, ErrorKind, Limit, Result, number, text};
+use bindweed_dialects::soy;
 
 use super::Type::{Any, Bool, Number, Text};
 use super::helpers::numeric_order;
@@ -26,7 +27,7 @@ pub const TABLE: &[Definition] = &[
     define("sqrt", (1, 1), Number, |m, a| Ok(Word::number(m.float(a[0])?.sqrt()))),
     define("parseInt", (1, 1), Any, parse_int),
     define("parseFloat", (1, 1), Any, |m, a| {
-        Ok(number::parse_soy_float(m.strings::<1>(a)?[0]).map_or(Word::NULL, Word::number))
+        Ok(soy::parse_float(m.strings::<1>(a)?[0]).map_or(Word::NULL, Word::number))
     }),
     define("randomInt", (1, 1), Any, random_int).impure(),
     define("range", (1, 3), Any, range),
@@ -102,7 +103,7 @@ fn extreme(m: &mut Machine, a: &[Word], wanted: std::cmp::Ordering) -> Result<Wo
 }
 
 fn parse_int(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    number::parse_soy_integer(m.strings::<1>(a)?[0]).map_or(Ok(Word::NULL), |integer| m.heap.integer(integer))
+    soy::parse_integer(m.strings::<1>(a)?[0]).map_or(Ok(Word::NULL), |integer| m.heap.integer(integer))
 }
 
 fn random_int(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -131,7 +132,7 @@ fn list_length(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn text_length(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let length = text::utf16_length(m.strings::<1>(a)?[0]);
+    let length = soy::utf16_length(m.strings::<1>(a)?[0]);
     m.heap.integer(length as i64)
 }
 
@@ -149,7 +150,7 @@ fn list_position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
 }
 
 fn text_position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
-    m.strings(a).map(|[text, needle]| text.find(needle).map(|offset| text::utf16_length(&text[..offset])))
+    m.strings(a).map(|[text, needle]| text.find(needle).map(|offset| soy::utf16_length(&text[..offset])))
 }
 
 fn position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
@@ -167,7 +168,7 @@ fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 fn ascii_sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     (0..m.list_length(a[0])?).try_for_each(|position| m.string(m.heap.element(a[0], position)).map(drop))?;
-    m.sorted(a[0], |heap, a, b| text::utf16_order(heap.text(a), heap.text(b)))
+    m.sorted(a[0], |heap, a, b| soy::utf16_order(heap.text(a), heap.text(b)))
 }
 
 /// Pushes the key and the value of each entry, as `entry` gives them, and returns the mark.
@@ -208,7 +209,7 @@ fn map_keys(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let (from, to) = (m.integer(a[1])?, m.optional_integer(a, 2, i64::MAX)?);
-    m.transform(a[0], |out, text| text::write_utf16_between(out, text, from, to))
+    m.transform(a[0], |out, text| soy::write_utf16_between(out, text, from, to))
 }
 
 fn lower(m: &mut Machine, a: &[Word]) -> Result<Word> {

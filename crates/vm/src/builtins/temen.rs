@@ -1,6 +1,7 @@
 //! temen's filters and functions. The compiler has already put named arguments in their places.
 
-use bindweed_core::{Error, ErrorKind, Result, temen, text};
+use bindweed_core::{Error, ErrorKind, Result, text};
+use bindweed_dialects::temen;
 
 use super::Type::{Any, Number, Text};
 use super::{Definition, MANY, define};

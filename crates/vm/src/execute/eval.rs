@@ -1,7 +1,7 @@
 //! APL's `eval()`. The host's hook compiles a text once; its program then runs on this instance's heap.
 
 use ahash::AHashMap;
-use bindweed_core::apl::DEEPEST_EVAL;
+use bindweed_apl::DEEPEST_EVAL;
 use bindweed_core::{Error, ErrorKind, Result, descend};
 
 use super::Context;

@@ -14,16 +14,17 @@ mod transfer;
 
 use std::sync::Arc;
 
-use bindweed_core::easing::Easing;
-use bindweed_core::time::Piece;
+use bindweed_apl::easing::Easing;
+use bindweed_apl::time::Piece;
 use bindweed_core::{Error, Limit, Limits, Result};
 use hashbrown::HashTable;
 
 use self::container::Container;
-pub(crate) use self::edit::Edit;
 use self::slab::Slab;
 use self::text::Text;
 use crate::{Kind, Word};
+
+pub(crate) use self::edit::Edit;
 
 /// The objects of one program or instance.
 #[derive(Clone, Debug)]
@@ -183,7 +184,7 @@ impl Heap {
     /// A `Time.format` pattern, parsed once.
     pub fn time_format(&mut self, pattern: &str, device: bool) -> Result<Word> {
         self.check_room(pattern.len() * size_of::<Piece>())?;
-        let pieces = bindweed_core::time::pieces(pattern, device).collect();
+        let pieces = bindweed_apl::time::pieces(pattern, device).collect();
         self.add_native(Native::Format(Arc::new((pattern.to_owned(), pieces))))
     }
 

@@ -1,6 +1,6 @@
 //! How the host changes an instance's inputs.
 
-use bindweed_core::apl::PAYLOAD;
+use bindweed_apl::PAYLOAD;
 use bindweed_core::path::{self, Step};
 use bindweed_core::{Error, ErrorKind, Result, Value};
 

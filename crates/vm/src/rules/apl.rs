@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use bindweed_core::{Result, color, number};
+use bindweed_apl::{self as apl, color};
+use bindweed_core::Result;
 
 use super::Rules;
 use crate::op::Op;
@@ -104,13 +105,13 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
 
 pub fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
     match word.kind() {
-        Kind::Number => number::write_apl(out, word.float()),
+        Kind::Number => apl::number::write(out, word.float()),
         Kind::Text => out.push_str(heap.text(word)),
         Kind::Bool => out.push_str(if word == Word::TRUE { "true" } else { "false" }),
         Kind::Color => color::write(out, word.payload()),
         Kind::Auto => out.push_str("auto"),
         unit @ (Kind::Dp | Kind::Percent) => {
-            number::write_apl(out, heap.amount(word));
+            apl::number::write(out, heap.amount(word));
             out.push_str(if unit == Kind::Dp { "dp" } else { "%" });
         }
         _ => {}
@@ -132,7 +133,7 @@ impl Machine {
             Kind::Percent if !self.device => Some(self.heap.amount(word) / 100.0),
             Kind::Text => {
                 self.charge(8 + self.heap.text(word).len())?;
-                number::leading_number(self.heap.text(word))
+                apl::number::leading_number(self.heap.text(word))
             }
             _ => None,
         };

@@ -13,7 +13,8 @@ pub mod temen;
 
 use std::cmp::Ordering;
 
-use bindweed_core::{Dialect, Error, ErrorKind, Result};
+use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_dialects::Dialect;
 
 use crate::op::Op;
 use crate::{Heap, Kind, Machine, Word};

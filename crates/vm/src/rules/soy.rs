@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use bindweed_core::{Result, number, text};
+use bindweed_core::{Result, number};
+use bindweed_dialects::soy;
 
 use super::strict::{self, Numbers};
 use super::{Rules, expected};
@@ -32,7 +33,7 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
 
 fn order(machine: &Machine, a: Word, b: Word) -> Result<Option<Ordering>> {
     match (machine.heap.as_text(a), machine.heap.as_text(b)) {
-        (Some(a), Some(b)) => Ok(Some(text::utf16_order(a, b))),
+        (Some(a), Some(b)) => Ok(Some(soy::utf16_order(a, b))),
         _ => strict::order_numbers(machine, a, b),
     }
 }
@@ -64,5 +65,5 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
 }
 
 pub fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
-    strict::write(heap, out, word, number::write_soy)
+    strict::write(heap, out, word, soy::write_float)
 }

@@ -1,9 +1,9 @@
-//! Facts about APL documents that hold however they are evaluated: their parts, components and property types.
+//! The variables that APL defines by itself.
 
-pub mod packages;
-pub mod schema;
+use bindweed_core::Value;
 
-use crate::{Delimiters, Dialect, Language, Mode, Value};
+use crate::Viewport;
+use crate::document::version;
 
 /// The variables that hold times, in milliseconds.
 pub const TIMES: [&str; 3] = ["elapsedTime", "localTime", "utcTime"];
@@ -12,36 +12,8 @@ pub const PAYLOAD: &str = "payload";
 /// How deep `eval()` nests. A deeper call returns its argument.
 pub const DEEPEST_EVAL: usize = 5;
 
-/// Whether `document` says that it is APL.
-pub fn is_document(document: &Value) -> bool {
-    document.get("type").and_then(Value::as_str) == Some("APL")
-}
-
-/// The document inside an authoring tool's export, and the data that came with it.
-pub fn unwrap_export(export: &Value) -> Option<(&Value, Option<&Value>)> {
-    let document = export.get("document").filter(|document| is_document(document) && !is_document(export))?;
-    Some((document, first_of(export, ["datasources", "dataSources", "data"]).map(|(_, data)| data)))
-}
-
-fn version(document: &Value) -> &str {
-    document.get("version").and_then(Value::as_str).unwrap_or("1.0")
-}
-
-/// The language inside an APL document, where `$<b>5</b>` is a price in bold unless the host says otherwise.
-pub fn language(document: &Value, mode: Mode, delimiters: Option<Delimiters>) -> Language {
-    let numbers = version(document).split('.').map(|number| number.parse().unwrap_or(0u32));
-    let deferred = numbers.ge([2023, 2]);
-    Language { deferred, ..Language::new(Dialect::Apl, mode, delimiters.or(Some(Delimiters::Braces))) }
-}
-
-/// Whether `when` and `data` follow the values they read, rather than being decided once.
-pub fn is_reactive(document: &Value, mode: Mode) -> bool {
-    let setting = document.get("settings").and_then(|settings| settings.get("-experimentalIsReactive"));
-    mode != Mode::Device || setting == Some(&Value::Bool(true))
-}
-
 /// The `viewport` variable, with the document's own theme.
-pub fn viewport(viewport: &crate::Viewport, document: Option<&Value>) -> Value {
+pub fn viewport(viewport: &Viewport, document: Option<&Value>) -> Value {
     match document.and_then(|document| document.get("theme")?.as_str()) {
         Some(theme) if theme != "auto" => viewport.clone().theme(theme).to_value(),
         _ => viewport.to_value(),
@@ -86,24 +58,4 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
 pub fn state([checked, disabled]: [bool; 2]) -> Value {
     let others = ["focused", "hover", "karaoke", "karaokeTarget", "pressed"].map(|name| (name, false));
     [("checked", checked), ("disabled", disabled)].into_iter().chain(others).collect()
-}
-
-/// APL lets one thing stand for a list of it.
-pub fn as_list(value: &Value) -> &[Value] {
-    value.as_list().unwrap_or(std::slice::from_ref(value))
-}
-
-/// The first of `keys` that `object` has, with its value.
-pub fn first_of<'a, const N: usize>(object: &'a Value, keys: [&'static str; N]) -> Option<(&'static str, &'a Value)> {
-    keys.into_iter().find_map(|key| Some((key, object.get(key)?)))
-}
-
-/// The name of a parameter, which is a string or an object with a `name`.
-pub fn parameter_name(parameter: &Value) -> Option<&str> {
-    parameter.get("name").unwrap_or(parameter).as_str()
-}
-
-/// The variable that `text` consists of, if it is just `${name}`.
-pub fn lone_variable(text: &str) -> Option<&str> {
-    Some(text.strip_prefix("${")?.strip_suffix('}')?.trim()).filter(|name| crate::path::is_identifier(name))
 }

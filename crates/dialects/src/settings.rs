@@ -3,9 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use bindweed_core::{Error, ErrorKind};
 use serde::{Deserialize, Serialize};
-
-use crate::{Error, ErrorKind};
 
 /// Gives a settings enum its lower-case names, in both directions.
 macro_rules! named {

@@ -1,7 +1,5 @@
 //! APL's dimensions as text.
 
-use crate::Metrics;
-
 /// The unit of an absolute dimension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
@@ -24,6 +22,29 @@ impl Unit {
             "vw" => Some(Self::Vw),
             "vh" => Some(Self::Vh),
             _ => None,
+        }
+    }
+}
+
+/// What turns other units into dp.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Metrics {
+    /// The viewport's width, in dp.
+    pub width: f64,
+    /// Its height.
+    pub height: f64,
+    /// The size of a pixel.
+    pub dp_per_pixel: f64,
+}
+
+impl Metrics {
+    /// `amount` of `unit`, in dp.
+    pub fn to_dp(&self, amount: f64, unit: Unit) -> f64 {
+        match unit {
+            Unit::Dp => amount,
+            Unit::Px => amount * self.dp_per_pixel,
+            Unit::Vw => amount * self.width / 100.0,
+            Unit::Vh => amount * self.height / 100.0,
         }
     }
 }

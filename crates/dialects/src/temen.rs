@@ -1,9 +1,8 @@
 //! The text routines behind temen's filters and functions.
 
+use bindweed_core::{Error, ErrorKind, Result};
 use chrono::format::StrftimeItems;
 use chrono::{DateTime, Local, SecondsFormat};
-
-use crate::{Error, ErrorKind, Result};
 
 /// The default format of the `date` filter.
 pub const DATE: &str = "%Y-%m-%d";
@@ -34,7 +33,10 @@ pub fn write_timestamp(out: &mut String, seconds: i64, format: &str) -> Result<(
     let time = DateTime::from_timestamp(seconds, 0)
         .ok_or_else(|| Error::new(ErrorKind::Argument, format!("the timestamp {seconds} is out of range")))?;
     time.format_with_items(StrftimeItems::new(format)).write_to(out).map_err(|_| {
-        Error::new(ErrorKind::Argument, format!("the format `{}` has an unknown code", crate::text::brief(format)))
+        Error::new(
+            ErrorKind::Argument,
+            format!("the format `{}` has an unknown code", bindweed_core::text::brief(format)),
+        )
     })
 }
 

@@ -2,10 +2,9 @@
 
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use bindweed_core::{Error, ErrorKind, Result, Value};
 
-use crate::dimension::Unit;
-use crate::{Error, ErrorKind, Result, Value};
+use crate::dimension::Metrics;
 
 /// The screen. The default is 1280x800 pixels at 160 dpi, `rectangle`, `dark`, `hub`.
 ///
@@ -53,17 +52,9 @@ impl Viewport {
         Self { mode: mode.into(), ..self }
     }
 
-    /// A device works these out in single precision, and `4px` at 240 dpi shows it.
-    #[doc(hidden)]
-    pub fn metrics(&self) -> Metrics {
-        let dp = |pixels: u32| f64::from((f64::from(pixels) * f64::from(BASE_DPI) / f64::from(self.dpi)) as f32);
-        Metrics { width: dp(self.pixel_width), height: dp(self.pixel_height), dp_per_pixel: dp(1) }
-    }
-
-    /// The `viewport` variable.
-    #[doc(hidden)]
+    /// The `viewport` variable that expressions see.
     pub fn to_value(&self) -> Value {
-        let Metrics { width, height, .. } = self.metrics();
+        let Metrics { width, height, .. } = metrics(self);
         Value::from_iter([
             ("width", Value::from(width)),
             ("height", height.into()),
@@ -83,6 +74,12 @@ impl Viewport {
     }
 }
 
+/// The screen's size in dp. A device works it out in single precision, and `4px` at 240 dpi shows that.
+pub fn metrics(viewport: &Viewport) -> Metrics {
+    let dp = |pixels: u32| f64::from((f64::from(pixels) * f64::from(BASE_DPI) / f64::from(viewport.dpi)) as f32);
+    Metrics { width: dp(viewport.pixel_width), height: dp(viewport.pixel_height), dp_per_pixel: dp(1) }
+}
+
 impl FromStr for Viewport {
     type Err = Error;
 
@@ -96,25 +93,5 @@ impl FromStr for Viewport {
         read().ok_or_else(|| {
             Error::new(ErrorKind::Input, format!("`{text}` is not a viewport: expected WxH@DPI, such as 1280x800@160"))
         })
-    }
-}
-
-/// What turns other units into dp.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Metrics {
-    width: f64,
-    height: f64,
-    dp_per_pixel: f64,
-}
-
-impl Metrics {
-    /// `amount` of `unit`, in dp.
-    pub fn to_dp(&self, amount: f64, unit: Unit) -> f64 {
-        match unit {
-            Unit::Dp => amount,
-            Unit::Px => amount * self.dp_per_pixel,
-            Unit::Vw => amount * self.width / 100.0,
-            Unit::Vh => amount * self.height / 100.0,
-        }
     }
 }

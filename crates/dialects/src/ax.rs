@@ -1,9 +1,8 @@
 //! The text routines behind AX's functions.
 
+use bindweed_core::{Error, ErrorKind, Result};
 use chrono::{NaiveDate, NaiveDateTime};
 pub use regex::Regex;
-
-use crate::{Error, ErrorKind, Result};
 
 /// Bytes of one compiled pattern, which bounds the time that a match takes for each character.
 const LARGEST_PATTERN: usize = 1 << 20;
@@ -16,7 +15,7 @@ pub fn regex(pattern: &str, ignore_case: bool) -> Result<Regex> {
         let cause = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
         Error::new(
             ErrorKind::Argument,
-            format!("`{}` is not a regular expression: {cause}", crate::text::brief(pattern)),
+            format!("`{}` is not a regular expression: {cause}", bindweed_core::text::brief(pattern)),
         )
     })
 }

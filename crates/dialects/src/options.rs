@@ -1,9 +1,13 @@
 //! What the host decides before a document is compiled.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::{Delimiters, Dialect, Error, ErrorKind, Language, Limits, Mode, Result, Value, Viewport};
+use bindweed_apl::packages::PackageStore;
+use bindweed_apl::{self as apl, Metrics, Viewport};
+use bindweed_core::{Error, ErrorKind, Limits, Result, Value};
+
+use crate::{Delimiters, Dialect, Language, Mode};
 
 /// The compiler and the oracle read the same options.
 #[derive(Clone, Debug, Default)]
@@ -24,8 +28,8 @@ pub struct Options {
     pub globals: BTreeMap<String, Value>,
     /// The fields of each message that Soy can initialize.
     pub messages: BTreeMap<String, Vec<String>>,
-    /// The folder that APL's imports come from.
-    pub packages: Option<PathBuf>,
+    /// Where APL's imports come from.
+    pub packages: Option<Arc<dyn PackageStore>>,
     /// The limits.
     pub limits: Limits,
 }
@@ -39,23 +43,39 @@ impl Options {
         Language::new(dialect, self.mode, self.delimiters)
     }
 
+    /// The language inside an APL document, where `$<b>5</b>` is a price in bold unless the host says otherwise.
+    pub fn language_of_apl(&self, document: &Value) -> Language {
+        let language = Language::new(Dialect::Apl, self.mode, self.delimiters.or(Some(Delimiters::Braces)));
+        Language { deferred: apl::has_deferred_evaluation(document), ..language }
+    }
+
+    /// Whether `when` and `data` follow the values they read in an APL document, rather than being decided once.
+    pub fn is_reactive(&self, document: &Value) -> bool {
+        apl::is_reactive(document, self.mode == Mode::Device)
+    }
+
+    /// The screen's size in dp.
+    pub fn metrics(&self) -> Metrics {
+        apl::metrics(&self.viewport)
+    }
+
     /// The dialect of a document: the host's choice, or else temen if it has a formula, or else APL.
     pub fn dialect_of(&self, document: &Value) -> Dialect {
         fn has_formula(value: &Value) -> bool {
             Options::formula(value).is_some()
-                || crate::descend(|| match value {
+                || bindweed_core::descend(|| match value {
                     Value::List(items) => items.iter().any(has_formula),
                     Value::Map(entries) => entries.iter().any(|(_, value)| has_formula(value)),
                     _ => false,
                 })
         }
-        let is_apl = || crate::apl::is_document(document) || crate::apl::unwrap_export(document).is_some();
+        let is_apl = || apl::is_document(document) || apl::unwrap_export(document).is_some();
         self.dialect.unwrap_or_else(|| if !is_apl() && has_formula(document) { Dialect::Temen } else { Dialect::Apl })
     }
 
     /// The key and the text of a temen formula, if `value` is one.
     pub fn formula(value: &Value) -> Option<(&'static str, Result<&str>)> {
-        let (key, text) = crate::apl::first_of(value, FORMULA_KEYS)?;
+        let (key, text) = apl::first_of(value, FORMULA_KEYS)?;
         Some((key, text.as_str().ok_or_else(|| Error::new(ErrorKind::Document, format!("`{key}` must be a string")))))
     }
 }

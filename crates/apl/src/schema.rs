@@ -122,8 +122,8 @@ pub fn property(name: &str) -> Type {
 }
 
 /// The type that a binding or a parameter declares.
-pub fn declared(declaration: &crate::Value) -> Type {
-    match declaration.get("type").and_then(crate::Value::as_str) {
+pub fn declared(declaration: &bindweed_core::Value) -> Type {
+    match declaration.get("type").and_then(bindweed_core::Value::as_str) {
         Some("boolean") => Type::Boolean,
         Some("number") => Type::Number,
         Some("integer") => Type::Integer,
@@ -154,6 +154,6 @@ pub fn resources(key: &str) -> Option<Type> {
 pub const PAGER: &str = "Pager";
 
 /// What a property of a [`PAGER`]'s child is, whatever the document says.
-pub fn of_page(name: &str) -> Option<crate::Value> {
-    matches!(name, "width" | "height").then_some(crate::Value::Percent(100.0))
+pub fn of_page(name: &str) -> Option<bindweed_core::Value> {
+    matches!(name, "width" | "height").then_some(bindweed_core::Value::Percent(100.0))
 }

@@ -145,7 +145,7 @@ pub fn write(out: &mut String, pieces: impl Iterator<Item = Piece>, time: f64) {
                     }
                     out.push(char::from(b'0' | units & 15));
                 }
-                large => crate::number::write_integer(out, large),
+                large => bindweed_core::number::write_integer(out, large),
             },
         }
     }
