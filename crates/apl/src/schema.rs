@@ -2,7 +2,7 @@
 
 /// What a value is coerced to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
+pub enum PropertyType {
     /// Left as it is.
     Any,
     /// True or false.
@@ -80,10 +80,10 @@ pub fn is_handler(key: &str) -> bool {
 }
 
 /// The type of a component's property.
-pub fn property(name: &str) -> Type {
+pub fn property(name: &str) -> PropertyType {
     match name {
-        "width" | "height" | "left" | "right" | "top" | "bottom" | "start" | "end" => Type::Dimension,
-        "minWidth" | "minHeight" | "maxWidth" | "maxHeight" => Type::DefiniteDimension,
+        "width" | "height" | "left" | "right" | "top" | "bottom" | "start" | "end" => PropertyType::Dimension,
+        "minWidth" | "minHeight" | "maxWidth" | "maxHeight" => PropertyType::DefiniteDimension,
         "paddingLeft"
         | "paddingRight"
         | "paddingTop"
@@ -102,50 +102,50 @@ pub fn property(name: &str) -> Type {
         | "borderBottomRightRadius"
         | "shadowRadius"
         | "shadowHorizontalOffset"
-        | "shadowVerticalOffset" => Type::AbsoluteDimension,
+        | "shadowVerticalOffset" => PropertyType::AbsoluteDimension,
         "color" | "backgroundColor" | "borderColor" | "overlayColor" | "shadowColor" | "highlightColor"
-        | "hintColor" => Type::Color,
-        "background" => Type::Fill,
-        "opacity" => Type::Opacity,
-        "grow" | "shrink" | "lineHeight" => Type::Number,
-        "maxLines" | "maxLength" | "initialPage" | "size" => Type::Integer,
+        | "hintColor" => PropertyType::Color,
+        "background" => PropertyType::Fill,
+        "opacity" => PropertyType::Opacity,
+        "grow" | "shrink" | "lineHeight" => PropertyType::Number,
+        "maxLines" | "maxLength" | "initialPage" | "size" => PropertyType::Integer,
         "checked" | "disabled" | "inheritParentState" | "numbered" | "autoplay" | "muted" | "secureInput"
-        | "selectOnFocus" => Type::Boolean,
+        | "selectOnFocus" => PropertyType::Boolean,
         "id" | "text" | "hint" | "accessibilityLabel" | "description" | "display" | "fontFamily" | "fontStyle"
         | "lang" | "layoutDirection" | "role" | "position" | "direction" | "alignItems" | "alignSelf"
         | "justifyContent" | "wrap" | "numbering" | "textAlign" | "textAlignVertical" | "align" | "scale"
         | "scrollDirection" | "snap" | "navigation" | "pageDirection" | "pointerEvents" | "audioTrack"
-        | "keyboardType" | "submitKeyType" | "validCharacters" | "hintStyle" => Type::String,
-        "source" => Type::Source,
-        _ => Type::Any,
+        | "keyboardType" | "submitKeyType" | "validCharacters" | "hintStyle" => PropertyType::String,
+        "source" => PropertyType::Source,
+        _ => PropertyType::Any,
     }
 }
 
 /// The type that a binding or a parameter declares.
-pub fn declared(declaration: &bindweed_core::Value) -> Type {
+pub fn declared(declaration: &bindweed_core::Value) -> PropertyType {
     match declaration.get("type").and_then(bindweed_core::Value::as_str) {
-        Some("boolean") => Type::Boolean,
-        Some("number") => Type::Number,
-        Some("integer") => Type::Integer,
-        Some("string") => Type::String,
-        Some("color") => Type::Color,
-        Some("dimension") => Type::Dimension,
-        Some("array") => Type::Array,
-        Some("easing") => Type::Easing,
-        _ => Type::Any,
+        Some("boolean") => PropertyType::Boolean,
+        Some("number") => PropertyType::Number,
+        Some("integer") => PropertyType::Integer,
+        Some("string") => PropertyType::String,
+        Some("color") => PropertyType::Color,
+        Some("dimension") => PropertyType::Dimension,
+        Some("array") => PropertyType::Array,
+        Some("easing") => PropertyType::Easing,
+        _ => PropertyType::Any,
     }
 }
 
 /// The type of the resources under this key of a resource block, if it holds resources.
-pub fn resources(key: &str) -> Option<Type> {
+pub fn resources(key: &str) -> Option<PropertyType> {
     match key.strip_suffix('s').unwrap_or(key) {
-        "boolean" => Some(Type::Boolean),
-        "number" => Some(Type::Number),
-        "string" => Some(Type::String),
-        "color" => Some(Type::Color),
-        "dimension" => Some(Type::Dimension),
-        "easing" => Some(Type::Easing),
-        "gradient" => Some(Type::Any),
+        "boolean" => Some(PropertyType::Boolean),
+        "number" => Some(PropertyType::Number),
+        "string" => Some(PropertyType::String),
+        "color" => Some(PropertyType::Color),
+        "dimension" => Some(PropertyType::Dimension),
+        "easing" => Some(PropertyType::Easing),
+        "gradient" => Some(PropertyType::Any),
         _ => None,
     }
 }

@@ -1,6 +1,6 @@
 //! Lone expressions.
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 
 use crate::{Columns, Error, ErrorKind, Input, Instance, Program, Result, Setting, Slice, Value, ValueRef};
 
@@ -25,14 +25,14 @@ pub enum Coercion {
 
 impl Coercion {
     #[doc(hidden)]
-    pub fn schema_type(self) -> Type {
+    pub fn schema_type(self) -> PropertyType {
         match self {
-            Self::None => Type::Any,
-            Self::Boolean => Type::Boolean,
-            Self::Number => Type::Number,
-            Self::String => Type::String,
-            Self::Color => Type::Color,
-            Self::Dimension => Type::Dimension,
+            Self::None => PropertyType::Any,
+            Self::Boolean => PropertyType::Boolean,
+            Self::Number => PropertyType::Number,
+            Self::String => PropertyType::String,
+            Self::Color => PropertyType::Color,
+            Self::Dimension => PropertyType::Dimension,
         }
     }
 }

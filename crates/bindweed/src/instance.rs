@@ -75,7 +75,7 @@ impl Instance {
 
     /// Runs the bindings whose inputs changed since the last frame, and tells what that changed.
     ///
-    /// A frame does not fail. A binding can, which spoils only itself and those that read it: see
+    /// A frame does not fail. A binding can, which affects only itself and those that read it: see
     /// [`errors`](Self::errors).
     #[inline]
     pub fn run(&mut self) -> Frame<'_> {

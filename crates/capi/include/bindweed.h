@@ -186,7 +186,7 @@ typedef struct BindweedFrame {
   const struct BindweedChange *changes;
   // How many changed.
   size_t change_count;
-  // The errors that stand. Each spoils only its binding and those that read it, and clears when its inputs are mended.
+  // The errors that stand. Each affects only its binding and those that read it, and clears when its inputs are mended.
   const struct BindweedError *errors;
   // How many stand.
   size_t error_count;

@@ -37,7 +37,7 @@ pub struct BindweedFrame {
     pub changes: *const BindweedChange,
     /// How many changed.
     pub change_count: usize,
-    /// The errors that stand. Each spoils only its binding and those that read it, and clears when its inputs are mended.
+    /// The errors that stand. Each affects only its binding and those that read it, and clears when its inputs are mended.
     pub errors: *const BindweedError,
     /// How many stand.
     pub error_count: usize,

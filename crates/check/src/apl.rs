@@ -1,6 +1,6 @@
 //! Walks an APL document and keeps track of which variables exist where.
 
-use bindweed_apl::schema::{self, Children, Type};
+use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Error, ErrorKind, Value, path, text};
 
@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
                     })
                 }),
                 "graphics" => this.loosely(&["width", "height", "state"], |this| this.commands(value)),
-                "background" => this.loosely(&[], |this| this.property(value, Type::Fill)),
+                "background" => this.loosely(&[], |this| this.property(value, PropertyType::Fill)),
                 _ if key == "commands" || schema::is_handler(key) => this.loosely(&[], |this| this.commands(value)),
                 _ => {}
             });
@@ -67,11 +67,11 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn property(&mut self, json: &Value, ty: Type) {
-        self.strings(json, Use::As(if json.as_str().is_some() { ty } else { Type::Any }));
+    fn property(&mut self, json: &Value, ty: PropertyType) {
+        self.strings(json, Use::As(if json.as_str().is_some() { ty } else { PropertyType::Any }));
     }
 
-    fn samples_of(&mut self, json: &Value, ty: Type) -> Samples<'a> {
+    fn samples_of(&mut self, json: &Value, ty: PropertyType) -> Samples<'a> {
         if let Some(text) = json.as_str() {
             return self.string(text, Use::As(ty));
         }
@@ -123,7 +123,7 @@ impl<'a> Checker<'a> {
                 self.unknown("style", name, help);
             }
             Some(_) => {}
-            None => self.property(json, Type::String),
+            None => self.property(json, PropertyType::String),
         }
     }
 
@@ -288,7 +288,7 @@ impl<'a> Checker<'a> {
         if children == Children::Many {
             self.items(item, &["firstItem", "lastItem"], following);
             if let Some(data) = item.get("data") {
-                let elements = self.under("data", |this| this.samples_of(data, Type::Any)).elements();
+                let elements = self.under("data", |this| this.samples_of(data, PropertyType::Any)).elements();
                 self.variables.extend([("data".to_owned(), elements), ("dataIndex".to_owned(), Samples::default())]);
             }
             let counters = ["index", "length"].into_iter().chain(item.get("numbered").map(|_| "ordinal"));

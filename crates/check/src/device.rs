@@ -3,7 +3,7 @@
 use bindweed_apl::time;
 use bindweed_core::{Error, ErrorKind};
 use bindweed_dialects::Language;
-use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree};
+use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree};
 
 use crate::{Checker, Severity};
 
@@ -40,7 +40,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(crate) fn device_meaning(&mut self, tree: &Tree, node: NodeId) {
+    pub(crate) fn device_meaning(&mut self, tree: &Tree, node: ExprId) {
         let written = tree.text(tree.span(node));
         let (message, help) = match &tree[node] {
             _ if !self.definitions.is_apl => return,
@@ -74,7 +74,7 @@ impl Checker<'_> {
         self.report(Severity::Warning, Error::new(ErrorKind::Suspicious, message).with_help(help), tree, node);
     }
 
-    pub(crate) fn device_order(&mut self, tree: &Tree, node: NodeId) {
+    pub(crate) fn device_order(&mut self, tree: &Tree, node: ExprId) {
         if self.definitions.is_apl {
             let warning = Error::new(
                 ErrorKind::Suspicious,
@@ -91,7 +91,7 @@ impl Checker<'_> {
 }
 
 /// Whether text is a string literal, and not the text around an expression.
-fn is_quoted(tree: &Tree, node: NodeId) -> bool {
+fn is_quoted(tree: &Tree, node: ExprId) -> bool {
     let span = tree.span(node).range();
     span.start > 0 && span.end < tree.source().len() && tree.source()[span].starts_with(['"', '\''])
 }

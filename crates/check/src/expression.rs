@@ -1,12 +1,12 @@
 //! Checks one string: its syntax, its names, its calls and its paths.
 
 use bindweed_apl::TIMES;
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_compiler::{NAMESPACES, members};
-use bindweed_core::path::Step;
+use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, descend, number, text};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree, UnaryOp};
+use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree, UnaryOp};
 use bindweed_vm::builtins::Builtin;
 
 use crate::samples::Samples;
@@ -19,7 +19,7 @@ pub enum Use {
     /// It is tested, so it may well be meant to be missing.
     Test,
     /// It is coerced, so a literal in it has to spell this type.
-    As(Type),
+    As(PropertyType),
 }
 
 /// What a layout or a command may find defined where it is used.
@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(crate) fn report(&mut self, severity: Severity, error: Error, tree: &Tree, node: NodeId) {
+    pub(crate) fn report(&mut self, severity: Severity, error: Error, tree: &Tree, node: ExprId) {
         let shared = self
             .findings
             .last()
@@ -89,14 +89,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn node(&mut self, tree: &Tree, node: NodeId, usage: Use) -> Samples<'a> {
+    fn node(&mut self, tree: &Tree, node: ExprId, usage: Use) -> Samples<'a> {
         self.work += 16;
         if self.is_full() {
             return Samples::default();
         }
         self.device_meaning(tree, node);
         let in_namespace = matches!(&tree[node], Expr::Member(subject, _) if self.namespace(tree, *subject).is_some());
-        let mut check = |node: NodeId, usage: Use| descend(|| self.node(tree, node, usage));
+        let mut check = |node: ExprId, usage: Use| descend(|| self.node(tree, node, usage));
         match &tree[node] {
             Expr::Variable(name) => return self.variable(tree, node, tree.text(*name), usage),
             Expr::Resource(name) => self
@@ -109,14 +109,14 @@ impl<'a> Checker<'a> {
                 .for_each(|(severity, error)| self.report(severity, error, tree, node)),
             Expr::Member(subject, name) if in_namespace => self.member(tree, node, *subject, tree.text(*name)),
             Expr::Member(subject, name) => {
-                return self.step(tree, (node, *subject), Some(Step::Key(tree.text(*name).to_owned())), usage);
+                return self.step(tree, (node, *subject), Some(Segment::Key(tree.text(*name).to_owned())), usage);
             }
             Expr::Index(subject, key) => {
                 check(*key, Use::Value);
                 let step = match &tree[*key] {
-                    Expr::Text(key) => Some(Step::Key(key.clone())),
-                    Expr::Int(index) => Some(Step::Index(*index)),
-                    Expr::Float(index) => number::whole(*index).map(Step::Index),
+                    Expr::Text(key) => Some(Segment::Key(key.clone())),
+                    Expr::Int(index) => Some(Segment::Index(*index)),
+                    Expr::Float(index) => number::whole(*index).map(Segment::Index),
                     _ => None,
                 };
                 return self.step(tree, (node, *subject), step, usage);
@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
         &mut self,
         tree: &Tree,
         names: impl Iterator<Item = &'n str>,
-        nodes: impl IntoIterator<Item = NodeId>,
+        nodes: impl IntoIterator<Item = ExprId>,
     ) {
         let outside = self.variables.len();
         self.variables.extend(names.map(|name| (name.to_owned(), Samples::default())));
@@ -187,7 +187,7 @@ impl<'a> Checker<'a> {
             && (TIMES.contains(&name) || NAMESPACES.contains(&name) || matches!(name, "viewport" | "environment"))
     }
 
-    fn variable(&mut self, tree: &Tree, node: NodeId, name: &str, usage: Use) -> Samples<'a> {
+    fn variable(&mut self, tree: &Tree, node: ExprId, name: &str, usage: Use) -> Samples<'a> {
         if let Some(samples) = self.find(name).or_else(|| self.data?.get(name).map(Samples::of)) {
             return samples;
         }
@@ -231,13 +231,19 @@ impl<'a> Checker<'a> {
         Samples::default()
     }
 
-    fn step(&mut self, tree: &Tree, (node, subject): (NodeId, NodeId), step: Option<Step>, usage: Use) -> Samples<'a> {
+    fn step(
+        &mut self,
+        tree: &Tree,
+        (node, subject): (ExprId, ExprId),
+        step: Option<Segment>,
+        usage: Use,
+    ) -> Samples<'a> {
         let samples = descend(|| self.node(tree, subject, if usage == Use::Test { usage } else { Use::Value }));
         let Some(step) = step else { return Samples::default() };
         self.work += samples.cost();
         samples.step(&step).unwrap_or_else(|| {
             let written = tree.text(tree.span(node));
-            let is_transformed = matches!(&step, Step::Key(key) if self.transformed.contains(key.as_str()));
+            let is_transformed = matches!(&step, Segment::Key(key) if self.transformed.contains(key.as_str()));
             if !is_transformed && !self.tested.iter().any(|tested| tested == written) {
                 let (help, is_elsewhere) = samples.help(&text::brief(tree.text(tree.span(subject))), &step);
                 let error =
@@ -256,7 +262,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The namespace that a node names, unless a variable hides it.
-    fn namespace<'t>(&self, tree: &Tree<'t>, node: NodeId) -> Option<&'t str> {
+    fn namespace<'t>(&self, tree: &Tree<'t>, node: ExprId) -> Option<&'t str> {
         let Expr::Variable(name) = tree[node] else { return None };
         let is_hidden = |name: &str| {
             self.variables.iter().any(|(known, _)| known == name)
@@ -266,7 +272,7 @@ impl<'a> Checker<'a> {
             .filter(|name| self.language.dialect == Dialect::Apl && NAMESPACES.contains(name) && !is_hidden(name))
     }
 
-    fn member(&mut self, tree: &Tree, node: NodeId, subject: NodeId, name: &str) {
+    fn member(&mut self, tree: &Tree, node: ExprId, subject: ExprId, name: &str) {
         let namespace = tree.text(tree.span(subject));
         if members(namespace).all(|(member, _)| member != name) {
             let all = || {
@@ -286,7 +292,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn call(&mut self, tree: &Tree, node: NodeId, callee: NodeId, count: usize) {
+    fn call(&mut self, tree: &Tree, node: ExprId, callee: ExprId, count: usize) {
         let name = tree.text(tree.span(callee));
         let builtin = matches!(tree[callee], Expr::Member(subject, _) if self.namespace(tree, subject).is_some())
             .then(|| Builtin::find(Dialect::Apl, name))

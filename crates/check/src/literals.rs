@@ -3,7 +3,7 @@
 use bindweed_apl::color;
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Error, ErrorKind, path, text};
 
 use crate::expression::Use;
@@ -25,22 +25,24 @@ impl Checker<'_> {
             // Text such as `@someone` may be just that.
             let is_near = || text::suggestion(&format!("@{name}"), &self.definitions.resources).is_some();
             return match ty {
-                Type::String | Type::Any | Type::Source if !is_near() => None,
-                Type::String | Type::Any | Type::Source => Some((Severity::Warning, self.unknown_resource(literal)?)),
+                PropertyType::String | PropertyType::Any | PropertyType::Source if !is_near() => None,
+                PropertyType::String | PropertyType::Any | PropertyType::Source => {
+                    Some((Severity::Warning, self.unknown_resource(literal)?))
+                }
                 _ => Some((Severity::Error, self.unknown_resource(literal)?)),
             };
         }
         let brief = text::brief(literal);
         let (severity, message, help) = match (ty, dimension::parse(literal, &self.options.metrics())) {
             _ if literal.is_empty() => return None,
-            (Type::Color | Type::Fill, _) if color::parse(literal, false).is_none() => {
+            (PropertyType::Color | PropertyType::Fill, _) if color::parse(literal, false).is_none() => {
                 let help = color::parse(&format!("#{literal}"), false).map(|_| format!("did you mean `#{literal}`?"));
                 let help = help
                     .or_else(|| text::suggestion(literal, color::names()))
                     .unwrap_or_else(|| "write a name, `#rrggbb`, `rgb(...)` or `hsl(...)`".to_owned());
                 (Severity::Error, format!("`{brief}` is not a color, and shows as transparent"), help)
             }
-            (Type::Color | Type::Fill, _) if color::parse(literal, true).is_none() => {
+            (PropertyType::Color | PropertyType::Fill, _) if color::parse(literal, true).is_none() => {
                 let severity = if self.language.device { Severity::Error } else { Severity::Warning };
                 (
                     severity,
@@ -48,18 +50,18 @@ impl Checker<'_> {
                     format!("write `{}`", brief.to_lowercase()),
                 )
             }
-            (Type::Dimension | Type::DefiniteDimension | Type::AbsoluteDimension, None) => (
+            (PropertyType::Dimension | PropertyType::DefiniteDimension | PropertyType::AbsoluteDimension, None) => (
                 Severity::Error,
                 format!("`{brief}` is not a dimension, and counts as 0"),
                 "write a number with `dp`, `px`, `vw`, `vh` or `%`, or `auto`".to_owned(),
             ),
-            (Type::DefiniteDimension | Type::AbsoluteDimension, Some(Dimension::Auto))
-            | (Type::AbsoluteDimension, Some(Dimension::Percent(_))) => (
+            (PropertyType::DefiniteDimension | PropertyType::AbsoluteDimension, Some(Dimension::Auto))
+            | (PropertyType::AbsoluteDimension, Some(Dimension::Percent(_))) => (
                 Severity::Warning,
                 format!("this property cannot be `{brief}`, which counts as 0"),
                 "write a number with `dp`, `px`, `vw` or `vh`".to_owned(),
             ),
-            (Type::Easing, _) if Easing::parse(literal).is_none() => (
+            (PropertyType::Easing, _) if Easing::parse(literal).is_none() => (
                 Severity::Error,
                 format!("`{brief}` is not an easing curve, and counts as `linear`"),
                 "write `ease-in`, `cubic-bezier(...)`, `path(...)` or the like".to_owned(),

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{Value, text};
 
 /// Some values that an expression may have. None at all means that nothing is known.
@@ -34,13 +34,14 @@ impl<'a> Samples<'a> {
     }
 
     /// What a step leads to, or nothing if it is known to find nothing.
-    pub fn step(&self, step: &Step) -> Option<Self> {
+    pub fn step(&self, step: &Segment) -> Option<Self> {
         // A null in the data says that something may be there later.
-        let is_open =
-            |value: &&Value| **value == Value::Null || value.as_list().is_some() && *step == Step::Key("length".into());
+        let is_open = |value: &&Value| {
+            **value == Value::Null || value.as_list().is_some() && *step == Segment::Key("length".into())
+        };
         let follow = |value: &&'a Value| match (value, step) {
-            (Value::List(items), Step::Index(_)) => items.get(step.position(items.len())?),
-            (_, Step::Key(key)) => value.get(key),
+            (Value::List(items), Segment::Index(_)) => items.get(step.position(items.len())?),
+            (_, Segment::Key(key)) => value.get(key),
             _ => None,
         };
         let found: Vec<_> = self.0.iter().filter_map(follow).collect();
@@ -49,10 +50,10 @@ impl<'a> Samples<'a> {
 
     /// Where the data has what `step` was looking for after the path `written`, or else what it has there instead.
     /// The flag tells which.
-    pub fn help(&self, written: &str, step: &Step) -> (String, bool) {
+    pub fn help(&self, written: &str, step: &Segment) -> (String, bool) {
         let Some(&first) = self.0.first() else { return (String::new(), false) };
         let keys = || first.as_map().unwrap_or_default().iter().map(|(key, _)| key);
-        if let Step::Key(key) = step {
+        if let Segment::Key(key) = step {
             let deeper = find_key(first, written, key).map(|path| format!("the data has `{path}`"));
             if let Some(help) = text::suggestion(key, keys()).or(deeper) {
                 return (help, true);

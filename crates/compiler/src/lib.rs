@@ -25,7 +25,7 @@ use bindweed_core::{Error, Result};
 use bindweed_dialects::{Language, Options};
 use bindweed_vm::{Heap, Host, Machine};
 
-pub use build::{Place, Rows, Term};
+pub use build::{Place, Repeater, Term};
 pub use ir::{Graph, Id};
 pub use lone::{OpenScope, compile_for_eval, expression};
 pub use lower::{NAMESPACES, Scope, members, namespace};

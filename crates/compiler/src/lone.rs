@@ -73,7 +73,7 @@ impl Scope for OpenScope {
 /// Compiles a lone expression whose result is coerced to `ty`, and returns its warnings too.
 pub fn expression(
     source: &str,
-    ty: schema::Type,
+    ty: schema::PropertyType,
     options: &Options,
     host: &Arc<Host>,
     optimize: bool,

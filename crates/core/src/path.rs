@@ -4,17 +4,17 @@ use std::fmt::Write;
 
 use crate::{Error, ErrorKind, Result};
 
-/// One step of a path.
+/// One segment of a path.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Segment {
     /// `.name` or `["name"]`. On a list, a key made of digits is an index.
     Key(String),
     /// `[2]`, or `[-1]` from the end.
     Index(i64),
 }
 
-impl Step {
-    /// The position that this step names in a list of `length` elements, which may be past its end.
+impl Segment {
+    /// The position that this segment names in a list of `length` elements, which may be past its end.
     pub fn position(&self, length: usize) -> Option<usize> {
         match self {
             Self::Key(key) => key.parse().ok(),
@@ -46,45 +46,45 @@ pub fn push_index(path: &mut String, index: impl itoa::Integer) {
     path.push(']');
 }
 
-/// The written form of `steps`.
-pub fn write(steps: &[Step]) -> String {
+/// The written form of `segments`.
+pub fn write(segments: &[Segment]) -> String {
     let mut path = String::new();
-    for step in steps {
-        match step {
-            Step::Key(key) => push_key(&mut path, key),
-            Step::Index(index) => push_index(&mut path, *index),
+    for segment in segments {
+        match segment {
+            Segment::Key(key) => push_key(&mut path, key),
+            Segment::Index(index) => push_index(&mut path, *index),
         }
     }
     path
 }
 
-/// Reads a path of at least one step.
-pub fn parse(path: &str) -> Result<Vec<Step>> {
-    read_steps(path).ok_or_else(|| {
+/// Reads a path of at least one segment.
+pub fn parse(path: &str) -> Result<Vec<Segment>> {
+    read_segments(path).ok_or_else(|| {
         Error::new(ErrorKind::Input, format!("`{}` is not a path", crate::text::brief(path)))
             .with_help("write one as `name`, `user.name`, `rows[2].name` or `map[\"any key\"]`")
     })
 }
 
-fn read_steps(mut rest: &str) -> Option<Vec<Step>> {
-    let mut steps = Vec::new();
-    while steps.is_empty() || !rest.is_empty() {
-        let step;
-        (step, rest) = if let Some(quoted) = rest.strip_prefix("['") {
-            quoted.split_once("']").map(|(key, rest)| (Step::Key(key.to_owned()), rest))?
+fn read_segments(mut rest: &str) -> Option<Vec<Segment>> {
+    let mut segments = Vec::new();
+    while segments.is_empty() || !rest.is_empty() {
+        let segment;
+        (segment, rest) = if let Some(quoted) = rest.strip_prefix("['") {
+            quoted.split_once("']").map(|(key, rest)| (Segment::Key(key.to_owned()), rest))?
         } else if rest.starts_with("[\"") {
             let mut strings = serde_json::Deserializer::from_str(&rest[1..]).into_iter();
             let key = strings.next()?.ok()?;
-            (Step::Key(key), rest[1 + strings.byte_offset()..].strip_prefix(']')?)
+            (Segment::Key(key), rest[1 + strings.byte_offset()..].strip_prefix(']')?)
         } else if let Some(inside) = rest.strip_prefix('[') {
             let (digits, rest) = inside.split_once(']')?;
-            (Step::Index(digits.trim().parse().ok()?), rest)
+            (Segment::Index(digits.trim().parse().ok()?), rest)
         } else {
-            let named = if steps.is_empty() { rest } else { rest.strip_prefix('.')? };
+            let named = if segments.is_empty() { rest } else { rest.strip_prefix('.')? };
             let (key, rest) = named.split_at(named.find(['.', '[']).unwrap_or(named.len()));
-            (Step::Key((!key.is_empty()).then(|| key.to_owned())?), rest)
+            (Segment::Key((!key.is_empty()).then(|| key.to_owned())?), rest)
         };
-        steps.push(step);
+        segments.push(segment);
     }
-    Some(steps)
+    Some(segments)
 }

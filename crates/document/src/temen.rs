@@ -5,7 +5,7 @@
 //! follow links as it runs, which is why `people[bossId]` never makes a false cycle.
 
 use bindweed_compiler::{Compiler, Id, Place, Scope};
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{Result, Value};
 use bindweed_dialects::Options;
 use bindweed_syntax::Form;
@@ -49,9 +49,9 @@ pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
 fn position(compiler: &mut Compiler, path: &str) -> Result<Vec<Word>> {
     let steps = if path.is_empty() { Vec::new() } else { path::parse(path)? };
     let heap = compiler.graph.heap();
-    let key = |step: &Step| match step {
-        Step::Key(key) => heap.key(key),
-        Step::Index(index) => heap.integer(*index),
+    let key = |step: &Segment| match step {
+        Segment::Key(key) => heap.key(key),
+        Segment::Index(index) => heap.integer(*index),
     };
     steps.iter().map(key).collect()
 }

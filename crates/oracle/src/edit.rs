@@ -1,6 +1,6 @@
 //! Changes to plain data, by path.
 
-use bindweed_core::path::Step;
+use bindweed_core::path::Segment;
 use bindweed_core::{ErrorKind, Result, Value};
 
 use crate::value::error;
@@ -17,8 +17,8 @@ pub enum Edit {
 }
 
 /// After an error, nothing has changed.
-pub fn apply(value: &mut Value, path: &[Step], edit: Edit) -> Result<()> {
-    let Some((step, rest)) = path.split_first() else {
+pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
+    let Some((segment, rest)) = path.split_first() else {
         match (edit, &mut *value) {
             (Edit::Set(new), _) => *value = new,
             (Edit::Push(new), Value::Null) => *value = Value::List(vec![new]),
@@ -29,19 +29,19 @@ pub fn apply(value: &mut Value, path: &[Step], edit: Edit) -> Result<()> {
         return Ok(());
     };
     let (removes, mut fresh) = (matches!(edit, Edit::Remove), Value::Null);
-    match (&mut *value, step) {
+    match (&mut *value, segment) {
         (Value::Null, _) if removes => {}
         (Value::Null, _) => {
-            fresh = if matches!(step, Step::Key(_)) { Value::Map(Vec::new()) } else { Value::List(Vec::new()) };
+            fresh = if matches!(segment, Segment::Key(_)) { Value::Map(Vec::new()) } else { Value::List(Vec::new()) };
             apply(&mut fresh, path, edit).map(|()| *value = fresh)?;
         }
-        (Value::Map(entries), Step::Key(key)) => match entries.iter().position(|(known, _)| known == key) {
+        (Value::Map(entries), Segment::Key(key)) => match entries.iter().position(|(known, _)| known == key) {
             Some(position) if removes && rest.is_empty() => drop(entries.remove(position)),
             Some(position) => apply(&mut entries[position].1, rest, edit)?,
             None if removes => {}
             None => apply(&mut fresh, rest, edit).map(|()| entries.push((key.clone(), fresh)))?,
         },
-        (Value::List(items), _) => match step.position(items.len()) {
+        (Value::List(items), _) => match segment.position(items.len()) {
             Some(position) if position < items.len() && removes && rest.is_empty() => drop(items.remove(position)),
             Some(position) if position < items.len() => apply(&mut items[position], rest, edit)?,
             Some(position) if position == items.len() && removes => {}
@@ -54,24 +54,24 @@ pub fn apply(value: &mut Value, path: &[Step], edit: Edit) -> Result<()> {
 }
 
 /// Refuses an edit that would change, remove or move a formula.
-pub fn check_formulas_stay(document: &Value, formulas: &[Vec<Step>], path: &[Step], edit: &Edit) -> Result<()> {
+pub fn check_formulas_stay(document: &Value, formulas: &[Vec<Segment>], path: &[Segment], edit: &Edit) -> Result<()> {
     let (mut value, mut exact) = (Some(document), Vec::new());
-    for step in path {
+    for segment in path {
         let list = value.and_then(Value::as_list);
-        let position = list.and_then(|items| step.position(items.len()));
-        value = match step {
+        let position = list.and_then(|items| segment.position(items.len()));
+        value = match segment {
             _ if list.is_some() => position.and_then(|position| list?.get(position)),
-            Step::Key(key) => value.and_then(|value| value.get(key)),
-            Step::Index(_) => None,
+            Segment::Key(key) => value.and_then(|value| value.get(key)),
+            Segment::Index(_) => None,
         };
-        exact.push(position.map_or_else(|| step.clone(), |position| Step::Index(position as i64)));
+        exact.push(position.map_or_else(|| segment.clone(), |position| Segment::Index(position as i64)));
     }
     let affected = match (edit, exact.last()) {
-        (Edit::Remove, Some(Step::Index(_))) if value.is_some() => Some(&exact[..exact.len() - 1]),
+        (Edit::Remove, Some(Segment::Index(_))) if value.is_some() => Some(&exact[..exact.len() - 1]),
         (Edit::Push(_), _) => None,
         _ => Some(&exact[..]),
     };
-    let is_touched = |formula: &Vec<Step>| {
+    let is_touched = |formula: &Vec<Segment>| {
         exact.starts_with(formula) || affected.is_some_and(|affected| formula.starts_with(affected))
     };
     if formulas.iter().any(is_touched) { error(ErrorKind::Input, "a formula is in the way") } else { Ok(()) }

@@ -15,7 +15,7 @@ mod walk;
 use std::ops::Range;
 
 use bindweed_apl::{self as apl, schema};
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_syntax::Form;
@@ -37,10 +37,10 @@ pub struct Oracle {
 }
 
 enum Subject {
-    Expression(String, schema::Type),
+    Expression(String, schema::PropertyType),
     Json(Value),
     /// With the path of each formula.
-    Temen(Vec<Vec<Step>>),
+    Temen(Vec<Vec<Segment>>),
     Apl(Box<AplDocument>),
 }
 
@@ -61,7 +61,7 @@ impl Oracle {
     }
 
     /// A lone expression, whose result is coerced to `ty`.
-    pub fn expression(source: &str, ty: schema::Type, options: &Options) -> Result<Self> {
+    pub fn expression(source: &str, ty: schema::PropertyType, options: &Options) -> Result<Self> {
         let language = options.language(options.dialect.unwrap_or_default());
         Walker::new(options, language).check(source, Form::of_lone(language.dialect), 0)?;
         Ok(Self::new(options, language, Subject::Expression(source.to_owned(), ty), Value::Map(Vec::new())))
@@ -100,7 +100,7 @@ impl Oracle {
         let entries = data.as_map().ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
         let may_be_time = !matches!(self.subject, Subject::Apl(_));
         entries.iter().try_for_each(|(name, value)| {
-            self.edit_at(&[Step::Key(name.clone())], Edit::Set(value.clone()), may_be_time)
+            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_time)
         })
     }
 
@@ -109,8 +109,8 @@ impl Oracle {
         self.edit_at(&path::parse(path)?, edit, true)
     }
 
-    fn edit_at(&mut self, steps: &[Step], edit: Edit, may_be_time: bool) -> Result<()> {
-        let first = if let Step::Key(name) = &steps[0] { name.as_str() } else { "" };
+    fn edit_at(&mut self, steps: &[Segment], edit: Edit, may_be_time: bool) -> Result<()> {
+        let first = if let Segment::Key(name) = &steps[0] { name.as_str() } else { "" };
         if let Some(time) =
             apl::TIMES.iter().position(|name| *name == first && may_be_time && self.language.dialect == Dialect::Apl)
         {

@@ -2,10 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Limit, Result, descend};
 use bindweed_dialects::{Dialect, Language, Options};
-use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree};
+use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree};
 
 use crate::Traced;
 use crate::dialects::{apl, ax, soy, strict, temen};
@@ -98,7 +98,7 @@ impl<'a> Walker<'a> {
         self.check_node(&tree, tree.root(), depth).map_err(|error| error.with_text(source))
     }
 
-    fn check_node(&self, tree: &Tree, node: NodeId, depth: usize) -> Result<()> {
+    fn check_node(&self, tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
         match self.language.dialect {
             Dialect::Soy => soy::check(self.options, tree, node),
             Dialect::Temen => temen::check(tree, node, depth),
@@ -138,7 +138,7 @@ impl<'a> Walker<'a> {
 
 impl<'a> Walk<'a> {
     /// Evaluates `node` with some more variables.
-    pub fn with<'n>(&self, mut locals: impl Iterator<Item = (&'n str, &'n Val)>, node: NodeId) -> Result<Val> {
+    pub fn with<'n>(&self, mut locals: impl Iterator<Item = (&'n str, &'n Val)>, node: ExprId) -> Result<Val> {
         match locals.next() {
             Some((name, value)) => {
                 Walk { local: Some(&Local { name, value, outer: self.local }), ..*self }.with(locals, node)
@@ -147,11 +147,11 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn all(&self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Vec<Val>> {
+    pub fn all(&self, nodes: impl IntoIterator<Item = ExprId>) -> Result<Vec<Val>> {
         nodes.into_iter().map(|node| self.eval(node)).collect()
     }
 
-    pub fn eval(&self, node: NodeId) -> Result<Val> {
+    pub fn eval(&self, node: ExprId) -> Result<Val> {
         let (span, walker) = (self.tree.span(node).range(), self.walker);
         let entry = walker
             .trace
@@ -193,7 +193,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn node(&self, node: NodeId) -> Result<Val> {
+    fn node(&self, node: ExprId) -> Result<Val> {
         let (walker, dialect) = (self.walker, self.walker.language.dialect);
         let own = match dialect {
             Dialect::Soy => soy::node(self, node),
@@ -221,7 +221,7 @@ impl<'a> Walk<'a> {
             Expr::List(items) => walker.list(self.all(items.iter().copied())?),
             Expr::Object(entries) => {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
-                let ty = if walker.language.dialect == Dialect::Apl { Type::String } else { Type::Any };
+                let ty = if walker.language.dialect == Dialect::Apl { PropertyType::String } else { PropertyType::Any };
                 let key = |key: &Val| Ok(apl::coerce(walker, key.clone(), ty)?.str()?.into());
                 walker.map(
                     parts.chunks(2).map(|entry| Ok((key(&entry[0])?, entry[1].clone()))).collect::<Result<Vec<_>>>()?,
@@ -231,7 +231,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn binary(&self, op: BinaryOp, left: Val, right: NodeId) -> Result<Val> {
+    fn binary(&self, op: BinaryOp, left: Val, right: ExprId) -> Result<Val> {
         let (walker, dialect) = (self.walker, self.walker.language.dialect);
         match op {
             BinaryOp::Coalesce => {

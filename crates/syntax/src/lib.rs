@@ -11,7 +11,7 @@ mod tree;
 
 use bindweed_core::{Limit, Limits, Result};
 use bindweed_dialects::{Dialect, Language};
-pub use tree::{Argument, BinaryOp, Comprehension, Expr, NodeId, Span, Tree, UnaryOp};
+pub use tree::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, Tree, UnaryOp};
 
 /// How much of a string is expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,18 +1,18 @@
 //! What the lexer hands to the grammars.
 
-use crate::{BinaryOp, NodeId, Span};
+use crate::{BinaryOp, ExprId, Span};
 
 /// A literal's token holds its node, which the lexer has already made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     /// `true`, `false` or `null`.
-    Constant(NodeId),
+    Constant(ExprId),
     /// An integer with no sign.
-    Digits(NodeId),
+    Digits(ExprId),
     /// Any other number, or a dimension.
-    Number(NodeId),
+    Number(ExprId),
     /// A string without expressions, or a piece of a template.
-    Text(NodeId),
+    Text(ExprId),
     Name(Span),
     /// A name behind its dialect's sigil: `@`, `$` or `#`.
     Marked(Span),

@@ -27,7 +27,7 @@ impl Span {
 
 /// A node of a [`Tree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct NodeId(pub(crate) u32);
+pub struct ExprId(pub(crate) u32);
 
 /// An operator with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,18 +67,18 @@ pub struct Argument {
     /// Its name, unless it is positional.
     pub name: Option<Span>,
     /// Its value.
-    pub value: NodeId,
+    pub value: ExprId,
 }
 
 /// `[element for $item, $index in list if filter]`
 #[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the fields are named above")]
 pub struct Comprehension {
-    pub element: NodeId,
+    pub element: ExprId,
     pub item: Span,
     pub index: Option<Span>,
-    pub list: NodeId,
-    pub filter: Option<NodeId>,
+    pub list: ExprId,
+    pub filter: Option<ExprId>,
 }
 
 /// What a node is. A [`Span`] in it is a name.
@@ -103,43 +103,43 @@ pub enum Expr {
     /// The parts of a Soy global, or of a function's name.
     Global(SmallVec<[Span; 2]>),
     /// Text with expressions in it: two or more pieces.
-    Template(Vec<NodeId>),
+    Template(Vec<ExprId>),
     /// `#{...}`, with the text between its braces.
     Deferred(Span),
     /// `-a`
-    Unary(UnaryOp, NodeId),
+    Unary(UnaryOp, ExprId),
     /// `a + b`
-    Binary(BinaryOp, NodeId, NodeId),
+    Binary(BinaryOp, ExprId, ExprId),
     /// temen's `a ~ b ~ c`
-    Join(Vec<NodeId>),
+    Join(Vec<ExprId>),
     /// `a ? b : c`
-    Conditional(NodeId, NodeId, NodeId),
+    Conditional(ExprId, ExprId, ExprId),
     /// `a.name`
-    Member(NodeId, Span),
+    Member(ExprId, Span),
     /// `a[b]`
-    Index(NodeId, NodeId),
+    Index(ExprId, ExprId),
     /// `a?.b.c`: null if the first node is, and otherwise the second, whose innermost operand is [`Expr::Subject`].
-    NullSafe(NodeId, NodeId),
+    NullSafe(ExprId, ExprId),
     /// The value that the nearest [`Expr::NullSafe`] tested.
     Subject,
     /// APL's call of a value.
-    Call(NodeId, Vec<NodeId>),
+    Call(ExprId, Vec<ExprId>),
     /// A call of the function, or Soy message, whose name is the given [`Expr::Global`].
-    Function(NodeId, Vec<Argument>),
+    Function(ExprId, Vec<Argument>),
     /// A Soy method or a temen filter. The first argument is the receiver.
     Method(Span, Vec<Argument>),
     /// `[a, b]`
-    List(Vec<NodeId>),
+    List(Vec<ExprId>),
     /// `{a: b}`
-    Object(Vec<(NodeId, NodeId)>),
+    Object(Vec<(ExprId, ExprId)>),
     /// Soy's `map(a: b)`
-    Dict(Vec<(NodeId, NodeId)>),
+    Dict(Vec<(ExprId, ExprId)>),
     /// Soy's `record(name: a)`
     Record(Vec<Argument>),
     /// Soy's list comprehension.
     Comprehension(Box<Comprehension>),
     /// AX's `[a, b -> body]`
-    Lambda(Vec<Span>, NodeId),
+    Lambda(Vec<Span>, ExprId),
 }
 
 /// A parsed string.
@@ -147,12 +147,12 @@ pub enum Expr {
 pub struct Tree<'a> {
     pub(crate) source: &'a str,
     pub(crate) nodes: Vec<(Expr, Span)>,
-    pub(crate) root: NodeId,
+    pub(crate) root: ExprId,
 }
 
 impl<'a> Tree<'a> {
     /// The node of the whole string.
-    pub fn root(&self) -> NodeId {
+    pub fn root(&self) -> ExprId {
         self.root
     }
 
@@ -167,7 +167,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Where a node is.
-    pub fn span(&self, node: NodeId) -> Span {
+    pub fn span(&self, node: ExprId) -> Span {
         self.nodes[node.0 as usize].1
     }
 
@@ -177,13 +177,13 @@ impl<'a> Tree<'a> {
     }
 
     /// The name that an [`Expr::Global`] spells.
-    pub fn dotted_name(&self, node: NodeId) -> String {
+    pub fn dotted_name(&self, node: ExprId) -> String {
         let parts = if let Expr::Global(parts) = &self[node] { parts.as_slice() } else { &[] };
         parts.iter().map(|&part| self.text(part)).collect::<Vec<_>>().join(".")
     }
 
     /// The nodes directly under `node`, in the order in which they are written.
-    pub fn children(&self, node: NodeId) -> Vec<NodeId> {
+    pub fn children(&self, node: ExprId) -> Vec<ExprId> {
         match &self[node] {
             Expr::Template(nodes) | Expr::Join(nodes) | Expr::List(nodes) => nodes.clone(),
             Expr::Unary(_, a) | Expr::Member(a, _) | Expr::Lambda(_, a) => vec![*a],
@@ -202,10 +202,10 @@ impl<'a> Tree<'a> {
     }
 }
 
-impl Index<NodeId> for Tree<'_> {
+impl Index<ExprId> for Tree<'_> {
     type Output = Expr;
 
-    fn index(&self, node: NodeId) -> &Expr {
+    fn index(&self, node: ExprId) -> &Expr {
         &self.nodes[node.0 as usize].0
     }
 }

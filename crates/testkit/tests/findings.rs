@@ -1,18 +1,18 @@
 //! What the generators have found. Each test has the right value, and has every engine agree on the case.
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::Value;
 use bindweed_dialects::Options;
 use bindweed_oracle::{Edit, Oracle};
 use bindweed_testkit::check::{compare_document, compare_expression};
-use bindweed_testkit::generate::Step;
+use bindweed_testkit::generate::DataEdit;
 use serde_json::json;
 
 #[test]
 fn a_key_of_an_apl_map_becomes_text() {
     let (source, options, data) = ("${{'${n}': 1, '${missing}': 2}}", Options::default(), Value::from(json!({"n": 3})));
-    compare_expression(source, Type::Any, &options, std::slice::from_ref(&data));
-    let mut oracle = Oracle::expression(source, Type::Any, &options).unwrap();
+    compare_expression(source, PropertyType::Any, &options, std::slice::from_ref(&data));
+    let mut oracle = Oracle::expression(source, PropertyType::Any, &options).unwrap();
     oracle.set_data(&data).unwrap();
     assert_eq!(oracle.frame(), Ok(json!({"3": 1.0, "": 2.0}).into()));
 }
@@ -23,7 +23,7 @@ fn a_bound_range_can_be_edited_like_any_list() {
     let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"item": text}}).into();
     let edits = [("list[0]", Edit::Set("x".into())), ("list", Edit::Push("y".into())), ("list[0]", Edit::Remove)];
     for ((path, edit), wanted) in edits.into_iter().zip(["x", "0y", "1"]) {
-        let (options, step) = (Options::default(), Step { id: Some("A"), path, edit: edit.clone() });
+        let (options, step) = (Options::default(), DataEdit { id: Some("A"), path, edit: edit.clone() });
         compare_document(&document, &options, &Value::Null, &[vec![step]]);
         let mut oracle = Oracle::document(&document, &options).unwrap();
         let tree =

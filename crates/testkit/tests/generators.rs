@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::Value;
 use bindweed_dialects::Dialect;
 use bindweed_oracle::Oracle;
@@ -21,7 +21,7 @@ fn most_expressions_compile_and_many_have_a_value() {
             let mut options = generate::options(choices);
             options.dialect = Some(dialect);
             let source = Writer::new(dialect).lone(choices);
-            let Ok(mut oracle) = Oracle::expression(&source, Type::Any, &options) else { continue };
+            let Ok(mut oracle) = Oracle::expression(&source, PropertyType::Any, &options) else { continue };
             compiled += 1;
             oracle.set_data(&generate::data(choices, dialect)).unwrap();
             evaluated += usize::from(oracle.frame().is_ok());

@@ -5,7 +5,7 @@
 //!       FFF9 00kk pppp pppp   an immediate of kind k: null, a boolean, a color, …
 //!       FFFA iiii iiii iiii   an integer of 48 bits
 //!       FFFB 00kk xxxx xxxx   object x of kind k, in the heap
-//!       FFFC ….               no value: unset, or a failure
+//!       FFFC ….               poison, which is no value: unset, or a failure
 //! ```
 //!
 //! An object is an index and not a pointer, so no bit pattern is unsafe. And since every other value is a NaN, float
@@ -23,7 +23,7 @@ const _: () = assert!(size_of::<Word>() == 8);
 const IMMEDIATE: u64 = 0xfff9 << 48;
 const INTEGER: u64 = 0xfffa << 48;
 const OBJECT: u64 = 0xfffb << 48;
-const SPOILED: u64 = 0xfffc << 48;
+const POISON: u64 = 0xfffc << 48;
 
 macro_rules! kinds {
     ($($(#[$doc:meta])* $kind:ident in $band:expr,)+) => {
@@ -82,11 +82,11 @@ kinds! {
     /// A parsed time format.
     Format in OBJECT,
     /// An input that was never set, or a property that no style sets.
-    Unset in SPOILED,
+    Unset in POISON,
     /// A run-time error, in the heap.
-    Failure in SPOILED,
+    Failure in POISON,
     /// A passed limit. It is an immediate, so that running out of memory takes none.
-    Exceeded in SPOILED,
+    Exceeded in POISON,
 }
 
 impl Word {
@@ -188,8 +188,8 @@ impl Word {
 
     /// Whether this is unset or a failure.
     #[inline]
-    pub(crate) fn is_spoiled(self) -> bool {
-        self.0 >= SPOILED
+    pub(crate) fn is_poison(self) -> bool {
+        self.0 >= POISON
     }
 
     /// Whether this is a run-time error.

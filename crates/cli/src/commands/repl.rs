@@ -151,7 +151,7 @@ impl Repl<'_> {
         let before = self.assignments.clone();
         self.unset(name);
         self.assignments.push((name.to_owned(), value));
-        // Setting is tried now, or a wrong path would spoil every later line.
+        // Setting is tried now, or a wrong path would fail every later line.
         let probe = self.engine.clone().dialect(Dialect::Apl);
         let tried = eval::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
         Ok(tried.map(drop).inspect_err(|_| self.assignments = before)?)

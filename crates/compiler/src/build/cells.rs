@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bindweed_apl::Metrics;
 use bindweed_core::{Error, Result};
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::plan::{self, Cell, Output, Plan, ROOT, Role, Root};
 use bindweed_vm::{Heap, Program, Word};
 
@@ -26,7 +26,7 @@ impl Compiler<'_> {
 
     /// Whether a cell holds this very boolean or marker. A cell that has failed does not, and that is no failure.
     pub fn holds(&mut self, cell: Cell, word: Word) -> Id {
-        let content = self.graph.add(Ir::Cell(cell), &[], Type::Any, true);
+        let content = self.graph.add(Ir::Cell(cell), &[], StaticType::Any, true);
         self.graph.is_word(content, word)
     }
 
@@ -46,7 +46,7 @@ impl Compiler<'_> {
             let slot = self.plan.add_slot(
                 role,
                 first,
-                if role == Role::Time { Type::Number } else { Type::Any },
+                if role == Role::Time { StaticType::Number } else { StaticType::Any },
                 first == Word::UNSET,
             );
             let name = self.plan.string(name);
@@ -64,8 +64,12 @@ impl Compiler<'_> {
             Some(slot) => slot,
             None => {
                 let heap = self.graph.heap();
-                let slot =
-                    self.plan.add_slot(Role::Input, first.map_or_else(|| heap.map(heap.mark()), Ok)?, Type::Any, false);
+                let slot = self.plan.add_slot(
+                    Role::Input,
+                    first.map_or_else(|| heap.map(heap.mark()), Ok)?,
+                    StaticType::Any,
+                    false,
+                );
                 self.plan.slots[slot as usize].path = Some(0..0);
                 *self.plan.layout.data.insert(slot)
             }
@@ -80,7 +84,7 @@ impl Compiler<'_> {
         let cell = self.cell(payload, Role::Path, Place::default())?;
         self.plan.layout.payload = true;
         let path = Some(self.plan.string(bindweed_apl::PAYLOAD));
-        *self.plan.info(cell) = CellInfo { ty: Type::Any, needs_check: false, path, is_listed: false };
+        *self.plan.info(cell) = CellInfo { ty: StaticType::Any, needs_check: false, path, is_listed: false };
         Ok(Term::Cell(cell))
     }
 
@@ -115,9 +119,9 @@ impl Compiler<'_> {
                 let absent = self.graph.constant(Word::ABSENT);
                 self.cell(absent, Role::Latched, place)?
             }
-            None => self.plan.add_cell(place.table, Role::Latched, Word::ABSENT, Type::Any, false),
+            None => self.plan.add_cell(place.table, Role::Latched, Word::ABSENT, StaticType::Any, false),
         };
-        self.plan.info(cell).ty = Type::Any;
+        self.plan.info(cell).ty = StaticType::Any;
         Ok(cell)
     }
 
@@ -135,7 +139,7 @@ impl Compiler<'_> {
         if place.table == ROOT && role == Role::Output && self.graph.optimize {
             self.plan.groups.add(&self.emitter.drafts, (place.guard, in_dp), number);
         } else {
-            let cell = self.plan.add_cell(place.table, role, self.plan.first_output(), Type::Any, true);
+            let cell = self.plan.add_cell(place.table, role, self.plan.first_output(), StaticType::Any, true);
             self.plan.add_kernel(&self.emitter.drafts, cell, (place.guard, in_dp), origin, Some(number))?;
         }
         Ok(number)

@@ -5,7 +5,7 @@ use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::plan::{Cell, Kernel, ROOT, Role, Step, Table};
 use hashbrown::HashTable;
@@ -18,7 +18,7 @@ use crate::emit::Drafts;
 const FEWEST_MEMBERS: usize = 8;
 
 #[derive(Default)]
-pub struct Groups {
+pub struct LikeBindings {
     groups: Vec<Group>,
     by_hash: HashTable<(u64, usize)>,
     hasher: ahash::RandomState,
@@ -35,7 +35,7 @@ struct Group {
     spans: Vec<Span>,
 }
 
-impl Groups {
+impl LikeBindings {
     pub fn add(&mut self, drafts: &Drafts, setting: (Option<Cell>, bool), output: u32) {
         let hash = self.hasher.hash_one((&drafts.code, &drafts.arguments, setting));
         let is_alike = |&(known, group): &(u64, usize)| {
@@ -86,7 +86,7 @@ impl Builder {
         for (member, &output) in group.outputs.iter().enumerate() {
             group.drafts.constants.copy_from_slice(&group.constants[member * constants..][..constants]);
             group.drafts.spans.copy_from_slice(&group.spans[member * spans..][..spans]);
-            let cell = self.add_cell(ROOT, Role::Output, self.first_output(), Type::Any, true);
+            let cell = self.add_cell(ROOT, Role::Output, self.first_output(), StaticType::Any, true);
             self.add_kernel(
                 &group.drafts,
                 cell,
@@ -105,7 +105,7 @@ impl Builder {
             .map(|position| {
                 let values = group.constants[position..].iter().step_by(firsts.len());
                 values.clone().any(|&value| value != firsts[position]).then(|| {
-                    self.add_cell(table, Role::Constant, Word::ABSENT, Type::Any, false);
+                    self.add_cell(table, Role::Constant, Word::ABSENT, StaticType::Any, false);
                     let column = self.layout.columns.len() - 1;
                     self.layout.columns[column].values = self.constants.len() as u32;
                     self.constants.extend(values);
@@ -126,7 +126,7 @@ impl Builder {
         }
         debug_assert!(sites == 1 || self.layout.language.dialect != Dialect::Apl);
         let (target, (guard, in_dp)) =
-            (self.add_cell(table, Role::Output, Word::ABSENT, Type::Any, true), group.setting);
+            (self.add_cell(table, Role::Output, Word::ABSENT, StaticType::Any, true), group.setting);
         let step = Step::Kernel(Kernel { table, code: assembled.code, target, guard, in_dp, first_site, sites });
         self.steps.push(Pending { step, reads: Default::default(), output: None });
         Ok(())

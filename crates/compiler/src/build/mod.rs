@@ -15,12 +15,12 @@ use bindweed_core::Result;
 use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Instruction;
 use bindweed_vm::plan::{Cell, Column, Kernel, Layout, Origin, ROOT, Role, Root, Site, Step};
 use smallvec::SmallVec;
 
-pub use self::rows::Rows;
+pub use self::rows::Repeater;
 
 /// A value that outlives the graph's nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,7 @@ pub struct Place<'a> {
 /// What the compiler knows about a cell.
 #[derive(Clone, Debug)]
 struct CellInfo {
-    ty: Type,
+    ty: StaticType,
     /// Whether a reader has to check it first.
     needs_check: bool,
     /// Its path in the host's data, if it is part of that.
@@ -79,7 +79,7 @@ pub struct Builder {
     inputs: AHashMap<Word, u32>,
     paths: AHashMap<(Cell, Word), Cell>,
     names: AHashMap<Word, Range<u32>>,
-    groups: groups::Groups,
+    groups: groups::LikeBindings,
     /// The slots below this are named in an instruction's own fields.
     near: u32,
 }
@@ -101,7 +101,7 @@ impl Builder {
             inputs: AHashMap::new(),
             paths: AHashMap::new(),
             names: AHashMap::new(),
-            groups: groups::Groups::default(),
+            groups: groups::LikeBindings::default(),
         }
     }
 
@@ -117,7 +117,7 @@ impl Builder {
         self.layout.origins.len() as u32 - 1
     }
 
-    fn add_cell(&mut self, table: u32, role: Role, first: Word, ty: Type, needs_check: bool) -> Cell {
+    fn add_cell(&mut self, table: u32, role: Role, first: Word, ty: StaticType, needs_check: bool) -> Cell {
         let info = CellInfo { ty, needs_check, path: None, is_listed: false };
         if table == ROOT {
             self.layout.slots.push(role);
@@ -131,7 +131,7 @@ impl Builder {
         }
     }
 
-    fn add_slot(&mut self, role: Role, first: Word, ty: Type, needs_check: bool) -> u32 {
+    fn add_slot(&mut self, role: Role, first: Word, ty: StaticType, needs_check: bool) -> u32 {
         self.add_cell(ROOT, role, first, ty, needs_check);
         self.slots.len() as u32 - 1
     }
@@ -147,7 +147,7 @@ impl Builder {
         if let Some(&slot) = self.constant_slots.get(&word) {
             return slot;
         }
-        let slot = self.add_slot(Role::Constant, word, Type::Any, false);
+        let slot = self.add_slot(Role::Constant, word, StaticType::Any, false);
         self.constant_slots.insert(word, slot);
         slot
     }

@@ -6,7 +6,7 @@
 use bindweed_core::{Result, path};
 use bindweed_dialects::Dialect;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::plan::{Cell, ROOT, Role};
 
@@ -34,7 +34,7 @@ impl Builder {
             return Ok(cell);
         }
         let table = self.layout.describe(parent).map_or(ROOT, |(table, _)| table);
-        let cell = self.add_cell(table, Role::Path, Word::NULL, Type::Any, self.path_may_fail(graph, id));
+        let cell = self.add_cell(table, Role::Path, Word::NULL, StaticType::Any, self.path_may_fail(graph, id));
         let drafts = lookup(parent, self.info(parent).needs_check, key);
         self.add_kernel(&drafts, cell, (None, false), 0, None)?;
         self.info(cell).path = self.info(parent).path.clone().map(|parent| {

@@ -2,7 +2,7 @@
 
 use ahash::AHashSet;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::plan::{Cell, Numbering, Repeat, Role, Step, Table};
 
 use super::{Pending, Place, Term};
@@ -10,7 +10,7 @@ use crate::Compiler;
 
 /// A new table, and what its template can read.
 #[derive(Clone, Copy, Debug)]
-pub struct Rows {
+pub struct Repeater {
     /// The table.
     pub table: u32,
     /// A row's element.
@@ -29,14 +29,14 @@ fn column_number(cell: Cell) -> u32 {
 
 impl Compiler<'_> {
     /// A table with a row for each element of the list in `source`.
-    pub fn repeat(&mut self, source: Cell, place: Place) -> Rows {
+    pub fn repeat(&mut self, source: Cell, place: Place) -> Repeater {
         let plan = &mut self.plan;
         let (table, site) = (plan.layout.tables.len() as u32 + 1, plan.layout.sites.len() as u32);
         let origin = plan.origin(place);
         plan.add_sites(origin, std::iter::empty());
-        let length = plan.add_cell(place.table, Role::Computed, Word::ABSENT, Type::Number, true);
-        let data = plan.add_cell(table, Role::Input, Word::ABSENT, Type::Any, false);
-        let position = plan.add_cell(table, Role::Input, Word::ABSENT, Type::Number, true);
+        let length = plan.add_cell(place.table, Role::Computed, Word::ABSENT, StaticType::Number, true);
+        let data = plan.add_cell(table, Role::Input, Word::ABSENT, StaticType::Any, false);
+        let position = plan.add_cell(table, Role::Input, Word::ABSENT, StaticType::Number, true);
         let repeat = Repeat {
             parent: place.table,
             source,
@@ -47,7 +47,7 @@ impl Compiler<'_> {
         };
         plan.layout.tables.push(Table::Repeated(repeat));
         plan.steps.push(Pending { step: Step::Repeat(table), reads: Default::default(), output: None });
-        Rows {
+        Repeater {
             table,
             data: Term::Cell(data),
             position: Term::Cell(position),
@@ -57,15 +57,15 @@ impl Compiler<'_> {
     }
 
     /// Columns for the rows' index and ordinal, which [`Self::number_rows`] will fill.
-    pub fn counters(&mut self, rows: &Rows) -> [Cell; 2] {
-        [(); 2].map(|()| self.plan.add_cell(rows.table, Role::Input, Word::ABSENT, Type::Number, true))
+    pub fn counters(&mut self, rows: &Repeater) -> [Cell; 2] {
+        [(); 2].map(|()| self.plan.add_cell(rows.table, Role::Input, Word::ABSENT, StaticType::Number, true))
     }
 
     /// Adds the step that numbers the rows, once their template is complete. `advance` is as in [`Numbering`].
     ///
     /// The template's steps are put in three groups: what `advance` needs and the counters do not affect; what lies
     /// between the counters and `advance`, which the new step runs itself; and the rest.
-    pub fn number_rows(&mut self, rows: &Rows, counters: [Cell; 2], advance: Term) {
+    pub fn number_rows(&mut self, rows: &Repeater, counters: [Cell; 2], advance: Term) {
         let advance = match advance {
             Term::Constant(word) => Cell::Slot(self.plan.constant_slot(word)),
             Term::Cell(cell) => cell,

@@ -4,7 +4,7 @@ use bindweed_core::{Result, descend};
 use bindweed_vm::Word;
 use bindweed_vm::op::Op;
 
-use super::{Emission, Field, Value};
+use super::{Emission, Field, Location};
 use crate::ir::{Id, Ir};
 
 impl Emission<'_> {
@@ -91,7 +91,7 @@ impl Emission<'_> {
             }
             Ir::Coalesce => {
                 self.value_into(first, target)?;
-                let null = self.field(Value::Constant(Word::NULL));
+                let null = self.field(Location::Constant(Word::NULL));
                 self.push(id, Op::JumpUnlessIs, [result, null, end]);
             }
             _ => {

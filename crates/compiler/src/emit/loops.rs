@@ -5,16 +5,16 @@ use bindweed_core::Result;
 use bindweed_vm::Word;
 use bindweed_vm::op::Op;
 
-use super::{Emission, Field, Value};
+use super::{Emission, Field, Location};
 use crate::ir::{Id, Ir, Loop};
 
 const NONE: Field = Field::None;
 
 impl Emission<'_> {
-    fn mark(&mut self, id: Id) -> Result<Value> {
+    fn mark(&mut self, id: Id) -> Result<Location> {
         let mark = self.allocate(1)?;
         self.push(id, Op::Mark, [Field::Register(mark), NONE, NONE]);
-        Ok(Value::Register(mark))
+        Ok(Location::Register(mark))
     }
 
     fn push_element(&mut self, element: Id) -> Result<()> {
@@ -27,7 +27,7 @@ impl Emission<'_> {
         Ok(())
     }
 
-    fn finish_list(&mut self, id: Id, mark: Value, wanted: Option<u16>) -> Result<u16> {
+    fn finish_list(&mut self, id: Id, mark: Location, wanted: Option<u16>) -> Result<u16> {
         let (mark, target) = (self.consume(mark), self.target(wanted)?);
         self.push(id, Op::List, [Field::Register(target), mark, NONE]);
         Ok(target)
@@ -59,7 +59,7 @@ impl Emission<'_> {
                 let (found, end) = (self.label(), self.label());
                 self.each_element(id, list, exit, |this| this.branch(body, outcome, found))?;
                 let target = self.target(wanted)?;
-                let [otherwise, outcome] = [!outcome, outcome].map(|flag| self.field(Value::Constant(flag.into())));
+                let [otherwise, outcome] = [!outcome, outcome].map(|flag| self.field(Location::Constant(flag.into())));
                 self.push(id, Op::Move, [Field::Register(target), otherwise, NONE]);
                 self.push(id, Op::Jump, [NONE, NONE, end]);
                 self.place(found);
@@ -88,7 +88,7 @@ impl Emission<'_> {
     fn each_element(
         &mut self,
         id: Id,
-        list: Value,
+        list: Location,
         exit: Field,
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
@@ -116,7 +116,7 @@ impl Emission<'_> {
             emit(this, Field::Register(pair))
         })?;
         self.loops -= 1;
-        (pair..pair + 2).for_each(|register| self.release(Value::Register(register)));
+        (pair..pair + 2).for_each(|register| self.release(Location::Register(register)));
         Ok(())
     }
 }

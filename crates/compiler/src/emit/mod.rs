@@ -9,7 +9,7 @@ mod loops;
 use bindweed_core::{Error, ErrorKind, Result, descend};
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Type;
+use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::{MOST_REGISTERS, Op};
 use bindweed_vm::plan::Cell;
 use smallvec::SmallVec;
@@ -56,7 +56,7 @@ pub struct Drafts {
 
 /// Where a node's value is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Value {
+enum Location {
     Register(u16),
     Slot(u32),
     Constant(Word),
@@ -138,11 +138,11 @@ pub fn too_large(what: &str) -> Error {
 }
 
 impl Emission<'_> {
-    fn field(&mut self, value: Value) -> Field {
+    fn field(&mut self, value: Location) -> Field {
         match value {
-            Value::Register(register) => Field::Register(register),
-            Value::Slot(slot) => Field::Slot(slot),
-            Value::Constant(word) => {
+            Location::Register(register) => Field::Register(register),
+            Location::Slot(slot) => Field::Slot(slot),
+            Location::Constant(word) => {
                 self.state.drafts.constants.push(word);
                 Field::Constant(self.state.drafts.constants.len() as u32 - 1)
             }
@@ -150,7 +150,7 @@ impl Emission<'_> {
     }
 
     /// The field for an operand that this instruction is the last to need.
-    fn consume(&mut self, value: Value) -> Field {
+    fn consume(&mut self, value: Location) -> Field {
         self.release(value);
         self.field(value)
     }
@@ -179,8 +179,8 @@ impl Emission<'_> {
         wanted.map_or_else(|| self.allocate(1), Ok)
     }
 
-    fn release(&mut self, value: Value) {
-        if let Value::Register(register) = value {
+    fn release(&mut self, value: Location) {
+        if let Location::Register(register) = value {
             self.state.holds[usize::from(register)] -= 1;
             self.lowest_free = self.lowest_free.min(register.into());
         }
@@ -196,7 +196,7 @@ impl Emission<'_> {
 
     fn let_go(&mut self, id: Id) {
         if let Some(register) = self.state.usage[id.0 as usize].register.take() {
-            self.release(Value::Register(register));
+            self.release(Location::Register(register));
         }
     }
 
@@ -216,13 +216,13 @@ impl Emission<'_> {
     }
 
     /// Evaluates a node. The caller has to release or consume the result.
-    fn value(&mut self, id: Id) -> Result<Value> {
+    fn value(&mut self, id: Id) -> Result<Location> {
         match self.graph.node(id).ir {
-            Ir::Constant(word) => return Ok(Value::Constant(word)),
-            Ir::Cell(Cell::Slot(slot)) => return Ok(Value::Slot(self.plan.note_read(slot))),
+            Ir::Constant(word) => return Ok(Location::Constant(word)),
+            Ir::Cell(Cell::Slot(slot)) => return Ok(Location::Slot(self.plan.note_read(slot))),
             Ir::Path(_) if !self.plan.path_may_fail(self.graph, id) => {
                 if let Cell::Slot(slot) = self.plan.path_cell(self.graph, id)? {
-                    return Ok(Value::Slot(self.plan.note_read(slot)));
+                    return Ok(Location::Slot(self.plan.note_read(slot)));
                 }
             }
             _ => {}
@@ -235,13 +235,13 @@ impl Emission<'_> {
             if usage.left == 0 && usage.loops == self.loops {
                 self.let_go(id);
             }
-            return Ok(Value::Register(register));
+            return Ok(Location::Register(register));
         }
         let (readers, register) = (usage.readers, self.compute(id, None)?);
         if readers > 1 && (usize::from(register) < CROWDED || !self.graph.node(id).pure) {
             self.hold(id, register, readers - 1);
         }
-        Ok(Value::Register(register))
+        Ok(Location::Register(register))
     }
 
     /// Evaluates a node into a register that the caller holds.
@@ -320,7 +320,7 @@ impl Emission<'_> {
             }
         };
         if checked {
-            let check = if self.graph.type_of(id) == Type::Number { Op::CheckNum } else { Op::Check };
+            let check = if self.graph.type_of(id) == StaticType::Number { Op::CheckNum } else { Op::Check };
             self.push(id, check, [Field::Register(target), source, Field::None]);
         }
         Ok(target)

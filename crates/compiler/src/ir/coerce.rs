@@ -2,7 +2,7 @@
 
 use bindweed_apl::schema;
 use bindweed_core::{Limit, Result};
-use bindweed_vm::builtins::{Builtin, Type};
+use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
 use bindweed_vm::{Kind, Word};
 
@@ -16,8 +16,8 @@ macro_rules! internal {
 
 impl Graph {
     /// `value` as `ty`.
-    pub fn coerce(&mut self, value: Id, ty: schema::Type) -> Id {
-        use schema::Type::*;
+    pub fn coerce(&mut self, value: Id, ty: schema::PropertyType) -> Id {
+        use schema::PropertyType::*;
         let builtin = match ty {
             Any => return value,
             Boolean => return self.truth(value),
@@ -32,7 +32,7 @@ impl Graph {
                 let (size, _) = self.coerce_property(value, ty);
                 return self.call(internal!("to_dimension"), &[size]);
             }
-            Source if self.type_of(value) == Type::Text => return value,
+            Source if self.type_of(value) == StaticType::Text => return value,
             Dimension => internal!("to_dimension"),
             Integer => internal!("to_integer"),
             Color => internal!("to_color"),
@@ -45,15 +45,15 @@ impl Graph {
     }
 
     /// As [`Self::coerce`], but a dimension in dp is a plain float; the flag tells whether `ty` is a dimension.
-    pub fn coerce_property(&mut self, value: Id, ty: schema::Type) -> (Id, bool) {
+    pub fn coerce_property(&mut self, value: Id, ty: schema::PropertyType) -> (Id, bool) {
         let builtin = match ty {
-            schema::Type::Dimension => internal!("to_size"),
-            schema::Type::DefiniteDimension => internal!("to_definite_size"),
-            schema::Type::AbsoluteDimension => internal!("to_absolute_size"),
+            schema::PropertyType::Dimension => internal!("to_size"),
+            schema::PropertyType::DefiniteDimension => internal!("to_definite_size"),
+            schema::PropertyType::AbsoluteDimension => internal!("to_absolute_size"),
             _ => return (self.coerce(value, ty), false),
         };
         let mut size = |graph: &mut Self, value| {
-            if graph.type_of(value) == Type::Number { value } else { graph.call(builtin, &[value]) }
+            if graph.type_of(value) == StaticType::Number { value } else { graph.call(builtin, &[value]) }
         };
         (self.in_branches(value, &mut size), true)
     }
@@ -82,8 +82,8 @@ impl Graph {
             let may_be_name = start.is_some_and(|start| match graph.as_text(start) {
                 Some(text) => text.starts_with('@'),
                 None => {
-                    start != value && graph.type_of(start) == Type::NotText
-                        || matches!(graph.type_of(start), Type::Any | Type::Text)
+                    start != value && graph.type_of(start) == StaticType::NotText
+                        || matches!(graph.type_of(start), StaticType::Any | StaticType::Text)
                 }
             });
             if may_be_name { graph.call(internal!("resource"), &[value, resources]) } else { value }

@@ -3,7 +3,7 @@
 
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
-use bindweed_vm::builtins::{Builtin, Type};
+use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::{Op, Operand};
 use bindweed_vm::{Function, Kind, Machine, Word};
 use smallvec::SmallVec;
@@ -20,11 +20,11 @@ const DEEPEST_PATH: usize = 16;
 
 type Words = SmallVec<[Word; 4]>;
 
-fn either(a: Type, b: Type) -> Type {
+fn either(a: StaticType, b: StaticType) -> StaticType {
     match (a, b) {
         _ if a == b => a,
-        (Type::Any | Type::Text, _) | (_, Type::Any | Type::Text) => Type::Any,
-        _ => Type::NotText,
+        (StaticType::Any | StaticType::Text, _) | (_, StaticType::Any | StaticType::Text) => StaticType::Any,
+        _ => StaticType::NotText,
     }
 }
 
@@ -44,30 +44,35 @@ impl Graph {
         Some(if word.is(Kind::Text) { self.machine.heap.key_of(word) } else { word }).map(|word| self.constant(word))
     }
 
-    fn is(&self, id: Id, ty: Type) -> bool {
+    fn is(&self, id: Id, ty: StaticType) -> bool {
         self.optimize && self.type_of(id) == ty
     }
 
     /// An instruction with one operand.
     pub(crate) fn unary(&mut self, op: Op, a: Id) -> Id {
         match op {
-            Op::ToNum if self.is(a, Type::Number) => a,
-            Op::ToBool if self.is(a, Type::Bool) => a,
-            Op::Follow | Op::Resolve | Op::PushAll => self.add(Ir::Op(op), &[a], Type::Any, true),
-            _ => self.instruction(op, &[a], if matches!(op, Op::ToBool | Op::Not) { Type::Bool } else { Type::Number }),
+            Op::ToNum if self.is(a, StaticType::Number) => a,
+            Op::ToBool if self.is(a, StaticType::Bool) => a,
+            Op::Follow | Op::Resolve | Op::PushAll => self.add(Ir::Op(op), &[a], StaticType::Any, true),
+            _ => self.instruction(
+                op,
+                &[a],
+                if matches!(op, Op::ToBool | Op::Not) { StaticType::Bool } else { StaticType::Number },
+            ),
         }
     }
 
-    fn instruction(&mut self, op: Op, operands: &[Id], ty: Type) -> Id {
+    fn instruction(&mut self, op: Op, operands: &[Id], ty: StaticType) -> Id {
         let folded = self.fold(operands, |machine, words| machine.apply(op, words[0], words[words.len() - 1]));
         folded.unwrap_or_else(|| self.add(Ir::Op(op), operands, ty, true))
     }
 
     /// An instruction with two operands, in its unchecked form if their types allow.
     pub(crate) fn binary(&mut self, op: Op, a: Id, b: Id) -> Id {
-        let are_floats = self.dialect == Dialect::Apl && self.is(a, Type::Number) && self.is(b, Type::Number);
-        let joins =
-            matches!(self.dialect, Dialect::Apl | Dialect::Soy) && (self.is(a, Type::Text) || self.is(b, Type::Text));
+        let are_floats =
+            self.dialect == Dialect::Apl && self.is(a, StaticType::Number) && self.is(b, StaticType::Number);
+        let joins = matches!(self.dialect, Dialect::Apl | Dialect::Soy)
+            && (self.is(a, StaticType::Text) || self.is(b, StaticType::Text));
         let op = match op {
             Op::Add if joins => return self.concat(&[a, b]),
             Op::Add if are_floats => Op::AddNum,
@@ -78,10 +83,10 @@ impl Graph {
             _ => op,
         };
         let ty = match op {
-            _ if op.operands()[0] == Operand::OutNum => Type::Number,
-            Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq | Op::Equal | Op::Near | Op::Is => Type::Bool,
-            Op::Sub | Op::Mul | Op::Div | Op::Rem if self.dialect == Dialect::Apl => Type::NotText,
-            _ => Type::Any,
+            _ if op.operands()[0] == Operand::OutNum => StaticType::Number,
+            Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq | Op::Equal | Op::Near | Op::Is => StaticType::Bool,
+            Op::Sub | Op::Mul | Op::Div | Op::Rem if self.dialect == Dialect::Apl => StaticType::NotText,
+            _ => StaticType::Any,
         };
         self.instruction(op, &[a, b], ty)
     }
@@ -119,7 +124,7 @@ impl Graph {
         let mut kinds = parents.take(DEEPEST_PATH).map(|id| self.node(id).ir);
         let is_in_cell = matches!(kinds.find(|ir| !matches!(ir, Ir::Path(_))), Some(Ir::Cell(_) | Ir::CheckedCell(_)));
         match self.as_constant(key) {
-            Some(key) if self.hoists && is_in_cell => self.add(Ir::Path(key), &[subject], Type::Any, true),
+            Some(key) if self.hoists && is_in_cell => self.add(Ir::Path(key), &[subject], StaticType::Any, true),
             _ => self.binary(Op::Index, subject, key),
         }
     }
@@ -136,7 +141,7 @@ impl Graph {
 
     /// APL's `eval()`. `scope` is a list of maps, of which the first has the resources.
     pub fn eval(&mut self, value: Id, scope: Id) -> Id {
-        self.add(Ir::Op(Op::Eval), &[value, scope], Type::Any, false)
+        self.add(Ir::Op(Op::Eval), &[value, scope], StaticType::Any, false)
     }
 
     /// A call with a number of arguments that the built-in accepts.
@@ -150,7 +155,7 @@ impl Graph {
     pub(crate) fn call_host(&mut self, number: u16, (name, function): (&str, &Function), arguments: &[Id]) -> Id {
         let call = |machine: &mut Machine, words: &[Word]| machine.call_host(name, function, words);
         let folded = function.is_pure().then(|| self.fold(arguments, call)).flatten();
-        folded.unwrap_or_else(|| self.add(Ir::Host(number), arguments, Type::Any, function.is_pure()))
+        folded.unwrap_or_else(|| self.add(Ir::Host(number), arguments, StaticType::Any, function.is_pure()))
     }
 
     /// The text of each piece, joined.
@@ -166,21 +171,22 @@ impl Graph {
                 match joined.last().and_then(|&last| self.fold(&[last, part], join)) {
                     Some(both) => *joined.last_mut().expect("it was just read") = both,
                     None if self.as_text(part) == Some("") => {}
-                    None if self.type_of(part) == Type::Text => joined.push(part),
+                    None if self.type_of(part) == StaticType::Text => joined.push(part),
                     None => joined.push(self.fold(&[part], join).unwrap_or(part)),
                 }
             }
         }
         // Joining as a tree keeps the cost of a very long template linear, give or take a logarithm.
         while joined.len() > MOST_PIECES {
-            joined = joined.chunks(MOST_PIECES).map(|chunk| self.add(Ir::Concat, chunk, Type::Text, true)).collect();
+            joined =
+                joined.chunks(MOST_PIECES).map(|chunk| self.add(Ir::Concat, chunk, StaticType::Text, true)).collect();
         }
         match joined[..] {
-            [only] if self.is(only, Type::Text) => only,
+            [only] if self.is(only, StaticType::Text) => only,
             [] => self
                 .fold(&[], |machine, _| machine.concat([]))
-                .unwrap_or_else(|| self.add(Ir::Concat, &[], Type::Text, true)),
-            _ => self.add(Ir::Concat, &joined, Type::Text, true),
+                .unwrap_or_else(|| self.add(Ir::Concat, &[], StaticType::Text, true)),
+            _ => self.add(Ir::Concat, &joined, StaticType::Text, true),
         }
     }
 
@@ -191,7 +197,7 @@ impl Graph {
             let may_be_list = self.as_constant(element).is_none_or(|word| self.machine.heap.length(word).is_some());
             items.push(if splices && may_be_list { self.unary(Op::PushAll, element) } else { element });
         }
-        self.constant_list(&items).unwrap_or_else(|| self.add(Ir::List, &items, Type::NotText, true))
+        self.constant_list(&items).unwrap_or_else(|| self.add(Ir::List, &items, StaticType::NotText, true))
     }
 
     /// A literal is as large as its source, so only what is spliced into it needs a bound.
@@ -263,7 +269,7 @@ impl Graph {
         match self.as_constant(a) {
             Some(Word::NULL) => b,
             Some(_) => a,
-            None if [Type::Number, Type::Bool, Type::Text].into_iter().any(|ty| self.is(a, ty)) => a,
+            None if [StaticType::Number, StaticType::Bool, StaticType::Text].into_iter().any(|ty| self.is(a, ty)) => a,
             None => self.control(Ir::Coalesce, &[a, b], a, b),
         }
     }
@@ -285,7 +291,7 @@ impl Graph {
         self.add(
             Ir::Loop(kind),
             &operands,
-            if matches!(kind, super::Loop::Find(_)) { Type::Bool } else { Type::NotText },
+            if matches!(kind, super::Loop::Find(_)) { StaticType::Bool } else { StaticType::NotText },
             true,
         )
     }

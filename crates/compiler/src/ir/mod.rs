@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use bindweed_core::{Limit, Limits, Result};
 use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Span;
-use bindweed_vm::builtins::{Builtin, Type};
+use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
 use bindweed_vm::plan::Cell;
 use bindweed_vm::{Heap, Kind, Machine, Word};
@@ -71,7 +71,7 @@ pub(crate) struct Node {
     operands: u16,
     /// Lists can be long.
     more_operands: u16,
-    pub ty: Type,
+    pub ty: StaticType,
     /// Whether evaluating it twice would be the same as once.
     pub pure: bool,
     pub span: Span,
@@ -157,7 +157,7 @@ impl Graph {
     }
 
     /// What is known about a node's value.
-    pub fn type_of(&self, id: Id) -> Type {
+    pub fn type_of(&self, id: Id) -> StaticType {
         self.node(id).ty
     }
 
@@ -179,7 +179,7 @@ impl Graph {
     }
 
     /// The node for `ir` on `operands`: an existing one if both are pure.
-    pub(crate) fn add(&mut self, ir: Ir, operands: &[Id], ty: Type, pure: bool) -> Id {
+    pub(crate) fn add(&mut self, ir: Ir, operands: &[Id], ty: StaticType, pure: bool) -> Id {
         let pure = pure && operands.iter().all(|&operand| self.node(operand).pure);
         let id = self.nodes.len() as u32;
         self.size += 1;
@@ -215,10 +215,10 @@ impl Graph {
     /// A constant.
     pub fn constant(&mut self, word: Word) -> Id {
         let ty = match word.kind() {
-            Kind::Number => Type::Number,
-            Kind::Bool => Type::Bool,
-            Kind::Text => Type::Text,
-            _ => Type::NotText,
+            Kind::Number => StaticType::Number,
+            Kind::Bool => StaticType::Bool,
+            Kind::Text => StaticType::Text,
+            _ => StaticType::NotText,
         };
         self.add(Ir::Constant(word), &[], ty, true)
     }
@@ -247,7 +247,7 @@ impl Graph {
     /// A variable for a loop.
     #[cfg(any(feature = "soy", feature = "ax"))]
     pub(crate) fn local(&mut self) -> Id {
-        self.add(Ir::Local, &[], Type::Any, true)
+        self.add(Ir::Local, &[], StaticType::Any, true)
     }
 
     /// The constants that a choice among constants can come to.

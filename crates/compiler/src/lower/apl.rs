@@ -4,7 +4,7 @@ use std::f64::consts;
 
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{Expr, Form, NodeId};
+use bindweed_syntax::{Expr, ExprId, Form};
 use bindweed_vm::builtins::Builtin;
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Kind, Word};
@@ -48,7 +48,7 @@ pub fn namespace(heap: &mut Heap, name: &str) -> Result<Option<Word>> {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn apl(&mut self, node: NodeId) -> Result<Id> {
+    pub(super) fn apl(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
         match &tree[node] {
             Expr::Dimension(amount, unit) => {
@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn member_of_namespace(&self, subject: NodeId, name: &str) -> Option<Word> {
+    fn member_of_namespace(&self, subject: ExprId, name: &str) -> Option<Word> {
         let Expr::Variable(namespace) = self.tree[subject] else { return None };
         let namespace =
             Some(self.tree.text(namespace)).filter(|name| NAMESPACES.contains(name) && !self.scope.hides(name))?;
@@ -80,7 +80,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A device's template. With any fixed text in it, its result is text all the same.
-    fn merge(&mut self, node: NodeId, pieces: &[Id]) -> Id {
+    fn merge(&mut self, node: ExprId, pieces: &[Id]) -> Id {
         const MOST_AT_ONCE: usize = 32;
         let graph = self.at(node);
         if pieces.iter().any(|&piece| graph.as_text(piece).is_some_and(|text| !text.is_empty())) {
@@ -94,13 +94,13 @@ impl Lowering<'_, '_> {
     }
 
     /// The name of a callee that is written as `name` or `Namespace.name`, unless the document hides it.
-    fn callee_name(&self, callee: NodeId) -> Option<&str> {
+    fn callee_name(&self, callee: ExprId) -> Option<&str> {
         let first = if let Expr::Member(subject, _) = self.tree[callee] { subject } else { callee };
         let Expr::Variable(name) = self.tree[first] else { return None };
         (!self.scope.hides(self.tree.text(name))).then(|| self.tree.text(self.tree.span(callee)))
     }
 
-    fn call(&mut self, node: NodeId, callee: NodeId, arguments: &[NodeId]) -> Result<Id> {
+    fn call(&mut self, node: ExprId, callee: ExprId, arguments: &[ExprId]) -> Result<Id> {
         match self.callee_name(callee) {
             Some(name) if self.compiler.host.functions.contains_key(name) => {
                 let (name, arguments) = (name.to_owned(), self.all(arguments.iter().copied())?);
@@ -126,7 +126,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The functions that animations use most are instructions, which run as vectors.
-    fn call_known(&mut self, node: NodeId, builtin: Builtin, arguments: &[Id]) -> Result<Id> {
+    fn call_known(&mut self, node: ExprId, builtin: Builtin, arguments: &[Id]) -> Result<Id> {
         let device = self.compiler.language.device;
         let graph = self.at(node);
         let op = match (builtin.definition().name, arguments) {
@@ -158,7 +158,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Constant text is compiled in place, so that it needs no parser later and depends only on what it reads.
-    fn eval(&mut self, node: NodeId, arguments: &[NodeId]) -> Result<Id> {
+    fn eval(&mut self, node: ExprId, arguments: &[ExprId]) -> Result<Id> {
         let &[argument] = arguments else { return Ok(self.at(node).constant(Word::NULL)) };
         let value = self.expr(argument)?;
         let text = self.compiler.graph.as_text(value).filter(|_| !self.in_eval && self.compiler.graph.folds);

@@ -2,7 +2,7 @@
 
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{Argument, Expr, NodeId, Span};
+use bindweed_syntax::{Argument, Expr, ExprId, Span};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;
 
@@ -15,7 +15,7 @@ const HIGHER_ORDER: [(&str, bool); 5] =
     [("filter", true), ("map", true), ("all", false), ("any", false), ("sort", false)];
 
 impl Lowering<'_, '_> {
-    pub(super) fn ax(&mut self, node: NodeId) -> Result<Id> {
+    pub(super) fn ax(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
         match &tree[node] {
             Expr::Function(name, arguments) => self.ax_function(node, *name, arguments),
@@ -29,7 +29,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn body(&mut self, parameters: &[Span], values: &[Id], body: NodeId) -> Result<Id> {
+    fn body(&mut self, parameters: &[Span], values: &[Id], body: ExprId) -> Result<Id> {
         const MOST_PARAMETERS: usize = 3;
         if parameters.len() > values.len().min(MOST_PARAMETERS) {
             let message = format!(
@@ -47,7 +47,7 @@ impl Lowering<'_, '_> {
         body
     }
 
-    fn ax_function(&mut self, node: NodeId, name_node: NodeId, arguments: &[Argument]) -> Result<Id> {
+    fn ax_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
         let (tree, name) = (self.tree, self.tree.text(self.tree.span(name_node)));
         let higher_order =
             HIGHER_ORDER.iter().find(|(known, _)| *known == name && !self.compiler.host.functions.contains_key(name));
@@ -78,10 +78,10 @@ impl Lowering<'_, '_> {
 
     fn lambda_loop(
         &mut self,
-        node: NodeId,
+        node: ExprId,
         name: &str,
         arguments: &[Argument],
-        (parameters, body): (&[Span], NodeId),
+        (parameters, body): (&[Span], ExprId),
     ) -> Result<Id> {
         let (list, context) =
             (self.expr(arguments[0].value)?, arguments.get(2).map(|context| self.expr(context.value)).transpose()?);

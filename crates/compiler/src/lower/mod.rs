@@ -11,9 +11,9 @@ mod temen;
 use bindweed_apl::schema;
 use bindweed_core::{Error, ErrorKind, Result, descend};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, Tree, UnaryOp};
+use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree, UnaryOp};
 use bindweed_vm::Word;
-use bindweed_vm::builtins::{Builtin, Type};
+use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
 use smallvec::SmallVec;
 
@@ -71,7 +71,7 @@ impl Compiler<'_> {
                 let name = name.to_owned();
                 scope.resource(self, &name)?
             }
-            (None, Type::Any | Type::Text) => {
+            (None, StaticType::Any | StaticType::Text) => {
                 scope.resources(self)?.map(|resources| self.graph.or_resource(value, resources))
             }
             _ => None,
@@ -109,20 +109,20 @@ type Ids = SmallVec<[Id; 4]>;
 
 impl<'a> Lowering<'a, '_> {
     /// The graph, ready to make the nodes of `node`.
-    fn at(&mut self, node: NodeId) -> &mut crate::Graph {
+    fn at(&mut self, node: ExprId) -> &mut crate::Graph {
         self.compiler.graph.span = self.tree.span(node);
         &mut self.compiler.graph
     }
 
-    fn error(&self, kind: ErrorKind, node: NodeId, message: impl Into<String>) -> Error {
+    fn error(&self, kind: ErrorKind, node: ExprId, message: impl Into<String>) -> Error {
         Error::new(kind, message).with_span(self.tree.span(node).range())
     }
 
-    fn all(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Ids> {
+    fn all(&mut self, nodes: impl IntoIterator<Item = ExprId>) -> Result<Ids> {
         nodes.into_iter().map(|node| self.expr(node)).collect()
     }
 
-    fn expr(&mut self, node: NodeId) -> Result<Id> {
+    fn expr(&mut self, node: ExprId) -> Result<Id> {
         descend(|| match self.compiler.language.dialect {
             #[cfg(feature = "soy")]
             Dialect::Soy => self.soy(node),
@@ -134,7 +134,7 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
-    fn common(&mut self, node: NodeId) -> Result<Id> {
+    fn common(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
         Ok(match &tree[node] {
             Expr::Null => self.at(node).constant(Word::NULL),
@@ -170,7 +170,7 @@ impl<'a> Lowering<'a, '_> {
                 let mut parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
                 let graph = self.at(node);
                 if graph.dialect == Dialect::Apl {
-                    parts.iter_mut().step_by(2).for_each(|key| *key = graph.coerce(*key, schema::Type::String));
+                    parts.iter_mut().step_by(2).for_each(|key| *key = graph.coerce(*key, schema::PropertyType::String));
                 }
                 graph.object(parts)
             }
@@ -178,7 +178,7 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
-    fn variable(&mut self, node: NodeId, name: &str) -> Result<Id> {
+    fn variable(&mut self, node: ExprId, name: &str) -> Result<Id> {
         if let Some(&(_, local)) = self.locals.iter().rev().find(|(known, _)| *known == name) {
             return Ok(local);
         }
@@ -186,9 +186,9 @@ impl<'a> Lowering<'a, '_> {
         self.scope.variable(self.compiler, name)
     }
 
-    fn unary(&mut self, node: NodeId, op: UnaryOp, operand: Id) -> Id {
+    fn unary(&mut self, node: ExprId, op: UnaryOp, operand: Id) -> Id {
         let graph = self.at(node);
-        let is_float = graph.optimize && graph.dialect == Dialect::Apl && graph.type_of(operand) == Type::Number;
+        let is_float = graph.optimize && graph.dialect == Dialect::Apl && graph.type_of(operand) == StaticType::Number;
         match op {
             UnaryOp::Not => graph.unary(Op::Not, operand),
             UnaryOp::Minus if is_float => graph.unary(Op::Neg, operand),
@@ -198,7 +198,7 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
-    fn binary(&mut self, node: NodeId, op: BinaryOp, a: Id, b: Id) -> Id {
+    fn binary(&mut self, node: ExprId, op: BinaryOp, a: Id, b: Id) -> Id {
         let graph = self.at(node);
         let (dialect, equal) = (graph.dialect, if graph.dialect == Dialect::Temen { Op::Near } else { Op::Equal });
         let op = match op {
@@ -245,7 +245,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     /// The call of a host function, if one has this name.
-    fn call_host(&mut self, node: NodeId, name: &str, arguments: &[Id]) -> Option<Id> {
+    fn call_host(&mut self, node: ExprId, name: &str, arguments: &[Id]) -> Option<Id> {
         let function = self.compiler.host.functions.get(name)?;
         let number = self.compiler.function_number(name);
         Some(self.at(node).call_host(number, (name, function), arguments))
@@ -255,14 +255,14 @@ impl<'a> Lowering<'a, '_> {
 /// Calls by name, in the dialects that check them.
 #[cfg(any(feature = "soy", feature = "temen", feature = "ax"))]
 impl Lowering<'_, '_> {
-    fn unknown<'n>(&'n self, node: NodeId, what: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
+    fn unknown<'n>(&'n self, node: ExprId, what: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
         let suggestion =
             bindweed_core::text::suggestion(name, known.chain(self.compiler.host.functions.keys().map(String::as_str)));
         self.error(ErrorKind::Name, node, format!("unknown {what} `{}`", bindweed_core::text::brief(name)))
             .with_optional_help(suggestion)
     }
 
-    fn check_count(&self, node: NodeId, name: &str, (least, most): (usize, usize), count: usize) -> Result<()> {
+    fn check_count(&self, node: ExprId, name: &str, (least, most): (usize, usize), count: usize) -> Result<()> {
         if (least..=most).contains(&count) {
             return Ok(());
         }
@@ -273,7 +273,7 @@ impl Lowering<'_, '_> {
     /// Checks the number of arguments. The first `implicit` of them are not written between the parentheses.
     fn call_builtin(
         &mut self,
-        node: NodeId,
+        node: ExprId,
         (name, builtin): (&str, Builtin),
         implicit: usize,
         arguments: &[Id],

@@ -3,7 +3,7 @@
 use ahash::AHashSet;
 use bindweed_core::{Error, ErrorKind, Result, text};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{Argument, BinaryOp, Comprehension, Expr, NodeId, Span};
+use bindweed_syntax::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;
 
@@ -33,7 +33,7 @@ fn names<'a>(methods: bool) -> impl Iterator<Item = &'a str> {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn soy(&mut self, node: NodeId) -> Result<Id> {
+    pub(super) fn soy(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
         match &tree[node] {
             Expr::Global(parts) => self.global(node, parts),
@@ -73,7 +73,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn warn_of_constant(&mut self, operands: [(NodeId, Id); 2]) {
+    fn warn_of_constant(&mut self, operands: [(ExprId, Id); 2]) {
         if let Some((node, _)) =
             operands.into_iter().find(|&(_, value)| self.compiler.graph.as_constant(value).is_some())
         {
@@ -90,7 +90,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The longest start of the name that is a global; the rest are fields of it.
-    fn global(&mut self, node: NodeId, parts: &[Span]) -> Result<Id> {
+    fn global(&mut self, node: ExprId, parts: &[Span]) -> Result<Id> {
         let (name, globals) = (self.tree.dotted_name(node), &self.compiler.options.globals);
         let longest = globals.keys().map(String::len).max().unwrap_or(0);
         let ends = name
@@ -113,7 +113,7 @@ impl Lowering<'_, '_> {
             .try_fold(global, |subject, &field| graph.text(tree.text(field)).map(|key| graph.index(subject, key)))
     }
 
-    fn soy_function(&mut self, node: NodeId, name_node: NodeId, arguments: &[Argument]) -> Result<Id> {
+    fn soy_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
         let (name, messages) = (self.tree.dotted_name(name_node), &self.compiler.options.messages);
         if let Some(fields) = messages.get(&name) {
             return self.message(node, &name, fields, arguments);
@@ -137,7 +137,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn message(&mut self, node: NodeId, name: &str, fields: &[String], arguments: &[Argument]) -> Result<Id> {
+    fn message(&mut self, node: ExprId, name: &str, fields: &[String], arguments: &[Argument]) -> Result<Id> {
         for argument in arguments {
             let field = argument.name.map(|field| self.tree.text(field));
             let field = field.ok_or_else(|| {
@@ -154,7 +154,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A record that has the `declared` fields first, each null unless it is given.
-    fn record(&mut self, node: NodeId, fields: &[Argument], declared: &[String]) -> Result<Id> {
+    fn record(&mut self, node: ExprId, fields: &[Argument], declared: &[String]) -> Result<Id> {
         let (mut parts, mut seen) = (Vec::new(), AHashSet::new());
         for field in declared {
             parts.extend([self.at(node).text(field)?, self.at(node).constant(Word::NULL)]);
@@ -174,7 +174,7 @@ impl Lowering<'_, '_> {
         Ok(self.at(node).object(parts))
     }
 
-    fn comprehension(&mut self, node: NodeId, parts: &Comprehension) -> Result<Id> {
+    fn comprehension(&mut self, node: ExprId, parts: &Comprehension) -> Result<Id> {
         let (list, outside) = (self.expr(parts.list)?, self.locals.len());
         let locals = [(); 2].map(|()| self.at(node).local());
         self.locals.extend([parts.item].into_iter().chain(parts.index).map(|name| self.tree.text(name)).zip(locals));

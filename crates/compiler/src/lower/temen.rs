@@ -2,7 +2,7 @@
 
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{Argument, Expr, NodeId};
+use bindweed_syntax::{Argument, Expr, ExprId};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;
 
@@ -29,7 +29,7 @@ const FUNCTIONS: [(&str, Option<&[&str]>); 6] = [
 ];
 
 impl Lowering<'_, '_> {
-    pub(super) fn temen(&mut self, node: NodeId) -> Result<Id> {
+    pub(super) fn temen(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
         match &tree[node] {
             Expr::Variable(_) | Expr::Member(..) | Expr::Index(..) => self.path(node),
@@ -40,12 +40,12 @@ impl Lowering<'_, '_> {
     }
 
     /// `this` and `super` are resolved on the keys alone, so a key that `super` takes back is never looked up.
-    fn path(&mut self, node: NodeId) -> Result<Id> {
+    fn path(&mut self, node: ExprId) -> Result<Id> {
         let tree = self.tree;
-        let subject = |&step: &NodeId| {
+        let subject = |&step: &ExprId| {
             if let Expr::Member(subject, _) | Expr::Index(subject, _) = tree[step] { Some(subject) } else { None }
         };
-        let steps: Vec<NodeId> = std::iter::successors(Some(node), subject).collect();
+        let steps: Vec<ExprId> = std::iter::successors(Some(node), subject).collect();
         let mut keys = Vec::new();
         for &step in steps.iter().rev() {
             let name = match tree[step] {
@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
     }
 
     /// `piped` is 1 for a filter, whose first argument is the value on its left.
-    fn temen_call(&mut self, node: NodeId, name: &str, arguments: &[Argument], piped: usize) -> Result<Id> {
+    fn temen_call(&mut self, node: ExprId, name: &str, arguments: &[Argument], piped: usize) -> Result<Id> {
         let values = self.all(arguments.iter().map(|argument| argument.value))?;
         let host = self.compiler.host;
         if let Some(function) = host.functions.get(name) {
@@ -133,7 +133,7 @@ impl Lowering<'_, '_> {
 
     fn place_for_host(
         &mut self,
-        node: NodeId,
+        node: ExprId,
         name: &str,
         parameters: &[String],
         arguments: &[Argument],
@@ -159,7 +159,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Named arguments are evaluated as they are written, even one that is then ignored.
-    fn after_named(&mut self, node: NodeId, arguments: &[Argument], values: &[Id], call: Id) -> Id {
+    fn after_named(&mut self, node: ExprId, arguments: &[Argument], values: &[Id], call: Id) -> Id {
         let is_plain = match arguments {
             [_, only] if only.name.is_some() => self.compiler.graph.operands(call) == values,
             _ => arguments.iter().all(|argument| argument.name.is_none()),

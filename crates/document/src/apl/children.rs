@@ -1,13 +1,13 @@
 //! The children of a container: `firstItem`, then its items or a row for each element of its `data`, then `lastItem`.
 
-use bindweed_apl::schema::{self, Type};
-use bindweed_compiler::{Compiler, Id, Rows, Scope, Term};
+use bindweed_apl::schema::{self, PropertyType};
+use bindweed_compiler::{Compiler, Id, Repeater, Scope, Term};
 use bindweed_core::Result;
 use bindweed_vm::Word;
 use bindweed_vm::plan::Role;
 
 use super::components::Leaf;
-use super::{Inflater, Part, Passed, Site};
+use super::{Context, Inflater, Part, Passed};
 
 /// What has to hold, beside its `when`, for a row to take an item.
 ///
@@ -42,16 +42,16 @@ fn number(number: usize) -> Term {
 }
 
 impl<'a> Inflater<'a, '_> {
-    pub(super) fn many_children(&mut self, container: &Part<'a>, numbered: Term, site: Site) -> Result<()> {
-        self.first_under(container, ["firstItem"], &Passed::default(), site)?;
+    pub(super) fn many_children(&mut self, container: &Part<'a>, numbered: Term, context: Context) -> Result<()> {
+        self.first_under(container, ["firstItem"], &Passed::default(), context)?;
         let (items, outside) = (self.items(container, ["item", "items"])?, self.scope.depth());
         match container.get("data") {
             _ if items.is_empty() => {}
-            Some(data) => self.rows(&data, &items, numbered, site)?,
-            None => self.listed(&items, numbered, site)?,
+            Some(data) => self.rows(&data, &items, numbered, context)?,
+            None => self.listed(&items, numbered, context)?,
         }
         self.scope.leave(outside);
-        self.first_under(container, ["lastItem"], &Passed::default(), site).map(drop)
+        self.first_under(container, ["lastItem"], &Passed::default(), context).map(drop)
     }
 
     fn define(&mut self, name: &'a str, value: Term) -> Result<()> {
@@ -59,7 +59,7 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// Where the container is not numbered, `ordinal` keeps its outer meaning.
-    fn define_ordinal(&mut self, numbered: Term, ordinal: Term, part: &Part, site: Site) -> Result<()> {
+    fn define_ordinal(&mut self, numbered: Term, ordinal: Term, part: &Part, context: Context) -> Result<()> {
         if numbered == Term::Constant(Word::FALSE) {
             return Ok(());
         }
@@ -67,11 +67,11 @@ impl<'a> Inflater<'a, '_> {
         let [numbered, ordinal, outer] =
             [numbered, ordinal, self.scope.value("ordinal")].map(|term| compiler.read(term));
         let ordinal = compiler.graph.select(numbered, ordinal, outer);
-        compiler.bind(ordinal, site.place(part)).and_then(|ordinal| self.define("ordinal", ordinal))
+        compiler.bind(ordinal, context.place(part)).and_then(|ordinal| self.define("ordinal", ordinal))
     }
 
     /// Null if none of `leaves` exists; otherwise what it adds to the ordinal, or -1 if it starts that again.
-    fn advance(&mut self, leaves: &[Leaf], site: Site) -> Result<Id> {
+    fn advance(&mut self, leaves: &[Leaf], context: Context) -> Result<Id> {
         let compiler = &mut self.session.compiler;
         compiler.graph.forget();
         let mut advance = compiler.graph.constant(Word::NULL);
@@ -87,7 +87,7 @@ impl<'a> Inflater<'a, '_> {
                 let is_named = compiler.graph.equal(numbering, name);
                 own = compiler.graph.select(is_named, step, own);
             }
-            advance = match leaf.guard.filter(|_| leaf.guard != site.guard) {
+            advance = match leaf.guard.filter(|_| leaf.guard != context.guard) {
                 Some(guard) => {
                     let exists = compiler.holds(guard, Word::TRUE);
                     compiler.graph.select(exists, own, advance)
@@ -98,20 +98,20 @@ impl<'a> Inflater<'a, '_> {
         Ok(advance)
     }
 
-    fn listed(&mut self, items: &[Part<'a>], numbered: Term, site: Site) -> Result<()> {
+    fn listed(&mut self, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
         self.define("length", number(items.len()))?;
         let (outside, mut index, mut ordinal) = (self.scope.depth(), number(0), number(1));
         for (position, item) in items.iter().enumerate() {
             self.define("index", index)?;
-            self.define_ordinal(numbered, ordinal, item, site)?;
+            self.define_ordinal(numbered, ordinal, item, context)?;
             let alternatives: Vec<_> = item.elements().into_iter().map(|item| (item, Gate::Open)).collect();
-            let leaves = self.first_that_applies(&alternatives, &Passed::default(), site)?;
+            let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;
             self.scope.leave(outside);
             if position + 1 < items.len() {
-                let advance = self.advance(&leaves, site)?;
-                index = self.count_on(index, advance, false, item, site)?;
+                let advance = self.advance(&leaves, context)?;
+                index = self.count_on(index, advance, false, item, context)?;
                 if numbered != Term::Constant(Word::FALSE) {
-                    ordinal = self.count_on(ordinal, advance, true, item, site)?;
+                    ordinal = self.count_on(ordinal, advance, true, item, context)?;
                 }
             }
         }
@@ -119,7 +119,14 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// The index or the ordinal of the next item.
-    fn count_on(&mut self, counter: Term, advance: Id, is_ordinal: bool, item: &Part, site: Site) -> Result<Term> {
+    fn count_on(
+        &mut self,
+        counter: Term,
+        advance: Id,
+        is_ordinal: bool,
+        item: &Part,
+        context: Context,
+    ) -> Result<Term> {
         let compiler = &mut self.session.compiler;
         let (counter, graph) = (compiler.read(counter), &mut compiler.graph);
         let folds = std::mem::replace(&mut graph.folds, true);
@@ -132,12 +139,12 @@ impl<'a> Inflater<'a, '_> {
         let is_missing = graph.is_word(advance, Word::NULL);
         let next = graph.select(is_missing, counter, next);
         graph.folds = folds;
-        compiler.bind(next, site.place(item))
+        compiler.bind(next, context.place(item))
     }
 
-    fn rows(&mut self, data: &Part<'a>, items: &[Part<'a>], numbered: Term, site: Site) -> Result<()> {
-        let (rows, is_empty) = self.table(data, items.len(), site)?;
-        let site = Site { table: rows.table, guard: None, parent_guard: None, is_top: true, ..site };
+    fn rows(&mut self, data: &Part<'a>, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
+        let (rows, is_empty) = self.table(data, items.len(), context)?;
+        let context = Context { table: rows.table, guard: None, parent_guard: None, is_top: true, ..context };
         let mut alternatives = Vec::new();
         for (own, item) in items.iter().enumerate() {
             let only_then = item.json.as_list().is_some();
@@ -157,7 +164,7 @@ impl<'a> Inflater<'a, '_> {
             None if numbered == Term::Constant(Word::FALSE) => rows.position,
             None => {
                 let one = self.graph().number(1.0);
-                self.count_on(rows.position, one, false, data, site)?
+                self.count_on(rows.position, one, false, data, context)?
             }
         };
         let index = counters.map_or(rows.position, |[index, _]| Term::Cell(index));
@@ -166,21 +173,21 @@ impl<'a> Inflater<'a, '_> {
         {
             self.define(name, value)?;
         }
-        self.define_ordinal(numbered, ordinal, data, site)?;
-        let leaves = self.first_that_applies(&alternatives, &Passed::default(), site)?;
+        self.define_ordinal(numbered, ordinal, data, context)?;
+        let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;
         if let Some(counters) = counters {
-            let advance = self.advance(&leaves, site)?;
-            let advance = self.session.compiler.bind(advance, site.place(data))?;
+            let advance = self.advance(&leaves, context)?;
+            let advance = self.session.compiler.bind(advance, context.place(data))?;
             self.session.compiler.number_rows(&rows, counters, advance);
         }
         Ok(())
     }
 
     /// The table for `data`, and whether that is empty.
-    fn table(&mut self, data: &Part<'a>, items: usize, site: Site) -> Result<(Rows, Term)> {
-        let (list, place) = (self.begin(data)?, site.place(data));
+    fn table(&mut self, data: &Part<'a>, items: usize, context: Context) -> Result<(Repeater, Term)> {
+        let (list, place) = (self.begin(data)?, context.place(data));
         let compiler = &mut self.session.compiler;
-        let mut list = compiler.graph.coerce(list, Type::Array);
+        let mut list = compiler.graph.coerce(list, PropertyType::Array);
         if compiler.language.device {
             let has_expression = compiler.graph.has_expression(list);
             if compiler.graph.as_constant(has_expression) != Some(Word::FALSE) {

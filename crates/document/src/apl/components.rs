@@ -1,13 +1,13 @@
 //! From an item to a component: `when`, `type`, `bind` and properties.
 
-use bindweed_apl::schema::{self, Children, Type};
+use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, path, text};
 use bindweed_vm::Word;
 use bindweed_vm::plan::{Cell, ROOT, Role};
 
 use super::children::Gate;
-use super::{Inflater, Part, Passed, Site};
+use super::{Context, Inflater, Part, Passed};
 
 /// What a component counts toward the program-size limit.
 const COMPONENT_SIZE: usize = 16;
@@ -49,14 +49,14 @@ impl<'a> Inflater<'a, '_> {
         &mut self,
         items: &[(Part<'a>, Gate)],
         passed: &Passed<'a>,
-        mut site: Site,
+        mut context: Context,
     ) -> Result<Vec<Leaf>> {
         let (mut leaves, mut passed_over) = (Vec::new(), None);
         for (item, gate) in items.iter().filter(|(item, _)| item.json.as_map().is_some()) {
             self.graph().forget();
             if let Some(earlier) = passed_over.take() {
                 let remains = self.session.compiler.holds(earlier, Word::FALSE);
-                site = site.guarded(self.session.compiler.cell(remains, Role::Computed, site.place(item))?);
+                context = context.guarded(self.session.compiler.cell(remains, Role::Computed, context.place(item))?);
             }
             let when = item.get("when");
             let condition = match &when {
@@ -72,16 +72,16 @@ impl<'a> Inflater<'a, '_> {
             match self.graph().as_constant(condition) {
                 Some(Word::FALSE) => {}
                 Some(_) => {
-                    leaves.extend(descend(|| self.item(item, passed, site))?);
+                    leaves.extend(descend(|| self.item(item, passed, context))?);
                     break;
                 }
                 None => {
                     let guard = self.session.compiler.cell(
                         condition,
                         self.deciding,
-                        site.place(when.as_ref().unwrap_or(item)),
+                        context.place(when.as_ref().unwrap_or(item)),
                     )?;
-                    leaves.extend(descend(|| self.item(item, passed, site.guarded(guard)))?);
+                    leaves.extend(descend(|| self.item(item, passed, context.guarded(guard)))?);
                     passed_over = Some(guard);
                 }
             }
@@ -95,42 +95,48 @@ impl<'a> Inflater<'a, '_> {
         owner: &Part<'a>,
         keys: [&str; N],
         passed: &Passed<'a>,
-        site: Site,
+        context: Context,
     ) -> Result<Vec<Leaf>> {
         let items: Vec<_> = self.items(owner, keys)?.into_iter().map(|item| (item, Gate::Open)).collect();
-        self.first_that_applies(&items, passed, site)
+        self.first_that_applies(&items, passed, context)
     }
 
-    fn item(&mut self, item: &Part<'a>, passed: &Passed<'a>, site: Site) -> Result<Vec<Leaf>> {
+    fn item(&mut self, item: &Part<'a>, passed: &Passed<'a>, context: Context) -> Result<Vec<Leaf>> {
         let written = item.json.get("type").and_then(Value::as_str).unwrap_or_default();
         let Some(part) = (written.starts_with('@') || self.session.compiler.language.has_expression(written))
             .then(|| item.get("type"))
             .flatten()
         else {
-            return self.item_of_type(written, item, passed, site);
+            return self.item_of_type(written, item, passed, context);
         };
         let known: Vec<&str> = schema::COMPONENTS
             .iter()
             .map(|&(name, _)| name)
             .chain(self.layouts.keys().copied().filter(|name| schema::component(name).is_none()))
             .collect();
-        let (chosen, names) = self.choice_of_names(&part, &known, site)?;
+        let (chosen, names) = self.choice_of_names(&part, &known, context)?;
         if let Term::Constant(word) = chosen {
             let name = self.graph().heap().as_text(word).unwrap_or_default().to_owned();
-            return self.item_of_type(&name, item, passed, site);
+            return self.item_of_type(&name, item, passed, context);
         }
         let mut leaves = Vec::new();
         for name in names {
             let compiler = &mut self.session.compiler;
             let (chosen, own) = (compiler.read(chosen), compiler.graph.text(name)?);
             let is_chosen = compiler.graph.equal(chosen, own);
-            let guard = compiler.cell(is_chosen, self.deciding, site.place(&part))?;
-            leaves.extend(self.item_of_type(name, item, passed, site.guarded(guard))?);
+            let guard = compiler.cell(is_chosen, self.deciding, context.place(&part))?;
+            leaves.extend(self.item_of_type(name, item, passed, context.guarded(guard))?);
         }
         Ok(leaves)
     }
 
-    fn item_of_type(&mut self, name: &str, item: &Part<'a>, passed: &Passed<'a>, site: Site) -> Result<Vec<Leaf>> {
+    fn item_of_type(
+        &mut self,
+        name: &str,
+        item: &Part<'a>,
+        passed: &Passed<'a>,
+        context: Context,
+    ) -> Result<Vec<Leaf>> {
         let size =
             COMPONENT_SIZE + passed.len() + item.json.as_map().map_or(0, <[_]>::len) * (1 + item.path.len() / 64);
         self.graph().spend(size).map_err(|error| error.with_path(&item.path))?;
@@ -141,10 +147,10 @@ impl<'a> Inflater<'a, '_> {
             properties.entry(key).or_insert_with(|| Part { json, path: item.key_path(key).into() });
         }
         if let Some(children) = schema::component(name) {
-            return self.component(name, children, item, &properties, site);
+            return self.component(name, children, item, &properties, context);
         }
         if let Some((&name, layout)) = self.layouts.get_key_value(name) {
-            return self.layout(name, &layout.clone(), properties, site);
+            return self.layout(name, &layout.clone(), properties, context);
         }
         let message = if name.is_empty() {
             "this component has no `type`, so it is left out".to_owned()
@@ -161,12 +167,12 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// Stops expanding. It is an error now if this place is always reached, and otherwise whenever it is.
-    pub(super) fn stop(&mut self, limit: Limit, part: &Part, site: Site) -> Result<Vec<Leaf>> {
-        if site.table == ROOT && site.guard.is_none() {
+    pub(super) fn stop(&mut self, limit: Limit, part: &Part, context: Context) -> Result<Vec<Leaf>> {
+        if context.table == ROOT && context.guard.is_none() {
             return Err(self.session.compiler.options.limits.exceeded(limit).with_path(&part.path));
         }
         let failure = self.graph().exceed(limit)?;
-        self.session.compiler.cell(failure, Role::Computed, site.place(part)).map(|_| Vec::new())
+        self.session.compiler.cell(failure, Role::Computed, context.place(part)).map(|_| Vec::new())
     }
 
     fn component(
@@ -175,30 +181,31 @@ impl<'a> Inflater<'a, '_> {
         children: Children,
         item: &Part<'a>,
         properties: &Passed<'a>,
-        site: Site,
+        context: Context,
     ) -> Result<Vec<Leaf>> {
-        if site.depth >= self.session.compiler.options.limits.get(Limit::Nesting) {
-            return self.stop(Limit::Nesting, item, site);
+        if context.depth >= self.session.compiler.options.limits.get(Limit::Nesting) {
+            return self.stop(Limit::Nesting, item, context);
         }
         let outside = self.scope.depth();
-        self.bind_all(item, outside, site)?;
-        let presence = self.presence(item, site)?;
+        self.bind_all(item, outside, context)?;
+        let presence = self.presence(item, context)?;
         let node = self
             .session
             .compiler
-            .node(kind, site.table, site.parent, presence, self.scope.number())
+            .node(kind, context.table, context.parent, presence, self.scope.number())
             .map_err(|error| error.with_path(&item.path))?;
-        let state = self.state(properties, site)?;
-        self.properties(properties, state, site)?;
-        let numbering = properties.get("numbering").map(|part| self.term(part, Type::String, site)).transpose()?;
-        let inside = Site {
+        let state = self.state(properties, context)?;
+        self.properties(properties, state, context)?;
+        let numbering =
+            properties.get("numbering").map(|part| self.term(part, PropertyType::String, context)).transpose()?;
+        let inside = Context {
             parent: Some(node),
-            parent_guard: site.guard,
+            parent_guard: context.guard,
             is_top: false,
             is_page: kind == schema::PAGER,
             state,
-            depth: site.depth + 1,
-            ..site
+            depth: context.depth + 1,
+            ..context
         };
         match children {
             Children::None => {}
@@ -206,32 +213,37 @@ impl<'a> Inflater<'a, '_> {
             Children::Many => {
                 let numbered = properties
                     .get("numbered")
-                    .map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, Type::Boolean, site))?;
+                    .map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, PropertyType::Boolean, context))?;
                 self.many_children(item, numbered, inside)?;
             }
         }
         self.scope.leave(outside);
-        Ok(vec![Leaf { guard: site.guard, numbering }])
+        Ok(vec![Leaf { guard: context.guard, numbering }])
     }
 
     /// The cell whose change tells the host that a component came or went by itself, if it can.
-    fn presence(&mut self, item: &Part, site: Site) -> Result<Option<Cell>> {
-        if !site.is_top && site.guard == site.parent_guard {
+    fn presence(&mut self, item: &Part, context: Context) -> Result<Option<Cell>> {
+        if !context.is_top && context.guard == context.parent_guard {
             return Ok(None);
         }
         let compiler = &mut self.session.compiler;
-        let is_present = site
+        let is_present = context
             .guard
             .map(|guard| compiler.holds(guard, Word::TRUE))
             .unwrap_or_else(|| compiler.graph.constant(Word::TRUE));
-        let first = if site.is_top { Word::FALSE } else { Word::ABSENT };
+        let first = if context.is_top { Word::FALSE } else { Word::ABSENT };
         compiler
-            .cell_starting_at(first, is_present, Role::Presence, Place { guard: site.parent_guard, ..site.place(item) })
+            .cell_starting_at(
+                first,
+                is_present,
+                Role::Presence,
+                Place { guard: context.parent_guard, ..context.place(item) },
+            )
             .map(Some)
     }
 
     /// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
-    pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, site: Site) -> Result<()> {
+    pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, context: Context) -> Result<()> {
         for binding in owner.elements_of(["bind"]) {
             match (
                 binding.json.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name)),
@@ -246,7 +258,7 @@ impl<'a> Inflater<'a, '_> {
                 }
                 (Some(name), Some(part)) => {
                     let value = self.begin(&part)?;
-                    let (value, setter) = self.settable(value, schema::declared(binding.json), site.place(&part))?;
+                    let (value, setter) = self.settable(value, schema::declared(binding.json), context.place(&part))?;
                     self.scope.define(&mut self.session.compiler, name, value, Some(setter), None)?;
                 }
                 _ => self.warn(
@@ -260,7 +272,7 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// A variable that follows `value` until the host sets it, and the cell through which it can.
-    pub(super) fn settable(&mut self, value: Id, ty: Type, place: Place) -> Result<(Term, Cell)> {
+    pub(super) fn settable(&mut self, value: Id, ty: PropertyType, place: Place) -> Result<(Term, Cell)> {
         let compiler = &mut self.session.compiler;
         let setter = compiler.setter(place)?;
         let (is_unset, set) = (compiler.holds(setter, Word::ABSENT), compiler.read(Term::Cell(setter)));
@@ -270,25 +282,27 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// `checked` and `disabled`, which styles can test.
-    fn state(&mut self, properties: &Passed<'a>, site: Site) -> Result<[Term; 2]> {
+    fn state(&mut self, properties: &Passed<'a>, context: Context) -> Result<[Term; 2]> {
         let mut flag = |name: &str| {
-            properties.get(name).map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, Type::Boolean, site))
+            properties
+                .get(name)
+                .map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, PropertyType::Boolean, context))
         };
         let (mut state, inherits) = ([flag("checked")?, flag("disabled")?], flag("inheritParentState")?);
         if let Some(part) = properties.get("inheritParentState") {
             let compiler = &mut self.session.compiler;
-            for (own, parents) in state.iter_mut().zip(site.state).filter(|(own, parents)| **own != *parents) {
+            for (own, parents) in state.iter_mut().zip(context.state).filter(|(own, parents)| **own != *parents) {
                 let [inherits, parents, value] = [inherits, parents, *own].map(|term| compiler.read(term));
                 let value = compiler.graph.select(inherits, parents, value);
-                *own = compiler.bind(value, site.place(part))?;
+                *own = compiler.bind(value, context.place(part))?;
             }
         }
         Ok(state)
     }
 
-    fn properties(&mut self, properties: &Passed<'a>, state: [Term; 2], site: Site) -> Result<()> {
+    fn properties(&mut self, properties: &Passed<'a>, state: [Term; 2], context: Context) -> Result<()> {
         for (&name, part) in properties.iter().filter(|(name, _)| !schema::is_structural(name)) {
-            let value = if let Some(fixed) = schema::of_page(name).filter(|_| site.is_page) {
+            let value = if let Some(fixed) = schema::of_page(name).filter(|_| context.is_page) {
                 self.graph().forget();
                 (self.graph().value(&fixed)?, false)
             } else if schema::is_handler(name) {
@@ -298,17 +312,18 @@ impl<'a> Inflater<'a, '_> {
             } else {
                 self.begin(part).map(|value| self.graph().coerce_property(value, schema::property(name)))?
             };
-            self.session.compiler.property(name, value, site.place(part))?;
+            self.session.compiler.property(name, value, context.place(part))?;
         }
         let Some(style) = properties.get("style") else { return Ok(()) };
-        let styles = self.styles_of(style, state, site)?;
+        let styles = self.styles_of(style, state, context)?;
         let names: indexmap::IndexSet<&str, ahash::RandomState> =
             styles.iter().flat_map(|(_, style)| style.keys().copied()).collect();
-        let is_open = |name: &&str| !(properties.contains_key(name) || site.is_page && schema::of_page(name).is_some());
+        let is_open =
+            |name: &&str| !(properties.contains_key(name) || context.is_page && schema::of_page(name).is_some());
         for name in names.into_iter().filter(is_open) {
             self.graph().spend(styles.len())?;
             let value = self.styled(name, &styles);
-            self.session.compiler.property(name, value, site.place(style))?;
+            self.session.compiler.property(name, value, context.place(style))?;
         }
         Ok(())
     }

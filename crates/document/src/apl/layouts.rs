@@ -6,7 +6,7 @@ use bindweed_compiler::Id;
 use bindweed_core::{ErrorKind, Limit, Result, Value, descend, path};
 
 use super::components::Leaf;
-use super::{Inflater, Part, Passed, RECURSION_BUDGET, Site, TOP};
+use super::{Context, Inflater, Part, Passed, RECURSION_BUDGET, TOP};
 
 /// What is known about the layouts being expanded.
 pub struct Recursion<'a> {
@@ -79,7 +79,7 @@ impl<'a> Inflater<'a, '_> {
         name: &'a str,
         layout: &Part<'a>,
         properties: Passed<'a>,
-        site: Site,
+        context: Context,
     ) -> Result<Vec<Leaf>> {
         let (limits, size) = (&self.session.compiler.options.limits, self.session.compiler.graph.size());
         let recursion = &mut self.recursion;
@@ -90,14 +90,14 @@ impl<'a> Inflater<'a, '_> {
         if recursion.spent > RECURSION_BUDGET {
             return Err(limits.exceeded(Limit::ProgramSize));
         } else if recursion.open.len() >= limits.get(Limit::Recursion) {
-            return self.stop(Limit::Recursion, layout, site);
+            return self.stop(Limit::Recursion, layout, context);
         } else if within_itself >= recursion.deepest {
-            return self.stop(Limit::ProgramSize, layout, site);
+            return self.stop(Limit::ProgramSize, layout, context);
         }
         let starts_recursion = within_itself > 0 && recursion.since.is_none();
         recursion.since = if starts_recursion { Some(size) } else { recursion.since };
         recursion.open.push(name);
-        let leaves = self.expand(name, layout, properties, site)?;
+        let leaves = self.expand(name, layout, properties, context)?;
         self.recursion.open.pop();
         self.recursion.since = self.recursion.since.filter(|_| !starts_recursion);
         Ok(leaves)
@@ -108,7 +108,7 @@ impl<'a> Inflater<'a, '_> {
         layout_name: &'a str,
         layout: &Part<'a>,
         mut properties: Passed<'a>,
-        site: Site,
+        context: Context,
     ) -> Result<Vec<Leaf>> {
         let (outside, mut taken) = (self.scope.depth(), AHashSet::new());
         for (name, parameter) in self.parameters(layout) {
@@ -120,7 +120,7 @@ impl<'a> Inflater<'a, '_> {
             };
             let (value, ty) = (self.or_default(value, &parameter)?, schema::declared(parameter.json));
             let source = given.or_else(|| parameter.get("default"));
-            let place = site.place(source.as_ref().unwrap_or(&parameter));
+            let place = context.place(source.as_ref().unwrap_or(&parameter));
             let (value, setter) = if properties.contains_key("id") || self.may_be_set(name, layout_name, layout) {
                 self.settable(value, ty, place).map(|(value, setter)| (value, Some(setter)))?
             } else {
@@ -133,8 +133,8 @@ impl<'a> Inflater<'a, '_> {
             self.scope.define(&mut self.session.compiler, name, value, setter, written)?;
         }
         properties.retain(|name, _| !taken.contains(name));
-        self.bind_all(layout, outside, site)?;
-        let leaves = self.first_under(layout, ["item", "items"], &properties, site)?;
+        self.bind_all(layout, outside, context)?;
+        let leaves = self.first_under(layout, ["item", "items"], &properties, context)?;
         self.scope.leave(outside);
         Ok(leaves)
     }

@@ -95,7 +95,7 @@ impl<'a> Part<'a> {
 
 /// Where in the tree a component is being made.
 #[derive(Clone, Copy)]
-struct Site {
+struct Context {
     table: u32,
     /// The cell that tells whether this place is reached, unless it is in every row.
     guard: Option<Cell>,
@@ -111,7 +111,7 @@ struct Site {
     depth: usize,
 }
 
-impl Site {
+impl Context {
     fn place<'a>(&self, part: &'a Part) -> Place<'a> {
         Place { table: self.table, guard: self.guard, path: &part.path, text: part.json.as_str().unwrap_or_default() }
     }
@@ -121,7 +121,7 @@ impl Site {
     }
 }
 
-const TOP: Site = Site {
+const TOP: Context = Context {
     table: ROOT,
     guard: None,
     parent: None,

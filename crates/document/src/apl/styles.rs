@@ -3,14 +3,14 @@
 
 use std::rc::Rc;
 
-use bindweed_apl::schema::{self, Type};
+use bindweed_apl::schema::{self, PropertyType};
 use bindweed_compiler::{Id, Term};
 use bindweed_core::{Limit, Result, descend};
 use bindweed_vm::Word;
 use indexmap::IndexMap;
 
 use super::scope::View;
-use super::{Inflater, Part, Site, TOP};
+use super::{Context, Inflater, Part, TOP};
 
 const ALWAYS: Term = Term::Constant(Word::TRUE);
 
@@ -31,10 +31,10 @@ impl<'a> Inflater<'a, '_> {
         &mut self,
         name: &Part<'a>,
         state: [Term; 2],
-        site: Site,
+        context: Context,
     ) -> Result<Vec<(Term, Rc<Style<'a>>)>> {
         let (chosen, names) =
-            self.choice_of_names(name, self.styles.keys().copied().collect::<Vec<_>>().as_slice(), site)?;
+            self.choice_of_names(name, self.styles.keys().copied().collect::<Vec<_>>().as_slice(), context)?;
         let mut styles = Vec::new();
         for style in names {
             for flags in [[false, false], [true, false], [false, true], [true, true]] {
@@ -55,7 +55,7 @@ impl<'a> Inflater<'a, '_> {
                         compiler.graph.and(applies, matches)
                     };
                 }
-                let applies = compiler.bind(applies, site.place(name))?;
+                let applies = compiler.bind(applies, context.place(name))?;
                 if applies != Term::Constant(Word::FALSE) {
                     styles.push((applies, self.style(style, flags, 0)?));
                 }
@@ -69,10 +69,10 @@ impl<'a> Inflater<'a, '_> {
         &mut self,
         part: &Part<'a>,
         known: &[&'a str],
-        site: Site,
+        context: Context,
     ) -> Result<(Term, Vec<&'a str>)> {
         let value = self.begin(part)?;
-        let text = self.graph().coerce(value, Type::String);
+        let text = self.graph().coerce(value, PropertyType::String);
         self.graph().spend(known.len() / 16)?;
         let names = match self.graph().alternatives(text) {
             Some(words) => {
@@ -84,7 +84,7 @@ impl<'a> Inflater<'a, '_> {
             }
             None => known.to_vec(),
         };
-        Ok((self.session.compiler.bind(text, site.place(part))?, names))
+        Ok((self.session.compiler.bind(text, context.place(part))?, names))
     }
 
     /// The node for a property that only styles set. Where none does, it is unset.
@@ -127,13 +127,14 @@ impl<'a> Inflater<'a, '_> {
         let state = self.graph().heap().import(&bindweed_apl::state(flags), false)?;
         let outside = std::mem::replace(&mut self.scope.view, View::Document(Some(state)));
         for block in definition.elements_of(["values", "value"]) {
-            let condition = block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, Type::Boolean, TOP))?;
+            let condition =
+                block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, PropertyType::Boolean, TOP))?;
             let is_property =
                 |key: &str| key != "description" && !schema::is_structural(key) && !schema::is_handler(key);
             for (property, part) in
                 block.entries().filter(|(key, _)| condition != Term::Constant(Word::FALSE) && is_property(key))
             {
-                set(&mut style, property, (condition, self.term(&part, Type::Any, TOP)?));
+                set(&mut style, property, (condition, self.term(&part, PropertyType::Any, TOP)?));
             }
         }
         self.scope.view = outside;

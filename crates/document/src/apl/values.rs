@@ -1,11 +1,11 @@
 //! JSON as an expression: strings are evaluated wherever they stand in it.
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_compiler::{Id, Term};
 use bindweed_core::{Result, Value, descend, path};
 use bindweed_syntax::Form;
 
-use super::{Inflater, Part, Site};
+use super::{Context, Inflater, Part};
 
 impl Inflater<'_, '_> {
     /// The node for a part. It starts a new binding, so no earlier node may be in use.
@@ -48,9 +48,9 @@ impl Inflater<'_, '_> {
     }
 
     /// A part's value as `ty`, in a form that lasts.
-    pub(super) fn term(&mut self, part: &Part, ty: Type, site: Site) -> Result<Term> {
+    pub(super) fn term(&mut self, part: &Part, ty: PropertyType, context: Context) -> Result<Term> {
         let value = self.begin(part)?;
         let value = self.graph().coerce(value, ty);
-        self.session.compiler.bind(value, site.place(part))
+        self.session.compiler.bind(value, context.place(part))
     }
 }

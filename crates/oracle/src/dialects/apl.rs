@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_apl::{self as apl, DEEPEST_EVAL, color};
 use bindweed_core::{ErrorKind, Result, Value, descend};
-use bindweed_syntax::{BinaryOp, Expr, Form, NodeId, UnaryOp};
+use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, UnaryOp};
 
 use super::{apl_functions, arithmetic, ordered};
 use crate::value::Val::{self, Auto, Bool, Color, Dp, Null, Num, Percent, Text};
@@ -16,9 +16,9 @@ use crate::walk::{Names, Walk, Walker};
 
 pub use super::apl_functions::namespace;
 
-pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
+pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let (walker, tree) = (walk.walker, walk.tree);
-    let own_name = |node: NodeId| {
+    let own_name = |node: ExprId| {
         if let Expr::Variable(name) = tree[node] {
             Some(tree.text(name)).filter(|name| !walk.names.hides(name))
         } else {
@@ -155,36 +155,40 @@ pub fn write(out: &mut String, value: &Val) {
     });
 }
 
-pub fn coerce(walker: &Walker, value: Val, ty: Type) -> Result<Val> {
+pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
     Ok(match (ty, value) {
-        (Type::Any, value) | (Type::Fill, value @ Val::Map(_)) | (Type::Easing, value @ Val::Easing(_)) => value,
-        (Type::Boolean, value) => Bool(truthy(&value)),
-        (Type::Number, value) => Num(to_number(walker, &value)),
-        (Type::Integer, value) => Num(to_whole(&value, 10)),
-        (Type::Opacity, value) => Num(to_number(walker, &value).clamp(0.0, 1.0)),
-        (Type::Color | Type::Fill, value) => Color(match value {
+        (PropertyType::Any, value)
+        | (PropertyType::Fill, value @ Val::Map(_))
+        | (PropertyType::Easing, value @ Val::Easing(_)) => value,
+        (PropertyType::Boolean, value) => Bool(truthy(&value)),
+        (PropertyType::Number, value) => Num(to_number(walker, &value)),
+        (PropertyType::Integer, value) => Num(to_whole(&value, 10)),
+        (PropertyType::Opacity, value) => Num(to_number(walker, &value).clamp(0.0, 1.0)),
+        (PropertyType::Color | PropertyType::Fill, value) => Color(match value {
             Color(rgba) => rgba,
             Num(number) => number as i64 as u32,
             Text(text) => color::coerce(&text, walker.language.device, &walker.options.limits)?,
             _ => 0,
         }),
-        (Type::Dimension | Type::DefiniteDimension | Type::AbsoluteDimension, value) => {
+        (PropertyType::Dimension | PropertyType::DefiniteDimension | PropertyType::AbsoluteDimension, value) => {
             match (ty, to_dimension(walker, value)) {
-                (Type::DefiniteDimension, Auto) | (Type::AbsoluteDimension, Auto | Percent(_)) => Dp(0.0),
+                (PropertyType::DefiniteDimension, Auto) | (PropertyType::AbsoluteDimension, Auto | Percent(_)) => {
+                    Dp(0.0)
+                }
                 (_, dimension) => dimension,
             }
         }
-        (Type::Array, value) => {
+        (PropertyType::Array, value) => {
             if value.length().is_some() {
                 value
             } else {
                 walker.list(vec![value])?
             }
         }
-        (Type::Source, Val::List(list)) if matches!(list.content[..], [Text(_)]) => list.content[0].clone(),
-        (Type::Source, value @ (Val::List(_) | Val::Map(_) | Val::Dict(_) | Val::Range { .. })) => value,
-        (Type::String | Type::Source, value) => walker.join(&[value], "")?,
-        (Type::Easing, value) => {
+        (PropertyType::Source, Val::List(list)) if matches!(list.content[..], [Text(_)]) => list.content[0].clone(),
+        (PropertyType::Source, value @ (Val::List(_) | Val::Map(_) | Val::Dict(_) | Val::Range { .. })) => value,
+        (PropertyType::String | PropertyType::Source, value) => walker.join(&[value], "")?,
+        (PropertyType::Easing, value) => {
             let easing = value.str().ok().and_then(Easing::parse).or_else(|| Easing::parse("linear"));
             easing.map_or(Null, |easing| Val::Easing(Rc::new(easing)))
         }

@@ -1,7 +1,7 @@
 //! AX's operators, and its functions that take a lambda.
 
 use bindweed_core::{ErrorKind, Limit, Result};
-use bindweed_syntax::{Argument, BinaryOp, Expr, NodeId, Tree};
+use bindweed_syntax::{Argument, BinaryOp, Expr, ExprId, Tree};
 
 use super::ax_functions::{self, FUNCTIONS};
 use super::{arithmetic, ordered, strict};
@@ -12,14 +12,14 @@ use crate::walk::{Walk, Walker};
 const WITH_LAMBDA: &str = "filter:2-3 map:2-3 all:2 any:2 sort:2";
 
 /// The lambda that is written as the second argument of a function that takes one.
-fn lambda<'a>(tree: &Tree<'a>, name: &str, arguments: &[Argument]) -> Option<(Vec<&'a str>, NodeId)> {
+fn lambda<'a>(tree: &Tree<'a>, name: &str, arguments: &[Argument]) -> Option<(Vec<&'a str>, ExprId)> {
     let Expr::Lambda(parameters, body) = &tree[arguments.get(1)?.value] else { return None };
     strict::check_call(WITH_LAMBDA, name, 2)
         .ok()
         .map(|()| (parameters.iter().map(|&name| tree.text(name)).collect(), *body))
 }
 
-pub fn check(tree: &Tree, node: NodeId) -> Result<()> {
+pub fn check(tree: &Tree, node: ExprId) -> Result<()> {
     let too_many = || error(ErrorKind::Argument, "the lambda has too many parameters");
     match &tree[node] {
         Expr::Lambda(parameters, _) if parameters.len() > 3 => too_many(),
@@ -35,7 +35,7 @@ pub fn check(tree: &Tree, node: NodeId) -> Result<()> {
     }
 }
 
-pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
+pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let (name, arguments) = match &walk.tree[node] {
         Expr::Lambda(..) => return Ok(Some(Val::Function(""))),
         Expr::Function(name, arguments) => (walk.tree.text(walk.tree.span(*name)), arguments),

@@ -2,7 +2,7 @@
 
 use bindweed_core::{ErrorKind, Result, Value, number};
 use bindweed_dialects::{Options, soy};
-use bindweed_syntax::{Argument, BinaryOp, Expr, NodeId, Tree, UnaryOp};
+use bindweed_syntax::{Argument, BinaryOp, Expr, ExprId, Tree, UnaryOp};
 
 use super::soy_functions::{self, FUNCTIONS, METHODS};
 use super::{arithmetic, ordered, strict};
@@ -33,7 +33,7 @@ fn check_fields(tree: &Tree, fields: &[Argument], declared: Option<&Vec<String>>
     })
 }
 
-pub fn check(options: &Options, tree: &Tree, node: NodeId) -> Result<()> {
+pub fn check(options: &Options, tree: &Tree, node: ExprId) -> Result<()> {
     match &tree[node] {
         Expr::Global(_) => global(options, &tree.dotted_name(node)).map(drop),
         Expr::Record(fields) => check_fields(tree, fields, None),
@@ -49,7 +49,7 @@ pub fn check(options: &Options, tree: &Tree, node: NodeId) -> Result<()> {
     }
 }
 
-pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
+pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let (walker, tree) = (walk.walker, walk.tree);
     let values = |arguments: &[Argument]| walk.all(arguments.iter().map(|argument| argument.value));
     let record = |fields: &[Argument], declared: &[String]| {

@@ -4,7 +4,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::temen;
-use bindweed_syntax::{Argument, BinaryOp, Expr, NodeId, Tree};
+use bindweed_syntax::{Argument, BinaryOp, Expr, ExprId, Tree};
 
 use super::{arithmetic, ordered, strict};
 use crate::value::Val::{self, Bool, Int, Num};
@@ -18,12 +18,12 @@ const FUNCTIONS: &str = "uuidv4:0-* now:0-* UUIDV4:0 NOW:0-1 POW:2 LOG10:1 MIN:1
 /// A key of a path: a written one, or one of those that lead to the formula.
 enum Key<'a> {
     Name(&'a str),
-    Node(NodeId),
+    Node(ExprId),
     Position(usize),
 }
 
 /// The keys of the path at `node`, for a formula `depth` levels into its document.
-fn keys<'a>(tree: &Tree<'a>, node: NodeId, depth: usize) -> Result<Vec<Key<'a>>> {
+fn keys<'a>(tree: &Tree<'a>, node: ExprId, depth: usize) -> Result<Vec<Key<'a>>> {
     let (mut keys, name) = match tree[node] {
         Expr::Index(subject, key) => {
             return bindweed_core::descend(|| keys(tree, subject, depth))
@@ -44,7 +44,7 @@ fn keys<'a>(tree: &Tree<'a>, node: NodeId, depth: usize) -> Result<Vec<Key<'a>>>
     Ok(keys)
 }
 
-pub fn check(tree: &Tree, node: NodeId, depth: usize) -> Result<()> {
+pub fn check(tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
     let (table, name, arguments) = match &tree[node] {
         Expr::Variable(name) | Expr::Member(_, name) if tree.text(*name) == "super" => {
             return keys(tree, node, depth).map(drop);
@@ -62,7 +62,7 @@ pub fn check(tree: &Tree, node: NodeId, depth: usize) -> Result<()> {
     }
 }
 
-pub fn node(walk: &Walk, node: NodeId) -> Result<Option<Val>> {
+pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let tree = walk.tree;
     match &tree[node] {
         Expr::Variable(_) | Expr::Member(..) | Expr::Index(..) => {

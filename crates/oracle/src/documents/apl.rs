@@ -3,9 +3,9 @@
 
 use std::collections::HashMap;
 
-use bindweed_apl::schema::{self, Children, Type};
+use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_apl::{self as apl, packages};
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{ErrorKind, Limit, Result, Value, descend};
 use bindweed_dialects::Options;
 use indexmap::IndexMap;
@@ -51,11 +51,11 @@ impl AplDocument {
         parameters(Self::template(&self.sources)).any(|(name, _)| name == apl::PAYLOAD)
     }
 
-    pub fn edit_bound(&mut self, id: &str, steps: &[Step], edit: Edit, walker: &Walker) -> Result<()> {
+    pub fn edit_bound(&mut self, id: &str, steps: &[Segment], edit: Edit, walker: &Walker) -> Result<()> {
         let variable = self
             .seen_by
             .get(id)
-            .and_then(|variables| variables.iter().rev().find(|(name, ..)| Step::Key(name.clone()) == steps[0]));
+            .and_then(|variables| variables.iter().rev().find(|(name, ..)| Segment::Key(name.clone()) == steps[0]));
         let Some((_, Some(key), value)) = variable else {
             return error(ErrorKind::Input, format!("`{id}` has no such bound variable"));
         };
@@ -142,7 +142,7 @@ struct Inflated {
 }
 
 impl<'a> Inflation<'a> {
-    fn evaluate(&self, json: &Value, ty: Type) -> Result<Val> {
+    fn evaluate(&self, json: &Value, ty: PropertyType) -> Result<Val> {
         coerce(self.globals.walker, self.globals.evaluate(json, &self.variables)?, ty)
     }
 
@@ -179,7 +179,7 @@ impl<'a> Inflation<'a> {
         parameter
             .get("default")
             .filter(|_| given.is_null())
-            .map_or(Ok(given), |default| self.evaluate(default, Type::Any))
+            .map_or(Ok(given), |default| self.evaluate(default, PropertyType::Any))
     }
 
     fn bind(&mut self, owner: &'a Value, outside: usize, spot: &Spot) -> Result<()> {
@@ -187,7 +187,7 @@ impl<'a> Inflation<'a> {
             let name = binding.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
             let name = name.filter(|name| self.variables[outside..].iter().all(|variable| variable.name != *name));
             if let (Some(name), Some(value)) = (name, binding.get("value")) {
-                self.define_settable((name, binding), spot, None, |this| this.evaluate(value, Type::Any))?;
+                self.define_settable((name, binding), spot, None, |this| this.evaluate(value, PropertyType::Any))?;
             }
         }
         Ok(())
@@ -239,7 +239,7 @@ impl<'a> Inflation<'a> {
     fn item(&mut self, item: &'a Value, spot: Spot<'a>) -> Result<Option<Inflated>> {
         self.globals.walker.charge(256 + spot.key.len())?;
         let written = item.get("type").filter(|name| name.as_str().is_some()).unwrap_or(&Value::Null);
-        let kind = self.decide(format!("{}=", spot.key), |this| this.evaluate(written, Type::String))?;
+        let kind = self.decide(format!("{}=", spot.key), |this| this.evaluate(written, PropertyType::String))?;
         let (kind, mut spot) = (kind.str()?, spot.at(kind.str()?));
         for (key, value) in item.as_map().unwrap_or_default().iter().filter(|(key, _)| key != "type" && key != "when") {
             spot.passed.entry(key).or_insert(value);
@@ -261,7 +261,7 @@ impl<'a> Inflation<'a> {
                 .or(parameter.get("default"))
                 .and_then(|source| self.written(source).or(source.as_str().is_none().then_some(source)));
             self.define_settable((name, parameter), &spot.at(format!("p{number}")), written, |this| {
-                this.or_default(this.evaluate(given.unwrap_or(&Value::Null), Type::Any)?, parameter)
+                this.or_default(this.evaluate(given.unwrap_or(&Value::Null), PropertyType::Any)?, parameter)
             })?;
         }
         self.bind(layout, outside, &spot)?;
@@ -299,7 +299,7 @@ impl<'a> Inflation<'a> {
             apl_styles::apply(
                 self.globals,
                 &self.document.sources,
-                (self.evaluate(style, Type::String)?.str()?, 0),
+                (self.evaluate(style, PropertyType::String)?.str()?, 0),
                 state,
                 &mut styled,
             )?;
@@ -391,7 +391,7 @@ impl<'a> Inflation<'a> {
     }
 
     fn data(&self, json: &Value) -> Result<Val> {
-        let (walker, list) = (self.globals.walker, self.evaluate(json, Type::Array)?);
+        let (walker, list) = (self.globals.walker, self.evaluate(json, PropertyType::Array)?);
         if walker.language.device {
             eval(walker, &list, &AplNames { globals: self.globals, variables: &self.variables })
         } else {

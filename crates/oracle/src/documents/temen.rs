@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{ErrorKind, Result, Value, descend};
 use bindweed_dialects::Options;
 use bindweed_syntax::Form;
@@ -12,17 +12,19 @@ use crate::dialects::strict;
 use crate::value::{Val, error};
 use crate::walk::{Names, Walker};
 
-fn extended(path: &[Step], step: Step) -> Vec<Step> {
+fn extended(path: &[Segment], step: Segment) -> Vec<Segment> {
     path.iter().cloned().chain([step]).collect()
 }
 
-fn children(value: &Value) -> Vec<(Step, &Value)> {
-    let items = (0..).map(Step::Index).zip(value.as_list().unwrap_or_default());
-    items.chain(value.as_map().unwrap_or_default().iter().map(|(key, item)| (Step::Key(key.clone()), item))).collect()
+fn children(value: &Value) -> Vec<(Segment, &Value)> {
+    let items = (0..).map(Segment::Index).zip(value.as_list().unwrap_or_default());
+    items
+        .chain(value.as_map().unwrap_or_default().iter().map(|(key, item)| (Segment::Key(key.clone()), item)))
+        .collect()
 }
 
 /// The path of each formula, once all have been checked.
-pub fn find_formulas(walker: &Walker, document: &Value) -> Result<Vec<Vec<Step>>> {
+pub fn find_formulas(walker: &Walker, document: &Value) -> Result<Vec<Vec<Segment>>> {
     let (mut found, mut open) = (Vec::new(), vec![(Vec::new(), document)]);
     while let Some((path, value)) = open.pop() {
         match Options::formula(value) {
@@ -40,13 +42,13 @@ pub fn find_formulas(walker: &Walker, document: &Value) -> Result<Vec<Vec<Step>>
 pub struct TemenDocument<'a> {
     walker: &'a Walker<'a>,
     root: &'a Value,
-    paths: &'a [Vec<Step>],
+    paths: &'a [Vec<Segment>],
     /// By written path. A formula that is being evaluated has a cycle for its result.
     results: RefCell<HashMap<String, Option<Result<Val>>>>,
 }
 
 impl<'a> TemenDocument<'a> {
-    pub fn new(walker: &'a Walker<'a>, root: &'a Value, paths: &'a [Vec<Step>]) -> Self {
+    pub fn new(walker: &'a Walker<'a>, root: &'a Value, paths: &'a [Vec<Segment>]) -> Self {
         Self {
             walker,
             root,
@@ -60,7 +62,7 @@ impl<'a> TemenDocument<'a> {
     }
 
     pub fn bindings(&self) -> Vec<(String, Result<Value>)> {
-        let binding = |path: &Vec<Step>| {
+        let binding = |path: &Vec<Segment>| {
             let formula = path.iter().fold(self.root, |value, step| {
                 children(value).into_iter().find(|(own, _)| own == step).map_or(value, |(_, child)| child)
             });
@@ -70,12 +72,12 @@ impl<'a> TemenDocument<'a> {
     }
 
     /// Data that the host sets is never a formula, whatever it looks like.
-    fn is_formula(&self, value: &Value, path: &[Step]) -> bool {
+    fn is_formula(&self, value: &Value, path: &[Segment]) -> bool {
         Options::formula(value).is_some() && self.results.borrow().contains_key(&path::write(path))
     }
 
     /// `value`, which is at `path`, with its formulas evaluated.
-    fn resolved(&self, value: &Value, path: &[Step]) -> Result<Val> {
+    fn resolved(&self, value: &Value, path: &[Segment]) -> Result<Val> {
         if let Some((_, text)) = Options::formula(value).filter(|_| self.is_formula(value, path)) {
             return self.formula(text?, value, path);
         }
@@ -90,7 +92,7 @@ impl<'a> TemenDocument<'a> {
         }
     }
 
-    fn formula(&self, text: &str, object: &Value, path: &[Step]) -> Result<Val> {
+    fn formula(&self, text: &str, object: &Value, path: &[Segment]) -> Result<Val> {
         let written = path::write(path);
         if let Some(Some(known)) = self.results.borrow().get(&written) {
             return known.clone();
@@ -111,7 +113,7 @@ impl<'a> TemenDocument<'a> {
 struct Formula<'a> {
     document: &'a TemenDocument<'a>,
     object: &'a Value,
-    path: &'a [Step],
+    path: &'a [Segment],
 }
 
 impl Names for Formula<'_> {
@@ -120,9 +122,9 @@ impl Names for Formula<'_> {
     }
 
     fn position(&self) -> Vec<Val> {
-        let key = |step: &Step| match step {
-            Step::Key(key) => Val::Text(key.as_str().into()),
-            Step::Index(index) => Val::Int(*index),
+        let key = |step: &Segment| match step {
+            Segment::Key(key) => Val::Text(key.as_str().into()),
+            Segment::Index(index) => Val::Int(*index),
         };
         self.path.iter().map(key).collect()
     }
@@ -136,11 +138,11 @@ impl Names for Formula<'_> {
             value = match (value, &key) {
                 (Value::List(items), &Val::Int(index)) => {
                     let position = strict::position(index, items.len(), true)?;
-                    path.push(Step::Index(position as i64));
+                    path.push(Segment::Index(position as i64));
                     &items[position]
                 }
                 (Value::Map(_), Val::Text(name)) => {
-                    path.push(Step::Key(name.to_string()));
+                    path.push(Segment::Key(name.to_string()));
                     value
                         .get(name)
                         .map_or_else(|| error(ErrorKind::Missing, format!("there is no key `{name}`")), Ok)?

@@ -8,12 +8,12 @@ use super::{
     template,
 };
 use crate::token::Token::{self, *};
-use crate::{BinaryOp, Expr, NodeId, Span, UnaryOp};
+use crate::{BinaryOp, Expr, ExprId, Span, UnaryOp};
 
 enum Postfix {
     Member(Span),
-    Index(NodeId),
-    Call(Vec<NodeId>),
+    Index(ExprId),
+    Call(Vec<ExprId>),
 }
 
 pub fn grammar<E: Fault>() -> Grammar<E> {
@@ -63,7 +63,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
 }
 
 /// A template in which `${}` is the empty string.
-fn apl_template<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
+fn apl_template<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let nothing = select! { Close => () }.rewind().map_with(|(), context| node(Expr::Text(String::new()), context));
     template(expression.or(nothing))
 }

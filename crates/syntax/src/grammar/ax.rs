@@ -6,11 +6,11 @@ use smallvec::smallvec;
 use super::{Fault, Grammar, PRODUCT, Rule, SUM, between, commas, level, literal, name, node, operator, template};
 use crate::BinaryOp::{And, Equal, Greater, GreaterOrEqual, In, Less, LessOrEqual, NotEqual, Or, Xor};
 use crate::token::Token::*;
-use crate::{Argument, Expr, NodeId, Span, UnaryOp};
+use crate::{Argument, Expr, ExprId, Span, UnaryOp};
 
 enum Step {
     Member(Span),
-    Index(NodeId),
+    Index(ExprId),
 }
 
 pub fn grammar<E: Fault>() -> Grammar<E> {
@@ -45,7 +45,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
     .boxed()
 }
 
-fn parameter<E: Fault>() -> impl Rule<NodeId, E> {
+fn parameter<E: Fault>() -> impl Rule<ExprId, E> {
     let variable = select! { Marked(name) => Expr::Variable(name) }.map_with(node);
     let key = variable.or(select! { Digits(node) => node, Text(node) => node });
     let step = choice((

@@ -25,12 +25,12 @@ use chumsky::prelude::*;
 
 use crate::lexer::Arena;
 use crate::token::Token;
-use crate::{BinaryOp, Expr, NodeId, Span, Tree};
+use crate::{BinaryOp, Expr, ExprId, Span, Tree};
 
 type Tokens = Stream<std::vec::IntoIter<Token>>;
 type Extra<E> = Full<E, SimpleState<Arena>, ()>;
 type Context<'a, E> = MapExtra<'static, 'a, Tokens, Extra<E>>;
-type Grammar<E> = Boxed<'static, 'static, Tokens, NodeId, Extra<E>>;
+type Grammar<E> = Boxed<'static, 'static, Tokens, ExprId, Extra<E>>;
 
 /// Either of the two error types.
 trait Fault: chumsky::error::Error<'static, Tokens> + LabelError<'static, Tokens, &'static str> + Clone + 'static {}
@@ -60,7 +60,7 @@ fn run<E: Fault>(
     grammars: &[OnceCell<Grammar<E>>; 4],
     dialect: Dialect,
     (tokens, arena): (Vec<Token>, Arena),
-) -> Result<(Result<NodeId, Vec<E>>, Arena)> {
+) -> Result<(Result<ExprId, Vec<E>>, Arena)> {
     let build: fn() -> Grammar<E> = match dialect {
         Dialect::Apl => apl::grammar,
         #[cfg(feature = "soy")]
@@ -84,12 +84,12 @@ fn span_of<E: Fault>(context: &mut Context<'_, E>) -> Span {
 }
 
 /// Makes the node for what the current rule has matched.
-fn node<E: Fault>(expr: Expr, context: &mut Context<'_, E>) -> NodeId {
+fn node<E: Fault>(expr: Expr, context: &mut Context<'_, E>) -> ExprId {
     let span = span_of(context);
     context.state().add(expr, span)
 }
 
-fn literal<E: Fault>() -> impl Rule<NodeId, E> {
+fn literal<E: Fault>() -> impl Rule<ExprId, E> {
     select! { Token::Constant(node) => node, Token::Digits(node) => node, Token::Number(node) => node, Token::Text(node) => node }
 }
 
@@ -113,7 +113,7 @@ fn operator<E: Fault>(operators: &'static [BinaryOp]) -> impl Rule<BinaryOp, E> 
 fn level<E: Fault>(
     power: u16,
     operators: &'static [BinaryOp],
-) -> impl Operator<'static, Tokens, NodeId, Extra<E>> + Clone {
+) -> impl Operator<'static, Tokens, ExprId, Extra<E>> + Clone {
     infix(left(power), operator(operators), |a, op, b, context| node(Expr::Binary(op, a, b), context))
 }
 
@@ -123,7 +123,7 @@ const ORDER: &[BinaryOp] = &[BinaryOp::Less, BinaryOp::LessOrEqual, BinaryOp::Gr
 const EQUALITY: &[BinaryOp] = &[BinaryOp::Equal, BinaryOp::NotEqual];
 
 /// `condition`, and `? then : otherwise` if that follows.
-fn conditional<E: Fault>(condition: impl Rule<NodeId, E>, branch: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
+fn conditional<E: Fault>(condition: impl Rule<ExprId, E>, branch: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let branches = between(Token::Question, branch.clone(), Token::Colon).then(branch);
     condition.then(branches.or_not()).map_with(|(condition, branches), context| match branches {
         Some((then, otherwise)) => node(Expr::Conditional(condition, then, otherwise), context),
@@ -132,7 +132,7 @@ fn conditional<E: Fault>(condition: impl Rule<NodeId, E>, branch: impl Rule<Node
 }
 
 /// Text and delimited expressions between two quotes. A lone piece stands for itself and so keeps its type.
-fn template<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
+fn template<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let deferred = between(Token::OpenDeferred, expression.clone(), Token::Close).map_with(|_, context| {
         let Span { start, end } = span_of(context);
         node(Expr::Deferred(Span { start: start + 2, end: end - 1 }), context)

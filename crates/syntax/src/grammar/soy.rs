@@ -8,24 +8,24 @@ use super::{
     operator, span_of, template,
 };
 use crate::token::Token::{self, *};
-use crate::{Argument, BinaryOp, Comprehension, Expr, NodeId, Span, UnaryOp};
+use crate::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, UnaryOp};
 
 enum Access {
     Member(Span),
-    Method(Span, Vec<NodeId>),
-    Index(NodeId),
+    Method(Span, Vec<ExprId>),
+    Index(ExprId),
 }
 
 /// What follows the first element of a list.
 enum ListTail {
-    Elements(Vec<NodeId>),
-    For { item: Span, index: Option<Span>, list: NodeId, filter: Option<NodeId> },
+    Elements(Vec<ExprId>),
+    For { item: Span, index: Option<Span>, list: ExprId, filter: Option<ExprId> },
 }
 
 /// What follows the left side of `?:` or of `? :`, which share a level and group to the right.
 enum Choice {
-    Coalesce(NodeId),
-    Branches(NodeId, NodeId),
+    Coalesce(ExprId),
+    Branches(ExprId, ExprId),
 }
 
 pub fn grammar<E: Fault>() -> Grammar<E> {
@@ -65,7 +65,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
     .boxed()
 }
 
-fn atom<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
+fn atom<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let field = name().then_ignore(just(Colon)).then(expression.clone());
     let fields = field.map(|(name, value)| Argument { name: Some(name), value });
     let fields = fields.separated_by(just(Comma)).at_least(1).allow_trailing().collect::<Vec<_>>();
@@ -90,7 +90,7 @@ fn atom<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
 }
 
 /// A list or a comprehension. They share their first element, so that nesting them never parses anything twice.
-fn list<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<Expr, E> {
+fn list<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
     let variable = select! { Marked(name) => name }.labelled("a variable");
     let comprehension = just(For)
         .ignore_then(variable)
@@ -112,9 +112,9 @@ fn list<E: Fault>(expression: impl Rule<NodeId, E>) -> impl Rule<Expr, E> {
 
 /// Applies accesses to an operand. A null-safe one takes the whole rest of the chain under its wing.
 fn chain<E: Fault>(
-    (mut current, accesses): (NodeId, Vec<(bool, Access, u32)>),
+    (mut current, accesses): (ExprId, Vec<(bool, Access, u32)>),
     context: &mut Context<'_, E>,
-) -> NodeId {
+) -> ExprId {
     let whole = span_of(context);
     let arena = context.state();
     let mut tested = Vec::new();

@@ -9,11 +9,11 @@ use super::{
     template,
 };
 use crate::token::Token::*;
-use crate::{Argument, BinaryOp, Expr, NodeId, Span, UnaryOp};
+use crate::{Argument, BinaryOp, Expr, ExprId, Span, UnaryOp};
 
 enum Step {
     Member(Span),
-    Index(NodeId),
+    Index(ExprId),
 }
 
 pub fn grammar<E: Fault>() -> Grammar<E> {
@@ -47,7 +47,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
     .boxed()
 }
 
-fn path<E: Fault>() -> impl Rule<NodeId, E> {
+fn path<E: Fault>() -> impl Rule<ExprId, E> {
     recursive(|path| {
         let key = select! { Text(node) => node, Digits(node) => node, Number(node) => node }.or(path);
         let step = choice((
@@ -62,7 +62,7 @@ fn path<E: Fault>() -> impl Rule<NodeId, E> {
 }
 
 /// A path or a string, and whatever `~` joins to it.
-fn joined<E: Fault>(path: impl Rule<NodeId, E>) -> impl Rule<NodeId, E> {
+fn joined<E: Fault>(path: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let first = select! { Text(node) => node }.or(path);
     // The literal `2.0` joins as `2`, though the same float from data joins as `2.0`.
     let number = select! { Digits(node) => node, Number(node) => node }.map_with(|number, context| {

@@ -9,7 +9,7 @@ use bindweed_dialects::{Dialect, Language};
 use smallvec::SmallVec;
 
 use crate::token::Token;
-use crate::{Expr, Form, NodeId, Span};
+use crate::{Expr, ExprId, Form, Span};
 
 /// The nodes made so far, and where each token is.
 #[derive(Default)]
@@ -19,9 +19,9 @@ pub struct Arena {
 }
 
 impl Arena {
-    pub fn add(&mut self, expr: Expr, span: Span) -> NodeId {
+    pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         self.nodes.push((expr, span));
-        NodeId(self.nodes.len() as u32 - 1)
+        ExprId(self.nodes.len() as u32 - 1)
     }
 }
 
@@ -76,7 +76,7 @@ impl<'a> Lexer<'a> {
         self.arena.token_spans.push(Span::new(start, self.at));
     }
 
-    fn node(&mut self, expr: Expr, start: usize) -> NodeId {
+    fn node(&mut self, expr: Expr, start: usize) -> ExprId {
         self.arena.add(expr, Span::new(start, self.at))
     }
 

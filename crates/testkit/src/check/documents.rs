@@ -12,7 +12,7 @@ use bindweed_vm::{Columns, Instance, file};
 use super::mirror::{Mirror, normal};
 use super::{exact, host, is_limit, outcome};
 use crate::Choices;
-use crate::generate::{self, Step};
+use crate::generate::{self, DataEdit};
 
 /// Compares the engines on a generated document and series of edits.
 pub fn documents(bytes: &[u8]) {
@@ -26,7 +26,7 @@ pub fn documents(bytes: &[u8]) {
 }
 
 /// Panics unless every engine agrees on `document`, first with `data` and then after each group of steps.
-pub fn compare_document(document: &Value, options: &Options, data: &Value, frames: &[Vec<Step>]) {
+pub fn compare_document(document: &Value, options: &Options, data: &Value, frames: &[Vec<DataEdit>]) {
     let case = |problem: &str| format!("{problem}\n{:?} {:?}\n{document}\ndata: {data}", options.dialect, options.mode);
     let (host, oracle) = (host(options), Oracle::document(document, options));
     let programs = [false, true].map(|optimize| {
@@ -95,7 +95,7 @@ struct Screen {
     mirror: Mirror,
 }
 
-fn apply(step: &Step, oracle: &mut Oracle, screens: &mut [Screen]) -> Result<(), String> {
+fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result<(), String> {
     let unknown = || Error::new(ErrorKind::Input, "no such component");
     let inputs: Vec<_> = (screens.iter())
         .map(|Screen { instance, .. }| match step.id {

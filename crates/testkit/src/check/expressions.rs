@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Oracle;
@@ -18,9 +18,17 @@ pub fn expressions(bytes: &[u8]) {
     let choices = &mut Choices::new(bytes);
     let options = generate::options(choices);
     let dialect = options.dialect.unwrap_or_default();
-    let coercions =
-        [Type::Any, Type::Any, Type::Any, Type::Boolean, Type::Number, Type::String, Type::Color, Type::Dimension];
-    let ty = if dialect == Dialect::Apl { choices.pick(&coercions) } else { Type::Any };
+    let coercions = [
+        PropertyType::Any,
+        PropertyType::Any,
+        PropertyType::Any,
+        PropertyType::Boolean,
+        PropertyType::Number,
+        PropertyType::String,
+        PropertyType::Color,
+        PropertyType::Dimension,
+    ];
+    let ty = if dialect == Dialect::Apl { choices.pick(&coercions) } else { PropertyType::Any };
     // The data comes from a seed. If it took up most of the input, few mutations would reach the expression.
     let data_bytes = seeded(choices.below(1 << 16) as u64);
     let source = Writer::new(dialect).lone(choices);
@@ -38,7 +46,7 @@ pub fn expressions(bytes: &[u8]) {
 }
 
 /// Panics unless every engine gives the same for `source` on each of `rows`, which are objects with the same keys.
-pub fn compare_expression(source: &str, ty: Type, options: &Options, rows: &[Value]) {
+pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, rows: &[Value]) {
     let case = format!("{:?} {:?} as {ty:?}: {source}", options.dialect, options.mode);
     let oracle = Oracle::expression(source, ty, options);
     let programs = [false, true].map(|optimize| {

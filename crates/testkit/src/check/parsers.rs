@@ -1,7 +1,7 @@
 //! No text crashes a parser, and whatever parses means the same to every engine.
 
 use bindweed_apl::easing::Easing;
-use bindweed_apl::schema::Type;
+use bindweed_apl::schema::PropertyType;
 use bindweed_apl::{color, dimension, time};
 use bindweed_core::{Error, json, path};
 use bindweed_dialects::temen;
@@ -37,7 +37,7 @@ pub fn parsers(bytes: &[u8]) {
     // The last is a host function for the VM alone.
     let is_comparable = !["random", "now", "uuid", "nonnull"].iter().any(|name| text.to_lowercase().contains(name));
     if is_comparable {
-        compare_expression(text, Type::Any, &options, &[data.clone(), data]);
+        compare_expression(text, PropertyType::Any, &options, &[data.clone(), data]);
     }
 }
 

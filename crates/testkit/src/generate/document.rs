@@ -72,7 +72,7 @@ fn temen(choices: &mut Choices) -> Value {
 
 /// One change that a host makes.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct DataEdit {
     /// The component whose bound variable changes, if it is not the data.
     pub id: Option<&'static str>,
     /// Where.
@@ -97,11 +97,11 @@ const PATHS: [(&str, Shape); 12] = [
 ];
 
 /// The changes before one frame.
-pub fn steps(choices: &mut Choices, dialect: Dialect) -> Vec<Step> {
+pub fn steps(choices: &mut Choices, dialect: Dialect) -> Vec<DataEdit> {
     choices.several(0, 3, |choices| {
         let (id, (path, shape)) = match choices.below(8) {
             0 | 1 if dialect == Dialect::Apl => {
-                return Step {
+                return DataEdit {
                     id: None,
                     path: "elapsedTime",
                     edit: Edit::Set(Value::Number(f64::from(choices.byte()) * 16.0)),
@@ -118,12 +118,12 @@ pub fn steps(choices: &mut Choices, dialect: Dialect) -> Vec<Step> {
             }
             3 => {
                 let edit = Edit::Push(value(choices, dialect, Shape::Any));
-                return Step { id: None, path: choices.word("l m o.c u"), edit };
+                return DataEdit { id: None, path: choices.word("l m o.c u"), edit };
             }
             4 | 5 => (None, choices.pick(&PATHS)),
             _ => (None, choices.pick(&VARIABLES)),
         };
-        Step {
+        DataEdit {
             id,
             path,
             edit: if choices.one_in(6) { Edit::Remove } else { Edit::Set(value(choices, dialect, shape)) },

@@ -12,7 +12,7 @@ use bindweed_dialects::{Dialect, Mode, Options};
 use crate::Choices;
 
 pub use self::data::{Shape, VARIABLES, data, value};
-pub use self::document::{Step, document, steps};
+pub use self::document::{DataEdit, document, steps};
 pub use self::expression::Writer;
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.

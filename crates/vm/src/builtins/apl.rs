@@ -4,9 +4,9 @@ use bindweed_apl::time::{self, Field};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Result, number, text};
 
-use super::Type::{Any, Bool, NotText, Number, Text};
+use super::StaticType::{Any, Bool, NotText, Number, Text};
 use super::{Definition, MANY, define};
-use crate::heap::{Native, Range};
+use crate::heap::{Native, Progression};
 use crate::op::Op;
 use crate::operations::on_floats;
 use crate::{Heap, Kind, Machine, Word};
@@ -183,7 +183,7 @@ fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
     };
     let length = ((end - start) / step).ceil();
     let length = if length.is_finite() { length.min(number::EXACT) as u64 } else { 0 };
-    m.heap.add_native(Native::Range(Range { start, step, skipped: 0, length }))
+    m.heap.add_native(Native::Range(Progression { start, step, skipped: 0, length }))
 }
 
 fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -193,7 +193,7 @@ fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match *m.heap.native(list) {
         Native::Range(range) => {
             let (skipped, length) = (range.skipped.wrapping_add(positions.start as u64), positions.len() as u64);
-            m.heap.add_native(Native::Range(Range { skipped, length, ..range }))
+            m.heap.add_native(Native::Range(Progression { skipped, length, ..range }))
         }
         _ => m.sublist(list, positions),
     }

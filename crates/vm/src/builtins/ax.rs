@@ -4,7 +4,7 @@
 use bindweed_core::{Error, ErrorKind, Result, number, text};
 use bindweed_dialects::ax;
 
-use super::Type::{Any, Bool, Text};
+use super::StaticType::{Any, Bool, Text};
 use super::{Definition, MANY, ax_lists as lists, ax_patterns as patterns, define};
 use crate::op::Op;
 use crate::rules::strict::{self, Numbers};

@@ -4,7 +4,7 @@ use bindweed_apl::color;
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_core::{Limit, Result, descend};
 
-use super::Type::{Any, Bool, NotText, Number};
+use super::StaticType::{Any, Bool, NotText, Number};
 use super::{Builtin, Definition, MANY, define};
 use crate::heap::Native;
 use crate::op::Op;

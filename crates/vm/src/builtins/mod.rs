@@ -25,7 +25,7 @@ pub(crate) use self::ax_patterns::Patterns;
 
 /// What is known about a value before it is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
+pub enum StaticType {
     /// Nothing.
     Any,
     /// It is a float.
@@ -48,7 +48,7 @@ pub struct Definition {
     /// The most arguments.
     pub most: usize,
     /// Its result.
-    pub result: Type,
+    pub result: StaticType,
     /// Whether calls may be folded and shared.
     pub pure: bool,
     /// Whether it returns a float in its first argument as it is, which lets columns of floats skip the call.
@@ -61,7 +61,7 @@ type Run = fn(&mut Machine, &[Word]) -> Result<Word>;
 /// For `most`: no bound.
 pub const MANY: usize = usize::MAX;
 
-const fn define(name: &'static str, (least, most): (usize, usize), result: Type, run: Run) -> Definition {
+const fn define(name: &'static str, (least, most): (usize, usize), result: StaticType, run: Run) -> Definition {
     Definition { name, least, most, result, pure: true, keeps_numbers: false, run }
 }
 
@@ -181,7 +181,7 @@ impl Builtin {
     /// What an APL function answers to the wrong number of arguments.
     pub fn answer_to_wrong_count(self) -> Word {
         match self.definition() {
-            Definition { result: Type::Bool, .. } => Word::FALSE,
+            Definition { result: StaticType::Bool, .. } => Word::FALSE,
             Definition { name, .. } if name.ends_with("ndexOf") => Word::number(-1.0),
             Definition { name, .. } if name.starts_with("Math.") => Word::NAN,
             _ => Word::NULL,

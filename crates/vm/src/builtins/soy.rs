@@ -3,7 +3,7 @@
 use bindweed_core::{Error, ErrorKind, Limit, Result, number, text};
 use bindweed_dialects::soy;
 
-use super::Type::{Any, Bool, Number, Text};
+use super::StaticType::{Any, Bool, Number, Text};
 use super::helpers::numeric_order;
 use super::{Definition, MANY, define};
 use crate::rules::expected;

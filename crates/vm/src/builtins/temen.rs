@@ -3,7 +3,7 @@
 use bindweed_core::{Error, ErrorKind, Result, text};
 use bindweed_dialects::temen;
 
-use super::Type::{Any, Number, Text};
+use super::StaticType::{Any, Number, Text};
 use super::{Definition, MANY, define};
 use crate::rules::strict::finite;
 use crate::{Machine, Word};

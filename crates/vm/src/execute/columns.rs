@@ -93,7 +93,7 @@ impl<S: Sink> Run<'_, S> {
                 let source = &self.registers[b];
                 **self.result = **source;
                 let unfit = if op == Op::Check {
-                    source.mask(source, |x, _| x.is_spoiled())
+                    source.mask(source, |x, _| x.is_poison())
                 } else {
                     source.rare_mask(source, unordered)
                 };

@@ -90,7 +90,7 @@ impl Context {
             match instruction.op {
                 Op::Return => return window.get(*a),
                 Op::Move => set!(window.get(*b)),
-                Op::Check if !window.get(*b).is_spoiled() => set!(window.get(*b)),
+                Op::Check if !window.get(*b).is_poison() => set!(window.get(*b)),
                 Op::CheckNum | Op::ToNum if window.get(*b).is_number() => set!(window.get(*b)),
                 Op::Add => checked!(Op::Add),
                 Op::Sub => checked!(Op::Sub),

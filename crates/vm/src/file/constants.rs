@@ -7,7 +7,7 @@ use bindweed_core::{Result, descend};
 use serde::{Deserialize, Serialize};
 
 use crate::builtins::Builtin;
-use crate::heap::{Native, Range};
+use crate::heap::{Native, Progression};
 use crate::plan::Plan;
 use crate::verify::invalid;
 use crate::{Heap, Kind, Word};
@@ -38,7 +38,7 @@ enum Entry<'a> {
     Function(#[serde(borrow)] Cow<'a, str>),
     Easing(&'a str),
     TimeFormat(&'a str),
-    Range(Box<Range>),
+    Range(Box<Progression>),
     List(Box<[u32]>),
     /// Keys and values in turn.
     Map(Box<[u32]>),

@@ -155,7 +155,7 @@ impl Heap {
         }
         self.containers[index].items.extend_from_slice(&self.stack[mark..]);
         self.stack.truncate(mark);
-        Ok(self.born(Kind::List, index, self.containers[index].bytes()))
+        Ok(self.register(Kind::List, index, self.containers[index].bytes()))
     }
 
     /// The list of `words`.
@@ -191,7 +191,7 @@ impl Heap {
             }
         }
         self.stack.truncate(mark);
-        Ok(self.born(kind, index, self.containers[index].bytes()))
+        Ok(self.register(kind, index, self.containers[index].bytes()))
     }
 
     /// The dict of the words pushed since `mark`: a key, then its value, and so on.

@@ -4,7 +4,7 @@
 //! knows that it changed. The positions are logged, so that a list's rows need not all be looked at. Only a frozen
 //! container, which some output shows, is copied first.
 
-use bindweed_core::path::Step;
+use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
 
 use super::Heap;
@@ -27,7 +27,7 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T> {
 impl Heap {
     /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be the same word, or
     /// nothing if the edit changes nothing. After an error, nothing has changed.
-    pub(crate) fn edit(&mut self, value: Option<Word>, path: &[Step], edit: Edit) -> Result<Option<Word>> {
+    pub(crate) fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
         if let Edit::Set(new) | Edit::Push(new) = edit {
             let added = self.summary(new);
             self.limits.check(
@@ -40,7 +40,7 @@ impl Heap {
         self.edit_below(value.filter(|&value| value != Word::UNSET), path, edit)
     }
 
-    fn edit_below(&mut self, value: Option<Word>, path: &[Step], edit: Edit) -> Result<Option<Word>> {
+    fn edit_below(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
         let is_vacant = value.is_none_or(|value| value == Word::NULL);
         match (path, edit, value) {
             (.., Some(value)) if value.is(Kind::Link) => refuse("it is a formula"),
@@ -57,28 +57,36 @@ impl Heap {
             }
             ([], Edit::Push(_), _) => refuse("it is not a list"),
             (_, Edit::Remove, _) if is_vacant || path.is_empty() => Ok(None),
-            ([step, rest @ ..], _, Some(container)) if !is_vacant => self.edit_step(container, step, rest, edit),
-            ([step, rest @ ..], ..) => {
-                let empty = if matches!(step, Step::Key(_)) { self.map(self.mark())? } else { self.list_of([])? };
-                self.edit_step(empty, step, rest, edit)
+            ([segment, rest @ ..], _, Some(container)) if !is_vacant => {
+                self.edit_segment(container, segment, rest, edit)
+            }
+            ([segment, rest @ ..], ..) => {
+                let empty = if matches!(segment, Segment::Key(_)) { self.map(self.mark())? } else { self.list_of([])? };
+                self.edit_segment(empty, segment, rest, edit)
             }
             ([], Edit::Remove, _) => Ok(None),
         }
     }
 
-    fn edit_step(&mut self, container: Word, step: &Step, rest: &[Step], edit: Edit) -> Result<Option<Word>> {
+    fn edit_segment(
+        &mut self,
+        container: Word,
+        segment: &Segment,
+        rest: &[Segment],
+        edit: Edit,
+    ) -> Result<Option<Word>> {
         let length = self.items(container).len();
-        let (position, key) = match (container.kind(), step) {
-            (Kind::Map, Step::Key(name)) => {
+        let (position, key) = match (container.kind(), segment) {
+            (Kind::Map, Segment::Key(name)) => {
                 let key = self.key(name)?;
                 (self.containers[container.payload()].position(key).unwrap_or(length), Some(key))
             }
-            (Kind::List, _) => match step.position(length).filter(|&position| position <= length) {
+            (Kind::List, _) => match segment.position(length).filter(|&position| position <= length) {
                 Some(position) => (position, None),
                 None => {
                     return refuse(format!(
                         "a list of {length} has no place `{}`",
-                        bindweed_core::path::write(std::slice::from_ref(step))
+                        bindweed_core::path::write(std::slice::from_ref(segment))
                     ));
                 }
             },
@@ -94,15 +102,15 @@ impl Heap {
         }
         let old_weight = old.map_or(0, |old| self.weight(old));
         // Copying comes first: it can fail, and what lies below is frozen too and so is not touched in place.
-        let container = self.thawed(container)?;
+        let container = self.make_mutable(container)?;
         match descend(|| self.edit_below(old, rest, edit))? {
             Some(new) => self.put(container, (position, key), new, old_weight).map(Some),
             None => Ok(None),
         }
     }
 
-    /// `container` if it may be edited, and otherwise a copy that may.
-    fn thawed(&mut self, container: Word) -> Result<Word> {
+    /// Copy on write: `container` if it may be edited, and otherwise a copy that may.
+    fn make_mutable(&mut self, container: Word) -> Result<Word> {
         if !self.containers[container.payload()].frozen {
             return Ok(container);
         }
@@ -125,7 +133,7 @@ impl Heap {
         old_weight: usize,
     ) -> Result<Word> {
         self.limits.check(Limit::ListSize, position + 1)?;
-        let (word, added) = (self.thawed(container)?, self.summary(new));
+        let (word, added) = (self.make_mutable(container)?, self.summary(new));
         let key_weight = key.map_or(0, |key| self.weight(key));
         self.retain(new);
         let container = &mut self.containers[word.payload()];
@@ -149,7 +157,7 @@ impl Heap {
     }
 
     fn remove(&mut self, container: Word, position: usize) -> Result<Word> {
-        let word = self.thawed(container)?;
+        let word = self.make_mutable(container)?;
         let container = &mut self.containers[word.payload()];
         let item = container.items.remove(position);
         let key = word.is(Kind::Map).then(|| Word::new(Kind::Text, container.keys.remove(position)));

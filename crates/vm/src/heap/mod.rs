@@ -53,7 +53,7 @@ pub struct Heap {
 pub(crate) enum Native {
     #[default]
     Vacant,
-    Range(Range),
+    Range(Progression),
     /// With its source, which is what a compiled file holds.
     Easing(Arc<(String, Easing)>),
     Format(Arc<(String, Vec<Piece>)>),
@@ -63,7 +63,7 @@ pub(crate) enum Native {
 
 /// Elements `skipped..skipped + length` of the sequence that starts at `start`.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Range {
+pub(crate) struct Progression {
     pub start: f64,
     pub step: f64,
     pub skipped: u64,
@@ -108,7 +108,7 @@ impl Heap {
     }
 
     #[inline]
-    fn born(&mut self, kind: Kind, index: u32, buffer_bytes: usize) -> Word {
+    fn register(&mut self, kind: Kind, index: u32, buffer_bytes: usize) -> Word {
         let word = Word::new(kind, index);
         self.used += ENTRY + buffer_bytes;
         self.orphans.push(word);
@@ -120,7 +120,7 @@ impl Heap {
         self.check_room(ENTRY)?;
         let index = self.boxes.take(0);
         self.boxes[index] = bits;
-        Ok(self.born(kind, index, 0))
+        Ok(self.register(kind, index, 0))
     }
 
     /// A dimension; `kind` is [`Kind::Dp`] or [`Kind::Percent`].
@@ -163,7 +163,7 @@ impl Heap {
         self.check_room(ENTRY + bytes)?;
         let index = self.natives.take(0);
         self.natives[index] = native;
-        Ok(self.born(kind, index, bytes))
+        Ok(self.register(kind, index, bytes))
     }
 
     pub(crate) fn native(&self, word: Word) -> &Native {

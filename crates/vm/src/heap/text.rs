@@ -40,7 +40,7 @@ impl Heap {
         }
         text.fill(content);
         let bytes = text.content.capacity();
-        Ok(self.born(Kind::Text, index, bytes))
+        Ok(self.register(Kind::Text, index, bytes))
     }
 
     /// The content of a word that is known to be text.

@@ -1,7 +1,7 @@
 //! How the host changes an instance's inputs.
 
 use bindweed_apl::PAYLOAD;
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
 
 use super::{ComponentId, Instance, State};
@@ -20,7 +20,7 @@ pub struct Input {
     pub(super) direct_in: u64,
     pub(super) word_index: usize,
     /// The path, from the variable's name on.
-    steps: Vec<Step>,
+    segments: Vec<Segment>,
     target: Target,
 }
 
@@ -105,18 +105,18 @@ fn refusal(message: impl Into<String>) -> Error {
 impl Program {
     /// The handle for a path in the host's data.
     pub fn input(&self, path: &str) -> Result<Input> {
-        path::parse(path).map(|steps| self.input_at(steps, true))
+        path::parse(path).map(|segments| self.input_at(segments, true))
     }
 
-    fn input_at(&self, steps: Vec<Step>, may_be_time: bool) -> Input {
+    fn input_at(&self, segments: Vec<Segment>, may_be_time: bool) -> Input {
         let layout = self.layout();
-        let slot = if let Step::Key(name) = &steps[0] { self.input_slot(name) } else { None };
+        let slot = if let Segment::Key(name) = &segments[0] { self.input_slot(name) } else { None };
         let is_time = |slot: u32| layout.slots[slot as usize] == Role::Time;
         let slot = slot.filter(|&slot| may_be_time || !is_time(slot));
         let in_map = layout.data.is_some() && !slot.is_some_and(is_time);
-        let direct = slot.filter(|&slot| steps.len() == 1 && !in_map && self.readers(Cell::Slot(slot)).is_empty());
+        let direct = slot.filter(|&slot| segments.len() == 1 && !in_map && self.readers(Cell::Slot(slot)).is_empty());
         let (direct_in, word_index) = direct.map_or((0, 0), |slot| (self.id, self.word_index(slot)));
-        Input { program: self.id, direct_in, word_index, steps, target: Target::Data { slot, in_map } }
+        Input { program: self.id, direct_in, word_index, segments, target: Target::Data { slot, in_map } }
     }
 }
 
@@ -130,15 +130,15 @@ impl Input {
 impl Instance {
     /// The handle for a path in a variable that a component sees.
     pub(super) fn bound_input(&self, component: ComponentId, path: &str) -> Result<Input> {
-        let steps = path::parse(path)?;
-        let variable = if let Step::Key(name) = &steps[0] { self.variable(component, name) } else { None };
+        let segments = path::parse(path)?;
+        let variable = if let Segment::Key(name) = &segments[0] { self.variable(component, name) } else { None };
         let variable = variable.ok_or_else(|| refusal(format!("the component has no variable `{path}`")))?;
         let Content::Settable(value, setter) = variable else {
             return Err(refusal(format!("`{path}` is not a bound variable"))
                 .with_help("declare it under `bind`, or set it in the data"));
         };
         let target = Target::Bound { component, value, setter };
-        Ok(Input { program: self.program.id, direct_in: 0, word_index: 0, steps, target })
+        Ok(Input { program: self.program.id, direct_in: 0, word_index: 0, segments, target })
     }
 
     /// Sets an input.
@@ -173,7 +173,7 @@ impl Instance {
         // An APL document's data goes to its parameters, whatever its entries are called.
         let may_be_time = self.program.layout().root != Root::Components;
         entries.iter().try_for_each(|(name, value)| {
-            self.set(&self.program.input_at(vec![Step::Key(name.clone())], may_be_time), value.into())
+            self.set(&self.program.input_at(vec![Segment::Key(name.clone())], may_be_time), value.into())
         })
     }
 
@@ -190,22 +190,24 @@ impl Instance {
         };
         let outcome = match input.target {
             Target::Data { slot, in_map } => slot
-                .map_or(Ok(()), |slot| state.edit_variable(program, slot, &input.steps[1..], import))
+                .map_or(Ok(()), |slot| state.edit_variable(program, slot, &input.segments[1..], import))
                 .and_then(|()| {
                     program
                         .layout()
                         .data
                         .filter(|_| in_map)
-                        .map_or(Ok(()), |map| state.edit_map(program, map, &input.steps, import))
+                        .map_or(Ok(()), |map| state.edit_map(program, map, &input.segments, import))
                 }),
             Target::Bound { component, value, setter } => {
-                state.edit_bound(program, component, (value, setter), &input.steps[1..], import)
+                state.edit_bound(program, component, (value, setter), &input.segments[1..], import)
             }
         };
         state.context.sweep();
         outcome.map_err(|error| match error.kind() {
-            ErrorKind::Input => refusal(format!("cannot change `{}`: {}", path::write(&input.steps), error.message())),
-            _ => error.with_path(&path::write(&input.steps)),
+            ErrorKind::Input => {
+                refusal(format!("cannot change `{}`: {}", path::write(&input.segments), error.message()))
+            }
+            _ => error.with_path(&path::write(&input.segments)),
         })
     }
 }
@@ -215,7 +217,7 @@ impl State {
         &mut self,
         program: &Program,
         slot: u32,
-        path: &[Step],
+        path: &[Segment],
         import: impl Fn(&mut Machine) -> Result<Edit>,
     ) -> Result<()> {
         let (machine, role) = (&mut self.context.machine, program.layout().slots[slot as usize]);
@@ -233,12 +235,12 @@ impl State {
         &mut self,
         program: &Program,
         slot: u32,
-        path: &[Step],
+        path: &[Segment],
         import: impl Fn(&mut Machine) -> Result<Edit>,
     ) -> Result<()> {
         let (machine, map) = (&mut self.context.machine, self.words[program.word_index(slot)]);
         let path = match path {
-            [Step::Key(name), inside @ ..]
+            [Segment::Key(name), inside @ ..]
                 if name == PAYLOAD
                     && !inside.is_empty()
                     && program.layout().payload
@@ -259,7 +261,7 @@ impl State {
         program: &Program,
         component: ComponentId,
         (value, setter): (Cell, Cell),
-        path: &[Step],
+        path: &[Segment],
         import: impl Fn(&mut Machine) -> Result<Edit>,
     ) -> Result<()> {
         let layout = program.layout();

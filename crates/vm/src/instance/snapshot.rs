@@ -1,7 +1,7 @@
 //! Reads an instance's whole result, and its errors.
 
 use ahash::AHashSet;
-use bindweed_core::path::{self, Step};
+use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend};
 
 use super::component::missing;
@@ -82,8 +82,8 @@ impl Instance {
             }
             let found = match (heap.length(word), &step) {
                 (Some(length), _) => step.position(length).filter(|&at| at < length).map(|at| heap.element(word, at)),
-                (None, Step::Key(key)) => heap.field(word, key),
-                (None, Step::Index(_)) => None,
+                (None, Segment::Key(key)) => heap.field(word, key),
+                (None, Segment::Index(_)) => None,
             };
             word = found.ok_or_else(|| missing(written))?;
         }

@@ -11,7 +11,7 @@ use bindweed_core::Result;
 use smallvec::SmallVec;
 
 use super::{ensure, invalid};
-use crate::builtins::{Builtin, Type};
+use crate::builtins::{Builtin, StaticType};
 use crate::op::{Instruction, Op, Operand};
 use crate::plan::{Cell, Plan, Role};
 
@@ -174,7 +174,9 @@ impl<F: FnMut(Cell) -> Result<()>> Operands<'_, F> {
             let definition = Builtin::numbered(callee.into())
                 .map(Builtin::definition)
                 .filter(|definition| definition.accepts(fields.len()));
-            return Ok(definition.ok_or_else(|| invalid("a call does not fit its function"))?.result == Type::Number);
+            return Ok(
+                definition.ok_or_else(|| invalid("a call does not fit its function"))?.result == StaticType::Number
+            );
         }
         ensure(
             instruction.op != Op::CallHost || usize::from(callee) < self.plan.layout.functions.len(),
