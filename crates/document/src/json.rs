@@ -13,7 +13,7 @@ pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
     let shape = shape(session, document, &mut String::new(), &mut |session, value, path| {
         let may_change = |text: &&str| text.starts_with('@') || session.compiler.language.has_expression(text);
         let Some(text) = value.as_str().filter(may_change) else { return Ok(None) };
-        session.compiler.graph.forget();
+        session.compiler.graph.start_binding();
         let value = session.lower(text, Form::Template, path, &mut scope)?;
         match session.compiler.graph.as_constant(value) {
             Some(constant) if constant.is_number() || session.compiler.graph.heap().length(constant).is_none() => {

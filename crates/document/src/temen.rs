@@ -24,7 +24,7 @@ pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
     })?;
     session.compiler.data(Some(root))?;
     for (number, (object, key, text, mut path)) in (0..).zip(formulas) {
-        session.compiler.graph.forget();
+        session.compiler.graph.start_binding();
         let position = position(&mut session.compiler, &path)?;
         let own_length = path.len();
         // A syntax error is found in the file by the path of its string; the output goes by that of the formula.

@@ -1,6 +1,6 @@
 //! The generators are worth running: they mostly write what compiles and evaluates, and they reach every opcode.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::Value;
@@ -32,7 +32,7 @@ fn most_expressions_compile_and_many_have_a_value() {
 
 #[test]
 fn documents_reach_every_opcode_and_the_column_path() {
-    let (mut missing, mut compiled, mut in_columns) = (BTreeSet::from_iter(Op::ALL.iter().copied()), 0, 0);
+    let (mut missing, mut compiled, mut in_columns) = (HashSet::<Op>::from_iter(Op::ALL.iter().copied()), 0, 0);
     for seed in 0..2000 {
         let bytes = seeded(seed);
         let choices = &mut Choices::new(&bytes);

@@ -87,12 +87,12 @@ impl Listing<'_> {
     }
 
     fn operands(&self, pc: usize, instruction: Instruction) -> Vec<String> {
-        let operands = instruction.op.operands().into_iter().zip(instruction.fields);
+        let operands = instruction.op.operands().iter().copied().zip(instruction.fields);
         let shown = operands.filter_map(|(operand, field)| {
             Some(match operand {
                 Operand::None => return None,
                 Operand::Out | Operand::OutNum | Operand::In | Operand::InNum => self.field(field),
-                Operand::OutPair => format!("{}:{}", self.field(field), self.field(field - 1)),
+                Operand::OutPair | Operand::Cursor => format!("{}:{}", self.field(field), self.field(field - 1)),
                 Operand::Ahead => format!("-> {}", pc + 1 + instruction.distance()),
                 Operand::Back => format!("-> {}", pc + 1 - instruction.distance()),
                 Operand::Slot => self.cell(Cell::Slot(instruction.wide() as u32)),

@@ -12,6 +12,8 @@ pub enum Operand {
     OutNum,
     /// A register that is written, along with the next one.
     OutPair,
+    /// A loop's element and position: a pair of registers that is read, and then written.
+    Cursor,
     /// A register or a near slot that is read.
     In,
     /// The same, and the verifier proves that it holds a float.
@@ -28,10 +30,25 @@ pub enum Operand {
     Args,
 }
 
+/// Whether an instruction can run for 64 rows at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Width {
+    Lanes,
+    /// It loops, or keeps state outside its registers.
+    Scalar,
+}
+
+/// Whether the next instruction can follow this one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Continues,
+    Leaves,
+}
+
 macro_rules! opcodes {
-    ($($name:ident($a:ident, $b:ident, $c:ident) $doc:literal,)+) => {
+    ($($name:ident($a:ident, $b:ident, $c:ident) $width:ident $exit:ident $doc:literal,)+) => {
         /// An operation. `a`, `b` and `c` are its fields.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[repr(u16)]
         pub enum Op { $(#[doc = $doc] $name),+ }
 
@@ -50,81 +67,94 @@ macro_rules! opcodes {
             }
 
             /// What its fields mean.
-            #[inline]
-            pub fn operands(self) -> [Operand; 3] {
+            #[inline(always)]
+            pub fn operands(self) -> &'static [Operand; 3] {
                 const OPERANDS: &[[Operand; 3]] = &[$([Operand::$a, Operand::$b, Operand::$c]),+];
-                OPERANDS[self as usize]
+                &OPERANDS[self as usize]
+            }
+
+            /// Whether the column loop can run it.
+            pub fn runs_as_columns(self) -> bool {
+                const WIDTHS: &[Width] = &[$(Width::$width),+];
+                WIDTHS[self as usize] == Width::Lanes
+            }
+
+            /// Whether the next instruction can follow it.
+            #[inline(always)]
+            pub fn falls_through(self) -> bool {
+                const EXITS: &[Exit] = &[$(Exit::$exit),+];
+                EXITS[self as usize] == Exit::Continues
             }
         }
     };
 }
 
 opcodes! {
-    Move(Out, In, None) "`a = b`",
-    Load(Out, Slot, None) "`a =` a slot too far to be an operand",
-    Cell(Out, Column, None) "`a =` this row's cell of a column, or that of the row it lies in",
-    Check(Out, In, None) "`a = b`; fails if `b` is a failure or was never set",
-    CheckNum(OutNum, In, None) "as `Check`, for a cell that holds a float",
-    Return(In, None, None) "ends the kernel with `a`",
-    ReturnText(None, Args, None) "ends the kernel with the arguments joined, without making a string first",
-    Add(Out, In, In) "`a = b + c`, by the dialect's rules",
-    Sub(Out, In, In) "`a = b - c`",
-    Mul(Out, In, In) "`a = b * c`",
-    Div(Out, In, In) "`a = b / c`",
-    Rem(Out, In, In) "`a = b % c`",
-    RemInt(Out, In, In) "`a = b % c`, for integers only",
-    AddNum(OutNum, InNum, InNum) "`a = b + c`, unchecked",
-    SubNum(OutNum, InNum, InNum) "`a = b - c`, unchecked",
-    MulNum(OutNum, InNum, InNum) "`a = b * c`, unchecked",
-    DivNum(OutNum, InNum, InNum) "`a = b / c`, unchecked",
-    RemNum(OutNum, InNum, InNum) "`a = b % c`, unchecked",
-    Min(OutNum, InNum, InNum) "the lesser of `b` and `c`; NaN if either is",
-    Max(OutNum, InNum, InNum) "the greater of `b` and `c`; NaN if either is",
-    AtMost(OutNum, InNum, InNum) "`a = c < b ? c : b`",
-    AtLeast(OutNum, InNum, InNum) "`a = b < c ? c : b`",
-    Neg(OutNum, InNum, None) "`a = -b`",
-    Abs(OutNum, InNum, None) "the magnitude of `b`",
-    Floor(OutNum, InNum, None) "`b` rounded down",
-    Ceil(OutNum, InNum, None) "`b` rounded up",
-    Round(OutNum, InNum, None) "`b` rounded, a half away from zero",
-    Sqrt(OutNum, InNum, None) "the square root of `b`",
-    ToNum(OutNum, In, None) "`b` as APL's number",
-    ToBool(Out, In, None) "whether `b` is truthy",
-    Not(Out, In, None) "whether `b` is falsy",
-    Less(Out, In, In) "`a = b < c`",
-    LessEq(Out, In, In) "`a = b <= c`",
-    Greater(Out, In, In) "`a = b > c`",
-    GreaterEq(Out, In, In) "`a = b >= c`",
-    Equal(Out, In, In) "`a = b == c`",
-    Near(Out, In, In) "`a = b == c`, with temen's tolerance for floats",
-    Is(Out, In, In) "whether `b` and `c` have the same bits",
-    Index(Out, In, In) "`a = b[c]`",
-    Jump(None, None, Ahead) "jumps",
-    JumpIf(In, None, Ahead) "jumps if `a` is truthy",
-    JumpUnless(In, None, Ahead) "jumps if `a` is falsy",
-    JumpUnlessLess(In, In, Ahead) "jumps unless `a < b`",
-    JumpUnlessLessEq(In, In, Ahead) "jumps unless `a <= b`",
-    JumpUnlessGreater(In, In, Ahead) "jumps unless `a > b`",
-    JumpUnlessGreaterEq(In, In, Ahead) "jumps unless `a >= b`",
-    JumpUnlessEqual(In, In, Ahead) "jumps unless `a == b`",
-    JumpIfEqual(In, In, Ahead) "jumps if `a == b`",
-    JumpUnlessIs(In, In, Ahead) "jumps unless `a` and `b` have the same bits",
-    Concat(Out, Args, None) "the arguments joined as text",
-    Call(Out, Args, None) "calls a built-in function by its number",
-    CallHost(Out, Args, None) "calls a host function by its number",
-    Mark(Out, None, None) "starts a list; `a` remembers where",
-    Push(In, None, None) "adds `a` to the list",
-    PushAll(In, None, None) "adds the elements of `a` to the list, or `a` itself if it is no list",
-    List(Out, In, None) "the list of all that was added since mark `b`",
-    First(OutPair, In, Ahead) "the first element of list `b` and its position; jumps if there is none",
-    Next(OutPair, In, Back) "the next element of list `b` and its position; jumps back if there is one",
-    Sort(In, None, None) "starts a merge sort of list `a`",
-    Pair(OutPair, None, Ahead) "the next two elements to compare; jumps when the sort is done",
-    Order(In, None, Back) "takes `a` as their difference, and jumps back",
-    Sorted(Out, None, None) "the sorted list",
-    Follow(Out, In, None) "`b`, or the value of the formula that it links to",
-    Resolve(Out, In, None) "`b` with every link in it followed",
-    Eval(Out, In, In) "`b` with its expressions evaluated, by the variables in the list of maps `c`",
+    Move(Out, In, None)                Lanes  Continues "`a = b`",
+    Load(Out, Slot, None)              Lanes  Continues "`a =` a slot too far to be an operand",
+    Cell(Out, Column, None)            Lanes  Continues "`a =` this row's cell of a column, or that of the row it lies in",
+    Check(Out, In, None)               Lanes  Continues "`a = b`; fails if `b` is a failure or was never set",
+    CheckNum(OutNum, In, None)         Lanes  Continues "as `Check`, for a cell that holds a float",
+    Return(In, None, None)             Lanes  Leaves    "ends the kernel with `a`",
+    ReturnText(None, Args, None)       Lanes  Leaves    "ends the kernel with the arguments joined, without making a string first",
+    Add(Out, In, In)                   Lanes  Continues "`a = b + c`, by the dialect's rules",
+    Sub(Out, In, In)                   Lanes  Continues "`a = b - c`",
+    Mul(Out, In, In)                   Lanes  Continues "`a = b * c`",
+    Div(Out, In, In)                   Lanes  Continues "`a = b / c`",
+    Rem(Out, In, In)                   Lanes  Continues "`a = b % c`",
+    RemInt(Out, In, In)                Lanes  Continues "`a = b % c`, for integers only",
+    AddNum(OutNum, InNum, InNum)       Lanes  Continues "`a = b + c`, unchecked",
+    SubNum(OutNum, InNum, InNum)       Lanes  Continues "`a = b - c`, unchecked",
+    MulNum(OutNum, InNum, InNum)       Lanes  Continues "`a = b * c`, unchecked",
+    DivNum(OutNum, InNum, InNum)       Lanes  Continues "`a = b / c`, unchecked",
+    RemNum(OutNum, InNum, InNum)       Lanes  Continues "`a = b % c`, unchecked",
+    Min(OutNum, InNum, InNum)          Lanes  Continues "the lesser of `b` and `c`; NaN if either is",
+    Max(OutNum, InNum, InNum)          Lanes  Continues "the greater of `b` and `c`; NaN if either is",
+    AtMost(OutNum, InNum, InNum)       Lanes  Continues "`a = c < b ? c : b`",
+    AtLeast(OutNum, InNum, InNum)      Lanes  Continues "`a = b < c ? c : b`",
+    Neg(OutNum, InNum, None)           Lanes  Continues "`a = -b`",
+    Abs(OutNum, InNum, None)           Lanes  Continues "the magnitude of `b`",
+    Floor(OutNum, InNum, None)         Lanes  Continues "`b` rounded down",
+    Ceil(OutNum, InNum, None)          Lanes  Continues "`b` rounded up",
+    Round(OutNum, InNum, None)         Lanes  Continues "`b` rounded, a half away from zero",
+    Sqrt(OutNum, InNum, None)          Lanes  Continues "the square root of `b`",
+    ToNum(OutNum, In, None)            Lanes  Continues "`b` as APL's number",
+    ToBool(Out, In, None)              Lanes  Continues "whether `b` is truthy",
+    Not(Out, In, None)                 Lanes  Continues "whether `b` is falsy",
+    Less(Out, In, In)                  Lanes  Continues "`a = b < c`",
+    LessEq(Out, In, In)                Lanes  Continues "`a = b <= c`",
+    Greater(Out, In, In)               Lanes  Continues "`a = b > c`",
+    GreaterEq(Out, In, In)             Lanes  Continues "`a = b >= c`",
+    Equal(Out, In, In)                 Lanes  Continues "`a = b == c`",
+    Near(Out, In, In)                  Lanes  Continues "`a = b == c`, with temen's tolerance for floats",
+    Is(Out, In, In)                    Lanes  Continues "whether `b` and `c` have the same bits",
+    Index(Out, In, In)                 Lanes  Continues "`a = b[c]`",
+    Jump(None, None, Ahead)            Lanes  Leaves    "jumps",
+    JumpIf(In, None, Ahead)            Lanes  Continues "jumps if `a` is truthy",
+    JumpUnless(In, None, Ahead)        Lanes  Continues "jumps if `a` is falsy",
+    JumpUnlessLess(In, In, Ahead)      Lanes  Continues "jumps unless `a < b`",
+    JumpUnlessLessEq(In, In, Ahead)    Lanes  Continues "jumps unless `a <= b`",
+    JumpUnlessGreater(In, In, Ahead)   Lanes  Continues "jumps unless `a > b`",
+    JumpUnlessGreaterEq(In, In, Ahead) Lanes  Continues "jumps unless `a >= b`",
+    JumpUnlessEqual(In, In, Ahead)     Lanes  Continues "jumps unless `a == b`",
+    JumpIfEqual(In, In, Ahead)         Lanes  Continues "jumps if `a == b`",
+    JumpUnlessIs(In, In, Ahead)        Lanes  Continues "jumps unless `a` and `b` have the same bits",
+    Concat(Out, Args, None)            Lanes  Continues "the arguments joined as text",
+    Call(Out, Args, None)              Lanes  Continues "calls a built-in function by its number",
+    CallHost(Out, Args, None)          Lanes  Continues "calls a host function by its number",
+    Mark(Out, None, None)              Scalar Continues "starts a list; `a` remembers where",
+    Push(In, None, None)               Scalar Continues "adds `a` to the list",
+    PushAll(In, None, None)            Scalar Continues "adds the elements of `a` to the list, or `a` itself if it is no list",
+    List(Out, In, None)                Scalar Continues "the list of all that was added since mark `b`",
+    First(OutPair, In, Ahead)          Scalar Continues "the first element of list `b` and its position; jumps if there is none",
+    Next(Cursor, In, Back)             Scalar Continues "the next element of list `b` and its position; jumps back if there is one",
+    Sort(In, None, None)               Scalar Continues "starts a merge sort of list `a`",
+    Pair(OutPair, None, Ahead)         Scalar Continues "the next two elements to compare; jumps when the sort is done",
+    Order(In, None, Back)              Scalar Leaves    "takes `a` as their difference, and jumps back",
+    Sorted(Out, None, None)            Scalar Continues "the sorted list",
+    Follow(Out, In, None)              Scalar Continues "`b`, or the value of the formula that it links to",
+    Resolve(Out, In, None)             Scalar Continues "`b` with every link in it followed",
+    Eval(Out, In, In)                  Scalar Continues "`b` with its expressions evaluated, by the variables in the list of maps `c`",
 }
 
 /// One instruction. A field that names a value is a register if it is negative (`!0` is the first) and a slot if not.

@@ -118,7 +118,7 @@ impl Word {
 
     /// A float from anywhere. Its NaN is made canonical, or it could pose as something else.
     #[inline]
-    pub fn number(number: f64) -> Self {
+    pub const fn number(number: f64) -> Self {
         if number.is_nan() { Self::NAN } else { Self(number.to_bits()) }
     }
 

@@ -6,7 +6,6 @@ use bindweed_dialects::Dialect;
 use bindweed_syntax::Span;
 use bindweed_vm::Word;
 use bindweed_vm::builtins::StaticType;
-use bindweed_vm::op::Op;
 use bindweed_vm::plan::{Cell, Kernel, ROOT, Role, Step, Table};
 use hashbrown::HashTable;
 
@@ -72,7 +71,7 @@ impl LikeBindings {
 impl Builder {
     pub(super) fn place_groups(&mut self) -> Result<()> {
         let runs_as_columns = |group: &Group| {
-            group.outputs.len() >= FEWEST_MEMBERS && group.drafts.code.iter().all(|draft| draft.op < Op::Mark)
+            group.outputs.len() >= FEWEST_MEMBERS && group.drafts.code.iter().all(|draft| draft.op.runs_as_columns())
         };
         // Tables go first, so that the constants which many bindings share get near slots.
         let (tables, others): (Vec<_>, Vec<_>) =

@@ -108,14 +108,14 @@ impl Emitter {
     }
 
     fn count_readers(&mut self, graph: &Graph, root: Id) {
-        self.visited.drain(..).for_each(|id| self.usage[id.0 as usize] = Usage::default());
+        self.visited.drain(..).for_each(|id| self.usage[id.index()] = Usage::default());
         self.usage.resize(self.usage.len().max(graph.len()), Usage::default());
         self.visited.reserve(16);
         self.visited.push(root);
         let mut next = 0;
         while let Some(&id) = self.visited.get(next) {
             for &operand in graph.operands(id).iter().filter(|_| !matches!(graph.node(id).ir, Ir::Path(_))) {
-                let usage = &mut self.usage[operand.0 as usize];
+                let usage = &mut self.usage[operand.index()];
                 usage.readers += 1;
                 self.visited.extend((usage.readers == 1).then_some(operand));
             }
@@ -189,13 +189,13 @@ impl Emission<'_> {
     /// Keeps a node's value in `register` for `readers` more.
     fn hold(&mut self, id: Id, register: u16, readers: u32) {
         self.state.holds[usize::from(register)] += 1;
-        let usage = &mut self.state.usage[id.0 as usize];
+        let usage = &mut self.state.usage[id.index()];
         (usage.register, usage.left, usage.loops) = (Some(register), readers, self.loops);
         self.state.held.push(id);
     }
 
     fn let_go(&mut self, id: Id) {
-        if let Some(register) = self.state.usage[id.0 as usize].register.take() {
+        if let Some(register) = self.state.usage[id.index()].register.take() {
             self.release(Location::Register(register));
         }
     }
@@ -212,7 +212,7 @@ impl Emission<'_> {
 
     /// Whether a node is computed for its one reader, who may then choose the form of the code.
     fn is_inline(&self, id: Id) -> bool {
-        self.state.usage[id.0 as usize].readers <= 1
+        self.state.usage[id.index()].readers <= 1
     }
 
     /// Evaluates a node. The caller has to release or consume the result.
@@ -227,7 +227,7 @@ impl Emission<'_> {
             }
             _ => {}
         }
-        let usage = &mut self.state.usage[id.0 as usize];
+        let usage = &mut self.state.usage[id.index()];
         if let Some(register) = usage.register {
             self.state.holds[usize::from(register)] += 1;
             usage.left = usage.left.saturating_sub(1);

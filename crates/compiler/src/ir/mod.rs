@@ -14,9 +14,20 @@ use bindweed_vm::plan::Cell;
 use bindweed_vm::{Heap, Kind, Machine, Word};
 use hashbrown::HashTable;
 
-/// A node of the [`Graph`]. It is good until [`Graph::forget`].
+/// A node of the [`Graph`]. It knows which binding it belongs to, so that using it in a later one is caught at once and
+/// never reads another node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Id(pub(crate) u32);
+pub struct Id {
+    index: u32,
+    generation: u32,
+}
+
+impl Id {
+    /// Its position among the nodes of its binding.
+    pub(crate) fn index(self) -> usize {
+        self.index as usize
+    }
+}
 
 /// What a node computes from its operands, which are evaluated from left to right unless it says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,9 +79,7 @@ pub(crate) enum Loop {
 pub(crate) struct Node {
     pub ir: Ir,
     first_operand: u32,
-    operands: u16,
-    /// Lists can be long.
-    more_operands: u16,
+    operand_count: u32,
     pub ty: StaticType,
     /// Whether evaluating it twice would be the same as once.
     pub pure: bool,
@@ -82,7 +91,10 @@ pub struct Graph {
     pub(crate) machine: Machine,
     nodes: Vec<Node>,
     operands: Vec<Id>,
-    shared: HashTable<u32>,
+    /// How many bindings came before this one.
+    generation: u32,
+    /// The pure nodes, for finding an equal one.
+    shared: HashTable<Id>,
     hasher: ahash::RandomState,
     /// The span of the nodes being made.
     pub(crate) span: Span,
@@ -105,6 +117,7 @@ impl Graph {
             machine,
             nodes: Vec::with_capacity(16),
             operands: Vec::with_capacity(32),
+            generation: 0,
             shared: HashTable::new(),
             hasher: ahash::RandomState::with_seeds(1, 2, 3, 4),
             span: Span::default(),
@@ -123,8 +136,10 @@ impl Graph {
         &mut self.machine.heap
     }
 
-    /// Drops all nodes, so that a large document needs no more of them than its largest binding.
-    pub fn forget(&mut self) {
+    /// Drops all nodes, so that a large document needs no more of them than its largest binding. What has to outlive
+    /// them is a [`Term`](crate::Term).
+    pub fn start_binding(&mut self) {
+        self.generation = self.generation.wrapping_add(1);
         self.nodes.clear();
         self.operands.clear();
         // Clearing costs the table's capacity, which one large binding would leave to all later ones.
@@ -147,13 +162,13 @@ impl Graph {
     }
 
     pub(crate) fn node(&self, id: Id) -> &Node {
-        &self.nodes[id.0 as usize]
+        assert_eq!(id.generation, self.generation, "a node is used after its binding");
+        &self.nodes[id.index()]
     }
 
     pub(crate) fn operands(&self, id: Id) -> &[Id] {
         let node = self.node(id);
-        &self.operands[node.first_operand as usize..]
-            [..usize::from(node.operands) | usize::from(node.more_operands) << 16]
+        &self.operands[node.first_operand as usize..][..node.operand_count as usize]
     }
 
     /// What is known about a node's value.
@@ -174,42 +189,32 @@ impl Graph {
     fn hash(&self, ir: Ir, operands: &[Id]) -> u64 {
         let mut hasher = std::hash::BuildHasher::build_hasher(&self.hasher);
         ir.hash(&mut hasher);
-        operands.iter().for_each(|operand| hasher.write_u32(operand.0));
+        operands.iter().for_each(|operand| hasher.write_u32(operand.index));
         hasher.finish()
     }
 
     /// The node for `ir` on `operands`: an existing one if both are pure.
     pub(crate) fn add(&mut self, ir: Ir, operands: &[Id], ty: StaticType, pure: bool) -> Id {
         let pure = pure && operands.iter().all(|&operand| self.node(operand).pure);
-        let id = self.nodes.len() as u32;
+        let id = Id { index: self.nodes.len() as u32, generation: self.generation };
         self.size += 1;
         if pure && self.optimize && ir != Ir::Local {
             let hash = self.hash(ir, operands);
-            if let Some(&known) = self
-                .shared
-                .find(hash, |&known| self.nodes[known as usize].ir == ir && self.operands(Id(known)) == operands)
-            {
-                return Id(known);
+            let is_equal = |&known: &Id| self.node(known).ir == ir && self.operands(known) == operands;
+            if let Some(&known) = self.shared.find(hash, is_equal) {
+                return known;
             }
             let mut shared = std::mem::take(&mut self.shared);
             if shared.capacity() == 0 {
                 shared = HashTable::with_capacity(24);
             }
-            shared.insert_unique(hash, id, |&known| self.hash(self.nodes[known as usize].ir, self.operands(Id(known))));
+            shared.insert_unique(hash, id, |&known| self.hash(self.node(known).ir, self.operands(known)));
             self.shared = shared;
         }
-        let (first_operand, count) = (self.operands.len() as u32, operands.len());
+        let (first_operand, operand_count) = (self.operands.len() as u32, operands.len() as u32);
         self.operands.extend_from_slice(operands);
-        self.nodes.push(Node {
-            ir,
-            first_operand,
-            operands: count as u16,
-            more_operands: (count >> 16) as u16,
-            ty,
-            pure,
-            span: self.span,
-        });
-        Id(id)
+        self.nodes.push(Node { ir, first_operand, operand_count, ty, pure, span: self.span });
+        id
     }
 
     /// A constant.

@@ -116,7 +116,7 @@ impl Lowering<'_, '_> {
             (_, Some(builtin)) if builtin.definition().accepts(arguments.len()) => {
                 return self.call_known(node, builtin, &all[1..]);
             }
-            (_, Some(builtin)) => graph.constant(builtin.answer_to_wrong_count()),
+            (_, Some(builtin)) => graph.constant(builtin.definition().answer_to_wrong_count),
             (Some(curve), _) if curve.is(Kind::Easing) && arguments.len() == 1 => {
                 graph.call(const { Builtin::internal("ease") }, &all)
             }

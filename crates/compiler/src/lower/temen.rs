@@ -4,29 +4,20 @@ use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::Dialect;
 use bindweed_syntax::{Argument, Expr, ExprId};
 use bindweed_vm::Word;
-use bindweed_vm::builtins::Builtin;
+use bindweed_vm::builtins::{Builtin, Definition};
 
 use super::{Ids, Lowering};
 use crate::Id;
 
-/// Each filter and function in lower case, with the names of its arguments. Those without names exist in upper case only.
-const FILTERS: [(&str, Option<&[&str]>); 7] = [
-    ("upper", Some(&[])),
-    ("lower", Some(&[])),
-    ("trim", Some(&[])),
-    ("slugify", Some(&[])),
-    ("date", Some(&["format"])),
-    ("time", Some(&["format"])),
-    ("datetime", Some(&["format"])),
-];
-const FUNCTIONS: [(&str, Option<&[&str]>); 6] = [
-    ("uuidv4", Some(&[])),
-    ("now", Some(&["timestamp", "utc"])),
-    ("pow", None),
-    ("log10", None),
-    ("min", None),
-    ("max", None),
-];
+/// How a built-in is written in lower or in upper case, if it can be. Lower case takes arguments by name, and upper case
+/// by position.
+fn spelling(definition: &Definition, in_upper_case: bool) -> Option<String> {
+    if in_upper_case {
+        Some(definition.name.to_uppercase())
+    } else {
+        definition.parameters.map(|_| definition.name.to_owned())
+    }
+}
 
 impl Lowering<'_, '_> {
     pub(super) fn temen(&mut self, node: ExprId) -> Result<Id> {
@@ -80,24 +71,9 @@ impl Lowering<'_, '_> {
             let call = self.call_host(node, name, &placed).expect("the function was just found");
             return Ok(self.after_named(node, arguments, &values, call));
         }
-        let (what, table) = if piped == 1 { ("filter", &FILTERS[..]) } else { ("function", &FUNCTIONS[..]) };
         let is_upper = !name.contains(|letter: char| letter.is_ascii_lowercase());
-        let found = table.iter().find(|(known, names)| {
-            if is_upper { known.eq_ignore_ascii_case(name) } else { *known == name && names.is_some() }
-        });
-        let Some((builtin, known, names)) =
-            found.and_then(|&(known, names)| Some((Builtin::find(Dialect::Temen, known)?, known, names)))
-        else {
-            let spellings: Vec<String> = table
-                .iter()
-                .map(
-                    |(known, names)| {
-                        if names.is_some() && !is_upper { (*known).to_owned() } else { known.to_uppercase() }
-                    },
-                )
-                .collect();
-            return Err(self.unknown(node, what, name, spellings.iter().map(String::as_str)));
-        };
+        let builtin = self.temen_builtin(node, name, piped == 1, is_upper)?;
+        let definition = builtin.definition();
         if let Some(misfit) = arguments[piped..].iter().find(|argument| argument.name.is_some() == is_upper) {
             let form = if is_upper { "by position" } else { "by name, as in `date(format=\"%Y\")`" };
             return Err(self.error(ErrorKind::Argument, misfit.value, format!("`{name}` takes its arguments {form}")));
@@ -110,7 +86,7 @@ impl Lowering<'_, '_> {
                 .find(|(argument, _)| argument.name.is_some_and(|name| self.tree.text(name) == wanted))
                 .map(|(_, &value)| value)
         };
-        let placed: Ids = match (known, is_upper) {
+        let placed: Ids = match (definition.name, is_upper) {
             ("now", true) => {
                 self.check_count(node, name, (0, 1), values.len())?;
                 let [no, yes] = [Word::FALSE, Word::TRUE].map(|flag| self.at(node).constant(flag));
@@ -124,11 +100,22 @@ impl Lowering<'_, '_> {
             (_, false) => values[..piped]
                 .iter()
                 .copied()
-                .chain(names.unwrap_or_default().iter().filter_map(|&name| named(name)))
+                .chain(definition.parameters.unwrap_or_default().iter().filter_map(|&name| named(name)))
                 .collect(),
         };
         let call = self.call_builtin(node, (name, builtin), piped, &placed)?;
         Ok(self.after_named(node, arguments, &values, call))
+    }
+
+    fn temen_builtin(&self, node: ExprId, name: &str, is_filter: bool, is_upper: bool) -> Result<Builtin> {
+        let candidates = || Builtin::all(Dialect::Temen).filter(|(_, definition)| definition.is_filter == is_filter);
+        let found = candidates().find(|(_, definition)| spelling(definition, is_upper).as_deref() == Some(name));
+        found.map(|(builtin, _)| builtin).ok_or_else(|| {
+            let nearest_spelling =
+                |(_, definition)| spelling(definition, is_upper).or_else(|| spelling(definition, true));
+            let known: Vec<String> = candidates().filter_map(nearest_spelling).collect();
+            self.unknown(node, if is_filter { "filter" } else { "function" }, name, known.iter().map(String::as_str))
+        })
     }
 
     fn place_for_host(

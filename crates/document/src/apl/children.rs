@@ -73,7 +73,7 @@ impl<'a> Inflater<'a, '_> {
     /// Null if none of `leaves` exists; otherwise what it adds to the ordinal, or -1 if it starts that again.
     fn advance(&mut self, leaves: &[Leaf], context: Context) -> Result<Id> {
         let compiler = &mut self.session.compiler;
-        compiler.graph.forget();
+        compiler.graph.start_binding();
         let mut advance = compiler.graph.constant(Word::NULL);
         for leaf in leaves.iter().rev() {
             let mut own = compiler.graph.number(1.0);

@@ -53,7 +53,7 @@ impl<'a> Inflater<'a, '_> {
     ) -> Result<Vec<Leaf>> {
         let (mut leaves, mut passed_over) = (Vec::new(), None);
         for (item, gate) in items.iter().filter(|(item, _)| item.json.as_map().is_some()) {
-            self.graph().forget();
+            self.graph().start_binding();
             if let Some(earlier) = passed_over.take() {
                 let remains = self.session.compiler.holds(earlier, Word::FALSE);
                 context = context.guarded(self.session.compiler.cell(remains, Role::Computed, context.place(item))?);
@@ -303,10 +303,10 @@ impl<'a> Inflater<'a, '_> {
     fn properties(&mut self, properties: &Passed<'a>, state: [Term; 2], context: Context) -> Result<()> {
         for (&name, part) in properties.iter().filter(|(name, _)| !schema::is_structural(name)) {
             let value = if let Some(fixed) = schema::of_page(name).filter(|_| context.is_page) {
-                self.graph().forget();
+                self.graph().start_binding();
                 (self.graph().value(&fixed)?, false)
             } else if schema::is_handler(name) {
-                self.graph().forget();
+                self.graph().start_binding();
                 let commands = self.scope.written(part).map_or(part.json, |written| written.json);
                 (self.graph().value(commands)?, false)
             } else {

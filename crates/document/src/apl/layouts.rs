@@ -40,7 +40,7 @@ fn each_entry<'a>(json: &'a Value, visit: &mut impl FnMut(&'a str, &'a Value)) {
 impl<'a> Inflater<'a, '_> {
     pub(super) fn main_template(&mut self, template: &Part<'a>) -> Result<()> {
         for (name, parameter) in self.parameters(template) {
-            self.graph().forget();
+            self.graph().start_binding();
             let compiler = &mut self.session.compiler;
             let given = if name == apl::PAYLOAD {
                 compiler.payload().map(|payload| compiler.read(payload))?
@@ -113,7 +113,7 @@ impl<'a> Inflater<'a, '_> {
         let (outside, mut taken) = (self.scope.depth(), AHashSet::new());
         for (name, parameter) in self.parameters(layout) {
             let given = properties.get(name).filter(|_| taken.insert(name)).cloned();
-            self.graph().forget();
+            self.graph().start_binding();
             let value = match &given {
                 Some(given) => self.value(given)?,
                 None => self.graph().value(&Value::Null)?,

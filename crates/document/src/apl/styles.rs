@@ -38,7 +38,7 @@ impl<'a> Inflater<'a, '_> {
         let mut styles = Vec::new();
         for style in names {
             for flags in [[false, false], [true, false], [false, true], [true, true]] {
-                self.graph().forget();
+                self.graph().start_binding();
                 let compiler = &mut self.session.compiler;
                 let (chosen, own) = (compiler.read(chosen), compiler.graph.text(style)?);
                 let mut applies = if compiler.graph.as_constant(chosen).is_some() {
@@ -90,7 +90,7 @@ impl<'a> Inflater<'a, '_> {
     /// The node for a property that only styles set. Where none does, it is unset.
     pub(super) fn styled(&mut self, name: &str, styles: &[(Term, Rc<Style<'a>>)]) -> (Id, bool) {
         let compiler = &mut self.session.compiler;
-        compiler.graph.forget();
+        compiler.graph.start_binding();
         let (mut result, mut in_dp) = (compiler.graph.constant(Word::UNSET), false);
         for (applies, style) in styles {
             for &(condition, value) in style.get(name).into_iter().flatten() {

@@ -10,7 +10,7 @@ use super::{Context, Inflater, Part};
 impl Inflater<'_, '_> {
     /// The node for a part. It starts a new binding, so no earlier node may be in use.
     pub(super) fn begin(&mut self, part: &Part) -> Result<Id> {
-        self.graph().forget();
+        self.graph().start_binding();
         self.value(part)
     }
 

@@ -5,21 +5,31 @@ use bindweed_apl::{self as apl};
 use bindweed_core::{Result, number, text};
 
 use super::StaticType::{Any, Bool, NotText, Number, Text};
+use super::definition::Run;
 use super::{Definition, MANY, define};
 use crate::heap::{Native, Progression};
 use crate::op::Op;
 use crate::operations::on_floats;
 use crate::{Heap, Kind, Machine, Word};
 
+/// What a search answers when it finds nothing.
+const NOT_FOUND: Word = Word::number(-1.0);
+
+/// A function of `Math` that gives a number.
+const fn numeric(name: &'static str, counts: (usize, usize), run: Run) -> Definition {
+    define(name, counts, Number, run).or_else(Word::NAN)
+}
+
 macro_rules! math {
     ($name:literal, $function:expr) => {
-        define(concat!("Math.", $name), (1, 1), Number, |m, a| m.number_of(a[0]).map($function).map(Word::number))
+        numeric(concat!("Math.", $name), (1, 1), |m, a| m.number_of(a[0]).map($function).map(Word::number))
     };
 }
 
 macro_rules! predicate {
     ($name:literal, $function:expr) => {
         define(concat!("Math.", $name), (1, 1), Bool, |m, a| m.number_of(a[0]).map($function).map(Word::from))
+            .or_else(Word::FALSE)
     };
 }
 
@@ -37,9 +47,9 @@ pub const TABLE: &[Definition] = &[
     math!("floor", f64::floor),
     math!("round", f64::round),
     math!("ceil", f64::ceil),
-    define("Math.min", (0, MANY), Number, |m, a| fold(m, a, f64::INFINITY, |a, b| on_floats(Op::Min, a, b))),
-    define("Math.max", (0, MANY), Number, |m, a| fold(m, a, f64::NEG_INFINITY, |a, b| on_floats(Op::Max, a, b))),
-    define("Math.clamp", (3, 3), Number, clamp),
+    numeric("Math.min", (0, MANY), |m, a| fold(m, a, f64::INFINITY, |a, b| on_floats(Op::Min, a, b))),
+    numeric("Math.max", (0, MANY), |m, a| fold(m, a, f64::NEG_INFINITY, |a, b| on_floats(Op::Max, a, b))),
+    numeric("Math.clamp", (3, 3), clamp),
     math!("sin", f64::sin),
     math!("cos", f64::cos),
     math!("tan", f64::tan),
@@ -67,18 +77,17 @@ pub const TABLE: &[Definition] = &[
     predicate!("isFinite", f64::is_finite),
     predicate!("isInf", f64::is_infinite),
     predicate!("isNaN", f64::is_nan),
-    define("Math.atan2", (2, 2), Number, |m, a| Ok(Word::number(m.number_of(a[0])?.atan2(m.number_of(a[1])?)))),
-    define("Math.pow", (2, 2), Number, |m, a| Ok(Word::number(m.number_of(a[0])?.powf(m.number_of(a[1])?)))),
-    define("Math.hypot", (0, MANY), Number, |m, a| {
-        Ok(Word::number(fold(m, a, 0.0, |sum, x| sum + x * x)?.float().sqrt()))
-    }),
-    define("Math.int", (1, 2), Number, int),
-    define("Math.random", (0, MANY), Number, |m, _| Ok(Word::number((m.random_bits() >> 11) as f64 / number::EXACT)))
-        .impure(),
+    numeric("Math.atan2", (2, 2), |m, a| Ok(Word::number(m.number_of(a[0])?.atan2(m.number_of(a[1])?)))),
+    numeric("Math.pow", (2, 2), |m, a| Ok(Word::number(m.number_of(a[0])?.powf(m.number_of(a[1])?)))),
+    numeric("Math.hypot", (0, MANY), |m, a| Ok(Word::number(fold(m, a, 0.0, |sum, x| sum + x * x)?.float().sqrt()))),
+    numeric("Math.int", (1, 2), int),
+    numeric("Math.random", (0, MANY), |m, _| Ok(Word::number((m.random_bits() >> 11) as f64 / number::EXACT))).impure(),
     define("String.charAt", (2, MANY), Text, char_at),
-    define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, text::index_of)?.float() >= 0.0).into())),
-    define("String.indexOf", (2, MANY), Number, |m, a| search(m, a, 0, text::index_of)),
-    define("String.lastIndexOf", (2, MANY), Number, |m, a| search(m, a, i64::MAX, text::last_index_of)),
+    define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, text::index_of)?.float() >= 0.0).into()))
+        .or_else(Word::FALSE),
+    define("String.indexOf", (2, MANY), Number, |m, a| search(m, a, 0, text::index_of)).or_else(NOT_FOUND),
+    define("String.lastIndexOf", (2, MANY), Number, |m, a| search(m, a, i64::MAX, text::last_index_of))
+        .or_else(NOT_FOUND),
     define("String.length", (1, MANY), Number, length),
     define("String.replace", (3, MANY), Text, |m, a| replace(m, a, 1)),
     define("String.replaceAll", (3, MANY), Text, |m, a| replace(m, a, usize::MAX)),
@@ -92,7 +101,7 @@ pub const TABLE: &[Definition] = &[
     define("String.trim", (1, MANY), Text, |m, a| {
         m.text_of(a[0]).and_then(|word| m.transform(word, |out, text| out.push_str(text.trim())))
     }),
-    define("Array.indexOf", (2, MANY), Number, index_of),
+    define("Array.indexOf", (2, MANY), Number, index_of).or_else(NOT_FOUND),
     define("Array.range", (0, MANY), NotText, range),
     define("Array.slice", (0, MANY), NotText, slice_list),
     define("Map.keys", (0, MANY), Any, |m, a| {

@@ -90,7 +90,7 @@ fn merge(m: &mut Machine, pieces: &[Word]) -> Result<Word> {
 fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match (Builtin::of_word(a[0]), &a[1..]) {
         (Some(builtin), arguments) if builtin.definition().accepts(arguments.len()) => m.call(builtin, arguments),
-        (Some(builtin), _) => Ok(builtin.answer_to_wrong_count()),
+        (Some(builtin), _) => Ok(builtin.definition().answer_to_wrong_count),
         (None, &[time]) if a[0].is(Kind::Easing) => ease(m, a[0], time),
         (None, _) => Ok(if a[0].is(Kind::Easing) { Word::NAN } else { Word::NULL }),
     }

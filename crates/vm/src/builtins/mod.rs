@@ -7,6 +7,7 @@ mod ax;
 mod ax_lists;
 #[cfg(feature = "ax")]
 mod ax_patterns;
+mod definition;
 mod helpers;
 mod internal;
 #[cfg(feature = "soy")]
@@ -22,63 +23,8 @@ use crate::{Kind, Machine, Word};
 
 #[cfg(feature = "ax")]
 pub(crate) use self::ax_patterns::Patterns;
-
-/// What is known about a value before it is computed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum StaticType {
-    /// Nothing.
-    Any,
-    /// It is a float.
-    Number,
-    /// It is a boolean.
-    Bool,
-    /// It is a string.
-    Text,
-    /// It is not a string.
-    NotText,
-}
-
-/// A built-in function.
-#[derive(Clone, Copy, Debug)]
-pub struct Definition {
-    /// Its name in its dialect. A Soy method's starts with a dot.
-    pub name: &'static str,
-    /// The fewest arguments.
-    pub least: usize,
-    /// The most arguments.
-    pub most: usize,
-    /// Its result.
-    pub result: StaticType,
-    /// Whether calls may be folded and shared.
-    pub pure: bool,
-    /// Whether it returns a float in its first argument as it is, which lets columns of floats skip the call.
-    pub(crate) keeps_numbers: bool,
-    run: Run,
-}
-
-type Run = fn(&mut Machine, &[Word]) -> Result<Word>;
-
-/// For `most`: no bound.
-pub const MANY: usize = usize::MAX;
-
-const fn define(name: &'static str, (least, most): (usize, usize), result: StaticType, run: Run) -> Definition {
-    Definition { name, least, most, result, pure: true, keeps_numbers: false, run }
-}
-
-impl Definition {
-    const fn impure(self) -> Self {
-        Self { pure: false, ..self }
-    }
-
-    const fn keeping_numbers(self) -> Self {
-        Self { keeps_numbers: true, ..self }
-    }
-
-    /// Whether it takes this many arguments.
-    pub fn accepts(&self, count: usize) -> bool {
-        (self.least..=self.most).contains(&count)
-    }
-}
+use self::definition::define;
+pub use self::definition::{Definition, MANY, StaticType};
 
 macro_rules! if_built {
     ($feature:literal, $table:expr) => {{
@@ -176,16 +122,6 @@ impl Builtin {
     pub fn of_word(word: Word) -> Option<Self> {
         Self::numbered(word.payload())
             .filter(|builtin| word.is(Kind::Function) && builtin.0 >> 8 == Dialect::Apl as u16)
-    }
-
-    /// What an APL function answers to the wrong number of arguments.
-    pub fn answer_to_wrong_count(self) -> Word {
-        match self.definition() {
-            Definition { result: StaticType::Bool, .. } => Word::FALSE,
-            Definition { name, .. } if name.ends_with("ndexOf") => Word::number(-1.0),
-            Definition { name, .. } if name.starts_with("Math.") => Word::NAN,
-            _ => Word::NULL,
-        }
     }
 }
 

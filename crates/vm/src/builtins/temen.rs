@@ -8,16 +8,24 @@ use super::{Definition, MANY, define};
 use crate::rules::strict::finite;
 use crate::{Machine, Word};
 
+const fn filter(parameters: &'static [&'static str], definition: Definition) -> Definition {
+    Definition { is_filter: true, ..by_name(parameters, definition) }
+}
+
+const fn by_name(parameters: &'static [&'static str], definition: Definition) -> Definition {
+    Definition { parameters: Some(parameters), ..definition }
+}
+
 pub const TABLE: &[Definition] = &[
-    define("upper", (1, 1), Text, |m, a| m.transform(a[0], text::write_upper)),
-    define("lower", (1, 1), Text, |m, a| m.transform(a[0], text::write_lower)),
-    define("trim", (1, 1), Text, |m, a| m.transform(a[0], |out, text| out.push_str(text.trim()))),
-    define("slugify", (1, 1), Text, |m, a| m.transform(a[0], temen::write_slug)),
-    define("date", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE)),
-    define("time", (1, 2), Text, |m, a| timestamp(m, a, temen::TIME)),
-    define("datetime", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE_TIME)),
-    define("uuidv4", (0, 0), Text, uuid).impure(),
-    define("now", (2, 2), Any, now).impure(),
+    filter(&[], define("upper", (1, 1), Text, |m, a| m.transform(a[0], text::write_upper))),
+    filter(&[], define("lower", (1, 1), Text, |m, a| m.transform(a[0], text::write_lower))),
+    filter(&[], define("trim", (1, 1), Text, |m, a| m.transform(a[0], |out, text| out.push_str(text.trim())))),
+    filter(&[], define("slugify", (1, 1), Text, |m, a| m.transform(a[0], temen::write_slug))),
+    filter(&["format"], define("date", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE))),
+    filter(&["format"], define("time", (1, 2), Text, |m, a| timestamp(m, a, temen::TIME))),
+    filter(&["format"], define("datetime", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE_TIME))),
+    by_name(&[], define("uuidv4", (0, 0), Text, uuid).impure()),
+    by_name(&["timestamp", "utc"], define("now", (2, 2), Any, now).impure()),
     define("pow", (2, 2), Any, power),
     define("log10", (1, 1), Number, log10),
     define("min", (1, MANY), Any, |m, a| {

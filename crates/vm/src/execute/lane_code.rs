@@ -24,10 +24,10 @@ impl LaneCode {
         let mut code = Self::default();
         for &instruction in &plan.code[wide(&kernel.code)] {
             let mut lane_form = instruction;
-            if instruction.op >= Op::Mark {
+            if !instruction.op.runs_as_columns() {
                 return None;
             }
-            for (position, operand) in instruction.op.operands().into_iter().enumerate() {
+            for (position, operand) in instruction.op.operands().iter().copied().enumerate() {
                 match operand {
                     Operand::Out | Operand::OutNum | Operand::In | Operand::InNum => {
                         lane_form.fields[position] = code.register(instruction.fields[position].into())?;

@@ -108,8 +108,7 @@ impl Flow {
                     "a loop can be entered with a register unwritten",
                 )?;
             }
-            self.known =
-                Some(known).filter(|_| !matches!(instruction.op, Op::Return | Op::ReturnText | Op::Jump | Op::Order));
+            self.known = Some(known).filter(|_| instruction.op.falls_through());
         }
         ensure(self.known.is_none(), "a kernel runs off its end")
     }
@@ -148,14 +147,14 @@ impl<F: FnMut(Cell) -> Result<()>> Operands<'_, F> {
     /// Returns whether the result is sure to be a float.
     fn check_inputs(&mut self, instruction: Instruction) -> Result<bool> {
         let mut is_float = false;
-        for (operand, field) in instruction.op.operands().into_iter().zip(instruction.fields) {
+        for (operand, field) in instruction.op.operands().iter().copied().zip(instruction.fields) {
             match operand {
                 Operand::In => is_float = self.input(field)? && instruction.op == Op::Move,
                 Operand::InNum => ensure(self.input(field)?, "an unchecked instruction gets what may not be a float")?,
                 Operand::Slot => is_float = self.slot(instruction.wide())?,
                 Operand::Column => is_float = self.column(instruction.wide())?,
                 Operand::Args => is_float = self.arguments(instruction)?,
-                Operand::OutPair if instruction.op == Op::Next => {
+                Operand::Cursor => {
                     ensure(field < 0 && field > i16::MIN, "a constant is written")?;
                     self.input(field).and(self.input(field - 1))?;
                 }
@@ -189,7 +188,7 @@ impl<F: FnMut(Cell) -> Result<()>> Operands<'_, F> {
         let (count, is_float) = match instruction.op.operands()[0] {
             Operand::Out => (1, is_float),
             Operand::OutNum => (1, true),
-            Operand::OutPair => (2, false),
+            Operand::OutPair | Operand::Cursor => (2, false),
             _ => return Ok(()),
         };
         let first = usize::try_from(!instruction.fields[0]).map_err(|_| invalid("a constant is written"))?;
