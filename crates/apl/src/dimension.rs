@@ -27,7 +27,7 @@ impl Unit {
 }
 
 /// What turns other units into dp.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Metrics {
     /// The viewport's width, in dp.
     pub width: f64,

@@ -133,7 +133,7 @@ impl Engine {
     /// # Errors
     /// The file is truncated, damaged or newer, or it calls a function that this engine lacks.
     pub fn load(&self, file: impl AsRef<[u8]>) -> Result<Program> {
-        bindweed_vm::file::load(file.as_ref(), Arc::clone(&self.host)).map(|program| Program::new(program, Vec::new()))
+        bindweed_format::load(file.as_ref(), Arc::clone(&self.host)).map(|program| Program::new(program, Vec::new()))
     }
 
     /// The settings, for the oracle.

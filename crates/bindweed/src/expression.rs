@@ -1,8 +1,9 @@
 //! Lone expressions.
 
 use bindweed_apl::schema::PropertyType;
+use bindweed_runtime as runtime;
 
-use crate::{Columns, Error, ErrorKind, Input, Instance, Program, Result, Setting, Slice, Value, ValueRef};
+use crate::{Columns, Error, ErrorKind, Input, Instance, Program, Result, Setting, Value, ValueRef};
 
 /// What APL makes of a result; see [`Engine::expression_as`](crate::Engine::expression_as).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,6 +36,45 @@ impl Coercion {
             Self::Dimension => PropertyType::Dimension,
         }
     }
+}
+
+/// The values that one input takes, row by row.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Slice<'a> {
+    /// Floats.
+    Numbers(&'a [f64]),
+    /// Integers.
+    Ints(&'a [i64]),
+    /// Any values.
+    Values(&'a [Value]),
+}
+
+impl<'a> Slice<'a> {
+    /// The number of rows.
+    pub fn len(self) -> usize {
+        self.for_runtime().rows()
+    }
+
+    /// Whether there is no row.
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    fn for_runtime(self) -> runtime::Slice<'a> {
+        match self {
+            Self::Numbers(numbers) => runtime::Slice::Numbers(numbers),
+            Self::Ints(integers) => runtime::Slice::Ints(integers),
+            Self::Values(values) => runtime::Slice::Values(values),
+        }
+    }
+}
+
+fn for_runtime<'a>(
+    slices: &'a [(&Input, Slice<'_>)],
+) -> impl Iterator<Item = (&'a runtime::Input, runtime::Slice<'a>)> + Clone {
+    slices.iter().map(|(input, slice)| (&input.0, slice.for_runtime()))
 }
 
 /// A compiled expression. It never changes, is cheap to clone, and can be shared between threads.
@@ -152,7 +192,7 @@ impl Evaluator {
         mut each: impl FnMut(usize, Result<ValueRef<'_>>),
     ) -> Result<()> {
         let rows = slices.first().map_or(0, |(_, slice)| slice.len());
-        self.instance.inner.evaluate_rows(slices, rows, |row, result| {
+        self.instance.inner.evaluate_rows(for_runtime(slices), rows, |row, result| {
             each(row, result);
             Ok(())
         })
@@ -173,7 +213,7 @@ impl Evaluator {
     /// # Errors
     /// A slice is not as long as `results`, or a row fails or gives something else. The rows before it are filled in.
     pub fn eval_numbers(&mut self, slices: &[(&Input, Slice<'_>)], results: &mut [f64]) -> Result<()> {
-        self.instance.inner.evaluate_rows(slices, results.len(), |row, result| {
+        self.instance.inner.evaluate_rows(for_runtime(slices), results.len(), |row, result| {
             let in_row = |error: Error| error.with_path(&format!("[{row}]"));
             results[row] = result
                 .map_err(in_row)?

@@ -27,11 +27,11 @@ use crate::{Columns, Component, ComponentId, Dialect, Error, Frame, Input, Resul
 /// # Ok::<(), bindweed::Error>(())
 /// ```
 pub struct Instance {
-    pub(crate) inner: bindweed_vm::Instance,
+    pub(crate) inner: bindweed_runtime::Instance,
 }
 
 impl Instance {
-    pub(crate) fn new(inner: bindweed_vm::Instance) -> Self {
+    pub(crate) fn new(inner: bindweed_runtime::Instance) -> Self {
         Self { inner }
     }
 
@@ -45,7 +45,7 @@ impl Instance {
     /// the handle is another program's. Nothing has changed then.
     #[inline]
     pub fn set<'v>(&mut self, input: &Input, value: impl Into<Setting<'v>>) -> Result<()> {
-        self.inner.set(input, value.into())
+        self.inner.set(&input.0, value.into().0)
     }
 
     /// Appends to the list at an input.
@@ -53,7 +53,7 @@ impl Instance {
     /// # Errors
     /// As for [`set`](Self::set), or what is there is neither a list nor null.
     pub fn push<'v>(&mut self, input: &Input, value: impl Into<Setting<'v>>) -> Result<()> {
-        self.inner.push(input, value.into())
+        self.inner.push(&input.0, value.into().0)
     }
 
     /// Removes the element, the entry or the variable at an input, if there is one. A bound variable follows its
@@ -62,7 +62,7 @@ impl Instance {
     /// # Errors
     /// As for [`set`](Self::set).
     pub fn remove(&mut self, input: &Input) -> Result<()> {
-        self.inner.remove(input)
+        self.inner.remove(&input.0)
     }
 
     /// Sets a variable for each entry of `data`, and leaves the others as they are.
@@ -79,19 +79,20 @@ impl Instance {
     /// [`errors`](Self::errors).
     #[inline]
     pub fn run(&mut self) -> Frame<'_> {
-        self.inner.run()
+        self.inner.run();
+        self.frame()
     }
 
     /// The last frame again. Unlike the result of [`run`](Self::run), it lets you read the instance at the same time.
     #[inline]
     pub fn frame(&self) -> Frame<'_> {
-        Frame::new(&self.inner)
+        Frame { instance: &self.inner }
     }
 
     /// The errors that stand after the last frame. Each clears when its inputs are mended. Asking is free while there is
     /// none.
     pub fn errors(&self) -> impl Iterator<Item = Error> + '_ {
-        self.inner.errors()
+        self.inner.results().errors()
     }
 
     /// The whole result of the last frame. For an APL document it is the tree of [`Component::to_value`], or null.
@@ -107,7 +108,7 @@ impl Instance {
     /// # Errors
     /// The same.
     pub fn to_json(&self) -> Result<serde_json::Value> {
-        let is_apl = self.inner.program().layout().language.dialect == Dialect::Apl;
+        let is_apl = self.inner.program().plan().language.dialect == Dialect::Apl;
         self.to_value().map(|value| if is_apl { value.with_whole_numbers() } else { value }.into())
     }
 
@@ -121,12 +122,13 @@ impl Instance {
 
     /// The top component of an APL document, once a frame has made one.
     pub fn root(&self) -> Option<Component<'_>> {
-        self.inner.root()
+        self.inner.components().root().map(|id| Component::new(&self.inner, id))
     }
 
     /// The component with this id, if it exists.
     pub fn component(&self, id: ComponentId) -> Option<Component<'_>> {
-        self.inner.component(id)
+        let id = u64::from(id).into();
+        self.inner.components().exists(id).then(|| Component::new(&self.inner, id))
     }
 
     /// The first component whose `id` property is `id`. It searches the tree, so keep what it finds.
@@ -143,22 +145,22 @@ impl Instance {
     /// # Ok::<(), bindweed::Error>(())
     /// ```
     pub fn find(&self, id: &str) -> Option<Component<'_>> {
-        self.inner.find(id)
+        self.inner.components().find(id).map(|id| Component::new(&self.inner, id))
     }
 
     /// Makes `Math.random`, `randomInt` and `uuidv4` repeatable. Neither these nor the default are fit for secrets.
     pub fn set_seed(&mut self, seed: u64) {
-        self.inner.set_seed(seed);
+        self.inner.sources().set_seed(seed);
     }
 
     /// Replaces their source of random bits.
     pub fn set_random(&mut self, source: impl FnMut() -> u64 + Send + 'static) {
-        self.inner.set_random(Box::new(source));
+        self.inner.sources().set_random(Box::new(source));
     }
 
     /// Replaces the clock of temen's `now`, which gives milliseconds since 1970. APL's times are inputs instead.
     pub fn set_clock(&mut self, clock: impl FnMut() -> i64 + Send + 'static) {
-        self.inner.set_clock(Box::new(clock));
+        self.inner.sources().set_clock(Box::new(clock));
     }
 
     /// Chooses how bindings that share code are run. It is for measuring and testing: the default is the fastest.

@@ -34,9 +34,12 @@
 
 #[cfg(feature = "parser")]
 mod compile;
+mod component;
 mod engine;
 #[cfg(feature = "parser")]
 mod expression;
+mod frame;
+mod input;
 mod instance;
 mod packages;
 mod program;
@@ -46,14 +49,14 @@ pub use bindweed_apl::Viewport;
 pub use bindweed_check::{Finding, Severity};
 pub use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value};
 pub use bindweed_dialects::{Delimiters, Dialect, Mode};
-#[cfg(feature = "parser")]
-pub use bindweed_vm::instance::Slice;
-pub use bindweed_vm::instance::{Change, Component, ComponentId, Frame, Input, OutputId, Setting};
 pub use bindweed_vm::{Columns, Function, ListRef, MapRef, ValueRef};
 
+pub use self::component::{Component, ComponentId};
 pub use self::engine::Engine;
 #[cfg(feature = "parser")]
-pub use self::expression::{Coercion, Evaluator, Expression};
+pub use self::expression::{Coercion, Evaluator, Expression, Slice};
+pub use self::frame::{Change, Frame, OutputId};
+pub use self::input::{Input, Setting};
 pub use self::instance::Instance;
 pub use self::program::Program;
 

@@ -11,18 +11,18 @@ use crate::{Dialect, Error, ErrorKind, Input, Instance, Limits, Result};
 /// A compiled document. It never changes, is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
 pub struct Program {
-    pub(crate) inner: Arc<bindweed_vm::Program>,
+    pub(crate) inner: Arc<bindweed_runtime::Program>,
     warnings: Option<Arc<[Error]>>,
 }
 
 impl Program {
-    pub(crate) fn new(program: bindweed_vm::Program, warnings: Vec<Error>) -> Self {
+    pub(crate) fn new(program: bindweed_runtime::Program, warnings: Vec<Error>) -> Self {
         Self { inner: Arc::new(program), warnings: (!warnings.is_empty()).then(|| warnings.into()) }
     }
 
     /// A new instance, on which no frame has run yet.
     pub fn instance(&self) -> Instance {
-        Instance::new(bindweed_vm::Instance::new(Arc::clone(&self.inner)))
+        Instance::new(bindweed_runtime::Instance::new(Arc::clone(&self.inner)))
     }
 
     /// The handle for a variable, or for a path inside one such as `rows[2].name` or `headers["content-type"]`.
@@ -33,7 +33,7 @@ impl Program {
     /// # Errors
     /// `path` is not a path.
     pub fn input(&self, path: &str) -> Result<Input> {
-        self.inner.input(path)
+        bindweed_runtime::Input::new(&self.inner, path).map(Input)
     }
 
     /// The paths in the host's data that the program reads, each as far as its keys are constant.
@@ -44,12 +44,13 @@ impl Program {
     /// # Ok::<(), bindweed::Error>(())
     /// ```
     pub fn inputs(&self) -> impl Iterator<Item = &str> {
-        self.inner.layout().reads.iter().map(|path| self.inner.layout().string(path))
+        let plan = self.inner.plan();
+        plan.inputs.paths.iter().map(|&path| plan.strings.get(path))
     }
 
     /// The language that it was written in.
     pub fn dialect(&self) -> Dialect {
-        self.inner.layout().language.dialect
+        self.inner.plan().language.dialect
     }
 
     /// The limits that it was compiled or loaded with, which its instances keep to.
@@ -64,7 +65,7 @@ impl Program {
 
     /// A listing of the bytecode, for people. Its form may change in any release.
     pub fn disassemble(&self) -> String {
-        self.inner.disassemble()
+        bindweed_runtime::disassemble(&self.inner)
     }
 
     /// The compiled file, which [`Engine::load`](crate::Engine::load) opens in this release and in every later one.
@@ -82,12 +83,12 @@ impl Program {
     /// # Ok::<(), bindweed::Error>(())
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
-        bindweed_vm::file::save(&self.inner)
+        bindweed_format::save(&self.inner)
     }
 
     /// Whether `bytes` are meant to be a compiled file, and so are not JSON.
     pub fn is_compiled(bytes: &[u8]) -> bool {
-        bindweed_vm::file::is_compiled(bytes)
+        bindweed_format::is_compiled(bytes)
     }
 
     /// Writes the compiled file atomically: whatever happens, `path` holds either its old content or all of the new.

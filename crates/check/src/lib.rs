@@ -18,7 +18,8 @@ use std::sync::Arc;
 use ahash::AHashSet;
 use bindweed_core::{Error, ErrorKind, Value, descend, path};
 use bindweed_dialects::{Dialect, Language, Options};
-use bindweed_vm::{Host, Instance};
+use bindweed_runtime::Instance;
+use bindweed_vm::Host;
 
 use self::definitions::Definitions;
 use self::expression::Use;
@@ -192,7 +193,7 @@ impl Checker<'_> {
         instance.run();
         let places: AHashSet<String> =
             self.findings.iter().filter_map(|finding| finding.error.path().map(str::to_owned)).collect();
-        for error in instance.errors().take(MOST_FINDINGS) {
+        for error in instance.results().errors().take(MOST_FINDINGS) {
             // A path that finds nothing has been reported with more help than the error it leads to can give.
             if error.path().is_none_or(|path| !places.contains(path)) {
                 self.add(Severity::Error, error);

@@ -98,10 +98,7 @@ pub struct LimitOptions {
 fn parse_limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, amount) = text.split_once('=').ok_or("expected NAME=N")?;
     let unknown = || format!("expected one of {}", Limit::all().map(Limit::name).collect::<Vec<_>>().join(", "));
-    Ok((
-        Limit::all().find(|limit| limit.name() == name).ok_or_else(unknown)?,
-        amount.parse().map_err(|_| "expected a whole number")?,
-    ))
+    Ok((Limit::named(name).ok_or_else(unknown)?, amount.parse().map_err(|_| "expected a whole number")?))
 }
 
 impl LimitOptions {

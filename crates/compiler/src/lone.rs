@@ -5,8 +5,9 @@ use std::sync::Arc;
 use bindweed_apl::{self as apl, Metrics, schema};
 use bindweed_core::{Error, Result};
 use bindweed_dialects::{Dialect, Language, Options};
+use bindweed_runtime::Program;
 use bindweed_syntax::Form;
-use bindweed_vm::{Host, Program, Word};
+use bindweed_vm::{Host, Snippet, Word};
 
 use crate::lower::{Scope, namespace};
 use crate::{Compiler, Id};
@@ -82,16 +83,15 @@ pub fn expression(
     let mut compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
     let value = compiler.lower(source, Form::of_lone(dialect), &mut OpenScope::default())?;
     let value = compiler.graph.coerce(value, ty);
-    compiler.set_result(value, source)?;
-    compiler.finish()
+    let warnings = std::mem::take(&mut compiler.warnings);
+    Ok((compiler.finish_expression(value, source)?, warnings))
 }
 
 /// The VM's hook for `eval()`; see [`bindweed_vm::Compile`].
-pub fn compile_for_eval(source: &str, language: Language, metrics: Metrics, host: &Arc<Host>) -> Result<Program> {
+pub fn compile_for_eval(source: &str, language: Language, metrics: Metrics, host: &Arc<Host>) -> Result<Snippet> {
     let options = Options::default();
     let mut compiler = Compiler::new(&options, host, language, metrics, true)?;
     compiler.graph.hoists = false;
     let value = compiler.lower_for_eval(source, &mut OpenScope { resources: None, in_eval: true })?;
-    compiler.set_result(value, source)?;
-    compiler.finish().map(|(program, _)| program)
+    Ok(compiler.finish_expression(value, source)?.into_snippet().expect("without hoisting there is one kernel"))
 }

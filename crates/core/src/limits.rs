@@ -50,6 +50,11 @@ impl Limit {
         TABLE.iter().map(|row| row.0)
     }
 
+    /// The limit with this [`name`](Self::name).
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|limit| limit.name() == name)
+    }
+
     /// The name in messages and on the command line, such as `string-size`.
     pub fn name(self) -> &'static str {
         TABLE[self as usize].1

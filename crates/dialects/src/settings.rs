@@ -73,7 +73,7 @@ pub enum Delimiters {
 named!(Delimiters, "delimiters", Braces = "braces", Angles = "angles", Both = "both");
 
 /// All that a parser needs to know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Language {
     /// The grammar.
     pub dialect: Dialect,

@@ -2,32 +2,28 @@
 
 use bindweed_compiler::{OpenScope, Place};
 use bindweed_core::{Result, Value, descend, path};
+use bindweed_runtime::plan::Role;
 use bindweed_syntax::Form;
 use bindweed_vm::Word;
-use bindweed_vm::plan::Role;
 
-use crate::Session;
+use crate::session::Session;
 
-pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
+/// Returns the shape.
+pub fn compile(session: &mut Session, document: &Value) -> Result<Word> {
     let mut scope = OpenScope::default();
-    let shape = shape(session, document, &mut String::new(), &mut |session, value, path| {
+    shape(session, document, &mut String::new(), &mut |session, value, path| {
         let may_change = |text: &&str| text.starts_with('@') || session.compiler.language.has_expression(text);
         let Some(text) = value.as_str().filter(may_change) else { return Ok(None) };
         session.compiler.graph.start_binding();
         let value = session.lower(text, Form::Template, path, &mut scope)?;
-        match session.compiler.graph.as_constant(value) {
-            Some(constant) if constant.is_number() || session.compiler.graph.heap().length(constant).is_none() => {
-                Ok(Some(constant))
+        let compiler = &mut session.compiler;
+        match compiler.graph.as_constant(value) {
+            Some(constant) if compiler.graph.heap().length(constant).is_none() => Ok(Some(constant)),
+            _ => {
+                Ok(Some(compiler.output(value, Role::Output, false, Place { path, text, ..Place::default() })?.link()))
             }
-            _ => session
-                .compiler
-                .output(value, Role::Output, false, Place { path, text, ..Place::default() })
-                .map(Word::link)
-                .map(Some),
         }
-    })?;
-    session.compiler.set_json(Some(shape));
-    Ok(())
+    })
 }
 
 /// A constant copy of `value`, in which `replace` may put something else for any part.

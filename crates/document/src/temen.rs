@@ -8,11 +8,12 @@ use bindweed_compiler::{Compiler, Id, Place, Scope};
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Result, Value};
 use bindweed_dialects::Options;
+use bindweed_runtime::plan::Role;
 use bindweed_syntax::Form;
-use bindweed_vm::plan::Role;
 use bindweed_vm::{Kind, Word};
 
-use crate::{Session, json};
+use crate::json;
+use crate::session::Session;
 
 pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
     let mut formulas = Vec::new();
@@ -41,7 +42,6 @@ pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
         let place = Place { path: &path[..own_length], text: text.unwrap_or_default(), ..Place::default() };
         session.compiler.output(value, Role::Formula, false, place)?;
     }
-    session.compiler.set_json(None);
     Ok(())
 }
 

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::{fs, io};
 
+use bindweed_format as file;
 use bindweed_testkit::check::host;
 use bindweed_testkit::generate::{self, Writer};
 use bindweed_testkit::{Choices, seeded};
-use bindweed_vm::file;
 
 /// What the generated expressions and documents have little of.
 const LEAVES: [&str; 8] = [

@@ -1,11 +1,13 @@
 //! The generators are worth running: they mostly write what compiles and evaluates, and they reach every opcode.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::Value;
 use bindweed_dialects::Dialect;
 use bindweed_oracle::Oracle;
+use bindweed_runtime::Instance;
 use bindweed_testkit::check::host;
 use bindweed_testkit::generate::{self, Writer};
 use bindweed_testkit::{Choices, seeded};
@@ -40,12 +42,16 @@ fn documents_reach_every_opcode_and_the_column_path() {
         let document: Value = generate::document(choices, options.dialect.unwrap());
         let compile = |optimize| bindweed_document::compile(&document, &options, &host(&options), optimize).program;
         let (Ok(program), Ok(unoptimized)) = (compile(true), compile(false)) else { continue };
-        for op in program.operations().chain(unoptimized.operations()) {
-            missing.remove(&op);
+        for instruction in [&program, &unoptimized].into_iter().flat_map(|own| &own.code().bytecode().instructions) {
+            missing.remove(&instruction.op);
         }
+        let mut instance = Instance::new(Arc::new(program));
+        // A temen document refuses data in the place of a formula.
+        let _ = instance.set_data(&generate::data(choices, options.dialect.unwrap()));
+        instance.run();
         compiled += 1;
-        in_columns += usize::from(program.operations().any(|op| op == Op::Cell));
+        in_columns += usize::from(instance.chunks_run() > 0);
     }
     assert!(missing.is_empty(), "never generated: {missing:?}");
-    assert!(compiled > 1700 && in_columns > 500, "{compiled} compile and {in_columns} have columns, of 2000");
+    assert!(compiled > 1700 && in_columns > 500, "{compiled} compile and {in_columns} run as columns, of 2000");
 }

@@ -1,32 +1,38 @@
-//! Runs Bindweed's bytecode over NaN-boxed values, and tracks which of it a frame needs to run.
+//! Runs this code on these slots within this budget.
 //!
-//! A compiler hands over a [`plan::Plan`]. Only the verifier can turn that into a [`Program`], and only a program can
-//! be run, by an [`Instance`]. Nothing here knows a parser or a tree.
+//! [`Bytecode`] goes through the [`Verifier`] to become [`Code`], which is all that a [`Vm`] runs: for one row at a time,
+//! or for 64 at once. Values are NaN-boxed [`Word`]s, with their objects in a [`Heap`]. What a kernel needs beyond its
+//! slots comes through an [`Environment`], so nothing here knows of frames, components or files.
 //!
-//! This crate is not a public interface. Use the `bindweed` crate.
+//! [`Columns`], [`Function`], [`ValueRef`], [`ListRef`] and [`MapRef`] are stable, since the `bindweed` crate re-exports
+//! them. The rest may change in any release.
 
+mod arithmetic;
+mod budget;
 pub mod builtins;
-mod disassemble;
+mod code;
+mod display;
 mod execute;
-pub mod file;
-mod heap;
-mod host;
-pub mod instance;
+mod function;
+pub mod heap;
+mod ids;
 mod machine;
 pub mod op;
-mod operations;
-pub mod plan;
-mod program;
+pub mod operations;
+#[cfg(feature = "ax")]
+mod regex_cache;
 mod rules;
-mod verify;
+mod sources;
 mod view;
 mod word;
 
-pub use execute::Columns;
-pub use heap::Heap;
-pub use host::{Compile, Function, Host};
-pub use instance::Instance;
-pub use machine::Machine;
-pub use program::Program;
-pub use view::{ListRef, MapRef, ValueRef};
-pub use word::{Kind, Word};
+pub use self::budget::Budget;
+pub use self::code::{Bytecode, Code, Compile, Host, Slots, Snippet, Verifier, damaged, ensure};
+pub use self::execute::{Columns, Detached, Environment, LANES, LaneCode, Lanes, Link, Sink, Vm, each_bit};
+pub use self::function::Function;
+pub use self::heap::Heap;
+pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};
+pub use self::machine::Machine;
+pub use self::sources::Sources;
+pub use self::view::{ListRef, MapRef, ValueRef, view};
+pub use self::word::{Kind, Word};

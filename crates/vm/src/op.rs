@@ -1,6 +1,8 @@
 //! The instruction set. The enum, the verifier's operand checks, the disassembler, the names in compiled files and
 //! the table in `docs/bytecode.md` all come from the one list below.
 
+use crate::SlotId;
+
 /// What one of an instruction's three fields means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
@@ -168,6 +170,22 @@ pub struct Instruction {
 }
 
 const _: () = assert!(size_of::<Instruction>() == 8);
+
+/// What a field that names a value stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "each holds its number")]
+pub enum Location {
+    Register(usize),
+    Slot(SlotId),
+}
+
+impl Location {
+    /// What `field` stands for.
+    #[inline]
+    pub fn of(field: i16) -> Self {
+        usize::try_from(field).map_or(Self::Register(!field as usize), |slot| Self::Slot(SlotId::new(slot)))
+    }
+}
 
 /// The most registers that a kernel may use.
 pub const MOST_REGISTERS: usize = 4096;

@@ -3,195 +3,71 @@
 
 use std::cmp::Ordering;
 
-use bindweed_core::number::EXACT;
 use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_dialects::Dialect;
 
-use crate::op::Op;
-use crate::{Machine, Word};
+use crate::arithmetic::{holds, on_floats, on_integers};
+use crate::op::{Op, Operand};
+use crate::rules::apl::number_of;
+use crate::rules::{self, Rules};
+use crate::{Kind, Machine, Word};
 
-/// `a % b` by one division, and whether that is exact. `whole` rounds toward zero.
-///
-/// With a whole divisor and a dividend below 2^53, the product is a whole number that a float holds, and so is exact.
-/// The difference is then the true remainder, unless the quotient was rounded up to the next whole number, which shows
-/// in its sign.
-#[inline(always)]
-pub fn quick_remainder(a: f64, b: f64, whole: impl Fn(f64) -> f64) -> (f64, bool) {
-    let (dividend, divisor) = (a.abs(), b.abs());
-    let remainder = dividend - whole(dividend / divisor) * divisor;
-    (remainder.copysign(a), (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor))
+/// Fails if this build lacks the dialect.
+pub fn check_built(dialect: Dialect) -> Result<()> {
+    match rules::of(dialect) {
+        Some(_) => Ok(()),
+        None => Err(Error::new(ErrorKind::Unsupported, format!("this build lacks the `{dialect}` feature"))),
+    }
 }
 
-/// `a % b`, as C's `fmod`, which is slow.
 #[inline]
-pub fn remainder(a: f64, b: f64) -> f64 {
-    // A baseline x86-64 has no instruction that rounds, but it has one that converts.
-    match quick_remainder(a, b, |number| number as i64 as f64) {
-        (remainder, true) if b != 0.0 => remainder,
-        _ => Word::number(a % b).float(),
-    }
+fn rules_of(machine: &Machine) -> &'static Rules {
+    rules::of(machine.language.dialect).expect("a machine's dialect is in the build")
 }
 
-/// `number.is_finite()`, which moves the float to an integer register first.
-#[inline(always)]
-pub fn is_finite(number: f64) -> bool {
-    !(number * 0.0).is_nan()
-}
-
-/// `number.floor()`, which on a baseline x86-64 is a call.
-#[inline]
-pub fn floor(number: f64) -> f64 {
-    if number.abs() < EXACT {
-        let truncated = number as i64 as f64;
-        (truncated - f64::from(u8::from(truncated > number))).copysign(number)
-    } else {
-        number
-    }
-}
-
-/// An instruction on floats. Inlined with a constant `op`, it is just that operation.
-#[inline(always)]
-pub fn on_floats(op: Op, a: f64, b: f64) -> f64 {
-    match op {
-        Op::Add | Op::AddNum => a + b,
-        Op::Sub | Op::SubNum => a - b,
-        Op::Mul | Op::MulNum => a * b,
-        Op::Div | Op::DivNum => a / b,
-        Op::Rem | Op::RemNum => remainder(a, b),
-        Op::Min | Op::Max if a.is_nan() | b.is_nan() => f64::NAN,
-        Op::Min | Op::AtMost if b < a => b,
-        Op::Max | Op::AtLeast if a < b => b,
-        Op::Neg => -a,
-        Op::Abs => a.abs(),
-        Op::Floor => floor(a),
-        Op::Ceil => -floor(-a),
-        Op::Round => a.round(),
-        Op::Sqrt => a.sqrt(),
-        _ => a,
-    }
-}
-
-/// An instruction on two small integers, where all dialects that have them agree.
-#[inline(always)]
-pub fn on_integers(op: Op, a: Word, b: Word) -> Option<Word> {
-    let (a, b) = (a.as_small_int()?, b.as_small_int()?);
-    Word::small_int(match op {
-        Op::Add => a + b,
-        Op::Sub => a - b,
-        Op::Mul => a.checked_mul(b)?,
-        Op::Rem | Op::RemInt => a.checked_rem(b)?,
-        _ => return None,
+/// The result of an instruction that reads `a`, and `b` if it has a second operand.
+pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
+    let rules = rules_of(machine);
+    Ok(match op {
+        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b) {
+            Some(result) => result,
+            None => (rules.arithmetic)(machine, op, a, b)?,
+        },
+        Op::ToNum => Word::number(number_of(machine, a)?),
+        Op::ToBool => truthy(machine, a)?.into(),
+        Op::Not => (!truthy(machine, a)?).into(),
+        Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq => {
+            charge_comparison(machine, a, b)?;
+            (rules.order)(machine, a, b)?.is_some_and(|order| holds(op, order, Ordering::Equal)).into()
+        }
+        Op::Equal | Op::Near => equal(machine, a, b)?.into(),
+        Op::Is => (a == b).into(),
+        Op::Index => {
+            if let Some(key) = machine.heap.as_text(b).filter(|key| key.len() > 64) {
+                machine.charge(key.len() / 8)?;
+            }
+            (rules.index)(&machine.heap, a, b)?
+        }
+        _ if op.operands()[1] == Operand::InNum => Word::number(on_floats(op, a.float(), b.float())),
+        _ => return Err(Error::new(ErrorKind::Format, format!("`{}` makes no value from values", op.name()))),
     })
 }
 
-/// Whether a comparison holds for two values in this order.
-#[inline(always)]
-pub fn holds<T: PartialOrd>(op: Op, a: T, b: T) -> bool {
-    match op {
-        Op::Less => a < b,
-        Op::LessEq => a <= b,
-        Op::Greater => a > b,
-        Op::GreaterEq => a >= b,
-        _ => a == b,
-    }
+/// Whether a branch on `word` is taken.
+#[inline]
+pub fn truthy(machine: &Machine, word: Word) -> Result<bool> {
+    if word.is(Kind::Bool) { Ok(word == Word::TRUE) } else { (rules_of(machine).truthy)(&machine.heap, word) }
 }
 
-impl Machine {
-    /// The result of an instruction that reads `a`, and `b` if it has a second operand.
-    pub fn apply(&mut self, op: Op, a: Word, b: Word) -> Result<Word> {
-        Ok(match op {
-            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b) {
-                Some(result) => result,
-                None => (self.rules.arithmetic)(self, op, a, b)?,
-            },
-            Op::AddNum
-            | Op::SubNum
-            | Op::MulNum
-            | Op::DivNum
-            | Op::RemNum
-            | Op::Min
-            | Op::Max
-            | Op::AtMost
-            | Op::AtLeast
-            | Op::Neg
-            | Op::Abs
-            | Op::Floor
-            | Op::Ceil
-            | Op::Round
-            | Op::Sqrt => Word::number(on_floats(op, a.float(), b.float())),
-            Op::ToNum => Word::number(self.number_of(a)?),
-            Op::ToBool => self.truthy(a)?.into(),
-            Op::Not => (!self.truthy(a)?).into(),
-            Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq => {
-                self.charge_comparison(a, b)?;
-                (self.rules.order)(self, a, b)?.is_some_and(|order| holds(op, order, Ordering::Equal)).into()
-            }
-            Op::Equal | Op::Near => self.equal(a, b)?.into(),
-            Op::Is => (a == b).into(),
-            Op::Index => {
-                if let Some(key) = self.heap.as_text(b).filter(|key| key.len() > 64) {
-                    self.charge(key.len() / 8)?;
-                }
-                (self.rules.index)(&self.heap, a, b)?
-            }
-            _ => return Err(Error::new(ErrorKind::Format, format!("`{}` makes no value from values", op.name()))),
-        })
-    }
-
-    /// Whether a branch on `word` is taken.
-    #[inline]
-    pub fn truthy(&self, word: Word) -> Result<bool> {
-        if word.is(crate::Kind::Bool) { Ok(word == Word::TRUE) } else { (self.rules.truthy)(&self.heap, word) }
-    }
-
-    pub(crate) fn equal(&mut self, a: Word, b: Word) -> Result<bool> {
-        self.charge_comparison(a, b)?;
-        (self.rules.equal)(self, a, b)
-    }
-
-    #[inline]
-    pub(crate) fn charge_comparison(&mut self, a: Word, b: Word) -> Result<()> {
-        if a.is_immediate() || b.is_immediate() { Ok(()) } else { self.charge(4 + self.heap.comparison_cost(a, b)) }
-    }
+pub(crate) fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
+    charge_comparison(machine, a, b)?;
+    (rules_of(machine).equal)(machine, a, b)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shortcuts_match_the_library_bit_for_bit() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let edges = [
-            0.0,
-            -0.0,
-            0.5,
-            -0.5,
-            1.0,
-            3.0,
-            0.1,
-            1e-320,
-            2000.0,
-            EXACT / 2.0 - 1.0,
-            EXACT,
-            1e19,
-            1e300,
-            f64::INFINITY,
-            f64::NAN,
-        ];
-        let mut any = move || match random.u8(..4) {
-            0 => edges[random.usize(..edges.len())],
-            1 => (random.i64(..) >> random.u32(..64)) as f64,
-            2 => ((random.i64(..) >> random.u32(10..64)) as f64).next_down(),
-            _ => f64::from_bits(random.u64(..)),
-        };
-        for _ in 0..1_000_000 {
-            let (a, b) = (any(), any());
-            assert_eq!(Word::number(remainder(a, b)), Word::number(a % b), "{a:e} % {b:e}");
-            if let (quick, true) = quick_remainder(a, b, f64::trunc) {
-                assert_eq!(Word::number(quick), Word::number(a % b), "{a:e} % {b:e}");
-            }
-            assert_eq!(Word::number(on_floats(Op::Floor, a, b)), Word::number(a.floor()));
-            assert_eq!(Word::number(on_floats(Op::Ceil, a, b)), Word::number(a.ceil()));
-        }
+#[inline]
+pub(crate) fn charge_comparison(machine: &mut Machine, a: Word, b: Word) -> Result<()> {
+    if a.is_immediate() || b.is_immediate() {
+        return Ok(());
     }
+    machine.charge(4 + machine.heap.comparison_cost(a, b))
 }

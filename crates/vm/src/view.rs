@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use bindweed_core::Value;
+use bindweed_core::{Error, Result, Value};
 
-use crate::{Heap, Kind, Word};
+use crate::{Heap, Kind, Machine, Word};
 
 /// A [`Value`] that is borrowed from an instance. Reading one allocates nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,37 @@ pub enum ValueRef<'a> {
     Auto,
     /// A function.
     Function,
+}
+
+/// A kernel's answer or a cell's content, as the host sees it. `in_dp` is whether a float stands for so many dp, and
+/// `explain` makes the error of a failure.
+#[inline(always)]
+pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Word) -> Error) -> Result<ValueRef<'_>> {
+    let number = word.float();
+    if !number.is_nan() {
+        if in_dp {
+            // A branch, unlike a select, lets the caller's `match` merge with it.
+            std::hint::cold_path();
+            return Ok(ValueRef::Dp(number));
+        }
+        Ok(ValueRef::Number(number))
+    } else if word.is(Kind::Text) {
+        Ok(ValueRef::Text(machine.heap.text(word)))
+    } else if word.is_failure() {
+        Err(explain(word))
+    } else {
+        view_uncommon(machine, word, in_dp)
+    }
+}
+
+fn view_uncommon(machine: &Machine, word: Word, in_dp: bool) -> Result<ValueRef<'_>> {
+    if word.is_number() && in_dp {
+        return Ok(ValueRef::Dp(f64::NAN));
+    }
+    if word == Word::SCRATCH {
+        return Ok(ValueRef::Text(machine.scratch()));
+    }
+    machine.heap.check_exportable(word).map(|()| ValueRef::new(&machine.heap, word))
 }
 
 impl<'a> ValueRef<'a> {

@@ -11,7 +11,9 @@
 //! An object is an index and not a pointer, so no bit pattern is unsafe. And since every other value is a NaN, float
 //! arithmetic needs no type test: if the result is finite, both operands were numbers.
 
-use bindweed_core::Limit;
+use bindweed_core::{Error, ErrorKind, Limit};
+
+use crate::SiteId;
 
 /// A NaN-boxed value. Equality is that of the bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,9 +105,9 @@ impl Word {
     /// What every cell of a component holds while the component does not exist.
     pub const ABSENT: Self = Self::new(Kind::Signal, 0);
     /// A kernel's answer when its text is in the machine's scratch buffer.
-    pub(crate) const SCRATCH: Self = Self::new(Kind::Signal, 1);
+    pub const SCRATCH: Self = Self::new(Kind::Signal, 1);
     /// A formula's answer when it needs another that has not run yet.
-    pub(crate) const PENDING: Self = Self::new(Kind::Signal, 2);
+    pub const PENDING: Self = Self::new(Kind::Signal, 2);
     /// See [`Kind::Unset`].
     pub const UNSET: Self = Self::new(Kind::Unset, 0);
     /// A function that cannot be called.
@@ -130,7 +132,7 @@ impl Word {
 
     /// An integer, if it fits 48 bits.
     #[inline]
-    pub(crate) fn small_int(integer: i64) -> Option<Self> {
+    pub fn small_int(integer: i64) -> Option<Self> {
         (integer << 16 >> 16 == integer).then_some(Self(INTEGER | (integer as u64) << 16 >> 16))
     }
 
@@ -150,8 +152,9 @@ impl Word {
         Self::new(Kind::Link, output)
     }
 
-    pub(crate) fn exceeded(limit: Limit, site: u32) -> Self {
-        Self(Self::new(Kind::Exceeded, site).0 | (limit as u64) << 40)
+    /// The failure for passing a limit.
+    pub fn exceeded(limit: Limit, site: SiteId) -> Self {
+        Self(Self::new(Kind::Exceeded, site.raw()).0 | (limit as u64) << 40)
     }
 
     pub(crate) fn exceeded_limit(self) -> Option<Limit> {
@@ -182,7 +185,7 @@ impl Word {
 
     /// Whether this needs nothing from the heap and is a proper value.
     #[inline]
-    pub(crate) fn is_immediate(self) -> bool {
+    pub fn is_immediate(self) -> bool {
         self.0 < OBJECT
     }
 
@@ -200,7 +203,7 @@ impl Word {
 
     /// Whether this is a list, a map or a dict.
     #[inline]
-    pub(crate) fn is_container(self) -> bool {
+    pub fn is_container(self) -> bool {
         (Kind::List.tag()..Kind::Dp.tag()).contains(&self.0)
     }
 
@@ -216,6 +219,12 @@ impl Word {
         self.is_number().then(|| self.float())
     }
 
+    /// The boolean, if this is one.
+    #[inline]
+    pub fn as_bool(self) -> Option<bool> {
+        self.is(Kind::Bool).then_some(self == Self::TRUE)
+    }
+
     #[inline]
     pub(crate) fn as_small_int(self) -> Option<i64> {
         (self.0 >> 48 == INTEGER >> 48).then_some((self.0 << 16) as i64 >> 16)
@@ -229,9 +238,33 @@ impl Word {
 
     /// This with one spelling of NaN, so that equal bits mean an unchanged value.
     #[inline]
-    pub(crate) fn canonical(self) -> Self {
+    pub fn canonical(self) -> Self {
         if self.0 == 0xfff8 << 48 { Self::NAN } else { self }
     }
+
+    /// Its type, for a message.
+    pub fn described(self) -> &'static str {
+        match self.kind() {
+            Kind::Number | Kind::Int | Kind::BigInt => "a number",
+            Kind::Bool => "a boolean",
+            Kind::Text => "a string",
+            Kind::List | Kind::Range => "a list",
+            Kind::Map => "an object",
+            Kind::Dict => "a map",
+            Kind::Color => "a color",
+            Kind::Dp | Kind::Percent | Kind::Auto => "a dimension",
+            Kind::Function | Kind::Easing => "a function",
+            Kind::Link => "a formula",
+            Kind::Null | Kind::Signal | Kind::Format | Kind::Unset | Kind::Failure | Kind::Exceeded => "null",
+        }
+    }
+}
+
+/// The error for a value of the wrong type.
+#[cold]
+pub(crate) fn expected(wanted: &str, found: Word) -> Error {
+    let found = if wanted == "an integer" && found.is_number() { "a float" } else { found.described() };
+    Error::new(ErrorKind::Type, format!("expected {wanted}, found {found}"))
 }
 
 impl From<bool> for Word {

@@ -4,7 +4,8 @@ use bindweed_core::{Result, descend};
 use bindweed_vm::Word;
 use bindweed_vm::op::Op;
 
-use super::{Emission, Field, Location};
+use super::{Emission, Location};
+use crate::drafts::Field;
 use crate::ir::{Id, Ir};
 
 impl Emission<'_> {

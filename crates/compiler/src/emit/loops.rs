@@ -5,7 +5,8 @@ use bindweed_core::Result;
 use bindweed_vm::Word;
 use bindweed_vm::op::Op;
 
-use super::{Emission, Field, Location};
+use super::{Emission, Location};
+use crate::drafts::Field;
 use crate::ir::{Id, Ir, Loop};
 
 const NONE: Field = Field::None;

@@ -1,4 +1,4 @@
-//! Turns a graph into drafts: instructions that have their registers, but still name constants, cells and labels.
+//! Turns a graph into drafts.
 //!
 //! Registers are counted. An operand holds its register until it is used, and a node with several readers holds its own
 //! until the last of them, or until the branch in which it was computed ends.
@@ -6,59 +6,22 @@
 mod control;
 mod loops;
 
-use bindweed_core::{Error, ErrorKind, Result, descend};
-use bindweed_syntax::Span;
-use bindweed_vm::Word;
+use bindweed_core::{Result, descend};
+use bindweed_runtime::plan::Cell;
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::{MOST_REGISTERS, Op};
-use bindweed_vm::plan::Cell;
+use bindweed_vm::{SlotId, Word};
 use smallvec::SmallVec;
 
-use crate::build::Builder;
+use crate::drafts::{Draft, Drafts, Field, too_large};
 use crate::ir::{Graph, Id, Ir};
-
-/// A field of a draft.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Field {
-    None,
-    Register(u16),
-    Slot(u32),
-    Column(u32),
-    /// By position in [`Drafts::constants`]. Each use has its own, so that kernels which differ only in constants
-    /// have equal drafts.
-    Constant(u32),
-    Label(u32),
-    /// A range of [`Drafts::arguments`], and a callee.
-    Arguments {
-        first: u32,
-        count: u16,
-    },
-    Callee(u16),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Draft {
-    pub op: Op,
-    pub fields: [Field; 3],
-}
-
-/// One kernel's code.
-#[derive(Clone, Debug, Default)]
-pub struct Drafts {
-    pub code: Vec<Draft>,
-    pub spans: Vec<Span>,
-    pub arguments: Vec<Field>,
-    pub constants: Vec<Word>,
-    /// The draft that each label stands before.
-    pub labels: Vec<u32>,
-    pub registers: u16,
-}
+use crate::planner::{Planner, path_may_fail};
 
 /// Where a node's value is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Location {
     Register(u16),
-    Slot(u32),
+    Slot(SlotId),
     Constant(Word),
 }
 
@@ -90,19 +53,12 @@ const CROWDED: usize = 1024;
 
 impl Emitter {
     /// Fills [`Self::drafts`] with the code that returns `root`.
-    pub fn emit(&mut self, graph: &mut Graph, plan: &mut Builder, root: Id) -> Result<()> {
+    pub fn emit(&mut self, graph: &mut Graph, planner: &mut Planner, root: Id) -> Result<()> {
         self.count_readers(graph, root);
-        let Drafts { code, spans, arguments, constants, labels, .. } = &mut self.drafts;
-        code.clear();
-        code.reserve(16);
-        spans.clear();
-        spans.reserve(16);
-        arguments.clear();
-        constants.clear();
-        labels.clear();
+        self.drafts.clear();
         self.holds.clear();
         self.held.clear();
-        Emission { state: self, graph, plan, loops: 0, lowest_free: 0 }.tail(root)?;
+        Emission { state: self, graph, planner, loops: 0, lowest_free: 0 }.tail(root)?;
         self.drafts.registers = self.holds.len() as u16;
         Ok(())
     }
@@ -127,14 +83,10 @@ impl Emitter {
 struct Emission<'a> {
     state: &'a mut Emitter,
     graph: &'a mut Graph,
-    plan: &'a mut Builder,
+    planner: &'a mut Planner,
     loops: u16,
     /// No register below this is free.
     lowest_free: usize,
-}
-
-pub fn too_large(what: &str) -> Error {
-    Error::new(ErrorKind::Limit, format!("over the expression-size limit: {what}")).with_help("split the expression")
 }
 
 impl Emission<'_> {
@@ -204,9 +156,10 @@ impl Emission<'_> {
     fn conditionally<T>(&mut self, emit: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let before = self.state.held.len();
         let result = descend(|| emit(self))?;
-        while let Some(id) = (self.state.held.len() > before).then(|| self.state.held.pop()).flatten() {
-            self.let_go(id);
+        for position in (before..self.state.held.len()).rev() {
+            self.let_go(self.state.held[position]);
         }
+        self.state.held.truncate(before);
         Ok(result)
     }
 
@@ -219,10 +172,10 @@ impl Emission<'_> {
     fn value(&mut self, id: Id) -> Result<Location> {
         match self.graph.node(id).ir {
             Ir::Constant(word) => return Ok(Location::Constant(word)),
-            Ir::Cell(Cell::Slot(slot)) => return Ok(Location::Slot(self.plan.note_read(slot))),
-            Ir::Path(_) if !self.plan.path_may_fail(self.graph, id) => {
-                if let Cell::Slot(slot) = self.plan.path_cell(self.graph, id)? {
-                    return Ok(Location::Slot(self.plan.note_read(slot)));
+            Ir::Cell(Cell::Slot(slot)) => return Ok(Location::Slot(self.planner.note_read(slot))),
+            Ir::Path(_) if !path_may_fail(self.graph, id) => {
+                if let Cell::Slot(slot) = self.planner.path_cell(self.graph, id)? {
+                    return Ok(Location::Slot(self.planner.note_read(slot)));
                 }
             }
             _ => {}
@@ -294,8 +247,8 @@ impl Emission<'_> {
                 Ir::Cell(cell) => return self.load(id, cell, false, wanted),
                 Ir::CheckedCell(cell) => return self.load(id, cell, true, wanted),
                 Ir::Path(_) => {
-                    let cell = self.plan.path_cell(self.graph, id)?;
-                    return self.load(id, cell, self.plan.path_may_fail(self.graph, id), wanted);
+                    let cell = self.planner.path_cell(self.graph, id)?;
+                    return self.load(id, cell, path_may_fail(self.graph, id), wanted);
                 }
                 Ir::List => return self.list(id, wanted),
                 Ir::Loop(kind) => return self.repeat(id, kind, wanted),
@@ -313,7 +266,7 @@ impl Emission<'_> {
     fn load(&mut self, id: Id, cell: Cell, checked: bool, wanted: Option<u16>) -> Result<u16> {
         let target = self.target(wanted)?;
         let source = match cell {
-            Cell::Slot(slot) => Field::Slot(self.plan.note_read(slot)),
+            Cell::Slot(slot) => Field::Slot(self.planner.note_read(slot)),
             Cell::Column(column) => {
                 self.push(id, Op::Cell, [Field::Register(target), Field::Column(column), Field::None]);
                 Field::Register(target)

@@ -5,13 +5,14 @@ use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::{Op, Operand};
-use bindweed_vm::{Function, Kind, Machine, Word};
+use bindweed_vm::operations::{apply, truthy};
+use bindweed_vm::{Budget, Function, Kind, Machine, Word};
 use smallvec::SmallVec;
 
 use super::{Graph, Id, Ir};
 
 /// Instructions for one fold, which keeps large results out of the program, and for all of them.
-const BUDGET: u32 = 20_000;
+const BUDGET: usize = 20_000;
 pub const TOTAL_BUDGET: u64 = 20_000_000;
 /// The most pieces in one `Concat`, each of which may need a register.
 const MOST_PIECES: usize = 32;
@@ -38,10 +39,12 @@ impl Graph {
             return None;
         }
         let words: Words = operands.iter().map(|&operand| self.as_constant(operand)).collect::<Option<_>>()?;
-        let (result, spent) = self.machine.on_budget(BUDGET, |machine| work(machine, &words));
-        self.fold_budget = self.fold_budget.saturating_sub(spent);
+        self.machine.budget = Budget::new(BUDGET);
+        let result = work(&mut self.machine, &words);
+        self.fold_budget = self.fold_budget.saturating_sub(self.machine.budget.spent());
         let word = result.ok()?;
-        Some(if word.is(Kind::Text) { self.machine.heap.key_of(word) } else { word }).map(|word| self.constant(word))
+        let word = if word.is(Kind::Text) { self.machine.heap.key_of(word) } else { word };
+        Some(self.constant(word))
     }
 
     fn is(&self, id: Id, ty: StaticType) -> bool {
@@ -63,7 +66,7 @@ impl Graph {
     }
 
     fn instruction(&mut self, op: Op, operands: &[Id], ty: StaticType) -> Id {
-        let folded = self.fold(operands, |machine, words| machine.apply(op, words[0], words[words.len() - 1]));
+        let folded = self.fold(operands, |machine, words| apply(machine, op, words[0], words[words.len() - 1]));
         folded.unwrap_or_else(|| self.add(Ir::Op(op), operands, ty, true))
     }
 
@@ -148,7 +151,7 @@ impl Graph {
     pub(crate) fn call(&mut self, builtin: Builtin, arguments: &[Id]) -> Id {
         let definition = builtin.definition();
         let folded =
-            definition.pure.then(|| self.fold(arguments, |machine, words| machine.call(builtin, words))).flatten();
+            definition.pure.then(|| self.fold(arguments, |machine, words| builtin.call(machine, words))).flatten();
         folded.unwrap_or_else(|| self.add(Ir::Call(builtin), arguments, definition.result, definition.pure))
     }
 
@@ -209,7 +212,7 @@ impl Graph {
                 continue;
             }
             let (list, heap) = (self.as_constant(self.operands(item)[0])?, &self.machine.heap);
-            let length = heap.length(list).filter(|&length| words.len() + length <= BUDGET as usize)?;
+            let length = heap.length(list).filter(|&length| words.len() + length <= BUDGET)?;
             words.extend((0..length).map(|position| heap.element(list, position)));
             self.size += length / 8;
         }
@@ -233,7 +236,7 @@ impl Graph {
 
     /// Whether a constant is truthy, unless testing it fails.
     fn decided(&self, condition: Id) -> Option<bool> {
-        self.machine.truthy(self.as_constant(condition)?).ok()
+        truthy(&self.machine, self.as_constant(condition)?).ok()
     }
 
     fn control(&mut self, ir: Ir, operands: &[Id], a: Id, b: Id) -> Id {
@@ -243,13 +246,8 @@ impl Graph {
     /// `condition ? then : otherwise`
     pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         match self.decided(condition) {
-            Some(flag) => {
-                if flag {
-                    then
-                } else {
-                    otherwise
-                }
-            }
+            Some(true) => then,
+            Some(false) => otherwise,
             None => self.control(Ir::If, &[condition, then, otherwise], then, otherwise),
         }
     }

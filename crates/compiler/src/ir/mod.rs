@@ -7,10 +7,10 @@ use std::hash::{Hash, Hasher};
 
 use bindweed_core::{Limit, Limits, Result};
 use bindweed_dialects::{Dialect, Language};
+use bindweed_runtime::plan::Cell;
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
-use bindweed_vm::plan::Cell;
 use bindweed_vm::{Heap, Kind, Machine, Word};
 use hashbrown::HashTable;
 

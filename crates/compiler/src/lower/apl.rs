@@ -52,7 +52,7 @@ impl Lowering<'_, '_> {
         let tree = self.tree;
         match &tree[node] {
             Expr::Dimension(amount, unit) => {
-                let dp = self.compiler.metrics().to_dp(*amount, *unit);
+                let dp = self.compiler.planner.plan.metrics.to_dp(*amount, *unit);
                 self.at(node).heap().dimension(Kind::Dp, dp).map(|word| self.at(node).constant(word))
             }
             Expr::Resource(name) => Ok(self

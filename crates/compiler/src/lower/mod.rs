@@ -247,7 +247,7 @@ impl<'a> Lowering<'a, '_> {
     /// The call of a host function, if one has this name.
     fn call_host(&mut self, node: ExprId, name: &str, arguments: &[Id]) -> Option<Id> {
         let function = self.compiler.host.functions.get(name)?;
-        let number = self.compiler.function_number(name);
+        let number = self.compiler.planner.function_number(name);
         Some(self.at(node).call_host(number, (name, function), arguments))
     }
 }

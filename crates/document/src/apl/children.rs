@@ -3,8 +3,8 @@
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_compiler::{Compiler, Id, Repeater, Scope, Term};
 use bindweed_core::Result;
+use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
-use bindweed_vm::plan::Role;
 
 use super::components::Leaf;
 use super::{Context, Inflater, Part, Passed};
@@ -54,10 +54,6 @@ impl<'a> Inflater<'a, '_> {
         self.first_under(container, ["lastItem"], &Passed::default(), context).map(drop)
     }
 
-    fn define(&mut self, name: &'a str, value: Term) -> Result<()> {
-        self.scope.define(&mut self.session.compiler, name, value, None, None)
-    }
-
     /// Where the container is not numbered, `ordinal` keeps its outer meaning.
     fn define_ordinal(&mut self, numbered: Term, ordinal: Term, part: &Part, context: Context) -> Result<()> {
         if numbered == Term::Constant(Word::FALSE) {
@@ -67,7 +63,7 @@ impl<'a> Inflater<'a, '_> {
         let [numbered, ordinal, outer] =
             [numbered, ordinal, self.scope.value("ordinal")].map(|term| compiler.read(term));
         let ordinal = compiler.graph.select(numbered, ordinal, outer);
-        compiler.bind(ordinal, context.place(part)).and_then(|ordinal| self.define("ordinal", ordinal))
+        compiler.bind(ordinal, context.place(part)).and_then(|ordinal| self.define("ordinal", ordinal, None, None))
     }
 
     /// Null if none of `leaves` exists; otherwise what it adds to the ordinal, or -1 if it starts that again.
@@ -99,10 +95,10 @@ impl<'a> Inflater<'a, '_> {
     }
 
     fn listed(&mut self, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
-        self.define("length", number(items.len()))?;
+        self.define("length", number(items.len()), None, None)?;
         let (outside, mut index, mut ordinal) = (self.scope.depth(), number(0), number(1));
         for (position, item) in items.iter().enumerate() {
-            self.define("index", index)?;
+            self.define("index", index, None, None)?;
             self.define_ordinal(numbered, ordinal, item, context)?;
             let alternatives: Vec<_> = item.elements().into_iter().map(|item| (item, Gate::Open)).collect();
             let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;
@@ -160,18 +156,18 @@ impl<'a> Inflater<'a, '_> {
         let is_plain = matches!(items, [only] if is_primitive(only) && only.json.get("when").or(only.json.get("numbering")).is_none());
         let counters = (!is_plain).then(|| self.session.compiler.counters(&rows));
         let ordinal = match counters {
-            Some([_, ordinal]) => Term::Cell(ordinal),
+            Some(counters) => Term::Cell(Cell::Column(counters.ordinal)),
             None if numbered == Term::Constant(Word::FALSE) => rows.position,
             None => {
                 let one = self.graph().number(1.0);
                 self.count_on(rows.position, one, false, data, context)?
             }
         };
-        let index = counters.map_or(rows.position, |[index, _]| Term::Cell(index));
+        let index = counters.map_or(rows.position, |counters| Term::Cell(Cell::Column(counters.index)));
         for (name, value) in
             [("data", rows.data), ("index", index), ("dataIndex", rows.position), ("length", rows.length)]
         {
-            self.define(name, value)?;
+            self.define(name, value, None, None)?;
         }
         self.define_ordinal(numbered, ordinal, data, context)?;
         let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;

@@ -3,10 +3,11 @@
 use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, path, text};
+use bindweed_runtime::plan::{Cell, Role, TableId};
 use bindweed_vm::Word;
-use bindweed_vm::plan::{Cell, ROOT, Role};
 
 use super::children::Gate;
+use super::tree::Attachment;
 use super::{Context, Inflater, Part, Passed};
 
 /// What a component counts toward the program-size limit.
@@ -168,7 +169,7 @@ impl<'a> Inflater<'a, '_> {
 
     /// Stops expanding. It is an error now if this place is always reached, and otherwise whenever it is.
     pub(super) fn stop(&mut self, limit: Limit, part: &Part, context: Context) -> Result<Vec<Leaf>> {
-        if context.table == ROOT && context.guard.is_none() {
+        if context.table == TableId::ROOT && context.guard.is_none() {
             return Err(self.session.compiler.options.limits.exceeded(limit).with_path(&part.path));
         }
         let failure = self.graph().exceed(limit)?;
@@ -189,10 +190,11 @@ impl<'a> Inflater<'a, '_> {
         let outside = self.scope.depth();
         self.bind_all(item, outside, context)?;
         let presence = self.presence(item, context)?;
+        let attachment =
+            Attachment { table: context.table, parent: context.parent, presence, scope: self.scope.innermost() };
         let node = self
-            .session
-            .compiler
-            .node(kind, context.table, context.parent, presence, self.scope.number())
+            .tree
+            .node(&mut self.session.compiler, kind, attachment)
             .map_err(|error| error.with_path(&item.path))?;
         let state = self.state(properties, context)?;
         self.properties(properties, state, context)?;
@@ -259,7 +261,7 @@ impl<'a> Inflater<'a, '_> {
                 (Some(name), Some(part)) => {
                     let value = self.begin(&part)?;
                     let (value, setter) = self.settable(value, schema::declared(binding.json), context.place(&part))?;
-                    self.scope.define(&mut self.session.compiler, name, value, Some(setter), None)?;
+                    self.define(name, value, Some(setter), None)?;
                 }
                 _ => self.warn(
                     ErrorKind::Document,
@@ -312,7 +314,7 @@ impl<'a> Inflater<'a, '_> {
             } else {
                 self.begin(part).map(|value| self.graph().coerce_property(value, schema::property(name)))?
             };
-            self.session.compiler.property(name, value, context.place(part))?;
+            self.tree.property(&mut self.session.compiler, name, value, context.place(part))?;
         }
         let Some(style) = properties.get("style") else { return Ok(()) };
         let styles = self.styles_of(style, state, context)?;
@@ -323,7 +325,7 @@ impl<'a> Inflater<'a, '_> {
         for name in names.into_iter().filter(is_open) {
             self.graph().spend(styles.len())?;
             let value = self.styled(name, &styles);
-            self.session.compiler.property(name, value, context.place(style))?;
+            self.tree.property(&mut self.session.compiler, name, value, context.place(style))?;
         }
         Ok(())
     }

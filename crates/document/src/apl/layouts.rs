@@ -52,7 +52,7 @@ impl<'a> Inflater<'a, '_> {
                 .or_default(given, &parameter)
                 .map(|value| self.graph().coerce(value, schema::declared(parameter.json)))?;
             let value = self.session.compiler.bind(value, TOP.place(&parameter))?;
-            self.scope.define(&mut self.session.compiler, name, value, None, None)?;
+            self.define(name, value, None, None)?;
         }
         self.bind_all(template, 0, TOP)?;
         self.first_under(template, ["item", "items"], &Passed::default(), TOP).map(drop)
@@ -130,7 +130,7 @@ impl<'a> Inflater<'a, '_> {
             let written = source.and_then(|source| {
                 self.scope.written(&source).or_else(|| source.json.as_str().is_none().then_some(source))
             });
-            self.scope.define(&mut self.session.compiler, name, value, setter, written)?;
+            self.define(name, value, setter, written)?;
         }
         properties.retain(|name, _| !taken.contains(name));
         self.bind_all(layout, outside, context)?;

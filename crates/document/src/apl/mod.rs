@@ -7,6 +7,7 @@ mod layouts;
 mod resources;
 mod scope;
 mod styles;
+mod tree;
 mod values;
 
 use std::rc::Rc;
@@ -18,12 +19,13 @@ use bindweed_apl::{self as apl};
 use bindweed_compiler::{Compiler, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, path};
 use bindweed_dialects::Options;
-use bindweed_vm::plan::{Cell, ROOT, Role};
+use bindweed_runtime::plan::{Cell, NodeId, Role, TableId};
 use bindweed_vm::{Host, Word};
 use indexmap::IndexMap;
 
 use self::scope::AplScope;
-use crate::{Compiled, Session};
+use self::tree::TreeBuilder;
+use crate::session::{Compiled, Session};
 
 /// How often a layout may lie within itself, for each attempt.
 ///
@@ -42,7 +44,7 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
         let compiler = Compiler::new(options, host, language, options.metrics(), optimize)?;
         let mut inflater = Inflater::new(Session::new(compiler), &document, &imports, depth)?;
         match inflater.document(&document, data, &imports) {
-            Ok(()) => return Ok(inflater.session.finish()),
+            Ok(()) => return Ok(inflater.session.finish(|compiler| compiler.finish_tree(inflater.tree.finish()))),
             Err(_) if inflater.recursion.spent > RECURSION_BUDGET => {}
             Err(error) => return Err(error),
         }
@@ -96,11 +98,11 @@ impl<'a> Part<'a> {
 /// Where in the tree a component is being made.
 #[derive(Clone, Copy)]
 struct Context {
-    table: u32,
+    table: TableId,
     /// The cell that tells whether this place is reached, unless it is in every row.
     guard: Option<Cell>,
     /// The component around it, and its guard if it is in the same table.
-    parent: Option<u32>,
+    parent: Option<NodeId>,
     parent_guard: Option<Cell>,
     /// Whether it is at the top of the document or of a row.
     is_top: bool,
@@ -122,7 +124,7 @@ impl Context {
 }
 
 const TOP: Context = Context {
-    table: ROOT,
+    table: TableId::ROOT,
     guard: None,
     parent: None,
     parent_guard: None,
@@ -137,6 +139,7 @@ type Passed<'a> = IndexMap<&'a str, Part<'a>, ahash::RandomState>;
 
 struct Inflater<'a, 'c> {
     session: Session<'c>,
+    tree: TreeBuilder,
     scope: AplScope<'a>,
     /// The packages, and last the document.
     sources: Vec<Part<'a>>,
@@ -174,6 +177,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
             styles: definitions("styles"),
             resolved_styles: AHashMap::new(),
             recursion: layouts::Recursion::new(deepest_recursion),
+            tree: TreeBuilder::default(),
             sources,
             session,
         })
@@ -202,6 +206,13 @@ impl<'a, 'c> Inflater<'a, 'c> {
 
     fn graph(&mut self) -> &mut bindweed_compiler::Graph {
         &mut self.session.compiler.graph
+    }
+
+    /// Brings a variable into scope. `written` is the JSON that was passed for a parameter.
+    fn define(&mut self, name: &'a str, value: Term, setter: Option<Cell>, written: Option<Part<'a>>) -> Result<()> {
+        let id = self.tree.variable(&mut self.session.compiler, name, self.scope.innermost(), value, setter);
+        self.scope.define(name, id, value, written);
+        self.graph().spend(1)
     }
 
     fn warn(&mut self, kind: ErrorKind, message: String, part: &Part) {

@@ -3,8 +3,8 @@
 use bindweed_apl::schema;
 use bindweed_compiler::{Id, Term};
 use bindweed_core::{Result, descend};
+use bindweed_runtime::plan::Role;
 use bindweed_vm::Word;
-use bindweed_vm::plan::Role;
 
 use super::scope::View;
 use super::{Inflater, Part, TOP};

@@ -4,8 +4,8 @@ use ahash::AHashMap;
 use bindweed_apl as apl;
 use bindweed_compiler::{Compiler, Id, Place, Scope, Term, namespace};
 use bindweed_core::{Result, Value};
+use bindweed_runtime::plan::VariableId;
 use bindweed_vm::Word;
-use bindweed_vm::plan::Cell;
 use indexmap::IndexMap;
 
 use super::Part;
@@ -13,7 +13,7 @@ use super::Part;
 pub struct AplScope<'a> {
     /// From the outermost in.
     variables: Vec<Variable<'a>>,
-    innermost: AHashMap<&'a str, usize>,
+    by_name: AHashMap<&'a str, usize>,
     pub view: View,
     resources: IndexMap<String, Term, ahash::RandomState>,
     /// The resources as one map, until another is defined.
@@ -36,8 +36,8 @@ struct Variable<'a> {
     value: Term,
     /// For a parameter, the JSON that was passed, in case that is components or commands.
     written: Option<Part<'a>>,
-    /// Its number in the program.
-    number: u32,
+    id: VariableId,
+    /// The position of the outer variable of the same name.
     hidden: Option<usize>,
 }
 
@@ -53,24 +53,15 @@ impl<'a> AplScope<'a> {
             viewport: heap.import(&apl::viewport(&options.viewport, Some(document)), false)?,
             environment: heap.import(&apl::environment(&options.environment, Some(document)), false)?,
             variables: Vec::new(),
-            innermost: AHashMap::new(),
+            by_name: AHashMap::new(),
             view: View::Component,
             resource_map: None,
         })
     }
 
-    pub fn define(
-        &mut self,
-        compiler: &mut Compiler,
-        name: &'a str,
-        value: Term,
-        setter: Option<Cell>,
-        written: Option<Part<'a>>,
-    ) -> Result<()> {
-        let number = compiler.variable(name, self.number(), value, setter)?;
-        let hidden = self.innermost.insert(name, self.variables.len());
-        self.variables.push(Variable { name, value, written, number, hidden });
-        compiler.graph.spend(1)
+    pub fn define(&mut self, name: &'a str, id: VariableId, value: Term, written: Option<Part<'a>>) {
+        let hidden = self.by_name.insert(name, self.variables.len());
+        self.variables.push(Variable { name, value, written, id, hidden });
     }
 
     /// How many variables there are, to go back to with [`Self::leave`].
@@ -81,23 +72,22 @@ impl<'a> AplScope<'a> {
     pub fn leave(&mut self, depth: usize) {
         for variable in self.variables.drain(depth..).rev() {
             match variable.hidden {
-                Some(hidden) => self.innermost.insert(variable.name, hidden),
-                None => self.innermost.remove(variable.name),
+                Some(hidden) => self.by_name.insert(variable.name, hidden),
+                None => self.by_name.remove(variable.name),
             };
         }
     }
 
-    /// The program's number for the innermost variable.
-    pub fn number(&self) -> Option<u32> {
-        self.variables.last().map(|variable| variable.number)
+    pub fn innermost(&self) -> Option<VariableId> {
+        self.variables.last().map(|variable| variable.id)
     }
 
     pub fn is_defined_since(&self, name: &str, depth: usize) -> bool {
-        self.innermost.get(name).is_some_and(|&position| position >= depth)
+        self.by_name.get(name).is_some_and(|&position| position >= depth)
     }
 
     fn find(&self, name: &str) -> Option<&Variable<'a>> {
-        self.innermost
+        self.by_name
             .get(name)
             .filter(|_| matches!(self.view, View::Component))
             .map(|&position| &self.variables[position])
@@ -166,7 +156,7 @@ impl Scope for AplScope<'_> {
         let visible = self
             .variables
             .iter()
-            .filter(|variable| self.find(variable.name).is_some_and(|found| found.number == variable.number));
+            .filter(|variable| self.find(variable.name).is_some_and(|found| found.id == variable.id));
         let variables = Self::map_of(compiler, visible.map(|variable| (variable.name, variable.value)))?;
         let mut globals = Vec::new();
         for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state"]) {

@@ -6,8 +6,10 @@ use std::sync::Arc;
 use bindweed_apl as apl;
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
+use bindweed_format as file;
 use bindweed_oracle::{Edit, Oracle};
-use bindweed_vm::{Columns, Instance, file};
+use bindweed_runtime::{Input, Instance, Setting};
+use bindweed_vm::Columns;
 
 use super::mirror::{Mirror, normal};
 use super::{exact, host, is_limit, outcome};
@@ -73,7 +75,7 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
         for screen in &mut screens {
             screen.instance.run();
             let got = screen.instance.to_value();
-            if is_limit(&got) || screen.instance.errors().any(|error| error.kind() == ErrorKind::Limit) {
+            if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
                 return;
             }
             let verdict = if apl::is_document(document) {
@@ -99,8 +101,10 @@ fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result
     let unknown = || Error::new(ErrorKind::Input, "no such component");
     let inputs: Vec<_> = (screens.iter())
         .map(|Screen { instance, .. }| match step.id {
-            Some(id) => instance.find(id).ok_or_else(unknown)?.input(step.path),
-            None => instance.program().input(step.path),
+            Some(id) => {
+                Input::bound(instance.components(), instance.components().find(id).ok_or_else(unknown)?, step.path)
+            }
+            None => Input::new(instance.program(), step.path),
         })
         .collect();
     // A layout's parameter is settable only if the document gives a way to name it, which the oracle does not model.
@@ -113,8 +117,8 @@ fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result
     };
     for (screen, input) in screens.iter_mut().zip(inputs) {
         let got = input.and_then(|input| match &step.edit {
-            Edit::Set(value) => screen.instance.set(&input, value.into()),
-            Edit::Push(value) => screen.instance.push(&input, value.into()),
+            Edit::Set(value) => screen.instance.set(&input, Setting::Borrowed(value)),
+            Edit::Push(value) => screen.instance.push(&input, Setting::Borrowed(value)),
             Edit::Remove => screen.instance.remove(&input),
         });
         // A bad edit of a variable that nothing reads is ignored. If it is read, the next comparison shows it.
@@ -134,7 +138,7 @@ impl Screen {
         let [got, wanted] = [got, wanted].map(|tree| outcome(&tree.as_ref().map(normal).map_err(Error::clone)));
         same("the tree", &got, &wanted)?;
         same("APL fails only at a limit", got.as_ref().err(), None)?;
-        self.mirror.apply(bindweed_vm::instance::Frame::new(&self.instance))?;
+        self.mirror.apply(&self.instance)?;
         wanted.map_or(Ok(()), |wanted| same("the tree by its changes", exact(&self.mirror.tree()), wanted))
     }
 
@@ -146,14 +150,16 @@ impl Screen {
     ) -> Result<(), String> {
         same("the document", outcome(got).ok(), outcome(wanted).ok())?;
         // A formula that reads two failed ones may take its error from either.
-        let is_temen = self.instance.program().layout().language.dialect == Dialect::Temen;
+        let is_temen = self.instance.program().plan().language.dialect == Dialect::Temen;
         let verdict = |result: &Result<Value>| outcome(result).map_err(|kind| (!is_temen).then_some(kind));
         now.iter().try_for_each(|(path, wanted)| same(path, verdict(&self.instance.get(path)), verdict(wanted)))?;
         let mut reported = BTreeSet::new();
-        for change in bindweed_vm::instance::Frame::new(&self.instance).changes() {
-            let wanted = now.get(change.path()).ok_or(format!("{change:?} is no binding"))?;
-            same(change.path(), verdict(&change.value().map(|value| value.to_value())), verdict(wanted))?;
-            same("a change is reported once", reported.insert(change.path()), true)?;
+        for &change in &self.instance.log().changes {
+            let (path, value) =
+                (self.instance.results().path(change.id), self.instance.results().changed_value(change));
+            let wanted = now.get(path).ok_or(format!("{path} is no binding"))?;
+            same(path, verdict(&value.map(|value| value.to_value())), verdict(wanted))?;
+            same("a change is reported once", reported.insert(path), true)?;
         }
         // From one error to another, the message may have changed or not.
         let comparable = before.into_iter().flatten().filter(|(path, old)| old.is_ok() || now[*path].is_ok());

@@ -6,8 +6,8 @@ use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Oracle;
-use bindweed_vm::instance::Slice;
-use bindweed_vm::{Columns, Instance, Program, ValueRef};
+use bindweed_runtime::{Input, Instance, Program, Slice};
+use bindweed_vm::{Columns, ValueRef};
 
 use super::{host, is_limit, outcome};
 use crate::generate::{self, VARIABLES, Writer};
@@ -87,14 +87,14 @@ fn as_columns(program: &Arc<Program>, rows: &[Value], mode: Columns) -> Vec<Resu
     let columns: Vec<(_, Vec<Value>)> = (rows[0].as_map().unwrap_or_default().iter())
         .map(|(name, _)| {
             (
-                program.input(name).expect("a name is a path"),
+                Input::new(program, name).expect("a name is a path"),
                 rows.iter().flat_map(|row| row.get(name).cloned()).collect(),
             )
         })
         .collect();
-    let slices: Vec<_> = columns.iter().map(|(input, values)| (input, Slice::Values(values))).collect();
+    let slices = columns.iter().map(|(input, values)| (input, Slice::Values(values)));
     let mut results = Vec::new();
-    let ended = instance.evaluate_rows(&slices, rows.len(), |_, result| {
+    let ended = instance.evaluate_rows(slices, rows.len(), |_, result| {
         results.push(result.map(ValueRef::to_value));
         Ok(())
     });

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bindweed_dialects::Options;
+use bindweed_format as file;
 use bindweed_oracle::Edit;
-use bindweed_vm::instance::Frame;
-use bindweed_vm::{Instance, Program, file};
+use bindweed_runtime::{Input, Instance, Program, Setting};
 
 use super::host;
 use crate::{Choices, generate, seeded};
@@ -40,35 +40,42 @@ fn damaged(choices: &mut Choices) -> Vec<u8> {
 }
 
 fn run(program: Program, options: &Options, seed: u64) {
-    program.disassemble();
+    bindweed_runtime::disassemble(&program);
     file::load(&file::save(&program), host(options)).expect("what was loaded can be saved and loaded again");
-    let (dialect, program, bytes) = (program.layout().language.dialect, Arc::new(program), seeded(seed));
+    let (dialect, program, bytes) = (program.plan().language.dialect, Arc::new(program), seeded(seed));
     let (mut instance, choices) = (Instance::new(Arc::clone(&program)), &mut Choices::new(&bytes));
     let _ = instance.set_data(&generate::data(choices, dialect));
     for _ in 0..4 {
-        read(instance.run());
-        let _ = (instance.to_value(), instance.errors().count(), instance.get("k0[1]"));
+        instance.run();
+        read_frame(&instance);
+        let _ = (instance.to_value(), instance.results().errors().count(), instance.get("k0[1]"));
         for step in generate::steps(choices, dialect) {
-            let component = step.id.and_then(|id| instance.find(id));
-            let Ok(input) = component.map_or_else(|| program.input(step.path), |component| component.input(step.path))
-            else {
-                continue;
+            let input = match step.id.and_then(|id| instance.components().find(id)) {
+                Some(component) => Input::bound(instance.components(), component, step.path),
+                None => Input::new(&program, step.path),
             };
+            let Ok(input) = input else { continue };
             let _ = match &step.edit {
-                Edit::Set(value) => instance.set(&input, value.into()),
-                Edit::Push(value) => instance.push(&input, value.into()),
+                Edit::Set(value) => instance.set(&input, Setting::Borrowed(value)),
+                Edit::Push(value) => instance.push(&input, Setting::Borrowed(value)),
                 Edit::Remove => instance.remove(&input),
             };
         }
     }
 }
 
-fn read(frame: Frame) {
-    for change in frame.changes() {
-        let _ = (change.path(), change.property(), change.value().map(|value| value.to_value()));
-        change.component().map(|component| component.position());
+fn read_frame(instance: &Instance) {
+    let (results, components) = (instance.results(), instance.components());
+    for &change in &instance.log().changes {
+        let _ = (results.path(change.id), results.changed_value(change).map(|value| value.to_value()));
+        results.owner(change.id).map(|(component, _)| components.position(component));
     }
-    for component in frame.added() {
-        let _ = (component.position(), component.parent(), component.variable("data"), component.to_value());
+    for &id in &instance.log().added {
+        let _ = (
+            components.position(id),
+            components.parent(id),
+            components.variable(id, "data"),
+            instance.component_value(id),
+        );
     }
 }

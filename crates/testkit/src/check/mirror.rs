@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use bindweed_core::{Result, Value};
+use bindweed_runtime::{ComponentId, Components, Instance};
 use bindweed_vm::ValueRef;
-use bindweed_vm::instance::{Component, ComponentId, Frame};
 
 use super::exact;
 
@@ -26,31 +26,32 @@ fn owned(value: Result<ValueRef>) -> Value {
 
 impl Mirror {
     /// Applies a frame. The error tells of an event that is not a real one.
-    pub fn apply(&mut self, frame: Frame) -> Result<(), String> {
-        for id in frame.removed() {
+    pub fn apply(&mut self, instance: &Instance) -> Result<(), String> {
+        let (log, components) = (instance.log(), instance.components());
+        for &id in &log.removed {
             let parent = self.nodes.get(&id).ok_or(format!("{id:?} went, but was not there"))?.parent;
             self.children.entry(parent).or_default().retain(|&child| child != id);
             self.forget(id);
         }
-        for component in frame.added() {
-            let siblings = self.children.entry(component.parent().map(Component::id)).or_default();
-            if component.position() > siblings.len() || self.nodes.contains_key(&component.id()) {
-                return Err(format!("{component:?} cannot appear at {}", component.position()));
+        for &id in &log.added {
+            let (siblings, position) =
+                (self.children.entry(components.parent(id)).or_default(), components.position(id));
+            if position > siblings.len() || self.nodes.contains_key(&id) {
+                return Err(format!("{id:?} cannot appear at {position}"));
             }
-            siblings.insert(component.position(), component.id());
-            self.copy(component);
+            siblings.insert(position, id);
+            self.copy(components, id);
         }
-        for change in frame.changes() {
-            let node = change.component().and_then(|component| self.nodes.get_mut(&component.id()));
-            let (node, name) = node.zip(change.property()).ok_or(format!("{change:?} has no component"))?;
-            let new = owned(change.value());
+        for &change in &log.changes {
+            let path = instance.results().path(change.id);
+            let owner =
+                instance.results().owner(change.id).and_then(|(id, name)| Some((self.nodes.get_mut(&id)?, name)));
+            let (node, name) = owner.ok_or_else(|| format!("{path} has no component"))?;
+            let new = owned(instance.results().changed_value(change));
+            let old = node.properties.insert(name.to_owned(), new.clone());
             // A property that a style no longer sets is reported as null.
-            if node
-                .properties
-                .insert(name.to_owned(), new.clone())
-                .is_some_and(|old| new != Value::Null && exact(&old) == exact(&new))
-            {
-                return Err(format!("{change:?} is no change"));
+            if new != Value::Null && old.is_some_and(|old| exact(&old) == exact(&new)) {
+                return Err(format!("{path} = {new} is no change"));
             }
         }
         Ok(())
@@ -61,13 +62,11 @@ impl Mirror {
         self.children.remove(&Some(id)).into_iter().flatten().for_each(|child| self.forget(child));
     }
 
-    fn copy(&mut self, component: Component) {
-        let properties = component.properties().map(|(name, value)| (name.to_owned(), owned(value))).collect();
-        let node =
-            Node { kind: component.kind().to_owned(), parent: component.parent().map(Component::id), properties };
-        self.nodes.insert(component.id(), node);
-        self.children.insert(Some(component.id()), component.children().map(Component::id).collect());
-        component.children().for_each(|child| self.copy(child));
+    fn copy(&mut self, components: Components, id: ComponentId) {
+        let properties = components.properties(id).map(|(name, value)| (name.to_owned(), owned(value))).collect();
+        self.nodes.insert(id, Node { kind: components.kind(id).to_owned(), parent: components.parent(id), properties });
+        self.children.insert(Some(id), components.children(Some(id)).collect());
+        components.children(Some(id)).for_each(|child| self.copy(components, child));
     }
 
     /// The tree, in the form of [`normal`].

@@ -1,15 +1,19 @@
 //! APL's `Math`, `String`, `Array`, `Time` and `Map`. They coerce their arguments and never fail on a type.
 
 use bindweed_apl::time::{self, Field};
-use bindweed_apl::{self as apl};
+
 use bindweed_core::{Result, number, text};
 
 use super::StaticType::{Any, Bool, NotText, Number, Text};
+use super::arguments::string;
 use super::definition::Run;
+use super::lists::{find, keys, sublist};
+use super::strings::{replaced, text_of, transform};
 use super::{Definition, MANY, define};
+use crate::arithmetic::on_floats;
 use crate::heap::{Native, Progression};
 use crate::op::Op;
-use crate::operations::on_floats;
+use crate::rules::apl::{number_of, whole_of};
 use crate::{Heap, Kind, Machine, Word};
 
 /// What a search answers when it finds nothing.
@@ -22,13 +26,13 @@ const fn numeric(name: &'static str, counts: (usize, usize), run: Run) -> Defini
 
 macro_rules! math {
     ($name:literal, $function:expr) => {
-        numeric(concat!("Math.", $name), (1, 1), |m, a| m.number_of(a[0]).map($function).map(Word::number))
+        numeric(concat!("Math.", $name), (1, 1), |m, a| number_of(m, a[0]).map($function).map(Word::number))
     };
 }
 
 macro_rules! predicate {
     ($name:literal, $function:expr) => {
-        define(concat!("Math.", $name), (1, 1), Bool, |m, a| m.number_of(a[0]).map($function).map(Word::from))
+        define(concat!("Math.", $name), (1, 1), Bool, |m, a| number_of(m, a[0]).map($function).map(Word::from))
             .or_else(Word::FALSE)
     };
 }
@@ -36,7 +40,7 @@ macro_rules! predicate {
 macro_rules! calendar {
     ($name:literal, $field:ident, $offset:literal) => {
         define(concat!("Time.", $name), (1, 1), Number, |m, a| {
-            let field = time::instant(m.number_of(a[0])?).map(|time| (Field::$field.of(time) + $offset) as f64);
+            let field = time::instant(number_of(m, a[0])?).map(|time| (Field::$field.of(time) + $offset) as f64);
             Ok(field.map_or(Word::NAN, Word::number))
         })
     };
@@ -77,11 +81,12 @@ pub const TABLE: &[Definition] = &[
     predicate!("isFinite", f64::is_finite),
     predicate!("isInf", f64::is_infinite),
     predicate!("isNaN", f64::is_nan),
-    numeric("Math.atan2", (2, 2), |m, a| Ok(Word::number(m.number_of(a[0])?.atan2(m.number_of(a[1])?)))),
-    numeric("Math.pow", (2, 2), |m, a| Ok(Word::number(m.number_of(a[0])?.powf(m.number_of(a[1])?)))),
+    numeric("Math.atan2", (2, 2), |m, a| Ok(Word::number(number_of(m, a[0])?.atan2(number_of(m, a[1])?)))),
+    numeric("Math.pow", (2, 2), |m, a| Ok(Word::number(number_of(m, a[0])?.powf(number_of(m, a[1])?)))),
     numeric("Math.hypot", (0, MANY), |m, a| Ok(Word::number(fold(m, a, 0.0, |sum, x| sum + x * x)?.float().sqrt()))),
     numeric("Math.int", (1, 2), int),
-    numeric("Math.random", (0, MANY), |m, _| Ok(Word::number((m.random_bits() >> 11) as f64 / number::EXACT))).impure(),
+    numeric("Math.random", (0, MANY), |m, _| Ok(Word::number((m.sources.random_bits() >> 11) as f64 / number::EXACT)))
+        .impure(),
     define("String.charAt", (2, MANY), Text, char_at),
     define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, text::index_of)?.float() >= 0.0).into()))
         .or_else(Word::FALSE),
@@ -93,19 +98,19 @@ pub const TABLE: &[Definition] = &[
     define("String.replaceAll", (3, MANY), Text, |m, a| replace(m, a, usize::MAX)),
     define("String.slice", (2, MANY), Text, slice_text),
     define("String.toLowerCase", (1, 2), Text, |m, a| {
-        m.text_of(a[0]).and_then(|word| m.transform(word, text::write_lower))
+        text_of(m, a[0]).and_then(|word| transform(m, word, text::write_lower))
     }),
     define("String.toUpperCase", (1, 2), Text, |m, a| {
-        m.text_of(a[0]).and_then(|word| m.transform(word, text::write_upper))
+        text_of(m, a[0]).and_then(|word| transform(m, word, text::write_upper))
     }),
     define("String.trim", (1, MANY), Text, |m, a| {
-        m.text_of(a[0]).and_then(|word| m.transform(word, |out, text| out.push_str(text.trim())))
+        text_of(m, a[0]).and_then(|word| transform(m, word, |out, text| out.push_str(text.trim())))
     }),
     define("Array.indexOf", (2, MANY), Number, index_of).or_else(NOT_FOUND),
     define("Array.range", (0, MANY), NotText, range),
     define("Array.slice", (0, MANY), NotText, slice_list),
     define("Map.keys", (0, MANY), Any, |m, a| {
-        m.keys(a.first().copied().filter(|map| map.is(Kind::Map)).unwrap_or(Word::NULL))
+        keys(m, a.first().copied().filter(|map| map.is(Kind::Map)).unwrap_or(Word::NULL))
     }),
     calendar!("year", Year, 0),
     calendar!("month", Month, -1),
@@ -118,77 +123,63 @@ pub const TABLE: &[Definition] = &[
     define("Time.format", (2, 2), Text, format),
 ];
 
-impl Machine {
-    pub(super) fn text_of(&mut self, word: Word) -> Result<Word> {
-        if word.is(Kind::Text) { Ok(word) } else { self.concat([word]) }
-    }
-
-    /// A whole number for any value: text is read in `base`, and the rest is rounded.
-    pub(super) fn whole_of(&mut self, word: Word, base: u32) -> Result<f64> {
-        match word.kind() {
-            Kind::Text => self.string(word).map(|text| apl::number::leading_integer(self.heap.text(text), base)),
-            Kind::Number | Kind::Bool | Kind::Dp => Ok(self.number_of(word)?.round() + 0.0),
-            _ => Ok(0.0),
-        }
-    }
-
-    fn position(&mut self, arguments: &[Word], at: usize, default: i64) -> Result<i64> {
-        arguments.get(at).map_or(Ok(default), |&argument| Ok(self.whole_of(argument, 10)? as i64))
-    }
+/// The optional argument at `at`, as a whole number.
+fn position(m: &mut Machine, arguments: &[Word], at: usize, default: i64) -> Result<i64> {
+    arguments.get(at).map_or(Ok(default), |&argument| Ok(whole_of(m, argument, 10)? as i64))
 }
 
 fn fold(m: &mut Machine, a: &[Word], start: f64, combine: fn(f64, f64) -> f64) -> Result<Word> {
-    a.iter().try_fold(start, |result, &next| Ok(combine(result, m.number_of(next)?))).map(Word::number)
+    a.iter().try_fold(start, |result, &next| Ok(combine(result, number_of(m, next)?))).map(Word::number)
 }
 
 fn clamp(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (low, value, high) = (m.number_of(a[0])?, m.number_of(a[1])?, m.number_of(a[2])?);
+    let (low, value, high) = (number_of(m, a[0])?, number_of(m, a[1])?, number_of(m, a[2])?);
     Ok(Word::number(on_floats(Op::AtLeast, low, on_floats(Op::AtMost, value, high))))
 }
 
 fn int(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    match m.position(a, 1, 10)? {
-        base @ (0 | 2..=36) => m.whole_of(a[0], base as u32).map(Word::number),
+    match position(m, a, 1, 10)? {
+        base @ (0 | 2..=36) => whole_of(m, a[0], base as u32).map(Word::number),
         _ => Ok(Word::NAN),
     }
 }
 
 fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let text = m.text_of(a[0]).and_then(|text| m.string(text))?;
+    let text = text_of(m, a[0]).and_then(|text| string(m, text))?;
     Ok(Word::number(m.heap.text(text).chars().count() as f64))
 }
 
 fn char_at(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (subject, position) = (m.text_of(a[0])?, m.position(a, 1, 0)?);
-    m.transform(subject, |out, subject| out.push_str(text::char_at(subject, position)))
+    let (subject, at) = (text_of(m, a[0])?, position(m, a, 1, 0)?);
+    transform(m, subject, |out, subject| out.push_str(text::char_at(subject, at)))
 }
 
 fn slice_text(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (subject, start, end) = (m.text_of(a[0])?, m.position(a, 1, 0)?, m.position(a, 2, i64::MAX)?);
-    m.transform(subject, |out, subject| out.push_str(text::slice(subject, start, end)))
+    let (subject, start, end) = (text_of(m, a[0])?, position(m, a, 1, 0)?, position(m, a, 2, i64::MAX)?);
+    transform(m, subject, |out, subject| out.push_str(text::slice(subject, start, end)))
 }
 
 fn search(m: &mut Machine, a: &[Word], default_from: i64, find: fn(&str, &str, i64) -> i64) -> Result<Word> {
-    let (subject, needle, from) = (m.text_of(a[0])?, m.text_of(a[1])?, m.position(a, 2, default_from)?);
-    let (subject, needle) = (m.string(subject)?, m.string(needle)?);
+    let (subject, needle, from) = (text_of(m, a[0])?, text_of(m, a[1])?, position(m, a, 2, default_from)?);
+    let (subject, needle) = (string(m, subject)?, string(m, needle)?);
     Ok(Word::number(find(m.heap.text(subject), m.heap.text(needle), from) as f64))
 }
 
 fn replace(m: &mut Machine, a: &[Word], most: usize) -> Result<Word> {
-    let strings = [m.text_of(a[0])?, m.text_of(a[1])?, m.text_of(a[2])?];
-    m.replace(strings, most)
+    let strings = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
+    replaced(m, strings, most)
 }
 
 fn index_of(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    Ok(Word::number(m.find(a[0], a[1], Heap::equal_strictly)?.map_or(-1.0, |position| position as f64)))
+    Ok(Word::number(find(m, a[0], a[1], Heap::equal_strictly)?.map_or(-1.0, |position| position as f64)))
 }
 
 fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let (start, end, step) = match *a {
         [] => (0.0, 0.0, 1.0),
-        [end] => (0.0, m.number_of(end)?, 1.0),
-        [start, end] => (m.number_of(start)?, m.number_of(end)?, 1.0),
-        [start, end, step, ..] => (m.number_of(start)?, m.number_of(end)?, m.number_of(step)?),
+        [end] => (0.0, number_of(m, end)?, 1.0),
+        [start, end] => (number_of(m, start)?, number_of(m, end)?, 1.0),
+        [start, end, step, ..] => (number_of(m, start)?, number_of(m, end)?, number_of(m, step)?),
     };
     let length = ((end - start) / step).ceil();
     let length = if length.is_finite() { length.min(number::EXACT) as u64 } else { 0 };
@@ -198,28 +189,28 @@ fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let list = a.first().copied().unwrap_or(Word::NULL);
     let positions =
-        text::slice_range(m.heap.length(list).unwrap_or(0), m.position(a, 1, 0)?, m.position(a, 2, i64::MAX)?);
+        text::slice_range(m.heap.length(list).unwrap_or(0), position(m, a, 1, 0)?, position(m, a, 2, i64::MAX)?);
     match *m.heap.native(list) {
         Native::Range(range) => {
             let (skipped, length) = (range.skipped.wrapping_add(positions.start as u64), positions.len() as u64);
             m.heap.add_native(Native::Range(Progression { skipped, length, ..range }))
         }
-        _ => m.sublist(list, positions),
+        _ => sublist(m, list, positions),
     }
 }
 
 fn format(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (time, device) = (m.number_of(a[1])?, m.device);
-    let pattern = if a[0].is(Kind::Format) { a[0] } else { m.text_of(a[0])? };
+    let (time, device) = (number_of(m, a[1])?, m.language.device);
+    let pattern = if a[0].is(Kind::Format) { a[0] } else { text_of(m, a[0])? };
     let length = if let Native::Format(format) = m.heap.native(pattern) {
-        format.1.len()
+        format.form.len()
     } else {
         8 * m.heap.text(pattern).len()
     };
     m.charge(4 * length)?;
     m.build_text(|heap, out| {
         match heap.native(pattern) {
-            Native::Format(format) => time::write(out, format.1.iter().copied(), time),
+            Native::Format(format) => time::write(out, format.form.iter().copied(), time),
             _ => time::write(out, time::pieces(heap.text(pattern), device), time),
         }
         Ok(())

@@ -5,27 +5,31 @@ use bindweed_core::{Error, ErrorKind, Result, number, text};
 use bindweed_dialects::ax;
 
 use super::StaticType::{Any, Bool, Text};
+use super::arguments::{count_or_all, float, integer, list_length, optional_integer, string, strs};
+use super::lists::position_or_minus_one;
+use super::strings::{join_list, replaced, split, text_of, transform};
 use super::{Definition, MANY, ax_lists as lists, ax_patterns as patterns, define};
 use crate::op::Op;
+use crate::operations::{apply, truthy};
 use crate::rules::strict::{self, Numbers};
 use crate::{Heap, Kind, Machine, Word};
 
 pub const TABLE: &[Definition] = &[
     define("abs", (1, 1), Any, abs),
-    define("bool", (1, 1), Bool, |m, a| m.truthy(a[0]).map(Word::from)),
+    define("bool", (1, 1), Bool, |m, a| truthy(m, a[0]).map(Word::from)),
     define("int", (1, 1), Any, |m, a| numeric(m, a).and_then(|number| to_integer(m, number, f64::trunc))),
     define("numeric", (1, 1), Any, numeric),
     define("str", (1, 1), Text, |m, a| m.concat([a[0]])),
     define("round", (1, 2), Any, round),
     define("in_range", (3, 3), Bool, in_range),
     define("len", (1, 1), Any, length),
-    define("upper", (1, 1), Text, |m, a| m.transform(a[0], text::write_upper)),
-    define("lower", (1, 1), Text, |m, a| m.transform(a[0], text::write_lower)),
+    define("upper", (1, 1), Text, |m, a| transform(m, a[0], text::write_upper)),
+    define("lower", (1, 1), Text, |m, a| transform(m, a[0], text::write_lower)),
     define("capitalize", (1, 1), Text, |m, a| raise_first(m, a[0], text::write_lower)),
     define("upperfirst", (1, 1), Text, |m, a| raise_first(m, a[0], String::push_str)),
-    define("trim", (1, 1), Text, |m, a| m.transform(a[0], |out, text| out.push_str(text.trim()))),
-    define("split", (1, 2), Any, |m, a| m.split(a[0], a.get(1).copied(), false)),
-    define("join", (1, 2), Text, |m, a| m.join_list(a[0], a.get(1).copied())),
+    define("trim", (1, 1), Text, |m, a| transform(m, a[0], |out, text| out.push_str(text.trim()))),
+    define("split", (1, 2), Any, |m, a| split(m, a[0], a.get(1).copied(), false)),
+    define("join", (1, 2), Text, |m, a| join_list(m, a[0], a.get(1).copied())),
     define("replace", (3, 4), Text, replace),
     define("replace_last", (3, 3), Text, replace_last),
     define("substring", (2, 3), Text, substring),
@@ -41,14 +45,14 @@ pub const TABLE: &[Definition] = &[
     define("sort", (1, 2), Any, lists::sort),
     define("collect", (2, 2), Any, lists::collect),
     define("contains", (2, 3), Bool, lists::contains),
-    define("count", (1, 1), Any, |m, a| m.heap.integer(m.list_length(a[0])? as i64)),
+    define("count", (1, 1), Any, |m, a| m.heap.integer(list_length(m, a[0])? as i64)),
     define("first", (2, 2), Any, lists::first),
     define("min", (1, MANY), Any, |m, a| lists::extreme(m, a, std::cmp::Ordering::Less)),
     define("max", (1, MANY), Any, |m, a| lists::extreme(m, a, std::cmp::Ordering::Greater)),
     define("unique", (1, 1), Any, |m, a| lists::distinct(m, a[0], None)),
     define("intersection", (2, 2), Any, |m, a| lists::distinct(m, a[0], Some(a[1]))),
     define("list_pos", (2, 2), Any, |m, a| {
-        lists::position(m, a[0], a[1]).and_then(|found| m.position_or_minus_one(found))
+        lists::position(m, a[0], a[1]).and_then(|found| position_or_minus_one(m, found))
     }),
     define("pick_object", (3, 3), Any, lists::pick_object),
     define("next_event", (3, 3), Any, |m, a| lists::event(m, a, true)),
@@ -78,10 +82,10 @@ pub fn within(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let is_printable = |heap: &Heap, word: Word| word.is(Kind::Text) || heap.as_float(word).is_some();
     match a[1].kind() {
         Kind::List => Ok(lists::position(m, a[1], a[0])?.is_some().into()),
-        Kind::Map if a[0].is(Kind::Text) => m.string(a[0]).map(|key| m.heap.entry(a[1], key).is_some().into()),
+        Kind::Map if a[0].is(Kind::Text) => string(m, a[0]).map(|key| m.heap.entry(a[1], key).is_some().into()),
         _ if is_printable(&m.heap, a[0]) && is_printable(&m.heap, a[1]) => {
-            let texts = [m.text_of(a[0])?, m.text_of(a[1])?];
-            m.strings(&texts).map(|[needle, text]| text.contains(needle).into())
+            let texts = [text_of(m, a[0])?, text_of(m, a[1])?];
+            strs(m, &texts).map(|[needle, text]| text.contains(needle).into())
         }
         _ => Err(strict::cannot("apply `in` to", a[0], a[1])),
     }
@@ -94,7 +98,7 @@ fn unusable(what: &str, text: &str) -> Error {
 fn abs(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match m.heap.as_integer(a[0]) {
         Some(integer) => strict::exact(&mut m.heap, integer.checked_abs()),
-        None => Ok(Word::number(m.float(a[0])?.abs())),
+        None => Ok(Word::number(float(m, a[0])?.abs())),
     }
 }
 
@@ -102,13 +106,13 @@ fn numeric(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match a[0].kind() {
         Kind::Bool => Ok(Word::count(a[0].payload())),
         Kind::Text => {
-            let text = m.strings::<1>(a)?[0].trim();
+            let text = strs::<1>(m, a)?[0].trim();
             match text.parse() {
                 Ok(integer) => m.heap.integer(integer),
                 Err(_) => strict::finite(number::parse_decimal(text).ok_or_else(|| unusable("number", text))?),
             }
         }
-        _ => m.float(a[0]).map(|_| a[0]),
+        _ => float(m, a[0]).map(|_| a[0]),
     }
 }
 
@@ -118,7 +122,7 @@ fn to_integer(m: &mut Machine, word: Word, whole: fn(f64) -> f64) -> Result<Word
 }
 
 fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (number, digits) = (m.float(a[0])?, m.optional_integer(a, 1, 0)?);
+    let (number, digits) = (float(m, a[0])?, optional_integer(m, a, 1, 0)?);
     m.charge(256)?;
     match digits {
         0.. if !a[0].is_number() => Ok(a[0]),
@@ -128,7 +132,7 @@ fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn in_range(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (above, below) = (m.apply(Op::GreaterEq, a[0], a[1])?, m.apply(Op::LessEq, a[0], a[2])?);
+    let (above, below) = (apply(m, Op::GreaterEq, a[0], a[1])?, apply(m, Op::LessEq, a[0], a[2])?);
     Ok((above == Word::TRUE && below == Word::TRUE).into())
 }
 
@@ -136,31 +140,26 @@ fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if a[0].is_container() {
         return m.heap.integer(m.heap.items(a[0]).len() as i64);
     }
-    let text = m.text_of(a[0])?;
-    let length = m.strings::<1>(&[text])?[0].chars().count();
+    let text = text_of(m, a[0])?;
+    let length = strs::<1>(m, &[text])?[0].chars().count();
     m.heap.integer(length as i64)
 }
 
 fn raise_first(m: &mut Machine, word: Word, write_rest: fn(&mut String, &str)) -> Result<Word> {
-    m.transform(word, |out, text| {
+    transform(m, word, |out, text| {
         let (first, rest) = text.split_at(text::offset_of(text, 1));
         text::write_upper(out, first);
         write_rest(out, rest);
     })
 }
 
-/// The optional count at `position`; a negative one, like none, means all.
-pub fn most(m: &Machine, a: &[Word], position: usize) -> Result<usize> {
-    Ok(usize::try_from(m.optional_integer(a, position, -1)?).unwrap_or(usize::MAX))
-}
-
 fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    m.strings::<3>(a)?;
-    m.replace([a[0], a[1], a[2]], most(m, a, 3)?)
+    strs::<3>(m, a)?;
+    replaced(m, [a[0], a[1], a[2]], count_or_all(m, a, 3)?)
 }
 
 fn replace_last(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    m.strings::<3>(a)?;
+    strs::<3>(m, a)?;
     m.build_text(|heap, out| {
         let text = heap.text(a[0]);
         match text.rsplit_once(heap.text(a[1])) {
@@ -172,14 +171,14 @@ fn replace_last(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (start, length) = (m.integer(a[1])?, m.optional_integer(a, 2, i64::MAX)?);
-    m.transform(a[0], |out, text| out.push_str(text::slice(text::slice(text, start, i64::MAX), 0, length.max(0))))
+    let (start, length) = (integer(m, a[1])?, optional_integer(m, a, 2, i64::MAX)?);
+    transform(m, a[0], |out, text| out.push_str(text::slice(text::slice(text, start, i64::MAX), 0, length.max(0))))
 }
 
 /// Whether the amount is below the divisor, once the arguments of a `convert_` function are checked.
 fn is_small(m: &mut Machine, a: &[Word]) -> Result<bool> {
-    a[2..].iter().try_for_each(|&word| m.string(word).map(drop))?;
-    Ok(m.apply(Op::Less, a[0], a[1])? == Word::TRUE)
+    a[2..].iter().try_for_each(|&word| string(m, word).map(drop))?;
+    Ok(apply(m, Op::Less, a[0], a[1])? == Word::TRUE)
 }
 
 fn spaced(m: &mut Machine, words: &[Word]) -> Result<Word> {
@@ -191,7 +190,7 @@ fn convert_comma(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if is_small(m, a)? {
         return spaced(m, &[a[0], a[2]]);
     }
-    let quotient = m.apply(Op::Div, a[0], a[1])?;
+    let quotient = apply(m, Op::Div, a[0], a[1])?;
     let quotient = number::whole(quotient.float()).map_or(Ok(quotient), |whole| m.heap.integer(whole))?;
     spaced(m, &[quotient, a[3]])
 }
@@ -200,9 +199,9 @@ fn convert_count(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if is_small(m, a)? {
         return spaced(m, &[a[0], a[2]]);
     }
-    let (big, small) = (whole_divide(m, a)?, m.apply(Op::Rem, a[0], a[1])?);
+    let (big, small) = (whole_divide(m, a)?, apply(m, Op::Rem, a[0], a[1])?);
     match a.get(4) {
-        _ if m.float(small)? == 0.0 => spaced(m, &[big, a[3]]),
+        _ if float(m, small)? == 0.0 => spaced(m, &[big, a[3]]),
         Some(&word) => spaced(m, &[big, a[3], word, small, a[2]]),
         None => spaced(m, &[big, a[3], small, a[2]]),
     }
@@ -210,7 +209,7 @@ fn convert_count(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 fn day(m: &mut Machine, word: Word) -> Result<Option<i64>> {
     m.charge(128)?;
-    Ok(ax::day_number(m.strings::<1>(&[word])?[0]))
+    Ok(ax::day_number(strs::<1>(m, &[word])?[0]))
 }
 
 fn date_difference(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -221,7 +220,7 @@ fn date_difference(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 fn named(m: &mut Machine, a: &[Word], what: &str, number: fn(&str) -> Option<i64>) -> Result<Word> {
     m.charge(128)?;
-    let [name] = m.strings(a)?;
+    let [name] = strs(m, a)?;
     let number = number(name).ok_or_else(|| unusable(what, name))?;
     m.heap.integer(number)
 }

@@ -5,9 +5,13 @@ use std::cmp::Ordering;
 use bindweed_core::{Error, ErrorKind, Result, descend};
 use hashbrown::HashTable;
 
-use super::helpers::numeric_order;
+use super::arguments::{float, integer, list_length, string, strs};
+use super::lists::{find, numeric_order, sorted, sublist};
+use super::strings::text_of;
 use crate::op::Op;
-use crate::rules::{expected, strict};
+use crate::operations::{apply, equal, truthy};
+use crate::rules::strict;
+use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
 fn is_filled(heap: &Heap, word: Word) -> bool {
@@ -16,7 +20,7 @@ fn is_filled(heap: &Heap, word: Word) -> bool {
 }
 
 pub fn count_filled(m: &mut Machine, list: Word) -> Result<usize> {
-    m.charge(m.list_length(list)?)?;
+    m.charge(list_length(m, list)?)?;
     Ok(m.heap.items(list).iter().filter(|&&item| is_filled(&m.heap, item)).count())
 }
 
@@ -27,7 +31,7 @@ pub fn gather(
     mut each: impl FnMut(&mut Machine, Word) -> Result<Option<Word>>,
 ) -> Result<Word> {
     let mark = m.heap.mark();
-    for position in 0..m.list_length(list)? {
+    for position in 0..list_length(m, list)? {
         m.charge(4)?;
         if let Some(item) = each(m, m.heap.element(list, position))? {
             m.heap.push(item)?;
@@ -43,7 +47,7 @@ fn object(word: Word) -> Result<Word> {
 fn has_entry(m: &mut Machine, item: Word, key: Word, wanted: Word) -> Result<bool> {
     m.charge(8)?;
     let found = item.is(Kind::Map).then(|| m.heap.entry(item, key)).flatten();
-    found.map_or(Ok(false), |found| m.equal(found, wanted))
+    found.map_or(Ok(false), |found| equal(m, found, wanted))
 }
 
 /// Whether `item` is an object with all the entries of `pattern`.
@@ -66,11 +70,11 @@ pub fn filter(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 /// A string argument as a key, so that looking it up in many objects hashes it once.
 fn key(m: &mut Machine, word: Word) -> Result<Word> {
-    m.string(word).map(|text| m.heap.key_of(text))
+    string(m, word).map(|text| m.heap.key_of(text))
 }
 
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, field) = (m.list_length(a[0])?, a.get(1).map(|&field| key(m, field)).transpose()?);
+    let (length, field) = (list_length(m, a[0])?, a.get(1).map(|&field| key(m, field)).transpose()?);
     let key_of = |heap: &Heap, item| field.map_or(Ok(item), |field| strict::required(heap, item, field, false));
     let mut first = None;
     for position in 0..length {
@@ -80,7 +84,7 @@ pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
             return Err(strict::cannot("order", first, key));
         }
     }
-    m.sorted(a[0], |heap, a, b| {
+    sorted(m, a[0], |heap, a, b| {
         let (a, b) = (key_of(heap, a).unwrap_or(a), key_of(heap, b).unwrap_or(b));
         if a.is(Kind::Text) { heap.text(a).cmp(heap.text(b)) } else { numeric_order(heap, a, b) }
     })
@@ -92,21 +96,22 @@ pub fn collect(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn position(m: &mut Machine, list: Word, wanted: Word) -> Result<Option<usize>> {
-    m.list_length(list).and_then(|_| m.find(list, wanted, Heap::equal_by_value))
+    list_length(m, list).and_then(|_| find(m, list, wanted, Heap::equal_by_value))
 }
 
 pub fn contains(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    if !a
-        .get(2)
-        .map_or(Ok(false), |&flag| Ok::<_, Error>(m.heap.as_text(flag) == Some("substring") || m.truthy(flag)?))?
-    {
+    let by_substring = match a.get(2) {
+        Some(&flag) => m.heap.as_text(flag) == Some("substring") || truthy(m, flag)?,
+        None => false,
+    };
+    if !by_substring {
         return Ok(position(m, a[1], a[0])?.is_some().into());
     }
-    m.string(a[0])?;
-    for position in 0..m.list_length(a[1])? {
-        let texts = [a[0], m.text_of(m.heap.element(a[1], position))?];
+    string(m, a[0])?;
+    for position in 0..list_length(m, a[1])? {
+        let texts = [a[0], text_of(m, m.heap.element(a[1], position))?];
         m.charge(8)?;
-        if m.strings(&texts).map(|[text, part]| text.contains(part))? {
+        if strs(m, &texts).map(|[text, part]| text.contains(part))? {
             return Ok(Word::TRUE);
         }
     }
@@ -114,15 +119,15 @@ pub fn contains(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn first(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    m.sublist(a[0], 0..m.list_length(a[0])?.min(usize::try_from(m.integer(a[1])?).unwrap_or(0)))
+    sublist(m, a[0], 0..list_length(m, a[0])?.min(usize::try_from(integer(m, a[1])?).unwrap_or(0)))
 }
 
 pub fn extreme(m: &mut Machine, a: &[Word], wanted: Ordering) -> Result<Word> {
     let list = if a.len() == 1 { a[0] } else { m.heap.list_of(a.iter().copied())? };
-    m.charge(4 * m.list_length(list)?)?;
+    m.charge(4 * list_length(m, list)?)?;
     let mut best = None;
     for &item in m.heap.items(list) {
-        m.float(item)?;
+        float(m, item)?;
         best = best.filter(|&best| numeric_order(&m.heap, item, best) != wanted).or(Some(item));
     }
     best.ok_or_else(|| Error::new(ErrorKind::Argument, "an empty list has no least or greatest element"))
@@ -148,7 +153,7 @@ pub fn distinct(m: &mut Machine, list: Word, others: Option<Word>) -> Result<Wor
         let hash = hash(&m.heap, &state, item);
         for &(_, known) in table.iter_hash(hash).filter(|known| known.0 == hash) {
             m.charge(4)?;
-            if m.apply(Op::Equal, known, item)? == Word::TRUE {
+            if apply(m, Op::Equal, known, item)? == Word::TRUE {
                 return Ok(true);
             }
         }
@@ -158,7 +163,7 @@ pub fn distinct(m: &mut Machine, list: Word, others: Option<Word>) -> Result<Wor
         Ok(false)
     };
     let (mut seen, mut allowed) = (HashTable::new(), HashTable::new());
-    for position in 0..others.map_or(Ok(0), |others| m.list_length(others))? {
+    for position in 0..others.map_or(Ok(0), |others| list_length(m, others))? {
         look_up(m, &mut allowed, m.heap.element(others.unwrap_or(list), position), true)?;
     }
     gather(m, list, |m, item| {
@@ -185,12 +190,12 @@ fn pick(
 }
 
 pub fn pick_object(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, field) = (m.list_length(a[0])?, key(m, a[1])?);
+    let (length, field) = (list_length(m, a[0])?, key(m, a[1])?);
     pick(m, a[0], 0..length, |m, item| has_entry(m, item, field, a[2]))
 }
 
 pub fn event(m: &mut Machine, a: &[Word], forward: bool) -> Result<Word> {
-    let (length, from, pattern) = (m.list_length(a[0])?, m.integer(a[1])?, object(a[2])?);
+    let (length, from, pattern) = (list_length(m, a[0])?, integer(m, a[1])?, object(a[2])?);
     let clamp = |position: i64| position.clamp(0, length as i64) as usize;
     let test = |m: &mut Machine, item| fits(m, item, pattern);
     if forward {

@@ -5,9 +5,12 @@ use bindweed_apl::dimension::{self, Dimension};
 use bindweed_core::{Limit, Result, descend};
 
 use super::StaticType::{Any, Bool, NotText, Number};
+use super::strings::text_of;
 use super::{Builtin, Definition, MANY, define};
 use crate::heap::Native;
 use crate::op::Op;
+use crate::operations::apply;
+use crate::rules::apl::{number_of, whole_of};
 use crate::{Heap, Kind, Machine, Word};
 
 pub const TABLE: &[Definition] =
@@ -25,7 +28,7 @@ pub const TABLE: &[Definition] =
         define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
         define("has_expression", (1, 1), Bool, has_expression),
         define("exceed", (1, 1), Any, exceed),
-        define("to_integer", (1, 1), Number, |m, a| m.whole_of(a[0], 10).map(Word::number)),
+        define("to_integer", (1, 1), Number, |m, a| whole_of(m, a[0], 10).map(Word::number)),
         define("to_color", (1, 1), NotText, |m, a| to_color(m, a[0])),
         define("to_fill", (1, 1), NotText, |m, a| if a[0].is(Kind::Map) { Ok(a[0]) } else { to_color(m, a[0]) }),
         define("to_dimension", (1, 1), NotText, to_dimension),
@@ -56,8 +59,8 @@ fn is_measure(word: Word) -> bool {
 fn negate(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match a[0].kind() {
         Kind::Number => Ok(Word::number(-a[0].float())),
-        Kind::Int | Kind::BigInt => m.apply(Op::Sub, Word::count(0), a[0]),
-        _ if m.integers => Err(crate::rules::expected("a number", a[0])),
+        Kind::Int | Kind::BigInt => apply(m, Op::Sub, Word::count(0), a[0]),
+        _ if m.has_integers() => Err(crate::word::expected("a number", a[0])),
         unit @ (Kind::Dp | Kind::Percent) => m.heap.dimension(unit, -m.heap.amount(a[0])),
         _ => Ok(Word::NAN),
     }
@@ -89,7 +92,7 @@ fn merge(m: &mut Machine, pieces: &[Word]) -> Result<Word> {
 /// APL's call of a value that the compiler could not see.
 fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match (Builtin::of_word(a[0]), &a[1..]) {
-        (Some(builtin), arguments) if builtin.definition().accepts(arguments.len()) => m.call(builtin, arguments),
+        (Some(builtin), arguments) if builtin.definition().accepts(arguments.len()) => builtin.call(m, arguments),
         (Some(builtin), _) => Ok(builtin.definition().answer_to_wrong_count),
         (None, &[time]) if a[0].is(Kind::Easing) => ease(m, a[0], time),
         (None, _) => Ok(if a[0].is(Kind::Easing) { Word::NAN } else { Word::NULL }),
@@ -97,9 +100,9 @@ fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn ease(m: &mut Machine, curve: Word, time: Word) -> Result<Word> {
-    let time = m.number_of(time)?;
+    let time = number_of(m, time)?;
     m.charge(128)?;
-    Ok(if let Native::Easing(easing) = m.heap.native(curve) { Word::number(easing.1.at(time)) } else { Word::NAN })
+    Ok(if let Native::Easing(easing) = m.heap.native(curve) { Word::number(easing.form.at(time)) } else { Word::NAN })
 }
 
 /// The resource in the map `resources` that `value` names, if it is such a name.
@@ -121,7 +124,7 @@ fn has_expression(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 /// Stands where the compiler stopped expanding layouts, and fails if the data ever leads there.
 fn exceed(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let limit = Limit::all().find(|limit| m.heap.as_text(a[0]) == Some(limit.name()));
+    let limit = m.heap.as_text(a[0]).and_then(Limit::named);
     Err(m.heap.limits.exceeded(limit.unwrap_or(Limit::Recursion)))
 }
 
@@ -131,7 +134,7 @@ fn to_color(m: &mut Machine, word: Word) -> Result<Word> {
         Kind::Number => word.float() as i64 as u32,
         Kind::Text => {
             m.charge(m.heap.text(word).len() * 2)?;
-            color::coerce(m.heap.text(word), m.device, &m.heap.limits)?
+            color::coerce(m.heap.text(word), m.language.device, &m.heap.limits)?
         }
         _ => 0,
     }))
@@ -167,7 +170,7 @@ fn to_source(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match m.heap.items(a[0]) {
         &[only] if a[0].is(Kind::List) && only.is(Kind::Text) => Ok(only),
         _ if a[0].is_container() || a[0].is(Kind::Range) => Ok(a[0]),
-        _ => m.text_of(a[0]),
+        _ => text_of(m, a[0]),
     }
 }
 

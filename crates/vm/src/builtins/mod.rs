@@ -1,6 +1,8 @@
 //! The functions that bytecode calls by number: one table for each dialect, and one for what the compiler adds.
+#![cfg_attr(not(all(feature = "soy", feature = "ax")), allow(dead_code, reason = "dialects share helpers"))]
 
 mod apl;
+mod arguments;
 #[cfg(feature = "ax")]
 mod ax;
 #[cfg(feature = "ax")]
@@ -8,21 +10,20 @@ mod ax_lists;
 #[cfg(feature = "ax")]
 mod ax_patterns;
 mod definition;
-mod helpers;
 mod internal;
+mod lists;
 #[cfg(feature = "soy")]
 mod soy;
+mod strings;
 #[cfg(feature = "temen")]
 mod temen;
 
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 
-use crate::machine::CALL_COST;
+use crate::budget::CALL_COST;
 use crate::{Kind, Machine, Word};
 
-#[cfg(feature = "ax")]
-pub(crate) use self::ax_patterns::Patterns;
 use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
 
@@ -107,7 +108,7 @@ impl Builtin {
     }
 
     /// The reverse of [`qualified_name`](Self::qualified_name).
-    pub(crate) fn from_qualified_name(name: &str) -> Option<Self> {
+    pub fn from_qualified_name(name: &str) -> Option<Self> {
         let (prefix, name) = name.split_once(':')?;
         let table = TABLES.iter().position(|(known, _)| *known == prefix)?;
         Self::in_table(table).find(|(_, definition)| definition.name == name).map(|(builtin, _)| builtin)
@@ -123,13 +124,11 @@ impl Builtin {
         Self::numbered(word.payload())
             .filter(|builtin| word.is(Kind::Function) && builtin.0 >> 8 == Dialect::Apl as u16)
     }
-}
 
-impl Machine {
-    /// Calls a built-in with a number of arguments that it accepts.
+    /// Calls it with a number of arguments that it accepts.
     #[inline]
-    pub fn call(&mut self, builtin: Builtin, arguments: &[Word]) -> Result<Word> {
-        self.charge(CALL_COST + arguments.len())?;
-        (builtin.definition().run)(self, arguments)
+    pub fn call(self, machine: &mut Machine, arguments: &[Word]) -> Result<Word> {
+        machine.charge(CALL_COST + arguments.len())?;
+        (self.definition().run)(machine, arguments)
     }
 }

@@ -4,7 +4,10 @@ use bindweed_core::{Error, ErrorKind, Result, text};
 use bindweed_dialects::temen;
 
 use super::StaticType::{Any, Number, Text};
+use super::arguments::{float, integer, string};
+use super::strings::transform;
 use super::{Definition, MANY, define};
+use crate::operations::truthy;
 use crate::rules::strict::finite;
 use crate::{Machine, Word};
 
@@ -17,10 +20,10 @@ const fn by_name(parameters: &'static [&'static str], definition: Definition) ->
 }
 
 pub const TABLE: &[Definition] = &[
-    filter(&[], define("upper", (1, 1), Text, |m, a| m.transform(a[0], text::write_upper))),
-    filter(&[], define("lower", (1, 1), Text, |m, a| m.transform(a[0], text::write_lower))),
-    filter(&[], define("trim", (1, 1), Text, |m, a| m.transform(a[0], |out, text| out.push_str(text.trim())))),
-    filter(&[], define("slugify", (1, 1), Text, |m, a| m.transform(a[0], temen::write_slug))),
+    filter(&[], define("upper", (1, 1), Text, |m, a| transform(m, a[0], text::write_upper))),
+    filter(&[], define("lower", (1, 1), Text, |m, a| transform(m, a[0], text::write_lower))),
+    filter(&[], define("trim", (1, 1), Text, |m, a| transform(m, a[0], |out, text| out.push_str(text.trim())))),
+    filter(&[], define("slugify", (1, 1), Text, |m, a| transform(m, a[0], temen::write_slug))),
     filter(&["format"], define("date", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE))),
     filter(&["format"], define("time", (1, 2), Text, |m, a| timestamp(m, a, temen::TIME))),
     filter(&["format"], define("datetime", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE_TIME))),
@@ -35,13 +38,13 @@ pub const TABLE: &[Definition] = &[
 ];
 
 fn timestamp(m: &mut Machine, a: &[Word], default: &str) -> Result<Word> {
-    let (seconds, format) = (m.integer(a[0])?, a.get(1).map(|&format| m.string(format)).transpose()?);
+    let (seconds, format) = (integer(m, a[0])?, a.get(1).map(|&format| string(m, format)).transpose()?);
     m.charge(128 + format.map_or(0, |format| 32 * m.heap.text(format).len()))?;
     m.build_text(|heap, out| temen::write_timestamp(out, seconds, format.map_or(default, |format| heap.text(format))))
 }
 
 fn uuid(m: &mut Machine, _: &[Word]) -> Result<Word> {
-    let bits = u128::from(m.random_bits()) << 64 | u128::from(m.random_bits());
+    let bits = u128::from(m.sources.random_bits()) << 64 | u128::from(m.sources.random_bits());
     m.build_text(|_, out| {
         temen::write_uuid(out, bits);
         Ok(())
@@ -49,7 +52,7 @@ fn uuid(m: &mut Machine, _: &[Word]) -> Result<Word> {
 }
 
 fn now(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (as_timestamp, in_utc, milliseconds) = (m.truthy(a[0])?, m.truthy(a[1])?, m.now());
+    let (as_timestamp, in_utc, milliseconds) = (truthy(m, a[0])?, truthy(m, a[1])?, m.sources.now());
     m.charge(256)?;
     if as_timestamp {
         m.heap.integer(milliseconds.div_euclid(1000))
@@ -59,13 +62,13 @@ fn now(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn power(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (base, exponent) = (m.float(a[0])?, m.float(a[1])?);
+    let (base, exponent) = (float(m, a[0])?, float(m, a[1])?);
     let exact = || m.heap.as_integer(a[0])?.checked_pow(m.heap.as_integer(a[1])?.try_into().ok()?);
     exact().map_or_else(|| finite(base.powf(exponent)), |integer| m.heap.integer(integer))
 }
 
 fn log10(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    match m.float(a[0])? {
+    match float(m, a[0])? {
         number if number > 0.0 => finite(number.log10()),
         _ => Err(Error::new(ErrorKind::Arithmetic, "a logarithm needs a number above 0")),
     }
@@ -81,7 +84,7 @@ fn extreme(
     match integers.reduce(|a, b| Some(of_integers(a?, b?))).flatten() {
         Some(integer) => m.heap.integer(integer),
         None => {
-            a.iter().try_fold(m.float(a[0])?, |result, &next| Ok(of_floats(result, m.float(next)?))).map(Word::number)
+            a.iter().try_fold(float(m, a[0])?, |result, &next| Ok(of_floats(result, float(m, next)?))).map(Word::number)
         }
     }
 }

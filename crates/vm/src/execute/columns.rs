@@ -7,28 +7,39 @@
 
 use bindweed_core::Result;
 
-use super::{Context, LANES, LaneCode, Lanes, Sink, each_bit};
+use super::environment::Environment;
+use super::invoke::{failed_check, invoke};
+use super::lane_code::LaneCode;
+use super::lane_registers::LaneRegisters;
+use super::lanes::{Lanes, each_bit};
+use crate::arithmetic::{holds, is_finite, on_floats, quick_remainder};
 use crate::builtins::Builtin;
 use crate::op::{Instruction, Op};
-use crate::operations::{holds, is_finite, on_floats, quick_remainder};
-use crate::plan::Cell;
-use crate::{Program, Word};
+use crate::operations::apply;
+use crate::{Code, ColumnId, Machine, Word};
+
+/// Where the rows' answers go.
+pub trait Sink {
+    /// The answers of the lanes in `mask`.
+    fn words(&mut self, machine: &mut Machine, words: &Lanes, mask: u64);
+    /// One lane's answer, which may be a failure or [`Word::SCRATCH`].
+    fn word(&mut self, machine: &mut Machine, lane: usize, word: Word);
+}
 
 /// One kernel on one chunk.
-pub(super) struct Run<'a, S> {
-    pub context: &'a mut Context,
-    pub program: &'a Program,
-    pub step: u32,
-    pub code: &'a LaneCode,
-    pub chunk: usize,
-    pub registers: &'a mut [Box<Lanes>],
-    pub result: &'a mut Box<Lanes>,
-    pub parked: &'a mut [u64],
+pub struct Chunk<'a, S> {
+    machine: &'a mut Machine,
+    code: &'a Code,
+    lane_code: &'a LaneCode,
+    environment: &'a dyn Environment,
+    sink: &'a mut S,
+    registers: &'a mut [Box<Lanes>],
+    result: &'a mut Box<Lanes>,
+    parked: &'a mut [u64],
     /// The rows at this instruction, and those parked at a later one.
-    pub active: u64,
-    pub waiting: u64,
-    pub pc: usize,
-    pub sink: &'a mut S,
+    active: u64,
+    waiting: u64,
+    pc: usize,
 }
 
 #[inline(always)]
@@ -36,10 +47,24 @@ fn unordered(a: Word, b: Word) -> bool {
     a.float().is_nan() | b.float().is_nan()
 }
 
-impl<S: Sink> Run<'_, S> {
+impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
-    pub fn all(mut self) {
-        for (pc, &instruction) in self.code.instructions.iter().enumerate() {
+    pub fn new(
+        machine: &'a mut Machine,
+        LaneRegisters { registers, parked }: &'a mut LaneRegisters,
+        code: &'a Code,
+        lane_code: &'a LaneCode,
+        environment: &'a dyn Environment,
+        sink: &'a mut S,
+    ) -> Self {
+        let (result, registers) = registers.split_last_mut().expect("the registers were prepared");
+        Self { machine, code, lane_code, environment, sink, registers, result, parked, active: 0, waiting: 0, pc: 0 }
+    }
+
+    #[inline(always)]
+    pub fn run(mut self, active: u64) {
+        self.active = active;
+        for (pc, &instruction) in self.lane_code.instructions.iter().enumerate() {
             if self.waiting != 0 {
                 let arriving = std::mem::take(&mut self.parked[pc]);
                 (self.active, self.waiting) = (self.active | arriving, self.waiting & !arriving);
@@ -66,14 +91,14 @@ impl<S: Sink> Run<'_, S> {
         macro_rules! checked {
             ($op:expr) => {{
                 floats!(|x, y| on_floats($op, x, y));
-                self.mend(op, b, c, self.result.rare_mask(self.result, |result, _| !is_finite(result.float())));
+                self.fall_back(op, b, c, self.result.rare_mask(self.result, |result, _| !is_finite(result.float())));
             }};
         }
         macro_rules! comparison {
             ($op:expr) => {{
                 let (x, y) = (&self.registers[b], &self.registers[c]);
                 self.result.combine(x, y, |x, y| holds($op, x.float(), y.float()).into());
-                self.mend(op, b, c, x.rare_mask(y, unordered));
+                self.fall_back(op, b, c, x.rare_mask(y, unordered));
             }};
         }
         macro_rules! jump_unless {
@@ -88,7 +113,7 @@ impl<S: Sink> Run<'_, S> {
         }
         match op {
             Op::Move => **self.result = *self.registers[b],
-            Op::Cell => self.gather(instruction.wide()),
+            Op::Cell => self.gather(ColumnId::new(instruction.wide())),
             Op::Check | Op::CheckNum | Op::ToNum => {
                 let source = &self.registers[b];
                 **self.result = **source;
@@ -97,11 +122,12 @@ impl<S: Sink> Run<'_, S> {
                 } else {
                     source.rare_mask(source, unordered)
                 };
-                if op == Op::ToNum { self.mend(op, b, c, unfit) } else { self.refuse(op, b, unfit) }
+                if op == Op::ToNum { self.fall_back(op, b, c, unfit) } else { self.check_each(op, b, unfit) }
             }
             Op::Return => {
-                self.sink.words(&mut self.context.machine, &self.registers[a], self.active);
-                return self.active = 0;
+                self.sink.words(self.machine, &self.registers[a], self.active);
+                self.active = 0;
+                return;
             }
             Op::ReturnText => return self.return_text(instruction),
             Op::Add => checked!(Op::Add),
@@ -113,7 +139,7 @@ impl<S: Sink> Run<'_, S> {
                     (remainder, true) => remainder,
                     _ => f64::NAN,
                 });
-                self.mend(op, b, c, self.result.rare_mask(self.result, unordered));
+                self.fall_back(op, b, c, self.result.rare_mask(self.result, unordered));
             }
             Op::AddNum => floats!(|x, y| x + y),
             Op::SubNum => floats!(|x, y| x - y),
@@ -149,8 +175,8 @@ impl<S: Sink> Run<'_, S> {
             Op::JumpUnlessIs => {
                 return self.branch(instruction, self.registers[a].mask(&self.registers[b], |x, y| x == y), 0);
             }
-            Op::Concat | Op::Call | Op::CallHost => self.invoke(instruction),
-            _ => self.mend(op, b, c, u64::MAX),
+            Op::Concat | Op::Call | Op::CallHost => self.call(instruction),
+            _ => self.fall_back(op, b, c, u64::MAX),
         }
         // Parked rows may still need what the register held.
         if self.waiting == 0 {
@@ -161,26 +187,18 @@ impl<S: Sink> Run<'_, S> {
     }
 
     #[inline(always)]
-    fn gather(&mut self, column: usize) {
-        let (rows, table) = (&self.context.rows, self.program.steps[self.step as usize].table);
-        if self.program.layout().columns[column].table == table {
-            return **self.result = rows.columns[column][self.chunk];
+    fn gather(&mut self, column: ColumnId) {
+        match self.environment.lanes(column) {
+            Some(cells) => **self.result = *cells,
+            None => each_bit(self.active).for_each(|lane| self.result.0[lane] = self.environment.cell(column, lane)),
         }
-        for lane in each_bit(self.active) {
-            self.result.0[lane] = rows.read(self.program, &[], Cell::Column(column as u32), table, self.row(lane));
-        }
-    }
-
-    fn row(&self, lane: usize) -> u32 {
-        (self.chunk * LANES + lane) as u32
     }
 
     /// Takes a row's result, or ends the row with its error.
     #[inline]
     fn settle(&mut self, lane: usize, outcome: Result<Word>) -> Word {
         outcome.unwrap_or_else(|error| {
-            let failure =
-                self.context.machine.heap.failure(error, self.program.site(self.step, self.row(lane), self.pc));
+            let failure = self.machine.heap.failure(error, self.environment.site(lane, self.pc));
             self.finish(lane, failure);
             Word::NULL
         })
@@ -188,13 +206,13 @@ impl<S: Sink> Run<'_, S> {
 
     #[inline]
     fn finish(&mut self, lane: usize, answer: Word) {
-        self.sink.word(&mut self.context.machine, lane, answer);
+        self.sink.word(self.machine, lane, answer);
         self.active &= !(1 << lane);
     }
 
     /// Works out the result of the active lanes in `unanswered` one by one.
     #[inline(always)]
-    fn mend(&mut self, op: Op, b: usize, c: usize, unanswered: u64) {
+    fn fall_back(&mut self, op: Op, b: usize, c: usize, unanswered: u64) {
         if unanswered & self.active != 0 {
             self.apply_each(op, b, c, unanswered & self.active);
         }
@@ -203,21 +221,17 @@ impl<S: Sink> Run<'_, S> {
     #[inline(never)]
     fn apply_each(&mut self, op: Op, b: usize, c: usize, lanes: u64) {
         for lane in each_bit(lanes) {
-            let outcome = self.context.machine.apply(op, self.registers[b].0[lane], self.registers[c].0[lane]);
+            let outcome = apply(self.machine, op, self.registers[b].0[lane], self.registers[c].0[lane]);
             self.result.0[lane] = self.settle(lane, outcome);
         }
     }
 
     #[inline]
-    fn refuse(&mut self, op: Op, b: usize, suspects: u64) {
+    fn check_each(&mut self, op: Op, b: usize, suspects: u64) {
         for lane in each_bit(suspects & self.active) {
             let word = self.registers[b].0[lane];
             if op == Op::Check || !word.is_number() {
-                let failure = self.context.machine.refuse(
-                    self.program,
-                    word,
-                    self.program.site(self.step, self.row(lane), self.pc),
-                );
+                let failure = failed_check(self.machine, self.environment, word, self.environment.site(lane, self.pc));
                 self.finish(lane, failure);
             }
         }
@@ -234,7 +248,8 @@ impl<S: Sink> Run<'_, S> {
                 instruction.fields[1] as usize,
                 unknown & self.active,
             );
-            passed = passed & !unknown | self.result.mask(self.result, |outcome, _| outcome == Word::TRUE) & unknown;
+            let passed_after_all = self.result.mask(self.result, |outcome, _| outcome == Word::TRUE);
+            passed = passed & !unknown | passed_after_all & unknown;
         }
         self.park(instruction, self.active & if jumps_if_passed { passed } else { !passed });
     }
@@ -246,33 +261,32 @@ impl<S: Sink> Run<'_, S> {
     }
 
     #[inline(always)]
-    fn invoke(&mut self, instruction: Instruction) {
-        let (callee, fields) = instruction.arguments(&self.code.arguments).unwrap_or_default();
+    fn call(&mut self, instruction: Instruction) {
+        let (callee, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
         let mut lanes = self.active;
         if instruction.op == Op::Call && Builtin::keeps_numbers(callee) {
             **self.result = *self.registers[fields[0] as usize];
             lanes &= self.result.rare_mask(self.result, unordered);
         }
         if lanes != 0 {
-            self.invoke_each(instruction.op, callee, fields, lanes);
+            self.call_each(instruction.op, callee, fields, lanes);
         }
     }
 
     /// Only pure calls get here, so a row with the arguments of the one before has its result too. That is what makes a
     /// call on values which all rows share cheap.
     #[inline(never)]
-    fn invoke_each(&mut self, op: Op, callee: u16, fields: &[i16], lanes: u64) {
+    fn call_each(&mut self, op: Op, callee: u16, fields: &[i16], lanes: u64) {
         let mut previous = None;
         for lane in each_bit(lanes) {
             let argument = |field: &i16, lane: usize| self.registers[*field as usize].0[lane];
-            if let Some(previous) = previous
-                .filter(|&previous| fields.iter().all(|field| argument(field, lane) == argument(field, previous)))
-            {
+            let has_same_arguments =
+                |&other: &usize| fields.iter().all(|field| argument(field, lane) == argument(field, other));
+            if let Some(previous) = previous.filter(has_same_arguments) {
                 self.result.0[lane] = self.result.0[previous];
                 continue;
             }
-            let outcome =
-                self.context.machine.invoke(self.program, op, callee, fields.iter().map(|field| argument(field, lane)));
+            let outcome = invoke(self.machine, self.code, op, callee, fields.iter().map(|field| argument(field, lane)));
             previous = outcome.is_ok().then_some(lane);
             self.result.0[lane] = self.settle(lane, outcome);
         }
@@ -280,9 +294,9 @@ impl<S: Sink> Run<'_, S> {
 
     #[inline(never)]
     fn return_text(&mut self, instruction: Instruction) {
-        let (_, fields) = instruction.arguments(&self.code.arguments).unwrap_or_default();
+        let (_, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
         for lane in each_bit(self.active) {
-            match self.context.machine.join(fields.iter().map(|&field| self.registers[field as usize].0[lane])) {
+            match self.machine.join(fields.iter().map(|&field| self.registers[field as usize].0[lane])) {
                 Ok(()) => self.finish(lane, Word::SCRATCH),
                 Err(error) => drop(self.settle(lane, Err(error))),
             }

@@ -1,138 +1,161 @@
-//! APL's `eval()`. The host's hook compiles a text once; its program then runs on this instance's heap.
+//! APL's `eval()`. The host's hook compiles a text once; its snippet then runs on this machine's heap.
+
+use std::sync::Arc;
 
 use ahash::AHashMap;
 use bindweed_apl::DEEPEST_EVAL;
 use bindweed_core::{Error, ErrorKind, Result, descend};
+use index_vec::IndexVec;
 
-use super::Context;
-use crate::plan::Root;
-use crate::{Kind, Program, Word, file};
+use super::{Detached, Vm};
+use crate::{Code, Heap, Host, KernelId, Kind, SlotId, Slots, Snippet, Word};
 
 /// Compiled texts, and how many calls of `eval()` are under way.
 #[derive(Default)]
 pub struct Cache {
     /// Nothing for a text that does not parse, which stays as it is.
-    entries: AHashMap<String, Option<Entry>>,
+    entries: AHashMap<String, Option<Box<Entry>>>,
     bytes: usize,
     depth: usize,
 }
 
+/// A [`Snippet`] whose objects are in the machine's heap.
 struct Entry {
-    program: Box<Program>,
-    /// Its registers and slots.
-    words: Vec<Word>,
-    /// The objects that the entry holds.
-    constants: Vec<Word>,
+    code: Code,
+    kernel: KernelId,
+    inputs: Vec<(String, SlotId)>,
+    /// Each is retained.
+    initial: IndexVec<SlotId, Word>,
+    slots: Slots,
 }
 
-/// Roughly the most memory for the cache, and what a program takes for itself and for each byte of its text.
+/// Roughly the most memory for the cache, and what an entry takes for itself and for each byte of its text.
 const MOST_BYTES: usize = 16 << 20;
-const PROGRAM_BYTES: usize = 4096;
+const ENTRY_BYTES: usize = 4096;
 const BYTES_PER_BYTE: usize = 64;
 
-impl Context {
-    pub(super) fn eval(&mut self, program: &Program, value: Word, scope: Word) -> Result<Word> {
-        if self.evaluated.depth == DEEPEST_EVAL {
-            return Ok(value);
-        }
-        self.evaluated.depth += 1;
-        let result = self.eval_nested(program, value, scope);
-        self.evaluated.depth -= 1;
-        result
+/// `value` with its expressions evaluated. `scope` is a list of maps, of which only the first can hold resources.
+pub fn eval(vm: &mut Vm, host: &Arc<Host>, value: Word, scope: Word) -> Result<Word> {
+    if vm.evals.depth == DEEPEST_EVAL {
+        return Ok(value);
     }
+    vm.evals.depth += 1;
+    let result = Evaluation { vm, host, scope }.value(value);
+    vm.evals.depth -= 1;
+    result
+}
 
-    fn eval_nested(&mut self, program: &Program, value: Word, scope: Word) -> Result<Word> {
-        if value.is(Kind::Text) {
-            let result = self.eval_text(program, value, scope)?;
-            let name = self.machine.heap.as_text(result).filter(|name| name.starts_with('@'));
-            // Only the first map can hold resources.
-            let resources = self.machine.heap.element(scope, 0);
-            return Ok(name.and_then(|name| self.machine.heap.field(resources, name)).unwrap_or(result));
-        }
-        if !value.is(Kind::List) && !value.is(Kind::Map) {
-            return Ok(value);
-        }
-        let mark = self.machine.heap.mark();
-        for position in 0..self.machine.heap.items(value).len() {
-            let item = self.machine.heap.items(value)[position];
-            let result = descend(|| self.eval_nested(program, item, scope))?;
-            let heap = &mut self.machine.heap;
-            if value.is(Kind::Map) {
-                heap.push(heap.key_at(value, position))?;
+struct Evaluation<'a> {
+    vm: &'a mut Vm,
+    host: &'a Arc<Host>,
+    scope: Word,
+}
+
+impl Evaluation<'_> {
+    fn value(&mut self, value: Word) -> Result<Word> {
+        match value.kind() {
+            Kind::Text => {
+                let result = self.text(value)?;
+                let heap = &self.vm.machine.heap;
+                let is_name = heap.as_text(result).filter(|name| name.starts_with('@'));
+                Ok(is_name.and_then(|name| look_up(heap, self.scope, name)).unwrap_or(result))
             }
-            if value.is(Kind::List) && item.is(Kind::Text) { heap.push_all(result) } else { heap.push(result) }?;
-            self.machine.charge(16)?;
-        }
-        if value.is(Kind::Map) {
-            self.machine.heap.map(mark.min(self.machine.heap.mark()))
-        } else {
-            self.machine.finish_list(mark)
+            Kind::List | Kind::Map => descend(|| self.container(value)),
+            _ => Ok(value),
         }
     }
 
-    fn eval_text(&mut self, program: &Program, text: Word, scope: Word) -> Result<Word> {
-        self.machine.charge(self.machine.heap.text(text).len())?;
-        if !program.layout().language.has_expression(self.machine.heap.text(text)) {
+    fn container(&mut self, container: Word) -> Result<Word> {
+        let (mark, is_map) = (self.vm.machine.heap.mark(), container.is(Kind::Map));
+        for position in 0..self.vm.machine.heap.items(container).len() {
+            let item = self.vm.machine.heap.items(container)[position];
+            let result = self.value(item)?;
+            let heap = &mut self.vm.machine.heap;
+            if is_map {
+                heap.push(heap.key_at(container, position))?;
+            }
+            // In a list, a string that gives a list makes way for its elements.
+            if !is_map && item.is(Kind::Text) { heap.push_all(result) } else { heap.push(result) }?;
+            self.vm.machine.charge(16)?;
+        }
+        let machine = &mut self.vm.machine;
+        if is_map { machine.heap.map(mark.min(machine.heap.mark())) } else { machine.finish_list(mark) }
+    }
+
+    fn text(&mut self, text: Word) -> Result<Word> {
+        let machine = &mut self.vm.machine;
+        machine.charge(machine.heap.text(text).len())?;
+        let source = machine.heap.text(text);
+        if !machine.language.has_expression(source) {
             return Ok(text);
         }
         // The entry leaves the cache while it runs, since the same text may be evaluated inside it.
-        let (source, mut entry) = match self.evaluated.entries.remove_entry(self.machine.heap.text(text)) {
+        let (source, mut entry) = match self.vm.evals.entries.remove_entry(source) {
             Some(cached) => cached,
-            None => self.compile(program, text)?,
+            None => {
+                let source = source.to_owned();
+                let entry = self.compile(&source)?;
+                (source, entry)
+            }
         };
-        let result = entry.as_mut().map_or(Ok(text), |entry| self.run_entry(entry, scope));
-        let displaced = self.evaluated.entries.insert(source, entry);
-        self.discard(displaced.flatten());
+        let result = entry.as_mut().map_or(Ok(text), |entry| self.run(entry));
+        if let Some(Some(displaced)) = self.vm.evals.entries.insert(source, entry) {
+            displaced.release(&mut self.vm.machine.heap);
+        }
         result
     }
 
-    fn compile(&mut self, program: &Program, text: Word) -> Result<(String, Option<Entry>)> {
-        let compile = program.host.compile.ok_or_else(|| {
+    fn compile(&mut self, source: &str) -> Result<Option<Box<Entry>>> {
+        let Vm { machine, evals: cache, .. } = &mut *self.vm;
+        let compile = self.host.compile.ok_or_else(|| {
             Error::new(ErrorKind::Unsupported, "evaluating text needs a parser, which this build lacks")
         })?;
-        let source = self.machine.heap.text(text).to_owned();
-        self.machine.charge(1_000 + source.len().saturating_mul(100))?;
-        if self.evaluated.bytes > MOST_BYTES {
-            self.evaluated.bytes = 0;
-            std::mem::take(&mut self.evaluated.entries).into_values().for_each(|entry| self.discard(entry));
+        machine.charge(1_000 + source.len().saturating_mul(100))?;
+        if cache.bytes > MOST_BYTES {
+            cache.bytes = 0;
+            std::mem::take(&mut cache.entries)
+                .into_values()
+                .flatten()
+                .for_each(|entry| entry.release(&mut machine.heap));
         }
-        self.evaluated.bytes += PROGRAM_BYTES + source.len() * BYTES_PER_BYTE;
-        let compiled = match compile(&source, program.layout().language, program.layout().metrics, &program.host) {
-            Ok(compiled) => Box::new(compiled),
-            Err(error) if error.kind() == ErrorKind::Syntax => return Ok((source, None)),
-            Err(error) => return Err(error.cause()),
-        };
-        let constants = file::copy_constants(&compiled.plan, &mut self.machine.heap)?;
-        let registers = std::iter::repeat_n(Word::NULL, compiled.layout().registers as usize);
-        let words = registers.chain(constants[..compiled.layout().slots.len()].iter().copied()).collect();
-        Ok((source, Some(Entry { program: compiled, words, constants })))
+        cache.bytes += ENTRY_BYTES + source.len() * BYTES_PER_BYTE;
+        match compile(source, machine.language, machine.metrics, self.host) {
+            Ok(snippet) => Ok(Some(Box::new(Entry::new(snippet, &mut machine.heap)?))),
+            Err(error) if error.kind() == ErrorKind::Syntax => Ok(None),
+            Err(error) => Err(error.cause()),
+        }
     }
 
-    fn discard(&mut self, entry: Option<Entry>) {
-        entry.into_iter().flat_map(|entry| entry.constants).for_each(|constant| self.machine.heap.release(constant));
-    }
-
-    fn run_entry(&mut self, entry: &mut Entry, scope: Word) -> Result<Word> {
-        let (layout, heap) = (entry.program.layout(), &self.machine.heap);
-        for input in &layout.inputs {
-            let name = layout.string(&input.name);
-            let maps = if name.starts_with('@') {
-                &heap.items(scope)[..heap.items(scope).len().min(1)]
-            } else {
-                heap.items(scope)
-            };
-            let found = maps.iter().find_map(|&map| heap.field(map, name));
-            entry.words[entry.program.word_index(input.slot)] =
-                if name.is_empty() { scope } else { found.unwrap_or(entry.constants[input.slot as usize]) };
+    fn run(&mut self, entry: &mut Entry) -> Result<Word> {
+        let machine = &mut self.vm.machine;
+        for (name, slot) in &entry.inputs {
+            let found = if name.is_empty() { Some(self.scope) } else { look_up(&machine.heap, self.scope, name) };
+            entry.slots[*slot] = found.unwrap_or(entry.initial[*slot]);
         }
-        self.machine.charge(
-            entry.program.plan.code.len() + layout.inputs.len() * (16 + self.machine.heap.items(scope).len()),
-        )?;
-        let Root::Expression(step) = layout.root else { return Ok(Word::NULL) };
-        match descend(|| self.run(&entry.program, step, &mut entry.words)) {
-            Word::SCRATCH => self.machine.heap.add_text(&self.machine.scratch),
-            failure if failure.is_failure() => Err(self.machine.heap.cause(failure).0),
+        let lookups = entry.inputs.len() * (16 + machine.heap.items(self.scope).len());
+        machine.charge(entry.code.kernel(entry.kernel).len() + lookups)?;
+        match descend(|| self.vm.run(&entry.code, entry.kernel, &mut entry.slots, &mut Detached)) {
+            Word::SCRATCH => self.vm.machine.keep_scratch(),
+            failure if failure.is_failure() => Err(self.vm.machine.heap.cause(failure).0),
             result => Ok(result),
         }
+    }
+}
+
+fn look_up(heap: &Heap, scope: Word, name: &str) -> Option<Word> {
+    let searched = if name.starts_with('@') { 1 } else { usize::MAX };
+    heap.items(scope).iter().take(searched).find_map(|&map| heap.field(map, name))
+}
+
+impl Entry {
+    fn new(Snippet { code, kernel, initial, heap: own_heap, inputs }: Snippet, heap: &mut Heap) -> Result<Self> {
+        let copies = initial.iter().map(|&word| heap.copy_from(&own_heap, word));
+        let initial = copies.collect::<Result<IndexVec<SlotId, Word>>>()?;
+        let slots = Slots::new(&code, initial.iter().map(|&word| heap.retain(word)));
+        Ok(Self { code, kernel, inputs, initial, slots })
+    }
+
+    fn release(&self, heap: &mut Heap) {
+        self.initial.iter().for_each(|&word| heap.release(word));
     }
 }

@@ -1,77 +1,74 @@
 //! A kernel's code as the column loop runs it: every operand is a lane register, and slots are spread over theirs once.
 
-use crate::Function;
 use crate::builtins::Builtin;
-use crate::op::{Instruction, Op, Operand};
-use crate::plan::{Kernel, Plan, wide};
+use crate::op::{Instruction, Location, Op, Operand};
+use crate::{Code, KernelId, SlotId};
 
 /// More lane registers than this would not stay in the cache.
 const MOST_LANE_REGISTERS: usize = 256;
 
+/// A kernel for the column loop.
 #[derive(Clone, Debug, Default)]
 pub struct LaneCode {
     /// One for each instruction of the kernel.
-    pub instructions: Vec<Instruction>,
-    pub arguments: Vec<i16>,
-    /// What each lane register stands for, as an offset from slot 0: a register if it is negative.
-    pub sources: Vec<i64>,
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) arguments: Vec<i16>,
+    /// What each lane register stands for.
+    pub(super) sources: Vec<Location>,
 }
 
 impl LaneCode {
     /// Nothing for a kernel that has to run row by row: one that loops, builds a list, or calls something impure, whose
     /// order of calls would show.
-    pub fn new(plan: &Plan, functions: &[Function], kernel: &Kernel) -> Option<Self> {
-        let mut code = Self::default();
-        for &instruction in &plan.code[wide(&kernel.code)] {
-            let mut lane_form = instruction;
-            if !instruction.op.runs_as_columns() {
-                return None;
-            }
-            for (position, operand) in instruction.op.operands().iter().copied().enumerate() {
-                match operand {
-                    Operand::Out | Operand::OutNum | Operand::In | Operand::InNum => {
-                        lane_form.fields[position] = code.register(instruction.fields[position].into())?;
-                    }
-                    Operand::Slot => {
-                        lane_form = Instruction {
-                            op: Op::Move,
-                            fields: [lane_form.fields[0], code.register(instruction.wide() as i64)?, 0],
-                        };
-                    }
-                    Operand::Args => {
-                        let (callee, fields) = instruction.arguments(&plan.arguments)?;
-                        let is_pure = match instruction.op {
-                            Op::Call => Builtin::numbered(callee.into())?.definition().pure,
-                            Op::CallHost => functions[usize::from(callee)].is_pure(),
-                            _ => true,
-                        };
-                        lane_form = Instruction::with_wide(
-                            instruction.op,
-                            lane_form.fields[0],
-                            is_pure.then_some(code.arguments.len() as u32)?,
-                        );
-                        code.arguments.extend([fields.len() as i16, callee as i16]);
-                        for &field in fields {
-                            let register = code.register(field.into())?;
-                            code.arguments.push(register);
-                        }
-                    }
-                    Operand::None
-                        if position > 0
-                            && instruction.op.operands()[1] != Operand::Args
-                            && instruction.op != Op::Cell =>
-                    {
-                        lane_form.fields[position] = 0;
-                    }
-                    _ => {}
-                }
-            }
-            code.instructions.push(lane_form);
+    pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
+        let mut lane_code = Self::default();
+        for &instruction in code.kernel(kernel) {
+            let translated = lane_code.translate(code, instruction)?;
+            lane_code.instructions.push(translated);
         }
-        Some(code)
+        Some(lane_code)
     }
 
-    fn register(&mut self, source: i64) -> Option<i16> {
+    fn translate(&mut self, code: &Code, instruction: Instruction) -> Option<Instruction> {
+        let op = Some(instruction.op).filter(|op| op.runs_as_columns())?;
+        let mut fields = [0; 3];
+        for (position, operand) in op.operands().iter().enumerate() {
+            let field = instruction.fields[position];
+            match operand {
+                Operand::Out | Operand::OutNum | Operand::In | Operand::InNum => {
+                    fields[position] = self.register(Location::of(field))?;
+                }
+                Operand::Ahead => fields[position] = field,
+                Operand::Slot => {
+                    let source = self.register(Location::Slot(SlotId::new(instruction.wide())))?;
+                    return Some(Instruction { op: Op::Move, fields: [fields[0], source, 0] });
+                }
+                Operand::Column => return Some(Instruction::with_wide(op, fields[0], instruction.wide() as u32)),
+                Operand::Args => return Some(Instruction::with_wide(op, fields[0], self.call(code, instruction)?)),
+                Operand::None | Operand::OutPair | Operand::Cursor | Operand::Back => {}
+            }
+        }
+        Some(Instruction { op, fields })
+    }
+
+    /// Adds the arguments of a pure call, and returns where they start.
+    fn call(&mut self, code: &Code, instruction: Instruction) -> Option<u32> {
+        let (callee, fields) = code.arguments(instruction);
+        let is_pure = match instruction.op {
+            Op::Call => Builtin::numbered(callee.into())?.definition().pure,
+            Op::CallHost => code.function(callee).1.is_pure(),
+            _ => true,
+        };
+        let start = self.arguments.len() as u32;
+        self.arguments.extend([fields.len() as i16, callee as i16]);
+        for &field in fields {
+            let register = self.register(Location::of(field))?;
+            self.arguments.push(register);
+        }
+        is_pure.then_some(start)
+    }
+
+    fn register(&mut self, source: Location) -> Option<i16> {
         let position = self.sources.iter().position(|&known| known == source).unwrap_or_else(|| {
             self.sources.push(source);
             self.sources.len() - 1

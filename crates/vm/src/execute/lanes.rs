@@ -11,6 +11,7 @@ pub const LANES: usize = 64;
 pub struct Lanes(pub [Word; LANES]);
 
 impl Lanes {
+    /// Those of rows that do not exist.
     pub const ABSENT: Self = Self([Word::ABSENT; LANES]);
 
     /// Fills every lane with `operation` of the same lanes of `a` and `b`.

@@ -3,69 +3,59 @@
 
 use bindweed_core::{Result, descend};
 
-use crate::{Kind, Machine, Program, Word};
+use super::window::{Field, Window};
+use super::{Environment, Link};
+use crate::{Kind, Machine, Word};
 
-/// What the running formula has asked for.
-#[derive(Default)]
-pub struct Links {
-    /// For each output, whether its value is up to date.
-    pub settled: Vec<bool>,
-    /// The formulas that it has read or tried to read, in order.
-    pub reads: Vec<u32>,
-    /// Whether any of them was not settled.
-    pub is_waiting: bool,
+/// The instruction's operand, or what that links to; if `deep`, with the links inside it followed too. The answer is a
+/// failure if a formula that it needs has failed, and [`Word::PENDING`] if one has yet to run.
+pub fn resolve(machine: &mut Machine, environment: &mut dyn Environment, window: &Window, deep: bool) -> Result<Word> {
+    let mut resolver = Resolver { machine, environment, window, is_waiting: false };
+    let operand = window.get(Field::B);
+    let resolved = if deep { resolver.resolve(operand) } else { resolver.follow(operand) }?;
+    Ok(if resolver.is_waiting { Word::PENDING } else { resolved })
 }
 
-impl Links {
-    /// `word`, or what it links to; if `deep`, with the links inside it followed too. The answer is a failure if a
-    /// formula that it needs has failed, and [`Word::PENDING`] if one has yet to run.
-    pub(super) fn resolve(
-        &mut self,
-        machine: &mut Machine,
-        program: &Program,
-        read_slot: &dyn Fn(u32) -> Word,
-        word: Word,
-        deep: bool,
-    ) -> Result<Word> {
-        let resolved = self.walk(machine, program, read_slot, word, deep)?;
-        Ok(if self.is_waiting { Word::PENDING } else { resolved })
-    }
+struct Resolver<'a> {
+    machine: &'a mut Machine,
+    environment: &'a mut dyn Environment,
+    window: &'a Window<'a>,
+    /// Whether a formula has turned out to be pending. The walk goes on, so that one attempt finds all of them.
+    is_waiting: bool,
+}
 
-    fn walk(
-        &mut self,
-        machine: &mut Machine,
-        program: &Program,
-        read_slot: &dyn Fn(u32) -> Word,
-        word: Word,
-        deep: bool,
-    ) -> Result<Word> {
-        if word.is(Kind::Link) {
-            let output = word.payload();
-            let (Some(slot), Some(&settled)) = (program.formula_slot(output), self.settled.get(output as usize)) else {
-                return Ok(Word::NULL);
-            };
-            machine.charge(16)?;
-            self.reads.push(output);
-            self.is_waiting |= !settled;
-            // The walk goes on, so that one attempt finds all the formulas that are still needed.
-            return Ok(if self.is_waiting { Word::NULL } else { read_slot(slot) });
-        }
-        if !deep || !word.is_container() || !machine.heap.has_links(word) {
+impl Resolver<'_> {
+    fn follow(&mut self, word: Word) -> Result<Word> {
+        if !word.is(Kind::Link) {
             return Ok(word);
         }
-        let (mark, length) = (machine.heap.mark(), machine.heap.items(word).len());
-        machine.charge(16 + 8 * length)?;
+        self.machine.charge(16)?;
+        match self.environment.follow(word) {
+            Link::Settled(slot) if !self.is_waiting => return Ok(self.window.slot(slot)),
+            Link::Pending => self.is_waiting = true,
+            Link::Settled(_) | Link::Broken => {}
+        }
+        Ok(Word::NULL)
+    }
+
+    fn resolve(&mut self, word: Word) -> Result<Word> {
+        if !word.is_container() || !self.machine.heap.has_links(word) {
+            return self.follow(word);
+        }
+        let (mark, length) = (self.machine.heap.mark(), self.machine.heap.items(word).len());
+        self.machine.charge(16 + 8 * length)?;
         for position in 0..length {
-            let item = machine.heap.items(word)[position];
-            let item = descend(|| self.walk(machine, program, read_slot, item, true))?;
+            let item = self.machine.heap.items(word)[position];
+            let item = descend(|| self.resolve(item))?;
             if item.is_failure() {
                 return Ok(item);
             }
+            let heap = &mut self.machine.heap;
             if word.is(Kind::Map) {
-                machine.heap.push(machine.heap.key_at(word, position))?;
+                heap.push(heap.key_at(word, position))?;
             }
-            machine.heap.push(item)?;
+            heap.push(item)?;
         }
-        if word.is(Kind::Map) { machine.heap.map(mark) } else { machine.heap.list(mark) }
+        if word.is(Kind::Map) { self.machine.heap.map(mark) } else { self.machine.heap.list(mark) }
     }
 }

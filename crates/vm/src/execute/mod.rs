@@ -1,98 +1,96 @@
 //! Runs kernels: for one row at a time, or for 64 rows with each instruction a vector loop.
 
-mod bank;
 mod columns;
+mod environment;
 mod eval;
+mod invoke;
 mod lane_code;
+mod lane_registers;
 mod lanes;
 mod links;
 mod scalar;
+mod simd;
 mod sort;
 mod window;
 
-use bindweed_core::{Error, ErrorKind, Result};
-use smallvec::SmallVec;
+pub use self::columns::Sink;
+pub use self::environment::{Detached, Environment, Link};
+pub use self::lane_code::LaneCode;
+use self::lane_registers::LaneRegisters;
+pub use self::lanes::{LANES, Lanes, each_bit};
+pub use self::simd::Columns;
+use crate::{Code, KernelId, Machine, SlotId, Slots, Word};
 
-pub use self::bank::Columns;
-pub(crate) use self::bank::{Bank, Sink};
-pub(crate) use self::lane_code::LaneCode;
-pub(crate) use self::lanes::{LANES, Lanes, each_bit};
-pub(crate) use self::links::Links;
-use crate::builtins::Builtin;
-use crate::instance::Rows;
-use crate::op::Op;
-use crate::plan::NOWHERE;
-use crate::{Machine, Program, Word};
-
-/// All that a kernel can reach beyond its registers and slots.
-pub(crate) struct Context {
+/// A machine, and the memory that the two loops keep from one kernel to the next.
+pub struct Vm {
+    /// The heap and the budget.
     pub machine: Machine,
-    pub rows: Rows,
-    /// The row that the scalar loop is running for.
-    pub row: u32,
-    pub links: Links,
-    /// Whether anything has happened that a lone expression has to clear up after.
-    pub is_untidy: bool,
-    sorts: Vec<sort::MergeSort>,
-    /// Empty, and kept so that the next sort allocates nothing.
-    sort_buffers: Vec<Vec<Word>>,
-    evaluated: eval::Cache,
+    /// How the column loop runs. Whether it is used at all is the caller's choice.
+    pub columns: Columns,
+    /// Set whenever a kernel may have left garbage or spent from the budget, which plain arithmetic never does.
+    pub needs_cleanup: bool,
+    /// How often the column loop has run, which tells a test whether it has been reached.
+    pub chunks_run: u64,
+    lanes: LaneRegisters,
+    sorts: sort::Sorts,
+    evals: eval::Cache,
 }
 
-impl Context {
-    pub fn new(machine: Machine, rows: Rows) -> Self {
+impl Vm {
+    /// One that has run nothing yet.
+    pub fn new(mut machine: Machine) -> Self {
+        // Room for common text, so that a number gaining a digit does not allocate.
+        machine.scratch.reserve(256);
         Self {
             machine,
-            rows,
-            row: 0,
-            links: Links::default(),
-            is_untidy: true,
-            sorts: Vec::new(),
-            sort_buffers: Vec::new(),
-            evaluated: eval::Cache::default(),
+            columns: Columns::default(),
+            needs_cleanup: true,
+            chunks_run: 0,
+            lanes: LaneRegisters::default(),
+            sorts: sort::Sorts::default(),
+            evals: eval::Cache::default(),
         }
     }
-}
 
-impl Machine {
-    /// What a kernel answers when a `Check` at `site` meets `word`, which is not what it should be.
-    #[cold]
-    fn refuse(&mut self, program: &Program, word: Word, site: u32) -> Word {
-        let error = if word == Word::UNSET {
-            let name = program.place(site).and_then(|(_, text, span)| text.get(span));
-            let name = name.map_or("a variable".into(), |name| format!("`{}`", bindweed_core::text::brief(name)));
-            Error::new(ErrorKind::Missing, format!("{name} has no value"))
-        } else if word.is_failure() {
-            // A path is shared by all that read it, so its failure is blamed on the reader.
-            match self.heap.cause(word) {
-                (error, NOWHERE) if site != NOWHERE => error,
-                _ => return word,
-            }
-        } else {
-            crate::rules::expected("a number", word)
-        };
-        self.heap.failure(error, site)
-    }
-
-    /// `Concat`, `Call` or `CallHost`.
+    /// Runs a kernel for one row. The answer may be a failure, [`Word::SCRATCH`] or [`Word::PENDING`].
     #[inline]
-    fn invoke(
+    pub fn run(&mut self, code: &Code, kernel: KernelId, slots: &mut Slots, environment: &mut dyn Environment) -> Word {
+        scalar::run(self, code, kernel, slots, environment)
+    }
+
+    /// Readies the column loop for a kernel, whose slots are the same for all its chunks.
+    pub fn prepare_columns(&mut self, lane_code: &LaneCode, slots: &Slots) {
+        self.lanes.prepare(lane_code, slots);
+    }
+
+    /// The machine, and the lanes of a slot that the prepared kernel reads, to be given a value for each row.
+    pub fn lanes_of(&mut self, lane_code: &LaneCode, slot: SlotId) -> Option<(&mut Machine, &mut Lanes)> {
+        Some((&mut self.machine, self.lanes.of_slot(lane_code, slot)?))
+    }
+
+    /// Runs the prepared kernel for the lanes in `active`.
+    #[inline]
+    pub fn run_columns(
         &mut self,
-        program: &Program,
-        op: Op,
-        callee: u16,
-        arguments: impl Iterator<Item = Word>,
-    ) -> Result<Word> {
-        if op == Op::Concat {
-            return self.concat(arguments);
-        }
-        let arguments: SmallVec<[Word; 8]> = arguments.collect();
-        match Builtin::numbered(callee.into()).filter(|_| op == Op::Call) {
-            Some(builtin) => self.call(builtin, &arguments),
-            None => {
-                let callee = usize::from(callee);
-                self.call_host(&program.layout().functions[callee], &program.functions[callee], &arguments)
-            }
-        }
+        code: &Code,
+        lane_code: &LaneCode,
+        active: u64,
+        environment: &dyn Environment,
+        sink: &mut impl Sink,
+    ) {
+        self.chunks_run += 1;
+        let chunk = columns::Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink);
+        simd::dispatch(
+            self.columns,
+            #[inline(always)]
+            || chunk.run(active),
+        );
+    }
+
+    /// Frees what the last kernel left behind.
+    #[inline]
+    pub fn sweep(&mut self) {
+        self.sorts.abandon();
+        self.machine.heap.sweep();
     }
 }

@@ -2,15 +2,14 @@
 
 use bindweed_core::Result;
 
-use super::Context;
-use crate::rules::expected;
-use crate::{Kind, Word};
+use crate::word::expected;
+use crate::{Heap, Kind, Machine, Word};
 
 /// Enough for a sort inside the comparison of another.
 const MOST_SPARE_BUFFERS: usize = 4;
 
 /// Merges runs of `width` from `from` into `to`, then swaps the two and doubles the width.
-pub struct MergeSort {
+struct MergeSort {
     from: Vec<Word>,
     to: Vec<Word>,
     width: usize,
@@ -38,43 +37,56 @@ impl MergeSort {
     }
 }
 
-impl Context {
-    pub(super) fn begin_sort(&mut self, list: Word) -> Result<()> {
+/// The sorts that are under way, from the outermost in.
+#[derive(Default)]
+pub struct Sorts {
+    open: Vec<MergeSort>,
+    /// Empty, and kept so that the next sort allocates nothing.
+    spare_buffers: Vec<Vec<Word>>,
+}
+
+impl Sorts {
+    pub fn begin(&mut self, machine: &mut Machine, list: Word) -> Result<()> {
         if !list.is(Kind::List) {
             return Err(expected("a list", list));
         }
-        let length = self.machine.heap.items(list).len();
-        self.machine.charge(64 + 2 * length)?;
-        self.machine.heap.check_room((self.sorts.len() + 1).saturating_mul(128 + 16 * length))?;
-        let [mut from, mut to] = [(); 2].map(|()| self.sort_buffers.pop().unwrap_or_default());
-        from.extend(self.machine.heap.items(list));
+        let length = machine.heap.items(list).len();
+        machine.charge(64 + 2 * length)?;
+        machine.heap.check_room((self.open.len() + 1).saturating_mul(128 + 16 * length))?;
+        let [mut from, mut to] = [(); 2].map(|()| self.spare_buffers.pop().unwrap_or_default());
+        from.extend(machine.heap.items(list));
         to.reserve(length);
-        self.sorts.push(MergeSort { from, to, width: 1, left: 0..0, right: 0..0 });
+        self.open.push(MergeSort { from, to, width: 1, left: 0..0, right: 0..0 });
         Ok(())
     }
 
-    pub(super) fn next_pair(&mut self) -> Option<(Word, Word)> {
-        self.sorts.last_mut()?.next_pair()
+    pub fn next_pair(&mut self) -> Option<(Word, Word)> {
+        self.open.last_mut()?.next_pair()
     }
 
     /// The right element goes first only if `difference` is above 0.
-    pub(super) fn take_order(&mut self, difference: Word, instructions: usize) -> Result<()> {
-        self.machine.charge(4 * instructions)?;
-        let difference = self.machine.heap.as_float(difference).ok_or_else(|| expected("a number", difference))?;
-        if let Some(sort) = self.sorts.last_mut() {
+    pub fn take_order(&mut self, machine: &mut Machine, difference: Word, instructions: usize) -> Result<()> {
+        machine.charge(4 * instructions)?;
+        let difference = machine.heap.as_float(difference).ok_or_else(|| expected("a number", difference))?;
+        if let Some(sort) = self.open.last_mut() {
             let taken = if difference > 0.0 { sort.right.next() } else { sort.left.next() };
             sort.to.extend(taken.map(|position| sort.from[position]));
         }
         Ok(())
     }
 
-    pub(super) fn finish_sort(&mut self) -> Result<Word> {
-        let [mut from, mut to] = self.sorts.pop().map(|sort| [sort.from, sort.to]).unwrap_or_default();
-        let sorted = self.machine.heap.list_of(from.drain(..));
+    pub fn finish(&mut self, heap: &mut Heap) -> Result<Word> {
+        let [mut from, mut to] = self.open.pop().map(|sort| [sort.from, sort.to]).unwrap_or_default();
+        let sorted = heap.list_of(from.drain(..));
         to.clear();
-        if self.sort_buffers.len() < MOST_SPARE_BUFFERS {
-            self.sort_buffers.extend([from, to]);
+        if self.spare_buffers.len() < MOST_SPARE_BUFFERS {
+            self.spare_buffers.extend([from, to]);
         }
         sorted
+    }
+
+    #[inline]
+    pub fn abandon(&mut self) {
+        self.open.clear();
     }
 }

@@ -7,7 +7,7 @@ use crate::{Kind, Word};
 
 impl Heap {
     /// Whether a host could not tell `a` from `b`. NaN is NaN, 0 is not -0, and the order of keys counts.
-    pub(crate) fn same(&self, a: Word, b: Word) -> bool {
+    pub fn same(&self, a: Word, b: Word) -> bool {
         if a.canonical() == b.canonical() {
             return true;
         }
@@ -80,7 +80,7 @@ impl Heap {
 
     /// The most that comparing `a` with `b` can cost, in instructions.
     #[inline]
-    pub(crate) fn comparison_cost(&self, a: Word, b: Word) -> usize {
+    pub fn comparison_cost(&self, a: Word, b: Word) -> usize {
         let bytes_per_instruction = if a.is(Kind::Text) { 64 } else { 16 };
         self.weight(a).min(self.weight(b)) / bytes_per_instruction
     }

@@ -113,6 +113,16 @@ impl Heap {
         Ok(())
     }
 
+    /// As [`push`](Self::push), unless that would have to allocate. Returns whether it did.
+    #[inline]
+    pub(crate) fn push_within_capacity(&mut self, word: Word) -> bool {
+        let fits = self.stack.len() < self.stack.capacity();
+        if fits {
+            self.stack.push(word);
+        }
+        fits
+    }
+
     /// Adds each element of a list, or any other value itself.
     pub fn push_all(&mut self, word: Word) -> Result<()> {
         let Some(length) = self.length(word) else { return self.push(word) };
@@ -173,7 +183,7 @@ impl Heap {
     pub(crate) fn keyed(&mut self, kind: Kind, mark: usize) -> Result<Word> {
         let length = (self.stack.len() - mark) / 2;
         if let Some(&key) = self.stack[mark..].iter().step_by(2).find(|key| !key.is(Kind::Text)) {
-            let message = format!("a key must be a string, not {}", crate::rules::described(key));
+            let message = format!("a key must be a string, not {}", key.described());
             return Err(Error::new(ErrorKind::Type, message));
         }
         let index = self.begin_container(mark, length)?;
@@ -195,12 +205,12 @@ impl Heap {
     }
 
     /// The dict of the words pushed since `mark`: a key, then its value, and so on.
-    pub(crate) fn dict(&mut self, mark: usize) -> Result<Word> {
+    pub fn dict(&mut self, mark: usize) -> Result<Word> {
         for at in (mark..self.stack.len().saturating_sub(1)).step_by(2) {
             let (key, value) = (self.stack[at], self.stack[at + 1]);
-            let canonical = self.canonical_key(key).ok_or_else(|| {
-                Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", crate::rules::described(key)))
-            })?;
+            let canonical = self
+                .canonical_key(key)
+                .ok_or_else(|| Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", key.described())))?;
             (self.stack[at], self.stack[at + 1]) = (self.key(&canonical)?, self.list_of([key, value])?);
         }
         self.keyed(Kind::Dict, mark)
@@ -228,7 +238,7 @@ impl Heap {
     }
 
     /// The key and the value in an item of a dict.
-    pub(crate) fn pair(&self, item: Word) -> (Word, Word) {
+    pub fn pair(&self, item: Word) -> (Word, Word) {
         (self.element(item, 0), self.element(item, 1))
     }
 

@@ -9,14 +9,16 @@ use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
 
 use super::Heap;
 use super::container::NODE;
-use crate::rules::described;
 use crate::{Kind, Word};
 
 /// What to do at the end of a path.
 #[derive(Clone, Copy)]
 pub enum Edit {
+    /// Puts this there.
     Set(Word),
+    /// Appends this to the list there.
     Push(Word),
+    /// Takes away what is there.
     Remove,
 }
 
@@ -27,7 +29,7 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T> {
 impl Heap {
     /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be the same word, or
     /// nothing if the edit changes nothing. After an error, nothing has changed.
-    pub(crate) fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
+    pub fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
         if let Edit::Set(new) | Edit::Push(new) = edit {
             let added = self.summary(new);
             self.limits.check(
@@ -90,7 +92,7 @@ impl Heap {
                     ));
                 }
             },
-            _ => return refuse(format!("the path leads into {}", described(container))),
+            _ => return refuse(format!("the path leads into {}", container.described())),
         };
         let old = self.items(container).get(position).copied();
         if let ([], Edit::Remove, Some(old)) = (rest, edit, old) {
@@ -188,13 +190,13 @@ impl Heap {
 
     /// Whether `word` is a container that was edited in place for this frame.
     #[inline]
-    pub(crate) fn is_edited(&self, word: Word) -> bool {
+    pub fn is_edited(&self, word: Word) -> bool {
         word.is_container() && self.containers[word.payload()].edited == self.epoch
     }
 
     /// Readies the log for [`Self::edits_of`].
     #[inline]
-    pub(crate) fn order_edits(&mut self) {
+    pub fn order_edits(&mut self) {
         if self.edits.len() > 1 {
             self.edits.sort_unstable();
             self.edits.dedup();
@@ -202,18 +204,19 @@ impl Heap {
     }
 
     /// The stretch of the log that is about `list`.
-    pub(crate) fn edits_of(&self, list: Word) -> std::ops::Range<usize> {
+    pub fn edits_of(&self, list: Word) -> std::ops::Range<usize> {
         let before = |index: u32| self.edits.partition_point(|&(container, _)| container < index);
         if self.is_edited(list) { before(list.payload())..before(list.payload() + 1) } else { 0..0 }
     }
 
     /// The position in an entry of the log.
-    pub(crate) fn edited_position(&self, entry: usize) -> usize {
+    pub fn edited_position(&self, entry: usize) -> usize {
         self.edits[entry].1 as usize
     }
 
+    /// Forgets the edits.
     #[inline]
-    pub(crate) fn end_frame(&mut self) {
+    pub fn end_frame(&mut self) {
         self.epoch = self.epoch.wrapping_add(1).max(1);
         self.edits.clear();
     }

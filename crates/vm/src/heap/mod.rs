@@ -22,9 +22,9 @@ use hashbrown::HashTable;
 use self::container::Container;
 use self::slab::Slab;
 use self::text::Text;
-use crate::{Kind, Word};
+use crate::{Kind, SiteId, Word};
 
-pub(crate) use self::edit::Edit;
+pub use self::edit::Edit;
 
 /// The objects of one program or instance.
 #[derive(Clone, Debug)]
@@ -45,25 +45,38 @@ pub struct Heap {
     /// The number of the coming frame, and the container positions that were edited in place for it.
     epoch: u32,
     edits: Vec<(u32, u32)>,
-    pub(crate) limits: Limits,
+    /// The limits that it keeps to.
+    pub limits: Limits,
 }
 
 /// An object that the bytecode cannot look into.
 #[derive(Clone, Debug, Default)]
-pub(crate) enum Native {
+pub enum Native {
+    /// None.
     #[default]
     Vacant,
+    /// A list of evenly spaced numbers.
     Range(Progression),
-    /// With its source, which is what a compiled file holds.
-    Easing(Arc<(String, Easing)>),
-    Format(Arc<(String, Vec<Piece>)>),
+    /// An easing curve.
+    Easing(Arc<Parsed<Easing>>),
+    /// A time format.
+    Format(Arc<Parsed<Vec<Piece>>>),
     /// An error without a place, and the site that gives it one.
-    Failure(Error, u32),
+    Failure(Error, SiteId),
 }
 
-/// Elements `skipped..skipped + length` of the sequence that starts at `start`.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Progression {
+/// Something that was parsed once.
+#[derive(Debug, PartialEq)]
+pub struct Parsed<T> {
+    /// Its text, which is what a compiled file holds.
+    pub source: String,
+    pub(crate) form: T,
+}
+
+/// Elements `skipped..skipped + length` of the sequence that goes from `start` by `step`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "see above")]
+pub struct Progression {
     pub start: f64,
     pub step: f64,
     pub skipped: u64,
@@ -97,13 +110,13 @@ impl Heap {
 
     /// Fails unless `bytes` more would fit the memory limit.
     #[inline]
-    pub(crate) fn check_room(&self, bytes: usize) -> Result<()> {
+    pub fn check_room(&self, bytes: usize) -> Result<()> {
         self.limits.check(Limit::Memory, self.used.saturating_add(bytes))
     }
 
     /// Accounts for memory that was `before` bytes and now is `after`.
     #[inline]
-    pub(crate) fn account(&mut self, before: usize, after: usize) {
+    pub fn account(&mut self, before: usize, after: usize) {
         self.used = (self.used + after).saturating_sub(before);
     }
 
@@ -130,7 +143,7 @@ impl Heap {
 
     /// The amount of a dimension.
     #[inline]
-    pub(crate) fn amount(&self, dimension: Word) -> f64 {
+    pub fn amount(&self, dimension: Word) -> f64 {
         f64::from_bits(self.boxes[dimension.payload()])
     }
 
@@ -152,7 +165,8 @@ impl Heap {
         word.as_number().or_else(|| self.as_integer(word).map(|integer| integer as f64))
     }
 
-    pub(crate) fn add_native(&mut self, native: Native) -> Result<Word> {
+    /// A new [`Native`].
+    pub fn add_native(&mut self, native: Native) -> Result<Word> {
         let kind = match native {
             Native::Vacant | Native::Range(_) => Kind::Range,
             Native::Easing(_) => Kind::Easing,
@@ -166,7 +180,8 @@ impl Heap {
         Ok(self.register(kind, index, bytes))
     }
 
-    pub(crate) fn native(&self, word: Word) -> &Native {
+    /// The content of `word`, if it is a [`Native`].
+    pub fn native(&self, word: Word) -> &Native {
         match word.kind() {
             Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => &self.natives[word.payload()],
             _ => &Native::Vacant,
@@ -174,9 +189,9 @@ impl Heap {
     }
 
     /// The curve that `text` spells; `linear` if it spells none.
-    pub(crate) fn easing(&mut self, text: &str) -> Result<Word> {
+    pub fn easing(&mut self, text: &str) -> Result<Word> {
         match Easing::parse(text) {
-            Some(easing) => self.add_native(Native::Easing(Arc::new((text.to_owned(), easing)))),
+            Some(easing) => self.add_native(Native::Easing(Arc::new(Parsed { source: text.to_owned(), form: easing }))),
             None => self.easing("linear"),
         }
     }
@@ -185,12 +200,12 @@ impl Heap {
     pub fn time_format(&mut self, pattern: &str, device: bool) -> Result<Word> {
         self.check_room(pattern.len() * size_of::<Piece>())?;
         let pieces = bindweed_apl::time::pieces(pattern, device).collect();
-        self.add_native(Native::Format(Arc::new((pattern.to_owned(), pieces))))
+        self.add_native(Native::Format(Arc::new(Parsed { source: pattern.to_owned(), form: pieces })))
     }
 
     /// The value that stands for `error` at `site`.
     #[cold]
-    pub(crate) fn failure(&mut self, error: Error, site: u32) -> Word {
+    pub fn failure(&mut self, error: Error, site: SiteId) -> Word {
         match error.limit() {
             Some(limit) => Word::exceeded(limit, site),
             None => self.add_native(Native::Failure(error, site)).unwrap_or(Word::exceeded(Limit::Memory, site)),
@@ -198,10 +213,13 @@ impl Heap {
     }
 
     /// The error and the site of a failure.
-    pub(crate) fn cause(&self, failure: Word) -> (Error, u32) {
+    pub fn cause(&self, failure: Word) -> (Error, SiteId) {
         match self.native(failure) {
             Native::Failure(error, site) => (error.clone(), *site),
-            _ => (self.limits.exceeded(failure.exceeded_limit().unwrap_or(Limit::Memory)), failure.payload()),
+            _ => (
+                self.limits.exceeded(failure.exceeded_limit().unwrap_or(Limit::Memory)),
+                SiteId::from_raw(failure.payload()),
+            ),
         }
     }
 
@@ -231,7 +249,7 @@ impl Heap {
 
     /// Counts one holder fewer. The object stays readable until the next sweep.
     #[inline]
-    pub(crate) fn release(&mut self, word: Word) {
+    pub fn release(&mut self, word: Word) {
         if let Some(holders) = self.holders(word) {
             *holders -= 1;
             if *holders == 0 {
@@ -284,8 +302,8 @@ impl Native {
     fn bytes(&self) -> usize {
         match self {
             Self::Vacant | Self::Range(_) => 0,
-            Self::Easing(easing) => ENTRY + easing.0.len() * 16,
-            Self::Format(format) => ENTRY + format.0.len() * (1 + size_of::<Piece>()),
+            Self::Easing(easing) => ENTRY + easing.source.len() * 16,
+            Self::Format(format) => ENTRY + format.source.len() * (1 + size_of::<Piece>()),
             Self::Failure(error, _) => 2 * ENTRY + error.message().len(),
         }
     }

@@ -45,7 +45,7 @@ impl Heap {
 
     /// The content of a word that is known to be text.
     #[inline]
-    pub(crate) fn text(&self, text: Word) -> &str {
+    pub fn text(&self, text: Word) -> &str {
         &self.texts[text.payload()].content
     }
 

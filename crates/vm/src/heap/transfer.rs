@@ -1,8 +1,8 @@
-//! Copies plain values into the heap and out of it.
+//! Copies values into the heap and out of it.
 
 use bindweed_core::{Limit, Result, Value, descend};
 
-use super::Heap;
+use super::{Heap, Native};
 use crate::{Kind, Word};
 
 impl Heap {
@@ -49,6 +49,27 @@ impl Heap {
         }
     }
 
+    /// A copy of a word of another heap.
+    pub(crate) fn copy_from(&mut self, other: &Self, word: Word) -> Result<Word> {
+        match (word.kind(), other.native(word)) {
+            (Kind::Text, _) => self.key(other.text(word)),
+            (kind @ (Kind::Dp | Kind::Percent | Kind::BigInt), _) => self.boxed(kind, other.boxes[word.payload()]),
+            (kind @ (Kind::List | Kind::Map | Kind::Dict), _) => {
+                let mark = self.mark();
+                for (position, &item) in other.items(word).iter().enumerate() {
+                    let key = (kind != Kind::List).then(|| other.key_at(word, position));
+                    for part in key.into_iter().chain([item]) {
+                        let copy = descend(|| self.copy_from(other, part))?;
+                        self.push(copy)?;
+                    }
+                }
+                if kind == Kind::List { self.list(mark) } else { self.keyed(kind, mark) }
+            }
+            (_, Native::Vacant) => Ok(word),
+            (_, native) => self.add_native(native.clone()),
+        }
+    }
+
     /// Fails if `word` is too large to write out.
     #[inline]
     pub(crate) fn check_exportable(&self, word: Word) -> Result<()> {
@@ -65,7 +86,7 @@ impl Heap {
     }
 
     /// A plain copy of `word`, in which `link` supplies the outputs.
-    pub(crate) fn export_with(&self, word: Word, link: &mut dyn FnMut(u32) -> Result<Value>) -> Result<Value> {
+    pub fn export_with(&self, word: Word, link: &mut dyn FnMut(Word) -> Result<Value>) -> Result<Value> {
         let mut inner = |item: Word| descend(|| self.export_with(item, link));
         let items = self.items(word).iter();
         Ok(match word.kind() {
@@ -78,7 +99,7 @@ impl Heap {
             Kind::Text => Value::from(self.text(word)),
             Kind::Dp => Value::Dp(self.amount(word)),
             Kind::Percent => Value::Percent(self.amount(word)),
-            Kind::Link => link(word.payload())?,
+            Kind::Link => link(word)?,
             Kind::List | Kind::Range => {
                 Value::List(exactly((0..self.length(word).unwrap_or(0)).map(|at| inner(self.element(word, at))))?)
             }

@@ -2,15 +2,15 @@
 
 use std::cmp::Ordering;
 
-use bindweed_apl::{self as apl, color};
+use bindweed_apl as apl;
 use bindweed_core::Result;
 
 use super::Rules;
+use crate::arithmetic::on_floats;
 use crate::op::Op;
-use crate::operations::on_floats;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order, equal, truthy, index, write };
+pub static RULES: Rules = Rules { arithmetic, order, equal, truthy, index };
 
 /// The unit and the amount of a number or a dimension. A number's unit is [`Kind::Number`].
 fn measure(heap: &Heap, word: Word) -> Option<(Kind, f64)> {
@@ -24,7 +24,7 @@ fn measure(heap: &Heap, word: Word) -> Option<(Kind, f64)> {
 /// Two amounts in one unit, which a plain number takes from the dimension beside it.
 fn alike(machine: &Machine, a: Word, b: Word) -> Option<(Kind, f64, f64)> {
     let ((a_unit, a), (b_unit, b)) = (measure(&machine.heap, a)?, measure(&machine.heap, b)?);
-    let scale = |unit| if unit == Kind::Percent && !machine.device { 100.0 } else { 1.0 };
+    let scale = |unit| if unit == Kind::Percent && !machine.language.device { 100.0 } else { 1.0 };
     match (a_unit, b_unit) {
         _ if a_unit == b_unit => Some((a_unit, a, b)),
         (Kind::Number, unit) => Some((unit, a * scale(unit), b)),
@@ -57,7 +57,7 @@ fn natural_order(machine: &Machine, a: Word, b: Word) -> Result<Option<Ordering>
     }
     let (unit, mut x, mut y) = alike(machine, a, b).ok_or(())?;
     // 0.07 is 7%, although 0.07 * 100 is not 7.
-    if unit == Kind::Percent && !machine.device && a.is_number() != b.is_number() {
+    if unit == Kind::Percent && !machine.language.device && a.is_number() != b.is_number() {
         (x, y) = if a.is_number() { (a.float(), y / 100.0) } else { (x / 100.0, b.float()) };
     }
     Ok(x.partial_cmp(&y))
@@ -71,7 +71,7 @@ fn order(machine: &Machine, a: Word, b: Word) -> Result<Option<Ordering>> {
     let is_nan = |word: Word| word.as_number().is_some_and(f64::is_nan);
     Ok(natural_order(machine, a, b).unwrap_or_else(|()| {
         let made_up = if equal_without_order(a, b) { Ordering::Equal } else { Ordering::Less };
-        (machine.device && !is_nan(a) && !is_nan(b)).then_some(made_up)
+        (machine.language.device && !is_nan(a) && !is_nan(b)).then_some(made_up)
     }))
 }
 
@@ -103,40 +103,34 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
     })
 }
 
-pub fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
-    match word.kind() {
-        Kind::Number => apl::number::write(out, word.float()),
-        Kind::Text => out.push_str(heap.text(word)),
-        Kind::Bool => out.push_str(if word == Word::TRUE { "true" } else { "false" }),
-        Kind::Color => color::write(out, word.payload()),
-        Kind::Auto => out.push_str("auto"),
-        unit @ (Kind::Dp | Kind::Percent) => {
-            apl::number::write(out, heap.amount(word));
-            out.push_str(if unit == Kind::Dp { "dp" } else { "%" });
-        }
-        _ => {}
-    }
-    Ok(())
+/// APL's number for any value.
+#[inline]
+pub fn number_of(machine: &mut Machine, word: Word) -> Result<f64> {
+    word.as_number().map_or_else(|| convert_to_number(machine, word), Ok)
 }
 
-impl Machine {
-    /// APL's number for any value.
-    #[inline]
-    pub(crate) fn number_of(&mut self, word: Word) -> Result<f64> {
-        word.as_number().map_or_else(|| self.convert_to_number(word), Ok)
-    }
+fn convert_to_number(machine: &mut Machine, word: Word) -> Result<f64> {
+    let number = match word.kind() {
+        Kind::Bool => Some(word.payload().into()),
+        Kind::Dp => Some(machine.heap.amount(word)),
+        Kind::Percent if !machine.language.device => Some(machine.heap.amount(word) / 100.0),
+        Kind::Text => {
+            machine.charge(8 + machine.heap.text(word).len())?;
+            apl::number::leading_number(machine.heap.text(word))
+        }
+        _ => None,
+    };
+    Ok(number.unwrap_or(if machine.language.device { f64::NAN } else { 0.0 }))
+}
 
-    fn convert_to_number(&mut self, word: Word) -> Result<f64> {
-        let number = match word.kind() {
-            Kind::Bool => Some(word.payload().into()),
-            Kind::Dp => Some(self.heap.amount(word)),
-            Kind::Percent if !self.device => Some(self.heap.amount(word) / 100.0),
-            Kind::Text => {
-                self.charge(8 + self.heap.text(word).len())?;
-                apl::number::leading_number(self.heap.text(word))
-            }
-            _ => None,
-        };
-        Ok(number.unwrap_or(if self.device { f64::NAN } else { 0.0 }))
+/// APL's whole number for any value: text is read in `base`, and the rest is rounded.
+pub fn whole_of(machine: &mut Machine, word: Word, base: u32) -> Result<f64> {
+    match word.kind() {
+        Kind::Text => {
+            machine.charge(machine.heap.text(word).len() / 2)?;
+            Ok(apl::number::leading_integer(machine.heap.text(word), base))
+        }
+        Kind::Number | Kind::Bool | Kind::Dp => Ok(number_of(machine, word)?.round() + 0.0),
+        _ => Ok(0.0),
     }
 }

@@ -1,14 +1,14 @@
 //! AX's operators.
 
-use bindweed_core::{Limit, Result, number};
+use bindweed_core::{Limit, Result};
 
 use super::Rules;
 use super::strict::{self, Numbers};
+use crate::arithmetic::on_floats;
 use crate::op::Op;
-use crate::operations::on_floats;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index, write };
+pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index };
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     match (op, a.kind(), b.kind()) {
@@ -62,8 +62,4 @@ fn truthy(heap: &Heap, word: Word) -> Result<bool> {
 
 fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
     strict::required(heap, subject, key, false)
-}
-
-pub fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
-    strict::write(heap, out, word, number::write_shortest)
 }

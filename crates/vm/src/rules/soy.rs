@@ -5,13 +5,14 @@ use std::cmp::Ordering;
 use bindweed_core::{Result, number};
 use bindweed_dialects::soy;
 
+use super::Rules;
 use super::strict::{self, Numbers};
-use super::{Rules, expected};
+use crate::arithmetic::on_floats;
 use crate::op::Op;
-use crate::operations::on_floats;
+use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order, equal, truthy, index, write };
+pub static RULES: Rules = Rules { arithmetic, order, equal, truthy, index };
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     if op == Op::Add && Numbers::of(&machine.heap, a, b).is_none() {
@@ -62,8 +63,4 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
         _ => return Err(strict::cannot_index(subject, key)),
     };
     Ok(found.unwrap_or(Word::NULL))
-}
-
-pub fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
-    strict::write(heap, out, word, soy::write_float)
 }

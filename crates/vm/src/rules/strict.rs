@@ -2,9 +2,8 @@
 
 use std::cmp::Ordering;
 
-use bindweed_core::{Error, ErrorKind, Limit, Result, descend, number};
+use bindweed_core::{Error, ErrorKind, Result};
 
-use super::described;
 use crate::op::Op;
 use crate::{Heap, Kind, Word};
 
@@ -65,7 +64,7 @@ pub fn checked(op: Op, a: i64, b: i64) -> Option<i64> {
 
 #[cold]
 pub fn cannot(verb: &str, a: Word, b: Word) -> Error {
-    Error::new(ErrorKind::Type, format!("cannot {verb} {} and {}", described(a), described(b)))
+    Error::new(ErrorKind::Type, format!("cannot {verb} {} and {}", a.described(), b.described()))
 }
 
 /// An integer result, which is missing if it overflowed.
@@ -90,8 +89,8 @@ pub fn order_numbers(machine: &crate::Machine, a: Word, b: Word) -> Result<Optio
 
 #[cold]
 pub fn cannot_index(subject: Word, key: Word) -> Error {
-    let key = if key.is_number() { "a float" } else { described(key) };
-    Error::new(ErrorKind::Type, format!("cannot look up {key} in {}", described(subject)))
+    let key = if key.is_number() { "a float" } else { key.described() };
+    Error::new(ErrorKind::Type, format!("cannot look up {key} in {}", subject.described()))
 }
 
 /// A lookup that must find something.
@@ -110,33 +109,4 @@ pub fn required(heap: &Heap, subject: Word, key: Word, from_end: bool) -> Result
         }
         _ => Err(cannot_index(subject, key)),
     }
-}
-
-/// Appends any value's text, with floats as `write_float` shows them.
-pub fn write(heap: &Heap, out: &mut String, word: Word, write_float: fn(&mut String, f64)) -> Result<()> {
-    match word.kind() {
-        Kind::Number => write_float(out, word.float()),
-        Kind::Int | Kind::BigInt => number::write_integer(out, heap.as_integer(word).unwrap_or(0)),
-        Kind::Null => out.push_str("null"),
-        kind @ (Kind::List | Kind::Map | Kind::Dict) => {
-            out.push(if kind == Kind::List { '[' } else { '{' });
-            for (position, &item) in heap.items(word).iter().enumerate() {
-                out.push_str(if position > 0 { ", " } else { "" });
-                let (key, value) = match kind {
-                    Kind::Map => (heap.key_at(word, position), item),
-                    Kind::Dict => heap.pair(item),
-                    _ => (Word::NULL, item),
-                };
-                if kind != Kind::List {
-                    descend(|| write(heap, out, key, write_float))?;
-                    out.push_str(": ");
-                }
-                descend(|| write(heap, out, value, write_float))?;
-                heap.limits.check(Limit::StringSize, out.len())?;
-            }
-            out.push(if kind == Kind::List { ']' } else { '}' });
-        }
-        _ => return super::apl::write(heap, out, word),
-    }
-    Ok(())
 }

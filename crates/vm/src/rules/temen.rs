@@ -1,14 +1,15 @@
 //! temen's operators.
 
-use bindweed_core::{Result, number};
+use bindweed_core::Result;
 
+use super::Rules;
 use super::strict::{self, Numbers};
-use super::{Rules, expected};
+use crate::arithmetic::on_floats;
 use crate::op::Op;
-use crate::operations::on_floats;
+use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index, write };
+pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index };
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     let numbers = Numbers::for_operator(&machine.heap, op, a, b)?;
@@ -39,11 +40,4 @@ fn truthy(_: &Heap, word: Word) -> Result<bool> {
 
 fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
     strict::required(heap, subject, key, true)
-}
-
-fn write(heap: &Heap, out: &mut String, word: Word) -> Result<()> {
-    match word.kind() {
-        Kind::Text | Kind::Number | Kind::Int | Kind::BigInt => strict::write(heap, out, word, number::write_shortest),
-        _ => Err(expected("a string or a number", word)),
-    }
 }

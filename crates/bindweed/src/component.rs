@@ -1,0 +1,106 @@
+//! The components of an APL document.
+
+use std::fmt;
+
+use bindweed_runtime as runtime;
+
+use crate::{Input, Result, Value, ValueRef};
+
+/// Names one component of an instance, from the frame that adds it to the one that removes it or one around it.
+/// After that, a later component may get the same id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ComponentId(u64);
+
+impl ComponentId {
+    pub(crate) fn new(id: runtime::ComponentId) -> Self {
+        Self(id.into())
+    }
+}
+
+impl From<ComponentId> for u64 {
+    fn from(id: ComponentId) -> Self {
+        id.0
+    }
+}
+
+impl From<u64> for ComponentId {
+    fn from(number: u64) -> Self {
+        Self(number)
+    }
+}
+
+/// A component of an APL document, as it is now.
+#[derive(Clone, Copy)]
+pub struct Component<'a> {
+    instance: &'a runtime::Instance,
+    id: runtime::ComponentId,
+}
+
+impl<'a> Component<'a> {
+    pub(crate) fn new(instance: &'a runtime::Instance, id: runtime::ComponentId) -> Self {
+        Self { instance, id }
+    }
+
+    /// Its id in the instance, which is not its `id` property.
+    pub fn id(self) -> ComponentId {
+        ComponentId::new(self.id)
+    }
+
+    /// Its type, such as `Text`. A layout has already become the component that it stands for.
+    pub fn kind(self) -> &'a str {
+        self.instance.components().kind(self.id)
+    }
+
+    /// The component that it is in.
+    pub fn parent(self) -> Option<Self> {
+        self.instance.components().parent(self.id).map(|id| Self { id, ..self })
+    }
+
+    /// The components in it.
+    pub fn children(self) -> impl Iterator<Item = Component<'a>> + 'a {
+        self.instance.components().children(Some(self.id)).map(move |id| Self { id, ..self })
+    }
+
+    /// How many siblings come before it.
+    pub fn position(self) -> usize {
+        self.instance.components().position(self.id)
+    }
+
+    /// The properties that the document or a style sets, each coerced to its type. Event handlers are as written.
+    pub fn properties(self) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
+        self.instance.components().properties(self.id)
+    }
+
+    /// One of its [`properties`](Self::properties).
+    pub fn property(self, name: &str) -> Option<Result<ValueRef<'a>>> {
+        self.instance.components().property(self.id, name)
+    }
+
+    /// A bound variable, a layout's parameter, or `data`, `index`, `length` or `ordinal`, as this component sees it.
+    pub fn variable(self, name: &str) -> Option<Result<ValueRef<'a>>> {
+        self.instance.components().variable(self.id, name)
+    }
+
+    /// The handle for a bound variable that this component sees, or for a path inside one. Once set, the variable keeps
+    /// that value and no longer follows its expression, until it is removed or its component goes.
+    ///
+    /// # Errors
+    /// There is no such variable, or it cannot be set.
+    pub fn input(self, path: &str) -> Result<Input> {
+        runtime::Input::bound(self.instance.components(), self.id, path).map(Input)
+    }
+
+    /// The tree from here down, as `{"type": ..., "props": {...}, "children": [...]}`.
+    ///
+    /// # Errors
+    /// A property has failed, or the tree is larger than the memory limit.
+    pub fn to_value(self) -> Result<Value> {
+        self.instance.component_value(self.id)
+    }
+}
+
+impl fmt::Debug for Component<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Component").field("id", &self.id()).field("kind", &self.kind()).finish()
+    }
+}

@@ -1,0 +1,114 @@
+//! What a frame did.
+
+use std::fmt;
+
+use bindweed_runtime as runtime;
+
+use crate::{Component, ComponentId, Result, ValueRef};
+
+/// What one frame changed.
+///
+/// To keep a tree in step, drop the [`removed`](Self::removed) components, insert the [`added`](Self::added) ones in the
+/// order given, and then apply the [`changes`](Self::changes). The first frame of an APL document adds its root; that
+/// of any other document changes every output.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    pub(crate) instance: &'a runtime::Instance,
+}
+
+impl<'a> Frame<'a> {
+    /// The outputs whose values changed. Those of a component that appeared or went are not among them.
+    #[inline]
+    pub fn changes(self) -> impl Iterator<Item = Change<'a>> + 'a {
+        self.instance.log().changes.iter().map(move |&change| Change { instance: self.instance, change })
+    }
+
+    /// How many [`changes`](Self::changes) there are.
+    #[inline]
+    pub fn change_count(self) -> usize {
+        self.instance.log().changes.len()
+    }
+
+    /// The components that appeared, each with all that is under it. Siblings come in their order.
+    pub fn added(self) -> impl ExactSizeIterator<Item = Component<'a>> + 'a {
+        self.instance.log().added.iter().map(move |&id| Component::new(self.instance, id))
+    }
+
+    /// The components that went, each with all that was under it.
+    pub fn removed(self) -> impl ExactSizeIterator<Item = ComponentId> + 'a {
+        self.instance.log().removed.iter().map(|&id| ComponentId::new(id))
+    }
+
+    /// Whether nothing changed, appeared or went.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        let log = self.instance.log();
+        log.changes.is_empty() && log.added.is_empty() && log.removed.is_empty()
+    }
+}
+
+impl fmt::Debug for Frame<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Frame")
+            .field("changes", &self.change_count())
+            .field("added", &self.added().len())
+            .field("removed", &self.removed().len())
+            .finish()
+    }
+}
+
+/// Names one output of an instance, for as long as its component exists. It is cheap to hash and to compare.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OutputId(runtime::OutputId);
+
+impl fmt::Debug for OutputId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// An output that has a new value.
+#[derive(Clone, Copy)]
+pub struct Change<'a> {
+    instance: &'a runtime::Instance,
+    change: runtime::Change,
+}
+
+impl<'a> Change<'a> {
+    /// Which output it is.
+    #[inline]
+    pub fn id(self) -> OutputId {
+        OutputId(self.change.id)
+    }
+
+    /// The new value.
+    ///
+    /// # Errors
+    /// The binding failed, or one that it reads did. It changes again when its inputs are mended.
+    #[inline(always)]
+    pub fn value(self) -> Result<ValueRef<'a>> {
+        self.instance.results().changed_value(self.change)
+    }
+
+    /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`.
+    pub fn path(self) -> &'a str {
+        self.instance.results().path(self.change.id)
+    }
+
+    /// In an APL document, the component whose property this is.
+    pub fn component(self) -> Option<Component<'a>> {
+        let (component, _) = self.instance.results().owner(self.change.id)?;
+        Some(Component::new(self.instance, component))
+    }
+
+    /// In an APL document, the name of the property.
+    pub fn property(self) -> Option<&'a str> {
+        self.instance.results().owner(self.change.id).map(|(_, name)| name)
+    }
+}
+
+impl fmt::Debug for Change<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Change").field("path", &self.path()).field("value", &self.value()).finish()
+    }
+}

@@ -1,0 +1,86 @@
+//! Records the tree of components that a host reads, with their properties and variables.
+
+use ahash::AHashMap;
+use bindweed_compiler::{Compiler, Id, Place, Term};
+use bindweed_core::{Limit, Result};
+use bindweed_runtime::plan::{
+    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tree, Variable, VariableId,
+};
+
+#[derive(Default)]
+pub struct TreeBuilder {
+    tree: Tree,
+    /// Each name is in the program once.
+    names: AHashMap<String, StringId>,
+}
+
+/// Where a node stands in the tree; see [`Node`].
+pub struct Attachment {
+    pub table: TableId,
+    pub parent: Option<NodeId>,
+    pub presence: Option<Cell>,
+    pub scope: Option<VariableId>,
+}
+
+impl TreeBuilder {
+    fn name(&mut self, compiler: &mut Compiler, name: &str) -> StringId {
+        match self.names.get(name) {
+            Some(&known) => known,
+            None => *self.names.entry(name.to_owned()).or_insert(compiler.add_string(name)),
+        }
+    }
+
+    /// Adds a component. Its properties have to follow before the next one is added.
+    pub fn node(&mut self, compiler: &mut Compiler, kind: &str, attachment: Attachment) -> Result<NodeId> {
+        let Attachment { table, parent, presence, scope } = attachment;
+        let (kind, first) = (self.name(compiler, kind), self.tree.properties.next_idx());
+        let node = self.tree.nodes.push(Node { table, parent, kind, presence, properties: first..first, scope });
+        compiler.options.limits.check(Limit::Components, self.tree.nodes.len())?;
+        Ok(node)
+    }
+
+    /// Adds a property to the last component. `in_dp` is whether a float stands for so many dp.
+    pub fn property(
+        &mut self,
+        compiler: &mut Compiler,
+        name: &str,
+        (value, in_dp): (Id, bool),
+        place: Place,
+    ) -> Result<()> {
+        let source = match compiler.graph.as_constant(value) {
+            Some(word) => {
+                let shown = compiler.graph.property_constant(word, in_dp)?;
+                Source::Constant(compiler.add_constant(shown))
+            }
+            None => Source::Output(compiler.output(value, Role::Output, in_dp, place)?),
+        };
+        let name = self.name(compiler, name);
+        self.tree.properties.push(Property { name, source });
+        if let Some(node) = self.tree.nodes.last_mut() {
+            node.properties.end = self.tree.properties.next_idx();
+        }
+        Ok(())
+    }
+
+    /// Adds a variable that the host can read through a component, and set if it has a setter.
+    pub fn variable(
+        &mut self,
+        compiler: &mut Compiler,
+        name: &str,
+        outer: Option<VariableId>,
+        value: Term,
+        setter: Option<Cell>,
+    ) -> VariableId {
+        let content = match (value, setter) {
+            (Term::Constant(word), _) => Content::Constant(compiler.add_constant(word)),
+            (Term::Cell(cell), None) => Content::Cell(cell),
+            (Term::Cell(value), Some(setter)) => Content::Settable { value, setter },
+        };
+        let name = self.name(compiler, name);
+        self.tree.variables.push(Variable { name, outer, content })
+    }
+
+    pub fn finish(self) -> Tree {
+        self.tree
+    }
+}

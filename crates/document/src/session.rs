@@ -1,0 +1,73 @@
+//! One compilation, with its errors and warnings.
+
+use bindweed_compiler::{Compiler, Id, Scope};
+use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_dialects::Dialect;
+use bindweed_runtime::Program;
+use bindweed_syntax::Form;
+use bindweed_vm::Word;
+
+/// A program, or why there is none.
+pub struct Compiled {
+    /// There is at least one error if there is no program.
+    pub program: Result<Program, Vec<Error>>,
+    /// What is wrong but does not stop the program from running.
+    pub warnings: Vec<Error>,
+}
+
+/// One compilation, which goes on after an error in a string so that all of them are found.
+pub struct Session<'a> {
+    pub compiler: Compiler<'a>,
+    errors: Vec<Error>,
+    /// A layout is compiled once for each use, but is wrong only once.
+    warned: ahash::AHashSet<(String, String)>,
+}
+
+/// More than this many errors or warnings help nobody.
+const MOST_DIAGNOSTICS: usize = 1000;
+
+impl<'a> Session<'a> {
+    pub fn new(compiler: Compiler<'a>) -> Self {
+        Self { compiler, errors: Vec::new(), warned: ahash::AHashSet::new() }
+    }
+
+    pub fn warn(&mut self, warning: Error, path: &str) {
+        if self.compiler.warnings.len() < MOST_DIAGNOSTICS
+            && self.warned.insert((path.to_owned(), warning.message().to_owned()))
+        {
+            self.compiler.warnings.push(warning.with_path(path));
+        }
+    }
+
+    /// The node for the string at `path`. Only passing a limit ends the compilation.
+    pub fn lower(&mut self, text: &str, form: Form, path: &str, scope: &mut dyn Scope) -> Result<Id> {
+        let known = self.compiler.warnings.len();
+        let lowered = self.compiler.lower(text, form, scope);
+        self.compiler.warnings.truncate(MOST_DIAGNOSTICS.max(known));
+        let new = self.compiler.warnings.split_off(known);
+        self.compiler.warnings.extend(new.into_iter().map(|warning| warning.with_path(path)));
+        match lowered {
+            Err(error) if error.kind() == ErrorKind::Limit => Err(error.with_path(path)),
+            // Published APL documents have such strings, and a device shows them as they are.
+            Err(error) if self.compiler.language.dialect == Dialect::Apl => {
+                self.warn(error, path);
+                self.compiler.graph.spend(text.len()).and_then(|()| self.compiler.graph.text(text))
+            }
+            Err(error) => Ok(self.fail(error, path)),
+            lowered => lowered,
+        }
+    }
+
+    /// Notes an error, and returns a node to go on with.
+    pub fn fail(&mut self, error: Error, path: &str) -> Id {
+        self.errors.extend((self.errors.len() < MOST_DIAGNOSTICS).then(|| error.with_path(path)));
+        self.compiler.graph.constant(Word::NULL)
+    }
+
+    pub fn finish(mut self, build: impl FnOnce(Compiler) -> Result<Program>) -> Compiled {
+        let warnings = std::mem::take(&mut self.compiler.warnings);
+        let program =
+            if self.errors.is_empty() { build(self.compiler).map_err(|error| vec![error]) } else { Err(self.errors) };
+        Compiled { program, warnings }
+    }
+}

@@ -1,0 +1,123 @@
+//! Applies one change of the host's to the cells that it concerns.
+
+use bindweed_apl::PAYLOAD;
+use bindweed_core::path::{self, Segment};
+use bindweed_core::{ErrorKind, Result};
+use bindweed_vm::Word;
+use bindweed_vm::heap::Edit;
+
+use super::handle::{Input, Target};
+use super::refusal;
+use super::setting::Setting;
+use crate::plan::{Cell, Role, RowId, SlotId};
+use crate::program::Program;
+use crate::read::{Components, Results};
+use crate::state::{ComponentId, State};
+
+/// What the host does at a path.
+pub enum Operation<'a> {
+    Set(Setting<'a>),
+    Push(Setting<'a>),
+    Remove,
+}
+
+pub struct Editor<'a> {
+    pub program: &'a Program,
+    pub state: &'a mut State,
+    pub operation: Operation<'a>,
+}
+
+impl Editor<'_> {
+    #[inline(never)]
+    pub fn apply(mut self, input: &Input) -> Result<()> {
+        if input.program != self.program.id {
+            return Err(refusal("this input belongs to another program"));
+        }
+        self.state.vm.needs_cleanup = true;
+        let outcome = self.edit_target(input);
+        self.state.vm.sweep();
+        outcome.map_err(|error| match error.kind() {
+            ErrorKind::Input => refusal(format!("cannot change `{}`: {}", path::write(&input.path), error.message())),
+            _ => error.with_path(&path::write(&input.path)),
+        })
+    }
+
+    fn edit_target(&mut self, input: &Input) -> Result<()> {
+        let inside = &input.path[1..];
+        match input.target {
+            Target::Data { own_slot, map } => {
+                if let Some(slot) = own_slot {
+                    self.edit_variable(slot, inside)?;
+                }
+                map.map_or(Ok(()), |map| self.edit_map(map, &input.path))
+            }
+            Target::Bound { component, value, setter } => self.edit_bound(component, value, setter, inside),
+        }
+    }
+
+    /// Each place gets a copy of its own of the value, since either may later be edited in place.
+    fn import(&mut self) -> Result<Edit> {
+        let machine = &mut self.state.vm.machine;
+        match &self.operation {
+            Operation::Set(setting) => setting.import(machine).map(Edit::Set),
+            Operation::Push(setting) => setting.import(machine).map(Edit::Push),
+            Operation::Remove => Ok(Edit::Remove),
+        }
+    }
+
+    fn edit_variable(&mut self, slot: SlotId, path: &[Segment]) -> Result<()> {
+        let (declared, current) = (self.program.plan().slots[slot], self.state.cells.slots[slot]);
+        let new = match (self.import()?, path) {
+            (Edit::Set(time), []) if declared.role == Role::Time && time.is_number() => Some(time),
+            _ if declared.role == Role::Time => return Err(refusal("a time must be a number")),
+            (Edit::Remove, []) => Some(declared.initial),
+            (edit, _) => self.state.vm.machine.heap.edit(Some(current), path, edit)?,
+        };
+        if let Some(new) = new {
+            self.write(Cell::Slot(slot), declared.role, RowId::FIRST, new);
+        }
+        Ok(())
+    }
+
+    fn edit_map(&mut self, slot: SlotId, path: &[Segment]) -> Result<()> {
+        let (edit, map) = (self.import()?, self.state.cells.slots[slot]);
+        let heap = &mut self.state.vm.machine.heap;
+        let is_payload =
+            |name: &str| name == PAYLOAD && self.program.plan().inputs.has_payload && heap.field(map, name).is_none();
+        let path = match path {
+            [Segment::Key(name), inside @ ..] if !inside.is_empty() && is_payload(name) => inside,
+            _ => path,
+        };
+        if let Some(new) = heap.edit(Some(map), path, edit)? {
+            self.write(Cell::Slot(slot), Role::Input, RowId::FIRST, new);
+        }
+        Ok(())
+    }
+
+    fn edit_bound(&mut self, component: ComponentId, value: Cell, setter: Cell, path: &[Segment]) -> Result<()> {
+        let (program, components) = (self.program, Components(Results { program: self.program, state: self.state }));
+        if !components.exists(component) {
+            return Err(refusal("its component no longer exists"));
+        }
+        let current = match components.read(component, setter) {
+            Word::ABSENT => components.read(component, value),
+            set => set,
+        };
+        let (own_table, seen_from) = (program.plan().table_of(setter), components.node(component).table);
+        let row = self.state.cells.tables.enclosing(program, own_table, seen_from, component.row);
+        let (edit, heap) = (self.import()?, &mut self.state.vm.machine.heap);
+        // The value may be part of the host's data, which must not change with it.
+        heap.freeze(current);
+        let new = match (edit, path) {
+            (Edit::Remove, []) => Word::ABSENT,
+            _ => heap.edit(Some(current).filter(|current| !current.is_failure()), path, edit)?.unwrap_or(current),
+        };
+        self.write(setter, Role::Latched, row, new);
+        Ok(())
+    }
+
+    fn write(&mut self, cell: Cell, role: Role, row: RowId, word: Word) {
+        self.state.vm.machine.budget.renew();
+        self.state.write(self.program, cell, role, row, word);
+    }
+}

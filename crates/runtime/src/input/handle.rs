@@ -1,0 +1,73 @@
+//! Paths that have been looked up.
+
+use bindweed_core::Result;
+use bindweed_core::path::{self, Segment};
+
+use super::refusal;
+use crate::plan::{Cell, Content, Role, SlotId};
+use crate::program::{Program, ProgramId};
+use crate::read::Components;
+use crate::state::ComponentId;
+
+/// A variable, or a path inside one, that has been looked up once so that setting it needs no name.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(super) program: ProgramId,
+    /// Set if this is a whole variable that no step reads, as in a lone expression. Setting it is then only a store.
+    unwatched: Option<(ProgramId, SlotId)>,
+    /// From the variable's name on.
+    pub(super) path: Vec<Segment>,
+    pub(super) target: Target,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Target {
+    /// The host's data: the variable's own slot, the map of all variables, both or neither.
+    Data { own_slot: Option<SlotId>, map: Option<SlotId> },
+    /// A component's variable; see [`Content::Settable`].
+    Bound { component: ComponentId, value: Cell, setter: Cell },
+}
+
+fn variable_name(path: &[Segment]) -> Option<&str> {
+    if let Segment::Key(name) = path.first()? { Some(name) } else { None }
+}
+
+impl Input {
+    /// The handle for a path in the host's data.
+    pub fn new(program: &Program, path: &str) -> Result<Self> {
+        Ok(Self::in_data(program, path::parse(path)?, true))
+    }
+
+    pub(crate) fn in_data(program: &Program, path: Vec<Segment>, may_be_time: bool) -> Self {
+        let is_time = |slot: SlotId| program.plan().slots[slot].role == Role::Time;
+        let named = variable_name(&path).and_then(|name| program.input_slot(name));
+        let own_slot = named.filter(|&slot| may_be_time || !is_time(slot));
+        let map = program.plan().inputs.map.filter(|_| !own_slot.is_some_and(is_time));
+        let is_unwatched =
+            |&slot: &SlotId| path.len() == 1 && map.is_none() && program.readers(Cell::Slot(slot)).is_empty();
+        let unwatched = own_slot.filter(is_unwatched).map(|slot| (program.id, slot));
+        Self { program: program.id, unwatched, path, target: Target::Data { own_slot, map } }
+    }
+
+    /// The handle for a path in a bound variable that a component sees.
+    pub fn bound(components: Components, component: ComponentId, written: &str) -> Result<Self> {
+        let path = path::parse(written)?;
+        match variable_name(&path).and_then(|name| components.variable_content(component, name)) {
+            Some(Content::Settable { value, setter }) => {
+                let target = Target::Bound { component, value, setter };
+                Ok(Self { program: components.0.program.id, unwatched: None, path, target })
+            }
+            Some(_) => {
+                let refused = refusal(format!("`{written}` is not a bound variable"));
+                Err(refused.with_help("declare it under `bind`, or set it in the data"))
+            }
+            None => Err(refusal(format!("the component has no variable `{written}`"))),
+        }
+    }
+
+    /// The slot, if this is a whole variable of `program` and nothing else has to know when it changes.
+    #[inline]
+    pub(crate) fn unwatched_slot(&self, program: &Program) -> Option<SlotId> {
+        self.unwatched.filter(|&(owner, _)| owner == program.id).map(|(_, slot)| slot)
+    }
+}

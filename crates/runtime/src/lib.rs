@@ -1,0 +1,37 @@
+//! Keeps a document's cells up to date, running only what a frame's changes reach.
+//!
+//! A compiler or a file hands over a [`plan::Plan`] and its bytecode. Only the verifier can turn those into a
+//! [`Program`], and only a program can be run, by an [`Instance`]. Nothing here knows a parser or the file format, and
+//! all that a frame tells is reachable by owned ids.
+//!
+//! Each module uses only those above it:
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `plan`, `verify`, `program`, `listing` | What a program is |
+//! | `state` | An instance's data: cells, rows, the schedule and the log of changes |
+//! | `read` | Values, components and errors, as a host reads them |
+//! | `update` | A frame: kernels, lists, numbering and formulas |
+//! | `input`, `expression`, `instance` | What a host calls |
+//!
+//! This crate is not a public interface. Use the `bindweed` crate.
+#![forbid(unsafe_code)]
+
+mod expression;
+mod input;
+mod instance;
+mod listing;
+pub mod plan;
+mod program;
+mod read;
+mod state;
+mod update;
+mod verify;
+
+pub use self::expression::Slice;
+pub use self::input::{Input, Setting};
+pub use self::instance::Instance;
+pub use self::listing::disassemble;
+pub use self::program::Program;
+pub use self::read::{Components, Results};
+pub use self::state::{Change, ChangeLog, ComponentId, OutputId};

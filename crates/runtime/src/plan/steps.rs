@@ -1,0 +1,71 @@
+//! The pieces of a frame's work.
+
+use std::ops::Range;
+
+use bindweed_vm::{Cell, ColumnId, SiteId};
+
+use super::ids::{OriginId, RowId, StepId, TableId};
+
+/// One piece of a frame's work.
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Runs bytecode.
+    Kernel(Kernel),
+    /// Matches this table's rows to its lists.
+    Repeat(TableId),
+    /// Counts the rows that have a component.
+    Number(Numbering),
+}
+
+/// Bytecode that computes one cell for each row of its table.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    /// The table.
+    pub table: TableId,
+    /// Its instructions.
+    pub code: Range<u32>,
+    /// The cell that it computes.
+    pub target: Cell,
+    /// Unless this cell is true, the target is [absent](bindweed_vm::Word::ABSENT) and the code does not run.
+    pub guard: Option<Cell>,
+    /// Whether a float in the target stands for so many dp, which spares animated sizes a box.
+    pub in_dp: bool,
+    /// Its first site. Each row of a fixed table has sites of its own.
+    pub first_site: SiteId,
+    /// How many sites a row has: none, one in all, or one for each instruction.
+    pub sites_per_row: u32,
+}
+
+/// `index` and `ordinal` count the components before a row, and whether a row has one may depend on them.
+/// So this step goes from row to row, and itself runs the kernels that lie between the two.
+#[derive(Clone, Copy, Debug)]
+pub struct Numbering {
+    /// The table.
+    pub table: TableId,
+    /// Receives the index.
+    pub index: ColumnId,
+    /// Receives the ordinal.
+    pub ordinal: ColumnId,
+    /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it again.
+    pub advance: Cell,
+    /// How many of the following steps are those kernels.
+    pub inner: u32,
+}
+
+impl Numbering {
+    /// The kernels that it runs itself, given that it is the step `own`.
+    pub fn inner_steps(&self, own: StepId) -> impl Iterator<Item = StepId> + use<> {
+        (1..=self.inner).map(move |nth| StepId::from_raw(own.raw().saturating_add(nth)))
+    }
+}
+
+/// A value that the host sees change.
+#[derive(Clone, Copy, Debug)]
+pub struct Output {
+    /// The kernel that computes it.
+    pub step: StepId,
+    /// Its row, if the kernel's table is fixed.
+    pub row: RowId,
+    /// Its place in the document.
+    pub origin: OriginId,
+}

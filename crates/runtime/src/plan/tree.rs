@@ -1,0 +1,82 @@
+//! The components of a document, with their properties and variables.
+
+use std::ops::Range;
+
+use bindweed_vm::Cell;
+use index_vec::IndexVec;
+
+use super::ids::{ConstantId, NodeId, OutputIndex, PropertyId, TableId, VariableId};
+use super::source::StringId;
+
+/// It is empty unless the document is APL.
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    /// Each after its parent and its earlier siblings.
+    pub nodes: IndexVec<NodeId, Node>,
+    /// The properties of all nodes.
+    pub properties: IndexVec<PropertyId, Property>,
+    /// The variables in their scopes.
+    pub variables: IndexVec<VariableId, Variable>,
+}
+
+/// A component, or one for each row of its table.
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// The table.
+    pub table: TableId,
+    /// The node that it is a child of.
+    pub parent: Option<NodeId>,
+    /// Its type.
+    pub kind: StringId,
+    /// The cell that tells whether it exists, unless it does whenever its parent does.
+    pub presence: Option<Cell>,
+    /// Its properties.
+    pub properties: Range<PropertyId>,
+    /// The innermost variable that it sees.
+    pub scope: Option<VariableId>,
+}
+
+/// A property of a component.
+#[derive(Clone, Copy, Debug)]
+pub struct Property {
+    /// Its name.
+    pub name: StringId,
+    /// Its value.
+    pub source: Source,
+}
+
+/// Where a property's value is.
+#[derive(Clone, Copy, Debug)]
+pub enum Source {
+    /// It never changes.
+    Constant(ConstantId),
+    /// In this output.
+    Output(OutputIndex),
+}
+
+/// A variable in the scope of a component.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    /// Its name.
+    pub name: StringId,
+    /// The next variable outward.
+    pub outer: Option<VariableId>,
+    /// Its value.
+    pub content: Content,
+}
+
+/// Where a variable's value is.
+#[derive(Clone, Copy, Debug)]
+pub enum Content {
+    /// It never changes.
+    Constant(ConstantId),
+    /// In this cell.
+    Cell(Cell),
+    /// The host can set it.
+    Settable {
+        /// Where it is.
+        value: Cell,
+        /// What the host has set, or else absent.
+        setter: Cell,
+    },
+}

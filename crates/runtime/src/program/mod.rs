@@ -1,0 +1,187 @@
+//! A plan that has been verified, with what frames need worked out once.
+
+mod dependencies;
+mod multimap;
+mod tree_index;
+
+use std::num::NonZeroU64;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use ahash::AHashMap;
+use bindweed_core::{Error, Limits, Result};
+use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
+use index_vec::IndexVec;
+
+pub(crate) use self::dependencies::{StepInfo, TableInfo};
+pub(crate) use self::multimap::Multimap;
+pub(crate) use self::tree_index::Child;
+use self::tree_index::TreeIndex;
+use crate::plan::{Cell, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId};
+use crate::verify::{Verified, verify};
+
+/// A plan and its code, which are safe to run. Only [`Program::new`] makes one, and nothing can change it.
+#[derive(Debug)]
+pub struct Program {
+    plan: Plan,
+    code: Code,
+    pub(crate) id: ProgramId,
+    pub(crate) steps: IndexVec<StepId, StepInfo>,
+    pub(crate) tables: IndexVec<TableId, TableInfo>,
+    pub(crate) tree: TreeIndex,
+    readers: Multimap<StepId>,
+    /// For each step, its outputs in the order of their rows.
+    outputs: Multimap<OutputIndex>,
+    /// Made when the first input is looked up.
+    input_slots: OnceLock<AHashMap<String, SlotId>>,
+}
+
+/// Tells one program's handles from another's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ProgramId(NonZeroU64);
+
+impl ProgramId {
+    fn next() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(NonZeroU64::MIN.saturating_add(COUNT.fetch_add(1, Ordering::Relaxed)))
+    }
+}
+
+/// A span of a string of the document.
+pub(crate) struct Place<'a> {
+    pub path: &'a str,
+    pub text: &'a str,
+    pub span: Range<usize>,
+}
+
+impl Program {
+    /// Verifies a plan and its bytecode, and binds them to the host's functions and limits.
+    pub fn new(mut plan: Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Self> {
+        plan.heap.limits = host.limits;
+        for constant in plan.slots.iter().map(|slot| slot.initial).chain(plan.constants.iter().copied()) {
+            plan.heap.retain(constant);
+            plan.heap.freeze(constant);
+        }
+        plan.heap.sweep();
+        let Verified { code, kernels, reads } = verify(&plan, bytecode, host)?;
+        let mut steps = dependencies::describe_steps(&plan, &code, &kernels);
+        tree_index::assign_presences(&plan, &mut steps);
+        let tables = dependencies::describe_tables(&plan, &steps);
+        let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
+        Ok(Self {
+            id: ProgramId::next(),
+            tree: TreeIndex::new(&plan, &tables),
+            readers: dependencies::readers(&plan, &steps, reads),
+            outputs: Multimap::new(plan.steps.len(), outputs),
+            input_slots: OnceLock::new(),
+            plan,
+            code,
+            steps,
+            tables,
+        })
+    }
+
+    /// Its structure.
+    #[inline]
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Its code.
+    #[inline]
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+
+    /// The host's limits.
+    pub fn limits(&self) -> Limits {
+        self.code.host().limits
+    }
+
+    /// A lone expression that needs no step but its own, as `eval()` runs it.
+    pub fn into_snippet(self) -> Option<Snippet> {
+        let (_, kernel) = self.result().filter(|_| self.plan.steps.len() == 1)?;
+        let Plan { slots, inputs, strings, heap, .. } = self.plan;
+        let inputs = inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
+        Some(Snippet {
+            code: self.code,
+            kernel,
+            initial: slots.iter().map(|slot| slot.initial).collect(),
+            heap,
+            inputs,
+        })
+    }
+
+    /// The step and the code of a lone expression's result.
+    pub(crate) fn result(&self) -> Option<(StepId, KernelId)> {
+        let Root::Expression(step) = self.plan.root else { return None };
+        Some((step, self.steps[step].kernel?))
+    }
+
+    /// The slot of the input called `name`.
+    pub(crate) fn input_slot(&self, name: &str) -> Option<SlotId> {
+        let Plan { inputs, strings, .. } = &self.plan;
+        let by_name = || inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
+        self.input_slots.get_or_init(by_name).get(name).copied()
+    }
+
+    /// The steps to schedule when a cell changes.
+    #[inline]
+    pub(crate) fn readers(&self, cell: Cell) -> &[StepId] {
+        self.readers.get(self.plan.cell_number(cell))
+    }
+
+    /// A step's outputs, in the order of their rows.
+    pub(crate) fn outputs_of(&self, step: StepId) -> &[OutputIndex] {
+        self.outputs.get(step.index())
+    }
+
+    /// The site of an instruction of a kernel, for one row. Past the kernel's end, it is the last one.
+    pub(crate) fn site(&self, step: StepId, row: RowId, pc: usize) -> SiteId {
+        let Some(kernel) = self.plan.kernel(step).filter(|kernel| kernel.sites_per_row > 0) else {
+            return SiteId::NOWHERE;
+        };
+        let rows_before = if self.plan.fixed_rows(kernel.table).is_some() { row.raw() } else { 0 };
+        let in_row = pc.min(kernel.sites_per_row as usize - 1) as u32;
+        let offset = rows_before.saturating_mul(kernel.sites_per_row).saturating_add(in_row);
+        SiteId::from_raw(kernel.first_site.raw().saturating_add(offset))
+    }
+
+    pub(crate) fn place(&self, site: SiteId) -> Option<Place<'_>> {
+        let Plan { source_map, strings, .. } = &self.plan;
+        let site = source_map.sites.get(site)?;
+        let origin = source_map.origins.get(site.origin)?;
+        let span = site.span.start as usize..site.span.end as usize;
+        Some(Place { path: strings.get(origin.path), text: strings.get(origin.text), span })
+    }
+
+    /// The error that a failure stands for, with its place.
+    #[cold]
+    pub(crate) fn error(&self, heap: &Heap, failure: Word) -> Error {
+        let (error, site) = heap.cause(failure);
+        match self.place(site) {
+            Some(Place { path, text, span }) if !text.is_empty() && text.get(span.clone()).is_some() => {
+                error.with_path(path).with_text(text).with_span(span)
+            }
+            Some(Place { path, .. }) => error.with_path(path),
+            None => error,
+        }
+    }
+
+    /// The JSON path of an output.
+    pub(crate) fn output_path(&self, output: OutputIndex) -> &str {
+        let origin = self.plan.outputs.get(output).and_then(|output| self.plan.source_map.origins.get(output.origin));
+        origin.map_or("", |origin| self.plan.strings.get(origin.path))
+    }
+
+    /// The slot of an output, if it is a formula.
+    #[inline]
+    pub(crate) fn formula_slot(&self, output: OutputIndex) -> Option<SlotId> {
+        let step = self.plan.outputs.get(output)?.step;
+        match (self.plan.kernel(step)?.target, self.steps[step].role) {
+            (Cell::Slot(slot), Role::Formula) => Some(slot),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The ways down a plan's tree, and from its cells back to its nodes.
+
+use ahash::AHashMap;
+use index_vec::{IndexVec, index_vec};
+
+use super::Multimap;
+use super::dependencies::{StepInfo, TableInfo};
+use crate::plan::{Cell, NodeId, OutputIndex, Plan, PropertyId, Role, Source, StepId, TableId};
+
+/// Something directly under a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Child {
+    Node(NodeId),
+    /// All the rows of a list.
+    Rows(TableId),
+}
+
+#[derive(Debug)]
+pub struct TreeIndex {
+    children: Multimap<Child>,
+    /// The property that each output is, if there are any.
+    owners: IndexVec<OutputIndex, Option<(NodeId, PropertyId)>>,
+}
+
+/// The document itself comes first.
+fn key(parent: Option<NodeId>) -> usize {
+    parent.map_or(0, |node| node.index() + 1)
+}
+
+impl TreeIndex {
+    pub fn new(plan: &Plan, tables: &IndexVec<TableId, TableInfo>) -> Self {
+        let nodes = &plan.tree.nodes;
+        let children = nodes.iter_enumerated().filter_map(|(id, node)| {
+            let child = match tables[node.table].roots.binary_search(&id) {
+                Ok(0) => Child::Rows(node.table),
+                Ok(_) => return None,
+                Err(_) => Child::Node(id),
+            };
+            Some((key(node.parent), child))
+        });
+        let mut owners = index_vec![None; if nodes.is_empty() { 0 } else { plan.outputs.len() }];
+        for (id, node) in nodes.iter_enumerated() {
+            for property in (node.properties.start.index()..node.properties.end.index()).map(PropertyId::new) {
+                if let Source::Output(output) = plan.tree.properties[property].source {
+                    owners[output] = Some((id, property));
+                }
+            }
+        }
+        Self { children: Multimap::new(nodes.len() + 1, children), owners }
+    }
+
+    /// What lies under a node, or under the document.
+    pub fn children(&self, parent: Option<NodeId>) -> &[Child] {
+        self.children.get(key(parent))
+    }
+
+    pub fn owner(&self, output: OutputIndex) -> Option<(NodeId, PropertyId)> {
+        *self.owners.get(output)?
+    }
+}
+
+/// Tells each kernel of [`Role::Presence`] which node it is about.
+pub fn assign_presences(plan: &Plan, steps: &mut IndexVec<StepId, StepInfo>) {
+    if plan.tree.nodes.is_empty() {
+        return;
+    }
+    let nodes: AHashMap<Cell, NodeId> =
+        plan.tree.nodes.iter_enumerated().filter_map(|(id, node)| Some((node.presence?, id))).collect();
+    for (id, step) in steps.iter_mut_enumerated().filter(|(_, step)| step.role == Role::Presence) {
+        step.node = plan.kernel(id).and_then(|kernel| nodes.get(&kernel.target).copied());
+    }
+}

@@ -1,0 +1,187 @@
+//! The component tree of an APL document. It is not stored, but read off the plan's nodes and the tables' rows.
+
+use bindweed_core::{Result, descend};
+use bindweed_vm::{ValueRef, Word};
+
+use super::values::{Results, Shown};
+use crate::plan::{Cell, Content, Node, Property, RowId, Source, TableId};
+use crate::program::Child;
+use crate::state::ComponentId;
+
+/// The components of an instance. But for [`exists`](Self::exists), each method takes one that does.
+#[derive(Clone, Copy)]
+pub struct Components<'a>(pub(crate) Results<'a>);
+
+/// Sorts components so that siblings come in their order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SiblingOrder {
+    parent_node: usize,
+    parent_row: RowId,
+    /// Nodes are numbered in the document's order, and the rows of a list stand where its first node does.
+    node: usize,
+    position_in_list: usize,
+}
+
+impl<'a> Components<'a> {
+    pub(crate) fn node(self, id: ComponentId) -> &'a Node {
+        &self.0.program.plan().tree.nodes[id.node]
+    }
+
+    /// A cell as a component sees it.
+    pub(crate) fn read(self, id: ComponentId, cell: Cell) -> Word {
+        self.0.state.cells.read(self.0.program, cell, self.node(id).table, id.row)
+    }
+
+    /// Whether a component exists, given that its parent and its row do.
+    pub(crate) fn is_present(self, id: ComponentId) -> bool {
+        self.node(id).presence.is_none_or(|presence| self.read(id, presence) == Word::TRUE)
+    }
+
+    /// Whether there is a component with this id.
+    pub fn exists(self, id: ComponentId) -> bool {
+        let node = self.0.program.plan().tree.nodes.get(id.node);
+        node.is_some_and(|node| self.0.state.cells.tables.exists(node.table, id.row))
+            && std::iter::successors(Some(id), |&id| self.parent(id)).all(|id| self.is_present(id))
+    }
+
+    /// Its type, such as `Text`.
+    pub fn kind(self, id: ComponentId) -> &'a str {
+        self.0.program.plan().strings.get(self.node(id).kind)
+    }
+
+    /// The component that it is in.
+    pub fn parent(self, id: ComponentId) -> Option<ComponentId> {
+        let (Results { program, state }, own) = (self.0, self.node(id));
+        let node = own.parent?;
+        let row = state.cells.tables.enclosing(program, program.plan().tree.nodes[node].table, own.table, id.row);
+        Some(ComponentId { node, row })
+    }
+
+    /// The top component, if there is one.
+    pub fn root(self) -> Option<ComponentId> {
+        self.children(None).next()
+    }
+
+    /// The components in one, or in the document.
+    pub fn children(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
+        let Results { program, state } = self.0;
+        let parent_row = parent.map_or(RowId::FIRST, |parent| parent.row);
+        let candidates = program.tree.children(parent.map(|parent| parent.node)).iter().flat_map(move |child| {
+            // Either one node in the parent's own row, or a template's top nodes in each row of a list.
+            let (nodes, own_row, list_rows) = match child {
+                Child::Node(node) => (std::slice::from_ref(node), Some(parent_row), &[][..]),
+                Child::Rows(table) => {
+                    (&program.tables[*table].roots[..], None, state.cells.tables.list(*table, parent_row))
+                }
+            };
+            let rows = own_row.into_iter().chain(list_rows.iter().copied());
+            rows.flat_map(move |row| nodes.iter().map(move |&node| ComponentId { node, row }))
+        });
+        candidates.filter(move |&id| self.is_present(id))
+    }
+
+    /// The first component, in the document's order, whose `id` property is `wanted`.
+    pub fn find(self, wanted: &str) -> Option<ComponentId> {
+        self.find_from(self.root()?, wanted)
+    }
+
+    fn find_from(self, id: ComponentId, wanted: &str) -> Option<ComponentId> {
+        if matches!(self.property(id, "id"), Some(Ok(ValueRef::Text(own))) if own == wanted) {
+            return Some(id);
+        }
+        self.children(Some(id)).find_map(|child| descend(|| self.find_from(child, wanted)))
+    }
+
+    /// How many siblings come before it.
+    pub fn position(self, id: ComponentId) -> usize {
+        let (Results { program, state }, parent) = (self.0, self.parent(id));
+        let (parent_row, mut before) = (parent.map_or(RowId::FIRST, |parent| parent.row), 0);
+        for &child in program.tree.children(parent.map(|parent| parent.node)) {
+            match child {
+                Child::Node(node) if node == id.node => break,
+                Child::Node(node) => before += usize::from(self.is_present(ComponentId { node, row: parent_row })),
+                Child::Rows(table) if table == self.node(id).table => {
+                    let position = state.cells.tables.position(program, table, id.row);
+                    return before + self.count_before(table, parent_row, position);
+                }
+                Child::Rows(table) => before += self.count_before(table, parent_row, usize::MAX),
+            }
+        }
+        before
+    }
+
+    /// How many components the rows of a list before `position` have.
+    fn count_before(self, table: TableId, parent_row: RowId, position: usize) -> usize {
+        let Results { program, state } = self.0;
+        let list = state.cells.tables.list(table, parent_row);
+        let rows_before = &list[..position.min(list.len())];
+        match (program.tables[table].numbering, rows_before.last()) {
+            (Some(numbering), Some(&last)) => {
+                let has_component = state.cells.read(program, numbering.advance, table, last).is_number();
+                state.cells.tables.cell(numbering.index, last).float() as usize + usize::from(has_component)
+            }
+            _ => rows_before.len(),
+        }
+    }
+
+    pub(crate) fn sibling_order(self, id: ComponentId) -> SiblingOrder {
+        let (Results { program, state }, table, parent) = (self.0, self.node(id).table, self.parent(id));
+        let roots = &program.tables[table].roots;
+        let (node, position_in_list) = match roots.binary_search(&id.node) {
+            Ok(_) => (roots[0], state.cells.tables.position(program, table, id.row)),
+            Err(_) => (id.node, 0),
+        };
+        SiblingOrder {
+            parent_node: parent.map_or(0, |parent| parent.node.index()),
+            parent_row: parent.map_or(RowId::FIRST, |parent| parent.row),
+            node: node.index(),
+            position_in_list,
+        }
+    }
+
+    /// The properties that are set.
+    pub(crate) fn shown_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Shown)> {
+        let plan = self.0.program.plan();
+        let read = move |property: &Property| {
+            let shown = match property.source {
+                Source::Constant(constant) => Shown::plain(plan.constants[constant]),
+                Source::Output(output) => self.0.output(output, id.row),
+            };
+            (shown.word != Word::UNSET).then(|| (plan.strings.get(property.name), shown))
+        };
+        plan.tree.properties[self.node(id).properties.clone()].iter().filter_map(read)
+    }
+
+    /// The properties that the document or a style sets.
+    pub fn properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
+        self.shown_properties(id).map(move |(name, shown)| (name, self.0.view(shown)))
+    }
+
+    /// One of its [`properties`](Self::properties).
+    pub fn property(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
+        self.shown_properties(id).find(|&(own, _)| own == name).map(|(_, shown)| self.0.view(shown))
+    }
+
+    /// Where the innermost variable of this name is that a component sees.
+    pub(crate) fn variable_content(self, id: ComponentId, name: &str) -> Option<Content> {
+        let (plan, node) = (self.0.program.plan(), self.node(id));
+        let variable = |id| &plan.tree.variables[id];
+        let mut outward = std::iter::successors(node.scope.map(variable), |inner| inner.outer.map(variable));
+        let content = outward.find(|variable| plan.strings.get(variable.name) == name)?.content;
+        // The verifier leaves this to here, since checking each node's whole scope could take quadratic time.
+        let is_in_reach = match content {
+            Content::Constant(_) => true,
+            Content::Cell(value) | Content::Settable { value, .. } => plan.encloses(plan.table_of(value), node.table),
+        };
+        is_in_reach.then_some(content)
+    }
+
+    /// The value of the innermost variable of this name that a component sees.
+    pub fn variable(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
+        let word = match self.variable_content(id, name)? {
+            Content::Constant(constant) => self.0.program.plan().constants[constant],
+            Content::Cell(value) | Content::Settable { value, .. } => self.read(id, value),
+        };
+        Some(self.0.view(Shown::plain(word)))
+    }
+}

@@ -1,0 +1,97 @@
+//! Outputs and errors.
+
+use ahash::AHashSet;
+use bindweed_core::{Error, Result};
+use bindweed_vm::{Machine, ValueRef, Word};
+
+use crate::plan::{OutputIndex, Role, RowId};
+use crate::program::Program;
+use crate::state::{Change, ComponentId, OutputId, State};
+
+/// A cell's content, and whether a float in it stands for so many dp.
+#[derive(Clone, Copy)]
+pub(crate) struct Shown {
+    pub word: Word,
+    pub in_dp: bool,
+}
+
+impl Shown {
+    pub fn plain(word: Word) -> Self {
+        Self { word, in_dp: false }
+    }
+
+    #[inline(always)]
+    pub fn view<'a>(self, program: &Program, machine: &'a Machine) -> Result<ValueRef<'a>> {
+        bindweed_vm::view(machine, self.word, self.in_dp, |failure| program.error(&machine.heap, failure))
+    }
+}
+
+/// The values of an instance, as of its last frame.
+#[derive(Clone, Copy)]
+pub struct Results<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) state: &'a State,
+}
+
+impl<'a> Results<'a> {
+    #[inline(always)]
+    pub(crate) fn view(self, shown: Shown) -> Result<ValueRef<'a>> {
+        shown.view(self.program, &self.state.vm.machine)
+    }
+
+    /// The new value in a change of the last frame.
+    #[inline(always)]
+    pub fn changed_value(self, change: Change) -> Result<ValueRef<'a>> {
+        self.view(Shown { word: change.word, in_dp: change.id.in_dp() })
+    }
+
+    /// The plan's output, and its row if it is in a list.
+    fn locate(self, id: OutputId) -> (OutputIndex, RowId) {
+        let outputs = self.program.outputs_of(id.step());
+        match self.program.plan().fixed_rows(self.program.steps[id.step()].table) {
+            Some(_) => (outputs[id.row().index()], RowId::FIRST),
+            None => (outputs[0], id.row()),
+        }
+    }
+
+    /// Where an output's binding stands in the document.
+    pub fn path(self, id: OutputId) -> &'a str {
+        self.program.output_path(self.locate(id).0)
+    }
+
+    /// The component and the name of the property that an output is, if it is one.
+    pub fn owner(self, id: OutputId) -> Option<(ComponentId, &'a str)> {
+        let ((output, row), plan) = (self.locate(id), self.program.plan());
+        let (node, property) = self.program.tree.owner(output)?;
+        Some((ComponentId { node, row }, plan.strings.get(plan.tree.properties[property].name)))
+    }
+
+    /// An output's content in a row; null if there is no such output or row.
+    pub(crate) fn output(self, output: OutputIndex, row: RowId) -> Shown {
+        let (plan, cells) = (self.program.plan(), &self.state.cells);
+        let Some((output, kernel)) =
+            plan.outputs.get(output).and_then(|output| Some((output, plan.kernel(output.step)?)))
+        else {
+            return Shown::plain(Word::NULL);
+        };
+        let row = if plan.repeat(kernel.table).is_some() { row } else { output.row };
+        let exists = cells.tables.exists(kernel.table, row);
+        let word = if exists { cells.read(self.program, kernel.target, kernel.table, row) } else { Word::NULL };
+        Shown { word, in_dp: kernel.in_dp }
+    }
+
+    /// The errors that stand, each once, however many bindings it has reached.
+    pub fn errors(self) -> impl Iterator<Item = Error> + 'a {
+        let Self { program, state } = self;
+        let slots = program.plan().slots.iter().map(|slot| slot.role).zip(state.cells.slots.iter());
+        let columns = program.plan().columns.iter().zip(&state.cells.tables.columns);
+        let in_columns = columns
+            .flat_map(|(column, chunks)| chunks.iter().flat_map(|chunk| &chunk.0).map(|&word| (column.role, word)));
+        let mut seen = AHashSet::new();
+        slots
+            .chain(in_columns)
+            .take_while(|_| state.failures.any())
+            .filter(move |&(role, word)| word.is_failure() && role != Role::Path && seen.insert(word))
+            .map(|(_, failure)| program.error(&state.vm.machine.heap, failure))
+    }
+}

@@ -1,0 +1,38 @@
+//! The values of all cells.
+
+use bindweed_vm::{Heap, Slots, Word};
+
+use super::Tables;
+use crate::plan::{Cell, RowId, TableId};
+use crate::program::Program;
+
+pub struct Cells {
+    pub slots: Slots,
+    pub tables: Tables,
+}
+
+impl Cells {
+    /// The first values. `heap` is a copy of the program's.
+    pub fn new(program: &Program, heap: &mut Heap) -> Self {
+        let initial = program.plan().slots.iter().map(|slot| heap.retain(slot.initial));
+        Self { slots: Slots::new(program.code(), initial), tables: Tables::new(program) }
+    }
+
+    /// A cell of `table`, or of a table around it, as seen from `row`.
+    #[inline]
+    pub fn read(&self, program: &Program, cell: Cell, table: TableId, row: RowId) -> Word {
+        match cell {
+            Cell::Slot(slot) => self.slots[slot],
+            Cell::Column(column) => self.tables.read(program, column, table, row),
+        }
+    }
+
+    /// A cell in a row of its own table.
+    #[inline]
+    pub fn get_mut(&mut self, cell: Cell, row: RowId) -> &mut Word {
+        match cell {
+            Cell::Slot(slot) => &mut self.slots[slot],
+            Cell::Column(column) => self.tables.cell_mut(column, row),
+        }
+    }
+}

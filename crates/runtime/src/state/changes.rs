@@ -1,0 +1,119 @@
+//! What a frame did, in owned ids.
+
+use std::fmt;
+
+use bindweed_vm::{Lanes, Word, each_bit};
+
+use crate::plan::{NodeId, RowId, StepId};
+
+/// One component of an instance. Components are not stored: each is a node of the program and a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ComponentId {
+    pub(crate) node: NodeId,
+    pub(crate) row: RowId,
+}
+
+impl From<ComponentId> for u64 {
+    #[inline]
+    fn from(id: ComponentId) -> Self {
+        u64::from(id.row.raw()) << 32 | u64::from(id.node.raw())
+    }
+}
+
+impl From<u64> for ComponentId {
+    #[inline]
+    fn from(number: u64) -> Self {
+        Self { node: NodeId::from_raw(number as u32), row: RowId::from_raw((number >> 32) as u32) }
+    }
+}
+
+/// One output of an instance. From the highest bit: its step (31 bits), its row (32), and whether a float in it is dp.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OutputId(u64);
+
+impl OutputId {
+    #[inline]
+    pub(crate) fn new(step: StepId, row: RowId, in_dp: bool) -> Self {
+        Self(u64::from(step.raw()) << 33 | u64::from(row.raw()) << 1 | u64::from(in_dp))
+    }
+
+    pub(crate) fn step(self) -> StepId {
+        StepId::from_raw((self.0 >> 33) as u32)
+    }
+
+    pub(crate) fn row(self) -> RowId {
+        RowId::from_raw((self.0 >> 1) as u32)
+    }
+
+    #[inline]
+    pub(crate) fn in_dp(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    /// The same kernel's output, some rows further on.
+    #[inline]
+    fn after(self, rows: usize) -> Self {
+        Self(self.0 + 2 * rows as u64)
+    }
+}
+
+impl fmt::Debug for OutputId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OutputId").field("step", &self.step()).field("row", &self.row()).finish()
+    }
+}
+
+/// An output with its new value, which [`Results::changed_value`](crate::Results::changed_value) reads until the next frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    /// The output.
+    pub id: OutputId,
+    pub(crate) word: Word,
+}
+
+/// What one frame changed.
+#[derive(Default)]
+pub struct ChangeLog {
+    /// The outputs whose values changed. Those of a component that appeared or went are not among them.
+    pub changes: Vec<Change>,
+    /// The components that appeared, each with all that is under it. Siblings come in their order.
+    pub added: Vec<ComponentId>,
+    /// The components that went, each with all that was under it.
+    pub removed: Vec<ComponentId>,
+}
+
+impl ChangeLog {
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.changes.clear();
+        self.added.clear();
+        self.removed.clear();
+    }
+
+    /// Makes room for a frame in which every output changes, so that no later frame has to.
+    #[inline]
+    pub(crate) fn reserve(&mut self, outputs: usize) {
+        self.changes.reserve(outputs.saturating_sub(self.changes.len()));
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, id: OutputId, word: Word) {
+        self.changes.push(Change { id, word });
+    }
+
+    /// Records the lanes in `mask` of the chunk that starts at `first`.
+    #[inline]
+    pub(crate) fn record_chunk(&mut self, first: OutputId, cells: &Lanes, mask: u64) {
+        let change = |(lane, &word)| Change { id: first.after(lane), word };
+        // Most often it is all the rows that the chunk has, and that is a vector loop.
+        if mask & mask.wrapping_add(1) == 0 {
+            self.changes.extend(cells.0[..mask.trailing_ones() as usize].iter().enumerate().map(change));
+        } else {
+            self.changes.extend(each_bit(mask).map(|lane| change((lane, &cells.0[lane]))));
+        }
+    }
+
+    pub(crate) fn record_presence(&mut self, component: ComponentId, is_present: bool) {
+        if is_present { self.added.push(component) } else { self.removed.push(component) }
+    }
+}

@@ -1,0 +1,65 @@
+//! An instance's data, and the one way to change a cell: whatever changes one schedules its readers.
+
+mod cells;
+mod changes;
+mod schedule;
+mod store;
+mod tables;
+
+use bindweed_vm::{Machine, Vm, Word};
+
+pub(crate) use self::cells::Cells;
+pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
+pub(crate) use self::schedule::Schedule;
+pub(crate) use self::store::Failures;
+pub(crate) use self::tables::{RowList, Tables};
+use crate::plan::{Cell, ColumnId, Role, RowId};
+use crate::program::Program;
+
+/// It is apart from its program, so that each can be borrowed without the other.
+pub(crate) struct State {
+    pub vm: Vm,
+    pub cells: Cells,
+    pub failures: Failures,
+    /// What the next frame has to run.
+    pub schedule: Schedule,
+    /// What the last frame did.
+    pub log: ChangeLog,
+}
+
+impl State {
+    /// The state before the first frame, which has everything to run.
+    pub fn new(program: &Program) -> Self {
+        let plan = program.plan();
+        let mut machine = Machine::new(plan.heap.clone(), plan.language, plan.metrics);
+        Self {
+            cells: Cells::new(program, &mut machine.heap),
+            vm: Vm::new(machine),
+            failures: Failures::default(),
+            schedule: Schedule::new(program),
+            log: ChangeLog::default(),
+        }
+    }
+
+    /// Writes a cell and, if that changes it, schedules its readers. Returns whether it did.
+    #[inline]
+    pub fn write(&mut self, program: &Program, cell: Cell, role: Role, row: RowId, word: Word) -> bool {
+        let changed = self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, role);
+        if changed {
+            match cell {
+                Cell::Slot(_) => self.schedule.mark_all_rows(program, program.readers(cell)),
+                Cell::Column(column) => self.schedule_readers(program, column, row.chunk(), row.bit()),
+            }
+        }
+        changed
+    }
+
+    /// Schedules the readers of some rows of a column.
+    #[inline]
+    pub fn schedule_readers(&mut self, program: &Program, column: ColumnId, chunk: usize, mask: u64) {
+        let table = program.plan().columns[column].table;
+        for &step in program.readers(Cell::Column(column)) {
+            self.schedule.mark_within(program, &self.cells.tables, step, table, chunk, mask);
+        }
+    }
+}

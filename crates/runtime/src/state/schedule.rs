@@ -1,0 +1,214 @@
+//! What the next frame has to run: a dirty bit for each step, and for a step that runs on rows, one for each row.
+//!
+//! Both are found without looking at what is clean, so a frame costs what changed and not what exists.
+
+use bindweed_core::descend;
+use bindweed_vm::each_bit;
+
+use super::Tables;
+use crate::plan::{RowId, StepId, TableId};
+use crate::program::{Program, StepInfo};
+
+pub struct Schedule {
+    steps: StepSet,
+    /// By [`StepInfo::row_set`].
+    rows: Vec<RowSet>,
+    /// Whether the next frame has anything to do.
+    pub is_pending: bool,
+}
+
+/// A bit set of two levels, in which the next member is found by skipping 4,096 steps at a time.
+struct StepSet {
+    words: Vec<u64>,
+    /// A bit for each word that may not be zero.
+    summary: Vec<u64>,
+}
+
+impl StepSet {
+    fn new(steps: usize) -> Self {
+        let words = steps.div_ceil(64);
+        Self { words: vec![0; words], summary: vec![0; words.div_ceil(64)] }
+    }
+
+    #[inline]
+    fn insert(&mut self, step: StepId) {
+        let word = step.index() / 64;
+        self.words[word] |= 1 << (step.index() % 64);
+        self.summary[word / 64] |= 1 << (word % 64);
+    }
+
+    fn remove(&mut self, step: StepId) {
+        self.words[step.index() / 64] &= !(1 << (step.index() % 64));
+    }
+
+    #[inline]
+    fn take_from(&mut self, from: StepId) -> Option<StepId> {
+        let mut word = from.index() / 64;
+        let mut bits = self.words.get(word)? & u64::MAX << (from.index() % 64);
+        while bits == 0 {
+            word = self.word_after(word)?;
+            bits = self.words[word];
+        }
+        let step = StepId::from_usize_unchecked(word * 64 + bits.trailing_zeros() as usize);
+        self.remove(step);
+        Some(step)
+    }
+
+    fn word_after(&mut self, word: usize) -> Option<usize> {
+        let mut group = word / 64;
+        if self.words[word] == 0 {
+            self.summary[group] &= !(1 << (word % 64));
+        }
+        let mut later = self.summary[group] & u64::MAX << (word % 64) << 1;
+        while later == 0 {
+            group += 1;
+            later = *self.summary.get(group)?;
+        }
+        Some(group * 64 + later.trailing_zeros() as usize)
+    }
+}
+
+/// Some rows of a table.
+#[derive(Clone, Default)]
+pub struct RowSet {
+    all: bool,
+    masks: Vec<u64>,
+    /// The chunks whose mask is not zero.
+    chunks: Vec<u32>,
+}
+
+impl RowSet {
+    #[inline]
+    fn add(&mut self, chunk: usize, mask: u64) {
+        if self.all || mask == 0 {
+            return;
+        }
+        if self.masks.len() <= chunk {
+            self.masks.resize(chunk + 1, 0);
+        }
+        if self.masks[chunk] == 0 {
+            self.chunks.push(chunk as u32);
+        }
+        self.masks[chunk] |= mask;
+    }
+
+    /// How many chunks it has. `live` has a bit for each row that exists.
+    #[inline]
+    pub fn chunk_count(&self, live: &[u64]) -> usize {
+        if self.all { live.len() } else { self.chunks.len() }
+    }
+
+    /// The number of the `nth` chunk, and its rows.
+    #[inline]
+    pub fn chunk(&self, nth: usize, live: &[u64]) -> (usize, u64) {
+        if self.all {
+            return (nth, live[nth]);
+        }
+        let chunk = self.chunks[nth] as usize;
+        (chunk, live.get(chunk).map_or(0, |live| live & self.masks[chunk]))
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.all = false;
+        self.chunks.drain(..).for_each(|chunk| self.masks[chunk as usize] = 0);
+    }
+}
+
+impl Schedule {
+    /// The schedule of a first frame: everything.
+    pub fn new(program: &Program) -> Self {
+        let row_sets = program.steps.iter().filter(|step| step.table != TableId::ROOT).count();
+        let rows = vec![RowSet::default(); row_sets];
+        let mut schedule = Self { steps: StepSet::new(program.steps.len()), rows, is_pending: false };
+        for (step, _) in program.steps.iter_enumerated().filter(|(step, info)| info.scheduled_as == Some(*step)) {
+            schedule.mark_all_rows(program, &[step]);
+        }
+        schedule
+    }
+
+    /// Schedules a step for the rows that it has already.
+    #[inline]
+    pub fn mark(&mut self, step: StepId) {
+        self.steps.insert(step);
+        self.is_pending = true;
+    }
+
+    /// Schedules steps for all their rows.
+    #[inline]
+    pub fn mark_all_rows(&mut self, program: &Program, steps: &[StepId]) {
+        for &step in steps {
+            self.mark(step);
+            let info = &program.steps[step];
+            if info.table != TableId::ROOT {
+                self.rows[info.row_set as usize].all = true;
+            }
+        }
+    }
+
+    /// Schedules a step for its rows that are, or lie within, some rows of `table`.
+    #[inline]
+    pub fn mark_within(
+        &mut self,
+        program: &Program,
+        tables: &Tables,
+        step: StepId,
+        table: TableId,
+        chunk: usize,
+        mask: u64,
+    ) {
+        let info = &program.steps[step];
+        if info.table == table {
+            self.mark(step);
+            self.rows[info.row_set as usize].add(chunk, mask);
+        } else {
+            self.mark_below(program, tables, step, table, chunk, mask);
+        }
+    }
+
+    /// Goes one table further in, toward the step's own.
+    fn mark_below(
+        &mut self,
+        program: &Program,
+        tables: &Tables,
+        step: StepId,
+        table: TableId,
+        chunk: usize,
+        mask: u64,
+    ) {
+        let outward =
+            std::iter::successors(Some(program.steps[step].table), |&inner| Some(program.plan().parent(inner)));
+        let Some(next) = outward.take_while(|&inner| inner > table).last() else { return };
+        for lane in each_bit(mask) {
+            for &row in tables.list(next, RowId::at(chunk, lane)) {
+                descend(|| self.mark_within(program, tables, step, next, row.chunk(), row.bit()));
+            }
+        }
+    }
+
+    /// Takes the first scheduled step at or after `from`. One that is marked behind it waits for the next frame.
+    #[inline]
+    pub fn take_from(&mut self, from: StepId) -> Option<StepId> {
+        self.steps.take_from(from)
+    }
+
+    /// Lends out a step's rows while it runs, in the order of their chunks.
+    #[inline]
+    pub fn take_rows(&mut self, step: &StepInfo) -> RowSet {
+        let mut rows = std::mem::take(&mut self.rows[step.row_set as usize]);
+        rows.chunks.sort_unstable();
+        rows
+    }
+
+    /// Takes them back, with those that are left for the next frame.
+    #[inline]
+    pub fn put_rows(&mut self, step: &StepInfo, rows: RowSet) {
+        self.rows[step.row_set as usize] = rows;
+    }
+
+    /// Forgets what a step that runs on rows has marked for itself.
+    pub fn unmark(&mut self, program: &Program, step: StepId) {
+        self.steps.remove(step);
+        self.rows[program.steps[step].row_set as usize].clear();
+    }
+}

@@ -1,0 +1,74 @@
+//! What counts as a change of a cell, and how a cell comes to hold a value.
+
+use bindweed_vm::{Kind, Machine, SiteId, Word};
+
+use crate::plan::Role;
+
+/// Longer text is shared and not copied.
+const LONGEST_COPIED: usize = 256;
+
+/// How many cells hold a failure that the host should hear of. Every store goes through here, to keep the count.
+#[derive(Default)]
+pub struct Failures(usize);
+
+impl Failures {
+    pub fn any(&self) -> bool {
+        self.0 > 0
+    }
+
+    /// Writes a kernel's answer to a cell, and tells whether that changed it.
+    #[inline]
+    pub fn store(&mut self, machine: &mut Machine, cell: &mut Word, new: Word, role: Role) -> bool {
+        if new == Word::SCRATCH {
+            return self.store_scratch(machine, cell, role);
+        }
+        if cell.is_immediate() && new.is_immediate() {
+            let old = std::mem::replace(cell, new.canonical());
+            // A host sees all functions alike.
+            return old != *cell && !(role == Role::Output && old.is(Kind::Function) && new.is(Kind::Function));
+        }
+        self.store_object(machine, cell, new, role)
+    }
+
+    /// Most text is unchanged or overwrites its predecessor, and so never becomes an object of its own.
+    #[inline]
+    fn store_scratch(&mut self, machine: &mut Machine, cell: &mut Word, role: Role) -> bool {
+        if let Some(old) = machine.heap.as_text(*cell) {
+            if old == machine.scratch() {
+                return false;
+            }
+            if machine.overwrite(*cell, Word::SCRATCH) {
+                return true;
+            }
+        }
+        let new = machine.keep_scratch().unwrap_or_else(|error| machine.heap.failure(error, SiteId::NOWHERE));
+        self.store_object(machine, cell, new, role)
+    }
+
+    fn store_object(&mut self, machine: &mut Machine, cell: &mut Word, new: Word, role: Role) -> bool {
+        let old = *cell;
+        if old == new {
+            return machine.heap.is_edited(new) && !role.is_snapshot();
+        }
+        // Between kernels another container counts as a change: the one held may have been edited since.
+        let is_comparable = new != Word::ABSENT && (role.is_snapshot() || !(old.is_container() || old.is(Kind::Range)));
+        if is_comparable && machine.budget.spend(machine.heap.comparison_cost(old, new)) && machine.heap.same(old, new)
+        {
+            return false;
+        }
+        // Copying keeps each buffer with its cell, so that none has to grow for a longer neighbor later.
+        let is_short_text = machine.heap.as_text(new).is_some_and(|text| text.len() <= LONGEST_COPIED);
+        if is_short_text && old.is(Kind::Text) && machine.overwrite(old, new) {
+            return true;
+        }
+        if role.is_snapshot() {
+            machine.heap.freeze(new);
+        }
+        if role != Role::Path {
+            self.0 = (self.0 + usize::from(new.is_failure())).saturating_sub(old.is_failure().into());
+        }
+        *cell = machine.heap.retain(new.canonical());
+        machine.heap.release(old);
+        true
+    }
+}

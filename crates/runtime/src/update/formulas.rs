@@ -1,0 +1,230 @@
+//! Brings temen's formulas up to date. What a formula reads is known only once it has run, so the order is found on
+//! the way, and only a cycle that really is followed is an error.
+//!
+//! A formula whose data changed is *dirty*, and must run. One that read such a formula last time, however indirectly, is
+//! *maybe dirty*: it checks what it read, in order, and runs only if something there did change. A formula that meets one
+//! which has not settled is put aside and tried again afterwards, on an explicit stack, so a long chain needs no deep
+//! recursion.
+
+use bindweed_core::{Error, ErrorKind};
+use bindweed_vm::{Environment, Link, Word};
+use index_vec::IndexVec;
+use smallvec::SmallVec;
+
+use super::kernels::{KernelEnvironment, KernelRun};
+use crate::plan::{OutputIndex, Role, RowId, SiteId, StepId};
+use crate::program::Program;
+use crate::state::State;
+
+#[derive(Default)]
+pub struct Formulas {
+    entries: IndexVec<OutputIndex, Formula>,
+    /// The formulas that are dirty or may be.
+    unsettled: Vec<OutputIndex>,
+    to_do: Vec<OutputIndex>,
+    /// The formulas that are waiting, each for the next.
+    chain: Vec<OutputIndex>,
+    /// What the running formula has read or tried to read, in order.
+    reads: Vec<OutputIndex>,
+    readers_are_stale: bool,
+}
+
+#[derive(Clone, Default)]
+struct Formula {
+    reads: SmallVec<[OutputIndex; 4]>,
+    readers: SmallVec<[OutputIndex; 4]>,
+    /// How many of its reads are known to be unchanged.
+    checked: usize,
+    is_unsettled: bool,
+    is_dirty: bool,
+    /// Whether it is in the chain.
+    is_waiting: bool,
+    /// Whether it has settled on a new value in this frame.
+    has_changed: bool,
+}
+
+impl Formulas {
+    /// Notes that the data of the formula at `step` changed.
+    pub fn invalidate(&mut self, program: &Program, step: StepId) {
+        self.entries.resize_with(program.plan().outputs.len(), Formula::default);
+        for &formula in program.outputs_of(step) {
+            (self.entries[formula].is_dirty, self.entries[formula].is_unsettled) = (true, true);
+            self.unsettled.push(formula);
+        }
+    }
+
+    #[inline]
+    pub fn settle(&mut self, program: &Program, state: &mut State) {
+        if self.unsettled.is_empty() {
+            return;
+        }
+        self.unsettle_readers();
+        self.to_do.extend(self.unsettled.iter().rev());
+        while let Some(&formula) = self.to_do.last() {
+            if self.entries[formula].is_unsettled {
+                self.advance(program, state, formula);
+            } else {
+                self.to_do.pop();
+            }
+        }
+        for formula in self.unsettled.drain(..) {
+            self.entries[formula].has_changed = false;
+        }
+    }
+
+    /// Finds the formulas that may be dirty.
+    fn unsettle_readers(&mut self) {
+        if std::mem::take(&mut self.readers_are_stale) {
+            self.find_readers();
+        }
+        let mut next = 0;
+        while let Some(&formula) = self.unsettled.get(next) {
+            for nth in 0..self.entries[formula].readers.len() {
+                let reader = self.entries[formula].readers[nth];
+                if !std::mem::replace(&mut self.entries[reader].is_unsettled, true) {
+                    self.unsettled.push(reader);
+                }
+            }
+            next += 1;
+        }
+    }
+
+    fn find_readers(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.readers.clear());
+        for reader in self.entries.indices() {
+            for nth in 0..self.entries[reader].reads.len() {
+                let read = self.entries[reader].reads[nth];
+                self.entries[read].readers.push(reader);
+            }
+        }
+    }
+
+    /// Settles a formula, or finds what it has to wait for.
+    fn advance(&mut self, program: &Program, state: &mut State, formula: OutputIndex) {
+        if !std::mem::replace(&mut self.entries[formula].is_waiting, true) {
+            self.chain.push(formula);
+        }
+        if let Some(read) = self.check_reads(formula) {
+            return self.to_do.push(read);
+        }
+        if !self.entries[formula].is_dirty {
+            return self.settle_last(program, state, None);
+        }
+        let answer = self.attempt(program, state, formula);
+        let needed = self.reads.iter().copied().filter(|&read| self.entries[read].is_unsettled);
+        if answer != Word::PENDING {
+            self.settle_last(program, state, Some(answer));
+        } else if let Some(first) = needed.clone().find(|&read| self.entries[read].is_waiting) {
+            self.fail_cycle(program, state, first);
+        } else {
+            self.to_do.extend(needed.rev());
+        }
+        state.vm.sweep();
+    }
+
+    /// Goes on through what a formula that may be dirty read. Returns the first of those that has yet to settle.
+    fn check_reads(&mut self, formula: OutputIndex) -> Option<OutputIndex> {
+        while !self.entries[formula].is_dirty {
+            let read = *self.entries[formula].reads.get(self.entries[formula].checked)?;
+            let Formula { is_unsettled, is_waiting, has_changed, .. } = self.entries[read];
+            if is_unsettled && !is_waiting {
+                return Some(read);
+            }
+            self.entries[formula].is_dirty = is_waiting || has_changed;
+            self.entries[formula].checked += 1;
+        }
+        None
+    }
+
+    /// Runs a formula, and notes what it read.
+    fn attempt(&mut self, program: &Program, state: &mut State, formula: OutputIndex) -> Word {
+        let step = program.plan().outputs[formula].step;
+        let (Some(kernel), Some(code)) = (program.plan().kernel(step), program.steps[step].kernel) else {
+            unreachable!("the verifier found each output's kernel")
+        };
+        if state.vm.machine.budget.is_exhausted() {
+            state.schedule.mark(step);
+        }
+        self.reads.clear();
+        let run = KernelRun::new(program, step, kernel);
+        if !run.afford(&mut state.vm.machine, 1) {
+            return run.out_of_budget(RowId::FIRST);
+        }
+        let kernel = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
+        let mut environment = FormulaEnvironment { kernel, entries: &self.entries, reads: &mut self.reads };
+        let answer = state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment);
+        let known = &mut self.entries[formula].reads;
+        if known[..] != self.reads[..] {
+            // Each is held here, and again among the readers.
+            let bytes = |reads: &[OutputIndex]| 2 * size_of_val(reads);
+            state.vm.machine.heap.account(bytes(known), bytes(&self.reads));
+            known.clear();
+            known.extend_from_slice(&self.reads);
+            self.readers_are_stale = true;
+        }
+        answer
+    }
+
+    /// Ends the wait of the last formula in the chain, with its new value if it has run.
+    fn settle_last(&mut self, program: &Program, state: &mut State, answer: Option<Word>) {
+        let Some(formula) = self.chain.pop() else { return };
+        let (step, entry) = (program.plan().outputs[formula].step, &mut self.entries[formula]);
+        (entry.is_unsettled, entry.is_dirty, entry.is_waiting, entry.checked) = (false, false, false, 0);
+        if let (Some(kernel), Some(answer)) = (program.plan().kernel(step), answer)
+            && state.write(program, kernel.target, Role::Formula, RowId::FIRST, answer)
+        {
+            entry.has_changed = true;
+            KernelRun::new(program, step, kernel).report(state, RowId::FIRST);
+        }
+    }
+
+    /// Fails the formulas in the chain from `first` on.
+    #[cold]
+    fn fail_cycle(&mut self, program: &Program, state: &mut State, first: OutputIndex) {
+        let start = self.chain.iter().rposition(|&formula| formula == first).unwrap_or(0);
+        let mut members = self.chain[start..].to_vec();
+        // The same cycle reads the same, wherever it was entered.
+        let least = (0..members.len()).min_by_key(|&position| members[position]).unwrap_or(0);
+        members.rotate_left(least);
+        let site = program.site(program.plan().outputs[members[0]].step, RowId::FIRST, usize::MAX);
+        let failure = state.vm.machine.heap.failure(cycle_error(program, &members), site);
+        members.iter().for_each(|_| self.settle_last(program, state, Some(failure)));
+    }
+}
+
+fn cycle_error(program: &Program, members: &[OutputIndex]) -> Error {
+    const MOST_NAMED: usize = 24;
+    let name = |&formula: &OutputIndex| match program.output_path(formula) {
+        "" => "the root".to_owned(),
+        path => path.to_owned(),
+    };
+    let mut names: Vec<String> = members.iter().take(MOST_NAMED).map(name).collect();
+    if members.len() > MOST_NAMED {
+        names.push(format!("({} more)", members.len() - MOST_NAMED));
+    }
+    Error::new(ErrorKind::Cycle, format!("formulas form a cycle: {} -> {}", names.join(" -> "), names[0]))
+}
+
+/// A kernel's environment, in which links can be followed.
+struct FormulaEnvironment<'a> {
+    kernel: KernelEnvironment<'a>,
+    entries: &'a IndexVec<OutputIndex, Formula>,
+    reads: &'a mut Vec<OutputIndex>,
+}
+
+impl Environment for FormulaEnvironment<'_> {
+    fn follow(&mut self, link: Word) -> Link {
+        let formula = OutputIndex::of_link(link);
+        let Some(slot) = self.kernel.program.formula_slot(formula) else { return Link::Broken };
+        self.reads.push(formula);
+        if self.entries[formula].is_unsettled { Link::Pending } else { Link::Settled(slot) }
+    }
+
+    fn site(&self, lane: usize, pc: usize) -> SiteId {
+        self.kernel.site(lane, pc)
+    }
+
+    fn source(&self, site: SiteId) -> Option<&str> {
+        self.kernel.source(site)
+    }
+}

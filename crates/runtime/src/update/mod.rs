@@ -1,0 +1,121 @@
+//! A frame: runs the scheduled steps in order, each for its scheduled rows.
+//!
+//! A frame always ends in a consistent state. If its instructions run out, the kernel that used up the last of them
+//! fails, and every later one fails at once and is tried again in the next frame.
+
+mod formulas;
+mod kernels;
+mod lists;
+mod numbering;
+
+use bindweed_vm::each_bit;
+
+use self::formulas::Formulas;
+pub(crate) use self::kernels::KernelEnvironment;
+use self::kernels::KernelRun;
+use self::lists::Lists;
+use self::numbering::Numberer;
+use crate::plan::{Role, RowId, Step, StepId, TableId};
+use crate::program::Program;
+use crate::read::{Components, Results, SiblingOrder};
+use crate::state::{ComponentId, State};
+
+/// Runs frames. It holds what each kind of step remembers from one to the next.
+pub(crate) struct Updater {
+    lists: Lists,
+    numberer: Numberer,
+    formulas: Formulas,
+    /// Scratch space for sorting the components that appeared.
+    additions: Vec<(SiblingOrder, ComponentId)>,
+}
+
+impl Updater {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            lists: Lists::new(program),
+            numberer: Numberer::default(),
+            formulas: Formulas::default(),
+            additions: Vec::new(),
+        }
+    }
+
+    /// Brings every cell up to date.
+    pub fn frame(&mut self, program: &Program, state: &mut State) {
+        state.log.clear();
+        state.vm.machine.budget.renew();
+        if std::mem::take(&mut state.schedule.is_pending) {
+            self.update(program, state);
+        }
+        state.vm.sweep();
+        state.vm.machine.heap.end_frame();
+    }
+
+    fn update(&mut self, program: &Program, state: &mut State) {
+        state.cells.tables.recycle(program);
+        state.vm.machine.heap.order_edits();
+        let mut next = StepId::new(0);
+        while let Some(step) = state.schedule.take_from(next) {
+            self.step(program, state, step);
+            next = step + 1;
+        }
+        state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
+        self.formulas.settle(program, state);
+        if state.log.added.len() > 1 {
+            self.order_additions(program, state);
+        }
+        state.log.reserve(self.lists.outputs());
+    }
+
+    #[inline]
+    fn step(&mut self, program: &Program, state: &mut State, step: StepId) {
+        let info = &program.steps[step];
+        let must_retry = state.vm.machine.budget.is_exhausted();
+        match &program.plan().steps[step] {
+            Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
+            _ if info.table != TableId::ROOT => self.step_on_rows(program, state, step, must_retry),
+            Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
+            Step::Repeat(table) => self.lists.update(program, state, *table, RowId::FIRST),
+            Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
+        }
+        if must_retry {
+            state.schedule.mark(step);
+        }
+    }
+
+    fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId, must_retry: bool) {
+        let (info, task) = (&program.steps[step], &program.plan().steps[step]);
+        let mut dirty = state.schedule.take_rows(info);
+        let mut kernel_run = None;
+        for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
+            let (chunk, mask) = dirty.chunk(nth, state.cells.tables.live(info.table));
+            let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
+            match task {
+                Step::Kernel(kernel) => {
+                    kernel_run.get_or_insert_with(|| KernelRun::new(program, step, kernel)).chunk(state, chunk, mask);
+                }
+                Step::Repeat(table) => rows.for_each(|row| self.lists.update(program, state, *table, row)),
+                Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, info.table, row)),
+            }
+        }
+        if !must_retry {
+            dirty.clear();
+        }
+        state.schedule.put_rows(info, dirty);
+        // Numbering marks itself as it goes. With its rows back in place, that allocates nothing.
+        if let Step::Number(numbering) = task {
+            self.numberer.renumber(program, state, step, numbering);
+            state.schedule.unmark(program, step);
+            if must_retry {
+                state.schedule.mark_all_rows(program, &[step]);
+            }
+        }
+    }
+
+    fn order_additions(&mut self, program: &Program, state: &mut State) {
+        let components = Components(Results { program, state });
+        self.additions.extend(state.log.added.iter().map(|&id| (components.sibling_order(id), id)));
+        self.additions.sort_unstable_by_key(|&(order, _)| order);
+        state.log.added.clear();
+        state.log.added.extend(self.additions.drain(..).map(|(_, id)| id));
+    }
+}

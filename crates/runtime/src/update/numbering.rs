@@ -1,0 +1,83 @@
+//! Counts `index` and `ordinal` along a list, from each row that changed for as long as that changes anything.
+
+use bindweed_vm::Word;
+
+use super::kernels::KernelRun;
+use crate::plan::{Cell, Numbering, Role, RowId, StepId, TableId};
+use crate::program::Program;
+use crate::state::State;
+
+/// A place in one of a table's lists. They sort list by list, from first to last.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ListPlace {
+    parent_row: RowId,
+    position: usize,
+}
+
+#[derive(Default)]
+pub struct Numberer {
+    /// The rows to start from.
+    dirty: Vec<ListPlace>,
+}
+
+impl Numberer {
+    pub fn note(&mut self, program: &Program, state: &State, table: TableId, row: RowId) {
+        let tables = &state.cells.tables;
+        self.dirty.push(ListPlace {
+            parent_row: tables.parent_row(table, row),
+            position: tables.position(program, table, row),
+        });
+    }
+
+    /// Numbers the noted rows in order, and after each, the rows that follow for as long as their numbers change.
+    pub fn renumber(&mut self, program: &Program, state: &mut State, step: StepId, numbering: &Numbering) {
+        self.dirty.sort_unstable();
+        let mut done = None;
+        for first in self.dirty.drain(..) {
+            let mut place = first;
+            while done < Some(place) && number_row(program, state, step, numbering, place, place == first) {
+                done = Some(place);
+                place.position += 1;
+            }
+        }
+    }
+}
+
+/// Returns whether the row exists and had to run.
+fn number_row(
+    program: &Program,
+    state: &mut State,
+    step: StepId,
+    numbering: &Numbering,
+    place: ListPlace,
+    is_dirty: bool,
+) -> bool {
+    let list = state.cells.tables.list(numbering.table, place.parent_row);
+    let Some(&row) = list.get(place.position) else { return false };
+    let (index, ordinal) = match list[..place.position].last() {
+        Some(&previous) => numbers_after(program, state, numbering, previous),
+        None => (0.0, 1.0),
+    };
+    let mut write = |column, number| state.write(program, Cell::Column(column), Role::Input, row, Word::number(number));
+    let has_moved = write(numbering.index, index) | write(numbering.ordinal, ordinal);
+    if !has_moved && !is_dirty {
+        return false;
+    }
+    for inner in numbering.inner_steps(step) {
+        if let Some(kernel) = program.plan().kernel(inner) {
+            KernelRun::new(program, inner, kernel).row(state, row);
+        }
+    }
+    true
+}
+
+/// The index and the ordinal of the row that follows `previous`.
+fn numbers_after(program: &Program, state: &State, numbering: &Numbering, previous: RowId) -> (f64, f64) {
+    let [index, ordinal] =
+        [numbering.index, numbering.ordinal].map(|column| state.cells.tables.cell(column, previous).float());
+    match state.cells.read(program, numbering.advance, numbering.table, previous).as_number() {
+        None => (index, ordinal),
+        Some(..0.0) => (index + 1.0, 1.0),
+        Some(advance) => (index + 1.0, ordinal + advance),
+    }
+}

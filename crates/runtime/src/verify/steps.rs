@@ -1,0 +1,107 @@
+//! The rules for steps: which cells each may read and write.
+
+use std::sync::Arc;
+
+use bindweed_core::Result;
+use bindweed_vm::{Host, KernelId, Verifier, damaged, ensure};
+use index_vec::IndexVec;
+
+use super::Verified;
+use crate::plan::Role::{Computed, Constant, Formula, Input, Latched, Output, Path, Presence, Time};
+use crate::plan::{Cell, ColumnId, Kernel, Numbering, Plan, Role, Step, StepId, TableId};
+
+pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Verified> {
+    let mut access = Access::new(plan);
+    let mut kernels = IndexVec::with_capacity(plan.steps.len());
+    for (id, step) in plan.steps.iter_enumerated() {
+        kernels.push(match step {
+            Step::Kernel(kernel) => Some(access.kernel(id, kernel, &mut verifier)?),
+            Step::Repeat(table) => access.repeat(id, *table).map(|()| None)?,
+            Step::Number(numbering) => access.numbering(id, numbering).map(|()| None)?,
+        });
+    }
+    Ok(Verified { code: verifier.finish(host)?, kernels, reads: access.reads })
+}
+
+/// What the steps so far read and write.
+struct Access<'a> {
+    plan: &'a Plan,
+    reads: Vec<(Cell, StepId)>,
+    /// By [`Plan::cell_number`].
+    is_written: Vec<bool>,
+    /// Whether a column is constant and all floats, once a kernel has asked.
+    holds_floats: IndexVec<ColumnId, Option<bool>>,
+}
+
+impl<'a> Access<'a> {
+    fn new(plan: &'a Plan) -> Self {
+        let holds_floats = plan.columns.iter().map(|_| None).collect();
+        Self { plan, reads: Vec::new(), is_written: vec![false; plan.cell_count()], holds_floats }
+    }
+
+    /// A step for the rows of `table` can read the cells of that table, and of those around it.
+    fn read(&mut self, step: StepId, table: TableId, cell: Cell) -> Result<()> {
+        match self.plan.describe(cell) {
+            Some((owner, role)) if self.plan.encloses(owner, table) => {
+                if role != Constant {
+                    self.reads.push((cell, step));
+                }
+                Ok(())
+            }
+            _ => Err(damaged("a cell is out of reach")),
+        }
+    }
+
+    fn write(&mut self, table: TableId, cell: Cell, roles: &[Role]) -> Result<()> {
+        let is_own = self.plan.describe(cell).is_some_and(|(owner, role)| owner == table && roles.contains(&role));
+        ensure(is_own, "a step writes a cell that is not its own")?;
+        let was_written = std::mem::replace(&mut self.is_written[self.plan.cell_number(cell)], true);
+        ensure(!was_written, "two steps write one cell")
+    }
+
+    fn is_float(&mut self, cell: Cell) -> bool {
+        let plan = self.plan;
+        match cell {
+            Cell::Slot(slot) => {
+                matches!(plan.slots[slot].role, Constant | Time) && plan.slots[slot].initial.is_number()
+            }
+            Cell::Column(column) => *self.holds_floats[column].get_or_insert_with(|| {
+                let values = plan.column_values(column).filter(|_| plan.columns[column].role == Constant);
+                values.is_some_and(|values| values.iter().all(|value| value.is_number()))
+            }),
+        }
+    }
+
+    fn kernel(&mut self, step: StepId, kernel: &Kernel, verifier: &mut Verifier) -> Result<KernelId> {
+        self.write(kernel.table, kernel.target, &[Path, Computed, Latched, Output, Formula, Presence])?;
+        let mut read = |cell| {
+            self.read(step, kernel.table, cell)?;
+            ensure(cell != kernel.target, "a kernel reads its own result")?;
+            Ok(self.is_float(cell))
+        };
+        if let Some(guard) = kernel.guard {
+            read(guard)?;
+        }
+        verifier.kernel(kernel.code.clone(), read)
+    }
+
+    fn repeat(&mut self, step: StepId, table: TableId) -> Result<()> {
+        let repeat = self.plan.repeat(table).ok_or_else(|| damaged("a table is missing"))?;
+        self.read(step, repeat.parent, repeat.source)?;
+        self.write(repeat.parent, repeat.length, &[Computed])?;
+        self.write(table, Cell::Column(repeat.data), &[Input])?;
+        self.write(table, Cell::Column(repeat.position), &[Input])
+    }
+
+    fn numbering(&mut self, step: StepId, numbering: &Numbering) -> Result<()> {
+        let (plan, table) = (self.plan, numbering.table);
+        let may_be_inner = |kernel: &Kernel| {
+            kernel.table == table && matches!(plan.role(kernel.target), Some(Path | Computed | Latched))
+        };
+        let has_inner_kernels = numbering.inner_steps(step).all(|inner| plan.kernel(inner).is_some_and(may_be_inner));
+        ensure(plan.repeat(table).is_some() && has_inner_kernels, "a numbering is out of place")?;
+        self.read(step, table, numbering.advance)?;
+        self.write(table, Cell::Column(numbering.index), &[Input])?;
+        self.write(table, Cell::Column(numbering.ordinal), &[Input])
+    }
+}

@@ -1,0 +1,134 @@
+//! Arithmetic on floats and small integers, on which all dialects and both loops agree.
+
+use bindweed_core::number::EXACT;
+
+use crate::Word;
+use crate::op::Op;
+
+/// `a % b` by one division, and whether that is exact. `whole` rounds toward zero.
+///
+/// With a whole divisor and a dividend below 2^53, the product is a whole number that a float holds, and so is exact.
+/// The difference is then the true remainder, unless the quotient was rounded up to the next whole number, which shows
+/// in its sign.
+#[inline(always)]
+pub fn quick_remainder(a: f64, b: f64, whole: impl Fn(f64) -> f64) -> (f64, bool) {
+    let (dividend, divisor) = (a.abs(), b.abs());
+    let remainder = dividend - whole(dividend / divisor) * divisor;
+    (remainder.copysign(a), (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor))
+}
+
+/// `a % b`, as C's `fmod`, which is slow.
+#[inline]
+pub fn remainder(a: f64, b: f64) -> f64 {
+    // A baseline x86-64 has no instruction that rounds, but it has one that converts.
+    match quick_remainder(a, b, |number| number as i64 as f64) {
+        (remainder, true) if b != 0.0 => remainder,
+        _ => Word::number(a % b).float(),
+    }
+}
+
+/// `number.is_finite()`, which moves the float to an integer register first.
+#[inline(always)]
+pub fn is_finite(number: f64) -> bool {
+    !(number * 0.0).is_nan()
+}
+
+/// `number.floor()`, which on a baseline x86-64 is a call.
+#[inline]
+pub fn floor(number: f64) -> f64 {
+    if number.abs() < EXACT {
+        let truncated = number as i64 as f64;
+        (truncated - f64::from(u8::from(truncated > number))).copysign(number)
+    } else {
+        number
+    }
+}
+
+/// An instruction on floats. Inlined with a constant `op`, it is just that operation.
+#[inline(always)]
+pub fn on_floats(op: Op, a: f64, b: f64) -> f64 {
+    match op {
+        Op::Add | Op::AddNum => a + b,
+        Op::Sub | Op::SubNum => a - b,
+        Op::Mul | Op::MulNum => a * b,
+        Op::Div | Op::DivNum => a / b,
+        Op::Rem | Op::RemNum => remainder(a, b),
+        Op::Min | Op::Max if a.is_nan() | b.is_nan() => f64::NAN,
+        Op::Min | Op::AtMost if b < a => b,
+        Op::Max | Op::AtLeast if a < b => b,
+        Op::Neg => -a,
+        Op::Abs => a.abs(),
+        Op::Floor => floor(a),
+        Op::Ceil => -floor(-a),
+        Op::Round => a.round(),
+        Op::Sqrt => a.sqrt(),
+        _ => a,
+    }
+}
+
+/// An instruction on two small integers, where all dialects that have them agree.
+#[inline(always)]
+pub fn on_integers(op: Op, a: Word, b: Word) -> Option<Word> {
+    let (a, b) = (a.as_small_int()?, b.as_small_int()?);
+    Word::small_int(match op {
+        Op::Add => a + b,
+        Op::Sub => a - b,
+        Op::Mul => a.checked_mul(b)?,
+        Op::Rem | Op::RemInt => a.checked_rem(b)?,
+        _ => return None,
+    })
+}
+
+/// Whether a comparison holds for two values in this order.
+#[inline(always)]
+pub fn holds<T: PartialOrd>(op: Op, a: T, b: T) -> bool {
+    match op {
+        Op::Less => a < b,
+        Op::LessEq => a <= b,
+        Op::Greater => a > b,
+        Op::GreaterEq => a >= b,
+        _ => a == b,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shortcuts_match_the_library_bit_for_bit() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let edges = [
+            0.0,
+            -0.0,
+            0.5,
+            -0.5,
+            1.0,
+            3.0,
+            0.1,
+            1e-320,
+            2000.0,
+            EXACT / 2.0 - 1.0,
+            EXACT,
+            1e19,
+            1e300,
+            f64::INFINITY,
+            f64::NAN,
+        ];
+        let mut any = move || match random.u8(..4) {
+            0 => edges[random.usize(..edges.len())],
+            1 => (random.i64(..) >> random.u32(..64)) as f64,
+            2 => ((random.i64(..) >> random.u32(10..64)) as f64).next_down(),
+            _ => f64::from_bits(random.u64(..)),
+        };
+        for _ in 0..1_000_000 {
+            let (a, b) = (any(), any());
+            assert_eq!(Word::number(remainder(a, b)), Word::number(a % b), "{a:e} % {b:e}");
+            if let (quick, true) = quick_remainder(a, b, f64::trunc) {
+                assert_eq!(Word::number(quick), Word::number(a % b), "{a:e} % {b:e}");
+            }
+            assert_eq!(Word::number(on_floats(Op::Floor, a, b)), Word::number(a.floor()));
+            assert_eq!(Word::number(on_floats(Op::Ceil, a, b)), Word::number(a.ceil()));
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! One row of a function table: all that the compiler, the checker, the verifier and the fuzzer know about a function.
+
+use bindweed_core::Result;
+
+use crate::{Machine, Word};
+
+/// What is known about a value before it is computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StaticType {
+    /// Nothing.
+    Any,
+    /// It is a float.
+    Number,
+    /// It is a boolean.
+    Bool,
+    /// It is a string.
+    Text,
+    /// It is not a string.
+    NotText,
+}
+
+/// A built-in function.
+#[derive(Clone, Copy, Debug)]
+pub struct Definition {
+    /// Its name in its dialect. A Soy method's starts with a dot.
+    pub name: &'static str,
+    /// The fewest arguments.
+    pub least: usize,
+    /// The most arguments.
+    pub most: usize,
+    /// Its result.
+    pub result: StaticType,
+    /// Whether calls may be folded and shared.
+    pub pure: bool,
+    /// APL: what it answers to the wrong number of arguments.
+    pub answer_to_wrong_count: Word,
+    /// temen: whether it is a filter, whose first argument is the value on its left.
+    pub is_filter: bool,
+    /// temen: the names of its arguments in its lower-case spelling. Without any list it exists in upper case only.
+    pub parameters: Option<&'static [&'static str]>,
+    /// Whether it returns a float in its first argument as it is, which lets the loops skip the call.
+    pub(crate) keeps_numbers: bool,
+    pub(super) run: Run,
+}
+
+pub(super) type Run = fn(&mut Machine, &[Word]) -> Result<Word>;
+
+/// For `most`: no bound.
+pub const MANY: usize = usize::MAX;
+
+/// A pure function that takes from `least` to `most` arguments.
+pub(super) const fn define(
+    name: &'static str,
+    (least, most): (usize, usize),
+    result: StaticType,
+    run: Run,
+) -> Definition {
+    Definition {
+        name,
+        least,
+        most,
+        result,
+        pure: true,
+        answer_to_wrong_count: Word::NULL,
+        is_filter: false,
+        parameters: None,
+        keeps_numbers: false,
+        run,
+    }
+}
+
+impl Definition {
+    pub(super) const fn impure(self) -> Self {
+        Self { pure: false, ..self }
+    }
+
+    pub(super) const fn keeping_numbers(self) -> Self {
+        Self { keeps_numbers: true, ..self }
+    }
+
+    pub(super) const fn or_else(self, answer_to_wrong_count: Word) -> Self {
+        Self { answer_to_wrong_count, ..self }
+    }
+
+    /// Whether it takes this many arguments.
+    pub fn accepts(&self, count: usize) -> bool {
+        (self.least..=self.most).contains(&count)
+    }
+}

@@ -1,0 +1,34 @@
+//! The choice of the instruction set that vector loops run in.
+#![cfg_attr(
+    target_arch = "x86_64",
+    expect(unsafe_code, reason = "docs/performance.md measures AVX2 against portable code")
+)]
+
+/// How bindings that share code are run. The results are the same in every case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Columns {
+    /// As columns, with the widest vectors that Bindweed has code for and the processor supports.
+    #[default]
+    Native,
+    /// As columns, with only the instructions that the build's target guarantees.
+    Portable,
+    /// One at a time.
+    Off,
+}
+
+/// Runs `work`. What is inlined into it is compiled once for each instruction set.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, reason = "there is only one instruction set"))]
+pub fn dispatch<T>(columns: Columns, work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if columns == Columns::Native && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") {
+        #[target_feature(enable = "avx2,bmi1")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has just been found to support both features.
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}
