@@ -165,7 +165,7 @@ fn bindweed(race: &mut Race) -> Outcome {
 
 fn oracle(race: &mut Race) -> Outcome {
     let mut oracle =
-        Oracle::expression(race.case.apl, bindweed::Coercion::None.schema_type(), Engine::new().options())?;
+        Oracle::expression(race.case.apl, bindweed_oracle::PropertyType::Any, &bindweed_oracle::Options::default())?;
     oracle.set_data(&Value::from_json(DATA)?)?;
     race.enter("oracle", |x, reader| match oracle.edit("x", Edit::Set(x.into())).and_then(|()| oracle.frame()) {
         Ok(Value::Number(number)) => reader.read(Answer::Number(number)),

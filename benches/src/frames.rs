@@ -1,10 +1,11 @@
 //! Whole frames: advance the time, evaluate, find what changed, and read it.
 
-use bindweed::{Columns, Engine, Value};
+use bindweed::{Columns, Value};
 use bindweed_oracle::{Edit, Oracle};
 
-use crate::documents::{self, Screen, Workload};
 use crate::{Outcome, Suite, dashboard};
+use crate::documents::{self, Screen, Workload};
+
 
 trait Renderer {
     /// Runs the frame of this number, and sums the changed values. Text counts as its length.
@@ -98,7 +99,7 @@ struct Walker {
 
 impl Walker {
     fn new(workload: &Workload) -> Outcome<Self> {
-        let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, Engine::new().options())?;
+        let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, &bindweed_oracle::Options::default())?;
         oracle.set_data(&workload.data)?;
         Ok(Self { tree: oracle.frame()?, oracle, texts: Vec::new() })
     }

@@ -60,7 +60,7 @@ impl Engine {
             return Err(Error::new(ErrorKind::Input, "only APL has coercions"));
         }
         let (program, warnings) =
-            bindweed_compiler::expression(source, coercion.schema_type(), &self.options, &self.host, true)?;
+            bindweed_compiler::expression(source, coercion.property_type(), &self.options, &self.host, true)?;
         Ok(Expression::new(Program::new(program, warnings)))
     }
 
@@ -69,38 +69,28 @@ impl Engine {
     /// # Errors
     /// The file is neither. The error has the line.
     pub fn globals_file(self, file: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(self.read_globals(file)?.into_iter().fold(self, |engine, (name, value)| engine.global(name, value)))
+    }
+
+    /// The names and values in a file for [`globals_file`](Self::globals_file), in their order.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn read_globals(&self, file: impl AsRef<[u8]>) -> Result<Vec<(String, Value)>> {
         let text = json::decode(file.as_ref(), &self.options.limits)?;
         if text.trim_start().starts_with('{') {
-            let globals = self.read_json(text.as_bytes())?;
-            return Ok(globals
-                .as_map()
-                .unwrap_or_default()
-                .iter()
-                .fold(self, |engine, (name, value)| engine.global(name, value.clone())));
+            return Ok(self.read_json(text.as_bytes())?.as_map().unwrap_or_default().to_vec());
         }
-        let (soy, mut engine) = (Self::new().dialect(Dialect::Soy).limits(self.options.limits), self);
-        for (number, line) in
-            (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with("//"))
-        {
-            let read = || {
-                let definition = line
-                    .split_once('=')
-                    .filter(|(name, _)| name.trim().split('.').all(bindweed_core::path::is_identifier));
-                let (name, literal) =
-                    definition.ok_or_else(|| Error::new(ErrorKind::Syntax, "expected `name = literal`"))?;
-                let literal = soy.expression(literal.trim())?;
-                if literal.inputs().next().is_some() {
-                    return Err(Error::new(ErrorKind::Syntax, "a global cannot read a variable"));
-                }
-                Ok((name.trim(), literal.eval(&Value::Null)?))
-            };
-            let (name, value) = read().map_err(|mut error| {
+        let soy = Self::new().dialect(Dialect::Soy).limits(self.options.limits);
+        let lines =
+            (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with("//"));
+        let read = |(number, line)| {
+            read_global(&soy, line).map_err(|mut error| {
                 error.set_line_column((number, 1));
                 error
-            })?;
-            engine = engine.global(name, value);
-        }
-        Ok(engine)
+            })
+        };
+        lines.map(read).collect()
     }
 
     /// Finds what would make a document show less than its author meant: every syntax error, unknown names, wrong
@@ -126,4 +116,17 @@ impl Engine {
         });
         checked.unwrap_or_else(|error| vec![bindweed_check::fatal(error)])
     }
+}
+
+/// One line of `name = literal`.
+fn read_global(soy: &Engine, line: &str) -> Result<(String, Value)> {
+    let is_name = |name: &str| name.trim().split('.').all(bindweed_core::path::is_identifier);
+    let Some((name, literal)) = line.split_once('=').filter(|(name, _)| is_name(name)) else {
+        return Err(Error::new(ErrorKind::Syntax, "expected `name = literal`"));
+    };
+    let literal = soy.expression(literal.trim())?;
+    if literal.inputs().next().is_some() {
+        return Err(Error::new(ErrorKind::Syntax, "a global cannot read a variable"));
+    }
+    Ok((name.trim().to_owned(), literal.eval(&Value::Null)?))
 }

@@ -135,10 +135,4 @@ impl Engine {
     pub fn load(&self, file: impl AsRef<[u8]>) -> Result<Program> {
         bindweed_format::load(file.as_ref(), Arc::clone(&self.host)).map(|program| Program::new(program, Vec::new()))
     }
-
-    /// The settings, for the oracle.
-    #[doc(hidden)]
-    pub fn options(&self) -> &Options {
-        &self.options
-    }
 }

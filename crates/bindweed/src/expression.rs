@@ -25,8 +25,7 @@ pub enum Coercion {
 }
 
 impl Coercion {
-    #[doc(hidden)]
-    pub fn schema_type(self) -> PropertyType {
+    pub(crate) fn property_type(self) -> PropertyType {
         match self {
             Self::None => PropertyType::Any,
             Self::Boolean => PropertyType::Boolean,

@@ -22,6 +22,11 @@
 //! An [`Engine`] holds the settings. It makes a [`Program`] of a document, and each screen has an [`Instance`] of that.
 //! For a lone expression it makes an [`Expression`], which an [`Evaluator`] runs.
 //!
+//! # Stability
+//!
+//! All that this crate exports is stable, the types that it re-exports from the crates behind it included. Nothing else
+//! in those crates is.
+//!
 //! # Features
 //!
 //! All are on by default. APL needs none but the first.

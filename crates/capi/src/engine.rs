@@ -9,15 +9,15 @@ use crate::program::BindweedProgram;
 use crate::status::{BindweedStatus, Failure, Outcome, guard, hand_over, required};
 use crate::strings::{bytes, terminated};
 
-type SetTrait = fn(Viewport, String) -> Viewport;
-
 /// The settings that documents are compiled and loaded with.
 #[derive(Clone, Default)]
 pub struct BindweedEngine {
     engine: Engine,
     viewport: Viewport,
     /// The viewport's `shape`, `theme` and `mode`, which outlast a change of its size.
-    traits: Vec<(SetTrait, String)>,
+    shape: Option<String>,
+    theme: Option<String>,
+    mode: Option<String>,
     limits: Limits,
 }
 
@@ -31,23 +31,22 @@ impl BindweedEngine {
             ("delimiters", "") => self.engine = engine.delimiters(value.parse().map_err(Failure::input)?),
             ("packages", "") => self.engine = engine.packages(value),
             ("viewport", "") => self.viewport = value.parse().map_err(Failure::input)?,
-            ("viewport", "shape") => self.traits.push((Viewport::shape, value.to_owned())),
-            ("viewport", "theme") => self.traits.push((Viewport::theme, value.to_owned())),
-            ("viewport", "mode") => self.traits.push((Viewport::mode, value.to_owned())),
+            ("viewport", "shape") => self.shape = Some(value.to_owned()),
+            ("viewport", "theme") => self.theme = Some(value.to_owned()),
+            ("viewport", "mode") => self.mode = Some(value.to_owned()),
             ("environment", key) if !key.is_empty() => self.engine = engine.environment(key, json(&self.engine)?),
             ("resource", key) if !key.is_empty() => self.engine = engine.resource(key, json(&self.engine)?),
             ("global", key) if !key.is_empty() => self.engine = engine.global(key, json(&self.engine)?),
             ("limit", key) => {
-                let limit = Limit::all()
-                    .find(|limit| limit.name() == key)
-                    .ok_or_else(|| Failure::input(format!("unknown limit `{key}`")))?;
+                let limit = Limit::named(key).ok_or_else(|| Failure::input(format!("unknown limit `{key}`")))?;
                 let amount = value.parse().map_err(|_| Failure::input(format!("`{value}` is not a whole number")))?;
                 self.limits = self.limits.with(limit, amount);
             }
             _ => return Err(Failure::input(format!("unknown setting `{name}`"))),
         }
-        let viewport =
-            self.traits.iter().fold(self.viewport.clone(), |viewport, (set, value)| set(viewport, value.clone()));
+        let mut viewport = self.shape.iter().fold(self.viewport.clone(), Viewport::shape);
+        viewport = self.theme.iter().fold(viewport, Viewport::theme);
+        viewport = self.mode.iter().fold(viewport, Viewport::mode);
         Ok(Self { engine: self.engine.viewport(viewport).limits(self.limits), ..self })
     }
 

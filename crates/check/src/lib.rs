@@ -3,7 +3,7 @@
 //! The compiler sees only what one viewport and one mode reach, and APL forgives nearly everything. So this walks the
 //! JSON itself: every branch, every layout and every handler.
 //!
-//! This crate is not a public interface. Use the `bindweed` crate.
+//! [`Finding`] and [`Severity`] are stable, since the `bindweed` crate re-exports them. The rest may change in any release.
 #![forbid(unsafe_code)]
 
 mod apl;

@@ -1,54 +1,16 @@
-//! The command line, and the options that several commands share.
+//! The options that several commands share.
 
 use std::path::PathBuf;
 
-use bindweed::{Delimiters, Dialect, Engine, Input, Limit, Limits, Mode, Value, Viewport};
+use bindweed::{Delimiters, Dialect, Engine, Limit, Limits, Mode, Value, Viewport};
+use bindweed_oracle::Options;
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand};
 
-use crate::commands::{batch, bench, check, compile, disasm, eval, render, repl};
+use crate::clock::Clock;
+use crate::failure::{Blame, Failure};
 use crate::files;
-use crate::report::{Blame, Failure};
-
-const EXAMPLES: &str = "\
-Examples:
-  bindweed eval '${price * 2} EUR' --set price=4.5
-  bindweed render screen.json --data data.json --frames 3
-  bindweed check screen.json --data data.json
-  bindweed compile screen.json -o screen.bwc
-
-A file named - is standard input. The exit code is 1 for bad input and 2 for bad usage.";
-
-/// Evaluate, render and check JSON documents with ${...} expressions in APL, Soy, temen or AX.
-#[derive(Parser)]
-#[command(name = "bindweed", version, after_help = EXAMPLES)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    /// When to color diagnostics; auto follows the terminal and NO_COLOR
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
-    pub color: ColorChoice,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    Eval(eval::Arguments),
-    Render(render::Arguments),
-    Check(check::Arguments),
-    Repl(repl::Arguments),
-    Compile(compile::Arguments),
-    Disasm(disasm::Arguments),
-    Bench(bench::Arguments),
-    Batch(batch::Arguments),
-    /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  bindweed completions bash > ~/.local/share/bash-completion/completions/bindweed"
-    )]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
+use crate::setup::Setup;
 
 fn one_of<T: std::str::FromStr<Err = bindweed::Error> + Clone + Send + Sync + 'static>(
     names: &'static [&str],
@@ -108,22 +70,30 @@ impl LimitOptions {
 }
 
 impl Settings {
-    pub fn engine(&self) -> Result<Engine, Failure> {
-        let mut engine = Engine::new()
-            .mode(self.mode)
-            .viewport(self.viewport.clone().shape(&self.shape).theme(&self.theme))
-            .limits(self.limits.get());
-        engine = self.dialect.into_iter().fold(engine, Engine::dialect);
-        engine = self.delimiters.into_iter().fold(engine, Engine::delimiters);
+    pub fn setup(&self) -> Result<Setup, Failure> {
         if let Some(folder) = &self.packages {
             std::fs::read_dir(folder)
                 .map_err(|error| Failure::Message(format!("cannot read the folder {}: {error}", folder.display())))?;
-            engine = engine.packages(folder);
         }
-        match &self.globals {
-            Some(file) => engine.globals_file(files::read(file, self.limits.get())?).blame(file),
-            None => Ok(engine),
-        }
+        let limits = self.limits.get();
+        let globals = match &self.globals {
+            Some(file) => Engine::new().limits(limits).read_globals(files::read(file, limits)?).blame(file)?,
+            None => Vec::new(),
+        };
+        let options = Options {
+            dialect: self.dialect,
+            mode: self.mode,
+            delimiters: self.delimiters,
+            viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme),
+            globals: globals.into_iter().collect(),
+            limits,
+            ..Options::default()
+        };
+        Ok(Setup { options, packages: self.packages.clone() })
+    }
+
+    pub fn engine(&self) -> Result<Engine, Failure> {
+        self.setup().map(|setup| setup.engine())
     }
 }
 
@@ -160,33 +130,6 @@ impl Data {
     }
 
     pub fn clock(&self) -> Clock {
-        let now = chrono::Local::now();
-        let zone = f64::from(now.offset().local_minus_utc()) * 1000.0;
-        self.time.map_or(Clock { utc: now.timestamp_millis() as f64, zone }, |time| Clock::starting_at(time as f64))
-    }
-}
-
-/// APL's times.
-#[derive(Clone, Copy)]
-pub struct Clock {
-    utc: f64,
-    zone: f64,
-}
-
-impl Clock {
-    pub const NAMES: [&str; 3] = ["elapsedTime", "localTime", "utcTime"];
-
-    pub fn starting_at(utc: f64) -> Self {
-        Self { utc, zone: 0.0 }
-    }
-
-    /// In the order of [`Self::NAMES`].
-    pub fn after(self, elapsed: f64) -> [f64; 3] {
-        [elapsed, self.utc + self.zone + elapsed, self.utc + elapsed]
-    }
-
-    /// The handles of the times, in a dialect that has them.
-    pub fn inputs(dialect: Dialect, input: impl Fn(&str) -> bindweed::Result<Input>) -> bindweed::Result<Vec<Input>> {
-        Self::NAMES.into_iter().filter(|_| dialect == Dialect::Apl).map(input).collect()
+        self.time.map_or_else(Clock::starting_now, |time| Clock::starting_at(time as f64))
     }
 }

@@ -7,12 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use bindweed::{Engine, Limit, Limits, Program, Value};
 
-use crate::report::{Blame, Failure, Reporter};
-
-/// What messages call a file.
-pub fn name(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
-}
+use crate::failure::{Blame, Failure, file_name};
+use crate::report::Reporter;
 
 /// A file's bytes, or those of standard input for `-`. It stops just past the limit, so an endless file is an error too.
 pub fn read(path: &Path, limits: Limits) -> Result<Vec<u8>, Failure> {
@@ -29,7 +25,7 @@ pub fn read(path: &Path, limits: Limits) -> Result<Vec<u8>, Failure> {
         let more = if Program::is_compiled(&bytes) { limits.get(Limit::Memory) } else { 0 };
         source.take(more as u64).read_to_end(&mut bytes).map(|_| bytes)
     };
-    read().map_err(|error: io::Error| Failure::Message(format!("cannot read {}: {error}", name(path))))
+    read().map_err(|error: io::Error| Failure::Message(format!("cannot read {}: {error}", file_name(path))))
 }
 
 pub fn read_data(path: &Path, engine: &Engine, limits: Limits) -> Result<Value, Failure> {
@@ -37,7 +33,7 @@ pub fn read_data(path: &Path, engine: &Engine, limits: Limits) -> Result<Value, 
     if data.as_map().is_none() {
         return Err(Failure::Message(format!(
             "{}: the data must be a JSON object, with an entry for each variable",
-            name(path)
+            file_name(path)
         )));
     }
     Ok(data)
@@ -58,8 +54,8 @@ pub fn program(
 ) -> Result<Program, Failure> {
     let program = open(path, &read(path, limits)?, engine)?;
     if strict && !program.warnings().is_empty() {
-        return Err(Failure::Input(name(path), program.warnings().to_vec()));
+        return Err(Failure::Input(file_name(path), program.warnings().to_vec()));
     }
-    reporter.warnings(&name(path), program.warnings());
+    reporter.warnings(&file_name(path), program.warnings());
     Ok(program)
 }

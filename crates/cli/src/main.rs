@@ -3,17 +3,25 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod clock;
+mod command_line;
 mod commands;
+mod expressions;
+mod failure;
 mod files;
+mod output;
 mod report;
+mod screen;
+mod setup;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Cli, Command};
-use self::report::{Failure, Reporter};
+use self::command_line::{Cli, Command};
+use self::failure::Failure;
+use self::report::Reporter;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();

@@ -2,45 +2,12 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
-use std::path::Path;
 
 use ariadne::{CharSet, Color, Config, Fmt, Label, Report, ReportKind, Source};
 use bindweed::{Error, Severity};
 use clap::ColorChoice;
 
-/// Why a command stopped.
-pub enum Failure {
-    /// Errors in the file of this name, which is empty for an expression on the command line.
-    Input(String, Vec<Error>),
-    Message(String),
-    Usage(String),
-    Output(io::Error),
-    /// All has been said.
-    Reported,
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Self::Output(error)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Input(String::new(), vec![error])
-    }
-}
-
-/// Says which file an error is in.
-pub trait Blame<T> {
-    fn blame(self, file: &Path) -> Result<T, Failure>;
-}
-
-impl<T> Blame<T> for bindweed::Result<T> {
-    fn blame(self, file: &Path) -> Result<T, Failure> {
-        self.map_err(|error| Failure::Input(crate::files::name(file), vec![error]))
-    }
-}
+use crate::failure::Failure;
 
 pub struct Reporter {
     choice: ColorChoice,

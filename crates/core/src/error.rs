@@ -106,9 +106,9 @@ impl Error {
     }
 }
 
-/// Builders, for Bindweed's own crates.
-#[doc(hidden)]
+/// Building an error, as a front end or a binding to another language does.
 impl Error {
+    /// An error with no place and no help.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
@@ -136,17 +136,19 @@ impl Error {
         cause
     }
 
+    /// Sets the suggestion.
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }
 
+    /// Sets the suggestion, or takes it away.
     pub fn with_optional_help(mut self, help: Option<String>) -> Self {
         self.0.help = help;
         self
     }
 
-    /// Like the other places, a path is set once: the innermost knows best.
+    /// Sets the path, unless it is set: the innermost knows best.
     pub fn with_path(mut self, path: &str) -> Self {
         if self.0.path.is_none() && !path.is_empty() {
             self.0.path = Some(path.to_owned());
@@ -154,20 +156,24 @@ impl Error {
         self
     }
 
+    /// Sets the string that holds the expression, unless it is set.
     pub fn with_text(mut self, text: impl Into<Arc<str>>) -> Self {
         self.0.text.get_or_insert_with(|| text.into());
         self
     }
 
+    /// That string, in a form that another error can share.
     pub fn shared_text(&self) -> Option<Arc<str>> {
         self.0.text.clone()
     }
 
+    /// Sets the bytes at fault, unless they are set.
     pub fn with_span(mut self, span: Range<usize>) -> Self {
         self.0.span.get_or_insert(span);
         self
     }
 
+    /// Sets the place in the file.
     pub fn set_line_column(&mut self, line_column: (usize, usize)) {
         self.0.line_column = Some(line_column);
     }

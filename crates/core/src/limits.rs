@@ -85,13 +85,16 @@ impl Limits {
         self.0[limit as usize]
     }
 
-    #[doc(hidden)]
+    /// Holds an amount to a limit, for a host that bounds its own work by the same figures.
+    ///
+    /// # Errors
+    /// The amount is greater.
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<()> {
         if amount <= self.get(limit) { Ok(()) } else { Err(self.exceeded(limit)) }
     }
 
-    #[doc(hidden)]
+    /// The error for passing a limit.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Error {
         let (_, name, _, unit) = TABLE[limit as usize];

@@ -14,14 +14,17 @@ mod walk;
 
 use std::ops::Range;
 
-use bindweed_apl::{self as apl, schema};
+use bindweed_apl as apl;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
-use bindweed_dialects::{Dialect, Language, Options};
+use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Form;
 
 use self::documents::{AplDocument, OpenNames};
 use self::walk::Walker;
+
+pub use bindweed_apl::schema::PropertyType;
+pub use bindweed_dialects::Options;
 
 pub use self::edit::Edit;
 
@@ -37,7 +40,7 @@ pub struct Oracle {
 }
 
 enum Subject {
-    Expression(String, schema::PropertyType),
+    Expression(String, PropertyType),
     Json(Value),
     /// With the path of each formula.
     Temen(Vec<Vec<Segment>>),
@@ -61,7 +64,7 @@ impl Oracle {
     }
 
     /// A lone expression, whose result is coerced to `ty`.
-    pub fn expression(source: &str, ty: schema::PropertyType, options: &Options) -> Result<Self> {
+    pub fn expression(source: &str, ty: PropertyType, options: &Options) -> Result<Self> {
         let language = options.language(options.dialect.unwrap_or_default());
         Walker::new(options, language).check(source, Form::of_lone(language.dialect), 0)?;
         Ok(Self::new(options, language, Subject::Expression(source.to_owned(), ty), Value::Map(Vec::new())))

@@ -3,11 +3,13 @@
 use std::io::{self, BufRead, Read, Write};
 
 use bindweed::{Coercion, Dialect, Engine, Evaluator, Expression, Instance, Limit, Limits, Program, Value, Viewport};
-use bindweed_oracle::{Edit, Oracle};
+use bindweed_oracle::{Edit, Options, Oracle, PropertyType};
 
-use super::{shown, write_line};
-use crate::arguments::{Clock, LimitOptions};
-use crate::report::Failure;
+use crate::arguments::LimitOptions;
+use crate::clock::Clock;
+use crate::failure::Failure;
+use crate::output::{shown, write_line};
+use crate::setup::Setup;
 
 /// Answer one JSON request a line from standard input, for test runners and other programs
 #[derive(clap::Args)]
@@ -30,13 +32,8 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     loop {
         line.clear();
         // A line past the limit is cut there, so that it gets its error without filling memory.
-        if input
-            .by_ref()
-            .take((limits.get(Limit::SourceSize) as u64).saturating_add(1))
-            .read_until(b'\n', &mut line)
-            .map_err(unreadable)?
-            == 0
-        {
+        let most = (limits.get(Limit::SourceSize) as u64).saturating_add(1);
+        if input.by_ref().take(most).read_until(b'\n', &mut line).map_err(unreadable)? == 0 {
             return Ok(());
         }
         if !line.ends_with(b"\n") {
@@ -73,43 +70,41 @@ fn entries(request: &Value, key: &str) -> Result<Vec<(String, Value)>, Refusal> 
 }
 
 fn viewport(settings: &Value) -> Result<Viewport, Refusal> {
-    let size = |key, default| {
-        Ok::<_, Refusal>(
-            field(settings, key, "a whole number above 0", |value| {
-                u32::try_from(value.as_i64()?).ok().filter(|&size| size > 0)
-            })?
-            .unwrap_or(default),
-        )
-    };
+    let positive = |value: &Value| u32::try_from(value.as_i64()?).ok().filter(|&size| size > 0);
+    let size =
+        |key, default| field(settings, key, "a whole number above 0", positive).map(|size| size.unwrap_or(default));
     let mut viewport = Viewport::new(size("pixelWidth", 1280)?, size("pixelHeight", 800)?, size("dpi", 160)?);
     viewport = text(settings, "shape")?.into_iter().fold(viewport, Viewport::shape);
     viewport = text(settings, "theme")?.into_iter().fold(viewport, Viewport::theme);
     Ok(text(settings, "mode")?.into_iter().fold(viewport, Viewport::mode))
 }
 
-fn engine_for(request: &Value, dialect: Dialect, engine: Engine) -> Result<Engine, Refusal> {
+fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup, Refusal> {
     let screen = field(request, "viewport", "an object", |value| value.as_map().map(|_| value))?;
-    let mut engine = engine
-        .dialect(dialect)
-        .mode(text(request, "mode")?.unwrap_or("spec").parse()?)
-        .viewport(viewport(screen.unwrap_or(&Value::Null))?);
-    engine =
-        entries(request, "resources")?.into_iter().fold(engine, |engine, (name, value)| engine.resource(&name, value));
-    engine = entries(request, "globals")?.into_iter().fold(engine, |engine, (name, value)| engine.global(name, value));
-    for (name, fields) in entries(request, "messages")? {
-        engine = engine.message(
-            name,
-            fields.deserialize::<Vec<String>>().map_err(|_| "each of `messages` must be a list of field names")?,
-        );
-    }
-    Ok(engine)
+    let resource = |(name, value): (String, Value)| (format!("@{}", name.trim_start_matches('@')), value);
+    let message = |(name, fields): (String, Value)| {
+        fields
+            .deserialize()
+            .map(|fields| (name, fields))
+            .map_err(|_| "each of `messages` must be a list of field names")
+    };
+    let options = Options {
+        dialect: Some(dialect),
+        mode: text(request, "mode")?.unwrap_or("spec").parse()?,
+        viewport: viewport(screen.unwrap_or(&Value::Null))?,
+        resources: entries(request, "resources")?.into_iter().map(resource).collect(),
+        globals: entries(request, "globals")?.into_iter().collect(),
+        messages: entries(request, "messages")?.into_iter().map(message).collect::<Result<_, _>>()?,
+        limits,
+        ..Options::default()
+    };
+    Ok(Setup { options, packages: None })
 }
 
 fn answer(line: &[u8], by_oracle: bool, limits: Limits) -> Result<Value, Refusal> {
-    let engine = Engine::new().limits(limits);
-    let request = engine.read_json(line)?;
+    let request = Engine::new().limits(limits).read_json(line)?;
     let dialect = text(&request, "dialect")?.unwrap_or("apl").parse()?;
-    let mut subject = Subject::new(&request, &engine_for(&request, dialect, engine)?, by_oracle)?;
+    let mut subject = Subject::new(&request, &setup_for(&request, dialect, limits)?, by_oracle)?;
     let clock = Clock::starting_at(field(&request, "utcTime", "a number", Value::as_f64)?.unwrap_or(0.0));
     let set_time = |subject: &mut Subject, elapsed: f64| {
         let mut times = Clock::NAMES.into_iter().zip(clock.after(elapsed)).filter(|_| dialect == Dialect::Apl);
@@ -153,26 +148,26 @@ enum Subject {
 }
 
 impl Subject {
-    fn new(request: &Value, engine: &Engine, by_oracle: bool) -> Result<Box<Self>, Refusal> {
-        let coercion = match text(request, "as")? {
-            None => Coercion::None,
-            Some("boolean") => Coercion::Boolean,
-            Some("number") => Coercion::Number,
-            Some("string") => Coercion::String,
-            Some("color") => Coercion::Color,
-            Some("dimension") => Coercion::Dimension,
+    fn new(request: &Value, setup: &Setup, by_oracle: bool) -> Result<Box<Self>, Refusal> {
+        let (coercion, ty) = match text(request, "as")? {
+            None => (Coercion::None, PropertyType::Any),
+            Some("boolean") => (Coercion::Boolean, PropertyType::Boolean),
+            Some("number") => (Coercion::Number, PropertyType::Number),
+            Some("string") => (Coercion::String, PropertyType::String),
+            Some("color") => (Coercion::Color, PropertyType::Color),
+            Some("dimension") => (Coercion::Dimension, PropertyType::Dimension),
             Some(_) => return Err("`as` must be boolean, number, string, color or dimension".into()),
         };
         Ok(Box::new(match (text(request, "source")?, request.get("document")) {
-            (Some(source), None) if by_oracle => {
-                Self::Oracle(Oracle::expression(source, coercion.schema_type(), engine.options())?)
+            (Some(source), None) if by_oracle => Self::Oracle(Oracle::expression(source, ty, &setup.options)?),
+            (None, Some(document)) if by_oracle => Self::Oracle(Oracle::document(document, &setup.options)?),
+            (Some(source), None) => {
+                let expression = setup.engine().expression_as(source, coercion)?;
+                Self::Expression(expression.clone(), expression.evaluator())
             }
-            (None, Some(document)) if by_oracle => Self::Oracle(Oracle::document(document, engine.options())?),
-            (Some(source), None) => engine
-                .expression_as(source, coercion)
-                .map(|expression| Self::Expression(expression.clone(), expression.evaluator()))?,
             (None, Some(document)) => {
-                engine.compile_value(document).map(|program| Self::Document(program.clone(), program.instance()))?
+                let program = setup.engine().compile_value(document)?;
+                Self::Document(program.clone(), program.instance())
             }
             _ => return Err("a request is an object with either `source` or `document`".into()),
         }))

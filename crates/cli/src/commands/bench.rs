@@ -7,11 +7,12 @@ use std::time::Instant;
 
 use bindweed::Value;
 
-use super::screen::{FRAME, Screen};
-use super::write_line;
 use crate::arguments::{Data, Settings};
+use crate::failure::{Blame, Failure, file_name};
 use crate::files;
-use crate::report::{Blame, Failure, Reporter};
+use crate::output::write_line;
+use crate::report::Reporter;
+use crate::screen::{FRAME, Screen};
 
 /// Time a document's compilation and its frames
 #[derive(clap::Args)]
@@ -39,7 +40,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let (bytes, start) = (files::read(file, limits)?, Instant::now());
     let (program, compiling) = (files::open(file, &bytes, &engine)?, start.elapsed());
     drop(bytes);
-    reporter.warnings(&files::name(file), program.warnings());
+    reporter.warnings(&file_name(file), program.warnings());
     let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, limits)?;
     let (mut changed, start) = (0u64, Instant::now());
     for number in 1..=arguments.frames {

@@ -1,14 +1,15 @@
 //! `bindweed check`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use bindweed::{Finding, Program, Severity, Value};
+use bindweed::{Finding, Limits, Program, Severity, Value};
 
-use super::write_line;
 use crate::arguments::Settings;
+use crate::failure::{Failure, file_name};
 use crate::files;
-use crate::report::{self, Failure, Reporter};
+use crate::output::write_line;
+use crate::report::{self, Reporter};
 
 /// Find the mistakes that leave a screen blank: syntax errors, unknown names, and paths that find nothing
 #[derive(clap::Args)]
@@ -40,14 +41,9 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let data = arguments.data.as_ref().map(|file| files::read_data(file, &engine, limits)).transpose()?;
     let (mut findings, mut unchecked) = (Vec::new(), 0);
     for path in &arguments.documents {
-        let compiled = || {
-            Failure::Message(format!("{} is a compiled file: check the document that it came from", files::name(path)))
-        };
-        match files::read(path, limits)
-            .and_then(|bytes| if Program::is_compiled(&bytes) { Err(compiled()) } else { Ok(bytes) })
-        {
+        match read_document(path, limits) {
             Ok(bytes) => findings
-                .extend(engine.check(bytes, data.as_ref()).into_iter().map(|finding| (files::name(path), finding))),
+                .extend(engine.check(bytes, data.as_ref()).into_iter().map(|finding| (file_name(path), finding))),
             Err(failure) => {
                 reporter.failure(&failure);
                 unchecked += 1;
@@ -59,25 +55,32 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let written = if arguments.format == "json" {
         write_line(out, &Value::List(findings.iter().map(|(file, finding)| describe(file, finding)).collect()))
     } else {
+        let summary = format!(
+            "{}, {} in {}",
+            counted(errors, "error"),
+            counted(warnings, "warning"),
+            counted(arguments.documents.len(), "file")
+        );
         let colors = reporter.colors(&io::stdout());
-        let counted = |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
-        findings
-            .iter()
-            .try_for_each(|(file, finding)| {
-                writeln!(out, "{}", report::render(finding.severity, file, &finding.error, colors))
-            })
-            .and_then(|()| {
-                writeln!(
-                    out,
-                    "{}, {} in {}",
-                    counted(errors, "error"),
-                    counted(warnings, "warning"),
-                    counted(arguments.documents.len(), "file")
-                )
-            })
+        let reports =
+            findings.iter().map(|(file, finding)| report::render(finding.severity, file, &finding.error, colors));
+        reports.chain([summary]).try_for_each(|report| writeln!(out, "{report}"))
     };
     // A closed pipe does not make the errors go away.
     if errors > 0 || arguments.strict && warnings > 0 { Err(Failure::Reported) } else { Ok(written?) }
+}
+
+fn read_document(path: &Path, limits: Limits) -> Result<Vec<u8>, Failure> {
+    let bytes = files::read(path, limits)?;
+    if Program::is_compiled(&bytes) {
+        let name = file_name(path);
+        return Err(Failure::Message(format!("{name} is a compiled file: check the document that it came from")));
+    }
+    Ok(bytes)
+}
+
+fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 fn describe(file: &str, Finding { severity, error, .. }: &Finding) -> Value {

@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::arguments::Settings;
+use crate::failure::Failure;
 use crate::files;
-use crate::report::{Failure, Reporter};
+use crate::report::Reporter;
 
 /// Compile a document to a file that loads faster and needs no parser
 #[derive(clap::Args)]
@@ -30,7 +31,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    if matches!((arguments.document.canonicalize(), arguments.output.canonicalize()), (Ok(document), Ok(output)) if document == output)
+    if let (Ok(document), Ok(output)) = (arguments.document.canonicalize(), arguments.output.canonicalize())
+        && document == output
     {
         return Err(Failure::Usage(format!(
             "the output would overwrite the document {}",

@@ -5,10 +5,11 @@ use std::path::Path;
 
 use bindweed::Dialect;
 
-use super::eval::expression_argument;
 use crate::arguments::Settings;
+use crate::expressions::expression_argument;
+use crate::failure::Failure;
 use crate::files;
-use crate::report::{Failure, Reporter, printable};
+use crate::report::{Reporter, printable};
 
 /// List the bytecode of an expression, a document or a compiled file
 #[derive(clap::Args)]

@@ -6,11 +6,12 @@ use std::path::PathBuf;
 
 use bindweed::{Change, Component, ComponentId, Instance, Value};
 
-use super::screen::{FRAME, Screen};
-use super::{shown, write_line};
 use crate::arguments::{Data, Settings};
+use crate::failure::{Blame, Failure};
 use crate::files;
-use crate::report::{Blame, Failure, Reporter};
+use crate::output::{shown, write_line};
+use crate::report::Reporter;
+use crate::screen::{FRAME, Screen};
 
 /// Print a document with its expressions resolved, then what each frame changes, as JSON Lines
 #[derive(clap::Args)]

@@ -3,15 +3,17 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use bindweed::{Dialect, Engine, Limits, Value};
+use bindweed::{Dialect, Value};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::eval::{self, Variables};
-use super::{shown, write_line};
 use crate::arguments::{Data, Settings};
+use crate::expressions::{self, Variables};
+use crate::failure::Failure;
 use crate::files;
-use crate::report::{Failure, Reporter};
+use crate::output::{shown, write_line};
+use crate::report::Reporter;
+use crate::setup::Setup;
 
 const HELP: &str = "\
 Type an expression to see its value. In APL, a line without ${...} is taken as if it were inside one.
@@ -37,9 +39,7 @@ pub struct Arguments {
 }
 
 struct Repl<'a> {
-    engine: Engine,
-    dialect: Dialect,
-    limits: Limits,
+    setup: Setup,
     data: &'a Data,
     /// Later ones override earlier ones.
     assignments: Vec<(String, Value)>,
@@ -47,16 +47,10 @@ struct Repl<'a> {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (engine, limits) = (arguments.settings.engine()?, arguments.settings.limits.get());
-    let mut repl = Repl {
-        engine,
-        dialect: arguments.settings.dialect.unwrap_or_default(),
-        limits,
-        data: &arguments.data,
-        assignments: Vec::new(),
-        reporter,
-    };
-    arguments.data.file(&repl.engine, limits)?.into_iter().for_each(|data| repl.load(&data));
+    let (setup, data) = (arguments.settings.setup()?, &arguments.data);
+    let initial = data.file(&setup.engine(), setup.options.limits)?;
+    let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
+    initial.iter().for_each(|variables| repl.load(variables));
     repl.assignments.extend_from_slice(arguments.data.assignments());
     let unreadable = |error: ReadlineError| Failure::Message(format!("cannot read the input: {error}"));
     let (mut editor, is_interactive) = (DefaultEditor::new().map_err(unreadable)?, io::stdin().is_terminal());
@@ -71,7 +65,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     }
     loop {
         out.flush()?;
-        let line = match editor.readline(&if is_interactive { format!("{}> ", repl.dialect) } else { String::new() }) {
+        let line = match editor.readline(&if is_interactive {
+            format!("{}> ", repl.setup.dialect())
+        } else {
+            String::new()
+        }) {
             Ok(line) if matches!(line.trim(), ":quit" | ":q" | ":exit") => return Ok(()),
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
@@ -103,13 +101,10 @@ impl Repl<'_> {
         match command {
             "" => {}
             ":help" => writeln!(out, "{HELP}")?,
-            ":dialect" => {
-                self.dialect = rest.parse()?;
-                self.engine = self.engine.clone().dialect(self.dialect);
-            }
-            ":mode" => self.engine = self.engine.clone().mode(rest.parse()?),
+            ":dialect" => self.setup.options.dialect = Some(rest.parse()?),
+            ":mode" => self.setup.options.mode = rest.parse()?,
             ":vars" => self.assignments.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))?,
-            ":load" => self.load(&files::read_data(Path::new(rest), &self.engine, self.limits)?),
+            ":load" => self.load(&files::read_data(Path::new(rest), &self.setup.engine(), self.setup.options.limits)?),
             ":unset" => self.unset(rest),
             ":set" => {
                 let usage = || Failure::Message("write `:set NAME EXPRESSION`".to_owned());
@@ -117,8 +112,8 @@ impl Repl<'_> {
                     assignment(rest).or_else(|| rest.split_once(char::is_whitespace)).ok_or_else(usage)?;
                 self.set(name, source)?;
             }
-            ":explain" => eval::explain(&self.engine, self.dialect, &self.source(rest), self.variables(), out)?,
-            ":disasm" => write!(out, "{}", self.engine.expression(&self.source(rest))?.disassemble())?,
+            ":explain" => expressions::explain(&self.setup, &self.source(rest), self.variables(), out)?,
+            ":disasm" => write!(out, "{}", self.setup.engine().expression(&self.source(rest))?.disassemble())?,
             _ if command.starts_with(':') => {
                 return Err(Failure::Message(format!("unknown command `{command}`; type :help")));
             }
@@ -131,7 +126,7 @@ impl Repl<'_> {
     }
 
     fn source(&self, line: &str) -> String {
-        let is_bare = self.dialect == Dialect::Apl && !["${", "$<"].iter().any(|opener| line.contains(opener));
+        let is_bare = self.setup.dialect() == Dialect::Apl && !["${", "$<"].iter().any(|opener| line.contains(opener));
         if is_bare { format!("${{{line}}}") } else { line.to_owned() }
     }
 
@@ -141,8 +136,14 @@ impl Repl<'_> {
     }
 
     fn evaluate(&self, line: &str) -> bindweed::Result<Value> {
-        eval::evaluate(&self.engine, self.dialect, &self.source(line), self.variables(), self.reporter)
-            .map(|value| shown(value, self.dialect))
+        expressions::evaluate(
+            &self.setup.engine(),
+            self.setup.dialect(),
+            &self.source(line),
+            self.variables(),
+            self.reporter,
+        )
+        .map(|value| shown(value, self.setup.dialect()))
     }
 
     /// JSON is taken as it is, since not every dialect can write a list or an object.
@@ -152,8 +153,8 @@ impl Repl<'_> {
         self.unset(name);
         self.assignments.push((name.to_owned(), value));
         // Setting is tried now, or a wrong path would fail every later line.
-        let probe = self.engine.clone().dialect(Dialect::Apl);
-        let tried = eval::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
+        let probe = self.setup.engine().dialect(Dialect::Apl);
+        let tried = expressions::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
         Ok(tried.map(drop).inspect_err(|_| self.assignments = before)?)
     }
 

@@ -1,7 +1,6 @@
 //! APL's `Math`, `String`, `Array`, `Time` and `Map`. They coerce their arguments and never fail on a type.
 
 use bindweed_apl::time::{self, Field};
-
 use bindweed_core::{Result, number, text};
 
 use super::StaticType::{Any, Bool, NotText, Number, Text};

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use bindweed::{Engine, Input, Instance, Limits, Program};
 
-use crate::arguments::{Clock, Data};
-use crate::files;
-use crate::report::{Blame, Failure};
+use crate::arguments::Data;
+use crate::clock::Clock;
+use crate::failure::{Blame, Failure, file_name};
 
 /// Milliseconds from one frame to the next.
 pub const FRAME: f64 = 16.0;
@@ -45,6 +45,6 @@ impl Screen {
         const MOST: usize = 1000;
         let mut errors: Vec<_> = self.instance.errors().take(MOST).collect();
         errors.dedup();
-        if errors.is_empty() { Ok(()) } else { Err(Failure::Input(files::name(file), errors)) }
+        if errors.is_empty() { Ok(()) } else { Err(Failure::Input(file_name(file), errors)) }
     }
 }
