@@ -24,4 +24,4 @@ fuzz seconds="600" targets="parsers expressions documents loader":
 
 # Draws an animated document in the terminal.
 live:
-    cargo run --release --example live
+    cargo run --release -p bindweed --example live

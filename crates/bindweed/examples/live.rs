@@ -1,4 +1,4 @@
-//! A renderer in the terminal: `cargo run --release --example live`.
+//! A renderer in the terminal: `cargo run --release -p bindweed --example live`.
 //!
 //! It keeps its own tree of widgets, and after each frame applies only what the engine says has changed.
 
