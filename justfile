@@ -15,7 +15,7 @@ bench *FILTER:
     cargo bench --manifest-path benches/Cargo.toml -- {{ FILTER }}
 
 # Fuzzes each target under AddressSanitizer. Needs nightly Rust and cargo-fuzz.
-fuzz seconds="600" targets="parsers expressions documents loader":
+fuzz seconds="600" targets="parsers expressions documents circuits loader":
     cargo run --release -p bindweed-testkit --example corpus fuzz/corpus
     for target in {{ targets }}; do \
         ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 cargo +nightly fuzz run -O -a $target -- \

@@ -40,11 +40,17 @@ pub struct Metrics {
 impl Metrics {
     /// `amount` of `unit`, in dp.
     pub fn to_dp(&self, amount: f64, unit: Unit) -> f64 {
+        let (factor, divisor) = self.scale(unit);
+        amount * factor / divisor
+    }
+
+    /// What an amount of `unit` is multiplied by, and then divided by.
+    pub fn scale(&self, unit: Unit) -> (f64, f64) {
         match unit {
-            Unit::Dp => amount,
-            Unit::Px => amount * self.dp_per_pixel,
-            Unit::Vw => amount * self.width / 100.0,
-            Unit::Vh => amount * self.height / 100.0,
+            Unit::Dp => (1.0, 1.0),
+            Unit::Px => (self.dp_per_pixel, 1.0),
+            Unit::Vw => (self.width, 100.0),
+            Unit::Vh => (self.height, 100.0),
         }
     }
 }

@@ -16,9 +16,7 @@ pub fn write(out: &mut String, number: f64) {
         let _ = write!(out, "{number:.0}");
         return;
     }
-    let units = number.abs() as i64;
-    // Adding a half is exact here, and saves a call to `round`.
-    let millionths = ((number.abs() - units as f64) * 1e6 + 0.5) as i64;
+    let (units, millionths) = split_at_point(number);
     if number < 0.0 {
         out.push('-');
     }
@@ -27,6 +25,26 @@ pub fn write(out: &mut String, number: f64) {
         out.push('.');
         out.push_str(itoa::Buffer::new().format(1_000_000 + millionths)[1..].trim_end_matches('0'));
     }
+}
+
+/// The whole part of a magnitude below [`EXACT`], and the rest in millionths, of which there can be a million.
+#[inline]
+fn split_at_point(number: f64) -> (i64, i64) {
+    let units = number.abs() as i64;
+    // Adding a half is exact here, and saves a call to `round`.
+    (units, ((number.abs() - units as f64) * 1e6 + 0.5) as i64)
+}
+
+/// What `number` reads back as once it is [written](write), if that can be told without the text.
+#[inline]
+pub fn as_written(number: f64) -> Option<f64> {
+    // Up to here the count of millionths is exact, so one division rounds just as reading the digits does.
+    const GREATEST: f64 = 9e9;
+    (number.abs() < GREATEST).then(|| {
+        let (units, millionths) = split_at_point(number);
+        let magnitude = (units * 1_000_000 + millionths) as f64 / 1e6;
+        if number < 0.0 { -magnitude } else { magnitude }
+    })
 }
 
 fn split_sign(text: &str) -> (f64, &str) {

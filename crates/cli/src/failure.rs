@@ -34,6 +34,7 @@ pub trait Blame<T> {
 }
 
 impl<T> Blame<T> for bindweed::Result<T> {
+    #[inline]
     fn blame(self, file: &Path) -> Result<T, Failure> {
         self.map_err(|error| Failure::Input(file_name(file), vec![error]))
     }

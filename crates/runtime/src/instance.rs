@@ -52,6 +52,16 @@ impl Instance {
         self.state.vm.chunks_run
     }
 
+    /// How many frames have run a circuit.
+    pub fn circuits_run(&self) -> u64 {
+        self.updater.circuits.runs
+    }
+
+    /// Makes a circuit of whatever changes even once, so that a short test reaches it.
+    pub fn make_circuits_eagerly(&mut self) {
+        self.state.heat.is_eager = true;
+    }
+
     /// Where random bits and the time come from.
     pub fn sources(&mut self) -> &mut Sources {
         &mut self.state.vm.machine.sources

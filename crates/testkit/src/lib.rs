@@ -13,9 +13,10 @@ pub use choices::{Choices, seeded};
 pub type Target = fn(&[u8]);
 
 /// The fuzz targets, by name.
-pub const TARGETS: [(&str, Target); 4] = [
+pub const TARGETS: [(&str, Target); 5] = [
     ("parsers", check::parsers),
     ("expressions", check::expressions),
     ("documents", check::documents),
+    ("circuits", |bytes| _ = check::circuits(bytes)),
     ("loader", check::loader),
 ];

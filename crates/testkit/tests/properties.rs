@@ -14,6 +14,17 @@ fn edits_give_what_a_fresh_run_gives_and_exactly_the_real_changes() {
 }
 
 #[test]
+fn a_circuit_gives_what_its_kernels_give() {
+    let (mut frames, mut eager, mut natural) = (0, 0, 0);
+    for coverage in (0..3000).map(|seed| check::circuits(&seeded(seed))) {
+        frames += coverage.frames;
+        eager += coverage.circuit_frames[0];
+        natural += coverage.circuit_frames[1];
+    }
+    assert!(frames > 30_000 && eager > frames / 2 && natural > frames / 8, "{eager} and {natural} of {frames} frames");
+}
+
+#[test]
 fn whatever_loads_runs() {
     (0..4000).for_each(|seed| check::loader(&seeded(seed)));
 }

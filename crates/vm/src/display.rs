@@ -8,7 +8,19 @@ use crate::word::expected;
 use crate::{Heap, Kind, Word};
 
 /// Appends a value's text.
+#[inline(always)]
 pub fn write(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
+    if let Some(text) = heap.as_text(word) {
+        out.push_str(text);
+    } else if dialect == Dialect::Apl && word.is_number() {
+        bindweed_apl::number::write(out, word.float());
+    } else {
+        return write_uncommon(dialect, heap, out, word);
+    }
+    Ok(())
+}
+
+fn write_uncommon(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
     let is_text_or_number = matches!(word.kind(), Kind::Text | Kind::Number | Kind::Int | Kind::BigInt);
     match dialect {
         Dialect::Apl => {

@@ -10,6 +10,7 @@
 mod arithmetic;
 mod budget;
 pub mod builtins;
+pub mod circuit;
 mod code;
 mod display;
 mod execute;

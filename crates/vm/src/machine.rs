@@ -1,10 +1,11 @@
 //! What operators and functions work with: the heap, the budget, the language and some scratch space.
 
-use bindweed_apl::Metrics;
+use bindweed_apl::{Metrics, time};
 use bindweed_core::{Limit, Result, Value};
 use bindweed_dialects::{Dialect, Language};
 
 use crate::budget::CALL_COST;
+use crate::heap::Native;
 use crate::{Budget, Function, Heap, Sources, Word, display};
 
 /// The state that gives instructions their meaning. The compiler folds constants on one, so that folding cannot drift.
@@ -75,14 +76,24 @@ impl Machine {
     /// Joins the dialect's text for each of `pieces` in the scratch buffer.
     #[inline]
     pub(crate) fn join(&mut self, pieces: impl Iterator<Item = Word>) -> Result<()> {
-        self.scratch.clear();
-        let mut cost = CALL_COST;
-        for piece in pieces {
-            match self.heap.as_text(piece) {
-                Some(text) => self.scratch.push_str(text),
-                None => display::write(self.language.dialect, &self.heap, &mut self.scratch, piece)?,
+        self.join_formatted(pieces.map(|piece| (piece, None)))
+    }
+
+    /// As [`join`](Self::join). A piece that comes with a time format is a float, and is written in that.
+    #[inline]
+    pub(crate) fn join_formatted(&mut self, pieces: impl Iterator<Item = (Word, Option<Word>)>) -> Result<()> {
+        let Self { heap, scratch, .. } = self;
+        let (longest, mut cost) = (heap.limits.get(Limit::StringSize), CALL_COST);
+        scratch.clear();
+        for (piece, format) in pieces {
+            if let Some(Native::Format(format)) = format.map(|format| heap.native(format)) {
+                time::write(scratch, format.form.iter().copied(), piece.float());
+            } else {
+                display::write(self.language.dialect, heap, scratch, piece)?;
             }
-            self.heap.limits.check(Limit::StringSize, self.scratch.len())?;
+            if scratch.len() > longest {
+                return Err(heap.limits.exceeded(Limit::StringSize));
+            }
             cost += 4;
         }
         self.charge(cost + self.scratch.len() / 4)

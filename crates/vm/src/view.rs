@@ -40,31 +40,22 @@ pub enum ValueRef<'a> {
 /// `explain` makes the error of a failure.
 #[inline(always)]
 pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Word) -> Error) -> Result<ValueRef<'_>> {
-    let number = word.float();
-    if !number.is_nan() {
-        if in_dp {
-            // A branch, unlike a select, lets the caller's `match` merge with it.
-            std::hint::cold_path();
-            return Ok(ValueRef::Dp(number));
+    // No call here returns a view, which would put that in memory for every path, and make copying it stall.
+    let (number, heap) = (word.float(), &machine.heap);
+    let float = |number| if in_dp { ValueRef::Dp(number) } else { ValueRef::Number(number) };
+    Ok(match word {
+        _ if !number.is_nan() => float(number),
+        _ if word.is(Kind::Text) => ValueRef::Text(heap.text(word)),
+        _ if word.is_number() => float(f64::NAN),
+        Word::SCRATCH => ValueRef::Text(machine.scratch()),
+        _ if word.is_failure() => return Err(explain(word)),
+        _ => {
+            if word.is_container() || word.is(Kind::Range) {
+                heap.check_exportable(word)?;
+            }
+            ValueRef::uncommon(heap, word)
         }
-        Ok(ValueRef::Number(number))
-    } else if word.is(Kind::Text) {
-        Ok(ValueRef::Text(machine.heap.text(word)))
-    } else if word.is_failure() {
-        Err(explain(word))
-    } else {
-        view_uncommon(machine, word, in_dp)
-    }
-}
-
-fn view_uncommon(machine: &Machine, word: Word, in_dp: bool) -> Result<ValueRef<'_>> {
-    if word.is_number() && in_dp {
-        return Ok(ValueRef::Dp(f64::NAN));
-    }
-    if word == Word::SCRATCH {
-        return Ok(ValueRef::Text(machine.scratch()));
-    }
-    machine.heap.check_exportable(word).map(|()| ValueRef::new(&machine.heap, word))
+    })
 }
 
 impl<'a> ValueRef<'a> {
@@ -79,7 +70,7 @@ impl<'a> ValueRef<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn uncommon(heap: &'a Heap, word: Word) -> Self {
         match word.kind() {
             Kind::Int | Kind::BigInt => Self::Int(heap.as_integer(word).unwrap_or(0)),

@@ -189,9 +189,15 @@ impl Word {
         self.0 < OBJECT
     }
 
+    /// Whether this is an immediate that a host tells from others by its bits: no marker and no function.
+    #[inline]
+    pub fn is_plain(self) -> bool {
+        self.0 < Kind::Function.tag() || self.as_small_int().is_some()
+    }
+
     /// Whether this is unset or a failure.
     #[inline]
-    pub(crate) fn is_poison(self) -> bool {
+    pub fn is_poison(self) -> bool {
         self.0 >= POISON
     }
 

@@ -20,7 +20,7 @@ use crate::screen::{FRAME, Screen};
 Example:
   bindweed bench screen.json --data data.json --frames 10000
 
-Time advances 16 ms a frame, and every changed value is read. compile_ns includes reading the JSON, or for a compiled
+Time advances 16 ms a frame, and each change's id and value are read. compile_ns includes reading the JSON, or for a compiled
 file is the time to load it. frame_ns is the mean of the frames after the first.")]
 pub struct Arguments {
     /// An APL, temen or plain JSON document, or a compiled file
@@ -46,6 +46,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     for number in 1..=arguments.frames {
         screen.set_time(number as f64 * FRAME)?;
         for change in screen.instance.run().changes() {
+            black_box(change.id());
             black_box(change.value().blame(file)?);
             changed += 1;
         }

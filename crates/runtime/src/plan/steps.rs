@@ -36,6 +36,14 @@ pub struct Kernel {
     pub sites_per_row: u32,
 }
 
+impl Kernel {
+    /// The instructions that running it for one row is charged, apart from what its calls and loops are.
+    #[inline]
+    pub fn cost(&self) -> usize {
+        self.code.len() + 2
+    }
+}
+
 /// `index` and `ordinal` count the components before a row, and whether a row has one may depend on them.
 /// So this step goes from row to row, and itself runs the kernels that lie between the two.
 #[derive(Clone, Copy, Debug)]

@@ -37,10 +37,12 @@ impl OutputId {
         Self(u64::from(step.raw()) << 33 | u64::from(row.raw()) << 1 | u64::from(in_dp))
     }
 
+    #[inline]
     pub(crate) fn step(self) -> StepId {
         StepId::from_raw((self.0 >> 33) as u32)
     }
 
+    #[inline]
     pub(crate) fn row(self) -> RowId {
         RowId::from_raw((self.0 >> 1) as u32)
     }
@@ -90,15 +92,23 @@ impl ChangeLog {
         self.removed.clear();
     }
 
-    /// Makes room for a frame in which every output changes, so that no later frame has to.
+    /// Makes room for a frame in which every output changes, so that no later frame has to. One more is for `record_if`.
     #[inline]
     pub(crate) fn reserve(&mut self, outputs: usize) {
-        self.changes.reserve(outputs.saturating_sub(self.changes.len()));
+        self.changes.reserve((outputs + 1).saturating_sub(self.changes.len()));
     }
 
     #[inline]
     pub(crate) fn record(&mut self, id: OutputId, word: Word) {
         self.changes.push(Change { id, word });
+    }
+
+    /// Without a branch, since whether a value changes is hard to predict.
+    #[inline]
+    pub(crate) fn record_if(&mut self, has_changed: bool, id: OutputId, word: Word) {
+        let length = self.changes.len() + usize::from(has_changed);
+        self.record(id, word);
+        self.changes.truncate(length);
     }
 
     /// Records the lanes in `mask` of the chunk that starts at `first`.

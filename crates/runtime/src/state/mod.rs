@@ -2,19 +2,22 @@
 
 mod cells;
 mod changes;
+mod heat;
 mod schedule;
 mod store;
 mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
+use crate::plan::{Cell, Column, ColumnId, Role, RowId};
+use crate::program::Program;
+
 pub(crate) use self::cells::Cells;
 pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
+pub(crate) use self::heat::{Driver, DriverId, Heat};
 pub(crate) use self::schedule::Schedule;
 pub(crate) use self::store::Failures;
 pub(crate) use self::tables::{RowList, Tables};
-use crate::plan::{Cell, ColumnId, Role, RowId};
-use crate::program::Program;
 
 /// It is apart from its program, so that each can be borrowed without the other.
 pub(crate) struct State {
@@ -23,6 +26,7 @@ pub(crate) struct State {
     pub failures: Failures,
     /// What the next frame has to run.
     pub schedule: Schedule,
+    pub heat: Heat,
     /// What the last frame did.
     pub log: ChangeLog,
 }
@@ -37,6 +41,7 @@ impl State {
             vm: Vm::new(machine),
             failures: Failures::default(),
             schedule: Schedule::new(program),
+            heat: Heat::new(program),
             log: ChangeLog::default(),
         }
     }
@@ -47,7 +52,7 @@ impl State {
         let changed = self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, role);
         if changed {
             match cell {
-                Cell::Slot(_) => self.schedule.mark_all_rows(program, program.readers(cell)),
+                Cell::Slot(_) => self.schedule.mark_all_rows(program, self.heat.changed(program, cell, role)),
                 Cell::Column(column) => self.schedule_readers(program, column, row.chunk(), row.bit()),
             }
         }
@@ -57,8 +62,8 @@ impl State {
     /// Schedules the readers of some rows of a column.
     #[inline]
     pub fn schedule_readers(&mut self, program: &Program, column: ColumnId, chunk: usize, mask: u64) {
-        let table = program.plan().columns[column].table;
-        for &step in program.readers(Cell::Column(column)) {
+        let Column { table, role, .. } = program.plan().columns[column];
+        for &step in self.heat.changed(program, Cell::Column(column), role) {
             self.schedule.mark_within(program, &self.cells.tables, step, table, chunk, mask);
         }
     }

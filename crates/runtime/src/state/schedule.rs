@@ -146,6 +146,15 @@ impl Schedule {
         }
     }
 
+    /// Schedules a step for one row of its table.
+    pub fn mark_row(&mut self, program: &Program, step: StepId, row: RowId) {
+        let info = &program.steps[step];
+        self.mark(step);
+        if info.table != TableId::ROOT {
+            self.rows[info.row_set as usize].add(row.chunk(), row.bit());
+        }
+    }
+
     /// Schedules a step for its rows that are, or lie within, some rows of `table`.
     #[inline]
     pub fn mark_within(

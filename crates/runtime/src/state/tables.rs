@@ -27,6 +27,8 @@ struct TableRows {
     /// Rows freed in the last frame. They are not reused at once, so that a frame never reports one id as both
     /// removed and added.
     retired: Vec<RowId>,
+    /// Changes whenever a row comes or goes.
+    version: u32,
     /// By parent row.
     lists: IndexVec<RowId, RowList>,
 }
@@ -84,6 +86,12 @@ impl Tables {
     #[inline]
     pub fn live(&self, table: TableId) -> &[u64] {
         &self.rows[table].live
+    }
+
+    /// A number that changes whenever a row of the table comes or goes.
+    #[inline]
+    pub fn version(&self, table: TableId) -> u32 {
+        self.rows[table].version
     }
 
     pub fn exists(&self, table: TableId, row: RowId) -> bool {
@@ -158,6 +166,7 @@ impl Tables {
                 self.columns[column].push(Lanes::ABSENT);
             }
         }
+        rows.version = rows.version.wrapping_add(1);
         rows.live[row.chunk()] |= row.bit();
         rows.parents[row] = parent_row;
         row
@@ -169,6 +178,7 @@ impl Tables {
         if rows.retired.is_empty() {
             self.shrunk.push(table);
         }
+        rows.version = rows.version.wrapping_add(1);
         rows.live[row.chunk()] &= !row.bit();
         rows.retired.push(row);
     }
@@ -187,7 +197,8 @@ impl Tables {
             let rows = &mut self.rows[table];
             rows.free.append(&mut rows.retired);
             if rows.free.len() == rows.parents.len() && rows.free.len() > LARGE {
-                *rows = TableRows { lists: std::mem::take(&mut rows.lists), ..TableRows::default() };
+                *rows =
+                    TableRows { lists: std::mem::take(&mut rows.lists), version: rows.version, ..TableRows::default() };
                 rows.lists.iter_mut().for_each(|list| list.rows = Vec::new());
                 program.tables[table].columns.iter().for_each(|&column| self.columns[column] = Vec::new());
             }

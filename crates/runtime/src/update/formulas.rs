@@ -7,7 +7,7 @@
 //! recursion.
 
 use bindweed_core::{Error, ErrorKind};
-use bindweed_vm::{Environment, Link, Word};
+use bindweed_vm::{Environment, Heap, Link, Word};
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
@@ -35,6 +35,8 @@ struct Formula {
     readers: SmallVec<[OutputIndex; 4]>,
     /// How many of its reads are known to be unchanged.
     checked: usize,
+    /// Whether it is in a circuit. Its reads are then all that it could make, since the circuit does not tell which it did.
+    is_pinned: bool,
     is_unsettled: bool,
     is_dirty: bool,
     /// Whether it is in the chain.
@@ -43,13 +45,54 @@ struct Formula {
     has_changed: bool,
 }
 
+impl Formula {
+    /// Returns whether they differ from the last ones.
+    fn set_reads(&mut self, heap: &mut Heap, reads: &[OutputIndex]) -> bool {
+        let differ = self.reads[..] != *reads;
+        if differ {
+            // Each is held here, and again among the readers.
+            heap.account(2 * size_of_val(&self.reads[..]), 2 * size_of_val(reads));
+            self.reads.clear();
+            self.reads.extend_from_slice(reads);
+        }
+        differ
+    }
+}
+
 impl Formulas {
     /// Notes that the data of the formula at `step` changed.
     pub fn invalidate(&mut self, program: &Program, step: StepId) {
         self.entries.resize_with(program.plan().outputs.len(), Formula::default);
-        for &formula in program.outputs_of(step) {
-            (self.entries[formula].is_dirty, self.entries[formula].is_unsettled) = (true, true);
+        program.outputs_of(step).iter().for_each(|&formula| self.make_dirty(formula));
+    }
+
+    fn make_dirty(&mut self, formula: OutputIndex) {
+        self.entries[formula].is_dirty = true;
+        if !std::mem::replace(&mut self.entries[formula].is_unsettled, true) {
             self.unsettled.push(formula);
+        }
+    }
+
+    /// Hands a formula to a circuit, with all that it could read.
+    pub fn pin(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
+        self.entries[formula].is_pinned = true;
+        self.readers_are_stale |= self.entries[formula].set_reads(heap, reads);
+    }
+
+    pub fn unpin_all(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.is_pinned = false);
+    }
+
+    /// Notes that a circuit has changed the formula at `step`, for its readers outside the circuit.
+    #[inline]
+    pub fn invalidate_readers(&mut self, program: &Program, step: StepId) {
+        self.find_readers();
+        let Some(&formula) = program.outputs_of(step).first() else { return };
+        for nth in 0..self.entries[formula].readers.len() {
+            let reader = self.entries[formula].readers[nth];
+            if !self.entries[reader].is_pinned {
+                self.make_dirty(reader);
+            }
         }
     }
 
@@ -74,9 +117,7 @@ impl Formulas {
 
     /// Finds the formulas that may be dirty.
     fn unsettle_readers(&mut self) {
-        if std::mem::take(&mut self.readers_are_stale) {
-            self.find_readers();
-        }
+        self.find_readers();
         let mut next = 0;
         while let Some(&formula) = self.unsettled.get(next) {
             for nth in 0..self.entries[formula].readers.len() {
@@ -89,7 +130,11 @@ impl Formulas {
         }
     }
 
+    #[inline]
     fn find_readers(&mut self) {
+        if !std::mem::take(&mut self.readers_are_stale) {
+            return;
+        }
         self.entries.iter_mut().for_each(|entry| entry.readers.clear());
         for reader in self.entries.indices() {
             for nth in 0..self.entries[reader].reads.len() {
@@ -153,14 +198,8 @@ impl Formulas {
         let kernel = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
         let mut environment = FormulaEnvironment { kernel, entries: &self.entries, reads: &mut self.reads };
         let answer = state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment);
-        let known = &mut self.entries[formula].reads;
-        if known[..] != self.reads[..] {
-            // Each is held here, and again among the readers.
-            let bytes = |reads: &[OutputIndex]| 2 * size_of_val(reads);
-            state.vm.machine.heap.account(bytes(known), bytes(&self.reads));
-            known.clear();
-            known.extend_from_slice(&self.reads);
-            self.readers_are_stale = true;
+        if !self.entries[formula].is_pinned {
+            self.readers_are_stale |= self.entries[formula].set_reads(&mut state.vm.machine.heap, &self.reads);
         }
         answer
     }

@@ -65,7 +65,7 @@ impl<'a> KernelRun<'a> {
     pub fn afford(&self, machine: &mut Machine, rows: u32) -> bool {
         // These two are short, and the tree would not be consistent without them.
         matches!(self.info.role, Role::Path | Role::Presence)
-            || machine.budget.spend((self.kernel.code.len() + 2) * rows as usize)
+            || machine.budget.spend(self.kernel.cost() * rows as usize)
     }
 
     /// The answer of a row that could not be afforded.
@@ -74,7 +74,7 @@ impl<'a> KernelRun<'a> {
     }
 
     #[inline]
-    fn passes_guard(&self, state: &State, row: RowId) -> bool {
+    pub fn passes_guard(&self, state: &State, row: RowId) -> bool {
         self.kernel
             .guard
             .is_none_or(|guard| state.cells.read(self.program, guard, self.kernel.table, row) == Word::TRUE)

@@ -3,6 +3,7 @@
 //! A frame always ends in a consistent state. If its instructions run out, the kernel that used up the last of them
 //! fails, and every later one fails at once and is tried again in the next frame.
 
+mod circuit;
 mod formulas;
 mod kernels;
 mod lists;
@@ -10,8 +11,8 @@ mod numbering;
 
 use bindweed_vm::each_bit;
 
+use self::circuit::Circuits;
 use self::formulas::Formulas;
-pub(crate) use self::kernels::KernelEnvironment;
 use self::kernels::KernelRun;
 use self::lists::Lists;
 use self::numbering::Numberer;
@@ -20,11 +21,14 @@ use crate::program::Program;
 use crate::read::{Components, Results, SiblingOrder};
 use crate::state::{ComponentId, State};
 
+pub(crate) use self::kernels::KernelEnvironment;
+
 /// Runs frames. It holds what each kind of step remembers from one to the next.
 pub(crate) struct Updater {
     lists: Lists,
     numberer: Numberer,
     formulas: Formulas,
+    pub circuits: Circuits,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
 }
@@ -35,6 +39,7 @@ impl Updater {
             lists: Lists::new(program),
             numberer: Numberer::default(),
             formulas: Formulas::default(),
+            circuits: Circuits::default(),
             additions: Vec::new(),
         }
     }
@@ -43,7 +48,7 @@ impl Updater {
     pub fn frame(&mut self, program: &Program, state: &mut State) {
         state.log.clear();
         state.vm.machine.budget.renew();
-        if std::mem::take(&mut state.schedule.is_pending) {
+        if std::mem::take(&mut state.schedule.is_pending) || !state.heat.fired.is_empty() {
             self.update(program, state);
         }
         state.vm.sweep();
@@ -53,10 +58,9 @@ impl Updater {
     fn update(&mut self, program: &Program, state: &mut State) {
         state.cells.tables.recycle(program);
         state.vm.machine.heap.order_edits();
-        let mut next = StepId::new(0);
-        while let Some(step) = state.schedule.take_from(next) {
-            self.step(program, state, step);
-            next = step + 1;
+        self.run_steps(program, state, StepId::new(0), Circuits::defer);
+        if let Some(first) = self.circuits.run(program, state, &mut self.formulas) {
+            self.run_steps(program, state, first, |_, _| false);
         }
         state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
@@ -64,6 +68,24 @@ impl Updater {
             self.order_additions(program, state);
         }
         state.log.reserve(self.lists.outputs());
+        self.circuits.end_frame(program, state, &mut self.formulas);
+    }
+
+    /// Runs the scheduled steps from `next` on, but for those that `defer` takes.
+    #[inline]
+    fn run_steps(
+        &mut self,
+        program: &Program,
+        state: &mut State,
+        mut next: StepId,
+        defer: fn(&mut Circuits, StepId) -> bool,
+    ) {
+        while let Some(step) = state.schedule.take_from(next) {
+            if !defer(&mut self.circuits, step) {
+                self.step(program, state, step);
+            }
+            next = step + 1;
+        }
     }
 
     #[inline]

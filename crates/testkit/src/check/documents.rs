@@ -13,8 +13,8 @@ use bindweed_vm::Columns;
 
 use super::mirror::{Mirror, normal};
 use super::{exact, host, is_limit, outcome};
-use crate::Choices;
 use crate::generate::{self, DataEdit};
+use crate::{Choices, seeded};
 
 /// Compares the engines on a generated document and series of edits.
 pub fn documents(bytes: &[u8]) {
@@ -27,8 +27,30 @@ pub fn documents(bytes: &[u8]) {
     compare_document(&document, &options, &data, &frames);
 }
 
+/// Compares the engines on a generated animation, which most often becomes a circuit.
+pub fn circuits(bytes: &[u8]) -> Coverage {
+    let choices = &mut Choices::new(bytes);
+    let options = generate::options(choices);
+    let dialect = options.dialect.unwrap_or_default();
+    // The data comes from a seed. If it took up most of the input, few mutations would reach the document.
+    let data_bytes = seeded(choices.below(1 << 16) as u64);
+    let document = generate::animated_document(choices, dialect);
+    let choices = &mut Choices::new(&data_bytes);
+    compare_document(&document, &options, &generate::data(choices, dialect), &generate::animation(choices, dialect))
+}
+
+/// How much of a case was compared.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Coverage {
+    /// The frames.
+    pub frames: u64,
+    /// Those of them that ran a circuit: where one is made at once, and where one is made as in real use.
+    pub circuit_frames: [u64; 2],
+}
+
 /// Panics unless every engine agrees on `document`, first with `data` and then after each group of steps.
-pub fn compare_document(document: &Value, options: &Options, data: &Value, frames: &[Vec<DataEdit>]) {
+pub fn compare_document(document: &Value, options: &Options, data: &Value, frames: &[Vec<DataEdit>]) -> Coverage {
+    let mut coverage = Coverage::default();
     let case = |problem: &str| format!("{problem}\n{:?} {:?}\n{document}\ndata: {data}", options.dialect, options.mode);
     let (host, oracle) = (host(options), Oracle::document(document, options));
     let programs = [false, true].map(|optimize| {
@@ -37,13 +59,13 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
             .map_err(|mut errors| errors.swap_remove(0))
     });
     if is_limit(&oracle) || programs.iter().any(is_limit) {
-        return;
+        return coverage;
     }
     for program in &programs {
         let (got, wanted) = (program.as_ref().err(), oracle.as_ref().err());
         assert!(got.is_some() == wanted.is_some(), "{}", case(&format!("compiler: {got:?}\noracle: {wanted:?}")));
     }
-    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return };
+    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return coverage };
     let loaded = file::load(&file::save(&optimized), host).unwrap_or_else(|error| panic!("{}", case(error.message())));
     let mut screens = [
         ("unoptimized", plain, Columns::Off),
@@ -55,6 +77,7 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
         instance.set_columns(columns);
         Screen { name, instance, mirror: Mirror::default() }
     });
+    screens[1].instance.make_circuits_eagerly();
     let first = data.as_map().unwrap_or_default();
     for variable in first.chunks(1).map(|entry| Value::Map(entry.to_vec())) {
         oracle.set_data(&variable).expect("a variable can be set");
@@ -70,13 +93,13 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
         let wanted = oracle.frame();
         let bindings: Bindings = oracle.bindings().unwrap_or_default().into_iter().collect();
         if is_limit(&wanted) || bindings.values().any(is_limit) {
-            return;
+            return coverage;
         }
         for screen in &mut screens {
             screen.instance.run();
             let got = screen.instance.to_value();
             if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
-                return;
+                return coverage;
             }
             let verdict = if apl::is_document(document) {
                 screen.check_tree(&got, &wanted)
@@ -86,7 +109,10 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
             verdict.unwrap_or_else(|problem| fail(format!("{}: {problem}", screen.name)));
         }
         before = Some(bindings);
+        let circuit_frames = [1, 2].map(|screen| screens[screen].instance.circuits_run());
+        coverage = Coverage { frames: coverage.frames + 1, circuit_frames };
     }
+    coverage
 }
 
 type Bindings = BTreeMap<String, Result<Value>>;

@@ -44,6 +44,7 @@ fn run(program: Program, options: &Options, seed: u64) {
     file::load(&file::save(&program), host(options)).expect("what was loaded can be saved and loaded again");
     let (dialect, program, bytes) = (program.plan().language.dialect, Arc::new(program), seeded(seed));
     let (mut instance, choices) = (Instance::new(Arc::clone(&program)), &mut Choices::new(&bytes));
+    instance.make_circuits_eagerly();
     let _ = instance.set_data(&generate::data(choices, dialect));
     for _ in 0..4 {
         instance.run();

@@ -12,7 +12,7 @@ use bindweed_core::{ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_vm::{Function, Host};
 
-pub use self::documents::{compare_document, documents};
+pub use self::documents::{Coverage, circuits, compare_document, documents};
 pub use self::expressions::{compare_expression, expressions};
 pub use self::loader::loader;
 pub use self::parsers::parsers;

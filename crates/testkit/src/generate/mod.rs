@@ -1,5 +1,6 @@
 //! Expressions, data and documents that are mostly valid.
 
+mod animation;
 mod apl_document;
 mod data;
 mod document;
@@ -11,6 +12,7 @@ use bindweed_dialects::{Dialect, Mode, Options};
 
 use crate::Choices;
 
+pub use self::animation::{animated_document, animation};
 pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{DataEdit, document, steps};
 pub use self::expression::Writer;

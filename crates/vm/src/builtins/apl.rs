@@ -8,7 +8,7 @@ use super::arguments::string;
 use super::definition::Run;
 use super::lists::{find, keys, sublist};
 use super::strings::{replaced, text_of, transform};
-use super::{Definition, MANY, define};
+use super::{Definition, Lifting, MANY, define};
 use crate::arithmetic::on_floats;
 use crate::heap::{Native, Progression};
 use crate::op::Op;
@@ -26,6 +26,7 @@ const fn numeric(name: &'static str, counts: (usize, usize), run: Run) -> Defini
 macro_rules! math {
     ($name:literal, $function:expr) => {
         numeric(concat!("Math.", $name), (1, 1), |m, a| number_of(m, a[0]).map($function).map(Word::number))
+            .lifted(Lifting::Math($function))
     };
 }
 
@@ -119,7 +120,7 @@ pub const TABLE: &[Definition] = &[
     calendar!("minutes", Minute, 0),
     calendar!("seconds", Second, 0),
     calendar!("milliseconds", Milliseconds, 0),
-    define("Time.format", (2, 2), Text, format),
+    define("Time.format", (2, 2), Text, format).lifted(Lifting::TimeFormat),
 ];
 
 /// The optional argument at `at`, as a whole number.

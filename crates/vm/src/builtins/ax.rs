@@ -8,16 +8,17 @@ use super::StaticType::{Any, Bool, Text};
 use super::arguments::{count_or_all, float, integer, list_length, optional_integer, string, strs};
 use super::lists::position_or_minus_one;
 use super::strings::{join_list, replaced, split, text_of, transform};
-use super::{Definition, MANY, ax_lists as lists, ax_patterns as patterns, define};
+use super::{Definition, Lifting, MANY, ax_lists as lists, ax_patterns as patterns, define};
 use crate::op::Op;
 use crate::operations::{apply, truthy};
 use crate::rules::strict::{self, Numbers};
 use crate::{Heap, Kind, Machine, Word};
 
 pub const TABLE: &[Definition] = &[
-    define("abs", (1, 1), Any, abs),
+    define("abs", (1, 1), Any, abs).lifted(Lifting::Scalar),
     define("bool", (1, 1), Bool, |m, a| truthy(m, a[0]).map(Word::from)),
-    define("int", (1, 1), Any, |m, a| numeric(m, a).and_then(|number| to_integer(m, number, f64::trunc))),
+    define("int", (1, 1), Any, |m, a| numeric(m, a).and_then(|number| to_integer(m, number, f64::trunc)))
+        .lifted(Lifting::Scalar),
     define("numeric", (1, 1), Any, numeric),
     define("str", (1, 1), Text, |m, a| m.concat([a[0]])),
     define("round", (1, 2), Any, round),

@@ -19,6 +19,27 @@ pub enum StaticType {
     NotText,
 }
 
+/// What a call becomes in a [circuit](crate::circuit). Any pure function of one text can also be applied as that is built.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lifting {
+    /// Nothing else.
+    None,
+    /// A gate that calls it. It is cheap on small arguments, and mostly gives an immediate.
+    Scalar,
+    /// A gate with this function, which gives NaN for NaN.
+    Math(fn(f64) -> f64),
+    /// As `Scalar`, but for a float.
+    Negate,
+    /// As `Scalar`, and a number with a unit behind it is never made text.
+    Size { takes_percent: bool },
+    /// Its first argument, unless that names a resource.
+    Resource,
+    /// The recipe for a map.
+    Object,
+    /// A piece of text.
+    TimeFormat,
+}
+
 /// A built-in function.
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
@@ -40,6 +61,7 @@ pub struct Definition {
     pub parameters: Option<&'static [&'static str]>,
     /// Whether it returns a float in its first argument as it is, which lets the loops skip the call.
     pub(crate) keeps_numbers: bool,
+    pub(crate) lifting: Lifting,
     pub(super) run: Run,
 }
 
@@ -65,6 +87,7 @@ pub(super) const fn define(
         is_filter: false,
         parameters: None,
         keeps_numbers: false,
+        lifting: if matches!(result, StaticType::Number | StaticType::Bool) { Lifting::Scalar } else { Lifting::None },
         run,
     }
 }
@@ -76,6 +99,10 @@ impl Definition {
 
     pub(super) const fn keeping_numbers(self) -> Self {
         Self { keeps_numbers: true, ..self }
+    }
+
+    pub(super) const fn lifted(self, lifting: Lifting) -> Self {
+        Self { lifting, ..self }
     }
 
     pub(super) const fn or_else(self, answer_to_wrong_count: Word) -> Self {

@@ -6,7 +6,7 @@ use bindweed_core::{Limit, Result, descend};
 
 use super::StaticType::{Any, Bool, NotText, Number};
 use super::strings::text_of;
-use super::{Builtin, Definition, MANY, define};
+use super::{Builtin, Definition, Lifting, MANY, define};
 use crate::heap::Native;
 use crate::op::Op;
 use crate::operations::apply;
@@ -15,27 +15,34 @@ use crate::{Heap, Kind, Machine, Word};
 
 pub const TABLE: &[Definition] =
     &[
-        define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)),
+        define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)).lifted(Lifting::Object),
         define("dict", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::dict)),
-        define("negate", (1, 1), NotText, negate),
+        define("negate", (1, 1), NotText, negate).lifted(Lifting::Negate),
         define("plus", (1, 1), NotText, |_, a| Ok(if is_measure(a[0]) { a[0] } else { Word::NAN })).keeping_numbers(),
-        define("whole_divide", (2, 2), NotText, whole_divide),
+        define("whole_divide", (2, 2), NotText, whole_divide).lifted(Lifting::Scalar),
         define("within", (2, 2), Bool, within),
         define("merge", (1, MANY), Any, merge),
         define("call", (1, MANY), Any, call).impure(),
         define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])),
-        define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0]))).keeping_numbers(),
+        define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0])))
+            .lifted(Lifting::Resource)
+            .keeping_numbers(),
         define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
         define("has_expression", (1, 1), Bool, has_expression),
         define("exceed", (1, 1), Any, exceed),
         define("to_integer", (1, 1), Number, |m, a| whole_of(m, a[0], 10).map(Word::number)),
-        define("to_color", (1, 1), NotText, |m, a| to_color(m, a[0])),
-        define("to_fill", (1, 1), NotText, |m, a| if a[0].is(Kind::Map) { Ok(a[0]) } else { to_color(m, a[0]) }),
+        define("to_color", (1, 1), NotText, |m, a| to_color(m, a[0])).lifted(Lifting::Scalar),
+        define("to_fill", (1, 1), NotText, |m, a| if a[0].is(Kind::Map) { Ok(a[0]) } else { to_color(m, a[0]) })
+            .lifted(Lifting::Scalar),
         define("to_dimension", (1, 1), NotText, to_dimension),
-        define("to_size", (1, 1), NotText, |m, a| to_size(m, a[0])).keeping_numbers(),
+        define("to_size", (1, 1), NotText, |m, a| to_size(m, a[0]))
+            .lifted(Lifting::Size { takes_percent: true })
+            .keeping_numbers(),
         define("to_definite_size", (1, 1), NotText, |m, a| size_unless(m, a[0], |size| size == Word::AUTO))
+            .lifted(Lifting::Size { takes_percent: true })
             .keeping_numbers(),
         define("to_absolute_size", (1, 1), Number, |m, a| size_unless(m, a[0], |size| !size.is_number()))
+            .lifted(Lifting::Size { takes_percent: false })
             .keeping_numbers(),
         define("to_array", (1, 1), NotText, |m, a| {
             if m.heap.length(a[0]).is_some() { Ok(a[0]) } else { m.heap.list_of([a[0]]) }

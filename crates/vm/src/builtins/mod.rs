@@ -24,6 +24,7 @@ use bindweed_dialects::Dialect;
 use crate::budget::CALL_COST;
 use crate::{Kind, Machine, Word};
 
+pub(crate) use self::definition::Lifting;
 use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
 

@@ -7,7 +7,7 @@ use super::StaticType::{Any, Bool, Number, Text};
 use super::arguments::{float, integer, list_length, optional_integer, string, strs};
 use super::lists::{find, keys, numeric_order, position_or_minus_one, sorted, sublist};
 use super::strings::{join_list, split, transform};
-use super::{Definition, MANY, define};
+use super::{Definition, Lifting, MANY, define};
 use crate::rules::strict::{self, Numbers};
 use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
@@ -21,11 +21,11 @@ pub const TABLE: &[Definition] = &[
         Any,
         |_, a| if a[0] == Word::NULL { Err(expected("a value", a[0])) } else { Ok(a[0]) },
     ),
-    define("floor", (1, 1), Any, |m, a| to_integer(m, a[0], f64::floor)),
-    define("ceiling", (1, 1), Any, |m, a| to_integer(m, a[0], f64::ceil)),
-    define("round", (1, 2), Any, round),
-    define("min", (2, 2), Any, |m, a| extreme(m, a, std::cmp::Ordering::Less)),
-    define("max", (2, 2), Any, |m, a| extreme(m, a, std::cmp::Ordering::Greater)),
+    define("floor", (1, 1), Any, |m, a| to_integer(m, a[0], f64::floor)).lifted(Lifting::Scalar),
+    define("ceiling", (1, 1), Any, |m, a| to_integer(m, a[0], f64::ceil)).lifted(Lifting::Scalar),
+    define("round", (1, 2), Any, round).lifted(Lifting::Scalar),
+    define("min", (2, 2), Any, |m, a| extreme(m, a, std::cmp::Ordering::Less)).lifted(Lifting::Scalar),
+    define("max", (2, 2), Any, |m, a| extreme(m, a, std::cmp::Ordering::Greater)).lifted(Lifting::Scalar),
     define("sqrt", (1, 1), Number, |m, a| Ok(Word::number(float(m, a[0])?.sqrt()))),
     define("parseInt", (1, 1), Any, parse_int),
     define(

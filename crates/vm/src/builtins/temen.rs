@@ -6,7 +6,7 @@ use bindweed_dialects::temen;
 use super::StaticType::{Any, Number, Text};
 use super::arguments::{float, integer, string};
 use super::strings::transform;
-use super::{Definition, MANY, define};
+use super::{Definition, Lifting, MANY, define};
 use crate::operations::truthy;
 use crate::rules::strict::finite;
 use crate::{Machine, Word};
@@ -29,12 +29,14 @@ pub const TABLE: &[Definition] = &[
     filter(&["format"], define("datetime", (1, 2), Text, |m, a| timestamp(m, a, temen::DATE_TIME))),
     by_name(&[], define("uuidv4", (0, 0), Text, uuid).impure()),
     by_name(&["timestamp", "utc"], define("now", (2, 2), Any, now).impure()),
-    define("pow", (2, 2), Any, power),
+    define("pow", (2, 2), Any, power).lifted(Lifting::Scalar),
     define("log10", (1, 1), Number, log10),
     define("min", (1, MANY), Any, |m, a| {
         extreme(m, a, i64::min, |least, next| if next < least { next } else { least })
-    }),
-    define("max", (1, MANY), Any, |m, a| extreme(m, a, i64::max, |most, next| if next > most { next } else { most })),
+    })
+    .lifted(Lifting::Scalar),
+    define("max", (1, MANY), Any, |m, a| extreme(m, a, i64::max, |most, next| if next > most { next } else { most }))
+        .lifted(Lifting::Scalar),
 ];
 
 fn timestamp(m: &mut Machine, a: &[Word], default: &str) -> Result<Word> {

@@ -19,6 +19,7 @@ pub use self::lane_code::LaneCode;
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
 pub use self::simd::Columns;
+pub(crate) use self::simd::dispatch;
 use crate::{Code, KernelId, Machine, SlotId, Slots, Word};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
@@ -80,7 +81,7 @@ impl Vm {
     ) {
         self.chunks_run += 1;
         let chunk = columns::Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink);
-        simd::dispatch(
+        dispatch(
             self.columns,
             #[inline(always)]
             || chunk.run(active),

@@ -8,6 +8,7 @@
 mod compare;
 mod container;
 mod edit;
+mod in_place;
 mod slab;
 mod text;
 mod transfer;

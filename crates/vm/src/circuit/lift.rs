@@ -1,0 +1,268 @@
+//! From a kernel's bytecode to gates, by running it on symbolic values. Both arms of a branch are run, as far as the place
+//! where they join, and each register that they leave different becomes a select.
+
+use bindweed_core::descend;
+use smallvec::SmallVec;
+
+use super::answer::Answer;
+use super::netlist::{Netlist, Signal};
+use super::symbolic::{Algebra, Symbolic};
+use crate::builtins::Builtin;
+use crate::op::{Instruction, Location, Op, Operand};
+use crate::{Cell, Code, ColumnId, KernelId, Kind, Machine, SlotId, Word};
+
+/// Lifting takes time in the square of these, at worst.
+const LONGEST_KERNEL: usize = 512;
+/// An arm that several branches lead to is run for each, so this bounds the runs of each instruction, on average.
+const MOST_VISITS: usize = 8;
+
+/// Where the values come from that a kernel reads.
+pub trait Surroundings {
+    /// A cell's value.
+    fn cell(&mut self, netlist: &mut Netlist, cell: Cell) -> Signal;
+    /// The value of the formula behind a [link](Word::link), if the circuit has it.
+    fn formula(&mut self, link: Word) -> Option<Signal>;
+}
+
+/// Adds a kernel's gates to `netlist`. Nothing if a circuit cannot hold it; its gates then go unused.
+pub fn lift(
+    netlist: &mut Netlist,
+    machine: &Machine,
+    code: &Code,
+    kernel: KernelId,
+    surroundings: &mut dyn Surroundings,
+) -> Option<Answer> {
+    let instructions = Some(code.kernel(kernel)).filter(|instructions| instructions.len() <= LONGEST_KERNEL)?;
+    let algebra = Algebra { netlist, machine, is_speculative: false };
+    let mut lifter =
+        Lifter { algebra, code, instructions, surroundings, visits_left: MOST_VISITS * instructions.len() };
+    match lifter.run(0, instructions.len(), State::default())? {
+        End::Returned(value) => Some(Answer::new(netlist, &value)),
+        End::Joined(_) => None,
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+enum Content {
+    /// Nothing that can be read.
+    #[default]
+    Undefined,
+    Value(Symbolic),
+    /// Where a list's elements start.
+    Mark(usize),
+}
+
+#[derive(Clone, Default)]
+struct Register {
+    content: Content,
+    /// The instruction that wrote it.
+    written_at: usize,
+    /// A value that is never read is evaluated only for its failure, which a circuit would lose.
+    is_unread: bool,
+}
+
+#[derive(Clone, Default)]
+struct State {
+    registers: SmallVec<[Register; 6]>,
+    /// The elements of the lists being built.
+    elements: Vec<Symbolic>,
+}
+
+impl State {
+    fn take(&mut self, register: usize) -> Option<&Content> {
+        let register = self.registers.get_mut(register)?;
+        register.is_unread = false;
+        Some(&register.content)
+    }
+
+    fn write(&mut self, field: i16, content: Content, written_at: usize) -> Option<()> {
+        let Location::Register(register) = Location::of(field) else { return None };
+        if self.registers.len() <= register {
+            self.registers.resize(register + 1, Register::default());
+        }
+        let old = std::mem::replace(&mut self.registers[register], Register { content, written_at, is_unread: true });
+        (!old.is_unread).then_some(())
+    }
+
+    fn finish(&self, answer: Symbolic) -> Option<End> {
+        self.registers.iter().all(|register| !register.is_unread).then_some(End::Returned(answer))
+    }
+}
+
+/// How a stretch of code ended.
+#[expect(clippy::large_enum_variant, reason = "it is only ever returned")]
+enum End {
+    Returned(Symbolic),
+    Joined(State),
+}
+
+struct Lifter<'a> {
+    algebra: Algebra<'a>,
+    code: &'a Code,
+    instructions: &'a [Instruction],
+    surroundings: &'a mut dyn Surroundings,
+    visits_left: usize,
+}
+
+fn jump_target(pc: usize, instruction: Instruction) -> Option<usize> {
+    (instruction.op.operands()[2] == Operand::Ahead).then(|| pc + 1 + instruction.distance())
+}
+
+impl Lifter<'_> {
+    /// Runs from `pc` up to `stop`.
+    fn run(&mut self, mut pc: usize, stop: usize, mut state: State) -> Option<End> {
+        while pc < stop {
+            self.visits_left = self.visits_left.checked_sub(1)?;
+            let instruction = self.instructions[pc];
+            pc = match instruction.op {
+                Op::Return => {
+                    return self.read(&mut state, instruction.fields[0]).and_then(|answer| state.finish(answer));
+                }
+                Op::ReturnText => {
+                    let pieces = self.arguments(&mut state, instruction)?;
+                    return state.finish(self.algebra.concat(&pieces)?);
+                }
+                Op::Jump => jump_target(pc, instruction)?,
+                op if op.jump_test().is_some() => {
+                    let join = self.join_point(pc)?;
+                    match descend(|| self.branch(pc, join, state))? {
+                        End::Joined(merged) => state = merged,
+                        returned => return Some(returned),
+                    }
+                    join
+                }
+                _ => self.step(pc, &mut state).map(|()| pc + 1)?,
+            };
+        }
+        (pc == stop).then_some(End::Joined(state))
+    }
+
+    /// The first instruction that every path from the branch at `pc` comes to; the kernel's end if one returns first.
+    fn join_point(&self, pc: usize) -> Option<usize> {
+        let (mut join, mut next) = (jump_target(pc, self.instructions[pc])?, pc + 1);
+        while next < join {
+            let instruction = self.instructions[next];
+            if matches!(instruction.op, Op::Return | Op::ReturnText) {
+                return Some(self.instructions.len());
+            }
+            join = join.max(jump_target(next, instruction).unwrap_or(0));
+            next += 1;
+        }
+        Some(join)
+    }
+
+    fn branch(&mut self, pc: usize, join: usize, mut state: State) -> Option<End> {
+        let instruction = self.instructions[pc];
+        let (test, jumps_if) = instruction.op.jump_test()?;
+        let (a, b) = self.operands(&mut state, instruction, 0)?;
+        let condition = self.algebra.apply(test, a, b)?;
+        let was_speculative = std::mem::replace(&mut self.algebra.is_speculative, true);
+        let stayed = self.run(pc + 1, join, state.clone())?;
+        let jumped = self.run(jump_target(pc, instruction)?, join, state)?;
+        self.algebra.is_speculative = was_speculative;
+        match if jumps_if { (jumped, stayed) } else { (stayed, jumped) } {
+            (End::Returned(then), End::Returned(otherwise)) => {
+                self.algebra.select(condition, &then, &otherwise).map(End::Returned)
+            }
+            (End::Joined(then), End::Joined(otherwise)) => self.merge(pc, condition, then, otherwise).map(End::Joined),
+            _ => None,
+        }
+    }
+
+    fn merge(&mut self, pc: usize, condition: Signal, mut merged: State, mut otherwise: State) -> Option<State> {
+        let count = merged.registers.len().max(otherwise.registers.len());
+        merged.registers.resize(count, Register::default());
+        otherwise.registers.resize(count, Register::default());
+        for (own, other) in merged.registers.iter_mut().zip(otherwise.registers) {
+            own.is_unread |= other.is_unread;
+            // Equal values that were written apart still get a select, which keeps the condition's failure.
+            if own.written_at != other.written_at || own.content != other.content {
+                let selected = match (&own.content, &other.content) {
+                    (Content::Value(then), Content::Value(otherwise)) => {
+                        self.algebra.select(condition, then, otherwise)
+                    }
+                    _ => None,
+                };
+                (own.content, own.written_at) = (selected.map_or(Content::Undefined, Content::Value), pc);
+            }
+        }
+        (merged.elements == otherwise.elements).then_some(merged)
+    }
+
+    fn cell(&mut self, cell: Cell) -> Symbolic {
+        Symbolic::Scalar(self.surroundings.cell(self.algebra.netlist, cell))
+    }
+
+    fn read(&mut self, state: &mut State, field: i16) -> Option<Symbolic> {
+        match Location::of(field) {
+            Location::Slot(slot) => Some(self.cell(Cell::Slot(slot))),
+            Location::Register(register) => match state.take(register)? {
+                Content::Value(value) => Some(value.clone()),
+                Content::Mark(_) | Content::Undefined => None,
+            },
+        }
+    }
+
+    /// The scalars in two fields from `first` on; the one twice, if there is no second.
+    fn operands(&mut self, state: &mut State, instruction: Instruction, first: usize) -> Option<(Signal, Signal)> {
+        let is_read = |position: usize| matches!(instruction.op.operands()[position], Operand::In | Operand::InNum);
+        if !is_read(first) {
+            return None;
+        }
+        let a = self.read(state, instruction.fields[first])?.scalar()?;
+        let b = if is_read(first + 1) { self.read(state, instruction.fields[first + 1])?.scalar()? } else { a };
+        Some((a, b))
+    }
+
+    fn arguments(&mut self, state: &mut State, instruction: Instruction) -> Option<SmallVec<[Symbolic; 4]>> {
+        self.code.arguments(instruction).1.iter().map(|&field| self.read(state, field)).collect()
+    }
+
+    /// An instruction that goes on to the next.
+    fn step(&mut self, pc: usize, state: &mut State) -> Option<()> {
+        let instruction @ Instruction { op, fields: [a, b, _] } = self.instructions[pc];
+        let result = match op {
+            // Poison is unknown, and so finds its way to the answer unchecked.
+            Op::Move | Op::Check => self.read(state, b)?,
+            Op::Load => self.cell(Cell::Slot(SlotId::new(instruction.wide()))),
+            Op::Cell => self.cell(Cell::Column(ColumnId::new(instruction.wide()))),
+            Op::Concat => self.arguments(state, instruction).and_then(|pieces| self.algebra.concat(&pieces))?,
+            Op::Call => {
+                let builtin = Builtin::numbered(self.code.arguments(instruction).0.into())?;
+                self.arguments(state, instruction).and_then(|arguments| self.algebra.call(builtin, &arguments))?
+            }
+            Op::Follow => {
+                let (link, _) = self.operands(state, instruction, 1)?;
+                let link = self.algebra.netlist.as_constant(link.wire).filter(|link| link.is(Kind::Link))?;
+                Symbolic::Scalar(self.surroundings.formula(link)?)
+            }
+            Op::Mark => return state.write(a, Content::Mark(state.elements.len()), pc),
+            Op::Push | Op::PushAll => return self.push(state, instruction),
+            Op::List => {
+                let Location::Register(register) = Location::of(b) else { return None };
+                let &Content::Mark(mark) = state.take(register)? else { return None };
+                Symbolic::Container(Kind::List, state.elements.drain(mark.min(state.elements.len())..).collect())
+            }
+            _ => {
+                let (a, b) = self.operands(state, instruction, 1)?;
+                Symbolic::Scalar(self.algebra.apply(op, a, b)?)
+            }
+        };
+        state.write(a, Content::Value(result), pc)
+    }
+
+    /// A list that is spliced in would move the elements after it. A scalar that turns out to be one is caught when the
+    /// container is updated.
+    fn push(&mut self, state: &mut State, instruction: Instruction) -> Option<()> {
+        let element = self.read(state, instruction.fields[0])?;
+        let is_list = |word: Word| word.is(Kind::List) || word.is(Kind::Range);
+        let may_be_list = match &element {
+            Symbolic::Scalar(signal) => self.algebra.netlist.as_constant(signal.wire).is_some_and(is_list),
+            Symbolic::Text(_, function) => function.is_some(),
+            Symbolic::Container(kind, _) => *kind == Kind::List,
+            Symbolic::Percent(_) => false,
+        };
+        state.elements.push(element);
+        (instruction.op == Op::Push || !may_be_list).then_some(())
+    }
+}

@@ -1,0 +1,155 @@
+//! A circuit while it is being built: gates, each after its inputs, with equal ones shared.
+
+use ahash::AHashMap;
+use index_vec::IndexVec;
+
+use super::gates::{Gate, UNKNOWN};
+use crate::Word;
+use crate::op::Op;
+
+index_vec::define_index_type! {
+    /// The output of a gate.
+    pub struct Wire = u32;
+}
+
+/// What a wire carries; see [`super::gates`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Carries {
+    Float,
+    Flag,
+    /// A word that was a float when the circuit was built, and is best treated as one.
+    LikelyFloat,
+    Word,
+}
+
+/// A value in a netlist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signal {
+    /// Its wire.
+    pub wire: Wire,
+    pub(super) carries: Carries,
+}
+
+impl Signal {
+    pub(super) fn is_likely_float(self) -> bool {
+        matches!(self.carries, Carries::Float | Carries::LikelyFloat)
+    }
+}
+
+/// How often a wire's value has to be worked out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rate {
+    Constant,
+    /// When an input that seldom changes has.
+    Cold,
+    Hot,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub gate: Gate,
+    /// A gate that has fewer repeats its first.
+    pub inputs: [Wire; 3],
+    pub rate: Rate,
+    /// For a constant.
+    pub value: Word,
+}
+
+/// The gates of all the kernels that have been lifted.
+#[derive(Default)]
+pub struct Netlist {
+    pub(super) nodes: IndexVec<Wire, Node>,
+    gates: AHashMap<(Gate, [Wire; 3]), Wire>,
+    constants: AHashMap<Word, Wire>,
+}
+
+impl Netlist {
+    /// How many gates and sources there are.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn source(&mut self, rate: Rate, value: Word) -> Wire {
+        self.nodes.push(Node { gate: Gate::Source, inputs: [self.nodes.next_idx(); 3], rate, value })
+    }
+
+    /// A new input, which the caller will [load](super::Circuit::load). `sample` is its present value.
+    pub fn input(&mut self, is_hot: bool, sample: Word) -> Signal {
+        let wire = self.source(if is_hot { Rate::Hot } else { Rate::Cold }, UNKNOWN);
+        Signal { wire, carries: if sample.is_number() { Carries::LikelyFloat } else { Carries::Word } }
+    }
+
+    /// A constant. If it is an object, it has to outlive the circuit.
+    pub fn constant(&mut self, word: Word) -> Signal {
+        let wire = self.constants.get(&word).copied().unwrap_or_else(|| {
+            let wire = self.source(Rate::Constant, word);
+            self.constants.insert(word, wire);
+            wire
+        });
+        Signal { wire, carries: if word.is_number() { Carries::LikelyFloat } else { Carries::Word } }
+    }
+
+    pub(super) fn as_constant(&self, wire: Wire) -> Option<Word> {
+        let node = &self.nodes[wire];
+        (node.rate == Rate::Constant).then_some(node.value)
+    }
+
+    pub(super) fn gate(&mut self, gate: Gate, given: &[Wire], carries: Carries) -> Signal {
+        let inputs = [0, 1, 2].map(|position| *given.get(position).unwrap_or(&given[0]));
+        let wire = *self.gates.entry((gate, inputs)).or_insert_with(|| {
+            let rate = inputs.iter().map(|&input| self.nodes[input].rate).fold(Rate::Cold, Rate::max);
+            self.nodes.push(Node { gate, inputs, rate, value: UNKNOWN })
+        });
+        Signal { wire, carries }
+    }
+
+    /// An unchecked float instruction.
+    pub(super) fn float_op(&mut self, op: Op, a: Signal, b: Signal) -> Signal {
+        let inputs = [self.float(a), self.float(b)];
+        self.gate(Gate::Float(op), &inputs, Carries::Float)
+    }
+
+    /// The signal as a float. A boolean is none.
+    pub(super) fn float(&mut self, signal: Signal) -> Wire {
+        if signal.carries == Carries::Flag { self.word(signal) } else { signal.wire }
+    }
+
+    pub(super) fn word(&mut self, signal: Signal) -> Wire {
+        match signal.carries {
+            Carries::Float => self.gate(Gate::Box, &[signal.wire], Carries::LikelyFloat).wire,
+            Carries::Flag => {
+                let [yes, no] = [Word::TRUE, Word::FALSE].map(|word| self.constant(word).wire);
+                self.gate(Gate::Select, &[signal.wire, yes, no], Carries::Word).wire
+            }
+            Carries::LikelyFloat | Carries::Word => signal.wire,
+        }
+    }
+
+    /// Whether the signal is truthy.
+    pub(super) fn flag(&mut self, signal: Signal) -> Signal {
+        if signal.carries == Carries::Flag {
+            return signal;
+        }
+        let word = self.word(signal);
+        self.gate(Gate::Test(Op::ToBool), &[word], Carries::Flag)
+    }
+
+    /// `condition` is a flag.
+    pub(super) fn select(&mut self, condition: Signal, then: Signal, otherwise: Signal) -> Signal {
+        let is_float = |this: &Self, arm: Signal| {
+            arm.carries == Carries::Float || this.as_constant(arm.wire).is_some_and(Word::is_number)
+        };
+        let (carries, then, otherwise) = if is_float(self, then) && is_float(self, otherwise) {
+            (Carries::Float, then.wire, otherwise.wire)
+        } else if (then.carries, otherwise.carries) == (Carries::Flag, Carries::Flag) {
+            (Carries::Flag, then.wire, otherwise.wire)
+        } else {
+            // A bound variable is a float or its setter, which is nearly always absent.
+            let is_likely_float = then.is_likely_float() || otherwise.is_likely_float();
+            let is_never_float = |arm: Signal| self.as_constant(arm.wire).is_some_and(|word| !word.is_number());
+            let is_float = is_likely_float && !is_never_float(then) && !is_never_float(otherwise);
+            (if is_float { Carries::LikelyFloat } else { Carries::Word }, self.word(then), self.word(otherwise))
+        };
+        self.gate(Gate::Select, &[condition.wire, then, otherwise], carries)
+    }
+}

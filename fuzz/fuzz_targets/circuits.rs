@@ -1,0 +1,4 @@
+//! See [`bindweed_testkit::check::circuits`].
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = bindweed_testkit::check::circuits(bytes));
