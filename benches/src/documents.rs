@@ -1,9 +1,12 @@
 //! The APL documents whose frames are timed.
 
+use std::hint::black_box;
+
 use bindweed::{Engine, Input, Instance, Program, Value, ValueRef};
 use serde_json::json;
 
 use crate::Outcome;
+
 
 /// A document as text, and its data.
 pub struct Workload {
@@ -82,7 +85,7 @@ impl Screen {
         self.run()
     }
 
-    /// Runs a frame and reads each changed value into a sum. Text counts as its length.
+    /// Runs a frame and reads each change's id, and its value into a sum. Text counts as its length.
     pub fn run(&mut self) -> f64 {
         let read = |value| match value {
             Ok(ValueRef::Number(number) | ValueRef::Dp(number) | ValueRef::Percent(number)) => number,
@@ -91,6 +94,11 @@ impl Screen {
             Ok(ValueRef::Bool(flag)) => f64::from(u8::from(flag)),
             _ => f64::NAN,
         };
-        self.instance.run().changes().map(|change| read(change.value())).sum()
+        let mut sum = 0.0;
+        for change in self.instance.run().changes() {
+            black_box(change.id());
+            sum += read(change.value());
+        }
+        sum
     }
 }

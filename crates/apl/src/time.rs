@@ -44,22 +44,25 @@ pub fn instant(time: f64) -> Option<i64> {
 
 impl Field {
     /// This field of an [`instant`].
-    #[inline]
+    #[inline(always)]
     pub fn of(self, time: i64) -> i64 {
         let date = || NaiveDate::from_epoch_days(time.div_euclid(DAY) as i32).unwrap_or_default();
+        // Unsigned and narrow, its divisions are plain multiplications.
+        let of_day = time.rem_euclid(DAY) as u32;
+        let part = |unit: i64, count: u32| i64::from(of_day / unit as u32 % count);
         match self {
             Self::Year => date().year().into(),
             Self::YearOfCentury => date().year().rem_euclid(100).into(),
             Self::Month => date().month().into(),
             Self::DayOfMonth => date().day().into(),
             Self::WeekDay => (time.div_euclid(DAY) + 4).rem_euclid(7),
-            Self::Hour => time.rem_euclid(DAY) / HOUR,
-            Self::HourOfTwelve => (time.rem_euclid(DAY) / HOUR + 11) % 12 + 1,
-            Self::Minute => time.rem_euclid(HOUR) / MINUTE,
-            Self::Second => time.rem_euclid(MINUTE) / SECOND,
-            Self::Deciseconds => time.rem_euclid(SECOND) / 100,
-            Self::Centiseconds => time.rem_euclid(SECOND) / 10,
-            Self::Milliseconds => time.rem_euclid(SECOND),
+            Self::Hour => part(HOUR, 24),
+            Self::HourOfTwelve => (part(HOUR, 24) + 11) % 12 + 1,
+            Self::Minute => part(MINUTE, 60),
+            Self::Second => part(SECOND, 60),
+            Self::Deciseconds => part(100, 10),
+            Self::Centiseconds => part(10, 100),
+            Self::Milliseconds => part(1, 1000),
             Self::TotalDays => time.div_euclid(DAY),
             Self::TotalHours => time.div_euclid(HOUR),
             Self::TotalMinutes => time.div_euclid(MINUTE),

@@ -173,7 +173,7 @@ impl Evaluator {
     ///
     /// # Errors
     /// It fails or passes a limit. The evaluator is as good as before.
-    #[inline]
+    #[inline(always)]
     pub fn eval(&mut self) -> Result<ValueRef<'_>> {
         self.instance.inner.evaluate()
     }

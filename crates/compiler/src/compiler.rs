@@ -8,6 +8,7 @@ use bindweed_dialects::{Language, Options};
 use bindweed_runtime::Program;
 use bindweed_runtime::plan::{Cell, ConstantId, OutputIndex, Role, Root, StringId, TableId, Tree};
 use bindweed_vm::builtins::StaticType;
+use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Host, Machine, Word, operations};
 
 use crate::emit::Emitter;
@@ -148,6 +149,11 @@ impl<'a> Compiler<'a> {
 
     /// A new output with a node's value. `role` is [`Role::Output`] or [`Role::Formula`].
     pub fn output(&mut self, id: Id, role: Role, in_dp: bool, place: Place) -> Result<OutputIndex> {
+        let id = if place.table != TableId::ROOT && self.graph.optimize {
+            self.with_rounded_parts_apart(id, place)?
+        } else {
+            id
+        };
         self.emit(id, place)?;
         let (output, delivery) = (self.planner.add_output(place), Delivery { guard: place.guard, in_dp });
         if place.table == TableId::ROOT && role == Role::Output && self.graph.optimize {
@@ -156,6 +162,21 @@ impl<'a> Compiler<'a> {
             self.planner.add_output_kernel(&self.emitter.drafts, place.table, role, delivery, output)?;
         }
         Ok(output)
+    }
+
+    /// Gives each rounded number in a text a cell of its own. Those change less often than what they are computed from,
+    /// and the rows in which none has are then not written out again.
+    fn with_rounded_parts_apart(&mut self, text: Id, place: Place) -> Result<Id> {
+        if self.graph.node(text).ir != Ir::Concat || !self.graph.node(text).pure {
+            return Ok(text);
+        }
+        let mut pieces = self.graph.operands(text).to_vec();
+        for piece in &mut pieces {
+            if matches!(self.graph.node(*piece).ir, Ir::Op(Op::Floor | Op::Ceil | Op::Round)) {
+                *piece = self.bind(*piece, place).map(|cell| self.read(cell))?;
+            }
+        }
+        Ok(self.graph.concat(&pieces))
     }
 
     fn emit(&mut self, id: Id, place: Place) -> Result<()> {

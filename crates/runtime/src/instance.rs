@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, Result, Value};
-use bindweed_vm::{Columns, KernelId, Sources, ValueRef};
+use bindweed_dialects::Dialect;
+use bindweed_vm::{Columns, KernelId, QuickAnswer, Shortcut, Sources, ValueRef};
 
 use crate::expression::{Slice, SliceKernel};
 use crate::input::{Editor, Input, Operation, Setting};
@@ -23,15 +24,18 @@ pub struct Instance {
     /// A lone expression's kernel, and its form for slices once that has been needed.
     result: Option<(StepId, KernelId)>,
     slice_kernel: OnceCell<Option<SliceKernel>>,
+    shortcut: Option<Shortcut>,
 }
 
 impl Instance {
     /// An instance on which nothing has run yet.
     pub fn new(program: Arc<Program>) -> Self {
+        let (result, is_apl) = (program.result(), program.plan().language.dialect == Dialect::Apl);
         Self {
+            shortcut: result.filter(|_| is_apl).and_then(|(_, kernel)| Shortcut::new(program.code(), kernel)),
             state: State::new(&program),
             updater: Updater::new(&program),
-            result: program.result(),
+            result,
             slice_kernel: OnceCell::new(),
             program,
         }
@@ -150,15 +154,22 @@ impl Instance {
     }
 
     /// The value of a program that is a lone expression.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self) -> Result<ValueRef<'_>> {
         if self.state.vm.needs_cleanup {
             self.clean_up();
         }
-        let (step, kernel) = self.result.expect("only a lone expression is evaluated");
         let (program, State { vm, cells, .. }) = (&*self.program, &mut self.state);
-        let mut environment = KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
-        let answer = vm.run(program.code(), kernel, &mut cells.slots, &mut environment);
+        let answer = match self.shortcut.as_ref().and_then(|shortcut| shortcut.run(&mut vm.machine, &mut cells.slots)) {
+            Some(QuickAnswer::Text) => return Ok(ValueRef::Text(vm.machine.scratch())),
+            Some(QuickAnswer::Number(number)) => return Ok(ValueRef::Number(number)),
+            None => {
+                let (step, kernel) = self.result.expect("only a lone expression is evaluated");
+                let mut environment =
+                    KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
+                vm.run(program.code(), kernel, &mut cells.slots, &mut environment)
+            }
+        };
         Shown::plain(answer).view(program, &vm.machine)
     }
 

@@ -17,6 +17,30 @@ pub fn quick_remainder(a: f64, b: f64, whole: impl Fn(f64) -> f64) -> (f64, bool
     (remainder.copysign(a), (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor))
 }
 
+/// A whole divisor that serves many dividends, and so is worth a reciprocal.
+#[derive(Clone, Copy)]
+pub struct WholeDivisor {
+    magnitude: f64,
+    reciprocal: f64,
+}
+
+impl WholeDivisor {
+    #[inline(always)]
+    pub fn new(divisor: f64) -> Option<Self> {
+        let magnitude = divisor.abs();
+        // Rounded up, it does not fall short on a multiple of the divisor.
+        (magnitude.trunc() == magnitude).then(|| Self { magnitude, reciprocal: magnitude.recip().next_up() })
+    }
+
+    /// As [`quick_remainder`], with no division. A quotient that is off by one shows in the remainder's range.
+    #[inline(always)]
+    pub fn remainder(self, dividend: f64) -> (f64, bool) {
+        let remainder = dividend.abs() - (dividend.abs() * self.reciprocal).trunc() * self.magnitude;
+        let is_in_range = (remainder >= 0.0) & (remainder < self.magnitude);
+        (remainder.copysign(dividend), is_in_range & (dividend.abs() < EXACT / 2.0))
+    }
+}
+
 /// `a % b`, as C's `fmod`, which is slow.
 #[inline]
 pub fn remainder(a: f64, b: f64) -> f64 {
@@ -126,6 +150,9 @@ mod tests {
             assert_eq!(Word::number(remainder(a, b)), Word::number(a % b), "{a:e} % {b:e}");
             if let (quick, true) = quick_remainder(a, b, f64::trunc) {
                 assert_eq!(Word::number(quick), Word::number(a % b), "{a:e} % {b:e}");
+            }
+            if let Some((guessed, true)) = WholeDivisor::new(b).map(|divisor| divisor.remainder(a)) {
+                assert_eq!(Word::number(guessed), Word::number(a % b), "{a:e} % {b:e}");
             }
             assert_eq!(Word::number(on_floats(Op::Floor, a, b)), Word::number(a.floor()));
             assert_eq!(Word::number(on_floats(Op::Ceil, a, b)), Word::number(a.ceil()));

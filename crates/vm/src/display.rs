@@ -5,21 +5,20 @@ use bindweed_core::{Limit, Result, descend, number};
 use bindweed_dialects::{Dialect, soy};
 
 use crate::word::expected;
-use crate::{Heap, Kind, Word};
+use crate::{Heap, Kind, Word, short_text};
 
 /// Appends a value's text.
 #[inline(always)]
 pub fn write(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
     if let Some(text) = heap.as_text(word) {
-        out.push_str(text);
-    } else if dialect == Dialect::Apl && word.is_number() {
-        bindweed_apl::number::write(out, word.float());
-    } else {
+        short_text::push(out, text);
+    } else if dialect != Dialect::Apl || !short_text::push_whole(out, word.float()) {
         return write_uncommon(dialect, heap, out, word);
     }
     Ok(())
 }
 
+#[inline(never)]
 fn write_uncommon(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
     let is_text_or_number = matches!(word.kind(), Kind::Text | Kind::Number | Kind::Int | Kind::BigInt);
     match dialect {

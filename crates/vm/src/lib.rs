@@ -23,17 +23,20 @@ pub mod operations;
 #[cfg(feature = "ax")]
 mod regex_cache;
 mod rules;
+mod short_text;
+mod shortcut;
 mod sources;
 mod view;
 mod word;
 
 pub use self::budget::Budget;
 pub use self::code::{Bytecode, Code, Compile, Host, Slots, Snippet, Verifier, damaged, ensure};
-pub use self::execute::{Columns, Detached, Environment, LANES, LaneCode, Lanes, Link, Sink, Vm, each_bit};
+pub use self::execute::{Columns, Detached, Environment, LANES, LaneCode, Lanes, Link, Sink, Vm, dispatch, each_bit};
 pub use self::function::Function;
 pub use self::heap::Heap;
 pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};
 pub use self::machine::Machine;
+pub use self::shortcut::{QuickAnswer, Shortcut};
 pub use self::sources::Sources;
 pub use self::view::{ListRef, MapRef, ValueRef, view};
 pub use self::word::{Kind, Word};

@@ -6,7 +6,7 @@ use bindweed_dialects::{Dialect, Language};
 
 use crate::budget::CALL_COST;
 use crate::heap::Native;
-use crate::{Budget, Function, Heap, Sources, Word, display};
+use crate::{Budget, Function, Heap, Sources, Word, display, short_text};
 
 /// The state that gives instructions their meaning. The compiler folds constants on one, so that folding cannot drift.
 pub struct Machine {
@@ -82,21 +82,18 @@ impl Machine {
     /// As [`join`](Self::join). A piece that comes with a time format is a float, and is written in that.
     #[inline]
     pub(crate) fn join_formatted(&mut self, pieces: impl Iterator<Item = (Word, Option<Word>)>) -> Result<()> {
-        let Self { heap, scratch, .. } = self;
-        let (longest, mut cost) = (heap.limits.get(Limit::StringSize), CALL_COST);
-        scratch.clear();
+        self.scratch.clear();
+        let (out, mut count) = (&mut self.scratch, 0);
         for (piece, format) in pieces {
-            if let Some(Native::Format(format)) = format.map(|format| heap.native(format)) {
-                time::write(scratch, format.form.iter().copied(), piece.float());
+            if let Some(Native::Format(format)) = format.map(|format| self.heap.native(format)) {
+                time::write(out, format.form.iter().copied(), piece.float());
             } else {
-                display::write(self.language.dialect, heap, scratch, piece)?;
+                display::write(self.language.dialect, &self.heap, out, piece)?;
             }
-            if scratch.len() > longest {
-                return Err(heap.limits.exceeded(Limit::StringSize));
-            }
-            cost += 4;
+            self.heap.limits.check(Limit::StringSize, out.len())?;
+            count += 1;
         }
-        self.charge(cost + self.scratch.len() / 4)
+        self.budget.charge(text_cost(count, out.len()))
     }
 
     /// `pieces` joined as text.
@@ -111,12 +108,18 @@ impl Machine {
         self.heap.add_text(&self.scratch)
     }
 
+    /// Puts `text` in the scratch buffer.
+    pub fn set_scratch(&mut self, text: &str) -> Word {
+        text.clone_into(&mut self.scratch);
+        Word::SCRATCH
+    }
+
     /// Gives the string `target` the text of `source`, which may be [`Word::SCRATCH`]; see [`Heap::overwrite`].
     #[inline]
-    pub fn overwrite(&mut self, target: Word, source: Word) -> bool {
+    pub fn overwrite(&mut self, target: Word, source: Word) -> Option<bool> {
         if source != Word::SCRATCH {
             self.scratch.clear();
-            self.scratch.push_str(self.heap.text(source));
+            short_text::push(&mut self.scratch, self.heap.text(source));
         }
         self.heap.overwrite(target, &self.scratch)
     }
@@ -141,4 +144,10 @@ impl Machine {
         self.host_arguments.clear();
         self.import(&result?)
     }
+}
+
+/// What joining a text is charged.
+#[inline]
+pub(crate) fn text_cost(pieces: usize, bytes: usize) -> usize {
+    CALL_COST + 4 * pieces + bytes / 4
 }

@@ -9,6 +9,8 @@ use crate::{Heap, Kind, Machine, Word};
 /// A [`Value`] that is borrowed from an instance. Reading one allocates nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+// A tag of a whole word puts every payload in the same place, which halves the stores in a loop that reads changes.
+#[repr(u64)]
 pub enum ValueRef<'a> {
     /// No value.
     Null,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use bindweed_vm::{Lanes, Word, each_bit};
+use bindweed_vm::{Lanes, Word};
 
 use crate::plan::{NodeId, RowId, StepId};
 
@@ -112,14 +112,14 @@ impl ChangeLog {
     }
 
     /// Records the lanes in `mask` of the chunk that starts at `first`.
-    #[inline]
-    pub(crate) fn record_chunk(&mut self, first: OutputId, cells: &Lanes, mask: u64) {
-        let change = |(lane, &word)| Change { id: first.after(lane), word };
-        // Most often it is all the rows that the chunk has, and that is a vector loop.
-        if mask & mask.wrapping_add(1) == 0 {
-            self.changes.extend(cells.0[..mask.trailing_ones() as usize].iter().enumerate().map(change));
-        } else {
-            self.changes.extend(each_bit(mask).map(|lane| change((lane, &cells.0[lane]))));
+    #[inline(always)]
+    pub(crate) fn record_chunk(&mut self, first: OutputId, cells: &Lanes, mut mask: u64) {
+        // Changed rows mostly come in long stretches, and each of those is a vector loop.
+        while mask != 0 {
+            let start = mask.trailing_zeros() as usize;
+            let (first, words) = (first.after(start), &cells.0[start..][..(mask >> start).trailing_ones() as usize]);
+            self.changes.extend(words.iter().enumerate().map(|(nth, &word)| Change { id: first.after(nth), word }));
+            mask &= mask.wrapping_add(1 << start);
         }
     }
 

@@ -33,13 +33,8 @@ impl Failures {
     /// Most text is unchanged or overwrites its predecessor, and so never becomes an object of its own.
     #[inline]
     fn store_scratch(&mut self, machine: &mut Machine, cell: &mut Word, role: Role) -> bool {
-        if let Some(old) = machine.heap.as_text(*cell) {
-            if old == machine.scratch() {
-                return false;
-            }
-            if machine.overwrite(*cell, Word::SCRATCH) {
-                return true;
-            }
+        if let Some(has_changed) = machine.overwrite(*cell, Word::SCRATCH) {
+            return has_changed;
         }
         let new = machine.keep_scratch().unwrap_or_else(|error| machine.heap.failure(error, SiteId::NOWHERE));
         self.store_object(machine, cell, new, role)
@@ -58,7 +53,7 @@ impl Failures {
         }
         // Copying keeps each buffer with its cell, so that none has to grow for a longer neighbor later.
         let is_short_text = machine.heap.as_text(new).is_some_and(|text| text.len() <= LONGEST_COPIED);
-        if is_short_text && old.is(Kind::Text) && machine.overwrite(old, new) {
+        if is_short_text && old.is(Kind::Text) && machine.overwrite(old, new) == Some(true) {
             return true;
         }
         if role.is_snapshot() {

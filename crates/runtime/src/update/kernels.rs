@@ -1,7 +1,7 @@
 //! Runs a kernel for some rows, and stores and reports its answers.
 
 use bindweed_core::Limit;
-use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Sink, Word, each_bit};
+use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Sink, Word, dispatch, each_bit};
 
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
 use crate::program::{Program, StepInfo};
@@ -160,7 +160,12 @@ impl<'a> KernelRun<'a> {
         }
         if role.is_reported() {
             let first = OutputId::new(self.step, first_row, self.kernel.in_dp);
-            state.log.record_chunk(first, &state.cells.tables.columns[column][chunk], reported);
+            let cells = &state.cells.tables.columns[column][chunk];
+            dispatch(
+                state.vm.columns,
+                #[inline(always)]
+                || state.log.record_chunk(first, cells, reported),
+            );
         } else if self.info.node.is_some() {
             each_bit(reported).for_each(|lane| self.report(state, first_row + lane));
         }
@@ -185,11 +190,22 @@ impl Sink for ChunkSink<'_> {
         let floats = mask & !others;
         self.changed |= floats & self.cells.mask(words, |old, new| old != new);
         if floats == u64::MAX {
-            *self.cells = *words
+            self.cells.copy(words)
         } else {
             self.cells.blend(words, floats)
         }
         each_bit(others).for_each(|lane| self.word(machine, lane, words.0[lane]));
+    }
+
+    #[inline(always)]
+    fn text(&mut self, machine: &mut Machine, lane: usize, text: &str) {
+        match machine.heap.overwrite(self.cells.0[lane], text) {
+            Some(has_changed) => self.changed |= u64::from(has_changed) << lane,
+            None => {
+                let word = machine.set_scratch(text);
+                self.word(machine, lane, word);
+            }
+        }
     }
 
     #[inline]

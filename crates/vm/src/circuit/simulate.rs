@@ -11,9 +11,8 @@ use super::gates::{self, Gate};
 use super::netlist::{Netlist, Node, Rate, Wire};
 use crate::arithmetic::{quick_remainder, remainder};
 use crate::builtins::Lifting;
-use crate::execute::dispatch;
 use crate::op::Op;
-use crate::{Budget, Columns, Machine, Word};
+use crate::{Budget, Columns, Machine, Word, dispatch};
 
 /// Gates of one kind, at `start..end`.
 #[derive(Clone, Copy)]

@@ -58,6 +58,12 @@ impl Code {
         &self.bytecode.instructions[start as usize..end as usize]
     }
 
+    /// The code from a kernel's first instruction on.
+    #[inline(always)]
+    pub(crate) fn onward_from(&self, kernel: KernelId) -> &[Instruction] {
+        &self.bytecode.instructions[self.kernels[kernel].start as usize..]
+    }
+
     /// The host that it was bound to.
     pub fn host(&self) -> &Arc<Host> {
         &self.host

@@ -5,17 +5,19 @@
 //! gave no answer then take the scalar path, one by one. So a row never runs what it would not have run alone, and its
 //! result has the same bits.
 
-use bindweed_core::Result;
+use bindweed_core::{Limit, Result};
 
 use super::environment::Environment;
 use super::invoke::{failed_check, invoke};
 use super::lane_code::LaneCode;
 use super::lane_registers::LaneRegisters;
 use super::lanes::{Lanes, each_bit};
-use crate::arithmetic::{holds, is_finite, on_floats, quick_remainder};
+use crate::arithmetic::{WholeDivisor, holds, is_finite, on_floats, quick_remainder};
 use crate::builtins::Builtin;
+use crate::machine::text_cost;
 use crate::op::{Instruction, Op};
 use crate::operations::apply;
+use crate::short_text::ShortTexts;
 use crate::{Code, ColumnId, Machine, Word};
 
 /// Where the rows' answers go.
@@ -24,6 +26,11 @@ pub trait Sink {
     fn words(&mut self, machine: &mut Machine, words: &Lanes, mask: u64);
     /// One lane's answer, which may be a failure or [`Word::SCRATCH`].
     fn word(&mut self, machine: &mut Machine, lane: usize, word: Word);
+    /// One lane's answer, which is text.
+    fn text(&mut self, machine: &mut Machine, lane: usize, text: &str) {
+        let word = machine.set_scratch(text);
+        self.word(machine, lane, word);
+    }
 }
 
 /// One kernel on one chunk.
@@ -36,6 +43,7 @@ pub struct Chunk<'a, S> {
     registers: &'a mut [Box<Lanes>],
     result: &'a mut Box<Lanes>,
     parked: &'a mut [u64],
+    texts: &'a mut Option<Box<ShortTexts>>,
     /// The rows at this instruction, and those parked at a later one.
     active: u64,
     waiting: u64,
@@ -51,14 +59,27 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
     pub fn new(
         machine: &'a mut Machine,
-        LaneRegisters { registers, parked }: &'a mut LaneRegisters,
+        LaneRegisters { registers, parked, texts }: &'a mut LaneRegisters,
         code: &'a Code,
         lane_code: &'a LaneCode,
         environment: &'a dyn Environment,
         sink: &'a mut S,
     ) -> Self {
         let (result, registers) = registers.split_last_mut().expect("the registers were prepared");
-        Self { machine, code, lane_code, environment, sink, registers, result, parked, active: 0, waiting: 0, pc: 0 }
+        Self {
+            machine,
+            code,
+            lane_code,
+            environment,
+            sink,
+            registers,
+            result,
+            parked,
+            texts,
+            active: 0,
+            waiting: 0,
+            pc: 0,
+        }
     }
 
     #[inline(always)]
@@ -112,11 +133,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
             }};
         }
         match op {
-            Op::Move => **self.result = *self.registers[b],
+            Op::Move => self.result.copy(&self.registers[b]),
             Op::Cell => self.gather(ColumnId::new(instruction.wide())),
             Op::Check | Op::CheckNum | Op::ToNum => {
                 let source = &self.registers[b];
-                **self.result = **source;
+                self.result.copy(source);
                 let unfit = if op == Op::Check {
                     source.mask(source, |x, _| x.is_poison())
                 } else {
@@ -135,10 +156,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Mul => checked!(Op::Mul),
             Op::Div => checked!(Op::Div),
             Op::Rem | Op::RemNum => {
-                floats!(|x, y| match quick_remainder(x, y, f64::trunc) {
-                    (remainder, true) => remainder,
-                    _ => f64::NAN,
-                });
+                let or_nan = |(remainder, is_exact)| if is_exact { remainder } else { f64::NAN };
+                match self.registers[c].uniform().and_then(|divisor| WholeDivisor::new(divisor.float())) {
+                    Some(divisor) => floats!(|x, _| or_nan(divisor.remainder(x))),
+                    None => floats!(|x, y| or_nan(quick_remainder(x, y, f64::trunc))),
+                }
                 self.fall_back(op, b, c, self.result.rare_mask(self.result, unordered));
             }
             Op::AddNum => floats!(|x, y| x + y),
@@ -189,7 +211,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
     fn gather(&mut self, column: ColumnId) {
         match self.environment.lanes(column) {
-            Some(cells) => **self.result = *cells,
+            Some(cells) => self.result.copy(cells),
             None => each_bit(self.active).for_each(|lane| self.result.0[lane] = self.environment.cell(column, lane)),
         }
     }
@@ -265,7 +287,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
         let (callee, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
         let mut lanes = self.active;
         if instruction.op == Op::Call && Builtin::keeps_numbers(callee) {
-            **self.result = *self.registers[fields[0] as usize];
+            self.result.copy(&self.registers[fields[0] as usize]);
             lanes &= self.result.rare_mask(self.result, unordered);
         }
         if lanes != 0 {
@@ -292,13 +314,31 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn return_text(&mut self, instruction: Instruction) {
         let (_, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
+        let texts = self.texts.get_or_insert_default();
+        let short = texts.join(self.machine, fields.iter().map(|&field| &*self.registers[field as usize]), self.active);
+        let longest = self.machine.heap.limits.get(Limit::StringSize);
+        for lane in each_bit(short) {
+            let text = texts.get(lane);
+            if text.len() <= longest && self.machine.budget.spend(text_cost(fields.len(), text.len())) {
+                self.sink.text(self.machine, lane, text);
+                self.active &= !(1 << lane);
+            }
+        }
+        if self.active != 0 {
+            self.return_each_text(fields);
+        }
+    }
+
+    /// For the rows whose text is long, or fails.
+    #[inline(never)]
+    fn return_each_text(&mut self, fields: &[i16]) {
         for lane in each_bit(self.active) {
             match self.machine.join(fields.iter().map(|&field| self.registers[field as usize].0[lane])) {
                 Ok(()) => self.finish(lane, Word::SCRATCH),
-                Err(error) => drop(self.settle(lane, Err(error))),
+                Err(error) => _ = self.settle(lane, Err(error)),
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use super::{LaneCode, Lanes};
 use crate::op::Location;
+use crate::short_text::ShortTexts;
 use crate::{SlotId, Slots};
 
 #[derive(Default)]
@@ -11,6 +12,8 @@ pub struct LaneRegisters {
     pub registers: Vec<Box<Lanes>>,
     /// For each instruction, the rows that have jumped to it.
     pub parked: Vec<u64>,
+    /// Made when a kernel first returns text.
+    pub texts: Option<Box<ShortTexts>>,
 }
 
 impl LaneRegisters {

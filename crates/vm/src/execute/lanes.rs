@@ -22,6 +22,14 @@ impl Lanes {
         }
     }
 
+    /// `*self = *other`, in parts, which unlike the whole are copied without a call.
+    #[inline(always)]
+    pub fn copy(&mut self, other: &Self) {
+        for (own, other) in self.0.as_chunks_mut::<16>().0.iter_mut().zip(other.0.as_chunks().0) {
+            *own = *other;
+        }
+    }
+
     /// The lanes for which `test` holds.
     #[inline(always)]
     pub fn mask(&self, other: &Self, test: impl Fn(Word, Word) -> bool) -> u64 {
@@ -32,14 +40,20 @@ impl Lanes {
         mask
     }
 
-    /// As [`mask`](Self::mask), for a test that seldom holds: finding that it holds nowhere is cheaper.
+    /// As [`mask`](Self::mask), for a test that fails on any two finite floats. Finding that all are such is cheaper.
     #[inline(always)]
     pub fn rare_mask(&self, other: &Self, test: impl Fn(Word, Word) -> bool) -> u64 {
-        let mut any = 0;
-        for lane in 0..LANES {
-            any |= u64::from(test(self.0[lane], other.0[lane])).wrapping_neg();
-        }
+        // A float less itself is zero, all of whose bits are clear, unless it is infinite or NaN.
+        let residue = |word: Word| (word.float() - word.float()).to_bits();
+        let any = (0..LANES).fold(0, |any, lane| any | residue(self.0[lane]) | residue(other.0[lane]));
         if any == 0 { 0 } else { self.mask(other, test) }
+    }
+
+    /// The word that all lanes hold, if there is one.
+    #[inline(always)]
+    pub(crate) fn uniform(&self) -> Option<Word> {
+        (self.0.iter().fold(0, |any, word| any | (word.float().to_bits() ^ self.0[0].float().to_bits())) == 0)
+            .then_some(self.0[0])
     }
 
     /// Takes the lanes in `mask` from `other`.

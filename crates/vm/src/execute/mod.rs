@@ -13,13 +13,13 @@ mod simd;
 mod sort;
 mod window;
 
+use self::columns::Chunk;
 pub use self::columns::Sink;
 pub use self::environment::{Detached, Environment, Link};
 pub use self::lane_code::LaneCode;
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
-pub use self::simd::Columns;
-pub(crate) use self::simd::dispatch;
+pub use self::simd::{Columns, dispatch};
 use crate::{Code, KernelId, Machine, SlotId, Slots, Word};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
@@ -80,11 +80,10 @@ impl Vm {
         sink: &mut impl Sink,
     ) {
         self.chunks_run += 1;
-        let chunk = columns::Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink);
         dispatch(
             self.columns,
             #[inline(always)]
-            || chunk.run(active),
+            || Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink).run(active),
         );
     }
 

@@ -36,11 +36,11 @@ impl<'a> Window<'a> {
     /// The start of a kernel.
     #[inline(always)]
     pub fn new(code: &'a Code, kernel: KernelId, slots: &'a mut Slots) -> Self {
-        let (instructions, words) = (code.kernel(kernel), slots.words_mut());
+        let (onward, words) = (code.onward_from(kernel), slots.words_mut());
         let registers = code.bytecode().registers as usize;
         assert!(words.len() == registers + code.slot_count(), "the slots belong to other code");
         let origin = words.as_mut_ptr().wrapping_add(registers);
-        Self { code, at: instructions.as_ptr(), op: instructions[0].op, origin, slots: PhantomData }
+        Self { code, at: onward.as_ptr(), op: onward[0].op, origin, slots: PhantomData }
     }
 
     /// A copy for code that is out of line, so that this one never needs an address.

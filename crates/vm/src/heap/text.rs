@@ -3,7 +3,7 @@
 use bindweed_core::{Limit, Result};
 
 use super::{ENTRY, Heap, Slab};
-use crate::{Kind, Word};
+use crate::{Kind, Word, short_text};
 
 const LEAST_CAPACITY: usize = 40;
 
@@ -21,7 +21,7 @@ impl Text {
         if self.content.capacity() < content.len() {
             self.content = String::with_capacity(content.len() + content.len().min(1024) / 2 + 16);
         }
-        self.content.push_str(content);
+        short_text::push(&mut self.content, content);
     }
 }
 
@@ -55,18 +55,21 @@ impl Heap {
         word.is(Kind::Text).then(|| self.text(word))
     }
 
-    /// Gives a string that has one holder new content, if that is possible without allocating.
-    #[inline]
-    pub(crate) fn overwrite(&mut self, text: Word, content: &str) -> bool {
-        let alone = *self.texts.holders(text.payload()) == 1;
-        let text = &mut self.texts[text.payload()];
+    /// Gives a string new content, and tells whether that changed it. Nothing if `word` is no string, or if it is shared
+    /// or would have to allocate.
+    #[inline(always)]
+    pub fn overwrite(&mut self, word: Word, content: &str) -> Option<bool> {
+        let (holders, text) = self.texts.entry(word.is(Kind::Text).then_some(word)?.payload());
+        if short_text::equal(&text.content, content) {
+            return Some(false);
+        }
         let fits =
             text.content.capacity() >= content.len() && Slab::<Text>::same_class(text.content.len(), content.len());
-        let possible = alone && !text.is_key && fits;
-        if possible {
-            text.fill(content);
-        }
-        possible
+        (holders == 1 && !text.is_key && fits).then(|| {
+            text.content.clear();
+            short_text::push(&mut text.content, content);
+            true
+        })
     }
 
     /// The one key with this content. Keys compare by their bits.
