@@ -55,6 +55,22 @@ impl Drafts {
         self.labels.clear();
     }
 
+    /// A digest of the code: its operations and the cells that they read. Equal drafts have equal ones.
+    pub fn outline(&self) -> u64 {
+        let mix =
+            |digest: u64, part: u32| (digest.rotate_left(5) ^ u64::from(part)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let with_cell = |digest: u64, field: &Field| match *field {
+            Field::Slot(slot) => mix(digest, slot.raw()),
+            Field::Column(column) => mix(digest, column.raw()),
+            Field::Callee(callee) => mix(digest, callee.into()),
+            _ => digest,
+        };
+        let of_arguments = self.arguments.iter().fold(0, with_cell);
+        self.code
+            .iter()
+            .fold(of_arguments, |digest, draft| draft.fields.iter().fold(mix(digest, draft.op as u32), with_cell))
+    }
+
     /// The cells that it reads.
     pub fn reads(&self) -> impl Iterator<Item = Cell> + '_ {
         self.code.iter().flat_map(|draft| &draft.fields).chain(&self.arguments).filter_map(|field| match *field {

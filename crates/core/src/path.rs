@@ -25,14 +25,16 @@ impl Segment {
 
 /// Whether `name` is a C identifier.
 pub fn is_identifier(name: &str) -> bool {
-    name.starts_with(|first: char| !first.is_ascii_digit())
+    name.bytes().next().is_some_and(|first| !first.is_ascii_digit())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 /// Extends a written path by a key.
 pub fn push_key(path: &mut String, key: &str) {
     if is_identifier(key.trim_start_matches('$')) {
-        path.push_str(if path.is_empty() { "" } else { "." });
+        if !path.is_empty() {
+            path.push('.');
+        }
         path.push_str(key);
     } else {
         let _ = write!(path, "[{}]", serde_json::Value::from(key));

@@ -13,11 +13,21 @@ pub fn suggestion<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item 
     const LONGEST: usize = 64;
     const MOST_CANDIDATES: usize = 2_000;
     let lower = name.to_lowercase();
-    let comparable = |candidate: &S| name.len() <= LONGEST && candidate.as_ref().len().abs_diff(name.len()) <= 3;
+    let farthest = (name.len() / 3).min(3);
+    // An edit brings in one letter at most and takes out one, which rules out most candidates cheaply.
+    let letters =
+        |word: &str| word.bytes().filter(u8::is_ascii_alphabetic).fold(0u32, |set, letter| set | 1 << (letter % 32));
+    let own_letters = letters(name);
+    let comparable = |candidate: &S| {
+        let candidate = candidate.as_ref();
+        name.len() <= LONGEST
+            && candidate.len().abs_diff(name.len()) <= 3
+            && (letters(candidate) ^ own_letters).count_ones() as usize <= 2 * farthest
+    };
     let scored = candidates.into_iter().take(MOST_CANDIDATES).filter(comparable).map(|candidate| {
         (strsim::osa_distance(&lower, &candidate.as_ref().to_lowercase()), candidate.as_ref().to_owned())
     });
-    let (_, nearest) = scored.min().filter(|(distance, _)| *distance <= (name.len() / 3).min(3))?;
+    let (_, nearest) = scored.min().filter(|(distance, _)| *distance <= farthest)?;
     Some(format!("did you mean `{nearest}`?"))
 }
 

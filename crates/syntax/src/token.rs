@@ -16,6 +16,8 @@ pub enum Token {
     Name(Span),
     /// A name behind its dialect's sigil: `@`, `$` or `#`.
     Marked(Span),
+    /// APL's `.name` after an operand, as one token where nothing is between the two.
+    Member(Span),
     Operator(BinaryOp),
     /// Either end of a template.
     Quote,
@@ -62,6 +64,7 @@ impl Token {
                 | Text(_)
                 | Name(_)
                 | Marked(_)
+                | Member(_)
                 | Quote
                 | RightParen
                 | RightBracket

@@ -20,6 +20,7 @@ impl Span {
     }
 
     /// The same bytes, to slice with.
+    #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -167,11 +168,13 @@ impl<'a> Tree<'a> {
     }
 
     /// Where a node is.
+    #[inline]
     pub fn span(&self, node: ExprId) -> Span {
         self.nodes[node.0 as usize].1
     }
 
     /// The text of a name or of a node's span.
+    #[inline]
     pub fn text(&self, span: Span) -> &'a str {
         &self.source[span.range()]
     }
@@ -205,6 +208,7 @@ impl<'a> Tree<'a> {
 impl Index<ExprId> for Tree<'_> {
     type Output = Expr;
 
+    #[inline]
     fn index(&self, node: ExprId) -> &Expr {
         &self.nodes[node.0 as usize].0
     }

@@ -43,7 +43,7 @@ pub struct Emitter {
     /// The nodes that have a usage, and the stack that finds them.
     visited: Vec<Id>,
     /// How many hold each register.
-    holds: SmallVec<[u32; 8]>,
+    holds: Vec<u32>,
     /// The nodes whose values are held, in the order in which they were computed.
     held: SmallVec<[Id; 8]>,
 }
@@ -70,10 +70,13 @@ impl Emitter {
         self.visited.push(root);
         let mut next = 0;
         while let Some(&id) = self.visited.get(next) {
-            for &operand in graph.operands(id).iter().filter(|_| !matches!(graph.node(id).ir, Ir::Path(_))) {
+            let operands = if matches!(graph.node(id).ir, Ir::Path(_)) { &[] } else { graph.operands(id) };
+            for &operand in operands {
                 let usage = &mut self.usage[operand.index()];
                 usage.readers += 1;
-                self.visited.extend((usage.readers == 1).then_some(operand));
+                if usage.readers == 1 {
+                    self.visited.push(operand);
+                }
             }
             next += 1;
         }
@@ -90,6 +93,7 @@ struct Emission<'a> {
 }
 
 impl Emission<'_> {
+    #[inline(always)]
     fn field(&mut self, value: Location) -> Field {
         match value {
             Location::Register(register) => Field::Register(register),
@@ -102,11 +106,13 @@ impl Emission<'_> {
     }
 
     /// The field for an operand that this instruction is the last to need.
+    #[inline(always)]
     fn consume(&mut self, value: Location) -> Field {
         self.release(value);
         self.field(value)
     }
 
+    #[inline(always)]
     fn push(&mut self, id: Id, op: Op, fields: [Field; 3]) {
         self.state.drafts.code.push(Draft { op, fields });
         self.state.drafts.spans.push(self.graph.node(id).span);
@@ -115,6 +121,10 @@ impl Emission<'_> {
     /// The first of `count` free registers in a row.
     fn allocate(&mut self, count: usize) -> Result<u16> {
         let holds = &mut self.state.holds;
+        if let (1, Some(holders @ 0)) = (count, holds.get_mut(self.lowest_free)) {
+            (*holders, self.lowest_free) = (1, self.lowest_free + 1);
+            return Ok(self.lowest_free as u16 - 1);
+        }
         let is_free = |register: usize| holds.get(register).is_none_or(|&holders| holders == 0);
         self.lowest_free = (self.lowest_free..).find(|&register| is_free(register)).unwrap_or(0);
         let first = (self.lowest_free..).find(|&first| (first..first + count).all(is_free)).unwrap_or(0);
@@ -131,6 +141,7 @@ impl Emission<'_> {
         wanted.map_or_else(|| self.allocate(1), Ok)
     }
 
+    #[inline(always)]
     fn release(&mut self, value: Location) {
         if let Location::Register(register) = value {
             self.state.holds[usize::from(register)] -= 1;
@@ -209,6 +220,7 @@ impl Emission<'_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn operand(&self, id: Id, position: usize) -> Id {
         self.graph.operands(id)[position]
     }

@@ -31,14 +31,19 @@ fn either(a: StaticType, b: StaticType) -> StaticType {
 
 impl Graph {
     /// The constant that `work` makes of `operands`, if they are all constants and it succeeds.
+    #[inline(always)]
     fn fold(&mut self, operands: &[Id], work: impl FnOnce(&mut Machine, &[Word]) -> Result<Word>) -> Option<Id> {
-        if !self.folds
-            || self.fold_budget == 0
-            || operands.first().is_some_and(|&first| self.as_constant(first).is_none())
-        {
-            return None;
-        }
-        let words: Words = operands.iter().map(|&operand| self.as_constant(operand)).collect::<Option<_>>()?;
+        let may_fold = operands.iter().all(|&operand| self.as_constant(operand).is_some());
+        if may_fold && self.folds && self.fold_budget > 0 { self.fold_constants(operands, work) } else { None }
+    }
+
+    #[inline(never)]
+    fn fold_constants(
+        &mut self,
+        operands: &[Id],
+        work: impl FnOnce(&mut Machine, &[Word]) -> Result<Word>,
+    ) -> Option<Id> {
+        let words: Words = operands.iter().filter_map(|&operand| self.as_constant(operand)).collect();
         self.machine.budget = Budget::new(BUDGET);
         let result = work(&mut self.machine, &words);
         self.fold_budget = self.fold_budget.saturating_sub(self.machine.budget.spent());
@@ -123,13 +128,30 @@ impl Graph {
 
     /// `subject[key]`
     pub fn index(&mut self, subject: Id, key: Id) -> Id {
-        let parents = std::iter::successors(Some(subject), |&path| self.operands(path).first().copied());
-        let mut kinds = parents.take(DEEPEST_PATH).map(|id| self.node(id).ir);
-        let is_in_cell = matches!(kinds.find(|ir| !matches!(ir, Ir::Path(_))), Some(Ir::Cell(_) | Ir::CheckedCell(_)));
         match self.as_constant(key) {
-            Some(key) if self.hoists && is_in_cell => self.add(Ir::Path(key), &[subject], StaticType::Any, true),
+            Some(key) if self.starts_path(subject) => self.add(Ir::Path(key), &[subject], StaticType::Any, true),
             _ => self.binary(Op::Index, subject, key),
         }
+    }
+
+    /// `subject.name`
+    pub(crate) fn member(&mut self, subject: Id, name: &str) -> Result<Id> {
+        if !self.starts_path(subject) {
+            return self.text(name).map(|key| self.binary(Op::Index, subject, key));
+        }
+        self.size += 1 + name.len() / 16;
+        self.machine.heap.key(name).map(|key| self.add(Ir::Path(key), &[subject], StaticType::Any, true))
+    }
+
+    /// Whether a lookup in `subject` becomes a cell of its own.
+    fn starts_path(&self, mut subject: Id) -> bool {
+        for _ in 0..DEEPEST_PATH {
+            match self.node(subject).ir {
+                Ir::Path(_) => subject = self.operands(subject)[0],
+                ir => return self.hoists && matches!(ir, Ir::Cell(_) | Ir::CheckedCell(_)),
+            }
+        }
+        false
     }
 
     /// `value`, or the formula that it links to.

@@ -3,7 +3,7 @@
 mod coerce;
 mod fold;
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use bindweed_core::{Limit, Limits, Result};
 use bindweed_dialects::{Dialect, Language};
@@ -12,7 +12,9 @@ use bindweed_syntax::Span;
 use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Kind, Machine, Word};
-use hashbrown::HashTable;
+use hashbrown::hash_table::{Entry, HashTable};
+
+pub(crate) const HASHER: ahash::RandomState = ahash::RandomState::with_seeds(1, 2, 3, 4);
 
 /// A node of the [`Graph`]. It knows which binding it belongs to, so that using it in a later one is caught at once and
 /// never reads another node.
@@ -86,6 +88,13 @@ pub(crate) struct Node {
     pub span: Span,
 }
 
+impl Node {
+    #[inline(always)]
+    fn operands<'a>(&self, all: &'a [Id]) -> &'a [Id] {
+        &all[self.first_operand as usize..self.first_operand as usize + self.operand_count as usize]
+    }
+}
+
 /// The expressions of the binding being compiled.
 pub struct Graph {
     pub(crate) machine: Machine,
@@ -93,9 +102,8 @@ pub struct Graph {
     operands: Vec<Id>,
     /// How many bindings came before this one.
     generation: u32,
-    /// The pure nodes, for finding an equal one.
-    shared: HashTable<Id>,
-    hasher: ahash::RandomState,
+    /// The hash and the position of each pure node, for finding an equal one.
+    shared: HashTable<(u32, u32)>,
     /// The span of the nodes being made.
     pub(crate) span: Span,
     pub(crate) dialect: Dialect,
@@ -118,8 +126,7 @@ impl Graph {
             nodes: Vec::with_capacity(16),
             operands: Vec::with_capacity(32),
             generation: 0,
-            shared: HashTable::new(),
-            hasher: ahash::RandomState::with_seeds(1, 2, 3, 4),
+            shared: HashTable::with_capacity(24),
             span: Span::default(),
             dialect: language.dialect,
             optimize,
@@ -147,6 +154,7 @@ impl Graph {
     }
 
     /// Counts toward the program-size limit, and fails once that is passed. Nodes count by themselves.
+    #[inline]
     pub fn spend(&mut self, size: usize) -> Result<()> {
         self.size += size;
         self.limits.check(Limit::ProgramSize, self.size)
@@ -161,22 +169,25 @@ impl Graph {
         self.nodes.len()
     }
 
+    #[inline(always)]
     pub(crate) fn node(&self, id: Id) -> &Node {
-        assert_eq!(id.generation, self.generation, "a node is used after its binding");
+        assert!(id.generation == self.generation, "a node is used after its binding");
         &self.nodes[id.index()]
     }
 
+    #[inline(always)]
     pub(crate) fn operands(&self, id: Id) -> &[Id] {
-        let node = self.node(id);
-        &self.operands[node.first_operand as usize..][..node.operand_count as usize]
+        self.node(id).operands(&self.operands)
     }
 
     /// What is known about a node's value.
+    #[inline]
     pub fn type_of(&self, id: Id) -> StaticType {
         self.node(id).ty
     }
 
     /// A node's value, if it is a constant.
+    #[inline]
     pub fn as_constant(&self, id: Id) -> Option<Word> {
         if let Ir::Constant(word) = self.node(id).ir { Some(word) } else { None }
     }
@@ -186,35 +197,38 @@ impl Graph {
         self.machine.heap.as_text(self.as_constant(id)?)
     }
 
-    fn hash(&self, ir: Ir, operands: &[Id]) -> u64 {
-        let mut hasher = std::hash::BuildHasher::build_hasher(&self.hasher);
-        ir.hash(&mut hasher);
-        operands.iter().for_each(|operand| hasher.write_u32(operand.index));
-        hasher.finish()
-    }
-
     /// The node for `ir` on `operands`: an existing one if both are pure.
-    pub(crate) fn add(&mut self, ir: Ir, operands: &[Id], ty: StaticType, pure: bool) -> Id {
-        let pure = pure && operands.iter().all(|&operand| self.node(operand).pure);
-        let id = Id { index: self.nodes.len() as u32, generation: self.generation };
-        self.size += 1;
-        if pure && self.optimize && ir != Ir::Local {
-            let hash = self.hash(ir, operands);
-            let is_equal = |&known: &Id| self.node(known).ir == ir && self.operands(known) == operands;
-            if let Some(&known) = self.shared.find(hash, is_equal) {
-                return known;
-            }
-            let mut shared = std::mem::take(&mut self.shared);
-            if shared.capacity() == 0 {
-                shared = HashTable::with_capacity(24);
-            }
-            shared.insert_unique(hash, id, |&known| self.hash(self.node(known).ir, self.operands(known)));
-            self.shared = shared;
+    #[inline(always)]
+    pub(crate) fn add(&mut self, ir: Ir, operands: &[Id], ty: StaticType, mut pure: bool) -> Id {
+        let mut hasher = HASHER.build_hasher();
+        ir.hash(&mut hasher);
+        for &operand in operands {
+            pure &= self.node(operand).pure;
+            hasher.write_u32(operand.index);
         }
         let (first_operand, operand_count) = (self.operands.len() as u32, operands.len() as u32);
-        self.operands.extend_from_slice(operands);
-        self.nodes.push(Node { ir, first_operand, operand_count, ty, pure, span: self.span });
-        id
+        let node = Node { ir, first_operand, operand_count, ty, pure, span: self.span };
+        self.add_unless_known(node, operands, hasher.finish() as u32)
+    }
+
+    fn add_unless_known(&mut self, node: Node, operands: &[Id], hash: u32) -> Id {
+        let (index, generation) = (self.nodes.len() as u32, self.generation);
+        self.size += 1;
+        if node.pure && self.optimize && !matches!(node.ir, Ir::Local) {
+            let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+            let is_equal = |&(known_hash, known): &(u32, u32)| {
+                let known = &self.nodes[known as usize];
+                known_hash == hash && known.ir == node.ir && known.operands(&self.operands) == operands
+            };
+            match self.shared.entry(widen(hash), is_equal, |&(hash, _)| widen(hash)) {
+                Entry::Occupied(known) => return Id { index: known.get().1, generation },
+                Entry::Vacant(place) => _ = place.insert((hash, index)),
+            }
+        }
+        // There are too few for a call to `memcpy`.
+        operands.iter().for_each(|&operand| self.operands.push(operand));
+        self.nodes.push(node);
+        Id { index, generation }
     }
 
     /// A constant.

@@ -76,7 +76,14 @@ impl Lowering<'_, '_> {
         let Expr::Variable(namespace) = self.tree[subject] else { return None };
         let namespace =
             Some(self.tree.text(namespace)).filter(|name| NAMESPACES.contains(name) && !self.scope.hides(name))?;
-        members(namespace).find(|(member, _)| *member == name).map(|(_, value)| value)
+        // Lengths rule out most functions.
+        let is_it = |whole: &str| {
+            whole.len() == namespace.len() + 1 + name.len() && whole.ends_with(name) && whole.starts_with(namespace)
+        };
+        match Builtin::all(Dialect::Apl).find(|(_, definition)| is_it(definition.name)) {
+            Some((builtin, _)) => Some(builtin.word()),
+            None => members(namespace).find(|(member, _)| *member == name).map(|(_, value)| value),
+        }
     }
 
     /// A device's template. With any fixed text in it, its result is text all the same.

@@ -109,6 +109,7 @@ type Ids = SmallVec<[Id; 4]>;
 
 impl<'a> Lowering<'a, '_> {
     /// The graph, ready to make the nodes of `node`.
+    #[inline(always)]
     fn at(&mut self, node: ExprId) -> &mut crate::Graph {
         self.compiler.graph.span = self.tree.span(node);
         &mut self.compiler.graph
@@ -119,7 +120,11 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn all(&mut self, nodes: impl IntoIterator<Item = ExprId>) -> Result<Ids> {
-        nodes.into_iter().map(|node| self.expr(node)).collect()
+        let mut ids = Ids::new();
+        for node in nodes {
+            ids.push(self.expr(node)?);
+        }
+        Ok(ids)
     }
 
     fn expr(&mut self, node: ExprId) -> Result<Id> {
@@ -156,8 +161,8 @@ impl<'a> Lowering<'a, '_> {
                 self.at(node).select(condition, then, otherwise)
             }
             Expr::Member(subject, name) => {
-                let (subject, key) = (self.expr(*subject)?, self.at(node).text(tree.text(*name))?);
-                self.at(node).index(subject, key)
+                let subject = self.expr(*subject)?;
+                self.at(node).member(subject, tree.text(*name))?
             }
             Expr::Index(subject, key) => {
                 let (subject, key) = (self.expr(*subject)?, self.expr(*key)?);

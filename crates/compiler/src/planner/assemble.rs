@@ -40,7 +40,9 @@ impl Planner {
             Assembler { planner: self, drafts, constant, next_spare: drafts.registers }.add(draft);
             starts.push((self.bytecode.instructions.len() - first) as u32);
         }
-        patch_jumps(drafts, &starts, &mut self.bytecode.instructions[first..])?;
+        if !drafts.labels.is_empty() {
+            patch_jumps(drafts, &starts, &mut self.bytecode.instructions[first..])?;
+        }
         Ok(Assembled { code: first as u32..self.bytecode.instructions.len() as u32, starts })
     }
 }
@@ -78,7 +80,7 @@ impl Assembler<'_> {
                 let start = self.arguments(&self.drafts.arguments[first as usize..][..count.into()], callee);
                 Instruction::with_wide(op, self.field(target), start)
             }
-            _ => Instruction { op, fields: fields.map(|field| self.field(field)) },
+            [a, b, c] => Instruction { op, fields: [self.field(a), self.field(b), self.field(c)] },
         };
         let bytecode = &mut self.planner.bytecode;
         bytecode.instructions.push(instruction);
@@ -97,21 +99,27 @@ impl Assembler<'_> {
         start
     }
 
+    #[inline(always)]
     fn field(&mut self, field: Field) -> i16 {
         match field {
             Field::Register(register) => register_field(register),
             Field::Slot(slot) => self.slot(slot),
-            Field::Constant(position) => match (self.constant)(position as usize) {
-                Constant::Word(word) => {
-                    let slot = self.planner.constant_slot(word);
-                    self.slot(slot)
-                }
-                Constant::Column(column) => self.load(Op::Cell, column.raw()),
-            },
+            Field::Constant(position) => self.constant(position as usize),
             _ => 0,
         }
     }
 
+    fn constant(&mut self, position: usize) -> i16 {
+        match (self.constant)(position) {
+            Constant::Word(word) => {
+                let slot = self.planner.constant_slot(word);
+                self.slot(slot)
+            }
+            Constant::Column(column) => self.load(Op::Cell, column.raw()),
+        }
+    }
+
+    #[inline(always)]
     fn slot(&mut self, slot: SlotId) -> i16 {
         if slot.index() < self.planner.near_slots { slot.raw() as i16 } else { self.load(Op::Load, slot.raw()) }
     }

@@ -7,10 +7,12 @@ use bindweed_syntax::Span;
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::{ColumnId, Word};
 use hashbrown::HashTable;
+use smallvec::{SmallVec, smallvec};
 
 use super::assemble::Constant;
 use super::{CellInfo, Delivery, Planner};
 use crate::drafts::Drafts;
+use crate::ir::HASHER;
 
 /// Fewer bindings than this are quicker one by one.
 const FEWEST_MEMBERS: usize = 8;
@@ -22,17 +24,17 @@ pub struct LikeBindings {
     groups: Vec<Group>,
     /// Each group's hash and position.
     by_hash: HashTable<(u64, usize)>,
-    hasher: ahash::RandomState,
 }
 
 struct Group {
     /// The first member's.
     drafts: Drafts,
     delivery: Delivery,
-    /// For each member in turn.
-    outputs: Vec<OutputIndex>,
-    constants: Vec<Word>,
-    spans: Vec<Span>,
+    /// For each member in turn. Most groups have only one.
+    outputs: SmallVec<[OutputIndex; 2]>,
+    /// For each member but the first.
+    later_constants: Vec<Word>,
+    later_spans: Vec<Span>,
 }
 
 impl Group {
@@ -54,18 +56,13 @@ impl Group {
 
 impl LikeBindings {
     pub fn add(&mut self, drafts: &Drafts, delivery: Delivery, output: OutputIndex) {
-        let position = self.group_for(drafts, delivery);
-        let group = &mut self.groups[position];
-        group.outputs.push(output);
-        group.constants.extend(&drafts.constants);
-        group.spans.extend(&drafts.spans);
-    }
-
-    fn group_for(&mut self, drafts: &Drafts, delivery: Delivery) -> usize {
-        let (hash, mut probes) = (self.hasher.hash_one((&drafts.code, &drafts.arguments, delivery)), 0);
+        let (hash, mut probes) = (HASHER.hash_one((drafts.outline(), delivery)), 0);
         for &(known, position) in self.by_hash.iter_hash(hash).take(MOST_PROBES) {
             if known == hash && self.groups[position].admits(drafts, delivery) {
-                return position;
+                let group = &mut self.groups[position];
+                group.later_constants.extend(&drafts.constants);
+                group.later_spans.extend(&drafts.spans);
+                return group.outputs.push(output);
             }
             probes += 1;
         }
@@ -75,29 +72,33 @@ impl LikeBindings {
         self.groups.push(Group {
             drafts: drafts.clone(),
             delivery,
-            outputs: Vec::new(),
-            constants: Vec::new(),
-            spans: Vec::new(),
+            outputs: smallvec![output],
+            later_constants: Vec::new(),
+            later_spans: Vec::new(),
         });
-        self.groups.len() - 1
     }
 }
 
 impl Planner {
     pub(super) fn place_like_bindings(&mut self) -> Result<()> {
         // Tables go first, so that the constants which many bindings share get near slots.
-        let groups = std::mem::take(&mut self.like_bindings.groups);
-        let (tables, others): (Vec<_>, Vec<_>) = groups.into_iter().partition(Group::runs_as_columns);
+        let mut groups = std::mem::take(&mut self.like_bindings.groups);
+        let tables: Vec<_> = groups.extract_if(.., |group| group.runs_as_columns()).collect();
         tables.iter().try_for_each(|group| self.place_table(group))?;
-        others.into_iter().try_for_each(|group| self.place_each(group))
+        groups.iter_mut().try_for_each(|group| self.place_each(group))
     }
 
-    fn place_each(&mut self, Group { mut drafts, delivery, outputs, constants, spans }: Group) -> Result<()> {
+    fn place_each(
+        &mut self,
+        Group { drafts, delivery, outputs, later_constants, later_spans }: &mut Group,
+    ) -> Result<()> {
         let (constant_count, span_count) = (drafts.constants.len(), drafts.spans.len());
-        for (member, output) in outputs.into_iter().enumerate() {
-            drafts.constants.copy_from_slice(&constants[member * constant_count..][..constant_count]);
-            drafts.spans.copy_from_slice(&spans[member * span_count..][..span_count]);
-            self.add_output_kernel(&drafts, TableId::ROOT, Role::Output, delivery, output)?;
+        for (member, &output) in outputs.iter().enumerate() {
+            if let Some(later) = member.checked_sub(1) {
+                drafts.constants.copy_from_slice(&later_constants[later * constant_count..][..constant_count]);
+                drafts.spans.copy_from_slice(&later_spans[later * span_count..][..span_count]);
+            }
+            self.add_output_kernel(drafts, TableId::ROOT, Role::Output, *delivery, output)?;
         }
         Ok(())
     }
@@ -111,9 +112,8 @@ impl Planner {
 
         let (step, first_site) = (StepId::new(self.steps.len()), self.plan.source_map.sites.next_idx());
         let mut sites_per_row = 0;
-        for (row, (&output, spans)) in
-            group.outputs.iter().zip(group.spans.chunks(group.drafts.spans.len())).enumerate()
-        {
+        let spans = [&group.drafts.spans[..]].into_iter().chain(group.later_spans.chunks(group.drafts.spans.len()));
+        for (row, (&output, spans)) in group.outputs.iter().zip(spans).enumerate() {
             (self.plan.outputs[output].step, self.plan.outputs[output].row) = (step, RowId::new(row));
             sites_per_row = self.add_sites(self.plan.outputs[output].origin, assembled.spans(spans));
         }
@@ -126,13 +126,14 @@ impl Planner {
 
     /// A column for one of the drafts' constants, unless all members have the same.
     fn constant_column(&mut self, table: TableId, group: &Group, position: usize) -> Option<ColumnId> {
-        let values = group.constants[position..].iter().step_by(group.drafts.constants.len()).copied();
-        if values.clone().all(|value| value == group.drafts.constants[position]) {
+        let first = group.drafts.constants[position];
+        let later = group.later_constants[position..].iter().step_by(group.drafts.constants.len()).copied();
+        if later.clone().all(|value| value == first) {
             return None;
         }
         let column = self.add_column(table, Role::Constant, CellInfo::plain(StaticType::Any));
         self.plan.columns[column].first_value = Some(self.plan.constants.next_idx());
-        self.plan.constants.extend(values);
+        self.plan.constants.extend([first].into_iter().chain(later));
         Some(column)
     }
 }

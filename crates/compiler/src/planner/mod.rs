@@ -96,6 +96,19 @@ impl From<Step> for PendingStep {
     }
 }
 
+/// What has one cell for the whole program.
+#[derive(PartialEq, Eq, Hash)]
+enum Shared {
+    Constant(Word),
+    /// By the key of the name.
+    Input(Word),
+    /// By the parent and the key.
+    Path(Cell, Word),
+}
+
+/// Room for a lone expression, so that compiling one seldom has to move anything.
+const FEW_CELLS: usize = 12;
+
 pub struct Planner {
     /// All but its steps and its heap, which come last.
     pub plan: Plan,
@@ -106,28 +119,28 @@ pub struct Planner {
     steps: Vec<PendingStep>,
     slots: IndexVec<SlotId, CellInfo>,
     columns: IndexVec<ColumnId, CellInfo>,
-    constant_slots: AHashMap<Word, SlotId>,
-    /// By the key of the name.
-    inputs: AHashMap<Word, SlotId>,
-    /// By the parent and the key.
-    paths: AHashMap<(Cell, Word), Cell>,
+    shared_cells: AHashMap<Shared, Cell>,
+    /// The code of the last path, whose buffers serve the next.
+    lookup: Drafts,
     /// This many slots can be named in an instruction's own fields.
     near_slots: usize,
 }
 
 impl Planner {
     pub fn new(language: Language, metrics: Metrics, optimize: bool) -> Self {
+        let mut plan = Plan::new(language, metrics, Heap::new(Limits::default()));
+        plan.slots.raw.reserve(FEW_CELLS);
+        plan.strings.0.reserve(128);
         Self {
-            plan: Plan::new(language, metrics, Heap::new(Limits::default())),
+            plan,
             like_bindings: LikeBindings::default(),
             initial_output: Word::ABSENT,
-            bytecode: Bytecode::default(),
+            bytecode: Bytecode { instructions: Vec::with_capacity(16), ..Bytecode::default() },
             steps: Vec::new(),
-            slots: IndexVec::new(),
+            slots: IndexVec::with_capacity(FEW_CELLS),
             columns: IndexVec::new(),
-            constant_slots: AHashMap::new(),
-            inputs: AHashMap::new(),
-            paths: AHashMap::new(),
+            shared_cells: AHashMap::with_capacity(FEW_CELLS),
+            lookup: Drafts::default(),
             // Unoptimized, most slots count as far, so that small test programs take the way of huge ones.
             near_slots: if optimize { 0x8000 } else { 4 },
         }
@@ -160,17 +173,23 @@ impl Planner {
     }
 
     pub fn constant_slot(&mut self, word: Word) -> SlotId {
-        if let Some(&slot) = self.constant_slots.get(&word) {
-            return slot;
+        self.known_slot(Shared::Constant(word))
+            .unwrap_or_else(|| self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any)))
+    }
+
+    /// The slot that something has. If it has none, it gets the one that is added next.
+    #[inline]
+    fn known_slot(&mut self, shared: Shared) -> Option<SlotId> {
+        let next = self.slots.next_idx();
+        match *self.shared_cells.entry(shared).or_insert(Cell::Slot(next)) {
+            Cell::Slot(slot) if slot != next => Some(slot),
+            _ => None,
         }
-        let slot = self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any));
-        self.constant_slots.insert(word, slot);
-        slot
     }
 
     /// The slot of the variable `name`, whose key is `key`.
     pub fn named_input(&mut self, name: &str, key: Word, role: Role, initial: Word) -> SlotId {
-        if let Some(&slot) = self.inputs.get(&key) {
+        if let Some(slot) = self.known_slot(Shared::Input(key)) {
             return slot;
         }
         let name = self.plan.strings.add(name);
@@ -178,7 +197,6 @@ impl Planner {
         let info = CellInfo { needs_check: initial == Word::UNSET, path: Some(name), ..CellInfo::plain(ty) };
         let slot = self.add_slot(role, initial, info);
         self.plan.inputs.named.push((name, slot));
-        self.inputs.insert(key, slot);
         slot
     }
 

@@ -3,14 +3,14 @@
 //! Bindings then read plain slots and columns, a lookup runs only when its parent changes, and a binding runs only
 //! when the part that it reads does.
 
-use bindweed_core::{Result, Value, path};
+use bindweed_core::{Result, path};
 use bindweed_dialects::Dialect;
 use bindweed_runtime::plan::{Cell, Role, StringId};
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Word};
 
-use super::{CellInfo, Delivery, Planner};
+use super::{CellInfo, Delivery, Planner, Shared};
 use crate::drafts::{Draft, Drafts, Field};
 use crate::ir::{Graph, Id, Ir};
 
@@ -30,35 +30,39 @@ impl Planner {
             Ir::Cell(cell) | Ir::CheckedCell(cell) => return Ok(cell),
             _ => unreachable!("a path starts from a cell"),
         };
-        if let Some(&cell) = self.paths.get(&(parent, key)) {
+        if let Some(&cell) = self.shared_cells.get(&Shared::Path(parent, key)) {
             return Ok(cell);
         }
         let parent_info = *self.info(parent);
         let path = parent_info.path.map(|parent_path| self.extend_path(parent_path, graph.heap(), key));
         let info = CellInfo { needs_check: path_may_fail(graph, id), path, ..CellInfo::plain(StaticType::Any) };
         let cell = self.add_cell(self.plan.table_of(parent), Role::Path, Word::NULL, info);
-        self.add_kernel(&lookup(parent, parent_info.needs_check, key), cell, Delivery::default(), None, None)?;
-        self.paths.insert((parent, key), cell);
+        let mut drafts = std::mem::take(&mut self.lookup);
+        draft_lookup(&mut drafts, parent, parent_info.needs_check, key);
+        self.add_kernel(&drafts, cell, Delivery::default(), None, None)?;
+        self.lookup = drafts;
+        self.shared_cells.insert(Shared::Path(parent, key), cell);
         graph.spend(4 + path.map_or(0, |path| path.length() / 16))?;
         Ok(cell)
     }
 
     fn extend_path(&mut self, parent: StringId, heap: &Heap, key: Word) -> StringId {
-        let mut written = self.plan.strings.get(parent).to_owned();
-        let key = heap.export(key).unwrap_or_default();
-        if let Value::Text(name) = &key {
+        let mut written = String::with_capacity(parent.length() + 32);
+        written.push_str(self.plan.strings.get(parent));
+        if let Some(name) = heap.as_text(key) {
             path::push_key(&mut written, name);
-        } else if let Some(index) = key.as_i64() {
+        } else if let Some(index) = heap.export(key).unwrap_or_default().as_i64() {
             path::push_index(&mut written, index);
         }
         self.plan.strings.add(&written)
     }
 }
 
-/// The code of `parent[key]`.
-fn lookup(parent: Cell, needs_check: bool, key: Word) -> Drafts {
+/// Makes `drafts` the code of `parent[key]`.
+fn draft_lookup(drafts: &mut Drafts, parent: Cell, needs_check: bool, key: Word) {
     const RESULT: Field = Field::Register(0);
-    let mut code = Vec::with_capacity(4);
+    let code = &mut drafts.code;
+    code.clear();
     let mut subject = match parent {
         Cell::Slot(slot) => Field::Slot(slot),
         Cell::Column(column) => {
@@ -72,5 +76,6 @@ fn lookup(parent: Cell, needs_check: bool, key: Word) -> Drafts {
     }
     code.push(Draft { op: Op::Index, fields: [RESULT, subject, Field::Constant(0)] });
     code.push(Draft { op: Op::Return, fields: [RESULT, Field::None, Field::None] });
-    Drafts { code, constants: vec![key], registers: 1, ..Drafts::default() }
+    drafts.constants.splice(.., [key]);
+    drafts.registers = 1;
 }

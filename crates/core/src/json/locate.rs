@@ -1,6 +1,6 @@
 //! Finds the line and column of errors that know only their path. Nothing pays for this until there is an error.
 
-use ahash::AHashMap;
+use std::ops::Range;
 
 use crate::{Error, path};
 
@@ -23,11 +23,21 @@ impl<'a> Lines<'a> {
         if offset < self.offset {
             *self = Self::new(self.text);
         }
-        for (at, character) in self.text[self.offset..offset].char_indices() {
-            let lone_return = character == '\r' && !self.text[self.offset + at..].starts_with("\r\n");
-            let (line, column) = self.position;
-            self.position = if character == '\n' || lone_return { (line + 1, 1) } else { (line, column + 1) };
+        let (mut passed, (mut line, mut column)) = (&self.text[self.offset..offset], self.position);
+        // The return of a CR LF pair ends no line.
+        let is_in_pair = passed.ends_with('\r') && self.text[offset..].starts_with('\n');
+        if let Some(last) =
+            passed.as_bytes()[..passed.len() - usize::from(is_in_pair)].iter().rposition(|byte| b"\n\r".contains(byte))
+        {
+            let whole_lines = &passed.as_bytes()[..=last];
+            let lone_returns = || {
+                whole_lines.split(|&byte| byte == b'\r').skip(1).filter(|after| after.first() != Some(&b'\n')).count()
+            };
+            line += whole_lines.iter().filter(|&&byte| byte == b'\n').count();
+            line += if whole_lines.contains(&b'\r') { lone_returns() } else { 0 };
+            (passed, column) = (&passed[last + 1..], 1);
         }
+        self.position = (line, column + passed.chars().count());
         self.offset = offset;
         self.position
     }
@@ -35,23 +45,19 @@ impl<'a> Lines<'a> {
 
 /// Gives each error whose path leads into `json` its line and column. `json` must be valid.
 pub fn locate<'a>(json: &str, errors: impl IntoIterator<Item = &'a mut Error>) {
-    let mut wanted = AHashMap::<String, Vec<&mut Error>>::new();
-    for error in errors {
-        if error.line_column().is_none() && (error.path().is_some() || error.text().is_some()) {
-            wanted.entry(error.path().unwrap_or_default().to_owned()).or_default().push(error);
-        }
-    }
-    if wanted.is_empty() {
-        return;
-    }
+    let is_wanted =
+        |error: &&mut Error| error.line_column().is_none() && (error.path().is_some() || error.text().is_some());
+    let mut errors: Vec<&mut Error> = errors.into_iter().filter(is_wanted).collect();
+    errors.sort_by(|a, b| {
+        a.path().unwrap_or_default().cmp(b.path().unwrap_or_default()).then(span_start(a).cmp(&span_start(b)))
+    });
+    let paths: Vec<&str> = errors.iter().map(|error| error.path().unwrap_or_default()).collect();
     let mut lines = Lines::new(json);
-    each_value(json, |path, start| {
-        let Some(mut errors) = wanted.remove(path) else { return };
-        errors.sort_by_key(|error| error.span().map(|span| span.start));
+    for (found, start) in find_values(json, &paths) {
         let (mut at, mut decoded) = (start + 1, 0);
-        for error in errors {
-            let offset = error.span().filter(|_| json[start..].starts_with('"')).map_or(start, |span| {
-                while decoded < span.start && at < json.len() {
+        for error in &mut errors[found] {
+            let offset = span_start(error).filter(|_| json[start..].starts_with('"')).map_or(start, |wanted| {
+                while decoded < wanted && at < json.len() {
                     let (written, meant) = escape_lengths(&json.as_bytes()[at..]);
                     (at, decoded) = (at + written, decoded + meant);
                 }
@@ -59,7 +65,11 @@ pub fn locate<'a>(json: &str, errors: impl IntoIterator<Item = &'a mut Error>) {
             });
             error.set_line_column(lines.line_column(offset));
         }
-    });
+    }
+}
+
+fn span_start(error: &Error) -> Option<usize> {
+    error.span().map(|span| span.start)
 }
 
 /// How many bytes the first unit of a string's body takes in the file, and how many in the string.
@@ -75,37 +85,105 @@ fn escape_lengths(body: &[u8]) -> (usize, usize) {
     }
 }
 
-/// Calls `visit` with the path and the offset of each value, and again for further bytes of a bare literal.
-fn each_value(json: &str, mut visit: impl FnMut(&str, usize)) {
-    // For each open container: the length of its own path, and its next index if it is a list.
-    let mut open = Vec::<(usize, Option<usize>)>::new();
-    let (mut path, mut at, mut expect_key) = (String::new(), 0, false);
-    while let Some(&byte) = json.as_bytes().get(at) {
+/// Those of some sorted paths that start with the path of one value, which is `length` bytes long.
+#[derive(Clone)]
+struct Candidates {
+    range: Range<usize>,
+    length: usize,
+}
+
+impl Candidates {
+    /// Those that go on with `segment`. The part that they share is never compared again.
+    fn narrow(&self, paths: &[&str], segment: &str) -> Self {
+        // Only a path's first key has no dot.
+        let segment = if self.length == 0 { segment.trim_start_matches('.') } else { segment }.as_bytes();
+        let own = &paths[self.range.clone()];
+        let before = own.partition_point(|path| &path.as_bytes()[self.length..] < segment);
+        let count = own[before..].partition_point(|path| path.as_bytes()[self.length..].starts_with(segment));
+        let start = self.range.start + before;
+        Self { range: start..start + count, length: self.length + segment.len() }
+    }
+
+    /// Takes those that end here.
+    fn take_whole(&mut self, paths: &[&str]) -> Range<usize> {
+        let start = self.range.start;
+        self.range.start += paths[self.range.clone()].partition_point(|path| path.len() == self.length);
+        start..self.range.start
+    }
+}
+
+/// For each value that some of the sorted `paths` lead to, in the order of the file: their positions, and its offset.
+fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
+    // For each open container: the paths that lead into it, and its next index if it is a list.
+    let mut open = Vec::<(Candidates, Option<usize>)>::new();
+    // Those of the value that comes next, unless a key does.
+    let mut next = Some(Candidates { range: 0..paths.len(), length: 0 });
+    let (mut found, mut left, mut at, mut segment) = (Vec::new(), paths.len(), 0, String::new());
+    while let Some(&byte) = json.as_bytes().get(at).filter(|_| left > 0) {
         let start = at;
-        at = if byte == b'"' { string_end(json, at) } else { comment_end(json, at).unwrap_or(at + 1) };
-        match byte {
-            b'"' if expect_key => {
-                path::push_key(&mut path, &serde_json::from_str::<String>(&json[start..at]).unwrap_or_default());
-                expect_key = false;
+        at = token_end(json, at);
+        match (byte, next.take()) {
+            (b'}' | b']', _) => drop(open.pop()),
+            (b'"', None) => {
+                let (written, Some((outer, _))) = (&json[start..at], open.last()) else { break };
+                let unescaped =
+                    written.contains('\\').then(|| serde_json::from_str::<String>(written).unwrap_or_default());
+                next = Some(outer.narrow(
+                    paths,
+                    key_segment(&mut segment, unescaped.as_deref().unwrap_or(written.trim_matches('"'))),
+                ));
             }
-            b'{' | b'[' | b',' => {
-                if byte != b',' {
-                    visit(&path, start);
-                    open.push((path.len(), (byte == b'[').then_some(0)));
-                }
-                let Some((length, index)) = open.last_mut() else { return };
-                path.truncate(*length);
-                expect_key = index.is_none();
-                if let Some(index) = index {
-                    path::push_index(&mut path, *index);
-                    *index += 1;
+            (b'{' | b'[' | b'"' | b'-' | b'0'..=b'9' | b't' | b'f' | b'n', Some(mut value)) => {
+                let whole = value.take_whole(paths);
+                left -= whole.len();
+                found.extend((!whole.is_empty()).then_some((whole, start)));
+                match byte {
+                    b'{' | b'[' if value.range.is_empty() => at = container_end(json, at),
+                    b'{' | b'[' => open.push((value, (byte == b'[').then_some(0))),
+                    _ => {}
                 }
             }
-            b'}' | b']' => drop(open.pop()),
-            b'"' | b'-' | b'0'..=b'9' | b't' | b'f' | b'n' => visit(&path, start),
-            _ => {}
+            (_, waiting) => next = waiting,
+        }
+        let starts_element = byte == b',' || byte == b'[' && at == start + 1;
+        if let Some((list, Some(index))) = open.last_mut().filter(|_| starts_element) {
+            segment.clear();
+            path::push_index(&mut segment, *index);
+            (next, *index) = (Some(list.narrow(paths, &segment)), *index + 1);
         }
     }
+    found
+}
+
+/// A key as it is written after another.
+fn key_segment<'a>(buffer: &'a mut String, key: &str) -> &'a str {
+    buffer.replace_range(.., "_");
+    path::push_key(buffer, key);
+    &buffer[1..]
+}
+
+/// The offset after the string, the comment or the single byte at `start`.
+#[inline]
+fn token_end(json: &str, start: usize) -> usize {
+    match json.as_bytes()[start] {
+        b'"' => string_end(json, start),
+        b'/' => comment_end(json, start).unwrap_or(start + 1),
+        _ => start + 1,
+    }
+}
+
+/// The offset after the container that `at` is directly inside.
+fn container_end(json: &str, mut at: usize) -> usize {
+    let mut depth = 1usize;
+    while let Some(byte) = json.as_bytes().get(at).filter(|_| depth > 0) {
+        match byte {
+            b'{' | b'[' => depth += 1,
+            b'}' | b']' => depth -= 1,
+            _ => {}
+        }
+        at = token_end(json, at);
+    }
+    at
 }
 
 /// The offset after the string that opens at `start`.

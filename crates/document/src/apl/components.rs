@@ -142,10 +142,11 @@ impl<'a> Inflater<'a, '_> {
             COMPONENT_SIZE + passed.len() + item.json.as_map().map_or(0, <[_]>::len) * (1 + item.path.len() / 64);
         self.graph().spend(size).map_err(|error| error.with_path(&item.path))?;
         let mut properties = passed.clone();
+        properties.reserve(item.json.as_map().map_or(0, <[_]>::len));
         for (key, json) in
             item.json.as_map().unwrap_or_default().iter().filter(|(key, _)| key != "type" && key != "when")
         {
-            properties.entry(key).or_insert_with(|| Part { json, path: item.key_path(key).into() });
+            properties.entry(key).or_insert_with(|| item.entry(key, json));
         }
         if let Some(children) = schema::component(name) {
             return self.component(name, children, item, &properties, context);

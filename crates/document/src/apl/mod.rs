@@ -10,6 +10,7 @@ mod styles;
 mod tree;
 mod values;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -52,6 +53,8 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
     Err(options.limits.exceeded(Limit::ProgramSize))
 }
 
+const LONGEST_KEPT_PATH: usize = 1024;
+
 /// A piece of a document or a package, and where it is.
 #[derive(Clone)]
 struct Part<'a> {
@@ -60,15 +63,28 @@ struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
-    fn key_path(&self, key: &str) -> String {
-        let mut path = String::with_capacity(self.path.len() + key.len() + 1);
-        path.push_str(&self.path);
-        path::push_key(&mut path, key);
-        path
+    /// A part of this one. `extend` adds to the path.
+    fn inner(&self, json: &'a Value, extend: impl FnOnce(&mut String)) -> Self {
+        thread_local! {
+            /// Saves an allocation for each property.
+            static PATH: RefCell<String> = const { RefCell::new(String::new()) };
+        }
+        PATH.with_borrow_mut(|path| {
+            self.path.as_ref().clone_into(path);
+            extend(path);
+            let part = Self { json, path: path.as_str().into() };
+            path.clear();
+            path.shrink_to(LONGEST_KEPT_PATH);
+            part
+        })
+    }
+
+    fn entry(&self, key: &str, json: &'a Value) -> Self {
+        self.inner(json, |path| path::push_key(path, key))
     }
 
     fn get(&self, key: &str) -> Option<Self> {
-        self.json.get(key).map(|json| Self { json, path: self.key_path(key).into() })
+        self.json.get(key).map(|json| self.entry(key, json))
     }
 
     fn first_of<const N: usize>(&self, keys: [&str; N]) -> Option<Self> {
@@ -77,16 +93,12 @@ impl<'a> Part<'a> {
 
     fn entries(&self) -> impl Iterator<Item = (&'a str, Self)> {
         let entries = self.json.as_map().unwrap_or_default().iter();
-        entries.map(|(key, json)| (key.as_str(), Self { json, path: self.key_path(key).into() }))
+        entries.map(|(key, json)| (key.as_str(), self.entry(key, json)))
     }
 
     /// The elements of a list; anything else is a list of itself.
     fn elements(&self) -> Vec<Self> {
-        let element = |(index, json)| {
-            let mut path = self.path.to_string();
-            path::push_index(&mut path, index);
-            Self { json, path: path.into() }
-        };
+        let element = |(index, json)| self.inner(json, |path| path::push_index(path, index));
         self.json.as_list().map_or_else(|| vec![self.clone()], |items| items.iter().enumerate().map(element).collect())
     }
 

@@ -18,8 +18,10 @@ pub struct AplScope<'a> {
     resources: IndexMap<String, Term, ahash::RandomState>,
     /// The resources as one map, until another is defined.
     resource_map: Option<Term>,
-    viewport: Word,
-    environment: Word,
+    document: &'a Value,
+    /// Each is made when it is first read.
+    viewport: Option<Word>,
+    environment: Option<Word>,
 }
 
 /// Which names an expression sees.
@@ -42,7 +44,7 @@ struct Variable<'a> {
 }
 
 impl<'a> AplScope<'a> {
-    pub fn new(compiler: &mut Compiler, document: &Value) -> Result<Self> {
+    pub fn new(compiler: &mut Compiler, document: &'a Value) -> Result<Self> {
         let (options, heap) = (compiler.options, compiler.graph.heap());
         let resources = options
             .resources
@@ -50,8 +52,9 @@ impl<'a> AplScope<'a> {
             .map(|(name, value)| Ok((name.clone(), Term::Constant(heap.import(value, false)?))));
         Ok(Self {
             resources: resources.collect::<Result<_>>()?,
-            viewport: heap.import(&apl::viewport(&options.viewport, Some(document)), false)?,
-            environment: heap.import(&apl::environment(&options.environment, Some(document)), false)?,
+            document,
+            viewport: None,
+            environment: None,
             variables: Vec::new(),
             by_name: AHashMap::new(),
             view: View::Component,
@@ -123,10 +126,15 @@ impl<'a> AplScope<'a> {
 
 impl Scope for AplScope<'_> {
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id> {
+        let options = compiler.options;
         let value = match (self.find(name), name, self.view) {
             (Some(variable), ..) => variable.value,
-            (_, "viewport", _) => Term::Constant(self.viewport),
-            (_, "environment", _) => Term::Constant(self.environment),
+            (_, "viewport", _) => {
+                import_once(compiler, &mut self.viewport, || apl::viewport(&options.viewport, Some(self.document)))?
+            }
+            (_, "environment", _) => import_once(compiler, &mut self.environment, || {
+                apl::environment(&options.environment, Some(self.document))
+            })?,
             (_, "state", View::Document(Some(state))) => Term::Constant(state),
             _ if apl::TIMES.contains(&name) => return compiler.time(name),
             _ => Term::Constant(namespace(compiler.graph.heap(), name)?.unwrap_or(Word::NULL)),
@@ -165,4 +173,9 @@ impl Scope for AplScope<'_> {
         let globals = compiler.graph.object(globals);
         Ok(compiler.graph.list([resources, variables, globals].map(|map| (map, false))))
     }
+}
+
+fn import_once(compiler: &mut Compiler, known: &mut Option<Word>, make: impl FnOnce() -> Value) -> Result<Term> {
+    let word = known.map_or_else(|| compiler.graph.heap().import(&make(), false), Ok)?;
+    Ok(Term::Constant(*known.insert(word)))
 }

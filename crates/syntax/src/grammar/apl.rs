@@ -1,12 +1,12 @@
 //! The grammar of APL. What a device refuses beyond it is a matter of spacing, which the lexer checks.
+//!
+//! Documents have thousands of these, and most of a parser's time goes on alternatives that fail. So an operand is followed
+//! by one test for a postfix and one for an operator, and precedence is sorted out afterward.
 
-use chumsky::pratt::prefix;
 use chumsky::prelude::*;
 
-use super::{
-    EQUALITY, Fault, Grammar, ORDER, PRODUCT, Rule, SUM, between, commas, conditional, level, literal, name, node,
-    template,
-};
+use super::precedence::operations;
+use super::{Fault, Grammar, Rule, between, commas, conditional, name, node, template};
 use crate::token::Token::{self, *};
 use crate::{BinaryOp, Expr, ExprId, Span, UnaryOp};
 
@@ -16,24 +16,45 @@ enum Postfix {
     Call(Vec<ExprId>),
 }
 
+/// How tightly an operator binds.
+fn power(op: BinaryOp) -> u8 {
+    use BinaryOp::*;
+    match op {
+        Multiply | Divide | WholeDivide | Remainder => 7,
+        Add | Subtract => 6,
+        Less | LessOrEqual | Greater | GreaterOrEqual | In => 5,
+        Equal | NotEqual => 4,
+        And => 3,
+        Or | Xor => 2,
+        Coalesce => 1,
+    }
+}
+
 pub fn grammar<E: Fault>() -> Grammar<E> {
     apl_template(recursive(|expression| {
         let string = apl_template(expression.clone()).boxed();
         let key = select! { Text(node) => node }.or(string.clone()).labelled("a quoted key");
         let entry = key.then_ignore(just(Colon)).then(expression.clone());
+        let leaf = select! {
+            Number(node) => node,
+            Constant(node) => node,
+            Text(node) => node,
+            Name(name) = context => node(Expr::Variable(name), context),
+            Marked(name) = context => node(Expr::Resource(name), context),
+        };
         let atom = choice((
-            select! { Name(name) => Expr::Variable(name), Marked(name) => Expr::Resource(name) }.map_with(node),
-            literal(),
+            leaf,
             between(LeftParen, expression.clone(), RightParen),
             string,
             between(LeftBracket, commas(expression.clone()), RightBracket).map(Expr::List).map_with(node),
             between(LeftBrace, commas(entry), RightBrace).map(Expr::Object).map_with(node),
         ));
-        let postfix = choice((
-            just(Dot).ignore_then(name()).map(Postfix::Member),
-            between(LeftBracket, expression.clone(), RightBracket).map(Postfix::Index),
+        let postfix = select! { Member(_) | LeftParen | LeftBracket | Dot => () }.rewind().ignore_then(choice((
+            select! { Member(name) => Postfix::Member(name) },
             between(LeftParen, commas(expression.clone()), RightParen).map(Postfix::Call),
-        ));
+            between(LeftBracket, expression.clone(), RightBracket).map(Postfix::Index),
+            just(Dot).ignore_then(name()).map(Postfix::Member),
+        )));
         let operand = atom.labelled("an expression").foldl_with(postfix.repeated(), |subject, postfix, context| {
             let expr = match postfix {
                 Postfix::Member(name) => Expr::Member(subject, name),
@@ -47,17 +68,9 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
             Token::Operator(BinaryOp::Add) => UnaryOp::Plus,
             Not => UnaryOp::Not,
         };
-        let operation = operand.pratt((
-            prefix(8, sign, |op, operand, context| node(Expr::Unary(op, operand), context)),
-            level(7, PRODUCT),
-            level(6, SUM),
-            level(5, ORDER),
-            level(4, EQUALITY),
-            level(3, &[BinaryOp::And]),
-            level(2, &[BinaryOp::Or]),
-            level(1, &[BinaryOp::Coalesce]),
-        ));
-        conditional(operation, expression)
+        let signed =
+            sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
+        conditional(operations(signed, power), expression)
     }))
     .boxed()
 }

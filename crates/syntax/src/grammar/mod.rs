@@ -7,6 +7,7 @@
 mod apl;
 #[cfg(feature = "ax")]
 mod ax;
+mod precedence;
 mod report;
 #[cfg(feature = "soy")]
 mod soy;
@@ -22,7 +23,9 @@ use chumsky::input::{MapExtra, Stream};
 use chumsky::label::LabelError;
 use chumsky::pratt::{Operator, infix, left};
 use chumsky::prelude::*;
+use smallvec::SmallVec;
 
+pub use self::precedence::Waiting;
 use crate::lexer::Arena;
 use crate::token::Token;
 use crate::{BinaryOp, Expr, ExprId, Span, Tree};
@@ -77,6 +80,7 @@ fn run<E: Fault>(
 }
 
 /// The bytes of the tokens that the current rule has matched.
+#[inline(always)]
 fn span_of<E: Fault>(context: &mut Context<'_, E>) -> Span {
     let tokens: SimpleSpan = context.span();
     let spans = &context.state().token_spans;
@@ -84,6 +88,7 @@ fn span_of<E: Fault>(context: &mut Context<'_, E>) -> Span {
 }
 
 /// Makes the node for what the current rule has matched.
+#[inline(always)]
 fn node<E: Fault>(expr: Expr, context: &mut Context<'_, E>) -> ExprId {
     let span = span_of(context);
     context.state().add(expr, span)
@@ -139,11 +144,11 @@ fn template<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> 
     });
     let piece =
         choice((between(Token::Open, expression, Token::Close), select! { Token::Text(node) => node }, deferred));
-    between(Token::Quote, piece.repeated().collect::<Vec<_>>(), Token::Quote).map_with(|pieces, context| {
+    between(Token::Quote, piece.repeated().collect::<SmallVec<[_; 4]>>(), Token::Quote).map_with(|pieces, context| {
         match pieces[..] {
             [] => node(Expr::Text(String::new()), context),
             [only] => only,
-            _ => node(Expr::Template(pieces), context),
+            _ => node(Expr::Template(pieces.into_vec()), context),
         }
     })
 }

@@ -45,7 +45,7 @@ impl Lexer<'_> {
             && digit.is_ascii_hexdigit()
         {
             self.at += 2;
-            let digits = self.skip_while(|byte| byte.is_ascii_hexdigit());
+            let digits = self.take_while(|byte| byte.is_ascii_hexdigit());
             return self.integer(digits, 16, start);
         }
         self.digits(1);
@@ -87,9 +87,15 @@ impl Lexer<'_> {
         if self.language.device && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) {
             return Err(self.error(start, "a device allows no leading zero"));
         }
-        let amount = text.parse().map_err(|_| self.error(start, "this is not a number"))?;
+        // Most are small and whole, which is much the quicker to read.
+        let amount = text.parse::<u32>().map(f64::from).or_else(|_| text.parse());
+        let amount = amount.map_err(|_| self.error(start, "this is not a number"))?;
         self.skip_while(|byte| byte.is_ascii_whitespace());
-        let expr = match Unit::named(self.name()) {
+        let word = self.name();
+        let expr = match Some(word)
+            .filter(|word| word.start < word.end)
+            .and_then(|word| Unit::named(&self.source[word.range()]))
+        {
             Some(unit) => Expr::Dimension(amount, unit),
             None => {
                 self.at = end;
@@ -109,7 +115,7 @@ impl Lexer<'_> {
         let (start, mut text) = (self.at, String::new());
         self.at += 1;
         loop {
-            text.push_str(self.skip_while(|byte| byte != quote && byte != b'\\'));
+            text.push_str(self.take_while(|byte| byte != quote && byte != b'\\'));
             match (self.rest(), self.language.dialect) {
                 ([], _) => return Err(self.unclosed_string(start)),
                 ([b'\\', ..], Soy) => text.push(self.soy_escape()?),

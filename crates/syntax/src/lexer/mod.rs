@@ -8,6 +8,7 @@ use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, descend};
 use bindweed_dialects::{Dialect, Language};
 use smallvec::SmallVec;
 
+use crate::grammar::Waiting;
 use crate::token::Token;
 use crate::{Expr, ExprId, Form, Span};
 
@@ -16,9 +17,11 @@ use crate::{Expr, ExprId, Form, Span};
 pub struct Arena {
     pub nodes: Vec<(Expr, Span)>,
     pub token_spans: Vec<Span>,
+    pub waiting: Vec<Waiting>,
 }
 
 impl Arena {
+    #[inline(always)]
     pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
         self.nodes.push((expr, span));
         ExprId(self.nodes.len() as u32 - 1)
@@ -27,8 +30,9 @@ impl Arena {
 
 /// A template comes out between two [`Token::Quote`]s, and a bare expression between `Open` and `Close` as well.
 pub fn lex(source: &str, form: Form, language: Language, limits: &Limits) -> Result<(Vec<Token>, Arena)> {
-    let room = (source.len() + 4).min(40);
-    let arena = Arena { nodes: Vec::with_capacity(room / 2), token_spans: Vec::with_capacity(room) };
+    let room = (source.len() / 2 + 8).min(128);
+    let arena =
+        Arena { nodes: Vec::with_capacity(room * 2 / 3), token_spans: Vec::with_capacity(room), waiting: Vec::new() };
     let mut lexer =
         Lexer { source, language, limits, at: 0, depth: 0, size: 0, tokens: Vec::with_capacity(room), arena };
     lexer.push(Token::Quote, 0);
@@ -61,9 +65,18 @@ impl<'a> Lexer<'a> {
         &self.source.as_bytes()[self.at..]
     }
 
-    fn skip_while(&mut self, accept: impl Fn(u8) -> bool) -> &'a str {
+    #[inline(always)]
+    fn skip_while(&mut self, accept: impl Fn(u8) -> bool) {
+        let (bytes, mut at) = (self.source.as_bytes(), self.at);
+        while bytes.get(at).is_some_and(|&byte| accept(byte)) {
+            at += 1;
+        }
+        self.at = at;
+    }
+
+    fn take_while(&mut self, accept: impl Fn(u8) -> bool) -> &'a str {
         let start = self.at;
-        self.at += self.rest().iter().take_while(|&&byte| accept(byte)).count();
+        self.skip_while(accept);
         &self.source[start..self.at]
     }
 
@@ -71,6 +84,7 @@ impl<'a> Lexer<'a> {
         self.tokens[self.tokens.len() - 1]
     }
 
+    #[inline(always)]
     fn push(&mut self, token: Token, start: usize) {
         self.tokens.push(token);
         self.arena.token_spans.push(Span::new(start, self.at));
@@ -80,11 +94,13 @@ impl<'a> Lexer<'a> {
         self.arena.add(expr, Span::new(start, self.at))
     }
 
+    #[cold]
     fn error(&self, start: usize, message: impl Into<String>) -> Error {
         let end = self.source.ceil_char_boundary(self.at.max(start + 1));
         Error::new(ErrorKind::Syntax, message).with_span(start..end)
     }
 
+    #[inline(always)]
     fn check(&self, limit: Limit, amount: usize, start: usize) -> Result<()> {
         self.limits.check(limit, amount).map_err(|error| error.with_span(start..self.at))
     }
@@ -111,7 +127,7 @@ impl<'a> Lexer<'a> {
     fn template_text(&mut self, quote: Option<u8>) -> String {
         let mut text = String::new();
         loop {
-            text.push_str(self.skip_while(|byte| !matches!(byte, b'$' | b'#' | b'\\') && Some(byte) != quote));
+            text.push_str(self.take_while(|byte| !matches!(byte, b'$' | b'#' | b'\\') && Some(byte) != quote));
             let (character, length) = match self.rest() {
                 [] => return text,
                 rest if Some(rest[0]) == quote || self.language.closer(rest).is_some() => return text,
@@ -171,16 +187,15 @@ impl<'a> Lexer<'a> {
                 self.push(Token::Close, start);
                 return Ok(());
             }
-            let previous = self.previous();
-            self.token(first)?;
-            let token = self.previous();
+            let before = self.tokens.len() - 1;
+            let token = self.token(first)?;
             if self.language.device {
-                self.check_device_spacing(previous, spaced, takes_postfix, start)?;
+                self.check_device_spacing(self.tokens[before], spaced, takes_postfix, start)?;
+                takes_postfix = matches!(token, Token::Name(_) | Token::Marked(_));
             }
-            takes_postfix = matches!(token, Token::Name(_) | Token::Marked(_));
             match token {
                 Token::LeftParen | Token::LeftBracket | Token::LeftBrace | Token::QuestionBracket => {
-                    brackets.push((token, token != Token::LeftParen || previous.ends_operand()));
+                    brackets.push((token, token != Token::LeftParen || self.tokens[before].ends_operand()));
                     self.depth += 1;
                     self.check(Limit::Nesting, self.depth, start)?;
                 }
@@ -189,9 +204,11 @@ impl<'a> Lexer<'a> {
                         (takes_postfix, self.depth) = (postfix, self.depth - 1);
                     }
                 }
+                Token::Member(_) => self.size += 1,
+                Token::Comma => continue,
                 _ => {}
             }
-            self.size += usize::from(token != Token::Comma);
+            self.size += 1;
             self.check(Limit::ExpressionSize, self.size, start)?;
         }
     }

@@ -8,42 +8,63 @@ use super::Lexer;
 use crate::token::Token::{self, Operator};
 use crate::{BinaryOp, Expr, Span};
 
+const IS_IN_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 impl Lexer<'_> {
-    /// Reads the token that starts with `first`.
-    pub(super) fn token(&mut self, first: u8) -> Result<()> {
+    /// Reads the token that starts with `first`. Of a string that is several, it returns the last.
+    #[inline(always)]
+    pub(super) fn token(&mut self, first: u8) -> Result<Token> {
         let (start, dialect) = (self.at, self.language.dialect);
         let token = match (first, dialect) {
-            (b'"' | b'\'', Apl) => return self.apl_string(first),
+            (b'"' | b'\'', Apl) => return self.apl_string(first).map(|()| self.previous()),
             (b'"', _) | (b'\'', Soy | Temen) | (b'`', Temen) => self.string(first)?,
             (b'a'..=b'z' | b'A'..=b'Z' | b'_', _) => self.word()?,
+            (b'.', Apl) if self.starts_member() => {
+                self.at += 1;
+                Token::Member(self.name())
+            }
             (b'@', Apl) | (b'$', Soy) | (b'#', Ax) => {
                 self.at += 1;
-                if self.rest().first().is_some_and(u8::is_ascii_digit) || self.name().is_empty() {
+                if self.rest().first().is_some_and(u8::is_ascii_digit) || self.name().range().is_empty() {
                     return Err(self.error(start, format!("expected a name after `{}`", char::from(first))));
                 }
                 Token::Marked(Span::new(start + usize::from(dialect != Apl), self.at))
             }
-            _ if self.starts_number() => self.number()?,
+            (b'0'..=b'9' | b'.' | b'+' | b'-', _) if self.starts_number() => self.number()?,
             _ => self.punctuation().ok_or_else(|| self.stray())?,
         };
         self.push(token, start);
-        Ok(())
+        Ok(token)
     }
 
-    pub(super) fn name(&mut self) -> &str {
+    /// A device has its own faults to find with the dot.
+    fn starts_member(&self) -> bool {
+        matches!(self.rest(), [_, b'a'..=b'z' | b'A'..=b'Z' | b'_', ..])
+            && self.previous().ends_operand()
+            && !self.language.device
+    }
+
+    #[inline(always)]
+    pub(super) fn name(&mut self) -> Span {
         let start = self.at;
-        self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        self.skip_while(|byte| IS_IN_NAME[usize::from(byte)]);
         if self.language.dialect == Ax {
             let letters = self.source[self.at..].chars().take_while(|&next| next.is_alphanumeric() || next == '_');
             self.at += letters.map(char::len_utf8).sum::<usize>();
         }
-        &self.source[start..self.at]
+        Span::new(start, self.at)
     }
 
     fn word(&mut self) -> Result<Token> {
         let (start, source) = (self.at, self.source);
-        self.name();
-        let name = Token::Name(Span::new(start, self.at));
+        let name = Token::Name(self.name());
         if matches!(self.previous(), Token::Dot | Token::QuestionDot) {
             return Ok(name);
         }
@@ -71,42 +92,45 @@ impl Lexer<'_> {
         })
     }
 
+    #[inline(always)]
     fn punctuation(&mut self) -> Option<Token> {
-        let (token, length) = match (self.rest(), self.language.dialect) {
-            ([b'=' | b'!', b'=', b'=', ..], _) => return None,
-            ([b'=', b'=', ..], _) => (Operator(BinaryOp::Equal), 2),
-            ([b'!', b'=', ..], _) => (Operator(BinaryOp::NotEqual), 2),
-            ([b'<', b'=', ..], _) => (Operator(BinaryOp::LessOrEqual), 2),
-            ([b'>', b'=', ..], _) => (Operator(BinaryOp::GreaterOrEqual), 2),
-            ([b'&', b'&', ..], Apl) => (Operator(BinaryOp::And), 2),
-            ([b'|', b'|', ..], Apl) => (Operator(BinaryOp::Or), 2),
-            ([b'|', b'|', ..], _) => return None,
-            ([b'?', b'?', ..], Apl) | ([b'?', b':', ..], Soy) => (Operator(BinaryOp::Coalesce), 2),
-            ([b'?', b'.', ..], Soy) => (Token::QuestionDot, 2),
-            ([b'?', b'[', ..], Soy) => (Token::QuestionBracket, 2),
-            ([b'/', b'/', ..], Ax) => (Operator(BinaryOp::WholeDivide), 2),
-            ([b'-', b'>', ..], Ax) => (Token::Arrow, 2),
-            ([b'<', ..], _) => (Operator(BinaryOp::Less), 1),
-            ([b'>', ..], _) => (Operator(BinaryOp::Greater), 1),
-            ([b'+', ..], _) => (Operator(BinaryOp::Add), 1),
-            ([b'-', ..], _) => (Operator(BinaryOp::Subtract), 1),
-            ([b'*', ..], _) => (Operator(BinaryOp::Multiply), 1),
-            ([b'/', ..], _) => (Operator(BinaryOp::Divide), 1),
-            ([b'%', ..], _) => (Operator(BinaryOp::Remainder), 1),
-            ([b'(', ..], _) => (Token::LeftParen, 1),
-            ([b')', ..], _) => (Token::RightParen, 1),
-            ([b'[', ..], _) => (Token::LeftBracket, 1),
-            ([b']', ..], _) => (Token::RightBracket, 1),
-            ([b'{', ..], Apl | Ax) => (Token::LeftBrace, 1),
-            ([b'}', ..], Apl | Ax) => (Token::RightBrace, 1),
-            ([b',', ..], _) => (Token::Comma, 1),
-            ([b':', ..], _) => (Token::Colon, 1),
-            ([b'.', ..], _) => (Token::Dot, 1),
-            ([b'?', ..], Apl | Soy | Temen) => (Token::Question, 1),
-            ([b'!', ..], Apl) => (Token::Not, 1),
-            ([b'=', ..], Temen) => (Token::Assign, 1),
-            ([b'|', ..], Temen) => (Token::Pipe, 1),
-            ([b'~', ..], Temen) => (Token::Tilde, 1),
+        let rest = self.rest();
+        let [first, second, third] = [0, 1, 2].map(|at| rest.get(at).copied().unwrap_or(0));
+        let (token, length) = match (first, second, self.language.dialect) {
+            (b'(', ..) => (Token::LeftParen, 1),
+            (b')', ..) => (Token::RightParen, 1),
+            (b'[', ..) => (Token::LeftBracket, 1),
+            (b']', ..) => (Token::RightBracket, 1),
+            (b'{', _, Apl | Ax) => (Token::LeftBrace, 1),
+            (b'}', _, Apl | Ax) => (Token::RightBrace, 1),
+            (b',', ..) => (Token::Comma, 1),
+            (b':', ..) => (Token::Colon, 1),
+            (b'.', ..) => (Token::Dot, 1),
+            (b'+', ..) => (Operator(BinaryOp::Add), 1),
+            (b'-', b'>', Ax) => (Token::Arrow, 2),
+            (b'-', ..) => (Operator(BinaryOp::Subtract), 1),
+            (b'*', ..) => (Operator(BinaryOp::Multiply), 1),
+            (b'/', b'/', Ax) => (Operator(BinaryOp::WholeDivide), 2),
+            (b'/', ..) => (Operator(BinaryOp::Divide), 1),
+            (b'%', ..) => (Operator(BinaryOp::Remainder), 1),
+            (b'=' | b'!', b'=', _) if third == b'=' => return None,
+            (b'=', b'=', _) => (Operator(BinaryOp::Equal), 2),
+            (b'=', _, Temen) => (Token::Assign, 1),
+            (b'!', b'=', _) => (Operator(BinaryOp::NotEqual), 2),
+            (b'!', _, Apl) => (Token::Not, 1),
+            (b'<', b'=', _) => (Operator(BinaryOp::LessOrEqual), 2),
+            (b'<', ..) => (Operator(BinaryOp::Less), 1),
+            (b'>', b'=', _) => (Operator(BinaryOp::GreaterOrEqual), 2),
+            (b'>', ..) => (Operator(BinaryOp::Greater), 1),
+            (b'&', b'&', Apl) => (Operator(BinaryOp::And), 2),
+            (b'|', b'|', Apl) => (Operator(BinaryOp::Or), 2),
+            (b'|', b'|', _) => return None,
+            (b'|', _, Temen) => (Token::Pipe, 1),
+            (b'?', b'?', Apl) | (b'?', b':', Soy) => (Operator(BinaryOp::Coalesce), 2),
+            (b'?', b'.', Soy) => (Token::QuestionDot, 2),
+            (b'?', b'[', Soy) => (Token::QuestionBracket, 2),
+            (b'?', _, Apl | Soy | Temen) => (Token::Question, 1),
+            (b'~', _, Temen) => (Token::Tilde, 1),
             _ => return None,
         };
         self.at += length;
@@ -114,6 +138,7 @@ impl Lexer<'_> {
     }
 
     /// The error for what starts no token, with a hint for habits from other languages and from word processors.
+    #[cold]
     fn stray(&mut self) -> Error {
         let (start, rest) = (self.at, &self.source[self.at..]);
         let long = ["===", "!==", "&&", "||"].into_iter().find(|symbol| rest.starts_with(symbol));

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 
 use bindweed_core::Result;
-use smallvec::SmallVec;
 
 use super::{damaged, ensure};
 use crate::op::{Instruction, Operand};
@@ -16,7 +15,11 @@ pub(super) const MOST_LOOPS: usize = 1 << 15;
 
 /// Two bits for each register: whether it is written, and whether it holds a float.
 #[derive(Clone, Default)]
-pub struct Registers(SmallVec<[u64; 2]>);
+pub struct Registers {
+    /// Few kernels have more registers than this word covers.
+    first: u64,
+    more: Vec<u64>,
+}
 
 const WRITTEN: u64 = 0b01;
 const FLOAT: u64 = 0b10;
@@ -24,33 +27,46 @@ const PER_WORD: usize = 32;
 const EVERY_WRITTEN: u64 = u64::MAX / 3;
 
 impl Registers {
+    #[inline]
+    fn word(&self, position: usize) -> u64 {
+        position.checked_sub(1).map_or(self.first, |more| self.more.get(more).copied().unwrap_or(0))
+    }
+
+    fn words_mut(&mut self) -> impl Iterator<Item = &mut u64> {
+        [&mut self.first].into_iter().chain(&mut self.more)
+    }
+
     /// Whether a register holds a float, or nothing if it may not have been written.
+    #[inline]
     pub fn is_float(&self, register: usize) -> Option<bool> {
-        let bits = self.0.get(register / PER_WORD)? >> (register % PER_WORD * 2);
+        let bits = self.word(register / PER_WORD) >> (register % PER_WORD * 2);
         (bits & WRITTEN != 0).then_some(bits & FLOAT != 0)
     }
 
+    #[inline]
     pub fn write(&mut self, register: usize, is_float: bool) {
-        if self.0.len() <= register / PER_WORD {
-            self.0.resize(register / PER_WORD + 1, 0);
-        }
-        let (bits, shift) = (&mut self.0[register / PER_WORD], register % PER_WORD * 2);
-        let state = if is_float { WRITTEN | FLOAT } else { WRITTEN };
+        let bits = match (register / PER_WORD).checked_sub(1) {
+            None => &mut self.first,
+            Some(more) => {
+                self.more.resize(self.more.len().max(more + 1), 0);
+                &mut self.more[more]
+            }
+        };
+        let (state, shift) = (if is_float { WRITTEN | FLOAT } else { WRITTEN }, register % PER_WORD * 2);
         *bits = *bits & !((WRITTEN | FLOAT) << shift) | state << shift;
     }
 
     /// Keeps only what holds on the other path too.
     fn meet(&mut self, other: &Self) {
-        self.0.truncate(other.0.len());
-        self.0.iter_mut().zip(&other.0).for_each(|(bits, others)| *bits &= others);
+        self.words_mut().enumerate().for_each(|(position, bits)| *bits &= other.word(position));
     }
 
     fn forget_types(&mut self) {
-        self.0.iter_mut().for_each(|bits| *bits &= EVERY_WRITTEN);
+        self.words_mut().for_each(|bits| *bits &= EVERY_WRITTEN);
     }
 
     fn implies(&self, assumed: &Self) -> bool {
-        assumed.0.iter().enumerate().all(|(at, bits)| bits & !self.0.get(at).unwrap_or(&0) == 0)
+        (0..=assumed.more.len()).all(|position| assumed.word(position) & !self.word(position) == 0)
     }
 }
 
@@ -81,22 +97,27 @@ impl Targets {
         Ok(targets)
     }
 
-    /// What is known at `pc`, given what the previous instruction knew if it falls through.
-    pub fn arrive(&mut self, pc: usize, mut known: Option<Registers>) -> Result<Registers> {
-        if let Some(entry) = self.ahead.first_entry().filter(|entry| *entry.key() == pc) {
-            let mut jumped = entry.remove();
-            if let Some(known) = &known {
-                jumped.meet(known);
-            }
-            known = Some(jumped);
+    /// Makes `known`, which is what the previous instruction knew, into what is known at `pc`.
+    #[inline]
+    pub fn arrive(&mut self, pc: usize, known: &mut Registers, has_fallen_through: bool) -> Result<()> {
+        if has_fallen_through && self.ahead.is_empty() && self.loops.is_empty() {
+            return Ok(());
         }
-        let mut known = known.ok_or_else(|| damaged("an instruction cannot be reached"))?;
+        self.join_paths(pc, known, has_fallen_through)
+    }
+
+    fn join_paths(&mut self, pc: usize, known: &mut Registers, has_fallen_through: bool) -> Result<()> {
+        match self.ahead.first_entry().filter(|entry| *entry.key() == pc).map(|entry| entry.remove()) {
+            Some(jumped) if has_fallen_through => known.meet(&jumped),
+            Some(jumped) => *known = jumped,
+            None => ensure(has_fallen_through, "an instruction cannot be reached")?,
+        }
         if let Some(assumed) = self.loops.get_mut(&pc) {
             // A loop may reuse any register.
             known.forget_types();
             *assumed = Some(known.clone());
         }
-        Ok(known)
+        Ok(())
     }
 
     pub fn jump_ahead(&mut self, target: usize, known: &Registers) {

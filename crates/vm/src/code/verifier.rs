@@ -67,9 +67,9 @@ struct Pass<'a, F> {
 impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
     fn run(mut self, code: &[Instruction]) -> Result<()> {
         let mut targets = Targets::new(code)?;
-        let mut falling_through = Some(Registers::default());
+        let (mut known, mut falls_through) = (Registers::default(), true);
         for (pc, &instruction) in code.iter().enumerate() {
-            let mut known = targets.arrive(pc, falling_through)?;
+            targets.arrive(pc, &mut known, falls_through)?;
             let is_float = self.check_inputs(&known, instruction)?;
             let jump = instruction.op.operands()[2];
             // A jump ahead is taken before the instruction writes, and a jump back after.
@@ -82,9 +82,9 @@ impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
             if jump == Operand::Back {
                 targets.jump_back(pc, instruction, &known)?;
             }
-            falling_through = instruction.op.falls_through().then_some(known);
+            falls_through = instruction.op.falls_through();
         }
-        ensure(falling_through.is_none(), "a kernel runs off its end")
+        ensure(!falls_through, "a kernel runs off its end")
     }
 
     fn check_slot(&mut self, slot: usize) -> Result<bool> {
@@ -92,6 +92,7 @@ impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
         (self.read)(Cell::Slot(SlotId::new(slot)))
     }
 
+    #[inline(always)]
     fn check_field(&mut self, known: &Registers, field: i16) -> Result<bool> {
         match usize::try_from(field) {
             Ok(slot) => self.check_slot(slot),

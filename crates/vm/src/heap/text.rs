@@ -6,6 +6,7 @@ use super::{ENTRY, Heap, Slab};
 use crate::{Kind, Word, short_text};
 
 const LEAST_CAPACITY: usize = 40;
+const FEW_KEYS: usize = 14;
 
 #[derive(Clone, Debug, Default)]
 pub struct Text {
@@ -88,6 +89,8 @@ impl Heap {
     fn intern(&mut self, text: Word) -> Word {
         self.texts[text.payload()].is_key = true;
         let hash = |&index: &u32| self.hasher.hash_one(self.texts[index].content.as_str());
+        // A table that grows hashes all its keys again.
+        self.keys.reserve(if self.keys.is_empty() { FEW_KEYS } else { 0 }, hash);
         self.keys.insert_unique(hash(&text.payload()), text.payload(), hash);
         text
     }
