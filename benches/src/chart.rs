@@ -5,14 +5,26 @@ use std::fmt::Write;
 use crate::report::figure;
 use crate::suite::Results;
 
-const WORKLOADS: [&str; 9] =
-    ["arith", "cond", "access", "text", "call", "clock", "animate 1000", "list 1000", "dashboard"];
-const ENGINES: [&str; 6] = ["Bindweed", "fasteval", "LuaJIT", "LuaJIT, JIT off", "cel", "rhai"];
+const WORKLOADS: [&str; 12] = [
+    "unlike 30",
+    "unlike 300",
+    "unlike 3000",
+    "dashboard",
+    "animate 1000",
+    "list 1000",
+    "arith",
+    "cond",
+    "access",
+    "text",
+    "call",
+    "clock",
+];
+const ENGINES: [&str; 7] = ["Bindweed", "V8", "fasteval", "LuaJIT", "LuaJIT, JIT off", "cel", "rhai"];
 const PANEL: (usize, usize) = (310, 140);
 const LONGEST_BAR: f64 = 150.0;
 
 pub fn draw(results: &Results) -> String {
-    let (width, height) = (3 * PANEL.0 + 10, 3 * PANEL.1);
+    let (width, height) = (3 * PANEL.0 + 10, WORKLOADS.len().div_ceil(3) * PANEL.1 + 30);
     let mut svg = format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="12">
 <rect width="{width}" height="{height}" fill="#fff"/>

@@ -2,13 +2,12 @@
 //!
 //! Each is one of 12 readings, shown in one of 25 ways. Every reading depends on the time, and is from 0 to 100.
 
-use std::fmt::Write;
-
 use serde_json::json;
 
 use crate::documents::Workload;
+use crate::scripts::{Panel, substitute};
 
-/// In APL. The Lua is the same with other names; see [`in_lua`].
+/// In APL. The Lua is the same with other names.
 const READINGS: [&str; 12] = [
     "(T / 7 + D.phase) % 100",
     "Math.abs((T + D.phase) % 2000 - 1000) / 10",
@@ -57,12 +56,8 @@ const VIEWS: [(&str, &str, &str); 25] = [
     ("disabled", "${!D.alarm || V < 10}", "(not D.alarm or V < 10) and 1 or 0"),
 ];
 
-/// `text` with each lone capital letter replaced.
-fn substitute(text: &str, letter: char, with: &str) -> String {
-    let is_letter = |at: usize| text[at + 1..].starts_with(|next: char| next.is_ascii_alphabetic());
-    text.char_indices()
-        .map(|(at, found)| if found == letter && !is_letter(at) { with.to_owned() } else { found.into() })
-        .collect()
+fn replace(text: &str, letter: char, with: &str) -> String {
+    substitute(text, |found| (found == letter).then(|| with.to_owned()))
 }
 
 fn panel(nth: usize) -> serde_json::Value {
@@ -76,8 +71,8 @@ fn panel(nth: usize) -> serde_json::Value {
 pub fn workload() -> Workload {
     let panels = READINGS.iter().enumerate().map(|(nth, reading)| {
         let binding = |view: &str| {
-            let text = substitute(&substitute(view, 'V', &format!("({reading})")), 'T', "elapsedTime");
-            substitute(&text, 'D', &format!("payload.panels[{nth}]"))
+            let text = replace(&replace(view, 'V', &format!("({reading})")), 'T', "elapsedTime");
+            replace(&text, 'D', &format!("payload.panels[{nth}]"))
         };
         json!({"type": "Container", "items": VIEWS.map(|(property, view, _)| json!({"type": "Text", property: binding(view)}))})
     });
@@ -85,41 +80,11 @@ pub fn workload() -> Workload {
     Workload::new("dashboard".to_owned(), json!({"type": "Container", "items": panels.collect::<Vec<_>>()}), data)
 }
 
-/// A chunk that returns the functions that `frames.lua` does. Like the document, it works a reading out for each view.
-pub fn in_lua() -> String {
-    let mut lua = "local abs, floor, ceil, min, max, sin, sqrt = math.abs, math.floor, math.ceil, math.min, math.max, math.sin, math.sqrt
-        local format, type, out, changed, count, panels, draw = string.format, type, {}, {}, 0, {}, {}
-        local function clock(t) return format('%d:%02d:%02d', floor(t / 3600000) % 24, floor(t / 60000) % 60, floor(t / 1000) % 60) end
-        local function countdown(t) return format('%d:%02d', floor(t / 60000) % 60, floor(t / 1000) % 60) end
-        for i = 1, 300 do out[i] = false end\n"
-        .to_owned();
-    for (nth, reading) in READINGS.iter().enumerate() {
-        let fields = panel(nth)
-            .as_object()
-            .into_iter()
-            .flatten()
-            .map(|(key, value)| format!("{key} = {value}, "))
-            .collect::<String>();
-        let _ = writeln!(lua, "panels[{}] = {{{}}}", nth + 1, fields.replace('[', "{").replace(']', "}"));
-        let _ = writeln!(lua, "draw[{}] = function(T, D, n) local out, changed, v = out, changed", nth + 1);
-        for (output, (.., view)) in (nth * VIEWS.len() + 1..).zip(VIEWS) {
-            let value = substitute(view, 'V', &format!("({})", reading.replace("Math.", "")));
-            let _ = writeln!(
-                lua,
-                "v = {value} if v ~= out[{output}] then out[{output}] = v n = n + 1 changed[n] = {output} end"
-            );
-        }
-        lua += "return n end\n";
-    }
-    lua + "return function(time)
-          local n, sum = 0, 0
-          for i = 1, #draw do n = draw[i](time, panels[i], n) end
-          for k = 1, n do local v = out[changed[k]] sum = sum + (type(v) == 'string' and #v or v) end
-          count = n
-          return sum
-        end, function()
-          local list = {}
-          for k = 1, count do if type(out[changed[k]]) == 'string' then list[#list + 1] = out[changed[k]] end end
-          return list
-        end"
+/// In Lua. Like the document, it works a reading out for each view.
+pub fn panels() -> Vec<Panel> {
+    let panels = READINGS.iter().enumerate().map(|(nth, reading)| {
+        let values = VIEWS.map(|(.., view)| replace(view, 'V', &format!("({reading})")));
+        Panel { data: panel(nth), level: "nil".to_owned(), values: values.into() }
+    });
+    panels.collect()
 }

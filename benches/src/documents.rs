@@ -2,11 +2,10 @@
 
 use std::hint::black_box;
 
-use bindweed::{Engine, Input, Instance, Program, Value, ValueRef};
+use bindweed::{Engine, Input, Instance, ListRef, Program, Value, ValueRef};
 use serde_json::json;
 
 use crate::Outcome;
-
 
 /// A document as text, and its data.
 pub struct Workload {
@@ -87,18 +86,29 @@ impl Screen {
 
     /// Runs a frame and reads each change's id, and its value into a sum. Text counts as its length.
     pub fn run(&mut self) -> f64 {
-        let read = |value| match value {
-            Ok(ValueRef::Number(number) | ValueRef::Dp(number) | ValueRef::Percent(number)) => number,
-            Ok(ValueRef::Text(text)) => text.len() as f64,
-            Ok(ValueRef::Color(rgba)) => f64::from(rgba),
-            Ok(ValueRef::Bool(flag)) => f64::from(u8::from(flag)),
-            _ => f64::NAN,
-        };
         let mut sum = 0.0;
         for change in self.instance.run().changes() {
             black_box(change.id());
-            sum += read(change.value());
+            sum += change.value().map_or(f64::NAN, read);
         }
         sum
     }
+}
+
+#[inline(always)]
+fn read(value: ValueRef) -> f64 {
+    match value {
+        ValueRef::Number(number) | ValueRef::Dp(number) | ValueRef::Percent(number) => number,
+        ValueRef::Text(text) => text.len() as f64,
+        ValueRef::Color(rgba) => f64::from(rgba),
+        ValueRef::Bool(flag) => f64::from(u8::from(flag)),
+        ValueRef::List(transforms) => first_amount(transforms).unwrap_or(f64::NAN),
+        _ => f64::NAN,
+    }
+}
+
+/// Only the first of a list of transforms changes.
+fn first_amount(transforms: ListRef) -> Option<f64> {
+    let ValueRef::Map(transform) = transforms.get(0)? else { return None };
+    transform.iter().next()?.1.as_f64()
 }

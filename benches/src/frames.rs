@@ -1,11 +1,16 @@
 //! Whole frames: advance the time, evaluate, find what changed, and read it.
 
+use std::time::Duration;
+
 use bindweed::{Columns, Value};
 use bindweed_oracle::{Edit, Oracle};
 
-use crate::{Outcome, Suite, dashboard};
 use crate::documents::{self, Screen, Workload};
+use crate::node::Node;
+use crate::{Outcome, Suite, dashboard, scripts, unlike};
 
+/// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers than a slow one.
+const FRAMES_IN_CYCLE: u64 = 37_500;
 
 trait Renderer {
     /// Runs the frame of this number, and sums the changed values. Text counts as its length.
@@ -20,8 +25,46 @@ struct Race<'a> {
     wanted: Vec<(f64, Vec<String>)>,
 }
 
-impl Race<'_> {
+impl<'a> Race<'a> {
+    /// Times Bindweed, the oracle and Lua, and leaves the race open to others. Lua's chunk is called with `arguments`.
+    fn start(suite: &'a mut Suite, workload: &'a Workload, lua: &str, arguments: (usize, bool)) -> Outcome<Self> {
+        let (mut race, program) = (Self { suite, workload, wanted: Vec::new() }, workload.compile()?);
+        for (name, columns) in
+            [("Bindweed", Columns::Native), ("portable", Columns::Portable), ("scalar", Columns::Off)]
+        {
+            let mut screen = Screen::new(&program, &workload.data)?;
+            screen.instance.set_columns(columns);
+            race.enter(name, screen);
+        }
+        race.enter("oracle", Walker::new(workload)?);
+        for jit in [true, false] {
+            let (name, state) = crate::lua(jit)?;
+            race.enter(name, state.load(lua).call::<(mlua::Function, mlua::Function)>(arguments)?);
+        }
+        Ok(race)
+    }
+
     fn enter(&mut self, engine: &'static str, mut renderer: impl Renderer) {
+        self.check(engine, &mut renderer);
+        self.suite.time(&self.workload.name, engine, |call| renderer.frame(call % FRAMES_IN_CYCLE));
+    }
+
+    fn enter_node(&mut self, mut node: Node) -> Outcome {
+        self.check("V8", &mut node);
+        // Its optimizing compiler gets to each panel only after many frames.
+        let (mut next, mut warm_up) = (0, Duration::ZERO);
+        while warm_up < Duration::from_secs(2) {
+            (warm_up, next) = (warm_up + node.run(next, 1000)?, next + 1000);
+        }
+        self.suite.time_batches(&self.workload.name, "V8", |count| {
+            next += count;
+            node.run(next - count, count).expect("node answers")
+        });
+        Ok(())
+    }
+
+    /// Asserts that a renderer gives the answers that the first one did.
+    fn check(&mut self, engine: &str, renderer: &mut impl Renderer) {
         renderer.frame(0);
         for nth in 0..20 {
             let (sum, mut texts) = (renderer.frame(1 + 7 * nth as u64), renderer.texts());
@@ -38,36 +81,32 @@ impl Race<'_> {
             );
             assert_eq!(texts, *wanted_texts, "{engine} on {}", self.workload.name);
         }
-        // Ten minutes of frames, over and over, so that a fast engine does not get longer numbers than a slow one.
-        self.suite.time(&self.workload.name, engine, |call| renderer.frame(call % 37_500));
     }
 }
 
 pub fn run(suite: &mut Suite) -> Outcome {
-    let (rows, dashboard) = (include_str!("frames.lua"), dashboard::in_lua());
-    for (workload, script, with_labels) in [
-        (documents::animate(1000), rows, false),
-        (documents::list(1000), rows, true),
-        (dashboard::workload(), &*dashboard, true),
-    ] {
-        let (race, program) = (&mut Race { suite, workload: &workload, wanted: Vec::new() }, workload.compile()?);
-        for (name, columns) in
-            [("Bindweed", Columns::Native), ("portable columns", Columns::Portable), ("no columns", Columns::Off)]
-        {
-            let mut screen = Screen::new(&program, &workload.data)?;
-            screen.instance.set_columns(columns);
-            race.enter(name, screen);
-        }
-        race.enter("oracle", Walker::new(&workload)?);
-        for jit in [true, false] {
-            let (name, lua) = crate::lua(jit)?;
-            race.enter(name, lua.load(script).call::<(mlua::Function, mlua::Function)>((1000, with_labels))?);
-        }
-        if script == rows {
-            race.enter("plain Rust", Plain::new(1000, with_labels));
+    for (workload, panels) in [30, 300, 3000].map(unlike::screen) {
+        let mut race = Race::start(suite, &workload, &scripts::in_lua(&panels), (0, false))?;
+        if let Some(node) = Node::start(&scripts::in_javascript(&panels, FRAMES_IN_CYCLE))? {
+            race.enter_node(node)?;
         }
     }
-    Ok(())
+    for (workload, with_labels) in [(documents::animate(1000), false), (documents::list(1000), true)] {
+        let mut race = Race::start(suite, &workload, include_str!("frames.lua"), (1000, with_labels))?;
+        race.enter("plain Rust", Plain::new(1000, with_labels));
+    }
+    Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false)).map(drop)
+}
+
+impl Renderer for Node {
+    fn frame(&mut self, number: u64) -> f64 {
+        self.run(number, 1).expect("node answers");
+        self.sum
+    }
+
+    fn texts(&self) -> Vec<String> {
+        self.texts.clone()
+    }
 }
 
 impl Renderer for Screen {
@@ -99,7 +138,8 @@ struct Walker {
 
 impl Walker {
     fn new(workload: &Workload) -> Outcome<Self> {
-        let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, &bindweed_oracle::Options::default())?;
+        let mut oracle =
+            Oracle::document(&Value::from_json(&workload.document)?, &bindweed_oracle::Options::default())?;
         oracle.set_data(&workload.data)?;
         Ok(Self { tree: oracle.frame()?, oracle, texts: Vec::new() })
     }

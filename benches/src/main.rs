@@ -8,9 +8,12 @@ mod dialects;
 mod documents;
 mod expressions;
 mod frames;
+mod node;
 mod report;
 mod scaling;
+mod scripts;
 mod suite;
+mod unlike;
 
 use suite::Suite;
 

@@ -25,7 +25,7 @@ const OWN_RATIOS: [(&str, &str); 13] = [
     ("list 100000, change a row", "list 1000, change a row"),
     ("list 100000, append a row", "list 1000, append a row"),
     ("animate 1000, compile", "animate 1000, load"),
-    ("dashboard, compile", "dashboard, load"),
+    ("unlike 300, compile", "unlike 300, load"),
     ("two threads", "one thread"),
 ];
 
@@ -75,15 +75,15 @@ pub fn write(results: &Results) -> Outcome {
     let tables = [
         table(
             results,
-            "One evaluation",
-            &EXPRESSIONS,
-            &[&lua[..], &["rhai", "cel", "evalexpr", "fasteval", "oracle", "plain Rust"]].concat(),
+            "One frame",
+            &["unlike 30", "unlike 300", "unlike 3000", "dashboard", "animate 1000", "list 1000"],
+            &[&lua[..], &["V8", "oracle", "plain Rust", "portable", "scalar"]].concat(),
         ),
         table(
             results,
-            "One frame",
-            &["animate 1000", "list 1000", "dashboard", "arith on a slice of 1000"],
-            &[&lua[..], &["oracle", "plain Rust", "portable columns", "no columns"]].concat(),
+            "One evaluation",
+            &[&EXPRESSIONS[..], &["arith on a slice of 1000"]].concat(),
+            &[&lua[..], &["rhai", "cel", "evalexpr", "fasteval", "oracle", "plain Rust"]].concat(),
         ),
         table(results, "Other dialects", &loops, &["balena-temen", "rhai"]),
         table(results, "Compiling", &EXPRESSIONS.map(|name| format!("compile {name}")), &["rhai"]),

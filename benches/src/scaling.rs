@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use bindweed::{Engine, Value};
 
 use crate::documents::{self, Screen, Workload};
-use crate::{Outcome, Suite, dashboard};
+use crate::{Outcome, Suite, unlike};
 
 const US: &str = "Bindweed";
 
@@ -21,7 +21,7 @@ pub fn run(suite: &mut Suite) -> Outcome {
         stages(suite, &documents::list(size))?;
     }
     [1000, 100_000].into_iter().try_for_each(|size| edits(suite, size))?;
-    for workload in [documents::animate(1000), dashboard::workload()] {
+    for workload in [documents::animate(1000), unlike::screen(300).0] {
         let (engine, file) = (Engine::new(), workload.compile()?.to_bytes());
         suite.time(&format!("{}, compile", workload.name), US, |_| {
             engine.compile(&workload.document).expect("it compiled")

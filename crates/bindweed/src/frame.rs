@@ -17,7 +17,7 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// The outputs whose values changed. Those of a component that appeared or went are not among them.
+    /// The outputs whose values changed, each once and in no particular order. Those of a component that appeared or went are not among them.
     #[inline]
     pub fn changes(self) -> impl Iterator<Item = Change<'a>> + 'a {
         self.instance.log().changes.iter().map(move |&change| Change { instance: self.instance, change })

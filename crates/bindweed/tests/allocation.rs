@@ -53,6 +53,22 @@ fn an_apl_frame_allocates_nothing() {
 }
 
 #[test]
+fn a_frame_of_unlike_bindings_allocates_nothing() {
+    let wave = |nth: usize| format!("(Math.sin(elapsedTime / {nth}){})", " * 0.9".repeat(nth));
+    let item = |nth: usize| {
+        json!({
+            "type": "Text",
+            "text": format!("${{rows[0]}}: ${{Math.floor({} * 1000)}} at ${{Time.format('m:ss', elapsedTime)}}", wave(nth)),
+            "width": format!("${{Math.floor({} * 100)}}%", wave(nth)),
+            "color": format!("${{{} > 0 ? 'red' : 'blue'}}", wave(nth)),
+            "transform": [{"rotate": format!("${{{} * 360}}", wave(nth))}, {"scale": 2}],
+        })
+    };
+    let document = apl(json!({"type": "Container", "items": (1..12).map(item).collect::<Vec<_>>()}));
+    assert_steady(Screen::new(&Engine::new(), document, json!({"rows": ["Pump"]})), "elapsedTime");
+}
+
+#[test]
 fn a_frame_of_another_dialect_allocates_nothing() {
     let data = || json!({"o": {"t": 0}, "list": [1, 2, 3]});
     let soy = json!(["${[$n + $o.t for $n in $list if $n > 1]}", "at ${$o.t / 7}"]);

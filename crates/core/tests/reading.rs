@@ -81,3 +81,22 @@ fn only_a_near_name_is_suggested() {
     assert_eq!(text::suggestion("cuont", ["total", "count"]).as_deref(), Some("did you mean `count`?"));
     assert_eq!(text::suggestion("x", ["y"]), None);
 }
+
+#[test]
+fn each_path_is_found_among_its_look_alikes() {
+    let text =
+        "{\"item\": [[], {\"a\": \"]\"}],\r\n \"items\": [1, /* [ */ {\"\\u0061 b\": null, \"é\": 2}],\r \"\": true}";
+    let wanted = [
+        ("items[1][\"é\"]", Some((2, 47))),
+        ("item[1].a", Some((1, 21))),
+        ("items[1][\"a b\"]", Some((2, 36))),
+        ("items", Some((2, 11))),
+        ("items[2]", None),
+        ("item[0][0]", None),
+        ("[\"\"]", Some((3, 6))),
+        ("ite", None),
+    ];
+    let mut errors = wanted.map(|(path, _)| Error::new(ErrorKind::Name, "lost").with_path(path));
+    json::locate(text, &mut errors);
+    assert_eq!(errors.each_ref().map(Error::line_column), wanted.map(|(_, place)| place));
+}

@@ -112,8 +112,11 @@ fn describe_frame(
     };
     let added: Vec<Value> =
         frame.added().map(|component| counted(added(component)?)).collect::<bindweed::Result<_>>()?;
+    // A frame has them in no particular order, but this output is compared from run to run.
+    let mut changes: Vec<Change> = frame.changes().collect();
+    changes.sort_by_key(|change| change.id());
     let changes =
-        frame.changes().map(|change| counted(describe_change(change, places)?)).collect::<bindweed::Result<_>>()?;
+        changes.into_iter().map(|change| counted(describe_change(change, places)?)).collect::<bindweed::Result<_>>()?;
     let structure = [("removed", removed), ("added", added)].into_iter().filter(|(_, entries)| !entries.is_empty());
     Ok(structure.chain([("changes", changes)]).map(|(key, entries)| (key, Value::List(entries))).collect())
 }

@@ -1,7 +1,5 @@
 //! From today's plan to a file's body. Only the newest version needs this.
 
-use std::ops::Range;
-
 use bindweed_apl::Metrics;
 use bindweed_dialects::{Delimiters, Dialect, Language};
 use bindweed_runtime::plan::{self, ConstantId, Plan, StringId};
@@ -39,7 +37,10 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         properties: each(&plan.tree.properties, |own| property(own, constant)),
         variables: each(&plan.tree.variables, |own| variable(own, constant)),
         functions: bytecode.functions.clone(),
-        sites: each(&plan.source_map.sites, |site| file::Site { origin: site.origin.raw(), span: site.span.clone() }),
+        sites: each(&plan.source_map.sites, |site| file::Site {
+            origin: site.origin.raw(),
+            span: span(site.span.start, site.span.end),
+        }),
         origins: each(&plan.source_map.origins, |own| file::Origin { path: string(own.path), text: string(own.text) }),
         strings: &plan.strings.0,
     };
@@ -51,8 +52,12 @@ fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -
     items.into_iter().map(convert).collect()
 }
 
-fn string(id: StringId) -> Range<u32> {
-    id.start..id.end
+fn string(id: StringId) -> file::Span {
+    span(id.start, id.end)
+}
+
+fn span(start: u32, end: u32) -> file::Span {
+    file::Span { start, end }
 }
 
 fn language(Language { dialect, device, delimiters, deferred }: Language) -> file::Language {
@@ -120,7 +125,7 @@ fn step(step: &plan::Step) -> file::Step {
     match step {
         plan::Step::Kernel(kernel) => file::Step::Kernel {
             table: kernel.table.raw(),
-            code: kernel.code.clone(),
+            code: span(kernel.code.start, kernel.code.end),
             target: cell(kernel.target),
             guard: kernel.guard.map(cell),
             in_dp: kernel.in_dp,
@@ -144,7 +149,7 @@ fn node(node: &plan::Node) -> file::Node {
         parent: node.parent.map(|parent| parent.raw()),
         name: string(node.kind),
         presence: node.presence.map(cell),
-        properties: node.properties.start.raw()..node.properties.end.raw(),
+        properties: span(node.properties.start.raw(), node.properties.end.raw()),
         scope: node.scope.map(|scope| scope.raw()),
     }
 }

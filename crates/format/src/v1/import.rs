@@ -1,7 +1,5 @@
 //! From a file's body to today's plan. Nothing is trusted here: the plan is verified afterwards, like any other.
 
-use std::ops::Range;
-
 use bindweed_apl::Metrics;
 use bindweed_core::{Limits, Result};
 use bindweed_dialects::{Delimiters, Dialect, Language};
@@ -48,7 +46,10 @@ pub fn import(file::Body { structure, code, constants }: file::Body, limits: Lim
             variables: each(structure.variables, |own| variable(own, pool)),
         },
         source_map: plan::SourceMap {
-            sites: each(structure.sites, |site| plan::Site { origin: id(site.origin), span: site.span }),
+            sites: each(structure.sites, |site| plan::Site {
+                origin: id(site.origin),
+                span: site.span.start..site.span.end,
+            }),
             origins: each(structure.origins, |origin| plan::Origin {
                 path: string(origin.path),
                 text: string(origin.text),
@@ -82,7 +83,7 @@ fn id<I: From<usize>>(number: u32) -> I {
     I::from(number as usize)
 }
 
-fn string(Range { start, end }: Range<u32>) -> StringId {
+fn string(file::Span { start, end }: file::Span) -> StringId {
     StringId { start, end }
 }
 
@@ -154,7 +155,7 @@ fn step(step: file::Step) -> plan::Step {
         file::Step::Kernel { table, code, target, guard, in_dp, first_site, sites } => {
             plan::Step::Kernel(plan::Kernel {
                 table: id(table),
-                code,
+                code: code.start..code.end,
                 target: cell(target),
                 guard: guard.map(cell),
                 in_dp,

@@ -3,10 +3,8 @@
 //! **This file is frozen.** The order of fields and of variants is the format, and it uses no type from another crate of
 //! ours, so that no change elsewhere can alter it.
 
-use std::borrow::Cow;
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
 #[derive(Serialize, Deserialize)]
 pub struct Body<'a> {
@@ -17,7 +15,7 @@ pub struct Body<'a> {
     pub constants: Constants<'a>,
 }
 
-/// A `Range<u32>` called a name, a path or a text leads into `strings`. Any other number is a position in the list of
+/// A `Span` called a name, a path or a text leads into `strings`. Any other number is a position in the list of
 /// its kind, but for tables: table 0 is the root, and table `n` is at `n - 1`.
 #[derive(Serialize, Deserialize)]
 pub struct Structure<'a> {
@@ -33,7 +31,7 @@ pub struct Structure<'a> {
     pub inputs: Vec<Input>,
     pub data_slot: Option<u32>,
     pub has_payload: bool,
-    pub read_paths: Vec<Range<u32>>,
+    pub read_paths: Vec<Span>,
     pub outputs: Vec<Output>,
     pub nodes: Vec<Node>,
     pub properties: Vec<Property>,
@@ -116,14 +114,14 @@ pub enum Table {
 
 #[derive(Serialize, Deserialize)]
 pub enum Step {
-    Kernel { table: u32, code: Range<u32>, target: Cell, guard: Option<Cell>, in_dp: bool, first_site: u32, sites: u32 },
+    Kernel { table: u32, code: Span, target: Cell, guard: Option<Cell>, in_dp: bool, first_site: u32, sites: u32 },
     Repeat { table: u32 },
     Number { table: u32, index: u32, ordinal: u32, advance: Cell, inner: u32 },
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Input {
-    pub name: Range<u32>,
+    pub name: Span,
     pub slot: u32,
 }
 
@@ -138,15 +136,15 @@ pub struct Output {
 pub struct Node {
     pub table: u32,
     pub parent: Option<u32>,
-    pub name: Range<u32>,
+    pub name: Span,
     pub presence: Option<Cell>,
-    pub properties: Range<u32>,
+    pub properties: Span,
     pub scope: Option<u32>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Property {
-    pub name: Range<u32>,
+    pub name: Span,
     pub source: Source,
 }
 
@@ -158,7 +156,7 @@ pub enum Source {
 
 #[derive(Serialize, Deserialize)]
 pub struct Variable {
-    pub name: Range<u32>,
+    pub name: Span,
     pub outer: Option<u32>,
     pub content: Content,
 }
@@ -173,13 +171,13 @@ pub enum Content {
 #[derive(Serialize, Deserialize)]
 pub struct Site {
     pub origin: u32,
-    pub span: Range<u32>,
+    pub span: Span,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Origin {
-    pub path: Range<u32>,
-    pub text: Range<u32>,
+    pub path: Span,
+    pub text: Span,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -233,4 +231,11 @@ pub struct Progression {
     pub step: f64,
     pub skipped: u64,
     pub length: u64,
+}
+
+/// The positions from `start` up to `end`.
+#[derive(Serialize, Deserialize)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
 }

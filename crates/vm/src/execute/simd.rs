@@ -4,14 +4,15 @@
     expect(unsafe_code, reason = "docs/performance.md measures AVX2 against portable code")
 )]
 
-/// How bindings that share code are run. The results are the same in every case.
+/// How many bindings are run at once: as columns where they share code, and as a circuit where they do not. The results
+/// are the same in every case.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Columns {
-    /// As columns, with the widest vectors that Bindweed has code for and the processor supports.
+    /// With the widest vectors that Bindweed has code for and the processor supports.
     #[default]
     Native,
-    /// As columns, with only the instructions that the build's target guarantees.
+    /// With only the instructions that the build's target guarantees.
     Portable,
     /// One at a time.
     Off,
