@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::Dialect;
-use bindweed_vm::{Columns, KernelId, QuickAnswer, Shortcut, Sources, ValueRef};
+use bindweed_vm::{Columns, KernelId, Shortcut, Sources, ValueRef};
 
 use crate::expression::{Slice, SliceKernel};
 use crate::input::{Editor, Input, Operation, Setting};
@@ -159,17 +159,18 @@ impl Instance {
         if self.state.vm.needs_cleanup {
             self.clean_up();
         }
-        let (program, State { vm, cells, .. }) = (&*self.program, &mut self.state);
-        let answer = match self.shortcut.as_ref().and_then(|shortcut| shortcut.run(&mut vm.machine, &mut cells.slots)) {
-            Some(QuickAnswer::Text) => return Ok(ValueRef::Text(vm.machine.scratch())),
-            Some(QuickAnswer::Number(number)) => return Ok(ValueRef::Number(number)),
-            None => {
-                let (step, kernel) = self.result.expect("only a lone expression is evaluated");
-                let mut environment =
-                    KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
-                vm.run(program.code(), kernel, &mut cells.slots, &mut environment)
+        if let Some(shortcut) = &self.shortcut {
+            if let Some(number) = shortcut.number(&mut self.state.cells.slots) {
+                return Ok(ValueRef::Number(number));
             }
-        };
+            if shortcut.write_text(&mut self.state.vm.machine, &mut self.state.cells.slots) {
+                return Ok(ValueRef::Text(self.state.vm.machine.scratch()));
+            }
+        }
+        let (step, kernel) = self.result.expect("only a lone expression is evaluated");
+        let (program, State { vm, cells, .. }) = (&*self.program, &mut self.state);
+        let mut environment = KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
+        let answer = vm.run(program.code(), kernel, &mut cells.slots, &mut environment);
         Shown::plain(answer).view(program, &vm.machine)
     }
 

@@ -36,7 +36,7 @@ pub use self::function::Function;
 pub use self::heap::Heap;
 pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};
 pub use self::machine::Machine;
-pub use self::shortcut::{QuickAnswer, Shortcut};
+pub use self::shortcut::Shortcut;
 pub use self::sources::Sources;
 pub use self::view::{ListRef, MapRef, ValueRef, view};
 pub use self::word::{Kind, Word};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-use bindweed::{Change, Component, ComponentId, Instance, Value};
+use bindweed::{Change, Component, ComponentId, Dialect, Instance, Value};
 
 use crate::arguments::{Data, Settings};
 use crate::failure::{Blame, Failure};
@@ -60,8 +60,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         screen.instance.run();
         screen.check(file)?;
         let header = [("frame", Value::Int(number as i64)), ("elapsedTime", Value::Int(elapsed as i64))];
-        let line =
-            header.into_iter().chain(describe_frame(&screen.instance, &mut places, limits).blame(file)?).collect();
+        let line = header
+            .into_iter()
+            .chain(describe_frame(&screen.instance, program.dialect(), &mut places, limits).blame(file)?)
+            .collect();
         write_line(out, &shown(line, program.dialect()))?;
     }
     Ok(())
@@ -93,6 +95,7 @@ impl Places {
 
 fn describe_frame(
     instance: &Instance,
+    dialect: Dialect,
     places: &mut Places,
     limits: bindweed::Limits,
 ) -> bindweed::Result<Vec<(&'static str, Value)>> {
@@ -112,9 +115,11 @@ fn describe_frame(
     };
     let added: Vec<Value> =
         frame.added().map(|component| counted(added(component)?)).collect::<bindweed::Result<_>>()?;
-    // A frame has them in no particular order, but this output is compared from run to run.
+    // A frame has them in no particular order, but people compare this output. temen's come as they depend on each other.
     let mut changes: Vec<Change> = frame.changes().collect();
-    changes.sort_by_key(|change| change.id());
+    if dialect != Dialect::Temen {
+        changes.sort_by_key(|change| change.id());
+    }
     let changes =
         changes.into_iter().map(|change| counted(describe_change(change, places)?)).collect::<bindweed::Result<_>>()?;
     let structure = [("removed", removed), ("added", added)].into_iter().filter(|(_, entries)| !entries.is_empty());

@@ -3,8 +3,12 @@
 //! **This file is frozen.** The order of fields and of variants is the format, and it uses no type from another crate of
 //! ours, so that no change elsewhere can alter it.
 
-use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub struct Body<'a> {
@@ -27,17 +31,24 @@ pub struct Structure<'a> {
     pub slots: Vec<Role>,
     pub columns: Vec<Column>,
     pub tables: Vec<Table>,
+    #[serde(deserialize_with = "long_list")]
     pub steps: Vec<Step>,
     pub inputs: Vec<Input>,
     pub data_slot: Option<u32>,
     pub has_payload: bool,
     pub read_paths: Vec<Span>,
+    #[serde(deserialize_with = "long_list")]
     pub outputs: Vec<Output>,
+    #[serde(deserialize_with = "long_list")]
     pub nodes: Vec<Node>,
+    #[serde(deserialize_with = "long_list")]
     pub properties: Vec<Property>,
+    #[serde(deserialize_with = "long_list")]
     pub variables: Vec<Variable>,
     pub functions: Vec<String>,
+    #[serde(deserialize_with = "long_list")]
     pub sites: Vec<Site>,
+    #[serde(deserialize_with = "long_list")]
     pub origins: Vec<Origin>,
     pub strings: &'a str,
 }
@@ -238,4 +249,28 @@ pub struct Progression {
 pub struct Span {
     pub start: u32,
     pub end: u32,
+}
+
+/// Reads what `Vec` does. Being in this module, it is compiled together with the elements' own code and can inline that.
+fn long_list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
+    struct Elements<T>(PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Elements<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("a list")
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Vec<T>, A::Error> {
+            // The length that a file claims is not trusted with much memory.
+            let mut list = Vec::with_capacity(elements.size_hint().unwrap_or(0).min(1 << 15));
+            while let Some(element) = elements.next_element()? {
+                list.push(element);
+            }
+            Ok(list)
+        }
+    }
+
+    file.deserialize_seq(Elements(PhantomData))
 }

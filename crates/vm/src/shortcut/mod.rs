@@ -21,15 +21,6 @@ enum Form {
     Template(Template),
 }
 
-/// What a [`Shortcut`] gives.
-#[derive(Clone, Copy)]
-pub enum QuickAnswer {
-    /// A float other than NaN.
-    Number(f64),
-    /// The text in [`Machine::scratch`].
-    Text,
-}
-
 impl Shortcut {
     /// Nothing if the kernel has none. The dialect must be APL.
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
@@ -38,13 +29,16 @@ impl Shortcut {
         tape.or_else(|| Template::new(code, instructions).map(Form::Template)).map(Self)
     }
 
-    /// The kernel's answer, unless the shortcut declines.
+    /// The kernel's answer, if it is arithmetic on floats that does not give NaN.
     #[inline(always)]
-    pub fn run(&self, machine: &mut Machine, slots: &mut Slots) -> Option<QuickAnswer> {
-        match &self.0 {
-            Form::Tape(tape) => tape.run(slots.words_mut()).map(QuickAnswer::Number),
-            Form::Template(template) => template.run(machine, slots.words_mut()).map(|()| QuickAnswer::Text),
-        }
+    pub fn number(&self, slots: &mut Slots) -> Option<f64> {
+        if let Form::Tape(tape) = &self.0 { tape.run(slots.words_mut()) } else { None }
+    }
+
+    /// Puts the kernel's answer in [`Machine::scratch`] if it is an ordinary label, and tells whether it is.
+    #[inline(always)]
+    pub fn write_text(&self, machine: &mut Machine, slots: &mut Slots) -> bool {
+        matches!(&self.0, Form::Template(template) if template.run(machine, slots.words_mut()).is_some())
     }
 }
 

@@ -32,6 +32,8 @@ enum Action {
     SubProduct,
     /// Multiplies by the operand, and adds `second`.
     MulAdd,
+    /// `Min` with the operand, and then `MaxFirst` with `second`.
+    Clamp,
 }
 
 #[derive(Clone, Copy)]
@@ -102,7 +104,7 @@ impl Tape {
             entries.extend(action.map(|action| Entry { action, operand: position(operand), second: 0 }));
             held = matches!(Location::of(target), Location::Register(_)).then_some(target);
         }
-        first.map(|first| Self { first, entries: with_products_fused(&entries) })
+        first.map(|first| Self { first, entries: fuse(&entries) })
     }
 
     /// The kernel's answer, unless that is not a float or is NaN.
@@ -135,6 +137,13 @@ impl Tape {
                 }
                 Action::AddProduct => result + operand * second(words)?,
                 Action::SubProduct => result - operand * second(words)?,
+                Action::Clamp => {
+                    let (capped, least) = (operand_if(operand < result), second(words)?);
+                    if operand.is_nan() | least.is_nan() {
+                        return None;
+                    }
+                    if least >= capped { least } else { capped }
+                }
                 Action::MulAdd => result * operand + second(words)?,
             };
         }
@@ -142,8 +151,8 @@ impl Tape {
     }
 }
 
-/// Makes one entry of a product and the sum that it goes into, since most of an entry's cost is choosing its action.
-fn with_products_fused(mut entries: &[Entry]) -> Vec<Entry> {
+/// Makes one entry of a product and the sum that it goes into, and of a clamp, since most of an entry's cost is choosing its action.
+fn fuse(mut entries: &[Entry]) -> Vec<Entry> {
     let mut fused = Vec::with_capacity(entries.len());
     loop {
         let (entry, rest) = match entries {
@@ -161,6 +170,11 @@ fn with_products_fused(mut entries: &[Entry]) -> Vec<Entry> {
                 Entry { action: Action::Add, operand: term, .. },
                 rest @ ..,
             ] => (Entry { action: Action::MulAdd, operand: *operand, second: *term }, rest),
+            [
+                Entry { action: Action::Min, operand, .. },
+                Entry { action: Action::MaxFirst, operand: least, .. },
+                rest @ ..,
+            ] => (Entry { action: Action::Clamp, operand: *operand, second: *least }, rest),
             [entry, rest @ ..] => (*entry, rest),
             [] => return fused,
         };
