@@ -1,4 +1,6 @@
 //! See [`bindweed_testkit::check::circuits`].
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = bindweed_testkit::check::circuits(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    bindweed_testkit::check::circuits(bytes);
+});

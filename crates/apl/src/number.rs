@@ -35,7 +35,7 @@ fn split_at_point(number: f64) -> (i64, i64) {
     (units, ((number.abs() - units as f64) * 1e6 + 0.5) as i64)
 }
 
-/// What `number` reads back as once it is [written](write), if that can be told without the text.
+/// What `number` reads back as once it is [written](write()), if that can be told without the text.
 #[inline]
 pub fn as_written(number: f64) -> Option<f64> {
     // Up to here the count of millionths is exact, so one division rounds just as reading the digits does.

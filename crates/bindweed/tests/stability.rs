@@ -24,7 +24,8 @@ fn reexported_types_keep_their_signatures<'a>(
     let _: [Result<Value>; 2] = [Value::from_json("1"), Value::from_serialize(&1)];
     let _: (Result<u8>, Option<&Value>) = (value.deserialize(), value.get("key"));
     let _: [Value; 2] = [value.clone().with_whole_numbers(), value.clone().with_tags_decoded()];
-    let _: (Option<&[Value]>, Option<&[(String, Value)]>) = (value.as_list(), value.as_map());
+    let _: Option<&[Value]> = value.as_list();
+    let _: Option<&[(String, Value)]> = value.as_map();
     let _: [(Option<bool>, Option<f64>, Option<i64>); 2] =
         [(value.as_bool(), value.as_f64(), value.as_i64()), (view.as_bool(), view.as_f64(), view.as_i64())];
     let _: ([Option<&'a str>; 2], Value) = ([value.as_str(), view.as_str()], view.to_value());

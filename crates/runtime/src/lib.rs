@@ -11,7 +11,7 @@
 //! | `plan`, `verify`, `program`, `listing` | What a program is |
 //! | `state` | An instance's data: cells, rows, the schedule and the log of changes |
 //! | `read` | Values, components and errors, as a host reads them |
-//! | `update` | A frame: kernels, lists, numbering and formulas |
+//! | `update` | A frame: kernels, the circuit, lists, numbering and formulas |
 //! | `input`, `expression`, `instance` | What a host calls |
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.

@@ -5,8 +5,8 @@
 
 use chumsky::prelude::*;
 
-use super::precedence::operations;
-use super::{Fault, Grammar, Rule, between, commas, conditional, name, node, template};
+use super::precedence::{operations, usual_power};
+use super::{Fault, Grammar, Rule, between, commas, conditional, literal, name, node, template};
 use crate::token::Token::{self, *};
 use crate::{BinaryOp, Expr, ExprId, Span, UnaryOp};
 
@@ -16,34 +16,14 @@ enum Postfix {
     Call(Vec<ExprId>),
 }
 
-/// How tightly an operator binds.
-fn power(op: BinaryOp) -> u8 {
-    use BinaryOp::*;
-    match op {
-        Multiply | Divide | WholeDivide | Remainder => 7,
-        Add | Subtract => 6,
-        Less | LessOrEqual | Greater | GreaterOrEqual | In => 5,
-        Equal | NotEqual => 4,
-        And => 3,
-        Or | Xor => 2,
-        Coalesce => 1,
-    }
-}
-
 pub fn grammar<E: Fault>() -> Grammar<E> {
     apl_template(recursive(|expression| {
         let string = apl_template(expression.clone()).boxed();
         let key = select! { Text(node) => node }.or(string.clone()).labelled("a quoted key");
         let entry = key.then_ignore(just(Colon)).then(expression.clone());
-        let leaf = select! {
-            Number(node) => node,
-            Constant(node) => node,
-            Text(node) => node,
-            Name(name) = context => node(Expr::Variable(name), context),
-            Marked(name) = context => node(Expr::Resource(name), context),
-        };
         let atom = choice((
-            leaf,
+            literal(),
+            select! { Name(name) => Expr::Variable(name), Marked(name) => Expr::Resource(name) }.map_with(node),
             between(LeftParen, expression.clone(), RightParen),
             string,
             between(LeftBracket, commas(expression.clone()), RightBracket).map(Expr::List).map_with(node),
@@ -70,7 +50,10 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
         };
         let signed =
             sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
-        conditional(operations(signed, power), expression)
+        conditional(
+            operations(signed, |op| if op == BinaryOp::Coalesce { Some(1) } else { usual_power(op) }),
+            expression,
+        )
     }))
     .boxed()
 }

@@ -3,8 +3,9 @@
 use chumsky::prelude::*;
 use smallvec::smallvec;
 
-use super::{Fault, Grammar, PRODUCT, Rule, SUM, between, commas, level, literal, name, node, operator, template};
-use crate::BinaryOp::{And, Equal, Greater, GreaterOrEqual, In, Less, LessOrEqual, NotEqual, Or, Xor};
+use super::precedence::operations;
+use super::{Fault, Grammar, Rule, between, commas, literal, name, node, operator, template};
+use crate::BinaryOp::*;
 use crate::token::Token::*;
 use crate::{Argument, Expr, ExprId, Span, UnaryOp};
 
@@ -29,12 +30,13 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
             branches.then(statement.clone()).map(|((condition, a), b)| Expr::Conditional(condition, a, b)),
         ));
         let atom = choice((parameter(), literal(), between(LeftParen, statement, RightParen), compound.map_with(node)));
-        let membership = atom.labelled("an expression").boxed().pratt((
-            level(4, PRODUCT),
-            level(3, SUM),
-            level(2, &[Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual]),
-            level(1, &[In]),
-        ));
+        let membership = operations(atom.labelled("an expression").boxed(), |op| match op {
+            Multiply | Divide | WholeDivide | Remainder => Some(4),
+            Add | Subtract => Some(3),
+            Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => Some(2),
+            In => Some(1),
+            And | Or | Xor | Coalesce => None,
+        });
         let negation = select! { Not => () }.or_not().then(membership).map_with(|(not, operand), context| {
             not.map_or(operand, |()| node(Expr::Unary(UnaryOp::Not, operand), context))
         });

@@ -21,14 +21,13 @@ use bindweed_dialects::Dialect;
 use chumsky::extra::{Full, SimpleState};
 use chumsky::input::{MapExtra, Stream};
 use chumsky::label::LabelError;
-use chumsky::pratt::{Operator, infix, left};
 use chumsky::prelude::*;
 use smallvec::SmallVec;
 
 pub use self::precedence::Waiting;
 use crate::lexer::Arena;
 use crate::token::Token;
-use crate::{BinaryOp, Expr, ExprId, Span, Tree};
+use crate::{Expr, ExprId, Span, Tree};
 
 type Tokens = Stream<std::vec::IntoIter<Token>>;
 type Extra<E> = Full<E, SimpleState<Arena>, ()>;
@@ -110,22 +109,10 @@ fn commas<O: 'static, E: Fault>(item: impl Rule<O, E>) -> impl Rule<Vec<O>, E> {
     item.separated_by(just(Token::Comma)).collect()
 }
 
-fn operator<E: Fault>(operators: &'static [BinaryOp]) -> impl Rule<BinaryOp, E> {
+#[cfg(any(feature = "soy", feature = "temen", feature = "ax"))]
+fn operator<E: Fault>(operators: &'static [crate::BinaryOp]) -> impl Rule<crate::BinaryOp, E> {
     select! { Token::Operator(op) if operators.contains(&op) => op }.labelled("an operator")
 }
-
-/// One level of left-associative operators.
-fn level<E: Fault>(
-    power: u16,
-    operators: &'static [BinaryOp],
-) -> impl Operator<'static, Tokens, ExprId, Extra<E>> + Clone {
-    infix(left(power), operator(operators), |a, op, b, context| node(Expr::Binary(op, a, b), context))
-}
-
-const PRODUCT: &[BinaryOp] = &[BinaryOp::Multiply, BinaryOp::Divide, BinaryOp::Remainder, BinaryOp::WholeDivide];
-const SUM: &[BinaryOp] = &[BinaryOp::Add, BinaryOp::Subtract];
-const ORDER: &[BinaryOp] = &[BinaryOp::Less, BinaryOp::LessOrEqual, BinaryOp::Greater, BinaryOp::GreaterOrEqual];
-const EQUALITY: &[BinaryOp] = &[BinaryOp::Equal, BinaryOp::NotEqual];
 
 /// `condition`, and `? then : otherwise` if that follows.
 fn conditional<E: Fault>(condition: impl Rule<ExprId, E>, branch: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {

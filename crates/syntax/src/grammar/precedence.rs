@@ -29,16 +29,31 @@ pub struct Waiting {
     power: u8,
 }
 
-/// Operands with left-associative operators between them. One of greater `power` binds more tightly.
+/// The powers that APL and Soy share with C.
+pub fn usual_power(op: BinaryOp) -> Option<u8> {
+    use BinaryOp::*;
+    match op {
+        Multiply | Divide | Remainder => Some(7),
+        Add | Subtract => Some(6),
+        Less | LessOrEqual | Greater | GreaterOrEqual => Some(5),
+        Equal | NotEqual => Some(4),
+        And => Some(3),
+        Or => Some(2),
+        WholeDivide | In | Xor | Coalesce => None,
+    }
+}
+
+/// Operands with left-associative operators between them. One of greater `power` binds more tightly, and
+/// one that has none ends the chain.
 pub fn operations<E: Fault>(
     operand: impl Rule<ExprId, E>,
-    power: impl Fn(BinaryOp) -> u8 + Copy + 'static,
+    power: impl Fn(BinaryOp) -> Option<u8> + Copy + 'static,
 ) -> impl Rule<ExprId, E> {
     let operand = operand.map_with(|node, context| Operand { node, span: span_of(context) });
-    let operator = select! { Token::Operator(op) => op }.labelled("an operator");
+    let operator = select! { Token::Operator(op) if power(op).is_some() => op }.labelled("an operator");
     let first = operand.clone().map(|last| Chain { last, waiting: None });
     let chain = first.foldl_with(operator.then(operand).repeated(), move |chain, (op, last), context| {
-        let (arena, power): (&mut Arena, _) = (context.state(), power(op));
+        let (arena, power): (&mut Arena, _) = (context.state(), power(op).unwrap_or(0));
         let left = reduce(chain, power, arena);
         arena.waiting.push(Waiting { left, op, power });
         Chain { last, waiting: Some(arena.waiting.len() as u32 - 1) }

@@ -1,12 +1,9 @@
 //! The grammar of Soy expressions.
 
-use chumsky::pratt::prefix;
 use chumsky::prelude::*;
 
-use super::{
-    Context, EQUALITY, Fault, Grammar, ORDER, PRODUCT, Rule, SUM, between, commas, level, literal, name, node,
-    operator, span_of, template,
-};
+use super::precedence::{operations, usual_power};
+use super::{Context, Fault, Grammar, Rule, between, commas, literal, name, node, operator, span_of, template};
 use crate::token::Token::{self, *};
 use crate::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, UnaryOp};
 
@@ -43,15 +40,9 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
         let accesses = access.map_with(|(null_safe, access), context| (null_safe, access, span_of(context).end));
         let operand = atom(expression.clone()).then(accesses.repeated().collect()).map_with(chain);
         let sign = select! { Token::Operator(BinaryOp::Subtract) => UnaryOp::Minus, Not => UnaryOp::Not };
-        let operation = operand.boxed().pratt((
-            prefix(7, sign, |op, operand, context| node(Expr::Unary(op, operand), context)),
-            level(6, PRODUCT),
-            level(5, SUM),
-            level(4, ORDER),
-            level(3, EQUALITY),
-            level(2, &[BinaryOp::And]),
-            level(1, &[BinaryOp::Or]),
-        ));
+        let signed =
+            sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
+        let operation = operations(signed.boxed(), usual_power);
         let tail = choice((
             operator(&[BinaryOp::Coalesce]).ignore_then(expression.clone()).map(Choice::Coalesce),
             between(Question, expression.clone(), Colon).then(expression).map(|(a, b)| Choice::Branches(a, b)),

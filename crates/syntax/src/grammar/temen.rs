@@ -1,12 +1,11 @@
 //! The grammar of temen, in both its spellings.
 
-use chumsky::pratt::{postfix, prefix};
+use chumsky::pratt::{self, infix, left, postfix, prefix};
 use chumsky::prelude::*;
 use smallvec::smallvec;
 
 use super::{
-    EQUALITY, Fault, Grammar, ORDER, PRODUCT, Rule, SUM, between, commas, conditional, level, literal, name, node,
-    template,
+    Extra, Fault, Grammar, Rule, Tokens, between, commas, conditional, literal, name, node, operator, template,
 };
 use crate::token::Token::*;
 use crate::{Argument, BinaryOp, Expr, ExprId, Span, UnaryOp};
@@ -14,6 +13,19 @@ use crate::{Argument, BinaryOp, Expr, ExprId, Span, UnaryOp};
 enum Step {
     Member(Span),
     Index(ExprId),
+}
+
+const PRODUCT: &[BinaryOp] = &[BinaryOp::Multiply, BinaryOp::Divide, BinaryOp::Remainder];
+const SUM: &[BinaryOp] = &[BinaryOp::Add, BinaryOp::Subtract];
+const ORDER: &[BinaryOp] = &[BinaryOp::Less, BinaryOp::LessOrEqual, BinaryOp::Greater, BinaryOp::GreaterOrEqual];
+const EQUALITY: &[BinaryOp] = &[BinaryOp::Equal, BinaryOp::NotEqual];
+
+/// One level of left-associative operators. A filter stands between two levels, so this grammar needs a Pratt parser.
+fn level<E: Fault>(
+    power: u16,
+    operators: &'static [BinaryOp],
+) -> impl pratt::Operator<'static, Tokens, ExprId, Extra<E>> + Clone {
+    infix(left(power), operator(operators), |a, op, b, context| node(Expr::Binary(op, a, b), context))
 }
 
 pub fn grammar<E: Fault>() -> Grammar<E> {

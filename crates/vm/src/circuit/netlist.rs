@@ -1,6 +1,7 @@
 //! A circuit while it is being built: gates, each after its inputs, with equal ones shared.
 
 use ahash::AHashMap;
+use hashbrown::HashTable;
 use index_vec::IndexVec;
 
 use super::gates::{Gate, UNKNOWN};
@@ -59,7 +60,9 @@ pub(super) struct Node {
 #[derive(Default)]
 pub struct Netlist {
     pub(super) nodes: IndexVec<Wire, Node>,
-    gates: AHashMap<(Gate, [Wire; 3]), Wire>,
+    /// By kind and inputs.
+    gates: HashTable<Wire>,
+    hasher: ahash::RandomState,
     constants: AHashMap<Word, Wire>,
 }
 
@@ -67,6 +70,12 @@ impl Netlist {
     /// How many gates and sources there are.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The gates, without the memory that only building needs.
+    pub(super) fn into_nodes(mut self) -> IndexVec<Wire, Node> {
+        self.nodes.shrink_to_fit();
+        self.nodes
     }
 
     fn source(&mut self, rate: Rate, value: Word) -> Wire {
@@ -96,10 +105,15 @@ impl Netlist {
 
     pub(super) fn gate(&mut self, gate: Gate, given: &[Wire], carries: Carries) -> Signal {
         let inputs = [0, 1, 2].map(|position| *given.get(position).unwrap_or(&given[0]));
-        let wire = *self.gates.entry((gate, inputs)).or_insert_with(|| {
+        let key = |wire: &Wire| (self.nodes[*wire].gate, self.nodes[*wire].inputs);
+        let hash = self.hasher.hash_one((gate, inputs));
+        let entry =
+            self.gates.entry(hash, |known| key(known) == (gate, inputs), |known| self.hasher.hash_one(key(known)));
+        let wire = *entry.or_insert(self.nodes.next_idx()).get();
+        if wire == self.nodes.next_idx() {
             let rate = inputs.iter().map(|&input| self.nodes[input].rate).fold(Rate::Cold, Rate::max);
-            self.nodes.push(Node { gate, inputs, rate, value: UNKNOWN })
-        });
+            self.nodes.push(Node { gate, inputs, rate, value: UNKNOWN });
+        }
         Signal { wire, carries }
     }
 

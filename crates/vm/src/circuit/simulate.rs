@@ -33,8 +33,8 @@ pub struct Circuit {
 
 impl Circuit {
     /// Keeps the gates that `answers` need. The wires in those and in `inputs` become the circuit's own.
-    pub fn new<'a>(netlist: &Netlist, answers: &mut [&mut Answer], inputs: impl Iterator<Item = &'a mut Wire>) -> Self {
-        let nodes = &netlist.nodes;
+    pub fn new<'a>(netlist: Netlist, answers: &mut [&mut Answer], inputs: impl Iterator<Item = &'a mut Wire>) -> Self {
+        let nodes = &netlist.into_nodes();
         let mut is_needed = index_vec![false; nodes.len()];
         answers.iter_mut().for_each(|answer| answer.each_wire(|wire| is_needed[*wire] = true));
         for (wire, node) in nodes.iter_enumerated().rev() {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use bindweed_core::{Error, ErrorKind, Result};
 
 use crate::op::Op;
-use crate::{Heap, Kind, Word};
+use crate::{Heap, Word};
 
 /// Two numbers, as integers if both are.
 #[derive(Clone, Copy)]
@@ -98,10 +98,10 @@ pub fn cannot_index(subject: Word, key: Word) -> Error {
 pub fn required(heap: &Heap, subject: Word, key: Word, from_end: bool) -> Result<Word> {
     let items = heap.items(subject);
     match (subject.kind(), heap.as_text(key), heap.as_integer(key)) {
-        (Kind::Map, Some(name), _) => heap.entry(subject, key).ok_or_else(|| {
+        (crate::Kind::Map, Some(name), _) => heap.entry(subject, key).ok_or_else(|| {
             Error::new(ErrorKind::Missing, format!("there is no key `{}`", bindweed_core::text::brief(name)))
         }),
-        (Kind::List, _, Some(index)) => {
+        (crate::Kind::List, _, Some(index)) => {
             let position = if from_end && index < 0 { index + items.len() as i64 } else { index };
             usize::try_from(position).ok().and_then(|position| items.get(position).copied()).ok_or_else(|| {
                 Error::new(ErrorKind::Missing, format!("index {index} is outside a list of {}", items.len()))

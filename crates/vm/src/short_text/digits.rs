@@ -20,7 +20,7 @@ impl Digits {
         let twos = hundreds | fours.wrapping_sub(100 * hundreds) << 16;
         let tens = twos.wrapping_mul(103) >> 10 & 0x000f_000f_000f_000f;
         let digits = Self(tens | twos.wrapping_sub(10 * tens) << 8);
-        if (number >= 0.0) & (number < 1e8) & (number + SHIFT - SHIFT == number) { digits } else { Self::UNFIT }
+        if (0.0..1e8).contains(&number) & (number + SHIFT - SHIFT == number) { digits } else { Self::UNFIT }
     }
 
     /// In ASCII, without leading zeros and padded with zero bytes, and how many those are.

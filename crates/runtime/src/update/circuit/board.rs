@@ -50,7 +50,7 @@ impl Board {
     pub fn install(program: &Program, state: &mut State, formulas: &mut Formulas, wiring: Wiring) -> Option<Box<Self>> {
         let Wiring { netlist, mut members, mut leaves, drivers } = wiring;
         let mut answers: Vec<_> = members.iter_mut().map(|member| &mut member.answer).collect();
-        let circuit = Circuit::new(&netlist, &mut answers, leaves.iter_mut().map(|leaf| &mut leaf.wire));
+        let circuit = Circuit::new(netlist, &mut answers, leaves.iter_mut().map(|leaf| &mut leaf.wire));
         let bytes = circuit.bytes() + size_of_val(&members[..]) + size_of_val(&leaves[..]) + 2 * program.steps.len();
         // The document's own values come first, so it takes no more than a small part of the room that is left.
         state.vm.machine.heap.check_room(bytes.saturating_mul(8)).ok()?;
