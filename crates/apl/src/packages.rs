@@ -1,5 +1,6 @@
 //! Which packages an APL document imports, and in what order. Their content comes from the host.
 
+use std::collections::{HashSet, VecDeque};
 use std::fmt::Debug;
 
 use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value, descend, json, path, text};
@@ -29,13 +30,15 @@ pub struct Package {
 pub struct Imports {
     /// Each package once, after those that it imports, so that a later one overrides an earlier one.
     pub packages: Vec<Package>,
-    /// A warning for each import that was not found.
-    pub missing: Vec<Error>,
+    /// A warning for each of the first imports that were not found.
+    pub missing: VecDeque<Error>,
 }
+
+const MOST_MISSING: usize = 1000;
 
 /// Loads all that `document` imports. `prefix` is the path of the document in its file, for warnings.
 pub fn load(document: &Value, prefix: &str, store: Option<&dyn PackageStore>, limits: &Limits) -> Result<Imports> {
-    let mut loader = Loader { store, limits, imports: Imports::default(), open: Vec::new(), seen: Vec::new() };
+    let mut loader = Loader { store, limits, imports: Imports::default(), open: Vec::new(), seen: HashSet::new() };
     loader.imports_of(document, prefix)?;
     Ok(loader.imports)
 }
@@ -46,7 +49,7 @@ struct Loader<'a> {
     imports: Imports,
     /// The chain of imports that leads here.
     open: Vec<String>,
-    seen: Vec<String>,
+    seen: HashSet<String>,
 }
 
 impl Loader<'_> {
@@ -67,7 +70,8 @@ impl Loader<'_> {
         let Some((store, address)) = self.store.and_then(|store| Some((store, store.find(name, version)?))) else {
             let message = format!("the package `{}` was not found", text::brief(name));
             let help = format!("put {}.json in the packages folder", text::brief(name));
-            self.imports.missing.insert(0, Error::new(ErrorKind::Document, message).with_help(help).with_path(path));
+            self.imports.missing.truncate(MOST_MISSING - 1);
+            self.imports.missing.push_front(Error::new(ErrorKind::Document, message).with_help(help).with_path(path));
             return Ok(());
         };
         if self.open.iter().any(|open| open == name) {
@@ -80,7 +84,7 @@ impl Loader<'_> {
         }
         let content = json::read(&store.read(name, version, self.limits)?, self.limits)
             .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
-        self.seen.push(address);
+        self.seen.insert(address);
         self.open.push(name.to_owned());
         descend(|| self.imports_of(&content, &format!("<{name}>")))?;
         self.open.pop();

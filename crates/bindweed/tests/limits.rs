@@ -130,3 +130,42 @@ fn the_host_sets_limits_and_an_instance_outlives_passing_them() {
         assert_eq!(screen.instance.to_json(), Ok(before), "{limit:?}");
     }
 }
+
+#[test]
+fn shared_values_past_the_registers_are_not_computed_over_and_over() {
+    let nested = (0..40).fold("x".to_owned(), |inner, _| format!("({inner} <= 1 ? 1 : 2)"));
+    let terms: Vec<String> = (0..1030).map(|nth| format!("x + {nth}")).collect();
+    let document = json!({"x": 1, "most": {"$$eval": format!("MAX({}, {nested})", terms.join(", "))}});
+    assert_eq!(render(Engine::new(), document).unwrap()["most"], 1030);
+}
+
+#[test]
+fn a_total_can_stand_before_its_parts() {
+    let names: Vec<String> = (0..4000).map(|nth| format!("f{nth}")).collect();
+    let parts: Vec<String> = (0..4000).map(|nth| format!(r#""f{nth}": {{"$$eval": "x + {nth}"}}"#)).collect();
+    let document = format!(r#"{{"x": 1, "total": {{"$$eval": "{}"}}, {}}}"#, names.join(" + "), parts.join(", "));
+    assert_eq!(render(Engine::new(), document).unwrap()["total"], 4000 * 4001 / 2);
+}
+
+#[test]
+fn a_branch_can_be_longer_than_a_jump() {
+    let rows: Vec<Json> =
+        (0..20_000).map(|nth| json!({"id": nth, "name": format!("${{elapsedTime}} {nth}")})).collect();
+    let bind = json!({"name": "all", "value": rows});
+    let document = apl(json!({"type": "Text", "bind": bind, "text": "${all.length}: ${all[-1].name}"}));
+    assert_eq!(render(Engine::new(), document).unwrap()["props"]["text"], "20000: 0 19999");
+}
+
+#[test]
+fn memory_that_is_no_value_counts_too() {
+    let name = "L".repeat(50_000);
+    let long_paths = with(apl(json!({"type": name})), "layouts", json!({name.clone(): {"items": vec![0; 50_000]}}));
+    assert_passes(Limit::Memory, render(Engine::new(), long_paths));
+
+    // One row takes a whole chunk of each column.
+    let mut row = json!({"type": "Text"});
+    (0..1000).for_each(|nth| row[format!("p{nth}")] = json!("${data}"));
+    let many_columns = apl(json!({"type": "Sequence", "data": [1], "item": row}));
+    let small = Engine::new().limits(Limits::default().with(Limit::Memory, 400_000));
+    assert_passes(Limit::Memory, render(small, many_columns));
+}

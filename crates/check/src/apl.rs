@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
     fn main_template(&mut self, template: &'a Value, data: Option<&'a Value>, following: Following) {
         self.scoped(&[], |this| {
             this.parameters(template, |this, name, parameter| {
-                let given = data.and_then(|data| data.get(name).or((name == apl::PAYLOAD).then_some(data)));
+                let given = data.and_then(|data| this.keys.get(data, name).or((name == apl::PAYLOAD).then_some(data)));
                 if let (Some(data), None, None) = (data, given, parameter.get("default")) {
                     let keys = data.as_map().unwrap_or_default().iter().map(|(key, _)| key);
                     let help = text::suggestion(name, keys).unwrap_or_else(|| {
@@ -190,7 +190,7 @@ impl<'a> Checker<'a> {
                 });
                 if let Some(name) = apl::parameter_name(parameter) {
                     let samples = samples(this, name, parameter);
-                    this.variables.push((name.to_owned(), samples));
+                    this.variables.extend([(name.to_owned(), samples)]);
                 }
             });
         });

@@ -176,19 +176,15 @@ impl<'a> Checker<'a> {
         self.variables.truncate(outside);
     }
 
-    fn find(&mut self, name: &str) -> Option<Samples<'a>> {
-        let depth = self.variables.iter().rev().position(|(known, _)| known == name);
-        self.work += depth.unwrap_or(self.variables.len()) / 8;
-        depth.map(|depth| self.variables[self.variables.len() - 1 - depth].1.clone())
-    }
-
     fn is_built_in(&self, name: &str) -> bool {
         self.language.dialect == Dialect::Apl
             && (TIMES.contains(&name) || NAMESPACES.contains(&name) || matches!(name, "viewport" | "environment"))
     }
 
     fn variable(&mut self, tree: &Tree, node: ExprId, name: &str, usage: Use) -> Samples<'a> {
-        if let Some(samples) = self.find(name).or_else(|| self.data?.get(name).map(Samples::of)) {
+        if let Some(samples) =
+            self.variables.get(name).cloned().or_else(|| self.keys.get(self.data?, name).map(Samples::of))
+        {
             return samples;
         }
         let definitions = &self.definitions;
@@ -202,14 +198,7 @@ impl<'a> Checker<'a> {
         if !is_unknowable && !self.is_built_in(name) && !self.tested.iter().any(|tested| tested == name) {
             let in_data =
                 self.data.and_then(|data| data.as_map()).unwrap_or_default().iter().map(|(name, _)| name.as_str());
-            let known = self
-                .variables
-                .iter()
-                .rev()
-                .map(|(name, _)| name.as_str())
-                .chain(in_data)
-                .chain(TIMES)
-                .chain(["viewport", "environment"]);
+            let known = self.variables.names().rev().chain(in_data).chain(TIMES).chain(["viewport", "environment"]);
             let help = text::suggestion(name, known).or_else(|| match name {
                 _ if !definitions.is_apl => Some("the data has no such entry".to_owned()),
                 _ if definitions.resources.contains(&format!("@{name}")) => Some(format!("did you mean `@{name}`?")),
@@ -241,7 +230,7 @@ impl<'a> Checker<'a> {
         let samples = descend(|| self.node(tree, subject, if usage == Use::Test { usage } else { Use::Value }));
         let Some(step) = step else { return Samples::default() };
         self.work += samples.cost();
-        samples.step(&step).unwrap_or_else(|| {
+        samples.step(&step, &self.keys).unwrap_or_else(|| {
             let written = tree.text(tree.span(node));
             let is_transformed = matches!(&step, Segment::Key(key) if self.transformed.contains(key.as_str()));
             if !is_transformed && !self.tested.iter().any(|tested| tested == written) {
@@ -265,8 +254,7 @@ impl<'a> Checker<'a> {
     fn namespace<'t>(&self, tree: &Tree<'t>, node: ExprId) -> Option<&'t str> {
         let Expr::Variable(name) = tree[node] else { return None };
         let is_hidden = |name: &str| {
-            self.variables.iter().any(|(known, _)| known == name)
-                || self.data.is_some_and(|data| data.get(name).is_some())
+            self.variables.get(name).is_some() || self.data.is_some_and(|data| self.keys.get(data, name).is_some())
         };
         Some(tree.text(name))
             .filter(|name| self.language.dialect == Dialect::Apl && NAMESPACES.contains(name) && !is_hidden(name))
@@ -304,7 +292,9 @@ impl<'a> Checker<'a> {
             }
             (None, Expr::Variable(_)) if name == "eval" && self.language.deferred => (1, 1),
             (None, Expr::Variable(_))
-                if self.find(name).is_none() && !self.leeway.anything && !self.definitions.bound.contains(name) =>
+                if self.variables.get(name).is_none()
+                    && !self.leeway.anything
+                    && !self.definitions.bound.contains(name) =>
             {
                 let builtin = Builtin::all(Dialect::Apl)
                     .map(|(_, definition)| definition.name)

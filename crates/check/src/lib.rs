@@ -11,6 +11,7 @@ mod definitions;
 mod device;
 mod expression;
 mod literals;
+mod lookup;
 mod samples;
 
 use std::sync::Arc;
@@ -23,7 +24,7 @@ use bindweed_vm::Host;
 
 use self::definitions::Definitions;
 use self::expression::Use;
-use self::samples::Samples;
+use self::lookup::{Keys, Variables};
 
 /// How much a [`Finding`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -65,7 +66,8 @@ pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<H
         host,
         language: if is_apl { options.language_of_apl(document) } else { options.language(dialect) },
         definitions: Definitions::new(is_apl.then_some(document), &imports, options),
-        variables: Vec::new(),
+        variables: Variables::default(),
+        keys: Keys::default(),
         data: data.filter(|_| !is_apl),
         leeway: Leeway::default(),
         tested: Vec::new(),
@@ -116,8 +118,8 @@ struct Checker<'a> {
     host: &'a Host,
     language: Language,
     definitions: Definitions<'a>,
-    /// From the outermost in.
-    variables: Vec<(String, Samples<'a>)>,
+    variables: Variables<'a>,
+    keys: Keys<'a>,
     /// The variables of a document that is not APL.
     data: Option<&'a Value>,
     leeway: Leeway,

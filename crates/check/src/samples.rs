@@ -6,6 +6,8 @@ use std::collections::VecDeque;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Value, text};
 
+use crate::lookup::Keys;
+
 /// Some values that an expression may have. None at all means that nothing is known.
 #[derive(Clone, Default)]
 pub struct Samples<'a>(Vec<&'a Value>);
@@ -34,14 +36,14 @@ impl<'a> Samples<'a> {
     }
 
     /// What a step leads to, or nothing if it is known to find nothing.
-    pub fn step(&self, step: &Segment) -> Option<Self> {
+    pub fn step(&self, step: &Segment, keys: &Keys<'a>) -> Option<Self> {
         // A null in the data says that something may be there later.
         let is_open = |value: &&Value| {
             **value == Value::Null || value.as_list().is_some() && *step == Segment::Key("length".into())
         };
         let follow = |value: &&'a Value| match (value, step) {
             (Value::List(items), Segment::Index(_)) => items.get(step.position(items.len())?),
-            (_, Segment::Key(key)) => value.get(key),
+            (_, Segment::Key(key)) => keys.get(value, key),
             _ => None,
         };
         let found: Vec<_> = self.0.iter().filter_map(follow).collect();

@@ -30,7 +30,11 @@ pub fn load(bytes: &[u8], host: Arc<Host>) -> Result<Program> {
     const MOST_GROWTH: usize = 4;
     host.limits.check(Limit::Memory, bytes.len().saturating_mul(MOST_GROWTH))?;
     let (_version, body) = unseal(bytes)?;
-    let (body, rest) = postcard::take_from_bytes(body).map_err(|_| damaged("its body cannot be read"))?;
+    // The charge for lists is a rough one, and must not refuse a program that the compiler could make.
+    let room = host.limits.get(Limit::Memory).saturating_add(host.limits.get(Limit::Memory) / 2);
+    let read =
+        v1::within(room, || postcard::take_from_bytes(body)).ok_or_else(|| host.limits.exceeded(Limit::Memory))?;
+    let (body, rest) = read.map_err(|_| damaged("its body cannot be read"))?;
     if !rest.is_empty() {
         return Err(damaged("its body is too long"));
     }

@@ -33,6 +33,8 @@ struct Usage {
     register: Option<u16>,
     /// How many loops were open when it was computed.
     loops: u16,
+    /// Whether its code has been emitted before.
+    was_computed: bool,
 }
 
 /// The emitter's memory, which is reused from kernel to kernel.
@@ -48,7 +50,8 @@ pub struct Emitter {
     held: SmallVec<[Id; 8]>,
 }
 
-/// With more registers than this in use, a pure value is computed again rather than held.
+/// With more registers than this in use, a pure value is computed again rather than held. That is done
+/// only once, since nested values would double the code at each level.
 const CROWDED: usize = 1024;
 
 impl Emitter {
@@ -201,8 +204,10 @@ impl Emission<'_> {
             }
             return Ok(Location::Register(register));
         }
-        let (readers, register) = (usage.readers, self.compute(id, None)?);
-        if readers > 1 && (usize::from(register) < CROWDED || !self.graph.node(id).pure) {
+        let (readers, is_again) = (usage.readers, std::mem::replace(&mut usage.was_computed, true));
+        self.graph.spend(is_again.into())?;
+        let register = self.compute(id, None)?;
+        if readers > 1 && (usize::from(register) < CROWDED || is_again || !self.graph.node(id).pure) {
             self.hold(id, register, readers - 1);
         }
         Ok(Location::Register(register))

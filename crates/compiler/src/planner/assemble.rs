@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use bindweed_core::Result;
 use bindweed_syntax::Span;
-use bindweed_vm::op::{Instruction, Op, Operand};
+use bindweed_vm::op::{Instruction, Op};
 use bindweed_vm::{ColumnId, SlotId, Word};
 use smallvec::SmallVec;
 
 use super::Planner;
-use crate::drafts::{Draft, Drafts, Field, too_large};
+use super::jumps::{Jumps, set_distance};
+use crate::drafts::{Draft, Drafts, Field};
 
 /// What a draft's constant turned out to be.
 pub enum Constant {
@@ -35,29 +36,23 @@ impl Planner {
     pub(super) fn assemble(&mut self, drafts: &Drafts, constant: &dyn Fn(usize) -> Constant) -> Result<Assembled> {
         let (first, mut starts) = (self.bytecode.instructions.len(), SmallVec::<[u32; 24]>::new());
         self.bytecode.instructions.reserve(drafts.code.len());
+        let mut jumps = Jumps::default();
         starts.push(0);
-        for &draft in &drafts.code {
+        for (position, &draft) in drafts.code.iter().enumerate() {
+            jumps.arrive(position, &mut self.bytecode.instructions)?;
             Assembler { planner: self, drafts, constant, next_spare: drafts.registers }.add(draft);
-            starts.push((self.bytecode.instructions.len() - first) as u32);
-        }
-        if !drafts.labels.is_empty() {
-            patch_jumps(drafts, &starts, &mut self.bytecode.instructions[first..])?;
+            // A draft's own instruction is the last of those that it became.
+            let next = self.bytecode.instructions.len();
+            if let Field::Label(label) = draft.fields[2] {
+                match drafts.labels[label as usize] as usize {
+                    target if target > position => jumps.leave(next - 1, target),
+                    target => set_distance(&mut self.bytecode.instructions, next - 1, first + starts[target] as usize)?,
+                }
+            }
+            starts.push((next - first) as u32);
         }
         Ok(Assembled { code: first as u32..self.bytecode.instructions.len() as u32, starts })
     }
-}
-
-/// A draft's own instruction is the last of those that it became.
-fn patch_jumps(drafts: &Drafts, starts: &[u32], kernel: &mut [Instruction]) -> Result<()> {
-    for (draft, &next) in drafts.code.iter().zip(&starts[1..]) {
-        if let Field::Label(label) = draft.fields[2] {
-            let target = starts[drafts.labels[label as usize] as usize];
-            debug_assert_eq!(target < next, draft.op.operands()[2] == Operand::Back);
-            let distance = u16::try_from(target.abs_diff(next)).map_err(|_| too_large("a branch is too long"))?;
-            kernel[next as usize - 1].fields[2] = distance as i16;
-        }
-    }
-    Ok(())
 }
 
 /// Assembles one draft.

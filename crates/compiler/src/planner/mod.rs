@@ -1,6 +1,7 @@
 //! Builds the plan: cells, and the kernels that compute them.
 
 mod assemble;
+mod jumps;
 mod like_bindings;
 mod paths;
 mod rows;

@@ -4,13 +4,13 @@
 mod children;
 mod components;
 mod layouts;
+mod part;
 mod resources;
 mod scope;
 mod styles;
 mod tree;
 mod values;
 
-use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -18,12 +18,13 @@ use ahash::AHashMap;
 use bindweed_apl::packages::{self, Imports};
 use bindweed_apl::{self as apl};
 use bindweed_compiler::{Compiler, Place, Term};
-use bindweed_core::{Error, ErrorKind, Limit, Result, Value, path};
+use bindweed_core::{Error, ErrorKind, Limit, Result, Value};
 use bindweed_dialects::Options;
 use bindweed_runtime::plan::{Cell, NodeId, Role, TableId};
 use bindweed_vm::{Host, Word};
 use indexmap::IndexMap;
 
+use self::part::Part;
 use self::scope::AplScope;
 use self::tree::TreeBuilder;
 use crate::session::{Compiled, Session};
@@ -39,6 +40,10 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
     let (document, data, prefix) =
         apl::unwrap_export(file).map_or((file, None, ""), |(document, data)| (document, data, "document"));
     let imports = packages::load(document, prefix, options.packages.as_deref(), &options.limits)?;
+    part::check_paths(document, prefix.len(), &options.limits)?;
+    for package in &imports.packages {
+        part::check_paths(&package.content, package.name.len(), &options.limits)?;
+    }
     let document = Part { json: document, path: prefix.into() };
     for depth in RECURSION_DEPTHS {
         let language = options.language_of_apl(document.json);
@@ -51,60 +56,6 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
         }
     }
     Err(options.limits.exceeded(Limit::ProgramSize))
-}
-
-const LONGEST_KEPT_PATH: usize = 1024;
-
-/// A piece of a document or a package, and where it is.
-#[derive(Clone)]
-struct Part<'a> {
-    json: &'a Value,
-    path: Rc<str>,
-}
-
-impl<'a> Part<'a> {
-    /// A part of this one. `extend` adds to the path.
-    fn inner(&self, json: &'a Value, extend: impl FnOnce(&mut String)) -> Self {
-        thread_local! {
-            /// Saves an allocation for each property.
-            static PATH: RefCell<String> = const { RefCell::new(String::new()) };
-        }
-        PATH.with_borrow_mut(|path| {
-            self.path.as_ref().clone_into(path);
-            extend(path);
-            let part = Self { json, path: path.as_str().into() };
-            path.clear();
-            path.shrink_to(LONGEST_KEPT_PATH);
-            part
-        })
-    }
-
-    fn entry(&self, key: &str, json: &'a Value) -> Self {
-        self.inner(json, |path| path::push_key(path, key))
-    }
-
-    fn get(&self, key: &str) -> Option<Self> {
-        self.json.get(key).map(|json| self.entry(key, json))
-    }
-
-    fn first_of<const N: usize>(&self, keys: [&str; N]) -> Option<Self> {
-        keys.into_iter().find_map(|key| self.get(key))
-    }
-
-    fn entries(&self) -> impl Iterator<Item = (&'a str, Self)> {
-        let entries = self.json.as_map().unwrap_or_default().iter();
-        entries.map(|(key, json)| (key.as_str(), self.entry(key, json)))
-    }
-
-    /// The elements of a list; anything else is a list of itself.
-    fn elements(&self) -> Vec<Self> {
-        let element = |(index, json)| self.inner(json, |path| path::push_index(path, index));
-        self.json.as_list().map_or_else(|| vec![self.clone()], |items| items.iter().enumerate().map(element).collect())
-    }
-
-    fn elements_of<const N: usize>(&self, keys: [&str; N]) -> Vec<Self> {
-        self.first_of(keys).map_or_else(Vec::new, |list| list.elements())
-    }
 }
 
 /// Where in the tree a component is being made.

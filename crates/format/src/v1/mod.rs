@@ -13,6 +13,7 @@ use bindweed_core::{Error, ErrorKind, text};
 
 pub use self::export::export;
 pub use self::import::import;
+pub use self::types::within;
 
 fn unknown(what: &str, name: &str) -> Error {
     let message = format!("the compiled file uses the {what} `{}`, which this build lacks", text::brief(name));

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::{SeqAccess, Visitor};
+use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -28,27 +28,33 @@ pub struct Structure<'a> {
     pub root: Root,
     pub registers: u32,
     /// Each slot's first value is the constant at the same position.
+    #[serde(deserialize_with = "list")]
     pub slots: Vec<Role>,
+    #[serde(deserialize_with = "list")]
     pub columns: Vec<Column>,
+    #[serde(deserialize_with = "list")]
     pub tables: Vec<Table>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub steps: Vec<Step>,
+    #[serde(deserialize_with = "list")]
     pub inputs: Vec<Input>,
     pub data_slot: Option<u32>,
     pub has_payload: bool,
+    #[serde(deserialize_with = "list")]
     pub read_paths: Vec<Span>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub outputs: Vec<Output>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub nodes: Vec<Node>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub properties: Vec<Property>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub variables: Vec<Variable>,
+    #[serde(deserialize_with = "list")]
     pub functions: Vec<String>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub sites: Vec<Site>,
-    #[serde(deserialize_with = "long_list")]
+    #[serde(deserialize_with = "list")]
     pub origins: Vec<Origin>,
     pub strings: &'a str,
 }
@@ -194,7 +200,9 @@ pub struct Origin {
 #[derive(Serialize, Deserialize)]
 pub struct Code {
     /// Both in order of first use.
+    #[serde(deserialize_with = "list")]
     pub opcodes: Vec<String>,
+    #[serde(deserialize_with = "list")]
     pub builtins: Vec<String>,
     /// A position in `opcodes`, and the three fields.
     pub instructions: Vec<(u16, [i16; 3])>,
@@ -206,8 +214,10 @@ pub struct Code {
 #[derive(Serialize, Deserialize)]
 pub struct Constants<'a> {
     #[serde(borrow)]
+    #[serde(deserialize_with = "list")]
     pub entries: Vec<Entry<'a>>,
     /// The entry of each constant.
+    #[serde(deserialize_with = "list")]
     pub order: Vec<u32>,
 }
 
@@ -251,8 +261,23 @@ pub struct Span {
     pub end: u32,
 }
 
+thread_local! {
+    /// The bytes that the lists of the body being read may still take. serde has no way to hand a deserializer state.
+    static ROOM: std::cell::Cell<Option<usize>> = const { std::cell::Cell::new(None) };
+}
+
+/// What an element comes to take in the plan, beyond its own size here.
+const CONVERTED: usize = 32;
+
+/// Runs `read`, unless its lists would take more than `room` bytes: one byte of a file can be a whole element.
+pub fn within<T>(room: usize, read: impl FnOnce() -> T) -> Option<T> {
+    ROOM.set(Some(room));
+    let result = read();
+    ROOM.take().map(|_| result)
+}
+
 /// Reads what `Vec` does. Being in this module, it is compiled together with the elements' own code and can inline that.
-fn long_list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
+fn list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
     struct Elements<T>(PhantomData<T>);
 
     impl<'de, T: Deserialize<'de>> Visitor<'de> for Elements<T> {
@@ -263,8 +288,10 @@ fn long_list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<
         }
 
         fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Vec<T>, A::Error> {
-            // The length that a file claims is not trusted with much memory.
-            let mut list = Vec::with_capacity(elements.size_hint().unwrap_or(0).min(1 << 15));
+            // There is no length if the file is too short for it.
+            let length = elements.size_hint().ok_or_else(|| A::Error::custom("the list is cut off"))?;
+            ROOM.set(ROOM.get().and_then(|room| room.checked_sub(length.saturating_mul(size_of::<T>() + CONVERTED))));
+            let mut list = ROOM.get().map(|_| Vec::with_capacity(length)).ok_or_else(|| A::Error::custom("no room"))?;
             while let Some(element) = elements.next_element()? {
                 list.push(element);
             }

@@ -99,20 +99,26 @@ impl Editor<'_> {
         if !components.exists(component) {
             return Err(refusal("its component no longer exists"));
         }
-        let current = match components.read(component, setter) {
-            Word::ABSENT => components.read(component, value),
-            set => set,
-        };
+        let (set, computed) = (components.read(component, setter), components.read(component, value));
         let (own_table, seen_from) = (program.plan().table_of(setter), components.node(component).table);
         let row = self.state.cells.tables.enclosing(program, own_table, seen_from, component.row);
         let (edit, heap) = (self.import()?, &mut self.state.vm.machine.heap);
-        // The value may be part of the host's data, which must not change with it.
-        heap.freeze(current);
+        let current = if set == Word::ABSENT { computed } else { set };
+        if set == Word::ABSENT {
+            // The value may be part of the host's data, which must not change with it.
+            heap.freeze(computed);
+        }
         let new = match (edit, path) {
             (Edit::Remove, []) => Word::ABSENT,
-            _ => heap.edit(Some(current).filter(|current| !current.is_failure()), path, edit)?.unwrap_or(current),
+            _ => match heap.edit(Some(current).filter(|current| !current.is_failure()), path, edit)? {
+                Some(new) => new,
+                // Setting a variable to what it is still takes it from its expression. Removing nothing does not.
+                None if set == Word::ABSENT && !matches!(edit, Edit::Remove) => current,
+                None => return Ok(()),
+            },
         };
-        self.write(setter, Role::Latched, row, new);
+        // As an input it is not frozen, so the next edit can be made in place.
+        self.write(setter, Role::Input, row, new);
         Ok(())
     }
 

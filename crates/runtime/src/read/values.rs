@@ -87,11 +87,12 @@ impl<'a> Results<'a> {
         let columns = program.plan().columns.iter().zip(&state.cells.tables.columns);
         let in_columns = columns
             .flat_map(|(column, chunks)| chunks.iter().flat_map(|chunk| &chunk.0).map(|&word| (column.role, word)));
-        let mut seen = AHashSet::new();
-        slots
-            .chain(in_columns)
-            .take_while(|_| state.failures.any())
-            .filter(move |&(role, word)| word.is_failure() && role != Role::Path && seen.insert(word))
-            .map(|(_, failure)| program.error(&state.vm.machine.heap, failure))
+        let find = || {
+            let mut seen = AHashSet::new();
+            let is_new_failure =
+                |&(role, word): &(Role, Word)| word.is_failure() && role != Role::Path && seen.insert(word);
+            slots.chain(in_columns).filter(is_new_failure).map(|(_, failure)| failure).collect()
+        };
+        state.failures.list(find).iter().map(|&failure| program.error(&state.vm.machine.heap, failure))
     }
 }

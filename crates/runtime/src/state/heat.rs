@@ -72,6 +72,10 @@ impl Heat {
             return readers;
         };
         let gap = self.frame.wrapping_sub(std::mem::replace(&mut history.changed_in, self.frame));
+        // However often the host edits a variable before a frame, its readers are scheduled once.
+        if gap == 0 && role == Role::Input && matches!(cell, Cell::Slot(_)) {
+            return &[];
+        }
         if let Some(driver) = history.driver {
             if gap > 0 {
                 self.fired.push(driver);

@@ -3,18 +3,20 @@
 mod cells;
 mod changes;
 mod heat;
+mod retries;
 mod schedule;
 mod store;
 mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
-use crate::plan::{Cell, Column, ColumnId, Role, RowId};
+use crate::plan::{Cell, Column, ColumnId, Role, RowId, StepId};
 use crate::program::Program;
 
 pub(crate) use self::cells::Cells;
 pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
 pub(crate) use self::heat::{Driver, DriverId, Heat};
+pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
 pub(crate) use self::store::Failures;
 pub(crate) use self::tables::{RowList, Tables};
@@ -26,6 +28,7 @@ pub(crate) struct State {
     pub failures: Failures,
     /// What the next frame has to run.
     pub schedule: Schedule,
+    pub retries: Retries,
     pub heat: Heat,
     /// What the last frame did.
     pub log: ChangeLog,
@@ -41,6 +44,7 @@ impl State {
             vm: Vm::new(machine),
             failures: Failures::default(),
             schedule: Schedule::new(program),
+            retries: Retries::default(),
             heat: Heat::new(program),
             log: ChangeLog::default(),
         }
@@ -57,6 +61,12 @@ impl State {
             }
         }
         changed
+    }
+
+    /// See [`Retries::must_retry`].
+    #[inline]
+    pub fn must_retry(&mut self, step: StepId, row: RowId) -> bool {
+        self.retries.must_retry(&self.vm.machine.budget, step, row)
     }
 
     /// Schedules the readers of some rows of a column.

@@ -1,5 +1,7 @@
 //! What counts as a change of a cell, and how a cell comes to hold a value.
 
+use std::cell::OnceCell;
+
 use bindweed_vm::{Kind, Machine, SiteId, Word};
 
 use crate::plan::Role;
@@ -7,13 +9,19 @@ use crate::plan::Role;
 /// Longer text is shared and not copied.
 const LONGEST_COPIED: usize = 256;
 
-/// How many cells hold a failure that the host should hear of. Every store goes through here, to keep the count.
+/// The failures that the host should hear of. Every store goes through here, to keep track of them.
 #[derive(Default)]
-pub struct Failures(usize);
+pub struct Failures {
+    /// How many cells hold one.
+    count: usize,
+    /// Each of them once, if they have been looked for since one last came or went.
+    listed: OnceCell<Vec<Word>>,
+}
 
 impl Failures {
-    pub fn any(&self) -> bool {
-        self.0 > 0
+    /// Those that stand. `find` looks through all cells.
+    pub fn list(&self, find: impl FnOnce() -> Vec<Word>) -> &[Word] {
+        if self.count == 0 { &[] } else { self.listed.get_or_init(find) }
     }
 
     /// Writes a kernel's answer to a cell, and tells whether that changed it.
@@ -59,8 +67,9 @@ impl Failures {
         if role.is_snapshot() {
             machine.heap.freeze(new);
         }
-        if role != Role::Path {
-            self.0 = (self.0 + usize::from(new.is_failure())).saturating_sub(old.is_failure().into());
+        if role != Role::Path && (old.is_failure() || new.is_failure()) {
+            self.count = (self.count + usize::from(new.is_failure())).saturating_sub(old.is_failure().into());
+            self.listed.take();
         }
         *cell = machine.heap.retain(new.canonical());
         machine.heap.release(old);

@@ -163,6 +163,8 @@ impl Tables {
         if rows.live.len() <= row.chunk() {
             rows.live.push(0);
             for &column in &program.tables[table].columns {
+                // Most tables never need a second chunk, and a vector would start with room for four.
+                self.columns[column].reserve_exact(usize::from(row == RowId::FIRST));
                 self.columns[column].push(Lanes::ABSENT);
             }
         }

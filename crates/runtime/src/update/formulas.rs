@@ -7,14 +7,18 @@
 //! recursion.
 
 use bindweed_core::{Error, ErrorKind};
-use bindweed_vm::{Environment, Heap, Link, Word};
-use index_vec::IndexVec;
+use bindweed_vm::op::{Location, Op};
+use bindweed_vm::{Environment, Heap, Kind, Link, Word};
+use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 
 use super::kernels::{KernelEnvironment, KernelRun};
 use crate::plan::{OutputIndex, Role, RowId, SiteId, StepId};
 use crate::program::Program;
 use crate::state::State;
+
+/// A formula runs from its start after each wait, so a total that is written before its parts would take quadratic time.
+const MOST_WAITS: u32 = 8;
 
 #[derive(Default)]
 pub struct Formulas {
@@ -27,6 +31,8 @@ pub struct Formulas {
     /// What the running formula has read or tried to read, in order.
     reads: Vec<OutputIndex>,
     readers_are_stale: bool,
+    /// Whether this frame has started over in order.
+    is_sorted: bool,
 }
 
 #[derive(Clone, Default)]
@@ -35,6 +41,8 @@ struct Formula {
     readers: SmallVec<[OutputIndex; 4]>,
     /// How many of its reads are known to be unchanged.
     checked: usize,
+    /// How often it has been put aside in this frame.
+    waits: u32,
     /// Whether it is in a circuit. Its reads are then all that it could make, since the circuit does not tell which it did.
     is_pinned: bool,
     is_unsettled: bool,
@@ -111,8 +119,9 @@ impl Formulas {
             }
         }
         for formula in self.unsettled.drain(..) {
-            self.entries[formula].has_changed = false;
+            (self.entries[formula].has_changed, self.entries[formula].waits) = (false, 0);
         }
+        self.is_sorted = false;
     }
 
     /// Finds the formulas that may be dirty.
@@ -155,7 +164,10 @@ impl Formulas {
         if !self.entries[formula].is_dirty {
             return self.settle_last(program, state, None);
         }
-        let answer = self.attempt(program, state, formula);
+        let (answer, step) = (self.attempt(program, state, formula), program.plan().outputs[formula].step);
+        if state.must_retry(step, RowId::FIRST) {
+            state.schedule.mark(step);
+        }
         let needed = self.reads.iter().copied().filter(|&read| self.entries[read].is_unsettled);
         if answer != Word::PENDING {
             self.settle_last(program, state, Some(answer));
@@ -163,8 +175,33 @@ impl Formulas {
             self.fail_cycle(program, state, first);
         } else {
             self.to_do.extend(needed.rev());
+            self.entries[formula].waits += 1;
+            if self.entries[formula].waits > MOST_WAITS && !std::mem::replace(&mut self.is_sorted, true) {
+                self.start_over_in_order(program);
+            }
         }
         state.vm.sweep();
+    }
+
+    /// Drops the chain, and puts each formula after those that it names or read last time. It may not need them, so this is
+    /// only an order in which to begin them.
+    #[cold]
+    fn start_over_in_order(&mut self, program: &Program) {
+        self.chain.drain(..).for_each(|formula| self.entries[formula].is_waiting = false);
+        self.to_do.clear();
+        let mut is_found = index_vec![false; self.entries.len()];
+        // Each with whether those before it have been found.
+        let mut open: Vec<_> = self.unsettled.iter().rev().map(|&formula| (formula, false)).collect();
+        while let Some((formula, is_ready)) = open.pop() {
+            if is_ready {
+                self.to_do.push(formula);
+            } else if self.entries[formula].is_unsettled && !std::mem::replace(&mut is_found[formula], true) {
+                let named = constant_links(program, program.plan().outputs[formula].step);
+                open.push((formula, true));
+                open.extend(named.chain(self.entries[formula].reads.iter().copied()).map(|read| (read, false)));
+            }
+        }
+        self.to_do.reverse();
     }
 
     /// Goes on through what a formula that may be dirty read. Returns the first of those that has yet to settle.
@@ -187,9 +224,6 @@ impl Formulas {
         let (Some(kernel), Some(code)) = (program.plan().kernel(step), program.steps[step].kernel) else {
             unreachable!("the verifier found each output's kernel")
         };
-        if state.vm.machine.budget.is_exhausted() {
-            state.schedule.mark(step);
-        }
         self.reads.clear();
         let run = KernelRun::new(program, step, kernel);
         if !run.afford(&mut state.vm.machine, 1) {
@@ -229,6 +263,20 @@ impl Formulas {
         let failure = state.vm.machine.heap.failure(cycle_error(program, &members), site);
         members.iter().for_each(|_| self.settle_last(program, state, Some(failure)));
     }
+}
+
+/// The formulas that a formula names by constant paths.
+pub fn constant_links(program: &Program, step: StepId) -> impl Iterator<Item = OutputIndex> {
+    let info = &program.steps[step];
+    let code =
+        info.kernel.filter(|_| info.role == Role::Formula).map_or(&[][..], |kernel| program.code().kernel(kernel));
+    let slots = code.iter().filter_map(|instruction| match (instruction.op, Location::of(instruction.fields[1])) {
+        (Op::Follow, Location::Slot(slot)) => Some(slot),
+        (Op::Load, _) => Some(instruction.wide().into()),
+        _ => None,
+    });
+    let links = slots.map(|slot| program.plan().slots[slot].initial).filter(|word| word.is(Kind::Link));
+    links.map(OutputIndex::of_link).filter(|&formula| program.formula_slot(formula).is_some())
 }
 
 fn cycle_error(program: &Program, members: &[OutputIndex]) -> Error {

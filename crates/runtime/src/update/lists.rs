@@ -3,10 +3,13 @@
 //! Rows go by position: row `i` shows element `i`, whatever that now is. So rows come and go only at the end, and a
 //! list that was edited in place costs only its edits.
 
-use bindweed_core::{Limit, Limits, Result, descend};
-use bindweed_vm::{Heap, Word};
+use std::collections::BTreeSet;
 
-use crate::plan::{Cell, Repeat, Role, RowId, TableId};
+use bindweed_core::{Limit, Limits, Result, descend};
+use bindweed_vm::{Heap, LANES, Lanes, Word};
+use index_vec::{IndexVec, index_vec};
+
+use crate::plan::{Cell, Repeat, Role, RowId, StepId, TableId};
 use crate::program::{Program, TableInfo};
 use crate::read::{Components, Results};
 use crate::state::{ComponentId, RowList, State};
@@ -15,11 +18,19 @@ use crate::state::{ComponentId, RowList, State};
 pub struct Lists {
     components: usize,
     outputs: usize,
+    rows: IndexVec<TableId, usize>,
+    /// The lists that would have passed a limit, each by its step and its parent's row.
+    refused: BTreeSet<(StepId, RowId)>,
+    /// Whether a row has gone in this frame, and the memory in use after the last.
+    has_shrunk: bool,
+    memory: usize,
 }
 
-/// What a row takes: its cells, its lists and its entries in the table's own vectors.
-fn row_bytes(table: &TableInfo) -> usize {
-    16 + table.columns.len() * size_of::<Word>() + table.inner.len() * size_of::<RowList>()
+/// What so many rows take. Cells and the schedule's masks come in whole chunks; lists and the table's own vectors do not.
+fn bytes_of(table: &TableInfo, rows: usize) -> usize {
+    let chunk = table.columns.len() * size_of::<Lanes>() + table.steps.len() * 16;
+    let row = 16 + table.inner.len() * size_of::<RowList>();
+    rows.div_ceil(LANES).saturating_mul(chunk).saturating_add(rows.saturating_mul(row))
 }
 
 /// What a row counts toward the components limit.
@@ -29,7 +40,14 @@ fn row_components(table: &TableInfo) -> usize {
 
 impl Lists {
     pub fn new(program: &Program) -> Self {
-        Self { components: program.tables[TableId::ROOT].nodes, outputs: program.plan().outputs.len() }
+        Self {
+            components: program.tables[TableId::ROOT].nodes,
+            outputs: program.plan().outputs.len(),
+            rows: index_vec![0; program.tables.len()],
+            refused: BTreeSet::new(),
+            has_shrunk: false,
+            memory: 0,
+        }
     }
 
     /// No fewer than the outputs that there are.
@@ -38,16 +56,28 @@ impl Lists {
         self.outputs
     }
 
+    /// Has the lists that were refused tried again in the next frame, if this one has made any room.
+    #[inline]
+    pub fn end_frame(&mut self, program: &Program, state: &mut State) {
+        let memory = state.vm.machine.heap.used();
+        let has_room = std::mem::take(&mut self.has_shrunk) | (memory < std::mem::replace(&mut self.memory, memory));
+        while has_room && let Some((step, parent_row)) = self.refused.pop_first() {
+            state.schedule.mark_row(program, step, parent_row);
+        }
+    }
+
     /// Matches the rows of `table` in one row of its parent to their list.
-    pub fn update(&mut self, program: &Program, state: &mut State, table: TableId, parent_row: RowId) {
+    pub fn update(&mut self, program: &Program, state: &mut State, step: StepId, table: TableId, parent_row: RowId) {
         let Some(repeat) = program.plan().repeat(table) else { return };
         let [source, old_length] =
             [repeat.source, repeat.length].map(|cell| state.cells.read(program, cell, repeat.parent, parent_row));
         // Rows that come or go with their parent are not reported themselves.
         let reports = source != Word::ABSENT && old_length != Word::ABSENT;
         let mut list = state.cells.tables.take_list(table, parent_row);
-        let (count, length) =
-            self.admit(&program.tables[table], repeat, &mut state.vm.machine.heap, source, list.rows.len());
+        let (count, length) = self.admit(program, table, &mut state.vm.machine.heap, source, list.rows.len());
+        if length.is_failure() && length != source {
+            self.refused.insert((step, parent_row));
+        }
 
         let kept = count.min(list.rows.len());
         for row in list.rows.drain(kept..).rev() {
@@ -71,17 +101,17 @@ impl Lists {
     }
 
     /// How many rows `source` gets, and what the length cell is to hold. A list that would pass a limit gets none.
-    fn admit(&self, table: &TableInfo, repeat: &Repeat, heap: &mut Heap, source: Word, rows: usize) -> (usize, Word) {
-        let Some(count) = heap.length(source) else {
+    fn admit(&self, program: &Program, table: TableId, heap: &mut Heap, source: Word, rows: usize) -> (usize, Word) {
+        let (Some(count), Some(repeat)) = (heap.length(source), program.plan().repeat(table)) else {
             return (0, if source.is_failure() { source } else { Word::ABSENT });
         };
-        match self.check_growth(table, heap, count.saturating_sub(rows)) {
+        match self.check_growth(&program.tables[table], self.rows[table], heap, count.saturating_sub(rows)) {
             Ok(()) => (count, Word::number(count as f64)),
             Err(error) => (0, heap.failure(error, repeat.site)),
         }
     }
 
-    fn check_growth(&self, table: &TableInfo, heap: &Heap, rows: usize) -> Result<()> {
+    fn check_growth(&self, table: &TableInfo, present: usize, heap: &Heap, rows: usize) -> Result<()> {
         if rows == 0 {
             return Ok(());
         }
@@ -90,7 +120,7 @@ impl Lists {
         // However high the host sets that limit, a row's number has to fit its type.
         let most_rows = Limits::default().with(Limit::Components, i32::MAX as usize);
         most_rows.check(Limit::Components, self.components.saturating_add(rows))?;
-        heap.check_room(rows.saturating_mul(row_bytes(table)))
+        heap.check_room(bytes_of(table, present + rows) - bytes_of(table, present))
     }
 
     fn add_row(
@@ -104,7 +134,8 @@ impl Lists {
         let (info, row) = (&program.tables[table], state.cells.tables.allocate(program, table, parent_row));
         self.components += row_components(info);
         self.outputs += info.outputs;
-        state.vm.machine.heap.account(0, row_bytes(info));
+        state.vm.machine.heap.account(bytes_of(info, self.rows[table]), bytes_of(info, self.rows[table] + 1));
+        self.rows[table] += 1;
         for &step in &info.steps {
             state.schedule.mark_within(program, &state.cells.tables, step, table, row.chunk(), row.bit());
         }
@@ -133,7 +164,9 @@ impl Lists {
         }
         self.components -= row_components(info);
         self.outputs -= info.outputs;
-        state.vm.machine.heap.account(row_bytes(info), 0);
+        state.vm.machine.heap.account(bytes_of(info, self.rows[table]), bytes_of(info, self.rows[table] - 1));
+        self.rows[table] -= 1;
+        self.has_shrunk = true;
         state.cells.tables.retire(table, row);
     }
 }

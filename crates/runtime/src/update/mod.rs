@@ -1,7 +1,7 @@
 //! A frame: runs the scheduled steps in order, each for its scheduled rows.
 //!
-//! A frame always ends in a consistent state. If its instructions run out, the kernel that used up the last of them
-//! fails, and every later one fails at once and is tried again in the next frame.
+//! A frame always ends in a consistent state. If its instructions run out, the work that is left fails, and is tried again
+//! in the next.
 
 mod circuit;
 mod formulas;
@@ -29,6 +29,8 @@ pub(crate) struct Updater {
     numberer: Numberer,
     formulas: Formulas,
     pub circuits: Circuits,
+    /// The rows of the running step that have to be tried again, by chunk.
+    unfinished: Vec<(usize, u64)>,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
 }
@@ -40,6 +42,7 @@ impl Updater {
             numberer: Numberer::default(),
             formulas: Formulas::default(),
             circuits: Circuits::default(),
+            unfinished: Vec::new(),
             additions: Vec::new(),
         }
     }
@@ -64,6 +67,8 @@ impl Updater {
         }
         state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
+        state.retries.end_frame();
+        self.lists.end_frame(program, state);
         if state.log.added.len() > 1 {
             self.order_additions(program, state);
         }
@@ -91,45 +96,56 @@ impl Updater {
     #[inline]
     fn step(&mut self, program: &Program, state: &mut State, step: StepId) {
         let info = &program.steps[step];
-        let must_retry = state.vm.machine.budget.is_exhausted();
         match &program.plan().steps[step] {
             Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
-            _ if info.table != TableId::ROOT => self.step_on_rows(program, state, step, must_retry),
+            _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
-            Step::Repeat(table) => self.lists.update(program, state, *table, RowId::FIRST),
+            Step::Repeat(table) => self.lists.update(program, state, step, *table, RowId::FIRST),
             Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
         }
-        if must_retry {
+        if state.must_retry(step, RowId::FIRST) {
             state.schedule.mark(step);
         }
     }
 
-    fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId, must_retry: bool) {
+    fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId) {
         let (info, task) = (&program.steps[step], &program.plan().steps[step]);
         let mut dirty = state.schedule.take_rows(info);
         let mut kernel_run = None;
-        for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
-            let (chunk, mask) = dirty.chunk(nth, state.cells.tables.live(info.table));
+        let mut run = |state: &mut State, chunk: usize, mask: u64| {
             let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
             match task {
                 Step::Kernel(kernel) => {
                     kernel_run.get_or_insert_with(|| KernelRun::new(program, step, kernel)).chunk(state, chunk, mask);
                 }
-                Step::Repeat(table) => rows.for_each(|row| self.lists.update(program, state, *table, row)),
+                Step::Repeat(table) => rows.for_each(|row| self.lists.update(program, state, step, *table, row)),
                 Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, info.table, row)),
             }
+        };
+        for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
+            let (chunk, mut left) = dirty.chunk(nth, state.cells.tables.live(info.table));
+            while left != 0 {
+                let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
+                let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
+                run(state, chunk, mask);
+                if state.must_retry(step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
+                    self.unfinished.push((chunk, mask));
+                }
+                left &= !mask;
+            }
         }
-        if !must_retry {
-            dirty.clear();
-        }
+        dirty.clear();
         state.schedule.put_rows(info, dirty);
         // Numbering marks itself as it goes. With its rows back in place, that allocates nothing.
         if let Step::Number(numbering) = task {
             self.numberer.renumber(program, state, step, numbering);
             state.schedule.unmark(program, step);
-            if must_retry {
+            if state.must_retry(step, RowId::FIRST) {
                 state.schedule.mark_all_rows(program, &[step]);
             }
+        }
+        for (chunk, mask) in self.unfinished.drain(..) {
+            state.schedule.mark_within(program, &state.cells.tables, step, info.table, chunk, mask);
         }
     }
 

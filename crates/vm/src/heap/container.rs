@@ -49,7 +49,20 @@ impl Container {
         }
     }
 
-    pub fn index_keys(&mut self) {
+    /// Takes out a key, in the time that shifting the later ones takes.
+    pub fn remove_key(&mut self, position: usize) -> Word {
+        let key = self.keys.remove(position);
+        if let Some(positions) = self.positions.as_mut().filter(|_| self.keys.len() > FEW_KEYS) {
+            positions.remove(&key);
+            self.keys[position..]
+                .iter()
+                .zip(position as u32..)
+                .for_each(|(&later, at)| _ = positions.insert(later, at));
+        }
+        Word::new(Kind::Text, key)
+    }
+
+    fn index_keys(&mut self) {
         if self.keys.len() > FEW_KEYS {
             let positions = self.positions.get_or_insert_default();
             positions.clear();

@@ -8,7 +8,7 @@ use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
 
 use super::Heap;
-use super::container::NODE;
+use super::container::{NODE, Summary};
 use crate::{Kind, Word};
 
 /// What to do at the end of a path.
@@ -55,7 +55,7 @@ impl Heap {
             }
             ([], Edit::Push(new), _) if is_vacant => self.list_of([new]).map(Some),
             ([], Edit::Push(new), Some(list)) if list.is(Kind::List) => {
-                self.put(list, (self.items(list).len(), None), new, 0).map(Some)
+                self.put(list, (self.items(list).len(), None), new, Summary::default()).map(Some)
             }
             ([], Edit::Push(_), _) => refuse("it is not a list"),
             (_, Edit::Remove, _) if is_vacant || path.is_empty() => Ok(None),
@@ -102,11 +102,10 @@ impl Heap {
             }
             return self.remove(container, position).map(Some);
         }
-        let old_weight = old.map_or(0, |old| self.weight(old));
-        // Copying comes first: it can fail, and what lies below is frozen too and so is not touched in place.
-        let container = self.make_mutable(container)?;
+        let replaced = old.map(|old| self.summary(old)).unwrap_or_default();
+        // What lies in a frozen container is frozen too. So nothing is touched in place, should copying it fail later.
         match descend(|| self.edit_below(old, rest, edit))? {
-            Some(new) => self.put(container, (position, key), new, old_weight).map(Some),
+            Some(new) => self.put(container, (position, key), new, replaced).map(Some),
             None => Ok(None),
         }
     }
@@ -132,7 +131,7 @@ impl Heap {
         container: Word,
         (position, key): (usize, Option<Word>),
         new: Word,
-        old_weight: usize,
+        replaced: Summary,
     ) -> Result<Word> {
         self.limits.check(Limit::ListSize, position + 1)?;
         let (word, added) = (self.make_mutable(container)?, self.summary(new));
@@ -140,7 +139,7 @@ impl Heap {
         self.retain(new);
         let container = &mut self.containers[word.payload()];
         let bytes = container.bytes();
-        container.weight = container.weight.saturating_add(added.weight).saturating_sub(old_weight).max(NODE);
+        container.weight = container.weight.saturating_add(added.weight).saturating_sub(replaced.weight).max(NODE);
         container.depth = container.depth.max(added.depth + 1);
         if let Some(item) = container.items.get_mut(position) {
             let old = std::mem::replace(item, new);
@@ -154,6 +153,9 @@ impl Heap {
             }
         }
         self.account(bytes, self.containers[word.payload()].bytes());
+        if added.depth < replaced.depth {
+            self.shorten(word, replaced.depth);
+        }
         self.stamp(word, position..position + 1);
         Ok(word)
     }
@@ -162,8 +164,7 @@ impl Heap {
         let word = self.make_mutable(container)?;
         let container = &mut self.containers[word.payload()];
         let item = container.items.remove(position);
-        let key = word.is(Kind::Map).then(|| Word::new(Kind::Text, container.keys.remove(position)));
-        container.index_keys();
+        let key = word.is(Kind::Map).then(|| container.remove_key(position));
         let shifted = position..if key.is_some() { 0 } else { container.items.len() };
         for removed in [item].into_iter().chain(key) {
             let weight = self.weight(removed);
@@ -171,8 +172,24 @@ impl Heap {
             container.weight = container.weight.saturating_sub(weight);
             self.release(removed);
         }
+        self.shorten(word, self.summary(item).depth);
         self.stamp(word, shifted);
         Ok(word)
+    }
+
+    /// Corrects a container's depth once it has lost an item of this depth. Most often the first that is left is as deep.
+    fn shorten(&mut self, container: Word, lost: u16) {
+        if lost + 1 < self.containers[container.payload()].depth {
+            return;
+        }
+        let mut deepest = 0;
+        for &item in self.items(container) {
+            deepest = deepest.max(self.summary(item).depth);
+            if deepest >= lost {
+                break;
+            }
+        }
+        self.containers[container.payload()].depth = deepest + 1;
     }
 
     fn stamp(&mut self, container: Word, positions: std::ops::Range<usize>) {

@@ -115,6 +115,12 @@ impl Heap {
         self.limits.check(Limit::Memory, self.used.saturating_add(bytes))
     }
 
+    /// The bytes that count toward the memory limit.
+    #[inline]
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
     /// Accounts for memory that was `before` bytes and now is `after`.
     #[inline]
     pub fn account(&mut self, before: usize, after: usize) {

@@ -4,11 +4,11 @@ use bindweed_vm::Word;
 use bindweed_vm::circuit::{Answer, Circuit, Composite, Outcome, Wire};
 use index_vec::{IndexVec, index_vec};
 
-use super::wiring::{Leaf, Member, Wiring, constant_links};
+use super::wiring::{Leaf, Member, Wiring};
 use crate::plan::{Cell, Role, RowId, StepId};
 use crate::program::Program;
 use crate::state::{OutputId, State};
-use crate::update::formulas::Formulas;
+use crate::update::formulas::{Formulas, constant_links};
 use crate::update::kernels::KernelRun;
 
 /// A binding costs about this much in the circuit, compared with its kernel. If the drivers that changed have a smaller

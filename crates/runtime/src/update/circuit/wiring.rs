@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use ahash::{AHashMap, AHashSet};
 use bindweed_core::descend;
 use bindweed_vm::circuit::{self, Answer, Netlist, Signal, Surroundings, Wire};
-use bindweed_vm::op::{Location, Op};
-use bindweed_vm::{Kind, Word, each_bit};
+use bindweed_vm::{Word, each_bit};
 use index_vec::IndexVec;
 
 use crate::plan::{Cell, Kernel, OutputIndex, Role, RowId, StepId, TableId};
 use crate::program::{Multimap, Program};
 use crate::state::{Driver, DriverId, State};
+use crate::update::formulas::constant_links;
 
 /// With fewer, kernels are as quick.
 const FEWEST_MEMBERS: usize = 4;
@@ -100,20 +100,6 @@ pub fn wire(
 
 fn kernel_of(program: &Program, step: StepId) -> &Kernel {
     program.plan().kernel(step).expect("a candidate is a kernel")
-}
-
-/// The formulas that a formula names by constant paths.
-pub fn constant_links(program: &Program, step: StepId) -> impl Iterator<Item = OutputIndex> {
-    let info = &program.steps[step];
-    let code =
-        info.kernel.filter(|_| info.role == Role::Formula).map_or(&[][..], |kernel| program.code().kernel(kernel));
-    let slots = code.iter().filter_map(|instruction| match (instruction.op, Location::of(instruction.fields[1])) {
-        (Op::Follow, Location::Slot(slot)) => Some(slot),
-        (Op::Load, _) => Some(instruction.wide().into()),
-        _ => None,
-    });
-    let links = slots.map(|slot| program.plan().slots[slot].initial).filter(|word| word.is(Kind::Link));
-    links.map(OutputIndex::of_link).filter(|&formula| program.formula_slot(formula).is_some())
 }
 
 /// By cell number, the formulas that name a formula's cell.

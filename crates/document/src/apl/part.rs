@@ -1,0 +1,79 @@
+//! Pieces of a document, each with its path.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use bindweed_core::{Limit, Limits, Result, Value, descend, path};
+
+/// Up to this many bytes, a path costs no more than the value that it leads to.
+const USUAL_PATH: usize = 256;
+const LONGEST_KEPT_PATH: usize = 1024;
+
+/// A piece of a document or a package, and where it is.
+#[derive(Clone)]
+pub struct Part<'a> {
+    pub json: &'a Value,
+    pub path: Rc<str>,
+}
+
+impl<'a> Part<'a> {
+    /// A part of this one. `extend` adds to the path.
+    fn inner(&self, json: &'a Value, extend: impl FnOnce(&mut String)) -> Self {
+        thread_local! {
+            /// Saves an allocation for each property.
+            static PATH: RefCell<String> = const { RefCell::new(String::new()) };
+        }
+        PATH.with_borrow_mut(|path| {
+            self.path.as_ref().clone_into(path);
+            extend(path);
+            let part = Self { json, path: path.as_str().into() };
+            path.clear();
+            path.shrink_to(LONGEST_KEPT_PATH);
+            part
+        })
+    }
+
+    pub fn entry(&self, key: &str, json: &'a Value) -> Self {
+        self.inner(json, |path| path::push_key(path, key))
+    }
+
+    pub fn get(&self, key: &str) -> Option<Self> {
+        self.json.get(key).map(|json| self.entry(key, json))
+    }
+
+    pub fn first_of<const N: usize>(&self, keys: [&str; N]) -> Option<Self> {
+        keys.into_iter().find_map(|key| self.get(key))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, Self)> {
+        let entries = self.json.as_map().unwrap_or_default().iter();
+        entries.map(|(key, json)| (key.as_str(), self.entry(key, json)))
+    }
+
+    /// The elements of a list; anything else is a list of itself.
+    pub fn elements(&self) -> Vec<Self> {
+        let element = |(index, json)| self.inner(json, |path| path::push_index(path, index));
+        self.json.as_list().map_or_else(|| vec![self.clone()], |items| items.iter().enumerate().map(element).collect())
+    }
+
+    pub fn elements_of<const N: usize>(&self, keys: [&str; N]) -> Vec<Self> {
+        self.first_of(keys).map_or_else(Vec::new, |list| list.elements())
+    }
+}
+
+/// Fails if the paths of all parts would not fit in memory. Each is a copy, so one long key costs its length for every
+/// value under it.
+pub fn check_paths(json: &Value, path_length: usize, limits: &Limits) -> Result<()> {
+    limits.check(Limit::Memory, unusual_bytes(json, path_length))
+}
+
+fn unusual_bytes(json: &Value, path_length: usize) -> usize {
+    const LONGEST_INDEX: usize = "[4000000]".len();
+    let inner = |json, length: usize| match json {
+        &Value::List(_) | &Value::Map(_) => descend(|| unusual_bytes(json, path_length + length)),
+        _ => (path_length + length).saturating_sub(USUAL_PATH),
+    };
+    let items = json.as_list().unwrap_or_default().iter().map(|item| inner(item, LONGEST_INDEX));
+    let entries = json.as_map().unwrap_or_default().iter().map(|(key, item)| inner(item, 1 + key.len()));
+    items.chain(entries).fold(path_length.saturating_sub(USUAL_PATH), usize::saturating_add)
+}
