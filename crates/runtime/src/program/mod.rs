@@ -1,6 +1,7 @@
 //! A plan that has been verified, with what frames need worked out once.
 
 mod dependencies;
+mod lookups;
 mod multimap;
 mod tree_index;
 
@@ -15,6 +16,7 @@ use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
 use index_vec::IndexVec;
 
 pub(crate) use self::dependencies::{StepInfo, TableInfo};
+pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
 pub(crate) use self::tree_index::Child;
 use self::tree_index::TreeIndex;

@@ -93,6 +93,10 @@ impl Heat {
         readers
     }
 
+    pub fn is_driver(&self, program: &Program, cell: Cell) -> bool {
+        self.histories.get(program.plan().cell_number(cell)).is_some_and(|history| history.driver.is_some())
+    }
+
     /// Replaces the drivers. It is done between frames, when none has fired.
     pub fn set_drivers(&mut self, program: &Program, drivers: IndexVec<DriverId, Driver>) {
         let number = |driver: &Driver| program.plan().cell_number(driver.cell);

@@ -2,6 +2,7 @@
 
 mod cells;
 mod changes;
+mod edits;
 mod heat;
 mod retries;
 mod schedule;
@@ -10,11 +11,12 @@ mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
-use crate::plan::{Cell, Column, ColumnId, Role, RowId, StepId};
-use crate::program::Program;
+use crate::plan::{Cell, Column, ColumnId, Role, RowId, SlotId, StepId};
+use crate::program::{FEWEST_READERS, Program};
 
 pub(crate) use self::cells::Cells;
 pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
+use self::edits::Edits;
 pub(crate) use self::heat::{Driver, DriverId, Heat};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
@@ -28,6 +30,7 @@ pub(crate) struct State {
     pub failures: Failures,
     /// What the next frame has to run.
     pub schedule: Schedule,
+    edits: Edits,
     pub retries: Retries,
     pub heat: Heat,
     /// What the last frame did.
@@ -44,6 +47,7 @@ impl State {
             vm: Vm::new(machine),
             failures: Failures::default(),
             schedule: Schedule::new(program),
+            edits: Edits::default(),
             retries: Retries::default(),
             heat: Heat::new(program),
             log: ChangeLog::default(),
@@ -53,14 +57,24 @@ impl State {
     /// Writes a cell and, if that changes it, schedules its readers. Returns whether it did.
     #[inline]
     pub fn write(&mut self, program: &Program, cell: Cell, role: Role, row: RowId, word: Word) -> bool {
+        let is_in_place = *self.cells.get_mut(cell, row) == word;
         let changed = self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, role);
         if changed {
             match cell {
+                Cell::Slot(slot) if is_in_place && self.has_many_readers(program, slot) => {
+                    self.edits.note(program, slot);
+                    self.schedule.is_pending = true;
+                }
                 Cell::Slot(_) => self.schedule.mark_all_rows(program, self.heat.changed(program, cell, role)),
                 Cell::Column(column) => self.schedule_readers(program, column, row.chunk(), row.bit()),
             }
         }
         changed
+    }
+
+    /// A circuit's driver does not count, since the circuit has to hear of each change.
+    fn has_many_readers(&self, program: &Program, slot: SlotId) -> bool {
+        program.readers(Cell::Slot(slot)).len() >= FEWEST_READERS && !self.heat.is_driver(program, Cell::Slot(slot))
     }
 
     /// See [`Retries::must_retry`].

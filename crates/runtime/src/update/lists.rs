@@ -190,7 +190,13 @@ fn refresh_rows(program: &Program, state: &mut State, repeat: &Repeat, list: &Ro
     };
     if source == list.source {
         for entry in state.vm.machine.heap.edits_of(source) {
-            refresh(state, state.vm.machine.heap.edited_position(entry));
+            state
+                .vm
+                .machine
+                .heap
+                .edited_place(entry)
+                .into_iter()
+                .for_each(|position| refresh(state, position as usize));
         }
     } else {
         (0..list.rows.len()).for_each(|position| refresh(state, position));

@@ -61,6 +61,7 @@ impl Updater {
     fn update(&mut self, program: &Program, state: &mut State) {
         state.cells.tables.recycle(program);
         state.vm.machine.heap.order_edits();
+        state.schedule_edits(program);
         self.run_steps(program, state, StepId::new(0), Circuits::defer);
         if let Some(first) = self.circuits.run(program, state, &mut self.formulas) {
             self.run_steps(program, state, first, |_, _| false);
@@ -88,6 +89,7 @@ impl Updater {
         while let Some(step) = state.schedule.take_from(next) {
             if !defer(&mut self.circuits, step) {
                 self.step(program, state, step);
+                state.schedule_edits(program);
             }
             next = step + 1;
         }

@@ -1,7 +1,7 @@
 //! Changes a path inside an input, in time that does not depend on the size of the containers along it.
 //!
 //! Containers are edited in place and stamped with the coming frame, so that a cell which still holds the same one
-//! knows that it changed. The positions are logged, so that a list's rows need not all be looked at. Only a frozen
+//! knows that it changed. The places are logged, so that rows and paths need not all be looked at. Only a frozen
 //! container, which some output shows, is copied first.
 
 use bindweed_core::path::Segment;
@@ -21,6 +21,8 @@ pub enum Edit {
     /// Takes away what is there.
     Remove,
 }
+
+const RESIZED: u32 = u32::MAX;
 
 fn refuse<T>(cause: impl Into<String>) -> Result<T> {
     Err(Error::new(ErrorKind::Input, cause))
@@ -138,7 +140,7 @@ impl Heap {
         let key_weight = key.map_or(0, |key| self.weight(key));
         self.retain(new);
         let container = &mut self.containers[word.payload()];
-        let bytes = container.bytes();
+        let (bytes, is_new) = (container.bytes(), position == container.items.len());
         container.weight = container.weight.saturating_add(added.weight).saturating_sub(replaced.weight).max(NODE);
         container.depth = container.depth.max(added.depth + 1);
         if let Some(item) = container.items.get_mut(position) {
@@ -156,7 +158,8 @@ impl Heap {
         if added.depth < replaced.depth {
             self.shorten(word, replaced.depth);
         }
-        self.stamp(word, position..position + 1);
+        let resized = (key.is_none() && is_new).then_some(RESIZED);
+        self.stamp(word, [key.map_or(position as u32, Word::payload)].into_iter().chain(resized));
         Ok(word)
     }
 
@@ -165,7 +168,7 @@ impl Heap {
         let container = &mut self.containers[word.payload()];
         let item = container.items.remove(position);
         let key = word.is(Kind::Map).then(|| container.remove_key(position));
-        let shifted = position..if key.is_some() { 0 } else { container.items.len() };
+        let shifted = position as u32..if key.is_some() { 0 } else { container.items.len() as u32 };
         for removed in [item].into_iter().chain(key) {
             let weight = self.weight(removed);
             let container = &mut self.containers[word.payload()];
@@ -173,7 +176,7 @@ impl Heap {
             self.release(removed);
         }
         self.shorten(word, self.summary(item).depth);
-        self.stamp(word, shifted);
+        self.stamp(word, shifted.chain([key.map_or(RESIZED, Word::payload)]));
         Ok(word)
     }
 
@@ -192,17 +195,14 @@ impl Heap {
         self.containers[container.payload()].depth = deepest + 1;
     }
 
-    fn stamp(&mut self, container: Word, positions: std::ops::Range<usize>) {
+    fn stamp(&mut self, container: Word, places: impl Iterator<Item = u32>) {
         self.containers[container.payload()].edited = self.epoch;
-        if !container.is(Kind::List) {
-            return;
-        }
         // A host that edits without running frames must not fill memory with the log.
-        if self.edits.len() + positions.len() > self.edits.capacity().max(1 << 16) {
+        if self.edits.len() + places.size_hint().0 > self.edits.capacity().max(1 << 16) {
             self.order_edits();
             self.edits.reserve(self.edits.len());
         }
-        self.edits.extend(positions.map(|position| (container.payload(), position as u32)));
+        self.edits.extend(places.map(|place| (container.payload(), place)));
     }
 
     /// Whether `word` is a container that was edited in place for this frame.
@@ -220,15 +220,16 @@ impl Heap {
         }
     }
 
-    /// The stretch of the log that is about `list`.
+    /// The stretch of the log that is about a container.
     pub fn edits_of(&self, list: Word) -> std::ops::Range<usize> {
         let before = |index: u32| self.edits.partition_point(|&(container, _)| container < index);
         if self.is_edited(list) { before(list.payload())..before(list.payload() + 1) } else { 0..0 }
     }
 
-    /// The position in an entry of the log.
-    pub fn edited_position(&self, entry: usize) -> usize {
-        self.edits[entry].1 as usize
+    /// The place in an entry of the log: a list's position, or the payload of a map's key. Nothing if the entry says that
+    /// a list's length changed.
+    pub fn edited_place(&self, entry: usize) -> Option<u32> {
+        Some(self.edits[entry].1).filter(|&place| place != RESIZED)
     }
 
     /// Forgets the edits.

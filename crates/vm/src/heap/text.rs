@@ -101,8 +101,9 @@ impl Heap {
         found.map(|&index| Word::new(Kind::Text, index))
     }
 
+    /// The key with the content of `text`, if there is one.
     #[inline]
-    pub(crate) fn known_key(&self, text: Word) -> Option<Word> {
+    pub fn known_key(&self, text: Word) -> Option<Word> {
         if self.texts[text.payload()].is_key { Some(text) } else { self.find_key(self.text(text)) }
     }
 

@@ -1,0 +1,73 @@
+//! For a slot that many paths lead into, which of its readers need which entry. An edit then runs only those.
+
+use ahash::AHashMap;
+use bindweed_vm::op::{Instruction, Location, Op};
+use bindweed_vm::{Kind, Word};
+use smallvec::SmallVec;
+
+use super::Program;
+use crate::plan::{Cell, Role, SlotId, StepId};
+
+/// With fewer readers, running them all is as quick.
+pub const FEWEST_READERS: usize = 16;
+
+#[derive(Debug, Default)]
+pub struct Lookups {
+    /// Should the slot hold a map, by its keys.
+    pub in_map: Readers,
+    /// Should it hold a list, by its positions.
+    pub in_list: Readers,
+}
+
+#[derive(Debug, Default)]
+pub struct Readers {
+    /// By the place as the heap logs it; see [`bindweed_vm::Heap::edited_place`].
+    pub by_place: AHashMap<u32, SmallVec<[StepId; 1]>>,
+    /// Those that may depend on any part of it.
+    pub others: Vec<StepId>,
+}
+
+impl Readers {
+    fn add(&mut self, place: Option<u32>, step: StepId) {
+        match place {
+            Some(place) => self.by_place.entry(place).or_default().push(step),
+            None => self.others.push(step),
+        }
+    }
+}
+
+impl Lookups {
+    pub fn new(program: &Program, slot: SlotId) -> Self {
+        let (mut lookups, heap) = (Self::default(), &program.plan().heap);
+        for &step in program.readers(Cell::Slot(slot)) {
+            let key = constant_key(program, step, slot);
+            let name = key.filter(|key| key.is(Kind::Text)).and_then(|text| heap.known_key(text));
+            let whole = |key: Word| heap.as_integer(key).or_else(|| bindweed_core::number::whole(key.as_number()?));
+            lookups.in_map.add(name.map(Word::payload), step);
+            lookups.in_list.add(key.and_then(whole).and_then(|position| u32::try_from(position).ok()), step);
+        }
+        lookups
+    }
+}
+
+/// The key, if all that a step does is to look a constant one up in `subject`.
+fn constant_key(program: &Program, step: StepId, subject: SlotId) -> Option<Word> {
+    let kernel = program.steps[step].kernel.filter(|_| program.steps[step].role == Role::Path)?;
+    let [before @ .., index, last] = program.code().kernel(kernel) else { return None };
+    // A slot may first be checked, or loaded because it is far.
+    let origin = |mut field: i16| {
+        for earlier in before.iter().rev().filter(|earlier| matches!(earlier.op, Op::Load | Op::Check)) {
+            match earlier {
+                Instruction { fields: [target, ..], .. } if *target != field => {}
+                Instruction { op: Op::Load, .. } => return Some(SlotId::new(earlier.wide())),
+                _ => field = earlier.fields[1],
+            }
+        }
+        if let Location::Slot(slot) = Location::of(field) { Some(slot) } else { None }
+    };
+    let is_lookup = before.iter().all(|earlier| matches!(earlier.op, Op::Load | Op::Check))
+        && (index.op, last.op, last.fields[0]) == (Op::Index, Op::Return, index.fields[0])
+        && origin(index.fields[1]) == Some(subject);
+    let key = program.plan().slots[origin(index.fields[2]).filter(|_| is_lookup)?];
+    (key.role == Role::Constant).then_some(key.initial)
+}
