@@ -68,7 +68,12 @@ impl AplDocument {
         } else {
             walker.export(self.kept.get(key).unwrap_or(value))?
         };
+        // As text, so that a NaN equals itself.
+        let before_removal = matches!(edit, Edit::Remove).then(|| format!("{value:?}"));
         edit::apply(&mut value, &steps[1..], edit)?;
+        if before_removal == Some(format!("{value:?}")) {
+            return Ok(());
+        }
         walker.import(&value).map(|value| drop(self.kept.insert(key.clone(), value)))
     }
 
