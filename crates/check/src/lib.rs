@@ -11,20 +11,20 @@ mod definitions;
 mod device;
 mod expression;
 mod literals;
-mod lookup;
 mod samples;
+mod variables;
 
 use std::sync::Arc;
 
 use ahash::AHashSet;
-use bindweed_core::{Error, ErrorKind, Value, descend, path};
+use bindweed_core::{Error, ErrorKind, Keys, Value, descend, path};
 use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_runtime::Instance;
 use bindweed_vm::Host;
 
 use self::definitions::Definitions;
 use self::expression::Use;
-use self::lookup::{Keys, Variables};
+use self::variables::Variables;
 
 /// How much a [`Finding`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,9 +4,7 @@
 use std::collections::VecDeque;
 
 use bindweed_core::path::{self, Segment};
-use bindweed_core::{Value, text};
-
-use crate::lookup::Keys;
+use bindweed_core::{Keys, Value, text};
 
 /// Some values that an expression may have. None at all means that nothing is known.
 #[derive(Clone, Default)]

@@ -8,6 +8,7 @@
 pub mod color;
 mod error;
 pub mod json;
+mod keys;
 mod limits;
 pub mod number;
 pub mod path;
@@ -16,6 +17,7 @@ pub mod text;
 mod value;
 
 pub use error::{Error, ErrorKind, Result};
+pub use keys::Keys;
 pub use limits::{Limit, Limits};
 pub use value::Value;
 

@@ -152,8 +152,9 @@ impl<'a> Inflater<'a, '_> {
             alternatives.extend(item.elements().into_iter().map(|item| (item, gate)));
         }
         let is_primitive =
-            |item: &Part| item.json.get("type").and_then(|name| schema::component(name.as_str()?)).is_some();
-        let is_plain = matches!(items, [only] if is_primitive(only) && only.json.get("when").or(only.json.get("numbering")).is_none());
+            |item: &Part| item.field("type").and_then(|name| schema::component(name.as_str()?)).is_some();
+        let is_plain =
+            matches!(items, [only] if is_primitive(only) && only.field("when").or(only.field("numbering")).is_none());
         let counters = (!is_plain).then(|| self.session.compiler.counters(&rows));
         let ordinal = match counters {
             Some(counters) => Term::Cell(Cell::Column(counters.ordinal)),
@@ -185,7 +186,14 @@ impl<'a> Inflater<'a, '_> {
         let compiler = &mut self.session.compiler;
         let mut list = compiler.graph.coerce(list, PropertyType::Array);
         if compiler.language.device {
+            // The choice below reads all that `eval()` can, so it runs on every tick. What takes time gets cells of its own.
+            let apart = |compiler: &mut Compiler, node| match self.deciding {
+                Role::Latched => Ok(node),
+                _ => compiler.bind(node, place).map(|term| compiler.read(term)),
+            };
+            list = apart(compiler, list)?;
             let has_expression = compiler.graph.has_expression(list);
+            let has_expression = apart(compiler, has_expression)?;
             if compiler.graph.as_constant(has_expression) != Some(Word::FALSE) {
                 let everything = self.scope.everything(compiler)?;
                 let evaluated = compiler.graph.eval(list, everything);

@@ -103,7 +103,7 @@ impl<'a> Inflater<'a, '_> {
     }
 
     fn item(&mut self, item: &Part<'a>, passed: &Passed<'a>, context: Context) -> Result<Vec<Leaf>> {
-        let written = item.json.get("type").and_then(Value::as_str).unwrap_or_default();
+        let written = item.field("type").and_then(Value::as_str).unwrap_or_default();
         let Some(part) = (written.starts_with('@') || self.session.compiler.language.has_expression(written))
             .then(|| item.get("type"))
             .flatten()
@@ -249,7 +249,7 @@ impl<'a> Inflater<'a, '_> {
     pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, context: Context) -> Result<()> {
         for binding in owner.elements_of(["bind"]) {
             match (
-                binding.json.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name)),
+                binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name)),
                 binding.get("value"),
             ) {
                 (Some(name), _) if self.scope.is_defined_since(name, outside) => {

@@ -44,7 +44,7 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
     for package in &imports.packages {
         part::check_paths(&package.content, package.name.len(), &options.limits)?;
     }
-    let document = Part { json: document, path: prefix.into() };
+    let document = Part::whole(document, prefix);
     for depth in RECURSION_DEPTHS {
         let language = options.language_of_apl(document.json);
         let compiler = Compiler::new(options, host, language, options.metrics(), optimize)?;
@@ -121,10 +121,8 @@ impl<'a, 'c> Inflater<'a, 'c> {
         imports: &'a Imports,
         deepest_recursion: usize,
     ) -> Result<Self> {
-        let packages = imports
-            .packages
-            .iter()
-            .map(|package| Part { json: &package.content, path: format!("<{}>", package.name).into() });
+        let packages =
+            imports.packages.iter().map(|package| Part::whole(&package.content, &format!("<{}>", package.name)));
         let sources: Vec<Part> = packages.chain([document.clone()]).collect();
         let definitions = |key: &str| {
             sources

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use bindweed_core::{Limit, Limits, Result, Value, descend, path};
+use bindweed_core::{Keys, Limit, Limits, Result, Value, descend, path};
 
 /// Up to this many bytes, a path costs no more than the value that it leads to.
 const USUAL_PATH: usize = 256;
@@ -14,9 +14,20 @@ const LONGEST_KEPT_PATH: usize = 1024;
 pub struct Part<'a> {
     pub json: &'a Value,
     pub path: Rc<str>,
+    /// A layout's parts are looked into at each of its uses.
+    keys: Rc<Keys<'a>>,
 }
 
 impl<'a> Part<'a> {
+    pub fn whole(json: &'a Value, path: &str) -> Self {
+        Self { json, path: path.into(), keys: Rc::default() }
+    }
+
+    /// The value under a key, where its path is not needed.
+    pub fn field(&self, key: &str) -> Option<&'a Value> {
+        self.keys.get(self.json, key)
+    }
+
     /// A part of this one. `extend` adds to the path.
     fn inner(&self, json: &'a Value, extend: impl FnOnce(&mut String)) -> Self {
         thread_local! {
@@ -26,7 +37,7 @@ impl<'a> Part<'a> {
         PATH.with_borrow_mut(|path| {
             self.path.as_ref().clone_into(path);
             extend(path);
-            let part = Self { json, path: path.as_str().into() };
+            let part = Self { json, path: path.as_str().into(), keys: Rc::clone(&self.keys) };
             path.clear();
             path.shrink_to(LONGEST_KEPT_PATH);
             part
@@ -38,7 +49,7 @@ impl<'a> Part<'a> {
     }
 
     pub fn get(&self, key: &str) -> Option<Self> {
-        self.json.get(key).map(|json| self.entry(key, json))
+        self.field(key).map(|json| self.entry(key, json))
     }
 
     pub fn first_of<const N: usize>(&self, keys: [&str; N]) -> Option<Self> {

@@ -19,7 +19,7 @@ use crate::plan::{StepId, TableId};
 use crate::program::Program;
 use crate::state::State;
 
-/// The most frames to wait between one circuit and the next. Making one costs about ten frames of its kernels.
+/// The most frames to wait between one circuit and the next. Making one costs about twenty frames of its kernels.
 const LONGEST_DELAY: u32 = 256;
 /// A circuit that lasts this many frames has paid for itself, and what went before it is forgiven.
 const LONG_LIFE: u32 = 600;

@@ -1,13 +1,10 @@
-//! Finds names in constant time, among the variables in scope and in the objects of the data.
-
-use std::cell::RefCell;
+//! The variables in scope, each found in constant time.
 
 use ahash::AHashMap;
-use bindweed_core::Value;
 
 use crate::samples::Samples;
 
-/// The variables in scope, from the outermost in.
+/// From the outermost in.
 #[derive(Default)]
 pub struct Variables<'a> {
     /// Each with the position of the one of the same name that it hides.
@@ -42,19 +39,5 @@ impl<'a> Variables<'a> {
 
     pub fn names(&self) -> impl DoubleEndedIterator<Item = &str> {
         self.stack.iter().map(|(name, ..)| name.as_str())
-    }
-}
-
-/// An index of each large object that has been looked into, by its address.
-#[derive(Default)]
-pub struct Keys<'a>(RefCell<AHashMap<usize, AHashMap<&'a str, &'a Value>>>);
-
-impl<'a> Keys<'a> {
-    /// `object.get(key)`
-    pub fn get(&self, object: &'a Value, key: &str) -> Option<&'a Value> {
-        const FEW_KEYS: usize = 32;
-        let Some(entries) = object.as_map().filter(|entries| entries.len() > FEW_KEYS) else { return object.get(key) };
-        let index = || entries.iter().rev().map(|(key, value)| (key.as_str(), value)).collect();
-        self.0.borrow_mut().entry(entries.as_ptr().addr()).or_insert_with(index).get(key).copied()
     }
 }
