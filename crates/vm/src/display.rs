@@ -1,9 +1,10 @@
 //! Values as text, in each dialect's way.
 
-use bindweed_apl::color;
+use bindweed_apl::{color, time};
 use bindweed_core::{Limit, Result, descend, number};
 use bindweed_dialects::{Dialect, soy};
 
+use crate::heap::Native;
 use crate::word::expected;
 use crate::{Heap, Kind, Word, short_text};
 
@@ -15,6 +16,16 @@ pub fn write(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Res
     } else if dialect != Dialect::Apl || !short_text::push_whole(out, word.float()) {
         return write_uncommon(dialect, heap, out, word);
     }
+    Ok(())
+}
+
+/// As [`write()`], but a piece that comes with a time format is a float, and is written in that.
+#[inline(always)]
+pub fn write_piece(dialect: Dialect, heap: &Heap, out: &mut String, piece: Word, format: Option<Word>) -> Result<()> {
+    let Some(Native::Format(format)) = format.map(|format| heap.native(format)) else {
+        return write(dialect, heap, out, piece);
+    };
+    time::write(out, format.form.iter().copied(), piece.float());
     Ok(())
 }
 

@@ -1,11 +1,10 @@
 //! What operators and functions work with: the heap, the budget, the language and some scratch space.
 
-use bindweed_apl::{Metrics, time};
+use bindweed_apl::Metrics;
 use bindweed_core::{Limit, Result, Value};
 use bindweed_dialects::{Dialect, Language};
 
 use crate::budget::CALL_COST;
-use crate::heap::Native;
 use crate::{Budget, Function, Heap, Sources, Word, display, short_text};
 
 /// The state that gives instructions their meaning. The compiler folds constants on one, so that folding cannot drift.
@@ -85,11 +84,7 @@ impl Machine {
         self.scratch.clear();
         let (out, mut count) = (&mut self.scratch, 0);
         for (piece, format) in pieces {
-            if let Some(Native::Format(format)) = format.map(|format| self.heap.native(format)) {
-                time::write(out, format.form.iter().copied(), piece.float());
-            } else {
-                display::write(self.language.dialect, &self.heap, out, piece)?;
-            }
+            display::write_piece(self.language.dialect, &self.heap, out, piece, format)?;
             self.heap.limits.check(Limit::StringSize, out.len())?;
             count += 1;
         }

@@ -51,7 +51,7 @@ impl Planner {
         written.push_str(self.plan.strings.get(parent));
         if let Some(name) = heap.as_text(key) {
             path::push_key(&mut written, name);
-        } else if let Some(index) = heap.export(key).unwrap_or_default().as_i64() {
+        } else if let Some(index) = heap.as_whole(key) {
             path::push_index(&mut written, index);
         }
         self.plan.strings.add(&written)

@@ -42,9 +42,9 @@ impl Lookups {
         for &step in program.readers(Cell::Slot(slot)) {
             let key = constant_key(program, step, slot);
             let name = key.filter(|key| key.is(Kind::Text)).and_then(|text| heap.known_key(text));
-            let whole = |key: Word| heap.as_integer(key).or_else(|| bindweed_core::number::whole(key.as_number()?));
+            let position = key.and_then(|key| u32::try_from(heap.as_whole(key)?).ok());
             lookups.in_map.add(name.map(Word::payload), step);
-            lookups.in_list.add(key.and_then(whole).and_then(|position| u32::try_from(position).ok()), step);
+            lookups.in_list.add(position, step);
         }
         lookups
     }
@@ -55,19 +55,25 @@ fn constant_key(program: &Program, step: StepId, subject: SlotId) -> Option<Word
     let kernel = program.steps[step].kernel.filter(|_| program.steps[step].role == Role::Path)?;
     let [before @ .., index, last] = program.code().kernel(kernel) else { return None };
     // A slot may first be checked, or loaded because it is far.
-    let origin = |mut field: i16| {
-        for earlier in before.iter().rev().filter(|earlier| matches!(earlier.op, Op::Load | Op::Check)) {
-            match earlier {
-                Instruction { fields: [target, ..], .. } if *target != field => {}
-                Instruction { op: Op::Load, .. } => return Some(SlotId::new(earlier.wide())),
-                _ => field = earlier.fields[1],
-            }
-        }
-        if let Location::Slot(slot) = Location::of(field) { Some(slot) } else { None }
-    };
     let is_lookup = before.iter().all(|earlier| matches!(earlier.op, Op::Load | Op::Check))
-        && (index.op, last.op, last.fields[0]) == (Op::Index, Op::Return, index.fields[0])
-        && origin(index.fields[1]) == Some(subject);
-    let key = program.plan().slots[origin(index.fields[2]).filter(|_| is_lookup)?];
+        && (index.op, last.op, last.fields[0]) == (Op::Index, Op::Return, index.fields[0]);
+    if !is_lookup || origin(before, index.fields[1]) != Some(subject) {
+        return None;
+    }
+    let key = program.plan().slots[origin(before, index.fields[2])?];
     (key.role == Role::Constant).then_some(key.initial)
+}
+
+/// The slot whose value a field has after some loads and checks.
+fn origin(before: &[Instruction], mut field: i16) -> Option<SlotId> {
+    for earlier in before.iter().rev() {
+        if earlier.fields[0] != field {
+            continue;
+        }
+        if earlier.op == Op::Load {
+            return Some(SlotId::new(earlier.wide()));
+        }
+        field = earlier.fields[1];
+    }
+    if let Location::Slot(slot) = Location::of(field) { Some(slot) } else { None }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use ahash::AHashMap;
-use bindweed_core::{Error, ErrorKind, Limit, Result, descend, number};
+use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
 
 use super::{ENTRY, Heap, Native};
 use crate::{Kind, Word};
@@ -232,8 +232,7 @@ impl Heap {
     /// A text that is equal for equal keys, such as 1 and 1.0.
     fn canonical_key(&self, key: Word) -> Option<String> {
         let mut text = String::new();
-        let integer = self.as_integer(key).or_else(|| number::whole(key.as_number()? + 0.0));
-        let _ = match (integer, key.kind()) {
+        let _ = match (self.as_whole(key), key.kind()) {
             (Some(integer), _) => write!(text, "{integer}"),
             (_, Kind::Number) => write!(text, "{:e}", key.float()),
             (_, Kind::Bool) => write!(text, "{}", key == Word::TRUE),

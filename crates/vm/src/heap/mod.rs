@@ -166,6 +166,11 @@ impl Heap {
         word.as_small_int().or_else(|| word.is(Kind::BigInt).then(|| self.boxes[word.payload()] as i64))
     }
 
+    /// The value of an integer or of a whole float.
+    pub fn as_whole(&self, word: Word) -> Option<i64> {
+        self.as_integer(word).or_else(|| bindweed_core::number::whole(word.as_number()? + 0.0))
+    }
+
     /// The value of a float or an integer.
     #[inline]
     pub(crate) fn as_float(&self, word: Word) -> Option<f64> {

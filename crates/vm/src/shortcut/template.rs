@@ -1,15 +1,13 @@
 //! A label as the list of its pieces, with times written straight into it.
 
-use bindweed_apl::time;
 use bindweed_core::Limit;
 use bindweed_dialects::Dialect;
 
 use super::position;
 use crate::builtins::{Builtin, Lifting};
-use crate::heap::Native;
 use crate::machine::text_cost;
 use crate::op::{Instruction, Location, Op};
-use crate::{Code, Machine, Word, display};
+use crate::{Code, Kind, Machine, Word, display};
 
 /// The positions of a value and, if it is a time, of its format.
 #[derive(Clone, Copy)]
@@ -59,15 +57,11 @@ impl Template {
         scratch.clear();
         for piece in &self.0 {
             let value = *words.get(piece.value as usize).filter(|value| !value.is_poison())?;
-            match piece.format {
-                None => display::write(Dialect::Apl, heap, scratch, value).ok()?,
-                Some(format) => match heap.native(*words.get(format as usize)?) {
-                    Native::Format(format) if value.is_number() => {
-                        time::write(scratch, format.form.iter().copied(), value.float());
-                    }
-                    _ => return None,
-                },
+            let format = piece.format.map(|format| words[format as usize]);
+            if format.is_some_and(|format| !(format.is(Kind::Format) && value.is_number())) {
+                return None;
             }
+            display::write_piece(Dialect::Apl, heap, scratch, value, format).ok()?;
             if scratch.len() > heap.limits.get(Limit::StringSize) {
                 return None;
             }
