@@ -14,12 +14,13 @@ ci:
 bench *FILTER:
     cargo bench --manifest-path benches/Cargo.toml -- {{ FILTER }}
 
-# Fuzzes each target under AddressSanitizer. Needs nightly Rust and cargo-fuzz.
-fuzz seconds="600" targets="parsers expressions documents circuits loader":
+# Fuzzes each target; with the sanitizer `address`, about ten times slower. Needs nightly Rust and cargo-fuzz.
+fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits limits loader":
     cargo run --release -p bindweed-testkit --example corpus fuzz/corpus
     for target in {{ targets }}; do \
-        ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 cargo +nightly fuzz run -O -a $target -- \
-            -max_total_time={{ seconds }} -max_len=4096 -timeout=10 -detect_leaks=0 -entropic=0 || exit; \
+        ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 \
+        cargo +nightly fuzz run -O -a --no-trace-compares --sanitizer {{ sanitizer }} $target -- \
+            -max_total_time={{ seconds }} -max_len=2048 -timeout=10 -detect_leaks=0 -entropic=0 || exit; \
     done
 
 # Draws an animated document in the terminal.

@@ -12,6 +12,7 @@ mod globals;
 pub mod number;
 pub mod packages;
 pub mod schema;
+mod stride;
 pub mod time;
 mod viewport;
 
@@ -20,4 +21,5 @@ pub use self::document::{
     as_list, first_of, has_deferred_evaluation, is_document, is_reactive, lone_variable, parameter_name, unwrap_export,
 };
 pub use self::globals::{DEEPEST_EVAL, PAYLOAD, TIMES, environment, state, viewport};
+pub use self::stride::Stride;
 pub use self::viewport::{Viewport, metrics};

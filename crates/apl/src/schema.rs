@@ -34,7 +34,7 @@ pub enum PropertyType {
 }
 
 /// How many children a component takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Children {
     /// None.
     None,

@@ -58,7 +58,7 @@ fn definitions_that_include_themselves() {
     let document = |item| with(apl(json!({"type": "L"})), "layouts", json!({"L": {"item": item}}));
     assert_passes(Limit::Recursion, render(Engine::new(), document(json!({"type": "L"}))));
     let fork = json!({"type": "Container", "when": "${elapsedTime >= 0}", "items": [{"type": "L"}, {"type": "L"}]});
-    assert_passes(Limit::ProgramSize, render(Engine::new(), document(fork)));
+    assert_passes(Limit::Components, render(Engine::new(), document(fork)));
     let styled = with(apl(json!({"type": "Text", "style": "a"})), "styles", json!({"a": {"extend": ["a", "a"]}}));
     assert_passes(Limit::Recursion, render(Engine::new(), styled));
 

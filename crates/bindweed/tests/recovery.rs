@@ -2,7 +2,7 @@
 
 mod support;
 
-use bindweed::{Engine, Limit, Limits};
+use bindweed::{Engine, Limit, Limits, Slice};
 use serde_json::json;
 use support::{Screen, apl};
 
@@ -80,4 +80,25 @@ fn the_keys_after_a_removed_one_are_still_found() {
         screen.instance.remove(&screen.program.input(key).unwrap()).unwrap();
     }
     assert_eq!(screen.set("o.k38", json!("x")), [r#"[0] = " 6 x ""#]);
+}
+
+#[test]
+fn a_binding_gets_the_memory_that_another_gave_up() {
+    let mut screen = Screen::new(
+        &with_limit(Limit::Memory, 100_000),
+        json!(["${a}${a}", "${b}${b}"]),
+        json!({"a": "a".repeat(20_000)}),
+    );
+    screen.set("b", json!("b".repeat(20_000)));
+    assert_eq!(errors_after(&mut screen, 2), 1);
+    screen.set("a", json!(""));
+    assert_eq!(errors_after(&mut screen, 1), 0);
+}
+
+#[test]
+fn the_rows_of_a_slice_do_not_share_a_budget() {
+    let search = with_limit(Limit::Instructions, 100_000).expression("${Array.indexOf(Array.range(n), -1)}").unwrap();
+    let (lengths, mut results) = ([2000.0; 100], [0.0; 100]);
+    search.evaluator().eval_numbers(&[(&search.input("n").unwrap(), Slice::Numbers(&lengths))], &mut results).unwrap();
+    assert_eq!(results, [-1.0; 100]);
 }

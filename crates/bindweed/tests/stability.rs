@@ -51,13 +51,14 @@ fn settings_keep_their_serialized_names() {
     assert_eq!(serde_json::to_string(&settings).unwrap(), r#"["Temen","Device","Angles"]"#);
 }
 
-/// While version 1 is the one that is written, this shows that the way to a plan and back loses nothing. The APL file
-/// has some strings twice, which loading merges.
+/// A later version has a body of version 1 at its start, so this shows that the way to a plan and back loses nothing. The
+/// APL file has some strings twice, which loading merges.
 #[test]
-fn a_file_of_version_1_is_saved_again_as_it_was() {
+fn a_file_of_version_1_is_saved_again_with_all_that_it_had() {
+    const HEADER: usize = 24;
     let engine = Engine::new().function("twice", Function::pure(|_| Ok(Value::Null)));
     for dialect in ["soy", "temen", "ax"] {
         let file = std::fs::read(format!("{}/tests/files/v1/{dialect}.bwc", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        assert!(engine.load(&file).unwrap().to_bytes() == file, "{dialect}");
+        assert!(engine.load(&file).unwrap().to_bytes()[HEADER..].starts_with(&file[HEADER..]), "{dialect}");
     }
 }

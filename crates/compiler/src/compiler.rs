@@ -6,14 +6,14 @@ use bindweed_apl::{Metrics, PAYLOAD};
 use bindweed_core::{Error, Result};
 use bindweed_dialects::{Language, Options};
 use bindweed_runtime::Program;
-use bindweed_runtime::plan::{Cell, ConstantId, OutputIndex, Role, Root, StringId, TableId, Tree};
+use bindweed_runtime::plan::{Cell, ConstantId, NodeId, OutputIndex, Role, Root, StringId, TableId, Tree};
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Host, Machine, Word, operations};
 
 use crate::emit::Emitter;
 use crate::ir::{Graph, Id, Ir};
-use crate::planner::{CellInfo, Counters, Delivery, Place, Planner, Repeater, Term};
+use crate::planner::{CellInfo, Counters, Delivery, Place, Planner, Repeater, TemplateCall, Term};
 
 /// Builds one program.
 pub struct Compiler<'a> {
@@ -199,6 +199,23 @@ impl<'a> Compiler<'a> {
     /// [`Numbering`](bindweed_runtime::plan::Numbering).
     pub fn number_rows(&mut self, repeater: &Repeater, counters: Counters, advance: Term) {
         self.planner.number_rows(repeater, counters, advance);
+    }
+
+    /// A table with a row for each call of it. `anchor` is the node that its children are under.
+    pub fn template(&mut self, anchor: NodeId) -> TableId {
+        self.planner.template(anchor)
+    }
+
+    /// A column of a template that its calls fill.
+    pub fn parameter(&mut self, template: TableId) -> Term {
+        Term::Cell(Cell::Column(self.planner.parameter(template)))
+    }
+
+    /// Gives the component at `place` its children from a template.
+    pub fn call_template(&mut self, call: TemplateCall, place: Place) -> Result<()> {
+        let size = 8 + call.arguments.len() + place.path.len() / 16;
+        self.planner.call(call, place);
+        self.graph.spend(size).map_err(|error| error.with_path(place.path))
     }
 
     /// Keeps a string in the program.

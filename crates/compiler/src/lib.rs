@@ -24,4 +24,4 @@ pub use self::compiler::Compiler;
 pub use self::ir::{Graph, Id};
 pub use self::lone::{OpenScope, compile_for_eval, expression};
 pub use self::lower::{NAMESPACES, Scope, members, namespace};
-pub use self::planner::{Counters, Place, Repeater, Term};
+pub use self::planner::{Counters, Place, Repeater, TemplateCall, Term};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bindweed_core::{Error, ErrorKind, Result};
 
 /// The version that is written.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Not ASCII, so that it is never taken for JSON; with both line endings, so that a transfer as text shows.
 const MAGIC: &[u8; 8] = b"\x89BWD\r\n\x1a\n";
@@ -25,9 +25,9 @@ pub fn is_compiled(bytes: &[u8]) -> bool {
 }
 
 /// Puts a header in front of a body.
-pub fn seal(body: &[u8]) -> Vec<u8> {
+pub fn seal(version: u32, body: &[u8]) -> Vec<u8> {
     let (length, checksum) = (body.len() as u64, crc32fast::hash(body));
-    [MAGIC, &VERSION.to_le_bytes()[..], &length.to_le_bytes(), &checksum.to_le_bytes(), body].concat()
+    [MAGIC, &version.to_le_bytes()[..], &length.to_le_bytes(), &checksum.to_le_bytes(), body].concat()
 }
 
 /// The version and the body of a file whose header and checksum are in order.
@@ -61,14 +61,14 @@ mod tests {
     use super::*;
 
     fn refusal_of(change: impl FnOnce(&mut Vec<u8>)) -> String {
-        let mut file = seal(b"body");
+        let mut file = seal(VERSION, b"body");
         change(&mut file);
         unseal(&file).unwrap_err().message().to_owned()
     }
 
     #[test]
     fn a_sealed_body_comes_back() {
-        assert_eq!(unseal(&seal(b"body")), Ok((VERSION, &b"body"[..])));
+        assert_eq!(unseal(&seal(VERSION, b"body")), Ok((VERSION, &b"body"[..])));
     }
 
     #[test]

@@ -9,19 +9,21 @@
 
 mod envelope;
 mod v1;
+mod v2;
 
 use std::sync::Arc;
 
-use bindweed_core::{Limit, Result};
+use bindweed_core::{Limit, Limits, Result};
 use bindweed_runtime::Program;
-use bindweed_vm::{Host, damaged};
+use bindweed_vm::{Host, damaged, ensure};
+use serde::Deserialize;
 
 pub use self::envelope::{VERSION, is_compiled, seal, unseal};
 
 /// The file for `program`. It is the same on every platform and in every run.
 pub fn save(program: &Program) -> Vec<u8> {
-    let body = v1::export(program.plan(), program.code().bytecode());
-    seal(&postcard::to_stdvec(&body).expect("writing to a vector cannot fail"))
+    let body = v2::export(program.plan(), program.code().bytecode());
+    seal(VERSION, &postcard::to_stdvec(&body).expect("writing to a vector cannot fail"))
 }
 
 /// Verifies a file and makes a program of it.
@@ -29,15 +31,17 @@ pub fn load(bytes: &[u8], host: Arc<Host>) -> Result<Program> {
     // A byte of a file can become this many in memory.
     const MOST_GROWTH: usize = 4;
     host.limits.check(Limit::Memory, bytes.len().saturating_mul(MOST_GROWTH))?;
-    let (_version, body) = unseal(bytes)?;
-    // The charge for lists is a rough one, and must not refuse a program that the compiler could make.
-    let room = host.limits.get(Limit::Memory).saturating_add(host.limits.get(Limit::Memory) / 2);
-    let read =
-        v1::within(room, || postcard::take_from_bytes(body)).ok_or_else(|| host.limits.exceeded(Limit::Memory))?;
-    let (body, rest) = read.map_err(|_| damaged("its body cannot be read"))?;
-    if !rest.is_empty() {
-        return Err(damaged("its body is too long"));
-    }
-    let (plan, bytecode) = v1::import(body, host.limits)?;
+    let (plan, bytecode) = match unseal(bytes)? {
+        (1, body) => v1::import(read(body, &host.limits)?, host.limits)?,
+        (_, body) => v2::import(read(body, &host.limits)?, host.limits)?,
+    };
     Program::new(plan, bytecode, host)
+}
+
+fn read<'a, Body: Deserialize<'a>>(bytes: &'a [u8], limits: &Limits) -> Result<Body> {
+    // The charge for lists is a rough one, and must not refuse a program that the compiler could make.
+    let room = limits.get(Limit::Memory).saturating_add(limits.get(Limit::Memory) / 2);
+    let read = v1::within(room, || postcard::take_from_bytes(bytes)).ok_or_else(|| limits.exceeded(Limit::Memory))?;
+    let (body, rest) = read.map_err(|_| damaged("its body cannot be read"))?;
+    ensure(rest.is_empty(), "its body is too long").map(|()| body)
 }

@@ -1,7 +1,7 @@
 //! Runs a lone expression over slices of inputs, 64 rows at a time.
 
 use bindweed_core::{Limit, Result, Value};
-use bindweed_vm::{LANES, LaneCode, Lanes, Machine, Sink, SiteId, ValueRef, Word};
+use bindweed_vm::{Kind, LANES, LaneCode, Lanes, Machine, Sink, SiteId, ValueRef, Word};
 
 use crate::input::{Input, Setting};
 use crate::plan::{Role, RowId, SlotId, StepId};
@@ -88,6 +88,8 @@ impl SliceKernel {
     }
 
     /// Gives `each` the results of the first `rows`, in order. Each slice must have a [`Slice::column_slot`].
+    ///
+    /// Tells how many rows it did. It stops at one that meets a limit, which that may only do since a chunk shares them.
     #[inline]
     pub fn run<'s>(
         &self,
@@ -96,7 +98,7 @@ impl SliceKernel {
         slices: impl Iterator<Item = (&'s Input, Slice<'s>)> + Clone,
         rows: usize,
         each: &mut impl FnMut(usize, Result<ValueRef<'_>>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let State { vm, cells, .. } = state;
         let environment =
             KernelEnvironment { program, tables: &cells.tables, step: self.step, first_row: RowId::FIRST };
@@ -115,10 +117,13 @@ impl SliceKernel {
             vm.machine.budget.renew();
             vm.run_columns(program.code(), &self.code, u64::MAX >> (LANES - count), &environment, &mut answers);
             for (lane, &answer) in answers.0.0[..count].iter().enumerate() {
+                if answer.is_failure() && answer.kind() == Kind::Exceeded {
+                    return Ok(first + lane);
+                }
                 each(first + lane, Shown::plain(answer).view(program, &vm.machine))?;
             }
             vm.sweep();
         }
-        Ok(())
+        Ok(rows)
     }
 }

@@ -56,6 +56,11 @@ impl Instance {
         self.state.vm.chunks_run
     }
 
+    /// The instructions that the last frame was charged.
+    pub fn instructions_spent(&self) -> u64 {
+        self.state.vm.machine.budget.spent()
+    }
+
     /// How many frames have run a circuit.
     pub fn circuits_run(&self) -> u64 {
         self.updater.circuits.runs
@@ -118,6 +123,11 @@ impl Instance {
     #[inline]
     pub fn run(&mut self) {
         self.updater.frame(&self.program, &mut self.state);
+    }
+
+    /// Whether a frame would have anything to do.
+    pub fn has_work(&self) -> bool {
+        self.state.schedule.is_pending || !self.state.heat.fired.is_empty()
     }
 
     /// What the last frame did.
@@ -198,9 +208,8 @@ impl Instance {
         let mut done = 0;
         if are_columns && let Some(kernel) = self.slice_kernel.get_or_init(|| SliceKernel::new(&self.program)) {
             // The last row goes the plain way, which leaves the inputs set.
-            done = rows.saturating_sub(1);
             self.updater.frame(&self.program, &mut self.state);
-            kernel.run(&self.program, &mut self.state, slices.clone(), done, &mut each)?;
+            done = kernel.run(&self.program, &mut self.state, slices.clone(), rows.saturating_sub(1), &mut each)?;
         }
         for row in done..rows {
             slices.clone().try_for_each(|(input, slice)| self.set(input, slice.get(row)))?;

@@ -10,7 +10,9 @@ use bindweed_vm::heap::Native;
 use bindweed_vm::op::{Instruction, Location, Op, Operand};
 use bindweed_vm::{Kind, Word};
 
-use crate::plan::{Cell, Kernel, Numbering, OutputIndex, Repeat, Role, Root, RowId, SlotId, Step, StepId, TableId};
+use crate::plan::{
+    Call, Cell, Kernel, Numbering, OutputIndex, Repeat, Role, Root, RowId, SlotId, Step, StepId, TableId,
+};
 use crate::program::{Place, Program};
 
 /// The steps in order, each kernel with its instructions.
@@ -36,6 +38,7 @@ impl fmt::Display for Listing<'_> {
                     write!(out, "table {table}: a row for each of {}; ", self.cell(source))?;
                     writeln!(out, "element c{data}, position c{position}, length {}", self.cell(length))?;
                 }
+                Step::Call(call) => self.template_call(out, call)?,
                 Step::Number(Numbering { table, index, ordinal, advance, inner }) => {
                     write!(out, "table {table}: index c{index} and ordinal c{ordinal} ")?;
                     writeln!(out, "advance by {}, through the next {inner} kernels", self.cell(*advance))?;
@@ -56,6 +59,17 @@ impl Listing<'_> {
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
+    }
+
+    fn template_call(&self, out: &mut impl Write, call: &Call) -> fmt::Result {
+        write!(out, "table {}: row {}", call.template, self.cell(call.row))?;
+        if let Some(guard) = call.guard {
+            write!(out, ", if {}", self.cell(guard))?;
+        }
+        for &(argument, parameter) in &call.arguments {
+            write!(out, ", c{parameter} = {}", self.cell(argument))?;
+        }
+        writeln!(out)
     }
 
     fn header(&self, out: &mut impl Write, step: StepId, kernel: &Kernel) -> fmt::Result {

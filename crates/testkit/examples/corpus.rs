@@ -36,7 +36,9 @@ fn main() -> io::Result<()> {
         let dialect = options.dialect.unwrap_or_default();
         let (source, document) = (Writer::new(dialect).lone(choices), generate::document(choices, dialect));
         write("expressions", format!("seed-{seed}"), &bytes[..bytes.len().min(64)])?;
-        write("documents", format!("seed-{seed}"), &bytes)?;
+        for target in ["documents", "circuits", "limits"] {
+            write(target, format!("seed-{seed}"), &bytes[..bytes.len().min(512)])?;
+        }
         write("parsers", format!("source-{seed}"), &[&bytes[..2], source.as_bytes()].concat())?;
         write("parsers", format!("document-{seed}"), &[&bytes[..2], document.to_string().as_bytes()].concat())?;
         if let Ok(program) = bindweed_document::compile(&document, &options, &host(&options), true).program {

@@ -45,5 +45,7 @@ impl<'a> Choices<'a> {
 /// Random bytes that are the same for the same seed.
 pub fn seeded(seed: u64) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
-    (0..random.usize(16..3000)).map(|_| random.u8(..)).collect()
+    let mut bytes = vec![0; random.usize(16..3000)];
+    random.fill(&mut bytes);
+    bytes
 }

@@ -13,10 +13,11 @@ pub use choices::{Choices, seeded};
 pub type Target = fn(&[u8]);
 
 /// The fuzz targets, by name.
-pub const TARGETS: [(&str, Target); 5] = [
+pub const TARGETS: [(&str, Target); 6] = [
     ("parsers", check::parsers),
     ("expressions", check::expressions),
     ("documents", check::documents),
     ("circuits", |bytes| _ = check::circuits(bytes)),
+    ("limits", |bytes| _ = check::limits(bytes)),
     ("loader", check::loader),
 ];

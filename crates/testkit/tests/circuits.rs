@@ -4,7 +4,7 @@ use bindweed_core::Value;
 use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Edit;
 use bindweed_testkit::check::compare_document;
-use bindweed_testkit::generate::DataEdit;
+use bindweed_testkit::generate::{Case, DataEdit};
 use serde_json::json;
 
 const FRAMES: u64 = 40;
@@ -31,7 +31,7 @@ fn circuit_frames(document: serde_json::Value, dialect: Dialect, id: Option<&'st
     let frames: Vec<_> = (1..=FRAMES).map(|frame| vec![DataEdit { id, path, edit: Edit::Set(value(frame)) }]).collect();
     let options = Options { dialect: Some(dialect), ..Options::default() };
     let data = Value::from(json!({"view": {"scroll": 0.5}, "rows": [1, 2, 3]}));
-    let coverage = compare_document(&document.into(), &options, &data, &frames);
+    let coverage = compare_document(&Case { document: document.into(), options, data, frames });
     assert_eq!(coverage.frames, FRAMES + 1);
     coverage.circuit_frames[1]
 }

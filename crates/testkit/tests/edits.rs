@@ -4,7 +4,7 @@ use bindweed_core::Value;
 use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Edit;
 use bindweed_testkit::check::compare_document;
-use bindweed_testkit::generate::DataEdit;
+use bindweed_testkit::generate::{Case, DataEdit};
 use bindweed_testkit::{Choices, seeded};
 use serde_json::json;
 
@@ -25,6 +25,14 @@ fn document(dialect: Dialect) -> Value {
     reads.enumerate().map(|(nth, read)| (format!("f{nth}"), binding(read))).collect::<serde_json::Value>().into()
 }
 
+/// The same reads, of the element of a row.
+fn in_a_row() -> Value {
+    let mut text = serde_json::Value::from(document(Dialect::Apl));
+    (text["type"], text["bind"]) = (json!("Text"), json!({"name": "o", "value": "${data}"}));
+    let list = json!({"type": "Sequence", "data": "${[o]}", "item": text});
+    json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["o"], "item": list}}).into()
+}
+
 fn edit(choices: &mut Choices) -> DataEdit {
     let path = choices.word(PATHS);
     let edit = match (path, choices.below(5)) {
@@ -43,7 +51,9 @@ fn every_reader_of_an_edited_entry_hears_of_it() {
         let dialect = choices.pick(&[Dialect::Apl, Dialect::Soy, Dialect::Temen]);
         let frames = choices.several(12, 12, |choices| choices.several(1, 3, edit));
         let options = Options { dialect: Some(dialect), ..Options::default() };
-        let coverage = compare_document(&document(dialect), &options, &json!({"o": data()}).into(), &frames);
+        let document = if dialect == Dialect::Apl && choices.one_in(2) { in_a_row() } else { document(dialect) };
+        let data = json!({"o": data()}).into();
+        let coverage = compare_document(&Case { document, options, data, frames });
         assert_eq!(coverage.frames, 13);
     }
 }

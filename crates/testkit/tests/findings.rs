@@ -5,7 +5,7 @@ use bindweed_core::Value;
 use bindweed_dialects::Options;
 use bindweed_oracle::{Edit, Oracle};
 use bindweed_testkit::check::{compare_document, compare_expression};
-use bindweed_testkit::generate::DataEdit;
+use bindweed_testkit::generate::{Case, DataEdit};
 use serde_json::json;
 
 #[test]
@@ -20,11 +20,12 @@ fn a_key_of_an_apl_map_becomes_text() {
 #[test]
 fn a_bound_range_can_be_edited_like_any_list() {
     let text = json!({"type": "Text", "id": "A", "bind": {"name": "list", "value": "${Array.range(2)}"}, "text": "${list[0]}${list[2]}"});
-    let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"item": text}}).into();
+    let document: Value = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"item": text}}).into();
     let edits = [("list[0]", Edit::Set("x".into())), ("list", Edit::Push("y".into())), ("list[0]", Edit::Remove)];
     for ((path, edit), wanted) in edits.into_iter().zip(["x", "0y", "1"]) {
         let (options, step) = (Options::default(), DataEdit { id: Some("A"), path, edit: edit.clone() });
-        compare_document(&document, &options, &Value::Null, &[vec![step]]);
+        let frames = vec![vec![step]];
+        compare_document(&Case { document: document.clone(), options: options.clone(), data: Value::Null, frames });
         let mut oracle = Oracle::document(&document, &options).unwrap();
         let tree =
             oracle.frame().and_then(|_| oracle.edit_bound("A", path, edit)).and_then(|()| oracle.frame()).unwrap();

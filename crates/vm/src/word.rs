@@ -161,6 +161,11 @@ impl Word {
         Limit::all().nth(usize::from((self.0 >> 40) as u8)).filter(|_| self.kind() == Kind::Exceeded)
     }
 
+    /// Whether this is the failure for passing the memory limit.
+    pub fn lacks_memory(self) -> bool {
+        self.is_failure() && self.exceeded_limit() == Some(Limit::Memory)
+    }
+
     /// What this holds.
     #[inline]
     pub fn kind(self) -> Kind {

@@ -7,6 +7,12 @@ pub fn apl(item: serde_json::Value) -> serde_json::Value {
     json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["rows"], "item": item}})
 }
 
+pub fn apl_with_layouts(item: serde_json::Value, layouts: serde_json::Value) -> serde_json::Value {
+    let mut document = apl(item);
+    document["layouts"] = layouts;
+    document
+}
+
 pub fn engine(dialect: Dialect) -> Engine {
     Engine::new().dialect(dialect)
 }

@@ -100,6 +100,17 @@ impl Graph {
         self.call(internal!("has_expression"), &[value])
     }
 
+    /// [`Stride::then`](bindweed_apl::Stride::then), for two floats.
+    pub fn stride_then(&mut self, earlier: Id, later: Id) -> Id {
+        self.call(internal!("stride_then"), &[earlier, later])
+    }
+
+    /// The absolute value of a float.
+    pub fn magnitude(&mut self, value: Id) -> Id {
+        let number = self.unary(Op::ToNum, value);
+        self.unary(Op::Abs, number)
+    }
+
     /// A failure for passing `limit`.
     pub fn exceed(&mut self, limit: Limit) -> Result<Id> {
         self.text(limit.name()).map(|name| self.call(internal!("exceed"), &[name]))

@@ -5,14 +5,15 @@ mod jumps;
 mod like_bindings;
 mod paths;
 mod rows;
+mod templates;
 
 use ahash::AHashMap;
 use bindweed_apl::Metrics;
 use bindweed_core::{Limits, Result};
 use bindweed_dialects::{Dialect, Language};
 use bindweed_runtime::plan::{
-    Cell, Column, ColumnId, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role, RowId, Site, Slot, SlotId, Step,
-    StepId, StringId, TableId,
+    Cell, Column, ColumnId, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role, RowId, Site, SiteId, Slot,
+    SlotId, Step, StepId, StringId, TableId,
 };
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::StaticType;
@@ -24,6 +25,7 @@ use self::assemble::Constant;
 use self::like_bindings::LikeBindings;
 pub use self::paths::path_may_fail;
 pub use self::rows::{Counters, Repeater};
+pub use self::templates::TemplateCall;
 use crate::drafts::Drafts;
 
 /// A value that outlives the graph's nodes.
@@ -33,6 +35,12 @@ pub enum Term {
     Constant(Word),
     /// It is in this cell.
     Cell(Cell),
+}
+
+impl From<Cell> for Term {
+    fn from(cell: Cell) -> Self {
+        Self::Cell(cell)
+    }
 }
 
 /// Where a binding lives, and where it came from.
@@ -178,6 +186,13 @@ impl Planner {
             .unwrap_or_else(|| self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any)))
     }
 
+    fn cell_of(&mut self, term: Term) -> Cell {
+        match term {
+            Term::Constant(word) => Cell::Slot(self.constant_slot(word)),
+            Term::Cell(cell) => cell,
+        }
+    }
+
     /// The slot that something has. If it has none, it gets the one that is added next.
     #[inline]
     fn known_slot(&mut self, shared: Shared) -> Option<SlotId> {
@@ -244,6 +259,13 @@ impl Planner {
         (map.sites.len() - before) as u32
     }
 
+    /// The site of a step that has no instructions.
+    fn add_site(&mut self, place: Place) -> SiteId {
+        let (site, origin) = (self.plan.source_map.sites.next_idx(), self.add_origin(place));
+        self.add_sites(origin, std::iter::empty());
+        site
+    }
+
     /// An output that has no kernel yet.
     pub fn add_output(&mut self, place: Place) -> OutputIndex {
         let origin = self.add_origin(place);
@@ -287,6 +309,7 @@ impl Planner {
     }
 
     pub fn finish(mut self) -> Result<(Plan, Bytecode)> {
+        self.drop_unread_arguments();
         self.place_like_bindings()?;
         self.plan.steps.raw.reserve_exact(self.steps.len());
         for PendingStep { step, output, .. } in self.steps {

@@ -39,9 +39,7 @@ impl PendingStep {
 
 impl Planner {
     pub fn repeat(&mut self, source: Cell, place: Place) -> Repeater {
-        let (table, site) = (self.plan.tables.next_idx(), self.plan.source_map.sites.next_idx());
-        let origin = self.add_origin(place);
-        self.add_sites(origin, std::iter::empty());
+        let (table, site) = (self.plan.tables.next_idx(), self.add_site(place));
         let length = self.add_cell(place.table, Role::Computed, Word::ABSENT, CellInfo::checked(StaticType::Number));
         let data = self.add_column(table, Role::Input, CellInfo::plain(StaticType::Any));
         let position = self.add_counter(table);
@@ -62,10 +60,7 @@ impl Planner {
     /// The template's steps are put in three groups: what `advance` needs and the counters do not affect; what lies
     /// between the counters and `advance`, which the new step runs itself; and the rest.
     pub fn number_rows(&mut self, repeater: &Repeater, Counters { index, ordinal }: Counters, advance: Term) {
-        let advance = match advance {
-            Term::Constant(word) => Cell::Slot(self.constant_slot(word)),
-            Term::Cell(cell) => cell,
-        };
+        let advance = self.cell_of(advance);
         let template = self.steps.split_off(repeater.first_step);
         let needed = needed_for(advance, &template);
         let mut affected = AHashSet::from([index, ordinal].map(Cell::Column));

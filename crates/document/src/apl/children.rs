@@ -1,12 +1,14 @@
 //! The children of a container: `firstItem`, then its items or a row for each element of its `data`, then `lastItem`.
 
-use bindweed_apl::schema::{self, PropertyType};
+use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_compiler::{Compiler, Id, Repeater, Scope, Term};
 use bindweed_core::Result;
 use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
 
 use super::components::Leaf;
+use super::counts::Count;
+use super::scope::Meaning;
 use super::{Context, Inflater, Part, Passed};
 
 /// What has to hold, beside its `when`, for a row to take an item.
@@ -42,7 +44,21 @@ fn number(number: usize) -> Term {
 }
 
 impl<'a> Inflater<'a, '_> {
-    pub(super) fn many_children(&mut self, container: &Part<'a>, numbered: Term, context: Context) -> Result<()> {
+    pub(super) fn children_in_place(
+        &mut self,
+        item: &Part<'a>,
+        children: Children,
+        numbered: Term,
+        inside: Context,
+    ) -> Result<()> {
+        match children {
+            Children::None => Ok(()),
+            Children::One => self.first_under(item, ["item", "items"], &Passed::default(), inside).map(drop),
+            Children::Many => self.many_children(item, numbered, inside),
+        }
+    }
+
+    fn many_children(&mut self, container: &Part<'a>, numbered: Term, context: Context) -> Result<()> {
         self.first_under(container, ["firstItem"], &Passed::default(), context)?;
         let (items, outside) = (self.items(container, ["item", "items"])?, self.scope.depth());
         match container.get("data") {
@@ -55,15 +71,18 @@ impl<'a> Inflater<'a, '_> {
     }
 
     /// Where the container is not numbered, `ordinal` keeps its outer meaning.
-    fn define_ordinal(&mut self, numbered: Term, ordinal: Term, part: &Part, context: Context) -> Result<()> {
-        if numbered == Term::Constant(Word::FALSE) {
-            return Ok(());
-        }
+    fn define_ordinal(&mut self, numbered: Term, ordinal: Id, part: &Part, context: Context) -> Result<()> {
         let compiler = &mut self.session.compiler;
-        let [numbered, ordinal, outer] =
-            [numbered, ordinal, self.scope.value("ordinal")].map(|term| compiler.read(term));
+        let (numbered, outer) = (compiler.read(numbered), self.scope.read(compiler, "ordinal"));
         let ordinal = compiler.graph.select(numbered, ordinal, outer);
         compiler.bind(ordinal, context.place(part)).and_then(|ordinal| self.define("ordinal", ordinal, None, None))
+    }
+
+    fn define_count(&mut self, name: &'a str, count: &Count) -> Result<()> {
+        match count.content() {
+            Some(content) => self.define_as(name, Meaning::Count(count.clone()), content, None),
+            None => self.define(name, Term::Constant(Word::number(count.certain_part())), None, None),
+        }
     }
 
     /// Null if none of `leaves` exists; otherwise what it adds to the ordinal, or -1 if it starts that again.
@@ -96,46 +115,35 @@ impl<'a> Inflater<'a, '_> {
 
     fn listed(&mut self, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
         self.define("length", number(items.len()), None, None)?;
-        let (outside, mut index, mut ordinal) = (self.scope.depth(), number(0), number(1));
+        let (outside, mut index, mut ordinal) = (self.scope.depth(), Count::INDEX, Count::ORDINAL);
         for (position, item) in items.iter().enumerate() {
-            self.define("index", index, None, None)?;
-            self.define_ordinal(numbered, ordinal, item, context)?;
+            self.define_count("index", &index)?;
+            match numbered {
+                Term::Constant(Word::FALSE) => {}
+                Term::Constant(_) => self.define_count("ordinal", &ordinal)?,
+                Term::Cell(_) => {
+                    let own = ordinal.read(&mut self.session.compiler);
+                    self.define_ordinal(numbered, own, item, context)?;
+                }
+            }
             let alternatives: Vec<_> = item.elements().into_iter().map(|item| (item, Gate::Open)).collect();
             let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;
             self.scope.leave(outside);
-            if position + 1 < items.len() {
-                let advance = self.advance(&leaves, context)?;
-                index = self.count_on(index, advance, false, item, context)?;
-                if numbered != Term::Constant(Word::FALSE) {
-                    ordinal = self.count_on(ordinal, advance, true, item, context)?;
-                }
+            if position + 1 == items.len() {
+                break;
+            }
+            let (advance, place) = (self.advance(&leaves, context)?, context.place(item));
+            let compiler = &mut self.session.compiler;
+            let [zero, one] = [0.0, 1.0].map(|number| compiler.graph.number(number));
+            let is_missing = compiler.graph.is_word(advance, Word::NULL);
+            let counts = [(&mut index, one), (&mut ordinal, advance)];
+            for (count, stride) in counts.into_iter().take(if numbered == Term::Constant(Word::FALSE) { 1 } else { 2 })
+            {
+                let own = compiler.graph.select(is_missing, zero, stride);
+                count.advance(own, compiler, &mut self.tree, place)?;
             }
         }
         Ok(())
-    }
-
-    /// The index or the ordinal of the next item.
-    fn count_on(
-        &mut self,
-        counter: Term,
-        advance: Id,
-        is_ordinal: bool,
-        item: &Part,
-        context: Context,
-    ) -> Result<Term> {
-        let compiler = &mut self.session.compiler;
-        let (counter, graph) = (compiler.read(counter), &mut compiler.graph);
-        let folds = std::mem::replace(&mut graph.folds, true);
-        let (one, restart) = (graph.number(1.0), graph.number(-1.0));
-        let mut next = graph.sum(counter, if is_ordinal { advance } else { one });
-        if is_ordinal {
-            let restarts = graph.equal(advance, restart);
-            next = graph.select(restarts, one, next);
-        }
-        let is_missing = graph.is_word(advance, Word::NULL);
-        let next = graph.select(is_missing, counter, next);
-        graph.folds = folds;
-        compiler.bind(next, context.place(item))
     }
 
     fn rows(&mut self, data: &Part<'a>, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
@@ -156,21 +164,23 @@ impl<'a> Inflater<'a, '_> {
         let is_plain =
             matches!(items, [only] if is_primitive(only) && only.field("when").or(only.field("numbering")).is_none());
         let counters = (!is_plain).then(|| self.session.compiler.counters(&rows));
-        let ordinal = match counters {
-            Some(counters) => Term::Cell(Cell::Column(counters.ordinal)),
-            None if numbered == Term::Constant(Word::FALSE) => rows.position,
-            None => {
-                let one = self.graph().number(1.0);
-                self.count_on(rows.position, one, false, data, context)?
-            }
-        };
         let index = counters.map_or(rows.position, |counters| Term::Cell(Cell::Column(counters.index)));
         for (name, value) in
             [("data", rows.data), ("index", index), ("dataIndex", rows.position), ("length", rows.length)]
         {
             self.define(name, value, None, None)?;
         }
-        self.define_ordinal(numbered, ordinal, data, context)?;
+        if numbered != Term::Constant(Word::FALSE) {
+            let compiler = &mut self.session.compiler;
+            let ordinal = match counters {
+                Some(counters) => compiler.read(Cell::Column(counters.ordinal).into()),
+                None => {
+                    let (position, one) = (compiler.read(rows.position), compiler.graph.number(1.0));
+                    compiler.graph.sum(position, one)
+                }
+            };
+            self.define_ordinal(numbered, ordinal, data, context)?;
+        }
         let leaves = self.first_that_applies(&alternatives, &Passed::default(), context)?;
         if let Some(counters) = counters {
             let advance = self.advance(&leaves, context)?;
@@ -207,7 +217,7 @@ impl<'a> Inflater<'a, '_> {
         let length = compiler.graph.index(list, length);
         let is_empty = compiler.graph.equal(length, zero);
         let is_empty = compiler.bind(is_empty, place)?;
-        let (condition, outer) = (compiler.read(is_empty), compiler.read(self.scope.value("data")));
+        let (condition, outer) = (compiler.read(is_empty), self.scope.read(compiler, "data"));
         let fallback = compiler.graph.list(std::iter::repeat_n((outer, false), items));
         let source = compiler.graph.select(condition, fallback, list);
         let source = compiler.cell(source, Role::Computed, place)?;

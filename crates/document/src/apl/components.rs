@@ -3,7 +3,7 @@
 use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, path, text};
-use bindweed_runtime::plan::{Cell, Role, TableId};
+use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
 
 use super::children::Gate;
@@ -120,7 +120,7 @@ impl<'a> Inflater<'a, '_> {
             let name = self.graph().heap().as_text(word).unwrap_or_default().to_owned();
             return self.item_of_type(&name, item, passed, context);
         }
-        let mut leaves = Vec::new();
+        let (mut leaves, context) = (Vec::new(), Context { choices: context.choices + 1, ..context });
         for name in names {
             let compiler = &mut self.session.compiler;
             let (chosen, own) = (compiler.read(chosen), compiler.graph.text(name)?);
@@ -170,7 +170,7 @@ impl<'a> Inflater<'a, '_> {
 
     /// Stops expanding. It is an error now if this place is always reached, and otherwise whenever it is.
     pub(super) fn stop(&mut self, limit: Limit, part: &Part, context: Context) -> Result<Vec<Leaf>> {
-        if context.table == TableId::ROOT && context.guard.is_none() {
+        if context.is_certain() {
             return Err(self.session.compiler.options.limits.exceeded(limit).with_path(&part.path));
         }
         let failure = self.graph().exceed(limit)?;
@@ -210,16 +210,11 @@ impl<'a> Inflater<'a, '_> {
             depth: context.depth + 1,
             ..context
         };
-        match children {
-            Children::None => {}
-            Children::One => drop(self.first_under(item, ["item", "items"], &Passed::default(), inside)?),
-            Children::Many => {
-                let numbered = properties
-                    .get("numbered")
-                    .map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, PropertyType::Boolean, context))?;
-                self.many_children(item, numbered, inside)?;
-            }
-        }
+        let numbered = match properties.get("numbered").filter(|_| children == Children::Many) {
+            Some(part) => self.term(part, PropertyType::Boolean, context)?,
+            None => Term::Constant(Word::FALSE),
+        };
+        self.children(item, children, numbered, inside)?;
         self.scope.leave(outside);
         Ok(vec![Leaf { guard: context.guard, numbering }])
     }

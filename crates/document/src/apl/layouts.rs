@@ -10,10 +10,11 @@ use super::{Context, Inflater, Part, Passed, RECURSION_BUDGET, TOP};
 
 /// What is known about the layouts being expanded.
 pub struct Recursion<'a> {
-    open: Vec<&'a str>,
-    /// How often a layout may lie within itself.
+    /// Each with the depth of the component that it comes to.
+    open: Vec<(&'a str, usize)>,
+    /// How often a layout may stand for itself.
     deepest: usize,
-    /// The program size spent on layouts within themselves, as of `since`.
+    /// The program size spent on layouts that stand for themselves, as of `since`.
     pub spent: usize,
     since: Option<usize>,
     /// Whether each layout has a component with an `id`.
@@ -25,6 +26,10 @@ pub struct Recursion<'a> {
 impl Recursion<'_> {
     pub fn new(deepest: usize) -> Self {
         Self { open: Vec::new(), deepest, spent: 0, since: None, has_id: AHashMap::new(), set_names: None }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.open.len()
     }
 }
 
@@ -83,7 +88,7 @@ impl<'a> Inflater<'a, '_> {
     ) -> Result<Vec<Leaf>> {
         let (limits, size) = (&self.session.compiler.options.limits, self.session.compiler.graph.size());
         let recursion = &mut self.recursion;
-        let within_itself = recursion.open.iter().filter(|open| **open == name).count();
+        let within_itself = recursion.open.iter().filter(|open| **open == (name, context.depth)).count();
         if let Some(since) = &mut recursion.since {
             recursion.spent += size - std::mem::replace(since, size);
         }
@@ -96,7 +101,7 @@ impl<'a> Inflater<'a, '_> {
         }
         let starts_recursion = within_itself > 0 && recursion.since.is_none();
         recursion.since = if starts_recursion { Some(size) } else { recursion.since };
-        recursion.open.push(name);
+        recursion.open.push((name, context.depth));
         let leaves = self.expand(name, layout, properties, context)?;
         self.recursion.open.pop();
         self.recursion.since = self.recursion.since.filter(|_| !starts_recursion);

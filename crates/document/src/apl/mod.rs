@@ -3,11 +3,13 @@
 
 mod children;
 mod components;
+mod counts;
 mod layouts;
 mod part;
 mod resources;
 mod scope;
 mod styles;
+mod templates;
 mod tree;
 mod values;
 
@@ -20,19 +22,20 @@ use bindweed_apl::{self as apl};
 use bindweed_compiler::{Compiler, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value};
 use bindweed_dialects::Options;
-use bindweed_runtime::plan::{Cell, NodeId, Role, TableId};
+use bindweed_runtime::plan::{Cell, Content, NodeId, Role, TableId};
 use bindweed_vm::{Host, Word};
 use indexmap::IndexMap;
 
 use self::part::Part;
-use self::scope::AplScope;
+use self::scope::{AplScope, Meaning};
+use self::templates::Templates;
 use self::tree::TreeBuilder;
 use crate::session::{Compiled, Session};
 
-/// How often a layout may lie within itself, for each attempt.
+/// How often a layout may stand for itself with no component in between, for each attempt.
 ///
-/// How deep data leads a recursive layout is not known, so it is expanded to the recursion limit. One that uses itself
-/// twice would double at each level; it gets the greatest depth that fits [`RECURSION_BUDGET`].
+/// Such a layout has no children that could be a template, so it is expanded to the recursion limit. One that has two ways to
+/// do so would double at each level; it gets the greatest depth that fits [`RECURSION_BUDGET`].
 const RECURSION_DEPTHS: [usize; 8] = [usize::MAX, 12, 10, 8, 6, 4, 2, 1];
 const RECURSION_BUDGET: usize = 250_000;
 
@@ -73,12 +76,19 @@ struct Context {
     is_page: bool,
     /// The parent's `checked` and `disabled`.
     state: [Term; 2],
+    /// How many components it lies in, and how many choices of a `type` from data, both within its template.
     depth: usize,
+    choices: usize,
 }
 
 impl Context {
     fn place<'a>(&self, part: &'a Part) -> Place<'a> {
         Place { table: self.table, guard: self.guard, path: &part.path, text: part.json.as_str().unwrap_or_default() }
+    }
+
+    /// Whether this place is reached whatever the data is.
+    fn is_certain(&self) -> bool {
+        self.table == TableId::ROOT && self.guard.is_none()
     }
 
     fn guarded(self, guard: Cell) -> Self {
@@ -95,6 +105,7 @@ const TOP: Context = Context {
     is_page: false,
     state: [Term::Constant(Word::FALSE); 2],
     depth: 0,
+    choices: 0,
 };
 
 /// The properties that the uses of layouts hand down to the component that they come to. The outermost wins.
@@ -112,6 +123,7 @@ struct Inflater<'a, 'c> {
     /// The role of a cell that decides which children there are.
     deciding: Role,
     recursion: layouts::Recursion<'a>,
+    templates: Templates<'a>,
 }
 
 impl<'a, 'c> Inflater<'a, 'c> {
@@ -138,6 +150,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
             styles: definitions("styles"),
             resolved_styles: AHashMap::new(),
             recursion: layouts::Recursion::new(deepest_recursion),
+            templates: Templates::default(),
             tree: TreeBuilder::default(),
             sources,
             session,
@@ -162,7 +175,9 @@ impl<'a, 'c> Inflater<'a, 'c> {
                 Error::new(ErrorKind::Document, "an APL document needs a `mainTemplate` object")
                     .with_path(&document.path)
             })?;
-        self.main_template(&template)
+        self.main_template(&template)?;
+        self.scope.leave(0);
+        self.compile_templates()
     }
 
     fn graph(&mut self) -> &mut bindweed_compiler::Graph {
@@ -171,8 +186,18 @@ impl<'a, 'c> Inflater<'a, 'c> {
 
     /// Brings a variable into scope. `written` is the JSON that was passed for a parameter.
     fn define(&mut self, name: &'a str, value: Term, setter: Option<Cell>, written: Option<Part<'a>>) -> Result<()> {
-        let id = self.tree.variable(&mut self.session.compiler, name, self.scope.innermost(), value, setter);
-        self.scope.define(name, id, value, written);
+        let content = match (value, setter) {
+            (Term::Constant(word), _) => Content::Constant(self.session.compiler.add_constant(word)),
+            (Term::Cell(cell), None) => Content::Cell(cell),
+            (Term::Cell(value), Some(setter)) => Content::Settable { value, setter },
+        };
+        self.define_as(name, Meaning::Term(value), content, written)
+    }
+
+    /// `content` is where the host finds it.
+    fn define_as(&mut self, name: &'a str, value: Meaning, content: Content, written: Option<Part<'a>>) -> Result<()> {
+        let id = self.tree.variable(&mut self.session.compiler, name, self.scope.innermost(), content);
+        self.scope.define(name, Some(id), value, written);
         self.graph().spend(1)
     }
 

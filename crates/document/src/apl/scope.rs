@@ -9,6 +9,7 @@ use bindweed_vm::Word;
 use indexmap::IndexMap;
 
 use super::Part;
+use super::counts::Count;
 
 pub struct AplScope<'a> {
     /// From the outermost in.
@@ -35,12 +36,35 @@ pub enum View {
 
 struct Variable<'a> {
     name: &'a str,
-    value: Term,
+    value: Meaning,
     /// For a parameter, the JSON that was passed, in case that is components or commands.
     written: Option<Part<'a>>,
-    id: VariableId,
+    /// One that a template has from its caller has none.
+    id: Option<VariableId>,
     /// The position of the outer variable of the same name.
     hidden: Option<usize>,
+}
+
+#[derive(Clone)]
+pub enum Meaning {
+    Term(Term),
+    Count(Count),
+}
+
+impl Meaning {
+    fn read(&self, compiler: &mut Compiler) -> Id {
+        match self {
+            Self::Term(term) => compiler.read(*term),
+            Self::Count(count) => count.read(compiler),
+        }
+    }
+}
+
+/// A variable as it is handed to a template.
+pub struct Visible<'a> {
+    pub name: &'a str,
+    pub value: Term,
+    pub written: Option<Part<'a>>,
 }
 
 impl<'a> AplScope<'a> {
@@ -62,9 +86,34 @@ impl<'a> AplScope<'a> {
         })
     }
 
-    pub fn define(&mut self, name: &'a str, id: VariableId, value: Term, written: Option<Part<'a>>) {
+    pub fn define(&mut self, name: &'a str, id: Option<VariableId>, value: Meaning, written: Option<Part<'a>>) {
         let hidden = self.by_name.insert(name, self.variables.len());
         self.variables.push(Variable { name, value, written, id, hidden });
+    }
+
+    /// Brings a variable of its caller into a template's scope.
+    pub fn inherit(&mut self, Visible { name, value, written }: Visible<'a>) {
+        self.define(name, None, Meaning::Term(value), written);
+    }
+
+    /// The variables that no other hides.
+    fn unhidden(&self) -> impl Iterator<Item = &Variable<'a>> {
+        let is_innermost = |&(position, variable): &(usize, &Variable)| self.by_name[variable.name] == position;
+        let seen = if matches!(self.view, View::Component) { &self.variables[..] } else { &[] };
+        seen.iter().enumerate().filter(is_innermost).map(|(_, variable)| variable)
+    }
+
+    /// What a template that is called at `place` is to see, by name.
+    pub fn visible(&self, compiler: &mut Compiler, place: Place) -> Result<Vec<Visible<'a>>> {
+        compiler.graph.spend(4 * self.variables.len())?;
+        let mut visible = Vec::new();
+        for Variable { name, value, written, .. } in self.unhidden() {
+            compiler.graph.start_binding();
+            let value = value.read(compiler);
+            visible.push(Visible { name, value: compiler.bind(value, place)?, written: written.clone() });
+        }
+        visible.sort_unstable_by_key(|variable| variable.name);
+        Ok(visible)
     }
 
     /// How many variables there are, to go back to with [`Self::leave`].
@@ -82,7 +131,7 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn innermost(&self) -> Option<VariableId> {
-        self.variables.last().map(|variable| variable.id)
+        self.variables.last()?.id
     }
 
     pub fn is_defined_since(&self, name: &str, depth: usize) -> bool {
@@ -96,9 +145,9 @@ impl<'a> AplScope<'a> {
             .map(|&position| &self.variables[position])
     }
 
-    /// A variable's value; null if there is none.
-    pub fn value(&self, name: &str) -> Term {
-        self.find(name).map_or(Term::Constant(Word::NULL), |variable| variable.value)
+    /// The node for a variable; null if there is none.
+    pub fn read(&self, compiler: &mut Compiler, name: &str) -> Id {
+        self.find(name).map_or(&Meaning::Term(Term::Constant(Word::NULL)), |variable| &variable.value).read(compiler)
     }
 
     /// The JSON that was passed for a parameter, if `part` is nothing but `${parameter}`.
@@ -115,9 +164,9 @@ impl<'a> AplScope<'a> {
         self.resource_map = None;
     }
 
-    fn map_of<'n>(compiler: &mut Compiler, entries: impl Iterator<Item = (&'n str, Term)>) -> Result<Id> {
+    fn map_of<'n>(compiler: &mut Compiler, entries: impl Iterator<Item = (&'n str, Meaning)>) -> Result<Id> {
         let parts = entries
-            .map(|(name, value)| Ok([compiler.graph.text(name)?, compiler.read(value)]))
+            .map(|(name, value)| Ok([compiler.graph.text(name)?, value.read(compiler)]))
             .collect::<Result<Vec<_>>>()?;
         compiler.graph.spend(parts.len())?;
         Ok(compiler.graph.object(parts.into_iter().flatten()))
@@ -128,7 +177,7 @@ impl Scope for AplScope<'_> {
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id> {
         let options = compiler.options;
         let value = match (self.find(name), name, self.view) {
-            (Some(variable), ..) => variable.value,
+            (Some(variable), ..) => return Ok(variable.value.read(compiler)),
             (_, "viewport", _) => {
                 import_once(compiler, &mut self.viewport, || apl::viewport(&options.viewport, Some(self.document)))?
             }
@@ -152,7 +201,10 @@ impl Scope for AplScope<'_> {
 
     fn resources(&mut self, compiler: &mut Compiler) -> Result<Option<Id>> {
         if self.resource_map.is_none() && !self.resources.is_empty() {
-            let map = Self::map_of(compiler, self.resources.iter().map(|(name, &value)| (name.as_str(), value)))?;
+            let map = Self::map_of(
+                compiler,
+                self.resources.iter().map(|(name, &value)| (name.as_str(), Meaning::Term(value))),
+            )?;
             self.resource_map = Some(compiler.bind(map, Place::default())?);
         }
         Ok(self.resource_map.map(|map| compiler.read(map)))
@@ -161,11 +213,7 @@ impl Scope for AplScope<'_> {
     fn everything(&mut self, compiler: &mut Compiler) -> Result<Id> {
         let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
         compiler.graph.spend(self.variables.len() / 4)?;
-        let visible = self
-            .variables
-            .iter()
-            .filter(|variable| self.find(variable.name).is_some_and(|found| found.id == variable.id));
-        let variables = Self::map_of(compiler, visible.map(|variable| (variable.name, variable.value)))?;
+        let variables = Self::map_of(compiler, self.unhidden().map(|own| (own.name, own.value.clone())))?;
         let mut globals = Vec::new();
         for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state"]) {
             globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);

@@ -1,10 +1,10 @@
 //! Records the tree of components that a host reads, with their properties and variables.
 
 use ahash::AHashMap;
-use bindweed_compiler::{Compiler, Id, Place, Term};
+use bindweed_compiler::{Compiler, Id, Place};
 use bindweed_core::{Limit, Result};
 use bindweed_runtime::plan::{
-    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tree, Variable, VariableId,
+    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tally, TallyId, Tree, Variable, VariableId,
 };
 
 #[derive(Default)]
@@ -39,6 +39,17 @@ impl TreeBuilder {
         Ok(node)
     }
 
+    /// Adds a template, and its anchor.
+    pub fn anchor(&mut self, compiler: &mut Compiler) -> (TableId, NodeId) {
+        let (table, kind) = (compiler.template(self.tree.nodes.next_idx()), StringId::default());
+        let properties = self.tree.properties.next_idx()..self.tree.properties.next_idx();
+        (table, self.tree.nodes.push(Node { table, parent: None, kind, presence: None, properties, scope: None }))
+    }
+
+    pub fn tally(&mut self, tally: Tally) -> TallyId {
+        self.tree.tallies.push(tally)
+    }
+
     /// Adds a property to the last component. `in_dp` is whether a float stands for so many dp.
     pub fn property(
         &mut self,
@@ -62,20 +73,14 @@ impl TreeBuilder {
         Ok(())
     }
 
-    /// Adds a variable that the host can read through a component, and set if it has a setter.
+    /// Adds a variable that the host can read through a component.
     pub fn variable(
         &mut self,
         compiler: &mut Compiler,
         name: &str,
         outer: Option<VariableId>,
-        value: Term,
-        setter: Option<Cell>,
+        content: Content,
     ) -> VariableId {
-        let content = match (value, setter) {
-            (Term::Constant(word), _) => Content::Constant(compiler.add_constant(word)),
-            (Term::Cell(cell), None) => Content::Cell(cell),
-            (Term::Cell(value), Some(setter)) => Content::Settable { value, setter },
-        };
         let name = self.name(compiler, name);
         self.tree.variables.push(Variable { name, outer, content })
     }

@@ -1,4 +1,4 @@
-//! From today's plan to a file's body. Only the newest version needs this.
+//! From today's plan to the part of a file's body that version 1 has. What that cannot say gets a placeholder.
 
 use bindweed_apl::Metrics;
 use bindweed_dialects::{Delimiters, Dialect, Language};
@@ -48,7 +48,7 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
     file::Body { structure, code: code::export(bytecode), constants: constants::export(&plan.heap, constants) }
 }
 
-fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {
+pub fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {
     items.into_iter().map(convert).collect()
 }
 
@@ -85,7 +85,7 @@ fn root(root: plan::Root) -> file::Root {
     }
 }
 
-fn cell(cell: plan::Cell) -> file::Cell {
+pub fn cell(cell: plan::Cell) -> file::Cell {
     match cell {
         plan::Cell::Slot(slot) => file::Cell::Slot(slot.raw()),
         plan::Cell::Column(column) => file::Cell::Column(column.raw()),
@@ -109,6 +109,7 @@ fn role(role: plan::Role) -> file::Role {
 fn table(table: &plan::Table) -> Option<file::Table> {
     match *table {
         plan::Table::Root => None,
+        plan::Table::Template(_) => Some(file::Table::Fixed { rows: 0 }),
         plan::Table::Fixed(rows) => Some(file::Table::Fixed { rows }),
         plan::Table::Repeated(repeat) => Some(file::Table::Repeated {
             parent: repeat.parent.raw(),
@@ -133,6 +134,7 @@ fn step(step: &plan::Step) -> file::Step {
             sites: kernel.sites_per_row,
         },
         plan::Step::Repeat(table) => file::Step::Repeat { table: table.raw() },
+        plan::Step::Call(_) => file::Step::Repeat { table: 0 },
         plan::Step::Number(numbering) => file::Step::Number {
             table: numbering.table.raw(),
             index: numbering.index.raw(),
@@ -165,6 +167,7 @@ fn property(property: &plan::Property, constant: impl Fn(ConstantId) -> u32) -> 
 fn variable(variable: &plan::Variable, constant: impl Fn(ConstantId) -> u32) -> file::Variable {
     let content = match variable.content {
         plan::Content::Constant(id) => file::Content::Constant(constant(id)),
+        plan::Content::Count { .. } => file::Content::Constant(0),
         plan::Content::Cell(value) => file::Content::Cell(cell(value)),
         plan::Content::Settable { value, setter } => {
             file::Content::Settable { value: cell(value), setter: cell(setter) }

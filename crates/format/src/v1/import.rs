@@ -44,6 +44,7 @@ pub fn import(file::Body { structure, code, constants }: file::Body, limits: Lim
             nodes: each(structure.nodes, node),
             properties: each(structure.properties, |own| property(own, pool)),
             variables: each(structure.variables, |own| variable(own, pool)),
+            ..plan::Tree::default()
         },
         source_map: plan::SourceMap {
             sites: each(structure.sites, |site| plan::Site {
@@ -75,11 +76,11 @@ impl Pool {
     }
 }
 
-fn each<T, U, C: FromIterator<U>>(items: Vec<T>, convert: impl FnMut(T) -> U) -> C {
+pub fn each<T, U, C: FromIterator<U>>(items: Vec<T>, convert: impl FnMut(T) -> U) -> C {
     items.into_iter().map(convert).collect()
 }
 
-fn id<I: From<usize>>(number: u32) -> I {
+pub fn id<I: From<usize>>(number: u32) -> I {
     I::from(number as usize)
 }
 
@@ -110,7 +111,7 @@ fn root(root: file::Root) -> plan::Root {
     }
 }
 
-fn cell(cell: file::Cell) -> plan::Cell {
+pub fn cell(cell: file::Cell) -> plan::Cell {
     match cell {
         file::Cell::Slot(slot) => plan::Cell::Slot(id(slot)),
         file::Cell::Column(column) => plan::Cell::Column(id(column)),

@@ -5,13 +5,12 @@
 
 mod code;
 mod constants;
-mod export;
-mod import;
-mod types;
+pub mod export;
+pub mod import;
+pub mod types;
 
 use bindweed_core::{Error, ErrorKind, text};
 
-pub use self::export::export;
 pub use self::import::import;
 pub use self::types::within;
 

@@ -277,7 +277,7 @@ pub fn within<T>(room: usize, read: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// Reads what `Vec` does. Being in this module, it is compiled together with the elements' own code and can inline that.
-fn list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
+pub fn list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
     struct Elements<T>(PhantomData<T>);
 
     impl<'de, T: Deserialize<'de>> Visitor<'de> for Elements<T> {

@@ -51,7 +51,13 @@ impl Editor<'_> {
                 }
                 map.map_or(Ok(()), |map| self.edit_map(map, &input.path))
             }
-            Target::Bound { component, value, setter } => self.edit_bound(component, value, setter, inside),
+            Target::Bound { component, owner, value, setter } => {
+                let components = Components(Results { program: self.program, state: self.state });
+                if !components.exists(component) || !components.exists(owner) {
+                    return Err(refusal("its component no longer exists"));
+                }
+                self.edit_bound(owner, value, setter, inside)
+            }
         }
     }
 
@@ -96,9 +102,6 @@ impl Editor<'_> {
 
     fn edit_bound(&mut self, component: ComponentId, value: Cell, setter: Cell, path: &[Segment]) -> Result<()> {
         let (program, components) = (self.program, Components(Results { program: self.program, state: self.state }));
-        if !components.exists(component) {
-            return Err(refusal("its component no longer exists"));
-        }
         let (set, computed) = (components.read(component, setter), components.read(component, value));
         let (own_table, seen_from) = (program.plan().table_of(setter), components.node(component).table);
         let row = self.state.cells.tables.enclosing(program, own_table, seen_from, component.row);
@@ -124,6 +127,7 @@ impl Editor<'_> {
 
     fn write(&mut self, cell: Cell, role: Role, row: RowId, word: Word) {
         self.state.vm.machine.budget.renew();
+        self.state.retries.forgive();
         self.state.write(self.program, cell, role, row, word);
     }
 }

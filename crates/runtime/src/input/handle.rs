@@ -24,8 +24,8 @@ pub struct Input {
 pub(super) enum Target {
     /// The host's data: the variable's own slot, the map of all variables, both or neither.
     Data { own_slot: Option<SlotId>, map: Option<SlotId> },
-    /// A component's variable; see [`Content::Settable`].
-    Bound { component: ComponentId, value: Cell, setter: Cell },
+    /// A variable that `component` sees; see [`Content::Settable`]. Its cells are those that `owner` sees.
+    Bound { component: ComponentId, owner: ComponentId, value: Cell, setter: Cell },
 }
 
 fn variable_name(path: &[Segment]) -> Option<&str> {
@@ -52,9 +52,9 @@ impl Input {
     /// The handle for a path in a bound variable that a component sees.
     pub fn bound(components: Components, component: ComponentId, written: &str) -> Result<Self> {
         let path = path::parse(written)?;
-        match variable_name(&path).and_then(|name| components.variable_content(component, name)) {
-            Some(Content::Settable { value, setter }) => {
-                let target = Target::Bound { component, value, setter };
+        match variable_name(&path).and_then(|name| components.find_variable(component, name)) {
+            Some((owner, Content::Settable { value, setter })) => {
+                let target = Target::Bound { component, owner, value, setter };
                 Ok(Self { program: components.0.program.id, unwatched: None, path, target })
             }
             Some(_) => {

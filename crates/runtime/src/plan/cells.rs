@@ -2,7 +2,7 @@
 
 use bindweed_vm::{Cell, ColumnId, SiteId, Word};
 
-use super::ids::{ConstantId, TableId};
+use super::ids::{ConstantId, NodeId, TableId};
 
 /// Who writes a cell, and what a change of it means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,6 +70,9 @@ pub enum Table {
     Fixed(u32),
     /// One for each element of a list.
     Repeated(Repeat),
+    /// One for each component that [calls](super::Call) it. It reads no cell of its callers, and only they write its inputs.
+    /// The node is its *anchor*, which is no component but stands for the caller.
+    Template(NodeId),
 }
 
 /// The cells through which a list becomes rows.

@@ -27,6 +27,8 @@ ids! {
     PropertyId,
     /// A [`Variable`](super::Variable).
     VariableId,
+    /// A [`Tally`](super::Tally).
+    TallyId,
     /// An [`Origin`](super::Origin).
     OriginId,
     /// One of [`Plan::constants`](super::Plan::constants).

@@ -19,10 +19,12 @@ use bindweed_vm::{Heap, Word};
 use index_vec::{IndexVec, index_vec};
 
 pub use self::cells::{Column, Repeat, Role, Slot, Table};
-pub use self::ids::{ConstantId, NodeId, OriginId, OutputIndex, PropertyId, RowId, StepId, TableId, VariableId};
+pub use self::ids::{
+    ConstantId, NodeId, OriginId, OutputIndex, PropertyId, RowId, StepId, TableId, TallyId, VariableId,
+};
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
-pub use self::steps::{Kernel, Numbering, Output, Step};
-pub use self::tree::{Content, Node, Property, Source, Tree, Variable};
+pub use self::steps::{Call, Kernel, Numbering, Output, Step};
+pub use self::tree::{Content, Node, Property, Source, Tally, Tree, Variable};
 
 /// All of a program but its bytecode.
 #[derive(Clone, Debug)]
@@ -108,6 +110,23 @@ impl Plan {
         if let Table::Repeated(repeat) = self.tables.get(table)? { Some(repeat) } else { None }
     }
 
+    /// A template's anchor, if the table is one.
+    #[inline]
+    pub fn anchor(&self, table: TableId) -> Option<NodeId> {
+        if let Table::Template(anchor) = self.tables.get(table)? { Some(*anchor) } else { None }
+    }
+
+    /// Whether a node is the anchor of a template, and so no component.
+    #[inline]
+    pub fn is_anchor(&self, node: NodeId) -> bool {
+        self.tree.nodes.get(node).is_some_and(|own| self.anchor(own.table) == Some(node))
+    }
+
+    /// Whether a table's rows come and go.
+    pub fn is_dynamic(&self, table: TableId) -> bool {
+        matches!(self.tables.get(table), Some(Table::Repeated(_) | Table::Template(_)))
+    }
+
     /// How many rows a table has, if it is a fixed one.
     #[inline]
     pub fn fixed_rows(&self, table: TableId) -> Option<usize> {
@@ -165,6 +184,12 @@ impl Plan {
     pub fn column_values(&self, column: ColumnId) -> Option<&[Word]> {
         let Column { table, first_value, .. } = self.columns[column];
         self.constants.raw.get(first_value?.index()..)?.get(..self.fixed_rows(table)?)
+    }
+
+    /// The call at a step, if that is one.
+    #[inline]
+    pub fn call(&self, step: StepId) -> Option<&Call> {
+        if let Step::Call(call) = self.steps.get(step)? { Some(call) } else { None }
     }
 
     /// The kernel at a step, if that is one.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bindweed_vm::{Cell, ColumnId, SiteId};
 
-use super::ids::{OriginId, RowId, StepId, TableId};
+use super::ids::{NodeId, OriginId, RowId, StepId, TableId};
 
 /// One piece of a frame's work.
 #[derive(Clone, Debug)]
@@ -15,6 +15,30 @@ pub enum Step {
     Repeat(TableId),
     /// Counts the rows that have a component.
     Number(Numbering),
+    /// Gives a component its children from a template.
+    Call(Box<Call>),
+}
+
+/// Children that are compiled once for many places, or that lie within themselves, are a row of a
+/// [template](super::Table::Template). So they go as deep as the data leads.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// The component's table.
+    pub table: TableId,
+    /// The component.
+    pub node: NodeId,
+    /// Unless this cell is true, there is no row.
+    pub guard: Option<Cell>,
+    /// The template.
+    pub template: TableId,
+    /// Cells that the component sees, each with the column that it is copied to, in the order of those.
+    pub arguments: Vec<(Cell, ColumnId)>,
+    /// Receives the number of the row, or the failure of a limit.
+    pub row: Cell,
+    /// How many layouts the component lies in, within its own template.
+    pub layouts: u32,
+    /// Where to blame a limit.
+    pub site: SiteId,
 }
 
 /// Bytecode that computes one cell for each row of its table.
@@ -54,7 +78,7 @@ pub struct Numbering {
     pub index: ColumnId,
     /// Receives the ordinal.
     pub ordinal: ColumnId,
-    /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it again.
+    /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it again; a failure adds 1.
     pub advance: Cell,
     /// How many of the following steps are those kernels.
     pub inner: u32,

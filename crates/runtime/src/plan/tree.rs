@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use bindweed_apl::Stride;
 use bindweed_vm::Cell;
 use index_vec::IndexVec;
 
-use super::ids::{ConstantId, NodeId, OutputIndex, PropertyId, TableId, VariableId};
+use super::ids::{ConstantId, NodeId, OutputIndex, PropertyId, TableId, TallyId, VariableId};
 use super::source::StringId;
 
 /// It is empty unless the document is APL.
@@ -17,6 +18,8 @@ pub struct Tree {
     pub properties: IndexVec<PropertyId, Property>,
     /// The variables in their scopes.
     pub variables: IndexVec<VariableId, Variable>,
+    /// The parts of the variables that are counts.
+    pub tallies: IndexVec<TallyId, Tally>,
 }
 
 /// A component, or one for each row of its table.
@@ -79,4 +82,21 @@ pub enum Content {
         /// What the host has set, or else absent.
         setter: Cell,
     },
+    /// An `index` or an `ordinal` after siblings that come and go. It has no cell, since all later ones would change with it.
+    Count {
+        /// The last part of it that is in a cell.
+        tally: TallyId,
+        /// What the siblings after those do.
+        then: Stride,
+    },
+}
+
+/// What a run of siblings does to a count. The runs are those of a Fenwick tree, so one sibling is in few of them and a
+/// count is made of few.
+#[derive(Clone, Copy, Debug)]
+pub struct Tally {
+    /// The run before it.
+    pub earlier: Option<TallyId>,
+    /// Holds its [`Stride`].
+    pub cell: Cell,
 }

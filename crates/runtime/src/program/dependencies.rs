@@ -17,6 +17,8 @@ pub struct StepInfo {
     /// The step that a frame schedules for it: itself, or the numbering that runs it. An expression's result has none.
     pub scheduled_as: Option<StepId>,
     pub kernel: Option<KernelId>,
+    /// Whether the kernel runs even when a frame is out of instructions.
+    pub is_essential: bool,
     /// For [`Role::Presence`], the node that it is about.
     pub node: Option<NodeId>,
     /// The kernel's code for the column loop, if it has rows and can run so.
@@ -30,7 +32,9 @@ pub struct TableInfo {
     pub steps: Vec<StepId>,
     /// The tables that lie in its rows.
     pub inner: Vec<TableId>,
-    /// The nodes at the top of a row.
+    /// Those of its steps that are calls.
+    pub calls: Vec<StepId>,
+    /// The nodes at the top of a row of a list.
     pub roots: Vec<NodeId>,
     /// How many nodes and outputs a row has.
     pub nodes: usize,
@@ -50,6 +54,7 @@ pub fn describe_steps(
         let (table, role) = match step {
             Step::Kernel(kernel) => (kernel.table, plan.role(kernel.target).unwrap_or(Role::Computed)),
             Step::Repeat(table) => (plan.parent(*table), Role::Computed),
+            Step::Call(call) => (call.table, Role::Computed),
             Step::Number(numbering) => {
                 numbered = Some((id, id + numbering.inner as usize));
                 (numbering.table, Role::Computed)
@@ -62,7 +67,8 @@ pub fn describe_steps(
         let has_rows = table != TableId::ROOT;
         let lanes = kernels[id].filter(|_| has_rows && scheduled_as == Some(id));
         let lanes = lanes.and_then(|kernel| LaneCode::new(code, kernel)).map(Box::new);
-        steps.push(StepInfo { table, row_set: row_sets, role, scheduled_as, kernel: kernels[id], node: None, lanes });
+        let (row_set, kernel) = (row_sets, kernels[id]);
+        steps.push(StepInfo { table, row_set, role, scheduled_as, kernel, is_essential: false, node: None, lanes });
         row_sets += u32::from(has_rows);
     }
     steps
@@ -76,8 +82,10 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
         if info.table != TableId::ROOT && info.scheduled_as == Some(id) {
             table.steps.push(id);
         }
-        if let Step::Number(numbering) = plan.steps[id] {
-            table.numbering = Some(numbering);
+        match plan.steps[id] {
+            Step::Number(numbering) => table.numbering = Some(numbering),
+            Step::Call(_) => table.calls.push(id),
+            Step::Kernel(_) | Step::Repeat(_) => {}
         }
     }
     for (id, column) in plan.columns.iter_enumerated() {
@@ -86,13 +94,28 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
     for id in plan.tables.indices().filter(|&id| plan.repeat(id).is_some()) {
         tables[plan.parent(id)].inner.push(id);
     }
-    for (id, node) in plan.tree.nodes.iter_enumerated() {
+    for (id, node) in plan.tree.nodes.iter_enumerated().filter(|&(id, _)| !plan.is_anchor(id)) {
         tables[node.table].nodes += 1;
         if node.table != node.parent.map_or(TableId::ROOT, |parent| plan.tree.nodes[parent].table) {
             tables[node.table].roots.push(id);
         }
     }
     tables
+}
+
+/// Finds the kernels that the tree would not be consistent without. The compiler makes them short, and one from a file that is
+/// not has to pay like any other.
+pub fn mark_essentials(plan: &Plan, tables: &IndexVec<TableId, TableInfo>, steps: &mut IndexVec<StepId, StepInfo>) {
+    const SHORT: usize = 16;
+    for (id, info) in steps.iter_mut_enumerated() {
+        let (Some(kernel), table) = (plan.kernel(id), &tables[info.table]) else { continue };
+        let longest = match info.role {
+            Role::Path | Role::Presence => SHORT,
+            _ if table.numbering.is_some_and(|numbering| numbering.advance == kernel.target) => 2 * SHORT * table.nodes,
+            _ => 0,
+        };
+        info.is_essential = kernel.code.len() <= longest;
+    }
 }
 
 /// For each cell, by [`Plan::cell_number`], the steps to schedule when it changes.

@@ -70,6 +70,7 @@ impl Program {
         let mut steps = dependencies::describe_steps(&plan, &code, &kernels);
         tree_index::assign_presences(&plan, &mut steps);
         let tables = dependencies::describe_tables(&plan, &steps);
+        dependencies::mark_essentials(&plan, &tables, &mut steps);
         let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
         Ok(Self {
             id: ProgramId::next(),

@@ -20,6 +20,8 @@ pub struct TreeIndex {
     children: Multimap<Child>,
     /// The property that each output is, if there are any.
     owners: IndexVec<OutputIndex, Option<(NodeId, PropertyId)>>,
+    /// The step by which a node gets its children from a template.
+    calls: AHashMap<NodeId, StepId>,
 }
 
 /// The document itself comes first.
@@ -30,7 +32,7 @@ fn key(parent: Option<NodeId>) -> usize {
 impl TreeIndex {
     pub fn new(plan: &Plan, tables: &IndexVec<TableId, TableInfo>) -> Self {
         let nodes = &plan.tree.nodes;
-        let children = nodes.iter_enumerated().filter_map(|(id, node)| {
+        let children = nodes.iter_enumerated().filter(|&(id, _)| !plan.is_anchor(id)).filter_map(|(id, node)| {
             let child = match tables[node.table].roots.binary_search(&id) {
                 Ok(0) => Child::Rows(node.table),
                 Ok(_) => return None,
@@ -46,7 +48,14 @@ impl TreeIndex {
                 }
             }
         }
-        Self { children: Multimap::new(nodes.len() + 1, children), owners }
+        let calls = tables.iter().flat_map(|table| &table.calls);
+        let calls = calls.filter_map(|&step| Some((plan.call(step)?.node, step))).collect();
+        Self { children: Multimap::new(nodes.len() + 1, children), owners, calls }
+    }
+
+    #[inline]
+    pub fn call_of(&self, node: NodeId) -> Option<StepId> {
+        self.calls.get(&node).copied()
     }
 
     /// What lies under a node, or under the document.

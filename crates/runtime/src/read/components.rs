@@ -4,9 +4,9 @@ use bindweed_core::{Result, descend};
 use bindweed_vm::{ValueRef, Word};
 
 use super::values::{Results, Shown};
-use crate::plan::{Cell, Content, Node, Property, RowId, Source, TableId};
+use crate::plan::{Cell, Node, Property, RowId, Source, TableId};
 use crate::program::Child;
-use crate::state::ComponentId;
+use crate::state::{Caller, ComponentId};
 
 /// The components of an instance. But for [`exists`](Self::exists), each method takes one that does.
 #[derive(Clone, Copy)]
@@ -41,6 +41,7 @@ impl<'a> Components<'a> {
     pub fn exists(self, id: ComponentId) -> bool {
         let node = self.0.program.plan().tree.nodes.get(id.node);
         node.is_some_and(|node| self.0.state.cells.tables.exists(node.table, id.row))
+            && !self.0.program.plan().is_anchor(id.node)
             && std::iter::successors(Some(id), |&id| self.parent(id)).all(|id| self.is_present(id))
     }
 
@@ -51,6 +52,34 @@ impl<'a> Components<'a> {
 
     /// The component that it is in.
     pub fn parent(self, id: ComponentId) -> Option<ComponentId> {
+        let above = self.above(id)?;
+        Some(self.caller(above).map_or(above, |caller| caller.component))
+    }
+
+    /// The caller that a node stands for, if it is an anchor.
+    fn caller(self, id: ComponentId) -> Option<Caller> {
+        let node = self.node(id);
+        node.parent.is_none().then(|| self.0.state.cells.tables.caller(node.table, id.row))?
+    }
+
+    /// The caller of the template that a component is in, if any, and its depth within that.
+    pub(crate) fn place_in_template(self, id: ComponentId) -> (Option<Caller>, u32) {
+        let outward = std::iter::successors(Some(id), |&id| self.above(id));
+        let (top, count) = outward.zip(1..).last().unwrap_or((id, 1));
+        let caller = self.caller(top);
+        (caller, count - u32::from(caller.is_some()))
+    }
+
+    /// The anchor under which a component has its children, if it has them from a template.
+    fn called(self, id: ComponentId) -> Option<ComponentId> {
+        let Results { program, state } = self.0;
+        let call = program.plan().call(program.tree.call_of(id.node)?)?;
+        let row = state.cells.called_row(program, call, id.row)?;
+        Some(ComponentId { node: program.plan().anchor(call.template)?, row })
+    }
+
+    /// The node that it is under, which may be an anchor.
+    fn above(self, id: ComponentId) -> Option<ComponentId> {
         let (Results { program, state }, own) = (self.0, self.node(id));
         let node = own.parent?;
         let row = state.cells.tables.enclosing(program, program.plan().tree.nodes[node].table, own.table, id.row);
@@ -65,6 +94,7 @@ impl<'a> Components<'a> {
     /// The components in one, or in the document.
     pub fn children(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
         let Results { program, state } = self.0;
+        let parent = parent.map(|parent| self.called(parent).unwrap_or(parent));
         let parent_row = parent.map_or(RowId::FIRST, |parent| parent.row);
         let candidates = program.tree.children(parent.map(|parent| parent.node)).iter().flat_map(move |child| {
             // Either one node in the parent's own row, or a template's top nodes in each row of a list.
@@ -94,7 +124,7 @@ impl<'a> Components<'a> {
 
     /// How many siblings come before it.
     pub fn position(self, id: ComponentId) -> usize {
-        let (Results { program, state }, parent) = (self.0, self.parent(id));
+        let (Results { program, state }, parent) = (self.0, self.above(id));
         let (parent_row, mut before) = (parent.map_or(RowId::FIRST, |parent| parent.row), 0);
         for &child in program.tree.children(parent.map(|parent| parent.node)) {
             match child {
@@ -117,7 +147,7 @@ impl<'a> Components<'a> {
         let rows_before = &list[..position.min(list.len())];
         match (program.tables[table].numbering, rows_before.last()) {
             (Some(numbering), Some(&last)) => {
-                let has_component = state.cells.read(program, numbering.advance, table, last).is_number();
+                let has_component = state.cells.read(program, numbering.advance, table, last) != Word::NULL;
                 state.cells.tables.cell(numbering.index, last).float() as usize + usize::from(has_component)
             }
             _ => rows_before.len(),
@@ -125,7 +155,7 @@ impl<'a> Components<'a> {
     }
 
     pub(crate) fn sibling_order(self, id: ComponentId) -> SiblingOrder {
-        let (Results { program, state }, table, parent) = (self.0, self.node(id).table, self.parent(id));
+        let (Results { program, state }, table, parent) = (self.0, self.node(id).table, self.above(id));
         let roots = &program.tables[table].roots;
         let (node, position_in_list) = match roots.binary_search(&id.node) {
             Ok(_) => (roots[0], state.cells.tables.position(program, table, id.row)),
@@ -160,28 +190,5 @@ impl<'a> Components<'a> {
     /// One of its [`properties`](Self::properties).
     pub fn property(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
         self.shown_properties(id).find(|&(own, _)| own == name).map(|(_, shown)| self.0.view(shown))
-    }
-
-    /// Where the innermost variable of this name is that a component sees.
-    pub(crate) fn variable_content(self, id: ComponentId, name: &str) -> Option<Content> {
-        let (plan, node) = (self.0.program.plan(), self.node(id));
-        let variable = |id| &plan.tree.variables[id];
-        let mut outward = std::iter::successors(node.scope.map(variable), |inner| inner.outer.map(variable));
-        let content = outward.find(|variable| plan.strings.get(variable.name) == name)?.content;
-        // The verifier leaves this to here, since checking each node's whole scope could take quadratic time.
-        let is_in_reach = match content {
-            Content::Constant(_) => true,
-            Content::Cell(value) | Content::Settable { value, .. } => plan.encloses(plan.table_of(value), node.table),
-        };
-        is_in_reach.then_some(content)
-    }
-
-    /// The value of the innermost variable of this name that a component sees.
-    pub fn variable(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
-        let word = match self.variable_content(id, name)? {
-            Content::Constant(constant) => self.0.program.plan().constants[constant],
-            Content::Cell(value) | Content::Settable { value, .. } => self.read(id, value),
-        };
-        Some(self.0.view(Shown::plain(word)))
     }
 }

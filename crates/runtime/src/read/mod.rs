@@ -3,6 +3,7 @@
 mod components;
 mod snapshot;
 mod values;
+mod variables;
 
 pub use self::components::Components;
 pub(crate) use self::components::SiblingOrder;

@@ -74,7 +74,7 @@ impl<'a> Results<'a> {
         else {
             return Shown::plain(Word::NULL);
         };
-        let row = if plan.repeat(kernel.table).is_some() { row } else { output.row };
+        let row = if plan.is_dynamic(kernel.table) { row } else { output.row };
         let exists = cells.tables.exists(kernel.table, row);
         let word = if exists { cells.read(self.program, kernel.target, kernel.table, row) } else { Word::NULL };
         Shown { word, in_dp: kernel.in_dp }

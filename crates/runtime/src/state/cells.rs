@@ -3,7 +3,7 @@
 use bindweed_vm::{Heap, Slots, Word};
 
 use super::Tables;
-use crate::plan::{Cell, RowId, TableId};
+use crate::plan::{Call, Cell, RowId, TableId};
 use crate::program::Program;
 
 pub struct Cells {
@@ -25,6 +25,11 @@ impl Cells {
             Cell::Slot(slot) => self.slots[slot],
             Cell::Column(column) => self.tables.read(program, column, table, row),
         }
+    }
+
+    /// The row of its template that a call has, in a row of its own table.
+    pub fn called_row(&self, program: &Program, call: &Call, row: RowId) -> Option<RowId> {
+        self.read(program, call.row, call.table, row).as_number().map(|number| RowId::new(number as usize))
     }
 
     /// A cell in a row of its own table.

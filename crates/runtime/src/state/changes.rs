@@ -95,7 +95,9 @@ impl ChangeLog {
     /// Makes room for a frame in which every output changes, so that no later frame has to. One more is for `record_if`.
     #[inline]
     pub(crate) fn reserve(&mut self, outputs: usize) {
-        self.changes.reserve((outputs + 1).saturating_sub(self.changes.len()));
+        if self.changes.capacity() <= outputs {
+            self.changes.reserve_exact(outputs + 1 + self.changes.capacity() / 4 - self.changes.len());
+        }
     }
 
     #[inline]

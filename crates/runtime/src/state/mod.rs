@@ -5,13 +5,14 @@ mod changes;
 mod edits;
 mod heat;
 mod retries;
+mod rows;
 mod schedule;
 mod store;
 mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
-use crate::plan::{Cell, Column, ColumnId, Role, RowId, SlotId, StepId};
+use crate::plan::{Cell, Column, ColumnId, Role, RowId, StepId};
 use crate::program::{FEWEST_READERS, Program};
 
 pub(crate) use self::cells::Cells;
@@ -21,7 +22,7 @@ pub(crate) use self::heat::{Driver, DriverId, Heat};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
 pub(crate) use self::store::Failures;
-pub(crate) use self::tables::{RowList, Tables};
+pub(crate) use self::tables::{Caller, RowList, Tables};
 
 /// It is apart from its program, so that each can be borrowed without the other.
 pub(crate) struct State {
@@ -61,8 +62,8 @@ impl State {
         let changed = self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, role);
         if changed {
             match cell {
-                Cell::Slot(slot) if is_in_place && self.has_many_readers(program, slot) => {
-                    self.edits.note(program, slot);
+                _ if is_in_place && self.has_many_readers(program, cell) => {
+                    self.edits.note(cell, row);
                     self.schedule.is_pending = true;
                 }
                 Cell::Slot(_) => self.schedule.mark_all_rows(program, self.heat.changed(program, cell, role)),
@@ -73,8 +74,8 @@ impl State {
     }
 
     /// A circuit's driver does not count, since the circuit has to hear of each change.
-    fn has_many_readers(&self, program: &Program, slot: SlotId) -> bool {
-        program.readers(Cell::Slot(slot)).len() >= FEWEST_READERS && !self.heat.is_driver(program, Cell::Slot(slot))
+    fn has_many_readers(&self, program: &Program, cell: Cell) -> bool {
+        program.readers(cell).len() >= FEWEST_READERS && !self.heat.is_driver(program, cell)
     }
 
     /// See [`Retries::must_retry`].

@@ -6,6 +6,7 @@ use bindweed_core::descend;
 use bindweed_vm::each_bit;
 
 use super::Tables;
+use super::rows::cut;
 use crate::plan::{RowId, StepId, TableId};
 use crate::program::{Program, StepInfo};
 
@@ -213,6 +214,16 @@ impl Schedule {
     #[inline]
     pub fn put_rows(&mut self, step: &StepInfo, rows: RowSet) {
         self.rows[step.row_set as usize] = rows;
+    }
+
+    /// Forgets all but the first chunks of the steps of a table.
+    pub fn cut(&mut self, program: &Program, steps: &[StepId], kept: usize) {
+        for &step in steps {
+            let RowSet { masks, chunks, .. } = &mut self.rows[program.steps[step].row_set as usize];
+            chunks.retain(|&chunk| (chunk as usize) < kept);
+            cut(chunks, kept);
+            cut(masks, kept);
+        }
     }
 
     /// Forgets what a step that runs on rows has marked for itself.

@@ -12,8 +12,9 @@ const LONGEST_COPIED: usize = 256;
 /// The failures that the host should hear of. Every store goes through here, to keep track of them.
 #[derive(Default)]
 pub struct Failures {
-    /// How many cells hold one.
+    /// How many cells hold one, and how many of those hold that of the memory limit.
     count: usize,
+    lacking_memory: usize,
     /// Each of them once, if they have been looked for since one last came or went.
     listed: OnceCell<Vec<Word>>,
 }
@@ -22,6 +23,11 @@ impl Failures {
     /// Those that stand. `find` looks through all cells.
     pub fn list(&self, find: impl FnOnce() -> Vec<Word>) -> &[Word] {
         if self.count == 0 { &[] } else { self.listed.get_or_init(find) }
+    }
+
+    #[inline]
+    pub fn any_lack_memory(&self) -> bool {
+        self.lacking_memory > 0
     }
 
     /// Writes a kernel's answer to a cell, and tells whether that changed it.
@@ -69,6 +75,8 @@ impl Failures {
         }
         if role != Role::Path && (old.is_failure() || new.is_failure()) {
             self.count = (self.count + usize::from(new.is_failure())).saturating_sub(old.is_failure().into());
+            self.lacking_memory =
+                (self.lacking_memory + usize::from(new.lacks_memory())).saturating_sub(old.lacks_memory().into());
             self.listed.take();
         }
         *cell = machine.heap.retain(new.canonical());

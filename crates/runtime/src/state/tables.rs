@@ -6,6 +6,8 @@
 use bindweed_vm::{Heap, LANES, Lanes, Word};
 use index_vec::IndexVec;
 
+use super::ComponentId;
+use super::rows::{Rows, cut, reserve};
 use crate::plan::{ColumnId, Plan, RowId, TableId};
 use crate::program::Program;
 
@@ -19,18 +21,22 @@ pub struct Tables {
 
 #[derive(Default)]
 struct TableRows {
-    /// A bit for each row that exists.
-    live: Vec<u64>,
+    numbers: Rows,
     /// For each row, the row of the parent table that it lies in.
     parents: IndexVec<RowId, RowId>,
-    free: Vec<RowId>,
-    /// Rows freed in the last frame. They are not reused at once, so that a frame never reports one id as both
-    /// removed and added.
-    retired: Vec<RowId>,
-    /// Changes whenever a row comes or goes.
-    version: u32,
     /// By parent row.
     lists: IndexVec<RowId, RowList>,
+    /// For each row of a template.
+    callers: IndexVec<RowId, Caller>,
+}
+
+/// The component whose children a row of a template is.
+#[derive(Clone, Copy)]
+pub struct Caller {
+    pub component: ComponentId,
+    /// How many layouts it lies in, and how deep it is in the tree.
+    pub layouts: u32,
+    pub depth: u32,
 }
 
 /// The rows made from one list.
@@ -47,6 +53,14 @@ impl Default for RowList {
 }
 
 impl RowList {
+    /// Keeps the first rows, with room for `wanted` in all.
+    pub fn resize(&mut self, kept: usize, wanted: usize) {
+        if kept < self.rows.len() {
+            cut(&mut self.rows, kept);
+        }
+        reserve(&mut self.rows, wanted - kept);
+    }
+
     pub fn set_source(&mut self, heap: &mut Heap, source: Word) {
         let old = std::mem::replace(&mut self.source, heap.retain(source));
         heap.release(old);
@@ -70,11 +84,8 @@ fn first_chunks(plan: &Plan, column: ColumnId) -> Vec<Lanes> {
 impl Tables {
     pub fn new(program: &Program) -> Self {
         let plan = program.plan();
-        let first_rows = |table| {
-            let rows = plan.fixed_rows(table).unwrap_or(0);
-            let live = (0..rows).step_by(LANES).map(|first| u64::MAX >> (LANES - (rows - first).min(LANES))).collect();
-            TableRows { live, ..TableRows::default() }
-        };
+        let first_rows =
+            |table| TableRows { numbers: Rows::fixed(plan.fixed_rows(table).unwrap_or(0)), ..TableRows::default() };
         Self {
             columns: plan.columns.indices().map(|column| first_chunks(plan, column)).collect(),
             rows: plan.tables.indices().map(first_rows).collect(),
@@ -85,13 +96,30 @@ impl Tables {
     /// A mask for each chunk of a table other than the root, of the rows that exist.
     #[inline]
     pub fn live(&self, table: TableId) -> &[u64] {
-        &self.rows[table].live
+        self.rows[table].numbers.live()
     }
 
     /// A number that changes whenever a row of the table comes or goes.
     #[inline]
     pub fn version(&self, table: TableId) -> u32 {
-        self.rows[table].version
+        self.rows[table].numbers.version()
+    }
+
+    /// How many calls lead to the rows of a chunk.
+    #[inline]
+    pub fn level(&self, table: TableId, chunk: usize) -> u16 {
+        self.rows[table].numbers.level(chunk)
+    }
+
+    /// The caller of a row of a template.
+    pub fn caller(&self, template: TableId, row: RowId) -> Option<Caller> {
+        self.rows[template].callers.get(row).copied()
+    }
+
+    pub fn set_caller(&mut self, template: TableId, row: RowId, caller: Caller) {
+        let callers = &mut self.rows[template].callers;
+        callers.resize(callers.len().max(row.index() + 1), caller);
+        callers[row] = caller;
     }
 
     pub fn exists(&self, table: TableId, row: RowId) -> bool {
@@ -156,33 +184,34 @@ impl Tables {
         program.plan().repeat(table).map_or(0, |repeat| self.cell(repeat.position, row).float() as usize)
     }
 
-    /// A row whose cells are all absent.
-    pub fn allocate(&mut self, program: &Program, table: TableId, parent_row: RowId) -> RowId {
-        let rows = &mut self.rows[table];
-        let row = rows.free.pop().unwrap_or_else(|| rows.parents.push(parent_row));
-        if rows.live.len() <= row.chunk() {
-            rows.live.push(0);
-            for &column in &program.tables[table].columns {
-                // Most tables never need a second chunk, and a vector would start with room for four.
-                self.columns[column].reserve_exact(usize::from(row == RowId::FIRST));
-                self.columns[column].push(Lanes::ABSENT);
-            }
+    /// How many more chunks it takes to hold `rows` more on a level.
+    pub fn chunks_needed(&self, table: TableId, level: u16, rows: usize) -> usize {
+        self.rows[table].numbers.chunks_needed(level, rows)
+    }
+
+    pub fn add_chunks(&mut self, program: &Program, table: TableId, level: u16, count: usize) {
+        let TableRows { numbers, parents, .. } = &mut self.rows[table];
+        (0..count).for_each(|_| numbers.add_chunk(level));
+        reserve(&mut parents.raw, count * LANES);
+        parents.resize(numbers.live().len() * LANES, RowId::FIRST);
+        for &column in &program.tables[table].columns {
+            reserve(&mut self.columns[column], count);
+            self.columns[column].resize(numbers.live().len(), Lanes::ABSENT);
         }
-        rows.version = rows.version.wrapping_add(1);
-        rows.live[row.chunk()] |= row.bit();
-        rows.parents[row] = parent_row;
+    }
+
+    /// A row whose cells are all absent, in a chunk that is there.
+    pub fn allocate(&mut self, table: TableId, level: u16, parent_row: RowId) -> RowId {
+        let row = self.rows[table].numbers.take(level);
+        self.rows[table].parents[row] = parent_row;
         row
     }
 
     /// Ends a row whose cells are all absent again.
     pub fn retire(&mut self, table: TableId, row: RowId) {
-        let rows = &mut self.rows[table];
-        if rows.retired.is_empty() {
+        if self.rows[table].numbers.retire(row) {
             self.shrunk.push(table);
         }
-        rows.version = rows.version.wrapping_add(1);
-        rows.live[row.chunk()] &= !row.bit();
-        rows.retired.push(row);
     }
 
     /// Whether there is anything to [`recycle`](Self::recycle).
@@ -191,19 +220,19 @@ impl Tables {
         !self.shrunk.is_empty()
     }
 
-    /// Lets the rows that the last frame freed be used again. A large table that has none left gives its memory back.
+    /// Takes a table that lost rows in the last frame, lets those be used again, and drops the empty chunks at its end.
+    /// Returns the table and how many they were.
     #[inline]
-    pub fn recycle(&mut self, program: &Program) {
-        const LARGE: usize = 4096;
-        while let Some(table) = self.shrunk.pop() {
-            let rows = &mut self.rows[table];
-            rows.free.append(&mut rows.retired);
-            if rows.free.len() == rows.parents.len() && rows.free.len() > LARGE {
-                *rows =
-                    TableRows { lists: std::mem::take(&mut rows.lists), version: rows.version, ..TableRows::default() };
-                rows.lists.iter_mut().for_each(|list| list.rows = Vec::new());
-                program.tables[table].columns.iter().for_each(|&column| self.columns[column] = Vec::new());
-            }
+    pub fn recycle(&mut self, program: &Program) -> Option<(TableId, usize)> {
+        let table = self.shrunk.pop()?;
+        let (info, rows) = (&program.tables[table], &mut self.rows[table]);
+        let (dropped, chunks) = (rows.numbers.recycle(), rows.numbers.live().len());
+        if dropped > 0 {
+            cut(&mut rows.parents.raw, chunks * LANES);
+            cut(&mut rows.callers.raw, chunks * LANES);
+            info.columns.iter().for_each(|&column| cut(&mut self.columns[column], chunks));
+            info.inner.iter().for_each(|&inner| cut(&mut self.rows[inner].lists.raw, chunks * LANES));
         }
+        Some((table, dropped))
     }
 }

@@ -18,7 +18,8 @@ use crate::program::Program;
 use crate::state::State;
 
 /// A formula runs from its start after each wait, so a total that is written before its parts would take quadratic time.
-const MOST_WAITS: u32 = 8;
+/// Past this many waits the formulas are sorted by what they name, and if that does not help, the total is postponed.
+const MOST_WAITS: u64 = 8;
 
 #[derive(Default)]
 pub struct Formulas {
@@ -30,9 +31,13 @@ pub struct Formulas {
     chain: Vec<OutputIndex>,
     /// What the running formula has read or tried to read, in order.
     reads: Vec<OutputIndex>,
-    readers_are_stale: bool,
-    /// Whether this frame has started over in order.
+    /// How many entries among the readers may no longer be true, which only costs a check.
+    stale_readers: usize,
+    /// Whether this frame has started over in order, and how many rounds it has had since.
     is_sorted: bool,
+    round: u32,
+    /// The formulas that wait for the next round.
+    postponed: Vec<OutputIndex>,
 }
 
 #[derive(Clone, Default)]
@@ -49,22 +54,9 @@ struct Formula {
     is_dirty: bool,
     /// Whether it is in the chain.
     is_waiting: bool,
+    is_postponed: bool,
     /// Whether it has settled on a new value in this frame.
     has_changed: bool,
-}
-
-impl Formula {
-    /// Returns whether they differ from the last ones.
-    fn set_reads(&mut self, heap: &mut Heap, reads: &[OutputIndex]) -> bool {
-        let differ = self.reads[..] != *reads;
-        if differ {
-            // Each is held here, and again among the readers.
-            heap.account(2 * size_of_val(&self.reads[..]), 2 * size_of_val(reads));
-            self.reads.clear();
-            self.reads.extend_from_slice(reads);
-        }
-        differ
-    }
 }
 
 impl Formulas {
@@ -81,10 +73,30 @@ impl Formulas {
         }
     }
 
+    fn set_reads(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
+        const FEW_READERS: usize = 8;
+        let own = &mut self.entries[formula].reads;
+        if own[..] == *reads {
+            return;
+        }
+        // Each is held here, and again among the readers.
+        heap.account(2 * size_of_val(&own[..]), 2 * size_of_val(reads));
+        let same = own.iter().zip(reads).take_while(|(old, new)| old == new).count();
+        self.stale_readers += own.len() - same;
+        own.truncate(same);
+        own.extend_from_slice(&reads[same..]);
+        for &read in &reads[same..] {
+            let readers = &mut self.entries[read].readers;
+            if !readers.iter().rev().take(FEW_READERS).any(|&reader| reader == formula) {
+                readers.push(formula);
+            }
+        }
+    }
+
     /// Hands a formula to a circuit, with all that it could read.
     pub fn pin(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
         self.entries[formula].is_pinned = true;
-        self.readers_are_stale |= self.entries[formula].set_reads(heap, reads);
+        self.set_reads(heap, formula, reads);
     }
 
     pub fn unpin_all(&mut self) {
@@ -94,7 +106,6 @@ impl Formulas {
     /// Notes that a circuit has changed the formula at `step`, for its readers outside the circuit.
     #[inline]
     pub fn invalidate_readers(&mut self, program: &Program, step: StepId) {
-        self.find_readers();
         let Some(&formula) = program.outputs_of(step).first() else { return };
         for nth in 0..self.entries[formula].readers.len() {
             let reader = self.entries[formula].readers[nth];
@@ -112,21 +123,41 @@ impl Formulas {
         self.unsettle_readers();
         self.to_do.extend(self.unsettled.iter().rev());
         while let Some(&formula) = self.to_do.last() {
-            if self.entries[formula].is_unsettled {
-                self.advance(program, state, formula);
-            } else {
-                self.to_do.pop();
+            match self.entries[formula] {
+                Formula { is_postponed: true, .. } => self.postpone_chain(),
+                Formula { is_unsettled: true, .. } => self.advance(program, state, formula),
+                _ => drop(self.to_do.pop()),
+            }
+            if self.to_do.is_empty() {
+                self.begin_round();
             }
         }
         for formula in self.unsettled.drain(..) {
             (self.entries[formula].has_changed, self.entries[formula].waits) = (false, 0);
         }
-        self.is_sorted = false;
+        (self.is_sorted, self.round) = (false, 0);
+    }
+
+    /// Leaves the chain to the next round, with what it waits for. The other formulas, among which are most likely those that it
+    /// would go on to wait for, come first.
+    #[cold]
+    fn postpone_chain(&mut self) {
+        self.to_do.pop();
+        for formula in self.chain.drain(..) {
+            (self.entries[formula].is_waiting, self.entries[formula].is_postponed) = (false, true);
+            self.postponed.push(formula);
+        }
+    }
+
+    fn begin_round(&mut self) {
+        self.round += 1;
+        self.postponed.iter().for_each(|&formula| self.entries[formula].is_postponed = false);
+        self.to_do.extend(self.postponed.drain(..).rev());
     }
 
     /// Finds the formulas that may be dirty.
     fn unsettle_readers(&mut self) {
-        self.find_readers();
+        self.drop_stale_readers();
         let mut next = 0;
         while let Some(&formula) = self.unsettled.get(next) {
             for nth in 0..self.entries[formula].readers.len() {
@@ -139,11 +170,13 @@ impl Formulas {
         }
     }
 
+    /// It looks at all formulas, so it waits until there is as much to drop.
     #[inline]
-    fn find_readers(&mut self) {
-        if !std::mem::take(&mut self.readers_are_stale) {
+    fn drop_stale_readers(&mut self) {
+        if self.stale_readers <= self.entries.len() {
             return;
         }
+        self.stale_readers = 0;
         self.entries.iter_mut().for_each(|entry| entry.readers.clear());
         for reader in self.entries.indices() {
             for nth in 0..self.entries[reader].reads.len() {
@@ -166,7 +199,7 @@ impl Formulas {
         }
         let (answer, step) = (self.attempt(program, state, formula), program.plan().outputs[formula].step);
         if state.must_retry(step, RowId::FIRST) {
-            state.schedule.mark(step);
+            state.retries.note(step, 0, 1);
         }
         let needed = self.reads.iter().copied().filter(|&read| self.entries[read].is_unsettled);
         if answer != Word::PENDING {
@@ -176,8 +209,10 @@ impl Formulas {
         } else {
             self.to_do.extend(needed.rev());
             self.entries[formula].waits += 1;
-            if self.entries[formula].waits > MOST_WAITS && !std::mem::replace(&mut self.is_sorted, true) {
-                self.start_over_in_order(program);
+            // Each round allows twice as many, so the rounds come to an end.
+            if u64::from(self.entries[formula].waits) > MOST_WAITS << self.round.min(32) {
+                let was_sorted = std::mem::replace(&mut self.is_sorted, true);
+                if was_sorted { self.postpone_chain() } else { self.start_over_in_order(program) }
             }
         }
         state.vm.sweep();
@@ -233,7 +268,9 @@ impl Formulas {
         let mut environment = FormulaEnvironment { kernel, entries: &self.entries, reads: &mut self.reads };
         let answer = state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment);
         if !self.entries[formula].is_pinned {
-            self.readers_are_stale |= self.entries[formula].set_reads(&mut state.vm.machine.heap, &self.reads);
+            let reads = std::mem::take(&mut self.reads);
+            self.set_reads(&mut state.vm.machine.heap, formula, &reads);
+            self.reads = reads;
         }
         answer
     }

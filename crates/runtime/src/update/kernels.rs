@@ -63,9 +63,7 @@ impl<'a> KernelRun<'a> {
     /// Pays for running on some rows, and tells whether it may.
     #[inline]
     pub fn afford(&self, machine: &mut Machine, rows: u32) -> bool {
-        // These two are short, and the tree would not be consistent without them.
-        matches!(self.info.role, Role::Path | Role::Presence)
-            || machine.budget.spend(self.kernel.cost() * rows as usize)
+        self.info.is_essential || machine.budget.spend(self.kernel.cost() * rows as usize)
     }
 
     /// The answer of a row that could not be afforded.

@@ -3,6 +3,8 @@
 //! A frame always ends in a consistent state. If its instructions run out, the work that is left fails, and is tried again
 //! in the next.
 
+mod calls;
+mod census;
 mod circuit;
 mod formulas;
 mod kernels;
@@ -11,10 +13,11 @@ mod numbering;
 
 use bindweed_vm::each_bit;
 
+use self::calls::Calls;
+use self::census::Census;
 use self::circuit::Circuits;
 use self::formulas::Formulas;
 use self::kernels::KernelRun;
-use self::lists::Lists;
 use self::numbering::Numberer;
 use crate::plan::{Role, RowId, Step, StepId, TableId};
 use crate::program::Program;
@@ -25,12 +28,11 @@ pub(crate) use self::kernels::KernelEnvironment;
 
 /// Runs frames. It holds what each kind of step remembers from one to the next.
 pub(crate) struct Updater {
-    lists: Lists,
+    census: Census,
+    calls: Calls,
     numberer: Numberer,
     formulas: Formulas,
     pub circuits: Circuits,
-    /// The rows of the running step that have to be tried again, by chunk.
-    unfinished: Vec<(usize, u64)>,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
 }
@@ -38,11 +40,11 @@ pub(crate) struct Updater {
 impl Updater {
     pub fn new(program: &Program) -> Self {
         Self {
-            lists: Lists::new(program),
+            census: Census::new(program),
+            calls: Calls::default(),
             numberer: Numberer::default(),
             formulas: Formulas::default(),
             circuits: Circuits::default(),
-            unfinished: Vec::new(),
             additions: Vec::new(),
         }
     }
@@ -59,7 +61,7 @@ impl Updater {
     }
 
     fn update(&mut self, program: &Program, state: &mut State) {
-        state.cells.tables.recycle(program);
+        Census::recycle(program, state);
         state.vm.machine.heap.order_edits();
         state.schedule_edits(program);
         self.run_steps(program, state, StepId::new(0), Circuits::defer);
@@ -68,30 +70,37 @@ impl Updater {
         }
         state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
-        state.retries.end_frame();
-        self.lists.end_frame(program, state);
+        let has_freed_memory = state.schedule_retries(program);
+        self.census.end_frame(program, state, has_freed_memory);
+        self.calls.end_frame(program, state);
         if state.log.added.len() > 1 {
             self.order_additions(program, state);
         }
-        state.log.reserve(self.lists.outputs());
+        state.log.reserve(self.census.outputs());
         self.circuits.end_frame(program, state, &mut self.formulas);
     }
 
-    /// Runs the scheduled steps from `next` on, but for those that `defer` takes.
+    /// Runs the scheduled steps from `first` on, level by level, but for those that `defer` takes.
     #[inline]
     fn run_steps(
         &mut self,
         program: &Program,
         state: &mut State,
-        mut next: StepId,
+        first: StepId,
         defer: fn(&mut Circuits, StepId) -> bool,
     ) {
-        while let Some(step) = state.schedule.take_from(next) {
-            if !defer(&mut self.circuits, step) {
-                self.step(program, state, step);
-                state.schedule_edits(program);
+        loop {
+            let mut next = first;
+            while let Some(step) = state.schedule.take_from(next) {
+                if !defer(&mut self.circuits, step) {
+                    self.step(program, state, step);
+                    state.schedule_edits(program);
+                }
+                next = step + 1;
             }
-            next = step + 1;
+            if !self.calls.next_level(program, state) {
+                return;
+            }
         }
     }
 
@@ -102,11 +111,12 @@ impl Updater {
             Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
             _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
-            Step::Repeat(table) => self.lists.update(program, state, step, *table, RowId::FIRST),
+            Step::Repeat(table) => lists::update(program, state, &mut self.census, step, *table, RowId::FIRST),
+            Step::Call(_) => self.calls.update(program, state, &mut self.census, step, RowId::FIRST),
             Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
         }
         if state.must_retry(step, RowId::FIRST) {
-            state.schedule.mark(step);
+            state.retries.note(step, 0, 1);
         }
     }
 
@@ -114,24 +124,29 @@ impl Updater {
         let (info, task) = (&program.steps[step], &program.plan().steps[step]);
         let mut dirty = state.schedule.take_rows(info);
         let mut kernel_run = None;
-        let mut run = |state: &mut State, chunk: usize, mask: u64| {
-            let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
-            match task {
-                Step::Kernel(kernel) => {
-                    kernel_run.get_or_insert_with(|| KernelRun::new(program, step, kernel)).chunk(state, chunk, mask);
-                }
-                Step::Repeat(table) => rows.for_each(|row| self.lists.update(program, state, step, *table, row)),
-                Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, info.table, row)),
-            }
-        };
         for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
             let (chunk, mut left) = dirty.chunk(nth, state.cells.tables.live(info.table));
+            if self.calls.put_off(program, state, step, chunk, left) {
+                continue;
+            }
             while left != 0 {
                 let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
                 let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
-                run(state, chunk, mask);
+                let (rows, census) = (each_bit(mask).map(|lane| RowId::at(chunk, lane)), &mut self.census);
+                match task {
+                    Step::Kernel(kernel) => {
+                        kernel_run
+                            .get_or_insert_with(|| KernelRun::new(program, step, kernel))
+                            .chunk(state, chunk, mask);
+                    }
+                    Step::Repeat(table) => {
+                        rows.for_each(|row| lists::update(program, state, census, step, *table, row))
+                    }
+                    Step::Call(_) => rows.for_each(|row| self.calls.update(program, state, census, step, row)),
+                    Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, info.table, row)),
+                }
                 if state.must_retry(step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
-                    self.unfinished.push((chunk, mask));
+                    state.retries.note(step, chunk, mask);
                 }
                 left &= !mask;
             }
@@ -142,12 +157,6 @@ impl Updater {
         if let Step::Number(numbering) = task {
             self.numberer.renumber(program, state, step, numbering);
             state.schedule.unmark(program, step);
-            if state.must_retry(step, RowId::FIRST) {
-                state.schedule.mark_all_rows(program, &[step]);
-            }
-        }
-        for (chunk, mask) in self.unfinished.drain(..) {
-            state.schedule.mark_within(program, &state.cells.tables, step, info.table, chunk, mask);
         }
     }
 

@@ -1,5 +1,6 @@
 //! Counts `index` and `ordinal` along a list, from each row that changed for as long as that changes anything.
 
+use bindweed_apl::Stride;
 use bindweed_vm::Word;
 
 use super::kernels::KernelRun;
@@ -68,6 +69,9 @@ fn number_row(
             KernelRun::new(program, inner, kernel).row(state, row);
         }
     }
+    if state.must_retry(step, row) {
+        state.retries.note(step, row.chunk(), row.bit());
+    }
     true
 }
 
@@ -75,9 +79,8 @@ fn number_row(
 fn numbers_after(program: &Program, state: &State, numbering: &Numbering, previous: RowId) -> (f64, f64) {
     let [index, ordinal] =
         [numbering.index, numbering.ordinal].map(|column| state.cells.tables.cell(column, previous).float());
-    match state.cells.read(program, numbering.advance, numbering.table, previous).as_number() {
-        None => (index, ordinal),
-        Some(..0.0) => (index + 1.0, 1.0),
-        Some(advance) => (index + 1.0, ordinal + advance),
+    match state.cells.read(program, numbering.advance, numbering.table, previous) {
+        Word::NULL => (index, ordinal),
+        advance => (index + 1.0, Stride(-ordinal).then(Stride(advance.as_number().unwrap_or(1.0))).count()),
     }
 }

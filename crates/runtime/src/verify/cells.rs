@@ -10,14 +10,12 @@ pub fn verify_tables(plan: &Plan) -> Result<()> {
     let is_root = |table: &Table| matches!(table, Table::Root);
     ensure(plan.tables.iter().rposition(is_root) == Some(0), "the root is not the first table")?;
     let mut depths = IndexVec::<TableId, usize>::with_capacity(plan.tables.len());
-    for (id, table) in plan.tables.iter_enumerated() {
+    for id in plan.tables.indices() {
         let parent = plan.parent(id);
-        let is_in_earlier = parent == TableId::ROOT || parent < id && plan.repeat(parent).is_some();
+        let is_in_earlier = parent == TableId::ROOT || parent < id && plan.is_dynamic(parent);
         ensure(is_in_earlier, "a table lies in no earlier one")?;
-        let depth = if is_root(table) { 0 } else { depths[parent] + 1 };
-        if plan.repeat(id).is_some() {
-            plan.heap.limits.check(Limit::Nesting, depth)?;
-        }
+        let depth = if plan.repeat(id).is_some() { depths[parent] + 1 } else { 0 };
+        plan.heap.limits.check(Limit::Nesting, depth)?;
         depths.push(depth);
     }
     // Each row of a fixed table is an output, which keeps a small file from claiming much memory.
@@ -38,7 +36,7 @@ pub fn verify_cells(plan: &Plan) -> Result<()> {
             Role::Constant => plan.column_values(id).is_some(),
             Role::Time | Role::Formula => false,
             Role::Output => true,
-            _ => plan.repeat(column.table).is_some(),
+            _ => plan.is_dynamic(column.table),
         };
         ensure(fits, "a column cannot have its role")?;
     }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use bindweed_core::Result;
-use bindweed_vm::{Host, KernelId, Verifier, damaged, ensure};
+use bindweed_vm::{Host, KernelId, Verifier, Word, damaged, ensure};
 use index_vec::IndexVec;
 
 use super::Verified;
 use crate::plan::Role::{Computed, Constant, Formula, Input, Latched, Output, Path, Presence, Time};
-use crate::plan::{Cell, ColumnId, Kernel, Numbering, Plan, Role, Step, StepId, TableId};
+use crate::plan::{Call, Cell, ColumnId, Kernel, Numbering, Plan, Role, Step, StepId, TableId};
 
 pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Verified> {
     let mut access = Access::new(plan);
@@ -18,6 +18,7 @@ pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Ve
             Step::Kernel(kernel) => Some(access.kernel(id, kernel, &mut verifier)?),
             Step::Repeat(table) => access.repeat(id, *table).map(|()| None)?,
             Step::Number(numbering) => access.numbering(id, numbering).map(|()| None)?,
+            Step::Call(call) => access.call(id, call).map(|()| None)?,
         });
     }
     Ok(Verified { code: verifier.finish(host)?, kernels, reads: access.reads })
@@ -91,6 +92,22 @@ impl<'a> Access<'a> {
         self.write(repeat.parent, repeat.length, &[Computed])?;
         self.write(table, Cell::Column(repeat.data), &[Input])?;
         self.write(table, Cell::Column(repeat.position), &[Input])
+    }
+
+    fn call(&mut self, step: StepId, call: &Call) -> Result<()> {
+        let plan = self.plan;
+        let has_component = plan.tree.nodes.get(call.node).is_some_and(|node| node.table == call.table);
+        let has_template = plan.anchor(call.template).is_some() && !plan.is_anchor(call.node);
+        ensure(has_component && has_template, "a call is out of place")?;
+        self.write(call.table, call.row, &[Computed])?;
+        let has_row = matches!(call.row, Cell::Slot(slot) if plan.slots[slot].initial != Word::ABSENT);
+        ensure(!has_row, "a call starts with a row")?;
+        let is_parameter =
+            |&(_, column): &(Cell, _)| plan.describe(Cell::Column(column)) == Some((call.template, Input));
+        let fit = call.arguments.iter().all(is_parameter) && call.arguments.is_sorted_by(|a, b| a.1 < b.1);
+        ensure(fit, "a call's arguments do not fit its template")?;
+        let mut read = call.arguments.iter().map(|&(argument, _)| argument).chain(call.guard);
+        read.try_for_each(|cell| self.read(step, call.table, cell))
     }
 
     fn numbering(&mut self, step: StepId, numbering: &Numbering) -> Result<()> {

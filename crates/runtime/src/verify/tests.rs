@@ -7,7 +7,7 @@ use bindweed_core::{Limit, Limits, Result};
 use bindweed_dialects::{Dialect, Language, Mode};
 use bindweed_vm::op::{Instruction, Op};
 use bindweed_vm::{Bytecode, Heap, Word, damaged};
-use index_vec::index_vec;
+use index_vec::{IndexVec, index_vec};
 
 use crate::plan::Role::*;
 use crate::plan::{self, *};
@@ -77,6 +77,7 @@ fn sound_plan() -> (Plan, Bytecode) {
             outer: None,
             content: Content::Settable { value: slot(2), setter: slot(4) }
         }],
+        tallies: IndexVec::new(),
     };
     (plan, Bytecode { instructions, registers: 1, ..Bytecode::default() })
 }
@@ -212,4 +213,49 @@ fn properties_and_variables_have_values() {
         refuses("a variable has no value", |plan| plan.tree.variables[0].content = content);
     }
     refuses("a variable precedes its scope", |plan| plan.tree.variables[0].outer = Some(0.into()));
+}
+
+/// Gives the first component its children from a template with one parameter.
+fn add_call(plan: &mut Plan) -> &mut Call {
+    let template = plan.tables.push(Table::Template(plan.tree.nodes.next_idx()));
+    let anchor = Node { table: template, presence: None, properties: 0.into()..0.into(), ..plan.tree.nodes[0].clone() };
+    plan.tree.nodes.push(anchor);
+    let arguments = vec![(slot(0), plan.columns.push(Column { table: template, role: Input, first_value: None }))];
+    let row = Cell::Slot(plan.slots.push(Slot { role: Computed, initial: Word::ABSENT }));
+    let (table, node, site) = (TableId::ROOT, 0.into(), SiteId::NOWHERE);
+    plan.steps.push(Step::Call(Box::new(Call {
+        table,
+        node,
+        guard: None,
+        template,
+        arguments,
+        row,
+        layouts: 0,
+        site,
+    })));
+    if let Some(Step::Call(call)) = plan.steps.last_mut() { call } else { panic!("it is no call") }
+}
+
+#[test]
+fn calls_and_counts() {
+    assert_eq!(verify_after(|plan| _ = add_call(plan)), Ok(()));
+    refuses("a call is out of place", |plan| add_call(plan).node = 1.into());
+    refuses("a call is out of place", |plan| add_call(plan).template = LIST);
+    refuses("a call's arguments do not fit its template", |plan| add_call(plan).arguments[0].1 = 0.into());
+    refuses("a call's arguments do not fit its template", |plan| add_call(plan).arguments.extend_from_within(..));
+    refuses("a cell is out of reach", |plan| add_call(plan).arguments[0].0 = column(0));
+    refuses("a call starts with a row", |plan| {
+        add_call(plan);
+        plan.slots[5].initial = Word::number(7.0);
+    });
+    refuses("a template has no anchor", |plan| {
+        add_call(plan);
+        plan.tree.nodes[2].parent = Some(0.into());
+    });
+    refuses("a count has no value", |plan| {
+        _ = plan.tree.tallies.push(Tally { earlier: Some(0.into()), cell: slot(2) })
+    });
+    refuses("a variable has no value", |plan| {
+        plan.tree.variables[0].content = Content::Count { tally: 0.into(), then: bindweed_apl::Stride(0.0) };
+    });
 }

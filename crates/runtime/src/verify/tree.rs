@@ -7,9 +7,19 @@ use index_vec::{IndexVec, index_vec};
 use crate::plan::{Content, Node, NodeId, OutputIndex, Plan, Role, Source, TableId};
 
 pub fn verify(plan: &Plan) -> Result<()> {
+    verify_anchors(plan)?;
     verify_structure(plan)?;
     verify_properties(plan)?;
     verify_variables(plan)
+}
+
+fn verify_anchors(plan: &Plan) -> Result<()> {
+    for (table, anchor) in plan.tables.indices().filter_map(|table| Some((table, plan.anchor(table)?))) {
+        let is_bare = |node: &Node| node.parent.is_none() && node.presence.is_none() && node.properties.is_empty();
+        let is_sound = plan.tree.nodes.get(anchor).is_some_and(|node| node.table == table && is_bare(node));
+        ensure(is_sound, "a template has no anchor")?;
+    }
+    Ok(())
 }
 
 fn verify_structure(plan: &Plan) -> Result<()> {
@@ -21,12 +31,12 @@ fn verify_structure(plan: &Plan) -> Result<()> {
     for (id, node) in nodes.iter_enumerated() {
         ensure(node.parent.is_none_or(|parent| parent < id), "a component precedes its parent")?;
         let outer = node.parent.map_or(TableId::ROOT, |parent| nodes[parent].table);
-        if node.table != outer {
+        if node.table != outer && !plan.is_anchor(id) {
             let starts_row = plan.repeat(node.table).is_some_and(|repeat| repeat.parent == outer);
             ensure(starts_row, "a component is in the wrong table")?;
             ensure(first_roots[node.table].get_or_insert(node).parent == node.parent, "rows have two parents")?;
         }
-        depths.push(1 + node.parent.map_or(0, |parent| depths[parent]));
+        depths.push(usize::from(!plan.is_anchor(id)) + node.parent.map_or(0, |parent| depths[parent]));
         plan.heap.limits.check(Limit::Nesting, depths[id])?;
         let is_presence = |cell| plan.describe(cell) == Some((node.table, Role::Presence));
         ensure(node.presence.is_none_or(is_presence), "a component's presence is unknown")?;
@@ -65,12 +75,17 @@ fn verify_variables(plan: &Plan) -> Result<()> {
         let has_value = match variable.content {
             Content::Constant(constant) => plan.constants.get(constant).is_some(),
             Content::Cell(cell) => plan.describe(cell).is_some(),
+            Content::Count { tally, .. } => plan.tree.tallies.get(tally).is_some(),
             Content::Settable { value, setter } => {
                 plan.describe(value).is_some_and(|(table, _)| plan.describe(setter) == Some((table, Role::Latched)))
             }
         };
         ensure(has_value, "a variable has no value")?;
         ensure(variable.outer.is_none_or(|outer| outer < id), "a variable precedes its scope")?;
+    }
+    for (id, tally) in plan.tree.tallies.iter_enumerated() {
+        let is_sound = plan.describe(tally.cell).is_some() && tally.earlier.is_none_or(|earlier| earlier < id);
+        ensure(is_sound, "a count has no value")?;
     }
     Ok(())
 }

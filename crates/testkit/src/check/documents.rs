@@ -5,38 +5,25 @@ use std::sync::Arc;
 
 use bindweed_apl as apl;
 use bindweed_core::{Error, ErrorKind, Result, Value};
-use bindweed_dialects::{Dialect, Options};
+use bindweed_dialects::Dialect;
 use bindweed_format as file;
-use bindweed_oracle::{Edit, Oracle};
-use bindweed_runtime::{Input, Instance, Setting};
-use bindweed_vm::Columns;
+use bindweed_oracle::Oracle;
+use bindweed_runtime::{ComponentId, Components, Input, Instance};
+use bindweed_vm::{Columns, ValueRef};
 
 use super::mirror::{Mirror, normal};
-use super::{exact, host, is_limit, outcome};
-use crate::generate::{self, DataEdit};
-use crate::{Choices, seeded};
+use super::{apply_edit, compare_at_limits, exact, host, is_identical, is_limit, outcome};
+use crate::Choices;
+use crate::generate::{self, Case, DataEdit};
 
 /// Compares the engines on a generated document and series of edits.
 pub fn documents(bytes: &[u8]) {
-    let choices = &mut Choices::new(bytes);
-    let options = generate::options(choices);
-    let dialect = options.dialect.unwrap_or_default();
-    let document = generate::document(choices, dialect);
-    let data = generate::data(choices, dialect);
-    let frames = choices.several(2, 10, |choices| generate::steps(choices, dialect));
-    compare_document(&document, &options, &data, &frames);
+    compare_document(&generate::case(&mut Choices::new(bytes)));
 }
 
 /// Compares the engines on a generated animation, which most often becomes a circuit.
 pub fn circuits(bytes: &[u8]) -> Coverage {
-    let choices = &mut Choices::new(bytes);
-    let options = generate::options(choices);
-    let dialect = options.dialect.unwrap_or_default();
-    // The data comes from a seed. If it took up most of the input, few mutations would reach the document.
-    let data_bytes = seeded(choices.below(1 << 16) as u64);
-    let document = generate::animated_document(choices, dialect);
-    let choices = &mut Choices::new(&data_bytes);
-    compare_document(&document, &options, &generate::data(choices, dialect), &generate::animation(choices, dialect))
+    compare_document(&generate::animated_case(&mut Choices::new(bytes)))
 }
 
 /// How much of a case was compared.
@@ -48,10 +35,19 @@ pub struct Coverage {
     pub circuit_frames: [u64; 2],
 }
 
-/// Panics unless every engine agrees on `document`, first with `data` and then after each group of steps.
-pub fn compare_document(document: &Value, options: &Options, data: &Value, frames: &[Vec<DataEdit>]) -> Coverage {
+/// Panics unless every engine agrees on a case. One that meets a limit is [compared as such](compare_at_limits).
+pub fn compare_document(case: &Case) -> Coverage {
     let mut coverage = Coverage::default();
-    let case = |problem: &str| format!("{problem}\n{:?} {:?}\n{document}\ndata: {data}", options.dialect, options.mode);
+    if compare_within_limits(case, &mut coverage).is_none() {
+        compare_at_limits(case);
+    }
+    coverage
+}
+
+/// Nothing once an engine meets a limit.
+fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
+    let Case { document, options, data, frames } = case;
+    let report = |problem: &str, frames| format!("{problem}\n{}", case.describe(frames));
     let (host, oracle) = (host(options), Oracle::document(document, options));
     let programs = [false, true].map(|optimize| {
         bindweed_document::compile(document, options, &host, optimize)
@@ -59,14 +55,15 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
             .map_err(|mut errors| errors.swap_remove(0))
     });
     if is_limit(&oracle) || programs.iter().any(is_limit) {
-        return coverage;
+        return None;
     }
     for program in &programs {
         let (got, wanted) = (program.as_ref().err(), oracle.as_ref().err());
-        assert!(got.is_some() == wanted.is_some(), "{}", case(&format!("compiler: {got:?}\noracle: {wanted:?}")));
+        assert!(got.is_some() == wanted.is_some(), "{}", report(&format!("compiler: {got:?}\noracle: {wanted:?}"), 0));
     }
-    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return coverage };
-    let loaded = file::load(&file::save(&optimized), host).unwrap_or_else(|error| panic!("{}", case(error.message())));
+    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return Some(()) };
+    let loaded =
+        file::load(&file::save(&optimized), host).unwrap_or_else(|error| panic!("{}", report(error.message(), 0)));
     let mut screens = [
         ("unoptimized", plain, Columns::Off),
         ("optimized", optimized, Columns::Native),
@@ -85,7 +82,7 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
     }
     let mut before = None;
     for (number, steps) in [&Vec::new()].into_iter().chain(frames).enumerate() {
-        let fail = |problem: String| -> ! { panic!("{}\nsteps: {:?}", case(&problem), &frames[..number]) };
+        let fail = |problem: String| -> ! { panic!("{}", report(&problem, number)) };
         steps
             .iter()
             .try_for_each(|step| apply(step, &mut oracle, &mut screens))
@@ -93,13 +90,13 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
         let wanted = oracle.frame();
         let bindings: Bindings = oracle.bindings().unwrap_or_default().into_iter().collect();
         if is_limit(&wanted) || bindings.values().any(is_limit) {
-            return coverage;
+            return None;
         }
         for screen in &mut screens {
             screen.instance.run();
             let got = screen.instance.to_value();
             if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
-                return coverage;
+                return None;
             }
             let verdict = if apl::is_document(document) {
                 screen.check_tree(&got, &wanted)
@@ -110,9 +107,9 @@ pub fn compare_document(document: &Value, options: &Options, data: &Value, frame
         }
         before = Some(bindings);
         let circuit_frames = [1, 2].map(|screen| screens[screen].instance.circuits_run());
-        coverage = Coverage { frames: coverage.frames + 1, circuit_frames };
+        *coverage = Coverage { frames: coverage.frames + 1, circuit_frames };
     }
-    coverage
+    Some(())
 }
 
 type Bindings = BTreeMap<String, Result<Value>>;
@@ -142,11 +139,7 @@ fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result
         None => oracle.edit(step.path, step.edit.clone()),
     };
     for (screen, input) in screens.iter_mut().zip(inputs) {
-        let got = input.and_then(|input| match &step.edit {
-            Edit::Set(value) => screen.instance.set(&input, Setting::Borrowed(value)),
-            Edit::Push(value) => screen.instance.push(&input, Setting::Borrowed(value)),
-            Edit::Remove => screen.instance.remove(&input),
-        });
+        let got = input.and_then(|input| apply_edit(&mut screen.instance, &input, &step.edit));
         // A bad edit of a variable that nothing reads is ignored. If it is read, the next comparison shows it.
         if got.is_ok() != wanted.is_ok() && (got.is_err() || step.id.is_some()) {
             return Err(format!("{step:?}\n{}: {got:?}\noracle: {wanted:?}", screen.name));
@@ -159,13 +152,30 @@ fn same<T: PartialEq + std::fmt::Debug>(what: &str, got: T, wanted: T) -> Result
     if got == wanted { Ok(()) } else { Err(format!("{what}\ngot:    {got:?}\noracle: {wanted:?}")) }
 }
 
+fn same_value(what: &str, got: &Value, wanted: &Value) -> Result<(), String> {
+    if is_identical(got, wanted) { Ok(()) } else { same(what, exact(got), exact(wanted)) }
+}
+
+/// A property such as `"sees index": "${index}"` has to be what the host finds under that name.
+fn check_variables(components: Components, id: ComponentId) -> Result<(), String> {
+    let owned = |value: Result<ValueRef>| value.map(|value| exact(&value.to_value()));
+    for (name, shown) in components.properties(id).filter_map(|(key, value)| Some((key.strip_prefix("sees ")?, value)))
+    {
+        same(name, owned(components.variable(id, name).unwrap_or(Ok(ValueRef::Null))), owned(shown))?;
+    }
+    components.children(Some(id)).try_for_each(|child| check_variables(components, child))
+}
+
 impl Screen {
     fn check_tree(&mut self, got: &Result<Value>, wanted: &Result<Value>) -> Result<(), String> {
-        let [got, wanted] = [got, wanted].map(|tree| outcome(&tree.as_ref().map(normal).map_err(Error::clone)));
-        same("the tree", &got, &wanted)?;
-        same("APL fails only at a limit", got.as_ref().err(), None)?;
+        let (Ok(got), Ok(wanted)) = (got, wanted) else {
+            return Err(format!("APL fails only at a limit\ngot:    {got:?}\noracle: {wanted:?}"));
+        };
+        let (wanted, components) = (normal(wanted), self.instance.components());
+        same_value("the tree", &normal(got), &wanted)?;
         self.mirror.apply(&self.instance)?;
-        wanted.map_or(Ok(()), |wanted| same("the tree by its changes", exact(&self.mirror.tree()), wanted))
+        components.root().map_or(Ok(()), |root| check_variables(components, root))?;
+        same_value("the tree by its changes", &self.mirror.tree(), &wanted)
     }
 
     fn check_bindings(

@@ -9,7 +9,7 @@ use bindweed_oracle::Oracle;
 use bindweed_runtime::{Input, Instance, Program, Slice};
 use bindweed_vm::{Columns, ValueRef};
 
-use super::{host, is_limit, outcome};
+use super::{agree, host, is_limit};
 use crate::generate::{self, VARIABLES, Writer};
 use crate::{Choices, seeded};
 
@@ -33,14 +33,18 @@ pub fn expressions(bytes: &[u8]) {
     let data_bytes = seeded(choices.below(1 << 16) as u64);
     let source = Writer::new(dialect).lone(choices);
     let choices = &mut Choices::new(&data_bytes);
-    let mut rows = vec![generate::data(choices, dialect)];
-    // Rows that differ in a variable or two keep most lanes of one type, as real columns are.
-    for _ in 0..choices.pick(&[2, 7, 7, 7, 7, 7, 7, 70]) {
-        let mut row = rows[rows.len() - 1].as_map().unwrap_or_default().to_vec();
-        for position in choices.several(1, 3, |choices| choices.below(VARIABLES.len())) {
-            row[position].1 = generate::value(choices, dialect, VARIABLES[position].1);
+    // Setting variables would take most of the time, so only those that it names are set. `eval()` can read any.
+    let is_named = |name| source.split(|next: char| !next.is_alphanumeric()).any(|word| word == name || word == "eval");
+    let variables: Vec<_> = VARIABLES.into_iter().filter(|&(name, _)| name == "x" || is_named(name)).collect();
+    let mut row: Vec<_> =
+        variables.iter().map(|&(name, shape)| (name.to_owned(), generate::value(choices, dialect, shape))).collect();
+    let mut rows = vec![Value::Map(row.clone())];
+    // Rows that differ in a variable or two keep most lanes of one type, as real columns are. Few cases need a second chunk.
+    for _ in 0..if choices.one_in(32) { 70 } else { 7 } {
+        for position in choices.several(1, 2, |choices| choices.below(variables.len())) {
+            row[position].1 = generate::value(choices, dialect, variables[position].1);
         }
-        rows.push(Value::Map(row));
+        rows.push(Value::Map(row.clone()));
     }
     compare_expression(&source, ty, &options, &rows);
 }
@@ -62,16 +66,22 @@ pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, row
     }
     let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return };
     let wanted: Vec<_> = rows.iter().map(|row| oracle.set_data(row).and_then(|()| oracle.frame())).collect();
-    for (engine, results) in [
-        ("unoptimized", one_by_one(&plain, rows)),
-        ("optimized", one_by_one(&optimized, rows)),
-        ("native columns", as_columns(&optimized, rows, Columns::Native)),
-        ("portable columns", as_columns(&optimized, rows, Columns::Portable)),
+    for (engine, program, results) in [
+        ("unoptimized", &plain, one_by_one(&plain, rows)),
+        ("optimized", &optimized, one_by_one(&optimized, rows)),
+        ("native columns", &optimized, as_columns(&optimized, rows, Columns::Native)),
+        ("portable columns", &optimized, as_columns(&optimized, rows, Columns::Portable)),
     ] {
         assert_eq!(results.len(), rows.len(), "{case}\n{engine} lost rows");
         for ((got, wanted), row) in results.iter().zip(&wanted).zip(rows) {
-            let agree = is_limit(got) || is_limit(wanted) || outcome(got) == outcome(wanted);
-            assert!(agree, "{case}\n{engine}: {got:?}\noracle: {wanted:?}\ndata: {row}");
+            // The oracle counts work differently, so at a limit the judge is an evaluator with no past. That may do
+            // worse, since it has compiled no pattern yet.
+            let fresh = (is_limit(got) || is_limit(wanted)).then(|| one_by_one(program, std::slice::from_ref(row)));
+            let wanted = fresh.as_ref().map_or(wanted, |fresh| &fresh[0]);
+            assert!(
+                is_limit(wanted) || agree(got, wanted),
+                "{case}\n{engine}: {got:?}\nwanted: {wanted:?}\ndata: {row}"
+            );
         }
     }
 }

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use bindweed_dialects::Options;
 use bindweed_format as file;
-use bindweed_oracle::Edit;
-use bindweed_runtime::{Input, Instance, Program, Setting};
+use bindweed_runtime::{Input, Instance, Program};
 
-use super::host;
+use super::{apply_edit, host};
 use crate::{Choices, generate, seeded};
 
 /// Loads the bytes as a file, as the body of a file with a right checksum, or as damage to a generated file.
@@ -16,7 +15,7 @@ pub fn loader(bytes: &[u8]) {
     let options = generate::options(&mut Choices::new(&[]));
     let file = match way % 4 {
         0 => rest.to_vec(),
-        1 => file::seal(rest),
+        1 => file::seal(file::VERSION - u32::from(way >> 2) % file::VERSION, rest),
         _ => damaged(&mut Choices::new(rest)),
     };
     if let Ok(program) = file::load(&file, host(&options)) {
@@ -36,7 +35,7 @@ fn damaged(choices: &mut Choices) -> Vec<u8> {
         let place = place % body.len();
         body[place] = if is_small { body[place].wrapping_add(byte % 5).wrapping_sub(2) } else { byte };
     }
-    file::seal(&body)
+    file::seal(file::VERSION, &body)
 }
 
 fn run(program: Program, options: &Options, seed: u64) {
@@ -56,11 +55,7 @@ fn run(program: Program, options: &Options, seed: u64) {
                 None => Input::new(&program, step.path),
             };
             let Ok(input) = input else { continue };
-            let _ = match &step.edit {
-                Edit::Set(value) => instance.set(&input, Setting::Borrowed(value)),
-                Edit::Push(value) => instance.push(&input, Setting::Borrowed(value)),
-                Edit::Remove => instance.remove(&input),
-            };
+            let _ = apply_edit(&mut instance, &input, &step.edit);
         }
     }
 }
@@ -75,7 +70,7 @@ fn read_frame(instance: &Instance) {
         let _ = (
             components.position(id),
             components.parent(id),
-            components.variable(id, "data"),
+            ["data", "index"].map(|name| components.variable(id, name)),
             instance.component_value(id),
         );
     }

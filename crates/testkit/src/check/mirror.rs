@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bindweed_core::{Result, Value};
+use bindweed_core::{Limit, Result, Value};
 use bindweed_runtime::{ComponentId, Components, Instance};
 use bindweed_vm::ValueRef;
 
@@ -25,6 +25,14 @@ fn owned(value: Result<ValueRef>) -> Value {
 }
 
 impl Mirror {
+    /// A copy of an instance's tree as it is.
+    pub fn of(instance: &Instance) -> Self {
+        let (mut mirror, root) = (Self::default(), instance.components().root());
+        mirror.children.insert(None, root.into_iter().collect());
+        root.into_iter().for_each(|root| mirror.copy(instance.components(), root));
+        mirror
+    }
+
     /// Applies a frame. The error tells of an event that is not a real one.
     pub fn apply(&mut self, instance: &Instance) -> Result<(), String> {
         let (log, components) = (instance.log(), instance.components());
@@ -49,8 +57,10 @@ impl Mirror {
             let (node, name) = owner.ok_or_else(|| format!("{path} has no component"))?;
             let new = owned(instance.results().changed_value(change));
             let old = node.properties.insert(name.to_owned(), new.clone());
-            // A property that a style no longer sets is reported as null.
-            if new != Value::Null && old.is_some_and(|old| exact(&old) == exact(&new)) {
+            // A property that a style no longer sets is reported as null. A frame that is out of instructions cannot compare.
+            let may_repeat = new == Value::Null
+                || instance.instructions_spent() > instance.program().limits().get(Limit::Instructions) as u64;
+            if !may_repeat && old.is_some_and(|old| exact(&old) == exact(&new)) {
                 return Err(format!("{path} = {new} is no change"));
             }
         }

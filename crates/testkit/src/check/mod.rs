@@ -2,6 +2,7 @@
 
 mod documents;
 mod expressions;
+mod limits;
 mod loader;
 mod mirror;
 mod parsers;
@@ -10,10 +11,13 @@ use std::sync::Arc;
 
 use bindweed_core::{ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
+use bindweed_oracle::Edit;
+use bindweed_runtime::{Input, Instance, Setting};
 use bindweed_vm::{Function, Host};
 
 pub use self::documents::{Coverage, circuits, compare_document, documents};
 pub use self::expressions::{compare_expression, expressions};
+pub use self::limits::{compare_at_limits, limits};
 pub use self::loader::loader;
 pub use self::parsers::parsers;
 
@@ -25,9 +29,42 @@ pub fn host(options: &Options) -> Arc<Host> {
     Arc::new(Host { limits: options.limits, compile, functions: functions.into_iter().collect() })
 }
 
+fn apply_edit(instance: &mut Instance, input: &Input, edit: &Edit) -> Result<()> {
+    match edit {
+        Edit::Set(value) => instance.set(input, Setting::Borrowed(value)),
+        Edit::Push(value) => instance.push(input, Setting::Borrowed(value)),
+        Edit::Remove => instance.remove(input),
+    }
+}
+
 /// A form in which two values are equal if their bits are, every NaN being one.
 fn exact(value: &Value) -> String {
     format!("{value:?}")
+}
+
+/// A quicker `exact(a) == exact(b)`.
+fn is_identical(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b))
+        | (Value::Dp(a), Value::Dp(b))
+        | (Value::Percent(a), Value::Percent(b)) => a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan(),
+        (Value::List(a), Value::List(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_identical(a, b)),
+        (Value::Map(a), Value::Map(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && is_identical(&a.1, &b.1))
+        }
+        (Value::Text(a), Value::Text(b)) => a == b,
+        (Value::Bool(_) | Value::Int(_) | Value::Null, _) => a == b,
+        _ => exact(a) == exact(b),
+    }
+}
+
+/// A quicker `outcome(a) == outcome(b)`.
+fn agree(a: &Result<Value>, b: &Result<Value>) -> bool {
+    match (a, b) {
+        (Ok(a), Ok(b)) => is_identical(a, b),
+        (Err(a), Err(b)) => a.kind() == b.kind(),
+        _ => false,
+    }
 }
 
 /// A value's bits, or an error's kind.

@@ -36,7 +36,7 @@ pub fn document(choices: &mut Choices) -> Value {
     let mut author = Author { choices, writer: Writer::new(Dialect::Apl) };
     let version = author.choices.word("2024.3 2024.3 1.4");
     let styles = object(vec![("plain", author.style(None)), ("fancy", author.style(Some("plain")))]);
-    let layouts = object(vec![("Card", author.layout()), ("Tile", author.layout())]);
+    let layouts = object(vec![("Card", author.layout()), ("Tile", author.layout()), ("Tree", author.tree())]);
     let resources = Value::List(vec![
         object(vec![("dimensions", Value::from_iter([("gap", "${viewport.width / 100}")]))]),
         object(vec![
@@ -99,6 +99,32 @@ impl Author<'_, '_> {
         layout
     }
 
+    /// A layout that uses itself, and counts `p` down as it does.
+    fn tree(&mut self) -> Value {
+        let outside = self.writer.variables.len();
+        self.define(&[("p", Shape::Number), ("q", Shape::Any)]);
+        let mut entries = vec![("type", self.choices.word("Container Sequence Frame").into())];
+        self.maybe(&mut entries, ("bind", 2), Self::bindings);
+        self.maybe(&mut entries, ("checked", 4), |this| this.text(Shape::Flag));
+        self.maybe(&mut entries, ("numbered", 3), |this| this.choices.word("${true} ${f}").into());
+        self.maybe(&mut entries, ("data", 2), |this| this.choices.word("${[q,x]} ${Array.slice(l,0,2)}").into());
+        let children = (0..1 + self.choices.below(3)).map(|nth| {
+            if nth == 1 {
+                return self.item(0);
+            }
+            let when = self.choices.word("${p>0&&p<4} ${p>0&&p<3&&f} ${p>index&&p<4}").into();
+            object(vec![
+                ("type", "Tree".into()),
+                ("when", when),
+                ("p", "${p - 1}".into()),
+                ("q", self.text(Shape::Any)),
+            ])
+        });
+        entries.push(("items", Value::List(children.collect())));
+        self.writer.variables.truncate(outside);
+        object(vec![("parameters", vec!["p".into(), "q".into()].into()), ("item", object(entries))])
+    }
+
     fn items(&mut self, depth: usize, least: usize, most: usize) -> Value {
         Value::List((0..least + self.choices.below(most - least + 1)).map(|_| self.item(depth)).collect())
     }
@@ -107,12 +133,14 @@ impl Author<'_, '_> {
         let outside = self.writer.variables.len();
         let kind = match depth {
             0 => self.choices.word("Text Text Text Text Text Text Image Image Image Image Image Card"),
-            1 => self.choices.word("Text Container Frame Sequence Container Text Tile"),
-            _ => self.choices.word("Container Sequence Container Frame Pager Card Tile ${f?'Frame':'Container'}"),
+            1 => self.choices.word("Text Container Frame Sequence Container Text Tile Tree ${i>2?'Frame':'Pager'}"),
+            _ => self.choices.word("Container Sequence Container Frame Pager Card Tile Tree ${f?'Frame':'Container'}"),
         };
         let mut entries = vec![("type", kind.into())];
         self.maybe(&mut entries, ("when", 3), |this| this.text(Shape::Flag));
-        if matches!(kind, "Card" | "Tile") {
+        if kind == "Tree" {
+            entries.push(("p", self.choices.word("${i} ${3} ${i-1}").into()));
+        } else if matches!(kind, "Card" | "Tile") {
             entries.push(("p", self.text(Shape::Number)));
             self.maybe(&mut entries, ("q", 2), |this| this.text(Shape::Any));
         } else {
@@ -125,6 +153,9 @@ impl Author<'_, '_> {
                 entries.push((name, self.text(shape)));
             }
         }
+        let (key, variable) =
+            self.choices.pick(&[("sees index", "${index}"), ("sees ordinal", "${ordinal}"), ("sees p", "${p}")]);
+        self.maybe(&mut entries, (key, 3), |_| variable.into());
         self.maybe(&mut entries, ("style", 6), |this| {
             this.choices.word("plain fancy ${f?'fancy':'plain'} ${s}").into()
         });
@@ -132,7 +163,7 @@ impl Author<'_, '_> {
         self.maybe(&mut entries, ("transform", 8), |this| {
             vec![object(vec![("rotate", this.text(Shape::Number))])].into()
         });
-        if depth > 0 && !matches!(kind, "Text" | "Card" | "Tile") {
+        if depth > 0 && !matches!(kind, "Text" | "Card" | "Tile" | "Tree") {
             self.children(&mut entries, depth - 1);
         }
         self.writer.variables.truncate(outside);
@@ -170,6 +201,6 @@ impl Author<'_, '_> {
             ]);
         }
         self.define(&[("index", Shape::Whole), ("length", Shape::Whole), ("ordinal", Shape::Number)]);
-        entries.push(("items", self.items(depth, 1, 3)));
+        entries.push(("items", self.items(depth, 1, if depth == 0 { 6 } else { 3 })));
     }
 }

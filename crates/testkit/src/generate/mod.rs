@@ -2,6 +2,7 @@
 
 mod animation;
 mod apl_document;
+mod case;
 mod data;
 mod document;
 mod expression;
@@ -13,6 +14,7 @@ use bindweed_dialects::{Dialect, Mode, Options};
 use crate::Choices;
 
 pub use self::animation::{animated_document, animation};
+pub use self::case::{Case, animated_case, case};
 pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{DataEdit, document, steps};
 pub use self::expression::Writer;

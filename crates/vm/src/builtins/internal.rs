@@ -1,7 +1,7 @@
 //! What the compiler calls where the source calls nothing: coercions, literals, resources.
 
-use bindweed_apl::color;
 use bindweed_apl::dimension::{self, Dimension};
+use bindweed_apl::{Stride, color};
 use bindweed_core::{Limit, Result, descend};
 
 use super::StaticType::{Any, Bool, NotText, Number};
@@ -30,6 +30,9 @@ pub const TABLE: &[Definition] =
         define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
         define("has_expression", (1, 1), Bool, has_expression),
         define("exceed", (1, 1), Any, exceed),
+        define("stride_then", (2, 2), Number, |_, a| {
+            Ok(Word::number(Stride(a[0].float()).then(Stride(a[1].float())).0))
+        }),
         define("to_integer", (1, 1), Number, |m, a| whole_of(m, a[0], 10).map(Word::number)),
         define("to_color", (1, 1), NotText, |m, a| to_color(m, a[0])).lifted(Lifting::Scalar),
         define("to_fill", (1, 1), NotText, |m, a| if a[0].is(Kind::Map) { Ok(a[0]) } else { to_color(m, a[0]) })

@@ -86,8 +86,8 @@ pub struct Progression {
 
 /// What an entry costs beyond its buffer, with the allocator's and the slab's share.
 const ENTRY: usize = 96;
-/// The most bytes of buffers to keep for reuse.
-const MOST_SPARE: usize = 64 << 20;
+/// Buffers that are kept for reuse take at most one part in this many of the memory limit.
+const SPARE_SHARE: usize = 4;
 
 impl Heap {
     /// An empty heap.
@@ -304,7 +304,7 @@ impl Heap {
     /// Whether a freed buffer may be kept for reuse. If so, it is counted as spare.
     #[inline]
     fn keep_spare(&mut self, bytes: usize) -> bool {
-        let keep = self.spare + bytes <= MOST_SPARE;
+        let keep = self.spare + bytes <= self.limits.get(Limit::Memory) / SPARE_SHARE;
         self.spare += if keep { bytes } else { 0 };
         keep
     }

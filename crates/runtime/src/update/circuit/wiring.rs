@@ -77,7 +77,7 @@ impl Candidates {
     /// The lists that they lie in.
     pub fn tables(&self, program: &Program) -> BTreeSet<TableId> {
         let tables = self.steps.iter().map(|&step| program.steps[step].table);
-        tables.filter(|&table| program.plan().repeat(table).is_some()).collect()
+        tables.filter(|&table| program.plan().is_dynamic(table)).collect()
     }
 }
 

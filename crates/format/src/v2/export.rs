@@ -1,0 +1,41 @@
+//! From today's plan to a file's body.
+
+use bindweed_runtime::plan::{self, Content, Plan, StepId};
+use bindweed_vm::Bytecode;
+
+use super::types as file;
+use crate::v1::export::{self as base, cell, each};
+
+pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
+    let templates = plan.tables.indices().filter_map(|table| {
+        plan.anchor(table).map(|anchor| file::Template { table: table.raw(), anchor: anchor.raw() })
+    });
+    let counts = plan.tree.variables.iter_enumerated().filter_map(|(id, variable)| match variable.content {
+        Content::Count { tally, then } => Some(file::Count { variable: id.raw(), tally: tally.raw(), then: then.0 }),
+        _ => None,
+    });
+    let additions = file::Additions {
+        templates: templates.collect(),
+        calls: plan.steps.indices().filter_map(|step| Some(call(step, plan.call(step)?))).collect(),
+        tallies: each(&plan.tree.tallies, |own| file::Tally {
+            earlier: own.earlier.map(|earlier| earlier.raw()),
+            cell: cell(own.cell),
+        }),
+        counts: counts.collect(),
+    };
+    file::Body { base: base::export(plan, bytecode), additions }
+}
+
+fn call(step: StepId, call: &plan::Call) -> file::Call {
+    file::Call {
+        step: step.raw(),
+        table: call.table.raw(),
+        node: call.node.raw(),
+        guard: call.guard.map(cell),
+        template: call.template.raw(),
+        arguments: each(&call.arguments, |&(argument, parameter)| (cell(argument), parameter.raw())),
+        row: cell(call.row),
+        layouts: call.layouts,
+        site: call.site.raw(),
+    }
+}

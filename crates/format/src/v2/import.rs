@@ -1,0 +1,44 @@
+//! From a file's body to today's plan, which is verified afterwards.
+
+use bindweed_apl::Stride;
+use bindweed_core::{Limits, Result};
+use bindweed_runtime::plan::{self, Content, Plan, Step, Table};
+use bindweed_vm::{Bytecode, damaged};
+
+use super::types as file;
+use crate::v1::import::{self as base, cell, each, id};
+
+pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Result<(Plan, Bytecode)> {
+    let (mut plan, bytecode) = base::import(base, limits)?;
+    for template in additions.templates {
+        *placeholder(&mut plan.tables.raw, template.table)? = Table::Template(id(template.anchor));
+    }
+    for own in additions.calls {
+        let step = placeholder(&mut plan.steps.raw, own.step)?;
+        *step = Step::Call(Box::new(call(own)));
+    }
+    plan.tree.tallies =
+        each(additions.tallies, |own| plan::Tally { earlier: own.earlier.map(id), cell: cell(own.cell) });
+    for count in additions.counts {
+        let content = Content::Count { tally: id(count.tally), then: Stride(count.then) };
+        placeholder(&mut plan.tree.variables.raw, count.variable)?.content = content;
+    }
+    Ok((plan, bytecode))
+}
+
+fn placeholder<T>(parts: &mut [T], position: u32) -> Result<&mut T> {
+    parts.get_mut(position as usize).ok_or_else(|| damaged("an addition has no place"))
+}
+
+fn call(call: file::Call) -> plan::Call {
+    plan::Call {
+        table: id(call.table),
+        node: id(call.node),
+        guard: call.guard.map(cell),
+        template: id(call.template),
+        arguments: each(call.arguments, |(argument, parameter)| (cell(argument), id(parameter))),
+        row: cell(call.row),
+        layouts: call.layouts,
+        site: id(call.site),
+    }
+}

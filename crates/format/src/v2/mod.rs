@@ -1,0 +1,8 @@
+//! Version 2, which adds to version 1.
+
+mod export;
+mod import;
+mod types;
+
+pub use self::export::export;
+pub use self::import::import;

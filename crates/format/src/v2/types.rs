@@ -1,0 +1,60 @@
+//! The body of a file of version 2, in postcard's encoding: that of version 1, and then what that cannot say.
+//!
+//! **This file is frozen** once it is released, in the same way.
+
+use serde::{Deserialize, Serialize};
+
+use crate::v1::types::{self as v1, Cell, list};
+
+#[derive(Serialize, Deserialize)]
+pub struct Body<'a> {
+    #[serde(borrow)]
+    pub base: v1::Body<'a>,
+    pub additions: Additions,
+}
+
+/// Each takes the place of the part of the base that it names, which is only a placeholder.
+#[derive(Serialize, Deserialize)]
+pub struct Additions {
+    #[serde(deserialize_with = "list")]
+    pub templates: Vec<Template>,
+    #[serde(deserialize_with = "list")]
+    pub calls: Vec<Call>,
+    #[serde(deserialize_with = "list")]
+    pub tallies: Vec<Tally>,
+    #[serde(deserialize_with = "list")]
+    pub counts: Vec<Count>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Template {
+    pub table: u32,
+    pub anchor: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Call {
+    pub step: u32,
+    pub table: u32,
+    pub node: u32,
+    pub guard: Option<Cell>,
+    pub template: u32,
+    #[serde(deserialize_with = "list")]
+    pub arguments: Vec<(Cell, u32)>,
+    pub row: Cell,
+    pub layouts: u32,
+    pub site: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Tally {
+    pub earlier: Option<u32>,
+    pub cell: Cell,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Count {
+    pub variable: u32,
+    pub tally: u32,
+    pub then: f64,
+}

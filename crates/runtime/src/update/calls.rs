@@ -1,0 +1,123 @@
+//! Gives a component that calls a template a row of it, and that row its arguments.
+//!
+//! Values only flow from a caller to the row that it calls, which is on the next level. So a frame makes one pass over the
+//! steps for each level, and a row runs once, after all that it depends on.
+
+use bindweed_core::{Limit, Result};
+use bindweed_vm::Word;
+
+use super::census::Census;
+use crate::plan::{Call, Cell, Role, RowId, StepId};
+use crate::program::Program;
+use crate::read::{Components, Results};
+use crate::state::{Caller, ComponentId, State};
+
+#[derive(Default)]
+pub struct Calls {
+    /// The level of the pass that is under way.
+    level: u16,
+    /// For each level that there has been a call to, the work that waits for its pass: steps, chunks and masks.
+    waiting: Vec<Vec<(StepId, usize, u64)>>,
+    /// The components that get their children in this frame, having been refused them before.
+    revived: Vec<ComponentId>,
+}
+
+impl Calls {
+    /// Puts off a step's work on a chunk, if that is on a later level, and tells whether it did.
+    #[inline]
+    pub fn put_off(&mut self, program: &Program, state: &State, step: StepId, chunk: usize, mask: u64) -> bool {
+        if self.waiting.is_empty() {
+            return false;
+        }
+        let level = state.cells.tables.level(program.steps[step].table, chunk);
+        if level > self.level && mask != 0 {
+            self.waiting[usize::from(level)].push((step, chunk, mask));
+        }
+        level > self.level
+    }
+
+    /// Schedules the work of the next level. After the last, it goes back to the first and returns false.
+    #[inline]
+    pub fn next_level(&mut self, program: &Program, state: &mut State) -> bool {
+        let Some(waiting) = self.waiting.get_mut(usize::from(self.level) + 1) else {
+            self.level = 0;
+            return false;
+        };
+        for (step, chunk, mask) in waiting.drain(..) {
+            state.schedule.mark_within(program, &state.cells.tables, step, program.steps[step].table, chunk, mask);
+        }
+        self.level += 1;
+        true
+    }
+
+    /// Runs a call for one row of its own table.
+    pub fn update(&mut self, program: &Program, state: &mut State, census: &mut Census, step: StepId, row: RowId) {
+        let Some(call) = program.plan().call(step) else { return };
+        let read = |state: &State, cell| state.cells.read(program, cell, call.table, row);
+        let exists = call.guard.is_none_or(|guard| read(state, guard) == Word::TRUE);
+        let outcome = match (exists, state.cells.called_row(program, call, row)) {
+            (true, Some(called)) => return pass_arguments(program, state, call, row, called),
+            (true, None) => match self.enter(program, state, census, call, row) {
+                Ok(called) => {
+                    let was_refused = read(state, call.row).is_failure();
+                    self.revived.extend(was_refused.then_some(ComponentId { node: call.node, row }));
+                    pass_arguments(program, state, call, row, called);
+                    Word::number(called.raw().into())
+                }
+                Err(error) => {
+                    if matches!(error.limit(), Some(Limit::Components | Limit::Memory)) {
+                        census.refuse(step, row);
+                    }
+                    state.vm.machine.heap.failure(error, call.site)
+                }
+            },
+            (false, called) => {
+                called.into_iter().for_each(|called| census.remove_row(program, state, call.template, called));
+                Word::ABSENT
+            }
+        };
+        state.write(program, call.row, Role::Computed, row, outcome);
+    }
+
+    /// A new row of the template, unless that would pass a limit.
+    fn enter(
+        &mut self,
+        program: &Program,
+        state: &mut State,
+        census: &mut Census,
+        call: &Call,
+        row: RowId,
+    ) -> Result<RowId> {
+        let (component, components) = (ComponentId { node: call.node, row }, Components(Results { program, state }));
+        let (outer, depth) = components.place_in_template(component);
+        let [layouts, depth] = outer.map_or([call.layouts, depth], |outer| {
+            [outer.layouts.saturating_add(call.layouts), outer.depth.saturating_add(depth)]
+        });
+        program.limits().check(Limit::Recursion, layouts as usize)?;
+        program.limits().check(Limit::Nesting, depth as usize)?;
+
+        let level = state.cells.tables.level(call.table, row.chunk()) + 1;
+        census.admit(program, state, call.template, level, 1)?;
+        self.waiting.resize_with(self.waiting.len().max(usize::from(level) + 1), Vec::new);
+        let called = census.add_row(program, state, call.template, level, RowId::FIRST);
+        state.cells.tables.set_caller(call.template, called, Caller { component, layouts, depth });
+        Ok(called)
+    }
+
+    /// Reports the children that did not come with their parent.
+    #[inline]
+    pub fn end_frame(&mut self, program: &Program, state: &mut State) {
+        while let Some(parent) = self.revived.pop() {
+            let mut added = std::mem::take(&mut state.log.added);
+            added.extend(Components(Results { program, state }).children(Some(parent)));
+            state.log.added = added;
+        }
+    }
+}
+
+fn pass_arguments(program: &Program, state: &mut State, call: &Call, row: RowId, called: RowId) {
+    for &(argument, parameter) in &call.arguments {
+        let value = state.cells.read(program, argument, call.table, row);
+        state.write(program, Cell::Column(parameter), Role::Input, called, value);
+    }
+}
