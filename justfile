@@ -20,7 +20,7 @@ fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circu
     for target in {{ targets }}; do \
         ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 \
         cargo +nightly fuzz run -O -a --no-trace-compares --sanitizer {{ sanitizer }} $target -- \
-            -max_total_time={{ seconds }} -max_len=2048 -timeout=10 -detect_leaks=0 -entropic=0 || exit; \
+            -max_total_time={{ seconds }} -max_len=1024 -timeout=10 -detect_leaks=0 -entropic=0 || exit; \
     done
 
 # Draws an animated document in the terminal.

@@ -121,9 +121,9 @@ pub fn property(name: &str) -> PropertyType {
     }
 }
 
-/// The type that a binding or a parameter declares.
-pub fn declared(declaration: &bindweed_core::Value) -> PropertyType {
-    match declaration.get("type").and_then(bindweed_core::Value::as_str) {
+/// The type that a binding or a parameter declares under `type`.
+pub fn declared(name: Option<&bindweed_core::Value>) -> PropertyType {
+    match name.and_then(bindweed_core::Value::as_str) {
         Some("boolean") => PropertyType::Boolean,
         Some("number") => PropertyType::Number,
         Some("integer") => PropertyType::Integer,

@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
         self.under(key, |this| {
             this.each(parameters, |this, parameter| {
                 parameter.get("default").into_iter().for_each(|default| {
-                    this.under("default", |this| this.property(default, schema::declared(parameter)))
+                    this.under("default", |this| this.property(default, schema::declared(parameter.get("type"))))
                 });
                 if let Some(name) = apl::parameter_name(parameter) {
                     let samples = samples(this, name, parameter);
@@ -200,9 +200,9 @@ impl<'a> Checker<'a> {
         let Some(bindings) = owner.get("bind") else { return };
         self.under("bind", |this| {
             this.each(bindings, |this, binding| {
-                let samples = binding
-                    .get("value")
-                    .map(|value| this.under("value", |this| this.samples_of(value, schema::declared(binding))));
+                let samples = binding.get("value").map(|value| {
+                    this.under("value", |this| this.samples_of(value, schema::declared(binding.get("type"))))
+                });
                 this.variables.extend(
                     binding
                         .get("name")
@@ -314,7 +314,7 @@ impl<'a> Checker<'a> {
                 this.under(key, |this| {
                     match parameters.iter().find(|parameter| apl::parameter_name(parameter) == Some(key)) {
                         Some(parameter) if value.as_str().is_some() => {
-                            given.push((key, this.samples_of(value, schema::declared(parameter))))
+                            given.push((key, this.samples_of(value, schema::declared(parameter.get("type")))))
                         }
                         Some(_) => this.commands(value),
                         None => this.own_property(key, value),

@@ -9,6 +9,7 @@
 mod dialects;
 mod documents;
 mod edit;
+mod trees;
 mod value;
 mod walk;
 
@@ -21,6 +22,7 @@ use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Form;
 
 use self::documents::{AplDocument, OpenNames};
+use self::trees::Trees;
 use self::walk::Walker;
 
 pub use bindweed_apl::schema::PropertyType;
@@ -33,6 +35,7 @@ pub struct Oracle {
     options: Options,
     language: Language,
     subject: Subject,
+    trees: Trees,
     /// For a temen document, the document itself.
     data: Value,
     /// In the order of [`apl::TIMES`].
@@ -60,13 +63,13 @@ pub struct Traced {
 
 impl Oracle {
     fn new(options: &Options, language: Language, subject: Subject, data: Value) -> Self {
-        Self { options: options.clone(), language, subject, data, times: [0.0; 3] }
+        Self { options: options.clone(), language, subject, trees: Trees::default(), data, times: [0.0; 3] }
     }
 
     /// A lone expression, whose result is coerced to `ty`.
     pub fn expression(source: &str, ty: PropertyType, options: &Options) -> Result<Self> {
         let language = options.language(options.dialect.unwrap_or_default());
-        Walker::new(options, language).check(source, Form::of_lone(language.dialect), 0)?;
+        Walker::new(options, language, &Trees::default()).check(source, Form::of_lone(language.dialect), 0)?;
         Ok(Self::new(options, language, Subject::Expression(source.to_owned(), ty), Value::Map(Vec::new())))
     }
 
@@ -84,7 +87,8 @@ impl Oracle {
                 data.cloned().unwrap_or(no_data),
             ));
         }
-        let walker = Walker::new(options, language);
+        let trees = Trees::default();
+        let walker = Walker::new(options, language, &trees);
         Ok(if dialect == Dialect::Temen {
             Self::new(options, language, Subject::Temen(documents::find_formulas(&walker, file)?), file.clone())
         } else {
@@ -144,12 +148,12 @@ impl Oracle {
         let Subject::Apl(document) = &mut self.subject else {
             return Err(Error::new(ErrorKind::Input, "only an APL document has components"));
         };
-        document.edit_bound(id, &path::parse(path)?, edit, &Walker::new(&self.options, self.language))
+        document.edit_bound(id, &path::parse(path)?, edit, &Walker::new(&self.options, self.language, &self.trees))
     }
 
     /// Evaluates everything. Like an instance's frame, it is when components appear and go.
     pub fn frame(&mut self) -> Result<Value> {
-        let walker = Walker::new(&self.options, self.language);
+        let walker = Walker::new(&self.options, self.language, &self.trees);
         match &mut self.subject {
             Subject::Expression(source, ty) => {
                 let value = walker.string(
@@ -169,7 +173,7 @@ impl Oracle {
 
     /// The result of each binding of a JSON or temen document, by its path.
     pub fn bindings(&self) -> Result<Vec<(String, Result<Value>)>> {
-        let walker = Walker::new(&self.options, self.language);
+        let walker = Walker::new(&self.options, self.language, &self.trees);
         Ok(match &self.subject {
             Subject::Json(document) => {
                 documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.times)?)
@@ -182,7 +186,7 @@ impl Oracle {
     /// The subexpressions of a lone expression that are evaluated, each before its parts, and no more than `most`.
     pub fn explain(&self, most: usize) -> Result<Vec<Traced>> {
         let Subject::Expression(source, _) = &self.subject else { return Ok(Vec::new()) };
-        let walker = Walker::new(&self.options, self.language);
+        let walker = Walker::new(&self.options, self.language, &self.trees);
         let names = OpenNames::new(&walker, &self.data, self.times)?;
         Ok(walker.traced(source, most, || walker.string(source, Form::of_lone(self.language.dialect), &names)))
     }

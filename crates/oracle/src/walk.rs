@@ -9,6 +9,7 @@ use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree};
 
 use crate::Traced;
 use crate::dialects::{apl, ax, soy, strict, temen};
+use crate::trees::Trees;
 use crate::value::Val;
 
 /// What names mean.
@@ -39,6 +40,7 @@ pub trait Names {
 pub struct Walker<'a> {
     pub options: &'a Options,
     pub language: Language,
+    trees: &'a Trees,
     spent: Cell<usize>,
     exported: Cell<usize>,
     /// How many calls of `eval()` are under way.
@@ -70,10 +72,11 @@ struct Local<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(options: &'a Options, language: Language) -> Self {
+    pub fn new(options: &'a Options, language: Language, trees: &'a Trees) -> Self {
         Self {
             options,
             language,
+            trees,
             spent: Cell::new(0),
             exported: Cell::new(0),
             evals: Cell::new(0),
@@ -94,8 +97,9 @@ impl<'a> Walker<'a> {
 
     /// Finds the errors that do not wait for evaluation. `depth` is that of a temen formula in its document.
     pub fn check(&self, source: &str, form: Form, depth: usize) -> Result<()> {
-        let tree = bindweed_syntax::parse(source, form, self.language, &self.options.limits)?;
-        self.check_node(&tree, tree.root(), depth).map_err(|error| error.with_text(source))
+        self.trees.with(source, (form, self.language, &self.options.limits), |tree| {
+            self.check_node(tree, tree.root(), depth).map_err(|error| error.with_text(source))
+        })
     }
 
     fn check_node(&self, tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
@@ -115,10 +119,11 @@ impl<'a> Walker<'a> {
             self.text(source)?
         } else {
             self.charge(8 * source.len())?;
-            let tree = bindweed_syntax::parse(source, form, self.language, &self.options.limits)?;
-            Walk { walker: self, tree: &tree, names, local: None }
-                .eval(tree.root())
-                .map_err(|error| error.with_text(source))?
+            self.trees.with(source, (form, self.language, &self.options.limits), |tree| {
+                Walk { walker: self, tree, names, local: None }
+                    .eval(tree.root())
+                    .map_err(|error| error.with_text(source))
+            })?
         };
         Ok(self.or_resource(value, names))
     }

@@ -162,6 +162,11 @@ impl<'a> Tree<'a> {
         self.source
     }
 
+    /// The same nodes with another copy of the string, which lets a tree be kept for longer than its source.
+    pub fn with_source(self, source: &str) -> Tree<'_> {
+        Tree { source, nodes: self.nodes, root: self.root }
+    }
+
     /// How many nodes there are.
     pub fn size(&self) -> usize {
         self.nodes.len()

@@ -256,7 +256,8 @@ impl<'a> Inflater<'a, '_> {
                 }
                 (Some(name), Some(part)) => {
                     let value = self.begin(&part)?;
-                    let (value, setter) = self.settable(value, schema::declared(binding.json), context.place(&part))?;
+                    let (value, setter) =
+                        self.settable(value, schema::declared(binding.field("type")), context.place(&part))?;
                     self.define(name, value, Some(setter), None)?;
                 }
                 _ => self.warn(

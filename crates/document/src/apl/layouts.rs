@@ -55,7 +55,7 @@ impl<'a> Inflater<'a, '_> {
             };
             let value = self
                 .or_default(given, &parameter)
-                .map(|value| self.graph().coerce(value, schema::declared(parameter.json)))?;
+                .map(|value| self.graph().coerce(value, schema::declared(parameter.field("type"))))?;
             let value = self.session.compiler.bind(value, TOP.place(&parameter))?;
             self.define(name, value, None, None)?;
         }
@@ -65,7 +65,8 @@ impl<'a> Inflater<'a, '_> {
 
     fn parameters(&mut self, layout: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
         let named = layout.elements_of(["parameters", "parameter"]).into_iter().filter_map(|parameter| {
-            let name = apl::parameter_name(parameter.json).filter(|name| path::is_identifier(name));
+            let name =
+                parameter.field("name").unwrap_or(parameter.json).as_str().filter(|name| path::is_identifier(name));
             if name.is_none() {
                 self.warn(ErrorKind::Document, "a parameter needs a name that is an identifier".into(), &parameter);
             }
@@ -123,7 +124,7 @@ impl<'a> Inflater<'a, '_> {
                 Some(given) => self.value(given)?,
                 None => self.graph().value(&Value::Null)?,
             };
-            let (value, ty) = (self.or_default(value, &parameter)?, schema::declared(parameter.json));
+            let (value, ty) = (self.or_default(value, &parameter)?, schema::declared(parameter.field("type")));
             let source = given.or_else(|| parameter.get("default"));
             let place = context.place(source.as_ref().unwrap_or(&parameter));
             let (value, setter) = if properties.contains_key("id") || self.may_be_set(name, layout_name, layout) {

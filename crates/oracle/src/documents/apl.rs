@@ -175,7 +175,11 @@ impl<'a> Inflation<'a> {
         let key = format!("{}:{name}", spot.key);
         let set = self.document.kept.get(&key).cloned();
         self.kept.extend(set.clone().map(|set| (key.clone(), set)));
-        let value = coerce(self.globals.walker, set.map_or_else(|| value(self), Ok)?, schema::declared(declaration))?;
+        let value = coerce(
+            self.globals.walker,
+            set.map_or_else(|| value(self), Ok)?,
+            schema::declared(declaration.get("type")),
+        )?;
         self.variables.push(Variable { name, value, key: Some(key), written });
         Ok(())
     }
@@ -213,7 +217,11 @@ impl<'a> Inflation<'a> {
     fn main_template(&mut self, template: &'a Value, data: &Val) -> Result<Option<Inflated>> {
         for (name, parameter) in parameters(template) {
             let given = data.field(name).or((name == apl::PAYLOAD).then_some(data)).cloned().unwrap_or(Val::Null);
-            let value = coerce(self.globals.walker, self.or_default(given, parameter)?, schema::declared(parameter))?;
+            let value = coerce(
+                self.globals.walker,
+                self.or_default(given, parameter)?,
+                schema::declared(parameter.get("type")),
+            )?;
             self.define(name, value);
         }
         self.bind(template, 0, &Spot::default())?;

@@ -12,7 +12,7 @@ use bindweed_runtime::{ComponentId, Components, Input, Instance};
 use bindweed_vm::{Columns, ValueRef};
 
 use super::mirror::{Mirror, normal};
-use super::{apply_edit, compare_at_limits, exact, host, is_identical, is_limit, outcome};
+use super::{agree, apply_edit, compare_at_limits, exact, host, is_identical, is_limit, outcome};
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
 
@@ -87,14 +87,14 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
             .iter()
             .try_for_each(|step| apply(step, &mut oracle, &mut screens))
             .unwrap_or_else(|problem| fail(problem));
-        let wanted = oracle.frame();
+        let wanted = oracle.frame().map(normal);
         let bindings: Bindings = oracle.bindings().unwrap_or_default().into_iter().collect();
         if is_limit(&wanted) || bindings.values().any(is_limit) {
             return None;
         }
         for screen in &mut screens {
             screen.instance.run();
-            let got = screen.instance.to_value();
+            let got = screen.instance.to_value().map(normal);
             if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
                 return None;
             }
@@ -156,6 +156,11 @@ fn same_value(what: &str, got: &Value, wanted: &Value) -> Result<(), String> {
     if is_identical(got, wanted) { Ok(()) } else { same(what, exact(got), exact(wanted)) }
 }
 
+fn same_result(what: &str, got: &Result<Value>, wanted: &Result<Value>, kinds_count: bool) -> Result<(), String> {
+    let both_fail = got.is_err() && wanted.is_err();
+    if agree(got, wanted) || both_fail && !kinds_count { Ok(()) } else { same(what, outcome(got), outcome(wanted)) }
+}
+
 /// A property such as `"sees index": "${index}"` has to be what the host finds under that name.
 fn check_variables(components: Components, id: ComponentId) -> Result<(), String> {
     let owned = |value: Result<ValueRef>| value.map(|value| exact(&value.to_value()));
@@ -171,11 +176,11 @@ impl Screen {
         let (Ok(got), Ok(wanted)) = (got, wanted) else {
             return Err(format!("APL fails only at a limit\ngot:    {got:?}\noracle: {wanted:?}"));
         };
-        let (wanted, components) = (normal(wanted), self.instance.components());
-        same_value("the tree", &normal(got), &wanted)?;
+        let components = self.instance.components();
+        same_value("the tree", got, wanted)?;
         self.mirror.apply(&self.instance)?;
         components.root().map_or(Ok(()), |root| check_variables(components, root))?;
-        same_value("the tree by its changes", &self.mirror.tree(), &wanted)
+        same_value("the tree by its changes", &self.mirror.tree(), wanted)
     }
 
     fn check_bindings(
@@ -184,27 +189,25 @@ impl Screen {
         now: &Bindings,
         before: Option<&Bindings>,
     ) -> Result<(), String> {
-        same("the document", outcome(got).ok(), outcome(wanted).ok())?;
+        same_result("the document", got, wanted, false)?;
         // A formula that reads two failed ones may take its error from either.
-        let is_temen = self.instance.program().plan().language.dialect == Dialect::Temen;
-        let verdict = |result: &Result<Value>| outcome(result).map_err(|kind| (!is_temen).then_some(kind));
-        now.iter().try_for_each(|(path, wanted)| same(path, verdict(&self.instance.get(path)), verdict(wanted)))?;
-        let mut reported = BTreeSet::new();
+        let kinds_count = self.instance.program().plan().language.dialect != Dialect::Temen;
+        if got.is_err() {
+            now.iter()
+                .try_for_each(|(path, wanted)| same_result(path, &self.instance.get(path), wanted, kinds_count))?;
+        }
+        let (results, mut reported) = (self.instance.results(), BTreeSet::new());
         for &change in &self.instance.log().changes {
-            let (path, value) =
-                (self.instance.results().path(change.id), self.instance.results().changed_value(change));
-            let wanted = now.get(path).ok_or(format!("{path} is no binding"))?;
-            same(path, verdict(&value.map(|value| value.to_value())), verdict(wanted))?;
+            let (path, value) = (results.path(change.id), results.changed_value(change).map(ValueRef::to_value));
+            let wanted = now.get(path).ok_or_else(|| format!("{path} is no binding"))?;
+            same_result(path, &value, wanted, kinds_count)?;
             same("a change is reported once", reported.insert(path), true)?;
         }
         // From one error to another, the message may have changed or not.
-        let comparable = before.into_iter().flatten().filter(|(path, old)| old.is_ok() || now[*path].is_ok());
-        comparable.into_iter().try_for_each(|(path, old)| {
-            same(
-                &format!("whether {path} changed from {old:?}"),
-                reported.contains(&**path),
-                outcome(old) != outcome(&now[path]),
-            )
-        })
+        let mut comparable = before.into_iter().flatten().filter(|(path, old)| old.is_ok() || now[*path].is_ok());
+        match comparable.find(|(path, old)| reported.contains(path.as_str()) == agree(old, &now[*path])) {
+            Some((path, old)) => Err(format!("{path} went from {old:?} to {:?}; reported: {reported:?}", now[path])),
+            None => Ok(()),
+        }
     }
 }

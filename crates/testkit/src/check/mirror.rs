@@ -1,6 +1,6 @@
 //! A renderer's copy of the component tree, kept in step from frames alone.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use bindweed_core::{Limit, Result, Value};
 use bindweed_runtime::{ComponentId, Components, Instance};
@@ -11,7 +11,7 @@ use super::exact;
 struct Node {
     kind: String,
     parent: Option<ComponentId>,
-    properties: HashMap<String, Value>,
+    properties: BTreeMap<String, Value>,
 }
 
 #[derive(Default)]
@@ -81,32 +81,34 @@ impl Mirror {
 
     /// The tree, in the form of [`normal`].
     pub fn tree(&self) -> Value {
-        self.under(None).first().map_or(Value::Null, normal)
+        self.under(None).pop().unwrap_or_default()
     }
 
     fn under(&self, parent: Option<ComponentId>) -> Vec<Value> {
         let component = |id: &ComponentId| {
             let node = &self.nodes[id];
-            let properties: Value = node.properties.clone().into_iter().collect();
-            Value::from_iter([
+            let set = node.properties.iter().filter(|(_, value)| **value != Value::Null);
+            let properties = Value::Map(set.map(|(name, value)| (name.clone(), value.clone())).collect());
+            let parts = [
                 ("type", node.kind.as_str().into()),
                 ("props", properties),
                 ("children", self.under(Some(*id)).into()),
-            ])
+            ];
+            Value::Map(parts.map(|(key, part)| (key.to_owned(), part)).into())
         };
         self.children.get(&parent).into_iter().flatten().map(component).collect()
     }
 }
 
-/// A tree of components with their properties sorted, and without those that are null.
-pub fn normal(tree: &Value) -> Value {
-    let (Some(kind), Some(Value::Map(properties)), Some(Value::List(children))) =
-        (tree.get("type"), tree.get("props"), tree.get("children"))
-    else {
-        return tree.clone();
-    };
-    let mut properties: Vec<_> = properties.iter().filter(|(_, value)| *value != Value::Null).cloned().collect();
-    properties.sort_by(|a, b| a.0.cmp(&b.0));
-    let children = Value::List(children.iter().map(normal).collect());
-    Value::from_iter([("type", kind.clone()), ("props", Value::Map(properties)), ("children", children)])
+/// A tree of components with their properties sorted, and without those that are null. Any other value stays as it is.
+pub fn normal(mut tree: Value) -> Value {
+    if let Value::Map(entries) = &mut tree
+        && let [(kind, _), (_, Value::Map(properties)), (_, Value::List(children))] = &mut entries[..]
+        && kind == "type"
+    {
+        properties.retain(|(_, value)| *value != Value::Null);
+        properties.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        children.iter_mut().for_each(|child| *child = normal(std::mem::take(child)));
+    }
+    tree
 }

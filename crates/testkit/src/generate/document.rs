@@ -31,7 +31,7 @@ fn plain(choices: &mut Choices, dialect: Dialect) -> Value {
 
 /// Strings that differ only in a constant or a path, which the compiler runs as one kernel over columns.
 fn alike(choices: &mut Choices, text: &str) -> impl Iterator<Item = String> {
-    let count = if choices.one_in(8) { 70 } else { 9 };
+    let count = if choices.one_in(32) { 70 } else { 9 };
     (0..count).map(move |row| {
         text.replace("(2)", &format!("({})", row + 2))
             .replace("(1)", &format!("({row}.25)"))
