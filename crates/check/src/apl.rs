@@ -1,15 +1,14 @@
 //! Walks an APL document and keeps track of which variables exist where.
 
+use ahash::AHashMap;
 use bindweed_apl::schema::{self, Children, PropertyType};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Error, ErrorKind, Value, path, text};
 
 use crate::expression::Use;
 use crate::samples::Samples;
-use crate::{Checker, Leeway, Severity};
+use crate::{Checker, Leeway, MOST_WORK, Severity};
 
-/// Layouts are followed to where they are used, with the data that they get, until this much work has been done.
-const MOST_WORK_FOR_LAYOUTS: usize = 20_000_000;
 const DEEPEST_LAYOUTS: usize = 8;
 
 /// Where the document's layouts are in the file, and how many of them are being followed.
@@ -38,7 +37,7 @@ impl<'a> Checker<'a> {
                 "styles" => entries(value).for_each(|(name, style)| this.under(name, |this| this.style(style))),
                 "layouts" => entries(value).for_each(|(name, layout)| {
                     this.under(name, |this| {
-                        this.layout(layout, Vec::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
+                        this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
                     })
                 }),
                 "graphics" => this.loosely(&["width", "height", "state"], |this| this.commands(value)),
@@ -118,7 +117,8 @@ impl<'a> Checker<'a> {
         let is_plain = |name: &&str| !name.is_empty() && !name.starts_with('@') && !self.language.has_expression(name);
         match json.as_str().filter(is_plain) {
             Some(name) if !self.definitions.styles.contains(name) && !self.definitions.is_incomplete => {
-                let help = text::suggestion(name, &self.definitions.styles)
+                let help = self
+                    .suggestion(name, &self.definitions.styles)
                     .unwrap_or_else(|| "define it under `styles`, or import its package".to_owned());
                 self.unknown("style", name, help);
             }
@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
                 let given = data.and_then(|data| this.keys.get(data, name).or((name == apl::PAYLOAD).then_some(data)));
                 if let (Some(data), None, None) = (data, given, parameter.get("default")) {
                     let keys = data.as_map().unwrap_or_default().iter().map(|(key, _)| key);
-                    let help = text::suggestion(name, keys).unwrap_or_else(|| {
+                    let help = this.suggestion(name, keys).unwrap_or_else(|| {
                         "give the data an entry of this name, or call the parameter `payload` to get all of it"
                             .to_owned()
                     });
@@ -200,6 +200,7 @@ impl<'a> Checker<'a> {
         let Some(bindings) = owner.get("bind") else { return };
         self.under("bind", |this| {
             this.each(bindings, |this, binding| {
+                this.work += binding.as_map().map_or(1, <[_]>::len);
                 let samples = binding.get("value").map(|value| {
                     this.under("value", |this| this.samples_of(value, schema::declared(binding.get("type"))))
                 });
@@ -216,11 +217,9 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn layout(&mut self, layout: &'a Value, given: Vec<(&str, Samples<'a>)>, following: Following) {
+    fn layout(&mut self, layout: &'a Value, given: AHashMap<&str, Samples<'a>>, following: Following) {
         self.loosely(&[], |this| {
-            this.parameters(layout, |_, name, _| {
-                given.iter().find(|(own, _)| *own == name).map(|(_, samples)| samples.clone()).unwrap_or_default()
-            });
+            this.parameters(layout, |_, name, _| given.get(name).cloned().unwrap_or_default());
             this.bindings(layout);
             this.items(layout, &["item", "items"], following);
         });
@@ -236,6 +235,7 @@ impl<'a> Checker<'a> {
         if item.as_list().is_some() {
             return self.each(item, |this, item| this.item(item, following));
         }
+        self.work += item.as_map().map_or(0, <[_]>::len);
         let Some(kind) = item.get("type").and_then(Value::as_str) else {
             if item.as_map().is_some() {
                 self.add(
@@ -262,7 +262,8 @@ impl<'a> Checker<'a> {
                             .iter()
                             .map(|&(name, _)| name)
                             .chain(this.definitions.layouts.keys().copied());
-                        let help = text::suggestion(kind, known)
+                        let help = this
+                            .suggestion(kind, known)
                             .unwrap_or_else(|| "define it under `layouts`, or import its package".to_owned());
                         this.under("type", |this| this.unknown("component or layout", kind, help));
                     }
@@ -304,25 +305,27 @@ impl<'a> Checker<'a> {
         (layout, is_own): (&'a Value, bool),
         following: Following,
     ) {
-        let parameters = apl::first_of(layout, ["parameters", "parameter"])
-            .map_or(&[][..], |(_, parameters)| apl::as_list(parameters));
-        let mut given = Vec::new();
-        self.work += parameters.len() * item.as_map().map_or(0, <[_]>::len);
+        let declared = self.keys.get(layout, "parameters").or_else(|| self.keys.get(layout, "parameter"));
+        let declared = declared.filter(|_| self.work < MOST_WORK).map_or(&[][..], apl::as_list);
+        let named =
+            |parameter: &'a Value| Some((self.keys.get(parameter, "name").unwrap_or(parameter).as_str()?, parameter));
+        let parameters: AHashMap<&str, &Value> = declared.iter().rev().filter_map(named).collect();
+        let mut given = AHashMap::new();
+        let size = |json: &Value| json.as_map().map_or(1, <[_]>::len);
+        self.work += size(layout) + declared.iter().map(|parameter| 16 + size(parameter)).sum::<usize>();
         // What is passed is evaluated inside the layout, where its variables exist too.
         self.loosely(&[], |this| {
             for (key, value) in entries(item) {
-                this.under(key, |this| {
-                    match parameters.iter().find(|parameter| apl::parameter_name(parameter) == Some(key)) {
-                        Some(parameter) if value.as_str().is_some() => {
-                            given.push((key, this.samples_of(value, schema::declared(parameter.get("type")))))
-                        }
-                        Some(_) => this.commands(value),
-                        None => this.own_property(key, value),
+                this.under(key, |this| match parameters.get(key) {
+                    Some(parameter) if value.as_str().is_some() => {
+                        given.insert(key, this.samples_of(value, schema::declared(this.keys.get(parameter, "type"))));
                     }
+                    Some(_) => this.commands(value),
+                    None => this.own_property(key, value),
                 });
             }
         });
-        if is_own && following.depth < DEEPEST_LAYOUTS && self.work < MOST_WORK_FOR_LAYOUTS {
+        if is_own && following.depth < DEEPEST_LAYOUTS && self.work < MOST_WORK {
             let here = std::mem::replace(&mut self.path, following.prefix.to_owned());
             ["layouts", name].into_iter().for_each(|key| path::push_key(&mut self.path, key));
             self.work += 256;

@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
             let in_data =
                 self.data.and_then(|data| data.as_map()).unwrap_or_default().iter().map(|(name, _)| name.as_str());
             let known = self.variables.names().rev().chain(in_data).chain(TIMES).chain(["viewport", "environment"]);
-            let help = text::suggestion(name, known).or_else(|| match name {
+            let help = self.suggestion(name, known).or_else(|| match name {
                 _ if !definitions.is_apl => Some("the data has no such entry".to_owned()),
                 _ if definitions.resources.contains(&format!("@{name}")) => Some(format!("did you mean `@{name}`?")),
                 "event" => Some("`event` exists only in event handlers".to_owned()),
@@ -271,7 +271,7 @@ impl<'a> Checker<'a> {
             let elsewhere =
                 all().find(|(member, _)| *member == name).map(|(_, full)| format!("did you mean `{full}`?"));
             let help =
-                elsewhere.or_else(|| text::suggestion(&format!("{namespace}.{name}"), all().map(|(_, full)| full)));
+                elsewhere.or_else(|| self.suggestion(&format!("{namespace}.{name}"), all().map(|(_, full)| full)));
             let error = Error::new(
                 ErrorKind::Name,
                 format!("unknown function or constant `{namespace}.{}`", text::brief(name)),
@@ -306,7 +306,7 @@ impl<'a> Checker<'a> {
                     }
                     _ => builtin
                         .map(|full| format!("did you mean `{full}`?"))
-                        .or_else(|| text::suggestion(name, self.host.functions.keys())),
+                        .or_else(|| self.suggestion(name, self.host.functions.keys())),
                 };
                 return self.report(
                     Severity::Error,

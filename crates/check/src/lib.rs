@@ -14,10 +14,11 @@ mod literals;
 mod samples;
 mod variables;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use ahash::AHashSet;
-use bindweed_core::{Error, ErrorKind, Keys, Value, descend, path};
+use bindweed_core::{Error, ErrorKind, Keys, Value, descend, path, text};
 use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_runtime::Instance;
 use bindweed_vm::Host;
@@ -76,6 +77,7 @@ pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<H
         findings: Vec::new(),
         seen: AHashSet::new(),
         work: 0,
+        compared: Cell::new(0),
     };
     // The walk finds these too, in more places.
     let is_walked = |error: &Error| {
@@ -132,8 +134,12 @@ struct Checker<'a> {
     seen: AHashSet<(String, Option<usize>, String)>,
     /// Roughly the bytes looked at so far.
     work: usize,
+    /// How many names have been compared with misspelt ones.
+    compared: Cell<usize>,
 }
 
+/// Until this much work has been done, layouts are followed to where they are used.
+const MOST_WORK: usize = 20_000_000;
 /// After this many, the first ones have to be mended before more will help.
 const MOST_FINDINGS: usize = 1000;
 
@@ -148,6 +154,13 @@ impl Checker<'_> {
         if !self.is_full() && self.seen.insert(key) {
             self.findings.push(Finding { severity, error });
         }
+    }
+
+    /// A "did you mean", while there is time for that.
+    fn suggestion<S: AsRef<str>>(&self, name: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+        const MOST_COMPARED: usize = 1_000_000;
+        let counted = candidates.into_iter().inspect(|_| self.compared.update(|count| count + 1));
+        (self.compared.get() < MOST_COMPARED).then(|| text::suggestion(name, counted))?
     }
 
     fn is_full(&self) -> bool {

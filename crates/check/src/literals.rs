@@ -13,7 +13,8 @@ impl Checker<'_> {
     pub(crate) fn unknown_resource(&self, name: &str) -> Option<Error> {
         let resources = &self.definitions.resources;
         (!resources.contains(name) && !self.definitions.is_incomplete).then(|| {
-            let help = text::suggestion(name, resources)
+            let help = self
+                .suggestion(name, resources)
                 .unwrap_or_else(|| "define it under `resources`, or import its package".to_owned());
             Error::new(ErrorKind::Name, format!("unknown resource `{}`", text::brief(name))).with_help(help)
         })
@@ -22,8 +23,11 @@ impl Checker<'_> {
     pub(crate) fn literal(&self, literal: &str, usage: Use) -> Option<(Severity, Error)> {
         let Use::As(ty) = usage else { return None };
         if let Some(name) = literal.strip_prefix('@').filter(|name| path::is_identifier(name)) {
+            if self.definitions.resources.contains(literal) {
+                return None;
+            }
             // Text such as `@someone` may be just that.
-            let is_near = || text::suggestion(&format!("@{name}"), &self.definitions.resources).is_some();
+            let is_near = || self.suggestion(&format!("@{name}"), &self.definitions.resources).is_some();
             return match ty {
                 PropertyType::String | PropertyType::Any | PropertyType::Source if !is_near() => None,
                 PropertyType::String | PropertyType::Any | PropertyType::Source => {
@@ -38,7 +42,7 @@ impl Checker<'_> {
             (PropertyType::Color | PropertyType::Fill, _) if color::parse(literal, false).is_none() => {
                 let help = color::parse(&format!("#{literal}"), false).map(|_| format!("did you mean `#{literal}`?"));
                 let help = help
-                    .or_else(|| text::suggestion(literal, color::names()))
+                    .or_else(|| self.suggestion(literal, color::names()))
                     .unwrap_or_else(|| "write a name, `#rrggbb`, `rgb(...)` or `hsl(...)`".to_owned());
                 (Severity::Error, format!("`{brief}` is not a color, and shows as transparent"), help)
             }

@@ -21,6 +21,7 @@ pub struct Session<'a> {
     errors: Vec<Error>,
     /// A layout is compiled once for each use, but is wrong only once.
     warned: ahash::AHashSet<(String, String)>,
+    suggestions: usize,
 }
 
 /// More than this many errors or warnings help nobody.
@@ -28,7 +29,13 @@ const MOST_DIAGNOSTICS: usize = 1000;
 
 impl<'a> Session<'a> {
     pub fn new(compiler: Compiler<'a>) -> Self {
-        Self { compiler, errors: Vec::new(), warned: ahash::AHashSet::new() }
+        Self { compiler, errors: Vec::new(), warned: ahash::AHashSet::new(), suggestions: 0 }
+    }
+
+    /// Whether to look for a "did you mean", which takes long among many names.
+    pub fn may_suggest(&mut self) -> bool {
+        self.suggestions += 1;
+        self.suggestions <= 100
     }
 
     pub fn warn(&mut self, warning: Error, path: &str) {

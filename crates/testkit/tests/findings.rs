@@ -32,3 +32,10 @@ fn a_bound_range_can_be_edited_like_any_list() {
         assert_eq!(serde_json::Value::from(tree)["props"]["text"], wanted);
     }
 }
+
+/// A constant list is written as empty text, which was taken for the start of a result that cannot name a resource.
+#[test]
+fn a_resource_is_named_after_a_piece_that_folds_to_nothing() {
+    let options = Options { resources: [("@gap".into(), Value::Dp(8.0))].into(), ..Options::default() };
+    compare_expression("${[]}${t}", PropertyType::Any, &options, &[json!({"t": "@gap"}).into()]);
+}

@@ -80,7 +80,7 @@ impl Graph {
             let start =
                 if graph.node(value).ir == Ir::Concat { graph.operands(value).first().copied() } else { Some(value) };
             let may_be_name = start.is_some_and(|start| match graph.as_text(start) {
-                Some(text) => text.starts_with('@'),
+                Some(text) => text.starts_with('@') || text.is_empty() && start != value,
                 None => {
                     start != value && graph.type_of(start) == StaticType::NotText
                         || matches!(graph.type_of(start), StaticType::Any | StaticType::Text)

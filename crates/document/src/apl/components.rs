@@ -110,25 +110,34 @@ impl<'a> Inflater<'a, '_> {
         else {
             return self.item_of_type(written, item, passed, context);
         };
-        let known: Vec<&str> = schema::COMPONENTS
-            .iter()
-            .map(|&(name, _)| name)
-            .chain(self.layouts.keys().copied().filter(|name| schema::component(name).is_none()))
-            .collect();
-        let (chosen, names) = self.choice_of_names(&part, &known, context)?;
+        let (chosen, names) = self.choice_of_names(&part, context)?;
         if let Term::Constant(word) = chosen {
             let name = self.graph().heap().as_text(word).unwrap_or_default().to_owned();
             return self.item_of_type(&name, item, passed, context);
         }
+        let names: Vec<String> = match names {
+            Some(names) => names.into_iter().filter(|name| self.is_type(name)).collect(),
+            None => self.types().map(str::to_owned).collect(),
+        };
         let (mut leaves, context) = (Vec::new(), Context { choices: context.choices + 1, ..context });
         for name in names {
             let compiler = &mut self.session.compiler;
-            let (chosen, own) = (compiler.read(chosen), compiler.graph.text(name)?);
+            let (chosen, own) = (compiler.read(chosen), compiler.graph.text(&name)?);
             let is_chosen = compiler.graph.equal(chosen, own);
             let guard = compiler.cell(is_chosen, self.deciding, context.place(&part))?;
-            leaves.extend(self.item_of_type(name, item, passed, context.guarded(guard))?);
+            leaves.extend(self.item_of_type(&name, item, passed, context.guarded(guard))?);
         }
         Ok(leaves)
+    }
+
+    /// The names of all components and layouts.
+    fn types(&self) -> impl Iterator<Item = &str> {
+        let layouts = self.layouts.keys().copied().filter(|name| schema::component(name).is_none());
+        schema::COMPONENTS.iter().map(|&(name, _)| name).chain(layouts)
+    }
+
+    fn is_type(&self, name: &str) -> bool {
+        schema::component(name).is_some() || self.layouts.contains_key(name)
     }
 
     fn item_of_type(
@@ -159,8 +168,7 @@ impl<'a> Inflater<'a, '_> {
         } else {
             format!("unknown component or layout `{}`, which is left out", text::brief(name))
         };
-        let known = schema::COMPONENTS.iter().map(|&(name, _)| name).chain(self.layouts.keys().copied());
-        let help = (self.session.compiler.warnings.len() < 100).then(|| text::suggestion(name, known)).flatten();
+        let help = self.session.may_suggest().then(|| text::suggestion(name, self.types())).flatten();
         self.session.warn(
             Error::new(ErrorKind::Name, message).with_optional_help(help),
             &item.get("type").unwrap_or_else(|| item.clone()).path,

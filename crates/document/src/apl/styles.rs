@@ -33,8 +33,11 @@ impl<'a> Inflater<'a, '_> {
         state: [Term; 2],
         context: Context,
     ) -> Result<Vec<(Term, Rc<Style<'a>>)>> {
-        let (chosen, names) =
-            self.choice_of_names(name, self.styles.keys().copied().collect::<Vec<_>>().as_slice(), context)?;
+        let (chosen, names) = self.choice_of_names(name, context)?;
+        let names: Vec<&str> = match names {
+            Some(names) => names.iter().filter_map(|name| Some(*self.styles.get_key_value(name.as_str())?.0)).collect(),
+            None => self.styles.keys().copied().collect(),
+        };
         let mut styles = Vec::new();
         for style in names {
             for flags in [[false, false], [true, false], [false, true], [true, true]] {
@@ -62,29 +65,6 @@ impl<'a> Inflater<'a, '_> {
             }
         }
         Ok(styles)
-    }
-
-    /// A part as text, and those of `known` that it can come to.
-    pub(super) fn choice_of_names(
-        &mut self,
-        part: &Part<'a>,
-        known: &[&'a str],
-        context: Context,
-    ) -> Result<(Term, Vec<&'a str>)> {
-        let value = self.begin(part)?;
-        let text = self.graph().coerce(value, PropertyType::String);
-        self.graph().spend(known.len() / 16)?;
-        let names = match self.graph().alternatives(text) {
-            Some(words) => {
-                let heap = self.graph().heap();
-                words
-                    .into_iter()
-                    .filter_map(|word| known.iter().copied().find(|&name| heap.as_text(word) == Some(name)))
-                    .collect()
-            }
-            None => known.to_vec(),
-        };
-        Ok((self.session.compiler.bind(text, context.place(part))?, names))
     }
 
     /// The node for a property that only styles set. Where none does, it is unset.

@@ -47,6 +47,17 @@ impl Inflater<'_, '_> {
         }
     }
 
+    /// A part as text, and the names that it can come to, if those are known.
+    pub(super) fn choice_of_names(&mut self, part: &Part, context: Context) -> Result<(Term, Option<Vec<String>>)> {
+        let value = self.begin(part)?;
+        let text = self.graph().coerce(value, PropertyType::String);
+        let words = self.graph().alternatives(text);
+        let heap = self.graph().heap();
+        let names =
+            words.map(|words| words.into_iter().filter_map(|word| Some(heap.as_text(word)?.to_owned())).collect());
+        Ok((self.session.compiler.bind(text, context.place(part))?, names))
+    }
+
     /// A part's value as `ty`, in a form that lasts.
     pub(super) fn term(&mut self, part: &Part, ty: PropertyType, context: Context) -> Result<Term> {
         let value = self.begin(part)?;
