@@ -12,17 +12,18 @@ pub struct Workload {
     pub name: String,
     pub document: String,
     pub data: Value,
+    pub typed: bool,
 }
 
 impl Workload {
     pub fn new(name: String, root: serde_json::Value, data: serde_json::Value) -> Self {
         let document =
             json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["payload"], "item": root}});
-        Self { name, document: document.to_string(), data: data.into() }
+        Self { name, document: document.to_string(), data: data.into(), typed: false }
     }
 
     pub fn compile(&self) -> Outcome<Program> {
-        let program = Engine::new().compile(&self.document)?;
+        let program = Engine::new().typed(self.typed).compile(&self.document)?;
         assert!(program.warnings().is_empty(), "{:?}", program.warnings());
         Ok(program)
     }

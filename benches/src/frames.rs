@@ -7,7 +7,7 @@ use bindweed_oracle::{Edit, Oracle};
 
 use crate::documents::{self, Screen, Workload};
 use crate::node::Node;
-use crate::{Outcome, Suite, dashboard, scripts, unlike};
+use crate::{Outcome, Suite, dashboard, lottie, scripts, unlike};
 
 /// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers than a slow one.
 const FRAMES_IN_CYCLE: u64 = 37_500;
@@ -95,6 +95,7 @@ pub fn run(suite: &mut Suite) -> Outcome {
         let mut race = Race::start(suite, &workload, include_str!("frames.lua"), (1000, with_labels))?;
         race.enter("plain Rust", Plain::new(1000, with_labels));
     }
+    Race::start(suite, &lottie::workload(), &lottie::in_lua(), (0, false))?;
     Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false)).map(drop)
 }
 
@@ -138,8 +139,8 @@ struct Walker {
 
 impl Walker {
     fn new(workload: &Workload) -> Outcome<Self> {
-        let mut oracle =
-            Oracle::document(&Value::from_json(&workload.document)?, &bindweed_oracle::Options::default())?;
+        let options = bindweed_oracle::Options { typed: workload.typed, ..Default::default() };
+        let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, &options)?;
         oracle.set_data(&workload.data)?;
         Ok(Self { tree: oracle.frame()?, oracle, texts: Vec::new() })
     }

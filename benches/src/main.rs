@@ -8,6 +8,7 @@ mod dialects;
 mod documents;
 mod expressions;
 mod frames;
+mod lottie;
 mod node;
 mod report;
 mod scaling;

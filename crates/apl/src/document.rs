@@ -1,16 +1,41 @@
 //! The parts of an APL document, and the forms in which they may be written.
 
-use bindweed_core::Value;
+use bindweed_core::{Value, descend};
 
-/// Whether `document` says that it is APL.
-pub fn is_document(document: &Value) -> bool {
-    document.get("type").and_then(Value::as_str) == Some("APL")
+use crate::schema::Vocabulary;
+
+/// A document of the APL family in its file, which may be an authoring tool's export of it.
+#[derive(Clone, Copy)]
+pub struct Found<'a> {
+    /// The document.
+    pub document: &'a Value,
+    /// Its path in the file.
+    pub prefix: &'static str,
+    /// The data that came with it.
+    pub data: Option<&'a Value>,
+    /// What its `type` says that it is.
+    pub vocabulary: Vocabulary,
 }
 
-/// The document inside an authoring tool's export, and the data that came with it.
-pub fn unwrap_export(export: &Value) -> Option<(&Value, Option<&Value>)> {
-    let document = export.get("document").filter(|document| is_document(document) && !is_document(export))?;
-    Some((document, first_of(export, ["datasources", "dataSources", "data"]).map(|(_, data)| data)))
+/// The document in a file, if there is one.
+pub fn find_document(file: &Value) -> Option<Found<'_>> {
+    let vocabulary_of = |document: &Value| Vocabulary::of_document(document.get("type")?.as_str()?);
+    if let Some(vocabulary) = vocabulary_of(file) {
+        return Some(Found { document: file, prefix: "", data: None, vocabulary });
+    }
+    let (document, data) = (file.get("document")?, first_of(file, ["datasources", "dataSources", "data"]));
+    let data = data.map(|(_, data)| data).filter(|data| data.as_map().is_some());
+    Some(Found { document, prefix: "document", data, vocabulary: vocabulary_of(document)? })
+}
+
+/// Whether there is a string anywhere in `json` that may not stand for itself.
+pub fn has_live_text(json: &Value) -> bool {
+    match json {
+        Value::Text(text) => text.starts_with('@') || text.contains(['$', '#']) && text.contains(['{', '<']),
+        Value::List(items) => descend(|| items.iter().any(has_live_text)),
+        Value::Map(entries) => descend(|| entries.iter().any(|(_, item)| has_live_text(item))),
+        _ => false,
+    }
 }
 
 pub(crate) fn version(document: &Value) -> &str {

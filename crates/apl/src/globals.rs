@@ -7,6 +7,9 @@ use crate::document::version;
 
 /// The variables that hold times, in milliseconds.
 pub const TIMES: [&str; 3] = ["elapsedTime", "localTime", "utcTime"];
+/// The variable that tells whether the document is on the screen, and what it is until the host sets it.
+pub const DISPLAY_STATE: (&str, &str) = ("displayState", "foreground");
+
 /// The parameter that receives the whole data object, unless that has an entry of this name.
 pub const PAYLOAD: &str = "payload";
 /// How deep `eval()` nests. A deeper call returns its argument.
@@ -20,7 +23,7 @@ pub fn viewport(viewport: &Viewport, document: Option<&Value>) -> Value {
     }
 }
 
-/// The `environment` variable: the defaults, then the host's entries, then the document's language and direction.
+/// The `environment` variable: the defaults, and then the host's entries.
 pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> Value {
     let texts = [
         ("aplVersion", "2024.3"),
@@ -34,18 +37,23 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
         ("reason", "initial"),
     ];
     let flags = ["allowOpenURL", "disallowDialog", "disallowEditText", "disallowVideo", "screenReader"];
+    let timing = [
+        ("doublePressTimeout", 500),
+        ("longPressTimeout", 1000),
+        ("maximumTapVelocity", 50),
+        ("minimumFlingVelocity", 50),
+        ("pressedDuration", 64),
+        ("tapOrScrollTimeout", 100),
+    ];
     let defaults = (texts.into_iter().map(|(name, text)| (name, Value::from(text))))
         .chain(flags.map(|name| (name, Value::Bool(false))))
-        .chain([("fontScale", Value::Int(1)), ("extension", Value::Map(Vec::new()))]);
-    let declared = ["lang", "layoutDirection"].into_iter().filter_map(|name| {
-        let value =
-            document?.get("environment").and_then(|environment| environment.get(name)).or(document?.get(name))?;
-        value.as_str().filter(|text| !text.contains("${")).map(|text| (name, Value::from(text)))
-    });
+        .chain([
+            ("fontScale", Value::Int(1)),
+            ("extension", Value::Map(Vec::new())),
+            ("timing", Value::from_iter(timing)),
+        ]);
     let mut entries = Vec::<(String, Value)>::new();
-    for (name, value) in
-        defaults.chain(overrides.iter().map(|(name, value)| (name.as_str(), value.clone()))).chain(declared)
-    {
+    for (name, value) in defaults.chain(overrides.iter().map(|(name, value)| (name.as_str(), value.clone()))) {
         match entries.iter_mut().find(|(known, _)| known == name) {
             Some(entry) => entry.1 = value,
             None => entries.push((name.to_owned(), value)),
@@ -54,8 +62,5 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
     Value::Map(entries)
 }
 
-/// The `state` variable of a style. The states that come from the user's pointer and focus are the renderer's.
-pub fn state([checked, disabled]: [bool; 2]) -> Value {
-    let others = ["focused", "hover", "karaoke", "karaokeTarget", "pressed"].map(|name| (name, false));
-    [("checked", checked), ("disabled", disabled)].into_iter().chain(others).collect()
-}
+/// The entries of a style's `state` variable.
+pub const STATES: [&str; 7] = ["checked", "disabled", "focused", "hover", "karaoke", "karaokeTarget", "pressed"];

@@ -1,10 +1,8 @@
-//! APL's own notations, and the order of its imports.
+//! APL's own notations.
 
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
-use bindweed_apl::packages::{self, PackageStore};
 use bindweed_apl::{Viewport, color, metrics, number, time};
-use bindweed_core::{Limit, Limits, Result, Value};
 
 #[test]
 fn a_device_knows_color_names_in_lower_case_only() {
@@ -45,32 +43,4 @@ fn a_time_format_has_fields_and_text() {
     let mut text = String::new();
     time::write(&mut text, time::pieces("YYYY-MM-DD h:mm:ss.S", false), 1_567_786_974_710.0);
     assert_eq!(text, "2019-09-06 4:22:54.7");
-}
-
-/// Each package's name, and those that it imports.
-#[derive(Debug)]
-struct Packages(&'static [(&'static str, &'static [&'static str])]);
-
-fn importing(names: &[&str]) -> Value {
-    Value::from_iter([("import", names.iter().map(|&name| Value::from_iter([("name", name)])).collect::<Vec<_>>())])
-}
-
-impl PackageStore for Packages {
-    fn find(&self, name: &str, _: &str) -> Option<String> {
-        self.0.iter().any(|(known, _)| *known == name).then(|| name.to_owned())
-    }
-
-    fn read(&self, name: &str, _: &str, _: &Limits) -> Result<Vec<u8>> {
-        Ok(importing(self.0.iter().find(|(known, _)| *known == name).unwrap().1).to_string().into())
-    }
-}
-
-#[test]
-fn a_package_is_loaded_once_and_before_what_overrides_it() {
-    let store = Packages(&[("a", &["base"]), ("b", &["base"]), ("base", &[]), ("loop", &["loop"])]);
-    let load = |names| packages::load(&importing(names), "", Some(&store), &Limits::default());
-    let imports = load(&["a", "b", "gone"]).unwrap();
-    assert_eq!(imports.packages.iter().map(|package| &*package.name).collect::<Vec<_>>(), ["base", "b", "a"]);
-    assert_eq!(imports.missing.iter().map(|warning| warning.path()).collect::<Vec<_>>(), [Some("import[2]")]);
-    assert_eq!(load(&["loop"]).unwrap_err().limit(), Some(Limit::Recursion));
 }

@@ -61,6 +61,12 @@ impl<'a> Component<'a> {
         self.instance.components().children(Some(self.id)).map(move |id| Self { id, ..self })
     }
 
+    /// The graphic that a `VectorGraphic` shows, in a [typed](crate::Engine::typed) program. Its kind is `AVG`, and it and its
+    /// elements are read and reported like components. It is not among the [`children`](Self::children).
+    pub fn graphic(self) -> Option<Self> {
+        self.instance.components().graphic(self.id).map(|id| Self { id, ..self })
+    }
+
     /// How many siblings come before it.
     pub fn position(self) -> usize {
         self.instance.components().position(self.id)
@@ -74,6 +80,12 @@ impl<'a> Component<'a> {
     /// One of its [`properties`](Self::properties).
     pub fn property(self, name: &str) -> Option<Result<ValueRef<'a>>> {
         self.instance.components().property(self.id, name)
+    }
+
+    /// What a property is while nothing sets it. It is `None` if the component has no such property, or the program is not
+    /// [typed](crate::Engine::typed).
+    pub fn default_value(self, name: &str) -> Option<Value> {
+        self.instance.components().default_value(self.id, name)
     }
 
     /// A bound variable, a layout's parameter, or `data`, `index`, `length` or `ordinal`, as this component sees it.
@@ -90,7 +102,7 @@ impl<'a> Component<'a> {
         runtime::Input::bound(self.instance.components(), self.id, path).map(Input)
     }
 
-    /// The tree from here down, as `{"type": ..., "props": {...}, "children": [...]}`.
+    /// The tree from here down, as `{"type": ..., "props": {...}, "children": [...]}`. A graphic is `props.graphic`.
     ///
     /// # Errors
     /// A property has failed, or the tree is larger than the memory limit.

@@ -88,7 +88,34 @@ impl Engine {
     /// Sets the folder that APL's imports come from. A package is `NAME/VERSION/document.json`, `NAME/VERSION.json`,
     /// `NAME-VERSION.json` or `NAME.json` in it.
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.options.packages = Some(Arc::new(PackageFolder(folder.into())));
+        self.options.packages.store = Some(Arc::new(PackageFolder(folder.into())));
+        self
+    }
+
+    /// Offers one version of a package as JSON text, which is read when a document imports it. It comes before the folder.
+    pub fn package(mut self, name: impl Into<String>, version: impl Into<String>, json: impl AsRef<[u8]>) -> Self {
+        self.options.packages.in_memory.insert((name.into(), version.into()), json.as_ref().into());
+        self
+    }
+
+    /// Resolves APL documents in full: each property is converted as a device does it, and one that its component does not
+    /// have is dropped; graphics are trees of elements; and `APLA` and `APLT` documents have components too.
+    ///
+    /// ```
+    /// use bindweed::{Engine, Value};
+    ///
+    /// let program = Engine::new().typed(true).compile(r#"{"type": "APL", "version": "2024.3", "mainTemplate":
+    ///     {"item": {"type": "Text", "fontWeight": "bold", "padding": [4, "1vw"]}}}"#)?;
+    /// let mut screen = program.instance();
+    /// screen.run();
+    /// let text = screen.root().unwrap();
+    /// assert_eq!(text.property("fontWeight").unwrap()?.as_f64(), Some(700.0));
+    /// assert_eq!(text.property("padding").unwrap()?.to_value(), [4.0, 12.8, 4.0, 12.8].map(Value::Dp).to_vec().into());
+    /// assert_eq!(text.default_value("fontSize"), Some(Value::Dp(40.0)));
+    /// # Ok::<(), bindweed::Error>(())
+    /// ```
+    pub fn typed(mut self, typed: bool) -> Self {
+        self.options.typed = typed;
         self
     }
 

@@ -27,7 +27,7 @@ impl Program {
 
     /// The handle for a variable, or for a path inside one such as `rows[2].name` or `headers["content-type"]`.
     ///
-    /// An APL document's variables are its parameters, and `elapsedTime`, `localTime` and `utcTime`; a temen document's
+    /// An APL document's variables are its parameters, `elapsedTime`, `localTime`, `utcTime` and `displayState`; a temen document's
     /// are its fields. Setting a variable that the program does not read is allowed, and does nothing.
     ///
     /// # Errors
@@ -51,6 +51,11 @@ impl Program {
     /// The language that it was written in.
     pub fn dialect(&self) -> Dialect {
         self.inner.plan().language.dialect
+    }
+
+    /// Whether it is an APL document that was compiled with [`Engine::typed`](crate::Engine::typed).
+    pub fn is_typed(&self) -> bool {
+        self.inner.plan().tree.typing.is_some()
     }
 
     /// The limits that it was compiled or loaded with, which its instances keep to.

@@ -6,7 +6,7 @@ use std::hint::black_box;
 
 use bindweed::{Dialect, Engine};
 use serde_json::json;
-use support::{Screen, apl, engine};
+use support::{Screen, apl, apl_with_graphics, engine, graphic};
 
 /// Runs frames with `input` counting up, reads all that changed, and tells how much that was.
 fn run(screen: &mut Screen, input: &bindweed::Input, frames: std::ops::Range<i64>) -> usize {
@@ -66,6 +66,23 @@ fn a_frame_of_unlike_bindings_allocates_nothing() {
     };
     let document = apl(json!({"type": "Container", "items": (1..12).map(item).collect::<Vec<_>>()}));
     assert_steady(Screen::new(&Engine::new(), document, json!({"rows": ["Pump"]})), "elapsedTime");
+}
+
+#[test]
+fn a_typed_frame_with_a_graphic_allocates_nothing() {
+    let fade = json!({"type": "linear", "colorRange": ["red", "rgba(blue, ${t % 1})"], "x2": "${t % 2}"});
+    let path = json!({"type": "path", "pathData": "M0 0H${t % 99}", "fill": fade, "strokeDashArray": ["${t}"]});
+    let label =
+        json!({"type": "text", "text": "<b>${Math.floor(t) % 10}</b>", "textAnchor": "${t % 2 < 1 ? 'end' : 'start'}"});
+    let group = json!({"type": "group", "rotation": "${@spin(t % 50 + index)}", "items": [path, label]});
+    let item = json!({"type": "VectorGraphic", "source": "art", "t": "${elapsedTime / 7}", "transform": [{"scale": "${elapsedTime}"}]});
+    for groups in [2, 70] {
+        let mut art = graphic(json!(["t"]), group.clone());
+        art["resources"] = json!({"easings": {"spin": "curve(0, 0, 0.4, 0, 0.6, 1) end(120, 360)"}});
+        art["data"] = json!(vec![0; groups]);
+        let document = apl_with_graphics(item.clone(), json!({"art": art}));
+        assert_steady(Screen::new(&Engine::new().typed(true), document, json!({})), "elapsedTime");
+    }
 }
 
 #[test]

@@ -59,8 +59,6 @@ fn definitions_that_include_themselves() {
     assert_passes(Limit::Recursion, render(Engine::new(), document(json!({"type": "L"}))));
     let fork = json!({"type": "Container", "when": "${elapsedTime >= 0}", "items": [{"type": "L"}, {"type": "L"}]});
     assert_passes(Limit::Components, render(Engine::new(), document(fork)));
-    let styled = with(apl(json!({"type": "Text", "style": "a"})), "styles", json!({"a": {"extend": ["a", "a"]}}));
-    assert_passes(Limit::Recursion, render(Engine::new(), styled));
 
     let (folder, import) = (tempfile::tempdir().unwrap(), json!([{"name": "loop", "version": "1"}]));
     std::fs::write(folder.path().join("loop.json"), json!({"type": "APL", "import": import}).to_string()).unwrap();

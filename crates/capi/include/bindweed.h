@@ -81,10 +81,14 @@ enum BindweedKind
   BINDWEED_KIND_PERCENT = 7,
   // The dimension `auto`.
   BINDWEED_KIND_AUTO = 8,
-  // `text` is the JSON of a list, an object or a function.
+  // `text` is the JSON of a function, or unless the program is typed, of a list or an object.
   BINDWEED_KIND_JSON = 9,
   // The binding failed, and `text` says where and why.
   BINDWEED_KIND_ERROR = 10,
+  // In a typed program, a list. `bindweed_items` gives its elements.
+  BINDWEED_KIND_LIST = 11,
+  // In a typed program, an object. `bindweed_items` gives its entries.
+  BINDWEED_KIND_MAP = 12,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -120,9 +124,9 @@ typedef struct BindweedValue {
   size_t length;
 } BindweedValue;
 
-// A property of a component.
+// A property of a component, an entry of an object, or an element of a list.
 typedef struct BindweedProperty {
-  // Its name.
+  // Its name, which for an element is empty.
   const char *name;
   // Its value, coerced to its type.
   struct BindweedValue value;
@@ -200,6 +204,14 @@ typedef struct BindweedErrors {
   size_t count;
 } BindweedErrors;
 
+// The parts of a list or of an object.
+typedef struct BindweedItems {
+  // The first of them.
+  const struct BindweedProperty *items;
+  // How many there are.
+  size_t count;
+} BindweedItems;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -211,6 +223,19 @@ const char *bindweed_version(void);
 BindweedStatus bindweed_component(struct BindweedInstance *instance,
                                   uint64_t id,
                                   struct BindweedComponent *component);
+
+// Finds the graphic that a VectorGraphic of a typed program shows, or else gives `BINDWEED_NO_COMPONENT`. It and its
+// elements are read and reported like components. Nothing changes hands.
+BindweedStatus bindweed_graphic(const struct BindweedInstance *instance,
+                                uint64_t id,
+                                uint64_t *graphic);
+
+// What a property of a component of a typed program is while nothing sets it. The instance owns what `*value` points to,
+// until its next frame.
+BindweedStatus bindweed_component_default(struct BindweedInstance *instance,
+                                          uint64_t id,
+                                          const char *name,
+                                          struct BindweedValue *value);
 
 // Finds the first component whose `id` property is `name`. Nothing changes hands.
 BindweedStatus bindweed_find(const struct BindweedInstance *instance,
@@ -238,7 +263,8 @@ void bindweed_engine_free(struct BindweedEngine *engine);
 //
 // - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 // - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-// - "environment.NAME", "resource.NAME" and "global.NAME" take JSON.
+// - "typed" takes "true" or "false".
+// - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 // - "limit.NAME" takes a whole number.
 BindweedStatus bindweed_engine_set(struct BindweedEngine *engine,
                                    const char *name,
@@ -333,6 +359,9 @@ void bindweed_input_free(struct BindweedInput *input);
 
 // The error of the last call that failed on this thread. The library owns its strings, until another call fails here.
 struct BindweedError bindweed_last_error(void);
+
+// The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
+struct BindweedItems bindweed_items(const struct BindweedValue *value);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,19 +9,10 @@ use crate::instance::BindweedInstance;
 use crate::program::BindweedInput;
 use crate::status::{BindweedStatus, Failure, Outcome, guard, hand_over, required};
 use crate::strings::{Strings, terminated};
-use crate::value::BindweedValue;
+use crate::value::{BindweedProperty, BindweedValue, Values};
 
 /// Stands where there is no component.
 pub const BINDWEED_NO_COMPONENT: u64 = 0xFFFF_FFFF_FFFF_FFFF;
-
-/// A property of a component.
-#[repr(C)]
-pub struct BindweedProperty {
-    /// Its name.
-    pub name: *const c_char,
-    /// Its value, coerced to its type.
-    pub value: BindweedValue,
-}
 
 /// A component of an APL document.
 #[repr(C)]
@@ -43,17 +34,20 @@ pub struct BindweedComponent {
 }
 
 /// The components that were read since the last frame, and the last JSON. A walk of the tree holds many at once.
-#[derive(Default)]
 pub(crate) struct Answer {
     components: std::collections::HashMap<u64, (Vec<u64>, Vec<BindweedProperty>, *const c_char)>,
-    strings: Strings,
+    values: Values,
     json: Strings,
 }
 
 impl Answer {
+    pub(crate) fn new(values: Values) -> Self {
+        Self { components: Default::default(), values, json: Strings::default() }
+    }
+
     pub(crate) fn clear(&mut self) {
         self.components.clear();
-        self.strings.clear();
+        self.values.clear();
     }
 }
 
@@ -77,12 +71,14 @@ pub extern "C" fn bindweed_component(
     guard(|| {
         let (BindweedInstance { instance, answer, .. }, out) =
             (required(instance, "instance")?, required(component, "component")?);
-        let (component, strings) = (numbered(instance, id)?, &mut answer.strings);
+        let (component, values) = (numbered(instance, id)?, &mut answer.values);
         let (children, properties, kind) = answer.components.entry(id).or_insert_with(|| {
-            let property =
-                |(name, value)| BindweedProperty { name: strings.add(name), value: BindweedValue::new(value, strings) };
-            let properties = component.properties().map(property).collect();
-            (component.children().map(|child| child.id().into()).collect(), properties, strings.add(component.kind()))
+            let properties = component.properties().map(|(name, value)| values.add_property(name, value)).collect();
+            (
+                component.children().map(|child| child.id().into()).collect(),
+                properties,
+                values.strings.add(component.kind()),
+            )
         });
         out.write(BindweedComponent {
             kind: *kind,
@@ -93,6 +89,42 @@ pub extern "C" fn bindweed_component(
             properties: properties.as_ptr(),
             property_count: properties.len(),
         });
+        Ok(())
+    })
+}
+
+/// Finds the graphic that a VectorGraphic of a typed program shows, or else gives `BINDWEED_NO_COMPONENT`. It and its
+/// elements are read and reported like components. Nothing changes hands.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_graphic(
+    instance: Option<&BindweedInstance>,
+    id: u64,
+    graphic: Option<&mut MaybeUninit<u64>>,
+) -> BindweedStatus {
+    guard(|| {
+        let graphic = required(graphic, "graphic")?.write(BINDWEED_NO_COMPONENT);
+        *graphic = number_of(numbered(&required(instance, "instance")?.instance, id)?.graphic());
+        Ok(())
+    })
+}
+
+/// What a property of a component of a typed program is while nothing sets it. The instance owns what `*value` points to,
+/// until its next frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bindweed_component_default(
+    instance: Option<&mut BindweedInstance>,
+    id: u64,
+    name: *const c_char,
+    value: Option<&mut MaybeUninit<BindweedValue>>,
+) -> BindweedStatus {
+    guard(|| {
+        let (BindweedInstance { instance, answer, .. }, out) =
+            (required(instance, "instance")?, required(value, "value")?);
+        // SAFETY: the header asks for a string that ends in NUL.
+        let name = unsafe { terminated(name, "name") }?;
+        let missing =
+            || Failure::Call(BindweedStatus::Missing, format!("the component has no typed property `{name}`"));
+        out.write(answer.values.add_default(&numbered(instance, id)?.default_value(name).ok_or_else(missing)?));
         Ok(())
     })
 }

@@ -21,6 +21,10 @@ pub struct BindweedEngine {
     limits: Limits,
 }
 
+fn flag(value: &str) -> Outcome<bool> {
+    value.parse().map_err(|_| Failure::input(format!("`{value}` is neither `true` nor `false`")))
+}
+
 impl BindweedEngine {
     fn with(mut self, name: &str, value: &str) -> Outcome<Self> {
         let json = |engine: &Engine| engine.read_json(value).map(bindweed::Value::with_tags_decoded);
@@ -30,6 +34,12 @@ impl BindweedEngine {
             ("mode", "") => self.engine = engine.mode(value.parse().map_err(Failure::input)?),
             ("delimiters", "") => self.engine = engine.delimiters(value.parse().map_err(Failure::input)?),
             ("packages", "") => self.engine = engine.packages(value),
+            ("package", key) => {
+                let wrong = || Failure::input(format!("`{name}` should be `package.NAME@VERSION`"));
+                let (name, version) = key.rsplit_once('@').ok_or_else(wrong)?;
+                self.engine = engine.package(name, version, value);
+            }
+            ("typed", "") => self.engine = engine.typed(flag(value)?),
             ("viewport", "") => self.viewport = value.parse().map_err(Failure::input)?,
             ("viewport", "shape") => self.shape = Some(value.to_owned()),
             ("viewport", "theme") => self.theme = Some(value.to_owned()),
@@ -77,7 +87,8 @@ pub extern "C" fn bindweed_engine_free(engine: Option<Box<BindweedEngine>>) {
 ///
 /// - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 /// - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-/// - "environment.NAME", "resource.NAME" and "global.NAME" take JSON.
+/// - "typed" takes "true" or "false".
+/// - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 /// - "limit.NAME" takes a whole number.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_engine_set(

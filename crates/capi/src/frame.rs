@@ -6,8 +6,7 @@ use std::mem::MaybeUninit;
 use crate::components::number_of;
 use crate::instance::BindweedInstance;
 use crate::status::{BindweedError, BindweedStatus, guard, required};
-use crate::strings::Strings;
-use crate::value::BindweedValue;
+use crate::value::{BindweedValue, Values};
 
 /// An output that has a new value.
 #[repr(C)]
@@ -44,12 +43,17 @@ pub struct BindweedFrame {
 }
 
 /// What a [`BindweedFrame`] points into.
-#[derive(Default)]
 pub(crate) struct Report {
     components: Vec<u64>,
     changes: Vec<BindweedChange>,
     errors: Vec<BindweedError>,
-    strings: Strings,
+    values: Values,
+}
+
+impl Report {
+    pub(crate) fn new(values: Values) -> Self {
+        Self { components: Vec::new(), changes: Vec::new(), errors: Vec::new(), values }
+    }
 }
 
 /// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.
@@ -61,21 +65,21 @@ pub extern "C" fn bindweed_run(
     guard(|| {
         let (BindweedInstance { instance, report, answer, .. }, out) =
             (required(instance, "instance")?, required(frame, "frame")?);
-        let (frame, Report { components, changes, errors, strings }) = (instance.run(), report);
+        let (frame, Report { components, changes, errors, values }) = (instance.run(), report);
         answer.clear();
-        strings.clear();
+        values.clear();
         components.clear();
         components.extend(frame.removed().chain(frame.added().map(bindweed::Component::id)).map(u64::from));
         let (removed, added) = components.split_at(frame.removed().len());
         changes.clear();
         changes.extend(frame.changes().map(|change| BindweedChange {
-            path: strings.add(change.path()),
+            path: values.strings.add(change.path()),
             component: number_of(change.component()),
-            property: strings.add_optional(change.property()),
-            value: BindweedValue::new(change.value(), strings),
+            property: values.strings.add_optional(change.property()),
+            value: values.add(change.value()),
         }));
         errors.clear();
-        errors.extend(instance.errors().map(|error| BindweedError::new(&error, strings)));
+        errors.extend(instance.errors().map(|error| BindweedError::new(&error, &mut values.strings)));
         out.write(BindweedFrame {
             removed: removed.as_ptr(),
             removed_count: removed.len(),

@@ -10,6 +10,7 @@ use crate::frame::Report;
 use crate::program::{BindweedInput, BindweedProgram};
 use crate::status::{BindweedStatus, Outcome, guard, hand_over, required};
 use crate::strings::{bytes, utf8};
+use crate::value::Values;
 
 /// The state of one screen.
 pub struct BindweedInstance {
@@ -53,7 +54,8 @@ pub extern "C" fn bindweed_instance_new(
 ) -> BindweedStatus {
     hand_over(instance, "instance", || {
         let program = &required(program, "program")?.program;
-        let (reader, report, answer) = (Engine::new().limits(program.limits()), Report::default(), Answer::default());
+        let (reader, values) = (Engine::new().limits(program.limits()), || Values::new(program.is_typed()));
+        let (report, answer) = (Report::new(values()), Answer::new(values()));
         Ok(BindweedInstance { instance: program.instance(), reader, report, answer })
     })
 }

@@ -4,6 +4,7 @@
 //! pointers that this crate reads by hand are the strings in `strings`.
 #![expect(unsafe_code, reason = "C calls these functions by name, and passes strings as pointers")]
 
+mod arena;
 mod components;
 mod engine;
 mod frame;

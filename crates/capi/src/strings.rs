@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
+use crate::arena::Arena;
 use crate::status::{Failure, Outcome, required};
 
 /// # Safety
@@ -25,29 +26,18 @@ pub fn utf8<'a>(bytes: &'a [u8], name: &str) -> Outcome<&'a str> {
         .map_err(|error| Failure::input(format!("`{name}` is not UTF-8 from byte {}", error.valid_up_to())))
 }
 
-/// Copies of strings that stay where they are until [`clear`](Self::clear), and then reuse their space.
+/// Copies of strings that stay where they are until [`clear`](Self::clear).
 #[derive(Default)]
-pub struct Strings {
-    current: Vec<u8>,
-    full: Vec<Vec<u8>>,
-}
+pub struct Strings(Arena<u8>);
 
 impl Strings {
     pub fn clear(&mut self) {
-        self.current.clear();
-        self.full.clear();
+        self.0.clear();
     }
 
     /// A copy of `text` that ends in NUL.
     pub fn add(&mut self, text: &str) -> *const c_char {
-        if self.current.capacity() - self.current.len() <= text.len() {
-            let larger = Vec::with_capacity(2 * self.current.capacity() + text.len() + 1);
-            self.full.push(std::mem::replace(&mut self.current, larger));
-        }
-        let start = self.current.len();
-        self.current.extend_from_slice(text.as_bytes());
-        self.current.push(0);
-        self.current.as_ptr().wrapping_add(start).cast()
+        self.0.add(&[text.as_bytes(), &[0]]).cast()
     }
 
     pub fn add_optional(&mut self, text: Option<&str>) -> *const c_char {

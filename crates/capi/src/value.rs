@@ -2,8 +2,9 @@
 
 use std::ffi::c_char;
 
-use bindweed::ValueRef;
+use bindweed::{Value, ValueRef};
 
+use crate::arena::Arena;
 use crate::strings::Strings;
 
 /// Which field of a value holds it. Later releases may add to these.
@@ -28,14 +29,19 @@ pub enum BindweedKind {
     Percent = 7,
     /// The dimension `auto`.
     Auto = 8,
-    /// `text` is the JSON of a list, an object or a function.
+    /// `text` is the JSON of a function, or unless the program is typed, of a list or an object.
     Json = 9,
     /// The binding failed, and `text` says where and why.
     Error = 10,
+    /// In a typed program, a list. `bindweed_items` gives its elements.
+    List = 11,
+    /// In a typed program, an object. `bindweed_items` gives its entries.
+    Map = 12,
 }
 
 /// A value.
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct BindweedValue {
     /// Its type.
     pub kind: BindweedKind,
@@ -49,23 +55,118 @@ pub struct BindweedValue {
     pub length: usize,
 }
 
+/// A property of a component, an entry of an object, or an element of a list.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct BindweedProperty {
+    /// Its name, which for an element is empty.
+    pub name: *const c_char,
+    /// Its value, coerced to its type.
+    pub value: BindweedValue,
+}
+
+/// The parts of a list or of an object.
+#[repr(C)]
+pub struct BindweedItems {
+    /// The first of them.
+    pub items: *const BindweedProperty,
+    /// How many there are.
+    pub count: usize,
+}
+
+/// The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_items(value: Option<&BindweedValue>) -> BindweedItems {
+    let container = value.filter(|value| matches!(value.kind, BindweedKind::List | BindweedKind::Map));
+    let (address, count) = container.map_or((0, 0), |value| (value.integer as usize, value.number as usize));
+    BindweedItems { items: std::ptr::with_exposed_provenance(address), count }
+}
+
 impl BindweedValue {
-    pub(crate) fn new(value: bindweed::Result<ValueRef>, strings: &mut Strings) -> Self {
-        let plain = |kind, integer, number| Self { kind, integer, number, text: c"".as_ptr(), length: 0 };
-        let mut textual =
-            |kind, text: &str| Self { text: strings.add(text), length: text.len(), ..plain(kind, 0, 0.0) };
+    fn plain(kind: BindweedKind, integer: i64, number: f64) -> Self {
+        Self { kind, integer, number, text: c"".as_ptr(), length: 0 }
+    }
+}
+
+/// Makes values, and holds what they point to until [`clear`](Self::clear).
+#[derive(Default)]
+pub(crate) struct Values {
+    pub strings: Strings,
+    /// Whether containers come in parts, and not as JSON.
+    has_parts: bool,
+    parts: Arena<BindweedProperty>,
+    /// Those of the containers that are being made.
+    open: Vec<BindweedProperty>,
+}
+
+impl Values {
+    pub fn new(has_parts: bool) -> Self {
+        Self { has_parts, ..Self::default() }
+    }
+
+    pub fn clear(&mut self) {
+        self.strings.clear();
+        self.parts.clear();
+    }
+
+    pub fn add(&mut self, value: bindweed::Result<ValueRef>) -> BindweedValue {
+        let plain = BindweedValue::plain;
         match value {
             Ok(ValueRef::Null) => plain(BindweedKind::Null, 0, 0.0),
             Ok(ValueRef::Bool(flag)) => plain(BindweedKind::Bool, flag.into(), 0.0),
             Ok(ValueRef::Int(integer)) => plain(BindweedKind::Int, integer, 0.0),
             Ok(ValueRef::Number(number)) => plain(BindweedKind::Number, 0, number),
-            Ok(ValueRef::Text(text)) => textual(BindweedKind::Text, text),
+            Ok(ValueRef::Text(text)) => self.textual(BindweedKind::Text, text),
             Ok(ValueRef::Color(rgba)) => plain(BindweedKind::Color, rgba.into(), 0.0),
             Ok(ValueRef::Dp(dp)) => plain(BindweedKind::Dp, 0, dp),
             Ok(ValueRef::Percent(percent)) => plain(BindweedKind::Percent, 0, percent),
             Ok(ValueRef::Auto) => plain(BindweedKind::Auto, 0, 0.0),
-            Ok(other) => textual(BindweedKind::Json, &other.to_value().to_string()),
-            Err(error) => textual(BindweedKind::Error, &error.to_string()),
+            Ok(ValueRef::List(list)) if self.has_parts => {
+                self.container(BindweedKind::List, list.iter().map(|item| ("", item)))
+            }
+            Ok(ValueRef::Map(map)) if self.has_parts => self
+                .container(BindweedKind::Map, map.iter().map(|(key, item)| (key.as_str().unwrap_or_default(), item))),
+            Ok(other) => self.textual(BindweedKind::Json, &other.to_value().to_string()),
+            Err(error) => self.textual(BindweedKind::Error, &error.to_string()),
         }
+    }
+
+    /// The default of a property, which as a container can only be an empty list.
+    pub fn add_default(&mut self, value: &Value) -> BindweedValue {
+        self.add(Ok(match *value {
+            Value::Bool(flag) => ValueRef::Bool(flag),
+            Value::Number(number) => ValueRef::Number(number),
+            Value::Text(ref text) => ValueRef::Text(text),
+            Value::Color(rgba) => ValueRef::Color(rgba),
+            Value::Dp(dp) => ValueRef::Dp(dp),
+            Value::Percent(percent) => ValueRef::Percent(percent),
+            Value::Auto => ValueRef::Auto,
+            Value::List(_) => return BindweedValue::plain(BindweedKind::List, 0, 0.0),
+            _ => ValueRef::Null,
+        }))
+    }
+
+    pub fn add_property(&mut self, name: &str, value: bindweed::Result<ValueRef>) -> BindweedProperty {
+        BindweedProperty { name: self.strings.add(name), value: self.add(value) }
+    }
+
+    fn textual(&mut self, kind: BindweedKind, text: &str) -> BindweedValue {
+        BindweedValue { text: self.strings.add(text), length: text.len(), ..BindweedValue::plain(kind, 0, 0.0) }
+    }
+
+    /// A value has no fields for parts, so their address and their count go in those that a container does not use.
+    fn container<'a>(
+        &mut self,
+        kind: BindweedKind,
+        parts: impl Iterator<Item = (&'a str, ValueRef<'a>)>,
+    ) -> BindweedValue {
+        let first = self.open.len();
+        for (name, value) in parts {
+            let part = self.add_property(name, Ok(value));
+            self.open.push(part);
+        }
+        let (address, count) = (self.parts.add(&[&self.open[first..]]).expose_provenance(), self.open.len() - first);
+        self.open.truncate(first);
+        BindweedValue::plain(kind, address as i64, count as f64)
     }
 }

@@ -130,10 +130,53 @@ static void a_bound_variable_shows_and_hides_a_child(void) {
   bindweed_engine_free(engine);
 }
 
+static void a_typed_document_has_parts_defaults_and_graphics(void) {
+    BindweedEngine *engine = bindweed_engine_new();
+    BindweedProgram *program;
+    BindweedInstance *instance;
+    BindweedInput *time;
+    BindweedFrame frame;
+    BindweedComponent icon, graphic;
+    BindweedValue value;
+    uint64_t id;
+    IS(INPUT, bindweed_engine_set(engine, "typed", "yes"));
+    IS(INPUT, bindweed_engine_set(engine, "package.icons", "{}"));
+    IS(OK, bindweed_engine_set(engine, "typed", "true"));
+    IS(OK, bindweed_engine_set(engine, "package.icons@1.0",
+        "{\"graphics\": {\"dial\": {\"version\": \"1.2\", \"width\": 9, \"height\": 9,"
+        " \"item\": {\"type\": \"group\", \"rotation\": \"${elapsedTime}\"}}}}"));
+    IS(OK, bindweed_engine_compile(engine, TEXT(
+        "{\"type\": \"APL\", \"import\": [{\"name\": \"icons\", \"version\": \"1.0\"}], \"mainTemplate\": {\"item\":"
+        " {\"type\": \"VectorGraphic\", \"transform\": [{\"scale\": 2}], \"source\": \"dial\"}}}"), &program));
+    IS(OK, bindweed_instance_new(program, &instance));
+    IS(OK, bindweed_run(instance, &frame));
+    IS(OK, bindweed_component(instance, frame.added[0], &icon));
+    BindweedItems steps = bindweed_items(&icon.properties[0].value), scale = bindweed_items(&steps.items[0].value);
+    assert(icon.properties[0].value.kind == BINDWEED_KIND_LIST && steps.count == 1 && scale.count == 2);
+    assert(strcmp(scale.items[1].name, "scaleY") == 0 && scale.items[1].value.number == 2);
+    assert(bindweed_items(&scale.items[1].value).count == 0 && bindweed_items(NULL).count == 0);
+    IS(OK, bindweed_component_default(instance, frame.added[0], "align", &value));
+    assert(strcmp(value.text, "center") == 0);
+    IS(MISSING, bindweed_component_default(instance, frame.added[0], "fontSize", &value));
+    IS(OK, bindweed_graphic(instance, frame.added[0], &id));
+    IS(OK, bindweed_component(instance, id, &graphic));
+    assert(icon.child_count == 0 && strcmp(graphic.kind, "AVG") == 0);
+    id = graphic.children[0];
+    IS(OK, bindweed_program_input(program, "elapsedTime", &time));
+    IS(OK, bindweed_set_number(instance, time, 30));
+    IS(OK, bindweed_run(instance, &frame));
+    assert(frame.change_count == 1 && frame.changes[0].component == id && frame.changes[0].value.number == 30);
+    bindweed_input_free(time);
+    bindweed_instance_free(instance);
+    bindweed_program_free(program);
+    bindweed_engine_free(engine);
+}
+
 int main(int count, char **arguments) {
   assert(count == 2 && strlen(bindweed_version()) >= 5);
   null_pointers_are_errors();
   a_failed_binding_is_reported_and_mends(arguments[1]);
   a_bound_variable_shows_and_hides_a_child();
+  a_typed_document_has_parts_defaults_and_graphics();
   return 0;
 }

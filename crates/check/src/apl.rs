@@ -1,8 +1,8 @@
 //! Walks an APL document and keeps track of which variables exist where.
 
 use ahash::AHashMap;
-use bindweed_apl::schema::{self, Children, PropertyType};
-use bindweed_apl::{self as apl};
+use bindweed_apl::schema::{self, Children, Kind, Parenthood, PropertyType, Vocabulary};
+use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Error, ErrorKind, Value, path, text};
 
 use crate::expression::Use;
@@ -18,12 +18,22 @@ struct Following<'p> {
     depth: usize,
 }
 
-fn entries(json: &Value) -> impl Iterator<Item = (&str, &Value)> {
+pub(crate) fn entries(json: &Value) -> impl Iterator<Item = (&str, &Value)> {
     json.as_map()
         .unwrap_or_default()
         .iter()
         .map(|(key, value)| (key.as_str(), value))
         .filter(|(key, _)| *key != "description")
+}
+
+/// The type of a property in a style, which may be used on any component or element.
+fn styled_type(name: &str, vocabulary: Vocabulary) -> PropertyType {
+    let kinds = vocabulary.kinds().iter();
+    let mut types = kinds.filter_map(|kind| kind.property(Parenthood::Container, name)).map(|property| property.ty);
+    match types.next() {
+        Some(first) if types.all(|other| other == first) => first,
+        _ => schema::loose_type(name),
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -33,14 +43,15 @@ impl<'a> Checker<'a> {
         for (key, value) in entries(document) {
             self.under(key, |this| match key {
                 "mainTemplate" => this.main_template(value, data, following),
-                "resources" => this.resources(value),
-                "styles" => entries(value).for_each(|(name, style)| this.under(name, |this| this.style(style))),
-                "layouts" => entries(value).for_each(|(name, layout)| {
+                "resources" => this.resources(value, None),
+                "styles" => entries(value)
+                    .for_each(|(name, style)| this.under(name, |this| this.style(style, Vocabulary::Screen))),
+                _ if key == this.definitions.vocabulary.layouts_key() => entries(value).for_each(|(name, layout)| {
                     this.under(name, |this| {
                         this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
                     })
                 }),
-                "graphics" => this.loosely(&["width", "height", "state"], |this| this.commands(value)),
+                "graphics" => entries(value).for_each(|(name, graphic)| this.under(name, |this| this.graphic(graphic))),
                 "background" => this.loosely(&[], |this| this.property(value, PropertyType::Fill)),
                 _ if key == "commands" || schema::is_handler(key) => this.loosely(&[], |this| this.commands(value)),
                 _ => {}
@@ -49,7 +60,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks something with more variables, and forgets them and what it tested afterwards.
-    fn scoped(&mut self, names: &[&str], check: impl FnOnce(&mut Self)) {
+    pub(crate) fn scoped(&mut self, names: &[&str], check: impl FnOnce(&mut Self)) {
         let (variables, tested, leeway) = (self.variables.len(), self.tested.len(), self.leeway);
         self.variables.extend(names.iter().map(|&name| (name.to_owned(), Samples::default())));
         check(self);
@@ -66,11 +77,11 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn property(&mut self, json: &Value, ty: PropertyType) {
+    pub(crate) fn property(&mut self, json: &Value, ty: PropertyType) {
         self.strings(json, Use::As(if json.as_str().is_some() { ty } else { PropertyType::Any }));
     }
 
-    fn samples_of(&mut self, json: &Value, ty: PropertyType) -> Samples<'a> {
+    pub(crate) fn samples_of(&mut self, json: &Value, ty: PropertyType) -> Samples<'a> {
         if let Some(text) = json.as_str() {
             return self.string(text, Use::As(ty));
         }
@@ -82,7 +93,8 @@ impl<'a> Checker<'a> {
         owner.get("when").into_iter().for_each(|when| self.under("when", |this| this.strings(when, Use::Test)));
     }
 
-    fn resources(&mut self, blocks: &Value) {
+    /// Those of the document, or of a graphic.
+    pub(crate) fn resources(&mut self, blocks: &Value, graphic: Option<&Value>) {
         self.each(blocks, |this, block| {
             this.when(block);
             for (key, group) in entries(block) {
@@ -90,21 +102,27 @@ impl<'a> Checker<'a> {
                     Some(ty) => {
                         entries(group).for_each(|(name, value)| this.under(name, |this| this.property(value, ty)))
                     }
-                    None if key == "resources" => this.resources(group),
-                    None => {}
+                    None if key == "resources" => this.resources(group, graphic),
+                    None => {
+                        for ((name, pattern), graphic) in
+                            entries(group).filter(|_| schema::holds_patterns(key)).zip(graphic.iter().cycle())
+                        {
+                            this.under(name, |this| this.elements(pattern, graphic));
+                        }
+                    }
                 });
             }
         });
     }
 
-    fn style(&mut self, style: &Value) {
+    pub(crate) fn style(&mut self, style: &Value, vocabulary: Vocabulary) {
         for (key, value) in entries(style) {
             self.under(key, |this| match key {
                 "extend" | "extends" => this.each(value, Self::style_name),
                 "values" | "value" => this.each(value, |this, block| {
                     this.scoped(&["state"], |this| {
                         entries(block).for_each(|(name, value)| {
-                            this.under(name, |this| this.property(value, schema::property(name)))
+                            this.under(name, |this| this.property(value, styled_type(name, vocabulary)))
                         })
                     });
                 }),
@@ -113,7 +131,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn style_name(&mut self, json: &Value) {
+    pub(crate) fn style_name(&mut self, json: &Value) {
         let is_plain = |name: &&str| !name.is_empty() && !name.starts_with('@') && !self.language.has_expression(name);
         match json.as_str().filter(is_plain) {
             Some(name) if !self.definitions.styles.contains(name) && !self.definitions.is_incomplete => {
@@ -127,12 +145,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn unknown(&mut self, what: &str, name: &str, help: String) {
+    pub(crate) fn unknown(&mut self, what: &str, name: &str, help: String) {
         let error = Error::new(ErrorKind::Name, format!("unknown {what} `{}`", text::brief(name)));
         self.add(Severity::Error, error.with_help(help).with_text(name).with_span(0..name.len()));
     }
 
-    /// Commands and graphics, in which a `data` brings its variables and any object may have bindings.
+    /// Commands, in which a `data` brings its variables and any object may have bindings.
     fn commands(&mut self, json: &Value) {
         match json {
             Value::List(_) => self.each(json, Self::commands),
@@ -174,14 +192,18 @@ impl<'a> Checker<'a> {
                         .with_help(help),
                     );
                 }
-                given.map(Samples::of).unwrap_or_default()
+                given.map(Samples::of).unwrap_or_default().received(&this.keys)
             });
             this.bindings(template);
             this.items(template, &["item", "items"], following);
         });
     }
 
-    fn parameters(&mut self, layout: &'a Value, mut samples: impl FnMut(&mut Self, &str, &Value) -> Samples<'a>) {
+    pub(crate) fn parameters(
+        &mut self,
+        layout: &'a Value,
+        mut samples: impl FnMut(&mut Self, &str, &Value) -> Samples<'a>,
+    ) {
         let Some((key, parameters)) = apl::first_of(layout, ["parameters", "parameter"]) else { return };
         self.under(key, |this| {
             this.each(parameters, |this, parameter| {
@@ -196,7 +218,7 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn bindings(&mut self, owner: &Value) {
+    pub(crate) fn bindings(&mut self, owner: &Value) {
         let Some(bindings) = owner.get("bind") else { return };
         self.under("bind", |this| {
             this.each(bindings, |this, binding| {
@@ -248,8 +270,8 @@ impl<'a> Checker<'a> {
         };
         self.scoped(&[], |this| {
             this.when(item);
-            match (schema::component(kind), this.definitions.layouts.get(kind).copied()) {
-                (Some(children), _) => this.component(item, children, following),
+            match (this.definitions.vocabulary.kind(kind), this.definitions.layouts.get(kind).copied()) {
+                (Some(kind), _) => this.component(item, kind, following),
                 (None, Some(layout)) => this.use_of_layout(item, kind, layout, following),
                 (None, None) => {
                     // An extension's components have a prefix.
@@ -258,10 +280,8 @@ impl<'a> Checker<'a> {
                         && !kind.starts_with('@')
                         && !this.language.has_expression(kind)
                     {
-                        let known = schema::COMPONENTS
-                            .iter()
-                            .map(|&(name, _)| name)
-                            .chain(this.definitions.layouts.keys().copied());
+                        let spellings = this.definitions.vocabulary.spellings().map(|name| -> &str { name });
+                        let known = spellings.chain(this.definitions.layouts.keys().copied());
                         let help = this
                             .suggestion(kind, known)
                             .unwrap_or_else(|| "define it under `layouts`, or import its package".to_owned());
@@ -274,19 +294,45 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn own_property(&mut self, key: &str, value: &Value) {
+    /// `kind` is not known on the use of a layout.
+    fn own_property(&mut self, kind: Option<&Kind>, key: &str, value: &Value) {
+        let listed = kind.and_then(|kind| kind.property(Parenthood::Container, key));
         match key {
             "style" => self.style_name(value),
+            "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => self.graphic_name(value),
             _ if schema::is_structural(key) => {}
             _ if schema::is_handler(key) => self.scoped(&["event"], |this| this.commands(value)),
-            _ => self.property(value, schema::property(key)),
+            _ => self.property(value, listed.map_or_else(|| schema::loose_type(key), |property| property.ty)),
         }
     }
 
-    fn component(&mut self, item: &'a Value, children: Children, following: Following) {
+    fn graphic_name(&mut self, json: &Value) {
+        let is_plain =
+            |name: &&str| graphic::is_name(name) && !name.starts_with('@') && !self.language.has_expression(name);
+        match json.as_str().filter(is_plain) {
+            Some(name) if !self.definitions.graphics.contains(name) && !self.definitions.is_incomplete => {
+                let help = self.suggestion(name, &self.definitions.graphics);
+                self.unknown("graphic", name, help.unwrap_or_else(|| "define it under `graphics`".to_owned()));
+            }
+            _ => self.property(json, PropertyType::Source),
+        }
+    }
+
+    /// Reports a property that a component is left out without.
+    pub(crate) fn required(&mut self, item: &Value, kind: &Kind) {
+        if let Some(lacking) = kind.required().find(|own| own.spellings().all(|key| item.get(key).is_none())) {
+            self.add(Severity::Error, kind.lacks(lacking.name));
+        }
+    }
+
+    fn component(&mut self, item: &'a Value, kind: &Kind, following: Following) {
         self.bindings(item);
-        entries(item).for_each(|(key, value)| self.under(key, |this| this.own_property(key, value)));
-        if children == Children::Many {
+        entries(item).for_each(|(key, value)| self.under(key, |this| this.own_property(Some(kind), key, value)));
+        // In a layout, its use may give what it lacks.
+        if !self.leeway.bound_anywhere {
+            self.required(item, kind);
+        }
+        if kind.children.of(|key| item.get(key)) == Children::Many {
             self.items(item, &["firstItem", "lastItem"], following);
             if let Some(data) = item.get("data") {
                 let elements = self.under("data", |this| this.samples_of(data, PropertyType::Any)).elements();
@@ -318,16 +364,19 @@ impl<'a> Checker<'a> {
             for (key, value) in entries(item) {
                 this.under(key, |this| match parameters.get(key) {
                     Some(parameter) if value.as_str().is_some() => {
-                        given.insert(key, this.samples_of(value, schema::declared(this.keys.get(parameter, "type"))));
+                        let samples = this.samples_of(value, schema::declared(this.keys.get(parameter, "type")));
+                        given.insert(key, samples.received(&this.keys));
                     }
                     Some(_) => this.commands(value),
-                    None => this.own_property(key, value),
+                    None => this.own_property(None, key, value),
                 });
             }
         });
         if is_own && following.depth < DEEPEST_LAYOUTS && self.work < MOST_WORK {
             let here = std::mem::replace(&mut self.path, following.prefix.to_owned());
-            ["layouts", name].into_iter().for_each(|key| path::push_key(&mut self.path, key));
+            [self.definitions.vocabulary.layouts_key(), name]
+                .into_iter()
+                .for_each(|key| path::push_key(&mut self.path, key));
             self.work += 256;
             self.layout(layout, given, Following { depth: following.depth + 1, ..following });
             self.path = here;

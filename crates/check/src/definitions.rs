@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bindweed_apl::packages::Imports;
-use bindweed_apl::{self as apl, schema};
+use bindweed_apl::schema::{self, Vocabulary};
+use bindweed_apl::{self as apl, Found};
 use bindweed_core::{Value, descend};
 use bindweed_dialects::Options;
 
@@ -11,6 +12,8 @@ use bindweed_dialects::Options;
 pub struct Definitions<'a> {
     /// Whether this is an APL document at all.
     pub is_apl: bool,
+    /// Its type.
+    pub vocabulary: Vocabulary,
     /// Whether a package is missing, which might define any resource, layout or style.
     pub is_incomplete: bool,
     /// Each with its `@`.
@@ -18,6 +21,7 @@ pub struct Definitions<'a> {
     /// Each with whether it is the document's own.
     pub layouts: BTreeMap<&'a str, (&'a Value, bool)>,
     pub styles: BTreeSet<&'a str>,
+    pub graphics: BTreeSet<&'a str>,
     /// The names of all bindings and parameters.
     pub bound: BTreeSet<&'a str>,
     /// The names under which extensions are asked to publish their live data.
@@ -29,18 +33,24 @@ fn names<'a>(owner: &'a Value, key: &str) -> impl Iterator<Item = (&'a str, &'a 
 }
 
 impl<'a> Definitions<'a> {
-    pub fn new(document: Option<&'a Value>, imports: &'a Imports, options: &Options) -> Self {
+    pub fn new(found: Option<Found<'a>>, imports: &'a Imports, options: &Options) -> Self {
+        let (document, vocabulary) =
+            (found.map(|own| own.document), found.map(|own| own.vocabulary).unwrap_or_default());
         let resources = options.resources.keys().cloned().collect();
         let mut definitions = Self {
             is_apl: document.is_some(),
             is_incomplete: !imports.missing.is_empty(),
+            vocabulary,
             resources,
             ..Self::default()
         };
         let packages = imports.packages.iter().map(|package| (&package.content, false));
         for (source, is_own) in packages.chain(document.map(|document| (document, true))) {
-            definitions.layouts.extend(names(source, "layouts").map(|(name, layout)| (name, (layout, is_own))));
+            definitions
+                .layouts
+                .extend(names(source, vocabulary.layouts_key()).map(|(name, layout)| (name, (layout, is_own))));
             definitions.styles.extend(names(source, "styles").map(|(name, _)| name));
+            definitions.graphics.extend(names(source, "graphics").map(|(name, _)| name));
             definitions.collect(source);
             if source.get("extensions").or(source.get("extension")).is_some() {
                 let settings =
@@ -63,7 +73,7 @@ impl<'a> Definitions<'a> {
                 "resources" => {
                     let groups = apl::as_list(value).iter().flat_map(|block| block.as_map().unwrap_or_default());
                     let groups =
-                        groups.filter(|(key, _)| schema::resources(key).is_some() || key.starts_with("pattern"));
+                        groups.filter(|(key, _)| schema::resources(key).is_some() || schema::holds_patterns(key));
                     self.resources.extend(
                         groups
                             .flat_map(|(_, group)| group.as_map().unwrap_or_default())

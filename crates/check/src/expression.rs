@@ -178,7 +178,9 @@ impl<'a> Checker<'a> {
 
     fn is_built_in(&self, name: &str) -> bool {
         self.language.dialect == Dialect::Apl
-            && (TIMES.contains(&name) || NAMESPACES.contains(&name) || matches!(name, "viewport" | "environment"))
+            && (TIMES.contains(&name)
+                || NAMESPACES.contains(&name)
+                || matches!(name, "viewport" | "environment" | "displayState"))
     }
 
     fn variable(&mut self, tree: &Tree, node: ExprId, name: &str, usage: Use) -> Samples<'a> {
@@ -339,7 +341,8 @@ fn documented_count(name: &str) -> Option<(usize, usize)> {
         "String.length" | "String.trim" | "Map.keys" => (1, 1),
         "String.charAt" | "Array.indexOf" => (2, 2),
         "String.slice" | "String.includes" | "String.indexOf" | "String.lastIndexOf" => (2, 3),
-        "String.replace" | "String.replaceAll" => (3, 3),
+        "String.replace" => (3, 4),
+        "String.replaceAll" => (3, 3),
         "Array.range" | "Array.slice" => (1, 3),
         _ => return None,
     })

@@ -10,6 +10,7 @@ mod apl;
 mod definitions;
 mod device;
 mod expression;
+mod graphics;
 mod literals;
 mod samples;
 mod variables;
@@ -18,6 +19,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use ahash::AHashSet;
+use bindweed_compiler::early_evaluator;
 use bindweed_core::{Error, ErrorKind, Keys, Value, descend, path, text};
 use bindweed_dialects::{Dialect, Language, Options};
 use bindweed_runtime::Instance;
@@ -54,19 +56,18 @@ pub fn fatal(error: Error) -> Finding {
 
 /// Checks a document, and with `data`, the paths that it reads.
 pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<Host>) -> Vec<Finding> {
-    let (dialect, export) = (options.dialect_of(file), bindweed_apl::unwrap_export(file));
-    let is_apl = dialect == Dialect::Apl && (export.is_some() || bindweed_apl::is_document(file));
-    let (document, own_data, prefix) =
-        export.filter(|_| is_apl).map_or((file, None, ""), |(document, data)| (document, data, "document"));
+    let (dialect, found) = (options.dialect_of(file), options.tree_in(file));
+    let (document, own_data, prefix) = found.map_or((file, None, ""), |own| (own.document, own.data, own.prefix));
+    let is_apl = found.is_some();
+    let language = if is_apl { options.language_of_apl(document) } else { options.language(dialect) };
     let compiled = bindweed_document::compile(file, options, host, true);
-    let imports =
-        is_apl.then(|| bindweed_apl::packages::load(document, prefix, options.packages.as_deref(), &options.limits));
-    let imports = imports.and_then(Result::ok).unwrap_or_default();
+    let preamble = found.and_then(|found| options.preamble(found, &mut early_evaluator(options, host, language)).ok());
+    let imports = preamble.unwrap_or_default().imports;
     let mut checker = Checker {
         options,
         host,
-        language: if is_apl { options.language_of_apl(document) } else { options.language(dialect) },
-        definitions: Definitions::new(is_apl.then_some(document), &imports, options),
+        language,
+        definitions: Definitions::new(found, &imports, options),
         variables: Variables::default(),
         keys: Keys::default(),
         data: data.filter(|_| !is_apl),
@@ -103,6 +104,11 @@ pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<H
     if let (Ok(program), true) = (compiled.program, data.is_some() || dialect == Dialect::Temen || is_apl) {
         checker.run(Instance::new(Arc::new(program)), data);
     }
+    // The compiler warns of some things that the walk has found to be errors.
+    let place = |finding: &Finding| (finding.error.path().map(str::to_owned), finding.error.message().to_owned());
+    let errors: AHashSet<_> =
+        checker.findings.iter().filter(|own| own.severity == Severity::Error).map(place).collect();
+    checker.findings.retain(|finding| finding.severity == Severity::Error || !errors.contains(&place(finding)));
     checker.findings
 }
 
@@ -131,7 +137,7 @@ struct Checker<'a> {
     transformed: AHashSet<&'a str>,
     path: String,
     findings: Vec<Finding>,
-    seen: AHashSet<(String, Option<usize>, String)>,
+    seen: AHashSet<(Severity, String, Option<usize>, String)>,
     /// Roughly the bytes looked at so far.
     work: usize,
     /// How many names have been compared with misspelt ones.
@@ -147,6 +153,7 @@ impl Checker<'_> {
     fn add(&mut self, severity: Severity, error: Error) {
         let error = error.with_path(&self.path);
         let key = (
+            severity,
             error.path().unwrap_or_default().to_owned(),
             error.span().map(|span| span.start),
             error.message().to_owned(),

@@ -1,13 +1,25 @@
-//! Checks text that has to spell something: a resource, a color, a dimension or an easing curve.
+//! Checks text that has to spell something: a resource, a color, a dimension, an easing curve or one of some words.
 
 use bindweed_apl::color;
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
-use bindweed_apl::schema::PropertyType;
+use bindweed_apl::schema::{self, PropertyType};
 use bindweed_core::{Error, ErrorKind, path, text};
 
 use crate::expression::Use;
 use crate::{Checker, Severity};
+
+/// What text has to spell for a type.
+fn as_text(ty: PropertyType) -> PropertyType {
+    use bindweed_apl::schema::Compound::*;
+    match ty {
+        PropertyType::Thickness | PropertyType::Compound(Padding) => PropertyType::AbsoluteDimension,
+        PropertyType::Compound(Background | Paint) => PropertyType::Fill,
+        PropertyType::Compound(ImageSource | VideoSource | GraphicSource | Request) => PropertyType::Source,
+        PropertyType::Identifier | PropertyType::PlainText | PropertyType::Array => PropertyType::String,
+        other => other,
+    }
+}
 
 impl Checker<'_> {
     pub(crate) fn unknown_resource(&self, name: &str) -> Option<Error> {
@@ -22,6 +34,7 @@ impl Checker<'_> {
 
     pub(crate) fn literal(&self, literal: &str, usage: Use) -> Option<(Severity, Error)> {
         let Use::As(ty) = usage else { return None };
+        let ty = as_text(ty);
         if let Some(name) = literal.strip_prefix('@').filter(|name| path::is_identifier(name)) {
             if self.definitions.resources.contains(literal) {
                 return None;
@@ -65,6 +78,15 @@ impl Checker<'_> {
                 format!("this property cannot be `{brief}`, which counts as 0"),
                 "write a number with `dp`, `px`, `vw` or `vh`".to_owned(),
             ),
+            (PropertyType::Enum(words), _) if schema::spelled(words, literal).is_none() => {
+                let help = self.suggestion(literal, words.split([' ', '=']));
+                let all: Vec<_> = words.split(' ').map(|word| format!("`{}`", schema::choose(word, ""))).collect();
+                (
+                    Severity::Warning,
+                    format!("this property cannot be `{brief}`, which counts as {}", all[0]),
+                    help.unwrap_or_else(|| format!("write one of {}", all.join(", "))),
+                )
+            }
             (PropertyType::Easing, _) if Easing::parse(literal).is_none() => (
                 Severity::Error,
                 format!("`{brief}` is not an easing curve, and counts as `linear`"),

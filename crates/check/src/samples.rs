@@ -33,6 +33,15 @@ impl<'a> Samples<'a> {
         Self(if elements.len() > MOST_SAMPLES { Vec::new() } else { elements })
     }
 
+    /// What a parameter receives for these, which for a dynamic list is its items. Nothing is known of one that has none.
+    pub fn received(self, keys: &Keys<'a>) -> Self {
+        let received = |value: &'a Value| match keys.get(value, "type").and_then(Value::as_str) {
+            Some("dynamicIndexList" | "dynamicTokenList") => keys.get(value, "items"),
+            _ => Some(value),
+        };
+        Self(self.0.into_iter().map(received).collect::<Option<_>>().unwrap_or_default())
+    }
+
     /// What a step leads to, or nothing if it is known to find nothing.
     pub fn step(&self, step: &Segment, keys: &Keys<'a>) -> Option<Self> {
         // A null in the data says that something may be there later.

@@ -40,6 +40,9 @@ pub struct Settings {
     /// The theme, unless the document has its own
     #[arg(long, default_value = "dark")]
     theme: String,
+    /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT documents
+    #[arg(long)]
+    typed: bool,
     /// The folder that APL's imports come from
     #[arg(long, value_name = "DIR")]
     packages: Option<PathBuf>,
@@ -86,6 +89,7 @@ impl Settings {
             delimiters: self.delimiters,
             viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme),
             globals: globals.into_iter().collect(),
+            typed: self.typed,
             limits,
             ..Options::default()
         };

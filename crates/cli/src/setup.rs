@@ -25,6 +25,10 @@ impl Setup {
         engine = options.dialect.into_iter().fold(engine, Engine::dialect);
         engine = options.delimiters.into_iter().fold(engine, Engine::delimiters);
         engine = packages.into_iter().fold(engine, Engine::packages);
+        engine = engine.typed(options.typed);
+        for ((name, version), json) in options.packages.in_memory {
+            engine = engine.package(name, version, json);
+        }
         for (name, value) in options.environment {
             engine = engine.environment(name, value);
         }

@@ -107,6 +107,23 @@ impl<'a> Compiler<'a> {
         Ok(Term::Cell(cell))
     }
 
+    /// What a parameter of the main template receives for the last of `given`, which may be a dynamic list. The others are
+    /// what those before it were given. It stands for the same part of the host's data, so none of them counts as read.
+    pub fn data_source(&mut self, given: &[Term], place: Place) -> Result<Term> {
+        let cells = given.iter().filter_map(|term| if let Term::Cell(cell) = term { Some(*cell) } else { None });
+        let infos: Vec<_> = cells.map(|cell| (cell, *self.planner.info(cell))).collect();
+        infos.iter().for_each(|&(cell, _)| self.planner.info(cell).is_listed = true);
+        let mut nodes: Vec<_> = given.iter().map(|&term| self.read(term)).collect();
+        let own = nodes.pop().expect("the parameter's own is the last");
+        let value = self.graph.dynamic_list(own, &nodes);
+        let term = self.bind(value, place)?;
+        infos.iter().for_each(|&(cell, info)| *self.planner.info(cell) = info);
+        if let (Term::Cell(cell), Some(&Term::Cell(source))) = (term, given.last()) {
+            *self.planner.info(cell) = CellInfo { ty: self.graph.type_of(value), ..*self.planner.info(source) };
+        }
+        Ok(term)
+    }
+
     /// A term with a node's value. It gets a kernel only if it needs one.
     pub fn bind(&mut self, id: Id, place: Place) -> Result<Term> {
         Ok(match self.graph.node(id).ir {

@@ -14,6 +14,7 @@
 
 mod compiler;
 mod drafts;
+mod early;
 mod emit;
 mod ir;
 mod lone;
@@ -21,6 +22,7 @@ mod lower;
 mod planner;
 
 pub use self::compiler::Compiler;
+pub use self::early::early_evaluator;
 pub use self::ir::{Graph, Id};
 pub use self::lone::{OpenScope, compile_for_eval, expression};
 pub use self::lower::{NAMESPACES, Scope, members, namespace};

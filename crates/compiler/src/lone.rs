@@ -26,6 +26,7 @@ fn default_of(compiler: &mut Compiler, name: &str) -> Result<Option<Word>> {
     let value = match name {
         "viewport" => apl::viewport(&compiler.options.viewport, None),
         "environment" => apl::environment(&compiler.options.environment, None),
+        _ if name == apl::DISPLAY_STATE.0 => apl::DISPLAY_STATE.1.into(),
         _ => return namespace(compiler.graph.heap(), name),
     };
     compiler.graph.heap().import(&value, false).map(Some)
@@ -62,7 +63,7 @@ impl Scope for OpenScope {
             return compiler.input("", Word::NULL);
         }
         let mut own = Vec::new();
-        for name in apl::TIMES.into_iter().chain(["viewport", "environment"]) {
+        for name in apl::TIMES.into_iter().chain(["viewport", "environment", apl::DISPLAY_STATE.0]) {
             own.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
         }
         let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
@@ -82,7 +83,7 @@ pub fn expression(
     let dialect = options.dialect.unwrap_or_default();
     let mut compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
     let value = compiler.lower(source, Form::of_lone(dialect), &mut OpenScope::default())?;
-    let value = compiler.graph.coerce(value, ty);
+    let value = compiler.graph.coerce(value, ty)?;
     let warnings = std::mem::take(&mut compiler.warnings);
     Ok((compiler.finish_expression(value, source)?, warnings))
 }

@@ -14,7 +14,7 @@ pub enum Limit {
     ExpressionSize,
     /// Expression nodes in a document once its layouts are expanded. A component counts as 16.
     ProgramSize,
-    /// Depth of layouts within layouts, imports within imports, and styles that extend styles.
+    /// Depth of layouts within layouts, and of imports within imports.
     Recursion,
     /// Components in one instance, hidden ones included.
     Components,
@@ -34,7 +34,7 @@ const TABLE: [(Limit, &str, usize, &str); 10] = [
     (Limit::Nesting, "nesting", 256, "levels"),
     (Limit::ExpressionSize, "expression-size", 60_000, "operators and operands"),
     (Limit::ProgramSize, "program-size", 8_000_000, "expression nodes"),
-    (Limit::Recursion, "recursion", 64, "levels of layouts, imports or styles"),
+    (Limit::Recursion, "recursion", 64, "levels of layouts or imports"),
     (Limit::Components, "components", 1_000_000, "components"),
     (Limit::StringSize, "string-size", 16 << 20, "bytes"),
     (Limit::ListSize, "list-size", 4_000_000, "elements"),

@@ -59,18 +59,6 @@ pub fn char_at(text: &str, position: i64) -> &str {
     if position < 0 { "" } else { slice(text, position, position.saturating_add(1)) }
 }
 
-/// The first code-point position of `needle` at or after `from`, or -1.
-pub fn index_of(text: &str, needle: &str, from: i64) -> i64 {
-    let start = offset_of(text, usize::try_from(from).unwrap_or(0));
-    text[start..].find(needle).map_or(-1, |offset| text[..start + offset].chars().count() as i64)
-}
-
-/// The last code-point position of `needle` at or before `from`, or -1.
-pub fn last_index_of(text: &str, needle: &str, from: i64) -> i64 {
-    let end = text.floor_char_boundary(offset_of(text, usize::try_from(from).unwrap_or(0)) + needle.len());
-    text[..end].rfind(needle).map_or(-1, |offset| text[..offset].chars().count() as i64)
-}
-
 /// Appends `text` with its first `most` occurrences of `old` replaced. Gives up once `out` is longer than `cap`.
 pub fn write_replaced(out: &mut String, text: &str, (old, new): (&str, &str), most: usize, cap: usize) {
     let mut done = 0;

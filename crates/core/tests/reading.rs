@@ -73,7 +73,6 @@ fn only_an_exact_float_is_whole() {
 #[test]
 fn text_is_cut_by_code_point_and_from_either_end() {
     assert_eq!([text::slice("aé😀z", 1, -1), text::slice("abc", 2, 1), text::char_at("aé😀", -1)], ["é😀", "", "😀"]);
-    assert_eq!([text::index_of("é😀é", "é", 1), text::last_index_of("é😀é", "é", 1)], [2, 0]);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! What the host decides before a document is compiled.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use bindweed_apl::packages::PackageStore;
-use bindweed_apl::{self as apl, Metrics, Viewport};
+use bindweed_apl::packages::Packages;
+use bindweed_apl::schema::Vocabulary;
+use bindweed_apl::{self as apl, EvaluateEarly, Found, Metrics, Preamble, Surroundings, Viewport};
 use bindweed_core::{Error, ErrorKind, Limits, Result, Value};
 
 use crate::{Delimiters, Dialect, Language, Mode};
@@ -29,7 +29,9 @@ pub struct Options {
     /// The fields of each message that Soy can initialize.
     pub messages: BTreeMap<String, Vec<String>>,
     /// Where APL's imports come from.
-    pub packages: Option<Arc<dyn PackageStore>>,
+    pub packages: Packages,
+    /// Whether APL documents are resolved in full.
+    pub typed: bool,
     /// The limits.
     pub limits: Limits,
 }
@@ -69,8 +71,21 @@ impl Options {
                     _ => false,
                 })
         }
-        let is_apl = || apl::is_document(document) || apl::unwrap_export(document).is_some();
-        self.dialect.unwrap_or_else(|| if !is_apl() && has_formula(document) { Dialect::Temen } else { Dialect::Apl })
+        let is_temen = || self.tree_in(document).is_none() && has_formula(document);
+        self.dialect.unwrap_or_else(|| if is_temen() { Dialect::Temen } else { Dialect::Apl })
+    }
+
+    /// The document in a file that is to become a tree of components, if there is one.
+    pub fn tree_in<'a>(&self, file: &'a Value) -> Option<Found<'a>> {
+        let is_apl = self.dialect.is_none_or(|dialect| dialect == Dialect::Apl);
+        apl::find_document(file).filter(|found| is_apl && (self.typed || found.vocabulary == Vocabulary::Screen))
+    }
+
+    /// The globals and the packages of an APL document.
+    pub fn preamble(&self, found: Found, evaluate: &mut EvaluateEarly) -> Result<Preamble> {
+        let Self { viewport, environment, packages, limits, .. } = self;
+        let surroundings = Surroundings { viewport, environment, packages, device: self.mode == Mode::Device, limits };
+        Preamble::new(found.document, found.prefix, &surroundings, evaluate)
     }
 
     /// The key and the text of a temen formula, if `value` is one.

@@ -12,7 +12,7 @@ mod temen;
 use std::sync::Arc;
 
 use bindweed_compiler::Compiler;
-use bindweed_core::{Result, Value};
+use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_vm::Host;
 
@@ -23,13 +23,18 @@ pub use self::session::Compiled;
 /// Compiles any document: APL, the authoring tool's export of it, temen, or plain JSON.
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
     let dialect = options.dialect_of(document);
-    let is_apl = bindweed_apl::is_document(document) || bindweed_apl::unwrap_export(document).is_some();
     let compiled = check_nesting(document, options, 0).and_then(|()| {
-        if dialect == Dialect::Apl && is_apl {
-            return apl::compile(document, options, host, optimize);
+        if let Some(found) = options.tree_in(document) {
+            return apl::compile(found, options, host, optimize);
         }
         let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
         let mut session = Session::new(compiler);
+        if let Some(found) = bindweed_apl::find_document(document).filter(|_| dialect == Dialect::Apl) {
+            let message = "without the `typed` setting this is plain JSON, with no components, resources or conditions";
+            let mut path = found.prefix.to_owned();
+            bindweed_core::path::push_key(&mut path, "type");
+            session.warn(Error::new(ErrorKind::Unsupported, message).with_help("turn on `typed`"), &path);
+        }
         session.compiler.report_first_values();
         let shape = if dialect == Dialect::Temen {
             temen::compile(&mut session, document).map(|()| None)?

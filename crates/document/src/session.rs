@@ -46,6 +46,13 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// As [`Self::warn`], for warnings that have their places.
+    pub fn warn_of_all(&mut self, warnings: impl IntoIterator<Item = Error>) {
+        for warning in warnings.into_iter().take(MOST_DIAGNOSTICS) {
+            self.warn(warning.clone(), warning.path().unwrap_or_default());
+        }
+    }
+
     /// The node for the string at `path`. Only passing a limit ends the compilation.
     pub fn lower(&mut self, text: &str, form: Form, path: &str, scope: &mut dyn Scope) -> Result<Id> {
         let known = self.compiler.warnings.len();

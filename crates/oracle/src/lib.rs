@@ -1,7 +1,7 @@
 //! The obvious evaluator: it walks the tree, over a plain enum, and evaluates everything again for every frame.
 //!
-//! It exists to be compared with. It shares the parsers and the leaf routines of `bindweed-core` with the compiler and
-//! the VM, and no operator, coercion, scoping rule or control flow.
+//! It exists to be compared with. It shares the parsers, the leaf routines and APL's tables with the compiler and the VM,
+//! and no operator, scoping rule or control flow.
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.
 #![forbid(unsafe_code)]
@@ -21,10 +21,11 @@ use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Form;
 
-use self::documents::{AplDocument, OpenNames};
+use self::documents::{AplDocument, Moment, OpenNames};
 use self::trees::Trees;
 use self::walk::Walker;
 
+pub use bindweed_apl::packages::Packages;
 pub use bindweed_apl::schema::PropertyType;
 pub use bindweed_dialects::Options;
 
@@ -38,8 +39,7 @@ pub struct Oracle {
     trees: Trees,
     /// For a temen document, the document itself.
     data: Value,
-    /// In the order of [`apl::TIMES`].
-    times: [f64; 3],
+    moment: Moment,
 }
 
 enum Subject {
@@ -63,7 +63,8 @@ pub struct Traced {
 
 impl Oracle {
     fn new(options: &Options, language: Language, subject: Subject, data: Value) -> Self {
-        Self { options: options.clone(), language, subject, trees: Trees::default(), data, times: [0.0; 3] }
+        let moment = Moment { times: [0.0; 3], display_state: apl::DISPLAY_STATE.1.into() };
+        Self { options: options.clone(), language, subject, trees: Trees::default(), data, moment }
     }
 
     /// A lone expression, whose result is coerced to `ty`.
@@ -75,19 +76,18 @@ impl Oracle {
 
     /// Any document.
     pub fn document(file: &Value, options: &Options) -> Result<Self> {
-        let (dialect, export) = (options.dialect_of(file), apl::unwrap_export(file));
-        let (language, no_data) = (options.language(dialect), Value::Map(Vec::new()));
-        if dialect == Dialect::Apl && (export.is_some() || apl::is_document(file)) {
-            let (document, data) = export.unwrap_or((file, None));
-            let (language, data) = (options.language_of_apl(document), data.filter(|data| data.as_map().is_some()));
+        let (dialect, trees, no_data) = (options.dialect_of(file), Trees::default(), Value::Map(Vec::new()));
+        if let Some(found) = options.tree_in(file) {
+            let language = options.language_of_apl(found.document);
+            let document = AplDocument::new(found, &Walker::new(options, language, &trees))?;
             return Ok(Self::new(
                 options,
                 language,
-                Subject::Apl(Box::new(AplDocument::new(document, options)?)),
-                data.cloned().unwrap_or(no_data),
+                Subject::Apl(Box::new(document)),
+                found.data.cloned().unwrap_or(no_data),
             ));
         }
-        let trees = Trees::default();
+        let language = options.language(dialect);
         let walker = Walker::new(options, language, &trees);
         Ok(if dialect == Dialect::Temen {
             Self::new(options, language, Subject::Temen(documents::find_formulas(&walker, file)?), file.clone())
@@ -105,9 +105,9 @@ impl Oracle {
     /// Sets a variable for each entry of `data`.
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
         let entries = data.as_map().ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
-        let may_be_time = !matches!(self.subject, Subject::Apl(_));
+        let may_be_global = !matches!(self.subject, Subject::Apl(_));
         entries.iter().try_for_each(|(name, value)| {
-            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_time)
+            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_global)
         })
     }
 
@@ -116,15 +116,21 @@ impl Oracle {
         self.edit_at(&path::parse(path)?, edit, true)
     }
 
-    fn edit_at(&mut self, steps: &[Segment], edit: Edit, may_be_time: bool) -> Result<()> {
+    fn edit_at(&mut self, steps: &[Segment], edit: Edit, may_be_global: bool) -> Result<()> {
         let first = if let Segment::Key(name) = &steps[0] { name.as_str() } else { "" };
         if let Some(time) =
-            apl::TIMES.iter().position(|name| *name == first && may_be_time && self.language.dialect == Dialect::Apl)
+            apl::TIMES.iter().position(|name| *name == first && may_be_global && self.language.dialect == Dialect::Apl)
         {
             let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) { value.as_f64() } else { None };
             return number
-                .map(|number| self.times[time] = number)
+                .map(|number| self.moment.times[time] = number)
                 .ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"));
+        }
+        if first == apl::DISPLAY_STATE.0 && may_be_global && matches!(self.subject, Subject::Apl(_)) {
+            match (&edit, steps) {
+                (Edit::Remove, [_]) => self.moment.display_state = apl::DISPLAY_STATE.1.into(),
+                _ => edit::apply(&mut self.moment.display_state, &steps[1..], edit.clone())?,
+            }
         }
         let steps = match &self.subject {
             Subject::Apl(document)
@@ -159,15 +165,15 @@ impl Oracle {
                 let value = walker.string(
                     source,
                     Form::of_lone(self.language.dialect),
-                    &OpenNames::new(&walker, &self.data, self.times)?,
+                    &OpenNames::new(&walker, &self.data, self.moment.times)?,
                 )?;
                 walker.export(&dialects::apl::coerce(&walker, value, *ty)?)
             }
             Subject::Json(document) => {
-                documents::evaluate_json(&walker, document, &OpenNames::new(&walker, &self.data, self.times)?)
+                documents::evaluate_json(&walker, document, &OpenNames::new(&walker, &self.data, self.moment.times)?)
             }
             Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).whole(),
-            Subject::Apl(document) => document.frame(&walker, &self.data, self.times),
+            Subject::Apl(document) => document.frame(&walker, &self.data, &self.moment),
         }
     }
 
@@ -176,7 +182,7 @@ impl Oracle {
         let walker = Walker::new(&self.options, self.language, &self.trees);
         Ok(match &self.subject {
             Subject::Json(document) => {
-                documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.times)?)
+                documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.moment.times)?)
             }
             Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).bindings(),
             _ => Vec::new(),
@@ -187,7 +193,7 @@ impl Oracle {
     pub fn explain(&self, most: usize) -> Result<Vec<Traced>> {
         let Subject::Expression(source, _) = &self.subject else { return Ok(Vec::new()) };
         let walker = Walker::new(&self.options, self.language, &self.trees);
-        let names = OpenNames::new(&walker, &self.data, self.times)?;
+        let names = OpenNames::new(&walker, &self.data, self.moment.times)?;
         Ok(walker.traced(source, most, || walker.string(source, Form::of_lone(self.language.dialect), &names)))
     }
 }

@@ -1,6 +1,7 @@
 //! The walk over a tree. What a dialect has of its own, it answers first.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Limit, Result, descend};
@@ -228,9 +229,12 @@ impl<'a> Walk<'a> {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
                 let ty = if walker.language.dialect == Dialect::Apl { PropertyType::String } else { PropertyType::Any };
                 let key = |key: &Val| Ok(apl::coerce(walker, key.clone(), ty)?.str()?.into());
-                walker.map(
-                    parts.chunks(2).map(|entry| Ok((key(&entry[0])?, entry[1].clone()))).collect::<Result<Vec<_>>>()?,
-                )
+                let entries = parts.chunks(2).map(|entry| Ok((key(&entry[0])?, entry[1].clone())));
+                let mut entries = entries.collect::<Result<Vec<(Rc<str>, Val)>>>()?;
+                if walker.language.device {
+                    entries.sort_by(|a, b| a.0.cmp(&b.0));
+                }
+                walker.map(entries)
             }
             _ => Ok(Val::Null),
         }

@@ -111,9 +111,9 @@ impl Instance {
             Error::new(ErrorKind::Input, "the data must be an object with an entry for each variable")
         })?;
         // An APL document's data goes to its parameters, whatever its entries are called.
-        let may_be_time = self.program.plan().root != Root::Components;
+        let may_be_global = self.program.plan().root != Root::Components;
         for (name, value) in entries {
-            let input = Input::in_data(&self.program, vec![Segment::Key(name.clone())], may_be_time);
+            let input = Input::in_data(&self.program, vec![Segment::Key(name.clone())], may_be_global);
             self.set(&input, Setting::Borrowed(value))?;
         }
         Ok(())

@@ -28,7 +28,7 @@ fn most_expressions_compile_and_many_have_a_value() {
             oracle.set_data(&generate::data(choices, dialect)).unwrap();
             evaluated += usize::from(oracle.frame().is_ok());
         }
-        assert!(compiled > 900 && evaluated > 400, "{dialect:?}: {compiled} compile and {evaluated} evaluate, of 1000");
+        assert!(compiled > 850 && evaluated > 400, "{dialect:?}: {compiled} compile and {evaluated} evaluate, of 1000");
     }
 }
 

@@ -1,26 +1,26 @@
 //! AX's compiled regular expressions.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ahash::AHashMap;
 use bindweed_dialects::ax::Regex;
 
-const MOST_CACHED: usize = 32;
+const MOST_CACHED: usize = 64;
 
-/// By their text: those that heed case, and those that ignore it.
+/// Each with its text and whether it ignores case. The one that was used last comes first, so that an instance with a past
+/// never compiles a pattern that a fresh one would still have.
 #[derive(Default)]
-pub struct RegexCache([AHashMap<String, Arc<Regex>>; 2]);
+pub struct RegexCache(VecDeque<(String, bool, Arc<Regex>)>);
 
 impl RegexCache {
-    pub fn get(&self, pattern: &str, ignore_case: bool) -> Option<Arc<Regex>> {
-        self.0[usize::from(ignore_case)].get(pattern).cloned()
+    pub fn get(&mut self, pattern: &str, ignore_case: bool) -> Option<Arc<Regex>> {
+        let position = self.0.iter().position(|(text, flag, _)| text == pattern && *flag == ignore_case)?;
+        let entry = self.0.remove(position)?;
+        Some(Arc::clone(&self.0.push_front_mut(entry).2))
     }
 
     pub fn insert(&mut self, pattern: &str, ignore_case: bool, regex: Arc<Regex>) {
-        let cache = &mut self.0[usize::from(ignore_case)];
-        if cache.len() == MOST_CACHED {
-            cache.clear();
-        }
-        cache.insert(pattern.to_owned(), regex);
+        self.0.truncate(MOST_CACHED - 1);
+        self.0.push_front((pattern.to_owned(), ignore_case, regex));
     }
 }

@@ -13,6 +13,16 @@ pub fn apl_with_layouts(item: serde_json::Value, layouts: serde_json::Value) -> 
     document
 }
 
+pub fn apl_with_graphics(item: serde_json::Value, graphics: serde_json::Value) -> serde_json::Value {
+    let mut document = apl(item);
+    document["graphics"] = graphics;
+    document
+}
+
+pub fn graphic(parameters: serde_json::Value, items: serde_json::Value) -> serde_json::Value {
+    json!({"type": "AVG", "version": "1.2", "width": 24, "height": 24, "parameters": parameters, "items": items})
+}
+
 pub fn engine(dialect: Dialect) -> Engine {
     Engine::new().dialect(dialect)
 }

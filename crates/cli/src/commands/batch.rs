@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Write};
 
 use bindweed::{Coercion, Dialect, Engine, Evaluator, Expression, Instance, Limit, Limits, Program, Value, Viewport};
-use bindweed_oracle::{Edit, Options, Oracle, PropertyType};
+use bindweed_oracle::{Edit, Options, Oracle, Packages, PropertyType};
 
 use crate::arguments::LimitOptions;
 use crate::clock::Clock;
@@ -88,6 +88,11 @@ fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup,
             .map(|fields| (name, fields))
             .map_err(|_| "each of `messages` must be a list of field names")
     };
+    let package = |(key, json): &(String, Value)| {
+        let (name, version) = key.rsplit_once('@').ok_or("each key of `packages` must be NAME@VERSION")?;
+        Ok::<_, Refusal>(((name.to_owned(), version.to_owned()), json.to_string().into_bytes().into()))
+    };
+    let packages = field(request, "packages", "an object", Value::as_map)?.unwrap_or_default().iter().map(package);
     let options = Options {
         dialect: Some(dialect),
         mode: text(request, "mode")?.unwrap_or("spec").parse()?,
@@ -95,6 +100,8 @@ fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup,
         resources: entries(request, "resources")?.into_iter().map(resource).collect(),
         globals: entries(request, "globals")?.into_iter().collect(),
         messages: entries(request, "messages")?.into_iter().map(message).collect::<Result<_, _>>()?,
+        packages: Packages { in_memory: packages.collect::<Result<_, _>>()?, store: None },
+        typed: field(request, "typed", "a boolean", Value::as_bool)?.unwrap_or(false),
         limits,
         ..Options::default()
     };

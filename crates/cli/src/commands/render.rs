@@ -21,7 +21,8 @@ Examples:
   bindweed render screen.bwc --frames 60
 
 Time advances 16 ms a frame. In a frame's line, a component is named by its place in the tree: /2/0 is the first
-child of the root's third child. A removed one is named by the place that it had.")]
+child of the root's third child. A removed one is named by the place that it had. With --typed, /2/0/graphic/1 is the
+second element of that component's graphic.")]
 pub struct Arguments {
     /// An APL, temen or plain JSON document, or a compiled file
     #[arg(value_name = "DOC")]
@@ -69,15 +70,16 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     Ok(())
 }
 
-/// Each component's parent, and its position there.
+/// Each component's parent, and its position there unless it is the graphic.
 #[derive(Default)]
-struct Places(HashMap<ComponentId, (ComponentId, usize)>);
+struct Places(HashMap<ComponentId, (ComponentId, Option<usize>)>);
 
 impl Places {
     fn of(instance: &Instance) -> Self {
         let (mut places, mut open) = (HashMap::new(), Vec::from_iter(instance.root()));
         while let Some(parent) = open.pop() {
-            for (position, child) in parent.children().enumerate() {
+            let children = parent.children().enumerate().map(|(position, child)| (Some(position), child));
+            for (position, child) in children.chain(parent.graphic().map(|graphic| (None, graphic))) {
                 places.insert(child.id(), (parent.id(), position));
                 open.push(child);
             }
@@ -87,7 +89,7 @@ impl Places {
 
     fn name(&self, id: ComponentId) -> Value {
         let upward: Vec<_> = std::iter::successors(self.0.get(&id), |(parent, _)| self.0.get(parent))
-            .map(|(_, position)| position.to_string())
+            .map(|(_, position)| position.map_or("graphic".to_owned(), |position| position.to_string()))
             .collect();
         format!("/{}", upward.into_iter().rev().collect::<Vec<_>>().join("/")).into()
     }

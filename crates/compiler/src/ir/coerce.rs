@@ -1,6 +1,6 @@
 //! APL's coercions and other steps that a document adds around its expressions.
 
-use bindweed_apl::schema;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Limit, Result};
 use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
@@ -16,46 +16,66 @@ macro_rules! internal {
 
 impl Graph {
     /// `value` as `ty`.
-    pub fn coerce(&mut self, value: Id, ty: schema::PropertyType) -> Id {
-        use schema::PropertyType::*;
-        let builtin = match ty {
-            Any => return value,
-            Boolean => return self.truth(value),
-            Number => return self.unary(Op::ToNum, value),
-            String => return self.concat(&[value]),
+    pub fn coerce(&mut self, value: Id, ty: PropertyType) -> Result<Id> {
+        use PropertyType::*;
+        let (builtin, detail) = match ty {
+            Any => return Ok(value),
+            Boolean => return Ok(self.truth(value)),
+            Switch => {
+                let (is_truthy, word) = (self.truth(value), self.text("false")?);
+                let (says_false, no) = (self.equal(value, word), self.constant(Word::FALSE));
+                return Ok(self.select(says_false, no, is_truthy));
+            }
+            Number => return Ok(self.unary(Op::ToNum, value)),
+            Rounded => return self.coerce(value, Number).map(|number| self.unary(Op::Round, number)),
+            Amount => return Ok(self.bounded(Op::AtLeast, value, 0.0)),
+            Count => return self.coerce(value, Integer).map(|whole| self.bounded(Op::AtLeast, whole, 1.0)),
             Opacity => {
-                let (number, one, zero) = (self.unary(Op::ToNum, value), self.number(1.0), self.number(0.0));
-                let capped = self.binary(Op::AtMost, number, one);
-                return self.binary(Op::AtLeast, capped, zero);
+                let capped = self.bounded(Op::AtMost, value, 1.0);
+                return Ok(self.bounded(Op::AtLeast, capped, 0.0));
             }
-            DefiniteDimension | AbsoluteDimension => {
-                let (size, _) = self.coerce_property(value, ty);
-                return self.call(internal!("to_dimension"), &[size]);
+            String => return Ok(self.concat(&[value])),
+            DefiniteDimension | AbsoluteDimension | Thickness => {
+                return self.coerce_property(value, ty).map(|size| self.call(internal!("to_dimension"), &[size]));
             }
-            Source if self.type_of(value) == StaticType::Text => return value,
-            Dimension => internal!("to_dimension"),
-            Integer => internal!("to_integer"),
-            Color => internal!("to_color"),
-            Fill => internal!("to_fill"),
-            Array => internal!("to_array"),
-            Source => internal!("to_source"),
-            Easing => internal!("to_easing"),
+            Source if self.type_of(value) == StaticType::Text => return Ok(value),
+            Dimension => (internal!("to_dimension"), None),
+            Integer => (internal!("to_integer"), None),
+            Color => (internal!("to_color"), None),
+            Fill => (internal!("to_fill"), None),
+            Array => (internal!("to_array"), None),
+            Source => (internal!("to_source"), None),
+            Easing => (internal!("to_easing"), None),
+            Weight => (internal!("to_weight"), None),
+            Identifier => (internal!("to_identifier"), None),
+            PlainText => (internal!("to_plain_text"), None),
+            Enum(words) => (internal!("to_enum"), Some(self.text(words)?)),
+            Compound(form) => (internal!("to_compound"), Some(self.text(form.name())?)),
         };
-        self.in_branches(value, &mut |graph, value| graph.call(builtin, &[value]))
+        Ok(self.in_branches(value, &mut |graph, value| match detail {
+            Some(detail) => graph.call(builtin, &[value, detail]),
+            None => graph.call(builtin, &[value]),
+        }))
     }
 
-    /// As [`Self::coerce`], but a dimension in dp is a plain float; the flag tells whether `ty` is a dimension.
-    pub fn coerce_property(&mut self, value: Id, ty: schema::PropertyType) -> (Id, bool) {
+    /// As [`Self::coerce`], but a dimension in dp is a plain float.
+    pub fn coerce_property(&mut self, value: Id, ty: PropertyType) -> Result<Id> {
         let builtin = match ty {
-            schema::PropertyType::Dimension => internal!("to_size"),
-            schema::PropertyType::DefiniteDimension => internal!("to_definite_size"),
-            schema::PropertyType::AbsoluteDimension => internal!("to_absolute_size"),
-            _ => return (self.coerce(value, ty), false),
+            PropertyType::Dimension => internal!("to_size"),
+            PropertyType::DefiniteDimension => internal!("to_definite_size"),
+            PropertyType::AbsoluteDimension | PropertyType::Thickness => internal!("to_absolute_size"),
+            _ => return self.coerce(value, ty),
         };
-        let mut size = |graph: &mut Self, value| {
+        let size = self.in_branches(value, &mut |graph, value| {
             if graph.type_of(value) == StaticType::Number { value } else { graph.call(builtin, &[value]) }
-        };
-        (self.in_branches(value, &mut size), true)
+        });
+        Ok(if ty == PropertyType::Thickness { self.bounded(Op::AtLeast, size, 0.0) } else { size })
+    }
+
+    /// `value` as a number, and `AtLeast` or `AtMost` a bound.
+    fn bounded(&mut self, op: Op, value: Id, bound: f64) -> Id {
+        let (number, bound) = (self.unary(Op::ToNum, value), self.number(bound));
+        self.binary(op, number, bound)
     }
 
     /// `convert` of `value`, moved into the branches of a choice, so that `on ? 'red' : 'blue'` chooses between two
@@ -90,9 +110,60 @@ impl Graph {
         })
     }
 
+    /// `value`, or `default` in the place of NaN.
+    pub fn unless_nan(&mut self, value: Id, default: Id) -> Id {
+        self.in_branches(value, &mut |graph, value| match graph.type_of(value) {
+            StaticType::Bool | StaticType::Text => value,
+            _ => graph.call(internal!("unless_nan"), &[value, default]),
+        })
+    }
+
+    /// What an `EditText` keeps of its text.
+    pub fn editable(&mut self, text: Id, valid_characters: Id, max_length: Id) -> Id {
+        let has_no_rule = self.as_text(valid_characters) == Some("")
+            && self.as_constant(max_length).is_some_and(|length| length.float() < 1.0);
+        if has_no_rule { text } else { self.call(internal!("to_editable"), &[text, valid_characters, max_length]) }
+    }
+
     /// What the parameter `payload` receives of the host's data.
     pub fn payload(&mut self, data: Id) -> Id {
         self.call(internal!("payload"), &[data])
+    }
+
+    /// What a parameter receives for `value`, which may be a dynamic list. `earlier` is what those before it were given.
+    pub fn dynamic_list(&mut self, value: Id, earlier: &[Id]) -> Id {
+        let may_be_map = match (self.node(value).ir, self.type_of(value)) {
+            (Ir::Constant(word), _) => word.is(Kind::Map),
+            (ir, StaticType::NotText) => !matches!(ir, Ir::Op(_) | Ir::List),
+            (_, ty) => ty == StaticType::Any,
+        };
+        if may_be_map { self.call(internal!("dynamic_list"), &[&[value], earlier].concat()) } else { value }
+    }
+
+    /// Whether a container with this list as its `data` shows its items as if it had none.
+    pub fn shows_items(&mut self, data: Id) -> Id {
+        self.call(internal!("shows_items"), &[data])
+    }
+
+    /// Whether `value` is a map that is not empty.
+    pub fn has_entries(&mut self, value: Id) -> Id {
+        self.call(internal!("has_entries"), &[value])
+    }
+
+    /// What a map has under a key, even if that is null, or else `otherwise`.
+    pub fn entry_or(&mut self, map: Id, key: Id, otherwise: Id) -> Id {
+        self.call(internal!("entry_or"), &[map, key, otherwise])
+    }
+
+    /// As [`Self::object`], with the keys in order.
+    pub(crate) fn sorted_object(&mut self, keys_and_values: &[Id]) -> Id {
+        let mut entries = keys_and_values.as_chunks::<2>().0.to_vec();
+        let are_known = entries.iter().all(|&[key, _]| self.as_text(key).is_some());
+        if are_known {
+            entries.sort_by_key(|&[key, _]| self.as_text(key));
+        }
+        let object = self.object(entries.into_iter().flatten());
+        if are_known { object } else { self.call(internal!("with_sorted_keys"), &[object]) }
     }
 
     /// Whether `eval()` might change anything in `value`.
@@ -109,6 +180,12 @@ impl Graph {
     pub fn magnitude(&mut self, value: Id) -> Id {
         let number = self.unary(Op::ToNum, value);
         self.unary(Op::Abs, number)
+    }
+
+    /// Whether a float is more than 0.
+    pub fn is_positive(&mut self, number: Id) -> Id {
+        let zero = self.number(0.0);
+        self.binary(Op::Greater, number, zero)
     }
 
     /// A failure for passing `limit`.

@@ -19,6 +19,8 @@ const MOST_PIECES: usize = 32;
 /// Deeper lookups are left in their binding.
 const DEEPEST_PATH: usize = 16;
 
+const OBJECT: Builtin = Builtin::internal("object");
+
 type Words = SmallVec<[Word; 4]>;
 
 fn either(a: StaticType, b: StaticType) -> StaticType {
@@ -136,11 +138,22 @@ impl Graph {
 
     /// `subject.name`
     pub(crate) fn member(&mut self, subject: Id, name: &str) -> Result<Id> {
+        if let Some(entry) = self.entry_of_literal(subject, name) {
+            return Ok(entry);
+        }
         if !self.starts_path(subject) {
             return self.text(name).map(|key| self.binary(Op::Index, subject, key));
         }
         self.size += 1 + name.len() / 16;
         self.machine.heap.key(name).map(|key| self.add(Ir::Path(key), &[subject], StaticType::Any, true))
+    }
+
+    /// The node under a key of an object that is made right here, so that `state.checked` depends on nothing else.
+    fn entry_of_literal(&self, subject: Id, name: &str) -> Option<Id> {
+        let is_literal = self.node(subject).ir == Ir::Call(OBJECT) && self.optimize && self.dialect == Dialect::Apl;
+        let pairs = is_literal.then(|| self.operands(subject)[0]).filter(|&pairs| self.node(pairs).ir == Ir::List)?;
+        let mut last_first = self.operands(pairs).rchunks(2).map_while(|pair| Some((self.as_text(pair[0])?, pair[1])));
+        last_first.find(|&(key, _)| key == name).map(|(_, entry)| entry)
     }
 
     /// Whether a lookup in `subject` becomes a cell of its own.
@@ -243,7 +256,6 @@ impl Graph {
 
     /// An object, from keys and values in turn.
     pub fn object(&mut self, keys_and_values: impl IntoIterator<Item = Id>) -> Id {
-        const OBJECT: Builtin = Builtin::internal("object");
         let pairs = self.list(keys_and_values.into_iter().map(|id| (id, false)));
         let folded = self.as_constant(pairs).and_then(|pairs| {
             let heap = &mut self.machine.heap;

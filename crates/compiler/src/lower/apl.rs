@@ -13,26 +13,28 @@ use super::{Ids, Lowering};
 use crate::Id;
 
 /// The names that hold APL's functions.
-pub const NAMESPACES: [&str; 5] = ["Math", "String", "Array", "Time", "Map"];
-const MATH_CONSTANTS: [(&str, f64); 8] = [
-    ("E", consts::E),
-    ("LN2", consts::LN_2),
-    ("LN10", consts::LN_10),
-    ("LOG2E", consts::LOG2_E),
-    ("LOG10E", consts::LOG10_E),
-    ("PI", consts::PI),
-    ("SQRT1_2", consts::FRAC_1_SQRT_2),
-    ("SQRT2", consts::SQRT_2),
+pub const NAMESPACES: [&str; 6] = ["Math", "String", "Array", "Time", "Map", "Log"];
+const CONSTANTS: [(&str, f64); 13] = [
+    ("Math.E", consts::E),
+    ("Math.LN2", consts::LN_2),
+    ("Math.LN10", consts::LN_10),
+    ("Math.LOG2E", consts::LOG2_E),
+    ("Math.LOG10E", consts::LOG10_E),
+    ("Math.PI", consts::PI),
+    ("Math.SQRT1_2", consts::FRAC_1_SQRT_2),
+    ("Math.SQRT2", consts::SQRT_2),
+    ("Log.DEBUG", 0.0),
+    ("Log.INFO", 1.0),
+    ("Log.WARN", 2.0),
+    ("Log.ERROR", 3.0),
+    ("Log.CRITICAL", 4.0),
 ];
 
 /// The functions and constants of a namespace.
 pub fn members(namespace: &str) -> impl Iterator<Item = (&'static str, Word)> {
-    let functions = Builtin::all(Dialect::Apl).filter_map(move |(builtin, definition)| {
-        Some((definition.name.strip_prefix(namespace)?.strip_prefix('.')?, builtin.word()))
-    });
-    functions.chain(
-        MATH_CONSTANTS.iter().filter(move |_| namespace == "Math").map(|&(name, number)| (name, Word::number(number))),
-    )
+    let functions = Builtin::all(Dialect::Apl).map(|(builtin, definition)| (definition.name, builtin.word()));
+    let all = functions.chain(CONSTANTS.map(|(name, number)| (name, Word::number(number))));
+    all.filter_map(move |(name, value)| Some((name.strip_prefix(namespace)?.strip_prefix('.')?, value)))
 }
 
 /// The map that a name such as `Math` stands for, if it is one of APL's namespaces.

@@ -8,7 +8,6 @@ mod soy;
 #[cfg(feature = "temen")]
 mod temen;
 
-use bindweed_apl::schema;
 use bindweed_core::{Error, ErrorKind, Result, descend};
 use bindweed_dialects::Dialect;
 use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree, UnaryOp};
@@ -173,11 +172,12 @@ impl<'a> Lowering<'a, '_> {
                 .map(|items| self.at(node).list(items.into_iter().map(|item| (item, false))))?,
             Expr::Object(entries) => {
                 let mut parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
+                let device = self.compiler.language.device;
                 let graph = self.at(node);
                 if graph.dialect == Dialect::Apl {
-                    parts.iter_mut().step_by(2).for_each(|key| *key = graph.coerce(*key, schema::PropertyType::String));
+                    parts.iter_mut().step_by(2).for_each(|key| *key = graph.concat(&[*key]));
                 }
-                graph.object(parts)
+                if device { graph.sorted_object(&parts) } else { graph.object(parts) }
             }
             _ => return Err(self.error(ErrorKind::Syntax, node, "this is not part of the dialect")),
         })

@@ -29,7 +29,7 @@ pub use self::templates::TemplateCall;
 use crate::drafts::Drafts;
 
 /// A value that outlives the graph's nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     /// It never changes.
     Constant(Word),

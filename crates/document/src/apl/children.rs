@@ -1,6 +1,6 @@
 //! The children of a container: `firstItem`, then its items or a row for each element of its `data`, then `lastItem`.
 
-use bindweed_apl::schema::{self, Children, PropertyType};
+use bindweed_apl::schema::{Children, Kind, PropertyType};
 use bindweed_compiler::{Compiler, Id, Repeater, Scope, Term};
 use bindweed_core::Result;
 use bindweed_runtime::plan::{Cell, Role};
@@ -53,21 +53,30 @@ impl<'a> Inflater<'a, '_> {
     ) -> Result<()> {
         match children {
             Children::None => Ok(()),
-            Children::One => self.first_under(item, ["item", "items"], &Passed::default(), inside).map(drop),
+            Children::One | Children::Chosen => {
+                self.first_under(item, ["item", "items"], &Passed::default(), inside).map(drop)
+            }
             Children::Many => self.many_children(item, numbered, inside),
         }
     }
 
     fn many_children(&mut self, container: &Part<'a>, numbered: Term, context: Context) -> Result<()> {
-        self.first_under(container, ["firstItem"], &Passed::default(), context)?;
+        self.beside_items(container, "firstItem", context)?;
         let (items, outside) = (self.items(container, ["item", "items"])?, self.scope.depth());
-        match container.get("data") {
+        match container.get("data").filter(|_| self.has_conditions(context)) {
             _ if items.is_empty() => {}
             Some(data) => self.rows(&data, &items, numbered, context)?,
             None => self.listed(&items, numbered, context)?,
         }
         self.scope.leave(outside);
-        self.first_under(container, ["lastItem"], &Passed::default(), context).map(drop)
+        self.beside_items(container, "lastItem", context)
+    }
+
+    fn beside_items(&mut self, container: &Part<'a>, key: &str, context: Context) -> Result<()> {
+        if context.graphic.is_none() {
+            self.first_under(container, [key], &Passed::default(), context)?;
+        }
+        Ok(())
     }
 
     /// Where the container is not numbered, `ordinal` keeps its outer meaning.
@@ -114,10 +123,15 @@ impl<'a> Inflater<'a, '_> {
     }
 
     fn listed(&mut self, items: &[Part<'a>], numbered: Term, context: Context) -> Result<()> {
-        self.define("length", number(items.len()), None, None)?;
+        let is_counted = self.has_conditions(context);
+        if is_counted {
+            self.define("length", number(items.len()), None, None)?;
+        }
         let (outside, mut index, mut ordinal) = (self.scope.depth(), Count::INDEX, Count::ORDINAL);
         for (position, item) in items.iter().enumerate() {
-            self.define_count("index", &index)?;
+            if is_counted {
+                self.define_count("index", &index)?;
+            }
             match numbered {
                 Term::Constant(Word::FALSE) => {}
                 Term::Constant(_) => self.define_count("ordinal", &ordinal)?,
@@ -159,16 +173,15 @@ impl<'a> Inflater<'a, '_> {
             };
             alternatives.extend(item.elements().into_iter().map(|item| (item, gate)));
         }
-        let is_primitive =
-            |item: &Part| item.field("type").and_then(|name| schema::component(name.as_str()?)).is_some();
-        let is_plain =
-            matches!(items, [only] if is_primitive(only) && only.field("when").or(only.field("numbering")).is_none());
+        let is_plain = matches!(items, [only] if self.is_always_made(only, context));
         let counters = (!is_plain).then(|| self.session.compiler.counters(&rows));
         let index = counters.map_or(rows.position, |counters| Term::Cell(Cell::Column(counters.index)));
         for (name, value) in
             [("data", rows.data), ("index", index), ("dataIndex", rows.position), ("length", rows.length)]
         {
-            self.define(name, value, None, None)?;
+            if name != "dataIndex" || context.graphic.is_none() {
+                self.define(name, value, None, None)?;
+            }
         }
         if numbered != Term::Constant(Word::FALSE) {
             let compiler = &mut self.session.compiler;
@@ -190,14 +203,22 @@ impl<'a> Inflater<'a, '_> {
         Ok(())
     }
 
+    /// Whether an item comes to a component that counts, whatever the data is.
+    fn is_always_made(&self, item: &Part, context: Context) -> bool {
+        let kind = item.field("type").and_then(|name| self.vocabulary(context).kind(name.as_str()?));
+        let is_whole = |kind: &Kind| !self.is_typed() || kind.required().all(|own| item.field(own.name).is_some());
+        kind.is_some_and(is_whole) && item.field("when").or(item.field("numbering")).is_none()
+    }
+
     /// The table for `data`, and whether that is empty.
     fn table(&mut self, data: &Part<'a>, items: usize, context: Context) -> Result<(Repeater, Term)> {
-        let (list, place) = (self.begin(data)?, context.place(data));
+        self.graph().start_binding();
+        let (list, place, deciding) = (self.value_in_place(data)?, context.place(data), self.deciding(context));
         let compiler = &mut self.session.compiler;
-        let mut list = compiler.graph.coerce(list, PropertyType::Array);
+        let mut list = compiler.graph.coerce(list, PropertyType::Array)?;
         if compiler.language.device {
             // The choice below reads all that `eval()` can, so it runs on every tick. What takes time gets cells of its own.
-            let apart = |compiler: &mut Compiler, node| match self.deciding {
+            let apart = |compiler: &mut Compiler, node| match deciding {
                 Role::Latched => Ok(node),
                 _ => compiler.bind(node, place).map(|term| compiler.read(term)),
             };
@@ -211,11 +232,9 @@ impl<'a> Inflater<'a, '_> {
             }
         }
         if compiler.graph.as_constant(list).is_none() {
-            list = compiler.cell(list, self.deciding, place).map(|cell| compiler.read(Term::Cell(cell)))?;
+            list = compiler.cell(list, deciding, place).map(|cell| compiler.read(Term::Cell(cell)))?;
         }
-        let (length, zero) = (compiler.graph.text("length")?, compiler.graph.number(0.0));
-        let length = compiler.graph.index(list, length);
-        let is_empty = compiler.graph.equal(length, zero);
+        let is_empty = compiler.graph.shows_items(list);
         let is_empty = compiler.bind(is_empty, place)?;
         let (condition, outer) = (compiler.read(is_empty), self.scope.read(compiler, "data"));
         let fallback = compiler.graph.list(std::iter::repeat_n((outer, false), items));

@@ -1,12 +1,13 @@
-//! From an item to a component: `when`, `type`, `bind` and properties.
+//! From an item to a component, or to an element of a graphic: its `when`, its `type`, and its node.
 
-use bindweed_apl::schema::{self, Children, PropertyType};
+use bindweed_apl::schema::{Children, Kind, Parenthood, PropertyType, Vocabulary};
 use bindweed_compiler::{Id, Place, Term};
-use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, path, text};
+use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, text};
 use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
 
 use super::children::Gate;
+use super::properties::Subject;
 use super::tree::Attachment;
 use super::{Context, Inflater, Part, Passed};
 
@@ -59,7 +60,7 @@ impl<'a> Inflater<'a, '_> {
                 let remains = self.session.compiler.holds(earlier, Word::FALSE);
                 context = context.guarded(self.session.compiler.cell(remains, Role::Computed, context.place(item))?);
             }
-            let when = item.get("when");
+            let when = item.get("when").filter(|_| self.has_conditions(context));
             let condition = match &when {
                 Some(when) => self.value(when)?,
                 None => self.graph().constant(Word::TRUE),
@@ -70,24 +71,28 @@ impl<'a> Inflater<'a, '_> {
             } else {
                 self.graph().and(gate, condition)
             };
-            match self.graph().as_constant(condition) {
-                Some(Word::FALSE) => {}
-                Some(_) => {
-                    leaves.extend(descend(|| self.item(item, passed, context))?);
-                    break;
-                }
-                None => {
-                    let guard = self.session.compiler.cell(
-                        condition,
-                        self.deciding,
-                        context.place(when.as_ref().unwrap_or(item)),
-                    )?;
-                    leaves.extend(descend(|| self.item(item, passed, context.guarded(guard)))?);
-                    passed_over = Some(guard);
-                }
+            let Some(own) = self.provided(condition, when.as_ref().unwrap_or(item), context)? else { continue };
+            leaves.extend(descend(|| self.item(item, passed, own))?);
+            passed_over = own.guard.filter(|_| own.guard != context.guard);
+            if passed_over.is_none() {
+                break;
             }
         }
         Ok(leaves)
+    }
+
+    /// The context in which a condition holds too, unless it never does.
+    pub(super) fn provided(&mut self, condition: Id, part: &Part, context: Context) -> Result<Option<Context>> {
+        if let Some(known) = self.graph().as_constant(condition) {
+            return Ok((known != Word::FALSE).then_some(context));
+        }
+        let role = self.deciding(context);
+        self.session.compiler.cell(condition, role, context.place(part)).map(|guard| Some(context.guarded(guard)))
+    }
+
+    /// Whether there are `when`, `data`, `index` and `length`, which old graphics lack.
+    pub(super) fn has_conditions(&self, context: Context) -> bool {
+        context.graphic.is_none_or(|id| self.library.graphics[id].has_conditions)
     }
 
     /// As [`Self::first_that_applies`], for the items under the first of `keys`.
@@ -110,34 +115,41 @@ impl<'a> Inflater<'a, '_> {
         else {
             return self.item_of_type(written, item, passed, context);
         };
-        let (chosen, names) = self.choice_of_names(&part, context)?;
+        let name = self.begin(&part).and_then(|value| self.graph().coerce(value, PropertyType::String))?;
+        let (chosen, names) = self.choice_of_names(name, Role::Computed, context.place(&part))?;
         if let Term::Constant(word) = chosen {
             let name = self.graph().heap().as_text(word).unwrap_or_default().to_owned();
             return self.item_of_type(&name, item, passed, context);
         }
         let names: Vec<String> = match names {
-            Some(names) => names.into_iter().filter(|name| self.is_type(name)).collect(),
-            None => self.types().map(str::to_owned).collect(),
+            Some(names) => names.into_iter().filter(|name| self.is_type(name, context)).collect(),
+            None => self.types(context).map(str::to_owned).collect(),
         };
         let (mut leaves, context) = (Vec::new(), Context { choices: context.choices + 1, ..context });
         for name in names {
-            let compiler = &mut self.session.compiler;
-            let (chosen, own) = (compiler.read(chosen), compiler.graph.text(&name)?);
-            let is_chosen = compiler.graph.equal(chosen, own);
-            let guard = compiler.cell(is_chosen, self.deciding, context.place(&part))?;
-            leaves.extend(self.item_of_type(&name, item, passed, context.guarded(guard))?);
+            let is_chosen = self.is_named(chosen, &name)?;
+            if let Some(context) = self.provided(is_chosen, &part, context)? {
+                leaves.extend(self.item_of_type(&name, item, passed, context)?);
+            }
+            self.graph().start_binding();
         }
         Ok(leaves)
     }
 
-    /// The names of all components and layouts.
-    fn types(&self) -> impl Iterator<Item = &str> {
-        let layouts = self.layouts.keys().copied().filter(|name| schema::component(name).is_none());
-        schema::COMPONENTS.iter().map(|&(name, _)| name).chain(layouts)
+    pub(super) fn vocabulary(&self, context: Context) -> Vocabulary {
+        if context.graphic.is_some() { Vocabulary::Graphic } else { self.library.vocabulary }
     }
 
-    fn is_type(&self, name: &str) -> bool {
-        schema::component(name).is_some() || self.layouts.contains_key(name)
+    /// The names of all components and layouts, or of all elements.
+    fn types(&self, context: Context) -> impl Iterator<Item = &'a str> + use<'a> {
+        let (vocabulary, layouts) = (self.vocabulary(context), self.library.layouts.keys().copied());
+        let layouts = layouts.filter(move |name| context.graphic.is_none() && vocabulary.kind(name).is_none());
+        vocabulary.spellings().map(|name| -> &str { name }).chain(layouts)
+    }
+
+    fn is_type(&self, name: &str, context: Context) -> bool {
+        self.vocabulary(context).kind(name).is_some()
+            || context.graphic.is_none() && self.library.layouts.contains_key(name)
     }
 
     fn item_of_type(
@@ -157,18 +169,19 @@ impl<'a> Inflater<'a, '_> {
         {
             properties.entry(key).or_insert_with(|| item.entry(key, json));
         }
-        if let Some(children) = schema::component(name) {
-            return self.component(name, children, item, &properties, context);
+        if let Some(kind) = self.vocabulary(context).kind(name) {
+            return self.component(kind, item, &properties, context);
         }
-        if let Some((&name, layout)) = self.layouts.get_key_value(name) {
-            return self.layout(name, &layout.clone(), properties, context);
+        if let Some((&name, layout)) = self.library.layouts.get_key_value(name).filter(|_| context.graphic.is_none()) {
+            return self.layout(name, layout, properties, context);
         }
-        let message = if name.is_empty() {
-            "this component has no `type`, so it is left out".to_owned()
-        } else {
-            format!("unknown component or layout `{}`, which is left out", text::brief(name))
+        let message = match (name, context.graphic) {
+            ("", None) => "this component has no `type`, so it is left out".to_owned(),
+            ("", Some(_)) => "this element has no `type`, so it is left out".to_owned(),
+            (_, None) => format!("unknown component or layout `{}`, which is left out", text::brief(name)),
+            (_, Some(_)) => format!("unknown element `{}`, which is left out", text::brief(name)),
         };
-        let help = self.session.may_suggest().then(|| text::suggestion(name, self.types())).flatten();
+        let help = self.session.may_suggest().then(|| text::suggestion(name, self.types(context))).flatten();
         self.session.warn(
             Error::new(ErrorKind::Name, message).with_optional_help(help),
             &item.get("type").unwrap_or_else(|| item.clone()).path,
@@ -185,12 +198,11 @@ impl<'a> Inflater<'a, '_> {
         self.session.compiler.cell(failure, Role::Computed, context.place(part)).map(|_| Vec::new())
     }
 
-    fn component(
+    pub(super) fn component(
         &mut self,
-        kind: &str,
-        children: Children,
+        kind: &'static Kind,
         item: &Part<'a>,
-        properties: &Passed<'a>,
+        own: &Passed<'a>,
         context: Context,
     ) -> Result<Vec<Leaf>> {
         if context.depth >= self.session.compiler.options.limits.get(Limit::Nesting) {
@@ -198,33 +210,52 @@ impl<'a> Inflater<'a, '_> {
         }
         let outside = self.scope.depth();
         self.bind_all(item, outside, context)?;
+        let states = self.states(own, context)?;
+        let styles = own.get("style").map(|name| self.styles_of(name, states, context)).transpose()?;
+        let subject = Subject { kind, item, own, states, styles: styles.unwrap_or_default() };
+        let (has_required, lacking) = self.has_required(&subject, context)?;
+        let leaf =
+            self.provided(has_required, item, context)?.map(|context| self.make(&subject, context)).transpose()?;
+        if leaf.is_none() {
+            self.session.warn(kind.lacks(lacking), &item.path);
+        }
+        self.scope.leave(outside);
+        Ok(leaf.into_iter().collect())
+    }
+
+    /// Adds a component with all that is in it.
+    fn make(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Leaf> {
+        let (inside, graphics) = (self.node(subject, context)?, self.candidates(subject, context)?);
+        self.properties(subject, context)?;
+        self.fed_properties(subject, &graphics, context)?;
+        let children = subject.kind.children.of(|key| subject.item.field(key));
+        let (numbering, numbered) =
+            (self.own_term(subject, "numbering", context)?, self.own_term(subject, "numbered", context)?);
+        let numbered = numbered.filter(|_| children == Children::Many && !subject.kind.is_open);
+        self.children(subject.item, children, numbered.unwrap_or(Term::Constant(Word::FALSE)), inside)?;
+        graphics.into_iter().try_for_each(|graphic| self.graphic(graphic, inside))?;
+        Ok(Leaf { guard: context.guard, numbering })
+    }
+
+    /// Adds its node, and returns the context of its children.
+    pub(super) fn node(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Context> {
+        let Subject { kind, item, states, .. } = *subject;
+        self.graph().start_binding();
         let presence = self.presence(item, context)?;
         let attachment =
             Attachment { table: context.table, parent: context.parent, presence, scope: self.scope.innermost() };
-        let node = self
-            .tree
-            .node(&mut self.session.compiler, kind, attachment)
-            .map_err(|error| error.with_path(&item.path))?;
-        let state = self.state(properties, context)?;
-        self.properties(properties, state, context)?;
-        let numbering =
-            properties.get("numbering").map(|part| self.term(part, PropertyType::String, context)).transpose()?;
-        let inside = Context {
-            parent: Some(node),
+        let node = self.tree.node(&mut self.session.compiler, kind.name, attachment);
+        // Without the table, only a `Pager` matters to its children, and telling the others apart would take more templates.
+        let matters = self.is_typed() || kind.parenthood == Parenthood::Pager;
+        Ok(Context {
+            parent: Some(node.map_err(|error| error.with_path(&item.path))?),
             parent_guard: context.guard,
             is_top: false,
-            is_page: kind == schema::PAGER,
-            state,
+            parenthood: if matters { kind.parenthood } else { Parenthood::Plain },
+            states,
             depth: context.depth + 1,
             ..context
-        };
-        let numbered = match properties.get("numbered").filter(|_| children == Children::Many) {
-            Some(part) => self.term(part, PropertyType::Boolean, context)?,
-            None => Term::Constant(Word::FALSE),
-        };
-        self.children(item, children, numbered, inside)?;
-        self.scope.leave(outside);
-        Ok(vec![Leaf { guard: context.guard, numbering }])
+        })
     }
 
     /// The cell whose change tells the host that a component came or went by itself, if it can.
@@ -246,92 +277,5 @@ impl<'a> Inflater<'a, '_> {
                 Place { guard: context.parent_guard, ..context.place(item) },
             )
             .map(Some)
-    }
-
-    /// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
-    pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, context: Context) -> Result<()> {
-        for binding in owner.elements_of(["bind"]) {
-            match (
-                binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name)),
-                binding.get("value"),
-            ) {
-                (Some(name), _) if self.scope.is_defined_since(name, outside) => {
-                    self.warn(
-                        ErrorKind::Document,
-                        format!("`{}` is already bound here, so this is left out", text::brief(name)),
-                        &binding,
-                    );
-                }
-                (Some(name), Some(part)) => {
-                    let value = self.begin(&part)?;
-                    let (value, setter) =
-                        self.settable(value, schema::declared(binding.field("type")), context.place(&part))?;
-                    self.define(name, value, Some(setter), None)?;
-                }
-                _ => self.warn(
-                    ErrorKind::Document,
-                    "a binding needs a `name` that is an identifier, and a `value`".into(),
-                    &binding,
-                ),
-            }
-        }
-        Ok(())
-    }
-
-    /// A variable that follows `value` until the host sets it, and the cell through which it can.
-    pub(super) fn settable(&mut self, value: Id, ty: PropertyType, place: Place) -> Result<(Term, Cell)> {
-        let compiler = &mut self.session.compiler;
-        let setter = compiler.setter(place)?;
-        let (is_unset, set) = (compiler.holds(setter, Word::ABSENT), compiler.read(Term::Cell(setter)));
-        let [value, set] = [value, set].map(|value| compiler.graph.coerce(value, ty));
-        let value = compiler.graph.select(is_unset, value, set);
-        Ok((Term::Cell(compiler.cell(value, Role::Computed, place)?), setter))
-    }
-
-    /// `checked` and `disabled`, which styles can test.
-    fn state(&mut self, properties: &Passed<'a>, context: Context) -> Result<[Term; 2]> {
-        let mut flag = |name: &str| {
-            properties
-                .get(name)
-                .map_or(Ok(Term::Constant(Word::FALSE)), |part| self.term(part, PropertyType::Boolean, context))
-        };
-        let (mut state, inherits) = ([flag("checked")?, flag("disabled")?], flag("inheritParentState")?);
-        if let Some(part) = properties.get("inheritParentState") {
-            let compiler = &mut self.session.compiler;
-            for (own, parents) in state.iter_mut().zip(context.state).filter(|(own, parents)| **own != *parents) {
-                let [inherits, parents, value] = [inherits, parents, *own].map(|term| compiler.read(term));
-                let value = compiler.graph.select(inherits, parents, value);
-                *own = compiler.bind(value, context.place(part))?;
-            }
-        }
-        Ok(state)
-    }
-
-    fn properties(&mut self, properties: &Passed<'a>, state: [Term; 2], context: Context) -> Result<()> {
-        for (&name, part) in properties.iter().filter(|(name, _)| !schema::is_structural(name)) {
-            let value = if let Some(fixed) = schema::of_page(name).filter(|_| context.is_page) {
-                self.graph().start_binding();
-                (self.graph().value(&fixed)?, false)
-            } else if schema::is_handler(name) {
-                self.graph().start_binding();
-                let commands = self.scope.written(part).map_or(part.json, |written| written.json);
-                (self.graph().value(commands)?, false)
-            } else {
-                self.begin(part).map(|value| self.graph().coerce_property(value, schema::property(name)))?
-            };
-            self.tree.property(&mut self.session.compiler, name, value, context.place(part))?;
-        }
-        let Some(style) = properties.get("style") else { return Ok(()) };
-        let styles = self.styles_of(style, state, context)?;
-        let names: indexmap::IndexSet<&str, ahash::RandomState> =
-            styles.iter().flat_map(|(_, style)| style.keys().copied()).collect();
-        let is_open =
-            |name: &&str| !(properties.contains_key(name) || context.is_page && schema::of_page(name).is_some());
-        for name in names.into_iter().filter(is_open) {
-            self.graph().spend(styles.len())?;
-            let value = self.styled(name, &styles);
-            self.tree.property(&mut self.session.compiler, name, value, context.place(style))?;
-        }
-        Ok(())
     }
 }

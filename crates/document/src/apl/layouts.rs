@@ -1,12 +1,11 @@
-//! Layouts and the main template: parameters, and expansion in place.
+//! Layouts, which are expanded in place.
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::{self as apl, schema};
-use bindweed_compiler::Id;
-use bindweed_core::{ErrorKind, Limit, Result, Value, descend, path};
+use bindweed_apl::schema::{self, PropertyType};
+use bindweed_core::{Limit, Result, Value, descend};
 
 use super::components::Leaf;
-use super::{Context, Inflater, Part, Passed, RECURSION_BUDGET, TOP};
+use super::{Context, Inflater, Part, Passed, RECURSION_BUDGET};
 
 /// What is known about the layouts being expanded.
 pub struct Recursion<'a> {
@@ -43,43 +42,6 @@ fn each_entry<'a>(json: &'a Value, visit: &mut impl FnMut(&'a str, &'a Value)) {
 }
 
 impl<'a> Inflater<'a, '_> {
-    pub(super) fn main_template(&mut self, template: &Part<'a>) -> Result<()> {
-        for (name, parameter) in self.parameters(template) {
-            self.graph().start_binding();
-            let compiler = &mut self.session.compiler;
-            let given = if name == apl::PAYLOAD {
-                compiler.payload().map(|payload| compiler.read(payload))?
-            } else {
-                let (data, key) = (compiler.data(None)?, compiler.graph.text(name)?);
-                compiler.graph.index(data, key)
-            };
-            let value = self
-                .or_default(given, &parameter)
-                .map(|value| self.graph().coerce(value, schema::declared(parameter.field("type"))))?;
-            let value = self.session.compiler.bind(value, TOP.place(&parameter))?;
-            self.define(name, value, None, None)?;
-        }
-        self.bind_all(template, 0, TOP)?;
-        self.first_under(template, ["item", "items"], &Passed::default(), TOP).map(drop)
-    }
-
-    fn parameters(&mut self, layout: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
-        let named = layout.elements_of(["parameters", "parameter"]).into_iter().filter_map(|parameter| {
-            let name =
-                parameter.field("name").unwrap_or(parameter.json).as_str().filter(|name| path::is_identifier(name));
-            if name.is_none() {
-                self.warn(ErrorKind::Document, "a parameter needs a name that is an identifier".into(), &parameter);
-            }
-            Some((name?, parameter))
-        });
-        named.collect()
-    }
-
-    fn or_default(&mut self, given: Id, parameter: &Part<'a>) -> Result<Id> {
-        let Some(default) = parameter.get("default") else { return Ok(given) };
-        self.value(&default).map(|default| self.graph().coalesce(given, default))
-    }
-
     pub(super) fn layout(
         &mut self,
         name: &'a str,
@@ -121,16 +83,17 @@ impl<'a> Inflater<'a, '_> {
             let given = properties.get(name).filter(|_| taken.insert(name)).cloned();
             self.graph().start_binding();
             let value = match &given {
-                Some(given) => self.value(given)?,
+                Some(given) => self.passed_value(given)?,
                 None => self.graph().value(&Value::Null)?,
             };
             let (value, ty) = (self.or_default(value, &parameter)?, schema::declared(parameter.field("type")));
+            let value = if ty == PropertyType::Any { self.graph().dynamic_list(value, &[]) } else { value };
             let source = given.or_else(|| parameter.get("default"));
             let place = context.place(source.as_ref().unwrap_or(&parameter));
             let (value, setter) = if properties.contains_key("id") || self.may_be_set(name, layout_name, layout) {
                 self.settable(value, ty, place).map(|(value, setter)| (value, Some(setter)))?
             } else {
-                let value = self.graph().coerce(value, ty);
+                let value = self.graph().coerce(value, ty)?;
                 (self.session.compiler.bind(value, place)?, None)
             };
             let written = source.and_then(|source| {
@@ -154,7 +117,7 @@ impl<'a> Inflater<'a, '_> {
         });
         let set_names = self.recursion.set_names.get_or_insert_with(|| {
             let mut names = AHashSet::new();
-            for source in &self.sources {
+            for source in &self.library.sources {
                 each_entry(source.json, &mut |key, value| names.extend(value.as_str().filter(|_| key == "property")));
             }
             names

@@ -3,9 +3,14 @@
 
 mod children;
 mod components;
+mod context;
 mod counts;
+mod graphics;
 mod layouts;
+mod library;
+mod parameters;
 mod part;
+mod properties;
 mod resources;
 mod scope;
 mod styles;
@@ -13,21 +18,20 @@ mod templates;
 mod tree;
 mod values;
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use ahash::AHashMap;
-use bindweed_apl::packages::{self, Imports};
-use bindweed_apl::{self as apl};
-use bindweed_compiler::{Compiler, Place, Term};
+use bindweed_apl::{self as apl, Found};
+use bindweed_compiler::{Compiler, Term, early_evaluator};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value};
 use bindweed_dialects::Options;
-use bindweed_runtime::plan::{Cell, Content, NodeId, Role, TableId};
-use bindweed_vm::{Host, Word};
-use indexmap::IndexMap;
+use bindweed_runtime::plan::{Cell, Content, Role, Tree, Typing};
+use bindweed_vm::Host;
 
+use self::context::{Context, TOP};
+use self::library::{ByName, Library};
 use self::part::Part;
 use self::scope::{AplScope, Meaning};
+use self::styles::StyleCache;
 use self::templates::Templates;
 use self::tree::TreeBuilder;
 use crate::session::{Compiled, Session};
@@ -39,21 +43,15 @@ use crate::session::{Compiled, Session};
 const RECURSION_DEPTHS: [usize; 8] = [usize::MAX, 12, 10, 8, 6, 4, 2, 1];
 const RECURSION_BUDGET: usize = 250_000;
 
-pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
-    let (document, data, prefix) =
-        apl::unwrap_export(file).map_or((file, None, ""), |(document, data)| (document, data, "document"));
-    let imports = packages::load(document, prefix, options.packages.as_deref(), &options.limits)?;
-    part::check_paths(document, prefix.len(), &options.limits)?;
-    for package in &imports.packages {
-        part::check_paths(&package.content, package.name.len(), &options.limits)?;
-    }
-    let document = Part::whole(document, prefix);
+pub fn compile(found: Found, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
+    let language = options.language_of_apl(found.document);
+    let preamble = options.preamble(found, &mut early_evaluator(options, host, language))?;
+    let library = Library::new(found, &preamble, options.typed, &options.limits)?;
     for depth in RECURSION_DEPTHS {
-        let language = options.language_of_apl(document.json);
         let compiler = Compiler::new(options, host, language, options.metrics(), optimize)?;
-        let mut inflater = Inflater::new(Session::new(compiler), &document, &imports, depth)?;
-        match inflater.document(&document, data, &imports) {
-            Ok(()) => return Ok(inflater.session.finish(|compiler| compiler.finish_tree(inflater.tree.finish()))),
+        let mut inflater = Inflater::new(Session::new(compiler), &library, host, depth);
+        match inflater.document(found.data) {
+            Ok(()) => return Ok(inflater.finish()),
             Err(_) if inflater.recursion.spent > RECURSION_BUDGET => {}
             Err(error) => return Err(error),
         }
@@ -61,123 +59,78 @@ pub fn compile(file: &Value, options: &Options, host: &Arc<Host>, optimize: bool
     Err(options.limits.exceeded(Limit::ProgramSize))
 }
 
-/// Where in the tree a component is being made.
-#[derive(Clone, Copy)]
-struct Context {
-    table: TableId,
-    /// The cell that tells whether this place is reached, unless it is in every row.
-    guard: Option<Cell>,
-    /// The component around it, and its guard if it is in the same table.
-    parent: Option<NodeId>,
-    parent_guard: Option<Cell>,
-    /// Whether it is at the top of the document or of a row.
-    is_top: bool,
-    /// Whether the parent is a `Pager`.
-    is_page: bool,
-    /// The parent's `checked` and `disabled`.
-    state: [Term; 2],
-    /// How many components it lies in, and how many choices of a `type` from data, both within its template.
-    depth: usize,
-    choices: usize,
-}
-
-impl Context {
-    fn place<'a>(&self, part: &'a Part) -> Place<'a> {
-        Place { table: self.table, guard: self.guard, path: &part.path, text: part.json.as_str().unwrap_or_default() }
-    }
-
-    /// Whether this place is reached whatever the data is.
-    fn is_certain(&self) -> bool {
-        self.table == TableId::ROOT && self.guard.is_none()
-    }
-
-    fn guarded(self, guard: Cell) -> Self {
-        Self { guard: Some(guard), ..self }
-    }
-}
-
-const TOP: Context = Context {
-    table: TableId::ROOT,
-    guard: None,
-    parent: None,
-    parent_guard: None,
-    is_top: true,
-    is_page: false,
-    state: [Term::Constant(Word::FALSE); 2],
-    depth: 0,
-    choices: 0,
-};
-
 /// The properties that the uses of layouts hand down to the component that they come to. The outermost wins.
-type Passed<'a> = IndexMap<&'a str, Part<'a>, ahash::RandomState>;
+type Passed<'a> = ByName<'a, Part<'a>>;
 
 struct Inflater<'a, 'c> {
     session: Session<'c>,
+    host: &'c Arc<Host>,
+    library: &'a Library<'a>,
     tree: TreeBuilder,
     scope: AplScope<'a>,
-    /// The packages, and last the document.
-    sources: Vec<Part<'a>>,
-    layouts: IndexMap<&'a str, Part<'a>, ahash::RandomState>,
-    styles: IndexMap<&'a str, Part<'a>, ahash::RandomState>,
-    resolved_styles: AHashMap<(&'a str, [bool; 2]), Rc<styles::Style<'a>>>,
-    /// The role of a cell that decides which children there are.
-    deciding: Role,
+    styles: StyleCache<'a>,
+    /// Whether `when` and `data` follow the values that they read, outside a graphic.
+    is_reactive: bool,
     recursion: layouts::Recursion<'a>,
     templates: Templates<'a>,
 }
 
 impl<'a, 'c> Inflater<'a, 'c> {
-    fn new(
-        mut session: Session<'c>,
-        document: &Part<'a>,
-        imports: &'a Imports,
-        deepest_recursion: usize,
-    ) -> Result<Self> {
-        let packages =
-            imports.packages.iter().map(|package| Part::whole(&package.content, &format!("<{}>", package.name)));
-        let sources: Vec<Part> = packages.chain([document.clone()]).collect();
-        let definitions = |key: &str| {
-            sources
-                .iter()
-                .filter_map(|source| source.get(key))
-                .flat_map(|all| all.entries().collect::<Vec<_>>())
-                .collect()
-        };
-        Ok(Self {
-            scope: AplScope::new(&mut session.compiler, document.json)?,
-            deciding: if session.compiler.options.is_reactive(document.json) { Role::Computed } else { Role::Latched },
-            layouts: definitions("layouts"),
-            styles: definitions("styles"),
-            resolved_styles: AHashMap::new(),
+    fn new(session: Session<'c>, library: &'a Library<'a>, host: &'c Arc<Host>, deepest_recursion: usize) -> Self {
+        Self {
+            scope: AplScope::new(library.preamble),
+            is_reactive: session.compiler.options.is_reactive(library.document().json),
+            styles: StyleCache::new(),
             recursion: layouts::Recursion::new(deepest_recursion),
             templates: Templates::default(),
             tree: TreeBuilder::default(),
-            sources,
             session,
-        })
+            host,
+            library,
+        }
     }
 
-    fn document(&mut self, document: &Part<'a>, data: Option<&Value>, imports: &Imports) -> Result<()> {
-        imports
-            .missing
-            .iter()
-            .for_each(|warning| self.session.warn(warning.clone(), warning.path().unwrap_or_default()));
-        let compiler = &mut self.session.compiler;
+    /// `data` is what came with the document.
+    fn document(&mut self, data: Option<&Value>) -> Result<()> {
+        self.session.warn_of_all(self.library.warnings());
+        let (compiler, document) = (&mut self.session.compiler, self.library.document());
         apl::TIMES.into_iter().try_for_each(|name| compiler.time(name).map(drop))?;
-        let data = data
-            .filter(|data| data.as_map().is_some())
-            .map(|data| compiler.graph.heap().import(data, false))
-            .transpose()?;
+        let data = data.map(|data| compiler.graph.heap().import(data, false)).transpose()?;
         compiler.data(data)?;
+        for (name, value) in &compiler.options.resources {
+            self.scope.define_resource(name.clone(), Term::Constant(compiler.graph.heap().import(value, false)?));
+        }
         self.load_resources()?;
-        let template =
-            document.get("mainTemplate").filter(|template| template.json.as_map().is_some()).ok_or_else(|| {
-                Error::new(ErrorKind::Document, "an APL document needs a `mainTemplate` object")
-                    .with_path(&document.path)
-            })?;
-        self.main_template(&template)?;
+        let template = document.get("mainTemplate").filter(|template| template.json.as_map().is_some());
+        let template = template.ok_or_else(|| {
+            Error::new(ErrorKind::Document, "an APL document needs a `mainTemplate` object").with_path(&document.path)
+        })?;
+        self.data_parameters(&template)?;
+        self.bind_all(&template, 0, TOP)?;
+        self.first_under(&template, ["item", "items"], &Passed::default(), TOP)?;
         self.scope.leave(0);
         self.compile_templates()
+    }
+
+    fn finish(self) -> Compiled {
+        let is_light = self.library.preamble.viewport.get("theme").and_then(Value::as_str) == Some("light");
+        let typing = self.is_typed().then_some(Typing { vocabulary: self.library.vocabulary, is_light });
+        self.session.finish(|compiler| compiler.finish_tree(Tree { typing, ..self.tree.finish() }))
+    }
+
+    fn is_typed(&self) -> bool {
+        self.session.compiler.options.typed
+    }
+
+    /// The role of a cell that decides which children there are.
+    fn deciding(&self, context: Context) -> Role {
+        let follows = if context.graphic.is_some() { !self.session.compiler.language.device } else { self.is_reactive };
+        if follows { Role::Computed } else { Role::Latched }
+    }
+
+    /// The role of a cell for what a device evaluates only once.
+    fn fixing(&self) -> Role {
+        if self.is_typed() && self.session.compiler.language.device { Role::Latched } else { Role::Computed }
     }
 
     fn graph(&mut self) -> &mut bindweed_compiler::Graph {

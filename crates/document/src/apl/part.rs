@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use ahash::AHashMap;
 use bindweed_core::{Keys, Limit, Limits, Result, Value, descend, path};
 
 /// Up to this many bytes, a path costs no more than the value that it leads to.
@@ -15,17 +16,33 @@ pub struct Part<'a> {
     pub json: &'a Value,
     pub path: Rc<str>,
     /// A layout's parts are looked into at each of its uses.
-    keys: Rc<Keys<'a>>,
+    known: Rc<Known<'a>>,
+}
+
+#[derive(Default)]
+struct Known<'a> {
+    keys: Keys<'a>,
+    has_live_text: RefCell<AHashMap<*const Value, bool>>,
 }
 
 impl<'a> Part<'a> {
     pub fn whole(json: &'a Value, path: &str) -> Self {
-        Self { json, path: path.into(), keys: Rc::default() }
+        Self { json, path: path.into(), known: Rc::default() }
     }
 
     /// The value under a key, where its path is not needed.
     pub fn field(&self, key: &str) -> Option<&'a Value> {
-        self.keys.get(self.json, key)
+        self.known.keys.get(self.json, key)
+    }
+
+    /// Whether there is a string anywhere in it that may not stand for itself.
+    pub fn has_live_text(&self) -> bool {
+        *self
+            .known
+            .has_live_text
+            .borrow_mut()
+            .entry(self.json)
+            .or_insert_with(|| bindweed_apl::has_live_text(self.json))
     }
 
     /// A part of this one. `extend` adds to the path.
@@ -37,7 +54,7 @@ impl<'a> Part<'a> {
         PATH.with_borrow_mut(|path| {
             self.path.as_ref().clone_into(path);
             extend(path);
-            let part = Self { json, path: path.as_str().into(), keys: Rc::clone(&self.keys) };
+            let part = Self { json, path: path.as_str().into(), known: Rc::clone(&self.known) };
             path.clear();
             path.shrink_to(LONGEST_KEPT_PATH);
             part

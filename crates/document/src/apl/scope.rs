@@ -1,28 +1,31 @@
 //! What names mean at the current place in an APL document.
 
 use ahash::AHashMap;
-use bindweed_apl as apl;
+use bindweed_apl::{self as apl, Preamble};
 use bindweed_compiler::{Compiler, Id, Place, Scope, Term, namespace};
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::VariableId;
+use bindweed_runtime::plan::{Role, VariableId};
 use bindweed_vm::Word;
 use indexmap::IndexMap;
 
 use super::Part;
 use super::counts::Count;
+use super::library::GraphicId;
+use super::styles::States;
 
 pub struct AplScope<'a> {
     /// From the outermost in.
     variables: Vec<Variable<'a>>,
     by_name: AHashMap<&'a str, usize>,
     pub view: View,
-    resources: IndexMap<String, Term, ahash::RandomState>,
-    /// The resources as one map, until another is defined.
-    resource_map: Option<Term>,
-    document: &'a Value,
+    realm: Realm,
+    /// The document's, and those of each graphic that has its own.
+    resources: AHashMap<Option<GraphicId>, Resources>,
+    preamble: &'a Preamble,
     /// Each is made when it is first read.
     viewport: Option<Word>,
     environment: Option<Word>,
+    first_times: [Option<Term>; apl::TIMES.len()],
 }
 
 /// Which names an expression sees.
@@ -30,8 +33,25 @@ pub struct AplScope<'a> {
 pub enum View {
     /// A component's: all of them.
     Component,
-    /// A resource's or a style's: no variable, but for a style, this `state`.
-    Document(Option<Word>),
+    /// No variable.
+    Resource,
+    /// No variable but `state`.
+    Style(States),
+}
+
+/// The document, or a graphic in it.
+#[derive(Clone, Copy, Default)]
+pub struct Realm {
+    graphic: Option<GraphicId>,
+    /// How many variables lie outside it, and so are hidden.
+    floor: usize,
+}
+
+#[derive(Default)]
+struct Resources {
+    by_name: IndexMap<String, Term, ahash::RandomState>,
+    /// These and the document's as one map, until another is defined.
+    map: Option<Term>,
 }
 
 struct Variable<'a> {
@@ -68,22 +88,36 @@ pub struct Visible<'a> {
 }
 
 impl<'a> AplScope<'a> {
-    pub fn new(compiler: &mut Compiler, document: &'a Value) -> Result<Self> {
-        let (options, heap) = (compiler.options, compiler.graph.heap());
-        let resources = options
-            .resources
-            .iter()
-            .map(|(name, value)| Ok((name.clone(), Term::Constant(heap.import(value, false)?))));
-        Ok(Self {
-            resources: resources.collect::<Result<_>>()?,
-            document,
-            viewport: None,
-            environment: None,
+    pub fn new(preamble: &'a Preamble) -> Self {
+        Self {
             variables: Vec::new(),
             by_name: AHashMap::new(),
             view: View::Component,
-            resource_map: None,
-        })
+            realm: Realm::default(),
+            resources: AHashMap::new(),
+            preamble,
+            viewport: None,
+            environment: None,
+            first_times: Default::default(),
+        }
+    }
+
+    /// A scope for another program, with those of the resources in sight that are constant.
+    pub fn with_constants_only(&self) -> Self {
+        let mut scope = Self::new(self.preamble);
+        let constants = self.resources_in_sight().filter(|(_, value)| matches!(value, Term::Constant(_)));
+        constants.for_each(|(name, value)| scope.define_resource(name.to_owned(), value));
+        scope
+    }
+
+    /// Hides the variables so far, and returns what [`Self::leave_graphic`] goes back to.
+    pub fn enter_graphic(&mut self, graphic: GraphicId) -> Realm {
+        std::mem::replace(&mut self.realm, Realm { graphic: Some(graphic), floor: self.variables.len() })
+    }
+
+    pub fn leave_graphic(&mut self, outside: Realm) {
+        self.leave(self.realm.floor);
+        self.realm = outside;
     }
 
     pub fn define(&mut self, name: &'a str, id: Option<VariableId>, value: Meaning, written: Option<Part<'a>>) {
@@ -99,8 +133,8 @@ impl<'a> AplScope<'a> {
     /// The variables that no other hides.
     fn unhidden(&self) -> impl Iterator<Item = &Variable<'a>> {
         let is_innermost = |&(position, variable): &(usize, &Variable)| self.by_name[variable.name] == position;
-        let seen = if matches!(self.view, View::Component) { &self.variables[..] } else { &[] };
-        seen.iter().enumerate().filter(is_innermost).map(|(_, variable)| variable)
+        let first = if matches!(self.view, View::Component) { self.realm.floor } else { self.variables.len() };
+        self.variables.iter().enumerate().skip(first).filter(is_innermost).map(|(_, variable)| variable)
     }
 
     /// What a template that is called at `place` is to see, by name.
@@ -131,7 +165,7 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn innermost(&self) -> Option<VariableId> {
-        self.variables.last()?.id
+        self.variables[self.realm.floor..].last()?.id
     }
 
     pub fn is_defined_since(&self, name: &str, depth: usize) -> bool {
@@ -141,7 +175,7 @@ impl<'a> AplScope<'a> {
     fn find(&self, name: &str) -> Option<&Variable<'a>> {
         self.by_name
             .get(name)
-            .filter(|_| matches!(self.view, View::Component))
+            .filter(|&&position| matches!(self.view, View::Component) && position >= self.realm.floor)
             .map(|&position| &self.variables[position])
     }
 
@@ -155,13 +189,43 @@ impl<'a> AplScope<'a> {
         self.find(apl::lone_variable(part.json.as_str()?)?)?.written.clone()
     }
 
+    /// Whose resources come first here.
+    fn owner(&self) -> Option<GraphicId> {
+        self.realm.graphic.filter(|_| self.resources.contains_key(&self.realm.graphic))
+    }
+
+    /// Gives a graphic resources of its own, and tells whether it had none.
+    pub fn add_resources_for(&mut self, graphic: GraphicId) -> bool {
+        let is_new = !self.resources.contains_key(&Some(graphic));
+        self.resources.entry(Some(graphic)).or_default();
+        is_new
+    }
+
     pub fn resource_value(&self, name: &str) -> Option<Term> {
-        self.resources.get(name).copied()
+        [self.owner(), None].iter().find_map(|owner| self.resources.get(owner)?.by_name.get(name)).copied()
     }
 
     pub fn define_resource(&mut self, name: String, value: Term) {
-        self.resources.insert(name, value);
-        self.resource_map = None;
+        let owner = self.owner();
+        let resources = self.resources.entry(owner).or_default();
+        resources.by_name.insert(name, value);
+        resources.map = None;
+    }
+
+    /// A later one hides an earlier one.
+    fn resources_in_sight(&self) -> impl Iterator<Item = (&str, Term)> {
+        let owners = [None].into_iter().chain(self.owner().map(Some));
+        let all = owners.filter_map(|owner| self.resources.get(&owner)).flat_map(|resources| &resources.by_name);
+        all.map(|(name, &value)| (name.as_str(), value))
+    }
+
+    /// A time as it is in the first frame, which is when a device works out a style.
+    fn first_time(&mut self, compiler: &mut Compiler, time: usize) -> Result<Term> {
+        if let Some(known) = self.first_times[time] {
+            return Ok(known);
+        }
+        let now = compiler.time(apl::TIMES[time])?;
+        Ok(*self.first_times[time].insert(compiler.cell(now, Role::Latched, Place::default())?.into()))
     }
 
     fn map_of<'n>(compiler: &mut Compiler, entries: impl Iterator<Item = (&'n str, Meaning)>) -> Result<Id> {
@@ -175,17 +239,19 @@ impl<'a> AplScope<'a> {
 
 impl Scope for AplScope<'_> {
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id> {
-        let options = compiler.options;
-        let value = match (self.find(name), name, self.view) {
+        let (preamble, time) = (self.preamble, apl::TIMES.iter().position(|time| *time == name));
+        let value = match (self.find(name), name, time, self.view) {
             (Some(variable), ..) => return Ok(variable.value.read(compiler)),
-            (_, "viewport", _) => {
-                import_once(compiler, &mut self.viewport, || apl::viewport(&options.viewport, Some(self.document)))?
+            (_, "viewport", ..) => import_once(compiler, &mut self.viewport, &preamble.viewport)?,
+            (_, "environment", ..) => import_once(compiler, &mut self.environment, &preamble.environment)?,
+            (_, "state", _, View::Style(states)) => {
+                return Self::map_of(compiler, apl::STATES.into_iter().zip(states.map(Meaning::Term)));
             }
-            (_, "environment", _) => import_once(compiler, &mut self.environment, || {
-                apl::environment(&options.environment, Some(self.document))
-            })?,
-            (_, "state", View::Document(Some(state))) => Term::Constant(state),
-            _ if apl::TIMES.contains(&name) => return compiler.time(name),
+            (.., Some(time), View::Style(_)) if compiler.language.device => self.first_time(compiler, time)?,
+            (.., Some(_), _) => return compiler.time(name),
+            _ if name == apl::DISPLAY_STATE.0 => {
+                return compiler.graph.heap().key(apl::DISPLAY_STATE.1).and_then(|first| compiler.input(name, first));
+            }
             _ => Term::Constant(namespace(compiler.graph.heap(), name)?.unwrap_or(Word::NULL)),
         };
         Ok(compiler.read(value))
@@ -200,14 +266,17 @@ impl Scope for AplScope<'_> {
     }
 
     fn resources(&mut self, compiler: &mut Compiler) -> Result<Option<Id>> {
-        if self.resource_map.is_none() && !self.resources.is_empty() {
-            let map = Self::map_of(
-                compiler,
-                self.resources.iter().map(|(name, &value)| (name.as_str(), Meaning::Term(value))),
-            )?;
-            self.resource_map = Some(compiler.bind(map, Place::default())?);
-        }
-        Ok(self.resource_map.map(|map| compiler.read(map)))
+        let owner = self.owner();
+        let Some(known) = self.resources.get(&owner).map(|resources| resources.map) else { return Ok(None) };
+        let map = match known {
+            Some(map) => map,
+            None => {
+                let map =
+                    Self::map_of(compiler, self.resources_in_sight().map(|(name, own)| (name, Meaning::Term(own))))?;
+                *self.resources.entry(owner).or_default().map.insert(compiler.bind(map, Place::default())?)
+            }
+        };
+        Ok(Some(compiler.read(map)))
     }
 
     fn everything(&mut self, compiler: &mut Compiler) -> Result<Id> {
@@ -215,7 +284,7 @@ impl Scope for AplScope<'_> {
         compiler.graph.spend(self.variables.len() / 4)?;
         let variables = Self::map_of(compiler, self.unhidden().map(|own| (own.name, own.value.clone())))?;
         let mut globals = Vec::new();
-        for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state"]) {
+        for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state", apl::DISPLAY_STATE.0]) {
             globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
         }
         let globals = compiler.graph.object(globals);
@@ -223,7 +292,7 @@ impl Scope for AplScope<'_> {
     }
 }
 
-fn import_once(compiler: &mut Compiler, known: &mut Option<Word>, make: impl FnOnce() -> Value) -> Result<Term> {
-    let word = known.map_or_else(|| compiler.graph.heap().import(&make(), false), Ok)?;
+fn import_once(compiler: &mut Compiler, known: &mut Option<Word>, value: &Value) -> Result<Term> {
+    let word = known.map_or_else(|| compiler.graph.heap().import(value, false), Ok)?;
     Ok(Term::Constant(*known.insert(word)))
 }

@@ -1,123 +1,125 @@
-//! Styles. Each is resolved once for each state that a component can be in, and a component whose style or state can
-//! change chooses among those.
+//! Styles. Their conditions read a component's states like any other variable, and where those are constant, as they mostly
+//! are, a style is compiled only once.
 
 use std::rc::Rc;
 
+use ahash::{AHashMap, AHashSet};
+use bindweed_apl::STATES;
 use bindweed_apl::schema::{self, PropertyType};
-use bindweed_compiler::{Id, Term};
-use bindweed_core::{Limit, Result, descend};
+use bindweed_compiler::{Graph, Id, Term};
+use bindweed_core::Result;
 use bindweed_vm::Word;
-use indexmap::IndexMap;
 
+use super::library::{ByName, GraphicId};
 use super::scope::View;
 use super::{Context, Inflater, Part, TOP};
 
 const ALWAYS: Term = Term::Constant(Word::TRUE);
 
-/// For each property, its values with their conditions. The last whose condition holds applies.
-pub type Style<'a> = IndexMap<&'a str, Vec<(Term, Term)>, ahash::RandomState>;
+/// A component's states, in the order of [`STATES`].
+pub type States = [Term; STATES.len()];
 
-fn set<'a>(style: &mut Style<'a>, name: &'a str, (condition, value): (Term, Term)) {
-    let values = style.entry(name).or_default();
-    if condition == ALWAYS {
-        values.clear();
-    }
-    values.push((condition, value));
+/// For each property, its values with their conditions. The last whose condition holds applies.
+pub type Style<'a> = ByName<'a, Vec<(Term, Term)>>;
+
+/// The styles that a component may have, each with the condition under which it does.
+pub type Styles<'a> = Vec<(Term, Rc<Style<'a>>)>;
+
+/// By position in the book.
+pub type StyleCache<'a> = AHashMap<(usize, Option<GraphicId>, States), Rc<Style<'a>>>;
+
+pub fn any_sets(styles: &Styles, name: &str) -> bool {
+    styles.iter().any(|(_, style)| style.contains_key(name))
 }
 
 impl<'a> Inflater<'a, '_> {
-    /// The styles that a component may have, each with the condition under which it does.
-    pub(super) fn styles_of(
-        &mut self,
-        name: &Part<'a>,
-        state: [Term; 2],
-        context: Context,
-    ) -> Result<Vec<(Term, Rc<Style<'a>>)>> {
-        let (chosen, names) = self.choice_of_names(name, context)?;
-        let names: Vec<&str> = match names {
-            Some(names) => names.iter().filter_map(|name| Some(*self.styles.get_key_value(name.as_str())?.0)).collect(),
-            None => self.styles.keys().copied().collect(),
-        };
-        let mut styles = Vec::new();
-        for style in names {
-            for flags in [[false, false], [true, false], [false, true], [true, true]] {
-                self.graph().start_binding();
-                let compiler = &mut self.session.compiler;
-                let (chosen, own) = (compiler.read(chosen), compiler.graph.text(style)?);
-                let mut applies = if compiler.graph.as_constant(chosen).is_some() {
-                    compiler.read(ALWAYS)
-                } else {
-                    compiler.graph.equal(chosen, own)
-                };
-                for (term, flag) in state.into_iter().zip(flags) {
-                    let actual = compiler.read(term);
-                    let matches = compiler.graph.is_word(actual, flag.into());
-                    applies = if compiler.graph.as_constant(matches).is_some() {
-                        compiler.graph.and(matches, applies)
-                    } else {
-                        compiler.graph.and(applies, matches)
-                    };
+    /// Those that a `style` can name.
+    pub(super) fn styles_of(&mut self, name: &Part<'a>, states: States, context: Context) -> Result<Styles<'a>> {
+        let (library, mut styles) = (self.library, Vec::new());
+        let text = self.begin(name).and_then(|value| self.graph().coerce(value, PropertyType::String))?;
+        let (chosen, names) = self.choice_of_names(text, self.fixing(), context.place(name))?;
+        for own in names.unwrap_or_else(|| library.style_names(context.graphic).map(str::to_owned).collect()) {
+            let Some(style) = library.style(&own, context.graphic) else { continue };
+            self.graph().start_binding();
+            let applies = match chosen {
+                Term::Constant(_) => ALWAYS,
+                Term::Cell(_) => {
+                    let is_chosen = self.is_named(chosen, &own)?;
+                    self.session.compiler.bind(is_chosen, context.place(name))?
                 }
-                let applies = compiler.bind(applies, context.place(name))?;
-                if applies != Term::Constant(Word::FALSE) {
-                    styles.push((applies, self.style(style, flags, 0)?));
-                }
-            }
+            };
+            styles.push((applies, self.style(style, states, context)?));
         }
         Ok(styles)
     }
 
-    /// The node for a property that only styles set. Where none does, it is unset.
-    pub(super) fn styled(&mut self, name: &str, styles: &[(Term, Rc<Style<'a>>)]) -> (Id, bool) {
-        let compiler = &mut self.session.compiler;
-        compiler.graph.start_binding();
-        let (mut result, mut in_dp) = (compiler.graph.constant(Word::UNSET), false);
+    /// The node for what styles give a property, as `convert` makes it, or else `otherwise`.
+    pub(super) fn styled(
+        &mut self,
+        name: &str,
+        styles: &Styles<'a>,
+        otherwise: Id,
+        convert: impl Fn(&mut Graph, Id) -> Result<Id>,
+    ) -> Result<Id> {
+        let (compiler, mut result) = (&mut self.session.compiler, otherwise);
+        compiler.graph.spend(styles.len())?;
         for (applies, style) in styles {
             for &(condition, value) in style.get(name).into_iter().flatten() {
-                let (applies, condition, value) =
-                    (compiler.read(*applies), compiler.read(condition), compiler.read(value));
-                let (both, coerced) = (
-                    compiler.graph.and(applies, condition),
-                    compiler.graph.coerce_property(value, schema::property(name)),
-                );
-                (result, in_dp) = (compiler.graph.select(both, coerced.0, result), coerced.1);
+                let [applies, condition, value] = [*applies, condition, value].map(|term| compiler.read(term));
+                let (both, converted) = (compiler.graph.and(applies, condition), convert(&mut compiler.graph, value)?);
+                result = compiler.graph.select(both, converted, result);
             }
         }
-        (result, in_dp)
+        Ok(result)
     }
 
-    fn style(&mut self, name: &'a str, flags: [bool; 2], depth: usize) -> Result<Rc<Style<'a>>> {
-        if let Some(known) = self.resolved_styles.get(&(name, flags)) {
+    fn style(&mut self, position: usize, states: States, context: Context) -> Result<Rc<Style<'a>>> {
+        let key = (position, context.graphic, states);
+        if let Some(known) = self.styles.get(&key) {
             return Ok(Rc::clone(known));
         }
-        let Some(definition) = self.styles.get(name).cloned() else { return Ok(Rc::default()) };
-        self.session
-            .compiler
-            .options
-            .limits
-            .check(Limit::Recursion, depth + 1)
-            .map_err(|error| error.with_path(&definition.path))?;
-        let mut style = Style::default();
-        for base in definition.elements_of(["extend", "extends"]).iter().filter_map(|base| base.json.as_str()) {
-            for (property, values) in descend(|| self.style(base, flags, depth + 1))?.iter() {
-                self.graph().spend(values.len())?;
-                values.iter().for_each(|&value| set(&mut style, property, value));
-            }
-        }
-        let state = self.graph().heap().import(&bindweed_apl::state(flags), false)?;
-        let outside = std::mem::replace(&mut self.scope.view, View::Document(Some(state)));
-        for block in definition.elements_of(["values", "value"]) {
-            let condition =
-                block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, PropertyType::Boolean, TOP))?;
-            let is_property =
-                |key: &str| key != "description" && !schema::is_structural(key) && !schema::is_handler(key);
-            for (property, part) in
-                block.entries().filter(|(key, _)| condition != Term::Constant(Word::FALSE) && is_property(key))
-            {
-                set(&mut style, property, (condition, self.term(&part, PropertyType::Any, TOP)?));
+        let is_shared = states.iter().all(|state| matches!(state, Term::Constant(_)));
+        let (context, mut style) = (if is_shared { TOP } else { context }, Style::default());
+        let outside = std::mem::replace(&mut self.scope.view, View::Style(states));
+        for own in self.with_bases(position)? {
+            for block in self.library.style_part(own).elements_of(["values", "value"]) {
+                self.add_block(&mut style, &block, context)?;
             }
         }
         self.scope.view = outside;
-        Ok(Rc::clone(self.resolved_styles.entry((name, flags)).or_insert(Rc::new(style))))
+        let style = Rc::new(style);
+        self.styles.extend(is_shared.then(|| (key, Rc::clone(&style))));
+        Ok(style)
+    }
+
+    /// A style after all that it extends. One that is reached in several ways counts where it is reached last.
+    fn with_bases(&mut self, position: usize) -> Result<Vec<usize>> {
+        let (mut last_first, mut seen, mut open) = (Vec::new(), AHashSet::new(), vec![position]);
+        while let Some(own) = open.pop() {
+            self.graph().spend(1)?;
+            if seen.insert(own) {
+                last_first.push(own);
+                open.extend(&self.library.book.styles[own].bases);
+            }
+        }
+        last_first.reverse();
+        Ok(last_first)
+    }
+
+    fn add_block(&mut self, style: &mut Style<'a>, block: &Part<'a>, context: Context) -> Result<()> {
+        self.graph().spend(1 + block.json.as_map().map_or(0, <[_]>::len))?;
+        let condition =
+            block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, PropertyType::Boolean, context))?;
+        if condition == Term::Constant(Word::FALSE) {
+            return Ok(());
+        }
+        for (name, part) in block.entries().filter(|(key, _)| schema::can_be_styled(key)) {
+            let (value, values) = (self.term(&part, PropertyType::Any, context)?, style.entry(name).or_default());
+            if condition == ALWAYS {
+                values.clear();
+            }
+            values.push((condition, value));
+        }
+        Ok(())
     }
 }

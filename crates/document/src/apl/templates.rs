@@ -1,20 +1,21 @@
 //! Children that are compiled once, as a template, and not in place: those of a component that lies within itself, as in a
-//! tree view, and those under nested `type`s that come from data.
+//! tree view, those under nested `type`s that come from data, and the elements of a graphic whose name does.
 //!
 //! A template takes the caller's whole scope. A constant or a slot on which all calls agree stays what it is, so that it still
 //! folds; the rest are parameters. A call that disagrees gets a new template with more parameters.
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::schema::Children;
+use bindweed_apl::schema::{Children, Parenthood};
 use bindweed_compiler::{TemplateCall, Term};
 use bindweed_core::{Result, Value};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
 
+use super::library::GraphicId;
 use super::scope::Visible;
 use super::{Context, Inflater, Part, TOP};
 
 /// How many nested choices of a `type` are expanded in place. Each multiplies the size of what is under it.
-const MOST_CHOICES: usize = 1;
+pub const MOST_CHOICES: usize = 1;
 
 #[derive(Default)]
 pub struct Templates<'a> {
@@ -32,7 +33,8 @@ pub struct Templates<'a> {
 struct Key<'a> {
     item: *const Value,
     children: Children,
-    is_page: bool,
+    parenthood: Parenthood,
+    graphic: Option<GraphicId>,
     /// The variables in scope, each with the JSON that was passed for it.
     names: Vec<(&'a str, Option<*const Value>)>,
 }
@@ -49,7 +51,8 @@ struct Signature {
 struct Pending<'a> {
     item: Part<'a>,
     children: Children,
-    is_page: bool,
+    parenthood: Parenthood,
+    graphic: Option<GraphicId>,
     variables: Vec<Visible<'a>>,
     signature: Signature,
 }
@@ -89,8 +92,8 @@ impl<'a> Inflater<'a, '_> {
         let place = inside.place(item);
         let variables = self.scope.visible(&mut self.session.compiler, place)?;
         let names = variables.iter().map(|own| (own.name, own.written.as_ref().map(|part| part.json as _))).collect();
-        let key = Key { item: item.json, children, is_page: inside.is_page, names };
-        let given: Vec<Term> = variables.iter().map(|own| own.value).chain(inside.state).chain([numbered]).collect();
+        let key = Key { item: item.json, children, parenthood: inside.parenthood, graphic: inside.graphic, names };
+        let given: Vec<Term> = variables.iter().map(|own| own.value).chain(inside.states).chain([numbered]).collect();
 
         let earlier = self.templates.known.get(&key);
         let fits = |own: Term, given: Term| is_column(own) || own == given;
@@ -103,11 +106,12 @@ impl<'a> Inflater<'a, '_> {
                 let fixed = (0..given.len()).map(|at| is_fixed(at).then_some(given[at])).collect();
                 let signature = self.new_template(fixed);
                 self.templates.known.insert(key, signature.clone());
-                let (item, is_page) = (item.clone(), inside.is_page);
+                let (item, Context { parenthood, graphic, .. }) = (item.clone(), inside);
                 self.templates.pending.push(Pending {
                     item,
                     children,
-                    is_page,
+                    parenthood,
+                    graphic,
                     variables,
                     signature: signature.clone(),
                 });
@@ -137,15 +141,20 @@ impl<'a> Inflater<'a, '_> {
 
     /// Compiles the templates that have been called, and those that they call. No variable may be in scope.
     pub(super) fn compile_templates(&mut self) -> Result<()> {
-        while let Some(Pending { item, children, is_page, variables, signature }) = self.templates.pending.pop() {
-            let &[ref values @ .., checked, disabled, numbered] = &signature.terms[..] else { continue };
+        while let Some(Pending { item, children, parenthood, graphic, variables, signature }) =
+            self.templates.pending.pop()
+        {
+            let Some((&numbered, rest)) = signature.terms.split_last() else { continue };
+            let Some((values, &states)) = rest.split_last_chunk() else { continue };
+            let outside = graphic.map(|graphic| self.scope.enter_graphic(graphic));
             for (variable, &value) in variables.into_iter().zip(values) {
                 self.scope.inherit(Visible { value, ..variable });
             }
             let (table, parent) = (signature.table, Some(signature.anchor));
-            let state = [checked, disabled];
-            let inside = Context { table, parent, is_top: false, is_page, state, choices: MOST_CHOICES, ..TOP };
+            let inside =
+                Context { table, parent, is_top: false, parenthood, states, graphic, choices: MOST_CHOICES, ..TOP };
             self.children_in_place(&item, children, numbered, inside)?;
+            outside.into_iter().for_each(|outside| self.scope.leave_graphic(outside));
             self.scope.leave(0);
         }
         Ok(())

@@ -1,13 +1,14 @@
 //! JSON as an expression: strings are evaluated wherever they stand in it.
 
 use bindweed_apl::schema::PropertyType;
-use bindweed_compiler::{Id, Term};
+use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{Result, Value, descend, path};
+use bindweed_runtime::plan::Role;
 use bindweed_syntax::Form;
 
 use super::{Context, Inflater, Part};
 
-impl Inflater<'_, '_> {
+impl<'a> Inflater<'a, '_> {
     /// The node for a part. It starts a new binding, so no earlier node may be in use.
     pub(super) fn begin(&mut self, part: &Part) -> Result<Id> {
         self.graph().start_binding();
@@ -47,21 +48,50 @@ impl Inflater<'_, '_> {
         }
     }
 
-    /// A part as text, and the names that it can come to, if those are known.
-    pub(super) fn choice_of_names(&mut self, part: &Part, context: Context) -> Result<(Term, Option<Vec<String>>)> {
-        let value = self.begin(part)?;
-        let text = self.graph().coerce(value, PropertyType::String);
-        let words = self.graph().alternatives(text);
+    /// The node for what is passed to a parameter. A device leaves the strings inside a list or a map as they are.
+    pub(super) fn passed_value(&mut self, part: &Part) -> Result<Id> {
+        let is_raw = self.session.compiler.language.device && part.json.as_str().is_none();
+        if is_raw { self.graph().value(part.json) } else { self.value(part) }
+    }
+
+    /// The node for a property or for `data`, which is where a device does evaluate those.
+    pub(super) fn value_in_place(&mut self, part: &Part<'a>) -> Result<Id> {
+        let passed = self.session.compiler.language.device.then(|| self.scope.written(part)).flatten();
+        self.value(passed.as_ref().filter(|passed| passed.has_live_text()).unwrap_or(part))
+    }
+
+    /// A term with a node's value, which a [`Role::Latched`] one keeps for as long as its place exists.
+    pub(super) fn keep(&mut self, value: Id, role: Role, place: Place) -> Result<Term> {
+        match self.graph().as_constant(value) {
+            None if role == Role::Latched => self.session.compiler.cell(value, role, place).map(Term::Cell),
+            _ => self.session.compiler.bind(value, place),
+        }
+    }
+
+    /// A node that is [kept](Self::keep), and the names that it can come to, if those are known.
+    pub(super) fn choice_of_names(
+        &mut self,
+        name: Id,
+        role: Role,
+        place: Place,
+    ) -> Result<(Term, Option<Vec<String>>)> {
+        let words = self.graph().alternatives(name);
         let heap = self.graph().heap();
         let names =
             words.map(|words| words.into_iter().filter_map(|word| Some(heap.as_text(word)?.to_owned())).collect());
-        Ok((self.session.compiler.bind(text, context.place(part))?, names))
+        Ok((self.keep(name, role, place)?, names))
+    }
+
+    /// The node for whether a choice has come to `name`.
+    pub(super) fn is_named(&mut self, chosen: Term, name: &str) -> Result<Id> {
+        let (chosen, name) = (self.session.compiler.read(chosen), self.graph().text(name)?);
+        Ok(self.graph().equal(chosen, name))
     }
 
     /// A part's value as `ty`, in a form that lasts.
     pub(super) fn term(&mut self, part: &Part, ty: PropertyType, context: Context) -> Result<Term> {
         let value = self.begin(part)?;
-        let value = self.graph().coerce(value, ty);
+        let value = self.graph().coerce(value, ty)?;
         self.session.compiler.bind(value, context.place(part))
     }
 }

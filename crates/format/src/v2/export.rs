@@ -1,10 +1,12 @@
 //! From today's plan to a file's body.
 
+use bindweed_apl::schema::Vocabulary;
 use bindweed_runtime::plan::{self, Content, Plan, StepId};
 use bindweed_vm::Bytecode;
 
 use super::types as file;
-use crate::v1::export::{self as base, cell, each};
+use crate::v1::export as base;
+use crate::v1::export::{cell, each};
 
 pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
     let templates = plan.tables.indices().filter_map(|table| {
@@ -22,8 +24,18 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
             cell: cell(own.cell),
         }),
         counts: counts.collect(),
+        typing: plan.tree.typing.map(typing),
     };
     file::Body { base: base::export(plan, bytecode), additions }
+}
+
+fn typing(plan::Typing { vocabulary, is_light }: plan::Typing) -> file::Typing {
+    let vocabulary = match vocabulary {
+        Vocabulary::Screen | Vocabulary::Graphic => file::Vocabulary::Screen,
+        Vocabulary::Audio => file::Vocabulary::Audio,
+        Vocabulary::Characters => file::Vocabulary::Characters,
+    };
+    file::Typing { vocabulary, is_light }
 }
 
 fn call(step: StepId, call: &plan::Call) -> file::Call {

@@ -1,12 +1,14 @@
 //! From a file's body to today's plan, which is verified afterwards.
 
 use bindweed_apl::Stride;
+use bindweed_apl::schema::Vocabulary;
 use bindweed_core::{Limits, Result};
 use bindweed_runtime::plan::{self, Content, Plan, Step, Table};
 use bindweed_vm::{Bytecode, damaged};
 
 use super::types as file;
-use crate::v1::import::{self as base, cell, each, id};
+use crate::v1::import as base;
+use crate::v1::import::{cell, each, id};
 
 pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Result<(Plan, Bytecode)> {
     let (mut plan, bytecode) = base::import(base, limits)?;
@@ -23,11 +25,21 @@ pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Res
         let content = Content::Count { tally: id(count.tally), then: Stride(count.then) };
         placeholder(&mut plan.tree.variables.raw, count.variable)?.content = content;
     }
+    plan.tree.typing = additions.typing.map(typing);
     Ok((plan, bytecode))
 }
 
 fn placeholder<T>(parts: &mut [T], position: u32) -> Result<&mut T> {
     parts.get_mut(position as usize).ok_or_else(|| damaged("an addition has no place"))
+}
+
+fn typing(file::Typing { vocabulary, is_light }: file::Typing) -> plan::Typing {
+    let vocabulary = match vocabulary {
+        file::Vocabulary::Screen => Vocabulary::Screen,
+        file::Vocabulary::Audio => Vocabulary::Audio,
+        file::Vocabulary::Characters => Vocabulary::Characters,
+    };
+    plan::Typing { vocabulary, is_light }
 }
 
 fn call(call: file::Call) -> plan::Call {

@@ -13,7 +13,7 @@ pub struct Body<'a> {
     pub additions: Additions,
 }
 
-/// Each takes the place of the part of the base that it names, which is only a placeholder.
+/// What names a part of the base takes the place of that, which is only a placeholder.
 #[derive(Serialize, Deserialize)]
 pub struct Additions {
     #[serde(deserialize_with = "list")]
@@ -24,6 +24,20 @@ pub struct Additions {
     pub tallies: Vec<Tally>,
     #[serde(deserialize_with = "list")]
     pub counts: Vec<Count>,
+    pub typing: Option<Typing>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Typing {
+    pub vocabulary: Vocabulary,
+    pub is_light: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Vocabulary {
+    Screen,
+    Audio,
+    Characters,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
-use bindweed_apl::schema::PropertyType;
-use bindweed_apl::{self as apl, DEEPEST_EVAL, color};
+use bindweed_apl::schema::{self, PropertyType};
+use bindweed_apl::{self as apl, DEEPEST_EVAL, color, compound, strings};
 use bindweed_core::{ErrorKind, Result, Value, descend};
 use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, UnaryOp};
 
@@ -14,6 +14,7 @@ use super::{apl_functions, arithmetic, ordered};
 use crate::value::Val::{self, Auto, Bool, Color, Dp, Null, Num, Percent, Text};
 use crate::walk::{Names, Walk, Walker};
 
+pub use super::apl_compounds::is_empty_dynamic_list;
 pub use super::apl_functions::namespace;
 
 pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
@@ -58,7 +59,7 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
         Expr::Call(callee, arguments) => match (walk.eval(*callee)?, &walk.all(arguments.iter().copied())?[..]) {
             (Val::Function(name), arguments) => apl_functions::call(walker, name, arguments)?,
             (Val::Easing(easing), [time]) => Num(easing.at(to_number(walker, time))),
-            (Val::Easing(_), _) => Num(f64::NAN),
+            (Val::Easing(_), _) => Num(0.0),
             _ => Null,
         },
         _ => return Ok(None),
@@ -160,7 +161,24 @@ pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
         (PropertyType::Any, value)
         | (PropertyType::Fill, value @ Val::Map(_))
         | (PropertyType::Easing, value @ Val::Easing(_)) => value,
-        (PropertyType::Boolean, value) => Bool(truthy(&value)),
+        (PropertyType::Switch, Text(text)) if &*text == "false" => Bool(false),
+        (PropertyType::Boolean | PropertyType::Switch, value) => Bool(truthy(&value)),
+        (PropertyType::Rounded, value) => Num(to_number(walker, &value).round()),
+        (PropertyType::Amount, value) => Num(to_number(walker, &value).clamp(0.0, f64::INFINITY)),
+        (PropertyType::Count, value) => Num(to_whole(&value, 10).clamp(1.0, f64::INFINITY)),
+        (PropertyType::Thickness, value) => match to_dimension(walker, value) {
+            Dp(dp) => Dp(dp.clamp(0.0, f64::INFINITY)),
+            _ => Dp(0.0),
+        },
+        (PropertyType::Weight, value) => Num(schema::weight(&walker.show(&value)?)),
+        (PropertyType::Enum(words), value) => walker.text(schema::choose(words, &walker.show(&value)?))?,
+        (PropertyType::Identifier | PropertyType::PlainText, value) => {
+            let write = if ty == PropertyType::Identifier { strings::write_identifier } else { strings::write_plain };
+            walker.show(&value).and_then(|text| walker.written(|out| write(out, &text)))?
+        }
+        (PropertyType::Compound(form), value) => {
+            walker.charge(value.weight()).and_then(|()| compound::convert(&mut { walker }, value, form))?
+        }
         (PropertyType::Number, value) => Num(to_number(walker, &value)),
         (PropertyType::Integer, value) => Num(to_whole(&value, 10)),
         (PropertyType::Opacity, value) => Num(to_number(walker, &value).clamp(0.0, 1.0)),

@@ -2,6 +2,7 @@
 
 use std::f64::consts;
 
+use bindweed_apl::strings;
 use bindweed_apl::time::{self, Field};
 use bindweed_core::{Limit, Result, number, text};
 
@@ -15,9 +16,9 @@ const FUNCTIONS: &str = "Math.abs Math.floor Math.round Math.ceil Math.min Math.
     Math.isInf Math.isNaN Math.atan2 Math.pow Math.hypot Math.int Math.random String.charAt String.includes String.indexOf \
     String.lastIndexOf String.length String.replace String.replaceAll String.slice String.toLowerCase String.toUpperCase \
     String.trim Array.indexOf Array.range Array.slice Map.keys Time.year Time.month Time.date Time.weekDay Time.hours \
-    Time.minutes Time.seconds Time.milliseconds Time.format";
+    Time.minutes Time.seconds Time.milliseconds Time.format Log.levelName Log.levelValue";
 
-const CONSTANTS: [(&str, f64); 8] = [
+const CONSTANTS: [(&str, f64); 13] = [
     ("Math.E", consts::E),
     ("Math.LN2", consts::LN_2),
     ("Math.LN10", consts::LN_10),
@@ -26,10 +27,15 @@ const CONSTANTS: [(&str, f64); 8] = [
     ("Math.PI", consts::PI),
     ("Math.SQRT1_2", consts::FRAC_1_SQRT_2),
     ("Math.SQRT2", consts::SQRT_2),
+    ("Log.DEBUG", 0.0),
+    ("Log.INFO", 1.0),
+    ("Log.WARN", 2.0),
+    ("Log.ERROR", 3.0),
+    ("Log.CRITICAL", 4.0),
 ];
 
 fn members(space: &str) -> impl Iterator<Item = (&'static str, Val)> {
-    let is_space = ["Math", "String", "Array", "Map", "Time"].contains(&space);
+    let is_space = ["Math", "String", "Array", "Map", "Time", "Log"].contains(&space);
     let all = FUNCTIONS
         .split(' ')
         .map(|name| (name, Val::Function(name)))
@@ -57,6 +63,13 @@ pub fn call(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
         Some(("Math", name)) => Ok(math(name, arguments, &numbers)),
         Some(("String", name)) => string(walker, name, arguments),
         Some(("Time", name)) => calendar(walker, name, arguments, &numbers),
+        Some(("Log", name)) => match (name, arguments) {
+            ("levelName", [level]) => {
+                strings::level_name(to_whole(level, 10)).map_or(Ok(Null), |name| walker.text(name))
+            }
+            ("levelValue", [name]) => Ok(strings::level_value(&walker.show(name)?).map_or(Null, Num)),
+            _ => Ok(Null),
+        },
         Some((_, name)) => collection(walker, name, arguments, &numbers),
         None => Ok(Null),
     }
@@ -107,7 +120,8 @@ fn math(name: &str, arguments: &[Val], numbers: &[f64]) -> Val {
             "log2" => x.log2(),
             "round" => x.round(),
             "sign" if x == 0.0 => 0.0,
-            "sign" => x.signum(),
+            "sign" if x < 0.0 => -1.0,
+            "sign" => 1.0,
             "sin" => x.sin(),
             "sinh" => x.sinh(),
             "sqrt" => x.sqrt(),
@@ -131,16 +145,19 @@ fn string(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
         ("length", [subject, ..]) => Ok(Num(subject.chars().count() as f64)),
         ("charAt", [subject, _, ..]) => walker.text(text::char_at(subject, at(1, 0))),
         ("slice", [subject, _, ..]) => walker.text(text::slice(subject, at(1, 0), at(2, i64::MAX))),
-        ("includes", [subject, needle, ..]) => Ok(Bool(text::index_of(subject, needle, at(2, 0)) >= 0)),
-        ("indexOf", [subject, needle, ..]) => Ok(Num(text::index_of(subject, needle, at(2, 0)) as f64)),
-        ("lastIndexOf", [subject, needle, ..]) => Ok(Num(text::last_index_of(subject, needle, at(2, i64::MAX)) as f64)),
-        ("replace", [subject, old, new, ..]) => walker.text(subject.replacen(old, new, 1)),
+        ("includes", [subject, needle, ..]) => Ok(Bool(strings::index_of(subject, needle, at(2, 0)) >= 0)),
+        ("indexOf", [subject, needle, ..]) => Ok(Num(strings::index_of(subject, needle, at(2, 0)) as f64)),
+        ("lastIndexOf", [subject, needle, ..]) => Ok(Num(strings::last_index_of(subject, needle, at(2, -1)) as f64)),
+        ("replace", [subject, old, new, ..]) => {
+            walker.written(|out| strings::write_replaced(out, subject, (old, new), at(3, 0)))
+        }
+        ("replaceAll", [subject, old, _, ..]) if old.is_empty() => walker.text(subject),
         ("replaceAll", [subject, old, new, ..]) => {
             walker.written(|out| text::write_replaced(out, subject, (old, new), usize::MAX, cap))
         }
         ("toLowerCase", [subject] | [subject, _]) => walker.text(subject.to_lowercase()),
         ("toUpperCase", [subject] | [subject, _]) => walker.text(subject.to_uppercase()),
-        ("trim", [subject, ..]) => walker.text(subject.trim()),
+        ("trim", [subject, ..]) => walker.text(strings::trim(subject)),
         ("includes", _) => Ok(Bool(false)),
         ("indexOf" | "lastIndexOf", _) => Ok(Num(-1.0)),
         _ => Ok(Null),

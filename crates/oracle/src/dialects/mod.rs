@@ -1,6 +1,7 @@
 //! Each dialect's operators and functions. Its `node` answers for the constructs that it has of its own.
 
 pub mod apl;
+mod apl_compounds;
 mod apl_functions;
 pub mod ax;
 mod ax_functions;

@@ -29,6 +29,7 @@ impl Names for OpenNames<'_> {
             (_, _, Some(value), _) => Ok(value.clone()),
             (Dialect::Apl, .., "viewport") => self.walker.import(&apl::viewport(&options.viewport, None)),
             (Dialect::Apl, .., "environment") => self.walker.import(&apl::environment(&options.environment, None)),
+            (Dialect::Apl, .., "displayState") => self.walker.text(apl::DISPLAY_STATE.1),
             (Dialect::Apl, ..) => dialects::apl::namespace(self.walker, name),
             (Dialect::Soy, ..) => Ok(Val::Null),
             _ => error(ErrorKind::Missing, format!("`{name}` has no value")),

@@ -1,11 +1,9 @@
 //! Documents, evaluated whole.
 
 mod apl;
-mod apl_names;
-mod apl_styles;
 mod json;
 mod temen;
 
-pub use self::apl::AplDocument;
+pub use self::apl::{AplDocument, Moment};
 pub use self::json::{OpenNames, bindings as json_bindings, check as check_json, evaluate as evaluate_json};
 pub use self::temen::{TemenDocument, find_formulas};

@@ -38,10 +38,11 @@ impl Input {
         Ok(Self::in_data(program, path::parse(path)?, true))
     }
 
-    pub(crate) fn in_data(program: &Program, path: Vec<Segment>, may_be_time: bool) -> Self {
+    /// Unless `may_be_global`, the path is in the map of the data, whatever it starts with.
+    pub(crate) fn in_data(program: &Program, path: Vec<Segment>, may_be_global: bool) -> Self {
         let is_time = |slot: SlotId| program.plan().slots[slot].role == Role::Time;
         let named = variable_name(&path).and_then(|name| program.input_slot(name));
-        let own_slot = named.filter(|&slot| may_be_time || !is_time(slot));
+        let own_slot = named.filter(|_| may_be_global);
         let map = program.plan().inputs.map.filter(|_| !own_slot.is_some_and(is_time));
         let is_unwatched =
             |&slot: &SlotId| path.len() == 1 && map.is_none() && program.readers(Cell::Slot(slot)).is_empty();

@@ -24,7 +24,7 @@ pub use self::ids::{
 };
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
 pub use self::steps::{Call, Kernel, Numbering, Output, Step};
-pub use self::tree::{Content, Node, Property, Source, Tally, Tree, Variable};
+pub use self::tree::{Content, Node, Property, Source, Tally, Tree, Typing, Variable};
 
 /// All of a program but its bytecode.
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bindweed_apl::Stride;
+use bindweed_apl::schema::Vocabulary;
 use bindweed_vm::Cell;
 use index_vec::IndexVec;
 
@@ -20,6 +21,17 @@ pub struct Tree {
     pub variables: IndexVec<VariableId, Variable>,
     /// The parts of the variables that are counts.
     pub tallies: IndexVec<TallyId, Tally>,
+    /// It is there if the document was compiled with the `typed` setting.
+    pub typing: Option<Typing>,
+}
+
+/// What the defaults of properties depend on.
+#[derive(Clone, Copy, Debug)]
+pub struct Typing {
+    /// The type of the document.
+    pub vocabulary: Vocabulary,
+    /// Whether its theme is `light`.
+    pub is_light: bool,
 }
 
 /// A component, or one for each row of its table.

@@ -1,5 +1,6 @@
 //! The component tree of an APL document. It is not stored, but read off the plan's nodes and the tables' rows.
 
+use bindweed_apl::schema::VECTOR_GRAPHIC;
 use bindweed_core::{Result, descend};
 use bindweed_vm::{ValueRef, Word};
 
@@ -93,6 +94,17 @@ impl<'a> Components<'a> {
 
     /// The components in one, or in the document.
     pub fn children(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
+        let has_children = parent.is_none_or(|parent| self.kind(parent) != VECTOR_GRAPHIC);
+        self.nodes_under(parent).filter(move |_| has_children)
+    }
+
+    /// The top of the graphic that a component shows.
+    pub fn graphic(self, id: ComponentId) -> Option<ComponentId> {
+        (self.kind(id) == VECTOR_GRAPHIC).then(|| self.nodes_under(Some(id)).next())?
+    }
+
+    /// Its children, or its graphic.
+    pub fn nodes_under(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
         let Results { program, state } = self.0;
         let parent = parent.map(|parent| self.called(parent).unwrap_or(parent));
         let parent_row = parent.map_or(RowId::FIRST, |parent| parent.row);

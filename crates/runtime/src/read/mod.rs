@@ -1,6 +1,7 @@
 //! An instance as a host reads it. Nothing here changes anything.
 
 mod components;
+mod defaults;
 mod snapshot;
 mod values;
 mod variables;

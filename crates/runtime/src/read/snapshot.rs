@@ -1,5 +1,6 @@
 //! Copies of an instance's result, whole or in part.
 
+use bindweed_apl::schema::GRAPHIC_KEY;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend};
 use bindweed_vm::{Heap, Kind, Word};
@@ -57,6 +58,9 @@ impl<'a> Snapshot<'a> {
         for (name, shown) in components.shown_properties(id) {
             self.spend(PROPERTY_BYTES + name.len())?;
             props.push((name.to_owned(), self.value(shown)?));
+        }
+        if let Some(graphic) = components.graphic(id) {
+            props.push((GRAPHIC_KEY.to_owned(), descend(|| self.component(graphic))?));
         }
         let children = components.children(Some(id)).map(|child| descend(|| self.component(child)));
         let children = Value::List(children.collect::<Result<_>>()?);

@@ -70,6 +70,7 @@ fn sound_plan() -> (Plan, Bytecode) {
         scope: Some(0.into()),
     };
     plan.tree = Tree {
+        typing: None,
         nodes: index_vec![node(TableId::ROOT, None, Some(slot(3)), 0), node(LIST, Some(0.into()), None, 1)],
         properties: [1, 0].map(|output| Property { name, source: Source::Output(output.into()) }).into_iter().collect(),
         variables: index_vec![Variable {

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use bindweed_apl as apl;
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::Dialect;
 use bindweed_format as file;
@@ -98,7 +97,7 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
             if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
                 return None;
             }
-            let verdict = if apl::is_document(document) {
+            let verdict = if options.tree_in(document).is_some() {
                 screen.check_tree(&got, &wanted)
             } else {
                 screen.check_bindings((&got, &wanted), &bindings, before.as_ref())
@@ -168,7 +167,7 @@ fn check_variables(components: Components, id: ComponentId) -> Result<(), String
     {
         same(name, owned(components.variable(id, name).unwrap_or(Ok(ValueRef::Null))), owned(shown))?;
     }
-    components.children(Some(id)).try_for_each(|child| check_variables(components, child))
+    components.nodes_under(Some(id)).try_for_each(|child| check_variables(components, child))
 }
 
 impl Screen {

@@ -11,8 +11,9 @@ use super::{apply_edit, host, is_identical, is_limit, outcome};
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
 
-/// A frame that runs out of instructions still gets something done, and no case has this much to do.
-const MOST_FRAMES: usize = 10_000;
+/// A frame that runs out of instructions still gets something done, if only one binding of thousands of rows. No case has this
+/// much to do.
+const MOST_FRAMES: usize = 200_000;
 /// What an instance may really take for each byte of its memory limit, and for buffers of a fixed size.
 const REAL_BYTES_PER_BYTE: u64 = 3;
 const FIXED_BYTES: u64 = 48 << 10;
@@ -53,7 +54,7 @@ pub fn compare_at_limits(case: &Case) -> usize {
     let (Some(program), Some(roomy)) = (compile(|amount| amount), compile(|amount| 4 * amount)) else { return 0 };
     let mut cramped = None;
     // What a device decides once, it decides later where a limit was in the way.
-    let has_history = bindweed_apl::is_document(document) && !options.is_reactive(document);
+    let has_history = options.tree_in(document).is_some() && !options.is_reactive(document);
     let (mut tested, mut roomy, mut mirror) =
         (Instance::new(Arc::clone(&program)), Instance::new(roomy), Mirror::default());
     let (groups, mut accepted, mut met) = (edits_of_data(case), Vec::new(), 0);
@@ -66,7 +67,7 @@ pub fn compare_at_limits(case: &Case) -> usize {
             }
         }
         let follow = |instance: &Instance| {
-            if bindweed_apl::is_document(document) {
+            if options.tree_in(document).is_some() {
                 mirror.apply(instance).unwrap_or_else(|problem| fail(&problem));
             }
         };

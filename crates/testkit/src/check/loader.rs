@@ -71,6 +71,7 @@ fn read_frame(instance: &Instance) {
             components.position(id),
             components.parent(id),
             ["data", "index"].map(|name| components.variable(id, name)),
+            components.default_value(id, "width"),
             instance.component_value(id),
         );
     }

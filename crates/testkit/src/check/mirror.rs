@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use bindweed_apl::schema::{GRAPHIC_KEY, VECTOR_GRAPHIC};
 use bindweed_core::{Limit, Result, Value};
 use bindweed_runtime::{ComponentId, Components, Instance};
 use bindweed_vm::ValueRef;
@@ -75,8 +76,8 @@ impl Mirror {
     fn copy(&mut self, components: Components, id: ComponentId) {
         let properties = components.properties(id).map(|(name, value)| (name.to_owned(), owned(value))).collect();
         self.nodes.insert(id, Node { kind: components.kind(id).to_owned(), parent: components.parent(id), properties });
-        self.children.insert(Some(id), components.children(Some(id)).collect());
-        components.children(Some(id)).for_each(|child| self.copy(components, child));
+        self.children.insert(Some(id), components.nodes_under(Some(id)).collect());
+        components.nodes_under(Some(id)).for_each(|child| self.copy(components, child));
     }
 
     /// The tree, in the form of [`normal`].
@@ -88,12 +89,13 @@ impl Mirror {
         let component = |id: &ComponentId| {
             let node = &self.nodes[id];
             let set = node.properties.iter().filter(|(_, value)| **value != Value::Null);
-            let properties = Value::Map(set.map(|(name, value)| (name.clone(), value.clone())).collect());
-            let parts = [
-                ("type", node.kind.as_str().into()),
-                ("props", properties),
-                ("children", self.under(Some(*id)).into()),
-            ];
+            let mut properties: BTreeMap<_, _> = set.map(|(name, value)| (name.clone(), value.clone())).collect();
+            let mut children = self.under(Some(*id));
+            if node.kind == VECTOR_GRAPHIC {
+                properties.extend(children.drain(..).map(|graphic| (GRAPHIC_KEY.to_owned(), graphic)));
+            }
+            let properties = Value::Map(properties.into_iter().collect());
+            let parts = [("type", node.kind.as_str().into()), ("props", properties), ("children", children.into())];
             Value::Map(parts.map(|(key, part)| (key.to_owned(), part)).into())
         };
         self.children.get(&parent).into_iter().flatten().map(component).collect()
@@ -108,7 +110,8 @@ pub fn normal(mut tree: Value) -> Value {
     {
         properties.retain(|(_, value)| *value != Value::Null);
         properties.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        children.iter_mut().for_each(|child| *child = normal(std::mem::take(child)));
+        let graphic = properties.iter_mut().find(|(name, _)| name == GRAPHIC_KEY).map(|(_, graphic)| graphic);
+        children.iter_mut().chain(graphic).for_each(|child| *child = normal(std::mem::take(child)));
     }
     tree
 }

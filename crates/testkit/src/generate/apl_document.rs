@@ -1,12 +1,13 @@
 //! APL documents.
 
+use bindweed_apl::schema::Vocabulary;
 use bindweed_core::Value;
 use bindweed_dialects::Dialect;
 
 use super::{Shape, VARIABLES, Writer};
 use crate::Choices;
 
-type Entries = Vec<(&'static str, Value)>;
+pub type Entries = Vec<(&'static str, Value)>;
 
 const PROPERTIES: [(&str, Shape); 12] = [
     ("text", Shape::Text),
@@ -23,17 +24,18 @@ const PROPERTIES: [(&str, Shape); 12] = [
     ("custom", Shape::Any),
 ];
 
-struct Author<'c, 'b> {
-    choices: &'c mut Choices<'b>,
-    writer: Writer,
+pub struct Author<'c, 'b> {
+    pub choices: &'c mut Choices<'b>,
+    pub writer: Writer,
+    pub has_graphics: bool,
 }
 
-fn object(entries: Entries) -> Value {
+pub fn object(entries: Entries) -> Value {
     entries.into_iter().collect()
 }
 
 pub fn document(choices: &mut Choices) -> Value {
-    let mut author = Author { choices, writer: Writer::new(Dialect::Apl) };
+    let mut author = Author { choices, writer: Writer::new(Dialect::Apl), has_graphics: false };
     let version = author.choices.word("2024.3 2024.3 1.4");
     let styles = object(vec![("plain", author.style(None)), ("fancy", author.style(Some("plain")))]);
     let layouts = object(vec![("Card", author.layout()), ("Tile", author.layout()), ("Tree", author.tree())]);
@@ -44,6 +46,7 @@ pub fn document(choices: &mut Choices) -> Value {
             ("colors", Value::from_iter([("ink", "teal")])),
         ]),
     ]);
+    let graphics = if author.choices.one_in(3) { author.graphics() } else { Value::Null };
     let parameters = Value::List(VARIABLES.iter().map(|&(name, _)| name.into()).collect());
     let template = object(vec![("parameters", parameters), ("items", author.items(3, 1, 2))]);
     object(vec![
@@ -52,38 +55,54 @@ pub fn document(choices: &mut Choices) -> Value {
         ("resources", resources),
         ("styles", styles),
         ("layouts", layouts),
+        ("graphics", graphics),
         ("mainTemplate", template),
     ])
 }
 
 impl Author<'_, '_> {
-    fn text(&mut self, shape: Shape) -> Value {
+    pub fn text(&mut self, shape: Shape) -> Value {
         let depth = self.choices.below(3);
         self.writer.template(self.choices, shape, depth).into()
     }
 
-    fn maybe(
+    pub fn maybe(
         &mut self,
         entries: &mut Entries,
         (key, times): (&'static str, usize),
         make: impl FnOnce(&mut Self) -> Value,
     ) {
-        if self.choices.one_in(times) {
+        if self.choices.one_in(times) && entries.iter().all(|(known, _)| *known != key) {
             entries.push((key, make(self)));
         }
     }
 
-    fn define(&mut self, variables: &[(&str, Shape)]) {
+    pub fn define(&mut self, variables: &[(&str, Shape)]) {
         // Twice, so that the near ones are chosen more often than the document's parameters.
         self.writer.variables.extend(variables.iter().chain(variables).map(|&(name, shape)| (name.to_owned(), shape)));
     }
 
-    fn style(&mut self, parent: Option<&str>) -> Value {
+    pub fn style(&mut self, parent: Option<&str>) -> Value {
         let values = self.choices.several(1, 3, |choices| {
             let when = choices.word("${true} ${state.checked} ${state.disabled} ${!state.checked}");
-            Value::from_iter([("when", when), (choices.word("color width opacity"), choices.word("1 red @gap 0.5"))])
+            Value::from_iter([
+                ("when", when),
+                (
+                    choices.word("color width opacity fill pathData p maxLength"),
+                    choices.word("1 red @gap 0.5 ${elapsedTime} ${state.checked}"),
+                ),
+            ])
         });
         object(parent.map(|parent| ("extend", parent.into())).into_iter().chain([("values", values.into())]).collect())
+    }
+
+    /// What a parameter is given.
+    fn argument(&mut self) -> Value {
+        match self.choices.below(6) {
+            1 => vec![self.text(Shape::Any), Value::Int(2)].into(),
+            2 => "${o}".into(),
+            _ => self.text(Shape::Any),
+        }
     }
 
     fn layout(&mut self) -> Value {
@@ -132,6 +151,9 @@ impl Author<'_, '_> {
     fn item(&mut self, depth: usize) -> Value {
         let outside = self.writer.variables.len();
         let kind = match depth {
+            0 | 1 if self.has_graphics && self.choices.one_in(2) => "VectorGraphic",
+            0 if self.choices.one_in(6) => self.choices.word("EditText Video Host Frame"),
+            1 if self.choices.one_in(8) => self.choices.word("GridSequence FlexSequence TouchWrapper ScrollView"),
             0 => self.choices.word("Text Text Text Text Text Text Image Image Image Image Image Card"),
             1 => self.choices.word("Text Container Frame Sequence Container Text Tile Tree ${i>2?'Frame':'Pager'}"),
             _ => self.choices.word("Container Sequence Container Frame Pager Card Tile Tree ${f?'Frame':'Container'}"),
@@ -142,7 +164,7 @@ impl Author<'_, '_> {
             entries.push(("p", self.choices.word("${i} ${3} ${i-1}").into()));
         } else if matches!(kind, "Card" | "Tile") {
             entries.push(("p", self.text(Shape::Number)));
-            self.maybe(&mut entries, ("q", 2), |this| this.text(Shape::Any));
+            self.maybe(&mut entries, ("q", 2), |this| this.argument());
         } else {
             self.maybe(&mut entries, ("bind", 3), Self::bindings);
             self.maybe(&mut entries, ("id", 3), |this| this.choices.word("A B").into());
@@ -152,6 +174,12 @@ impl Author<'_, '_> {
             if entries.iter().all(|(known, _)| *known != name) {
                 entries.push((name, self.text(shape)));
             }
+        }
+        if kind == "VectorGraphic" {
+            self.use_of_graphic(&mut entries);
+        }
+        if let Some(kind) = Vocabulary::Screen.kind(kind).filter(|_| self.choices.one_in(2)) {
+            self.listed_properties(kind, &mut entries);
         }
         let (key, variable) =
             self.choices.pick(&[("sees index", "${index}"), ("sees ordinal", "${ordinal}"), ("sees p", "${p}")]);
@@ -170,11 +198,11 @@ impl Author<'_, '_> {
         object(entries)
     }
 
-    fn bindings(&mut self) -> Value {
+    pub fn bindings(&mut self) -> Value {
         let bindings = [("b0", Shape::Number), ("b1", Shape::List)].map(|(name, shape)| {
             let mut entries = vec![("name", name.into()), ("value", self.text(shape))];
             self.maybe(&mut entries, ("type", 4), |this| {
-                this.choices.word("number string array boolean dimension color").into()
+                this.choices.word("number string array boolean dimension color integer").into()
             });
             self.define(&[(name, shape)]);
             object(entries)
@@ -188,7 +216,7 @@ impl Author<'_, '_> {
         self.maybe(entries, ("numbered", 3), |this| this.choices.word("${true} ${f}").into());
         if !self.choices.one_in(3) {
             let data = match self.choices.below(8) {
-                0..=3 => self.choices.word("${l} ${m} ${o.c} ${data.c} ${Array.range(i*12)}").into(),
+                0..=3 => self.choices.word("${l} ${m} ${o.c} ${u} ${q} ${data.c} ${Array.range(i*12)}").into(),
                 4 => vec![self.text(Shape::Any), Value::Int(2), self.text(Shape::List)].into(),
                 _ => self.text(Shape::List),
             };

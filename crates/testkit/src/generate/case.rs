@@ -21,8 +21,8 @@ pub struct Case {
 impl Case {
     /// The case as far as some frames after the first, for a report.
     pub fn describe(&self, frames: usize) -> String {
-        let Self { document, options: Options { dialect, mode, .. }, data, .. } = self;
-        format!("{dialect:?} {mode:?}\n{document}\ndata: {data}\nsteps: {:?}", &self.frames[..frames])
+        let Self { document, options: Options { dialect, mode, typed, .. }, data, .. } = self;
+        format!("{dialect:?} {mode:?}, typed: {typed}\n{document}\ndata: {data}\nsteps: {:?}", &self.frames[..frames])
     }
 }
 

@@ -130,12 +130,24 @@ fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -
                 2 => Value::Percent(choices.pick(&FLOATS)),
                 _ => Value::Auto,
             },
+            3 if dialect == Dialect::Apl && depth > 0 && choices.one_in(2) => dynamic_list(choices),
             _ => {
                 let shape = choices.pick(&Shape::CONCRETE);
                 nested(choices, dialect, shape, depth)
             }
         },
     }
+}
+
+fn dynamic_list(choices: &mut Choices) -> Value {
+    Value::from_iter([
+        ("type", choices.word("dynamicIndexList dynamicTokenList").into()),
+        (choices.word("listId listId listId id"), choices.word("a b").into()),
+        ("pageToken", "first".into()),
+        ("startIndex", Value::Int(2)),
+        ("maximumExclusiveIndex", Value::Int(choices.pick(&[99, 99, 4, 2, 1]))),
+        ("items", nested(choices, Dialect::Apl, Shape::List, 1)),
+    ])
 }
 
 /// An object with a value for each of [`VARIABLES`].

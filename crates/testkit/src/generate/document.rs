@@ -81,7 +81,7 @@ pub struct DataEdit {
     pub edit: Edit,
 }
 
-const PATHS: [(&str, Shape); 12] = [
+const PATHS: [(&str, Shape); 14] = [
     ("l[0]", Shape::Number),
     ("l[1]", Shape::Number),
     ("l[-1]", Shape::Any),
@@ -92,6 +92,8 @@ const PATHS: [(&str, Shape); 12] = [
     ("o.c", Shape::List),
     ("o.c[0]", Shape::Number),
     ("u.a", Shape::Any),
+    ("u.items[0]", Shape::Number),
+    ("displayState", Shape::Text),
     ("k1.a", Shape::Whole),
     ("missing", Shape::Any),
 ];

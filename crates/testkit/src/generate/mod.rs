@@ -2,6 +2,8 @@
 
 mod animation;
 mod apl_document;
+mod apl_graphics;
+mod apl_properties;
 mod case;
 mod data;
 mod document;
@@ -42,6 +44,7 @@ pub fn options(choices: &mut Choices) -> Options {
         resources: [("@gap".into(), Value::Dp(8.0)), ("@ink".into(), Value::Color(0x1020_30ff))].into(),
         globals: [("app.MAX".into(), Value::Int(7))].into(),
         messages: [("shop.Item".into(), vec!["a".into(), "b".into()])].into(),
+        typed: choices.one_in(2),
         limits,
         ..Options::default()
     }

@@ -1,5 +1,6 @@
-//! APL's `Math`, `String`, `Array`, `Time` and `Map`. They coerce their arguments and never fail on a type.
+//! APL's `Math`, `String`, `Array`, `Time`, `Map` and `Log`. They coerce their arguments and never fail on a type.
 
+use bindweed_apl::strings;
 use bindweed_apl::time::{self, Field};
 use bindweed_core::{Result, number, text};
 
@@ -73,7 +74,10 @@ pub const TABLE: &[Definition] = &[
     math!("log1p", f64::ln_1p),
     math!("log10", f64::log10),
     math!("log2", f64::log2),
-    math!("sign", |x| if x == 0.0 { 0.0 } else { x.signum() }),
+    numeric("Math.sign", (1, 1), |m, a| {
+        number_of(m, a[0]).map(|x| Word::number(if x.is_nan() { 1.0 } else { sign(x) }))
+    })
+    .lifted(Lifting::Math(sign)),
     math!("sinh", f64::sinh),
     math!("sqrt", f64::sqrt),
     math!("tanh", f64::tanh),
@@ -88,14 +92,13 @@ pub const TABLE: &[Definition] = &[
     numeric("Math.random", (0, MANY), |m, _| Ok(Word::number((m.sources.random_bits() >> 11) as f64 / number::EXACT)))
         .impure(),
     define("String.charAt", (2, MANY), Text, char_at),
-    define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, text::index_of)?.float() >= 0.0).into()))
+    define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, strings::index_of)?.float() >= 0.0).into()))
         .or_else(Word::FALSE),
-    define("String.indexOf", (2, MANY), Number, |m, a| search(m, a, 0, text::index_of)).or_else(NOT_FOUND),
-    define("String.lastIndexOf", (2, MANY), Number, |m, a| search(m, a, i64::MAX, text::last_index_of))
-        .or_else(NOT_FOUND),
+    define("String.indexOf", (2, MANY), Number, |m, a| search(m, a, 0, strings::index_of)).or_else(NOT_FOUND),
+    define("String.lastIndexOf", (2, MANY), Number, |m, a| search(m, a, -1, strings::last_index_of)).or_else(NOT_FOUND),
     define("String.length", (1, MANY), Number, length),
-    define("String.replace", (3, MANY), Text, |m, a| replace(m, a, 1)),
-    define("String.replaceAll", (3, MANY), Text, |m, a| replace(m, a, usize::MAX)),
+    define("String.replace", (3, MANY), Text, replace),
+    define("String.replaceAll", (3, MANY), Text, replace_all),
     define("String.slice", (2, MANY), Text, slice_text),
     define("String.toLowerCase", (1, 2), Text, |m, a| {
         text_of(m, a[0]).and_then(|word| transform(m, word, text::write_lower))
@@ -104,7 +107,7 @@ pub const TABLE: &[Definition] = &[
         text_of(m, a[0]).and_then(|word| transform(m, word, text::write_upper))
     }),
     define("String.trim", (1, MANY), Text, |m, a| {
-        text_of(m, a[0]).and_then(|word| transform(m, word, |out, text| out.push_str(text.trim())))
+        text_of(m, a[0]).and_then(|word| transform(m, word, |out, text| out.push_str(strings::trim(text))))
     }),
     define("Array.indexOf", (2, MANY), Number, index_of).or_else(NOT_FOUND),
     define("Array.range", (0, MANY), NotText, range),
@@ -121,6 +124,8 @@ pub const TABLE: &[Definition] = &[
     calendar!("seconds", Second, 0),
     calendar!("milliseconds", Milliseconds, 0),
     define("Time.format", (2, 2), Text, format).lifted(Lifting::TimeFormat),
+    define("Log.levelName", (1, 1), Any, level_name),
+    define("Log.levelValue", (1, 1), NotText, level_value),
 ];
 
 /// The optional argument at `at`, as a whole number.
@@ -130,6 +135,10 @@ fn position(m: &mut Machine, arguments: &[Word], at: usize, default: i64) -> Res
 
 fn fold(m: &mut Machine, a: &[Word], start: f64, combine: fn(f64, f64) -> f64) -> Result<Word> {
     a.iter().try_fold(start, |result, &next| Ok(combine(result, number_of(m, next)?))).map(Word::number)
+}
+
+fn sign(x: f64) -> f64 {
+    if x == 0.0 { 0.0 } else { x.signum() }
 }
 
 fn clamp(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -165,9 +174,28 @@ fn search(m: &mut Machine, a: &[Word], default_from: i64, find: fn(&str, &str, i
     Ok(Word::number(find(m.heap.text(subject), m.heap.text(needle), from) as f64))
 }
 
-fn replace(m: &mut Machine, a: &[Word], most: usize) -> Result<Word> {
-    let strings = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
-    replaced(m, strings, most)
+fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
+    let ([subject, old, new], from) =
+        ([text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?], position(m, a, 3, 0)?);
+    m.charge(m.heap.text(subject).len() * 2)?;
+    m.build_text(|heap, out| {
+        strings::write_replaced(out, heap.text(subject), (heap.text(old), heap.text(new)), from);
+        Ok(())
+    })
+}
+
+fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
+    let texts @ [subject, old, _] = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
+    if m.heap.text(old).is_empty() { Ok(subject) } else { replaced(m, texts, usize::MAX) }
+}
+
+fn level_name(m: &mut Machine, a: &[Word]) -> Result<Word> {
+    strings::level_name(whole_of(m, a[0], 10)?).map_or(Ok(Word::NULL), |name| m.heap.key(name))
+}
+
+fn level_value(m: &mut Machine, a: &[Word]) -> Result<Word> {
+    let name = text_of(m, a[0])?;
+    Ok(strings::level_value(m.heap.text(name)).map_or(Word::NULL, Word::number))
 }
 
 fn index_of(m: &mut Machine, a: &[Word]) -> Result<Word> {

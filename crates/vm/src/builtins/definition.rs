@@ -34,6 +34,10 @@ pub(crate) enum Lifting {
     Size { takes_percent: bool },
     /// Its first argument, unless that names a resource.
     Resource,
+    /// Its first argument, unless that is a map.
+    UnlessMap,
+    /// As `Scalar` for a paint or a background, which is mostly a color.
+    Compound,
     /// The recipe for a map.
     Object,
     /// A piece of text.
@@ -59,7 +63,7 @@ pub struct Definition {
     pub is_filter: bool,
     /// temen: the names of its arguments in its lower-case spelling. Without any list it exists in upper case only.
     pub parameters: Option<&'static [&'static str]>,
-    /// Whether it returns a float in its first argument as it is, which lets the loops skip the call.
+    /// Whether it returns a float other than NaN in its first argument as it is, which lets the loops skip the call.
     pub(crate) keeps_numbers: bool,
     pub(crate) lifting: Lifting,
     pub(super) run: Run,

@@ -1,58 +1,76 @@
 //! What the compiler calls where the source calls nothing: coercions, literals, resources.
 
-use bindweed_apl::dimension::{self, Dimension};
-use bindweed_apl::{Stride, color};
+use bindweed_apl::Stride;
+use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Limit, Result, descend};
 
-use super::StaticType::{Any, Bool, NotText, Number};
-use super::strings::text_of;
-use super::{Builtin, Definition, Lifting, MANY, define};
+use super::StaticType::{self, Any, Bool, NotText, Number, Text};
+use super::definition::Run;
+use super::{Builtin, Definition, Lifting, MANY, coercions, compounds, define};
 use crate::heap::Native;
 use crate::op::Op;
 use crate::operations::apply;
-use crate::rules::apl::{number_of, whole_of};
+use crate::rules::apl::number_of;
 use crate::{Heap, Kind, Machine, Word};
 
-pub const TABLE: &[Definition] =
-    &[
-        define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)).lifted(Lifting::Object),
-        define("dict", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::dict)),
-        define("negate", (1, 1), NotText, negate).lifted(Lifting::Negate),
-        define("plus", (1, 1), NotText, |_, a| Ok(if is_measure(a[0]) { a[0] } else { Word::NAN })).keeping_numbers(),
-        define("whole_divide", (2, 2), NotText, whole_divide).lifted(Lifting::Scalar),
-        define("within", (2, 2), Bool, within),
-        define("merge", (1, MANY), Any, merge),
-        define("call", (1, MANY), Any, call).impure(),
-        define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])),
-        define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0])))
-            .lifted(Lifting::Resource)
-            .keeping_numbers(),
-        define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
-        define("has_expression", (1, 1), Bool, has_expression),
-        define("exceed", (1, 1), Any, exceed),
-        define("stride_then", (2, 2), Number, |_, a| {
-            Ok(Word::number(Stride(a[0].float()).then(Stride(a[1].float())).0))
-        }),
-        define("to_integer", (1, 1), Number, |m, a| whole_of(m, a[0], 10).map(Word::number)),
-        define("to_color", (1, 1), NotText, |m, a| to_color(m, a[0])).lifted(Lifting::Scalar),
-        define("to_fill", (1, 1), NotText, |m, a| if a[0].is(Kind::Map) { Ok(a[0]) } else { to_color(m, a[0]) })
-            .lifted(Lifting::Scalar),
-        define("to_dimension", (1, 1), NotText, to_dimension),
-        define("to_size", (1, 1), NotText, |m, a| to_size(m, a[0]))
-            .lifted(Lifting::Size { takes_percent: true })
-            .keeping_numbers(),
-        define("to_definite_size", (1, 1), NotText, |m, a| size_unless(m, a[0], |size| size == Word::AUTO))
-            .lifted(Lifting::Size { takes_percent: true })
-            .keeping_numbers(),
-        define("to_absolute_size", (1, 1), Number, |m, a| size_unless(m, a[0], |size| !size.is_number()))
-            .lifted(Lifting::Size { takes_percent: false })
-            .keeping_numbers(),
-        define("to_array", (1, 1), NotText, |m, a| {
-            if m.heap.length(a[0]).is_some() { Ok(a[0]) } else { m.heap.list_of([a[0]]) }
-        }),
-        define("to_source", (1, 1), Any, to_source),
-        define("to_easing", (1, 1), NotText, to_easing),
-    ];
+macro_rules! coercion {
+    ($name:literal, $result:ident, $ty:ident) => {
+        define($name, (1, 1), $result, |m, a| coercions::coerce(m, a[0], PropertyType::$ty))
+    };
+}
+
+pub const TABLE: &[Definition] = &[
+    define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)).lifted(Lifting::Object),
+    define("dict", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::dict)),
+    define("negate", (1, 1), NotText, negate).lifted(Lifting::Negate),
+    define("plus", (1, 1), NotText, |_, a| Ok(if is_measure(a[0]) { a[0] } else { Word::NAN })).keeping_numbers(),
+    define("whole_divide", (2, 2), NotText, whole_divide).lifted(Lifting::Scalar),
+    define("within", (2, 2), Bool, within),
+    define("merge", (1, MANY), Any, merge),
+    define("call", (1, MANY), Any, call).impure(),
+    define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])),
+    define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0])))
+        .lifted(Lifting::Resource)
+        .keeping_numbers(),
+    define("payload", (1, 1), Any, |m, a| Ok(m.heap.field(a[0], bindweed_apl::PAYLOAD).unwrap_or(a[0]))),
+    define("has_expression", (1, 1), Bool, has_expression),
+    define("exceed", (1, 1), Any, exceed),
+    define("stride_then", (2, 2), Number, |_, a| Ok(Word::number(Stride(a[0].float()).then(Stride(a[1].float())).0))),
+    define("unless_nan", (2, 2), Any, |_, a| Ok(if a[0].as_number().is_some_and(f64::is_nan) { a[1] } else { a[0] }))
+        .keeping_numbers(),
+    define("dynamic_list", (1, MANY), Any, compounds::dynamic_list).lifted(Lifting::UnlessMap).keeping_numbers(),
+    define("shows_items", (1, 1), Bool, |m, a| Ok(compounds::shows_items(m, a[0]).into())),
+    define("has_entries", (1, 1), Bool, |m, a| Ok((a[0].is(Kind::Map) && !m.heap.items(a[0]).is_empty()).into())),
+    define("entry_or", (3, 3), Any, entry_or),
+    define("with_sorted_keys", (1, 1), NotText, compounds::with_sorted_keys),
+    coercion!("to_integer", Number, Integer),
+    coercion!("to_weight", Number, Weight),
+    coercion!("to_color", NotText, Color).lifted(Lifting::Scalar),
+    coercion!("to_fill", NotText, Fill).lifted(Lifting::Scalar),
+    coercion!("to_dimension", NotText, Dimension),
+    coercion!("to_array", NotText, Array),
+    coercion!("to_source", Any, Source),
+    coercion!("to_easing", NotText, Easing),
+    coercion!("to_identifier", Text, Identifier),
+    coercion!("to_plain_text", Text, PlainText),
+    size("to_size", NotText, |m, a| coercions::to_size(m, a[0])),
+    size("to_definite_size", NotText, |m, a| coercions::to_definite_size(m, a[0])),
+    size("to_absolute_size", Number, |m, a| coercions::to_absolute_size(m, a[0])),
+    define("to_enum", (2, 2), Text, coercions::to_enum),
+    define("to_editable", (3, 3), Text, coercions::to_editable),
+    define("to_compound", (2, 2), Any, compounds::convert_to_named).lifted(Lifting::Compound),
+];
+
+/// A conversion to a dimension in which dp are a plain float.
+const fn size(name: &'static str, result: StaticType, run: Run) -> Definition {
+    define(name, (1, 1), result, run)
+        .lifted(Lifting::Size { takes_percent: !matches!(result, Number) })
+        .keeping_numbers()
+}
+
+fn entry_or(m: &mut Machine, a: &[Word]) -> Result<Word> {
+    Ok(m.heap.as_text(a[1]).and_then(|key| m.heap.field(a[0], key)).unwrap_or(a[2]))
+}
 
 fn pairs(m: &mut Machine, list: Word, build: fn(&mut Heap, usize) -> Result<Word>) -> Result<Word> {
     let mark = m.heap.mark();
@@ -105,7 +123,7 @@ fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
         (Some(builtin), arguments) if builtin.definition().accepts(arguments.len()) => builtin.call(m, arguments),
         (Some(builtin), _) => Ok(builtin.definition().answer_to_wrong_count),
         (None, &[time]) if a[0].is(Kind::Easing) => ease(m, a[0], time),
-        (None, _) => Ok(if a[0].is(Kind::Easing) { Word::NAN } else { Word::NULL }),
+        (None, _) => Ok(if a[0].is(Kind::Easing) { Word::number(0.0) } else { Word::NULL }),
     }
 }
 
@@ -136,59 +154,4 @@ fn has_expression(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn exceed(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let limit = m.heap.as_text(a[0]).and_then(Limit::named);
     Err(m.heap.limits.exceeded(limit.unwrap_or(Limit::Recursion)))
-}
-
-fn to_color(m: &mut Machine, word: Word) -> Result<Word> {
-    Ok(Word::color(match word.kind() {
-        Kind::Color => word.payload(),
-        Kind::Number => word.float() as i64 as u32,
-        Kind::Text => {
-            m.charge(m.heap.text(word).len() * 2)?;
-            color::coerce(m.heap.text(word), m.language.device, &m.heap.limits)?
-        }
-        _ => 0,
-    }))
-}
-
-/// A dimension in which dp are a plain float.
-fn to_size(m: &mut Machine, word: Word) -> Result<Word> {
-    match word.kind() {
-        Kind::Number | Kind::Percent | Kind::Auto => Ok(word),
-        Kind::Dp => Ok(Word::number(m.heap.amount(word))),
-        Kind::Text => {
-            m.charge(m.heap.text(word).len() * 2)?;
-            match dimension::parse(m.heap.text(word), &m.metrics).unwrap_or(Dimension::Dp(0.0)) {
-                Dimension::Dp(dp) => Ok(Word::number(dp)),
-                Dimension::Percent(percent) => m.heap.dimension(Kind::Percent, percent),
-                Dimension::Auto => Ok(Word::AUTO),
-            }
-        }
-        _ => Ok(Word::number(0.0)),
-    }
-}
-
-fn size_unless(m: &mut Machine, word: Word, is_barred: fn(Word) -> bool) -> Result<Word> {
-    to_size(m, word).map(|size| if is_barred(size) { Word::number(0.0) } else { size })
-}
-
-fn to_dimension(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let size = to_size(m, a[0])?;
-    size.as_number().map_or(Ok(size), |dp| m.heap.dimension(Kind::Dp, dp))
-}
-
-fn to_source(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    match m.heap.items(a[0]) {
-        &[only] if a[0].is(Kind::List) && only.is(Kind::Text) => Ok(only),
-        _ if a[0].is_container() || a[0].is(Kind::Range) => Ok(a[0]),
-        _ => text_of(m, a[0]),
-    }
-}
-
-fn to_easing(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    if a[0].is(Kind::Easing) {
-        return Ok(a[0]);
-    }
-    let text = m.heap.as_text(a[0]).unwrap_or_default().to_owned();
-    m.charge(128 + text.len() * 8)?;
-    m.heap.easing(&text)
 }

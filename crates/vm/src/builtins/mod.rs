@@ -9,6 +9,8 @@ mod ax;
 mod ax_lists;
 #[cfg(feature = "ax")]
 mod ax_patterns;
+mod coercions;
+mod compounds;
 mod definition;
 mod internal;
 mod lists;
@@ -53,7 +55,7 @@ const INTERNAL: usize = 4;
 pub struct Builtin(u16);
 
 impl Builtin {
-    /// Whether the function of this number returns a float in its first argument as it is.
+    /// Whether the function of this number returns a float in its first argument as it is, unless that is NaN.
     #[inline]
     pub(crate) fn keeps_numbers(number: u16) -> bool {
         Self::numbered(number.into()).is_some_and(|builtin| builtin.definition().keeps_numbers)

@@ -42,6 +42,8 @@ pub enum Gate {
     Index,
     /// A word to itself, unless it may name a resource.
     NoResource,
+    /// A word to itself, unless it is a map.
+    NoMap,
     /// This many words to an immediate word.
     Call(Builtin, u8),
 }
@@ -146,6 +148,10 @@ pub fn index(machine: &mut Machine, subject: Word, key: Word) -> Word {
 
 pub fn no_resource(machine: &Machine, word: Word) -> Word {
     unless(machine.heap.as_text(word).is_some_and(|text| text.starts_with('@')), word)
+}
+
+pub fn no_map(word: Word) -> Word {
+    unless(word.is(Kind::Map), word)
 }
 
 pub fn call(machine: &mut Machine, builtin: Builtin, arguments: &[Word]) -> Word {

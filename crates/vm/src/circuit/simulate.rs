@@ -219,6 +219,7 @@ fn run_gates(machine: &mut Machine, gate: Gate, earlier: &[Word], inputs: &[[u32
         Gate::Test(op) => each!(|a, b| gates::test(machine, op, a, b)),
         Gate::Index => each!(|subject, key| gates::index(machine, subject, key)),
         Gate::NoResource => each!(|a| gates::no_resource(machine, a)),
+        Gate::NoMap => each!(|a| gates::no_map(a)),
         Gate::Call(builtin, count) => each!(|a, b, c| gates::call(machine, builtin, &[a, b, c][..count.into()])),
         Gate::Source => {}
     }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use bindweed_apl::dimension::Unit;
+use bindweed_apl::schema::Compound;
 use bindweed_dialects::Dialect;
 
 use super::gates::Gate;
@@ -164,12 +165,20 @@ impl Algebra<'_> {
             (_, [Symbolic::Scalar(first), ..]) if definition.keeps_numbers && first.is_likely_float() => {
                 Some(Symbolic::Scalar(Signal { wire: first.wire, carries: Carries::Float }))
             }
+            (Lifting::UnlessMap, [value, ..]) => match value {
+                Symbolic::Scalar(signal) => {
+                    Some(Symbolic::Scalar(self.on_words(Gate::NoMap, &[*signal], Carries::Word)))
+                }
+                Symbolic::Container(Kind::Map, _) | Symbolic::Text(_, Some(_)) => None,
+                _ => Some(value.clone()),
+            },
+            (Lifting::Compound, [_, form]) if !self.names_a_color(form) => None,
             (lifting, [Symbolic::Text(pieces, None)]) => {
                 let size =
                     if let Lifting::Size { takes_percent } = lifting { self.size(pieces, takes_percent) } else { None };
                 size.or_else(|| Some(Symbolic::Text(Rc::clone(pieces), Some(builtin))))
             }
-            (Lifting::Scalar | Lifting::Negate | Lifting::Size { .. }, _)
+            (Lifting::Scalar | Lifting::Negate | Lifting::Size { .. } | Lifting::Compound, _)
                 if (1..=3).contains(&arguments.len()) && self.may_fail() =>
             {
                 let operands = arguments.iter().map(Symbolic::scalar).collect::<Option<Vec<_>>>()?;
@@ -179,6 +188,12 @@ impl Algebra<'_> {
             }
             _ => None,
         }
+    }
+
+    /// Whether a value is the name of a form that is mostly a color.
+    fn names_a_color(&self, form: &Symbolic) -> bool {
+        let name = form.scalar().and_then(|signal| self.constant_text(signal.wire));
+        matches!(name.and_then(Compound::named), Some(Compound::Paint | Compound::Background))
     }
 
     /// A number with a unit behind it, such as `${x}dp`, without the way through text.

@@ -172,7 +172,7 @@ pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, enviro
 #[inline(always)]
 fn kept_number(window: &Window) -> Option<Word> {
     let (callee, mut arguments) = window.arguments();
-    arguments.next().filter(|first| first.is_number() && Builtin::keeps_numbers(callee))
+    arguments.next().filter(|first| !first.float().is_nan() && Builtin::keeps_numbers(callee))
 }
 
 #[inline(never)]

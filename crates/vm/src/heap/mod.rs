@@ -202,6 +202,7 @@ impl Heap {
 
     /// The curve that `text` spells; `linear` if it spells none.
     pub fn easing(&mut self, text: &str) -> Result<Word> {
+        self.check_room(text.len().saturating_mul(Easing::BYTES_PER_BYTE))?;
         match Easing::parse(text) {
             Some(easing) => self.add_native(Native::Easing(Arc::new(Parsed { source: text.to_owned(), form: easing }))),
             None => self.easing("linear"),
@@ -314,7 +315,7 @@ impl Native {
     fn bytes(&self) -> usize {
         match self {
             Self::Vacant | Self::Range(_) => 0,
-            Self::Easing(easing) => ENTRY + easing.source.len() * 16,
+            Self::Easing(easing) => ENTRY + easing.source.len() * Easing::BYTES_PER_BYTE,
             Self::Format(format) => ENTRY + format.source.len() * (1 + size_of::<Piece>()),
             Self::Failure(error, _) => 2 * ENTRY + error.message().len(),
         }

@@ -1,11 +1,13 @@
-//! The names in an APL document, and its resources.
+//! The names in an APL document.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
-use bindweed_apl::{self as apl, schema};
-use bindweed_core::{Result, Value, descend};
+use bindweed_apl::{self as apl, EarlyNames, Preamble};
+use bindweed_core::{Result, Value};
 
-use crate::dialects::apl::{coerce, namespace, nested, truthy};
+use super::Moment;
+use crate::dialects::apl::{namespace, nested, truthy};
 use crate::value::Val;
 use crate::walk::{Names, Walker};
 
@@ -19,13 +21,17 @@ pub struct Variable<'a> {
     pub written: Option<&'a Value>,
 }
 
-/// What every expression of a document sees.
+/// What every expression of a document or of a graphic sees.
+#[derive(Clone)]
 pub struct Globals<'a> {
     pub walker: &'a Walker<'a>,
     pub viewport: Val,
     pub environment: Val,
+    pub display_state: Val,
     pub times: [f64; 3],
-    pub resources: HashMap<String, Val>,
+    /// Those of the first frame.
+    pub first_times: [f64; 3],
+    pub resources: Rc<HashMap<String, Val>>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,15 +44,13 @@ impl Names for AplNames<'_> {
     fn variable(&self, name: &str) -> Result<Val> {
         let globals = self.globals;
         globals.walker.charge(self.variables.len() / 16)?;
-        match (
-            self.variables.iter().rev().find(|variable| variable.name == name),
-            apl::TIMES.iter().position(|time| *time == name),
-            name,
-        ) {
+        let time = apl::TIMES.iter().position(|time| *time == name);
+        match (self.variables.iter().rev().find(|variable| variable.name == name), time, name) {
             (Some(variable), ..) => Ok(variable.value.clone()),
             (_, Some(time), _) => Ok(Val::Num(globals.times[time])),
             (.., "viewport") => Ok(globals.viewport.clone()),
             (.., "environment") => Ok(globals.environment.clone()),
+            (.., "displayState") => Ok(globals.display_state.clone()),
             _ => namespace(globals.walker, name),
         }
     }
@@ -60,12 +64,46 @@ impl Names for AplNames<'_> {
     }
 }
 
+/// What an import sees.
+pub struct Early<'a> {
+    pub walker: &'a Walker<'a>,
+    pub names: EarlyNames<'a>,
+}
+
+impl Names for Early<'_> {
+    fn variable(&self, name: &str) -> Result<Val> {
+        match name {
+            "viewport" => self.walker.import(self.names.viewport),
+            "environment" => self.walker.import(self.names.environment),
+            _ if self.names.has_functions => namespace(self.walker, name),
+            _ => Ok(Val::Null),
+        }
+    }
+
+    fn hides(&self, _: &str) -> bool {
+        !self.names.has_functions
+    }
+}
+
 /// The elements under the first of `keys` that `owner` has.
 pub fn elements<'a, const N: usize>(owner: &'a Value, keys: [&'static str; N]) -> &'a [Value] {
     apl::first_of(owner, keys).map_or(&[], |(_, value)| apl::as_list(value))
 }
 
-impl Globals<'_> {
+impl<'a> Globals<'a> {
+    /// They have no resources yet.
+    pub fn new(walker: &'a Walker<'a>, preamble: &Preamble, moment: &Moment) -> Result<Self> {
+        Ok(Self {
+            walker,
+            viewport: walker.import(&preamble.viewport)?,
+            environment: walker.import(&preamble.environment)?,
+            display_state: walker.import(&moment.display_state)?,
+            times: moment.times,
+            first_times: moment.times,
+            resources: Rc::default(),
+        })
+    }
+
     pub fn evaluate(&self, json: &Value, variables: &[Variable]) -> Result<Val> {
         nested(self.walker, json, &AplNames { globals: self, variables })
     }
@@ -73,26 +111,5 @@ impl Globals<'_> {
     /// Whether `owner` has no `when`, or one that holds.
     pub fn applies(&self, owner: &Value, variables: &[Variable]) -> Result<bool> {
         owner.get("when").map_or(Ok(true), |when| self.evaluate(when, variables).map(|value| truthy(&value)))
-    }
-
-    pub fn load_resources(&mut self, owner: &Value) -> Result<()> {
-        for block in elements(owner, ["resources"]) {
-            if !self.applies(block, &[])? {
-                continue;
-            }
-            for (ty, group) in block
-                .as_map()
-                .unwrap_or_default()
-                .iter()
-                .filter_map(|(key, group)| Some((schema::resources(key)?, group)))
-            {
-                for (name, json) in group.as_map().unwrap_or_default() {
-                    let value = coerce(self.walker, self.evaluate(json, &[])?, ty)?;
-                    self.resources.insert(format!("@{name}"), value);
-                }
-            }
-            descend(|| self.load_resources(block))?;
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,96 @@
+//! The cubic Bézier curve from (0, 0) to (1, 1), as a function of x.
+//!
+//! The point at an x is defined as what [`BISECTIONS`] steps of bisection find, so that its bits never change. Halley's method
+//! gets to the same place much sooner.
+
+const BISECTIONS: u32 = 40;
+
+/// How many stretches those cut the curve into.
+const STRETCHES: f64 = (1u64 << BISECTIONS) as f64;
+
+/// One coordinate, by its two control values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Cubic(f64, f64);
+
+impl Cubic {
+    #[inline]
+    fn at(self, s: f64) -> f64 {
+        3.0 * s * (1.0 - s) * ((1.0 - s) * self.0 + s * self.1) + s * s * s
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bezier {
+    x: Cubic,
+    y: Cubic,
+    /// The coefficients of x, from the highest, if it only rises and so has one point for each value.
+    rising: Option<[f64; 3]>,
+}
+
+impl Bezier {
+    pub fn new([x1, y1, x2, y2]: [f64; 4]) -> Self {
+        let rises = [x1, x2].iter().all(|x| (0.0..=1.0).contains(x));
+        let rising = rises.then_some([1.0 + 3.0 * (x1 - x2), 3.0 * x2 - 6.0 * x1, 3.0 * x1]);
+        Self { x: Cubic(x1, x2), y: Cubic(y1, y2), rising }
+    }
+
+    /// Its height at an `x` from 0 to 1.
+    #[inline]
+    pub fn at(&self, x: f64) -> f64 {
+        self.y.at(self.by_halley(x).unwrap_or_else(|| self.by_bisection(x)))
+    }
+
+    /// Each step triples the right digits. It fails where the curve is nearly vertical, and where rounding could put the point
+    /// in the next stretch.
+    #[inline]
+    fn by_halley(&self, x: f64) -> Option<f64> {
+        const MOST_STEPS: usize = 8;
+        const LAST_STEP: f64 = 1e-6;
+        const MARGIN: f64 = 2e-3;
+        let ([a, b, c], mut s) = (self.rising?, x);
+        for _ in 0..MOST_STEPS {
+            let (error, slope) = (((a * s + b) * s + c) * s - x, (3.0 * a * s + 2.0 * b) * s + c);
+            let step = error * slope / (slope * slope - error * (3.0 * a * s + b));
+            s -= step;
+            if step.abs() < LAST_STEP * slope {
+                let middle = (s * STRETCHES) as i64 as f64 + 0.5;
+                let is_sure = (0.5 - (s * STRETCHES - middle).abs()) * slope > MARGIN && s < 1.0;
+                return is_sure.then_some(middle / STRETCHES);
+            }
+        }
+        None
+    }
+
+    #[cold]
+    fn by_bisection(&self, x: f64) -> f64 {
+        let (mut s, mut step) = (0.5, 0.25);
+        for _ in 0..BISECTIONS {
+            let error = self.x.at(s) - x;
+            if error == 0.0 {
+                break;
+            }
+            s -= step * error.signum();
+            step /= 2.0;
+        }
+        s
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_mostly_works_and_finds_just_what_the_sure_way_does() {
+        let (tenths, mut failures) = (|| (0..=10).map(|tenth| f64::from(tenth) / 10.0), 0);
+        for (x1, x2) in tenths().flat_map(|x1| tenths().map(move |x2| (x1, x2))) {
+            let curve = Bezier::new([x1, 0.2, x2, 0.9]);
+            for x in (1..10_000).map(|step| f64::from(step) / 10_000.0) {
+                let quick = curve.by_halley(x);
+                assert!(quick.is_none_or(|s| s == curve.by_bisection(x)), "{x1} {x2} at {x}");
+                failures += usize::from(quick.is_none());
+            }
+        }
+        assert!(failures < 121 * 100, "{failures}");
+    }
+}

@@ -1,0 +1,94 @@
+//! The variables that a document declares: parameters, and those under `bind`.
+
+use ahash::AHashSet;
+use bindweed_apl::compound::MOST_EARLIER_LISTS;
+use bindweed_apl::schema::{self, PropertyType};
+use bindweed_apl::{self as apl};
+use bindweed_compiler::{Id, Place, Term};
+use bindweed_core::{ErrorKind, Result, Value, path, text};
+use bindweed_runtime::plan::{Cell, Role};
+use bindweed_vm::Word;
+
+use super::{Context, Inflater, Part, TOP};
+
+impl<'a> Inflater<'a, '_> {
+    /// Those of a layout, a graphic or the main template. Of two with one name, the first counts.
+    pub(super) fn parameters(&mut self, owner: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
+        let (mut named, mut seen) = (Vec::new(), AHashSet::new());
+        for parameter in owner.elements_of(["parameters", "parameter"]) {
+            let name = parameter.field("name").unwrap_or(parameter.json).as_str();
+            let message = match name.filter(|name| path::is_identifier(name)) {
+                Some(name) if seen.insert(name) => {
+                    named.push((name, parameter));
+                    continue;
+                }
+                Some(name) => format!("`{}` is already a parameter, so this is left out", text::brief(name)),
+                None => "a parameter needs a name that is an identifier".to_owned(),
+            };
+            self.warn(ErrorKind::Document, message, &parameter);
+        }
+        named
+    }
+
+    /// Defines those of the main template, from the host's data.
+    pub(super) fn data_parameters(&mut self, template: &Part<'a>) -> Result<()> {
+        let mut earlier = Vec::new();
+        for (name, parameter) in self.parameters(template) {
+            self.graph().start_binding();
+            let compiler = &mut self.session.compiler;
+            let given = if name == apl::PAYLOAD {
+                compiler.payload().map(|payload| compiler.read(payload))?
+            } else {
+                let (data, key) = (compiler.data(None)?, compiler.graph.text(name)?);
+                compiler.graph.index(data, key)
+            };
+            let (given, place) = (self.or_default(given, &parameter)?, TOP.place(&parameter));
+            let compiler = &mut self.session.compiler;
+            let value = match schema::declared(parameter.field("type")) {
+                PropertyType::Any => {
+                    earlier.push(compiler.bind(given, place)?);
+                    compiler.data_source(&earlier[earlier.len().saturating_sub(1 + MOST_EARLIER_LISTS)..], place)?
+                }
+                ty => compiler.graph.coerce(given, ty).and_then(|value| compiler.bind(value, place))?,
+            };
+            self.define(name, value, None, None)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn or_default(&mut self, given: Id, parameter: &Part<'a>) -> Result<Id> {
+        let Some(default) = parameter.get("default") else { return Ok(given) };
+        self.passed_value(&default).map(|default| self.graph().coalesce(given, default))
+    }
+
+    /// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
+    pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, context: Context) -> Result<()> {
+        for binding in owner.elements_of(["bind"]) {
+            let name = binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
+            let message = match (name, binding.get("value")) {
+                (Some(name), _) if self.scope.is_defined_since(name, outside) => {
+                    format!("`{}` is already bound here, so this is left out", text::brief(name))
+                }
+                (Some(name), Some(part)) => {
+                    let (value, ty) = (self.begin(&part)?, schema::declared(binding.field("type")));
+                    let (value, setter) = self.settable(value, ty, context.place(&part))?;
+                    self.define(name, value, Some(setter), None)?;
+                    continue;
+                }
+                _ => "a binding needs a `name` that is an identifier, and a `value`".to_owned(),
+            };
+            self.warn(ErrorKind::Document, message, &binding);
+        }
+        Ok(())
+    }
+
+    /// A variable that follows `value` until the host sets it, and the cell through which it can.
+    pub(super) fn settable(&mut self, value: Id, ty: PropertyType, place: Place) -> Result<(Term, Cell)> {
+        let compiler = &mut self.session.compiler;
+        let setter = compiler.setter(place)?;
+        let (is_unset, set) = (compiler.holds(setter, Word::ABSENT), compiler.read(Term::Cell(setter)));
+        let (value, set) = (compiler.graph.coerce(value, ty)?, compiler.graph.coerce(set, ty)?);
+        let value = compiler.graph.select(is_unset, value, set);
+        Ok((Term::Cell(compiler.cell(value, Role::Computed, place)?), setter))
+    }
+}

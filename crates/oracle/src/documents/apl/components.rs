@@ -1,0 +1,123 @@
+//! From an item to a component, or to an element of a graphic.
+
+use bindweed_apl::schema::{self, Kind, PropertyType, Vocabulary};
+use bindweed_apl::{self as apl, graphic};
+use bindweed_core::{Limit, Result, Value, descend};
+use indexmap::IndexMap;
+
+use super::inflation::{Inflated, Inflation, Spot};
+use super::names::elements;
+use super::properties::{Properties, Subject};
+use super::styles::Styled;
+use crate::dialects::apl::truthy;
+use crate::value::Val;
+
+impl<'a> Inflation<'a> {
+    pub fn items<const N: usize>(&self, owner: &'a Value, keys: [&'static str; N]) -> Vec<&'a Value> {
+        let spliced = |item| self.written(item).map_or(std::slice::from_ref(item), apl::as_list);
+        elements(owner, keys).iter().flat_map(spliced).collect()
+    }
+
+    /// Whether there are `when`, `data`, `index` and `length`.
+    pub fn has_conditions(&self, spot: &Spot) -> bool {
+        spot.graphic.is_none_or(|name| graphic::has_conditions(self.library.graphics[name].0))
+    }
+
+    pub fn first_that_applies(
+        &mut self,
+        items: impl Iterator<Item = (impl std::fmt::Display, &'a Value)>,
+        spot: &Spot<'a>,
+    ) -> Result<Option<Inflated>> {
+        for (number, item) in items.filter(|(_, item)| item.as_map().is_some()) {
+            let spot = spot.at(number);
+            let applies = |this: &Self| this.globals.applies(item, &this.variables).map(Val::Bool);
+            if !self.has_conditions(&spot) || truthy(&self.decide(&spot, '?', applies)?) {
+                let outside = self.variables.len();
+                let inflated = descend(|| self.item(item, spot));
+                self.variables.truncate(outside);
+                return inflated;
+            }
+        }
+        Ok(None)
+    }
+
+    fn item(&mut self, item: &'a Value, spot: Spot<'a>) -> Result<Option<Inflated>> {
+        self.globals.walker.charge(256 + spot.key.len())?;
+        let written = item.get("type").filter(|name| name.as_str().is_some()).unwrap_or(&Value::Null);
+        let name = self.decide(&spot, '=', |this| this.evaluate(written, PropertyType::String))?;
+        let (name, mut spot) = (name.str()?, spot.at(name.str()?));
+        for (key, value) in item.as_map().unwrap_or_default().iter().filter(|(key, _)| key != "type" && key != "when") {
+            spot.passed.entry(key).or_insert(value);
+        }
+        let vocabulary = spot.graphic.map_or(self.library.vocabulary, |_| Vocabulary::Graphic);
+        match (vocabulary.kind(name), self.library.layout(name).filter(|_| spot.graphic.is_none())) {
+            (Some(kind), _) => self.component(kind, item, &spot),
+            (None, Some(layout)) => self.layout(layout, spot),
+            (None, None) => Ok(None),
+        }
+    }
+
+    pub fn component(&mut self, kind: &'static Kind, item: &'a Value, spot: &Spot<'a>) -> Result<Option<Inflated>> {
+        self.count(spot)?;
+        self.bind(item, self.variables.len(), spot)?;
+        let (states, mut styled) = (self.states(spot)?, Styled::new());
+        if let Some(style) = spot.passed.get("style") {
+            let name = self.keep(
+                self.fixes(),
+                || format!("{}.style", spot.key),
+                |this| this.evaluate(style, PropertyType::String),
+            )?;
+            styled = self.styled(name.str()?, states, spot)?;
+        }
+        let subject = Subject { kind, spot, states, styled };
+        if !truthy(&self.decide(spot, '!', |this| Ok(Val::Bool(this.has_required(&subject))))?) {
+            return Ok(None);
+        }
+        let mut properties = self.properties(&subject)?;
+        let own = |name: &str| properties.get(name).filter(|_| spot.passed.contains_key(name));
+        let numbering = own("numbering").and_then(|word| word.str().ok()).unwrap_or_default().to_owned();
+        let numbered = own("numbered").is_some_and(truthy) && !kind.is_open;
+        if let Some(id) = properties.get("id") {
+            self.note_variables(id)?;
+        }
+        let graphic = self.graphic(&subject, &mut properties)?;
+        let children = self.children(item, kind.children.of(|key| item.get(key)), numbered, &subject.inside())?;
+        Ok(Some(Inflated { value: self.written_out(kind, &properties, graphic, children)?, numbering }))
+    }
+
+    pub fn count(&mut self, spot: &Spot) -> Result<()> {
+        let walker = self.globals.walker;
+        self.components += 1;
+        walker.options.limits.check(Limit::Nesting, spot.depth + 1)?;
+        walker.options.limits.check(Limit::Components, self.components)?;
+        walker.spend_memory(320)
+    }
+
+    fn note_variables(&mut self, id: &Val) -> Result<()> {
+        let variables = self.variables.iter().map(|own| (own.name.to_owned(), own.key.clone(), own.value.clone()));
+        self.globals.walker.charge(16 * self.variables.len())?;
+        self.memory.seen_by.entry(id.str()?.to_owned()).or_insert_with(|| variables.collect());
+        Ok(())
+    }
+
+    pub fn written_out(
+        &self,
+        kind: &Kind,
+        properties: &Properties,
+        graphic: Option<Value>,
+        children: Vec<Value>,
+    ) -> Result<Value> {
+        let props = properties.iter().map(|(&name, value)| Ok((name, self.globals.walker.export(value)?)));
+        let props =
+            props.chain(graphic.map(|graphic| Ok((schema::GRAPHIC_KEY, graphic)))).collect::<Result<Value>>()?;
+        Ok(Value::from_iter([("type", kind.name.into()), ("props", props), ("children", Value::List(children))]))
+    }
+}
+
+impl<'a> Subject<'a, '_> {
+    /// The spot of its children.
+    pub fn inside(&self) -> Spot<'a> {
+        let (key, depth, parenthood) = (self.spot.key.clone(), self.spot.depth + 1, self.kind.parenthood);
+        Spot { key, passed: IndexMap::new(), parent_states: self.states, parenthood, depth, ..*self.spot }
+    }
+}

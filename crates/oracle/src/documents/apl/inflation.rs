@@ -1,0 +1,203 @@
+//! One walk over a document, and the variables on the way.
+
+use std::collections::{HashMap, HashSet};
+
+use bindweed_apl::compound::{MOST_EARLIER_LISTS, dynamic_list};
+use bindweed_apl::schema::{self, Parenthood, PropertyType};
+use bindweed_apl::{self as apl};
+use bindweed_core::{Limit, Result, Value, path};
+use indexmap::IndexMap;
+
+use super::Memory;
+use super::library::Library;
+use super::names::{Globals, Variable, elements};
+use super::resources::Resources;
+use super::styles::States;
+use crate::dialects::apl::coerce;
+use crate::value::Val;
+
+pub struct Inflation<'a> {
+    pub library: &'a Library<'a>,
+    pub globals: Globals<'a>,
+    pub resources: &'a Resources,
+    /// What the last one kept.
+    pub earlier: &'a HashMap<String, Val>,
+    pub memory: Memory,
+    pub variables: Vec<Variable<'a>>,
+    pub components: usize,
+}
+
+/// Where a component is being made.
+#[derive(Clone)]
+pub struct Spot<'a> {
+    pub key: String,
+    /// The properties that uses of layouts hand down.
+    pub passed: IndexMap<&'a str, &'a Value>,
+    pub parent_states: States,
+    pub parenthood: Parenthood,
+    /// The name of the graphic that it is in.
+    pub graphic: Option<&'a str>,
+    pub depth: usize,
+    pub layouts: usize,
+}
+
+impl Spot<'_> {
+    pub fn top() -> Self {
+        let (key, passed, parent_states) = Default::default();
+        Self { key, passed, parent_states, parenthood: Parenthood::Plain, graphic: None, depth: 0, layouts: 0 }
+    }
+
+    pub fn at(&self, step: impl std::fmt::Display) -> Self {
+        Self { key: format!("{}/{step}", self.key), ..self.clone() }
+    }
+}
+
+pub struct Inflated {
+    pub value: Value,
+    pub numbering: String,
+}
+
+/// Of two with one name, the first counts.
+pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
+    let mut seen = HashSet::new();
+    let named =
+        elements(owner, ["parameters", "parameter"]).iter().filter_map(|own| Some((apl::parameter_name(own)?, own)));
+    named.filter(|&(name, _)| path::is_identifier(name) && seen.insert(name)).collect()
+}
+
+impl<'a> Inflation<'a> {
+    pub fn new(
+        library: &'a Library<'a>,
+        globals: Globals<'a>,
+        resources: &'a Resources,
+        earlier: &'a HashMap<String, Val>,
+    ) -> Self {
+        Self { library, globals, resources, earlier, memory: Memory::default(), variables: Vec::new(), components: 0 }
+    }
+
+    pub fn evaluate(&self, json: &Value, ty: PropertyType) -> Result<Val> {
+        coerce(self.globals.walker, self.globals.evaluate(json, &self.variables)?, ty)
+    }
+
+    /// What a parameter is passed. A device does not evaluate the strings inside a list or a map.
+    fn passed(&self, json: &Value) -> Result<Val> {
+        let is_raw = self.globals.walker.language.device && json.as_str().is_none();
+        if is_raw { self.globals.walker.import(json) } else { self.evaluate(json, PropertyType::Any) }
+    }
+
+    /// A property or a `data`, which is where it does.
+    pub fn in_place(&self, json: &Value) -> Result<Val> {
+        let passed = self.written(json).filter(|own| self.globals.walker.language.device && apl::has_live_text(own));
+        self.evaluate(passed.unwrap_or(json), PropertyType::Any)
+    }
+
+    pub fn define(&mut self, name: &'a str, value: Val) {
+        self.variables.push(Variable { name, value, key: None, written: None });
+    }
+
+    /// What `make` gives, or if it is `fixed`, what it gave when the key was first reached.
+    pub fn keep(
+        &mut self,
+        fixed: bool,
+        key: impl FnOnce() -> String,
+        make: impl FnOnce(&Self) -> Result<Val>,
+    ) -> Result<Val> {
+        if !fixed {
+            return make(self);
+        }
+        let key = key();
+        let value = self.earlier.get(&key).cloned().map_or_else(|| make(self), Ok)?;
+        self.memory.kept.insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// A choice of children, which a device makes only once.
+    pub fn decide(&mut self, spot: &Spot, sign: char, choose: impl FnOnce(&Self) -> Result<Val>) -> Result<Val> {
+        let fixed =
+            if spot.graphic.is_some() { self.globals.walker.language.device } else { !self.library.is_reactive };
+        self.keep(fixed, || format!("{}{sign}", spot.key), choose)
+    }
+
+    /// Whether what a device evaluates only once is.
+    pub fn fixes(&self) -> bool {
+        self.globals.walker.options.typed && self.globals.walker.language.device
+    }
+
+    fn define_settable(
+        &mut self,
+        (name, declaration): (&'a str, &Value),
+        spot: &Spot,
+        written: Option<&'a Value>,
+        value: impl FnOnce(&Self) -> Result<Val>,
+    ) -> Result<()> {
+        let key = format!("{}:{name}", spot.key);
+        let set = self.earlier.get(&key).cloned();
+        self.memory.kept.extend(set.clone().map(|set| (key.clone(), set)));
+        let value = set.map_or_else(|| value(self), Ok)?;
+        let value = coerce(self.globals.walker, value, schema::declared(declaration.get("type")))?;
+        self.variables.push(Variable { name, value, key: Some(key), written });
+        Ok(())
+    }
+
+    fn or_default(&self, given: Val, parameter: &Value) -> Result<Val> {
+        parameter.get("default").filter(|_| given.is_null()).map_or(Ok(given), |default| self.passed(default))
+    }
+
+    pub fn bind(&mut self, owner: &'a Value, outside: usize, spot: &Spot) -> Result<()> {
+        for binding in elements(owner, ["bind"]) {
+            let name = binding.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
+            let name = name.filter(|name| self.variables[outside..].iter().all(|variable| variable.name != *name));
+            if let (Some(name), Some(value)) = (name, binding.get("value")) {
+                self.define_settable((name, binding), spot, None, |this| this.evaluate(value, PropertyType::Any))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn written(&self, json: &Value) -> Option<&'a Value> {
+        let name = apl::lone_variable(json.as_str()?)?;
+        self.variables.iter().rev().find(|variable| variable.name == name)?.written
+    }
+
+    pub fn main_template(&mut self, template: &'a Value, data: &Val) -> Result<Option<Inflated>> {
+        let (mut walker, mut earlier) = (self.globals.walker, Vec::new());
+        for (name, parameter) in parameters(template) {
+            let given = data.field(name).or((name == apl::PAYLOAD).then_some(data)).cloned().unwrap_or(Val::Null);
+            let given = self.or_default(given, parameter)?;
+            let value = match schema::declared(parameter.get("type")) {
+                PropertyType::Any => {
+                    let value = dynamic_list(
+                        &mut walker,
+                        given.clone(),
+                        &earlier[earlier.len().saturating_sub(MOST_EARLIER_LISTS)..],
+                    );
+                    earlier.push(given);
+                    value
+                }
+                ty => coerce(walker, given, ty),
+            };
+            self.define(name, value?);
+        }
+        self.bind(template, 0, &Spot::top())?;
+        self.first_that_applies(self.items(template, ["item", "items"]).into_iter().enumerate(), &Spot::top())
+    }
+
+    pub fn layout(&mut self, layout: &'a Value, mut spot: Spot<'a>) -> Result<Option<Inflated>> {
+        spot.layouts += 1;
+        self.globals.walker.options.limits.check(Limit::Recursion, spot.layouts)?;
+        let outside = self.variables.len();
+        for (number, (name, parameter)) in parameters(layout).into_iter().enumerate() {
+            let given = spot.passed.shift_remove(name);
+            let source = given.or(parameter.get("default"));
+            let written =
+                source.and_then(|source| self.written(source).or(source.as_str().is_none().then_some(source)));
+            self.define_settable((name, parameter), &spot.at(format!("p{number}")), written, |this| {
+                let value = this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
+                let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;
+                if is_untyped { dynamic_list(&mut { this.globals.walker }, value, &[]) } else { Ok(value) }
+            })?;
+        }
+        self.bind(layout, outside, &spot)?;
+        self.first_that_applies(self.items(layout, ["item", "items"]).into_iter().enumerate(), &spot)
+    }
+}

@@ -1,0 +1,39 @@
+//! What a document and its packages define by name.
+
+use std::collections::HashMap;
+
+use bindweed_apl::schema::Vocabulary;
+use bindweed_apl::styles::{StyleBook, StyleNames};
+use bindweed_core::Value;
+use bindweed_dialects::Options;
+
+use super::AplDocument;
+
+pub struct Library<'a> {
+    pub document: &'a Value,
+    pub vocabulary: Vocabulary,
+    pub is_reactive: bool,
+    /// The packages, and last the document.
+    pub sources: Vec<&'a Value>,
+    pub book: StyleBook<'a>,
+    pub styles: StyleNames<'a>,
+    /// Each with its own styles.
+    pub graphics: HashMap<&'a str, (&'a Value, StyleNames<'a>)>,
+}
+
+impl<'a> Library<'a> {
+    pub fn new(AplDocument { json, vocabulary, preamble, .. }: &'a AplDocument, options: &Options) -> Self {
+        let sources: Vec<_> = preamble.imports.packages.iter().map(|package| &package.content).chain([json]).collect();
+        let (mut book, mut styles) = (StyleBook::default(), StyleNames::new());
+        sources.iter().for_each(|source| styles.extend(book.load(source, &styles)));
+        let graphics = sources.iter().filter_map(|source| source.get("graphics")?.as_map()).flatten();
+        let graphics =
+            graphics.filter(|_| options.typed).map(|(name, own)| (name.as_str(), (own, book.load(own, &styles))));
+        let (graphics, is_reactive) = (graphics.collect(), options.is_reactive(json));
+        Self { document: json, vocabulary: *vocabulary, is_reactive, sources, book, styles, graphics }
+    }
+
+    pub fn layout(&self, name: &str) -> Option<&'a Value> {
+        self.sources.iter().rev().find_map(|source| source.get(self.vocabulary.layouts_key())?.get(name))
+    }
+}

@@ -1,0 +1,65 @@
+//! APL's resources, which are evaluated once.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use bindweed_apl::schema::{self, Vocabulary};
+use bindweed_core::{Result, Value, descend};
+
+use super::inflation::Inflation;
+use super::library::Library;
+use super::names::{Globals, elements};
+use crate::dialects::apl::coerce;
+use crate::value::Val;
+
+type ByName = Rc<HashMap<String, Val>>;
+
+#[derive(Clone, Default)]
+pub struct Resources {
+    pub document: ByName,
+    /// For each graphic, its own and the document's.
+    pub graphics: HashMap<String, ByName>,
+}
+
+impl Resources {
+    pub fn load(library: &Library, globals: &Globals) -> Result<Self> {
+        let (mut globals, walker) = (globals.clone(), globals.walker);
+        let given = walker.options.resources.iter().map(|(name, value)| Ok((name.clone(), walker.import(value)?)));
+        globals.resources = Rc::new(given.collect::<Result<_>>()?);
+        library.sources.iter().try_for_each(|source| add_blocks(library, &mut globals, source, None))?;
+        let graphics = library.graphics.iter().map(|(&name, (graphic, _))| {
+            let mut own = globals.clone();
+            add_blocks(library, &mut own, graphic, Some(name)).map(|()| (name.to_owned(), own.resources))
+        });
+        Ok(Self { graphics: graphics.collect::<Result<_>>()?, document: globals.resources })
+    }
+}
+
+fn add_blocks(library: &Library, globals: &mut Globals, owner: &Value, graphic: Option<&str>) -> Result<()> {
+    for block in elements(owner, ["resources"]) {
+        if globals.applies(block, &[])? {
+            descend(|| add_blocks(library, globals, block, graphic))?;
+            add_block(library, globals, block, graphic)?;
+        }
+    }
+    Ok(())
+}
+
+fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: Option<&str>) -> Result<()> {
+    let (walker, vocabulary) = (globals.walker, graphic.map_or(Vocabulary::Screen, |_| Vocabulary::Graphic));
+    for (key, group) in block.as_map().unwrap_or_default() {
+        let ty = if walker.options.typed { schema::typed_resources(key, vocabulary) } else { schema::resources(key) };
+        for (name, json) in group.as_map().unwrap_or_default() {
+            let value = match (ty, graphic) {
+                (Some(ty), _) => coerce(walker, globals.evaluate(json, &[])?, ty)?,
+                (None, Some(graphic)) if schema::holds_patterns(key) => {
+                    let at_start = Globals { times: [0.0; 3], first_times: [0.0; 3], ..globals.clone() };
+                    Inflation::new(library, at_start, &Resources::default(), &HashMap::new()).pattern(json, graphic)?
+                }
+                (None, _) => break,
+            };
+            Rc::make_mut(&mut globals.resources).insert(format!("@{name}"), value);
+        }
+    }
+    Ok(())
+}
