@@ -39,8 +39,8 @@ fn listed(numbers: &[f64]) -> String {
 pub fn workload() -> Workload {
     let easing = |keys: &Vec<Key>| {
         let (last, earlier) = keys.split_last().expect("a curve has keys");
-        earlier.iter().map(|key| format!("curve({}) ", listed(key))).collect::<String>()
-            + &format!("end({})", listed(&last[..2]))
+        let curves: String = earlier.iter().map(|key| format!("curve({}) ", listed(key))).collect();
+        format!("{curves}end({})", listed(&last[..2]))
     };
     let easings: Map<_, _> =
         curves().iter().enumerate().map(|(nth, keys)| (format!("e{nth}"), easing(keys).into())).collect();

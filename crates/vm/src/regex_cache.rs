@@ -24,3 +24,19 @@ impl RegexCache {
         self.0.push_front((pattern.to_owned(), ignore_case, regex));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_in_use_outlasts_any_number_of_others() {
+        let (mut cache, regex) = (RegexCache::default(), Arc::new(Regex::new("a").unwrap()));
+        cache.insert("used", false, Arc::clone(&regex));
+        for other in 0..3 * MOST_CACHED {
+            cache.insert(&other.to_string(), false, Arc::clone(&regex));
+            assert!(cache.get("used", false).is_some());
+        }
+        assert!(cache.get("0", false).is_none() && cache.get("used", true).is_none());
+    }
+}

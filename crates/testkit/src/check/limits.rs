@@ -34,6 +34,10 @@ pub fn limits(bytes: &[u8]) -> usize {
     let amount = least * choices.pick(&[1, 1, 1, 2, 2, 3, 5, 12]);
     let mut case = generate::case(choices);
     case.options.limits = case.options.limits.with(limit, amount);
+    if limit == Limit::Memory {
+        // The text that is being built is not charged yet, and only this bounds it.
+        case.options.limits = case.options.limits.with(Limit::StringSize, amount);
+    }
     compare_at_limits(&case)
 }
 
