@@ -28,10 +28,15 @@ pub fn find_document(file: &Value) -> Option<Found<'_>> {
     Some(Found { document, prefix: "document", data, vocabulary: vocabulary_of(document)? })
 }
 
+/// Whether a string may not stand for itself.
+pub fn is_live(text: &str) -> bool {
+    text.starts_with('@') || text.contains(['$', '#']) && text.contains(['{', '<'])
+}
+
 /// Whether there is a string anywhere in `json` that may not stand for itself.
 pub fn has_live_text(json: &Value) -> bool {
     match json {
-        Value::Text(text) => text.starts_with('@') || text.contains(['$', '#']) && text.contains(['{', '<']),
+        Value::Text(text) => is_live(text),
         Value::List(items) => descend(|| items.iter().any(has_live_text)),
         Value::Map(entries) => descend(|| entries.iter().any(|(_, item)| has_live_text(item))),
         _ => false,
@@ -42,9 +47,13 @@ pub(crate) fn version(document: &Value) -> &str {
     document.get("version").and_then(Value::as_str).unwrap_or("1.0")
 }
 
+pub(crate) fn is_at_least(document: &Value, least: [u32; 2]) -> bool {
+    version(document).split('.').map(|number| number.parse().unwrap_or(0u32)).ge(least)
+}
+
 /// Whether the document's version has `#{...}` and `eval()`.
 pub fn has_deferred_evaluation(document: &Value) -> bool {
-    version(document).split('.').map(|number| number.parse().unwrap_or(0u32)).ge([2023, 2])
+    is_at_least(document, [2023, 2])
 }
 
 /// Whether `when` and `data` follow the values they read, rather than being decided once.

@@ -61,6 +61,3 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
     }
     Value::Map(entries)
 }
-
-/// The entries of a style's `state` variable.
-pub const STATES: [&str; 7] = ["checked", "disabled", "focused", "hover", "karaoke", "karaokeTarget", "pressed"];

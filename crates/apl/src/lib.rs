@@ -1,10 +1,11 @@
-//! What APL is, however it is evaluated: its documents, components, property types, colors, dimensions, easing curves,
+//! What APL is, however it is evaluated: its documents, components, commands, property types, colors, dimensions, easing curves,
 //! time formats and import rules. It holds no operator and no scoping rule, so the oracle may share it.
 //!
-//! [`Viewport`] is stable, since the `bindweed` crate re-exports it. The rest may change in any release.
+//! [`Viewport`] and [`State`] are stable, since the `bindweed` crate re-exports them. The rest may change in any release.
 #![forbid(unsafe_code)]
 
 pub mod color;
+pub mod commands;
 pub mod compound;
 pub mod dimension;
 mod document;
@@ -15,6 +16,7 @@ pub mod number;
 pub mod packages;
 mod preamble;
 pub mod schema;
+mod states;
 mod stride;
 pub mod strings;
 pub mod styles;
@@ -23,10 +25,11 @@ mod viewport;
 
 pub use self::dimension::Metrics;
 pub use self::document::{
-    Found, as_list, find_document, first_of, has_deferred_evaluation, has_live_text, is_reactive, lone_variable,
-    parameter_name,
+    Found, as_list, find_document, first_of, has_deferred_evaluation, has_live_text, is_live, is_reactive,
+    lone_variable, parameter_name,
 };
-pub use self::globals::{DEEPEST_EVAL, DISPLAY_STATE, PAYLOAD, STATES, TIMES, environment, viewport};
+pub use self::globals::{DEEPEST_EVAL, DISPLAY_STATE, PAYLOAD, TIMES, environment, viewport};
 pub use self::preamble::{EarlyNames, EvaluateEarly, Preamble, Surroundings};
+pub use self::states::{STATES, SetStates, State};
 pub use self::stride::Stride;
 pub use self::viewport::{Viewport, metrics};

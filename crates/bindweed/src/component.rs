@@ -15,6 +15,10 @@ impl ComponentId {
     pub(crate) fn new(id: runtime::ComponentId) -> Self {
         Self(id.into())
     }
+
+    pub(crate) fn for_runtime(self) -> runtime::ComponentId {
+        self.0.into()
+    }
 }
 
 impl From<ComponentId> for u64 {
@@ -72,7 +76,7 @@ impl<'a> Component<'a> {
         self.instance.components().position(self.id)
     }
 
-    /// The properties that the document or a style sets, each coerced to its type. Event handlers are as written.
+    /// The properties that the document, a style or a command sets, each coerced to its type. Event handlers are as written.
     pub fn properties(self) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
         self.instance.components().properties(self.id)
     }
@@ -91,6 +95,16 @@ impl<'a> Component<'a> {
     /// A bound variable, a layout's parameter, or `data`, `index`, `length` or `ordinal`, as this component sees it.
     pub fn variable(self, name: &str) -> Option<Result<ValueRef<'a>>> {
         self.instance.components().variable(self.id, name)
+    }
+
+    /// Whether it has a handler that [`Instance::raise`](crate::Instance::raise) would run by this name.
+    pub fn has_handler(self, name: &str) -> bool {
+        self.instance.components().has_handler(Some(self.id), name)
+    }
+
+    /// Whether it is in a state. Without [`commands`](crate::Engine::commands), it is in none.
+    pub fn is_in(self, state: crate::State) -> bool {
+        self.instance.components().is_in(self.id, state)
     }
 
     /// The handle for a bound variable that this component sees, or for a path inside one. Once set, the variable keeps

@@ -119,6 +119,27 @@ impl Engine {
         self
     }
 
+    /// Runs the handlers of APL documents, which are otherwise only properties. `docs/commands.md` has the whole of it.
+    ///
+    /// ```
+    /// let program = bindweed::Engine::new().commands(true).compile(r#"{"type": "APL", "version": "2024.3", "mainTemplate":
+    ///     {"item": {"type": "TouchWrapper", "bind": {"name": "taps", "value": 0}, "onPress": [
+    ///         {"type": "SetValue", "property": "taps", "value": "${taps + 1}"},
+    ///         {"type": "SendEvent", "arguments": ["Tap ${taps}"]}]}}}"#)?;
+    /// let mut screen = program.instance();
+    /// screen.run();
+    ///
+    /// screen.press(screen.root().unwrap().id())?;
+    /// let sent = screen.run().commands().next().unwrap();
+    /// assert_eq!(sent.kind(), "SendEvent");
+    /// assert_eq!(sent.property("arguments").unwrap().to_value().to_string(), r#"["Tap 1"]"#);
+    /// # Ok::<(), bindweed::Error>(())
+    /// ```
+    pub fn commands(mut self, commands: bool) -> Self {
+        self.options.commands = commands;
+        self
+    }
+
     /// Defines a compile-time global of Soy, such as `app.MAX`.
     pub fn global(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
         self.options.globals.insert(name.into(), value.into());

@@ -4,7 +4,7 @@ use std::fmt;
 
 use bindweed_runtime as runtime;
 
-use crate::{Component, ComponentId, Result, ValueRef};
+use crate::{Command, CommandId, Component, ComponentId, Error, Result, ValueRef};
 
 /// What one frame changed.
 ///
@@ -39,11 +39,26 @@ impl<'a> Frame<'a> {
         self.instance.log().removed.iter().map(|&id| ComponentId::new(id))
     }
 
-    /// Whether nothing changed, appeared or went.
+    /// The commands that the host is to carry out, in order.
+    pub fn commands(self) -> impl ExactSizeIterator<Item = Command<'a>> + 'a {
+        self.instance.bulletin().requests.iter().map(move |&request| Command { instance: self.instance, request })
+    }
+
+    /// The awaited commands, of this frame or an earlier one, that the host is to break off.
+    pub fn stopped(self) -> impl ExactSizeIterator<Item = CommandId> + 'a {
+        self.instance.bulletin().stopped.iter().map(|&number| number.into())
+    }
+
+    /// What was wrong with the commands that had their turn. Each was passed over, and the next one ran.
+    pub fn warnings(self) -> &'a [Error] {
+        &self.instance.bulletin().warnings
+    }
+
+    /// Whether nothing changed, appeared or went, and there is no command to carry out or to stop.
     #[inline]
     pub fn is_empty(self) -> bool {
-        let log = self.instance.log();
-        log.changes.is_empty() && log.added.is_empty() && log.removed.is_empty()
+        let (log, bulletin) = (self.instance.log(), self.instance.bulletin());
+        log.changes.len() + log.added.len() + log.removed.len() + bulletin.requests.len() + bulletin.stopped.len() == 0
     }
 }
 
@@ -90,7 +105,8 @@ impl<'a> Change<'a> {
         self.instance.results().changed_value(self.change)
     }
 
-    /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`.
+    /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`. It is empty for a
+    /// property that a command has set.
     pub fn path(self) -> &'a str {
         self.instance.results().path(self.change.id)
     }

@@ -65,6 +65,26 @@ impl Instance {
         self.inner.remove(&input.0)
     }
 
+    /// Inserts an element before `index` in the list at an input. The rows that show the other elements keep their ids and their
+    /// state, and only what depends on their `index` runs.
+    ///
+    /// That holds where a container's `data` is this very list. The rows of one that is computed from it go by position, as they
+    /// do for [`set`](Self::set), [`push`](Self::push) and [`remove`](Self::remove).
+    ///
+    /// # Errors
+    /// As for [`push`](Self::push), or `index` is more than the list's length.
+    pub fn insert_at<'v>(&mut self, list: &Input, index: usize, value: impl Into<Setting<'v>>) -> Result<()> {
+        self.inner.insert_at(&list.0, index, value.into().0)
+    }
+
+    /// Removes the element at `index` from the list at an input, and with it just its own row; see [`insert_at`](Self::insert_at).
+    ///
+    /// # Errors
+    /// There is no such list or no such element.
+    pub fn remove_at(&mut self, list: &Input, index: usize) -> Result<()> {
+        self.inner.remove_at(&list.0, index)
+    }
+
     /// Sets a variable for each entry of `data`, and leaves the others as they are.
     ///
     /// # Errors
@@ -89,7 +109,14 @@ impl Instance {
         Frame { instance: &self.inner }
     }
 
-    /// The errors that stand after the last frame. Each clears when its inputs are mended. Asking is free while there is
+    /// The `elapsedTime` at which the next frame is needed. It is the present one while anything moves or has yet to run, and
+    /// `None` if nothing will happen until the host does something.
+    pub fn next_frame(&self) -> Option<f64> {
+        self.inner.next_frame()
+    }
+
+    /// The errors that stand after the last frame. Each clears when its inputs are mended, and that of a handler in the next frame.
+    /// Asking is free while there is
     /// none.
     pub fn errors(&self) -> impl Iterator<Item = Error> + '_ {
         self.inner.results().errors()
@@ -127,7 +154,7 @@ impl Instance {
 
     /// The component with this id, if it exists.
     pub fn component(&self, id: ComponentId) -> Option<Component<'_>> {
-        let id = u64::from(id).into();
+        let id = id.for_runtime();
         self.inner.components().exists(id).then(|| Component::new(&self.inner, id))
     }
 

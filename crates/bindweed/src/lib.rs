@@ -37,6 +37,7 @@
 //! | `soy`, `temen`, `ax` | The other dialects. |
 #![forbid(unsafe_code)]
 
+mod command;
 #[cfg(feature = "parser")]
 mod compile;
 mod component;
@@ -46,16 +47,18 @@ mod expression;
 mod frame;
 mod input;
 mod instance;
+mod interaction;
 mod packages;
 mod program;
 
-pub use bindweed_apl::Viewport;
+pub use bindweed_apl::{State, Viewport};
 #[cfg(feature = "parser")]
 pub use bindweed_check::{Finding, Severity};
 pub use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value};
 pub use bindweed_dialects::{Delimiters, Dialect, Mode};
 pub use bindweed_vm::{Columns, Function, ListRef, MapRef, ValueRef};
 
+pub use self::command::{Command, CommandId};
 pub use self::component::{Component, ComponentId};
 pub use self::engine::Engine;
 #[cfg(feature = "parser")]

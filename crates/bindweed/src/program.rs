@@ -25,6 +25,15 @@ impl Program {
         Instance::new(bindweed_runtime::Instance::new(Arc::clone(&self.inner)))
     }
 
+    /// A new instance that takes the place of one of another program, such as the same document on a screen that has turned. It
+    /// has that one's data and clock, and with [`commands`](crate::Engine::commands), what each component's `preserve` names.
+    ///
+    /// # Errors
+    /// The data passes this program's limits.
+    pub fn instance_from(&self, old: &Instance) -> Result<Instance> {
+        old.inner.successor(Arc::clone(&self.inner)).map(Instance::new)
+    }
+
     /// The handle for a variable, or for a path inside one such as `rows[2].name` or `headers["content-type"]`.
     ///
     /// An APL document's variables are its parameters, `elapsedTime`, `localTime`, `utcTime` and `displayState`; a temen document's
@@ -56,6 +65,11 @@ impl Program {
     /// Whether it is an APL document that was compiled with [`Engine::typed`](crate::Engine::typed).
     pub fn is_typed(&self) -> bool {
         self.inner.plan().tree.typing.is_some()
+    }
+
+    /// Whether it is an APL document that was compiled with [`Engine::commands`](crate::Engine::commands).
+    pub fn has_commands(&self) -> bool {
+        self.inner.plan().behavior.is_some()
     }
 
     /// The limits that it was compiled or loaded with, which its instances keep to.

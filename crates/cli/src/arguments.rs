@@ -43,6 +43,9 @@ pub struct Settings {
     /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT documents
     #[arg(long)]
     typed: bool,
+    /// Run APL's handlers and commands
+    #[arg(long)]
+    commands: bool,
     /// The folder that APL's imports come from
     #[arg(long, value_name = "DIR")]
     packages: Option<PathBuf>,
@@ -90,6 +93,7 @@ impl Settings {
             viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme),
             globals: globals.into_iter().collect(),
             typed: self.typed,
+            commands: self.commands,
             limits,
             ..Options::default()
         };

@@ -8,11 +8,13 @@ mod command_line;
 mod commands;
 mod expressions;
 mod failure;
+mod fields;
 mod files;
 mod output;
 mod report;
 mod screen;
 mod setup;
+mod steps;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

@@ -6,7 +6,9 @@ use bindweed_apl::{Metrics, PAYLOAD};
 use bindweed_core::{Error, Result};
 use bindweed_dialects::{Language, Options};
 use bindweed_runtime::Program;
-use bindweed_runtime::plan::{Cell, ConstantId, NodeId, OutputIndex, Role, Root, StringId, TableId, Tree};
+use bindweed_runtime::plan::{
+    Behavior, Cell, ConstantId, NodeId, OutputIndex, Role, Root, SlotId, StepId, StringId, TableId, Tree,
+};
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Host, Machine, Word, operations};
@@ -235,6 +237,27 @@ impl<'a> Compiler<'a> {
         self.graph.spend(size).map_err(|error| error.with_path(place.path))
     }
 
+    /// Readies it for the kernels of commands, which come after all others but the outputs. They look nothing up in advance.
+    pub fn begin_commands(&mut self) {
+        self.graph.hoists = false;
+        self.planner.put_outputs_last();
+    }
+
+    /// A slot that is filled before a command's kernel runs.
+    pub fn argument(&mut self, initial: Word) -> SlotId {
+        self.planner.add_slot(Role::Input, initial, CellInfo::plain(StaticType::Any))
+    }
+
+    /// A kernel that runs only when a command needs it.
+    pub fn command_kernel(&mut self, id: Id, place: Place) -> Result<StepId> {
+        self.cell(id, Role::Computed, place).map(|_| self.planner.last_step())
+    }
+
+    /// A cell that holds a term.
+    pub fn cell_of(&mut self, term: Term) -> Cell {
+        self.planner.cell_of(term)
+    }
+
     /// Keeps a string in the program.
     pub fn add_string(&mut self, text: &str) -> StringId {
         self.planner.plan.strings.add(text)
@@ -257,8 +280,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// The program whose result is `tree`.
-    pub fn finish_tree(mut self, tree: Tree) -> Result<Program> {
-        self.planner.plan.tree = tree;
+    pub fn finish_tree(mut self, tree: Tree, behavior: Option<Behavior>) -> Result<Program> {
+        (self.planner.plan.tree, self.planner.plan.behavior) = (tree, behavior.map(Box::new));
         self.finish(Root::Components)
     }
 

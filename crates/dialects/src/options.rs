@@ -32,6 +32,8 @@ pub struct Options {
     pub packages: Packages,
     /// Whether APL documents are resolved in full.
     pub typed: bool,
+    /// Whether their handlers run.
+    pub commands: bool,
     /// The limits.
     pub limits: Limits,
 }

@@ -16,20 +16,19 @@ mod walk;
 use std::ops::Range;
 
 use bindweed_apl as apl;
+pub use bindweed_apl::packages::Packages;
+pub use bindweed_apl::schema::PropertyType;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
+pub use bindweed_dialects::Options;
 use bindweed_dialects::{Dialect, Language};
 use bindweed_syntax::Form;
 
+pub use self::documents::Order;
 use self::documents::{AplDocument, Moment, OpenNames};
+pub use self::edit::Edit;
 use self::trees::Trees;
 use self::walk::Walker;
-
-pub use bindweed_apl::packages::Packages;
-pub use bindweed_apl::schema::PropertyType;
-pub use bindweed_dialects::Options;
-
-pub use self::edit::Edit;
 
 /// An expression or a document, with its data.
 pub struct Oracle {
@@ -122,9 +121,14 @@ impl Oracle {
             apl::TIMES.iter().position(|name| *name == first && may_be_global && self.language.dialect == Dialect::Apl)
         {
             let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) { value.as_f64() } else { None };
-            return number
-                .map(|number| self.moment.times[time] = number)
-                .ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"));
+            let number = number.ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"))?;
+            self.moment.times[time] = number;
+            return match &mut self.subject {
+                Subject::Apl(document) if document.director.has_started => {
+                    document.order(Order::Clock(std::array::from_fn(|which| (which == time).then_some(number))))
+                }
+                _ => Ok(()),
+            };
         }
         if first == apl::DISPLAY_STATE.0 && may_be_global && matches!(self.subject, Subject::Apl(_)) {
             match (&edit, steps) {
@@ -155,6 +159,24 @@ impl Oracle {
             return Err(Error::new(ErrorKind::Input, "only an APL document has components"));
         };
         document.edit_bound(id, &path::parse(path)?, edit, &Walker::new(&self.options, self.language, &self.trees))
+    }
+
+    /// Has the next frame of a document with commands do something.
+    pub fn order(&mut self, order: Order) -> Result<()> {
+        match &mut self.subject {
+            Subject::Apl(document) if self.options.commands => document.order(order),
+            _ => Err(Error::new(ErrorKind::Input, "this program does not run commands")),
+        }
+    }
+
+    /// The commands that the last frame has for the host, and then those that it is to stop, as `bindweed batch` shows them.
+    pub fn requests(&self) -> &[Value] {
+        if let Subject::Apl(document) = &self.subject { &document.director.requests } else { &[] }
+    }
+
+    /// Whether a command with `screenLock` is under way.
+    pub fn holds_screen_lock(&self) -> bool {
+        matches!(&self.subject, Subject::Apl(document) if document.director.holds_screen_lock())
     }
 
     /// Evaluates everything. Like an instance's frame, it is when components appear and go.

@@ -96,6 +96,11 @@ impl<'a> Walker<'a> {
         self.options.limits.check(Limit::Memory, self.exported.get())
     }
 
+    /// For when a tree has been dropped, to make way for a later one of the same frame.
+    pub fn forget_exports(&self) {
+        self.exported.set(0);
+    }
+
     /// Finds the errors that do not wait for evaluation. `depth` is that of a temen formula in its document.
     pub fn check(&self, source: &str, form: Form, depth: usize) -> Result<()> {
         self.trees.with(source, (form, self.language, &self.options.limits), |tree| {

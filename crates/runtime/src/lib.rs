@@ -12,11 +12,13 @@
 //! | `state` | An instance's data: cells, rows, the schedule and the log of changes |
 //! | `read` | Values, components and errors, as a host reads them |
 //! | `update` | A frame: kernels, the circuit, lists, numbering and formulas |
+//! | `commands` | Handlers, sequencers and animations, which a frame runs before its outputs |
 //! | `input`, `expression`, `instance` | What a host calls |
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.
 #![forbid(unsafe_code)]
 
+mod commands;
 mod expression;
 mod input;
 mod instance;
@@ -34,4 +36,4 @@ pub use self::instance::Instance;
 pub use self::listing::disassemble;
 pub use self::program::Program;
 pub use self::read::{Components, Results};
-pub use self::state::{Change, ChangeLog, ComponentId, OutputId};
+pub use self::state::{Bulletin, Change, ChangeLog, ComponentId, OutputId, Request};

@@ -43,6 +43,12 @@ impl Budget {
         self.left < 0
     }
 
+    /// Whether no more than half of it is left.
+    #[inline]
+    pub fn is_half_spent(&self) -> bool {
+        self.left <= (self.limit / 2) as i64
+    }
+
     /// How many instructions are left.
     pub fn left(&self) -> usize {
         usize::try_from(self.left).unwrap_or(0)

@@ -59,7 +59,8 @@ pub fn truthy(machine: &Machine, word: Word) -> Result<bool> {
     if word.is(Kind::Bool) { Ok(word == Word::TRUE) } else { (rules_of(machine).truthy)(&machine.heap, word) }
 }
 
-pub(crate) fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
+/// Whether `a == b`.
+pub fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
     charge_comparison(machine, a, b)?;
     (rules_of(machine).equal)(machine, a, b)
 }

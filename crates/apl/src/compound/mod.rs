@@ -22,6 +22,8 @@ pub trait Values {
     fn is_null(&self, value: &Self::Value) -> bool;
     /// The number, if it is one.
     fn as_number(&self, value: &Self::Value) -> Option<f64>;
+    /// Its amount, if it is a relative dimension.
+    fn as_percent(&self, value: &Self::Value) -> Option<f64>;
     /// The text, if it is that.
     fn as_text<'a>(&'a self, value: &'a Self::Value) -> Option<&'a str>;
     /// Its length, if it is a list.
@@ -34,6 +36,8 @@ pub trait Values {
     fn coerce(&mut self, value: Self::Value, ty: PropertyType) -> Result<Self::Value>;
     /// A constant.
     fn literal(&mut self, literal: Literal) -> Result<Self::Value>;
+    /// A relative dimension.
+    fn percent(&mut self, amount: f64) -> Result<Self::Value>;
     /// A new string.
     fn text(&mut self, text: &str) -> Result<Self::Value>;
     /// A new list.

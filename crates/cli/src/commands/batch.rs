@@ -3,13 +3,15 @@
 use std::io::{self, BufRead, Read, Write};
 
 use bindweed::{Coercion, Dialect, Engine, Evaluator, Expression, Instance, Limit, Limits, Program, Value, Viewport};
-use bindweed_oracle::{Edit, Options, Oracle, Packages, PropertyType};
+use bindweed_oracle::{Edit, Options, Oracle, Order, Packages, PropertyType};
 
 use crate::arguments::LimitOptions;
 use crate::clock::Clock;
 use crate::failure::Failure;
+use crate::fields::{Refusal, field, flag, text};
 use crate::output::{shown, write_line};
 use crate::setup::Setup;
+use crate::steps::{self, Act, Step};
 
 /// Answer one JSON request a line from standard input, for test runners and other programs
 #[derive(clap::Args)]
@@ -23,8 +25,8 @@ pub struct Arguments {
     limits: LimitOptions,
 }
 
-/// Why a request gets an error for its reply.
-type Refusal = Box<dyn std::error::Error>;
+/// More than this many in one reply help nobody.
+const MOST_WARNINGS: usize = 1000;
 
 pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let (limits, mut input, mut line) = (arguments.limits.get(), io::stdin().lock(), Vec::new());
@@ -43,24 +45,6 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
         write_line(out, &reply.unwrap_or_else(|refusal| Value::from_iter([("error", refusal.to_string())])))?;
         out.flush()?;
     }
-}
-
-/// An optional key of a request, which must be of one type if it is there.
-fn field<'v, T>(
-    request: &'v Value,
-    key: &str,
-    wanted: &str,
-    read: impl FnOnce(&'v Value) -> Option<T>,
-) -> Result<Option<T>, Refusal> {
-    request
-        .get(key)
-        .filter(|value| **value != Value::Null)
-        .map(|value| read(value).ok_or_else(|| format!("`{key}` must be {wanted}").into()))
-        .transpose()
-}
-
-fn text<'v>(request: &'v Value, key: &str) -> Result<Option<&'v str>, Refusal> {
-    field(request, key, "a string", Value::as_str)
 }
 
 /// The entries of an object, with their tagged values decoded.
@@ -101,7 +85,8 @@ fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup,
         globals: entries(request, "globals")?.into_iter().collect(),
         messages: entries(request, "messages")?.into_iter().map(message).collect::<Result<_, _>>()?,
         packages: Packages { in_memory: packages.collect::<Result<_, _>>()?, store: None },
-        typed: field(request, "typed", "a boolean", Value::as_bool)?.unwrap_or(false),
+        typed: flag(request, "typed")?,
+        commands: flag(request, "commands")?,
         limits,
         ..Options::default()
     };
@@ -115,35 +100,49 @@ fn answer(line: &[u8], by_oracle: bool, limits: Limits) -> Result<Value, Refusal
     let clock = Clock::starting_at(field(&request, "utcTime", "a number", Value::as_f64)?.unwrap_or(0.0));
     let set_time = |subject: &mut Subject, elapsed: f64| {
         let mut times = Clock::NAMES.into_iter().zip(clock.after(elapsed)).filter(|_| dialect == Dialect::Apl);
-        times.try_for_each(|(name, time)| subject.set(None, name, time.into()))
+        times.try_for_each(|(path, time)| subject.apply(Act::Set { who: None, path, value: time.into() }))
     };
     set_time(&mut subject, 0.0)?;
     subject.set_data(&Value::Map(entries(&request, "data")?))?;
-    let mut reply = vec![("value", subject.frame()?)];
+    let mut warnings: Vec<Value> = subject.warnings().iter().map(|warning| warning.to_string().into()).collect();
+    let mut commands = Vec::new();
+    let mut frame = |subject: &mut Subject| {
+        let (value, asked, faults) = subject.frame()?;
+        commands.push(asked);
+        let new: Vec<Value> =
+            faults.iter().map(|fault| fault.to_string().into()).filter(|fault| !warnings.contains(fault)).collect();
+        warnings.extend(new.into_iter().take(MOST_WARNINGS.saturating_sub(warnings.len())));
+        Ok::<_, Refusal>((
+            8 * commands
+                .iter()
+                .last()
+                .into_iter()
+                .flatten()
+                .chain([&value])
+                .map(|own| own.to_string().len())
+                .sum::<usize>(),
+            value,
+        ))
+    };
+    let mut reply = vec![("value", frame(&mut subject)?.1)];
     if let Some(steps) = field(&request, "steps", "a list", Value::as_list)? {
-        let (mut frames, mut bytes) = (Vec::new(), 0usize);
+        let (mut frames, mut total) = (Vec::new(), 0usize);
         for step in steps {
-            let (elapsed, set) = (field(step, "elapsedTime", "a number", Value::as_f64)?, step.get("set"));
+            let Step { elapsed, acts } = Step::read(step)?;
             elapsed.map_or(Ok(()), |elapsed| set_time(&mut subject, elapsed))?;
-            match set {
-                Some(set) => {
-                    let (name, value) = (
-                        text(set, "name")?.ok_or("`set` needs a `name`")?,
-                        set.get("value").ok_or("`set` needs a `value`")?,
-                    );
-                    subject.set(text(set, "id")?.or(text(step, "id")?), name, value.clone().with_tags_decoded())?;
-                }
-                None if elapsed.is_none() => return Err("a step needs `elapsedTime` or `set`".into()),
-                None => {}
-            }
-            frames.push(subject.frame()?);
+            acts.into_iter().try_for_each(|act| subject.apply(act))?;
+            let (bytes, value) = frame(&mut subject)?;
+            frames.push(value);
             // The reply holds every frame whole.
-            bytes = bytes.saturating_add(8 * frames[frames.len() - 1].to_string().len());
-            limits.check(Limit::Memory, if frames.len() > 1 { bytes } else { 0 })?;
+            total = total.saturating_add(bytes);
+            limits.check(Limit::Memory, if frames.len() > 1 { total } else { 0 })?;
         }
         reply.push(("frames", Value::List(frames)));
     }
-    let warnings: Vec<Value> = subject.warnings().iter().map(|warning| warning.to_string().into()).collect();
+    if flag(&request, "commands")? {
+        reply.push(("events", Value::List(commands.iter().map(|own| steps::events(own)).collect())));
+        reply.push(("commands", Value::List(commands.into_iter().map(Value::List).collect())));
+    }
     reply.extend((!warnings.is_empty()).then_some(("warnings", Value::List(warnings))));
     Ok(shown(Value::from_iter(reply), dialect))
 }
@@ -188,29 +187,39 @@ impl Subject {
         }
     }
 
-    fn set(&mut self, id: Option<&str>, path: &str, value: Value) -> Result<(), Refusal> {
-        let unknown = |id| format!("no component has the id `{id}`");
-        Ok(match (self, id) {
-            (Self::Expression(..), Some(id)) => return Err(unknown(id).into()),
-            (Self::Expression(expression, evaluator), None) => evaluator.set(&expression.input(path)?, value),
-            (Self::Document(_, instance), Some(id)) => {
-                instance.set(&instance.find(id).ok_or_else(|| unknown(id))?.input(path)?, value)
+    fn apply(&mut self, act: Act) -> Result<(), Refusal> {
+        match (self, act) {
+            (Self::Document(program, instance), act) => act.apply(program, instance)?,
+            (Self::Expression(expression, evaluator), Act::Set { who: None, path, value }) => {
+                evaluator.set(&expression.input(path)?, value)?
             }
-            (Self::Document(program, instance), None) => instance.set(&program.input(path)?, value),
-            (Self::Oracle(oracle), Some(id)) => oracle.edit_bound(id, path, Edit::Set(value)),
-            (Self::Oracle(oracle), None) => oracle.edit(path, Edit::Set(value)),
-        }?)
+            (Self::Expression(..), Act::Set { who: Some(who), .. }) => return Err(steps::unknown(who)),
+            (Self::Expression(..), _) => return Err("an expression has no commands".into()),
+            (Self::Oracle(oracle), act) => match act {
+                Act::Set { who: Some(who), path, value } => oracle.edit_bound(who, path, Edit::Set(value)),
+                Act::Set { who: None, path, value } => oracle.edit(path, Edit::Set(value)),
+                Act::Press(who) => oracle.order(Order::Press(who.into())),
+                Act::State { who, state, is_on } => oracle.order(Order::State(who.into(), state, is_on)),
+                Act::Raise { who, handler, event } => {
+                    oracle.order(Order::Raise(who.map(Into::into), handler.into(), event))
+                }
+                Act::Execute(commands) => oracle.order(Order::Execute(commands.clone())),
+                Act::Finish(number) => oracle.order(Order::Finish(number)),
+            }?,
+        }
+        Ok(())
     }
 
-    fn frame(&mut self) -> bindweed::Result<Value> {
-        match self {
-            Self::Expression(_, evaluator) => evaluator.eval().map(|value| value.to_value()),
+    /// The result, the commands for the host, and what was wrong with others.
+    fn frame(&mut self) -> bindweed::Result<(Value, Vec<Value>, &[bindweed::Error])> {
+        Ok(match self {
+            Self::Expression(_, evaluator) => (evaluator.eval()?.to_value(), Vec::new(), &[]),
             Self::Document(_, instance) => {
                 instance.run();
-                instance.to_value()
+                (instance.to_value()?, steps::commands(instance), instance.frame().warnings())
             }
-            Self::Oracle(oracle) => oracle.frame(),
-        }
+            Self::Oracle(oracle) => (oracle.frame()?, oracle.requests().to_vec(), &[]),
+        })
     }
 
     fn warnings(&self) -> &[bindweed::Error] {

@@ -1,17 +1,19 @@
 //! `bindweed render`
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use bindweed::{Change, Component, ComponentId, Dialect, Instance, Value};
+use bindweed::{Change, Component, ComponentId, Dialect, Engine, Instance, Limits, Program, Value};
 
 use crate::arguments::{Data, Settings};
-use crate::failure::{Blame, Failure};
+use crate::failure::{Blame, Failure, file_name};
+use crate::fields::Refusal;
 use crate::files;
 use crate::output::{shown, write_line};
 use crate::report::Reporter;
 use crate::screen::{FRAME, Screen};
+use crate::steps::{self, Step};
 
 /// Print a document with its expressions resolved, then what each frame changes, as JSON Lines
 #[derive(clap::Args)]
@@ -19,6 +21,7 @@ use crate::screen::{FRAME, Screen};
 Examples:
   bindweed render screen.json --data data.json --viewport 480x480@160 --pretty
   bindweed render screen.bwc --frames 60
+  echo '[{\"press\": \"ok\"}, {\"elapsedTime\": 500}]' | bindweed render screen.json --commands --steps -
 
 Time advances 16 ms a frame. In a frame's line, a component is named by its place in the tree: /2/0 is the first
 child of the root's third child. A removed one is named by the place that it had. With --typed, /2/0/graphic/1 is the
@@ -30,6 +33,9 @@ pub struct Arguments {
     /// How many frames to run after the first
     #[arg(long, value_name = "N", default_value_t = 0)]
     frames: u64,
+    /// A JSON list of steps, as batch takes them, each of which is a frame. Those of --frames follow
+    #[arg(long, value_name = "FILE")]
+    steps: Option<PathBuf>,
     /// Make warnings errors
     #[arg(long)]
     strict: bool,
@@ -48,26 +54,106 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let (file, engine, limits) = (&arguments.document, arguments.settings.engine()?, arguments.settings.limits.get());
     let program = files::program(file, &engine, limits, reporter, arguments.strict)?;
+    let steps = arguments.steps.as_ref().map_or(Ok(Vec::new()), |path| read_steps(path, &engine, limits))?;
     let mut instance = program.instance();
     arguments.seed.into_iter().for_each(|seed| instance.set_seed(seed));
-    let mut screen = Screen::start((&program, instance), file, &arguments.data, &engine, limits)?;
+    let screen = Screen::start((&program, instance), file, &arguments.data, &engine, limits)?;
     let document = shown(screen.instance.to_value().blame(file)?, program.dialect());
     if arguments.pretty { writeln!(out, "{document:#}") } else { write_line(out, &document) }?;
     drop(document);
-    let mut places = if arguments.frames > 0 { Places::of(&screen.instance) } else { Places::default() };
-    for number in 1..=arguments.frames {
-        let elapsed = number as f64 * FRAME;
-        screen.set_time(elapsed)?;
-        screen.instance.run();
-        screen.check(file)?;
-        let header = [("frame", Value::Int(number as i64)), ("elapsedTime", Value::Int(elapsed as i64))];
-        let line = header
-            .into_iter()
-            .chain(describe_frame(&screen.instance, program.dialect(), &mut places, limits).blame(file)?)
-            .collect();
-        write_line(out, &shown(line, program.dialect()))?;
+    let is_last = arguments.frames == 0 && steps.is_empty();
+    let places = if is_last { Places::default() } else { Places::of(&screen.instance) };
+    let mut player = Player {
+        arguments,
+        reporter,
+        program: &program,
+        screen,
+        places,
+        frame: 0,
+        elapsed: 0.0,
+        warned: HashSet::new(),
+    };
+    player.write_frame(out)?;
+    for (position, step) in steps.iter().enumerate() {
+        let taken = player.take(step);
+        taken.map_err(|refusal| Failure::Message(format!("step {}: {refusal}", position + 1)))?;
+        player.run_frame(out)?;
+    }
+    for _ in 0..arguments.frames {
+        player.move_clock(player.elapsed + FRAME)?;
+        player.run_frame(out)?;
     }
     Ok(())
+}
+
+fn read_steps(path: &Path, engine: &Engine, limits: Limits) -> Result<Vec<Value>, Failure> {
+    match engine.read_json(files::read(path, limits)?).blame(path)? {
+        Value::List(steps) => Ok(steps),
+        _ => Err(Failure::Message(format!("{}: the steps must be a JSON list", file_name(path)))),
+    }
+}
+
+/// Runs the frames after the first, and writes a line for each.
+struct Player<'a> {
+    arguments: &'a Arguments,
+    reporter: &'a Reporter,
+    program: &'a Program,
+    screen: Screen,
+    places: Places,
+    frame: i64,
+    elapsed: f64,
+    warned: HashSet<String>,
+}
+
+impl Player<'_> {
+    fn move_clock(&mut self, elapsed: f64) -> bindweed::Result<()> {
+        self.elapsed = elapsed;
+        self.screen.set_time(elapsed)
+    }
+
+    fn take(&mut self, step: &Value) -> Result<(), Refusal> {
+        let Step { elapsed, acts } = Step::read(step)?;
+        elapsed.map_or(Ok(()), |elapsed| self.move_clock(elapsed))?;
+        acts.into_iter().try_for_each(|act| act.apply(self.program, &mut self.screen.instance))
+    }
+
+    fn run_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
+        self.frame += 1;
+        self.screen.instance.run();
+        self.screen.check(&self.arguments.document).and_then(|()| self.write_frame(out))
+    }
+
+    /// The first frame has a line only for its commands, since the document stands for the rest of it.
+    fn write_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
+        self.warn()?;
+        let (instance, dialect, file) = (&self.screen.instance, self.program.dialect(), &self.arguments.document);
+        let mut line =
+            vec![("frame", Value::Int(self.frame)), ("elapsedTime", Value::Number(self.elapsed).with_whole_numbers())];
+        if self.frame > 0 {
+            line.extend(
+                describe_frame(instance, dialect, &mut self.places, self.arguments.settings.limits.get())
+                    .blame(file)?,
+            );
+        }
+        let commands = steps::commands(instance);
+        if !commands.is_empty() {
+            line.extend([("events", steps::events(&commands)), ("commands", Value::List(commands))]);
+        } else if self.frame == 0 {
+            return Ok(());
+        }
+        Ok(write_line(out, &shown(line.into_iter().collect(), dialect))?)
+    }
+
+    /// A tick can be at fault in every frame, and is reported once.
+    fn warn(&mut self) -> Result<(), Failure> {
+        let all = self.screen.instance.frame().warnings().iter();
+        let new: Vec<_> = all.filter(|warning| self.warned.insert(warning.to_string())).cloned().collect();
+        if self.arguments.strict && !new.is_empty() {
+            return Err(Failure::Input(file_name(&self.arguments.document), new));
+        }
+        self.reporter.warnings(&file_name(&self.arguments.document), &new);
+        Ok(())
+    }
 }
 
 /// Each component's parent, and its position there unless it is the graphic.

@@ -145,6 +145,15 @@ impl Graph {
         self.call(internal!("shows_items"), &[data])
     }
 
+    /// A state of a component, by its position: what its [`SetStates`](bindweed_apl::SetStates) have for it, or else `given`.
+    pub fn state(&mut self, set_states: Id, position: usize, given: Id) -> Id {
+        if self.as_constant(set_states).is_some() {
+            return given;
+        }
+        let position = self.number(position as f64);
+        self.call(internal!("state"), &[set_states, position, given])
+    }
+
     /// Whether `value` is a map that is not empty.
     pub fn has_entries(&mut self, value: Id) -> Id {
         self.call(internal!("has_entries"), &[value])

@@ -255,12 +255,15 @@ impl Graph {
 
     /// A constant copy of a plain value.
     pub fn value(&mut self, value: &bindweed_core::Value) -> Result<Id> {
-        let word = match value.as_str() {
-            Some(text) => return self.text(text),
-            None => self.machine.import(value)?,
-        };
-        self.size += self.machine.heap.weight(word) / 32;
-        Ok(self.constant(word))
+        match value.as_str() {
+            Some(text) => self.text(text),
+            None => self.import(value).map(|word| self.constant(word)),
+        }
+    }
+
+    /// A copy of a plain value that no other constant shares.
+    pub fn import(&mut self, value: &bindweed_core::Value) -> Result<Word> {
+        self.machine.import(value).inspect(|&word| self.size += self.machine.heap.weight(word) / 32)
     }
 
     /// A variable for a loop.

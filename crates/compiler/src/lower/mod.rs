@@ -16,14 +16,18 @@ use bindweed_vm::builtins::{Builtin, StaticType};
 use bindweed_vm::op::Op;
 use smallvec::SmallVec;
 
-use crate::{Compiler, Id};
-
 pub use self::apl::{NAMESPACES, members, namespace};
+use crate::{Compiler, Id};
 
 /// What names mean where an expression stands.
 pub trait Scope {
     /// A variable.
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id>;
+
+    /// APL: `subject.name`, if the scope has a node of its own for that.
+    fn field(&mut self, _compiler: &mut Compiler, _subject: Id, _name: &str) -> Option<Id> {
+        None
+    }
 
     /// Whether the document defines a variable that hides the function or the namespace of this name.
     fn hides(&self, _name: &str) -> bool {
@@ -161,7 +165,10 @@ impl<'a> Lowering<'a, '_> {
             }
             Expr::Member(subject, name) => {
                 let subject = self.expr(*subject)?;
-                self.at(node).member(subject, tree.text(*name))?
+                match self.scope.field(self.compiler, subject, tree.text(*name)) {
+                    Some(field) => field,
+                    None => self.at(node).member(subject, tree.text(*name))?,
+                }
             }
             Expr::Index(subject, key) => {
                 let (subject, key) = (self.expr(*subject)?, self.expr(*key)?);

@@ -126,6 +126,8 @@ pub struct Planner {
     pub initial_output: Word,
     bytecode: Bytecode,
     steps: Vec<PendingStep>,
+    /// The outputs that are to follow all of those.
+    last_steps: Vec<PendingStep>,
     slots: IndexVec<SlotId, CellInfo>,
     columns: IndexVec<ColumnId, CellInfo>,
     shared_cells: AHashMap<Shared, Cell>,
@@ -146,6 +148,7 @@ impl Planner {
             initial_output: Word::ABSENT,
             bytecode: Bytecode { instructions: Vec::with_capacity(16), ..Bytecode::default() },
             steps: Vec::new(),
+            last_steps: Vec::new(),
             slots: IndexVec::with_capacity(FEW_CELLS),
             columns: IndexVec::new(),
             shared_cells: AHashMap::with_capacity(FEW_CELLS),
@@ -162,7 +165,7 @@ impl Planner {
         }
     }
 
-    fn add_slot(&mut self, role: Role, initial: Word, info: CellInfo) -> SlotId {
+    pub fn add_slot(&mut self, role: Role, initial: Word, info: CellInfo) -> SlotId {
         self.slots.push(info);
         self.plan.slots.push(Slot { role, initial })
     }
@@ -186,7 +189,7 @@ impl Planner {
             .unwrap_or_else(|| self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any)))
     }
 
-    fn cell_of(&mut self, term: Term) -> Cell {
+    pub fn cell_of(&mut self, term: Term) -> Cell {
         match term {
             Term::Constant(word) => Cell::Slot(self.constant_slot(word)),
             Term::Cell(cell) => cell,
@@ -308,7 +311,12 @@ impl Planner {
         StepId::new(self.steps.len() - 1)
     }
 
+    pub fn put_outputs_last(&mut self) {
+        self.last_steps.extend(self.steps.extract_if(.., |pending| pending.output.is_some()));
+    }
+
     pub fn finish(mut self) -> Result<(Plan, Bytecode)> {
+        self.steps.append(&mut self.last_steps);
         self.drop_unread_arguments();
         self.place_like_bindings()?;
         self.plan.steps.raw.reserve_exact(self.steps.len());

@@ -56,6 +56,7 @@ impl Planner {
             _ => None,
         });
         let mut open: Vec<Cell> = self.steps.iter().flat_map(|pending| &pending.reads).copied().chain(shown).collect();
+        open.extend(self.plan.behavior.iter().flat_map(|behavior| behavior.cells_read()));
         let mut read = AHashSet::new();
         while let Some(cell) = open.pop() {
             if let Some(arguments) = passed_for.remove(&cell) {

@@ -210,9 +210,9 @@ impl<'a> Inflater<'a, '_> {
         }
         let outside = self.scope.depth();
         self.bind_all(item, outside, context)?;
-        let states = self.states(own, context)?;
+        let (states, own_states) = self.states(item, own, context)?;
         let styles = own.get("style").map(|name| self.styles_of(name, states, context)).transpose()?;
-        let subject = Subject { kind, item, own, states, styles: styles.unwrap_or_default() };
+        let subject = Subject { kind, item, own, states, own_states, styles: styles.unwrap_or_default() };
         let (has_required, lacking) = self.has_required(&subject, context)?;
         let leaf =
             self.provided(has_required, item, context)?.map(|context| self.make(&subject, context)).transpose()?;
@@ -225,7 +225,9 @@ impl<'a> Inflater<'a, '_> {
 
     /// Adds a component with all that is in it.
     fn make(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Leaf> {
-        let (inside, graphics) = (self.node(subject, context)?, self.candidates(subject, context)?);
+        let (inside, set_source) = (self.node(subject, context)?, self.source_setter(subject, context)?);
+        inside.parent.into_iter().try_for_each(|node| self.actor(node, subject, set_source, context))?;
+        let graphics = self.candidates(subject, set_source, context)?;
         self.properties(subject, context)?;
         self.fed_properties(subject, &graphics, context)?;
         let children = subject.kind.children.of(|key| subject.item.field(key));
@@ -245,8 +247,8 @@ impl<'a> Inflater<'a, '_> {
         let attachment =
             Attachment { table: context.table, parent: context.parent, presence, scope: self.scope.innermost() };
         let node = self.tree.node(&mut self.session.compiler, kind.name, attachment);
-        // Without the table, only a `Pager` matters to its children, and telling the others apart would take more templates.
-        let matters = self.is_typed() || kind.parenthood == Parenthood::Pager;
+        // Without the table or commands, only a `Pager` matters to its children, and telling the others apart would take more templates.
+        let matters = self.is_typed() || self.has_commands() || kind.parenthood == Parenthood::Pager;
         Ok(Context {
             parent: Some(node.map_err(|error| error.with_path(&item.path))?),
             parent_guard: context.guard,
@@ -254,6 +256,7 @@ impl<'a> Inflater<'a, '_> {
             parenthood: if matters { kind.parenthood } else { Parenthood::Plain },
             states,
             depth: context.depth + 1,
+            first_variable: self.scope.depth(),
             ..context
         })
     }

@@ -1,6 +1,5 @@
 //! Where in the tree a component is being made.
 
-use bindweed_apl::STATES;
 use bindweed_apl::schema::Parenthood;
 use bindweed_compiler::{Compiler, Id, Place, Term};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
@@ -28,6 +27,8 @@ pub struct Context {
     /// How many components it lies in, and how many choices of a `type` from data, both within its template.
     pub depth: usize,
     pub choices: usize,
+    /// How many of the variables in scope its parent sees too.
+    pub first_variable: usize,
 }
 
 pub const TOP: Context = Context {
@@ -37,10 +38,11 @@ pub const TOP: Context = Context {
     parent_guard: None,
     is_top: true,
     parenthood: Parenthood::Plain,
-    states: [Term::Constant(Word::FALSE); STATES.len()],
+    states: [Term::Constant(Word::FALSE); 3],
     graphic: None,
     depth: 0,
     choices: 0,
+    first_variable: 0,
 };
 
 impl Context {

@@ -7,15 +7,14 @@ use bindweed_apl::schema::{self, Children, GRAPHIC, Kind, PATTERN, PropertyType}
 use bindweed_compiler::{Compiler, Id, Term};
 use bindweed_core::{Error, ErrorKind, Result, Value, text};
 use bindweed_runtime::Instance;
-use bindweed_runtime::plan::Role;
+use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
 
 use super::library::{ByName, GraphicId};
 use super::properties::Subject;
 use super::scope::Meaning;
-use super::styles;
 use super::templates::MOST_CHOICES;
-use super::{Context, Inflater, Part, Passed, TOP};
+use super::{Context, Inflater, Part, Passed, TOP, styles};
 use crate::session::Session;
 
 /// A graphic that a component may show.
@@ -29,6 +28,8 @@ pub struct Candidate<'a> {
 struct Parameter<'a> {
     name: &'a str,
     value: Term,
+    /// With commands, the cell through which they can set it.
+    setter: Option<Cell>,
     /// Whether a property of the component feeds it.
     is_fed: Term,
 }
@@ -44,14 +45,29 @@ enum Feed<'a, 'p> {
 }
 
 impl<'a> Inflater<'a, '_> {
+    /// The cell through which commands can have a component show another graphic. Compiling all of them for it is worth that only
+    /// if some command of the document sets a `source`.
+    pub(super) fn source_setter(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Option<Cell>> {
+        let is_needed =
+            self.has_commands() && subject.kind.name == schema::VECTOR_GRAPHIC && self.is_set_anywhere("source");
+        is_needed.then(|| self.session.compiler.setter(context.place(subject.item))).transpose()
+    }
+
     /// The graphics that a component's `source` can name, with their parameters.
-    pub(super) fn candidates(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Vec<Candidate<'a>>> {
+    pub(super) fn candidates(
+        &mut self,
+        subject: &Subject<'a, '_>,
+        set_source: Option<Cell>,
+        context: Context,
+    ) -> Result<Vec<Candidate<'a>>> {
         let shows_graphic = self.is_typed() && subject.kind.name == schema::VECTOR_GRAPHIC;
         let source = ["source", "sources"].iter().find_map(|key| subject.own.get(key)).filter(|_| shows_graphic);
+        let source = source.or(Some(subject.item).filter(|_| shows_graphic && set_source.is_some()));
         let (Some(source), library) = (source, self.library) else { return Ok(Vec::new()) };
         let folds = std::mem::replace(&mut self.graph().folds, true);
         self.graph().start_binding();
         let value = self.effective(subject, "source", context)?;
+        let value = set_source.map_or(Ok(value), |setter| self.unless_set(value, setter, PropertyType::Any))?;
         self.graph().folds = folds;
         let (chosen, names) = self.choice_of_names(value, Role::Computed, context.place(source))?;
         // With all of them to choose from, each is compiled once for the whole document.
@@ -146,7 +162,9 @@ impl<'a> Inflater<'a, '_> {
             is_fed = given.map_or(no, |_| compiler.graph.select(has_entries, no, is_fed));
         }
         let value = compiler.graph.coerce(value, schema::declared(declaration.field("type")))?;
-        Ok(Parameter { name, value: compiler.bind(value, place)?, is_fed: compiler.bind(is_fed, place)? })
+        let is_fed = compiler.bind(is_fed, place)?;
+        let (value, setter) = self.variable(value, PropertyType::Any, self.has_commands(), place)?;
+        Ok(Parameter { name, value, setter, is_fed })
     }
 
     /// Adds the properties that feed parameters to the last node.
@@ -185,9 +203,16 @@ impl<'a> Inflater<'a, '_> {
     ) -> Result<()> {
         let context = Context { guard: context.guard, choices: context.choices, graphic: Some(graphic), ..inside };
         let (item, outside) = (&self.library.graphics[graphic].part, self.scope.enter_graphic(graphic));
-        parameters.into_iter().try_for_each(|own| self.define(own.name, own.value, None, None))?;
+        parameters.into_iter().try_for_each(|own| self.define(own.name, own.value, own.setter, None))?;
         let own = own_properties(item, &GRAPHIC);
-        let root = Subject { kind: &GRAPHIC, item, own: &own, states: context.states, styles: styles::Styles::new() };
+        let root = Subject {
+            kind: &GRAPHIC,
+            item,
+            own: &own,
+            states: context.states,
+            own_states: None,
+            styles: styles::Styles::new(),
+        };
         if let Some(context) = self.where_it_has_a_size(&root, context)? {
             let inside = self.node(&root, context)?;
             self.properties(&root, context)?;
@@ -233,12 +258,12 @@ impl<'a> Inflater<'a, '_> {
         let copied = outer.graph.heap().used() / 64;
         compiler.graph.spend(outer.graph.size() + copied)?;
         let mut inner = Inflater::new(Session::new(compiler), self.library, self.host, 0);
-        inner.scope = self.scope.with_constants_only();
+        (inner.scope, inner.script) = (self.scope.with_constants_only(), None);
         let own = own_properties(part, &PATTERN);
         let made = inner.component(&PATTERN, part, &own, Context { graphic: Some(graphic), ..TOP });
         let size = inner.graph().size() - self.graph().size();
         made.and_then(|_| inner.compile_templates()).and_then(|()| self.graph().spend(size))?;
-        let compiled = inner.finish();
+        let compiled = inner.finish()?;
         self.session.warn_of_all(compiled.warnings);
         let mut instance = Instance::new(Arc::new(compiled.program.map_err(|mut errors| errors.swap_remove(0))?));
         instance.run();

@@ -22,9 +22,14 @@ pub struct Recursion<'a> {
     set_names: Option<AHashSet<&'a str>>,
 }
 
-impl Recursion<'_> {
+impl<'a> Recursion<'a> {
     pub fn new(deepest: usize) -> Self {
         Self { open: Vec::new(), deepest, spent: 0, since: None, has_id: AHashMap::new(), set_names: None }
+    }
+
+    /// The layouts that a component at this depth would be the top of.
+    pub fn layouts_at(&self, depth: usize) -> impl Iterator<Item = &'a str> {
+        self.open.iter().filter(move |open| open.1 == depth).map(|open| open.0)
     }
 
     pub fn depth(&self) -> usize {
@@ -90,12 +95,9 @@ impl<'a> Inflater<'a, '_> {
             let value = if ty == PropertyType::Any { self.graph().dynamic_list(value, &[]) } else { value };
             let source = given.or_else(|| parameter.get("default"));
             let place = context.place(source.as_ref().unwrap_or(&parameter));
-            let (value, setter) = if properties.contains_key("id") || self.may_be_set(name, layout_name, layout) {
-                self.settable(value, ty, place).map(|(value, setter)| (value, Some(setter)))?
-            } else {
-                let value = self.graph().coerce(value, ty)?;
-                (self.session.compiler.bind(value, place)?, None)
-            };
+            let is_settable =
+                self.has_commands() || properties.contains_key("id") || self.may_be_set(name, layout_name, layout);
+            let (value, setter) = self.variable(value, ty, is_settable, place)?;
             let written = source.and_then(|source| {
                 self.scope.written(&source).or_else(|| source.json.as_str().is_none().then_some(source))
             });
@@ -115,6 +117,11 @@ impl<'a> Inflater<'a, '_> {
             each_entry(layout.json, &mut |key, _| found |= key == "id");
             found
         });
+        has_id || self.is_set_anywhere(parameter)
+    }
+
+    /// Whether any command of the document has this as its `property`.
+    pub(super) fn is_set_anywhere(&mut self, name: &str) -> bool {
         let set_names = self.recursion.set_names.get_or_insert_with(|| {
             let mut names = AHashSet::new();
             for source in &self.library.sources {
@@ -122,6 +129,6 @@ impl<'a> Inflater<'a, '_> {
             }
             names
         });
-        has_id || set_names.contains(parameter)
+        set_names.contains(name)
     }
 }

@@ -1,9 +1,12 @@
 //! What a document and its packages define by name.
 
+use std::collections::BTreeSet;
+
 use bindweed_apl::schema::Vocabulary;
 use bindweed_apl::styles::{StyleBook, StyleNames};
 use bindweed_apl::{Found, Preamble, graphic};
-use bindweed_core::{Error, ErrorKind, Limits, Result, text};
+use bindweed_core::{Error, ErrorKind, Result, text};
+use bindweed_dialects::Options;
 use indexmap::IndexMap;
 
 use super::part::{self, Part};
@@ -21,7 +24,12 @@ pub struct Library<'a> {
     pub layouts: ByName<'a, Part<'a>>,
     /// There are none without the `typed` setting.
     pub graphics: ByName<'a, Graphic<'a>>,
+    /// The user-defined commands and the names of the extensions. There are none without the `commands` setting.
+    pub commands: ByName<'a, Part<'a>>,
+    pub extensions: BTreeSet<&'a str>,
     pub book: StyleBook<'a>,
+    /// With that setting, whether each style of the book may read `state`.
+    pub style_reads_states: Vec<bool>,
     styles: StyleNames<'a>,
 }
 
@@ -38,8 +46,19 @@ fn definitions<'a>(sources: &[Part<'a>], key: &str) -> ByName<'a, Part<'a>> {
     sources.iter().filter_map(|source| source.get(key)).flat_map(|all| all.entries().collect::<Vec<_>>()).collect()
 }
 
+/// For each style, whether it or one that it extends may read `state`.
+fn reading_states(book: &StyleBook) -> Vec<bool> {
+    let mut reads = Vec::<bool>::new();
+    for style in &book.styles {
+        let text = style.json.to_string();
+        reads.push(text.contains("state") || text.contains("eval") || style.bases.iter().any(|&base| reads[base]));
+    }
+    reads
+}
+
 impl<'a> Library<'a> {
-    pub fn new(found: Found<'a>, preamble: &'a Preamble, typed: bool, limits: &Limits) -> Result<Self> {
+    pub fn new(found: Found<'a>, preamble: &'a Preamble, options: &Options) -> Result<Self> {
+        let Options { typed, commands, ref limits, .. } = *options;
         let packages =
             preamble.imports.packages.iter().map(|package| (&package.content, format!("<{}>", package.name)));
         let (mut sources, mut book, mut styles) = (Vec::new(), StyleBook::default(), StyleNames::new());
@@ -53,11 +72,15 @@ impl<'a> Library<'a> {
             let (has_conditions, styles) = (graphic::has_conditions(part.json), book.load(part.json, &styles));
             (name, Graphic { part, has_conditions, styles })
         });
+        let scripted = if commands { &sources[..] } else { &[] };
         Ok(Self {
             preamble,
             vocabulary: found.vocabulary,
             layouts: definitions(&sources, found.vocabulary.layouts_key()),
             graphics: graphics.collect(),
+            commands: definitions(scripted, "commands"),
+            extensions: scripted.iter().flat_map(|source| bindweed_apl::commands::extensions(source.json)).collect(),
+            style_reads_states: if commands { reading_states(&book) } else { Vec::new() },
             sources,
             book,
             styles,

@@ -1,6 +1,7 @@
 //! APL documents. Layouts, styles and resources are resolved here, once; `when` becomes guards, `data` becomes tables,
 //! and each property that can change becomes an output.
 
+mod behavior;
 mod children;
 mod components;
 mod context;
@@ -46,12 +47,12 @@ const RECURSION_BUDGET: usize = 250_000;
 pub fn compile(found: Found, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
     let language = options.language_of_apl(found.document);
     let preamble = options.preamble(found, &mut early_evaluator(options, host, language))?;
-    let library = Library::new(found, &preamble, options.typed, &options.limits)?;
+    let library = Library::new(found, &preamble, options)?;
     for depth in RECURSION_DEPTHS {
         let compiler = Compiler::new(options, host, language, options.metrics(), optimize)?;
         let mut inflater = Inflater::new(Session::new(compiler), &library, host, depth);
         match inflater.document(found.data) {
-            Ok(()) => return Ok(inflater.finish()),
+            Ok(()) => return inflater.finish(),
             Err(_) if inflater.recursion.spent > RECURSION_BUDGET => {}
             Err(error) => return Err(error),
         }
@@ -73,6 +74,8 @@ struct Inflater<'a, 'c> {
     is_reactive: bool,
     recursion: layouts::Recursion<'a>,
     templates: Templates<'a>,
+    /// It is there with the `commands` setting.
+    script: Option<behavior::Script<'a>>,
 }
 
 impl<'a, 'c> Inflater<'a, 'c> {
@@ -83,6 +86,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
             styles: StyleCache::new(),
             recursion: layouts::Recursion::new(deepest_recursion),
             templates: Templates::default(),
+            script: session.compiler.options.commands.then(Default::default),
             tree: TreeBuilder::default(),
             session,
             host,
@@ -106,16 +110,22 @@ impl<'a, 'c> Inflater<'a, 'c> {
             Error::new(ErrorKind::Document, "an APL document needs a `mainTemplate` object").with_path(&document.path)
         })?;
         self.data_parameters(&template)?;
+        self.document_handlers()?;
         self.bind_all(&template, 0, TOP)?;
         self.first_under(&template, ["item", "items"], &Passed::default(), TOP)?;
         self.scope.leave(0);
         self.compile_templates()
     }
 
-    fn finish(self) -> Compiled {
-        let is_light = self.library.preamble.viewport.get("theme").and_then(Value::as_str) == Some("light");
-        let typing = self.is_typed().then_some(Typing { vocabulary: self.library.vocabulary, is_light });
-        self.session.finish(|compiler| compiler.finish_tree(Tree { typing, ..self.tree.finish() }))
+    fn finish(mut self) -> Result<Compiled> {
+        let typing =
+            self.is_typed().then_some(Typing { vocabulary: self.library.vocabulary, is_light: self.is_light() });
+        let behavior = self.behavior()?;
+        Ok(self.session.finish(|compiler| compiler.finish_tree(Tree { typing, ..self.tree.finish() }, behavior)))
+    }
+
+    fn is_light(&self) -> bool {
+        self.library.preamble.viewport.get("theme").and_then(Value::as_str) == Some("light")
     }
 
     fn is_typed(&self) -> bool {
@@ -151,6 +161,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
     fn define_as(&mut self, name: &'a str, value: Meaning, content: Content, written: Option<Part<'a>>) -> Result<()> {
         let id = self.tree.variable(&mut self.session.compiler, name, self.scope.innermost(), content);
         self.scope.define(name, Some(id), value, written);
+        self.script.iter_mut().for_each(|script| _ = script.variables.insert(name));
         self.graph().spend(1)
     }
 

@@ -1,6 +1,7 @@
 //! The variables that a document declares: parameters, and those under `bind`.
 
 use ahash::AHashSet;
+use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::MOST_EARLIER_LISTS;
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_apl::{self as apl};
@@ -44,14 +45,19 @@ impl<'a> Inflater<'a, '_> {
             };
             let (given, place) = (self.or_default(given, &parameter)?, TOP.place(&parameter));
             let compiler = &mut self.session.compiler;
-            let value = match schema::declared(parameter.field("type")) {
+            let mut value = match schema::declared(parameter.field("type")) {
                 PropertyType::Any => {
                     earlier.push(compiler.bind(given, place)?);
                     compiler.data_source(&earlier[earlier.len().saturating_sub(1 + MOST_EARLIER_LISTS)..], place)?
                 }
                 ty => compiler.graph.coerce(given, ty).and_then(|value| compiler.bind(value, place))?,
             };
-            self.define(name, value, None, None)?;
+            let mut setter = None;
+            if self.has_commands() {
+                let given = self.session.compiler.read(value);
+                (value, setter) = self.variable(given, PropertyType::Any, true, place)?;
+            }
+            self.define(name, value, setter, None)?;
         }
         Ok(())
     }
@@ -71,8 +77,9 @@ impl<'a> Inflater<'a, '_> {
                 }
                 (Some(name), Some(part)) => {
                     let (value, ty) = (self.begin(&part)?, schema::declared(binding.field("type")));
-                    let (value, setter) = self.settable(value, ty, context.place(&part))?;
-                    self.define(name, value, Some(setter), None)?;
+                    let (value, setter) = self.variable(value, ty, true, context.place(&part))?;
+                    self.define(name, value, setter, None)?;
+                    self.scope.watch_innermost(binding.get(CHANGE));
                     continue;
                 }
                 _ => "a binding needs a `name` that is an identifier, and a `value`".to_owned(),
@@ -82,13 +89,29 @@ impl<'a> Inflater<'a, '_> {
         Ok(())
     }
 
-    /// A variable that follows `value` until the host sets it, and the cell through which it can.
-    pub(super) fn settable(&mut self, value: Id, ty: PropertyType, place: Place) -> Result<(Term, Cell)> {
+    /// A variable with a node's value. One that `is_settable` follows that until it is set, and comes with the cell for that.
+    pub(super) fn variable(
+        &mut self,
+        value: Id,
+        ty: PropertyType,
+        is_settable: bool,
+        place: Place,
+    ) -> Result<(Term, Option<Cell>)> {
+        let value = self.graph().coerce(value, ty)?;
+        if !is_settable {
+            return Ok((self.session.compiler.bind(value, place)?, None));
+        }
+        // Its `type` converts what the host sets, but not what a command does.
+        let ty = if self.has_commands() { PropertyType::Any } else { ty };
+        let setter = self.session.compiler.setter(place)?;
+        let value = self.unless_set(value, setter, ty)?;
+        Ok((Term::Cell(self.session.compiler.cell(value, Role::Computed, place)?), Some(setter)))
+    }
+
+    /// `value` while a setter is empty, and otherwise what is in that, as `ty`.
+    pub(super) fn unless_set(&mut self, value: Id, setter: Cell, ty: PropertyType) -> Result<Id> {
         let compiler = &mut self.session.compiler;
-        let setter = compiler.setter(place)?;
         let (is_unset, set) = (compiler.holds(setter, Word::ABSENT), compiler.read(Term::Cell(setter)));
-        let (value, set) = (compiler.graph.coerce(value, ty)?, compiler.graph.coerce(set, ty)?);
-        let value = compiler.graph.select(is_unset, value, set);
-        Ok((Term::Cell(compiler.cell(value, Role::Computed, place)?), setter))
+        compiler.graph.coerce(set, ty).map(|set| compiler.graph.select(is_unset, value, set))
     }
 }

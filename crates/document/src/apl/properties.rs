@@ -3,7 +3,7 @@
 use bindweed_apl::schema::{self, Kind, Property, PropertyType};
 use bindweed_compiler::{Graph, Id, Term};
 use bindweed_core::Result;
-use bindweed_runtime::plan::Role;
+use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
 
 use super::styles::{self, States, Styles};
@@ -16,6 +16,8 @@ pub struct Subject<'a, 's> {
     /// What it and the uses of its layouts set.
     pub own: &'s Passed<'a>,
     pub states: States,
+    /// With commands, the cell for the states that are set on it, and whether it inherits its parent's.
+    pub own_states: Option<(Cell, Term)>,
     pub styles: Styles<'a>,
 }
 
@@ -52,16 +54,25 @@ impl<'a> Inflater<'a, '_> {
         self.session.compiler.bind(value, context.place(part)).map(Some)
     }
 
-    /// An element has the states of its component.
-    pub(super) fn states(&mut self, own: &Passed<'a>, context: Context) -> Result<States> {
+    /// Its states, and its [`own_states`](Subject::own_states). An element has the states of its component.
+    pub(super) fn states(
+        &mut self,
+        item: &Part,
+        own: &Passed<'a>,
+        context: Context,
+    ) -> Result<(States, Option<(Cell, Term)>)> {
         if context.graphic.is_some() {
-            return Ok(context.states);
+            return Ok((context.states, None));
         }
         let mut states = super::TOP.states;
         for (state, name) in states.iter_mut().zip(schema::STATE_PROPERTIES) {
             *state = own.get(name).map_or(Ok(*state), |part| self.term(part, PropertyType::Boolean, context))?;
         }
-        let Some(part) = own.get("inheritParentState") else { return Ok(states) };
+        let setter = self.has_commands().then(|| self.session.compiler.setter(context.place(item))).transpose()?;
+        states[2] = setter.map_or(states[2], Term::Cell);
+        let Some(part) = own.get("inheritParentState") else {
+            return Ok((states, setter.zip(Some(Term::Constant(Word::FALSE)))));
+        };
         let inherits = self.begin(part).map(|value| self.graph().truth(value))?;
         let inherits = self.keep(inherits, self.fixing(), context.place(part))?;
         let compiler = &mut self.session.compiler;
@@ -70,7 +81,7 @@ impl<'a> Inflater<'a, '_> {
             let value = compiler.graph.select(inherits, parents, value);
             *own = compiler.bind(value, context.place(part))?;
         }
-        Ok(states)
+        Ok((states, setter.zip(Some(inherits))))
     }
 
     /// Adds them to the last node.
@@ -117,9 +128,9 @@ impl<'a> Inflater<'a, '_> {
         let Some(property) = self.property_of(subject.kind, key, context).filter(|own| !gives_way(own)) else {
             return Ok(None);
         };
-        let state = schema::STATE_PROPERTIES.iter().position(|name| *name == key).filter(|_| self.is_typed());
-        let value = match state {
-            Some(state) => self.session.compiler.read(subject.states[state]),
+        let state = schema::STATE_PROPERTIES.iter().position(|name| *name == key);
+        let value = match state.filter(|_| self.is_typed() || subject.own_states.is_some()) {
+            Some(state) => styles::read_state(&mut self.session.compiler, subject.states, state),
             None => self.own_value(part, &property, context)?,
         };
         let value = if self.is_typed() { self.adjusted(subject, key, value, context)? } else { value };

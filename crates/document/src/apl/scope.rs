@@ -4,14 +4,14 @@ use ahash::AHashMap;
 use bindweed_apl::{self as apl, Preamble};
 use bindweed_compiler::{Compiler, Id, Place, Scope, Term, namespace};
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{Role, VariableId};
+use bindweed_runtime::plan::{Cell, Role, VariableId};
 use bindweed_vm::Word;
 use indexmap::IndexMap;
 
 use super::Part;
 use super::counts::Count;
 use super::library::GraphicId;
-use super::styles::States;
+use super::styles::{States, read_state};
 
 pub struct AplScope<'a> {
     /// From the outermost in.
@@ -63,6 +63,8 @@ struct Variable<'a> {
     id: Option<VariableId>,
     /// The position of the outer variable of the same name.
     hidden: Option<usize>,
+    /// Its `onChange`.
+    watcher: Option<Part<'a>>,
 }
 
 #[derive(Clone)]
@@ -122,7 +124,24 @@ impl<'a> AplScope<'a> {
 
     pub fn define(&mut self, name: &'a str, id: Option<VariableId>, value: Meaning, written: Option<Part<'a>>) {
         let hidden = self.by_name.insert(name, self.variables.len());
-        self.variables.push(Variable { name, value, written, id, hidden });
+        self.variables.push(Variable { name, value, written, id, hidden, watcher: None });
+    }
+
+    pub fn watch_innermost(&mut self, handler: Option<Part<'a>>) {
+        self.variables
+            .last_mut()
+            .into_iter()
+            .zip(handler)
+            .for_each(|(variable, handler)| variable.watcher = Some(handler));
+    }
+
+    /// The cell and the `onChange` of each variable from this depth on that has one.
+    pub fn watched_since(&self, depth: usize) -> Vec<(Cell, Part<'a>)> {
+        let watched = |variable: &Variable<'a>| match variable.value {
+            Meaning::Term(Term::Cell(cell)) => Some((cell, variable.watcher.clone()?)),
+            _ => None,
+        };
+        self.variables[depth..].iter().filter_map(watched).collect()
     }
 
     /// Brings a variable of its caller into a template's scope.
@@ -245,7 +264,11 @@ impl Scope for AplScope<'_> {
             (_, "viewport", ..) => import_once(compiler, &mut self.viewport, &preamble.viewport)?,
             (_, "environment", ..) => import_once(compiler, &mut self.environment, &preamble.environment)?,
             (_, "state", _, View::Style(states)) => {
-                return Self::map_of(compiler, apl::STATES.into_iter().zip(states.map(Meaning::Term)));
+                let mut parts = Vec::new();
+                for (position, name) in apl::STATES.into_iter().enumerate() {
+                    parts.extend([compiler.graph.text(name)?, read_state(compiler, states, position)]);
+                }
+                return compiler.graph.spend(apl::STATES.len()).map(|()| compiler.graph.object(parts));
             }
             (.., Some(time), View::Style(_)) if compiler.language.device => self.first_time(compiler, time)?,
             (.., Some(_), _) => return compiler.time(name),

@@ -4,9 +4,8 @@
 use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::STATES;
 use bindweed_apl::schema::{self, PropertyType};
-use bindweed_compiler::{Graph, Id, Term};
+use bindweed_compiler::{Compiler, Graph, Id, Term};
 use bindweed_core::Result;
 use bindweed_vm::Word;
 
@@ -16,8 +15,16 @@ use super::{Context, Inflater, Part, TOP};
 
 const ALWAYS: Term = Term::Constant(Word::TRUE);
 
-/// A component's states, in the order of [`STATES`].
-pub type States = [Term; STATES.len()];
+/// A component's properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates), which only commands
+/// make other than constant.
+pub type States = [Term; 3];
+
+/// The node for the state at a position in [`STATES`](bindweed_apl::STATES).
+pub fn read_state(compiler: &mut Compiler, [given @ .., set]: States, position: usize) -> Id {
+    let [set, given] =
+        [set, given.get(position).copied().unwrap_or(Term::Constant(Word::FALSE))].map(|term| compiler.read(term));
+    compiler.graph.state(set, position, given)
+}
 
 /// For each property, its values with their conditions. The last whose condition holds applies.
 pub type Style<'a> = ByName<'a, Vec<(Term, Term)>>;
@@ -74,6 +81,9 @@ impl<'a> Inflater<'a, '_> {
     }
 
     fn style(&mut self, position: usize, states: States, context: Context) -> Result<Rc<Style<'a>>> {
+        // With commands no component's states are constant, so it pays to know whether they matter.
+        let states =
+            if self.has_commands() && !self.library.style_reads_states[position] { TOP.states } else { states };
         let key = (position, context.graphic, states);
         if let Some(known) = self.styles.get(&key) {
             return Ok(Rc::clone(known));

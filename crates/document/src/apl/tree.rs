@@ -23,7 +23,7 @@ pub struct Attachment {
 }
 
 impl TreeBuilder {
-    fn name(&mut self, compiler: &mut Compiler, name: &str) -> StringId {
+    pub fn name(&mut self, compiler: &mut Compiler, name: &str) -> StringId {
         match self.names.get(name) {
             Some(&known) => known,
             None => *self.names.entry(name.to_owned()).or_insert(compiler.add_string(name)),
@@ -44,6 +44,10 @@ impl TreeBuilder {
         let (table, kind) = (compiler.template(self.tree.nodes.next_idx()), StringId::default());
         let properties = self.tree.properties.next_idx()..self.tree.properties.next_idx();
         (table, self.tree.nodes.push(Node { table, parent: None, kind, presence: None, properties, scope: None }))
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.tree.nodes.len()
     }
 
     pub fn tally(&mut self, tally: Tally) -> TallyId {

@@ -1,12 +1,47 @@
 //! JSON as an expression: strings are evaluated wherever they stand in it.
 
 use bindweed_apl::schema::PropertyType;
-use bindweed_compiler::{Id, Place, Term};
+use bindweed_compiler::{Id, Place, Scope, Term};
 use bindweed_core::{Result, Value, descend, path};
 use bindweed_runtime::plan::Role;
 use bindweed_syntax::Form;
 
 use super::{Context, Inflater, Part};
+use crate::session::Session;
+
+/// The node for a part, in any scope.
+pub fn lower_json(session: &mut Session, scope: &mut dyn Scope, part: &Part) -> Result<Id> {
+    match part.json {
+        Value::Text(text) => session.lower(text, Form::Template, &part.path, scope),
+        json => nested(session, scope, json, &mut part.path.to_string()),
+    }
+}
+
+fn nested(session: &mut Session, scope: &mut dyn Scope, json: &Value, path: &mut String) -> Result<Id> {
+    session.compiler.graph.spend(1).map_err(|error| error.with_path(path))?;
+    let (length, mut parts) = (path.len(), Vec::new());
+    match json {
+        Value::Text(text) => session.lower(text, Form::Template, path, scope),
+        Value::List(items) => {
+            for (index, item) in items.iter().enumerate() {
+                path::push_index(path, index);
+                parts.push(descend(|| nested(session, scope, item, path))?);
+                path.truncate(length);
+            }
+            // An expression that gives a list takes the place of its string element by element.
+            Ok(session.compiler.graph.list(parts.into_iter().zip(items.iter().map(|item| item.as_str().is_some()))))
+        }
+        Value::Map(entries) => {
+            for (key, item) in entries {
+                path::push_key(path, key);
+                parts.extend([session.compiler.graph.text(key)?, descend(|| nested(session, scope, item, path))?]);
+                path.truncate(length);
+            }
+            Ok(session.compiler.graph.object(parts))
+        }
+        _ => session.compiler.graph.value(json),
+    }
+}
 
 impl<'a> Inflater<'a, '_> {
     /// The node for a part. It starts a new binding, so no earlier node may be in use.
@@ -16,42 +51,21 @@ impl<'a> Inflater<'a, '_> {
     }
 
     pub(super) fn value(&mut self, part: &Part) -> Result<Id> {
+        lower_json(&mut self.session, &mut self.scope, part)
+    }
+
+    /// The node for what is passed to a parameter. A device leaves the strings inside a list or a map as they are, and those of
+    /// commands that will run have to stay so in any mode.
+    pub(super) fn passed_value(&mut self, part: &Part<'a>) -> Result<Id> {
+        let is_raw =
+            part.json.as_str().is_none() && (self.session.compiler.language.device || self.holds_commands(part));
         match part.json {
-            Value::Text(text) => self.session.lower(text, Form::Template, &part.path, &mut self.scope),
-            json => self.nested(json, &mut part.path.to_string()),
-        }
-    }
-
-    fn nested(&mut self, json: &Value, path: &mut String) -> Result<Id> {
-        self.graph().spend(1).map_err(|error| error.with_path(path))?;
-        let (length, mut parts) = (path.len(), Vec::new());
-        match json {
-            Value::Text(text) => self.session.lower(text, Form::Template, path, &mut self.scope),
-            Value::List(items) => {
-                for (index, item) in items.iter().enumerate() {
-                    path::push_index(path, index);
-                    parts.push(descend(|| self.nested(item, path))?);
-                    path.truncate(length);
-                }
-                // An expression that gives a list takes the place of its string element by element.
-                Ok(self.graph().list(parts.into_iter().zip(items.iter().map(|item| item.as_str().is_some()))))
+            _ if !is_raw => self.value(part),
+            Value::List(_) | Value::Map(_) if self.has_commands() => {
+                self.passed_literal(part).map(|word| self.graph().constant(word))
             }
-            Value::Map(entries) => {
-                for (key, item) in entries {
-                    path::push_key(path, key);
-                    parts.extend([self.graph().text(key)?, descend(|| self.nested(item, path))?]);
-                    path.truncate(length);
-                }
-                Ok(self.graph().object(parts))
-            }
-            _ => self.graph().value(json),
+            json => self.graph().value(json),
         }
-    }
-
-    /// The node for what is passed to a parameter. A device leaves the strings inside a list or a map as they are.
-    pub(super) fn passed_value(&mut self, part: &Part) -> Result<Id> {
-        let is_raw = self.session.compiler.language.device && part.json.as_str().is_none();
-        if is_raw { self.graph().value(part.json) } else { self.value(part) }
     }
 
     /// The node for a property or for `data`, which is where a device does evaluate those.

@@ -52,7 +52,7 @@ pub fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> 
     items.into_iter().map(convert).collect()
 }
 
-fn string(id: StringId) -> file::Span {
+pub fn string(id: StringId) -> file::Span {
     span(id.start, id.end)
 }
 

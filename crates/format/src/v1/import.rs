@@ -57,6 +57,7 @@ pub fn import(file::Body { structure, code, constants }: file::Body, limits: Lim
             }),
         },
         strings: plan::Strings(structure.strings.to_owned()),
+        behavior: None,
         constants: pooled.iter().copied().collect(),
         heap,
     };
@@ -84,7 +85,7 @@ pub fn id<I: From<usize>>(number: u32) -> I {
     I::from(number as usize)
 }
 
-fn string(file::Span { start, end }: file::Span) -> StringId {
+pub fn string(file::Span { start, end }: file::Span) -> StringId {
     StringId { start, end }
 }
 

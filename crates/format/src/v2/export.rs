@@ -25,6 +25,7 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         }),
         counts: counts.collect(),
         typing: plan.tree.typing.map(typing),
+        behavior: plan.behavior.as_deref().map(super::behavior::export),
     };
     file::Body { base: base::export(plan, bytecode), additions }
 }

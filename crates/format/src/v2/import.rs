@@ -26,6 +26,7 @@ pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Res
         placeholder(&mut plan.tree.variables.raw, count.variable)?.content = content;
     }
     plan.tree.typing = additions.typing.map(typing);
+    plan.behavior = additions.behavior.map(|own| Box::new(super::behavior::import(own)));
     Ok((plan, bytecode))
 }
 

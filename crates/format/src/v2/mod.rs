@@ -1,5 +1,6 @@
 //! Version 2, which adds to version 1.
 
+mod behavior;
 mod export;
 mod import;
 mod types;

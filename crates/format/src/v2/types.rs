@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::v1::types::{self as v1, Cell, list};
+use crate::v1::types::{self as v1, Cell, Span, list};
 
 #[derive(Serialize, Deserialize)]
 pub struct Body<'a> {
@@ -25,6 +25,7 @@ pub struct Additions {
     #[serde(deserialize_with = "list")]
     pub counts: Vec<Count>,
     pub typing: Option<Typing>,
+    pub behavior: Option<Behavior>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,4 +72,48 @@ pub struct Count {
     pub variable: u32,
     pub tally: u32,
     pub then: f64,
+}
+
+/// A constant is named by its position among those that are in no slot.
+#[derive(Serialize, Deserialize)]
+pub struct Behavior {
+    pub has_sequencers: bool,
+    pub sends_text: bool,
+    pub is_light: bool,
+    #[serde(deserialize_with = "list")]
+    pub actors: Vec<Option<Actor>>,
+    #[serde(deserialize_with = "list")]
+    pub handlers: Vec<Handler>,
+    pub parameters: Option<u32>,
+    #[serde(deserialize_with = "list")]
+    pub definitions: Vec<(Span, u32)>,
+    #[serde(deserialize_with = "list")]
+    pub extensions: Vec<Span>,
+    #[serde(deserialize_with = "list")]
+    pub commands: Vec<(u32, Span)>,
+    #[serde(deserialize_with = "list")]
+    pub expressions: Vec<(u32, u32)>,
+    #[serde(deserialize_with = "list")]
+    pub arguments: Vec<(Span, u32)>,
+    pub globals: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Actor {
+    pub id: Cell,
+    pub states: [Cell; 3],
+    pub inherits: Cell,
+    pub set_states: Cell,
+    pub set_source: Option<Cell>,
+    #[serde(deserialize_with = "list")]
+    pub layouts: Vec<Span>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Handler {
+    pub node: Option<u32>,
+    pub name: Span,
+    pub path: Span,
+    pub list: Cell,
+    pub watched: Option<Cell>,
 }

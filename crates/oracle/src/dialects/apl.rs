@@ -10,12 +10,11 @@ use bindweed_apl::{self as apl, DEEPEST_EVAL, color, compound, strings};
 use bindweed_core::{ErrorKind, Result, Value, descend};
 use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, UnaryOp};
 
+pub use super::apl_compounds::is_empty_dynamic_list;
+pub use super::apl_functions::namespace;
 use super::{apl_functions, arithmetic, ordered};
 use crate::value::Val::{self, Auto, Bool, Color, Dp, Null, Num, Percent, Text};
 use crate::walk::{Names, Walk, Walker};
-
-pub use super::apl_compounds::is_empty_dynamic_list;
-pub use super::apl_functions::namespace;
 
 pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let (walker, tree) = (walk.walker, walk.tree);
@@ -76,7 +75,11 @@ pub fn string(walker: &Walker, text: &str, names: &dyn Names) -> Result<Val> {
 
 /// JSON of a document, with every string in it evaluated.
 pub fn nested(walker: &Walker, json: &Value, names: &dyn Names) -> Result<Val> {
-    each_string(walker, &walker.import(json)?, &|text| string(walker, text, names))
+    throughout(walker, &walker.import(json)?, names)
+}
+
+pub fn throughout(walker: &Walker, value: &Val, names: &dyn Names) -> Result<Val> {
+    each_string(walker, value, &|text| string(walker, text, names))
 }
 
 pub fn eval(walker: &Walker, value: &Val, names: &dyn Names) -> Result<Val> {
@@ -84,7 +87,7 @@ pub fn eval(walker: &Walker, value: &Val, names: &dyn Names) -> Result<Val> {
         return Ok(value.clone());
     }
     walker.evals.update(|evals| evals + 1);
-    let result = each_string(walker, value, &|text| string(walker, text, names));
+    let result = throughout(walker, value, names);
     walker.evals.update(|evals| evals - 1);
     result
 }

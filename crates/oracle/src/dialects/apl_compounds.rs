@@ -23,6 +23,10 @@ impl Values for &Walker<'_> {
         if let Val::Num(number) = value { Some(*number) } else { None }
     }
 
+    fn as_percent(&self, value: &Val) -> Option<f64> {
+        if let Val::Percent(amount) = value { Some(*amount) } else { None }
+    }
+
     fn as_text<'a>(&'a self, value: &'a Val) -> Option<&'a str> {
         if let Val::Text(text) = value { Some(text) } else { None }
     }
@@ -45,6 +49,10 @@ impl Values for &Walker<'_> {
 
     fn literal(&mut self, literal: Literal) -> Result<Val> {
         self.import(&literal.value(false))
+    }
+
+    fn percent(&mut self, amount: f64) -> Result<Val> {
+        Ok(Val::Percent(amount))
     }
 
     fn text(&mut self, text: &str) -> Result<Val> {

@@ -19,6 +19,8 @@ pub enum Operation<'a> {
     Set(Setting<'a>),
     Push(Setting<'a>),
     Remove,
+    Insert(usize, Setting<'a>),
+    Delete(usize),
 }
 
 pub struct Editor<'a> {
@@ -68,6 +70,8 @@ impl Editor<'_> {
             Operation::Set(setting) => setting.import(machine).map(Edit::Set),
             Operation::Push(setting) => setting.import(machine).map(Edit::Push),
             Operation::Remove => Ok(Edit::Remove),
+            Operation::Insert(index, setting) => setting.import(machine).map(|word| Edit::Insert(*index, word)),
+            Operation::Delete(index) => Ok(Edit::Delete(*index)),
         }
     }
 

@@ -38,14 +38,20 @@ impl Input {
         Ok(Self::in_data(program, path::parse(path)?, true))
     }
 
+    /// The handle for a whole variable, whatever its name is made of.
+    pub(crate) fn variable(program: &Program, name: &str) -> Self {
+        Self::in_data(program, vec![Segment::Key(name.to_owned())], true)
+    }
+
     /// Unless `may_be_global`, the path is in the map of the data, whatever it starts with.
     pub(crate) fn in_data(program: &Program, path: Vec<Segment>, may_be_global: bool) -> Self {
         let is_time = |slot: SlotId| program.plan().slots[slot].role == Role::Time;
         let named = variable_name(&path).and_then(|name| program.input_slot(name));
         let own_slot = named.filter(|_| may_be_global);
         let map = program.plan().inputs.map.filter(|_| !own_slot.is_some_and(is_time));
-        let is_unwatched =
-            |&slot: &SlotId| path.len() == 1 && map.is_none() && program.readers(Cell::Slot(slot)).is_empty();
+        let is_unwatched = |&slot: &SlotId| {
+            path.len() == 1 && map.is_none() && program.script.is_none() && program.readers(Cell::Slot(slot)).is_empty()
+        };
         let unwatched = own_slot.filter(is_unwatched).map(|slot| (program.id, slot));
         Self { program: program.id, unwatched, path, target: Target::Data { own_slot, map } }
     }
@@ -64,6 +70,17 @@ impl Input {
             }
             None => Err(refusal(format!("the component has no variable `{written}`"))),
         }
+    }
+
+    /// Which of APL's times it is, if it is one of `program`.
+    #[inline]
+    pub(crate) fn time(&self, program: &Program) -> Option<usize> {
+        let Target::Data { own_slot: slot @ Some(_), .. } = self.target else { return None };
+        program
+            .times
+            .iter()
+            .position(|&time| time == slot)
+            .filter(|_| self.program == program.id && self.path.len() == 1)
     }
 
     /// The slot, if this is a whole variable of `program` and nothing else has to know when it changes.

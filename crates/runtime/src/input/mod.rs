@@ -10,6 +10,6 @@ pub(crate) use self::editor::{Editor, Operation};
 pub use self::handle::Input;
 pub use self::setting::Setting;
 
-fn refusal(message: impl Into<String>) -> Error {
+pub(crate) fn refusal(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Input, message)
 }

@@ -29,6 +29,8 @@ ids! {
     VariableId,
     /// A [`Tally`](super::Tally).
     TallyId,
+    /// A [`Handler`](super::Handler).
+    HandlerId,
     /// An [`Origin`](super::Origin).
     OriginId,
     /// One of [`Plan::constants`](super::Plan::constants).

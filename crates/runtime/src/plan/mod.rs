@@ -6,6 +6,7 @@
 //!
 //! These types are free to change: compiled files have types of their own.
 
+mod behavior;
 mod cells;
 mod ids;
 mod source;
@@ -18,9 +19,10 @@ pub use bindweed_vm::{Cell, ColumnId, SiteId, SlotId};
 use bindweed_vm::{Heap, Word};
 use index_vec::{IndexVec, index_vec};
 
+pub use self::behavior::{Actor, Behavior, Handler};
 pub use self::cells::{Column, Repeat, Role, Slot, Table};
 pub use self::ids::{
-    ConstantId, NodeId, OriginId, OutputIndex, PropertyId, RowId, StepId, TableId, TallyId, VariableId,
+    ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyId, RowId, StepId, TableId, TallyId, VariableId,
 };
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
 pub use self::steps::{Call, Kernel, Numbering, Output, Step};
@@ -49,6 +51,8 @@ pub struct Plan {
     pub outputs: IndexVec<OutputIndex, Output>,
     /// The components.
     pub tree: Tree,
+    /// Their handlers, if they are to run.
+    pub behavior: Option<Box<Behavior>>,
     /// The places that errors point to.
     pub source_map: SourceMap,
     /// The names, paths and source strings.
@@ -97,6 +101,7 @@ impl Plan {
             inputs: Inputs::default(),
             outputs: IndexVec::new(),
             tree: Tree::default(),
+            behavior: None,
             source_map: SourceMap::default(),
             strings: Strings::default(),
             constants: IndexVec::new(),

@@ -14,7 +14,8 @@ pub struct StepInfo {
     pub row_set: u32,
     /// The role of a kernel's target.
     pub role: Role,
-    /// The step that a frame schedules for it: itself, or the numbering that runs it. An expression's result has none.
+    /// The step that a frame schedules for it: itself, or the numbering that runs it. An expression's result has none, nor
+    /// has that of a command.
     pub scheduled_as: Option<StepId>,
     pub kernel: Option<KernelId>,
     /// Whether the kernel runs even when a frame is out of instructions.
@@ -23,6 +24,16 @@ pub struct StepInfo {
     pub node: Option<NodeId>,
     /// The kernel's code for the column loop, if it has rows and can run so.
     pub lanes: Option<Box<LaneCode>>,
+    pub attention: Option<Attention>,
+}
+
+/// Why commands have to hear of a kernel.
+#[derive(Clone, Copy, Debug)]
+pub enum Attention {
+    /// Its variable has an `onChange`. It `is_last` unless a later one lies in the same list, whose rows then go first.
+    Watched { is_last: bool },
+    /// It computes the `id` of this node.
+    Identity(NodeId),
 }
 
 #[derive(Debug, Default)]
@@ -40,6 +51,8 @@ pub struct TableInfo {
     pub nodes: usize,
     pub outputs: usize,
     pub numbering: Option<Numbering>,
+    /// The step that that is.
+    pub numbered_by: Option<StepId>,
 }
 
 pub fn describe_steps(
@@ -68,7 +81,17 @@ pub fn describe_steps(
         let lanes = kernels[id].filter(|_| has_rows && scheduled_as == Some(id));
         let lanes = lanes.and_then(|kernel| LaneCode::new(code, kernel)).map(Box::new);
         let (row_set, kernel) = (row_sets, kernels[id]);
-        steps.push(StepInfo { table, row_set, role, scheduled_as, kernel, is_essential: false, node: None, lanes });
+        steps.push(StepInfo {
+            table,
+            row_set,
+            role,
+            scheduled_as,
+            kernel,
+            is_essential: false,
+            node: None,
+            lanes,
+            attention: None,
+        });
         row_sets += u32::from(has_rows);
     }
     steps
@@ -83,7 +106,7 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
             table.steps.push(id);
         }
         match plan.steps[id] {
-            Step::Number(numbering) => table.numbering = Some(numbering),
+            Step::Number(numbering) => (table.numbering, table.numbered_by) = (Some(numbering), Some(id)),
             Step::Call(_) => table.calls.push(id),
             Step::Kernel(_) | Step::Repeat(_) => {}
         }

@@ -3,6 +3,7 @@
 mod dependencies;
 mod lookups;
 mod multimap;
+mod script;
 mod tree_index;
 
 use std::num::NonZeroU64;
@@ -11,16 +12,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use ahash::AHashMap;
+use bindweed_apl::TIMES;
 use bindweed_core::{Error, Limits, Result};
 use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
 use index_vec::IndexVec;
 
-pub(crate) use self::dependencies::{StepInfo, TableInfo};
+pub(crate) use self::dependencies::{Attention, StepInfo, TableInfo};
 pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
+pub(crate) use self::script::{Argument, Command, EventPart, Expression, Operand, Party, Script, Verb};
 pub(crate) use self::tree_index::Child;
 use self::tree_index::TreeIndex;
-use crate::plan::{Cell, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId};
+use crate::plan::{Cell, HandlerId, NodeId, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId};
 use crate::verify::{Verified, verify};
 
 /// A plan and its code, which are safe to run. Only [`Program::new`] makes one, and nothing can change it.
@@ -32,6 +35,9 @@ pub struct Program {
     pub(crate) steps: IndexVec<StepId, StepInfo>,
     pub(crate) tables: IndexVec<TableId, TableInfo>,
     pub(crate) tree: TreeIndex,
+    pub(crate) script: Option<Box<Script>>,
+    /// The slots of APL's times, in the order of [`TIMES`].
+    pub(crate) times: [Option<SlotId>; TIMES.len()],
     readers: Multimap<StepId>,
     /// For each step, its outputs in the order of their rows.
     outputs: Multimap<OutputIndex>,
@@ -71,6 +77,15 @@ impl Program {
         tree_index::assign_presences(&plan, &mut steps);
         let tables = dependencies::describe_tables(&plan, &steps);
         dependencies::mark_essentials(&plan, &tables, &mut steps);
+        let script = Script::new(&mut plan, &mut steps, &reads)?.map(Box::new);
+        let mut times = [None; TIMES.len()];
+        for &(name, slot) in plan.inputs.named.iter().filter(|&&(_, slot)| plan.slots[slot].role == Role::Time) {
+            TIMES
+                .iter()
+                .position(|&time| time == plan.strings.get(name))
+                .into_iter()
+                .for_each(|which| times[which] = Some(slot));
+        }
         let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
         Ok(Self {
             id: ProgramId::next(),
@@ -78,6 +93,8 @@ impl Program {
             readers: dependencies::readers(&plan, &steps, reads),
             outputs: Multimap::new(plan.steps.len(), outputs),
             input_slots: OnceLock::new(),
+            script,
+            times,
             plan,
             code,
             steps,
@@ -127,6 +144,12 @@ impl Program {
         let Plan { inputs, strings, .. } = &self.plan;
         let by_name = || inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
         self.input_slots.get_or_init(by_name).get(name).copied()
+    }
+
+    /// The handler of this name that a node has, or the document. It is never an `onChange`.
+    pub(crate) fn handler(&self, node: Option<NodeId>, name: &str) -> Option<HandlerId> {
+        let (own, all) = (self.script.as_ref()?.handlers.of(node), &self.plan.behavior.as_ref()?.handlers);
+        own.iter().copied().find(|&id| self.plan.strings.get(all[id].name) == name)
     }
 
     /// The steps to schedule when a cell changes.

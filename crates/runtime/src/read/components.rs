@@ -1,11 +1,14 @@
 //! The component tree of an APL document. It is not stored, but read off the plan's nodes and the tables' rows.
 
+use std::cmp::Ordering;
+
 use bindweed_apl::schema::VECTOR_GRAPHIC;
+use bindweed_apl::{SetStates, State};
 use bindweed_core::{Result, descend};
 use bindweed_vm::{ValueRef, Word};
 
 use super::values::{Results, Shown};
-use crate::plan::{Cell, Node, Property, RowId, Source, TableId};
+use crate::plan::{Actor, Cell, Node, RowId, Source, TableId};
 use crate::program::Child;
 use crate::state::{Caller, ComponentId};
 
@@ -181,20 +184,61 @@ impl<'a> Components<'a> {
         }
     }
 
-    /// The properties that are set.
-    pub(crate) fn shown_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Shown)> {
-        let plan = self.0.program.plan();
-        let read = move |property: &Property| {
-            let shown = match property.source {
-                Source::Constant(constant) => Shown::plain(plan.constants[constant]),
-                Source::Output(output) => self.0.output(output, id.row),
-            };
-            (shown.word != Word::UNSET).then(|| (plan.strings.get(property.name), shown))
-        };
-        plan.tree.properties[self.node(id).properties.clone()].iter().filter_map(read)
+    /// Compares two components by their places in the document, in which a parent precedes its children.
+    pub(crate) fn document_order(self, mut a: ComponentId, mut b: ComponentId) -> Ordering {
+        let outward = |id| std::iter::successors(Some(id), |&id| self.parent(id));
+        let [of_a, of_b] = [a, b].map(|id| outward(id).count());
+        a = outward(a).nth(of_a.saturating_sub(of_b)).unwrap_or(a);
+        b = outward(b).nth(of_b.saturating_sub(of_a)).unwrap_or(b);
+        match outward(a).zip(outward(b)).take_while(|(a, b)| a != b).last() {
+            Some((a, b)) => self.sibling_order(a).cmp(&self.sibling_order(b)),
+            None => of_a.cmp(&of_b),
+        }
     }
 
-    /// The properties that the document or a style sets.
+    fn own_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Source)> + Clone {
+        let plan = self.0.program.plan();
+        plan.tree.properties[self.node(id).properties.clone()]
+            .iter()
+            .map(|own| (plan.strings.get(own.name), own.source))
+    }
+
+    /// Where the document has a property.
+    pub(crate) fn source(self, id: ComponentId, name: &str) -> Option<Source> {
+        self.own_properties(id).find(|&(own, _)| own == name).map(|(_, source)| source)
+    }
+
+    pub(crate) fn shown(self, id: ComponentId, source: Source) -> Shown {
+        match source {
+            Source::Constant(constant) => Shown::plain(self.0.program.plan().constants[constant]),
+            Source::Output(output) => self.0.output(output, id.row),
+        }
+    }
+
+    /// The properties that are set: the document's, and then those that only commands have.
+    pub(crate) fn shown_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Shown)> {
+        let overrides = move || self.0.state.overrides.of(id).map(|set| (set.name, Shown::plain(set.word)));
+        let given = self.own_properties(id).map(move |(name, source)| {
+            overrides().find(|&(set, _)| set == name).unwrap_or_else(|| (name, self.shown(id, source)))
+        });
+        let others = overrides().filter(move |(name, _)| self.source(id, name).is_none());
+        given.chain(others).filter(|(_, shown)| shown.word != Word::UNSET)
+    }
+
+    /// Whether a component of a program with commands is in a state.
+    pub fn is_in(self, id: ComponentId, state: State) -> bool {
+        let actor = self.0.program.plan().behavior.as_ref().and_then(|behavior| behavior.actors[id.node].as_ref());
+        let Some(Actor { states: [given @ .., set], .. }) = actor else { return false };
+        let is_given = || given.get(state as usize).is_some_and(|&cell| self.read(id, cell) == Word::TRUE);
+        SetStates(self.read(id, *set).float()).get(state as usize).unwrap_or_else(is_given)
+    }
+
+    /// Whether a component, or the document, has a handler that a host can raise by this name.
+    pub fn has_handler(self, id: Option<ComponentId>, name: &str) -> bool {
+        self.0.program.handler(id.map(|id| id.node), name).is_some()
+    }
+
+    /// The properties that the document, a style or a command sets.
     pub fn properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
         self.shown_properties(id).map(move |(name, shown)| (name, self.0.view(shown)))
     }

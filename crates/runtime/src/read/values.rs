@@ -6,7 +6,7 @@ use bindweed_vm::{Machine, ValueRef, Word};
 
 use crate::plan::{OutputIndex, Role, RowId};
 use crate::program::Program;
-use crate::state::{Change, ComponentId, OutputId, State};
+use crate::state::{Change, ComponentId, OutputId, Request, State};
 
 /// A cell's content, and whether a float in it stands for so many dp.
 #[derive(Clone, Copy)]
@@ -56,14 +56,30 @@ impl<'a> Results<'a> {
 
     /// Where an output's binding stands in the document.
     pub fn path(self, id: OutputId) -> &'a str {
-        self.program.output_path(self.locate(id).0)
+        if id.as_override().is_some() { "" } else { self.program.output_path(self.locate(id).0) }
     }
 
     /// The component and the name of the property that an output is, if it is one.
     pub fn owner(self, id: OutputId) -> Option<(ComponentId, &'a str)> {
+        if let Some(position) = id.as_override() {
+            return self.state.overrides.get(position).map(|set| (set.component, set.name));
+        }
         let ((output, row), plan) = (self.locate(id), self.program.plan());
         let (node, property) = self.program.tree.owner(output)?;
         Some((ComponentId { node, row }, plan.strings.get(plan.tree.properties[property].name)))
+    }
+
+    /// The id of an output of a component in this row.
+    pub(crate) fn output_id(self, output: OutputIndex, row: RowId) -> OutputId {
+        let (plan, output) = (self.program.plan(), self.program.plan().outputs[output]);
+        let row = if plan.is_dynamic(self.program.steps[output.step].table) { row } else { output.row };
+        OutputId::new(output.step, row, plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp))
+    }
+
+    /// The `type` of a request of the last frame, and the map of its properties.
+    pub fn request(self, request: Request) -> (&'a str, ValueRef<'a>) {
+        let name = self.state.vm.machine.heap.as_text(request.name).unwrap_or_default();
+        (name, self.view(Shown::plain(request.properties)).unwrap_or(ValueRef::Null))
     }
 
     /// An output's content in a row; null if there is no such output or row.
@@ -80,7 +96,7 @@ impl<'a> Results<'a> {
         Shown { word, in_dp: kernel.in_dp }
     }
 
-    /// The errors that stand, each once, however many bindings it has reached.
+    /// The errors that stand, each once, however many bindings it has reached. Those of handlers last one frame.
     pub fn errors(self) -> impl Iterator<Item = Error> + 'a {
         let Self { program, state } = self;
         let slots = program.plan().slots.iter().map(|slot| slot.role).zip(state.cells.slots.iter());
@@ -93,6 +109,8 @@ impl<'a> Results<'a> {
                 |&(role, word): &(Role, Word)| word.is_failure() && role != Role::Path && seen.insert(word);
             slots.chain(in_columns).filter(is_new_failure).map(|(_, failure)| failure).collect()
         };
-        state.failures.list(find).iter().map(|&failure| program.error(&state.vm.machine.heap, failure))
+        let of_bindings =
+            state.failures.list(find).iter().map(|&failure| program.error(&state.vm.machine.heap, failure));
+        state.bulletin.errors.iter().cloned().chain(of_bindings)
     }
 }

@@ -31,10 +31,21 @@ impl From<u64> for ComponentId {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OutputId(u64);
 
+const NO_STEP: StepId = StepId::from_raw_unchecked(i32::MAX as u32);
+
 impl OutputId {
     #[inline]
     pub(crate) fn new(step: StepId, row: RowId, in_dp: bool) -> Self {
         Self(u64::from(step.raw()) << 33 | u64::from(row.raw()) << 1 | u64::from(in_dp))
+    }
+
+    /// That of a property that a command has set, which has no step but a position among the overrides.
+    pub(crate) fn of_override(position: u32) -> Self {
+        Self::new(NO_STEP, RowId::from_raw(position), false)
+    }
+
+    pub(crate) fn as_override(self) -> Option<usize> {
+        (self.step() == NO_STEP).then(|| self.row().index())
     }
 
     #[inline]

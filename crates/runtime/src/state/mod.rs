@@ -1,9 +1,11 @@
 //! An instance's data, and the one way to change a cell: whatever changes one schedules its readers.
 
+mod bulletin;
 mod cells;
 mod changes;
 mod edits;
 mod heat;
+mod overrides;
 mod retries;
 mod rows;
 mod schedule;
@@ -12,17 +14,18 @@ mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
-use crate::plan::{Cell, Column, ColumnId, Role, RowId, StepId};
-use crate::program::{FEWEST_READERS, Program};
-
+pub use self::bulletin::{Bulletin, Request};
 pub(crate) use self::cells::Cells;
 pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
 use self::edits::Edits;
 pub(crate) use self::heat::{Driver, DriverId, Heat};
+pub(crate) use self::overrides::{Override, Overrides};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
 pub(crate) use self::store::Failures;
 pub(crate) use self::tables::{Caller, RowList, Tables};
+use crate::plan::{Cell, ColumnId, Role, RowId, StepId};
+use crate::program::{FEWEST_READERS, Program};
 
 /// It is apart from its program, so that each can be borrowed without the other.
 pub(crate) struct State {
@@ -36,6 +39,10 @@ pub(crate) struct State {
     pub heat: Heat,
     /// What the last frame did.
     pub log: ChangeLog,
+    pub bulletin: Bulletin,
+    pub overrides: Overrides,
+    /// The kernels with an [`Attention`](crate::program::Attention) that a pass has come to, each with its row.
+    pub noticed: Vec<(StepId, RowId)>,
 }
 
 impl State {
@@ -52,6 +59,9 @@ impl State {
             retries: Retries::default(),
             heat: Heat::new(program),
             log: ChangeLog::default(),
+            bulletin: Bulletin::default(),
+            overrides: Overrides::default(),
+            noticed: Vec::new(),
         }
     }
 
@@ -60,17 +70,34 @@ impl State {
     pub fn write(&mut self, program: &Program, cell: Cell, role: Role, row: RowId, word: Word) -> bool {
         let is_in_place = *self.cells.get_mut(cell, row) == word;
         let changed = self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, role);
-        if changed {
-            match cell {
-                _ if is_in_place && self.has_many_readers(program, cell) => {
-                    self.edits.note(cell, row);
-                    self.schedule.is_pending = true;
-                }
-                Cell::Slot(_) => self.schedule.mark_all_rows(program, self.heat.changed(program, cell, role)),
-                Cell::Column(column) => self.schedule_readers(program, column, row.chunk(), row.bit()),
-            }
+        if changed && is_in_place && self.has_many_readers(program, cell) {
+            self.edits.note(cell, row);
+            self.schedule.is_pending = true;
+        } else if changed {
+            self.announce(program, cell, role, row);
         }
         changed
+    }
+
+    /// Gives a cell a snapshot of a value, and schedules nothing.
+    #[inline]
+    pub fn write_unseen(&mut self, cell: Cell, row: RowId, word: Word) {
+        self.failures.store(&mut self.vm.machine, self.cells.get_mut(cell, row), word, Role::Latched);
+    }
+
+    /// Schedules the readers of a cell that has changed.
+    #[inline]
+    pub fn announce(&mut self, program: &Program, cell: Cell, role: Role, row: RowId) {
+        match cell {
+            Cell::Slot(_) => self.schedule.mark_all_rows(program, self.heat.changed(program, cell, role)),
+            Cell::Column(column) => self.announce_rows(program, column, role, row.chunk(), row.bit()),
+        }
+    }
+
+    /// Whether a frame would have any binding to run.
+    #[inline]
+    pub fn has_work(&self) -> bool {
+        self.schedule.is_pending || !self.heat.fired.is_empty()
     }
 
     /// A circuit's driver does not count, since the circuit has to hear of each change.
@@ -86,8 +113,8 @@ impl State {
 
     /// Schedules the readers of some rows of a column.
     #[inline]
-    pub fn schedule_readers(&mut self, program: &Program, column: ColumnId, chunk: usize, mask: u64) {
-        let Column { table, role, .. } = program.plan().columns[column];
+    pub fn announce_rows(&mut self, program: &Program, column: ColumnId, role: Role, chunk: usize, mask: u64) {
+        let table = program.plan().columns[column].table;
         for &step in self.heat.changed(program, Cell::Column(column), role) {
             self.schedule.mark_within(program, &self.cells.tables, step, table, chunk, mask);
         }

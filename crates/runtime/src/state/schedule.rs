@@ -42,17 +42,16 @@ impl StepSet {
         self.words[step.index() / 64] &= !(1 << (step.index() % 64));
     }
 
+    /// The first member from `from` on, if that is before `end`.
     #[inline]
-    fn take_from(&mut self, from: StepId) -> Option<StepId> {
+    fn first_from(&mut self, from: StepId, end: StepId) -> Option<StepId> {
         let mut word = from.index() / 64;
         let mut bits = self.words.get(word)? & u64::MAX << (from.index() % 64);
         while bits == 0 {
-            word = self.word_after(word)?;
+            word = (word < end.index() / 64).then(|| self.word_after(word))??;
             bits = self.words[word];
         }
-        let step = StepId::from_usize_unchecked(word * 64 + bits.trailing_zeros() as usize);
-        self.remove(step);
-        Some(step)
+        Some(StepId::from_usize_unchecked(word * 64 + bits.trailing_zeros() as usize)).filter(|&step| step < end)
     }
 
     fn word_after(&mut self, word: usize) -> Option<usize> {
@@ -199,7 +198,22 @@ impl Schedule {
     /// Takes the first scheduled step at or after `from`. One that is marked behind it waits for the next frame.
     #[inline]
     pub fn take_from(&mut self, from: StepId) -> Option<StepId> {
-        self.steps.take_from(from)
+        self.take_between(from, StepId::from_raw_unchecked(u32::MAX))
+    }
+
+    /// As [`Self::take_from`], for one before `end`.
+    #[inline]
+    pub fn take_between(&mut self, from: StepId, end: StepId) -> Option<StepId> {
+        self.steps.first_from(from, end).inspect(|&step| self.steps.remove(step))
+    }
+
+    #[inline]
+    pub fn has_before(&mut self, end: StepId) -> bool {
+        self.steps.first_from(StepId::new(0), end).is_some()
+    }
+
+    pub fn is_marked(&self, step: StepId) -> bool {
+        self.steps.words[step.index() / 64] >> (step.index() % 64) & 1 == 1
     }
 
     /// Lends out a step's rows while it runs, in the order of their chunks.

@@ -44,11 +44,13 @@ pub struct RowList {
     pub rows: Vec<RowId>,
     /// The list as the rows last saw it. It is retained.
     pub source: Word,
+    /// The number of the first splice that they have not followed.
+    pub next_splice: u64,
 }
 
 impl Default for RowList {
     fn default() -> Self {
-        Self { rows: Vec::new(), source: Word::ABSENT }
+        Self { rows: Vec::new(), source: Word::ABSENT, next_splice: 0 }
     }
 }
 
@@ -64,6 +66,7 @@ impl RowList {
     pub fn set_source(&mut self, heap: &mut Heap, source: Word) {
         let old = std::mem::replace(&mut self.source, heap.retain(source));
         heap.release(old);
+        self.next_splice = heap.next_splice();
     }
 }
 

@@ -50,6 +50,11 @@ impl Calls {
         true
     }
 
+    /// Goes back to the first level. What waits for the others goes on waiting.
+    pub fn restart(&mut self) {
+        self.level = 0;
+    }
+
     /// Runs a call for one row of its own table.
     pub fn update(&mut self, program: &Program, state: &mut State, census: &mut Census, step: StepId, row: RowId) {
         let Some(call) = program.plan().call(step) else { return };

@@ -4,7 +4,7 @@ use bindweed_core::Limit;
 use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Sink, Word, dispatch, each_bit};
 
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
-use crate::program::{Program, StepInfo};
+use crate::program::{Attention, Program, StepInfo};
 use crate::state::{ComponentId, Failures, OutputId, State, Tables};
 
 /// With fewer rows of a chunk than this, the scalar loop is quicker.
@@ -86,19 +86,34 @@ impl<'a> KernelRun<'a> {
             Word::ABSENT
         } else if self.info.role == Role::Latched && is_decided(old) {
             return;
-        } else if let (true, Some(code)) = (self.afford(&mut state.vm.machine, 1), self.info.kernel) {
-            let (program, tables) = (self.program, &state.cells.tables);
-            let mut environment = KernelEnvironment { program, tables, step: self.step, first_row: row };
-            state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment)
+        } else if old != Word::ABSENT && matches!(self.info.attention, Some(Attention::Watched { .. })) {
+            return state.noticed.push((self.step, row));
         } else {
-            self.out_of_budget(row)
+            self.compute(state, row)
         };
         // A cell that comes or goes with its component is no change to the host.
         let is_change = state.write(self.program, self.kernel.target, self.info.role, row, new);
         if is_change && old != Word::ABSENT && new != Word::ABSENT {
             self.report(state, row);
         }
+        match self.info.attention.filter(|_| is_change) {
+            // Its handler will want it as it is now.
+            Some(Attention::Watched { .. }) => state.vm.machine.heap.freeze(new),
+            Some(Attention::Identity(_)) => state.noticed.push((self.step, row)),
+            None => {}
+        }
         state.vm.sweep();
+    }
+
+    /// Its answer for one row, which is not stored.
+    #[inline]
+    pub fn compute(&self, state: &mut State, row: RowId) -> Word {
+        let (true, Some(code)) = (self.afford(&mut state.vm.machine, 1), self.info.kernel) else {
+            return self.out_of_budget(row);
+        };
+        let (program, tables) = (self.program, &state.cells.tables);
+        let mut environment = KernelEnvironment { program, tables, step: self.step, first_row: row };
+        state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment)
     }
 
     /// Tells the host that a row's cell changed, if it is one that the host hears of.
@@ -154,7 +169,7 @@ impl<'a> KernelRun<'a> {
         state.cells.tables.columns[column] = chunks;
 
         if changed != 0 {
-            state.schedule_readers(program, column, chunk, changed);
+            state.announce_rows(program, column, role, chunk, changed);
         }
         if role.is_reported() {
             let first = OutputId::new(self.step, first_row, self.kernel.in_dp);

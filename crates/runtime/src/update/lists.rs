@@ -1,9 +1,10 @@
 //! Keeps a table's rows in step with its lists.
 //!
 //! Rows go by position: row `i` shows element `i`, whatever that now is. So rows come and go only at the end, and a
-//! list that was edited in place costs only its edits.
+//! list that was edited in place costs only its edits. Only a [`Splice`] moves rows along with their elements.
 
 use bindweed_vm::Word;
+use bindweed_vm::heap::Splice;
 
 use super::census::Census;
 use crate::plan::{Cell, Repeat, Role, RowId, StepId, TableId};
@@ -27,38 +28,122 @@ pub fn update(
     let reports = source != Word::ABSENT && old_length != Word::ABSENT;
     let level = state.cells.tables.level(repeat.parent, parent_row.chunk());
     let mut list = state.cells.tables.take_list(table, parent_row);
-    let (count, length) = match state.vm.machine.heap.length(source) {
+    let mut rows = RowMaker { program, state, census, repeat, table, parent_row, level, reports };
+    let places = rows.follow_splices(&mut list, source);
+    let (count, length) = match rows.state.vm.machine.heap.length(source) {
         None => (0, if source.is_failure() { source } else { Word::ABSENT }),
-        Some(count) => match census.admit(program, state, table, level, count.saturating_sub(list.rows.len())) {
-            Ok(()) => (count, Word::number(count as f64)),
-            Err(error) => {
-                census.refuse(step, parent_row);
-                (0, state.vm.machine.heap.failure(error, repeat.site))
+        Some(count) => {
+            match rows.census.admit(program, rows.state, table, level, count.saturating_sub(list.rows.len())) {
+                Ok(()) => (count, Word::number(count as f64)),
+                Err(error) => {
+                    rows.census.refuse(step, parent_row);
+                    (0, rows.state.vm.machine.heap.failure(error, repeat.site))
+                }
             }
-        },
+        }
     };
-    let kept = count.min(list.rows.len());
-    for &row in list.rows[kept..].iter().rev() {
-        if reports {
-            report_removal(program, state, table, row);
-        }
-        census.remove_row(program, state, table, row);
-    }
-    list.resize(kept, count);
-    refresh_rows(program, state, repeat, &list, source);
-    for position in kept..count {
-        let row = census.add_row(program, state, table, level, parent_row);
-        if reports {
-            report_when_present(program, state, table, row);
-        }
-        let heap = &mut state.vm.machine.heap;
-        *state.cells.tables.cell_mut(repeat.position, row) = Word::number(position as f64);
-        *state.cells.tables.cell_mut(repeat.data, row) = heap.retain(heap.element(source, position));
-        list.rows.push(row);
+    match places.filter(|_| count > 0) {
+        Some(places) => rows.fill_places(&mut list, &places, source),
+        None => rows.match_by_position(&mut list, count, source),
     }
     list.set_source(&mut state.vm.machine.heap, source);
     state.cells.tables.put_list(table, parent_row, list);
     state.write(program, repeat.length, Role::Computed, parent_row, length);
+}
+
+/// Makes and ends the rows of one list.
+struct RowMaker<'a> {
+    program: &'a Program,
+    state: &'a mut State,
+    census: &'a mut Census,
+    repeat: &'a Repeat,
+    table: TableId,
+    parent_row: RowId,
+    level: u16,
+    reports: bool,
+}
+
+impl RowMaker<'_> {
+    fn match_by_position(&mut self, list: &mut RowList, count: usize, source: Word) {
+        let kept = count.min(list.rows.len());
+        list.rows[kept..].iter().rev().for_each(|&row| self.remove(row));
+        list.resize(kept, count);
+        refresh_rows(self.program, self.state, self.repeat, list, source);
+        list.rows.extend((kept..count).map(|position| self.add(source, position)));
+    }
+
+    /// If there have been splices, it ends the rows whose elements have gone, and tells which row each element has.
+    #[inline]
+    fn follow_splices(&mut self, list: &mut RowList, source: Word) -> Option<Vec<Option<RowId>>> {
+        let heap = &self.state.vm.machine.heap;
+        let splices =
+            Some(heap.splices_between(list.source, source, list.next_splice)).filter(|all| !all.is_empty())?;
+        let (places, ended) = after_splices(&list.rows, splices, heap.items(source).len());
+        ended.into_iter().for_each(|row| self.remove(row));
+        list.rows.clear();
+        list.rows.extend(places.iter().flatten());
+        Some(places)
+    }
+
+    fn fill_places(&mut self, list: &mut RowList, places: &[Option<RowId>], source: Word) {
+        list.rows.clear();
+        list.resize(0, places.len());
+        for (position, &place) in places.iter().enumerate() {
+            place.into_iter().for_each(|row| self.move_row(row, source, position));
+            list.rows.push(place.unwrap_or_else(|| self.add(source, position)));
+        }
+    }
+
+    fn move_row(&mut self, row: RowId, source: Word, position: usize) {
+        let (program, element) = (self.program, self.state.vm.machine.heap.element(source, position));
+        self.state.write(program, Cell::Column(self.repeat.data), Role::Input, row, element);
+        if self.state.write(
+            program,
+            Cell::Column(self.repeat.position),
+            Role::Input,
+            row,
+            Word::number(position as f64),
+        ) {
+            program.tables[self.table]
+                .numbered_by
+                .into_iter()
+                .for_each(|step| self.state.schedule.mark_row(program, step, row));
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, source: Word, position: usize) -> RowId {
+        let row = self.census.add_row(self.program, self.state, self.table, self.level, self.parent_row);
+        if self.reports {
+            report_when_present(self.program, self.state, self.table, row);
+        }
+        let (heap, tables) = (&mut self.state.vm.machine.heap, &mut self.state.cells.tables);
+        *tables.cell_mut(self.repeat.position, row) = Word::number(position as f64);
+        *tables.cell_mut(self.repeat.data, row) = heap.retain(heap.element(source, position));
+        row
+    }
+
+    fn remove(&mut self, row: RowId) {
+        if self.reports {
+            report_removal(self.program, self.state, self.table, row);
+        }
+        self.census.remove_row(self.program, self.state, self.table, row);
+    }
+}
+
+/// The row of each element, if it has one already, and the rows that are left over. Between splices, rows go by position.
+fn after_splices(rows: &[RowId], splices: &[Splice], length: usize) -> (Vec<Option<RowId>>, Vec<RowId>) {
+    let (mut places, mut ended): (Vec<_>, Vec<_>) = (rows.iter().copied().map(Some).collect(), Vec::new());
+    let resize = |places: &mut Vec<Option<RowId>>, ended: &mut Vec<RowId>, length: usize| {
+        ended.extend(places.drain(length.min(places.len())..).flatten());
+        places.resize(length, None);
+    };
+    for splice in splices {
+        resize(&mut places, &mut ended, splice.length);
+        if splice.inserts { places.insert(splice.position, None) } else { ended.extend(places.remove(splice.position)) }
+    }
+    resize(&mut places, &mut ended, length);
+    (places, ended)
 }
 
 /// A presence that goes from false to true is reported, and one that goes from absent to true is not.

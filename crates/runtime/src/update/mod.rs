@@ -6,6 +6,7 @@
 mod calls;
 mod census;
 mod circuit;
+mod flush;
 mod formulas;
 mod kernels;
 mod lists;
@@ -17,14 +18,12 @@ use self::calls::Calls;
 use self::census::Census;
 use self::circuit::Circuits;
 use self::formulas::Formulas;
-use self::kernels::KernelRun;
+pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
 use self::numbering::Numberer;
 use crate::plan::{Role, RowId, Step, StepId, TableId};
 use crate::program::Program;
 use crate::read::{Components, Results, SiblingOrder};
 use crate::state::{ComponentId, State};
-
-pub(crate) use self::kernels::KernelEnvironment;
 
 /// Runs frames. It holds what each kind of step remembers from one to the next.
 pub(crate) struct Updater {
@@ -35,6 +34,8 @@ pub(crate) struct Updater {
     pub circuits: Circuits,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
+    /// Whether the last [`flush`](Self::flush) left off early.
+    has_halted: bool,
 }
 
 impl Updater {
@@ -46,12 +47,27 @@ impl Updater {
             formulas: Formulas::default(),
             circuits: Circuits::default(),
             additions: Vec::new(),
+            has_halted: false,
         }
     }
 
     /// Brings every cell up to date.
     pub fn frame(&mut self, program: &Program, state: &mut State) {
         state.log.clear();
+        self.end(program, state);
+    }
+
+    /// The start of a frame's work, which may be repeated.
+    #[inline]
+    pub fn begin(program: &Program, state: &mut State) {
+        Census::recycle(program, state);
+        state.vm.machine.heap.order_edits();
+        state.schedule_edits(program);
+    }
+
+    /// Does all that is left of a frame.
+    #[inline]
+    pub fn end(&mut self, program: &Program, state: &mut State) {
         state.vm.machine.budget.renew();
         if std::mem::take(&mut state.schedule.is_pending) || !state.heat.fired.is_empty() {
             self.update(program, state);
@@ -61,9 +77,7 @@ impl Updater {
     }
 
     fn update(&mut self, program: &Program, state: &mut State) {
-        Census::recycle(program, state);
-        state.vm.machine.heap.order_edits();
-        state.schedule_edits(program);
+        Self::begin(program, state);
         self.run_steps(program, state, StepId::new(0), Circuits::defer);
         if let Some(first) = self.circuits.run(program, state, &mut self.formulas) {
             self.run_steps(program, state, first, |_, _| false);

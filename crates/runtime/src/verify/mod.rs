@@ -1,8 +1,9 @@
 //! Proves that a plan is safe to run, whether it came from the compiler or from a file.
 //!
-//! The checks go from the outside in: tables, cells, steps with their code, outputs, and last the tree. What is left to
+//! The checks go from the outside in: tables, cells, steps with their code, outputs, the tree, and last its handlers. What is left to
 //! run time is what depends on data: the types of untyped values, the positions in lists, and the limits.
 
+mod behavior;
 mod cells;
 mod steps;
 #[cfg(test)]
@@ -35,6 +36,7 @@ pub fn verify(plan: &Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Verifi
     verify_root(plan)?;
     verify_outputs(plan)?;
     tree::verify(plan)?;
+    behavior::verify(plan)?;
     Ok(verified)
 }
 

@@ -49,6 +49,10 @@ impl Values for Machine {
         value.as_number()
     }
 
+    fn as_percent(&self, value: &Word) -> Option<f64> {
+        value.is(Kind::Percent).then(|| self.heap.amount(*value))
+    }
+
     fn as_text<'a>(&'a self, value: &'a Word) -> Option<&'a str> {
         self.heap.as_text(*value)
     }
@@ -74,6 +78,10 @@ impl Values for Machine {
             Literal::Text(text) => self.heap.key(text),
             _ => self.import(&literal.value(false)),
         }
+    }
+
+    fn percent(&mut self, amount: f64) -> Result<Word> {
+        self.heap.dimension(Kind::Percent, amount)
     }
 
     fn text(&mut self, text: &str) -> Result<Word> {

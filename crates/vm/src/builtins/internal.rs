@@ -1,13 +1,12 @@
 //! What the compiler calls where the source calls nothing: coercions, literals, resources.
 
-use bindweed_apl::Stride;
 use bindweed_apl::schema::PropertyType;
+use bindweed_apl::{SetStates, Stride};
 use bindweed_core::{Limit, Result, descend};
 
 use super::StaticType::{self, Any, Bool, NotText, Number, Text};
 use super::definition::Run;
 use super::{Builtin, Definition, Lifting, MANY, coercions, compounds, define};
-use crate::heap::Native;
 use crate::op::Op;
 use crate::operations::apply;
 use crate::rules::apl::number_of;
@@ -41,6 +40,7 @@ pub const TABLE: &[Definition] = &[
     define("dynamic_list", (1, MANY), Any, compounds::dynamic_list).lifted(Lifting::UnlessMap).keeping_numbers(),
     define("shows_items", (1, 1), Bool, |m, a| Ok(compounds::shows_items(m, a[0]).into())),
     define("has_entries", (1, 1), Bool, |m, a| Ok((a[0].is(Kind::Map) && !m.heap.items(a[0]).is_empty()).into())),
+    define("state", (3, 3), Bool, state),
     define("entry_or", (3, 3), Any, entry_or),
     define("with_sorted_keys", (1, 1), NotText, compounds::with_sorted_keys),
     coercion!("to_integer", Number, Integer),
@@ -94,10 +94,11 @@ fn negate(m: &mut Machine, a: &[Word]) -> Result<Word> {
     }
 }
 
-#[cfg(feature = "ax")]
-use super::ax::{whole_divide, within};
 #[cfg(not(feature = "ax"))]
 use {unsupported as whole_divide, unsupported as within};
+
+#[cfg(feature = "ax")]
+use super::ax::{whole_divide, within};
 
 #[cfg(not(feature = "ax"))]
 fn unsupported(_: &mut Machine, _: &[Word]) -> Result<Word> {
@@ -130,7 +131,7 @@ fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn ease(m: &mut Machine, curve: Word, time: Word) -> Result<Word> {
     let time = number_of(m, time)?;
     m.charge(128)?;
-    Ok(if let Native::Easing(easing) = m.heap.native(curve) { Word::number(easing.form.at(time)) } else { Word::NAN })
+    Ok(m.heap.ease(curve, time).map_or(Word::NAN, Word::number))
 }
 
 /// The resource in the map `resources` that `value` names, if it is such a name.
@@ -139,15 +140,22 @@ fn resource(heap: &Heap, value: Word, resources: Word) -> Option<Word> {
     heap.field(resources, heap.as_text(value).filter(|name| name.starts_with('@') && name.len() <= LONGEST_NAME)?)
 }
 
-fn has_expression(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    fn search(heap: &Heap, word: Word) -> bool {
-        match heap.as_text(word) {
-            Some(text) => text.starts_with('@') || text.contains(['$', '#']) && text.contains(['{', '<']),
-            None => heap.items(word).iter().any(|&item| !item.is_immediate() && descend(|| search(heap, item))),
-        }
+/// Whether there is a string anywhere in `word` that may not stand for itself.
+pub fn has_live_text(heap: &Heap, word: Word) -> bool {
+    match heap.as_text(word) {
+        Some(text) => bindweed_apl::is_live(text),
+        None => heap.items(word).iter().any(|&item| !item.is_immediate() && descend(|| has_live_text(heap, item))),
     }
+}
+
+fn has_expression(m: &mut Machine, a: &[Word]) -> Result<Word> {
     m.charge(if a[0].is(Kind::Range) { 0 } else { m.heap.weight(a[0]) / 16 })?;
-    Ok(search(&m.heap, a[0]).into())
+    Ok(has_live_text(&m.heap, a[0]).into())
+}
+
+/// A component's [`SetStates`], the position of a state, and what that is unless it has been set.
+fn state(_: &mut Machine, a: &[Word]) -> Result<Word> {
+    Ok(SetStates(a[0].float()).get(a[1].float() as usize).unwrap_or(a[2] == Word::TRUE).into())
 }
 
 /// Stands where the compiler stopped expanding layouts, and fails if the data ever leads there.

@@ -23,12 +23,13 @@ mod temen;
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 
-use crate::budget::CALL_COST;
-use crate::{Kind, Machine, Word};
-
+pub use self::coercions::{coerce, to_editable};
 pub(crate) use self::definition::Lifting;
 use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
+pub use self::internal::has_live_text;
+use crate::budget::CALL_COST;
+use crate::{Kind, Machine, Word};
 
 macro_rules! if_built {
     ($feature:literal, $table:expr) => {{

@@ -45,6 +45,13 @@ pub fn eval(vm: &mut Vm, host: &Arc<Host>, value: Word, scope: Word) -> Result<W
     result
 }
 
+impl Vm {
+    /// As `eval(value)` in a scope, but it does not count toward how deep those nest.
+    pub fn evaluate(&mut self, host: &Arc<Host>, value: Word, scope: Word) -> Result<Word> {
+        Evaluation { vm: self, host, scope }.value(value)
+    }
+}
+
 struct Evaluation<'a> {
     vm: &'a mut Vm,
     host: &'a Arc<Host>,

@@ -315,6 +315,7 @@ impl Heap {
 
     /// Returns the bytes that the buffers took.
     pub(super) fn free_container(&mut self, index: u32) -> usize {
+        self.splices.forget(index);
         let mut container = std::mem::take(&mut self.containers[index]);
         let bytes = container.bytes();
         self.containers.give_back(index, container.items.len() * size_of::<Word>());

@@ -20,6 +20,10 @@ pub enum Edit {
     Push(Word),
     /// Takes away what is there.
     Remove,
+    /// Puts this at a position in the list there, as a [splice](super::Splice).
+    Insert(usize, Word),
+    /// Takes the element at a position out of the list there, as a splice.
+    Delete(usize),
 }
 
 const RESIZED: u32 = u32::MAX;
@@ -32,11 +36,11 @@ impl Heap {
     /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be the same word, or
     /// nothing if the edit changes nothing. After an error, nothing has changed.
     pub fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
-        if let Edit::Set(new) | Edit::Push(new) = edit {
+        if let Edit::Set(new) | Edit::Push(new) | Edit::Insert(_, new) = edit {
             let added = self.summary(new);
             self.limits.check(
                 Limit::Nesting,
-                path.len() + usize::from(added.depth) + usize::from(matches!(edit, Edit::Push(_))),
+                path.len() + usize::from(added.depth) + usize::from(!matches!(edit, Edit::Set(_))),
             )?;
             self.check_room(path.len() * 4 * super::ENTRY)?;
         }
@@ -55,11 +59,17 @@ impl Heap {
                 let list = self.push_all(range).and_then(|()| self.list(mark))?;
                 self.edit_below(Some(list), path, edit)
             }
-            ([], Edit::Push(new), _) if is_vacant => self.list_of([new]).map(Some),
+            ([], Edit::Push(new) | Edit::Insert(0, new), _) if is_vacant => self.list_of([new]).map(Some),
+            ([], Edit::Insert(position, new), Some(list)) if list.is(Kind::List) => {
+                self.splice(list, position, Some(new)).map(Some)
+            }
+            ([], Edit::Delete(position), Some(list)) if list.is(Kind::List) => {
+                self.splice(list, position, None).map(Some)
+            }
             ([], Edit::Push(new), Some(list)) if list.is(Kind::List) => {
                 self.put(list, (self.items(list).len(), None), new, Summary::default()).map(Some)
             }
-            ([], Edit::Push(_), _) => refuse("it is not a list"),
+            ([], Edit::Push(_) | Edit::Insert(..) | Edit::Delete(_), _) => refuse("it is not a list"),
             (_, Edit::Remove, _) if is_vacant || path.is_empty() => Ok(None),
             ([segment, rest @ ..], _, Some(container)) if !is_vacant => {
                 self.edit_segment(container, segment, rest, edit)
@@ -124,7 +134,11 @@ impl Heap {
             }
             self.push(self.items(container)[position])?;
         }
-        if container.is(Kind::Map) { self.map(mark) } else { self.list(mark) }
+        if container.is(Kind::Map) {
+            self.map(mark)
+        } else {
+            self.list(mark).inspect(|&copy| self.note_copy(container, copy))
+        }
     }
 
     /// Writes `new` at a position, or just past the end under the given key.
@@ -163,12 +177,40 @@ impl Heap {
         Ok(word)
     }
 
+    /// Inserts `new` at a position of a list, or without that, removes what is there.
+    fn splice(&mut self, list: Word, position: usize, new: Option<Word>) -> Result<Word> {
+        let length = self.items(list).len();
+        if position >= length + usize::from(new.is_some()) {
+            return refuse(format!("a list of {length} has no place `[{position}]`"));
+        } else if self.has_links(list) {
+            return refuse("formulas would be removed or moved");
+        }
+        let word = match new {
+            Some(new) => {
+                let word = self.put(list, (length, None), new, Summary::default())?;
+                self.containers[word.payload()].items[position..].rotate_right(1);
+                word
+            }
+            None => self.make_mutable(list).inspect(|&word| _ = self.take_out(word, position))?,
+        };
+        self.stamp(word, [RESIZED].into_iter());
+        self.note_splice(word, length, position, new.is_some());
+        Ok(word)
+    }
+
     fn remove(&mut self, container: Word, position: usize) -> Result<Word> {
         let word = self.make_mutable(container)?;
+        let key = self.take_out(word, position);
+        let shifted = position as u32..if key.is_some() { 0 } else { self.items(word).len() as u32 };
+        self.stamp(word, shifted.chain([key.map_or(RESIZED, Word::payload)]));
+        Ok(word)
+    }
+
+    /// Removes an item from a container that may be edited, and returns its key if it had one.
+    fn take_out(&mut self, word: Word, position: usize) -> Option<Word> {
         let container = &mut self.containers[word.payload()];
         let item = container.items.remove(position);
         let key = word.is(Kind::Map).then(|| container.remove_key(position));
-        let shifted = position as u32..if key.is_some() { 0 } else { container.items.len() as u32 };
         for removed in [item].into_iter().chain(key) {
             let weight = self.weight(removed);
             let container = &mut self.containers[word.payload()];
@@ -176,8 +218,7 @@ impl Heap {
             self.release(removed);
         }
         self.shorten(word, self.summary(item).depth);
-        self.stamp(word, shifted.chain([key.map_or(RESIZED, Word::payload)]));
-        Ok(word)
+        key
     }
 
     /// Corrects a container's depth once it has lost an item of this depth. Most often the first that is left is as deep.
@@ -237,5 +278,6 @@ impl Heap {
     pub fn end_frame(&mut self) {
         self.epoch = self.epoch.wrapping_add(1).max(1);
         self.edits.clear();
+        self.splices.end_frame();
     }
 }

@@ -10,6 +10,7 @@ mod container;
 mod edit;
 mod in_place;
 mod slab;
+mod splices;
 mod text;
 mod transfer;
 
@@ -21,11 +22,12 @@ use bindweed_core::{Error, Limit, Limits, Result};
 use hashbrown::HashTable;
 
 use self::container::Container;
+pub use self::edit::Edit;
 use self::slab::Slab;
+pub use self::splices::Splice;
+use self::splices::Splices;
 use self::text::Text;
 use crate::{Kind, SiteId, Word};
-
-pub use self::edit::Edit;
 
 /// The objects of one program or instance.
 #[derive(Clone, Debug)]
@@ -46,6 +48,7 @@ pub struct Heap {
     /// The number of the coming frame, and the container positions that were edited in place for it.
     epoch: u32,
     edits: Vec<(u32, u32)>,
+    splices: Splices,
     /// The limits that it keeps to.
     pub limits: Limits,
 }
@@ -105,6 +108,7 @@ impl Heap {
             spare: 0,
             epoch: 1,
             edits: Vec::new(),
+            splices: Splices::default(),
             limits,
         }
     }
@@ -207,6 +211,12 @@ impl Heap {
             Some(easing) => self.add_native(Native::Easing(Arc::new(Parsed { source: text.to_owned(), form: easing }))),
             None => self.easing("linear"),
         }
+    }
+
+    /// The value of a curve at a time, if `curve` is one.
+    #[inline]
+    pub fn ease(&self, curve: Word, time: f64) -> Option<f64> {
+        if let Native::Easing(easing) = self.native(curve) { Some(easing.form.at(time)) } else { None }
     }
 
     /// A `Time.format` pattern, parsed once.

@@ -3,7 +3,6 @@
 use bindweed_apl::schema::{self, Kind, PropertyType, Vocabulary};
 use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Limit, Result, Value, descend};
-use indexmap::IndexMap;
 
 use super::inflation::{Inflated, Inflation, Spot};
 use super::names::elements;
@@ -80,8 +79,12 @@ impl<'a> Inflation<'a> {
         if let Some(id) = properties.get("id") {
             self.note_variables(id)?;
         }
+        if self.has_commands() && spot.graphic.is_none() {
+            self.apply_overrides(&subject, &mut properties)?;
+            self.add_actor(&subject, &properties)?;
+        }
         let graphic = self.graphic(&subject, &mut properties)?;
-        let children = self.children(item, kind.children.of(|key| item.get(key)), numbered, &subject.inside())?;
+        let children = self.children(item, kind.children.of(|key| item.get(key)), numbered, &self.inside(&subject))?;
         Ok(Some(Inflated { value: self.written_out(kind, &properties, graphic, children)?, numbering }))
     }
 
@@ -112,12 +115,11 @@ impl<'a> Inflation<'a> {
             props.chain(graphic.map(|graphic| Ok((schema::GRAPHIC_KEY, graphic)))).collect::<Result<Value>>()?;
         Ok(Value::from_iter([("type", kind.name.into()), ("props", props), ("children", Value::List(children))]))
     }
-}
 
-impl<'a> Subject<'a, '_> {
-    /// The spot of its children.
-    pub fn inside(&self) -> Spot<'a> {
-        let (key, depth, parenthood) = (self.spot.key.clone(), self.spot.depth + 1, self.kind.parenthood);
-        Spot { key, passed: IndexMap::new(), parent_states: self.states, parenthood, depth, ..*self.spot }
+    /// The spot of a component's children.
+    pub fn inside(&self, Subject { kind, spot, states, .. }: &Subject<'a, '_>) -> Spot<'a> {
+        let (key, parent, first_variable) = (spot.key.clone(), Some(spot.key.clone()), self.variables.len());
+        let outside = Spot { graphic: spot.graphic, layouts: spot.layouts, depth: spot.depth + 1, ..Spot::top() };
+        Spot { key, parent_states: *states, parenthood: kind.parenthood, parent, first_variable, ..outside }
     }
 }

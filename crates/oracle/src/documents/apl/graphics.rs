@@ -27,7 +27,7 @@ impl<'a> Inflation<'a> {
         let spot = Spot {
             graphic: Some(name),
             passed: own_properties(json, &GRAPHIC),
-            ..subject.inside().at(format!("<{name}>"))
+            ..self.inside(subject).at(format!("<{name}>"))
         };
         let (given, are_properties) = self.arguments(subject, json, &spot)?;
         let globals = Globals { resources: self.resources.graphics[name].clone(), ..self.globals.clone() };
@@ -38,10 +38,13 @@ impl<'a> Inflation<'a> {
             let default = self.keep(self.fixes(), key, |this| this.evaluate(default, PropertyType::Any))?;
             let value = given.get(name).or(subject.styled.get(name)).cloned().unwrap_or(default);
             let value = coerce(self.globals.walker, value, schema::declared(declaration.get("type")))?;
+            self.define_for_commands(name, value, &spot)?;
             if are_properties && given.contains_key(name) && subject.kind.can_feed(subject.spot.parenthood, name) {
-                properties.insert(name, value.clone());
+                properties.extend(self.variables.last().map(|own| (name, own.value.clone())));
             }
-            self.define(name, value);
+        }
+        if let Some(actor) = self.memory.scene.get_mut(&subject.spot.key) {
+            actor.graphic_parameters = super::scene::seen(&self.variables);
         }
         let root = self.root(json, &spot);
         (self.globals, self.variables) = outside;
@@ -78,7 +81,7 @@ impl<'a> Inflation<'a> {
             properties.get_mut(viewport).into_iter().for_each(|shown| *shown = size.clone());
             self.define(name, size);
         }
-        let children = self.children(json, Children::Many, false, &root.inside())?;
+        let children = self.children(json, Children::Many, false, &self.inside(&root))?;
         self.written_out(&GRAPHIC, &properties, None, children).map(Some)
     }
 

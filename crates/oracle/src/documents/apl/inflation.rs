@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::{MOST_EARLIER_LISTS, dynamic_list};
 use bindweed_apl::schema::{self, Parenthood, PropertyType};
 use bindweed_apl::{self as apl};
@@ -12,6 +13,7 @@ use super::Memory;
 use super::library::Library;
 use super::names::{Globals, Variable, elements};
 use super::resources::Resources;
+use super::scene::{Spread, seen};
 use super::styles::States;
 use crate::dialects::apl::coerce;
 use crate::value::Val;
@@ -25,6 +27,7 @@ pub struct Inflation<'a> {
     pub memory: Memory,
     pub variables: Vec<Variable<'a>>,
     pub components: usize,
+    pub spread: Spread,
 }
 
 /// Where a component is being made.
@@ -39,12 +42,27 @@ pub struct Spot<'a> {
     pub graphic: Option<&'a str>,
     pub depth: usize,
     pub layouts: usize,
+    /// The key of its parent, how many variables that sees, and the layouts that it is the top of.
+    pub parent: Option<String>,
+    pub first_variable: usize,
+    pub tops: Vec<&'a str>,
 }
 
 impl Spot<'_> {
     pub fn top() -> Self {
-        let (key, passed, parent_states) = Default::default();
-        Self { key, passed, parent_states, parenthood: Parenthood::Plain, graphic: None, depth: 0, layouts: 0 }
+        let (key, passed, parent_states, parent, tops) = Default::default();
+        Self {
+            key,
+            passed,
+            parent_states,
+            parenthood: Parenthood::Plain,
+            graphic: None,
+            depth: 0,
+            layouts: 0,
+            parent,
+            first_variable: 0,
+            tops,
+        }
     }
 
     pub fn at(&self, step: impl std::fmt::Display) -> Self {
@@ -72,7 +90,16 @@ impl<'a> Inflation<'a> {
         resources: &'a Resources,
         earlier: &'a HashMap<String, Val>,
     ) -> Self {
-        Self { library, globals, resources, earlier, memory: Memory::default(), variables: Vec::new(), components: 0 }
+        Self {
+            library,
+            globals,
+            resources,
+            earlier,
+            memory: Memory::default(),
+            variables: Vec::new(),
+            components: 0,
+            spread: Spread::default(),
+        }
     }
 
     pub fn evaluate(&self, json: &Value, ty: PropertyType) -> Result<Val> {
@@ -81,7 +108,7 @@ impl<'a> Inflation<'a> {
 
     /// What a parameter is passed. A device does not evaluate the strings inside a list or a map.
     fn passed(&self, json: &Value) -> Result<Val> {
-        let is_raw = self.globals.walker.language.device && json.as_str().is_none();
+        let is_raw = json.as_str().is_none() && (self.globals.walker.language.device || self.holds_commands(json));
         if is_raw { self.globals.walker.import(json) } else { self.evaluate(json, PropertyType::Any) }
     }
 
@@ -92,7 +119,7 @@ impl<'a> Inflation<'a> {
     }
 
     pub fn define(&mut self, name: &'a str, value: Val) {
-        self.variables.push(Variable { name, value, key: None, written: None });
+        self.variables.push(Variable::plain(name, value));
     }
 
     /// What `make` gives, or if it is `fixed`, what it gave when the key was first reached.
@@ -102,11 +129,16 @@ impl<'a> Inflation<'a> {
         key: impl FnOnce() -> String,
         make: impl FnOnce(&Self) -> Result<Val>,
     ) -> Result<Val> {
-        if !fixed {
+        if !fixed && !self.has_commands() {
             return make(self);
         }
         let key = key();
-        let value = self.earlier.get(&key).cloned().map_or_else(|| make(self), Ok)?;
+        let value = self
+            .earlier
+            .get(&key)
+            .filter(|_| fixed || self.spread.is_halted)
+            .cloned()
+            .map_or_else(|| make(self), Ok)?;
         self.memory.kept.insert(key, value.clone());
         Ok(value)
     }
@@ -127,15 +159,24 @@ impl<'a> Inflation<'a> {
         &mut self,
         (name, declaration): (&'a str, &Value),
         spot: &Spot,
-        written: Option<&'a Value>,
-        value: impl FnOnce(&Self) -> Result<Val>,
+        (written, watcher): (Option<&'a Value>, Option<&'a Value>),
+        value: impl Fn(&Self) -> Result<Val>,
     ) -> Result<()> {
-        let key = format!("{}:{name}", spot.key);
-        let set = self.earlier.get(&key).cloned();
-        self.memory.kept.extend(set.clone().map(|set| (key.clone(), set)));
-        let value = set.map_or_else(|| value(self), Ok)?;
-        let value = coerce(self.globals.walker, value, schema::declared(declaration.get("type")))?;
-        self.variables.push(Variable { name, value, key: Some(key), written });
+        let (key, ty) = (format!("{}:{name}", spot.key), schema::declared(declaration.get("type")));
+        let variable = Variable { key: Some(key.clone()), written, watcher, ..Variable::plain(name, Val::Null) };
+        if self.has_commands() {
+            return self.define_held(variable, |this| coerce(this.globals.walker, value(this)?, ty));
+        }
+        let value = self.carry(key).map_or_else(|| value(self), Ok)?;
+        coerce(self.globals.walker, value, ty).map(|value| self.variables.push(Variable { value, ..variable }))
+    }
+
+    /// A variable that only commands can set.
+    pub fn define_for_commands(&mut self, name: &'a str, value: Val, spot: &Spot) -> Result<()> {
+        if self.has_commands() {
+            return self.define_settable((name, &Value::Null), &spot.at("given"), (None, None), |_| Ok(value.clone()));
+        }
+        self.define(name, value);
         Ok(())
     }
 
@@ -148,7 +189,9 @@ impl<'a> Inflation<'a> {
             let name = binding.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
             let name = name.filter(|name| self.variables[outside..].iter().all(|variable| variable.name != *name));
             if let (Some(name), Some(value)) = (name, binding.get("value")) {
-                self.define_settable((name, binding), spot, None, |this| this.evaluate(value, PropertyType::Any))?;
+                self.define_settable((name, binding), spot, (None, binding.get(CHANGE)), |this| {
+                    this.evaluate(value, PropertyType::Any)
+                })?;
             }
         }
         Ok(())
@@ -159,7 +202,8 @@ impl<'a> Inflation<'a> {
         self.variables.iter().rev().find(|variable| variable.name == name)?.written
     }
 
-    pub fn main_template(&mut self, template: &'a Value, data: &Val) -> Result<Option<Inflated>> {
+    pub fn main_template(&mut self, data: &Val) -> Result<Option<Inflated>> {
+        let template = self.library.document.get("mainTemplate").unwrap_or(&Value::Null);
         let (mut walker, mut earlier) = (self.globals.walker, Vec::new());
         for (name, parameter) in parameters(template) {
             let given = data.field(name).or((name == apl::PAYLOAD).then_some(data)).cloned().unwrap_or(Val::Null);
@@ -176,14 +220,27 @@ impl<'a> Inflation<'a> {
                 }
                 ty => coerce(walker, given, ty),
             };
-            self.define(name, value?);
+            self.define_for_commands(name, value?, &Spot::top())?;
+        }
+        if self.has_commands() {
+            self.memory.parameters = seen(&self.variables);
+            for (key, json) in
+                self.library.document.as_map().unwrap_or_default().iter().filter(|(key, _)| schema::is_handler(key))
+            {
+                self.handlers_under(key, json, &Spot::top()).map(|handlers| self.memory.handlers.extend(handlers))?;
+            }
         }
         self.bind(template, 0, &Spot::top())?;
         self.first_that_applies(self.items(template, ["item", "items"]).into_iter().enumerate(), &Spot::top())
     }
 
-    pub fn layout(&mut self, layout: &'a Value, mut spot: Spot<'a>) -> Result<Option<Inflated>> {
+    pub fn layout(
+        &mut self,
+        (layout_name, layout): (&'a str, &'a Value),
+        mut spot: Spot<'a>,
+    ) -> Result<Option<Inflated>> {
         spot.layouts += 1;
+        spot.tops.push(layout_name);
         self.globals.walker.options.limits.check(Limit::Recursion, spot.layouts)?;
         let outside = self.variables.len();
         for (number, (name, parameter)) in parameters(layout).into_iter().enumerate() {
@@ -191,7 +248,7 @@ impl<'a> Inflation<'a> {
             let source = given.or(parameter.get("default"));
             let written =
                 source.and_then(|source| self.written(source).or(source.as_str().is_none().then_some(source)));
-            self.define_settable((name, parameter), &spot.at(format!("p{number}")), written, |this| {
+            self.define_settable((name, parameter), &spot.at(format!("p{number}")), (written, None), |this| {
                 let value = this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
                 let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;
                 if is_untyped { dynamic_list(&mut { this.globals.walker }, value, &[]) } else { Ok(value) }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bindweed_apl::commands;
 use bindweed_apl::schema::Vocabulary;
 use bindweed_apl::styles::{StyleBook, StyleNames};
 use bindweed_core::Value;
@@ -33,7 +34,26 @@ impl<'a> Library<'a> {
         Self { document: json, vocabulary: *vocabulary, is_reactive, sources, book, styles, graphics }
     }
 
-    pub fn layout(&self, name: &str) -> Option<&'a Value> {
-        self.sources.iter().rev().find_map(|source| source.get(self.vocabulary.layouts_key())?.get(name))
+    /// A layout, with its name.
+    pub fn layout(&self, name: &str) -> Option<(&'a str, &'a Value)> {
+        let all = self.sources.iter().rev().filter_map(|source| source.get(self.vocabulary.layouts_key())?.as_map());
+        all.flatten().find(|(own, _)| own == name).map(|(name, layout)| (name.as_str(), layout))
+    }
+
+    /// A user-defined command.
+    pub fn command(&self, name: &str) -> Option<&'a Value> {
+        self.sources
+            .iter()
+            .rev()
+            .find_map(|source| source.get("commands")?.get(name))
+            .filter(|own| own.as_map().is_some())
+    }
+
+    /// Whether a `type` names any command.
+    pub fn has_command(&self, name: &str) -> bool {
+        let mut extensions = self.sources.iter().flat_map(|source| commands::extensions(source));
+        commands::named(name).is_some()
+            || self.command(name).is_some()
+            || extensions.any(|own| Some(own) == commands::extension_of(name))
     }
 }

@@ -2,6 +2,7 @@
 //! that is made once, is kept under a key that spells the way to its component, and is forgotten when that is not reached.
 
 mod children;
+mod commands;
 mod components;
 mod graphics;
 mod inflation;
@@ -9,6 +10,7 @@ mod library;
 mod names;
 mod properties;
 mod resources;
+mod scene;
 mod styles;
 
 use std::collections::HashMap;
@@ -18,10 +20,13 @@ use bindweed_apl::{self as apl, EarlyNames, Found, Preamble};
 use bindweed_core::path::Segment;
 use bindweed_core::{ErrorKind, Result, Value};
 
+pub use self::commands::Order;
+use self::commands::{Director, Stage};
 use self::inflation::{Inflation, parameters};
 use self::library::Library;
 use self::names::Globals;
 use self::resources::Resources;
+use self::scene::{Handler, Scene, Seen};
 use crate::dialects;
 use crate::edit::{self, Edit};
 use crate::value::{Val, error};
@@ -40,16 +45,49 @@ pub struct AplDocument {
     vocabulary: Vocabulary,
     preamble: Preamble,
     /// What the first frame has settled.
-    start: Option<(Resources, [f64; 3])>,
+    start: Option<Start>,
     memory: Memory,
+    pub director: Director,
 }
+
+/// The resources, and the first times.
+type Start = (Resources, [f64; 3]);
 
 /// What one inflation leaves to the next.
 #[derive(Default)]
-struct Memory {
+pub struct Memory {
     kept: HashMap<String, Val>,
     /// For the first component with each id, its variables from the outermost in: name, key and value.
     seen_by: HashMap<String, Vec<(String, Option<String>, Val)>>,
+    /// With commands, the components, and the document's own variables and handlers.
+    scene: Scene,
+    parameters: Vec<Seen>,
+    handlers: Vec<Handler>,
+}
+
+impl Memory {
+    /// A component's place in the tree, such as `/2/0`.
+    fn place_of(&self, key: &str) -> Option<String> {
+        let Some(parent) = &self.scene.get(key)?.parent else { return Some("/".to_owned()) };
+        let position = self
+            .scene
+            .iter()
+            .filter(|(_, actor)| actor.parent.as_ref() == Some(parent))
+            .position(|(own, _)| own == key)?;
+        Some(format!("{}/{position}", self.place_of(parent)?.trim_end_matches('/')))
+    }
+
+    /// The key of the component at a place, or of the first with an id.
+    fn find(&self, who: &str) -> Result<String> {
+        let is_it = |key: &&String| {
+            if who.starts_with('/') { self.place_of(key).as_deref() == Some(who) } else { self.scene[*key].id == who }
+        };
+        self.scene
+            .keys()
+            .find(is_it)
+            .cloned()
+            .map_or_else(|| error(ErrorKind::Input, format!("there is no component `{who}`")), Ok)
+    }
 }
 
 impl AplDocument {
@@ -62,7 +100,7 @@ impl AplDocument {
             return error(ErrorKind::Document, "an APL document needs a `mainTemplate` object");
         }
         let (json, vocabulary) = (found.document.clone(), found.vocabulary);
-        Ok(Self { json, vocabulary, preamble, start: None, memory: Memory::default() })
+        Ok(Self { json, vocabulary, preamble, start: None, memory: Memory::default(), director: Director::default() })
     }
 
     fn template(&self) -> &Value {
@@ -74,7 +112,11 @@ impl AplDocument {
     }
 
     pub fn edit_bound(&mut self, id: &str, steps: &[Segment], edit: Edit, walker: &Walker) -> Result<()> {
-        let Memory { kept, seen_by } = &mut self.memory;
+        if walker.options.commands {
+            let variables = self.memory.scene[&self.memory.find(id)?].variables.iter().cloned();
+            self.memory.seen_by.insert(id.to_owned(), variables.map(|own| (own.name, own.key, own.value)).collect());
+        }
+        let Memory { kept, seen_by, .. } = &mut self.memory;
         let is_named = |(name, ..): &&(String, _, _)| Segment::Key(name.clone()) == steps[0];
         let Some((_, Some(key), value)) = seen_by.get(id).and_then(|variables| variables.iter().rfind(is_named)) else {
             return error(ErrorKind::Input, format!("`{id}` has no such bound variable"));
@@ -94,18 +136,53 @@ impl AplDocument {
         walker.import(&value).map(|value| drop(kept.insert(key.clone(), value)))
     }
 
+    pub fn order(&mut self, mut order: Order) -> Result<()> {
+        if let Order::Press(who) | Order::Raise(Some(who), ..) | Order::State(who, ..) = &mut order {
+            *who = self.memory.find(who)?;
+        }
+        match (self.director.orders.last_mut(), order) {
+            (Some(Order::Clock(times)), Order::Clock(later)) => {
+                *times = std::array::from_fn(|which| later[which].or(times[which]))
+            }
+            (_, order) => self.director.orders.push(order),
+        }
+        Ok(())
+    }
+
     pub fn frame(&mut self, walker: &Walker, data: &Value, moment: &Moment) -> Result<Value> {
-        let library = Library::new(self, walker.options);
+        let (mut memory, mut director) = (std::mem::take(&mut self.memory), std::mem::take(&mut self.director));
+        let outcome = self.inflate(walker, data, moment, (&mut memory, &mut director));
+        (self.memory, self.director) = (memory, director);
+        let (tree, start) = outcome?;
+        self.start = Some(start);
+        Ok(tree)
+    }
+
+    fn inflate(
+        &self,
+        walker: &Walker,
+        data: &Value,
+        moment: &Moment,
+        (memory, own): (&mut Memory, &mut Director),
+    ) -> Result<(Value, Start)> {
+        let library = &Library::new(self, walker.options);
         let globals = Globals::new(walker, &self.preamble, moment)?;
         let (resources, first_times) = match &self.start {
             Some(start) => start.clone(),
-            None => (Resources::load(&library, &globals)?, moment.times),
+            None => (Resources::load(library, &globals)?, moment.times),
         };
-        let globals = Globals { resources: resources.document.clone(), first_times, ..globals };
-        let mut inflation = Inflation::new(&library, globals, &resources, &self.memory.kept);
-        let root = inflation.main_template(self.template(), &walker.import(data)?)?;
-        self.memory = inflation.memory;
-        self.start = Some((resources, first_times));
-        Ok(root.map_or(Value::Null, |root| root.value))
+        let (globals, data) =
+            (Globals { resources: resources.document.clone(), first_times, ..globals }, walker.import(data)?);
+        let tree = if walker.options.commands {
+            let (spread, arrivals, stopped, tree) = Default::default();
+            Stage { own, memory, library, globals, resources: &resources, data, spread, arrivals, stopped, tree }
+                .run()?
+        } else {
+            let mut inflation = Inflation::new(library, globals, &resources, &memory.kept);
+            let root = inflation.main_template(&data)?;
+            *memory = inflation.memory;
+            root.map_or(Value::Null, |root| root.value)
+        };
+        Ok((tree, (resources, first_times)))
     }
 }

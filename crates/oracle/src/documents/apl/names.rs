@@ -19,6 +19,15 @@ pub struct Variable<'a> {
     pub key: Option<String>,
     /// For a parameter, the JSON that was passed.
     pub written: Option<&'a Value>,
+    /// Its `onChange`, and while that runs its first command, the value that its dependents have yet to hear of.
+    pub watcher: Option<&'a Value>,
+    pub latest: Option<Val>,
+}
+
+impl<'a> Variable<'a> {
+    pub fn plain(name: &'a str, value: Val) -> Self {
+        Self { name, value, key: None, written: None, watcher: None, latest: None }
+    }
 }
 
 /// What every expression of a document or of a graphic sees.

@@ -30,13 +30,17 @@ impl<'a> Inflation<'a> {
     pub fn states(&mut self, spot: &Spot) -> Result<States> {
         let flag =
             |this: &Self, name| this.evaluate(spot.passed.get(name).unwrap_or(&&Value::Null), PropertyType::Boolean);
-        let inherits = self.keep(self.fixes(), || format!("{}^", spot.key), |this| flag(this, "inheritParentState"))?;
-        if spot.graphic.is_some() || truthy(&inherits) {
+        // What is set on it waits, should it stop inheriting.
+        let set = self.carry(format!("{}~", spot.key)).unwrap_or(Val::Null);
+        if self.inherits(spot)? || spot.graphic.is_some() {
             return Ok(spot.parent_states);
         }
         let mut states = States::default();
         for (state, name) in states.iter_mut().zip(schema::STATE_PROPERTIES) {
             *state = truthy(&flag(self, name)?);
+        }
+        for (state, name) in states.iter_mut().zip(bindweed_apl::STATES) {
+            *state = set.field(name).map_or(*state, truthy);
         }
         Ok(states)
     }
@@ -91,7 +95,10 @@ impl<'a> Inflation<'a> {
         else {
             return Ok(None);
         };
-        if let Some(state) = schema::STATE_PROPERTIES.iter().position(|name| *name == key && walker.options.typed) {
+        if let Some(state) = schema::STATE_PROPERTIES
+            .iter()
+            .position(|name| *name == key && (walker.options.typed || self.has_commands()))
+        {
             return Ok(Some(Val::Bool(subject.states[state])));
         }
         let fixed = self.fixes() && !property.is_followed(json);

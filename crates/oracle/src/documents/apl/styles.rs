@@ -21,7 +21,7 @@ impl<'a> Inflation<'a> {
         let Some(&style) = own.or(self.library.styles.get(name)) else { return Ok(styled) };
         let state = walker.map(STATES.into_iter().zip(states).map(|(name, flag)| (name.into(), Val::Bool(flag))))?;
         let times = if walker.language.device { self.globals.first_times } else { self.globals.times };
-        let variables = [Variable { name: "state", value: state, key: None, written: None }];
+        let variables = [Variable::plain("state", state)];
         self.apply(style, &Globals { times, ..self.globals.clone() }, &variables, &mut styled).map(|()| styled)
     }
 

@@ -70,6 +70,8 @@ impl Candidates {
                 }
             }
         }
+        // Commands read variables in the middle of a frame, and a circuit runs at its end.
+        steps.retain(|&step| program.script.is_none() || program.steps[step].role != Role::Computed);
         steps.retain(|&step| !is_volatile(program.steps[step].table) && has_few_rows(program, state, step));
         Self { hot_cells, steps }
     }

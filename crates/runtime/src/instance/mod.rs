@@ -1,5 +1,8 @@
 //! One running copy of a program.
 
+mod interaction;
+mod succession;
+
 use std::cell::OnceCell;
 use std::sync::Arc;
 
@@ -8,6 +11,7 @@ use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::Dialect;
 use bindweed_vm::{Columns, KernelId, Shortcut, Sources, ValueRef};
 
+use crate::commands::Director;
 use crate::expression::{Slice, SliceKernel};
 use crate::input::{Editor, Input, Operation, Setting};
 use crate::plan::{Root, RowId, StepId};
@@ -21,6 +25,8 @@ pub struct Instance {
     program: Arc<Program>,
     state: State,
     updater: Updater,
+    /// It is there if the program has commands.
+    director: Option<Box<Director>>,
     /// A lone expression's kernel, and its form for slices once that has been needed.
     result: Option<(StepId, KernelId)>,
     slice_kernel: OnceCell<Option<SliceKernel>>,
@@ -35,6 +41,7 @@ impl Instance {
             shortcut: result.filter(|_| is_apl).and_then(|(_, kernel)| Shortcut::new(program.code(), kernel)),
             state: State::new(&program),
             updater: Updater::new(&program),
+            director: program.script.as_ref().map(|_| Box::default()),
             result,
             slice_kernel: OnceCell::new(),
             program,
@@ -87,12 +94,25 @@ impl Instance {
             *cell = new;
             return Ok(());
         }
+        if self.director.is_some() && self.put_off_time(input, &setting)? {
+            return Ok(());
+        }
         self.edit(input, Operation::Set(setting))
     }
 
     /// Appends to the list at an input.
     pub fn push(&mut self, input: &Input, setting: Setting<'_>) -> Result<()> {
         self.edit(input, Operation::Push(setting))
+    }
+
+    /// Inserts into the list at an input, so that the rows of the other elements stay theirs.
+    pub fn insert_at(&mut self, input: &Input, index: usize, setting: Setting<'_>) -> Result<()> {
+        self.edit(input, Operation::Insert(index, setting))
+    }
+
+    /// Removes from it in the same way.
+    pub fn remove_at(&mut self, input: &Input, index: usize) -> Result<()> {
+        self.edit(input, Operation::Delete(index))
     }
 
     /// Removes an element, an entry or a variable.
@@ -122,12 +142,15 @@ impl Instance {
     /// Runs a frame.
     #[inline]
     pub fn run(&mut self) {
-        self.updater.frame(&self.program, &mut self.state);
+        match &mut self.director {
+            Some(director) => director.frame(&self.program, &mut self.state, &mut self.updater),
+            None => self.updater.frame(&self.program, &mut self.state),
+        }
     }
 
     /// Whether a frame would have anything to do.
     pub fn has_work(&self) -> bool {
-        self.state.schedule.is_pending || !self.state.heat.fired.is_empty()
+        self.state.has_work() || self.director.as_ref().is_some_and(|director| director.has_work())
     }
 
     /// What the last frame did.

@@ -1,0 +1,176 @@
+//! `AnimateItem`.
+
+use std::rc::Rc;
+
+use bindweed_apl::commands::Era;
+use bindweed_apl::commands::animation::{mix, mix_transforms, transform};
+use bindweed_apl::easing::Easing;
+use bindweed_apl::schema::PropertyType;
+use bindweed_core::Result;
+
+use super::flow::Outcome;
+use super::writes::{Destination, nearest};
+use super::{Activity, Context, Mode, Stage};
+use crate::dialects::apl::coerce;
+use crate::value::Val;
+
+#[derive(Clone)]
+pub struct Animation {
+    pub target: String,
+    /// Each name, with its `from` and `to`.
+    tracks: Vec<(String, Val, Val)>,
+    easing: Option<Rc<Easing>>,
+    duration: f64,
+    repeats: f64,
+    reverses: bool,
+    pass: f64,
+    pass_start: f64,
+    /// Until it has taken over from the others, none takes over from it.
+    has_begun: bool,
+}
+
+impl Animation {
+    fn alpha(&self, fraction: f64) -> f64 {
+        let time = if self.reverses && self.pass % 2.0 == 1.0 { 1.0 - fraction } else { fraction };
+        self.easing.as_ref().map_or(time, |easing| easing.at(time))
+    }
+}
+
+impl Stage<'_, '_> {
+    pub(super) fn animate(
+        &mut self,
+        command: &Val,
+        context: &Context,
+        target: Option<&str>,
+        parent: u64,
+    ) -> Result<Outcome> {
+        let mode = self.field(command, "repeatMode", PropertyType::String, context, target)?;
+        let mode = mode.as_ref().map_or(Ok("restart"), Val::str)?;
+        let (Some(key), "restart" | "reverse") = (target, mode) else { return Ok(Outcome::Ended) };
+        let easing = self.field(command, "easing", PropertyType::Easing, context, target)?;
+        let tracks = self.list(command.field("value"), context, target)?.into_iter();
+        let mut animation = Animation {
+            target: key.to_owned(),
+            tracks: tracks.filter_map(|track| self.track(&track, context, key).transpose()).collect::<Result<_>>()?,
+            easing: if let Some(Val::Easing(easing)) = easing { Some(easing) } else { None },
+            duration: self.count(command, "duration", context, target)?,
+            repeats: self.count(command, "repeatCount", context, target)?,
+            reverses: mode == "reverse",
+            pass: 0.0,
+            pass_start: self.own.now,
+            has_begun: false,
+        };
+        let takes_time = context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
+        let task = takes_time
+            .then(|| self.spawn(Some(parent), context, Activity::Animation(animation.clone())))
+            .transpose()?;
+        animation.tracks.iter().try_for_each(|(name, ..)| self.take_over(key, name, task))?;
+        let Some(task) = task else { return self.jump_to_end(&animation).map(|()| Outcome::Ended) };
+        animation.has_begun = true;
+        self.store(task, &animation);
+        self.begin_pass(task, &animation).map(|()| Outcome::Running)
+    }
+
+    fn store(&mut self, task: u64, animation: &Animation) {
+        self.own.tasks.entry(task).and_modify(|own| own.activity = Activity::Animation(animation.clone()));
+    }
+
+    fn track(&self, track: &Val, context: &Context, target: &str) -> Result<Option<(String, Val, Val)>> {
+        let end = |key| self.field(track, key, PropertyType::Any, context, None);
+        let (Some(name), from, Some(to)) =
+            (self.field(track, "property", PropertyType::String, context, None)?, end("from")?, end("to")?)
+        else {
+            return Ok(None);
+        };
+        let (mut walker, name) = (self.walker(), name.str()?.to_owned());
+        let present = match (self.track_destination(target, &name), &from) {
+            (Destination::Property(_), Some(from)) if name == "transform" => {
+                return Ok(Some((name, transform(&mut walker, from.clone())?, transform(&mut walker, to)?)));
+            }
+            (Destination::Property(_), _) if name == "opacity" => self.property(&self.memory.scene[target], &name)?,
+            (Destination::Variable(_, value), _) if value.is_number() => value,
+            _ => return Ok(None),
+        };
+        let number = |end| coerce(walker, end, PropertyType::Number);
+        Ok(Some((name, number(from.unwrap_or(present))?, number(to)?)))
+    }
+
+    fn track_destination(&self, target: &str, name: &str) -> Destination {
+        match self.destination(target, name) {
+            Destination::Property(_) | Destination::Position if name != "opacity" && name != "transform" => {
+                nearest(&self.memory.scene[target].variables, name)
+            }
+            found => found,
+        }
+    }
+
+    fn animations(&self) -> Vec<(u64, Animation)> {
+        let animation = |(&task, own): (&u64, &super::Task)| match &own.activity {
+            Activity::Animation(animation) => Some((task, animation.clone())),
+            _ => None,
+        };
+        self.own.tasks.iter().filter_map(animation).collect()
+    }
+
+    /// Ends the animation of a name on a component, unless that is `taker`.
+    pub(super) fn take_over(&mut self, target: &str, name: &str, taker: Option<u64>) -> Result<()> {
+        let is_rival = |(task, own): &(u64, Animation)| {
+            Some(*task) != taker
+                && own.has_begun
+                && own.target == target
+                && own.tracks.iter().any(|track| track.0 == name)
+        };
+        while Era::of(self.library.document).has_sequencers
+            && let Some((task, rival)) = self.animations().into_iter().rfind(is_rival)
+        {
+            self.finish(task);
+            self.jump_to_end(&rival)?;
+        }
+        Ok(())
+    }
+
+    fn begin_pass(&mut self, task: u64, animation: &Animation) -> Result<()> {
+        self.own.jobs.push((animation.pass_start + animation.duration, task));
+        self.write_tracks(animation, animation.alpha(0.0), Some(task))
+    }
+
+    pub(super) fn end_pass(&mut self, task: u64) -> Result<()> {
+        let Activity::Animation(animation) = self.own.tasks[&task].activity.clone() else { return Ok(()) };
+        if animation.pass >= animation.repeats {
+            self.finish(task);
+            return self.jump_to_end(&animation);
+        }
+        let next = Animation { pass: animation.pass + 1.0, pass_start: self.own.now, ..animation.clone() };
+        self.store(task, &next);
+        self.write_tracks(&animation, animation.alpha(1.0), Some(task))?;
+        self.begin_pass(task, &next)
+    }
+
+    pub(super) fn jump_to_end(&mut self, animation: &Animation) -> Result<()> {
+        self.write_tracks(animation, if animation.reverses && animation.repeats % 2.0 == 1.0 { 0.0 } else { 1.0 }, None)
+    }
+
+    pub(super) fn move_animations(&mut self) -> Result<()> {
+        self.animations().into_iter().try_for_each(|(task, own)| {
+            self.write_tracks(&own, own.alpha(((self.own.now - own.pass_start) / own.duration).min(1.0)), Some(task))
+        })
+    }
+
+    fn write_tracks(&mut self, animation: &Animation, alpha: f64, task: Option<u64>) -> Result<()> {
+        for (name, from, to) in &animation.tracks {
+            if task.is_some_and(|task| !self.is_alive(task)) {
+                break;
+            }
+            let value = match (from, to) {
+                (Val::Num(from), Val::Num(to)) => Val::Num(mix(*from, *to, alpha)),
+                _ => mix_transforms(&mut self.walker(), from, to, alpha)?,
+            };
+            match self.track_destination(&animation.target, name) {
+                Destination::Property(property) => self.set_property(&animation.target, property, value)?,
+                Destination::Variable(key, _) => self.set_variable(&key, value)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

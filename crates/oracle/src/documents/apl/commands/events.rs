@@ -1,0 +1,166 @@
+//! How handlers start.
+
+use bindweed_apl::State;
+use bindweed_apl::commands::MAIN;
+use bindweed_apl::commands::handlers::{self, EXTERNAL, Form, MOUNT, PRESS, TICK};
+use bindweed_apl::schema::PropertyType;
+use bindweed_core::Result;
+
+use super::flow::Outcome;
+use super::{Activity, Context, Mode, Order, Stage};
+use crate::dialects::apl::truthy;
+use crate::value::Val;
+
+impl Stage<'_, '_> {
+    /// The context in which a handler starts.
+    pub(super) fn begin(&self, source: Option<&str>, handler: &str, event: Val, mode: Mode) -> Result<Context> {
+        let (lineage, handler, value) =
+            (self.lineage(source), handlers::title(handler).to_owned(), self.value_of(source)?);
+        Ok(Context { lineage, has_lost_source: false, handler, value, event, locals: Vec::new(), mode, depth: 0 })
+    }
+
+    /// The list of a handler of a component, or of the document. It is empty if there is none.
+    fn handler(&self, source: Option<&str>, name: &str) -> Vec<Val> {
+        let all = source.map_or(Some(&self.memory.handlers), |key| Some(&self.actor(key)?.handlers));
+        let found = all.into_iter().flatten().find(|own| own.name == name && own.watched.is_none());
+        found.and_then(|own| own.list.items().ok()).unwrap_or_default().to_vec()
+    }
+
+    fn is_disabled(&self, key: &str) -> bool {
+        self.actor(key).is_some_and(|actor| actor.states[State::Disabled as usize])
+    }
+
+    pub(super) fn obey(&mut self, order: Order) -> Result<()> {
+        match order {
+            Order::Clock(times) => self.move_clock(times),
+            Order::Interrupt => self.stop_sequencer(MAIN),
+            Order::Press(key) => {
+                self.stop_sequencer(MAIN).and_then(|()| self.settle())?;
+                if self.actor(&key).is_none_or(|actor| !handlers::is_pressable(actor.kind.name))
+                    || self.is_disabled(&key)
+                {
+                    return Ok(());
+                }
+                self.set_state(&key, State::Pressed, false).and_then(|()| self.raise(Some(key), PRESS, Val::Null))
+            }
+            Order::Raise(source, name, event) => self.raise(source, &name, self.walker().import(&event)?),
+            Order::Execute(commands) => {
+                let context = &self.begin(None, EXTERNAL, Val::Null, Mode::On(MAIN.into()))?;
+                self.start_handler(self.list(Some(&self.walker().import(&commands)?), context, None)?, context)
+            }
+            Order::State(key, state, is_on) => self.set_state(&key, state, is_on),
+            Order::Finish(number) => {
+                let awaited = self
+                    .own
+                    .tasks
+                    .iter()
+                    .find(|(_, task)| matches!(task.activity, Activity::Request(own) if own == number));
+                awaited.map(|(&task, _)| task).into_iter().for_each(|task| self.finish(task));
+                Ok(())
+            }
+        }
+    }
+
+    fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
+        let (form, mode) =
+            (handlers::form(name), if handlers::is_fast(name) { Mode::Fast } else { Mode::On(MAIN.into()) });
+        let outward = self.lineage(source.as_deref()).into_iter().map(Some).chain([None]);
+        for source in outward.take(if form == Form::Bubbling { usize::MAX } else { 1 }) {
+            let source = source.as_deref();
+            if source.is_some_and(|key| self.actor(key).is_none()) {
+                break;
+            } else if handlers::needs_enabled(name) && source.is_some_and(|key| self.is_disabled(key)) {
+                continue;
+            }
+            let (list, context) = (self.handler(source, name), &self.begin(source, name, event.clone(), mode.clone())?);
+            if form == Form::Commands {
+                return self.start_handler(list, context);
+            }
+            for entry in list.iter().filter(|entry| entry.entries().is_ok()) {
+                if self.holds(entry, context)? {
+                    let propagates = self
+                        .field(entry, "propagate", PropertyType::Any, context, None)?
+                        .is_some_and(|flag| truthy(&flag));
+                    self.start_handler(self.list(entry.field("commands"), context, None)?, context)?;
+                    match form {
+                        Form::Each => {}
+                        _ if propagates => break,
+                        _ => return Ok(()),
+                    }
+                }
+            }
+            if source.is_some_and(|key| self.actor(key).is_none()) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn start_handler(&mut self, commands: Vec<Val>, context: &Context) -> Result<()> {
+        if context.mode == Mode::Fast || commands.is_empty() {
+            return self.start_list(commands, false, context, None).map(drop);
+        }
+        self.hand_over(MAIN, context, |this, context, head| this.start_list(commands, false, context, Some(head)))
+    }
+
+    fn take_arrivals(&mut self) -> Vec<String> {
+        let arrivals = std::mem::take(&mut self.arrivals);
+        self.memory.scene.keys().filter(|key| arrivals.contains(key)).cloned().collect()
+    }
+
+    pub(super) fn open(&mut self) -> Result<()> {
+        self.propagate()?;
+        let arrivals = self.take_arrivals();
+        [None]
+            .into_iter()
+            .chain(arrivals.iter().map(|key| Some(key.as_str())))
+            .try_for_each(|source| self.start_beats(source))?;
+        self.hand_over(MAIN, &self.begin(None, MOUNT, Val::Null, Mode::Fast)?, |this, context, head| {
+            let mount = this.spawn(Some(head), context, Activity::Mount { has_reached_document: false })?;
+            for key in &arrivals {
+                if this.is_alive(mount) {
+                    this.mount(Some(key), context.mode.clone(), Some(mount))?;
+                }
+            }
+            this.launch(mount)
+        })
+    }
+
+    pub(super) fn welcome_arrivals(&mut self) -> Result<()> {
+        let arrivals = self.take_arrivals();
+        arrivals.iter().try_for_each(|key| self.start_beats(Some(key)))?;
+        arrivals.iter().try_for_each(|key| self.mount(Some(key), Mode::Apart, None).map(drop))
+    }
+
+    pub(super) fn mount(&mut self, source: Option<&str>, mode: Mode, parent: Option<u64>) -> Result<Outcome> {
+        let context = self.begin(source, MOUNT, Val::Null, mode)?;
+        self.start_list(self.handler(source, MOUNT), source.is_none(), &context, parent)
+    }
+
+    fn start_beats(&mut self, source: Option<&str>) -> Result<()> {
+        for entry in self.handler(source, TICK).into_iter().filter(|entry| entry.entries().is_ok()) {
+            let context = self.begin(source, TICK, Val::Null, Mode::Fast)?;
+            let delay = self.field(&entry, "minimumDelay", PropertyType::Number, &context, None)?;
+            let (start, period) = (self.own.now, handlers::beat(delay.map(|delay| delay.float()).transpose()?));
+            let task = self.spawn(None, &context, Activity::Beat { entry, start, period, ticks: 1.0 })?;
+            self.own.jobs.push((start + period, task));
+        }
+        Ok(())
+    }
+
+    pub(super) fn tick(&mut self, task: u64, context: &Context) -> Result<()> {
+        let Some(Activity::Beat { entry, start, period, ticks }) =
+            self.own.tasks.get_mut(&task).map(|own| &mut own.activity)
+        else {
+            return Ok(());
+        };
+        *ticks += 1.0;
+        self.own.jobs.push((*start + *ticks * *period, task));
+        let entry = entry.clone();
+        let context = &Context { value: self.value_of(self.source(context).as_deref())?, ..context.clone() };
+        if self.holds(&entry, context)? {
+            self.start_list(self.list(entry.field("commands"), context, None)?, false, context, None)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,224 @@
+//! What an inflation tells commands of the components, and how it holds variables back for `onChange`.
+
+use std::collections::HashMap;
+
+use bindweed_apl::commands::{self, handlers};
+use bindweed_apl::schema::{self, Kind, Parenthood, PropertyType};
+use bindweed_apl::{self as apl};
+use bindweed_core::{Result, Value};
+use indexmap::IndexMap;
+
+use super::inflation::{Inflation, Spot};
+use super::names::Variable;
+use super::properties::{Properties, Subject};
+use super::styles::States;
+use crate::dialects::apl::{coerce, truthy};
+use crate::value::Val;
+
+/// The components, in the document's order, by their keys.
+pub type Scene = IndexMap<String, Actor>;
+
+pub struct Actor {
+    pub parent: Option<String>,
+    pub kind: &'static Kind,
+    pub parenthood: Parenthood,
+    pub id: String,
+    pub layouts: Vec<String>,
+    pub states: States,
+    pub inherits: bool,
+    pub properties: HashMap<String, Val>,
+    /// From the outermost in.
+    pub variables: Vec<Seen>,
+    pub graphic_parameters: Vec<Seen>,
+    pub handlers: Vec<Handler>,
+}
+
+/// A variable, with the key that it is set by if it can be.
+#[derive(Clone)]
+pub struct Seen {
+    pub name: String,
+    pub key: Option<String>,
+    pub value: Val,
+}
+
+#[derive(Clone)]
+pub struct Handler {
+    pub name: String,
+    pub list: Val,
+    /// The key of the variable, for an `onChange`.
+    pub watched: Option<String>,
+}
+
+/// How far a change has spread.
+#[derive(Clone, Default)]
+pub struct Spread {
+    /// The variables whose `onChange` is running its first command, each with the value that its dependents still have.
+    pub changing: HashMap<String, Val>,
+    /// Whether all that comes from here on stays as it was.
+    pub is_halted: bool,
+    /// The watched variable that it halted at, and its new value.
+    pub pending: Option<(String, Val)>,
+}
+
+pub fn seen(variables: &[Variable]) -> Vec<Seen> {
+    let seen = |own: &Variable| Seen {
+        name: own.name.to_owned(),
+        key: own.key.clone(),
+        value: own.latest.clone().unwrap_or(own.value.clone()),
+    };
+    variables.iter().map(seen).collect()
+}
+
+impl<'a> Inflation<'a> {
+    pub fn has_commands(&self) -> bool {
+        self.globals.walker.options.commands
+    }
+
+    /// What was kept under a key, which is kept again.
+    pub fn carry(&mut self, key: String) -> Option<Val> {
+        let value = self.earlier.get(&key)?.clone();
+        self.memory.kept.insert(key, value.clone());
+        Some(value)
+    }
+
+    /// Defines a writable variable of a document that runs commands. It has a value of its own, which follows `compute` only as
+    /// far as the change has spread.
+    pub fn define_held(&mut self, mut variable: Variable<'a>, compute: impl Fn(&Self) -> Result<Val>) -> Result<()> {
+        let key = variable.key.clone().unwrap_or_default();
+        let (set, held, basis) =
+            (self.carry(key.clone()), self.carry(format!("{key}=")), self.carry(format!("{key}<")));
+        let fresh = match (&held, set) {
+            (Some(held), _) if self.spread.is_halted => held.clone(),
+            (_, Some(set)) => set,
+            _ => {
+                // With the values that have been announced. If that is as before, the change has not reached it.
+                let announced = compute(self)?;
+                self.memory.kept.insert(format!("{key}<"), announced.clone());
+                match held
+                    .clone()
+                    .filter(|_| basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}")))
+                {
+                    _ if self.spread.changing.is_empty() => announced,
+                    Some(held) => held,
+                    None => self.with_latest_values(compute)?,
+                }
+            }
+        };
+        variable.value = match held.filter(|_| variable.watcher.is_some()) {
+            Some(held) => {
+                if !self.spread.is_halted && !is_unchanged(&held, &fresh) {
+                    (self.spread.is_halted, self.spread.pending) = (true, Some((key.clone(), fresh)));
+                }
+                held
+            }
+            None => fresh,
+        };
+        self.memory.kept.insert(format!("{key}="), variable.value.clone());
+        if let Some(announced) = self.spread.changing.get(&key) {
+            variable.latest = Some(std::mem::replace(&mut variable.value, announced.clone()));
+        }
+        self.variables.push(variable);
+        Ok(())
+    }
+
+    fn with_latest_values(&mut self, compute: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
+        let announced = self.variables.clone();
+        self.variables.iter_mut().for_each(|own| own.value = own.latest.clone().unwrap_or(own.value.clone()));
+        let value = compute(self);
+        self.variables = announced;
+        value
+    }
+
+    /// Whether what is passed to a parameter is a command, or a list with one.
+    pub fn holds_commands(&self, json: &Value) -> bool {
+        let is_command =
+            |own: &Value| own.get("type").and_then(Value::as_str).is_some_and(|name| self.library.has_command(name));
+        self.has_commands() && apl::as_list(json).iter().any(is_command)
+    }
+
+    /// Puts what commands have set in the place of a component's properties.
+    pub fn apply_overrides(&mut self, subject: &Subject, properties: &mut Properties<'a>) -> Result<()> {
+        let Some(overrides) = self.carry(format!("{}!!", subject.spot.key)) else { return Ok(()) };
+        for (name, value) in overrides.entries()? {
+            let Some(commands::Settable::Property(property)) =
+                commands::settable(subject.kind, subject.spot.parenthood, name)
+            else {
+                continue;
+            };
+            let spelling = property.spellings().find(|name| properties.contains_key(name));
+            properties.insert(spelling.unwrap_or(property.name), value.clone());
+        }
+        Ok(())
+    }
+
+    /// Adds a component to the scene, before its children.
+    pub fn add_actor(&mut self, subject: &Subject<'a, '_>, properties: &Properties) -> Result<()> {
+        let Subject { kind, spot, states, .. } = *subject;
+        self.globals.walker.charge(16 * (self.variables.len() + properties.len()))?;
+        let id = properties.get("id").filter(|_| spot.passed.contains_key("id")).cloned().unwrap_or(Val::Null);
+        let id = self.decide(spot, '@', |this| coerce(this.globals.walker, id, PropertyType::String))?;
+        let mut all = Vec::new();
+        for (&key, &json) in spot.passed.iter().filter(|(key, _)| schema::is_handler(key)) {
+            all.extend(self.handlers_under(key, json, spot)?);
+        }
+        for (position, own) in self.variables.clone().into_iter().enumerate().skip(spot.first_variable) {
+            if let Some(json) = own.watcher {
+                let list = self.handler_list(json, &spot.at(format!("~{position}")))?;
+                all.push(Handler { name: handlers::CHANGE.to_owned(), list, watched: own.key });
+            }
+        }
+        let actor = Actor {
+            parent: spot.parent.clone(),
+            kind,
+            parenthood: spot.parenthood,
+            id: id.str()?.to_owned(),
+            layouts: spot.tops.iter().map(|&name| name.to_owned()).collect(),
+            states,
+            inherits: self.inherits(spot)?,
+            properties: properties.iter().map(|(&name, value)| (name.to_owned(), value.clone())).collect(),
+            variables: seen(&self.variables),
+            graphic_parameters: Vec::new(),
+            handlers: all,
+        };
+        self.memory.scene.insert(spot.key.clone(), actor);
+        Ok(())
+    }
+
+    pub fn handlers_under(&mut self, key: &'a str, json: &'a Value, spot: &Spot) -> Result<Vec<Handler>> {
+        let json = if key.starts_with("gesture") || key.starts_with("action") {
+            self.written(json).unwrap_or(json)
+        } else {
+            json
+        };
+        let handler = |(position, own): (usize, handlers::Written)| {
+            let list = self.handler_list(own.json, &spot.at(format!("{key}{position}")))?;
+            Ok(Handler { name: own.name.into_owned(), list, watched: None })
+        };
+        handlers::under(key, json).into_iter().enumerate().map(handler).collect()
+    }
+
+    fn handler_list(&mut self, json: &Value, spot: &Spot) -> Result<Val> {
+        self.decide(spot, '*', |this| {
+            let (walker, mut list) = (this.globals.walker, Vec::new());
+            for element in apl::as_list(json) {
+                match element {
+                    Value::Text(_) => list.extend(walker.elements(&this.evaluate(element, PropertyType::Array)?)?),
+                    _ => list.push(walker.import(element)?),
+                }
+            }
+            walker.list(list)
+        })
+    }
+
+    pub fn inherits(&mut self, spot: &Spot) -> Result<bool> {
+        let written = spot.passed.get("inheritParentState").unwrap_or(&&Value::Null);
+        let flag =
+            self.keep(self.fixes(), || format!("{}^", spot.key), |this| this.evaluate(written, PropertyType::Boolean));
+        flag.map(|flag| truthy(&flag))
+    }
+}
+
+/// Whether a watched variable has not changed. Unlike for `==`, NaN is NaN.
+pub fn is_unchanged(old: &Val, new: &Val) -> bool {
+    old.equals(new, false) || format!("{old:?}") == format!("{new:?}")
+}

@@ -1,0 +1,239 @@
+//! `SetValue` and `SetState`: what a name reaches on a component, and how each such thing is written.
+
+use bindweed_apl::commands::Settable;
+use bindweed_apl::schema::{self, Property, PropertyType};
+use bindweed_apl::{SetStates, State};
+use bindweed_core::Result;
+use bindweed_core::text::brief;
+use bindweed_vm::Word;
+
+use super::Stage;
+use super::evaluate::Viewpoint;
+use super::turn::fault;
+use crate::plan::{Cell, Content, Role, RowId, Source};
+use crate::program::{Command, Operand};
+use crate::read::Shown;
+use crate::state::{ComponentId, Override};
+
+/// What a name reaches.
+#[derive(Clone, Copy)]
+pub enum Destination {
+    Property(&'static Property),
+    /// See [`Settable::Position`].
+    Position,
+    Variable(Variable),
+    ReadOnly,
+    Nothing,
+}
+
+/// The cells of a writable variable.
+#[derive(Clone, Copy)]
+pub struct Variable {
+    pub value: Cell,
+    setter: Cell,
+    pub row: RowId,
+}
+
+impl Stage<'_> {
+    #[inline]
+    pub(super) fn set_value(&mut self, command: &Command, view: Viewpoint) -> Result<()> {
+        let missing = Operand::Plain(Word::NULL);
+        let name = self.evaluate_as(command.property.unwrap_or(missing), PropertyType::String, view)?;
+        let (name, value) = (self.key_for(name), self.evaluate(command.value.unwrap_or(missing), view)?);
+        let destination = match (view.target, self.scope_of(view.context)) {
+            (Some(target), _) => self.destination(target, name),
+            // The variables around a source that has gone are still there.
+            (None, Some(ancestor)) => self.variable_destination(ancestor, name),
+            (None, None) => Destination::Nothing,
+        };
+        match (destination, view.target) {
+            (Destination::Variable(variable), _) => self.set_variable(variable, value),
+            (Destination::Property(property), Some(target)) => {
+                self.take_over(target, name)?;
+                self.set_property(target, property, value)
+            }
+            (Destination::Position, Some(target)) => self.request_position(target, name, value),
+            (Destination::ReadOnly, _) => Err(fault(format!("`{}` is read-only", self.heap().text(name)))),
+            _ => Err(fault(format!("there is no dynamic property or variable `{}`", brief(self.heap().text(name))))),
+        }
+    }
+
+    /// The pinned key with the content of a text.
+    #[inline]
+    pub(super) fn key_for(&mut self, text: Word) -> Word {
+        let key = self.machine().heap.key_of(text);
+        if key == text { key } else { self.pin(key) }
+    }
+
+    /// A dynamic property, a parameter of its graphic, or the nearest variable.
+    #[inline]
+    pub(super) fn destination(&mut self, target: ComponentId, name: Word) -> Destination {
+        match self.meaning(target, name).settable {
+            Some(Settable::Property(property)) => Destination::Property(property),
+            Some(Settable::Position) => Destination::Position,
+            None => match self.parameter_of_graphic(target, name) {
+                Some(parameter) => Destination::Variable(parameter),
+                None => self.variable_destination(target, name),
+            },
+        }
+    }
+
+    #[inline]
+    fn parameter_of_graphic(&mut self, target: ComponentId, name: Word) -> Option<Variable> {
+        self.program.plan().tree.typing?;
+        let graphic = self.components().graphic(target)?;
+        let content = self.meaning(graphic, name).variable?;
+        self.writable(graphic, content)
+    }
+
+    #[inline]
+    pub(super) fn variable_destination(&mut self, id: ComponentId, name: Word) -> Destination {
+        let Some((owner, content)) = self.find_variable(id, name) else { return Destination::Nothing };
+        self.writable(owner, content).map_or(Destination::ReadOnly, Destination::Variable)
+    }
+
+    #[inline]
+    fn writable(&self, owner: ComponentId, content: Content) -> Option<Variable> {
+        let Content::Settable { value, setter } = content else { return None };
+        let is_computed = self.program.plan().role(value) == Some(Role::Computed);
+        is_computed.then(|| Variable { value, setter, row: self.row_of(owner, value) })
+    }
+
+    /// The variable's kernel would only copy its setter, so it is spared that.
+    #[inline]
+    pub(super) fn set_variable(&mut self, Variable { value, setter, row }: Variable, new: Word) -> Result<()> {
+        self.state.write_unseen(setter, row, new);
+        if self.script.handlers.watching(value).is_empty() {
+            self.state.write(self.program, value, Role::Latched, row, new);
+        } else {
+            self.change_watched(value, row, new)?;
+        }
+        self.propagate()
+    }
+
+    /// Gives a variable a value of which no `onChange` hears.
+    pub(super) fn preset(&mut self, Variable { value, setter, row }: Variable, new: Word) {
+        self.state.write_unseen(setter, row, new);
+        self.state.write(self.program, value, Role::Latched, row, new);
+    }
+
+    pub(super) fn set_property(&mut self, target: ComponentId, property: &'static Property, value: Word) -> Result<()> {
+        if self.is_gone(target) || self.components().parenthood(target).imposed(property.name).is_some() {
+            return Ok(());
+        }
+        let is_typed = self.program.plan().tree.typing.is_some();
+        let ty = if is_typed { property.ty } else { schema::loose_type(property.name) };
+        let value = self.convert(value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
+        if let Some(state) = State::named(property.name) {
+            return self.set_state(target, state, value == Word::TRUE);
+        }
+        let is_edited_text = is_typed && property.name == "text" && self.components().kind(target) == "EditText";
+        let value = if is_edited_text { self.restricted(target, value)? } else { value };
+        self.show(target, property, value)?;
+        match (property.name, self.actor(target).and_then(|actor| actor.set_source)) {
+            ("source", Some(setter)) => _ = self.state.write(self.program, setter, Role::Latched, target.row, value),
+            ("source", None) if self.components().graphic(target).is_some() => {
+                let stays = fault("the graphic stays, since no command of the document itself sets a `source`");
+                return Err(stays.with_help("bind `source` to a variable, and set that"));
+            }
+            ("parameters", _) => {
+                for (name, value) in self.entries_of(value) {
+                    let parameter = (!self.is_gone(target)).then(|| self.parameter_of_graphic(target, name)).flatten();
+                    parameter.map_or(Ok(()), |parameter| self.set_variable(parameter, value))?;
+                }
+            }
+            _ => {}
+        }
+        self.propagate()
+    }
+
+    /// What an `EditText` keeps of a text.
+    fn restricted(&mut self, target: ComponentId, text: Word) -> Result<Word> {
+        let rules = [text, self.present_value(target, "validCharacters")?, self.present_value(target, "maxLength")?];
+        bindweed_vm::builtins::to_editable(self.machine(), &rules).map(|kept| self.pin(kept))
+    }
+
+    /// Has the host see a value in the place of what the document gives, under the document's spelling.
+    fn show(&mut self, component: ComponentId, property: &'static Property, word: Word) -> Result<()> {
+        let known = property.spellings().find_map(|name| self.state.overrides.position(component, name));
+        let position = match known {
+            Some(position) => position,
+            None => {
+                let components = self.components();
+                let given = property.spellings().find_map(|name| Some((name, components.source(component, name)?)));
+                let (name, hides, shown) = match given {
+                    Some((name, source @ Source::Output(output))) => {
+                        (name, Some(components.0.output_id(output, component.row)), components.shown(component, source))
+                    }
+                    Some((name, source)) => (name, None, components.shown(component, source)),
+                    None => (property.name, None, Shown::plain(Word::UNSET)),
+                };
+                let entry =
+                    Override { component, name, word, reported: self.with_unit(shown)?, hides, is_written: false };
+                self.state.overrides.add(&mut self.state.vm.machine.heap, entry)?
+            }
+        };
+        self.state.overrides.write(&mut self.state.vm.machine.heap, position, word);
+        Ok(())
+    }
+
+    /// `SetState`.
+    pub(super) fn set_state_by_name(&mut self, command: &Command, view: Viewpoint) -> Result<()> {
+        let name = self.field_as(command.word, "state", PropertyType::String, view)?.unwrap_or(Word::NULL);
+        let is_on = self.field_as(command.word, "value", PropertyType::Boolean, view)? == Some(Word::TRUE);
+        let Some(target) = view.target else { return Ok(()) };
+        let name = self.heap().as_text(name).unwrap_or_default();
+        match State::named(name) {
+            Some(state @ (State::Checked | State::Disabled)) => self.set_state(target, state, is_on),
+            Some(State::Focused) => self.request_focus(target),
+            _ => Err(fault(format!("`SetState` cannot set `{}`", brief(name)))
+                .with_help("it sets `checked`, `disabled` or `focused`")),
+        }
+    }
+
+    /// A component that has its parent's states ignores it.
+    pub(super) fn set_state(&mut self, id: ComponentId, state: State, is_on: bool) -> Result<()> {
+        let components = self.components();
+        let Some(actor) = self.actor(id).filter(|actor| components.read(id, actor.inherits) != Word::TRUE) else {
+            return Ok(());
+        };
+        if let Some(property) =
+            components.entry(id).and_then(|kind| kind.property(schema::Parenthood::Plain, state.name()))
+        {
+            self.show(id, property, is_on.into())?;
+        }
+        self.write_state(id, actor.set_states, state, is_on);
+        if is_on && matches!(state, State::Pressed | State::Hover) && self.own.touched.iter().all(|&(own, _)| own != id)
+        {
+            self.own.touched.push((id, self.is_in(id, State::Disabled)));
+        }
+        self.propagate()
+    }
+
+    fn write_state(&mut self, id: ComponentId, cell: Cell, state: State, is_on: bool) {
+        let states = SetStates(self.components().read(id, cell).float()).with(state, is_on);
+        self.state.write(self.program, cell, Role::Latched, id.row, Word::number(states.0));
+    }
+
+    /// Clears `pressed` and `hover` where a component has become disabled, and tells whether any has.
+    pub(super) fn release_disabled(&mut self) -> bool {
+        let (mut touched, mut has_released) = (std::mem::take(&mut self.own.touched), false);
+        self.machine().budget.spend(16 * touched.len());
+        touched.retain_mut(|(id, was_disabled)| {
+            let is_disabled = self.is_in(*id, State::Disabled);
+            if !std::mem::replace(was_disabled, is_disabled)
+                && is_disabled
+                && let Some(actor) = self.actor(*id)
+            {
+                [State::Pressed, State::Hover]
+                    .into_iter()
+                    .for_each(|state| self.write_state(*id, actor.set_states, state, false));
+                has_released = true;
+                return false;
+            }
+            self.is_in(*id, State::Pressed) || self.is_in(*id, State::Hover)
+        });
+        self.own.touched = touched;
+        has_released
+    }
+}
