@@ -15,7 +15,7 @@ bench *FILTER:
     cargo bench --manifest-path benches/Cargo.toml -- {{ FILTER }}
 
 # Fuzzes each target; with the sanitizer `address`, about ten times slower. Needs nightly Rust and cargo-fuzz.
-fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits limits loader":
+fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits commands limits loader":
     cargo run --release -p bindweed-testkit --example corpus fuzz/corpus
     for target in {{ targets }}; do \
         ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 \

@@ -8,6 +8,7 @@ mod dialects;
 mod documents;
 mod expressions;
 mod frames;
+mod game;
 mod lottie;
 mod node;
 mod report;
@@ -24,6 +25,7 @@ fn main() -> Outcome {
     let mut suite = Suite::new();
     expressions::run(&mut suite)?;
     frames::run(&mut suite)?;
+    game::run(&mut suite)?;
     dialects::run(&mut suite)?;
     scaling::run(&mut suite)?;
     report::write(&suite.finish())

@@ -76,7 +76,7 @@ pub fn write(results: &Results) -> Outcome {
         table(
             results,
             "One frame",
-            &["unlike 30", "unlike 300", "unlike 3000", "dashboard", "animate 1000", "list 1000", "lottie 200"],
+            &["unlike 30", "unlike 300", "unlike 3000", "dashboard", "animate 1000", "list 1000", "lottie 200", "game"],
             &[&lua[..], &["V8", "oracle", "plain Rust", "portable", "scalar"]].concat(),
         ),
         table(

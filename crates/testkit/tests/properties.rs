@@ -25,6 +25,12 @@ fn a_circuit_gives_what_its_kernels_give() {
 }
 
 #[test]
+fn presses_and_time_do_what_they_do_in_the_oracle() {
+    let frames: usize = (0..500).map(|seed| check::commands(&seeded(seed))).sum();
+    assert!(frames > 3000, "{frames} frames");
+}
+
+#[test]
 fn an_instance_at_a_limit_settles_to_what_a_fresh_one_gives() {
     let met = (0..3000).filter(|&seed| check::limits(&seeded(seed)) > 0).count();
     assert!(met > 300, "{met} of 3000 met their limit");

@@ -25,8 +25,14 @@ pub fn loader(bytes: &[u8]) {
 
 fn damaged(choices: &mut Choices) -> Vec<u8> {
     let damage = choices.several(1, 3, |choices| (choices.below(1 << 16), choices.one_in(2), choices.byte()));
-    let options = generate::options(choices);
-    let document = generate::document(choices, options.dialect.unwrap_or_default());
+    let (options, document) = if choices.one_in(3) {
+        let play = generate::play(choices);
+        (play.options, play.document)
+    } else {
+        let options = generate::options(choices);
+        let document = generate::document(choices, options.dialect.unwrap_or_default());
+        (options, document)
+    };
     let Ok(program) = bindweed_document::compile(&document, &options, &host(&options), true).program else {
         return Vec::new();
     };
@@ -45,8 +51,12 @@ fn run(program: Program, options: &Options, seed: u64) {
     let (mut instance, choices) = (Instance::new(Arc::clone(&program)), &mut Choices::new(&bytes));
     instance.make_circuits_eagerly();
     let _ = instance.set_data(&generate::data(choices, dialect));
+    let mut acts = if program.plan().behavior.is_some() { generate::play(choices).steps } else { Vec::new() };
     for _ in 0..4 {
+        acts.drain(..acts.len().min(3)).for_each(|act| _ = super::commands::tell_instance(&mut instance, &act));
         instance.run();
+        instance.bulletin().requests.iter().for_each(|&request| _ = instance.results().request(request).1.to_value());
+        let _ = (instance.next_frame(), instance.successor(Arc::clone(&program)).map(|mut next| next.run()));
         read_frame(&instance);
         let _ = (instance.to_value(), instance.results().errors().count(), instance.get("k0[1]"));
         for step in generate::steps(choices, dialect) {

@@ -1,5 +1,6 @@
 //! What must hold for any input.
 
+mod commands;
 mod documents;
 mod expressions;
 mod limits;
@@ -15,6 +16,7 @@ use bindweed_oracle::Edit;
 use bindweed_runtime::{Input, Instance, Setting};
 use bindweed_vm::{Function, Host};
 
+pub use self::commands::{commands, compare_play};
 pub use self::documents::{Coverage, circuits, compare_document, documents};
 pub use self::expressions::{compare_expression, expressions};
 pub use self::limits::{compare_at_limits, limits};

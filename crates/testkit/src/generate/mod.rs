@@ -1,6 +1,7 @@
 //! Expressions, data and documents that are mostly valid.
 
 mod animation;
+mod apl_commands;
 mod apl_document;
 mod apl_graphics;
 mod apl_properties;
@@ -9,6 +10,7 @@ mod data;
 mod document;
 mod expression;
 mod forms;
+mod interactive;
 
 use bindweed_core::{Limit, Limits, Value};
 use bindweed_dialects::{Dialect, Mode, Options};
@@ -20,6 +22,7 @@ pub use self::case::{Case, animated_case, case};
 pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{DataEdit, document, steps};
 pub use self::expression::Writer;
+pub use self::interactive::{Play, play};
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.
 pub fn options(choices: &mut Choices) -> Options {

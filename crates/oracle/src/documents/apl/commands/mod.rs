@@ -194,8 +194,10 @@ impl<'a> Stage<'a, '_> {
             self.move_animations()?;
         }
         for (which, time) in times.into_iter().enumerate() {
-            self.globals.times[which] = time.unwrap_or(self.globals.times[which]);
-            self.propagate()?;
+            if let Some(time) = time {
+                self.globals.times[which] = time;
+                self.propagate()?;
+            }
         }
         Ok(())
     }

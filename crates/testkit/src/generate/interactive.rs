@@ -1,0 +1,155 @@
+//! Documents with handlers, and what a user does to them.
+
+use bindweed_core::{Limit, Value};
+use bindweed_dialects::{Dialect, Options};
+use serde_json::json;
+
+use super::apl_commands::Playwright;
+use super::apl_document::{Entries, object};
+use crate::{Choices, seeded};
+
+const ACTING: Playwright = Playwright { is_reacting: false };
+const REACTING: Playwright = Playwright { is_reacting: true };
+
+/// A document that runs commands.
+pub struct Play {
+    /// The document.
+    pub document: Value,
+    /// How it is compiled.
+    pub options: Options,
+    /// The data of its first frame.
+    pub data: Value,
+    /// What comes before each later one, as `bindweed batch` takes it. A component that is not there is passed over.
+    pub steps: Vec<Value>,
+}
+
+impl Play {
+    /// The request for `bindweed batch` that has some of its steps.
+    pub fn describe(&self, steps: usize) -> String {
+        let Self { document, options: Options { mode, typed, .. }, data, .. } = self;
+        let (mode, steps) = (format!("{mode:?}").to_lowercase(), Value::List(self.steps[..steps].to_vec()));
+        format!(r#"{{"mode":"{mode}","typed":{typed},"commands":true,"document":{document},"data":{data},"steps":{steps}}}"#)
+    }
+}
+
+/// The steps come from a seed. If they took up most of the input, few mutations would reach the document.
+pub fn play(choices: &mut Choices) -> Play {
+    let options = super::options(choices);
+    let limits = options.limits.with(Limit::Instructions, 4_000_000).with(Limit::Nesting, 48);
+    let options = Options { dialect: Some(Dialect::Apl), commands: true, limits, ..options };
+    let bytes = seeded(choices.below(1 << 16) as u64);
+    let (document, choices, mut time) = (document(choices), &mut Choices::new(&bytes), 0);
+    let data = object(vec![("x", Value::Int(1)), ("todo", REACTING.command(choices, 1))]);
+    Play { document, options, data, steps: choices.several(3, 12, |choices| step(choices, &mut time)) }
+}
+
+fn step(choices: &mut Choices, time: &mut i64) -> Value {
+    let who = choices.word("A B C A B row0 row1 G /1 /2 /1/0 /2/0 /3");
+    let step = match choices.below(16) {
+        0..=5 => {
+            *time += choices.pick(&[16, 10, 50, 100, 0, 130]);
+            json!({"elapsedTime": *time})
+        }
+        6..=9 => json!({"press": who}),
+        10 => json!({"state": {"id": who, "name": choices.word("pressed hover focused checked disabled"), "value": !choices.one_in(3)}}),
+        11 => json!({"set": {"id": "top", "name": choices.word("n m flag v"), "value": choices.below(4)}}),
+        12 => json!({"raise": {"id": who, "handler": choices.word("onDown handleKeyDown onLongPressEnd"), "event": {"x": 7, "source": {"value": 9}}}}),
+        13 => json!({"finish": choices.below(3)}),
+        14 => json!({"set": {"name": "x", "value": choices.below(3)}}),
+        _ => return Value::from_iter([("execute", Value::List(choices.several(0, 3, |choices| REACTING.command(choices, 2))))]),
+    };
+    step.into()
+}
+
+fn bind(choices: &mut Choices, name: &str, value: &str, watched_in: usize) -> Value {
+    let watcher = choices.one_in(watched_in).then(|| ("onChange", REACTING.list(choices, 1)));
+    [("name", name.into()), ("value", value.into())].into_iter().chain(watcher).collect()
+}
+
+fn document(choices: &mut Choices) -> Value {
+    let variables = [
+        ("log", "-", 255),
+        ("n", "${0}", 3),
+        ("m", "${payload.x}", 255),
+        ("v", "${0}", 6),
+        ("flag", "${true}", 6),
+        ("list", "${[1,2]}", 8),
+        ("twice", "${n*2}", 4),
+        ("big", "${twice>3}", 4),
+        ("beat", "${Math.floor(elapsedTime/100)}", 6),
+    ];
+    let binds = Value::List(variables.into_iter().map(|(name, value, times)| bind(choices, name, value, times)).collect());
+    let out = json!({"type": "Text", "id": "out", "text": "${log} | ${n} ${m} ${v} ${flag} ${twice} ${beat}", "width": "${v}"});
+    let items = [out.into()].into_iter().chain(choices.several(1, 3, |choices| component(choices, 2)));
+    let mut top = vec![("type", "Container".into()), ("id", "top".into()), ("bind", binds), ("items", Value::List(items.collect()))];
+    handlers(choices, &mut top);
+    let mut key = vec![("type", "TouchWrapper".into()), ("onPress", ACTING.list(choices, 1))];
+    key.push(("item", json!({"type": "Text", "text": "${p} ${r}", "style": "s", "inheritParentState": true}).into()));
+    let key = [("parameters", json!(["p", "action"]).into()), ("bind", bind(choices, "r", "${p}", 4)), ("item", object(key))];
+    let dot = |shape| json!({"type": "AVG", "version": "1.2", "width": 9, "height": 9, "parameters": {"name": "size", "default": 1}, "item": {"type": "path", "pathData": shape, "strokeWidth": "${size}"}});
+    let style = json!({"values": [{"color": "red"}, {"when": "${state.pressed || state.checked}", "color": "blue", "opacity": 0.5}, {"when": "${state.disabled}", "width": 3}]});
+    let definitions = json!({
+        "Twice": {"parameters": ["body"], "commands": {"type": "Sequential", "data": [0, 1], "commands": "${body}"}},
+        "Down": {"parameters": [{"name": "k", "type": "number", "default": 1}, "body"],
+                 "commands": ["${body}", {"type": "Down", "when": "${k > 0}", "k": "${k - 1}", "body": "${body}"}]},
+    });
+    let mut document = vec![
+        ("type", "APL".into()),
+        ("version", choices.word("2024.3 2024.3 2024.3 2024.3 1.3 1.0").into()),
+        ("extensions", json!([{"name": "Back", "uri": "aplext:backstack:10"}]).into()),
+        ("styles", json!({"s": style}).into()),
+        ("graphics", json!({"dot": dot("M0 0"), "bar": dot("M1 1")}).into()),
+        ("commands", definitions.into()),
+        // A command that never runs, so that a directive too can choose a graphic.
+        ("onNothing", json!({"type": "SetValue", "property": "source"}).into()),
+        ("layouts", Value::from_iter([("Key", Value::from_iter(key))])),
+        ("mainTemplate", object(vec![("parameters", "payload".into()), ("item", object(top))])),
+    ];
+    handlers(choices, &mut document);
+    object(document)
+}
+
+fn component(choices: &mut Choices, depth: usize) -> Value {
+    let kind = choices.word(if depth == 0 { "TouchWrapper Key Text VectorGraphic" } else { "TouchWrapper TouchWrapper Key Container Sequence" });
+    let id = if kind == "VectorGraphic" { "G" } else { choices.word("A B C row${index}") };
+    let mut entries = vec![("type", kind.into()), ("id", id.into())];
+    let options = [
+        ("when", 4, "${flag} ${n!=1} ${index!=1}"),
+        ("style", 3, "s"),
+        ("opacity", 4, "${m/4} 0.75"),
+        ("disabled", 8, "${n==2}"),
+        ("checked", 6, "${flag}"),
+        ("inheritParentState", 6, "${true}"),
+    ];
+    for (key, times, words) in options {
+        entries.extend(choices.one_in(times).then(|| (key, choices.word(words).into())));
+    }
+    match kind {
+        "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ACTING.list(choices, 1))]),
+        "Text" => entries.push(("text", "${m} ${data}".into())),
+        "VectorGraphic" => entries.extend([("source", "dot".into()), ("size", "${n}".into()), ("onPress", ACTING.list(choices, 2))]),
+        "TouchWrapper" => {
+            let value = choices.word("${0} ${n+index}");
+            entries.extend([("onPress", ACTING.list(choices, 2)), ("bind", bind(choices, "r", value, 4))]);
+            entries.push(("item", if depth > 0 && choices.one_in(2) { component(choices, depth - 1) } else { json!({"type": "Text", "text": "${r}"}).into() }));
+        }
+        _ => {
+            entries.extend(choices.one_in(2).then(|| ("data", "${list}".into())));
+            entries.push(("items", choices.several(1, 2, |choices| component(choices, depth - 1)).into()));
+        }
+    }
+    handlers(choices, &mut entries);
+    object(entries)
+}
+
+fn handlers(choices: &mut Choices, entries: &mut Entries) {
+    let entry = |choices: &mut Choices, (key, words)| {
+        let (own, when) = (choices.word(words).into(), choices.word("${true} ${flag} ${n<3}").into());
+        object(vec![(key, own), ("when", when), ("commands", ACTING.list(choices, 1))])
+    };
+    entries.extend(choices.one_in(4).then(|| ("onMount", ACTING.list(choices, 2))));
+    entries.extend(choices.one_in(6).then(|| ("handleTick", entry(choices, ("minimumDelay", "50 30 ${100+n}")))));
+    entries.extend(choices.one_in(8).then(|| ("handleKeyDown", entry(choices, ("propagate", "${true} ${false}")))));
+    entries.extend(choices.one_in(8).then(|| ("onDown", ACTING.list(choices, 1))));
+    entries.extend(choices.one_in(12).then(|| ("gestures", object(vec![("onLongPressEnd", ACTING.list(choices, 1))]))));
+}

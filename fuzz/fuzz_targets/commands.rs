@@ -1,0 +1,6 @@
+//! See [`bindweed_testkit::check::commands`].
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    bindweed_testkit::check::commands(bytes);
+});
