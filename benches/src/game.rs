@@ -68,8 +68,13 @@ const RULES: [(&str, &str, &str); 30] = [
 /// The property and the expression of each binding that gives a number. Two labels make it 100.
 fn bindings() -> Vec<(&'static str, String)> {
     let mut all = vec![("left", "x - 8".to_owned()), ("top", "y - 8".into()), ("left", "paddle - 40".into())];
-    all.extend([("opacity", "0.25 + glow / 2".to_owned()), ("width", "lives * 20".into()), ("width", "level * 12".into())]);
-    for (row, column) in ["top", "middle", "bottom"].into_iter().flat_map(|row| (0..8).map(move |column| (row, column))) {
+    all.extend([
+        ("opacity", "0.25 + glow / 2".to_owned()),
+        ("width", "lives * 20".into()),
+        ("width", "level * 12".into()),
+    ]);
+    for (row, column) in ["top", "middle", "bottom"].into_iter().flat_map(|row| (0..8).map(move |column| (row, column)))
+    {
         all.push(("opacity", format!("Math.floor({row} / {}) % 2", 1 << column)));
     }
     for spark in 1..=12 {
@@ -87,8 +92,11 @@ const LABELS: [(&str, &str); 2] = [("Score ", "score"), ("Best ", "best")];
 
 fn document() -> String {
     let bound = |expression: &str| format!("${{{expression}}}");
-    let commands = RULES.map(|(when, name, value)| json!({"type": "SetValue", "when": bound(when), "property": name, "value": bound(value)}));
-    let frames = bindings().into_iter().map(|(property, expression)| json!({"type": "Frame", property: bound(&expression)}));
+    let commands = RULES.map(
+        |(when, name, value)| json!({"type": "SetValue", "when": bound(when), "property": name, "value": bound(value)}),
+    );
+    let frames =
+        bindings().into_iter().map(|(property, expression)| json!({"type": "Frame", property: bound(&expression)}));
     let labels = LABELS.map(|(label, name)| json!({"type": "Text", "text": format!("{label}{}", bound(name))}));
     let board = json!({
         "type": "Container",
@@ -102,17 +110,21 @@ fn document() -> String {
 /// A chunk that returns the function for one frame. It too sums the values that changed, with text as its length.
 fn in_lua() -> String {
     let lua = |expression: &str| expression.replace("&&", "and").replace("Math.", "");
-    let mut chunk = "local abs, floor, min, max, pow, out = math.abs, math.floor, math.min, math.max, math.pow, {}\n".to_owned();
+    let mut chunk =
+        "local abs, floor, min, max, pow, out = math.abs, math.floor, math.min, math.max, math.pow, {}\n".to_owned();
     VARIABLES.iter().for_each(|(name, value)| _ = writeln!(chunk, "local {name} = {value}"));
     chunk += "local function show()\nlocal sum, v = 0, 0\n";
     for (nth, (_, expression)) in (1..).zip(bindings()) {
         let _ = writeln!(chunk, "v = {} if v ~= out[{nth}] then out[{nth}], sum = v, sum + v end", lua(&expression));
     }
     for (nth, (label, name)) in (bindings().len() + 1..).zip(LABELS) {
-        let _ = writeln!(chunk, "if {name} ~= out[{nth}] then out[{nth}], sum = {name}, sum + #('{label}' .. {name}) end");
+        let _ =
+            writeln!(chunk, "if {name} ~= out[{nth}] then out[{nth}], sum = {name}, sum + #('{label}' .. {name}) end");
     }
     chunk += "return sum\nend\nshow()\nreturn function()\n";
-    RULES.iter().for_each(|(when, name, value)| _ = writeln!(chunk, "if {} then {name} = {} end", lua(when), lua(value)));
+    RULES
+        .iter()
+        .for_each(|(when, name, value)| _ = writeln!(chunk, "if {} then {name} = {} end", lua(when), lua(value)));
     chunk + "return show()\nend"
 }
 

@@ -1,22 +1,21 @@
 //! A renderer in the terminal: `cargo run --release -p bindweed --example live`.
 //!
-//! It keeps its own tree of widgets, and after each frame applies only what the engine says has changed.
+//! It keeps its own tree of widgets, and after each frame applies only what the engine says has changed. It knows
+//! nothing of gardens: each key raises a handler of `live.json`, which does the rest.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use bindweed::{Component, ComponentId, Engine, Frame, Instance, Program, Value, ValueRef};
+use bindweed::{Component, ComponentId, Engine, Frame, Program, Value, ValueRef};
 use ratatui::DefaultTerminal;
-use ratatui::crossterm::event::{self, KeyCode, KeyModifiers};
+use ratatui::crossterm::event::{self, KeyModifiers};
 use ratatui::style::{Color, Stylize};
 use ratatui::text::Line;
 use ratatui::widgets::{Block, Padding, Paragraph};
-use serde::Serialize;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const FRAME: Duration = Duration::from_micros(16_667);
-const PLANTS: [&str; 6] = ["Bindweed", "Sweet pea", "Runner bean", "Hop", "Clematis", "Jasmine"];
 
 #[derive(Default)]
 struct Widget {
@@ -87,62 +86,20 @@ impl Scene {
     }
 }
 
-#[derive(Serialize)]
-struct Bed {
-    plant: &'static str,
-    water: i32,
-    pace: usize,
-}
-
-/// The host's own data. Each key changes it, and tells the instance of just that change.
-struct Garden {
-    program: Program,
-    screen: Instance,
-    beds: Vec<Bed>,
-    selected: usize,
-}
-
-impl Garden {
-    fn press(&mut self, key: KeyCode) -> Outcome {
-        let Self { program, screen, beds, selected } = self;
-        match key {
-            KeyCode::Up => *selected = selected.saturating_sub(1),
-            KeyCode::Down => *selected += 1,
-            KeyCode::Left | KeyCode::Right => {
-                let bed = &mut beds[*selected];
-                bed.water = (bed.water + if key == KeyCode::Left { -5 } else { 5 }).clamp(0, 100);
-                screen.set(&program.input(&format!("beds[{selected}].water"))?, bed.water)?;
-            }
-            KeyCode::Char('a') => {
-                let nth = beds.len();
-                beds.push(Bed {
-                    plant: PLANTS[nth % PLANTS.len()],
-                    water: [90, 25, 60, 75][nth % 4],
-                    pace: 900 + nth * 400,
-                });
-                screen.push(&program.input("beds")?, Value::from_serialize(&beds[nth])?)?;
-            }
-            KeyCode::Char('d') if beds.len() > 1 => {
-                beds.remove(*selected);
-                screen.remove(&program.input(&format!("beds[{selected}]"))?)?;
-            }
-            _ => {}
-        }
-        *selected = (*selected).min(beds.len() - 1);
-        Ok(screen.set(&program.input("selected")?, *selected as i64)?)
-    }
-}
-
-fn animate(terminal: &mut DefaultTerminal, garden: &mut Garden) -> Outcome {
-    let (time, mut scene, start) = (garden.program.input("elapsedTime")?, Scene::default(), Instant::now());
+fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
+    let mut screen = program.instance();
+    let (time, mut scene, start) = (program.input("elapsedTime")?, Scene::default(), Instant::now());
     let (mut due, mut last, mut period, mut evaluation) = (start, start, FRAME.as_secs_f64(), 0.0);
     loop {
-        garden.screen.set(&time, start.elapsed().as_secs_f64() * 1e3)?;
+        screen.set(&time, start.elapsed().as_secs_f64() * 1e3)?;
         let before = Instant::now();
-        let frame = garden.screen.run();
+        let frame = screen.run();
         evaluation += (before.elapsed().as_secs_f64() - evaluation) / 30.0;
         period += ((before - std::mem::replace(&mut last, before)).as_secs_f64() - period) / 30.0;
         scene.apply(frame)?;
+        if frame.commands().any(|command| command.kind() == "Finish") {
+            return Ok(());
+        }
 
         let status = format!(
             " {:.0} fps, evaluated in {:.1} µs, {} changed ",
@@ -161,20 +118,19 @@ fn animate(terminal: &mut DefaultTerminal, garden: &mut Garden) -> Outcome {
         due = (due + FRAME).max(Instant::now());
         while event::poll(due.saturating_duration_since(Instant::now()))? {
             let Some(key) = event::read()?.as_key_press_event() else { continue };
-            if matches!(key.code, KeyCode::Char('q') | KeyCode::Esc) || key.modifiers.contains(KeyModifiers::CONTROL) {
+            if key.modifiers.contains(KeyModifiers::CONTROL) {
                 return Ok(());
             }
-            garden.press(key.code)?;
+            let event = Value::from_iter([("keyboard", Value::from_iter([("key", key.code.to_string())]))]);
+            screen.raise(screen.root().map(Component::id), "handleKeyDown", &event)?;
         }
     }
 }
 
 fn main() -> Outcome {
-    let program = Engine::new().compile(include_str!("garden.json"))?;
-    let mut garden = Garden { screen: program.instance(), program, beds: Vec::new(), selected: 0 };
-    (0..4).try_for_each(|_| garden.press(KeyCode::Char('a')))?;
+    let program = Engine::new().commands(true).compile(include_str!("live.json"))?;
     let mut terminal = ratatui::try_init().map_err(|error| format!("this example needs a terminal: {error}"))?;
-    let outcome = animate(&mut terminal, &mut garden);
+    let outcome = animate(&mut terminal, &program);
     ratatui::restore();
     outcome
 }

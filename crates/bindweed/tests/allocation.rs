@@ -112,3 +112,28 @@ fn memory_is_flat_over_a_million_frames() {
     let counted = allocation_counter::measure(|| live(10_000..1_010_000));
     assert!(counted.bytes_current < 2048, "it grew by {} bytes", counted.bytes_current);
 }
+
+#[test]
+fn a_tick_and_an_animation_allocate_nothing() {
+    let set = |name, value| json!({"type": "SetValue", "when": "${n >= 0}", "property": name, "value": value});
+    let far = json!({"type": "SetValue", "componentId": "label:parent():find(id=label)", "property": "color", "value": "${n % 2 ? 'red' : 'blue'}"});
+    let each = json!({"type": "Sequential", "data": [1, 2], "commands": {"type": "Add", "by": "${data}"}});
+    let slide = json!({"property": "transform", "from": [{"translateX": 0}, {"rotate": 0}], "to": [{"translateX": "50%"}, {"rotate": 90}]});
+    let animate = |track| json!({"type": "AnimateItem", "duration": 100, "easing": "ease", "value": track});
+    let tracks =
+        [slide, json!({"property": "opacity", "from": 0, "to": 1}), json!({"property": "v", "from": 0, "to": 9})];
+    let mut document = apl(json!({
+        "type": "Frame",
+        "bind": [{"name": "n", "value": 0, "onChange": set("was", "${event.previous}")}, {"name": "was", "value": 0}, {"name": "v", "value": 0}],
+        "handleTick": {"minimumDelay": 16, "commands": [set("n", "${n + 1}"), far, each, set("was", "frame ${n}")]},
+        "onMount": {"type": "Sequential", "repeatCount": 1e9, "commands": {"type": "Parallel", "delay": 20, "commands": tracks.map(animate)}},
+        "item": {"type": "Text", "id": "label", "text": "${n} ${was} ${v}"},
+    }));
+    document["commands"] = json!({"Add": {"parameters": ["by"], "commands": set("n", "${n + by}")}});
+    for typed in [false, true] {
+        assert_steady(
+            Screen::new(&Engine::new().commands(true).typed(typed), document.clone(), json!({})),
+            "elapsedTime",
+        );
+    }
+}

@@ -85,9 +85,9 @@ enum BindweedKind
   BINDWEED_KIND_JSON = 9,
   // The binding failed, and `text` says where and why.
   BINDWEED_KIND_ERROR = 10,
-  // In a typed program, a list. `bindweed_items` gives its elements.
+  // A list, where that comes in parts, as in a typed program. `bindweed_items` gives its elements.
   BINDWEED_KIND_LIST = 11,
-  // In a typed program, an object. `bindweed_items` gives its entries.
+  // An object, likewise. `bindweed_items` gives its entries.
   BINDWEED_KIND_MAP = 12,
 };
 #ifndef __cplusplus
@@ -100,6 +100,9 @@ typedef int32_t BindweedKind;
 
 // The settings that documents are compiled and loaded with.
 typedef struct BindweedEngine BindweedEngine;
+
+// A compiled expression with its variables. A library without the parser has none of its functions.
+typedef struct BindweedExpression BindweedExpression;
 
 // A variable, or a path inside one. It works with every instance of the program that it came from.
 typedef struct BindweedInput BindweedInput;
@@ -124,6 +127,56 @@ typedef struct BindweedValue {
   size_t length;
 } BindweedValue;
 
+// A command that only the host can carry out.
+typedef struct BindweedCommand {
+  // What `bindweed_finish` knows it by.
+  uint64_t id;
+  // Its type, such as "SendEvent".
+  const char *kind;
+  // The component that it is aimed at, or `BINDWEED_NO_COMPONENT`.
+  uint64_t target;
+  // Whether the commands after it wait for `bindweed_finish`.
+  bool is_awaited;
+  // Its other properties, evaluated, as a `BINDWEED_KIND_MAP`.
+  struct BindweedValue properties;
+  // The same as JSON. For a SendEvent, that is what a skill gets.
+  const char *json;
+} BindweedCommand;
+
+// What went wrong, and where.
+typedef struct BindweedError {
+  // Its kind.
+  BindweedStatus status;
+  // The place and the cause, for people.
+  const char *message;
+  // The JSON path of the place, or null.
+  const char *path;
+  // The line in the document's text, from 1, or 0 if it is not known.
+  size_t line;
+  // The column, likewise.
+  size_t column;
+} BindweedError;
+
+// What the commands of the last frame have for the host.
+typedef struct BindweedActivity {
+  // The commands to carry out, in order.
+  const struct BindweedCommand *commands;
+  // How many there are.
+  size_t command_count;
+  // The ids of the awaited commands to break off.
+  const uint64_t *stopped;
+  // How many there are.
+  size_t stopped_count;
+  // What was wrong with commands that were passed over.
+  const struct BindweedError *warnings;
+  // How many there are.
+  size_t warning_count;
+  // The elapsedTime at which the next frame is needed, or infinity if that waits for the host.
+  double next_frame;
+  // Whether a command with `screenLock` is under way.
+  bool holds_screen_lock;
+} BindweedActivity;
+
 // A property of a component, an entry of an object, or an element of a list.
 typedef struct BindweedProperty {
   // Its name, which for an element is empty.
@@ -144,7 +197,7 @@ typedef struct BindweedComponent {
   const uint64_t *children;
   // How many are in it.
   size_t child_count;
-  // The properties that the document or a style sets.
+  // The properties that the document, a style or a command sets.
   const struct BindweedProperty *properties;
   // How many there are.
   size_t property_count;
@@ -161,20 +214,6 @@ typedef struct BindweedChange {
   // The new value.
   struct BindweedValue value;
 } BindweedChange;
-
-// What went wrong, and where.
-typedef struct BindweedError {
-  // Its kind.
-  BindweedStatus status;
-  // The place and the cause, for people.
-  const char *message;
-  // The JSON path of the place, or null.
-  const char *path;
-  // The line in the document's text, from 1, or 0 if it is not known.
-  size_t line;
-  // The column, likewise.
-  size_t column;
-} BindweedError;
 
 // What one frame did. Drop the removed components, insert the added ones in order, and then apply the changes.
 typedef struct BindweedFrame {
@@ -195,6 +234,17 @@ typedef struct BindweedFrame {
   // How many stand.
   size_t error_count;
 } BindweedFrame;
+
+// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
+// in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
+// has returned, so that cannot be on the stack. It may not use the instance that calls it.
+typedef void (*BindweedCallback)(void *context,
+                                 const struct BindweedValue *arguments,
+                                 size_t count,
+                                 struct BindweedValue *result);
+
+// Frees the context of a function.
+typedef void (*BindweedRelease)(void *context);
 
 // Some errors or warnings.
 typedef struct BindweedErrors {
@@ -218,6 +268,40 @@ extern "C" {
 
 // The library's version, such as "0.1.0". The string is static.
 const char *bindweed_version(void);
+
+// Reads what the last frame's commands have for the host. The instance owns all that `*activity` points to, until this is called
+// on it again.
+BindweedStatus bindweed_activity(struct BindweedInstance *instance,
+                                 struct BindweedActivity *activity);
+
+// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled, runs its `onPress`. Nothing
+// changes hands.
+BindweedStatus bindweed_press(struct BindweedInstance *instance,
+                              uint64_t id);
+
+// Stops the main sequencer in the next frame, as a finger that goes down does. Nothing changes hands.
+BindweedStatus bindweed_interrupt(struct BindweedInstance *instance);
+
+// Runs a handler such as "onDown" in the next frame: a component's, or with `BINDWEED_NO_COMPONENT`, the document's. It copies
+// `length` bytes of JSON, an object with fields for `event`. With a `length` of 0 there are none.
+BindweedStatus bindweed_raise(struct BindweedInstance *instance,
+                              uint64_t id,
+                              const char *handler,
+                              const char *json,
+                              size_t length);
+
+// Runs a copy of a directive's commands, in `length` bytes of JSON, in the next frame.
+BindweedStatus bindweed_execute(struct BindweedInstance *instance, const char *json, size_t length);
+
+// Sets a state such as "pressed" in the next frame. Nothing changes hands.
+BindweedStatus bindweed_set_state(struct BindweedInstance *instance,
+                                  uint64_t id,
+                                  const char *state,
+                                  bool is_on);
+
+// Says that a command has ended, so that those after it run in the next frame. Nothing changes hands.
+BindweedStatus bindweed_finish(struct BindweedInstance *instance,
+                               uint64_t command);
 
 // Reads a component. The instance owns all that `*component` points to, until its next frame.
 BindweedStatus bindweed_component(struct BindweedInstance *instance,
@@ -263,7 +347,7 @@ void bindweed_engine_free(struct BindweedEngine *engine);
 //
 // - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 // - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-// - "typed" takes "true" or "false".
+// - "typed" and "commands" take "true" or "false".
 // - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 // - "limit.NAME" takes a whole number.
 BindweedStatus bindweed_engine_set(struct BindweedEngine *engine,
@@ -284,14 +368,62 @@ BindweedStatus bindweed_engine_load(const struct BindweedEngine *engine,
                                     size_t length,
                                     struct BindweedProgram **program);
 
+// Compiles `length` bytes: in APL a string with any number of `${...}`, and otherwise a bare expression. The caller owns
+// `*expression`, which is null after an error, and frees it with `bindweed_expression_free`.
+BindweedStatus bindweed_engine_expression(const struct BindweedEngine *engine,
+                                          const char *source,
+                                          size_t length,
+                                          struct BindweedExpression **expression);
+
+// Takes back an expression, and with it its last result.
+void bindweed_expression_free(struct BindweedExpression *expression);
+
+// Looks up one of its variables, or a path inside one. The caller owns `*input`, which is null after an error, and frees it with
+// `bindweed_input_free`.
+BindweedStatus bindweed_expression_input(const struct BindweedExpression *expression,
+                                         const char *path,
+                                         struct BindweedInput **input);
+
+// Sets one of its inputs to a copy of a value of any kind up to `BINDWEED_KIND_JSON`.
+BindweedStatus bindweed_expression_set(struct BindweedExpression *expression,
+                                       const struct BindweedInput *input,
+                                       const struct BindweedValue *value);
+
+// Sets a variable to a copy of each entry of the object in `length` bytes of JSON.
+BindweedStatus bindweed_expression_set_data(struct BindweedExpression *expression,
+                                            const char *json,
+                                            size_t length);
+
+// Evaluates it. Lists and objects come in parts. The expression owns what `*value` points to, until it is evaluated again.
+BindweedStatus bindweed_evaluate(struct BindweedExpression *expression,
+                                 struct BindweedValue *value);
+
 // Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.
 BindweedStatus bindweed_run(struct BindweedInstance *instance,
                             struct BindweedFrame *frame);
+
+// Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure` gives the same for the same
+// arguments, and may be called while compiling, or not at all. It runs on whatever thread runs the frame.
+//
+// Unless this fails, it takes `context`, and calls `release` with it, if that is not null, once no engine, program or instance
+// has the function any longer.
+BindweedStatus bindweed_engine_function(struct BindweedEngine *engine,
+                                        const char *name,
+                                        bool is_pure,
+                                        BindweedCallback callback,
+                                        void *context,
+                                        BindweedRelease release);
 
 // An instance on which no frame has run. The caller owns `*instance`, which is null after an error, and frees it with
 // `bindweed_instance_free`.
 BindweedStatus bindweed_instance_new(const struct BindweedProgram *program,
                                      struct BindweedInstance **instance);
+
+// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another program, and what `preserve` names.
+// The caller still owns `old`.
+BindweedStatus bindweed_instance_from(const struct BindweedProgram *program,
+                                      const struct BindweedInstance *old,
+                                      struct BindweedInstance **instance);
 
 // Takes back an instance, and with it all that it has handed out.
 void bindweed_instance_free(struct BindweedInstance *instance);
@@ -317,6 +449,11 @@ BindweedStatus bindweed_set_text(struct BindweedInstance *instance,
                                  const char *text,
                                  size_t length);
 
+// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a dimension.
+BindweedStatus bindweed_set_value(struct BindweedInstance *instance,
+                                  const struct BindweedInput *input,
+                                  const struct BindweedValue *value);
+
 // Sets an input to a copy of the value in `length` bytes of JSON.
 BindweedStatus bindweed_set_json(struct BindweedInstance *instance,
                                  const struct BindweedInput *input,
@@ -328,6 +465,19 @@ BindweedStatus bindweed_push_json(struct BindweedInstance *instance,
                                   const struct BindweedInput *input,
                                   const char *json,
                                   size_t length);
+
+// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input. The rows of the other elements
+// keep their ids and their state.
+BindweedStatus bindweed_insert_json_at(struct BindweedInstance *instance,
+                                       const struct BindweedInput *input,
+                                       size_t index,
+                                       const char *json,
+                                       size_t length);
+
+// Removes the element at `index` from the list at an input, and with it just its own row. Nothing changes hands.
+BindweedStatus bindweed_remove_at(struct BindweedInstance *instance,
+                                  const struct BindweedInput *input,
+                                  size_t index);
 
 // Removes the element, the entry or the variable at an input. Nothing changes hands.
 BindweedStatus bindweed_remove(struct BindweedInstance *instance,

@@ -27,7 +27,7 @@ pub struct BindweedComponent {
     pub children: *const u64,
     /// How many are in it.
     pub child_count: usize,
-    /// The properties that the document or a style sets.
+    /// The properties that the document, a style or a command sets.
     pub properties: *const BindweedProperty,
     /// How many there are.
     pub property_count: usize,
@@ -124,7 +124,7 @@ pub unsafe extern "C" fn bindweed_component_default(
         let name = unsafe { terminated(name, "name") }?;
         let missing =
             || Failure::Call(BindweedStatus::Missing, format!("the component has no typed property `{name}`"));
-        out.write(answer.values.add_default(&numbered(instance, id)?.default_value(name).ok_or_else(missing)?));
+        out.write(answer.values.add_owned(&numbered(instance, id)?.default_value(name).ok_or_else(missing)?));
         Ok(())
     })
 }

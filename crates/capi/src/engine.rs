@@ -12,7 +12,7 @@ use crate::strings::{bytes, terminated};
 /// The settings that documents are compiled and loaded with.
 #[derive(Clone, Default)]
 pub struct BindweedEngine {
-    engine: Engine,
+    pub(crate) engine: Engine,
     viewport: Viewport,
     /// The viewport's `shape`, `theme` and `mode`, which outlast a change of its size.
     shape: Option<String>,
@@ -40,6 +40,7 @@ impl BindweedEngine {
                 self.engine = engine.package(name, version, value);
             }
             ("typed", "") => self.engine = engine.typed(flag(value)?),
+            ("commands", "") => self.engine = engine.commands(flag(value)?),
             ("viewport", "") => self.viewport = value.parse().map_err(Failure::input)?,
             ("viewport", "shape") => self.shape = Some(value.to_owned()),
             ("viewport", "theme") => self.theme = Some(value.to_owned()),
@@ -87,7 +88,7 @@ pub extern "C" fn bindweed_engine_free(engine: Option<Box<BindweedEngine>>) {
 ///
 /// - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 /// - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-/// - "typed" takes "true" or "false".
+/// - "typed" and "commands" take "true" or "false".
 /// - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 /// - "limit.NAME" takes a whole number.
 #[unsafe(no_mangle)]

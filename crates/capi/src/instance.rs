@@ -3,14 +3,16 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use bindweed::{Engine, Input, Instance, Setting, Value};
+use bindweed::{Engine, Input, Instance, Program, Setting, Value};
 
+use crate::commands::Activity;
 use crate::components::Answer;
 use crate::frame::Report;
+use crate::given::Given;
 use crate::program::{BindweedInput, BindweedProgram};
 use crate::status::{BindweedStatus, Outcome, guard, hand_over, required};
 use crate::strings::{bytes, utf8};
-use crate::value::Values;
+use crate::value::{BindweedValue, Values};
 
 /// The state of one screen.
 pub struct BindweedInstance {
@@ -19,12 +21,24 @@ pub struct BindweedInstance {
     reader: Engine,
     pub(crate) report: Report,
     pub(crate) answer: Answer,
+    pub(crate) activity: Activity,
 }
 
 impl BindweedInstance {
+    fn new(program: &Program, instance: Instance) -> Self {
+        let (reader, values) = (Engine::new().limits(program.limits()), || Values::new(program.is_typed()));
+        Self {
+            instance,
+            reader,
+            report: Report::new(values()),
+            answer: Answer::new(values()),
+            activity: Activity::default(),
+        }
+    }
+
     /// # Safety
     /// As for [`bytes`].
-    unsafe fn read(&self, json: *const c_char, length: usize) -> Outcome<Value> {
+    pub(crate) unsafe fn read(&self, json: *const c_char, length: usize) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
         Ok(self.reader.read_json(unsafe { bytes(json.cast(), length, "json") }?)?)
     }
@@ -54,9 +68,21 @@ pub extern "C" fn bindweed_instance_new(
 ) -> BindweedStatus {
     hand_over(instance, "instance", || {
         let program = &required(program, "program")?.program;
-        let (reader, values) = (Engine::new().limits(program.limits()), || Values::new(program.is_typed()));
-        let (report, answer) = (Report::new(values()), Answer::new(values()));
-        Ok(BindweedInstance { instance: program.instance(), reader, report, answer })
+        Ok(BindweedInstance::new(program, program.instance()))
+    })
+}
+
+/// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another program, and what `preserve` names.
+/// The caller still owns `old`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_instance_from(
+    program: Option<&BindweedProgram>,
+    old: Option<&BindweedInstance>,
+    instance: Option<&mut MaybeUninit<Option<Box<BindweedInstance>>>>,
+) -> BindweedStatus {
+    hand_over(instance, "instance", || {
+        let program = &required(program, "program")?.program;
+        Ok(BindweedInstance::new(program, program.instance_from(&required(old, "old")?.instance)?))
     })
 }
 
@@ -108,6 +134,17 @@ pub unsafe extern "C" fn bindweed_set_text(
     guard(|| set(instance, input, utf8(unsafe { bytes(text.cast(), length, "text") }?, "text")?))
 }
 
+/// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a dimension.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bindweed_set_value(
+    instance: Option<&mut BindweedInstance>,
+    input: Option<&BindweedInput>,
+    value: *const BindweedValue,
+) -> BindweedStatus {
+    // SAFETY: the header asks for a value whose text is there.
+    guard(|| set(instance, input, unsafe { Given::at(value)?.to_value() }?))
+}
+
 /// Sets an input to a copy of the value in `length` bytes of JSON.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_set_json(
@@ -138,6 +175,34 @@ pub unsafe extern "C" fn bindweed_push_json(
         let value = unsafe { screen.read(json, length) }?;
         Ok(screen.instance.push(input, value)?)
     })
+}
+
+/// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input. The rows of the other elements
+/// keep their ids and their state.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bindweed_insert_json_at(
+    instance: Option<&mut BindweedInstance>,
+    input: Option<&BindweedInput>,
+    index: usize,
+    json: *const c_char,
+    length: usize,
+) -> BindweedStatus {
+    guard(|| {
+        let (screen, input) = both(instance, input)?;
+        // SAFETY: the header asks for `length` bytes.
+        let value = unsafe { screen.read(json, length) }?;
+        Ok(screen.instance.insert_at(input, index, value)?)
+    })
+}
+
+/// Removes the element at `index` from the list at an input, and with it just its own row. Nothing changes hands.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_remove_at(
+    instance: Option<&mut BindweedInstance>,
+    input: Option<&BindweedInput>,
+    index: usize,
+) -> BindweedStatus {
+    guard(|| both(instance, input).and_then(|(screen, input)| Ok(screen.instance.remove_at(input, index)?)))
 }
 
 /// Removes the element, the entry or the variable at an input. Nothing changes hands.

@@ -1,13 +1,18 @@
 //! The C interface. `include/bindweed.h` is generated from these modules, and a test keeps it current.
 //!
 //! Handles arrive as `Option<&T>` and `Option<Box<T>>`, which have the layout of a pointer that may be null, so the only
-//! pointers that this crate reads by hand are the strings in `strings`.
+//! pointers that this crate reads by hand are the strings in `strings` and the values in `given`.
 #![expect(unsafe_code, reason = "C calls these functions by name, and passes strings as pointers")]
 
 mod arena;
+mod commands;
 mod components;
 mod engine;
+#[cfg(feature = "parser")]
+mod expression;
 mod frame;
+mod functions;
+mod given;
 mod instance;
 mod program;
 mod status;

@@ -8,6 +8,10 @@ use crate::status::{Failure, Outcome, required};
 /// # Safety
 /// `data` is null, or points to `length` bytes that outlive `'a`.
 pub unsafe fn bytes<'a>(data: *const u8, length: usize, name: &str) -> Outcome<&'a [u8]> {
+    // An empty `string_view` or `vector` has no pointer.
+    if length == 0 {
+        return Ok(&[]);
+    }
     required((!data.is_null()).then_some(()), name)?;
     // SAFETY: it is not null, and the caller vouches for the rest.
     Ok(unsafe { std::slice::from_raw_parts(data, length) })

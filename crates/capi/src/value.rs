@@ -33,9 +33,9 @@ pub enum BindweedKind {
     Json = 9,
     /// The binding failed, and `text` says where and why.
     Error = 10,
-    /// In a typed program, a list. `bindweed_items` gives its elements.
+    /// A list, where that comes in parts, as in a typed program. `bindweed_items` gives its elements.
     List = 11,
-    /// In a typed program, an object. `bindweed_items` gives its entries.
+    /// An object, likewise. `bindweed_items` gives its entries.
     Map = 12,
 }
 
@@ -122,28 +122,43 @@ impl Values {
             Ok(ValueRef::Percent(percent)) => plain(BindweedKind::Percent, 0, percent),
             Ok(ValueRef::Auto) => plain(BindweedKind::Auto, 0, 0.0),
             Ok(ValueRef::List(list)) if self.has_parts => {
-                self.container(BindweedKind::List, list.iter().map(|item| ("", item)))
+                self.container(BindweedKind::List, list.iter().map(|item| ("", Ok(item))), Self::add)
             }
-            Ok(ValueRef::Map(map)) if self.has_parts => self
-                .container(BindweedKind::Map, map.iter().map(|(key, item)| (key.as_str().unwrap_or_default(), item))),
+            Ok(ValueRef::Map(map)) if self.has_parts => self.container(
+                BindweedKind::Map,
+                map.iter().map(|(key, item)| (key.as_str().unwrap_or_default(), Ok(item))),
+                Self::add,
+            ),
             Ok(other) => self.textual(BindweedKind::Json, &other.to_value().to_string()),
             Err(error) => self.textual(BindweedKind::Error, &error.to_string()),
         }
     }
 
-    /// The default of a property, which as a container can only be an empty list.
-    pub fn add_default(&mut self, value: &Value) -> BindweedValue {
-        self.add(Ok(match *value {
+    /// As [`Self::add`]. Its containers always come in parts.
+    pub fn add_owned(&mut self, value: &Value) -> BindweedValue {
+        let scalar = match *value {
+            Value::List(ref items) => {
+                return self.container(BindweedKind::List, items.iter().map(|item| ("", item)), Self::add_owned);
+            }
+            Value::Map(ref entries) => {
+                return self.container(
+                    BindweedKind::Map,
+                    entries.iter().map(|(key, item)| (key.as_str(), item)),
+                    Self::add_owned,
+                );
+            }
+            Value::Null => ValueRef::Null,
             Value::Bool(flag) => ValueRef::Bool(flag),
+            Value::Int(integer) => ValueRef::Int(integer),
             Value::Number(number) => ValueRef::Number(number),
             Value::Text(ref text) => ValueRef::Text(text),
             Value::Color(rgba) => ValueRef::Color(rgba),
             Value::Dp(dp) => ValueRef::Dp(dp),
             Value::Percent(percent) => ValueRef::Percent(percent),
             Value::Auto => ValueRef::Auto,
-            Value::List(_) => return BindweedValue::plain(BindweedKind::List, 0, 0.0),
-            _ => ValueRef::Null,
-        }))
+            _ => return self.textual(BindweedKind::Json, &value.to_string()),
+        };
+        self.add(Ok(scalar))
     }
 
     pub fn add_property(&mut self, name: &str, value: bindweed::Result<ValueRef>) -> BindweedProperty {
@@ -155,14 +170,15 @@ impl Values {
     }
 
     /// A value has no fields for parts, so their address and their count go in those that a container does not use.
-    fn container<'a>(
+    fn container<'a, T>(
         &mut self,
         kind: BindweedKind,
-        parts: impl Iterator<Item = (&'a str, ValueRef<'a>)>,
+        parts: impl Iterator<Item = (&'a str, T)>,
+        add: fn(&mut Self, T) -> BindweedValue,
     ) -> BindweedValue {
         let first = self.open.len();
         for (name, value) in parts {
-            let part = self.add_property(name, Ok(value));
+            let part = BindweedProperty { name: self.strings.add(name), value: add(self, value) };
             self.open.push(part);
         }
         let (address, count) = (self.parts.add(&[&self.open[first..]]).expose_provenance(), self.open.len() - first);

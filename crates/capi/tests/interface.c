@@ -172,11 +172,105 @@ static void a_typed_document_has_parts_defaults_and_graphics(void) {
     bindweed_engine_free(engine);
 }
 
+static void twice(void *calls, const BindweedValue *arguments, size_t count, BindweedValue *result) {
+  ++*(int *)calls;
+  result->kind = count == 1 ? BINDWEED_KIND_NUMBER : BINDWEED_KIND_ERROR;
+  result->number = count == 1 ? 2 * bindweed_items(&arguments[0]).items[0].value.number : 0;
+  result->text = "it takes one list";
+  result->length = strlen(result->text);
+}
+
+static void forget(void *calls) { *(int *)calls = -1; }
+
+static void a_lone_expression_calls_the_host(void) {
+  BindweedEngine *engine = bindweed_engine_new();
+  BindweedExpression *expression;
+  BindweedInput *size;
+  BindweedValue value, given = {BINDWEED_KIND_DP, 0, 3, NULL, 0};
+  int calls = 0;
+  IS(NULL_POINTER, bindweed_engine_function(engine, "twice", true, NULL, &calls, forget));
+  IS(OK, bindweed_engine_function(engine, "twice", true, twice, &calls, forget));
+  IS(SYNTAX, bindweed_engine_expression(engine, TEXT("${1 +}"), &expression));
+  IS(OK, bindweed_engine_expression(engine, TEXT("${n ? size * twice([n]) : twice()}"), &expression));
+  bindweed_engine_free(engine);
+  IS(EVALUATION, bindweed_evaluate(expression, &value));
+  assert(strstr(bindweed_last_error().message, "it takes one list"));
+  IS(OK, bindweed_expression_input(expression, "size", &size));
+  IS(OK, bindweed_expression_set(expression, size, &given));
+  IS(OK, bindweed_expression_set_data(expression, TEXT("{\"n\": 4}")));
+  IS(OK, bindweed_evaluate(expression, &value));
+  assert(value.kind == BINDWEED_KIND_DP && value.number == 24 && calls > 0);
+  given.kind = BINDWEED_KIND_LIST;
+  IS(INPUT, bindweed_expression_set(expression, size, &given));
+  bindweed_input_free(size);
+  bindweed_expression_free(expression);
+  assert(calls == -1);
+}
+
+static void a_tap_becomes_a_send_event(void) {
+  BindweedEngine *engine = bindweed_engine_new();
+  BindweedProgram *program;
+  BindweedInstance *instance, *turned;
+  BindweedInput *rows, *tint;
+  BindweedFrame frame;
+  BindweedActivity activity;
+  BindweedValue teal = {BINDWEED_KIND_COLOR, 0x008080ff, 0, NULL, 0};
+  uint64_t button;
+  const char *json;
+  IS(OK, bindweed_engine_set(engine, "commands", "true"));
+  IS(OK, bindweed_engine_compile(engine, TEXT(
+      "{\"type\": \"APL\", \"version\": \"2024.3\", \"mainTemplate\": {\"parameters\": [\"rows\", \"tint\"], \"item\":"
+      " {\"type\": \"Sequence\", \"data\": \"${rows}\", \"item\": {\"type\": \"TouchWrapper\", \"id\": \"${data}\","
+      " \"onPress\": [{\"type\": \"SpeakItem\"}, {\"type\": \"SendEvent\", \"arguments\": [\"${index}\", \"${tint}\"]}],"
+      " \"onDown\": {\"type\": \"${event.what}\"}}}}}"), &program));
+  IS(OK, bindweed_instance_new(program, &instance));
+  IS(OK, bindweed_program_input(program, "rows", &rows));
+  IS(OK, bindweed_program_input(program, "tint", &tint));
+  IS(OK, bindweed_set_text(instance, tint, NULL, 0));
+  IS(OK, bindweed_set_value(instance, tint, &teal));
+  IS(OK, bindweed_set_json(instance, rows, TEXT("[\"a\", \"b\"]")));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_find(instance, "b", &button));
+  IS(OK, bindweed_press(instance, button));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_activity(instance, &activity));
+  assert(activity.command_count == 1 && activity.commands[0].target == button && activity.commands[0].is_awaited);
+  IS(OK, bindweed_finish(instance, activity.commands[0].id));
+  IS(OK, bindweed_remove_at(instance, rows, 0));
+  IS(OK, bindweed_insert_json_at(instance, rows, 1, TEXT("\"c\"")));
+  IS(OK, bindweed_raise(instance, button, "onDown", TEXT("{\"what\": \"Wobble\"}")));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_activity(instance, &activity));
+  assert(frame.removed_count == 1 && frame.added_count == 1 && strcmp(activity.commands[0].kind, "SendEvent") == 0);
+  assert(strstr(activity.commands[0].json, "[0,\"#008080ff\"]") && activity.next_frame > 1e308);
+  assert(activity.warning_count == 1 && strstr(activity.warnings[0].message, "Wobble"));
+  IS(OK, bindweed_execute(instance, TEXT("{\"type\": \"SpeakItem\", \"componentId\": \"c\"}")));
+  IS(OK, bindweed_interrupt(instance));
+  IS(OK, bindweed_raise(instance, BINDWEED_NO_COMPONENT, "onConfigChange", NULL, 0));
+  IS(OK, bindweed_set_state(instance, button, "checked", true));
+  IS(INPUT, bindweed_set_state(instance, button, "happy", true));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_activity(instance, &activity));
+  assert(frame.change_count == 1 && activity.stopped_count == 1 && activity.stopped[0] == activity.commands[0].id);
+  IS(OK, bindweed_instance_from(program, instance, &turned));
+  IS(OK, bindweed_run(turned, &frame));
+  IS(OK, bindweed_to_json(turned, &json));
+  assert(strstr(json, "\"id\":\"c\""));
+  bindweed_input_free(rows);
+  bindweed_input_free(tint);
+  bindweed_instance_free(turned);
+  bindweed_instance_free(instance);
+  bindweed_program_free(program);
+  bindweed_engine_free(engine);
+}
+
 int main(int count, char **arguments) {
   assert(count == 2 && strlen(bindweed_version()) >= 5);
   null_pointers_are_errors();
   a_failed_binding_is_reported_and_mends(arguments[1]);
   a_bound_variable_shows_and_hides_a_child();
   a_typed_document_has_parts_defaults_and_graphics();
+  a_lone_expression_calls_the_host();
+  a_tap_becomes_a_send_event();
   return 0;
 }

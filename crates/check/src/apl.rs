@@ -5,6 +5,7 @@ use bindweed_apl::schema::{self, Children, Kind, Parenthood, PropertyType, Vocab
 use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Error, ErrorKind, Value, path, text};
 
+use crate::commands::Source;
 use crate::expression::Use;
 use crate::samples::Samples;
 use crate::{Checker, Leeway, MOST_WORK, Severity};
@@ -53,7 +54,15 @@ impl<'a> Checker<'a> {
                 }),
                 "graphics" => entries(value).for_each(|(name, graphic)| this.under(name, |this| this.graphic(graphic))),
                 "background" => this.loosely(&[], |this| this.property(value, PropertyType::Fill)),
-                _ if key == "commands" || schema::is_handler(key) => this.loosely(&[], |this| this.commands(value)),
+                "commands" => {
+                    this.loosely(&[], |this| this.commands(value));
+                    entries(value)
+                        .for_each(|(name, own)| this.under(name, |this| this.holder_of_commands(own, Source::Unknown)));
+                }
+                _ if schema::is_handler(key) => {
+                    this.loosely(&[], |this| this.commands(value));
+                    this.handler(key, value, Source::Document);
+                }
                 _ => {}
             });
         }
@@ -233,7 +242,10 @@ impl<'a> Checker<'a> {
                         .map(|name| (name.to_owned(), samples.unwrap_or_default())),
                 );
                 binding.get("onChange").into_iter().for_each(|commands| {
-                    this.under("onChange", |this| this.loosely(&[], |this| this.commands(commands)))
+                    this.under("onChange", |this| {
+                        this.loosely(&[], |this| this.commands(commands));
+                        this.handler("onChange", commands, Source::Unknown);
+                    })
                 });
             });
         });
@@ -295,13 +307,16 @@ impl<'a> Checker<'a> {
     }
 
     /// `kind` is not known on the use of a layout.
-    fn own_property(&mut self, kind: Option<&Kind>, key: &str, value: &Value) {
+    fn own_property(&mut self, kind: Option<&'static Kind>, key: &str, value: &Value) {
         let listed = kind.and_then(|kind| kind.property(Parenthood::Container, key));
         match key {
             "style" => self.style_name(value),
             "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => self.graphic_name(value),
             _ if schema::is_structural(key) => {}
-            _ if schema::is_handler(key) => self.scoped(&["event"], |this| this.commands(value)),
+            _ if schema::is_handler(key) => {
+                self.scoped(&["event"], |this| this.commands(value));
+                self.handler(key, value, kind.map_or(Source::Unknown, Source::Component));
+            }
             _ => self.property(value, listed.map_or_else(|| schema::loose_type(key), |property| property.ty)),
         }
     }
@@ -325,7 +340,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn component(&mut self, item: &'a Value, kind: &Kind, following: Following) {
+    fn component(&mut self, item: &'a Value, kind: &'static Kind, following: Following) {
         self.bindings(item);
         entries(item).for_each(|(key, value)| self.under(key, |this| this.own_property(Some(kind), key, value)));
         // In a layout, its use may give what it lacks.
@@ -367,7 +382,10 @@ impl<'a> Checker<'a> {
                         let samples = this.samples_of(value, schema::declared(this.keys.get(parameter, "type")));
                         given.insert(key, samples.received(&this.keys));
                     }
-                    Some(_) => this.commands(value),
+                    Some(_) => {
+                        this.commands(value);
+                        this.passed_commands(value);
+                    }
                     None => this.own_property(None, key, value),
                 });
             }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use bindweed_apl::packages::Imports;
-use bindweed_apl::schema::{self, Vocabulary};
+use bindweed_apl::schema::{self, Kind, Vocabulary};
 use bindweed_apl::{self as apl, Found};
 use bindweed_core::{Value, descend};
 use bindweed_dialects::Options;
@@ -22,6 +22,12 @@ pub struct Definitions<'a> {
     pub layouts: BTreeMap<&'a str, (&'a Value, bool)>,
     pub styles: BTreeSet<&'a str>,
     pub graphics: BTreeSet<&'a str>,
+    pub commands: BTreeSet<&'a str>,
+    pub extensions: BTreeSet<&'a str>,
+    /// Each with the kind of its components, if they are of one that is known.
+    pub ids: BTreeMap<&'a str, Option<&'static Kind>>,
+    /// Of each id that is computed, the text before its first expression.
+    id_prefixes: BTreeSet<&'a str>,
     /// The names of all bindings and parameters.
     pub bound: BTreeSet<&'a str>,
     /// The names under which extensions are asked to publish their live data.
@@ -51,6 +57,8 @@ impl<'a> Definitions<'a> {
                 .extend(names(source, vocabulary.layouts_key()).map(|(name, layout)| (name, (layout, is_own))));
             definitions.styles.extend(names(source, "styles").map(|(name, _)| name));
             definitions.graphics.extend(names(source, "graphics").map(|(name, _)| name));
+            definitions.commands.extend(names(source, "commands").map(|(name, _)| name));
+            definitions.extensions.extend(apl::commands::extensions(source));
             definitions.collect(source);
             if source.get("extensions").or(source.get("extension")).is_some() {
                 let settings =
@@ -63,6 +71,24 @@ impl<'a> Definitions<'a> {
         definitions
     }
 
+    pub fn may_have_id(&self, id: &str) -> bool {
+        const LONGEST_PREFIX: usize = 256;
+        let mut prefixes = (0..=id.len().min(LONGEST_PREFIX)).filter_map(|length| id.get(..length));
+        self.is_incomplete || self.ids.contains_key(id) || prefixes.any(|prefix| self.id_prefixes.contains(prefix))
+    }
+
+    fn note_id(&mut self, id: &'a str, owner: &Value) {
+        if apl::is_live(id) {
+            self.id_prefixes.extend(id.split(['$', '#', '@']).next());
+        } else {
+            let kind = owner.get("type").and_then(|name| self.vocabulary.kind(name.as_str()?));
+            self.ids
+                .entry(id)
+                .and_modify(|known| *known = known.filter(|&known| kind.is_some_and(|kind| kind.name == known.name)))
+                .or_insert(kind);
+        }
+    }
+
     fn collect(&mut self, json: &'a Value) {
         json.as_list().unwrap_or_default().iter().for_each(|item| descend(|| self.collect(item)));
         for (key, value) in json.as_map().unwrap_or_default() {
@@ -70,6 +96,7 @@ impl<'a> Definitions<'a> {
                 "bind" | "parameters" | "parameter" => {
                     self.bound.extend(apl::as_list(value).iter().filter_map(apl::parameter_name))
                 }
+                "id" => value.as_str().into_iter().for_each(|id| self.note_id(id, json)),
                 "resources" => {
                     let groups = apl::as_list(value).iter().flat_map(|block| block.as_map().unwrap_or_default());
                     let groups =

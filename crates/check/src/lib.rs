@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod apl;
+mod commands;
 mod definitions;
 mod device;
 mod expression;

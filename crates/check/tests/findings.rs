@@ -72,3 +72,39 @@ fn a_temen_document_is_run_to_find_its_cycles() {
     let found = findings(json!({"a": {"$$eval": "b"}, "b": {"$$eval": "a"}}), None);
     assert_eq!(found, [(Severity::Error, ErrorKind::Cycle, "formulas form a cycle: a -> b -> a".to_owned())]);
 }
+
+#[test]
+fn with_the_setting_commands_are_known() {
+    let faults = |on_press: serde_json::Value, commands: bool| {
+        let label = json!({"type": "Text", "id": "label", "items": {"type": "Text", "id": "row${index}"}});
+        let item =
+            json!({"type": "TouchWrapper", "bind": {"name": "n", "value": 1}, "onPress": on_press, "item": label});
+        let document =
+            json!({"type": "APL", "version": "2024.3", "commands": {"Mine": {}}, "mainTemplate": {"item": item}});
+        let found =
+            bindweed_check::check(&document.into(), None, &Options { commands, ..Options::default() }, &Arc::default());
+        let of_commands = found.into_iter().filter(|own| own.error.path().unwrap().contains("onPress"));
+        of_commands.map(|own| own.error.message().to_owned()).collect::<Vec<_>>()
+    };
+    let set =
+        |id: &str, property: &str| json!({"type": "SetValue", "componentId": id, "property": property, "value": 1});
+    let sound = json!([{"type": "Mine"}, set("label", "text"), set("row7", "color"), set(":parent()", "n"), "${n}", {"type": "${n}"}]);
+    assert_eq!(faults(sound, true), [""; 0]);
+    let wrong = [
+        (json!({"type": "SetValeu"}), "unknown command `SetValeu`"),
+        (json!({"type": "Sequential", "finally": {"type": "SetPage"}}), "`SetPage` needs `value`, so it is skipped"),
+        (set("lable", "text"), "no component has the id `lable`"),
+        (set("label:up", "text"), "`label:up` is not a selector, and finds nothing"),
+        (set("label", "source"), "`source` is neither a variable nor a property of `Text`, so it cannot be set"),
+        (set("label", "description"), "the property `description` is not dynamic, so it cannot be set"),
+        (set("label", "index"), "`index` is read-only"),
+        (json!({"type": "SetState", "state": "pressed", "value": true}), "`SetState` cannot set `pressed`"),
+        (
+            json!({"type": "AnimateItem", "duration": 1, "value": {"property": "width", "to": 1}}),
+            "`width` cannot be animated",
+        ),
+    ];
+    for (command, message) in wrong {
+        assert_eq!((faults(command.clone(), true), faults(command, false)), (vec![message.to_owned()], Vec::new()));
+    }
+}

@@ -143,3 +143,11 @@ fn a_closed_pipe_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
 }
+
+#[test]
+fn render_takes_steps_and_shows_the_commands_of_each_frame() {
+    let arguments = ["render", "../../docs/examples/order.json", "--commands", "--steps", "-"];
+    assert_snapshot!(output(&arguments, r#"[{"press": "order"}, {"elapsedTime": 100}, {"elapsedTime": 200}]"#));
+    let (code, _, errors) = run(&arguments, r#"[{"elapsedTime": 1}, {"press": "/4"}]"#);
+    assert_eq!((code, errors.trim()), (1, "error: step 2: there is no component at `/4`"));
+}

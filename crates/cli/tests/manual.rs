@@ -67,10 +67,3 @@ fn every_limit_is_listed_with_its_default() {
         assert!(page.contains(&format!("| `{}` | {} |", limit.name(), Limits::default().get(limit))), "{limit:?}");
     }
 }
-
-/// The example has a copy of its own, so that it builds from the packaged crate.
-#[test]
-fn the_live_example_draws_the_manuals_document() {
-    let read = |path| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap();
-    assert_eq!(read("../bindweed/examples/garden.json"), read("../../docs/examples/garden.json"));
-}

@@ -98,20 +98,15 @@ fn elements_of<V: Values>(values: &V, map: &V::Value, keys: &[&str]) -> List<V> 
     keys.iter().find_map(|key| values.field(map, key)).map(|list| elements(values, list)).unwrap_or_default()
 }
 
+/// Converts an element, or gives nothing for one that a device drops.
+type Conversion<V> = fn(&mut V, <V as Values>::Value) -> Result<Option<<V as Values>::Value>>;
+
 /// What `convert` makes of each element, where it makes anything.
-fn kept<V: Values>(
-    values: &mut V,
-    elements: List<V>,
-    convert: fn(&mut V, V::Value) -> Result<Option<V::Value>>,
-) -> Result<List<V>> {
+fn kept<V: Values>(values: &mut V, elements: List<V>, convert: Conversion<V>) -> Result<List<V>> {
     elements.into_iter().filter_map(|element| convert(values, element).transpose()).collect()
 }
 
-fn list_of<V: Values>(
-    values: &mut V,
-    value: V::Value,
-    convert: fn(&mut V, V::Value) -> Result<Option<V::Value>>,
-) -> Result<V::Value> {
+fn list_of<V: Values>(values: &mut V, value: V::Value, convert: Conversion<V>) -> Result<V::Value> {
     let converted = kept(values, elements(values, value), convert)?;
     values.list(converted)
 }

@@ -27,6 +27,46 @@ pub struct Bezier {
     rising: Option<[f64; 3]>,
 }
 
+/// Where Halley's method stands.
+#[derive(Clone, Copy)]
+struct Guess {
+    s: f64,
+    last_step: f64,
+    slope: f64,
+}
+
+impl Guess {
+    #[inline]
+    fn first(x: f64) -> Self {
+        Self { s: x, last_step: 1.0, slope: 0.0 }
+    }
+
+    #[inline]
+    fn improved(self, [a, b, c]: [f64; 3], x: f64) -> Self {
+        let s = self.s;
+        let (error, slope) = (((a * s + b) * s + c) * s - x, (3.0 * a * s + 2.0 * b) * s + c);
+        let last_step = error * slope / (slope * slope - error * (3.0 * a * s + b));
+        Self { s: s - last_step, last_step, slope }
+    }
+
+    #[inline]
+    fn has_converged(self) -> bool {
+        self.last_step.abs() < 1e-6 * self.slope
+    }
+
+    /// The middle of its stretch, unless rounding could have put it in the next one.
+    #[inline]
+    fn snapped(self) -> Option<f64> {
+        const MARGIN: f64 = 2e-3;
+        let middle = (self.s * STRETCHES) as i64 as f64 + 0.5;
+        let is_sure = (0.5 - (self.s * STRETCHES - middle).abs()) * self.slope > MARGIN && self.s < 1.0;
+        is_sure.then_some(middle / STRETCHES)
+    }
+}
+
+/// How many curves [`Bezier::at_each`] takes.
+pub const BATCH: usize = 16;
+
 impl Bezier {
     pub fn new([x1, y1, x2, y2]: [f64; 4]) -> Self {
         let rises = [x1, x2].iter().all(|x| (0.0..=1.0).contains(x));
@@ -40,22 +80,40 @@ impl Bezier {
         self.y.at(self.by_halley(x).unwrap_or_else(|| self.by_bisection(x)))
     }
 
-    /// Each step triples the right digits. It fails where the curve is nearly vertical, and where rounding could put the point
-    /// in the next stretch.
+    /// As [`Self::at`] for several curves, and the x itself where there is none. Each step of one waits for a division, which
+    /// those of the others fill.
+    #[inline]
+    pub fn at_each(curves: &[Option<&Self>; BATCH], xs: &[f64; BATCH]) -> [f64; BATCH] {
+        const USUAL_STEPS: usize = 3;
+        let coefficient =
+            |which: usize| curves.map(|curve| curve.and_then(|curve| curve.rising).map_or(0.0, |all| all[which]));
+        let (a, b, c) = (coefficient(0), coefficient(1), coefficient(2));
+        let (mut s, mut last_step, mut slope) = (*xs, [1.0; BATCH], [0.0; BATCH]);
+        for _ in 0..USUAL_STEPS {
+            for at in 0..BATCH {
+                let guess = Guess::first(s[at]).improved([a[at], b[at], c[at]], xs[at]);
+                (s[at], last_step[at], slope[at]) = (guess.s, guess.last_step, guess.slope);
+            }
+        }
+        std::array::from_fn(|at| {
+            let guess =
+                Some(Guess { s: s[at], last_step: last_step[at], slope: slope[at] }).filter(|own| own.has_converged());
+            match (curves[at], guess.and_then(Guess::snapped)) {
+                (Some(curve), Some(s)) => curve.y.at(s),
+                (curve, _) => curve.map_or(xs[at], |curve| curve.at(xs[at])),
+            }
+        })
+    }
+
+    /// Each step triples the right digits. It fails where the curve is nearly vertical.
     #[inline]
     fn by_halley(&self, x: f64) -> Option<f64> {
         const MOST_STEPS: usize = 8;
-        const LAST_STEP: f64 = 1e-6;
-        const MARGIN: f64 = 2e-3;
-        let ([a, b, c], mut s) = (self.rising?, x);
+        let (coefficients, mut guess) = (self.rising?, Guess::first(x));
         for _ in 0..MOST_STEPS {
-            let (error, slope) = (((a * s + b) * s + c) * s - x, (3.0 * a * s + 2.0 * b) * s + c);
-            let step = error * slope / (slope * slope - error * (3.0 * a * s + b));
-            s -= step;
-            if step.abs() < LAST_STEP * slope {
-                let middle = (s * STRETCHES) as i64 as f64 + 0.5;
-                let is_sure = (0.5 - (s * STRETCHES - middle).abs()) * slope > MARGIN && s < 1.0;
-                return is_sure.then_some(middle / STRETCHES);
+            guess = guess.improved(coefficients, x);
+            if guess.has_converged() {
+                return guess.snapped();
             }
         }
         None
@@ -88,6 +146,7 @@ mod tests {
             for x in (1..10_000).map(|step| f64::from(step) / 10_000.0) {
                 let quick = curve.by_halley(x);
                 assert!(quick.is_none_or(|s| s == curve.by_bisection(x)), "{x1} {x2} at {x}");
+                assert_eq!(Bezier::at_each(&[Some(&curve); BATCH], &[x; BATCH])[3], curve.at(x), "{x1} {x2} at {x}");
                 failures += usize::from(quick.is_none());
             }
         }

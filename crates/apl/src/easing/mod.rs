@@ -4,6 +4,7 @@ mod bezier;
 mod notation;
 mod spatial;
 
+pub use self::bezier::BATCH;
 use self::bezier::Bezier;
 use self::spatial::Route;
 
@@ -43,17 +44,47 @@ impl Easing {
     /// The value at `time`, which stays put before the first key and after the last.
     #[inline]
     pub fn at(&self, time: f64) -> f64 {
-        if time.is_nan() {
-            return f64::NAN;
+        match self.locate(time) {
+            Ok(way) => way.value(way.from.pace.as_ref().map_or(way.elapsed, |pace| pace.at(way.elapsed))),
+            Err(value) => value,
         }
+    }
+
+    /// As [`Self::at`] for several curves, which is quicker. Where there is none, the value is NaN.
+    pub fn at_each(curves: &[Option<&Self>; BATCH], times: &[f64; BATCH]) -> [f64; BATCH] {
+        let ways: [_; BATCH] =
+            std::array::from_fn(|at| curves[at].map_or(Err(f64::NAN), |curve| curve.locate(times[at])));
+        let paces = ways.map(|way| way.ok().and_then(|way| way.from.pace.as_ref()));
+        let progress = Bezier::at_each(&paces, &ways.map(|way| way.map_or(0.0, |way| way.elapsed)));
+        std::array::from_fn(|at| ways[at].map_or_else(|value| value, |way| way.value(progress[at])))
+    }
+
+    /// The way that a time lies on, or else the value that it has without one.
+    #[inline]
+    fn locate(&self, time: f64) -> Result<Way<'_>, f64> {
         let next = self.keys.partition_point(|key| key.time <= time);
         let from = &self.keys[next.saturating_sub(1)];
-        let Some(to) = self.keys.get(next).filter(|_| time > from.time) else { return from.value };
-        let elapsed = (time - from.time) / (to.time - from.time);
-        let progress = from.pace.as_ref().map_or(elapsed, |pace| pace.at(elapsed));
-        match &from.route {
+        match self.keys.get(next).filter(|_| time > from.time) {
+            Some(to) => Ok(Way { from, to: to.value, elapsed: (time - from.time) / (to.time - from.time) }),
+            None => Err(if time.is_nan() { f64::NAN } else { from.value }),
+        }
+    }
+}
+
+/// The way from a key to the next, and how much of its time has passed.
+#[derive(Clone, Copy)]
+struct Way<'a> {
+    from: &'a Key,
+    to: f64,
+    elapsed: f64,
+}
+
+impl Way<'_> {
+    #[inline]
+    fn value(self, progress: f64) -> f64 {
+        match &self.from.route {
             Some(route) => route.at(progress),
-            None => from.value + (to.value - from.value) * progress,
+            None => self.from.value + (self.to - self.from.value) * progress,
         }
     }
 }

@@ -125,7 +125,7 @@ impl Kind {
     }
 
     /// Its own properties, and then those that it has from its parent.
-    pub fn properties(&self, parent: Parenthood) -> impl Iterator<Item = &'static Property> + use<> {
+    pub fn properties(&self, parent: Parenthood) -> impl Iterator<Item = &'static Property> + Clone + use<> {
         self.groups.iter().flat_map(|group| group.properties).chain(parent.properties())
     }
 

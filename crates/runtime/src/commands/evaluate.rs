@@ -11,7 +11,7 @@ use super::Stage;
 use super::context::Context;
 use crate::plan::RowId;
 use crate::program::{Argument, Expression, Operand};
-use crate::state::ComponentId;
+use crate::state::{ComponentId, State};
 use crate::update::KernelEnvironment;
 
 /// Where a part is evaluated.
@@ -50,15 +50,19 @@ impl Stage<'_> {
 
     #[inline]
     pub(super) fn run(&mut self, expression: &Expression, view: Viewpoint) -> Result<Word> {
-        self.machine().budget.spend(expression.cost);
-        let answer = self.load_arguments(expression, view).map(|()| {
-            let (program, cells) = (self.program, &mut self.state.cells);
-            let mut environment =
-                KernelEnvironment { program, tables: &cells.tables, step: expression.step, first_row: RowId::FIRST };
-            self.state.vm.run(program.code(), expression.kernel, &mut cells.slots, &mut environment)
-        });
+        let answer = self.load_arguments(expression, view).map(|()| self.run_loaded(expression));
         expression.arguments.iter().for_each(|&(_, slot, otherwise)| self.state.cells.slots[slot] = otherwise);
         self.value_of(answer?)
+    }
+
+    /// The answer of a kernel whose arguments have been loaded.
+    #[inline(always)]
+    pub(super) fn run_loaded(&mut self, expression: &Expression) -> Word {
+        let (program, State { vm, cells, .. }) = (self.program, &mut *self.state);
+        let mut environment =
+            KernelEnvironment { program, tables: &cells.tables, step: expression.step, first_row: RowId::FIRST };
+        vm.machine.budget.spend(expression.cost);
+        vm.run(program.code(), expression.kernel, &mut cells.slots, &mut environment)
     }
 
     #[inline]

@@ -92,26 +92,41 @@ impl Stage<'_> {
 
     /// Each command but the first starts in a job of its own. Where that job would be the very next, it is not queued.
     fn advance_list(&mut self, task: TaskId, has_own_job: bool) -> Result<Progress> {
-        while let Some(&mut Task { context, activity: Activity::List { commands, ref mut next, .. }, .. }) =
-            self.own.tasks.get_mut(task)
+        while let Some(&Task { context, activity: Activity::List { commands, mut next, persists }, .. }) =
+            self.own.tasks.get(task)
         {
-            let Some(&element) = self.state.vm.machine.heap.items(commands).get(*next) else {
-                return Ok(Progress::Ended);
-            };
-            *next += 1;
-            match self.take_turn(element, &context, task)? {
-                Turn::Skipped | Turn::HandedOver => {}
-                Turn::Taken(Progress::Running) => break,
-                Turn::Taken(Progress::Ended) => {
-                    if !has_own_job || self.own.agenda.has_due() || self.own.turnover.has_arrivals() {
-                        self.own.agenda.queue(task);
-                        break;
-                    }
-                    self.unpin();
+            let Some(&element) = self.heap().items(commands).get(next) else { return Ok(Progress::Ended) };
+            let quick = match self.routine(commands, &context) {
+                Some((routine, id)) => {
+                    let may_go_on = has_own_job && self.is_idle();
+                    self.run_assignments((&routine, id), &mut next, may_go_on, &context)?
                 }
+                None => None,
+            };
+            self.own.tasks[task].activity =
+                Activity::List { commands, next: next + usize::from(quick.is_none()), persists };
+            let turn = match quick {
+                Some(Turn::Skipped) => Turn::Skipped,
+                Some(written) => self.propagate().map(|()| written)?,
+                None => self.take_turn(element, &context, task)?,
+            };
+            match turn {
+                Turn::Skipped | Turn::HandedOver => {}
+                Turn::Taken(Progress::Ended) if has_own_job && self.is_idle() => self.unpin(),
+                Turn::Taken(Progress::Ended) => {
+                    self.own.agenda.queue(task);
+                    break;
+                }
+                Turn::Taken(Progress::Running) => break,
             }
         }
         Ok(Progress::Running)
+    }
+
+    /// Whether no other job is waiting.
+    #[inline]
+    fn is_idle(&self) -> bool {
+        !self.own.agenda.has_due() && !self.own.turnover.has_arrivals()
     }
 
     /// The `data` and the `commands` of a command.

@@ -16,6 +16,8 @@ use crate::state::ComponentId;
 #[derive(Clone, Copy)]
 pub struct Beat {
     pub entry: Word,
+    has_condition: bool,
+    commands: Option<Word>,
     start: f64,
     period: f64,
 }
@@ -166,7 +168,15 @@ impl<'a> Stage<'a> {
             let entry = self.heap().element(entries, position);
             let delay = self.field_as(entry, "minimumDelay", PropertyType::Number, (&context).into());
             let Some(delay) = self.forgive(delay, None, &context)?.filter(|_| entry.is(Kind::Map)) else { continue };
-            let beat = Beat { entry, start: self.own.agenda.now, period: handlers::beat(delay.map(Word::float)) };
+            let (has_condition, commands) =
+                (self.heap().field(entry, "when").is_some(), self.heap().field(entry, "commands"));
+            let beat = Beat {
+                entry,
+                has_condition,
+                commands,
+                start: self.own.agenda.now,
+                period: handlers::beat(delay.map(Word::float)),
+            };
             let task = self.spawn(None, &context, Activity::Beat(beat))?;
             self.own.agenda.queue_at(beat.after(beat.start), task);
         }
@@ -178,10 +188,12 @@ impl<'a> Stage<'a> {
         self.charge(64)?;
         let value = context.scope.map_or(Ok(Word::NULL), |id| self.value_of_component(id))?;
         let context = &Context { value, ..*context };
-        if self.is_true(beat.entry, "when", context)?.unwrap_or(true) {
-            let commands = self.commands_in(self.heap().field(beat.entry, "commands"), context)?;
-            self.start_list(commands, context, None)?;
+        if beat.has_condition && self.is_true(beat.entry, "when", context)? == Some(false) {
+            return Ok(());
         }
-        Ok(())
+        // Nothing follows in this job, so the list may have it for its own.
+        let commands = self.commands_in(beat.commands, context)?;
+        self.spawn(None, context, Activity::List { commands, next: 0, persists: false })
+            .and_then(|list| self.resume(list))
     }
 }

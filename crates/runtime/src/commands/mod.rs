@@ -20,6 +20,7 @@ mod lookup;
 mod orders;
 mod propagate;
 mod requests;
+mod routines;
 mod runaway;
 mod selector;
 mod sequencers;
@@ -39,6 +40,7 @@ use self::animation::Animations;
 use self::lookup::Meanings;
 pub(crate) use self::orders::Order;
 use self::propagate::Notice;
+use self::routines::Routines;
 use self::selector::Ids;
 pub(crate) use self::succession::Legacy;
 use self::tasks::{TaskId, Tasks};
@@ -72,6 +74,7 @@ pub(crate) struct Director {
     /// It is lent out during a search.
     ids: Option<Box<Ids>>,
     meanings: Meanings,
+    routines: Routines,
     turnover: Turnover,
     /// The watched variables that may have changed, the first in the document last.
     notices: Vec<Notice>,

@@ -28,12 +28,14 @@ pub struct Notice {
 impl Stage<'_> {
     #[inline]
     pub(super) fn propagate(&mut self) -> Result<()> {
-        let is_needed = self.updater.must_flush(self.state, self.script.first_output);
-        if is_needed || !self.own.notices.is_empty() || !self.own.touched.is_empty() {
-            self.propagate_all()
-        } else {
-            Ok(())
-        }
+        if self.must_propagate() { self.propagate_all() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(super) fn must_propagate(&mut self) -> bool {
+        self.updater.must_flush(self.state, self.script.first_output)
+            || !self.own.notices.is_empty()
+            || !self.own.touched.is_empty()
     }
 
     fn propagate_all(&mut self) -> Result<()> {

@@ -24,7 +24,9 @@ pub fn commands(bytes: &[u8]) -> usize {
 pub fn compare_play(play: &Play) -> usize {
     let Play { document, options, data, steps } = play;
     let compile = |optimize| bindweed_document::compile(document, options, &host(options), optimize).program;
-    let (Ok(plain), Ok(optimized), Ok(mut oracle)) = (compile(false), compile(true), Oracle::document(document, options)) else {
+    let (Ok(plain), Ok(optimized), Ok(mut oracle)) =
+        (compile(false), compile(true), Oracle::document(document, options))
+    else {
         return 0;
     };
     let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
@@ -52,7 +54,9 @@ pub fn compare_play(play: &Play) -> usize {
                 fail(format!("the changes add up to {}\nand not to {got}", mirror.tree()));
             }
             match wanted.as_ref().filter(|_| instance.results().errors().next().is_none()) {
-                Some(wanted) if is_comparable => compare(instance, &got, &oracle, wanted).unwrap_or_else(|problem| fail(problem)),
+                Some(wanted) if is_comparable => {
+                    compare(instance, &got, &oracle, wanted).unwrap_or_else(|problem| fail(problem))
+                }
                 _ => is_comparable = false,
             }
         }
@@ -63,7 +67,8 @@ pub fn compare_play(play: &Play) -> usize {
 
 fn compare(instance: &Instance, got: &Value, oracle: &Oracle, wanted: &Result<Value>) -> Result<(), String> {
     let wanted = wanted.as_ref().map_err(ToString::to_string)?;
-    let (requests, locks) = (Value::List(requests(instance)), [instance.holds_screen_lock(), oracle.holds_screen_lock()]);
+    let (requests, locks) =
+        (Value::List(requests(instance)), [instance.holds_screen_lock(), oracle.holds_screen_lock()]);
     let pairs = [(got, wanted), (&requests, &oracle.requests().to_vec().into()), (&locks[0].into(), &locks[1].into())];
     let unlike = pairs.into_iter().find(|(got, wanted)| !is_identical(got, wanted));
     unlike.map_or(Ok(()), |(got, wanted)| Err(format!("\ngot:    {got}\noracle: {wanted}")))
@@ -73,7 +78,8 @@ fn compare(instance: &Instance, got: &Value, oracle: &Oracle, wanted: &Result<Va
 fn requests(instance: &Instance) -> Vec<Value> {
     let (components, bulletin) = (instance.components(), instance.bulletin());
     let place = |id| {
-        let outward = std::iter::successors(Some(id), |&id| components.parent(id)).filter(|&id| components.parent(id).is_some());
+        let outward =
+            std::iter::successors(Some(id), |&id| components.parent(id)).filter(|&id| components.parent(id).is_some());
         let positions: Vec<_> = outward.map(|id| components.position(id).to_string()).collect();
         format!("/{}", positions.into_iter().rev().collect::<Vec<_>>().join("/"))
     };
@@ -95,7 +101,8 @@ fn parts(step: &Value) -> Option<(&str, &Value, Option<&str>, &str)> {
 
 fn tell_oracle(oracle: &mut Oracle, step: &Value) -> Result<()> {
     let Some((key, own, who, name)) = parts(step) else { return Ok(()) };
-    let (value, id) = (own.get("value").or(own.get("event")).cloned().unwrap_or_default(), who.unwrap_or_default().to_owned());
+    let (value, id) =
+        (own.get("value").or(own.get("event")).cloned().unwrap_or_default(), who.unwrap_or_default().to_owned());
     match (key, State::named(name)) {
         ("elapsedTime", _) => oracle.edit(key, Edit::Set(own.clone())),
         ("set", _) if who.is_some() => oracle.edit_bound(&id, name, Edit::Set(value)),
@@ -130,5 +137,6 @@ pub(super) fn tell_instance(instance: &mut Instance, step: &Value) -> Option<()>
 fn find(instance: &Instance, who: &str) -> Option<ComponentId> {
     let components = instance.components();
     let Some(path) = who.strip_prefix('/') else { return components.find(who) };
-    path.split('/').try_fold(components.root()?, |parent, position| components.children(Some(parent)).nth(position.parse().ok()?))
+    path.split('/')
+        .try_fold(components.root()?, |parent, position| components.children(Some(parent)).nth(position.parse().ok()?))
 }

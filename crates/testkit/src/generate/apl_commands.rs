@@ -38,12 +38,23 @@ impl Playwright {
         let mut entries = match choices.below(if depth == 0 { 12 } else { 18 }) {
             0..=3 => note(choices),
             4..=6 => self.set_value(choices),
-            7 => vec![("type", "SendEvent".into()), ("arguments", vec![choices.word(VALUES).into(), "${log}".into()].into())],
+            7 => vec![
+                ("type", "SendEvent".into()),
+                ("arguments", vec![choices.word(VALUES).into(), "${log}".into()].into()),
+            ],
             8 | 9 => animation(choices),
-            10 => vec![("type", "SetState".into()), ("state", choices.word("checked disabled focused").into()), ("value", "${flag}".into())],
+            10 => vec![
+                ("type", "SetState".into()),
+                ("state", choices.word("checked disabled focused").into()),
+                ("value", "${flag}".into()),
+            ],
             11 => other(choices),
             12..=16 => self.holder(choices, depth - 1),
-            _ => vec![("type", choices.word("Twice Down").into()), ("k", "${n % 3}".into()), ("body", self.list(choices, depth - 1))],
+            _ => vec![
+                ("type", choices.word("Twice Down").into()),
+                ("k", "${n % 3}".into()),
+                ("body", self.list(choices, depth - 1)),
+            ],
         };
         let options = [
             ("when", 5, "${flag} ${n>1} ${n%2} ${index!=1} ${false}"),
@@ -63,7 +74,10 @@ impl Playwright {
     fn set_value(self, choices: &mut Choices) -> Entries {
         let (property, value) = match choices.below(if self.is_reacting { 2 } else { 8 }) {
             0 => ("m", choices.word("${m+1} ${n} 3").into()),
-            1 => (choices.word("opacity text width color nothing index scrollOffset"), choices.word("${n} ${m/4} red").into()),
+            1 => (
+                choices.word("opacity text width color nothing index scrollOffset"),
+                choices.word("${n} ${m/4} red").into(),
+            ),
             2 | 3 => ("n", choices.word("${(n+1)%5} ${(n+3)%5} ${2}").into()),
             4 => ("flag", "${!flag}".into()),
             5 => ("list", choices.word("${[n,m]} ${[]} ${Array.range(n)} ${[1,2,3]}").into()),
@@ -94,7 +108,10 @@ fn note(choices: &mut Choices) -> Entries {
 fn animation(choices: &mut Choices) -> Entries {
     let track = |choices: &mut Choices| match choices.word("v v opacity transform size r log") {
         "transform" => {
-            let mut end = || vec![Value::from_iter([(choices.word("rotate translateX scale"), choices.word("0 ${n} 50% 2vw"))])].into();
+            let mut end = || {
+                vec![Value::from_iter([(choices.word("rotate translateX scale"), choices.word("0 ${n} 50% 2vw"))])]
+                    .into()
+            };
             object(vec![("property", "transform".into()), ("from", end()), ("to", end())])
         }
         name => {

@@ -28,7 +28,9 @@ impl Play {
     pub fn describe(&self, steps: usize) -> String {
         let Self { document, options: Options { mode, typed, .. }, data, .. } = self;
         let (mode, steps) = (format!("{mode:?}").to_lowercase(), Value::List(self.steps[..steps].to_vec()));
-        format!(r#"{{"mode":"{mode}","typed":{typed},"commands":true,"document":{document},"data":{data},"steps":{steps}}}"#)
+        format!(
+            r#"{{"mode":"{mode}","typed":{typed},"commands":true,"document":{document},"data":{data},"steps":{steps}}}"#
+        )
     }
 }
 
@@ -51,12 +53,21 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
             json!({"elapsedTime": *time})
         }
         6..=9 => json!({"press": who}),
-        10 => json!({"state": {"id": who, "name": choices.word("pressed hover focused checked disabled"), "value": !choices.one_in(3)}}),
+        10 => {
+            json!({"state": {"id": who, "name": choices.word("pressed hover focused checked disabled"), "value": !choices.one_in(3)}})
+        }
         11 => json!({"set": {"id": "top", "name": choices.word("n m flag v"), "value": choices.below(4)}}),
-        12 => json!({"raise": {"id": who, "handler": choices.word("onDown handleKeyDown onLongPressEnd"), "event": {"x": 7, "source": {"value": 9}}}}),
+        12 => {
+            json!({"raise": {"id": who, "handler": choices.word("onDown handleKeyDown onLongPressEnd"), "event": {"x": 7, "source": {"value": 9}}}})
+        }
         13 => json!({"finish": choices.below(3)}),
         14 => json!({"set": {"name": "x", "value": choices.below(3)}}),
-        _ => return Value::from_iter([("execute", Value::List(choices.several(0, 3, |choices| REACTING.command(choices, 2))))]),
+        _ => {
+            return Value::from_iter([(
+                "execute",
+                Value::List(choices.several(0, 3, |choices| REACTING.command(choices, 2))),
+            )]);
+        }
     };
     step.into()
 }
@@ -78,14 +89,21 @@ fn document(choices: &mut Choices) -> Value {
         ("big", "${twice>3}", 4),
         ("beat", "${Math.floor(elapsedTime/100)}", 6),
     ];
-    let binds = Value::List(variables.into_iter().map(|(name, value, times)| bind(choices, name, value, times)).collect());
+    let binds =
+        Value::List(variables.into_iter().map(|(name, value, times)| bind(choices, name, value, times)).collect());
     let out = json!({"type": "Text", "id": "out", "text": "${log} | ${n} ${m} ${v} ${flag} ${twice} ${beat}", "width": "${v}"});
     let items = [out.into()].into_iter().chain(choices.several(1, 3, |choices| component(choices, 2)));
-    let mut top = vec![("type", "Container".into()), ("id", "top".into()), ("bind", binds), ("items", Value::List(items.collect()))];
+    let mut top = vec![
+        ("type", "Container".into()),
+        ("id", "top".into()),
+        ("bind", binds),
+        ("items", Value::List(items.collect())),
+    ];
     handlers(choices, &mut top);
     let mut key = vec![("type", "TouchWrapper".into()), ("onPress", ACTING.list(choices, 1))];
     key.push(("item", json!({"type": "Text", "text": "${p} ${r}", "style": "s", "inheritParentState": true}).into()));
-    let key = [("parameters", json!(["p", "action"]).into()), ("bind", bind(choices, "r", "${p}", 4)), ("item", object(key))];
+    let key =
+        [("parameters", json!(["p", "action"]).into()), ("bind", bind(choices, "r", "${p}", 4)), ("item", object(key))];
     let dot = |shape| json!({"type": "AVG", "version": "1.2", "width": 9, "height": 9, "parameters": {"name": "size", "default": 1}, "item": {"type": "path", "pathData": shape, "strokeWidth": "${size}"}});
     let style = json!({"values": [{"color": "red"}, {"when": "${state.pressed || state.checked}", "color": "blue", "opacity": 0.5}, {"when": "${state.disabled}", "width": 3}]});
     let definitions = json!({
@@ -110,7 +128,11 @@ fn document(choices: &mut Choices) -> Value {
 }
 
 fn component(choices: &mut Choices, depth: usize) -> Value {
-    let kind = choices.word(if depth == 0 { "TouchWrapper Key Text VectorGraphic" } else { "TouchWrapper TouchWrapper Key Container Sequence" });
+    let kind = choices.word(if depth == 0 {
+        "TouchWrapper Key Text VectorGraphic"
+    } else {
+        "TouchWrapper TouchWrapper Key Container Sequence"
+    });
     let id = if kind == "VectorGraphic" { "G" } else { choices.word("A B C row${index}") };
     let mut entries = vec![("type", kind.into()), ("id", id.into())];
     let options = [
@@ -127,11 +149,20 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
     match kind {
         "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ACTING.list(choices, 1))]),
         "Text" => entries.push(("text", "${m} ${data}".into())),
-        "VectorGraphic" => entries.extend([("source", "dot".into()), ("size", "${n}".into()), ("onPress", ACTING.list(choices, 2))]),
+        "VectorGraphic" => {
+            entries.extend([("source", "dot".into()), ("size", "${n}".into()), ("onPress", ACTING.list(choices, 2))])
+        }
         "TouchWrapper" => {
             let value = choices.word("${0} ${n+index}");
             entries.extend([("onPress", ACTING.list(choices, 2)), ("bind", bind(choices, "r", value, 4))]);
-            entries.push(("item", if depth > 0 && choices.one_in(2) { component(choices, depth - 1) } else { json!({"type": "Text", "text": "${r}"}).into() }));
+            entries.push((
+                "item",
+                if depth > 0 && choices.one_in(2) {
+                    component(choices, depth - 1)
+                } else {
+                    json!({"type": "Text", "text": "${r}"}).into()
+                },
+            ));
         }
         _ => {
             entries.extend(choices.one_in(2).then(|| ("data", "${list}".into())));

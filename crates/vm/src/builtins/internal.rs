@@ -128,9 +128,12 @@ fn call(m: &mut Machine, a: &[Word]) -> Result<Word> {
     }
 }
 
+/// What the value of a curve is charged.
+pub const EASING_COST: usize = 128;
+
 fn ease(m: &mut Machine, curve: Word, time: Word) -> Result<Word> {
     let time = number_of(m, time)?;
-    m.charge(128)?;
+    m.charge(EASING_COST)?;
     Ok(m.heap.ease(curve, time).map_or(Word::NAN, Word::number))
 }
 

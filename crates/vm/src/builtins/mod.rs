@@ -27,6 +27,7 @@ pub use self::coercions::{coerce, to_editable};
 pub(crate) use self::definition::Lifting;
 use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
+pub(crate) use self::internal::EASING_COST;
 pub use self::internal::has_live_text;
 use crate::budget::CALL_COST;
 use crate::{Kind, Machine, Word};

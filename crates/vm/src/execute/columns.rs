@@ -7,6 +7,7 @@
 
 use bindweed_core::{Limit, Result};
 
+use super::easing;
 use super::environment::Environment;
 use super::invoke::{failed_check, invoke};
 use super::lane_code::LaneCode;
@@ -289,6 +290,10 @@ impl<'a, S: Sink> Chunk<'a, S> {
         if instruction.op == Op::Call && Builtin::keeps_numbers(callee) {
             self.result.copy(&self.registers[fields[0] as usize]);
             lanes &= self.result.rare_mask(self.result, unordered);
+        }
+        if instruction.op == Op::Call && callee == easing::EASE.number() {
+            let [curves, times] = [0, 1].map(|position| &*self.registers[fields[position] as usize]);
+            lanes = easing::ease_lanes(self.machine, curves, times, lanes, self.result);
         }
         if lanes != 0 {
             self.call_each(instruction.op, callee, fields, lanes);

@@ -1,6 +1,7 @@
 //! Runs kernels: for one row at a time, or for 64 rows with each instruction a vector loop.
 
 mod columns;
+mod easing;
 mod environment;
 mod eval;
 mod invoke;

@@ -301,6 +301,12 @@ impl Heap {
         self.entry(word.is(Kind::Map).then_some(word)?, self.find_key(name)?)
     }
 
+    /// Whether `word` is a container that something here holds. Of a program's heap, that tells whether it is a constant.
+    #[inline]
+    pub fn holds(&self, word: Word) -> bool {
+        word.is_container() && self.containers.is_held(word.payload())
+    }
+
     /// Ensures that nothing in `word` is ever edited in place again.
     pub fn freeze(&mut self, word: Word) {
         if word.is_container() && !std::mem::replace(&mut self.containers[word.payload()].frozen, true) {

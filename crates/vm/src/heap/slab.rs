@@ -45,6 +45,12 @@ impl<T: Default> Slab<T> {
         (*holders, object)
     }
 
+    /// Whether there is such an entry, and anything holds it.
+    #[inline]
+    pub fn is_held(&self, index: u32) -> bool {
+        self.entries.get(index as usize).is_some_and(|&(holders, _)| holders != 0 && holders != FREE)
+    }
+
     /// How many cells and containers hold the entry.
     #[inline]
     pub fn holders(&mut self, index: u32) -> &mut u32 {
