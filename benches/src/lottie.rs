@@ -24,7 +24,8 @@ fn curves() -> Vec<Vec<Key>> {
         let ((_, low, high), spans) = (PROPERTIES[nth % PROPERTIES.len()], random.usize(2..6));
         let mut between = |low: f64, high: f64| ((low + (high - low) * random.f64()) * 1000.0).round() / 1000.0;
         let key = |at: usize| {
-            let time = LENGTH * at as f64 / spans as f64 + if at.is_multiple_of(spans) { 0.0 } else { between(-20.0, 20.0) };
+            let time =
+                LENGTH * at as f64 / spans as f64 + if at.is_multiple_of(spans) { 0.0 } else { between(-20.0, 20.0) };
             [time, between(low, high), between(0.15, 0.5), between(0.0, 0.3), between(0.5, 0.85), between(0.7, 1.0)]
         };
         (0..=spans).map(key).collect()
