@@ -2,32 +2,6 @@
 
 use bindweed_core::{Value, descend};
 
-use crate::schema::Vocabulary;
-
-/// A document of the APL family in its file, which may be an authoring tool's export of it.
-#[derive(Clone, Copy)]
-pub struct Found<'a> {
-    /// The document.
-    pub document: &'a Value,
-    /// Its path in the file.
-    pub prefix: &'static str,
-    /// The data that came with it.
-    pub data: Option<&'a Value>,
-    /// What its `type` says that it is.
-    pub vocabulary: Vocabulary,
-}
-
-/// The document in a file, if there is one.
-pub fn find_document(file: &Value) -> Option<Found<'_>> {
-    let vocabulary_of = |document: &Value| Vocabulary::of_document(document.get("type")?.as_str()?);
-    if let Some(vocabulary) = vocabulary_of(file) {
-        return Some(Found { document: file, prefix: "", data: None, vocabulary });
-    }
-    let (document, data) = (file.get("document")?, first_of(file, ["datasources", "dataSources", "data"]));
-    let data = data.map(|(_, data)| data).filter(|data| data.as_map().is_some());
-    Some(Found { document, prefix: "document", data, vocabulary: vocabulary_of(document)? })
-}
-
 /// Whether a string may not stand for itself.
 pub fn is_live(text: &str) -> bool {
     text.starts_with('@') || text.contains(['$', '#']) && text.contains(['{', '<'])

@@ -10,6 +10,7 @@ pub mod compound;
 pub mod dimension;
 mod document;
 pub mod easing;
+mod file;
 mod globals;
 pub mod graphic;
 pub mod number;
@@ -25,9 +26,9 @@ mod viewport;
 
 pub use self::dimension::Metrics;
 pub use self::document::{
-    Found, as_list, find_document, first_of, has_deferred_evaluation, has_live_text, is_live, is_reactive,
-    lone_variable, parameter_name,
+    as_list, first_of, has_deferred_evaluation, has_live_text, is_live, is_reactive, lone_variable, parameter_name,
 };
+pub use self::file::{Found, directive_fault, find_document, find_mistyped};
 pub use self::globals::{DEEPEST_EVAL, DISPLAY_STATE, PAYLOAD, TIMES, environment, viewport};
 pub use self::preamble::{EarlyNames, EvaluateEarly, Preamble, Surroundings};
 pub use self::states::{STATES, SetStates, State};

@@ -57,7 +57,8 @@ impl Preamble {
         }
         let names = preamble.names(!host.device);
         let mut evaluate = |text: &str| evaluate(text, names);
-        let imports = Loader::new(host.packages, host.limits, host.device, &mut evaluate).load(document, prefix)?;
+        let mut imports = Loader::new(host.packages, host.limits, host.device, &mut evaluate).load(document, prefix)?;
+        preamble.warnings.append(&mut imports.warnings);
         Ok(Self { imports, ..preamble })
     }
 

@@ -5,7 +5,7 @@ use bindweed_core::json;
 use crate::{Coercion, Dialect, Engine, Error, ErrorKind, Expression, Finding, Program, Result, Value};
 
 impl Engine {
-    /// Compiles JSON text: an APL document, the authoring tool's export of one, a temen document, or any JSON with
+    /// Compiles JSON text: an APL document, a directive or the authoring tool's export with one, a temen document, or any JSON with
     /// expressions in its strings. The text is read as by [`Value::from_json`].
     ///
     /// # Errors
@@ -13,7 +13,8 @@ impl Engine {
     /// as it is, with one of the program's [`warnings`](Program::warnings).
     pub fn compile(&self, document: impl AsRef<[u8]>) -> Result<Program> {
         let text = json::decode(document.as_ref(), &self.options.limits)?;
-        self.compile_located(&json::parse(&text, &self.options.limits)?, Some(&text))
+        let parsed = json::parse(&text, &self.options.limits)?;
+        self.compile_located(&parsed.value, Some(&text), parsed.warnings)
     }
 
     /// As [`compile`](Self::compile), for a document that is already a value. Its errors have no line and column.
@@ -21,17 +22,15 @@ impl Engine {
     /// # Errors
     /// The same.
     pub fn compile_value(&self, document: &Value) -> Result<Program> {
-        self.compile_located(document, None)
+        self.compile_located(document, None, Vec::new())
     }
 
-    fn compile_located(&self, document: &Value, text: Option<&str>) -> Result<Program> {
+    fn compile_located(&self, document: &Value, text: Option<&str>, mut warnings: Vec<Error>) -> Result<Program> {
         let mut compiled = bindweed_document::compile(document, &self.options, &self.host, true);
         let errors = compiled.program.as_mut().err().into_iter().flatten();
         json::locate(text.unwrap_or_default(), errors.take(1).chain(&mut compiled.warnings));
-        compiled
-            .program
-            .map(|program| Program::new(program, compiled.warnings))
-            .map_err(|mut errors| errors.swap_remove(0))
+        warnings.append(&mut compiled.warnings);
+        compiled.program.map(|program| Program::new(program, warnings)).map_err(|mut errors| errors.swap_remove(0))
     }
 
     /// Compiles a lone expression. In APL that is a string with any number of `${...}`; in the other dialects it is the
@@ -108,8 +107,9 @@ impl Engine {
     /// ```
     pub fn check(&self, document: impl AsRef<[u8]>, data: Option<&Value>) -> Vec<Finding> {
         let checked = json::decode(document.as_ref(), &self.options.limits).and_then(|text| {
-            let mut findings =
-                bindweed_check::check(&json::parse(&text, &self.options.limits)?, data, &self.options, &self.host);
+            let parsed = json::parse(&text, &self.options.limits)?;
+            let mut findings = bindweed_check::check(&parsed.value, data, &self.options, &self.host);
+            findings.extend(parsed.warnings.into_iter().map(bindweed_check::warning));
             json::locate(&text, findings.iter_mut().map(|finding| &mut finding.error));
             findings.sort_by_key(|finding| finding.error.line_column());
             Ok(findings)

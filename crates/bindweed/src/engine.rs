@@ -140,6 +140,13 @@ impl Engine {
         self
     }
 
+    /// Takes a skill's whole response for the document and the data of its `RenderDocument` directive. Without this, a
+    /// response is plain JSON, with a warning.
+    pub fn skill_response(mut self, skill_response: bool) -> Self {
+        self.options.skill_response = skill_response;
+        self
+    }
+
     /// Defines a compile-time global of Soy, such as `app.MAX`.
     pub fn global(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
         self.options.globals.insert(name.into(), value.into());
@@ -171,7 +178,21 @@ impl Engine {
     /// # Errors
     /// The text is not JSON, or passes a limit.
     pub fn read_json(&self, json: impl AsRef<[u8]>) -> Result<Value> {
-        bindweed_core::json::read(json.as_ref(), &self.options.limits)
+        self.read_json_with_warnings(json).map(|(value, _)| value)
+    }
+
+    /// As [`read_json`](Self::read_json), with a warning for each repeated key.
+    ///
+    /// ```
+    /// let (data, warnings) = bindweed::Engine::new().read_json_with_warnings(r#"{"n": 1, "n": 2}"#)?;
+    /// assert_eq!((data.to_string(), warnings[0].line_column()), (r#"{"n":1}"#.to_owned(), Some((1, 10))));
+    /// # Ok::<(), bindweed::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The same.
+    pub fn read_json_with_warnings(&self, json: impl AsRef<[u8]>) -> Result<(Value, Vec<crate::Error>)> {
+        bindweed_core::json::read(json.as_ref(), &self.options.limits).map(|parsed| (parsed.value, parsed.warnings))
     }
 
     /// Verifies a compiled file from [`Program::to_bytes`], of this release or of any earlier one.

@@ -62,6 +62,11 @@ impl Program {
         self.inner.plan().language.dialect
     }
 
+    /// Whether it is an APL document, whose result is a tree of components.
+    pub fn has_components(&self) -> bool {
+        matches!(self.inner.plan().root, bindweed_runtime::plan::Root::Components)
+    }
+
     /// Whether it is an APL document that was compiled with [`Engine::typed`](crate::Engine::typed).
     pub fn is_typed(&self) -> bool {
         self.inner.plan().tree.typing.is_some()

@@ -31,7 +31,6 @@ fn encodings_line_endings_comments_and_trailing_commas_make_no_difference() {
 fn what_cannot_be_read_safely_is_refused_with_its_place() {
     for (file, advice) in [
         (&b"{\n\"a\": \"caf\xe9\"}"[..], "UTF-8"),
-        (b"{\"a\": 1,\n\"a\": 2}", "duplicate key"),
         (b"{\n\"a\": NaN}", "no NaN"),
         (b"\n```json\n{}\n```", "Markdown"),
         ("{\n“a”: 1}".as_bytes(), "straight double quotes"),

@@ -13,6 +13,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The version of this header. bindweed_version() gives that of the library.
+#define BINDWEED_VERSION "0.1.0"
+#define BINDWEED_VERSION_MAJOR 0
+#define BINDWEED_VERSION_MINOR 1
+#define BINDWEED_VERSION_PATCH 0
+
 // Stands where there is no component.
 #define BINDWEED_NO_COMPONENT UINT64_MAX
 
@@ -67,9 +73,9 @@ enum BindweedKind
   BINDWEED_KIND_NULL = 0,
   // `integer` is 0 or 1.
   BINDWEED_KIND_BOOL = 1,
-  // `integer`. APL has none of these.
+  // `integer`, and the nearest to it in `number`. In APL, only one that is too large for that.
   BINDWEED_KIND_INT = 2,
-  // `number`.
+  // `number`. If that stands for an integer above INT64_MAX, `text` has its digits.
   BINDWEED_KIND_NUMBER = 3,
   // `text`.
   BINDWEED_KIND_TEXT = 4,
@@ -347,7 +353,7 @@ void bindweed_engine_free(struct BindweedEngine *engine);
 //
 // - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 // - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-// - "typed" and "commands" take "true" or "false".
+// - "typed", "commands" and "skill-response" take "true" or "false".
 // - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 // - "limit.NAME" takes a whole number.
 BindweedStatus bindweed_engine_set(struct BindweedEngine *engine,

@@ -41,6 +41,7 @@ impl BindweedEngine {
             }
             ("typed", "") => self.engine = engine.typed(flag(value)?),
             ("commands", "") => self.engine = engine.commands(flag(value)?),
+            ("skill-response", "") => self.engine = engine.skill_response(flag(value)?),
             ("viewport", "") => self.viewport = value.parse().map_err(Failure::input)?,
             ("viewport", "shape") => self.shape = Some(value.to_owned()),
             ("viewport", "theme") => self.theme = Some(value.to_owned()),
@@ -88,7 +89,7 @@ pub extern "C" fn bindweed_engine_free(engine: Option<Box<BindweedEngine>>) {
 ///
 /// - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 /// - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-/// - "typed" and "commands" take "true" or "false".
+/// - "typed", "commands" and "skill-response" take "true" or "false".
 /// - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 /// - "limit.NAME" takes a whole number.
 #[unsafe(no_mangle)]

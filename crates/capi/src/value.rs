@@ -15,9 +15,9 @@ pub enum BindweedKind {
     Null = 0,
     /// `integer` is 0 or 1.
     Bool = 1,
-    /// `integer`. APL has none of these.
+    /// `integer`, and the nearest to it in `number`. In APL, only one that is too large for that.
     Int = 2,
-    /// `number`.
+    /// `number`. If that stands for an integer above INT64_MAX, `text` has its digits.
     Number = 3,
     /// `text`.
     Text = 4,
@@ -114,7 +114,10 @@ impl Values {
         match value {
             Ok(ValueRef::Null) => plain(BindweedKind::Null, 0, 0.0),
             Ok(ValueRef::Bool(flag)) => plain(BindweedKind::Bool, flag.into(), 0.0),
-            Ok(ValueRef::Int(integer)) => plain(BindweedKind::Int, integer, 0.0),
+            Ok(ValueRef::Int(integer)) => plain(BindweedKind::Int, integer, integer as f64),
+            Ok(ValueRef::UInt(integer)) => {
+                BindweedValue { number: integer as f64, ..self.textual(BindweedKind::Number, &integer.to_string()) }
+            }
             Ok(ValueRef::Number(number)) => plain(BindweedKind::Number, 0, number),
             Ok(ValueRef::Text(text)) => self.textual(BindweedKind::Text, text),
             Ok(ValueRef::Color(rgba)) => plain(BindweedKind::Color, rgba.into(), 0.0),
@@ -150,6 +153,7 @@ impl Values {
             Value::Null => ValueRef::Null,
             Value::Bool(flag) => ValueRef::Bool(flag),
             Value::Int(integer) => ValueRef::Int(integer),
+            Value::UInt(integer) => ValueRef::UInt(integer),
             Value::Number(number) => ValueRef::Number(number),
             Value::Text(ref text) => ValueRef::Text(text),
             Value::Color(rgba) => ValueRef::Color(rgba),

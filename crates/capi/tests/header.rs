@@ -5,7 +5,16 @@ use std::path::Path;
 #[test]
 fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
+    let mut config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
+    config.after_includes = Some(format!(
+        "\n// The version of this header. bindweed_version() gives that of the library.\n\
+         #define BINDWEED_VERSION {:?}\n#define BINDWEED_VERSION_MAJOR {}\n\
+         #define BINDWEED_VERSION_MINOR {}\n#define BINDWEED_VERSION_PATCH {}",
+        env!("CARGO_PKG_VERSION"),
+        env!("CARGO_PKG_VERSION_MAJOR"),
+        env!("CARGO_PKG_VERSION_MINOR"),
+        env!("CARGO_PKG_VERSION_PATCH"),
+    ));
     let mut header = Vec::new();
     cbindgen::Builder::new()
         .with_config(config)

@@ -265,7 +265,7 @@ static void a_tap_becomes_a_send_event(void) {
 }
 
 int main(int count, char **arguments) {
-  assert(count == 2 && strlen(bindweed_version()) >= 5);
+  assert(count == 2 && strcmp(bindweed_version(), BINDWEED_VERSION) == 0);
   null_pointers_are_errors();
   a_failed_binding_is_reported_and_mends(arguments[1]);
   a_bound_variable_shows_and_hides_a_child();

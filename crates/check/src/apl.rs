@@ -87,6 +87,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn property(&mut self, json: &Value, ty: PropertyType) {
+        if ty == PropertyType::Boolean {
+            self.condition(json);
+        }
         self.strings(json, Use::As(if json.as_str().is_some() { ty } else { PropertyType::Any }));
     }
 
@@ -98,8 +101,20 @@ impl<'a> Checker<'a> {
         Samples::default()
     }
 
+    /// As [`Self::samples_of`], for what is handed to a layout.
+    fn passed(&mut self, json: &Value, ty: PropertyType) -> Samples<'a> {
+        match json.as_str().filter(|text| self.is_lone_path(text)) {
+            Some(path) => self.string(path, Use::Passed),
+            None => self.samples_of(json, ty),
+        }
+    }
+
     fn when(&mut self, owner: &Value) {
-        owner.get("when").into_iter().for_each(|when| self.under("when", |this| this.strings(when, Use::Test)));
+        let Some(when) = owner.get("when") else { return };
+        self.under("when", |this| {
+            this.condition(when);
+            this.strings(when, Use::Test);
+        });
     }
 
     /// Those of the document, or of a graphic.
@@ -130,7 +145,8 @@ impl<'a> Checker<'a> {
                 "extend" | "extends" => this.each(value, Self::style_name),
                 "values" | "value" => this.each(value, |this, block| {
                     this.scoped(&["state"], |this| {
-                        entries(block).for_each(|(name, value)| {
+                        this.when(block);
+                        entries(block).filter(|(name, _)| *name != "when").for_each(|(name, value)| {
                             this.under(name, |this| this.property(value, styled_type(name, vocabulary)))
                         })
                     });
@@ -178,7 +194,7 @@ impl<'a> Checker<'a> {
                         .for_each(|(key, value)| this.under(key, |this| this.commands(value)));
                 });
             }
-            _ => self.strings(json, Use::Value),
+            _ => drop(self.passed(json, PropertyType::Any)),
         }
     }
 
@@ -214,12 +230,19 @@ impl<'a> Checker<'a> {
         mut samples: impl FnMut(&mut Self, &str, &Value) -> Samples<'a>,
     ) {
         let Some((key, parameters)) = apl::first_of(layout, ["parameters", "parameter"]) else { return };
+        let mut names = ahash::AHashSet::new();
         self.under(key, |this| {
             this.each(parameters, |this, parameter| {
                 parameter.get("default").into_iter().for_each(|default| {
                     this.under("default", |this| this.property(default, schema::declared(parameter.get("type"))))
                 });
                 if let Some(name) = apl::parameter_name(parameter) {
+                    if !names.insert(name) {
+                        // The compiler says the same, but only of the layouts that are used.
+                        let message = format!("`{}` is already a parameter, so this is left out", text::brief(name));
+                        this.add(Severity::Warning, Error::new(ErrorKind::Document, message));
+                        return;
+                    }
                     let samples = samples(this, name, parameter);
                     this.variables.extend([(name.to_owned(), samples)]);
                 }
@@ -350,6 +373,7 @@ impl<'a> Checker<'a> {
         if kind.children.of(|key| item.get(key)) == Children::Many {
             self.items(item, &["firstItem", "lastItem"], following);
             if let Some(data) = item.get("data") {
+                self.under("data", |this| this.rows(data));
                 let elements = self.under("data", |this| this.samples_of(data, PropertyType::Any)).elements();
                 self.variables.extend([("data".to_owned(), elements), ("dataIndex".to_owned(), Samples::default())]);
             }
@@ -379,7 +403,7 @@ impl<'a> Checker<'a> {
             for (key, value) in entries(item) {
                 this.under(key, |this| match parameters.get(key) {
                     Some(parameter) if value.as_str().is_some() => {
-                        let samples = this.samples_of(value, schema::declared(this.keys.get(parameter, "type")));
+                        let samples = this.passed(value, schema::declared(this.keys.get(parameter, "type")));
                         given.insert(key, samples.received(&this.keys));
                     }
                     Some(_) => {

@@ -18,6 +18,14 @@ pub enum Use {
     Value,
     /// It is tested, so it may well be meant to be missing.
     Test,
+    /// It is handed to a layout, which may well do without it.
+    Passed,
+    /// It is an operand or an argument, or a piece of a text.
+    Operand,
+    /// It is an operand of arithmetic on floats.
+    Float,
+    /// It is added to a number.
+    Summand,
     /// It is coerced, so a literal in it has to spell this type.
     As(PropertyType),
 }
@@ -89,13 +97,20 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn node(&mut self, tree: &Tree, node: ExprId, usage: Use) -> Samples<'a> {
+    pub(crate) fn node(&mut self, tree: &Tree, node: ExprId, usage: Use) -> Samples<'a> {
+        let samples = self.parts(tree, node, usage);
+        self.operand(tree, node, &samples, usage);
+        samples
+    }
+
+    fn parts(&mut self, tree: &Tree, node: ExprId, usage: Use) -> Samples<'a> {
         self.work += 16;
         if self.is_full() {
             return Samples::default();
         }
         self.device_meaning(tree, node);
         let in_namespace = matches!(&tree[node], Expr::Member(subject, _) if self.namespace(tree, *subject).is_some());
+        let is_apl = self.language.dialect == Dialect::Apl;
         let mut check = |node: ExprId, usage: Use| descend(|| self.node(tree, node, usage));
         match &tree[node] {
             Expr::Variable(name) => return self.variable(tree, node, tree.text(*name), usage),
@@ -122,7 +137,7 @@ impl<'a> Checker<'a> {
                 return self.step(tree, (node, *subject), step, usage);
             }
             Expr::Call(callee, arguments) => {
-                arguments.iter().for_each(|&argument| drop(check(argument, Use::Value)));
+                arguments.iter().for_each(|&argument| drop(check(argument, Use::Operand)));
                 self.call(tree, node, *callee, arguments.len());
             }
             Expr::Conditional(condition, then, otherwise) => {
@@ -133,18 +148,26 @@ impl<'a> Checker<'a> {
             Expr::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Coalesce, a, b) | Expr::NullSafe(a, b) => {
                 drop((check(*a, Use::Test), check(*b, usage)))
             }
-            Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b)
-                if [a, b].iter().any(|&&side| tree[side] == Expr::Null) =>
+            Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Identical | BinaryOp::NotIdentical, a, b)
+                if [a, b].iter().any(|&&side| {
+                    tree[side] == Expr::Null || tree.dotted_name(side) == bindweed_dialects::soy::UNDEFINED
+                }) =>
             {
                 drop((check(*a, Use::Test), check(*b, Use::Test)))
             }
             Expr::Binary(BinaryOp::Less | BinaryOp::LessOrEqual, a, b) => {
-                let (a, b) = (check(*a, Use::Value), check(*b, Use::Value));
+                let (a, b) = (check(*a, Use::Operand), check(*b, Use::Operand));
                 if a.are_null() || b.are_null() {
                     self.device_order(tree, node);
                 }
             }
-            Expr::Unary(UnaryOp::Not, operand) => drop(check(*operand, Use::Test)),
+            Expr::Unary(UnaryOp::Not, operand) | Expr::Binary(BinaryOp::InstanceOf, operand, _) => {
+                drop(check(*operand, Use::Test))
+            }
+            Expr::Unary(..) | Expr::Binary(..) | Expr::Template(_) | Expr::Join(_) => {
+                let usage = use_of_operands(tree, node, is_apl);
+                tree.children(node).into_iter().for_each(|operand| drop(check(operand, usage)))
+            }
             Expr::Lambda(parameters, body) => {
                 self.with_locals(tree, parameters.iter().map(|&name| tree.text(name)), [*body])
             }
@@ -158,6 +181,9 @@ impl<'a> Checker<'a> {
             }
             Expr::Function(name, arguments) if tree.dotted_name(*name).starts_with("isN") => {
                 arguments.iter().for_each(|argument| drop(check(argument.value, Use::Test)))
+            }
+            Expr::Function(..) | Expr::Method(..) => {
+                tree.children(node).into_iter().for_each(|child| drop(check(child, Use::Operand)))
             }
             _ => tree.children(node).into_iter().for_each(|child| drop(check(child, Use::Value))),
         }
@@ -217,7 +243,9 @@ impl<'a> Checker<'a> {
             self.tested.extend(is_optional.then(|| name.to_owned()));
             let error = Error::new(ErrorKind::Name, format!("unknown variable `{}`", text::brief(name)))
                 .with_optional_help(help);
-            self.report(if is_optional { Severity::Warning } else { Severity::Error }, error, tree, node);
+            // An extension may define variables of its own.
+            let is_doubtful = is_optional || !self.definitions.extensions.is_empty();
+            self.report(if is_doubtful { Severity::Warning } else { Severity::Error }, error, tree, node);
         }
         Samples::default()
     }
@@ -229,10 +257,16 @@ impl<'a> Checker<'a> {
         step: Option<Segment>,
         usage: Use,
     ) -> Samples<'a> {
-        let samples = descend(|| self.node(tree, subject, if usage == Use::Test { usage } else { Use::Value }));
+        // All that is in a row may be optional, but of any other path only the end.
+        let is_optional =
+            usage == Use::Test || usage == Use::Passed && tree.text(tree.span(subject)).starts_with("data.");
+        let samples = descend(|| self.node(tree, subject, if is_optional { usage } else { Use::Value }));
         let Some(step) = step else { return Samples::default() };
+        if let Segment::Key(field) = &step {
+            self.field_of_global(tree, (node, subject), field, usage);
+        }
         self.work += samples.cost();
-        samples.step(&step, &self.keys).unwrap_or_else(|| {
+        samples.step(&step, &self.keys, self.language.dialect == Dialect::Soy).unwrap_or_else(|| {
             let written = tree.text(tree.span(node));
             let is_transformed = matches!(&step, Segment::Key(key) if self.transformed.contains(key.as_str()));
             if !is_transformed && !self.tested.iter().any(|tested| tested == written) {
@@ -243,7 +277,7 @@ impl<'a> Checker<'a> {
                 self.work += 4096;
                 match (usage, is_elsewhere) {
                     (Use::Test, false) => {}
-                    (Use::Test, true) => self.report(Severity::Warning, error, tree, node),
+                    (Use::Test, true) | (Use::Passed, _) => self.report(Severity::Warning, error, tree, node),
                     _ => self.report(Severity::Error, error, tree, node),
                 }
                 self.tested.extend((usage == Use::Test && self.tested.len() < 256).then(|| written.to_owned()));
@@ -252,14 +286,16 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// Whether a variable has the name of something that is built in.
+    pub(crate) fn is_hidden(&self, name: &str) -> bool {
+        self.variables.get(name).is_some() || self.data.is_some_and(|data| self.keys.get(data, name).is_some())
+    }
+
     /// The namespace that a node names, unless a variable hides it.
     fn namespace<'t>(&self, tree: &Tree<'t>, node: ExprId) -> Option<&'t str> {
         let Expr::Variable(name) = tree[node] else { return None };
-        let is_hidden = |name: &str| {
-            self.variables.get(name).is_some() || self.data.is_some_and(|data| self.keys.get(data, name).is_some())
-        };
         Some(tree.text(name))
-            .filter(|name| self.language.dialect == Dialect::Apl && NAMESPACES.contains(name) && !is_hidden(name))
+            .filter(|name| self.language.dialect == Dialect::Apl && NAMESPACES.contains(name) && !self.is_hidden(name))
     }
 
     fn member(&mut self, tree: &Tree, node: ExprId, subject: ExprId, name: &str) {
@@ -331,6 +367,17 @@ impl<'a> Checker<'a> {
                 node,
             );
         }
+    }
+}
+
+fn use_of_operands(tree: &Tree, node: ExprId, is_apl: bool) -> Use {
+    use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
+    let is_float = |operand: ExprId| matches!(tree[operand], Expr::Float(_) | Expr::Binary(Divide, ..));
+    match tree[node] {
+        Expr::Binary(Add, a, b) if is_apl && (is_float(a) || is_float(b)) => Use::Summand,
+        Expr::Unary(..) | Expr::Binary(Subtract | Multiply | Remainder, ..) if is_apl => Use::Float,
+        Expr::Binary(op, a, b) if op == Divide || !is_apl && (is_float(a) || is_float(b)) => Use::Float,
+        _ => Use::Operand,
     }
 }
 

@@ -11,15 +11,20 @@ mod commands;
 mod definitions;
 mod device;
 mod expression;
+mod globals;
 mod graphics;
 mod literals;
+mod operands;
 mod samples;
+mod texts;
 mod variables;
 
 use std::cell::Cell;
 use std::sync::Arc;
 
 use ahash::AHashSet;
+use bindweed_apl::Found;
+use bindweed_apl::schema::Vocabulary;
 use bindweed_compiler::early_evaluator;
 use bindweed_core::{Error, ErrorKind, Keys, Value, descend, path, text};
 use bindweed_dialects::{Dialect, Language, Options};
@@ -28,6 +33,7 @@ use bindweed_vm::Host;
 
 use self::definitions::Definitions;
 use self::expression::Use;
+use self::globals::Globals;
 use self::variables::Variables;
 
 /// How much a [`Finding`] matters.
@@ -55,27 +61,61 @@ pub fn fatal(error: Error) -> Finding {
     Finding { severity: Severity::Error, error }
 }
 
+/// The finding for a warning from elsewhere.
+pub fn warning(error: Error) -> Finding {
+    Finding { severity: Severity::Warning, error }
+}
+
 /// Checks a document, and with `data`, the paths that it reads.
 pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<Host>) -> Vec<Finding> {
-    let (dialect, found) = (options.dialect_of(file), options.tree_in(file));
-    let (document, own_data, prefix) = found.map_or((file, None, ""), |own| (own.document, own.data, own.prefix));
+    let may_be_apl = options.dialect.is_none_or(|dialect| dialect == Dialect::Apl);
+    let declared = bindweed_apl::find_document(file).filter(|_| may_be_apl);
+    // Its author meant APL, whatever the settings and its `type` make of it.
+    let typed = options.typed || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
+    let options = &Options { typed, skill_response: true, ..options.clone() };
+    let found = declared.or_else(|| Some(bindweed_apl::find_mistyped(file).filter(|_| may_be_apl)?.0));
+    match bindweed_apl::directive_fault(file).filter(|_| may_be_apl) {
+        None => check_document(file, found, data, options, host),
+        Some(fault) => {
+            let first = if fault.kind() == ErrorKind::Unsupported { warning(fault) } else { fatal(fault) };
+            let others = found.map(|_| check_document(file, found, data, options, host));
+            [first].into_iter().chain(others.into_iter().flatten()).collect()
+        }
+    }
+}
+
+fn check_document(
+    file: &Value,
+    found: Option<Found>,
+    data: Option<&Value>,
+    options: &Options,
+    host: &Arc<Host>,
+) -> Vec<Finding> {
+    let (dialect, no_data) = (options.dialect_of(file), Value::Map(Vec::new()));
+    let document = found.map_or(file, |found| found.document);
+    // An export may leave its data to the skill, but a directive's is all that there is.
+    let own_data = found.and_then(|found| match found.data.filter(|data| **data != no_data) {
+        None if found.is_in_directive() => Some(&no_data),
+        own => own,
+    });
     let is_apl = found.is_some();
     let language = if is_apl { options.language_of_apl(document) } else { options.language(dialect) };
     let compiled = bindweed_document::compile(file, options, host, true);
     let preamble = found.and_then(|found| options.preamble(found, &mut early_evaluator(options, host, language)).ok());
-    let imports = preamble.unwrap_or_default().imports;
+    let preamble = preamble.unwrap_or_default();
     let mut checker = Checker {
         options,
         host,
         language,
-        definitions: Definitions::new(found, &imports, options),
+        definitions: Definitions::new(found, &preamble.imports, options),
+        globals: Globals::new(options),
         variables: Variables::default(),
         keys: Keys::default(),
         data: data.filter(|_| !is_apl),
         leeway: Leeway::default(),
         tested: Vec::new(),
         transformed: data.or(own_data).map(samples::transformer_outputs).unwrap_or_default(),
-        path: prefix.to_owned(),
+        path: found.map(Found::path).unwrap_or_default(),
         findings: Vec::new(),
         seen: AHashSet::new(),
         work: 0,
@@ -95,11 +135,8 @@ pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<H
         return checker.findings;
     }
     match dialect {
-        _ if is_apl => checker.apl_document(
-            document,
-            data.or(own_data.filter(|data| data.as_map().is_some_and(|entries| !entries.is_empty()))),
-        ),
-        Dialect::Temen => {}
+        _ if is_apl => checker.apl_document(document, data.or(own_data)),
+        Dialect::Temen => checker.rounding_in_formulas(document),
         _ => checker.strings(document, Use::Value),
     }
     if let (Ok(program), true) = (compiled.program, data.is_some() || dialect == Dialect::Temen || is_apl) {
@@ -127,6 +164,7 @@ struct Checker<'a> {
     host: &'a Host,
     language: Language,
     definitions: Definitions<'a>,
+    globals: Globals,
     variables: Variables<'a>,
     keys: Keys<'a>,
     /// The variables of a document that is not APL.

@@ -18,6 +18,10 @@ impl<'a> Samples<'a> {
         Self(vec![value])
     }
 
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &'a Value> {
+        self.0.iter().copied()
+    }
+
     pub fn are_null(&self) -> bool {
         !self.0.is_empty() && self.0.iter().all(|value| **value == Value::Null)
     }
@@ -43,10 +47,14 @@ impl<'a> Samples<'a> {
     }
 
     /// What a step leads to, or nothing if it is known to find nothing.
-    pub fn step(&self, step: &Segment, keys: &Keys<'a>) -> Option<Self> {
+    pub fn step(&self, step: &Segment, keys: &Keys<'a>, is_soy: bool) -> Option<Self> {
         // A null in the data says that something may be there later.
-        let is_open = |value: &&Value| {
-            **value == Value::Null || value.as_list().is_some() && *step == Segment::Key("length".into())
+        let is_open = |value: &&Value| match (value, step) {
+            (Value::Null, _) => true,
+            (Value::List(_), Segment::Key(key)) => key == "length" || is_soy && key == "size",
+            (Value::Text(_), Segment::Key(key)) => is_soy && key == "length",
+            (Value::Dict(_), _) => true,
+            _ => false,
         };
         let follow = |value: &&'a Value| match (value, step) {
             (Value::List(items), Segment::Index(_)) => items.get(step.position(items.len())?),

@@ -108,3 +108,86 @@ fn with_the_setting_commands_are_known() {
         assert_eq!((faults(command.clone(), true), faults(command, false)), (vec![message.to_owned()], Vec::new()));
     }
 }
+
+fn with_data(item: serde_json::Value) -> Vec<(Severity, String)> {
+    let layouts = json!({"Card": {"parameters": ["note"], "item": {"type": "Text", "text": "${note}"}}});
+    let document = json!({"type": "APL", "version": "2024.3", "layouts": layouts, "mainTemplate": {"parameters": ["d"], "item": item}});
+    let data = json!({"d": {"n": 2, "price": "4.5", "order": 7_100_000_000_000_004_321_i64, "rows": [{"a": 1}]}});
+    findings(document, Some(data)).into_iter().map(|(severity, _, message)| (severity, message)).collect()
+}
+
+#[track_caller]
+fn assert_finds(item: serde_json::Value, severity: Severity, words: &str) {
+    let found = with_data(item);
+    assert!(matches!(&found[..], [(own, message)] if *own == severity && message.contains(words)), "{found:?}");
+}
+
+#[test]
+fn text_is_no_condition_and_no_list() {
+    for wrong in ["${payload.user} == 1", "payload.user == 1", "${payload.user == 1} ", "false"] {
+        assert_tells_apart("when", "${payload.user == 1}", wrong, Severity::Error, "always true");
+    }
+    assert_tells_apart("disabled", "true", "!${count}", Severity::Error, "always true");
+    assert_finds(json!({"type": "Sequence", "data": "d.rows", "item": {"type": "Text"}}), Severity::Error, "one row");
+    assert_finds(
+        json!({"type": "Sequence", "data": "${d.rows} ", "item": {"type": "Text"}}),
+        Severity::Warning,
+        "one row",
+    );
+}
+
+#[test]
+fn the_globals_have_known_fields() {
+    assert_tells_apart("text", "${viewport.width}", "${viewport.widht}", Severity::Error, "`viewport` has no field");
+    let (right, wrong) = ("${environment.timing.longPressTimeout}", "${environment.timing.longPresTimeout}");
+    assert_tells_apart("text", right, wrong, Severity::Error, "has no field");
+    assert_tells_apart("text", "${environment.beta ?? 0}", "${environment.beta}", Severity::Warning, "has no field");
+}
+
+#[test]
+fn data_must_fit_its_operator() {
+    let text = |text: &str| json!({"type": "Text", "text": text});
+    assert_eq!(with_data(text("${Math.float(d.price) * d.n} ${d.price + ' EUR'}")), []);
+    assert_finds(text("${d.price * 2}"), Severity::Warning, "shows as `nan`");
+    assert_finds(text("${d.price + 1}"), Severity::Warning, "does not add");
+    for rounding in ["${d.order}", "No. ${d.n ? d.order : 0}", "${d.order + 1}"] {
+        assert_finds(text(rounding), Severity::Warning, "too large to stay exact");
+    }
+    assert_eq!(
+        with_data(json!({"type": "TouchWrapper", "onPress": {"type": "SendEvent", "arguments": ["${d.order}"]}})),
+        []
+    );
+
+    let found = findings(json!({"id": u64::MAX - 1, "same": {"$$eval": "id"}, "next": {"$$eval": "id + 1"}}), None);
+    assert!(matches!(found[..], [(Severity::Warning, ErrorKind::Arithmetic, _)]), "{found:?}");
+}
+
+#[test]
+fn a_field_that_is_only_handed_to_a_layout_may_be_optional() {
+    let rows = |item: serde_json::Value| json!({"type": "Sequence", "data": "${d.rows}", "item": item});
+    assert_finds(rows(json!({"type": "Card", "note": "${data.note.text}"})), Severity::Warning, "finds nothing");
+    assert_finds(rows(json!({"type": "Text", "text": "${data.note}"})), Severity::Error, "finds nothing");
+    assert_finds(json!({"type": "Card", "note": "${d.menu.note}"}), Severity::Error, "`d.menu` finds nothing");
+}
+
+#[test]
+fn a_document_is_found_in_whatever_holds_it() {
+    let messages =
+        |file: serde_json::Value| findings(file, None).into_iter().map(|(.., message)| message).collect::<Vec<_>>();
+    let template = json!({"parameters": ["menu"], "item": {"type": "Text", "text": "${menu.title}"}});
+    let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": template});
+    let response = |document: &serde_json::Value, data: serde_json::Value| {
+        let directive =
+            json!({"type": "Alexa.Presentation.APL.RenderDocument", "document": document, "datasources": data});
+        json!({"version": "1.0", "response": {"directives": [{"type": "Dialog.Delegate"}, directive]}})
+    };
+    assert_eq!(messages(response(&document, json!({"menu": {"title": "Lunch"}}))), [""; 0]);
+    assert_eq!(messages(response(&document, json!({}))), ["the parameter `menu` has no data source, so it is null"]);
+    assert_eq!(messages(response(&json!({"menu": {}}), json!({}))), ["`document` is not an APL document"]);
+    assert_eq!(messages(json!({"document": document, "datasources": {}})), [""; 0]);
+    for file in [json!({"type": "apl", "mainTemplate": template}), json!({"document": {"mainTemplate": template}})] {
+        assert!(matches!(&messages(file)[..], [only] if only.contains("`type`")));
+    }
+    let twice = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["a", {"name": "a"}]}});
+    assert_eq!(messages(twice), ["`a` is already a parameter, so this is left out"]);
+}

@@ -8,8 +8,9 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::clock::Clock;
-use crate::failure::{Blame, Failure};
+use crate::failure::{Blame, Failure, file_name};
 use crate::files;
+use crate::report::Reporter;
 use crate::setup::Setup;
 
 fn one_of<T: std::str::FromStr<Err = bindweed::Error> + Clone + Send + Sync + 'static>(
@@ -40,6 +41,15 @@ pub struct Settings {
     /// The theme, unless the document has its own
     #[arg(long, default_value = "dark")]
     theme: String,
+    /// The kind of device
+    #[arg(long, value_name = "MODE", default_value = "hub", value_parser = ["hub", "tv", "mobile", "auto", "pc"])]
+    viewport_mode: String,
+    /// Set an entry of APL's environment to JSON, or else to text, such as lang=sv-SE or fontScale=1.5
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_entry)]
+    environment: Vec<(String, Value)>,
+    /// Take a skill's whole response for the document and the data of its RenderDocument directive
+    #[arg(long)]
+    skill_response: bool,
     /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT documents
     #[arg(long)]
     typed: bool,
@@ -54,6 +64,14 @@ pub struct Settings {
     globals: Option<PathBuf>,
     #[command(flatten)]
     pub limits: LimitOptions,
+}
+
+fn parse_entry(text: &str) -> Result<(String, Value), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    if name.is_empty() || name.contains(['.', '[']) {
+        return Err("expected a plain name; an entry with fields takes a JSON object".to_owned());
+    }
+    Ok((name.to_owned(), Value::from_json(value).map_or_else(|_| value.into(), Value::with_tags_decoded)))
 }
 
 #[derive(Args)]
@@ -90,7 +108,9 @@ impl Settings {
             dialect: self.dialect,
             mode: self.mode,
             delimiters: self.delimiters,
-            viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme),
+            viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme).mode(&self.viewport_mode),
+            environment: self.environment.clone(),
+            skill_response: self.skill_response,
             globals: globals.into_iter().collect(),
             typed: self.typed,
             commands: self.commands,
@@ -129,8 +149,10 @@ fn parse_assignment(text: &str) -> Result<(String, Value), String> {
 
 impl Data {
     /// The content of `--data`.
-    pub fn file(&self, engine: &Engine, limits: Limits) -> Result<Option<Value>, Failure> {
-        self.data.as_ref().map(|file| files::read_data(file, engine, limits)).transpose()
+    pub fn file(&self, engine: &Engine, limits: Limits, reporter: &Reporter) -> Result<Option<Value>, Failure> {
+        let Some(file) = &self.data else { return Ok(None) };
+        let (data, warnings) = files::read_data(file, engine, limits)?;
+        reporter.warn_or_fail(&file_name(file), &warnings).map(|()| Some(data))
     }
 
     pub fn assignments(&self) -> &[(String, Value)] {

@@ -28,15 +28,16 @@ pub fn read(path: &Path, limits: Limits) -> Result<Vec<u8>, Failure> {
     read().map_err(|error: io::Error| Failure::Message(format!("cannot read {}: {error}", file_name(path))))
 }
 
-pub fn read_data(path: &Path, engine: &Engine, limits: Limits) -> Result<Value, Failure> {
-    let data = engine.read_json(read(path, limits)?).blame(path)?;
+/// The data, and what is wrong with its JSON.
+pub fn read_data(path: &Path, engine: &Engine, limits: Limits) -> Result<(Value, Vec<bindweed::Error>), Failure> {
+    let (data, warnings) = engine.read_json_with_warnings(read(path, limits)?).blame(path)?;
     if data.as_map().is_none() {
         return Err(Failure::Message(format!(
             "{}: the data must be a JSON object, with an entry for each variable",
             file_name(path)
         )));
     }
-    Ok(data)
+    Ok((data, warnings))
 }
 
 /// Compiles a document or loads a compiled file.
@@ -44,18 +45,8 @@ pub fn open(path: &Path, bytes: &[u8], engine: &Engine) -> Result<Program, Failu
     if Program::is_compiled(bytes) { engine.load(bytes) } else { engine.compile(bytes) }.blame(path)
 }
 
-/// Reads and opens a file, and shows its warnings. If `strict`, they are errors.
-pub fn program(
-    path: &Path,
-    engine: &Engine,
-    limits: Limits,
-    reporter: &Reporter,
-    strict: bool,
-) -> Result<Program, Failure> {
+/// Reads and opens a file, and shows its warnings.
+pub fn program(path: &Path, engine: &Engine, limits: Limits, reporter: &Reporter) -> Result<Program, Failure> {
     let program = open(path, &read(path, limits)?, engine)?;
-    if strict && !program.warnings().is_empty() {
-        return Err(Failure::Input(file_name(path), program.warnings().to_vec()));
-    }
-    reporter.warnings(&file_name(path), program.warnings());
-    Ok(program)
+    reporter.warn_or_fail(&file_name(path), program.warnings()).map(|()| program)
 }

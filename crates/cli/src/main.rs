@@ -10,6 +10,7 @@ mod expressions;
 mod failure;
 mod fields;
 mod files;
+mod lines;
 mod output;
 mod report;
 mod screen;

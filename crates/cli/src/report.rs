@@ -11,6 +11,7 @@ use crate::failure::Failure;
 
 pub struct Reporter {
     choice: ColorChoice,
+    is_strict: bool,
 }
 
 /// More than this many at once only scroll the first ones away.
@@ -20,7 +21,21 @@ const CONTEXT: usize = 70;
 
 impl Reporter {
     pub fn new(choice: ColorChoice) -> Self {
-        Self { choice }
+        Self { choice, is_strict: false }
+    }
+
+    /// One to which warnings are errors, if `is_strict`.
+    pub fn strict(&self, is_strict: bool) -> Self {
+        Self { is_strict, ..*self }
+    }
+
+    /// Shows warnings, or if it is strict, fails with them.
+    pub fn warn_or_fail(&self, file: &str, warnings: &[Error]) -> Result<(), Failure> {
+        if self.is_strict && !warnings.is_empty() {
+            return Err(Failure::Input(file.to_owned(), warnings.to_vec()));
+        }
+        self.warnings(file, warnings);
+        Ok(())
     }
 
     pub fn colors(&self, stream: &impl IsTerminal) -> bool {

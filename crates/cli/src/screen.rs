@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use bindweed::{Engine, Input, Instance, Limits, Program};
+use bindweed::{Engine, Input, Instance, Program};
 
 use crate::arguments::Data;
 use crate::clock::Clock;
 use crate::failure::{Blame, Failure, file_name};
+use crate::report::Reporter;
 
 /// Milliseconds from one frame to the next.
 pub const FRAME: f64 = 16.0;
@@ -24,13 +25,16 @@ impl Screen {
         file: &Path,
         data: &Data,
         engine: &Engine,
-        limits: Limits,
+        reporter: &Reporter,
     ) -> Result<Self, Failure> {
         let times = Clock::inputs(program.dialect(), |name| program.input(name))?;
         let mut screen = Self { instance, clock: data.clock(), times };
         screen.set_time(0.0)?;
-        data.file(engine, limits)?.map_or(Ok(()), |data| screen.instance.set_data(&data)).blame(file)?;
+        data.file(engine, program.limits(), reporter)?
+            .map_or(Ok(()), |data| screen.instance.set_data(&data))
+            .blame(file)?;
         for (path, value) in data.assignments() {
+            refuse_if_compiled_in(path, program)?;
             screen.instance.set(&program.input(path)?, value)?;
         }
         screen.instance.run();
@@ -47,4 +51,23 @@ impl Screen {
         errors.dedup();
         if errors.is_empty() { Ok(()) } else { Err(Failure::Input(file_name(file), errors)) }
     }
+}
+
+/// An APL document has `viewport` and `environment` folded into it, so setting them would do nothing.
+fn refuse_if_compiled_in(path: &str, program: &Program) -> Result<(), Failure> {
+    let variable = |path: &'_ str| path.trim_start_matches("payload.").split(['.', '[']).next().map(str::to_owned);
+    let options = match variable(path).as_deref() {
+        _ if path.starts_with("payload.")
+            || !program.has_components()
+            || program.inputs().any(|read| variable(read) == variable(path)) =>
+        {
+            return Ok(());
+        }
+        Some("viewport") => "--viewport, --viewport-mode, --shape or --theme",
+        Some("environment") => "--environment NAME=VALUE",
+        _ => return Ok(()),
+    };
+    Err(Failure::Usage(format!(
+        "--set cannot change `{path}`, which is fixed when a document is compiled: use {options}"
+    )))
 }

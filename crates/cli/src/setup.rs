@@ -25,7 +25,7 @@ impl Setup {
         engine = options.dialect.into_iter().fold(engine, Engine::dialect);
         engine = options.delimiters.into_iter().fold(engine, Engine::delimiters);
         engine = packages.into_iter().fold(engine, Engine::packages);
-        engine = engine.typed(options.typed).commands(options.commands);
+        engine = engine.typed(options.typed).commands(options.commands).skill_response(options.skill_response);
         for ((name, version), json) in options.packages.in_memory {
             engine = engine.package(name, version, json);
         }

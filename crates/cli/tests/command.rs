@@ -14,9 +14,9 @@ fn command(arguments: &[&str]) -> Command {
 }
 
 /// The exit code, standard output and standard error.
-fn run(arguments: &[&str], input: &str) -> (i32, String, String) {
+fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> (i32, String, String) {
     let mut child = command(arguments).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
     let output = child.wait_with_output().unwrap();
     (
         output.status.code().unwrap(),
@@ -150,4 +150,69 @@ fn render_takes_steps_and_shows_the_commands_of_each_frame() {
     assert_snapshot!(output(&arguments, r#"[{"press": "order"}, {"elapsedTime": 100}, {"elapsedTime": 200}]"#));
     let (code, _, errors) = run(&arguments, r#"[{"elapsedTime": 1}, {"press": "/4"}]"#);
     assert_eq!((code, errors.trim()), (1, "error: step 2: there is no component at `/4`"));
+}
+
+const DEVICE: &str = r#"{"type": "APL", "version": "2024.3", "mainTemplate":
+    {"parameters": ["menu"], "item": {"type": "Text", "text": "${viewport.mode}/${environment.lang}/${menu.title}"}}}"#;
+
+#[test]
+fn render_previews_a_tv_and_a_language_and_never_ignores_the_attempt() {
+    assert!(
+        output(&["render", "-", "--viewport-mode", "tv", "--environment", "lang=sv-SE"], DEVICE).contains("tv/sv-SE/")
+    );
+    let (code, _, errors) = run(&["render", "-", "--set", r#"viewport.mode="tv""#], DEVICE);
+    assert!(code == 2 && errors.contains("--viewport-mode"), "{errors}");
+    assert_eq!(output(&["render", "-", "--set", r#"viewport.mode="tv""#], r#"["${viewport.mode}"]"#), "[\"tv\"]\n");
+}
+
+#[test]
+fn a_skills_response_is_plain_json_with_a_warning_unless_it_is_asked_for() {
+    let response = format!(
+        r#"{{"response": {{"directives": [{{"type": "Alexa.Presentation.APL.RenderDocument", "document": {DEVICE},
+            "datasources": {{"menu": {{"title": "Lunch"}}}}}}]}}}}"#
+    );
+    assert!(
+        output(&["render", "-", "--skill-response"], &response)
+            .starts_with(r#"{"type":"Text","props":{"text":"hub//Lunch""#)
+    );
+    let (code, plain, errors) = run(&["render", "-"], &response);
+    assert!(code == 0 && plain.starts_with(r#"{"response""#) && errors.contains("skill-response"), "{errors}");
+    let (code, findings, _) = run(&["check", "-"], response.replace("menu.title", "menu.titel"));
+    assert!(
+        code == 1
+            && findings.contains("<stdin>:2:")
+            && findings.contains("response.directives[0].document.mainTemplate")
+    );
+}
+
+#[test]
+fn a_repeated_key_is_a_warning_in_documents_and_in_data() {
+    let twice = r#"{"a": 1, "a": 2}"#;
+    for (arguments, wanted) in [(&["render", "-"][..], "{\"a\":1}\n"), (&["eval", "${a}", "--data", "-"], "1\n")] {
+        let (code, value, errors) = run(arguments, twice);
+        assert!((code, &*value) == (0, wanted) && errors.contains("<stdin>:1:10: warning: duplicate key"), "{errors}");
+    }
+    assert_eq!(run(&["render", "-", "--strict"], twice).0, 1);
+}
+
+#[test]
+fn batch_gives_one_reply_for_each_request_in_any_encoding() {
+    // Both letters have the byte of a line feed in UTF-16.
+    let requests = "{\"source\": \"Ċ\u{a05}\"}\r\n\r\n  \n{\"source\":\n{\"source\": \"${2}\"}\n\n";
+    let utf16 =
+        |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{requests}").encode_utf16().flat_map(bytes).collect();
+    for input in [
+        requests.into(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+    ] {
+        let replies = run(&["batch"], Vec::<u8>::as_slice(&input)).1;
+        let replies: Vec<_> = replies.lines().collect();
+        assert_eq!(
+            [replies[0], &replies[1][..17], replies[2]],
+            ["{\"value\":\"Ċ\u{a05}\"}", "{\"error\":\"line 4,", "{\"value\":2}"]
+        );
+        assert_eq!(replies.len(), 3);
+    }
 }

@@ -27,3 +27,9 @@ pub fn write_shortest(out: &mut String, number: f64) {
 pub fn parse_decimal(text: &str) -> Option<f64> {
     text.parse().ok().filter(|_| text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte)))
 }
+
+/// Whether `integer` is among those that floats have all of.
+#[inline]
+pub fn fits_float(integer: i64) -> bool {
+    integer.unsigned_abs() <= EXACT as u64
+}

@@ -13,6 +13,7 @@ impl Serialize for Value {
             Self::Null => out.serialize_unit(),
             Self::Bool(flag) => out.serialize_bool(*flag),
             Self::Int(integer) => out.serialize_i64(*integer),
+            Self::UInt(integer) => out.serialize_u64(*integer),
             Self::Number(number) if number.is_finite() => out.serialize_f64(*number),
             Self::Number(number) if number.is_nan() => out.collect_map([("$num", "NaN")]),
             Self::Number(number) => out.collect_map([("$num", if *number > 0.0 { "Infinity" } else { "-Infinity" })]),

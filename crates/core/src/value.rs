@@ -16,7 +16,7 @@ pub enum Value {
     Null,
     /// A boolean.
     Bool(bool),
-    /// An integer. APL has none, and takes it as a [`Number`](Self::Number).
+    /// An integer. APL takes it as a [`Number`](Self::Number), but passes one that is too large for that on untouched.
     Int(i64),
     /// A float.
     Number(f64),
@@ -38,15 +38,18 @@ pub enum Value {
     Auto,
     /// A function, which cannot be called from outside.
     Function,
+    /// An integer above `i64::MAX`. It keeps its digits where it is passed on, and is a float to operators and functions.
+    UInt(u64),
 }
 
 impl Value {
-    /// Reads JSON in UTF-8 or UTF-16, with or without a byte-order mark, comments and trailing commas.
+    /// Reads JSON in UTF-8 or UTF-16, with or without a byte-order mark, comments and trailing commas. Of two
+    /// equal keys the first counts, as on a device.
     ///
     /// # Errors
-    /// Anything else, a repeated key, or a text past the default [`Limits`]. The error has the line and the column.
+    /// Anything else, or a text past the default [`Limits`]. The error has the line and the column.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
-        crate::json::read(json.as_ref(), &Limits::default())
+        crate::json::read(json.as_ref(), &Limits::default()).map(|parsed| parsed.value)
     }
 
     /// Converts anything that serializes as JSON. As in JSON, a float that is not finite becomes null.
@@ -96,6 +99,7 @@ impl Value {
         match *self {
             Self::Number(number) => Some(number),
             Self::Int(integer) => Some(integer as f64),
+            Self::UInt(integer) => Some(integer as f64),
             _ => None,
         }
     }
@@ -149,7 +153,8 @@ impl From<&serde_json::Value> for Value {
             Json::Null => Self::Null,
             Json::Bool(flag) => Self::Bool(*flag),
             Json::Number(number) => {
-                number.as_i64().map_or_else(|| Self::Number(number.as_f64().unwrap_or(f64::NAN)), Self::Int)
+                let integer = number.as_i64().map(Self::Int).or(number.as_u64().map(Self::UInt));
+                integer.unwrap_or_else(|| Self::Number(number.as_f64().unwrap_or(f64::NAN)))
             }
             Json::String(text) => Self::Text(text.clone()),
             Json::Array(items) => crate::descend(|| Self::List(items.iter().map(Self::from).collect())),

@@ -99,3 +99,31 @@ fn each_path_is_found_among_its_look_alikes() {
     json::locate(text, &mut errors);
     assert_eq!(errors.each_ref().map(Error::line_column), wanted.map(|(_, place)| place));
 }
+
+#[test]
+fn numbers_are_read_exactly_whatever_features_serde_json_has() {
+    let text = r#"[1.5, -0, 1e2, -7100000000000004321, 18446744073709551615, 18446744073709551616]"#;
+    let wanted = "[1.5,-0.0,100.0,-7100000000000004321,18446744073709551615,1.8446744073709552e+19]";
+    let value = Value::from_json(text).unwrap();
+    assert_eq!(value.to_string(), wanted);
+    assert_eq!(Value::from(serde_json::Value::from(value.clone())), value);
+    assert_eq!(value.deserialize::<(f64, f64, u8, i64, u64, f64)>().unwrap().4, u64::MAX);
+    assert!(Value::from_json("1e999").unwrap_err().message().contains("out of range"));
+    assert_eq!(json::parse("[0.5]", &Limits::default().with(Limit::Nesting, 1)).unwrap().value, json!([0.5]).into());
+
+    let lookalike = r#"{"$serde_json::private::Number":"1.5"}"#;
+    assert_eq!(Value::from_json(lookalike).unwrap().to_string(), lookalike);
+}
+
+#[test]
+fn of_two_equal_keys_the_first_counts_and_the_second_is_pointed_at() {
+    let text = "{\"a\": [0, {\"b\": \"x\", /* \"b\" */\n \"\\u0062\": \"y\", \"c\": {\"b\": \"b\"}}], \"z\": 1}";
+    let parsed = json::parse(text, &Limits::default()).unwrap();
+    assert_eq!(parsed.value, json!({"a": [0, {"b": "x", "c": {"b": "b"}}], "z": 1}).into());
+    let places: Vec<_> = parsed.warnings.iter().map(|own| (own.path(), own.line_column())).collect();
+    assert_eq!(places, [(Some("a[1].b"), Some((2, 2)))]);
+
+    let mut errors = ["a[1].b", "z"].map(|path| Error::new(ErrorKind::Name, "").with_path(path));
+    json::locate(text, &mut errors);
+    assert_eq!(errors.map(|error| error.line_column().unwrap()), [(1, 17), (2, 41)]);
+}

@@ -34,6 +34,8 @@ pub struct Options {
     pub typed: bool,
     /// Whether their handlers run.
     pub commands: bool,
+    /// Whether a skill's whole response stands for the document of its directive.
+    pub skill_response: bool,
     /// The limits.
     pub limits: Limits,
 }
@@ -80,14 +82,20 @@ impl Options {
     /// The document in a file that is to become a tree of components, if there is one.
     pub fn tree_in<'a>(&self, file: &'a Value) -> Option<Found<'a>> {
         let is_apl = self.dialect.is_none_or(|dialect| dialect == Dialect::Apl);
-        apl::find_document(file).filter(|found| is_apl && (self.typed || found.vocabulary == Vocabulary::Screen))
+        apl::find_document(file).filter(|&found| is_apl && self.setting_lacked_by(found).is_none())
+    }
+
+    /// The setting without which a document is plain JSON, if that is off.
+    pub fn setting_lacked_by(&self, found: Found) -> Option<&'static str> {
+        let for_response = (found.is_in_response() && !self.skill_response).then_some("skill-response");
+        for_response.or((found.vocabulary != Vocabulary::Screen && !self.typed).then_some("typed"))
     }
 
     /// The globals and the packages of an APL document.
     pub fn preamble(&self, found: Found, evaluate: &mut EvaluateEarly) -> Result<Preamble> {
         let Self { viewport, environment, packages, limits, .. } = self;
         let surroundings = Surroundings { viewport, environment, packages, device: self.mode == Mode::Device, limits };
-        Preamble::new(found.document, found.prefix, &surroundings, evaluate)
+        Preamble::new(found.document, &found.path(), &surroundings, evaluate)
     }
 
     /// The key and the text of a temen formula, if `value` is one.

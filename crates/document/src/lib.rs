@@ -16,11 +16,10 @@ use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_vm::Host;
 
+pub use self::session::Compiled;
 use self::session::Session;
 
-pub use self::session::Compiled;
-
-/// Compiles any document: APL, the authoring tool's export of it, temen, or plain JSON.
+/// Compiles any document: APL, a file with APL in it, temen, or plain JSON.
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
     let dialect = options.dialect_of(document);
     let compiled = check_nesting(document, options, 0).and_then(|()| {
@@ -29,12 +28,7 @@ pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: 
         }
         let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
         let mut session = Session::new(compiler);
-        if let Some(found) = bindweed_apl::find_document(document).filter(|_| dialect == Dialect::Apl) {
-            let message = "without the `typed` setting this is plain JSON, with no components, resources or conditions";
-            let mut path = found.prefix.to_owned();
-            bindweed_core::path::push_key(&mut path, "type");
-            session.warn(Error::new(ErrorKind::Unsupported, message).with_help("turn on `typed`"), &path);
-        }
+        session.warn_of_all(why_plain(document, options).filter(|_| dialect == Dialect::Apl));
         session.compiler.report_first_values();
         let shape = if dialect == Dialect::Temen {
             temen::compile(&mut session, document).map(|()| None)?
@@ -44,6 +38,23 @@ pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: 
         Ok(session.finish(|compiler| compiler.finish_value(shape)))
     });
     compiled.unwrap_or_else(|error| Compiled { program: Err(vec![error]), warnings: Vec::new() })
+}
+
+/// Why a file that looks like APL is compiled as plain JSON.
+fn why_plain(file: &Value, options: &Options) -> Option<Error> {
+    let Some(found) = bindweed_apl::find_document(file) else {
+        return bindweed_apl::find_mistyped(file)
+            .map(|(_, warning)| warning)
+            .or_else(|| bindweed_apl::directive_fault(file));
+    };
+    let setting = options.setting_lacked_by(found)?;
+    let message =
+        format!("without the `{setting}` setting this is plain JSON, with no components, resources or conditions");
+    Some(
+        Error::new(ErrorKind::Unsupported, message)
+            .with_help(format!("turn on `{setting}`"))
+            .with_path(&found.path_of_type()),
+    )
 }
 
 /// A document that the host built has not been through the JSON reader.

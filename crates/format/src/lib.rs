@@ -32,7 +32,7 @@ pub fn load(bytes: &[u8], host: Arc<Host>) -> Result<Program> {
     const MOST_GROWTH: usize = 4;
     host.limits.check(Limit::Memory, bytes.len().saturating_mul(MOST_GROWTH))?;
     let (plan, bytecode) = match unseal(bytes)? {
-        (1, body) => v1::import(read(body, &host.limits)?, host.limits)?,
+        (1, body) => v1::import(read(body, &host.limits)?, &[], host.limits)?,
         (_, body) => v2::import(read(body, &host.limits)?, host.limits)?,
     };
     Program::new(plan, bytecode, host)

@@ -15,6 +15,8 @@ pub enum Val {
     Bool(bool),
     Int(i64),
     Num(f64),
+    /// An integer that the dialect has no type for. It is [rounded](Self::rounded) once anything looks at it.
+    Wide(i128),
     Text(Rc<str>),
     List(Rc<Measured<Vec<Val>>>),
     Map(Rc<Measured<IndexMap<Rc<str>, Val>>>),
@@ -74,7 +76,7 @@ impl Val {
         match self {
             Self::Null => "null",
             Self::Bool(_) => "a boolean",
-            Self::Int(_) | Self::Num(_) => "a number",
+            Self::Int(_) | Self::Num(_) | Self::Wide(_) => "a number",
             Self::Text(_) => "a string",
             Self::List(_) | Self::Range { .. } => "a list",
             Self::Map(_) => "an object",
@@ -104,13 +106,18 @@ impl Val {
     pub fn float(&self) -> Result<f64> {
         match self {
             Self::Int(integer) => Ok(*integer as f64),
+            Self::Wide(integer) => Ok(*integer as f64),
             Self::Num(number) => Ok(*number),
             _ => self.mismatch("a number"),
         }
     }
 
     pub fn is_number(&self) -> bool {
-        matches!(self, Self::Int(_) | Self::Num(_))
+        matches!(self, Self::Int(_) | Self::Num(_) | Self::Wide(_))
+    }
+
+    pub fn rounded(self) -> Self {
+        if let Self::Wide(integer) = self { Self::Num(integer as f64) } else { self }
     }
 
     pub fn items(&self) -> Result<&[Self]> {
@@ -149,6 +156,9 @@ impl Val {
     pub fn equals(&self, other: &Self, by_value: bool) -> bool {
         descend(|| match (self, other) {
             (Self::Null, Self::Null) | (Self::Auto, Self::Auto) => true,
+            (Self::Wide(_), _) | (_, Self::Wide(_)) => {
+                self.clone().rounded().equals(&other.clone().rounded(), by_value)
+            }
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Int(a), Self::Int(b)) => a == b,
             (Self::Color(a), Self::Color(b)) => a == b,
@@ -178,7 +188,7 @@ impl Val {
 
     /// Whether two keys of a Soy map are one.
     pub fn is_same_key(&self, other: &Self) -> bool {
-        let as_key = |value: &Self| match *value {
+        let as_key = |value: &Self| match value.clone().rounded() {
             Self::Num(number) => bindweed_core::number::whole(number + 0.0).map_or(Self::Num(number), Self::Int),
             _ => value.clone(),
         };
@@ -223,6 +233,7 @@ impl Walker<'_> {
     pub fn dict(&self, pairs: Vec<(Val, Val)>) -> Result<Val> {
         let mut entries = Vec::<(Val, Val)>::new();
         for (key, value) in pairs {
+            let key = key.rounded();
             if !matches!(key, Val::Int(_) | Val::Num(_) | Val::Bool(_) | Val::Text(_)) {
                 return key.mismatch("a key");
             }
@@ -247,7 +258,10 @@ impl Walker<'_> {
         descend(|| match value {
             Value::Bool(flag) => Ok(Val::Bool(*flag)),
             Value::Int(integer) if self.language.dialect != Dialect::Apl => Ok(Val::Int(*integer)),
-            Value::Int(integer) => Ok(Val::Num(*integer as f64)),
+            Value::Int(integer) if integer.unsigned_abs() <= 1 << 53 => Ok(Val::Num(*integer as f64)),
+            Value::Int(integer) => Ok(Val::Wide((*integer).into())),
+            Value::UInt(integer) => i64::try_from(*integer)
+                .map_or(Ok(Val::Wide((*integer).into())), |signed| self.import(&Value::Int(signed))),
             Value::Number(number) => Ok(Val::Num(*number)),
             Value::Text(text) => self.text(text),
             Value::List(items) => self.list(items.iter().map(|item| self.import(item)).collect::<Result<_>>()?),
@@ -284,6 +298,7 @@ fn plain(value: &Val) -> Value {
         Val::Null => Value::Null,
         Val::Bool(flag) => Value::Bool(*flag),
         Val::Int(integer) => Value::Int(*integer),
+        Val::Wide(integer) => i64::try_from(*integer).map_or(Value::UInt(*integer as u64), Value::Int),
         Val::Num(number) => Value::Number(*number),
         Val::Text(text) => Value::from(&**text),
         Val::List(_) | Val::Range { .. } => {

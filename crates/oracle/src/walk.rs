@@ -162,6 +162,11 @@ impl<'a> Walk<'a> {
         nodes.into_iter().map(|node| self.eval(node)).collect()
     }
 
+    /// The values as a function sees them.
+    pub fn arguments(&self, nodes: impl IntoIterator<Item = ExprId>) -> Result<Vec<Val>> {
+        nodes.into_iter().map(|node| self.eval(node).map(Val::rounded)).collect()
+    }
+
     pub fn eval(&self, node: ExprId) -> Result<Val> {
         let (span, walker) = (self.tree.span(node).range(), self.walker);
         let entry = walker
@@ -228,7 +233,7 @@ impl<'a> Walk<'a> {
                 self.eval(if self.truthy(&self.eval(*condition)?)? { *then } else { *otherwise })
             }
             Expr::Member(subject, name) => self.index(&self.eval(*subject)?, &walker.text(self.tree.text(*name))?),
-            Expr::Index(subject, key) => self.index(&self.eval(*subject)?, &self.eval(*key)?),
+            Expr::Index(subject, key) => self.index(&self.eval(*subject)?, &self.eval(*key)?.rounded()),
             Expr::List(items) => walker.list(self.all(items.iter().copied())?),
             Expr::Object(entries) => {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
@@ -265,7 +270,7 @@ impl<'a> Walk<'a> {
             }
             BinaryOp::Xor => Ok(Val::Bool(self.truthy(&left)? != self.truthy(&self.eval(right)?)?)),
             _ => {
-                let right = self.eval(right)?;
+                let (left, right) = (left.rounded(), self.eval(right)?.rounded());
                 walker.charge(left.weight().min(right.weight()) / 64)?;
                 match dialect {
                     Dialect::Soy => soy::binary(walker, op, &left, &right),

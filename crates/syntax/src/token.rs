@@ -5,7 +5,7 @@ use crate::{BinaryOp, ExprId, Span};
 /// A literal's token holds its node, which the lexer has already made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
-    /// `true`, `false` or `null`.
+    /// `true`, `false`, `null`, or the type after `instanceof`.
     Constant(ExprId),
     /// An integer with no sign.
     Digits(ExprId),
@@ -39,6 +39,12 @@ pub enum Token {
     Question,
     QuestionDot,
     QuestionBracket,
+    /// `?:`
+    Elvis,
+    /// `...`
+    Spread,
+    /// Soy's postfix `!`, or `as` with its type. Both speak only to a type checker.
+    Assertion,
     Assign,
     Arrow,
     Pipe,
@@ -66,6 +72,7 @@ impl Token {
                 | Marked(_)
                 | Member(_)
                 | Quote
+                | Assertion
                 | RightParen
                 | RightBracket
                 | RightBrace

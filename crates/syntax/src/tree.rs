@@ -60,6 +60,17 @@ pub enum BinaryOp {
     Xor,
     Coalesce,
     In,
+    /// `===`
+    Identical,
+    /// `!==`
+    NotIdentical,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
+    /// Its right operand should be an [`Expr::Type`].
+    InstanceOf,
 }
 
 /// An argument of a named function, or a field of a record.
@@ -135,6 +146,12 @@ pub enum Expr {
     Object(Vec<(ExprId, ExprId)>),
     /// Soy's `map(a: b)`
     Dict(Vec<(ExprId, ExprId)>),
+    /// Soy's `map(entries)`
+    DictOf(ExprId),
+    /// Soy's `...a`, as an element of a list or as a field of a record, in which it has no name.
+    Spread(ExprId),
+    /// What follows Soy's `instanceof`: the name of a type, without its parameters.
+    Type(Span),
     /// Soy's `record(name: a)`
     Record(Vec<Argument>),
     /// Soy's list comprehension.
@@ -194,7 +211,7 @@ impl<'a> Tree<'a> {
     pub fn children(&self, node: ExprId) -> Vec<ExprId> {
         match &self[node] {
             Expr::Template(nodes) | Expr::Join(nodes) | Expr::List(nodes) => nodes.clone(),
-            Expr::Unary(_, a) | Expr::Member(a, _) | Expr::Lambda(_, a) => vec![*a],
+            Expr::Unary(_, a) | Expr::Member(a, _) | Expr::Lambda(_, a) | Expr::DictOf(a) | Expr::Spread(a) => vec![*a],
             Expr::Binary(_, a, b) | Expr::Index(a, b) | Expr::NullSafe(a, b) => vec![*a, *b],
             Expr::Conditional(a, b, c) => vec![*a, *b, *c],
             Expr::Call(callee, arguments) => [*callee].into_iter().chain(arguments.iter().copied()).collect(),

@@ -31,6 +31,7 @@ pub fn write_piece(dialect: Dialect, heap: &Heap, out: &mut String, piece: Word,
 
 #[inline(never)]
 fn write_uncommon(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
+    let word = heap.rounded(word);
     let is_text_or_number = matches!(word.kind(), Kind::Text | Kind::Number | Kind::Int | Kind::BigInt);
     match dialect {
         Dialect::Apl => {
@@ -61,7 +62,7 @@ fn write_apl(heap: &Heap, out: &mut String, word: Word) {
 
 fn write_any(heap: &Heap, out: &mut String, word: Word, write_float: fn(&mut String, f64)) -> Result<()> {
     match word.kind() {
-        Kind::Number => write_float(out, word.float()),
+        Kind::Number | Kind::Wide => write_float(out, heap.rounded(word).float()),
         Kind::Int | Kind::BigInt => number::write_integer(out, heap.as_integer(word).unwrap_or(0)),
         Kind::Null => out.push_str("null"),
         Kind::List | Kind::Map | Kind::Dict => descend(|| write_container(heap, out, word, write_float))?,

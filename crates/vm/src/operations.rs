@@ -27,7 +27,7 @@ fn rules_of(machine: &Machine) -> &'static Rules {
 
 /// The result of an instruction that reads `a`, and `b` if it has a second operand.
 pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
-    let rules = rules_of(machine);
+    let (rules, a, b) = (rules_of(machine), machine.heap.rounded(a), machine.heap.rounded(b));
     Ok(match op {
         Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b) {
             Some(result) => result,
@@ -62,7 +62,7 @@ pub fn truthy(machine: &Machine, word: Word) -> Result<bool> {
 /// Whether `a == b`.
 pub fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
     charge_comparison(machine, a, b)?;
-    (rules_of(machine).equal)(machine, a, b)
+    (rules_of(machine).equal)(machine, machine.heap.rounded(a), machine.heap.rounded(b))
 }
 
 #[inline]

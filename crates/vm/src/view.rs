@@ -4,6 +4,7 @@ use std::fmt;
 
 use bindweed_core::{Error, Result, Value};
 
+use crate::heap::Native;
 use crate::{Heap, Kind, Machine, Word};
 
 /// A [`Value`] that is borrowed from an instance. Reading one allocates nothing.
@@ -16,7 +17,7 @@ pub enum ValueRef<'a> {
     Null,
     /// A boolean.
     Bool(bool),
-    /// An integer. APL has none.
+    /// An integer. In APL, only one that is too large for a float and has been passed on untouched.
     Int(i64),
     /// A float.
     Number(f64),
@@ -36,6 +37,8 @@ pub enum ValueRef<'a> {
     Auto,
     /// A function.
     Function,
+    /// An integer above `i64::MAX` that has been passed on untouched.
+    UInt(u64),
 }
 
 /// A kernel's answer or a cell's content, as the host sees it. `in_dp` is whether a float stands for so many dp, and
@@ -76,6 +79,10 @@ impl<'a> ValueRef<'a> {
     fn uncommon(heap: &'a Heap, word: Word) -> Self {
         match word.kind() {
             Kind::Int | Kind::BigInt => Self::Int(heap.as_integer(word).unwrap_or(0)),
+            Kind::Wide => match *heap.native(word) {
+                Native::Wide(integer) => i64::try_from(integer).map_or(Self::UInt(integer as u64), Self::Int),
+                _ => Self::Null,
+            },
             Kind::Bool => Self::Bool(word == Word::TRUE),
             Kind::Auto => Self::Auto,
             Kind::Color => Self::Color(word.payload()),
@@ -100,6 +107,7 @@ impl<'a> ValueRef<'a> {
         match self {
             Self::Number(number) => Some(number),
             Self::Int(integer) => Some(integer as f64),
+            Self::UInt(integer) => Some(integer as f64),
             _ => None,
         }
     }
@@ -126,6 +134,7 @@ impl<'a> ValueRef<'a> {
             Self::Null => Value::Null,
             Self::Bool(flag) => Value::Bool(flag),
             Self::Int(integer) => Value::Int(integer),
+            Self::UInt(integer) => Value::UInt(integer),
             Self::Number(number) => Value::Number(number),
             Self::Text(text) => Value::from(text),
             Self::List(ListRef(held)) | Self::Map(MapRef(held)) => held.to_value(),

@@ -77,6 +77,9 @@ kinds! {
     Percent in OBJECT,
     /// An integer of more than 48 bits.
     BigInt in OBJECT,
+    /// An integer that the dialect has no type for: one past 2^53 in APL, or past `i64` elsewhere. It keeps its digits while it
+    /// is only passed on, and is the nearest float to every operator and function.
+    Wide in OBJECT,
     /// A list of evenly spaced numbers that is never written out.
     Range in OBJECT,
     /// An easing curve.
@@ -256,7 +259,7 @@ impl Word {
     /// Its type, for a message.
     pub fn described(self) -> &'static str {
         match self.kind() {
-            Kind::Number | Kind::Int | Kind::BigInt => "a number",
+            Kind::Number | Kind::Int | Kind::BigInt | Kind::Wide => "a number",
             Kind::Bool => "a boolean",
             Kind::Text => "a string",
             Kind::List | Kind::Range => "a list",

@@ -56,6 +56,8 @@ pub struct Package {
 /// What a document imports.
 #[derive(Debug, Default)]
 pub struct Imports {
+    /// What is wrong with the packages' JSON.
+    pub warnings: Vec<Error>,
     /// Each package once, after those that it imports, so that a later one overrides an earlier one.
     pub packages: Vec<Package>,
     /// A warning for each of the first imports that were not found.
@@ -146,8 +148,10 @@ impl<'a> Loader<'a> {
         if !self.loaded.insert(address.clone()) {
             return Ok(());
         }
-        let content = json::read(&self.packages.read(name, version, self.limits)?, self.limits)
-            .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
+        let json::Parsed { value: content, warnings } =
+            json::read(&self.packages.read(name, version, self.limits)?, self.limits)
+                .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
+        self.imports.warnings.extend(warnings.iter().map(|own| Error::new(own.kind(), format!("in {address}: {own}"))));
         self.open.push((name.clone(), address));
         descend(|| self.imports_of(&content, &format!("<{name}>")))?;
         self.open.pop();

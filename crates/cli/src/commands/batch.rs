@@ -1,6 +1,6 @@
 //! `bindweed batch`: one JSON request a line in, one reply a line out. `docs/command.md` has the protocol.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Write};
 
 use bindweed::{Coercion, Dialect, Engine, Evaluator, Expression, Instance, Limit, Limits, Program, Value, Viewport};
 use bindweed_oracle::{Edit, Options, Oracle, Order, Packages, PropertyType};
@@ -9,6 +9,7 @@ use crate::arguments::LimitOptions;
 use crate::clock::Clock;
 use crate::failure::Failure;
 use crate::fields::{Refusal, field, flag, text};
+use crate::lines::Lines;
 use crate::output::{shown, write_line};
 use crate::setup::Setup;
 use crate::steps::{self, Act, Step};
@@ -29,22 +30,25 @@ pub struct Arguments {
 const MOST_WARNINGS: usize = 1000;
 
 pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
-    let (limits, mut input, mut line) = (arguments.limits.get(), io::stdin().lock(), Vec::new());
+    let limits = arguments.limits.get();
     let unreadable = |error: io::Error| Failure::Message(format!("cannot read standard input: {error}"));
-    loop {
-        line.clear();
-        // A line past the limit is cut there, so that it gets its error without filling memory.
-        let most = (limits.get(Limit::SourceSize) as u64).saturating_add(1);
-        if input.by_ref().take(most).read_until(b'\n', &mut line).map_err(unreadable)? == 0 {
-            return Ok(());
-        }
-        if !line.ends_with(b"\n") {
-            input.skip_until(b'\n').map_err(unreadable)?;
-        }
-        let reply = answer(&line, arguments.engine == "oracle", limits);
+    let mut lines = Lines::new(io::stdin().lock(), limits.get(Limit::SourceSize)).map_err(unreadable)?;
+    while let Some((number, line)) = lines.next().map_err(unreadable)? {
+        let on_its_line = |mut error: bindweed::Error| {
+            error.set_line_column((number, error.line_column().map_or(1, |(_, column)| column)));
+            error
+        };
+        let reply = match Engine::new().limits(limits).read_json_with_warnings(line) {
+            Ok((request, warnings)) => {
+                let warnings = warnings.into_iter().map(|warning| on_its_line(warning).to_string().into());
+                answer(&request, warnings.collect(), arguments.engine == "oracle", limits)
+            }
+            Err(error) => Err(on_its_line(error).into()),
+        };
         write_line(out, &reply.unwrap_or_else(|refusal| Value::from_iter([("error", refusal.to_string())])))?;
         out.flush()?;
     }
+    Ok(())
 }
 
 /// The entries of an object, with their tagged values decoded.
@@ -85,6 +89,8 @@ fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup,
         globals: entries(request, "globals")?.into_iter().collect(),
         messages: entries(request, "messages")?.into_iter().map(message).collect::<Result<_, _>>()?,
         packages: Packages { in_memory: packages.collect::<Result<_, _>>()?, store: None },
+        environment: entries(request, "environment")?,
+        skill_response: flag(request, "skillResponse")?,
         typed: flag(request, "typed")?,
         commands: flag(request, "commands")?,
         limits,
@@ -93,18 +99,17 @@ fn setup_for(request: &Value, dialect: Dialect, limits: Limits) -> Result<Setup,
     Ok(Setup { options, packages: None })
 }
 
-fn answer(line: &[u8], by_oracle: bool, limits: Limits) -> Result<Value, Refusal> {
-    let request = Engine::new().limits(limits).read_json(line)?;
-    let dialect = text(&request, "dialect")?.unwrap_or("apl").parse()?;
-    let mut subject = Subject::new(&request, &setup_for(&request, dialect, limits)?, by_oracle)?;
-    let clock = Clock::starting_at(field(&request, "utcTime", "a number", Value::as_f64)?.unwrap_or(0.0));
+fn answer(request: &Value, mut warnings: Vec<Value>, by_oracle: bool, limits: Limits) -> Result<Value, Refusal> {
+    let dialect = text(request, "dialect")?.unwrap_or("apl").parse()?;
+    let mut subject = Subject::new(request, &setup_for(request, dialect, limits)?, by_oracle)?;
+    let clock = Clock::starting_at(field(request, "utcTime", "a number", Value::as_f64)?.unwrap_or(0.0));
     let set_time = |subject: &mut Subject, elapsed: f64| {
         let mut times = Clock::NAMES.into_iter().zip(clock.after(elapsed)).filter(|_| dialect == Dialect::Apl);
         times.try_for_each(|(path, time)| subject.apply(Act::Set { who: None, path, value: time.into() }))
     };
     set_time(&mut subject, 0.0)?;
-    subject.set_data(&Value::Map(entries(&request, "data")?))?;
-    let mut warnings: Vec<Value> = subject.warnings().iter().map(|warning| warning.to_string().into()).collect();
+    subject.set_data(&Value::Map(entries(request, "data")?))?;
+    warnings.extend(subject.warnings().iter().map(|warning| warning.to_string().into()));
     let mut commands = Vec::new();
     let mut frame = |subject: &mut Subject| {
         let (value, asked, faults) = subject.frame()?;
@@ -125,7 +130,7 @@ fn answer(line: &[u8], by_oracle: bool, limits: Limits) -> Result<Value, Refusal
         ))
     };
     let mut reply = vec![("value", frame(&mut subject)?.1)];
-    if let Some(steps) = field(&request, "steps", "a list", Value::as_list)? {
+    if let Some(steps) = field(request, "steps", "a list", Value::as_list)? {
         let (mut frames, mut total) = (Vec::new(), 0usize);
         for step in steps {
             let Step { elapsed, acts } = Step::read(step)?;
@@ -139,7 +144,7 @@ fn answer(line: &[u8], by_oracle: bool, limits: Limits) -> Result<Value, Refusal
         }
         reply.push(("frames", Value::List(frames)));
     }
-    if flag(&request, "commands")? {
+    if flag(request, "commands")? {
         reply.push(("events", Value::List(commands.iter().map(|own| steps::events(own)).collect())));
         reply.push(("commands", Value::List(commands.into_iter().map(Value::List).collect())));
     }

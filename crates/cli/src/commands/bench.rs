@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let (program, compiling) = (files::open(file, &bytes, &engine)?, start.elapsed());
     drop(bytes);
     reporter.warnings(&file_name(file), program.warnings());
-    let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, limits)?;
+    let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, reporter)?;
     let (mut changed, start) = (0u64, Instant::now());
     for number in 1..=arguments.frames {
         screen.set_time(number as f64 * FRAME)?;

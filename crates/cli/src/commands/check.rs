@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use bindweed::{Finding, Limits, Program, Severity, Value};
+use bindweed::{Limits, Program, Severity, Value};
 
 use crate::arguments::Settings;
 use crate::failure::{Failure, file_name};
@@ -20,7 +20,7 @@ Examples:
 
 The exit code is 1 if there is any error. Warnings alone leave it 0, unless --strict is given.")]
 pub struct Arguments {
-    /// APL, temen or plain JSON documents
+    /// APL, temen or plain JSON documents, directives, or whole responses of a skill
     #[arg(value_name = "FILE", required = true)]
     documents: Vec<PathBuf>,
     /// Also follow the documents' paths through this data
@@ -38,22 +38,30 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let (engine, limits) = (arguments.settings.engine()?, arguments.settings.limits.get());
-    let data = arguments.data.as_ref().map(|file| files::read_data(file, &engine, limits)).transpose()?;
-    let (mut findings, mut unchecked) = (Vec::new(), 0);
+    let (mut findings, mut unchecked, mut data) = (Vec::new(), 0, None);
+    if let Some(file) = &arguments.data {
+        let (value, warnings) = files::read_data(file, &engine, limits)?;
+        findings.extend(warnings.into_iter().map(|warning| (file_name(file), Severity::Warning, warning)));
+        data = Some(value);
+    }
     for path in &arguments.documents {
         match read_document(path, limits) {
-            Ok(bytes) => findings
-                .extend(engine.check(bytes, data.as_ref()).into_iter().map(|finding| (file_name(path), finding))),
+            Ok(bytes) => findings.extend(
+                engine
+                    .check(bytes, data.as_ref())
+                    .into_iter()
+                    .map(|finding| (file_name(path), finding.severity, finding.error)),
+            ),
             Err(failure) => {
                 reporter.failure(&failure);
                 unchecked += 1;
             }
         }
     }
-    let errors = unchecked + findings.iter().filter(|(_, finding)| finding.severity == Severity::Error).count();
+    let errors = unchecked + findings.iter().filter(|(_, severity, _)| *severity == Severity::Error).count();
     let warnings = unchecked + findings.len() - errors;
     let written = if arguments.format == "json" {
-        write_line(out, &Value::List(findings.iter().map(|(file, finding)| describe(file, finding)).collect()))
+        write_line(out, &Value::List(findings.iter().map(describe).collect()))
     } else {
         let summary = format!(
             "{}, {} in {}",
@@ -62,8 +70,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
             counted(arguments.documents.len(), "file")
         );
         let colors = reporter.colors(&io::stdout());
-        let reports =
-            findings.iter().map(|(file, finding)| report::render(finding.severity, file, &finding.error, colors));
+        let reports = findings.iter().map(|(file, severity, error)| report::render(*severity, file, error, colors));
         reports.chain([summary]).try_for_each(|report| writeln!(out, "{report}"))
     };
     // A closed pipe does not make the errors go away.
@@ -83,13 +90,13 @@ fn counted(count: usize, what: &str) -> String {
     format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
-fn describe(file: &str, Finding { severity, error, .. }: &Finding) -> Value {
+fn describe((file, severity, error): &(String, Severity, bindweed::Error)) -> Value {
     let (text, number) = (
         |text: Option<&str>| text.map_or(Value::Null, Value::from),
         |number: Option<usize>| number.map_or(Value::Null, |number| Value::Int(number as i64)),
     );
     Value::from_iter([
-        ("file", file.into()),
+        ("file", file.as_str().into()),
         ("line", number(error.line_column().map(|(line, _)| line))),
         ("column", number(error.line_column().map(|(_, column)| column))),
         ("severity", report::severity_name(*severity).into()),

@@ -43,8 +43,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         &arguments.document,
         &arguments.settings.engine()?,
         arguments.settings.limits.get(),
-        reporter,
-        arguments.strict,
+        &reporter.strict(arguments.strict),
     )?;
     if arguments.output == Path::new("-") {
         Ok(out.write_all(&program.to_bytes())?)

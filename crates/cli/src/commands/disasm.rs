@@ -39,7 +39,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         reporter.warnings("", expression.warnings());
         expression.disassemble()
     } else {
-        files::program(Path::new(subject), &engine, arguments.settings.limits.get(), reporter, false)?.disassemble()
+        files::program(Path::new(subject), &engine, arguments.settings.limits.get(), reporter)?.disassemble()
     };
     Ok(listing.lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?)
 }

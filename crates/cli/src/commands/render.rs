@@ -53,11 +53,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let (file, engine, limits) = (&arguments.document, arguments.settings.engine()?, arguments.settings.limits.get());
-    let program = files::program(file, &engine, limits, reporter, arguments.strict)?;
+    let reporter = &reporter.strict(arguments.strict);
+    let program = files::program(file, &engine, limits, reporter)?;
     let steps = arguments.steps.as_ref().map_or(Ok(Vec::new()), |path| read_steps(path, &engine, limits))?;
     let mut instance = program.instance();
     arguments.seed.into_iter().for_each(|seed| instance.set_seed(seed));
-    let screen = Screen::start((&program, instance), file, &arguments.data, &engine, limits)?;
+    let screen = Screen::start((&program, instance), file, &arguments.data, &engine, reporter)?;
     let document = shown(screen.instance.to_value().blame(file)?, program.dialect());
     if arguments.pretty { writeln!(out, "{document:#}") } else { write_line(out, &document) }?;
     drop(document);
@@ -148,11 +149,7 @@ impl Player<'_> {
     fn warn(&mut self) -> Result<(), Failure> {
         let all = self.screen.instance.frame().warnings().iter();
         let new: Vec<_> = all.filter(|warning| self.warned.insert(warning.to_string())).cloned().collect();
-        if self.arguments.strict && !new.is_empty() {
-            return Err(Failure::Input(file_name(&self.arguments.document), new));
-        }
-        self.reporter.warnings(&file_name(&self.arguments.document), &new);
-        Ok(())
+        self.reporter.warn_or_fail(&file_name(&self.arguments.document), &new)
     }
 }
 

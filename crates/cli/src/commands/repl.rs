@@ -48,7 +48,7 @@ struct Repl<'a> {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let (setup, data) = (arguments.settings.setup()?, &arguments.data);
-    let initial = data.file(&setup.engine(), setup.options.limits)?;
+    let initial = data.file(&setup.engine(), setup.options.limits, reporter)?;
     let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
     initial.iter().for_each(|variables| repl.load(variables));
     repl.assignments.extend_from_slice(arguments.data.assignments());
@@ -104,7 +104,12 @@ impl Repl<'_> {
             ":dialect" => self.setup.options.dialect = Some(rest.parse()?),
             ":mode" => self.setup.options.mode = rest.parse()?,
             ":vars" => self.assignments.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))?,
-            ":load" => self.load(&files::read_data(Path::new(rest), &self.setup.engine(), self.setup.options.limits)?),
+            ":load" => {
+                let (data, warnings) =
+                    files::read_data(Path::new(rest), &self.setup.engine(), self.setup.options.limits)?;
+                self.reporter.warnings(rest, &warnings);
+                self.load(&data);
+            }
             ":unset" => self.unset(rest),
             ":set" => {
                 let usage = || Failure::Message("write `:set NAME EXPRESSION`".to_owned());

@@ -5,6 +5,8 @@ mod apl;
 mod ax;
 #[cfg(feature = "soy")]
 mod soy;
+#[cfg(feature = "soy")]
+mod soy_operators;
 #[cfg(feature = "temen")]
 mod temen;
 
@@ -252,6 +254,7 @@ impl<'a> Lowering<'a, '_> {
             BinaryOp::Coalesce => return graph.coalesce(a, b),
             BinaryOp::WholeDivide => return graph.call(const { Builtin::internal("whole_divide") }, &[a, b]),
             BinaryOp::In => return graph.call(const { Builtin::internal("within") }, &[a, b]),
+            _ => unreachable!("Soy lowers the operators that only it has"),
         };
         graph.binary(op, a, b)
     }

@@ -3,7 +3,7 @@
 use ahash::AHashSet;
 use bindweed_core::{Error, ErrorKind, Result, text};
 use bindweed_dialects::Dialect;
-use bindweed_syntax::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span};
+use bindweed_syntax::{Argument, Comprehension, Expr, ExprId, Span};
 use bindweed_vm::Word;
 use bindweed_vm::builtins::Builtin;
 
@@ -11,20 +11,15 @@ use super::Lowering;
 use crate::Id;
 use crate::ir::Loop;
 
-/// Functions of Closure Templates that mean something only inside a template, or only for one backend.
-const TEMPLATE_FUNCTIONS: [&str; 11] = [
-    "isFirst",
-    "isLast",
-    "index",
-    "strSmsUriToUri",
-    "formatNum",
-    "remainder",
-    "msgWithId",
-    "v1Expression",
-    "unknownJsGlobal",
-    "legacyDynamicTag",
-    "ve_data",
-];
+/// Functions and methods of Closure Templates that need a template, a locale, a real proto or one backend.
+const BEYOND_EXPRESSIONS: &str = "isFirst isLast index strSmsUriToUri formatNum remainder msgWithId v1Expression \
+    unknownJsGlobal legacyDynamicTag ve_data ve_def buildAttr uniqueAttribute idHolder toGbigint isGbigint isSafeInt52 \
+    localeSort toSorted getExtension isDefault equals bind hasSameId";
+
+/// The methods that come before a host's function of the same name. All others give way to it, so that a host keeps
+/// its own when Soy gains one.
+const FIRST_METHODS: &str = "length contains indexOf concat join slice sort asciiSort substring startsWith endsWith split \
+    trim toAsciiLowerCase toAsciiUpperCase";
 
 fn names<'a>(methods: bool) -> impl Iterator<Item = &'a str> {
     Builtin::all(Dialect::Soy)
@@ -47,20 +42,20 @@ impl Lowering<'_, '_> {
                 let (is_null, null) = (graph.is_word(subject, Word::NULL), graph.constant(Word::NULL));
                 Ok(graph.select(is_null, null, rest))
             }
-            Expr::Binary(BinaryOp::Or, left, right) => {
-                let (a, b) = (self.expr(*left)?, self.expr(*right)?);
-                self.warn_of_constant([(*left, a), (*right, b)]);
-                Ok(self.binary(node, BinaryOp::Or, a, b))
+            Expr::Binary(op, left, right) => self.soy_binary(node, *op, [*left, *right]),
+            Expr::Member(subject, name) if matches!(tree.text(*name), "length" | "size") => {
+                self.look_up(node, *subject).map(|(value, _)| value)
             }
             Expr::Function(name, arguments) => self.soy_function(node, *name, arguments),
-            Expr::Method(name, arguments) => {
-                let (name, arguments) = (tree.text(*name), self.all(arguments.iter().map(|argument| argument.value))?);
-                match Builtin::find(Dialect::Soy, &format!(".{name}")) {
-                    Some(builtin) => self.call_builtin(node, (name, builtin), 1, &arguments),
-                    None => self
-                        .call_host(node, name, &arguments)
-                        .ok_or_else(|| self.unknown(node, "method", name, names(true))),
-                }
+            Expr::Method(name, arguments) => self.method(node, tree.text(*name), arguments),
+            Expr::List(items) => {
+                let items = self.all(items.iter().copied())?.into_iter().zip(items);
+                Ok(self.at(node).list(items.map(|(value, &item)| (value, matches!(tree[item], Expr::Spread(_))))))
+            }
+            Expr::Spread(list) => self.expr(*list).map(|list| self.syntax(node, "spread_list", &[list])),
+            Expr::DictOf(entries) => self.expr(*entries).map(|entries| self.syntax(node, "map_of", &[entries])),
+            Expr::Type(_) => {
+                Err(self.error(ErrorKind::Syntax, node, "a type is not a value").with_help("add parentheses"))
             }
             Expr::Dict(entries) => {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
@@ -73,20 +68,28 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn warn_of_constant(&mut self, operands: [(ExprId, Id); 2]) {
-        if let Some((node, _)) =
-            operands.into_iter().find(|&(_, value)| self.compiler.graph.as_constant(value).is_some())
+    fn method(&mut self, node: ExprId, name: &str, arguments: &[Argument]) -> Result<Id> {
+        let arguments = self.all(arguments.iter().map(|argument| argument.value))?;
+        if FIRST_METHODS.split(' ').all(|first| first != name)
+            && let Some(call) = self.call_host(node, name, &arguments)
         {
-            let warning = self.error(ErrorKind::Suspicious, node, "this operand of `or` is a constant");
-            // Each warning shares the text, so that a long chain of them stays small.
-            let text =
-                self.compiler.warnings.last().and_then(Error::shared_text).filter(|text| **text == *self.tree.source());
-            self.compiler.warnings.push(
-                warning
-                    .with_help("write `?:` for a default value")
-                    .with_text(text.unwrap_or_else(|| self.tree.source().into())),
-            );
+            return Ok(call);
         }
+        match Builtin::find(Dialect::Soy, &format!(".{name}")) {
+            Some(builtin) => self.call_builtin(node, (name, builtin), 1, &arguments),
+            None => Err(self
+                .beyond_expressions(node, name)
+                .unwrap_or_else(|| self.unknown(node, "method", name, names(true)))),
+        }
+    }
+
+    fn beyond_expressions(&self, node: ExprId, name: &str) -> Option<Error> {
+        let is_beyond = BEYOND_EXPRESSIONS.split(' ').any(|known| known == name)
+            || ["bidi", "gbigintTo"].iter().any(|family| name.starts_with(family));
+        is_beyond.then(|| {
+            let message = format!("`{name}` needs a template, a locale or a proto, which an expression does not have");
+            self.error(ErrorKind::Name, node, message).with_help("the host can register a function of this name")
+        })
     }
 
     /// The longest start of the name that is a global; the rest are fields of it.
@@ -100,6 +103,9 @@ impl Lowering<'_, '_> {
             .enumerate()
             .take_while(|&(_, end)| end <= longest);
         let Some((last, value)) = ends.filter_map(|(last, end)| Some((last, globals.get(&name[..end])?))).last() else {
+            if let Some(constant) = bindweed_dialects::soy::constant(&name) {
+                return self.at(node).value(&constant);
+            }
             let help =
                 text::suggestion(&name, globals.keys()).unwrap_or_else(|| "a variable is written with `$`".to_owned());
             return Err(self
@@ -127,13 +133,9 @@ impl Lowering<'_, '_> {
         }
         match Builtin::find(Dialect::Soy, &name) {
             Some(builtin) => self.call_builtin(node, (&name, builtin), 0, &arguments),
-            None if TEMPLATE_FUNCTIONS.contains(&name.as_str()) || name.starts_with("bidi") => {
-                let message = format!("`{name}` needs a template or a locale, which an expression does not have");
-                Err(self
-                    .error(ErrorKind::Name, name_node, message)
-                    .with_help("the host can register a function of this name"))
-            }
-            None => Err(self.unknown(name_node, "function", &name, names(false))),
+            None => Err(self
+                .beyond_expressions(name_node, &name)
+                .unwrap_or_else(|| self.unknown(name_node, "function", &name, names(false)))),
         }
     }
 
@@ -155,11 +157,16 @@ impl Lowering<'_, '_> {
 
     /// A record that has the `declared` fields first, each null unless it is given.
     fn record(&mut self, node: ExprId, fields: &[Argument], declared: &[String]) -> Result<Id> {
-        let (mut parts, mut seen) = (Vec::new(), AHashSet::new());
+        // `parts` are the fields since the last spread, and `records` all that comes before them.
+        let (mut records, mut parts, mut seen) = (Vec::new(), Vec::new(), AHashSet::new());
         for field in declared {
             parts.extend([self.at(node).text(field)?, self.at(node).constant(Word::NULL)]);
         }
         for field in fields {
+            if let Expr::Spread(record) = self.tree[field.value] {
+                records.extend([self.at(node).object(parts.drain(..)), self.expr(record)?]);
+                continue;
+            }
             let span = field.name.unwrap_or_default();
             let name = self.tree.text(span);
             if !seen.insert(name) {
@@ -171,7 +178,12 @@ impl Lowering<'_, '_> {
             }
             parts.extend([self.at(node).text(name)?, self.expr(field.value)?]);
         }
-        Ok(self.at(node).object(parts))
+        let last = self.at(node).object(parts);
+        if records.is_empty() {
+            return Ok(last);
+        }
+        let records = self.at(node).list(records.into_iter().chain([last]).map(|record| (record, false)));
+        Ok(self.syntax(node, "spread_records", &[records]))
     }
 
     fn comprehension(&mut self, node: ExprId, parts: &Comprehension) -> Result<Id> {

@@ -1,5 +1,6 @@
 //! Finds the line and column of errors that know only their path. Nothing pays for this until there is an error.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::{Error, path};
@@ -119,6 +120,7 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
     // Those of the value that comes next, unless a key does.
     let mut next = Some(Candidates { range: 0..paths.len(), length: 0 });
     let (mut found, mut left, mut at, mut segment) = (Vec::new(), paths.len(), 0, String::new());
+    let mut is_found = vec![false; paths.len()];
     while let Some(&byte) = json.as_bytes().get(at).filter(|_| left > 0) {
         let start = at;
         at = token_end(json, at);
@@ -126,17 +128,15 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
             (b'}' | b']', _) => drop(open.pop()),
             (b'"', None) => {
                 let (written, Some((outer, _))) = (&json[start..at], open.last()) else { break };
-                let unescaped =
-                    written.contains('\\').then(|| serde_json::from_str::<String>(written).unwrap_or_default());
-                next = Some(outer.narrow(
-                    paths,
-                    key_segment(&mut segment, unescaped.as_deref().unwrap_or(written.trim_matches('"'))),
-                ));
+                next = Some(outer.narrow(paths, key_segment(&mut segment, &key_text(written))));
             }
             (b'{' | b'[' | b'"' | b'-' | b'0'..=b'9' | b't' | b'f' | b'n', Some(mut value)) => {
                 let whole = value.take_whole(paths);
-                left -= whole.len();
-                found.extend((!whole.is_empty()).then_some((whole, start)));
+                // A repeated key leads to a path again, and is not the one that counts.
+                if !whole.is_empty() && !std::mem::replace(&mut is_found[whole.start], true) {
+                    left -= whole.len();
+                    found.push((whole, start));
+                }
                 match byte {
                     b'{' | b'[' if value.range.is_empty() => at = container_end(json, at),
                     b'{' | b'[' => open.push((value, (byte == b'[').then_some(0))),
@@ -155,6 +155,15 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
     found
 }
 
+/// The text of a key that is `written` with its quotes.
+pub(super) fn key_text(written: &str) -> Cow<'_, str> {
+    if written.contains('\\') {
+        Cow::Owned(serde_json::from_str(written).unwrap_or_default())
+    } else {
+        Cow::Borrowed(written.trim_matches('"'))
+    }
+}
+
 /// A key as it is written after another.
 fn key_segment<'a>(buffer: &'a mut String, key: &str) -> &'a str {
     buffer.replace_range(.., "_");
@@ -164,7 +173,7 @@ fn key_segment<'a>(buffer: &'a mut String, key: &str) -> &'a str {
 
 /// The offset after the string, the comment or the single byte at `start`.
 #[inline]
-fn token_end(json: &str, start: usize) -> usize {
+pub(super) fn token_end(json: &str, start: usize) -> usize {
     match json.as_bytes()[start] {
         b'"' => string_end(json, start),
         b'/' => comment_end(json, start).unwrap_or(start + 1),

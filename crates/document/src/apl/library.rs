@@ -62,7 +62,7 @@ impl<'a> Library<'a> {
         let packages =
             preamble.imports.packages.iter().map(|package| (&package.content, format!("<{}>", package.name)));
         let (mut sources, mut book, mut styles) = (Vec::new(), StyleBook::default(), StyleNames::new());
-        for (json, path) in packages.chain([(found.document, found.prefix.to_owned())]) {
+        for (json, path) in packages.chain([(found.document, found.path())]) {
             part::check_paths(json, path.len(), limits)?;
             sources.push(Part::whole(json, &path));
             styles.extend(book.load(json, &styles));

@@ -1,7 +1,7 @@
 //! Constants, to a file and back.
 
 use ahash::AHashMap;
-use bindweed_core::{Result, descend};
+use bindweed_core::{Result, Value, descend};
 use bindweed_vm::builtins::Builtin;
 use bindweed_vm::heap::{self, Native};
 use bindweed_vm::{Heap, Kind, Word, damaged, ensure};
@@ -9,16 +9,18 @@ use bindweed_vm::{Heap, Kind, Word, damaged, ensure};
 use super::types::{Constants, Entry, Progression};
 use super::unknown;
 
-pub fn export(heap: &Heap, constants: impl Iterator<Item = Word>) -> Constants<'_> {
-    let mut encoder = Encoder { heap, entries: Vec::new(), positions: AHashMap::new() };
+/// Version 1 has no wide integers. Each is written as a float, and returned with the position of that entry.
+pub fn export(heap: &Heap, constants: impl Iterator<Item = Word>) -> (Constants<'_>, Vec<(u32, i128)>) {
+    let mut encoder = Encoder { heap, entries: Vec::new(), positions: AHashMap::new(), wide: Vec::new() };
     let order = constants.map(|word| encoder.position_of(word)).collect();
-    Constants { entries: encoder.entries, order }
+    (Constants { entries: encoder.entries, order }, encoder.wide)
 }
 
 struct Encoder<'a> {
     heap: &'a Heap,
     entries: Vec<Entry<'a>>,
     positions: AHashMap<Word, u32>,
+    wide: Vec<(u32, i128)>,
 }
 
 impl<'a> Encoder<'a> {
@@ -62,6 +64,10 @@ impl<'a> Encoder<'a> {
             (Kind::Dict, _) => {
                 Entry::Dict(self.positions_of(items.flat_map(|item| <[Word; 2]>::from(heap.pair(item)))))
             }
+            (_, &Native::Wide(integer)) => {
+                self.wide.push((self.entries.len() as u32, integer));
+                Entry::Number(integer as f64)
+            }
             (_, Native::Easing(easing)) => Entry::Easing(&easing.source),
             (_, Native::Format(format)) => Entry::TimeFormat(&format.source),
             (_, &Native::Range(heap::Progression { start, step, skipped, length })) => {
@@ -72,12 +78,20 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// The constants as words of `heap`.
-pub fn import(constants: &Constants<'_>, device: bool, heap: &mut Heap) -> Result<Vec<Word>> {
+/// The constants as words of `heap`. `wide` is as [`export`] returns it.
+pub fn import(constants: &Constants<'_>, mut wide: &[(u32, i128)], device: bool, heap: &mut Heap) -> Result<Vec<Word>> {
     let mut words = Vec::with_capacity(constants.entries.len());
     for entry in &constants.entries {
-        words.push(decode(entry, &words, device, heap)?);
+        words.push(match wide {
+            &[(position, integer), ref rest @ ..] if position as usize == words.len() => {
+                wide = rest;
+                ensure((i64::MIN.into()..=u64::MAX.into()).contains(&integer), "an integer has too many bits")?;
+                heap.import(&i64::try_from(integer).map_or(Value::UInt(integer as u64), Value::Int), false)?
+            }
+            _ => decode(entry, &words, device, heap)?,
+        });
     }
+    ensure(wide.is_empty(), "an addition has no place")?;
     constants.order.iter().map(|&position| word_at(&words, position)).collect()
 }
 

@@ -7,7 +7,8 @@ use bindweed_vm::Bytecode;
 
 use super::{code, constants, types as file};
 
-pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
+/// The body, and the wide integers among its constants.
+pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> (file::Body<'a>, Vec<(u32, i128)>) {
     let Metrics { width, height, dp_per_pixel } = plan.metrics;
     // The slots' first values come before the other constants.
     let constant = |id: ConstantId| id.raw().wrapping_add(plan.slots.len() as u32);
@@ -45,7 +46,8 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         strings: &plan.strings.0,
     };
     let constants = plan.slots.iter().map(|slot| slot.initial).chain(plan.constants.iter().copied());
-    file::Body { structure, code: code::export(bytecode), constants: constants::export(&plan.heap, constants) }
+    let (constants, wide) = constants::export(&plan.heap, constants);
+    (file::Body { structure, code: code::export(bytecode), constants }, wide)
 }
 
 pub fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {

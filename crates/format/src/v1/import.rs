@@ -8,9 +8,13 @@ use bindweed_vm::{Bytecode, Heap, damaged};
 
 use super::{code, constants, types as file};
 
-pub fn import(file::Body { structure, code, constants }: file::Body, limits: Limits) -> Result<(Plan, Bytecode)> {
+pub fn import(
+    file::Body { structure, code, constants }: file::Body,
+    wide: &[(u32, i128)],
+    limits: Limits,
+) -> Result<(Plan, Bytecode)> {
     let mut heap = Heap::new(limits);
-    let constants = constants::import(&constants, structure.language.device, &mut heap)?;
+    let constants = constants::import(&constants, wide, structure.language.device, &mut heap)?;
     let bytecode = code::import(code, structure.registers, structure.functions)?;
     let (initial, pooled) =
         constants.split_at_checked(structure.slots.len()).ok_or_else(|| damaged("a slot has no first value"))?;

@@ -16,7 +16,9 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         Content::Count { tally, then } => Some(file::Count { variable: id.raw(), tally: tally.raw(), then: then.0 }),
         _ => None,
     });
+    let (base, wide) = base::export(plan, bytecode);
     let additions = file::Additions {
+        wide,
         templates: templates.collect(),
         calls: plan.steps.indices().filter_map(|step| Some(call(step, plan.call(step)?))).collect(),
         tallies: each(&plan.tree.tallies, |own| file::Tally {
@@ -27,7 +29,7 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         typing: plan.tree.typing.map(typing),
         behavior: plan.behavior.as_deref().map(super::behavior::export),
     };
-    file::Body { base: base::export(plan, bytecode), additions }
+    file::Body { base, additions }
 }
 
 fn typing(plan::Typing { vocabulary, is_light }: plan::Typing) -> file::Typing {

@@ -11,7 +11,7 @@ use crate::v1::import as base;
 use crate::v1::import::{cell, each, id};
 
 pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Result<(Plan, Bytecode)> {
-    let (mut plan, bytecode) = base::import(base, limits)?;
+    let (mut plan, bytecode) = base::import(base, &additions.wide, limits)?;
     for template in additions.templates {
         *placeholder(&mut plan.tables.raw, template.table)? = Table::Template(id(template.anchor));
     }

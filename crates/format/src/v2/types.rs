@@ -16,6 +16,9 @@ pub struct Body<'a> {
 /// What names a part of the base takes the place of that, which is only a placeholder.
 #[derive(Serialize, Deserialize)]
 pub struct Additions {
+    /// Integers that take the place of entries among the constants, in the order of those.
+    #[serde(deserialize_with = "list")]
+    pub wide: Vec<(u32, i128)>,
     #[serde(deserialize_with = "list")]
     pub templates: Vec<Template>,
     #[serde(deserialize_with = "list")]

@@ -39,7 +39,7 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
         }
         Expr::Unary(op @ (UnaryOp::Minus | UnaryOp::Plus), operand) => {
             let signed = |amount: f64| if *op == UnaryOp::Minus { -amount } else { amount };
-            match walk.eval(*operand)? {
+            match walk.eval(*operand)?.rounded() {
                 Num(number) => Num(signed(number)),
                 Dp(dp) => Dp(signed(dp)),
                 Percent(percent) => Percent(signed(percent)),
@@ -55,7 +55,7 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
                 _ => Null,
             }
         }
-        Expr::Call(callee, arguments) => match (walk.eval(*callee)?, &walk.all(arguments.iter().copied())?[..]) {
+        Expr::Call(callee, arguments) => match (walk.eval(*callee)?, &walk.arguments(arguments.iter().copied())?[..]) {
             (Val::Function(name), arguments) => apl_functions::call(walker, name, arguments)?,
             (Val::Easing(easing), [time]) => Num(easing.at(to_number(walker, time))),
             (Val::Easing(_), _) => Num(0.0),
@@ -127,6 +127,7 @@ pub fn to_number(walker: &Walker, value: &Val) -> f64 {
     let otherwise = if device { f64::NAN } else { 0.0 };
     match value {
         Num(amount) | Dp(amount) => *amount,
+        Val::Wide(integer) => *integer as f64,
         Bool(flag) => u8::from(*flag).into(),
         Percent(percent) if !device => percent / 100.0,
         Text(text) => apl::number::leading_number(text).unwrap_or(otherwise),
@@ -150,6 +151,7 @@ pub fn write(out: &mut String, value: &Val) {
         Color(rgba) => out.push_str(&format!("#{rgba:08x}")),
         Auto => out.push_str("auto"),
         Num(amount) | Dp(amount) | Percent(amount) => apl::number::write(out, *amount),
+        Val::Wide(integer) => apl::number::write(out, *integer as f64),
         _ => {}
     }
     out.push_str(match value {
@@ -160,7 +162,8 @@ pub fn write(out: &mut String, value: &Val) {
 }
 
 pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
-    Ok(match (ty, value) {
+    let may_keep = matches!(ty, PropertyType::Any | PropertyType::Array | PropertyType::Compound(_));
+    Ok(match (ty, if may_keep { value } else { value.rounded() }) {
         (PropertyType::Any, value)
         | (PropertyType::Fill, value @ Val::Map(_))
         | (PropertyType::Easing, value @ Val::Easing(_)) => value,

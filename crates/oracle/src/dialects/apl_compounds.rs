@@ -20,7 +20,7 @@ impl Values for &Walker<'_> {
     }
 
     fn as_number(&self, value: &Val) -> Option<f64> {
-        if let Val::Num(number) = value { Some(*number) } else { None }
+        value.float().ok()
     }
 
     fn as_percent(&self, value: &Val) -> Option<f64> {

@@ -42,8 +42,12 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
         _ => return Ok(None),
     };
     let Some((parameters, body)) = lambda(walk.tree, name, arguments) else {
-        return ax_functions::call(walk.walker, name, &walk.all(arguments.iter().map(|argument| argument.value))?)
-            .map(Some);
+        return ax_functions::call(
+            walk.walker,
+            name,
+            &walk.arguments(arguments.iter().map(|argument| argument.value))?,
+        )
+        .map(Some);
     };
     let (list, context) =
         (walk.eval(arguments[0].value)?, arguments.get(2).map(|context| walk.eval(context.value)).transpose()?);
@@ -85,7 +89,7 @@ pub fn truthy(value: &Val) -> bool {
     match value {
         Bool(flag) => *flag,
         Text(text) => text.eq_ignore_ascii_case("true"),
-        Int(_) | Num(_) => !matches!(value, Int(0) | Num(0.0)),
+        Int(_) | Num(_) | Val::Wide(_) => !matches!(value, Int(0) | Num(0.0)),
         _ => ax_functions::size(value).is_some_and(|size| size > 0),
     }
 }

@@ -14,7 +14,7 @@ pub const FUNCTIONS: &str = "abs:1 bool:1 int:1 numeric:1 str:1 round:1-2 in_ran
     upperfirst:1 trim:1 split:1-2 join:1-2 replace:3-4 replace_last:3 substring:2-3 convert_comma:4 convert_count:4-5 \
     date_difference:2 is_date:1 month_no:1 weekday_no:1 all:1 any:1 filter:1-2 sort:1-2 collect:2 contains:2-3 count:1 \
     first:2 min:1-* max:1-* unique:1 intersection:2 list_pos:2 pick_object:3 next_event:3 prev_event:3 re_match:2-3 \
-    re_search:2-3 re_group:2-3 re_replace:3-4 re_keep:2 re_remove:2 re_get:4";
+    re_search:2-3 re_group:2-3 re_replace:3-4 re_keep:2 re_remove:2 re_get:4 list:1 object:1";
 
 /// The number of items in a container.
 pub fn size(value: &Val) -> Option<usize> {
@@ -65,6 +65,10 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             .and_then(|number| if let Num(float) = number { strict::to_integer(float.trunc()) } else { Ok(number) }),
         "numeric" => numeric(&a[0]),
         "str" => walker.join(a, ""),
+        "list" if a[0].is_null() => walker.list(Vec::new()),
+        "list" => a[0].items().map(|_| a[0].clone()),
+        "object" if a[0].is_null() => walker.map([]),
+        "object" => a[0].entries().map(|_| a[0].clone()),
         "round" => match (&a[0], a[0].float()?, optional(a, 1, 0)?) {
             (Int(_), _, 0..) => Ok(a[0].clone()),
             (_, number, digits @ 1..) => strict::finite(ax::round_to(number, digits)),
@@ -238,11 +242,11 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
     walker.charge(50_000)?;
     if let "re_match" | "re_search" | "re_group" = name {
         let ignore_case = a.get(2).map_or(Ok(""), Val::str)?.contains('i');
-        let (regex, subject) = (ax::regex(a[0].str()?, ignore_case)?, a[1].str()?);
+        let (regex, subject) = (ax::Pattern::new(a[0].str()?, ignore_case)?, a[1].str()?);
         return match name {
-            "re_match" => Ok(Bool(ax::matches_start(&regex, subject))),
+            "re_match" => Ok(Bool(regex.matches_start(subject))),
             "re_search" => Ok(Bool(regex.is_match(subject))),
-            _ => walker.text(ax::group(&regex, subject)),
+            _ => walker.text(regex.group(subject)),
         };
     }
     if name == "re_replace" {
@@ -250,12 +254,13 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         let proceed = |written, left: usize| {
             walker.charge(32 + left / 16).and(walker.options.limits.check(Limit::StringSize, written))
         };
-        return ax::write_regex_replaced(&mut out, subject, (&ax::regex(pattern, false)?, new), most, proceed)
+        return ax::Pattern::new(pattern, false)?
+            .write_replaced(&mut out, (subject, new), most, proceed)
             .and_then(|()| walker.text(out));
     }
-    let (regex, mut kept) = (ax::regex(a[1].str()?, false)?, Vec::new());
+    let (regex, mut kept) = (ax::Pattern::new(a[1].str()?, false)?, Vec::new());
     for item in a[0].items()? {
-        kept.extend((ax::matches_start(&regex, &walker.show(item)?) != (name == "re_remove")).then(|| item.clone()));
+        kept.extend((regex.matches_start(&walker.show(item)?) != (name == "re_remove")).then(|| item.clone()));
     }
     if name != "re_get" {
         return walker.list(kept);

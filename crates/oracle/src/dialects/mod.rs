@@ -7,6 +7,7 @@ pub mod ax;
 mod ax_functions;
 pub mod soy;
 mod soy_functions;
+mod soy_methods;
 pub mod strict;
 pub mod temen;
 

@@ -1,27 +1,28 @@
-//! Soy's functions and methods.
+//! Soy's functions.
 
-use bindweed_core::{ErrorKind, Limit, Result, text};
+use bindweed_core::{ErrorKind, Limit, Result};
 use bindweed_dialects::soy;
 
+use super::soy::truthy;
 use super::strict;
 use crate::value::Val::{self, Bool, Int, Null, Num, Text};
 use crate::value::error;
 use crate::walk::Walker;
 
-pub const FUNCTIONS: &str = "isNull:1 isNonnull:1 checkNotNull:1 floor:1 ceiling:1 round:1-2 min:2 max:2 sqrt:1 parseInt:1 \
+pub const FUNCTIONS: &str = "isNull:1 isNonnull:1 checkNotNull:1 floor:1 ceiling:1 round:1-2 min:2 max:2 sqrt:1 parseInt:1-2 \
     parseFloat:1 randomInt:1 range:1-3 length:1 concatLists:1-* listContains:2 listIndexOf:2 join:2 keys:1 mapKeys:1 \
     mapToLegacyObjectMap:1 legacyObjectMapToMap:1 strLen:1 strContains:2 strIndexOf:2 strSub:2-3 strToAsciiLowerCase:1 \
-    strToAsciiUpperCase:1 htmlToText:1 xid:1 css:1-2";
-pub const METHODS: &str = "length:0 contains:1 indexOf:1 concat:1-* join:1 slice:1-2 sort:0 asciiSort:0 substring:1-2 \
-    startsWith:1 endsWith:1 split:1 trim:0 toAsciiLowerCase:0 toAsciiUpperCase:0";
-
+    strToAsciiUpperCase:1 htmlToText:1 xid:1 css:1-2 undefinedToNullForMigration:1 undefinedToNullForSsrMigration:1 \
+    Boolean:1 hasContent:1 isTruthyNonEmpty:1 throw:1 abs:1 sign:1 sin:1 cos:1 tan:1 log:1 pow:2 isFinite:1 Number_isNaN:1 \
+    Number_isInteger:1 Number_parseInt:1-2 Number_parseFloat:1 Set:1 buildClassValue:1-* buildAttrValue:1-* \
+    buildStyleValue:1-*";
 /// Soy finds a container only by its identity, which values do not have.
 fn position(list: &Val, wanted: &Val) -> Result<Option<usize>> {
     let is_container = wanted.length().is_some() || matches!(wanted, Val::Map(_) | Val::Dict(_));
     Ok(list.items()?.iter().position(|item| !is_container && item.equals(wanted, true)))
 }
 
-fn optional(arguments: &[Val], position: usize, default: i64) -> Result<i64> {
+pub fn optional(arguments: &[Val], position: usize, default: i64) -> Result<i64> {
     arguments.get(position).map_or(Ok(default), Val::int)
 }
 
@@ -67,7 +68,36 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             }),
         },
         "sqrt" => Num(a[0].float()?.sqrt()),
-        "parseInt" => soy::parse_integer(a[0].str()?).map_or(Null, Int),
+        "parseInt" => soy::parse_integer(a[0].str()?, optional(a, 1, 10)?).map_or(Null, Int),
+        "Number_parseInt" => {
+            let parsed = soy::leading_integer(a[0].str()?, optional(a, 1, 0)?);
+            bindweed_core::number::whole(parsed).map_or(Num(parsed), Int)
+        }
+        "Number_parseFloat" => Num(soy::leading_float(a[0].str()?)),
+        "undefinedToNullForMigration" | "undefinedToNullForSsrMigration" => a[0].clone(),
+        "Boolean" | "hasContent" | "isTruthyNonEmpty" => Bool(truthy(&a[0])),
+        "throw" => return error(ErrorKind::Argument, a[0].str()?),
+        "abs" => match a[0] {
+            Int(integer) => strict::narrow(i128::from(integer).abs())?,
+            _ => Num(a[0].float()?.abs()),
+        },
+        "sign" => match a[0].float()?.partial_cmp(&0.0) {
+            Some(order) if order.is_ne() => Int(order as i64),
+            _ => a[0].clone(),
+        },
+        "sin" => Num(a[0].float()?.sin()),
+        "cos" => Num(a[0].float()?.cos()),
+        "tan" => Num(a[0].float()?.tan()),
+        "log" => Num(a[0].float()?.ln()),
+        "pow" => Num(a[0].float()?.powf(a[1].float()?)),
+        "isFinite" => Bool(a[0].float().is_ok_and(f64::is_finite)),
+        "Number_isNaN" => Bool(a[0].float().is_ok_and(f64::is_nan)),
+        "Number_isInteger" => Bool(a[0].float().is_ok_and(|number| number.is_finite() && number == number.floor())),
+        "Set" => super::soy_methods::call(walker, "uniq", a)?,
+        "buildClassValue" | "buildAttrValue" | "buildStyleValue" => {
+            let kept: Vec<Val> = a.iter().filter(|part| truthy(part)).cloned().collect();
+            walker.join(&kept, if name == "buildClassValue" { " " } else { ";" })?
+        }
         "parseFloat" => soy::parse_float(a[0].str()?).map_or(Null, Num),
         "randomInt" => Int(fastrand::i64(0..a[0].int()?.max(1))),
         "range" => range(walker, a)?,
@@ -99,64 +129,6 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "htmlToText" if a[0].is_null() => walker.text("")?,
         _ => walker.text(a.iter().map(Val::str).collect::<Result<Vec<_>>>()?.join("-"))?,
     })
-}
-
-pub fn method(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    let on_text = matches!(a[0], Text(_));
-    let function = match name {
-        "length" => {
-            if on_text {
-                "strLen"
-            } else {
-                "length"
-            }
-        }
-        "contains" => {
-            if on_text {
-                "strContains"
-            } else {
-                "listContains"
-            }
-        }
-        "indexOf" => {
-            if on_text {
-                "strIndexOf"
-            } else {
-                "listIndexOf"
-            }
-        }
-        "concat" => "concatLists",
-        "join" => "join",
-        "substring" => "strSub",
-        "toAsciiLowerCase" => "strToAsciiLowerCase",
-        "toAsciiUpperCase" => "strToAsciiUpperCase",
-        "slice" => {
-            return walker.list(
-                a[0].items()?[text::slice_range(a[0].items()?.len(), a[1].int()?, optional(a, 2, i64::MAX)?)].to_vec(),
-            );
-        }
-        "startsWith" => return Ok(Bool(a[0].str()?.starts_with(a[1].str()?))),
-        "endsWith" => return Ok(Bool(a[0].str()?.ends_with(a[1].str()?))),
-        "split" => {
-            return walker.list(
-                soy::split(a[0].str()?, a[1].str()?)
-                    .map(|piece| walker.charge(16).and(walker.text(piece)))
-                    .collect::<Result<_>>()?,
-            );
-        }
-        "trim" => return walker.text(a[0].str()?.trim_matches(|character| character <= ' ')),
-        _ => {
-            let mut items = a[0].items()?.to_vec();
-            items
-                .iter()
-                .try_for_each(|item| if name == "sort" { item.float().map(drop) } else { item.str().map(drop) })?;
-            items.sort_by(|a, b| {
-                if let (Text(a), Text(b)) = (a, b) { soy::utf16_order(a, b) } else { strict::sort_order(a, b) }
-            });
-            return walker.list(items);
-        }
-    };
-    call(walker, function, a)
 }
 
 fn round(value: &Val, number: f64, digits: i64) -> Result<Val> {

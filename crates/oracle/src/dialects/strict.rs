@@ -92,6 +92,7 @@ pub fn write(out: &mut String, value: &Val, dialect: Dialect) {
     let (brackets, entries): (_, Vec<(Option<Val>, &Val)>) = match value {
         Val::Null => return out.push_str("null"),
         Val::Int(integer) => return out.push_str(&integer.to_string()),
+        Val::Wide(_) => return write(out, &value.clone().rounded(), dialect),
         Val::Num(float) if dialect == Dialect::Soy => return soy::write_float(out, *float),
         Val::Num(float) => return number::write_shortest(out, *float),
         Val::List(list) => (['[', ']'], list.content.iter().map(|item| (None, item)).collect()),

@@ -69,7 +69,7 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
             let position = walk.names.position();
             walk.names.lookup(&mut keys(tree, node, position.len())?.into_iter().map(|key| match key {
                 Key::Name(name) => walk.walker.text(name),
-                Key::Node(node) => walk.eval(node),
+                Key::Node(node) => walk.eval(node).map(Val::rounded),
                 Key::Position(level) => Ok(position[level].clone()),
             }))
         }
@@ -110,7 +110,7 @@ pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
 }
 
 fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
-    let (walker, a) = (walk.walker, walk.all(arguments.iter().map(|argument| argument.value))?);
+    let (walker, a) = (walk.walker, walk.arguments(arguments.iter().map(|argument| argument.value))?);
     let named = |wanted: &str| {
         arguments
             .iter()

@@ -3,8 +3,8 @@
 use bindweed_apl::PAYLOAD;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{ErrorKind, Result};
-use bindweed_vm::Word;
 use bindweed_vm::heap::Edit;
+use bindweed_vm::{Kind, Word};
 
 use super::handle::{Input, Target};
 use super::refusal;
@@ -78,7 +78,9 @@ impl Editor<'_> {
     fn edit_variable(&mut self, slot: SlotId, path: &[Segment]) -> Result<()> {
         let (declared, current) = (self.program.plan().slots[slot], self.state.cells.slots[slot]);
         let new = match (self.import()?, path) {
-            (Edit::Set(time), []) if declared.role == Role::Time && time.is_number() => Some(time),
+            (Edit::Set(time), []) if declared.role == Role::Time && (time.is_number() || time.is(Kind::Wide)) => {
+                Some(self.state.vm.machine.heap.rounded(time))
+            }
             _ if declared.role == Role::Time => return Err(refusal("a time must be a number")),
             (Edit::Remove, []) => Some(declared.initial),
             (edit, _) => self.state.vm.machine.heap.edit(Some(current), path, edit)?,

@@ -21,7 +21,7 @@ impl Setting<'_> {
         match *self {
             Self::Number(number) => Some(Word::number(number)),
             Self::Int(integer) if machine.has_integers() => Word::small_int(integer),
-            Self::Int(integer) => Some(Word::number(integer as f64)),
+            Self::Int(integer) if bindweed_core::number::fits_float(integer) => Some(Word::number(integer as f64)),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@
 
 use chumsky::prelude::*;
 
-use super::precedence::{operations, usual_power};
+use super::precedence::operations;
 use super::{Fault, Grammar, Rule, between, commas, conditional, literal, name, node, template};
 use crate::token::Token::{self, *};
 use crate::{BinaryOp, Expr, ExprId, Span, UnaryOp};
@@ -50,10 +50,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
         };
         let signed =
             sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
-        conditional(
-            operations(signed, |op| if op == BinaryOp::Coalesce { Some(1) } else { usual_power(op) }),
-            expression,
-        )
+        conditional(operations(signed, power), expression)
     }))
     .boxed()
 }
@@ -62,4 +59,18 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
 fn apl_template<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let nothing = select! { Close => () }.rewind().map_with(|(), context| node(Expr::Text(String::new()), context));
     template(expression.or(nothing))
+}
+
+fn power(op: BinaryOp) -> Option<u8> {
+    use BinaryOp::*;
+    match op {
+        Multiply | Divide | Remainder => Some(7),
+        Add | Subtract => Some(6),
+        Less | LessOrEqual | Greater | GreaterOrEqual => Some(5),
+        Equal | NotEqual => Some(4),
+        And => Some(3),
+        Or => Some(2),
+        Coalesce => Some(1),
+        _ => None,
+    }
 }

@@ -35,7 +35,7 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
             Add | Subtract => Some(3),
             Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => Some(2),
             In => Some(1),
-            And | Or | Xor | Coalesce => None,
+            _ => None,
         });
         let negation = select! { Not => () }.or_not().then(membership).map_with(|(not, operand), context| {
             not.map_or(operand, |()| node(Expr::Unary(UnaryOp::Not, operand), context))

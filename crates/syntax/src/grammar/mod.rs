@@ -109,7 +109,7 @@ fn commas<O: 'static, E: Fault>(item: impl Rule<O, E>) -> impl Rule<Vec<O>, E> {
     item.separated_by(just(Token::Comma)).collect()
 }
 
-#[cfg(any(feature = "soy", feature = "temen", feature = "ax"))]
+#[cfg(any(feature = "temen", feature = "ax"))]
 fn operator<E: Fault>(operators: &'static [crate::BinaryOp]) -> impl Rule<crate::BinaryOp, E> {
     select! { Token::Operator(op) if operators.contains(&op) => op }.labelled("an operator")
 }

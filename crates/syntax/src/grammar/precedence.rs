@@ -29,20 +29,6 @@ pub struct Waiting {
     power: u8,
 }
 
-/// The powers that APL and Soy share with C.
-pub fn usual_power(op: BinaryOp) -> Option<u8> {
-    use BinaryOp::*;
-    match op {
-        Multiply | Divide | Remainder => Some(7),
-        Add | Subtract => Some(6),
-        Less | LessOrEqual | Greater | GreaterOrEqual => Some(5),
-        Equal | NotEqual => Some(4),
-        And => Some(3),
-        Or => Some(2),
-        WholeDivide | In | Xor | Coalesce => None,
-    }
-}
-
 /// Operands with left-associative operators between them. One of greater `power` binds more tightly, and
 /// one that has none ends the chain.
 pub fn operations<E: Fault>(

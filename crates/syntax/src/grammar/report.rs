@@ -32,6 +32,9 @@ pub fn syntax_error(fault: &Rich<'static, Token>, source: &str, token_spans: &[S
             Some("this dialect does not write exponents this way")
         }
         (_, "and" | "or", Dialect::Apl) => Some("write `&&` or `||`"),
+        (Some(Token::Colon), _, Dialect::Soy) if expected.contains("`]`") => {
+            Some("Soy no longer has `['k': 1]`: write `record(k: 1)` or `map('k': 1)`")
+        }
         (Some(Token::Assign), ..) => Some("write `==` to compare"),
         (Some(Token::Name(_) | Token::Text(_)), ..) if expected.contains("an operator") => {
             Some("an operator or a quote may be missing")

@@ -2,8 +2,8 @@
 
 use chumsky::prelude::*;
 
-use super::precedence::{operations, usual_power};
-use super::{Context, Fault, Grammar, Rule, between, commas, literal, name, node, operator, span_of, template};
+use super::precedence::operations;
+use super::{Context, Fault, Grammar, Rule, between, commas, literal, name, node, span_of, template};
 use crate::token::Token::{self, *};
 use crate::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, UnaryOp};
 
@@ -11,6 +11,7 @@ enum Access {
     Member(Span),
     Method(Span, Vec<ExprId>),
     Index(ExprId),
+    Assertion,
 }
 
 /// What follows the first element of a list.
@@ -36,15 +37,16 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
         let access = choice((
             select! { Dot => false, QuestionDot => true }.then(named),
             select! { LeftBracket => false, QuestionBracket => true }.then(index),
+            select! { Assertion => (false, Access::Assertion) },
         ));
         let accesses = access.map_with(|(null_safe, access), context| (null_safe, access, span_of(context).end));
         let operand = atom(expression.clone()).then(accesses.repeated().collect()).map_with(chain);
         let sign = select! { Token::Operator(BinaryOp::Subtract) => UnaryOp::Minus, Not => UnaryOp::Not };
         let signed =
             sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
-        let operation = operations(signed.boxed(), usual_power);
+        let operation = operations(signed.boxed(), power);
         let tail = choice((
-            operator(&[BinaryOp::Coalesce]).ignore_then(expression.clone()).map(Choice::Coalesce),
+            just(Elvis).ignore_then(expression.clone()).map(Choice::Coalesce),
             between(Question, expression.clone(), Colon).then(expression).map(|(a, b)| Choice::Branches(a, b)),
         ));
         operation.then(tail.or_not()).map_with(|(left, tail), context| match tail {
@@ -56,16 +58,39 @@ pub fn grammar<E: Fault>() -> Grammar<E> {
     .boxed()
 }
 
+fn power(op: BinaryOp) -> Option<u8> {
+    use BinaryOp::*;
+    match op {
+        Multiply | Divide | Remainder => Some(10),
+        Add | Subtract => Some(9),
+        ShiftLeft | ShiftRight => Some(8),
+        Less | LessOrEqual | Greater | GreaterOrEqual | InstanceOf => Some(7),
+        Equal | NotEqual | Identical | NotIdentical => Some(6),
+        BitAnd => Some(5),
+        BitXor => Some(4),
+        BitOr => Some(3),
+        And => Some(2),
+        Or | Coalesce => Some(1),
+        WholeDivide | In | Xor => None,
+    }
+}
+
+fn spread<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
+    just(Spread).ignore_then(expression).map(Expr::Spread).map_with(node)
+}
+
+fn fields<E: Fault>(field: impl Rule<Argument, E>) -> impl Rule<Vec<Argument>, E> {
+    field.separated_by(just(Comma)).at_least(1).allow_trailing().collect()
+}
+
 fn atom<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let field = name().then_ignore(just(Colon)).then(expression.clone());
-    let fields = field.map(|(name, value)| Argument { name: Some(name), value });
-    let fields = fields.separated_by(just(Comma)).at_least(1).allow_trailing().collect::<Vec<_>>();
+    let field = field.map(|(name, value)| Argument { name: Some(name), value });
+    let record = fields(field.clone().or(spread(expression.clone()).map(|value| Argument { name: None, value })));
     let positional = commas(expression.clone().map(|value| Argument { name: None, value }));
     let dotted = name().separated_by(just(Dot)).at_least(1).collect::<Vec<_>>();
     let global = dotted.map(|parts| Expr::Global(parts.into())).map_with(node);
-    let call = between(LeftParen, fields.clone().or(positional), RightParen);
-    let entry = expression.clone().then_ignore(just(Colon)).then(expression.clone());
-    let entries = entry.separated_by(just(Comma)).allow_trailing().collect();
+    let call = between(LeftParen, fields(field).or(positional), RightParen);
     choice((
         select! { Marked(name) => Expr::Variable(name) }.map_with(node),
         literal(),
@@ -73,11 +98,23 @@ fn atom<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
         global.then(call.or_not()).map_with(|(name, arguments), context| {
             arguments.map_or(name, |arguments| node(Expr::Function(name, arguments), context))
         }),
-        list(expression).map_with(node).boxed(),
-        just(Map).ignore_then(between(LeftParen, entries, RightParen)).map(Expr::Dict).map_with(node),
-        just(Record).ignore_then(between(LeftParen, fields, RightParen)).map(Expr::Record).map_with(node),
+        list(expression.clone()).map_with(node).boxed(),
+        map(expression).map_with(node).boxed(),
+        just(Record).ignore_then(between(LeftParen, record, RightParen)).map(Expr::Record).map_with(node),
     ))
     .labelled("an expression")
+}
+
+/// A map of the entries that are written in it, or of those in one list. The two share their first expression.
+fn map<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
+    let value = just(Colon).ignore_then(expression.clone());
+    let entries = just(Comma).ignore_then(expression.clone().then(value.clone())).repeated().collect::<Vec<_>>();
+    let content = expression.then(value.then(entries).then_ignore(just(Comma).or_not()).or_not()).or_not();
+    just(Map).ignore_then(between(LeftParen, content, RightParen)).map(|content| match content {
+        None => Expr::Dict(Vec::new()),
+        Some((entries, None)) => Expr::DictOf(entries),
+        Some((key, Some((value, rest)))) => Expr::Dict([(key, value)].into_iter().chain(rest).collect()),
+    })
 }
 
 /// A list or a comprehension. They share their first element, so that nesting them never parses anything twice.
@@ -90,8 +127,11 @@ fn list<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
         .then(expression.clone())
         .then(just(If).ignore_then(expression.clone()).or_not())
         .map(|(((item, index), list), filter)| ListTail::For { item, index, list, filter });
-    let elements = just(Comma).ignore_then(expression.clone()).repeated().collect().then_ignore(just(Comma).or_not());
-    let content = expression.then(comprehension.or(elements.map(ListTail::Elements))).or_not();
+    let element = expression.clone().or(spread(expression.clone()));
+    let elements = just(Comma).ignore_then(element).repeated().collect().then_ignore(just(Comma).or_not());
+    let elements = elements.map(ListTail::Elements);
+    let content = expression.clone().then(comprehension.or(elements.clone())).or(spread(expression).then(elements));
+    let content = content.or_not();
     between(LeftBracket, content, RightBracket).map(|content| match content {
         None => Expr::List(Vec::new()),
         Some((first, ListTail::Elements(rest))) => Expr::List([first].into_iter().chain(rest).collect()),
@@ -116,6 +156,7 @@ fn chain<E: Fault>(
             current = arena.add(Expr::Subject, span);
         }
         let expr = match access {
+            Access::Assertion => continue,
             Access::Member(name) => Expr::Member(current, name),
             Access::Index(key) => Expr::Index(current, key),
             Access::Method(name, arguments) => {

@@ -3,6 +3,7 @@
 
 mod literals;
 mod symbols;
+mod types;
 
 use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, descend};
 use bindweed_dialects::{Dialect, Language};

@@ -28,7 +28,7 @@ pub fn parsers(bytes: &[u8]) {
         let _ = temen::write_timestamp(&mut String::new(), instant as i64, text);
     }
     let data = generate::data(&mut Choices::new(&seeded(settings[1].into())), dialect);
-    if let Ok(document) = json::read(bytes, &options.limits) {
+    if let Ok(json::Parsed { value: document, .. }) = json::read(bytes, &options.limits) {
         let mut findings = bindweed_check::check(&document, Some(&data), &options, &host(&options));
         json::locate(text, findings.iter_mut().map(|finding| &mut finding.error));
         findings.iter().for_each(|finding| check_span(&finding.error));

@@ -105,6 +105,7 @@ fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -
             0..=7 => Value::Number(f64::from(choices.byte()) / 8.0 - 8.0),
             8..=11 => Value::Int(i64::from(choices.byte()) - 64),
             12..=14 => Value::Number(choices.pick(&FLOATS)),
+            _ if choices.one_in(8) => Value::UInt(u64::MAX - 4),
             _ => Value::Int(choices.pick(&INTEGERS)),
         },
         Shape::Flag => Value::Bool(choices.one_in(2)),

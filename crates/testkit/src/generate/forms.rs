@@ -30,15 +30,20 @@ const APL: Forms = [
 const SOY: Forms = [
     "§N ‹+ - * /› §N; §N ‹+ - *› §W; -§N; §O.a; §L[§W] ?: 0; ‹min max›(§N, §N); ‹floor ceiling round sqrt›(§N); \
      round(§N, §W); parseFloat(§T) ?: §N; app.MAX",
-    "length(§L); strLen(§T); §W ‹+ - * %› §W; §L.indexOf(§N); §T.indexOf(§T)",
+    "length(§L); strLen(§T); §W ‹+ - * %› §W; §L.indexOf(§N); §T.indexOf(§T); §L.length; §T.length; \
+     §W ‹& | ^ << >>› §W; §N ‹& | >>› §W; §L.‹indexOf lastIndexOf›(§N, §W); §T.indexOf(§T, §W)",
     "§N ‹< <= > >= == !=› §N; §A ‹== != <› §A; not §A; §F ‹and or› §A; §T ‹== < >=› §T; ‹isNull isNonnull›(§A); \
-     §L.contains(§A); §T.‹startsWith endsWith contains›(§T)",
-    "§T + §A; §N + §T; §O.b; §T.‹trim toAsciiUpperCase›(); §T.substring(§W); §L.join(§T)",
+     §L.contains(§A); §T.‹startsWith endsWith contains›(§T); !§A; §F ‹&& ||› §A; §A ‹=== !==› §A; \
+     §O.‹a d› === ‹null undefined›; §L[§W] !== undefined; §A instanceof ‹string number list record›; §O.has(§T)",
+    "§T + §A; §N + §T; §O.b; §T.‹trim toAsciiUpperCase›(); §T.substring(§W); §L.join(§T); §N.toFixed(§W); \
+     §T.‹padStart padEnd›(§W, §T); §T.replaceAll(§T, §T)",
     "[§N, §N]; [§A]; []; range(§W); [§n for $v in §L]; [§a for $v, $i in §L if §f]; §L.concat(§L); §L.slice(§W); \
-     §L.sort(); §T.split(§T); keys(§O); §O.c",
-    "record(a: §N, b: §T); record(c: §L, a: §A); shop.Item(a: §N)",
+     §L.sort(); §T.split(§T); keys(§O); §O.c; [...§L, §N, ...§L]; [§L, §N, [§L]].flat(§W); §L.‹uniq reverse›(); \
+     §O.‹keys values entries›()",
+    "record(a: §N, b: §T); record(c: §L, a: §A); shop.Item(a: §N); record(a: §N, ...§O, b: §T); §O.concat(§O)",
     "§A ?: §A; §A ‹+ - * / %› §A; §A?.‹a b c›; §A?[§A]; §A?.c[§W]; §A?.length(); §A[§A]; §C; §C; null; $missing; \
-     map(§T: §A, §W: §A); map(§W: §A)[§W]; checkNotNull(§A)",
+     map(§T: §A, §W: §A); map(§W: §A)[§W]; checkNotNull(§A); §A ?? §A; §A!.‹a length size›; §A as ?; undefined; \
+     map(§O.entries()).concat(map(§W: §A)); map(§W: §A).‹get has›(§W); §L.at(§W)",
 ];
 
 const TEMEN: Forms = [
@@ -62,7 +67,7 @@ const AX: Forms = [
      substring(§T, §W, §W); re_replace(§T, §T, §T)",
     "[§N, §N]; [§A]; []; filter(§L, [v -> §f]); filter(§L, [v, i -> §f]); map(§L, [v -> §n]); map(§L, [v, i -> §a]); \
      sort(§L); sort(§L, [v, x -> §n - #x]); sort(§L, [v, y -> #y - #v]); unique(§L); §L + §L; split(§T, §T); \
-     first(§L, §W); intersection(§L, §L); #o.c",
+     first(§L, §W); list(§A); intersection(§L, §L); #o.c",
     "{\"a\": §N, \"b\": §T}; {§T: §A}",
     "§A ‹+ - * / % //› §A; #‹o l u›[‹#s #i #u 0›]; #u.‹a b #s›; §C; §C; #missing",
 ];

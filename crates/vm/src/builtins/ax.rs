@@ -21,6 +21,8 @@ pub const TABLE: &[Definition] = &[
         .lifted(Lifting::Scalar),
     define("numeric", (1, 1), Any, numeric),
     define("str", (1, 1), Text, |m, a| m.concat([a[0]])),
+    define("list", (1, 1), Any, |m, a| cast(m, a[0], Kind::List)),
+    define("object", (1, 1), Any, |m, a| cast(m, a[0], Kind::Map)),
     define("round", (1, 2), Any, round),
     define("in_range", (3, 3), Bool, in_range),
     define("len", (1, 1), Any, length),
@@ -58,8 +60,8 @@ pub const TABLE: &[Definition] = &[
     define("pick_object", (3, 3), Any, lists::pick_object),
     define("next_event", (3, 3), Any, |m, a| lists::event(m, a, true)),
     define("prev_event", (3, 3), Any, |m, a| lists::event(m, a, false)),
-    define("re_match", (2, 3), Bool, |m, a| patterns::test(m, a, ax::matches_start)),
-    define("re_search", (2, 3), Bool, |m, a| patterns::test(m, a, ax::Regex::is_match)),
+    define("re_match", (2, 3), Bool, |m, a| patterns::test(m, a, ax::Pattern::matches_start)),
+    define("re_search", (2, 3), Bool, |m, a| patterns::test(m, a, ax::Pattern::is_match)),
     define("re_group", (2, 3), Text, patterns::group),
     define("re_replace", (3, 4), Text, patterns::replace),
     define("re_keep", (2, 2), Any, |m, a| patterns::select(m, a, true)),
@@ -114,6 +116,16 @@ fn numeric(m: &mut Machine, a: &[Word]) -> Result<Word> {
             }
         }
         _ => float(m, a[0]).map(|_| a[0]),
+    }
+}
+
+/// A list or an object as it is. Null becomes an empty one.
+fn cast(m: &mut Machine, word: Word, kind: Kind) -> Result<Word> {
+    match (word, kind) {
+        _ if word.is(kind) => Ok(word),
+        (Word::NULL, Kind::List) => m.heap.list_of([]),
+        (Word::NULL, _) => m.heap.map(m.heap.mark()),
+        _ => Err(crate::word::expected(if kind == Kind::List { "a list" } else { "an object" }, word)),
     }
 }
 

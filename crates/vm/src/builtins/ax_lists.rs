@@ -6,7 +6,7 @@ use bindweed_core::{Error, ErrorKind, Result, descend};
 use hashbrown::HashTable;
 
 use super::arguments::{float, integer, list_length, string, strs};
-use super::lists::{find, numeric_order, sorted, sublist};
+use super::lists::{find, gather, numeric_order, sorted, sublist};
 use super::strings::text_of;
 use crate::op::Op;
 use crate::operations::{apply, equal, truthy};
@@ -22,22 +22,6 @@ fn is_filled(heap: &Heap, word: Word) -> bool {
 pub fn count_filled(m: &mut Machine, list: Word) -> Result<usize> {
     m.charge(list_length(m, list)?)?;
     Ok(m.heap.items(list).iter().filter(|&&item| is_filled(&m.heap, item)).count())
-}
-
-/// The list of what `each` makes of the elements.
-pub fn gather(
-    m: &mut Machine,
-    list: Word,
-    mut each: impl FnMut(&mut Machine, Word) -> Result<Option<Word>>,
-) -> Result<Word> {
-    let mark = m.heap.mark();
-    for position in 0..list_length(m, list)? {
-        m.charge(4)?;
-        if let Some(item) = each(m, m.heap.element(list, position))? {
-            m.heap.push(item)?;
-        }
-    }
-    m.finish_list(mark)
 }
 
 fn object(word: Word) -> Result<Word> {

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use bindweed_core::{Error, ErrorKind, Limit, Result};
-use bindweed_dialects::ax::{self, Regex};
+use bindweed_dialects::ax;
 
 use super::arguments::{count_or_all, integer, strs};
-use super::ax_lists::gather;
+use super::lists::gather;
 use super::strings::{text_of, transform};
 use crate::{Machine, Word};
 
 /// A compiled pattern, and the most that it can cost for each byte of text.
 struct Pattern {
-    regex: Arc<Regex>,
+    regex: Arc<ax::Pattern>,
     cost: usize,
 }
 
@@ -29,8 +29,10 @@ impl Pattern {
         if let Some(regex) = m.regexes.get(m.heap.text(source), ignore_case) {
             return Ok(Self { regex, cost });
         }
-        m.charge((20_000 + 20_000 * cost).min(4_000_000) + 64 * m.heap.text(source).len())?;
-        let regex = Arc::new(ax::regex(m.heap.text(source), ignore_case)?);
+        m.charge(
+            (20_000 + 20_000 * cost).min(4_000_000).saturating_add(parsing_cost(m.heap.text(source), ignore_case)),
+        )?;
+        let regex = Arc::new(ax::Pattern::new(m.heap.text(source), ignore_case)?);
         m.regexes.insert(m.heap.text(source), ignore_case, Arc::clone(&regex));
         Ok(Self { regex, cost })
     }
@@ -43,7 +45,18 @@ impl Pattern {
     }
 }
 
-pub fn test(m: &mut Machine, a: &[Word], matches: fn(&Regex, &str) -> bool) -> Result<Word> {
+/// Parsing comes before the limit on a pattern's size. Each of Unicode's classes takes kilobytes there, and folding its
+/// case takes far longer still.
+fn parsing_cost(source: &str, ignore_case: bool) -> usize {
+    let may_fold = ignore_case || source.contains("(?") && source.contains('i');
+    let large = |pair: &&[u8]| {
+        matches!(pair, [b'\\', b'w' | b'W' | b'D' | b'S' | b'p' | b'P' | b'x' | b'u' | b'U'] | [b'-', 0xe0..=0xff])
+    };
+    let classes = source.as_bytes().windows(2).filter(large).count();
+    classes.saturating_mul(if may_fold { 400_000 } else { 20_000 }).saturating_add(64 * source.len())
+}
+
+pub fn test(m: &mut Machine, a: &[Word], matches: fn(&ax::Pattern, &str) -> bool) -> Result<Word> {
     let pattern = Pattern::new(m, a[0], a.get(2))?;
     Ok(matches(&pattern.regex, pattern.read(m, a[1])?).into())
 }
@@ -51,7 +64,7 @@ pub fn test(m: &mut Machine, a: &[Word], matches: fn(&Regex, &str) -> bool) -> R
 pub fn group(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let pattern = Pattern::new(m, a[0], a.get(2))?;
     pattern.read(m, a[1])?;
-    transform(m, a[1], |out, text| out.push_str(ax::group(&pattern.regex, text)))
+    transform(m, a[1], |out, text| out.push_str(pattern.regex.group(text)))
 }
 
 pub fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -61,7 +74,7 @@ pub fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
     // Each match may search to the end of the text, so many matches can cost the square of its length.
     let (budget, mut spent) = (m.budget.left(), 0usize);
     let replaced = m.build_text(|heap, out| {
-        ax::write_regex_replaced(out, heap.text(a[0]), (&pattern.regex, heap.text(a[2])), most, |written, left| {
+        pattern.regex.write_replaced(out, (heap.text(a[0]), heap.text(a[2])), most, |written, left| {
             spent += 32 + left / 16;
             if spent > budget {
                 Err(heap.limits.exceeded(Limit::Instructions))
@@ -77,7 +90,7 @@ pub fn select(m: &mut Machine, a: &[Word], keep: bool) -> Result<Word> {
     let pattern = Pattern::new(m, a[1], None)?;
     gather(m, a[0], |m, item| {
         let text = text_of(m, item)?;
-        Ok((ax::matches_start(&pattern.regex, pattern.read(m, text)?) == keep).then_some(item))
+        Ok((pattern.regex.matches_start(pattern.read(m, text)?) == keep).then_some(item))
     })
 }
 

@@ -51,7 +51,7 @@ pub fn coerce(m: &mut Machine, word: Word, ty: PropertyType) -> Result<Word> {
 pub fn to_color(m: &mut Machine, word: Word) -> Result<Word> {
     Ok(Word::color(match word.kind() {
         Kind::Color => word.payload(),
-        Kind::Number => word.float() as i64 as u32,
+        Kind::Number | Kind::Wide => m.heap.rounded(word).float() as i64 as u32,
         Kind::Text => {
             m.charge(m.heap.text(word).len() * 2)?;
             color::coerce(m.heap.text(word), m.language.device, &m.heap.limits)?
@@ -63,7 +63,7 @@ pub fn to_color(m: &mut Machine, word: Word) -> Result<Word> {
 /// A dimension in which dp are a plain float.
 pub fn to_size(m: &mut Machine, word: Word) -> Result<Word> {
     match word.kind() {
-        Kind::Number | Kind::Percent | Kind::Auto => Ok(word),
+        Kind::Number | Kind::Wide | Kind::Percent | Kind::Auto => Ok(m.heap.rounded(word)),
         Kind::Dp => Ok(Word::number(m.heap.amount(word))),
         Kind::Text => {
             m.charge(m.heap.text(word).len() * 2)?;

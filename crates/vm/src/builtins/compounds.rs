@@ -46,7 +46,7 @@ impl Values for Machine {
     }
 
     fn as_number(&self, value: &Word) -> Option<f64> {
-        value.as_number()
+        self.heap.rounded(*value).as_number()
     }
 
     fn as_percent(&self, value: &Word) -> Option<f64> {

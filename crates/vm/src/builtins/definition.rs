@@ -63,6 +63,8 @@ pub struct Definition {
     pub is_filter: bool,
     /// temen: the names of its arguments in its lower-case spelling. Without any list it exists in upper case only.
     pub parameters: Option<&'static [&'static str]>,
+    /// Whether it stands for a piece of syntax, and cannot be called by its name.
+    pub(super) is_syntax: bool,
     /// Whether it returns a float other than NaN in its first argument as it is, which lets the loops skip the call.
     pub(crate) keeps_numbers: bool,
     pub(crate) lifting: Lifting,
@@ -90,6 +92,7 @@ pub(super) const fn define(
         answer_to_wrong_count: Word::NULL,
         is_filter: false,
         parameters: None,
+        is_syntax: false,
         keeps_numbers: false,
         lifting: if matches!(result, StaticType::Number | StaticType::Bool) { Lifting::Scalar } else { Lifting::None },
         run,
@@ -99,6 +102,10 @@ pub(super) const fn define(
 impl Definition {
     pub(super) const fn impure(self) -> Self {
         Self { pure: false, ..self }
+    }
+
+    pub(super) const fn for_syntax(self) -> Self {
+        Self { is_syntax: true, ..self }
     }
 
     pub(super) const fn keeping_numbers(self) -> Self {

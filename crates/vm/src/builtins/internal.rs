@@ -22,7 +22,8 @@ pub const TABLE: &[Definition] = &[
     define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)).lifted(Lifting::Object),
     define("dict", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::dict)),
     define("negate", (1, 1), NotText, negate).lifted(Lifting::Negate),
-    define("plus", (1, 1), NotText, |_, a| Ok(if is_measure(a[0]) { a[0] } else { Word::NAN })).keeping_numbers(),
+    define("plus", (1, 1), NotText, |m, a| Ok(if is_measure(a[0]) { m.heap.rounded(a[0]) } else { Word::NAN }))
+        .keeping_numbers(),
     define("whole_divide", (2, 2), NotText, whole_divide).lifted(Lifting::Scalar),
     define("within", (2, 2), Bool, within),
     define("merge", (1, MANY), Any, merge),
@@ -81,12 +82,12 @@ fn pairs(m: &mut Machine, list: Word, build: fn(&mut Heap, usize) -> Result<Word
 }
 
 fn is_measure(word: Word) -> bool {
-    matches!(word.kind(), Kind::Number | Kind::Dp | Kind::Percent)
+    matches!(word.kind(), Kind::Number | Kind::Wide | Kind::Dp | Kind::Percent)
 }
 
 fn negate(m: &mut Machine, a: &[Word]) -> Result<Word> {
     match a[0].kind() {
-        Kind::Number => Ok(Word::number(-a[0].float())),
+        Kind::Number | Kind::Wide => Ok(Word::number(-m.heap.rounded(a[0]).float())),
         Kind::Int | Kind::BigInt => apply(m, Op::Sub, Word::count(0), a[0]),
         _ if m.has_integers() => Err(crate::word::expected("a number", a[0])),
         unit @ (Kind::Dp | Kind::Percent) => m.heap.dimension(unit, -m.heap.amount(a[0])),

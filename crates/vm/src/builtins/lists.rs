@@ -64,3 +64,19 @@ pub fn numeric_order(heap: &Heap, a: Word, b: Word) -> Ordering {
     let (a, b) = (key(a), key(b));
     a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }
+
+/// The list of what `each` makes of the elements.
+pub fn gather(
+    m: &mut Machine,
+    list: Word,
+    mut each: impl FnMut(&mut Machine, Word) -> Result<Option<Word>>,
+) -> Result<Word> {
+    let mark = m.heap.mark();
+    for position in 0..list_length(m, list)? {
+        m.charge(4)?;
+        if let Some(item) = each(m, m.heap.element(list, position))? {
+            m.heap.push(item)?;
+        }
+    }
+    m.finish_list(mark)
+}

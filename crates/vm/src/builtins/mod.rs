@@ -73,7 +73,13 @@ impl Builtin {
 
     /// The functions of a dialect.
     pub fn all(dialect: Dialect) -> impl Iterator<Item = (Self, &'static Definition)> {
-        Self::in_table(dialect as usize)
+        Self::in_table(dialect as usize).filter(|(_, definition)| !definition.is_syntax)
+    }
+
+    /// What a piece of a dialect's syntax calls. The dialect must have it.
+    pub fn for_syntax(dialect: Dialect, name: &str) -> Self {
+        let found = Self::in_table(dialect as usize).find(|(_, own)| own.is_syntax && own.name == name);
+        found.expect("the lowering and the table agree").0
     }
 
     /// The function that a dialect calls `name`.
@@ -134,6 +140,19 @@ impl Builtin {
     #[inline]
     pub fn call(self, machine: &mut Machine, arguments: &[Word]) -> Result<Word> {
         machine.charge(CALL_COST + arguments.len())?;
+        if arguments.iter().any(|argument| argument.is(Kind::Wide)) {
+            return self.call_rounded(machine, arguments);
+        }
         (self.definition().run)(machine, arguments)
+    }
+
+    /// A dialect's functions see a [wide](Kind::Wide) integer as a float. The compiler's own often just pass a value on.
+    #[cold]
+    fn call_rounded(self, machine: &mut Machine, arguments: &[Word]) -> Result<Word> {
+        let is_internal = usize::from(self.0 >> 8) == INTERNAL;
+        let seen =
+            arguments.iter().map(|&argument| if is_internal { argument } else { machine.heap.rounded(argument) });
+        let seen: Vec<Word> = seen.collect();
+        (self.definition().run)(machine, &seen)
     }
 }

@@ -25,6 +25,7 @@ impl Heap {
                     && descend(|| self.items(a).iter().zip(self.items(b)).all(|(&a, &b)| self.same(a, b)))
             }
             _ => match (self.native(a), self.native(b)) {
+                (Native::Wide(a), Native::Wide(b)) => a == b,
                 (Native::Easing(a), Native::Easing(b)) => a == b,
                 (Native::Failure(a, a_site), Native::Failure(b, b_site)) => a == b && a_site == b_site,
                 _ => false,
@@ -49,7 +50,7 @@ impl Heap {
                 };
                 self.items(a).len() == self.items(b).len() && descend(|| self.items(a).iter().enumerate().all(matches))
             }
-            _ => leaves(self, a, b),
+            _ => leaves(self, self.rounded(a), self.rounded(b)),
         }
     }
 

@@ -220,7 +220,7 @@ impl Heap {
     /// The dict of the words pushed since `mark`: a key, then its value, and so on.
     pub fn dict(&mut self, mark: usize) -> Result<Word> {
         for at in (mark..self.stack.len().saturating_sub(1)).step_by(2) {
-            let (key, value) = (self.stack[at], self.stack[at + 1]);
+            let (key, value) = (self.rounded(self.stack[at]), self.stack[at + 1]);
             let canonical = self
                 .canonical_key(key)
                 .ok_or_else(|| Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", key.described())))?;

@@ -61,6 +61,8 @@ pub enum Native {
     Vacant,
     /// A list of evenly spaced numbers.
     Range(Progression),
+    /// See [`Kind::Wide`].
+    Wide(i128),
     /// An easing curve.
     Easing(Arc<Parsed<Easing>>),
     /// A time format.
@@ -178,13 +180,25 @@ impl Heap {
     /// The value of a float or an integer.
     #[inline]
     pub(crate) fn as_float(&self, word: Word) -> Option<f64> {
-        word.as_number().or_else(|| self.as_integer(word).map(|integer| integer as f64))
+        self.rounded(word).as_number().or_else(|| self.as_integer(word).map(|integer| integer as f64))
+    }
+
+    /// The nearest float if `word` is [wide](Kind::Wide), and otherwise `word`.
+    #[inline]
+    pub fn rounded(&self, word: Word) -> Word {
+        if word.is(Kind::Wide) { self.nearest_float(word) } else { word }
+    }
+
+    #[cold]
+    fn nearest_float(&self, wide: Word) -> Word {
+        if let Native::Wide(integer) = self.native(wide) { Word::number(*integer as f64) } else { wide }
     }
 
     /// A new [`Native`].
     pub fn add_native(&mut self, native: Native) -> Result<Word> {
         let kind = match native {
             Native::Vacant | Native::Range(_) => Kind::Range,
+            Native::Wide(_) => Kind::Wide,
             Native::Easing(_) => Kind::Easing,
             Native::Format(_) => Kind::Format,
             Native::Failure(..) => Kind::Failure,
@@ -199,7 +213,7 @@ impl Heap {
     /// The content of `word`, if it is a [`Native`].
     pub fn native(&self, word: Word) -> &Native {
         match word.kind() {
-            Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => &self.natives[word.payload()],
+            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => &self.natives[word.payload()],
             _ => &Native::Vacant,
         }
     }
@@ -256,7 +270,7 @@ impl Heap {
             Kind::Text => Some(self.texts.holders(index)),
             Kind::List | Kind::Map | Kind::Dict => Some(self.containers.holders(index)),
             Kind::Dp | Kind::Percent | Kind::BigInt => Some(self.boxes.holders(index)),
-            Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => Some(self.natives.holders(index)),
+            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => Some(self.natives.holders(index)),
             _ => None,
         }
     }
@@ -324,7 +338,7 @@ impl Heap {
 impl Native {
     fn bytes(&self) -> usize {
         match self {
-            Self::Vacant | Self::Range(_) => 0,
+            Self::Vacant | Self::Wide(_) | Self::Range(_) => 0,
             Self::Easing(easing) => ENTRY + easing.source.len() * Easing::BYTES_PER_BYTE,
             Self::Format(format) => ENTRY + format.source.len() * (1 + size_of::<Piece>()),
             Self::Failure(error, _) => 2 * ENTRY + error.message().len(),

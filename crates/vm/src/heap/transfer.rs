@@ -1,12 +1,12 @@
 //! Copies values into the heap and out of it.
 
-use bindweed_core::{Limit, Result, Value, descend};
+use bindweed_core::{Limit, Result, Value, descend, number};
 
 use super::{Heap, Native};
-use crate::{Kind, Word};
+use crate::{Kind, ValueRef, Word};
 
 impl Heap {
-    /// A copy of `value`. Without `integers`, as in APL, every number is a float.
+    /// A copy of `value`. Without `integers`, as in APL, every number that a float can hold is one.
     pub fn import(&mut self, value: &Value, integers: bool) -> Result<Word> {
         self.import_at(value, integers, 0)
     }
@@ -21,7 +21,12 @@ impl Heap {
         match value {
             Value::Bool(flag) => Ok(Word::from(*flag)),
             Value::Int(integer) if integers => self.integer(*integer),
-            Value::Int(integer) => Ok(Word::number(*integer as f64)),
+            Value::Int(integer) if number::fits_float(*integer) => Ok(Word::number(*integer as f64)),
+            Value::Int(integer) => self.add_native(Native::Wide((*integer).into())),
+            Value::UInt(integer) => match i64::try_from(*integer) {
+                Ok(signed) => self.import_at(&Value::Int(signed), integers, depth),
+                Err(_) => self.add_native(Native::Wide((*integer).into())),
+            },
             Value::Number(number) => Ok(Word::number(*number)),
             Value::Text(text) => self.add_text(text),
             Value::List(items) => {
@@ -92,6 +97,7 @@ impl Heap {
         Ok(match word.kind() {
             Kind::Number => Value::Number(word.canonical().float()),
             Kind::Int | Kind::BigInt => Value::Int(self.as_integer(word).unwrap_or(0)),
+            Kind::Wide => ValueRef::new(self, word).to_value(),
             Kind::Bool => Value::Bool(word == Word::TRUE),
             Kind::Auto => Value::Auto,
             Kind::Color => Value::Color(word.payload()),

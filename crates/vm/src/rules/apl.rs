@@ -112,6 +112,7 @@ pub fn number_of(machine: &mut Machine, word: Word) -> Result<f64> {
 fn convert_to_number(machine: &mut Machine, word: Word) -> Result<f64> {
     let number = match word.kind() {
         Kind::Bool => Some(word.payload().into()),
+        Kind::Wide => machine.heap.as_float(word),
         Kind::Dp => Some(machine.heap.amount(word)),
         Kind::Percent if !machine.language.device => Some(machine.heap.amount(word) / 100.0),
         Kind::Text => {
@@ -130,7 +131,7 @@ pub fn whole_of(machine: &mut Machine, word: Word, base: u32) -> Result<f64> {
             machine.charge(machine.heap.text(word).len() / 2)?;
             Ok(apl::number::leading_integer(machine.heap.text(word), base))
         }
-        Kind::Number | Kind::Bool | Kind::Dp => Ok(number_of(machine, word)?.round() + 0.0),
+        Kind::Number | Kind::Wide | Kind::Bool | Kind::Dp => Ok(number_of(machine, word)?.round() + 0.0),
         _ => Ok(0.0),
     }
 }

@@ -5,7 +5,7 @@ pub mod apl;
 #[cfg(feature = "ax")]
 mod ax;
 #[cfg(feature = "soy")]
-mod soy;
+pub mod soy;
 #[cfg(any(feature = "soy", feature = "temen", feature = "ax"))]
 pub mod strict;
 #[cfg(feature = "temen")]

@@ -53,7 +53,13 @@ fn truthy(heap: &Heap, word: Word) -> Result<bool> {
 }
 
 fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
-    let found = match subject.kind() {
+    Ok(look_up(heap, subject, key)?.unwrap_or(Word::NULL))
+}
+
+/// What a container has under a key, if anything.
+#[inline]
+pub fn look_up(heap: &Heap, subject: Word, key: Word) -> Result<Option<Word>> {
+    Ok(match subject.kind() {
         Kind::Map => key.is(Kind::Text).then(|| heap.entry(subject, key)).flatten(),
         Kind::Dict => heap.dict_entry(subject, key),
         Kind::List => {
@@ -61,6 +67,5 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
             position.and_then(|position| heap.items(subject).get(usize::try_from(position).ok()?).copied())
         }
         _ => return Err(strict::cannot_index(subject, key)),
-    };
-    Ok(found.unwrap_or(Word::NULL))
+    })
 }
