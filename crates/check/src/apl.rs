@@ -66,6 +66,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             });
         }
+        std::mem::take(&mut self.unsourced).into_values().for_each(|finding| self.add(finding.severity, finding.error));
     }
 
     /// Checks something with more variables, and forgets them and what it tested afterwards.
@@ -208,14 +209,9 @@ impl<'a> Checker<'a> {
                         "give the data an entry of this name, or call the parameter `payload` to get all of it"
                             .to_owned()
                     });
-                    this.add(
-                        Severity::Error,
-                        Error::new(
-                            ErrorKind::Missing,
-                            format!("the parameter `{}` has no data source, so it is null", text::brief(name)),
-                        )
-                        .with_help(help),
-                    );
+                    let message = format!("the parameter `{}` has no data source, so it is null", text::brief(name));
+                    let error = Error::new(ErrorKind::Missing, message).with_help(help).with_path(&this.path);
+                    this.unsourced.insert(name.to_owned(), crate::warning(error));
                 }
                 given.map(Samples::of).unwrap_or_default().received(&this.keys)
             });

@@ -68,6 +68,10 @@ impl Checker<'_> {
             Value::Map(_) => this.command(command, source),
             Value::Text(text) if apl::is_live(text) => {}
             Value::Null => {}
+            // Amazon's own examples leave such placeholders as `<DOCUMENT_ON_MOUNT_COMMAND>`.
+            Value::Text(text) if text.starts_with('<') => {
+                this.add(Severity::Warning, Error::new(ErrorKind::Document, "this is a placeholder, and is skipped"))
+            }
             _ => this.fault("a command must be an object, so this is skipped".to_owned(), None),
         });
     }

@@ -210,6 +210,9 @@ impl<'a> Checker<'a> {
     }
 
     fn variable(&mut self, tree: &Tree, node: ExprId, name: &str, usage: Use) -> Samples<'a> {
+        if let Some(finding) = self.unsourced.get_mut(name).filter(|_| usage != Use::Test) {
+            finding.severity = Severity::Error;
+        }
         if let Some(samples) =
             self.variables.get(name).cloned().or_else(|| self.keys.get(self.data?, name).map(Samples::of))
         {

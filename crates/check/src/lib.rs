@@ -20,6 +20,7 @@ mod texts;
 mod variables;
 
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ahash::AHashSet;
@@ -116,6 +117,7 @@ fn check_document(
         tested: Vec::new(),
         transformed: data.or(own_data).map(samples::transformer_outputs).unwrap_or_default(),
         path: found.map(Found::path).unwrap_or_default(),
+        unsourced: BTreeMap::new(),
         findings: Vec::new(),
         seen: AHashSet::new(),
         work: 0,
@@ -174,6 +176,8 @@ struct Checker<'a> {
     tested: Vec<String>,
     /// The keys that Alexa's transformers add to the data on its way to the device.
     transformed: AHashSet<&'a str>,
+    /// The finding for each parameter that has no data source. It is an error only once something reads that.
+    unsourced: BTreeMap<String, Finding>,
     path: String,
     findings: Vec<Finding>,
     seen: AHashSet<(Severity, String, Option<usize>, String)>,

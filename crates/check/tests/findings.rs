@@ -171,6 +171,15 @@ fn a_field_that_is_only_handed_to_a_layout_may_be_optional() {
 }
 
 #[test]
+fn a_parameter_without_data_is_an_error_only_if_it_is_needed() {
+    let severities = ["${a}", "${a ?? 1}", ""].map(|text| {
+        let template = json!({"parameters": ["a"], "item": {"type": "Text", "text": text}});
+        findings(json!({"type": "APL", "version": "2024.3", "mainTemplate": template}), Some(json!({})))[0].0
+    });
+    assert_eq!(severities, [Severity::Error, Severity::Warning, Severity::Warning]);
+}
+
+#[test]
 fn a_document_is_found_in_whatever_holds_it() {
     let messages =
         |file: serde_json::Value| findings(file, None).into_iter().map(|(.., message)| message).collect::<Vec<_>>();

@@ -49,11 +49,10 @@ impl Pattern {
 /// case takes far longer still.
 fn parsing_cost(source: &str, ignore_case: bool) -> usize {
     let may_fold = ignore_case || source.contains("(?") && source.contains('i');
-    let large = |pair: &&[u8]| {
-        matches!(pair, [b'\\', b'w' | b'W' | b'D' | b'S' | b'p' | b'P' | b'x' | b'u' | b'U'] | [b'-', 0xe0..=0xff])
-    };
+    let large =
+        |pair: &&[u8]| matches!(pair, [b'\\', b'w' | b'W' | b'D' | b'S' | b'p' | b'P'] | [b'-', b'\\' | 0xe0..=0xff]);
     let classes = source.as_bytes().windows(2).filter(large).count();
-    classes.saturating_mul(if may_fold { 400_000 } else { 20_000 }).saturating_add(64 * source.len())
+    classes.saturating_mul(if may_fold { 1_000_000 } else { 20_000 }).saturating_add(64 * source.len())
 }
 
 pub fn test(m: &mut Machine, a: &[Word], matches: fn(&ax::Pattern, &str) -> bool) -> Result<Word> {
