@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    bindweed_testkit::check::commands(bytes);
+    bindweed_fuzz::check::commands(bytes);
 });

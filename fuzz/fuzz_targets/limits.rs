@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    bindweed_testkit::check::limits(bytes);
+    bindweed_fuzz::check::limits(bytes);
 });

@@ -1,4 +1,4 @@
-//! Compiled files. Those in `files/v1` were written when format 1 was new, and are never written again.
+//! Compiled files. Those in `files/v1` and `files/v2` were written when their format was new, and are never written again.
 
 use std::path::Path;
 
@@ -88,4 +88,21 @@ fn saving_replaces_a_file_and_leaves_nothing_else() {
     assert_eq!(std::fs::read(&path).unwrap(), program.to_bytes());
     assert_eq!(program.save(folder.path().join("no/such/folder")).unwrap_err().kind(), ErrorKind::Io);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_file_of_version_2_opens_whole() {
+    let program = Engine::new().load(read("v2/screen.bwc")).unwrap();
+    let (mut screen, time) = (program.instance(), program.input("elapsedTime").unwrap());
+    screen.set(&program.input("step").unwrap(), 2).unwrap();
+    screen.run();
+    screen.press(screen.find("button").unwrap().id()).unwrap();
+    let mut events = Vec::new();
+    let trees = [0, 50, 100].map(|elapsed| {
+        screen.set(&time, elapsed).unwrap();
+        events.extend(screen.run().commands().map(|command| command.property("arguments").unwrap().to_value()));
+        screen.to_json().unwrap()
+    });
+    let wanted: serde_json::Value = serde_json::from_slice(&read("v2/screen.frames.json")).unwrap();
+    assert_eq!(json!({"trees": trees, "events": events}), wanted);
 }

@@ -102,3 +102,12 @@ fn the_rows_of_a_slice_do_not_share_a_budget() {
     search.evaluator().eval_numbers(&[(&search.input("n").unwrap(), Slice::Numbers(&lengths))], &mut results).unwrap();
     assert_eq!(results, [-1.0; 100]);
 }
+
+#[test]
+fn a_data_source_that_meets_a_limit_fails_its_readers() {
+    let document = apl(json!({"type": "Sequence", "data": "${rows}", "item": {"type": "Text"}}));
+    let rows = json!({"type": "dynamicIndexList", "listId": "a".repeat(20_000), "startIndex": 0, "items": []});
+    let mut screen = Screen::new(&with_limit(Limit::Instructions, 1000), document, json!({"rows": rows}));
+    assert!(errors_after(&mut screen, 10) > 0);
+    assert_eq!(screen.instance.root().unwrap().children().count(), 0);
+}

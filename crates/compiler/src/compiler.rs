@@ -121,7 +121,9 @@ impl<'a> Compiler<'a> {
         let term = self.bind(value, place)?;
         infos.iter().for_each(|&(cell, info)| *self.planner.info(cell) = info);
         if let (Term::Cell(cell), Some(&Term::Cell(source))) = (term, given.last()) {
-            *self.planner.info(cell) = CellInfo { ty: self.graph.type_of(value), ..*self.planner.info(source) };
+            // Unlike its source, it can fail, if only by a limit.
+            *self.planner.info(cell) =
+                CellInfo { ty: self.graph.type_of(value), needs_check: true, ..*self.planner.info(source) };
         }
         Ok(term)
     }

@@ -1,8 +1,8 @@
 //! The trees of the strings that have been evaluated, since parsing them for every frame would take most of the time.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
+use ahash::AHashMap;
 use bindweed_core::{Limits, Result};
 use bindweed_dialects::Language;
 use bindweed_syntax::{Form, Tree};
@@ -12,7 +12,7 @@ const LONGEST_SOURCE: usize = 4096;
 
 /// They are all of one language and one form.
 #[derive(Default)]
-pub struct Trees(RefCell<HashMap<String, Tree<'static>>>);
+pub struct Trees(RefCell<AHashMap<String, Tree<'static>>>);
 
 impl Trees {
     /// What `walk` makes of the tree of `source`.

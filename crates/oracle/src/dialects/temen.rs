@@ -1,7 +1,5 @@
 //! temen's operators, filters and functions.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::temen;
 use bindweed_syntax::{Argument, BinaryOp, Expr, ExprId, Tree};
@@ -139,12 +137,8 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
         "now" => {
             let (as_timestamp, in_utc) =
                 if name == lower { (flag(named("timestamp"))?, flag(named("utc"))?) } else { (flag(a.first())?, true) };
-            let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-            if as_timestamp {
-                Ok(Int(now.as_secs() as i64))
-            } else {
-                walker.text(temen::rfc3339(now.as_millis() as i64, in_utc))
-            }
+            let now = temen::now();
+            if as_timestamp { Ok(Int(now / 1000)) } else { walker.text(temen::rfc3339(now, in_utc)) }
         }
         "pow" => {
             let exact = || a[0].int().ok()?.checked_pow(a[1].int().ok()?.try_into().ok()?);

@@ -1,8 +1,8 @@
 //! temen documents: a formula is evaluated when something needs it.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
+use ahash::AHashMap;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{ErrorKind, Result, Value, descend};
 use bindweed_dialects::Options;
@@ -44,7 +44,7 @@ pub struct TemenDocument<'a> {
     root: &'a Value,
     paths: &'a [Vec<Segment>],
     /// By written path. A formula that is being evaluated has a cycle for its result.
-    results: RefCell<HashMap<String, Option<Result<Val>>>>,
+    results: RefCell<AHashMap<String, Option<Result<Val>>>>,
 }
 
 impl<'a> TemenDocument<'a> {

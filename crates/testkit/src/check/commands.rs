@@ -67,11 +67,23 @@ pub fn compare_play(play: &Play) -> usize {
 
 fn compare(instance: &Instance, got: &Value, oracle: &Oracle, wanted: &Result<Value>) -> Result<(), String> {
     let wanted = wanted.as_ref().map_err(ToString::to_string)?;
-    let (requests, locks) =
-        (Value::List(requests(instance)), [instance.holds_screen_lock(), oracle.holds_screen_lock()]);
-    let pairs = [(got, wanted), (&requests, &oracle.requests().to_vec().into()), (&locks[0].into(), &locks[1].into())];
+    let locks = [instance.holds_screen_lock(), oracle.holds_screen_lock()];
+    let requests =
+        [requests(instance), oracle.requests().to_vec()].map(|all| Value::List(all.into_iter().map(settled).collect()));
+    let pairs = [(got, wanted), (&requests[0], &requests[1]), (&locks[0].into(), &locks[1].into())];
     let unlike = pairs.into_iter().find(|(got, wanted)| !is_identical(got, wanted));
     unlike.map_or(Ok(()), |(got, wanted)| Err(format!("\ngot:    {got}\noracle: {wanted}")))
+}
+
+/// A request without the states of the source of an `onChange`. Such a handler starts while the change is still on its way to
+/// its component's properties, which the oracle works out only when they are read.
+fn settled(value: Value) -> Value {
+    let is_of_change = value.get("handler").and_then(Value::as_str) == Some("Change");
+    let Value::Map(entries) = value else { return value };
+    let is_kept = |(key, _): &(String, Value)| {
+        !is_of_change || !["checked", "disabled", "opacity", "value"].contains(&key.as_str())
+    };
+    entries.into_iter().filter(is_kept).map(|(key, item)| (key, settled(item))).collect()
 }
 
 /// In the form of [`Oracle::requests`].

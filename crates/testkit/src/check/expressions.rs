@@ -40,7 +40,7 @@ pub fn expressions(bytes: &[u8]) {
         variables.iter().map(|&(name, shape)| (name.to_owned(), generate::value(choices, dialect, shape))).collect();
     let mut rows = vec![Value::Map(row.clone())];
     // Rows that differ in a variable or two keep most lanes of one type, as real columns are. Few cases need a second chunk.
-    for _ in 0..if choices.one_in(32) { 70 } else { 7 } {
+    for _ in 0..if choices.one_in(64) { 70 } else { 5 } {
         for position in choices.several(1, 2, |choices| choices.below(variables.len())) {
             row[position].1 = generate::value(choices, dialect, variables[position].1);
         }

@@ -1,7 +1,8 @@
 //! A renderer's copy of the component tree, kept in step from frames alone.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
+use ahash::AHashMap;
 use bindweed_apl::schema::{GRAPHIC_KEY, VECTOR_GRAPHIC};
 use bindweed_core::{Limit, Result, Value};
 use bindweed_runtime::{ComponentId, Components, Instance};
@@ -17,8 +18,8 @@ struct Node {
 
 #[derive(Default)]
 pub struct Mirror {
-    nodes: HashMap<ComponentId, Node>,
-    children: HashMap<Option<ComponentId>, Vec<ComponentId>>,
+    nodes: AHashMap<ComponentId, Node>,
+    children: AHashMap<Option<ComponentId>, Vec<ComponentId>>,
 }
 
 fn owned(value: Result<ValueRef>) -> Value {

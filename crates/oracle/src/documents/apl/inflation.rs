@@ -1,7 +1,6 @@
 //! One walk over a document, and the variables on the way.
 
-use std::collections::{HashMap, HashSet};
-
+use ahash::{AHashMap, AHashSet};
 use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::{MOST_EARLIER_LISTS, dynamic_list};
 use bindweed_apl::schema::{self, Parenthood, PropertyType};
@@ -23,7 +22,7 @@ pub struct Inflation<'a> {
     pub globals: Globals<'a>,
     pub resources: &'a Resources,
     /// What the last one kept.
-    pub earlier: &'a HashMap<String, Val>,
+    pub earlier: &'a AHashMap<String, Val>,
     pub memory: Memory,
     pub variables: Vec<Variable<'a>>,
     pub components: usize,
@@ -77,7 +76,7 @@ pub struct Inflated {
 
 /// Of two with one name, the first counts.
 pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
-    let mut seen = HashSet::new();
+    let mut seen = AHashSet::new();
     let named =
         elements(owner, ["parameters", "parameter"]).iter().filter_map(|own| Some((apl::parameter_name(own)?, own)));
     named.filter(|&(name, _)| path::is_identifier(name) && seen.insert(name)).collect()
@@ -88,7 +87,7 @@ impl<'a> Inflation<'a> {
         library: &'a Library<'a>,
         globals: Globals<'a>,
         resources: &'a Resources,
-        earlier: &'a HashMap<String, Val>,
+        earlier: &'a AHashMap<String, Val>,
     ) -> Self {
         Self {
             library,

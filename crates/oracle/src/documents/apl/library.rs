@@ -1,7 +1,6 @@
 //! What a document and its packages define by name.
 
-use std::collections::HashMap;
-
+use ahash::AHashMap;
 use bindweed_apl::commands;
 use bindweed_apl::schema::Vocabulary;
 use bindweed_apl::styles::{StyleBook, StyleNames};
@@ -19,7 +18,7 @@ pub struct Library<'a> {
     pub book: StyleBook<'a>,
     pub styles: StyleNames<'a>,
     /// Each with its own styles.
-    pub graphics: HashMap<&'a str, (&'a Value, StyleNames<'a>)>,
+    pub graphics: AHashMap<&'a str, (&'a Value, StyleNames<'a>)>,
 }
 
 impl<'a> Library<'a> {

@@ -13,8 +13,7 @@ mod resources;
 mod scene;
 mod styles;
 
-use std::collections::HashMap;
-
+use ahash::AHashMap;
 use bindweed_apl::schema::Vocabulary;
 use bindweed_apl::{self as apl, EarlyNames, Found, Preamble};
 use bindweed_core::path::Segment;
@@ -56,9 +55,9 @@ type Start = (Resources, [f64; 3]);
 /// What one inflation leaves to the next.
 #[derive(Default)]
 pub struct Memory {
-    kept: HashMap<String, Val>,
+    kept: AHashMap<String, Val>,
     /// For the first component with each id, its variables from the outermost in: name, key and value.
-    seen_by: HashMap<String, Vec<(String, Option<String>, Val)>>,
+    seen_by: AHashMap<String, Vec<(String, Option<String>, Val)>>,
     /// With commands, the components, and the document's own variables and handlers.
     scene: Scene,
     parameters: Vec<Seen>,

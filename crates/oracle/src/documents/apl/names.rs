@@ -1,8 +1,8 @@
 //! The names in an APL document.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
+use ahash::AHashMap;
 use bindweed_apl::{self as apl, EarlyNames, Preamble};
 use bindweed_core::{Result, Value};
 
@@ -40,7 +40,7 @@ pub struct Globals<'a> {
     pub times: [f64; 3],
     /// Those of the first frame.
     pub first_times: [f64; 3],
-    pub resources: Rc<HashMap<String, Val>>,
+    pub resources: Rc<AHashMap<String, Val>>,
 }
 
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! APL's resources, which are evaluated once.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
+use ahash::AHashMap;
 use bindweed_apl::schema::{self, Vocabulary};
 use bindweed_core::{Result, Value, descend};
 
@@ -12,13 +12,13 @@ use super::names::{Globals, elements};
 use crate::dialects::apl::coerce;
 use crate::value::Val;
 
-type ByName = Rc<HashMap<String, Val>>;
+type ByName = Rc<AHashMap<String, Val>>;
 
 #[derive(Clone, Default)]
 pub struct Resources {
     pub document: ByName,
     /// For each graphic, its own and the document's.
-    pub graphics: HashMap<String, ByName>,
+    pub graphics: AHashMap<String, ByName>,
 }
 
 impl Resources {
@@ -54,7 +54,7 @@ fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: O
                 (Some(ty), _) => coerce(walker, globals.evaluate(json, &[])?, ty)?,
                 (None, Some(graphic)) if schema::holds_patterns(key) => {
                     let at_start = Globals { times: [0.0; 3], first_times: [0.0; 3], ..globals.clone() };
-                    Inflation::new(library, at_start, &Resources::default(), &HashMap::new()).pattern(json, graphic)?
+                    Inflation::new(library, at_start, &Resources::default(), &AHashMap::new()).pattern(json, graphic)?
                 }
                 (None, _) => break,
             };

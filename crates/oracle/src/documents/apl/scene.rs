@@ -1,7 +1,6 @@
 //! What an inflation tells commands of the components, and how it holds variables back for `onChange`.
 
-use std::collections::HashMap;
-
+use ahash::AHashMap;
 use bindweed_apl::commands::{self, handlers};
 use bindweed_apl::schema::{self, Kind, Parenthood, PropertyType};
 use bindweed_apl::{self as apl};
@@ -26,7 +25,7 @@ pub struct Actor {
     pub layouts: Vec<String>,
     pub states: States,
     pub inherits: bool,
-    pub properties: HashMap<String, Val>,
+    pub properties: AHashMap<String, Val>,
     /// From the outermost in.
     pub variables: Vec<Seen>,
     pub graphic_parameters: Vec<Seen>,
@@ -53,7 +52,7 @@ pub struct Handler {
 #[derive(Clone, Default)]
 pub struct Spread {
     /// The variables whose `onChange` is running its first command, each with the value that its dependents still have.
-    pub changing: HashMap<String, Val>,
+    pub changing: AHashMap<String, Val>,
     /// Whether all that comes from here on stays as it was.
     pub is_halted: bool,
     /// The watched variable that it halted at, and its new value.

@@ -7,8 +7,9 @@ mod requests;
 mod scope;
 mod writes;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
+use ahash::AHashMap;
 use bindweed_apl::State;
 use bindweed_core::{Result, Value};
 
@@ -56,7 +57,7 @@ pub struct Director {
     requests_made: u64,
     /// When each is due and whose it is, in the order in which they were queued.
     jobs: Vec<(f64, u64)>,
-    sequencers: HashMap<String, u64>,
+    sequencers: AHashMap<String, u64>,
     /// For each component that is pressed or hovered over, whether it was disabled when last looked at.
     touched: BTreeMap<String, bool>,
 }
