@@ -1,5 +1,6 @@
 //! Lone expressions.
 
+use crate::Dialect;
 use bindweed_apl::schema::PropertyType;
 use bindweed_runtime as runtime;
 
@@ -126,6 +127,16 @@ impl Expression {
         self.program.inputs()
     }
 
+    /// Whether it may read variables that are not among its [`inputs`](Self::inputs), as `eval()` does.
+    pub fn reads_any_variable(&self) -> bool {
+        self.program.inner.plan().inputs.map.is_some()
+    }
+
+    /// The language that it was written in.
+    pub fn dialect(&self) -> Dialect {
+        self.program.dialect()
+    }
+
     /// See [`Program::warnings`].
     pub fn warnings(&self) -> &[Error] {
         self.program.warnings()
@@ -159,6 +170,14 @@ impl Evaluator {
     #[inline]
     pub fn set<'v>(&mut self, input: &Input, value: impl Into<Setting<'v>>) -> Result<()> {
         self.instance.set(input, value)
+    }
+
+    /// See [`Instance::remove`].
+    ///
+    /// # Errors
+    /// The same.
+    pub fn remove(&mut self, input: &Input) -> Result<()> {
+        self.instance.remove(input)
     }
 
     /// See [`Instance::set_data`].

@@ -50,6 +50,7 @@ mod instance;
 mod interaction;
 mod packages;
 mod program;
+mod settings;
 
 pub use bindweed_apl::{State, Viewport};
 #[cfg(feature = "parser")]

@@ -24,5 +24,9 @@ pub use value::Value;
 /// Runs one level of a recursion whose depth the input decides, on a fresh stack segment if the thread's is nearly full.
 #[inline]
 pub fn descend<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, level)
+    // WebAssembly's calls are on the stack of its host, which cannot be grown.
+    cfg_select! {
+        target_family = "wasm" => level(),
+        _ => stacker::maybe_grow(128 << 10, 2 << 20, level),
+    }
 }

@@ -55,3 +55,8 @@ pub fn write_uuid(out: &mut String, bits: u128) {
     let uuid = uuid::Builder::from_random_bytes(bits.to_le_bytes()).into_uuid();
     out.push_str(uuid.hyphenated().encode_lower(&mut uuid::Uuid::encode_buffer()));
 }
+
+/// The system's time in milliseconds since 1970. Unlike the standard library, chrono can ask a browser for it.
+pub fn now() -> i64 {
+    chrono::Utc::now().timestamp_millis()
+}

@@ -1,6 +1,7 @@
 //! Where impure functions get their random bits and the time.
 
-use std::hash::{BuildHasher, RandomState};
+// Unlike the standard library's, its keys are random in a browser too.
+use ahash::RandomState;
 
 /// The host's sources, or else the system's.
 #[derive(Default)]
@@ -40,7 +41,7 @@ impl Sources {
     pub(crate) fn now(&mut self) -> i64 {
         match &mut self.clock {
             Some(clock) => clock(),
-            None => std::time::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64),
+            None => bindweed_dialects::temen::now(),
         }
     }
 }

@@ -218,10 +218,15 @@ impl<'a> MapRef<'a> {
         self.len() == 0
     }
 
+    /// Whether it is a Soy map, which becomes a [`Value::Dict`].
+    pub fn is_dict(self) -> bool {
+        self.0.word.is(Kind::Dict)
+    }
+
     /// The value for a string key.
     pub fn get(self, key: &str) -> Option<ValueRef<'a>> {
         let Held { heap, word } = self.0;
-        if word.is(Kind::Dict) {
+        if self.is_dict() {
             return self.iter().find(|(known, _)| known.as_str() == Some(key)).map(|(_, value)| value);
         }
         heap.field(word, key).map(|value| ValueRef::new(heap, value))
