@@ -10,7 +10,7 @@ use crate::node::Node;
 use crate::{Outcome, Suite, dashboard, lottie, scripts, unlike};
 
 /// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers than a slow one.
-const FRAMES_IN_CYCLE: u64 = 37_500;
+pub const FRAMES_IN_CYCLE: u64 = 37_500;
 
 trait Renderer {
     /// Runs the frame of this number, and sums the changed values. Text counts as its length.
@@ -49,14 +49,22 @@ impl<'a> Race<'a> {
         self.suite.time(&self.workload.name, engine, |call| renderer.frame(call % FRAMES_IN_CYCLE));
     }
 
-    fn enter_node(&mut self, mut node: Node) -> Outcome {
-        self.check("V8", &mut node);
+    /// Times plain JavaScript and then the npm package, each in a process of its own.
+    fn enter_javascript(&mut self, script: &str) -> Outcome {
+        if let Some(node) = Node::start(script)? {
+            self.enter_node("V8", node)?;
+        }
+        Node::with_package(self.workload)?.map_or(Ok(()), |node| self.enter_node("npm package", node))
+    }
+
+    fn enter_node(&mut self, engine: &'static str, mut node: Node) -> Outcome {
+        self.check(engine, &mut node);
         // Its optimizing compiler gets to each panel only after many frames.
         let (mut next, mut warm_up) = (0, Duration::ZERO);
         while warm_up < Duration::from_secs(2) {
             (warm_up, next) = (warm_up + node.run(next, 1000)?, next + 1000);
         }
-        self.suite.time_batches(&self.workload.name, "V8", |count| {
+        self.suite.time_batches(&self.workload.name, engine, |count| {
             next += count;
             node.run(next - count, count).expect("node answers")
         });
@@ -87,13 +95,14 @@ impl<'a> Race<'a> {
 pub fn run(suite: &mut Suite) -> Outcome {
     for (workload, panels) in [30, 300, 3000].map(unlike::screen) {
         let mut race = Race::start(suite, &workload, &scripts::in_lua(&panels), (0, false))?;
-        if let Some(node) = Node::start(&scripts::in_javascript(&panels, FRAMES_IN_CYCLE))? {
-            race.enter_node(node)?;
-        }
+        race.enter_javascript(&scripts::in_javascript(&panels))?;
     }
     for (workload, with_labels) in [(documents::animate(1000), false), (documents::list(1000), true)] {
         let mut race = Race::start(suite, &workload, include_str!("frames.lua"), (1000, with_labels))?;
         race.enter("plain Rust", Plain::new(1000, with_labels));
+        if with_labels {
+            race.enter_javascript(include_str!("javascript/list.js"))?;
+        }
     }
     Race::start(suite, &lottie::workload(), &lottie::in_lua(), (0, false))?;
     Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false)).map(drop)

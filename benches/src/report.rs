@@ -69,6 +69,20 @@ fn own_table(results: &Results) -> String {
     table
 }
 
+fn web_table(results: &Results) -> String {
+    let mut table =
+        "| In Node.js | The npm package | Plain JavaScript | Native Bindweed |\n|---|--:|--:|--:|\n".to_owned();
+    for workload in ["unlike 30", "unlike 300", "unlike 3000", "list 1000"] {
+        if let [Some(package), Some(plain), Some(native)] =
+            ["npm package", "V8", "Bindweed"].map(|engine| results.get(workload, engine))
+        {
+            let [plain, native] = [plain, native].map(|theirs| figure(theirs / package));
+            let _ = writeln!(table, "| {workload} | {} | {plain}x | {native}x |", time(package));
+        }
+    }
+    table
+}
+
 pub fn write(results: &Results) -> Outcome {
     let lua = ["LuaJIT", "LuaJIT, JIT off"];
     let loops = ["temen, again", "temen, cold", "Soy comprehension over 1000", "AX filter and map over 1000"];
@@ -87,6 +101,7 @@ pub fn write(results: &Results) -> Outcome {
         ),
         table(results, "Other dialects", &loops, &["balena-temen", "rhai"]),
         table(results, "Compiling", &EXPRESSIONS.map(|name| format!("compile {name}")), &["rhai"]),
+        web_table(results),
         own_table(results),
     ]
     .join("\n");

@@ -62,8 +62,8 @@ pub fn in_lua(panels: &[Panel]) -> String {
         end"
 }
 
-/// A program that answers each line `[first, count]` by running those frames, with `[nanoseconds, sum, texts]`.
-pub fn in_javascript(panels: &[Panel], frames_in_cycle: u64) -> String {
+/// A module with the functions that `javascript/list.js` has.
+pub fn in_javascript(panels: &[Panel]) -> String {
     let mut script = "const changed = [], panels = [], draw = [];
         const countdown = t => Math.floor(t / 60000) % 60 + ':' + String(Math.floor(t / 1000) % 60).padStart(2, '0');\n"
         .to_owned();
@@ -79,20 +79,15 @@ pub fn in_javascript(panels: &[Panel], frames_in_cycle: u64) -> String {
         }
         script += "return n; });\n";
     }
-    let _ = writeln!(script, "const out = new Array({outputs}).fill(null), cycle = {frames_in_cycle};");
-    script + "let count = 0;
-        function frame(time) {
+    let _ = writeln!(script, "const out = new Array({outputs}).fill(null);");
+    script
+        + "let count = 0;
+        export function frame(time) {
           let n = 0, sum = 0;
           for (let i = 0; i < draw.length; i++) n = draw[i](time, panels[i], n);
           for (let k = 0; k < n; k++) { const v = out[changed[k]]; sum += typeof v === 'string' ? v.length : v; }
           count = n;
           return sum;
         }
-        require('readline').createInterface({input: process.stdin}).on('line', line => {
-          const [first, frames] = JSON.parse(line), start = process.hrtime.bigint();
-          let sum = 0;
-          for (let number = first; number < first + frames; number++) sum = frame(number % cycle * 16);
-          const elapsed = Number(process.hrtime.bigint() - start);
-          console.log(JSON.stringify([elapsed, sum, changed.slice(0, count).map(at => out[at]).filter(v => typeof v === 'string')]));
-        });"
+        export const texts = () => changed.slice(0, count).map(at => out[at]).filter(v => typeof v === 'string');"
 }
