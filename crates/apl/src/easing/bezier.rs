@@ -64,7 +64,7 @@ impl Guess {
     }
 }
 
-/// How many curves [`Bezier::at_each`] takes.
+/// How many curves are solved together.
 pub const BATCH: usize = 16;
 
 impl Bezier {
