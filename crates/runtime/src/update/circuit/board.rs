@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use super::wiring::{Leaf, Member, Wiring};
 use crate::plan::{Cell, Role, RowId, StepId};
 use crate::program::Program;
-use crate::state::{OutputId, State};
+use crate::state::{Cells, ChangeLog, OutputId, State};
 use crate::update::formulas::{Formulas, constant_links};
 use crate::update::kernels::KernelRun;
 
@@ -186,28 +186,24 @@ impl Board {
     }
 
     fn store_floats(&mut self, program: &Program, state: &mut State) {
-        for nth in 0..self.floats.len() {
-            let (wire, target) = self.floats[nth];
-            let (new, cell) = (self.circuit.get(wire), state.cells.get_mut(target.cell, target.id.row()));
-            if new.float().is_nan() | cell.float().is_nan() {
-                self.store(program, state, target, Some(new).filter(|new| !new.float().is_nan()));
-            } else {
-                let has_changed = std::mem::replace(cell, new) != new;
-                state.log.record_if(has_changed & target.role.is_reported(), target.id, new);
-            }
+        let (is_float, mut next) = (|word: Word| !word.float().is_nan(), 0);
+        while let Some(stored) =
+            store_while(is_float, &self.floats[next..], &self.circuit, &mut state.cells, &mut state.log)
+        {
+            let (wire, target) = self.floats[next + stored];
+            self.store(program, state, target, Some(self.circuit.get(wire)).filter(|&new| is_float(new)));
+            next += stored + 1;
         }
     }
 
     fn store_words(&mut self, program: &Program, state: &mut State) {
-        for nth in 0..self.words.len() {
-            let (wire, target) = self.words[nth];
-            let (new, cell) = (self.circuit.get(wire), state.cells.get_mut(target.cell, target.id.row()));
-            if new.is_plain() & cell.is_plain() {
-                let has_changed = std::mem::replace(cell, new) != new;
-                state.log.record_if(has_changed & target.role.is_reported(), target.id, new);
-            } else {
-                self.store(program, state, target, Some(new).filter(|new| !new.is_poison()));
-            }
+        let mut next = 0;
+        while let Some(stored) =
+            store_while(Word::is_plain, &self.words[next..], &self.circuit, &mut state.cells, &mut state.log)
+        {
+            let (wire, target) = self.words[next + stored];
+            self.store(program, state, target, Some(self.circuit.get(wire)).filter(|new| !new.is_poison()));
+            next += stored + 1;
         }
     }
 
@@ -251,6 +247,28 @@ impl Board {
             }
         }
     }
+}
+
+/// Stores answers for as long as the old value and the new are both plain. Returns how many, unless that was all of them.
+///
+/// It is not inlined, since only as arguments are these known not to overlap, which keeps their buffers in registers.
+#[inline(never)]
+fn store_while(
+    is_plain: impl Fn(Word) -> bool,
+    scalars: &[(Wire, Target)],
+    circuit: &Circuit,
+    cells: &mut Cells,
+    log: &mut ChangeLog,
+) -> Option<usize> {
+    for (stored, (wire, target)) in scalars.iter().enumerate() {
+        let (new, cell) = (circuit.get(*wire), cells.get_mut(target.cell, target.id.row()));
+        if !(is_plain(new) & is_plain(*cell)) {
+            return Some(stored);
+        }
+        let has_changed = std::mem::replace(cell, new) != new;
+        log.record_if(has_changed & target.role.is_reported(), target.id, new);
+    }
+    None
 }
 
 /// Returns whether any of the leaves is an object.
