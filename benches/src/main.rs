@@ -22,13 +22,13 @@ use suite::Suite;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Outcome {
-    let mut suite = Suite::new();
-    expressions::run(&mut suite)?;
-    frames::run(&mut suite)?;
-    game::run(&mut suite)?;
-    dialects::run(&mut suite)?;
-    scaling::run(&mut suite)?;
-    report::write(&suite.finish())
+    report::write(&Suite::run(|suite| {
+        expressions::run(suite)?;
+        frames::run(suite)?;
+        game::run(suite)?;
+        dialects::run(suite)?;
+        scaling::run(suite)
+    })?)
 }
 
 /// A Lua state with its JIT compiler on or off, and its name in the tables.

@@ -6,7 +6,11 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 
-/// The time of one engine on one workload.
+use crate::Outcome;
+
+const ROUNDS: usize = 5;
+
+/// The time of one engine on one workload, in one round.
 pub struct Timing {
     pub workload: String,
     pub engine: &'static str,
@@ -22,7 +26,7 @@ pub struct Results {
 impl Results {
     pub fn get(&self, workload: &str, engine: &str) -> Option<f64> {
         let is_wanted = |timing: &&Timing| timing.workload == workload && timing.engine == engine;
-        self.timings.iter().find(is_wanted).map(|timing| timing.nanoseconds)
+        self.timings.iter().filter(is_wanted).map(|timing| timing.nanoseconds).reduce(f64::min)
     }
 }
 
@@ -33,18 +37,27 @@ pub struct Suite {
 }
 
 impl Suite {
-    pub fn new() -> Self {
+    /// Runs `round` several times over. A shared machine is slow for seconds on end, which would favor whichever engine had
+    /// its only turn at another time.
+    pub fn run(round: impl Fn(&mut Self) -> Outcome) -> Outcome<Results> {
+        (0..ROUNDS).try_fold(Results { timings: Vec::new(), is_whole: true }, |results, _| {
+            let mut suite = Self::after(results);
+            round(&mut suite).map(|()| suite.results)
+        })
+    }
+
+    fn after(results: Results) -> Self {
         let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("criterion");
-        // What is there afterwards is then from this run.
+        // What is there afterwards is then from this round.
         let _ = std::fs::remove_dir_all(&folder);
         let criterion = Criterion::default()
             .output_directory(&folder)
-            .warm_up_time(Duration::from_millis(100))
-            .measurement_time(Duration::from_millis(1200))
-            .sample_size(40)
-            .nresamples(2000)
+            .warm_up_time(Duration::from_millis(50))
+            .measurement_time(Duration::from_millis(300))
+            .sample_size(10)
+            .nresamples(1001)
             .configure_from_args();
-        Self { criterion, folder, results: Results { timings: Vec::new(), is_whole: true } }
+        Self { criterion, folder, results }
     }
 
     /// Times `work`, which gets a number that grows by one with each call.
@@ -63,9 +76,6 @@ impl Suite {
     /// For work that times itself: `batch` does it that many times, and tells how long that took.
     pub fn time_batches(&mut self, workload: &str, engine: &'static str, mut batch: impl FnMut(u64) -> Duration) {
         let mut group = self.criterion.benchmark_group(workload);
-        if batch(1) > Duration::from_millis(30) {
-            group.sample_size(10);
-        }
         group.sampling_mode(SamplingMode::Flat).bench_function(engine, |bencher| bencher.iter_custom(&mut batch));
         group.finish();
         match self.fastest(workload, engine) {
@@ -81,9 +91,5 @@ impl Suite {
         let samples: serde_json::Value = serde_json::from_slice(&file).ok()?;
         let column = |name: &str| samples[name].as_array().into_iter().flatten().filter_map(serde_json::Value::as_f64);
         column("times").zip(column("iters")).map(|(time, count)| time / count).reduce(f64::min)
-    }
-
-    pub fn finish(self) -> Results {
-        self.results
     }
 }
