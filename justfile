@@ -18,7 +18,7 @@ bench *FILTER:
 # Builds the npm package, and serves the playground on this machine.
 playground port="8000":
     crates/web/build
-    crates/web/playground/build --servedir=../../../target/web/playground --serve=127.0.0.1:{{ port }}
+    crates/web/playground/build --watch=forever --servedir=../../../target/web/playground --serve=127.0.0.1:{{ port }}
 
 # Fuzzes each target; with the sanitizer `address`, about ten times slower. Needs nightly Rust and cargo-fuzz.
 fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits commands limits loader":
