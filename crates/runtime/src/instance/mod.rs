@@ -94,6 +94,11 @@ impl Instance {
             *cell = new;
             return Ok(());
         }
+        self.set_watched(input, setting)
+    }
+
+    /// This is apart so that `set` is small enough to be inlined, which a lone expression's time depends on.
+    fn set_watched(&mut self, input: &Input, setting: Setting<'_>) -> Result<()> {
         if self.director.is_some() && self.put_off_time(input, &setting)? {
             return Ok(());
         }
