@@ -111,3 +111,20 @@ fn a_data_source_that_meets_a_limit_fails_its_readers() {
     assert!(errors_after(&mut screen, 10) > 0);
     assert_eq!(screen.instance.root().unwrap().children().count(), 0);
 }
+
+#[test]
+fn an_edit_that_meets_a_limit_reaches_neither_a_variable_nor_what_eval_sees() {
+    let (document, data) = (json!(["${v.length}", "${eval(text)}"]), json!({"v": [], "text": "${v.length}"}));
+    let long = (1..=40).map(|length| (Limit::Memory, 40_000, json!(vec!["x".repeat(1000); length])));
+    let deep = std::iter::successors(Some(json!([1])), |inner| Some(json!([inner]))).take(12);
+    let mut refusals = 0;
+    for (limit, amount, new) in long.chain(deep.map(|new| (Limit::Nesting, 8, new))) {
+        let mut screen = Screen::new(&with_limit(limit, amount), document.clone(), data.clone());
+        if screen.instance.set(&screen.program.input("v").unwrap(), new).is_err() {
+            screen.instance.run();
+            assert_eq!(screen.instance.to_json().unwrap(), json!([0, 0]));
+            refusals += 1;
+        }
+    }
+    assert!((20..40).contains(&refusals), "{refusals}");
+}

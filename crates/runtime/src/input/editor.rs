@@ -2,7 +2,7 @@
 
 use bindweed_apl::PAYLOAD;
 use bindweed_core::path::{self, Segment};
-use bindweed_core::{ErrorKind, Result};
+use bindweed_core::{ErrorKind, Limit, Result};
 use bindweed_vm::heap::Edit;
 use bindweed_vm::{Kind, Word};
 
@@ -47,12 +47,14 @@ impl Editor<'_> {
     fn edit_target(&mut self, input: &Input) -> Result<()> {
         let inside = &input.path[1..];
         match input.target {
-            Target::Data { own_slot, map } => {
-                if let Some(slot) = own_slot {
-                    self.edit_variable(slot, inside)?;
-                }
-                map.map_or(Ok(()), |map| self.edit_map(map, &input.path))
+            Target::Data { own_slot: Some(slot), map: Some(map) } => self.edit_both(slot, map, &input.path),
+            Target::Data { own_slot: Some(slot), map: None } => {
+                self.import().and_then(|edit| self.edit_variable(slot, inside, edit))
             }
+            Target::Data { own_slot: None, map: Some(map) } => {
+                self.import().and_then(|edit| self.edit_map(map, &input.path, edit))
+            }
+            Target::Data { own_slot: None, map: None } => Ok(()),
             Target::Bound { component, owner, value, setter } => {
                 let components = Components(Results { program: self.program, state: self.state });
                 if !components.exists(component) || !components.exists(owner) {
@@ -63,7 +65,6 @@ impl Editor<'_> {
         }
     }
 
-    /// Each place gets a copy of its own of the value, since either may later be edited in place.
     fn import(&mut self) -> Result<Edit> {
         let machine = &mut self.state.vm.machine;
         match &self.operation {
@@ -75,9 +76,23 @@ impl Editor<'_> {
         }
     }
 
-    fn edit_variable(&mut self, slot: SlotId, path: &[Segment]) -> Result<()> {
+    /// Edits a variable that is also in the map of all data. Either both change or neither does.
+    fn edit_both(&mut self, slot: SlotId, map: SlotId, path: &[Segment]) -> Result<()> {
+        // Each gets a copy of its own of the value, since either may later be edited in place.
+        let (for_slot, for_map) = (self.import()?, self.import()?);
+        self.state.vm.machine.heap.check_edit(path, for_map)?;
+        self.edit_variable(slot, &path[1..], for_slot)?;
+        // There is no way back now. What the map may still need is at most a copy of the containers along the path.
+        let limits = self.state.vm.machine.heap.limits;
+        self.state.vm.machine.heap.limits = limits.with(Limit::Memory, usize::MAX).with(Limit::ListSize, usize::MAX);
+        let outcome = self.edit_map(map, path, for_map);
+        self.state.vm.machine.heap.limits = limits;
+        outcome
+    }
+
+    fn edit_variable(&mut self, slot: SlotId, path: &[Segment], edit: Edit) -> Result<()> {
         let (declared, current) = (self.program.plan().slots[slot], self.state.cells.slots[slot]);
-        let new = match (self.import()?, path) {
+        let new = match (edit, path) {
             (Edit::Set(time), []) if declared.role == Role::Time && (time.is_number() || time.is(Kind::Wide)) => {
                 Some(self.state.vm.machine.heap.rounded(time))
             }
@@ -91,9 +106,8 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn edit_map(&mut self, slot: SlotId, path: &[Segment]) -> Result<()> {
-        let (edit, map) = (self.import()?, self.state.cells.slots[slot]);
-        let heap = &mut self.state.vm.machine.heap;
+    fn edit_map(&mut self, slot: SlotId, path: &[Segment], edit: Edit) -> Result<()> {
+        let (map, heap) = (self.state.cells.slots[slot], &mut self.state.vm.machine.heap);
         let is_payload =
             |name: &str| name == PAYLOAD && self.program.plan().inputs.has_payload && heap.field(map, name).is_none();
         let path = match path {

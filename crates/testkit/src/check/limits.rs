@@ -62,11 +62,13 @@ pub fn compare_at_limits(case: &Case) -> usize {
     let (mut tested, mut roomy, mut mirror) =
         (Instance::new(Arc::clone(&program)), Instance::new(roomy), Mirror::default());
     let (groups, mut accepted, mut met) = (edits_of_data(case), Vec::new(), 0);
+    let mut is_roomy_in_step = true;
     for (number, group) in groups.iter().enumerate() {
         let fail = |problem: &str| -> ! { panic!("{problem}\n{:?}\n{}", options.limits, case.describe(number)) };
         for step in group {
             if edit(&mut tested, step).is_ok() {
-                _ = edit(&mut roomy, step);
+                // With more room it may have kept more, such as errors in full, and so have less to spare.
+                is_roomy_in_step &= edit(&mut roomy, step).is_ok();
                 accepted.push(step);
             }
         }
@@ -91,7 +93,8 @@ pub fn compare_at_limits(case: &Case) -> usize {
             if has_all_data && settle(&mut fresh, |_| {}) && !has_met_limit(&fresh) {
                 fail(&format!("a fresh run lacks {:?}", tested.results().errors().collect::<Vec<_>>()));
             }
-        } else if let [got, wanted] = [&tested, &roomy].map(Instance::to_value)
+        } else if is_roomy_in_step
+            && let [got, wanted] = [&tested, &roomy].map(Instance::to_value)
             && !is_limit(&got)
             && outcome(&got).ok() != outcome(&wanted).ok()
         {

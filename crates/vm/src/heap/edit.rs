@@ -36,6 +36,12 @@ impl Heap {
     /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be the same word, or
     /// nothing if the edit changes nothing. After an error, nothing has changed.
     pub fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
+        self.check_edit(path, edit)?;
+        self.edit_below(value.filter(|&value| value != Word::UNSET), path, edit)
+    }
+
+    /// Fails if `edit` at `path` would pass a limit, whatever value it is applied to.
+    pub fn check_edit(&self, path: &[Segment], edit: Edit) -> Result<()> {
         if let Edit::Set(new) | Edit::Push(new) | Edit::Insert(_, new) = edit {
             let added = self.summary(new);
             self.limits.check(
@@ -44,8 +50,7 @@ impl Heap {
             )?;
             self.check_room(path.len() * 4 * super::ENTRY)?;
         }
-        self.limits.check(Limit::Nesting, path.len())?;
-        self.edit_below(value.filter(|&value| value != Word::UNSET), path, edit)
+        self.limits.check(Limit::Nesting, path.len())
     }
 
     fn edit_below(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
