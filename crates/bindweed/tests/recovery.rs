@@ -128,3 +128,12 @@ fn an_edit_that_meets_a_limit_reaches_neither_a_variable_nor_what_eval_sees() {
     }
     assert!((20..40).contains(&refusals), "{refusals}");
 }
+
+#[test]
+fn a_binding_that_only_came_late_twice_is_tried_again() {
+    let document = json!(["${Array.indexOf(Array.range(n), -1)}", "${Array.indexOf(Array.range(n), -2)}"]);
+    let mut screen = Screen::new(&with_limit(Limit::Instructions, 100_000), document, json!({"n": 20_000}));
+    screen.set("n", json!(20_001));
+    assert_eq!(errors_after(&mut screen, 0), 1);
+    assert_eq!(errors_after(&mut screen, 1), 0);
+}
