@@ -12,10 +12,10 @@ use crate::{Checker, Severity};
 impl<'a> Checker<'a> {
     /// For a path whose values in the data are `samples`.
     pub(crate) fn operand(&mut self, tree: &Tree, node: ExprId, samples: &Samples, usage: Use) {
-        let (written, is_apl) = (text::brief(tree.text(tree.span(node))), self.language.dialect == Dialect::Apl);
         if matches!(usage, Use::Value | Use::Test | Use::Passed | Use::As(PropertyType::Any | PropertyType::Array)) {
             return;
         }
+        let (written, is_apl) = (text::brief(tree.text(tree.span(node))), self.language.dialect == Dialect::Apl);
         self.work += samples.iter().len();
         if let Some(found) = samples.iter().find(|value| is_rounded(value, is_apl || usage == Use::Float)) {
             let message = format!("`{written}` is {found} in the data, which is too large to stay exact here");
