@@ -1,10 +1,9 @@
 //! Lone expressions.
 
-use crate::Dialect;
 use bindweed_apl::schema::PropertyType;
 use bindweed_runtime as runtime;
 
-use crate::{Columns, Error, ErrorKind, Input, Instance, Program, Result, Setting, Value, ValueRef};
+use crate::{Columns, Dialect, Error, ErrorKind, Input, Instance, Program, Result, Setting, Value, ValueRef};
 
 /// What APL makes of a result; see [`Engine::expression_as`](crate::Engine::expression_as).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,6 +25,24 @@ pub enum Coercion {
 }
 
 impl Coercion {
+    /// The one that APL calls `boolean`, `number`, `string`, `color` or `dimension`.
+    ///
+    /// ```
+    /// use bindweed::Coercion;
+    ///
+    /// assert_eq!(["color", "colour"].map(Coercion::named), [Some(Coercion::Color), None]);
+    /// ```
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "boolean" => Self::Boolean,
+            "number" => Self::Number,
+            "string" => Self::String,
+            "color" => Self::Color,
+            "dimension" => Self::Dimension,
+            _ => return None,
+        })
+    }
+
     pub(crate) fn property_type(self) -> PropertyType {
         match self {
             Self::None => PropertyType::Any,

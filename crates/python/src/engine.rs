@@ -84,14 +84,8 @@ impl Engine {
     /// `coerce` converts the result as APL converts a property.
     #[pyo3(signature = (text, coerce=None))]
     fn expression(&self, py: Python, text: &str, coerce: Option<&str>) -> PyResult<Expression> {
-        let coercion = match coerce {
-            None => Coercion::None,
-            Some("boolean") => Coercion::Boolean,
-            Some("number") => Coercion::Number,
-            Some("string") => Coercion::String,
-            Some("color") => Coercion::Color,
-            Some("dimension") => Coercion::Dimension,
-            Some(_) => return Err(refusal(py, "`coerce` must be boolean, number, string, color or dimension")),
+        let Some(coercion) = coerce.map_or(Some(Coercion::None), Coercion::named) else {
+            return Err(refusal(py, "`coerce` must be boolean, number, string, color or dimension"));
         };
         let compiled = self.0.expression_as(text, coercion);
         check_interruption()?;

@@ -35,14 +35,8 @@ impl Engine {
     }
 
     pub fn expression(&self, source: &str, coerce: Option<String>) -> Outcome<Expression> {
-        let coercion = match coerce.as_deref() {
-            None => Coercion::None,
-            Some("boolean") => Coercion::Boolean,
-            Some("number") => Coercion::Number,
-            Some("string") => Coercion::String,
-            Some("color") => Coercion::Color,
-            Some("dimension") => Coercion::Dimension,
-            Some(_) => return Err(refusal("`coerce` must be boolean, number, string, color or dimension").into()),
+        let Some(coercion) = coerce.as_deref().map_or(Some(Coercion::None), Coercion::named) else {
+            return Err(refusal("`coerce` must be boolean, number, string, color or dimension").into());
         };
         Ok(Expression(self.0.expression_as(source, coercion)?, self.0.current_limits()))
     }
