@@ -13,6 +13,7 @@ pub mod easing;
 mod file;
 mod globals;
 pub mod graphic;
+pub mod matrix;
 pub mod number;
 pub mod packages;
 mod preamble;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use bindweed_runtime as runtime;
 
-use crate::{Input, Result, Value, ValueRef};
+use crate::{Input, KindId, PropertyId, Result, Value, ValueRef};
 
 /// Names one component of an instance, from the frame that adds it to the one that removes it or one around it.
 /// After that, a later component may get the same id.
@@ -12,6 +12,7 @@ use crate::{Input, Result, Value, ValueRef};
 pub struct ComponentId(u64);
 
 impl ComponentId {
+    #[inline]
     pub(crate) fn new(id: runtime::ComponentId) -> Self {
         Self(id.into())
     }
@@ -22,6 +23,7 @@ impl ComponentId {
 }
 
 impl From<ComponentId> for u64 {
+    #[inline]
     fn from(id: ComponentId) -> Self {
         id.0
     }
@@ -41,11 +43,13 @@ pub struct Component<'a> {
 }
 
 impl<'a> Component<'a> {
+    #[inline]
     pub(crate) fn new(instance: &'a runtime::Instance, id: runtime::ComponentId) -> Self {
         Self { instance, id }
     }
 
     /// Its id in the instance, which is not its `id` property.
+    #[inline]
     pub fn id(self) -> ComponentId {
         ComponentId::new(self.id)
     }
@@ -53,6 +57,11 @@ impl<'a> Component<'a> {
     /// Its type, such as `Text`. A layout has already become the component that it stands for.
     pub fn kind(self) -> &'a str {
         self.instance.components().kind(self.id)
+    }
+
+    /// The id of its [`kind`](Self::kind).
+    pub fn kind_id(self) -> KindId {
+        KindId::named(self.kind())
     }
 
     /// The component that it is in.
@@ -81,6 +90,17 @@ impl<'a> Component<'a> {
         self.instance.components().properties(self.id)
     }
 
+    /// Its [`properties`](Self::properties) by their ids. Those that have none, such as event handlers, are left out.
+    pub fn properties_by_id(self) -> impl Iterator<Item = (PropertyId, Result<ValueRef<'a>>)> + 'a {
+        let all = self.properties().map(|(name, value)| (PropertyId::named(name), value));
+        all.filter(|&(id, _)| id != PropertyId::OTHER)
+    }
+
+    /// A property's value, or its [default](Self::default_value) while nothing sets it. It allocates nothing.
+    pub fn value_or_default(self, property: PropertyId) -> Option<Result<ValueRef<'a>>> {
+        self.instance.components().value_or_default(self.id, property)
+    }
+
     /// One of its [`properties`](Self::properties).
     pub fn property(self, name: &str) -> Option<Result<ValueRef<'a>>> {
         self.instance.components().property(self.id, name)
@@ -89,7 +109,7 @@ impl<'a> Component<'a> {
     /// What a property is while nothing sets it. It is `None` if the component has no such property, or the program is not
     /// [typed](crate::Engine::typed).
     pub fn default_value(self, name: &str) -> Option<Value> {
-        self.instance.components().default_value(self.id, name)
+        self.instance.components().default_value(self.id, name).map(ValueRef::to_value)
     }
 
     /// A bound variable, a layout's parameter, or `data`, `index`, `length` or `ordinal`, as this component sees it.

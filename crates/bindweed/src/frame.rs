@@ -4,7 +4,7 @@ use std::fmt;
 
 use bindweed_runtime as runtime;
 
-use crate::{Command, CommandId, Component, ComponentId, Error, Result, ValueRef};
+use crate::{Command, CommandId, Component, ComponentId, Error, PropertyId, Result, ValueRef};
 
 /// What one frame changed.
 ///
@@ -20,13 +20,19 @@ impl<'a> Frame<'a> {
     /// The outputs whose values changed, each once and in no particular order. Those of a component that appeared or went are not among them.
     #[inline]
     pub fn changes(self) -> impl Iterator<Item = Change<'a>> + 'a {
-        self.instance.log().changes.iter().map(move |&change| Change { instance: self.instance, change })
+        self.instance.log().changes.iter().map(move |change| Change { instance: self.instance, change })
+    }
+
+    /// The one of the [`changes`](Self::changes) at a position.
+    #[inline]
+    pub fn change(self, position: usize) -> Option<Change<'a>> {
+        self.instance.log().changes.get(position).map(|change| Change { instance: self.instance, change })
     }
 
     /// How many [`changes`](Self::changes) there are.
     #[inline]
     pub fn change_count(self) -> usize {
-        self.instance.log().changes.len()
+        self.instance.log().changes.count()
     }
 
     /// The components that appeared, each with all that is under it. Siblings come in their order.
@@ -58,7 +64,8 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn is_empty(self) -> bool {
         let (log, bulletin) = (self.instance.log(), self.instance.bulletin());
-        log.changes.len() + log.added.len() + log.removed.len() + bulletin.requests.len() + bulletin.stopped.len() == 0
+        log.changes.count() + log.added.len() + log.removed.len() + bulletin.requests.len() + bulletin.stopped.len()
+            == 0
     }
 }
 
@@ -76,6 +83,15 @@ impl fmt::Debug for Frame<'_> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OutputId(runtime::OutputId);
 
+impl OutputId {
+    /// The number of its binding, which all the rows of a list share. Bindings are numbered from 0, so this can index a table
+    /// of whatever follows from [`Change::path`]. A property that a command has set has none.
+    #[inline]
+    pub fn binding(self) -> Option<usize> {
+        self.0.output().map(|output| output.index())
+    }
+}
+
 impl fmt::Debug for OutputId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
@@ -83,6 +99,29 @@ impl fmt::Debug for OutputId {
 }
 
 /// An output that has a new value.
+///
+/// ```
+/// use bindweed::{Engine, PropertyId};
+///
+/// let program = Engine::new().typed(true).commands(true).compile(r#"{
+///     "type": "APL", "version": "2024.3",
+///     "mainTemplate": {"item": {"type": "Frame", "transform": [{"translateX": "${elapsedTime}%"}]}}
+/// }"#)?;
+/// let mut screen = program.instance();
+/// let root = screen.run().added().next().unwrap().id();
+///
+/// screen.set(&program.input("elapsedTime")?, 25)?;
+/// let mut matrix = None;
+/// for change in screen.run().changes() {
+///     assert_eq!(change.component_id(), Some(root));
+///     match change.property_id() {
+///         PropertyId::TRANSFORM => matrix = change.value_or_default()?.to_matrix(200.0, 100.0),
+///         _ => {}
+///     }
+/// }
+/// assert_eq!(matrix, Some([1.0, 0.0, 0.0, 1.0, 50.0, 0.0]));
+/// # Ok::<(), bindweed::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Change<'a> {
     instance: &'a runtime::Instance,
@@ -93,7 +132,25 @@ impl<'a> Change<'a> {
     /// Which output it is.
     #[inline]
     pub fn id(self) -> OutputId {
-        OutputId(self.change.id)
+        OutputId(self.change.address.id())
+    }
+
+    /// In an APL document, the id of the component whose property this is.
+    #[inline]
+    pub fn component_id(self) -> Option<ComponentId> {
+        self.change.address.component().map(ComponentId::new)
+    }
+
+    /// The id of the property. It is [`PropertyId::OTHER`] outside APL, and for a name that is not in the table of components.
+    #[inline]
+    pub fn property_id(self) -> PropertyId {
+        self.change.address.property()
+    }
+
+    /// Whether nothing sets the property any longer, as when a style stops applying. Its [`value`](Self::value) is then null.
+    #[inline]
+    pub fn is_unset(self) -> bool {
+        self.change.is_unset()
     }
 
     /// The new value.
@@ -105,22 +162,43 @@ impl<'a> Change<'a> {
         self.instance.results().changed_value(self.change)
     }
 
+    /// The new value, or the default of a [typed](crate::Engine::typed) property that has become [unset](Self::is_unset).
+    /// It allocates nothing.
+    ///
+    /// # Errors
+    /// The binding failed, or one that it reads did.
+    #[inline(always)]
+    pub fn value_or_default(self) -> Result<ValueRef<'a>> {
+        match self.value() {
+            Ok(ValueRef::Null) if self.is_unset() => Ok(default_of(self.instance, self.change.address)),
+            value => value,
+        }
+    }
+
     /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`. It is empty for a
     /// property that a command has set.
     pub fn path(self) -> &'a str {
-        self.instance.results().path(self.change.id)
+        self.instance.results().path(self.change.address.id())
     }
 
     /// In an APL document, the component whose property this is.
+    #[inline]
     pub fn component(self) -> Option<Component<'a>> {
-        let (component, _) = self.instance.results().owner(self.change.id)?;
-        Some(Component::new(self.instance, component))
+        self.change.address.component().map(|id| Component::new(self.instance, id))
     }
 
-    /// In an APL document, the name of the property.
+    /// In an APL document, the name of the property as the document spells it.
     pub fn property(self) -> Option<&'a str> {
-        self.instance.results().owner(self.change.id).map(|(_, name)| name)
+        self.instance.results().property_name(self.change.address.id())
     }
+}
+
+#[cold]
+fn default_of(instance: &runtime::Instance, address: runtime::Address) -> ValueRef<'_> {
+    let (Some(component), Some(name)) = (address.component(), address.property().name()) else {
+        return ValueRef::Null;
+    };
+    instance.components().default_value(component, name).unwrap_or(ValueRef::Null)
 }
 
 impl fmt::Debug for Change<'_> {

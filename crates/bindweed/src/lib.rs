@@ -52,6 +52,7 @@ mod packages;
 mod program;
 mod settings;
 
+pub use bindweed_apl::schema::{KindId, PropertyId};
 pub use bindweed_apl::{State, Viewport};
 #[cfg(feature = "parser")]
 pub use bindweed_check::{Finding, Severity};

@@ -18,15 +18,23 @@ impl<T: Copy> Arena<T> {
         self.full.clear();
     }
 
-    /// A copy of some slices, end to end.
-    pub fn add(&mut self, slices: &[&[T]]) -> *const T {
-        let length: usize = slices.iter().map(|slice| slice.len()).sum();
-        if self.current.capacity() - self.current.len() < length {
-            let larger = Vec::with_capacity(2 * self.current.capacity() + length);
-            self.full.push(std::mem::replace(&mut self.current, larger));
+    /// A copy of `items`, and after them `last` if there is one.
+    #[inline]
+    pub fn add(&mut self, items: &[T], last: Option<T>) -> *const T {
+        if self.current.capacity() - self.current.len() <= items.len() {
+            self.grow(items.len() + 1);
         }
         let start = self.current.len();
-        slices.iter().for_each(|slice| self.current.extend_from_slice(slice));
+        self.current.extend_from_slice(items);
+        if let Some(last) = last {
+            self.current.push(last);
+        }
         self.current.as_ptr().wrapping_add(start)
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) {
+        let larger = Vec::with_capacity(2 * self.current.capacity() + length);
+        self.full.push(std::mem::replace(&mut self.current, larger));
     }
 }

@@ -1,5 +1,6 @@
 //! Reads what an instance holds: its components, or all of it as JSON.
 
+use std::collections::HashMap;
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
@@ -9,6 +10,7 @@ use crate::instance::BindweedInstance;
 use crate::program::BindweedInput;
 use crate::status::{BindweedStatus, Failure, Outcome, guard, hand_over, required};
 use crate::strings::{Strings, terminated};
+use crate::updates::BindweedUpdate;
 use crate::value::{BindweedProperty, BindweedValue, Values};
 
 /// Stands where there is no component.
@@ -35,18 +37,20 @@ pub struct BindweedComponent {
 
 /// The components that were read since the last frame, and the last JSON. A walk of the tree holds many at once.
 pub(crate) struct Answer {
-    components: std::collections::HashMap<u64, (Vec<u64>, Vec<BindweedProperty>, *const c_char)>,
-    values: Values,
+    components: HashMap<u64, (Vec<u64>, Vec<BindweedProperty>, *const c_char)>,
+    pub compact_components: HashMap<u64, (Vec<u64>, Vec<BindweedUpdate>)>,
+    pub values: Values,
     json: Strings,
 }
 
 impl Answer {
     pub(crate) fn new(values: Values) -> Self {
-        Self { components: Default::default(), values, json: Strings::default() }
+        Self { components: HashMap::new(), compact_components: HashMap::new(), values, json: Strings::default() }
     }
 
     pub(crate) fn clear(&mut self) {
         self.components.clear();
+        self.compact_components.clear();
         self.values.clear();
     }
 }
@@ -55,7 +59,7 @@ pub(crate) fn number_of(component: Option<Component>) -> u64 {
     component.map_or(BINDWEED_NO_COMPONENT, |component| component.id().into())
 }
 
-fn numbered(instance: &Instance, id: u64) -> Outcome<Component<'_>> {
+pub(crate) fn numbered(instance: &Instance, id: u64) -> Outcome<Component<'_>> {
     instance
         .component(id.into())
         .ok_or_else(|| Failure::Call(BindweedStatus::Missing, format!("there is no component {id}")))

@@ -3,9 +3,13 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use crate::components::number_of;
+use bindweed::{Change, Instance};
+
+use crate::components::BINDWEED_NO_COMPONENT;
 use crate::instance::BindweedInstance;
-use crate::status::{BindweedError, BindweedStatus, guard, required};
+use crate::names::NameTable;
+use crate::status::{BindweedError, BindweedStatus, Failure, guard, required};
+use crate::updates::BindweedUpdate;
 use crate::value::{BindweedValue, Values};
 
 /// An output that has a new value.
@@ -42,17 +46,76 @@ pub struct BindweedFrame {
     pub error_count: usize,
 }
 
-/// What a [`BindweedFrame`] points into.
+/// As `BindweedFrame`, with ids in the place of names.
+#[repr(C)]
+pub struct BindweedCompactFrame {
+    /// The components that went, each with all that was under it.
+    pub removed: *const u64,
+    /// How many went.
+    pub removed_count: usize,
+    /// The components that appeared, each with all that is under it.
+    pub added: *const u64,
+    /// How many appeared.
+    pub added_count: usize,
+    /// The other outputs whose values changed.
+    pub updates: *const BindweedUpdate,
+    /// How many changed.
+    pub update_count: usize,
+    /// The errors that stand.
+    pub errors: *const BindweedError,
+    /// How many stand.
+    pub error_count: usize,
+}
+
+/// What a frame points into.
 pub(crate) struct Report {
-    components: Vec<u64>,
+    removed: Vec<u64>,
+    added: Vec<u64>,
     changes: Vec<BindweedChange>,
+    updates: Vec<BindweedUpdate>,
     errors: Vec<BindweedError>,
     values: Values,
+    names: NameTable,
 }
 
 impl Report {
     pub(crate) fn new(values: Values) -> Self {
-        Self { components: Vec::new(), changes: Vec::new(), errors: Vec::new(), values }
+        Self {
+            removed: Vec::new(),
+            added: Vec::new(),
+            changes: Vec::new(),
+            updates: Vec::new(),
+            errors: Vec::new(),
+            values,
+            names: NameTable::default(),
+        }
+    }
+
+    /// Runs a frame, and takes from it what both forms have.
+    fn run(&mut self, instance: &mut Instance) {
+        let frame = instance.run();
+        self.values.clear();
+        self.removed.clear();
+        self.removed.extend(frame.removed().map(u64::from));
+        self.added.clear();
+        self.added.extend(frame.added().map(|component| u64::from(component.id())));
+        self.errors.clear();
+        for error in instance.errors() {
+            self.errors.push(BindweedError::new(&error, &mut self.values.strings));
+        }
+    }
+}
+
+impl BindweedChange {
+    #[inline(always)]
+    fn new(change: Change, names: &mut NameTable, values: &mut Values) -> Self {
+        let names = names.get(change);
+        Self {
+            path: names.path,
+            component: change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from),
+            property: names.property,
+            value: values.add(change.value()),
+        }
     }
 }
 
@@ -63,23 +126,13 @@ pub extern "C" fn bindweed_run(
     frame: Option<&mut MaybeUninit<BindweedFrame>>,
 ) -> BindweedStatus {
     guard(|| {
-        let (BindweedInstance { instance, report, answer, .. }, out) =
-            (required(instance, "instance")?, required(frame, "frame")?);
-        let (frame, Report { components, changes, errors, values }) = (instance.run(), report);
+        let BindweedInstance { instance, report, answer, .. } = required(instance, "instance")?;
+        let out = required(frame, "frame")?;
         answer.clear();
-        values.clear();
-        components.clear();
-        components.extend(frame.removed().chain(frame.added().map(bindweed::Component::id)).map(u64::from));
-        let (removed, added) = components.split_at(frame.removed().len());
+        report.run(instance);
+        let Report { removed, added, changes, errors, values, names, .. } = report;
         changes.clear();
-        changes.extend(frame.changes().map(|change| BindweedChange {
-            path: values.strings.add(change.path()),
-            component: number_of(change.component()),
-            property: values.strings.add_optional(change.property()),
-            value: values.add(change.value()),
-        }));
-        errors.clear();
-        errors.extend(instance.errors().map(|error| BindweedError::new(&error, &mut values.strings)));
+        changes.extend(instance.frame().changes().map(|change| BindweedChange::new(change, names, values)));
         out.write(BindweedFrame {
             removed: removed.as_ptr(),
             removed_count: removed.len(),
@@ -90,6 +143,52 @@ pub extern "C" fn bindweed_run(
             errors: errors.as_ptr(),
             error_count: errors.len(),
         });
+        Ok(())
+    })
+}
+
+/// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no text and no list.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_run_compact(
+    instance: Option<&mut BindweedInstance>,
+    frame: Option<&mut MaybeUninit<BindweedCompactFrame>>,
+) -> BindweedStatus {
+    guard(|| {
+        let BindweedInstance { instance, report, answer, .. } = required(instance, "instance")?;
+        let out = required(frame, "frame")?;
+        answer.clear();
+        report.run(instance);
+        let Report { removed, added, updates, errors, .. } = report;
+        updates.clear();
+        updates.extend(instance.frame().changes().map(BindweedUpdate::of_change));
+        out.write(BindweedCompactFrame {
+            removed: removed.as_ptr(),
+            removed_count: removed.len(),
+            added: added.as_ptr(),
+            added_count: added.len(),
+            updates: updates.as_ptr(),
+            update_count: updates.len(),
+            errors: errors.as_ptr(),
+            error_count: errors.len(),
+        });
+        Ok(())
+    })
+}
+
+/// The update at `position` in the last frame, whole: with its path, its name, and the parts of a list or an object. The
+/// instance owns all that `*change` points to, until its next frame.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_change(
+    instance: Option<&mut BindweedInstance>,
+    position: usize,
+    change: Option<&mut MaybeUninit<BindweedChange>>,
+) -> BindweedStatus {
+    guard(|| {
+        let BindweedInstance { instance, report, .. } = required(instance, "instance")?;
+        let out = required(change, "change")?;
+        let missing = || Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"));
+        let change = instance.frame().change(position).ok_or_else(missing)?;
+        out.write(BindweedChange::new(change, &mut report.names, &mut report.values));
         Ok(())
     })
 }

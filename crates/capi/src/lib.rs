@@ -14,9 +14,11 @@ mod frame;
 mod functions;
 mod given;
 mod instance;
+mod names;
 mod program;
 mod status;
 mod strings;
+mod updates;
 mod value;
 
 /// The library's version, such as "0.1.0". The string is static.

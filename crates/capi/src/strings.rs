@@ -40,8 +40,9 @@ impl Strings {
     }
 
     /// A copy of `text` that ends in NUL.
+    #[inline]
     pub fn add(&mut self, text: &str) -> *const c_char {
-        self.0.add(&[text.as_bytes(), &[0]]).cast()
+        self.0.add(text.as_bytes(), Some(0)).cast()
     }
 
     pub fn add_optional(&mut self, text: Option<&str>) -> *const c_char {

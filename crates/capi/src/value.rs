@@ -37,6 +37,8 @@ pub enum BindweedKind {
     List = 11,
     /// An object, likewise. `bindweed_items` gives its entries.
     Map = 12,
+    /// Only in an update: nothing sets the property any longer. `bindweed_component_value` gives its default.
+    Unset = 13,
 }
 
 /// A value.
@@ -109,7 +111,19 @@ impl Values {
         self.parts.clear();
     }
 
+    /// Most changes are numbers and text, so those take no call.
+    #[inline(always)]
     pub fn add(&mut self, value: bindweed::Result<ValueRef>) -> BindweedValue {
+        match value {
+            Ok(ValueRef::Number(number)) => BindweedValue::plain(BindweedKind::Number, 0, number),
+            Ok(ValueRef::Dp(dp)) => BindweedValue::plain(BindweedKind::Dp, 0, dp),
+            Ok(ValueRef::Text(text)) => self.textual(BindweedKind::Text, text),
+            other => self.add_any(other),
+        }
+    }
+
+    #[inline(never)]
+    fn add_any(&mut self, value: bindweed::Result<ValueRef>) -> BindweedValue {
         let plain = BindweedValue::plain;
         match value {
             Ok(ValueRef::Null) => plain(BindweedKind::Null, 0, 0.0),
@@ -169,6 +183,7 @@ impl Values {
         BindweedProperty { name: self.strings.add(name), value: self.add(value) }
     }
 
+    #[inline]
     fn textual(&mut self, kind: BindweedKind, text: &str) -> BindweedValue {
         BindweedValue { text: self.strings.add(text), length: text.len(), ..BindweedValue::plain(kind, 0, 0.0) }
     }
@@ -178,14 +193,15 @@ impl Values {
         &mut self,
         kind: BindweedKind,
         parts: impl Iterator<Item = (&'a str, T)>,
-        add: fn(&mut Self, T) -> BindweedValue,
+        add: impl Fn(&mut Self, T) -> BindweedValue,
     ) -> BindweedValue {
         let first = self.open.len();
         for (name, value) in parts {
-            let part = BindweedProperty { name: self.strings.add(name), value: add(self, value) };
+            let name = if name.is_empty() { c"".as_ptr() } else { self.strings.add(name) };
+            let part = BindweedProperty { name, value: add(self, value) };
             self.open.push(part);
         }
-        let (address, count) = (self.parts.add(&[&self.open[first..]]).expose_provenance(), self.open.len() - first);
+        let (address, count) = (self.parts.add(&self.open[first..], None).expose_provenance(), self.open.len() - first);
         self.open.truncate(first);
         BindweedValue::plain(kind, address as i64, count as f64)
     }

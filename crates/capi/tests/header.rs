@@ -2,14 +2,38 @@
 
 use std::path::Path;
 
+use bindweed::{KindId, PropertyId};
+
+/// A C enum of ids, which cbindgen cannot find, since a macro defines them.
+fn ids(comment: &str, name: &str, prefix: &str, ids: impl Iterator<Item = (u32, &'static str)>) -> String {
+    let mut text = format!(
+        "\n\n// {comment}\n// Later releases may add to these, and numbers from 16384 on are kept for a host's own.\n"
+    );
+    text += &format!("enum {name} {{\n  {prefix}_OTHER = 0,\n");
+    for (number, constant) in ids {
+        text += &format!("  {prefix}_{constant} = {number},\n");
+    }
+    text + "};"
+}
+
 #[test]
 fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
+    let kinds = KindId::all().map(|(id, constant)| (id.into(), constant));
+    let kinds =
+        ids("The types of components and of a graphic's elements.", "BindweedKindId", "BINDWEED_COMPONENT", kinds);
+    let properties = PropertyId::all().map(|(id, constant)| (id.into(), constant));
+    let properties = ids(
+        "The properties. Both spellings of one have the same id.",
+        "BindweedPropertyId",
+        "BINDWEED_PROPERTY",
+        properties,
+    );
     config.after_includes = Some(format!(
         "\n// The version of this header. bindweed_version() gives that of the library.\n\
          #define BINDWEED_VERSION {:?}\n#define BINDWEED_VERSION_MAJOR {}\n\
-         #define BINDWEED_VERSION_MINOR {}\n#define BINDWEED_VERSION_PATCH {}",
+         #define BINDWEED_VERSION_MINOR {}\n#define BINDWEED_VERSION_PATCH {}{kinds}{properties}",
         env!("CARGO_PKG_VERSION"),
         env!("CARGO_PKG_VERSION_MAJOR"),
         env!("CARGO_PKG_VERSION_MINOR"),

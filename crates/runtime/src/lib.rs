@@ -34,6 +34,6 @@ pub use self::expression::Slice;
 pub use self::input::{Input, Setting};
 pub use self::instance::Instance;
 pub use self::listing::disassemble;
-pub use self::program::Program;
+pub use self::program::{Address, ComponentId, OutputId, Program};
 pub use self::read::{Components, Results};
-pub use self::state::{Bulletin, Change, ChangeLog, ComponentId, OutputId, Request};
+pub use self::state::{Bulletin, Change, ChangeLog, Changes, Request};

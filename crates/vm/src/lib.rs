@@ -38,5 +38,5 @@ pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};
 pub use self::machine::Machine;
 pub use self::shortcut::Shortcut;
 pub use self::sources::Sources;
-pub use self::view::{ListRef, MapRef, ValueRef, view};
+pub use self::view::{ListRef, MapRef, ValueRef, view, view_literal};
 pub use self::word::{Kind, Word};

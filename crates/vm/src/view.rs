@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use bindweed_apl::matrix::Matrix;
+use bindweed_apl::schema::Literal;
 use bindweed_core::{Error, Result, Value};
 
 use crate::heap::Native;
@@ -62,6 +64,24 @@ pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Wor
         }
     })
 }
+
+/// A default of the table of components, as the host sees it.
+pub fn view_literal(machine: &Machine, literal: Literal, is_light: bool) -> ValueRef<'_> {
+    match literal {
+        Literal::Null => ValueRef::Null,
+        Literal::Bool(flag) => ValueRef::Bool(flag),
+        Literal::Number(number) => ValueRef::Number(number),
+        Literal::Dp(dp) => ValueRef::Dp(dp),
+        Literal::Auto => ValueRef::Auto,
+        Literal::Text(text) => ValueRef::Text(text),
+        Literal::Color(rgba) => ValueRef::Color(rgba),
+        Literal::Themed(dark, light) => ValueRef::Color(if is_light { light } else { dark }),
+        Literal::EmptyList => ValueRef::List(ListRef(Held { heap: &machine.heap, word: EMPTY_LIST })),
+    }
+}
+
+/// Stands for an empty list that is not in the heap. Like one, it has no items.
+const EMPTY_LIST: Word = Word::NULL;
 
 impl<'a> ValueRef<'a> {
     #[inline]
@@ -128,6 +148,51 @@ impl<'a> ValueRef<'a> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
+    /// The color as `0xRRGGBBAA`, if this is one.
+    #[inline]
+    pub fn as_color(self) -> Option<u32> {
+        if let Self::Color(rgba) = self { Some(rgba) } else { None }
+    }
+
+    /// The length in dp, if this is an absolute dimension, or a plain number as in an animated transform.
+    #[inline]
+    pub fn as_dp(self) -> Option<f64> {
+        if let Self::Dp(dp) | Self::Number(dp) = self { Some(dp) } else { None }
+    }
+
+    /// The percentage, if this is a relative dimension: 23.0 is 23%.
+    #[inline]
+    pub fn as_percent(self) -> Option<f64> {
+        if let Self::Percent(percent) = self { Some(percent) } else { None }
+    }
+
+    /// The length in dp of any dimension but `auto`, where 100% is `whole`.
+    #[inline]
+    pub fn to_dp(self, whole: f64) -> Option<f64> {
+        match self {
+            Self::Percent(percent) => Some(percent * whole / 100.0),
+            _ => self.as_dp(),
+        }
+    }
+
+    /// The matrix of a typed `transform` on a component of this size in dp. Nothing if this is no such list.
+    ///
+    /// It is `[a, b, c, d, e, f]` as in SVG and CSS: a point goes to `(a x + c y + e, b x + d y + f)`. Points count from the
+    /// component's top left corner, and the steps turn and scale about its center.
+    pub fn to_matrix(self, width: f64, height: f64) -> Option<[f64; 6]> {
+        let Self::List(steps) = self else { return None };
+        let mut matrix = Matrix::IDENTITY;
+        for step in steps.iter() {
+            let Self::Map(step) = step else { return None };
+            for (key, amount) in step.iter() {
+                let key = key.as_str()?;
+                let whole = if key == "translateY" { height } else { width };
+                matrix = matrix.times(Matrix::of_step(key, amount.to_dp(whole)?)?);
+            }
+        }
+        Some(matrix.about(width / 2.0, height / 2.0).0)
+    }
+
     /// An owned copy.
     pub fn to_value(self) -> Value {
         match self {
@@ -156,6 +221,9 @@ struct Held<'a> {
 
 impl Held<'_> {
     fn to_value(self) -> Value {
+        if self.word == EMPTY_LIST {
+            return Value::List(Vec::new());
+        }
         self.heap.export_with(self.word, &mut |_| Ok(Value::Null)).unwrap_or_default()
     }
 }

@@ -2,12 +2,14 @@
 
 mod components;
 mod elements;
+mod ids;
 mod others;
 mod table;
 
 use bindweed_core::Value;
 
 pub use self::elements::{GRAPHIC, PATTERN};
+pub use self::ids::{KindId, PropertyId};
 pub(crate) use self::table::property;
 pub use self::table::{Following, Group, Kind, Literal, Parenthood, Property, Vocabulary};
 

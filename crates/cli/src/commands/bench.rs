@@ -20,8 +20,8 @@ use crate::screen::{FRAME, Screen};
 Example:
   bindweed bench screen.json --data data.json --frames 10000
 
-Time advances 16 ms a frame, and each change's id and value are read. compile_ns includes reading the JSON, or for a compiled
-file is the time to load it. frame_ns is the mean of the frames after the first.")]
+Time advances 16 ms a frame, and each change's component, property and value are read. compile_ns includes reading the JSON,
+or for a compiled file is the time to load it. frame_ns is the mean of the frames after the first.")]
 pub struct Arguments {
     /// An APL, temen or plain JSON document, or a compiled file
     #[arg(value_name = "DOC")]
@@ -42,13 +42,15 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     drop(bytes);
     reporter.warnings(&file_name(file), program.warnings());
     let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, reporter)?;
-    let (mut changed, start) = (0u64, Instant::now());
+    let (mut changed, start) = (0, Instant::now());
     for number in 1..=arguments.frames {
         screen.set_time(number as f64 * FRAME)?;
-        for change in screen.instance.run().changes() {
-            black_box(change.id());
+        let frame = screen.instance.run();
+        changed += frame.change_count();
+        for change in frame.changes() {
+            black_box(change.component_id());
+            black_box(change.property_id());
             black_box(change.value().blame(file)?);
-            changed += 1;
         }
     }
     let (running, frames) = (start.elapsed(), arguments.frames as f64);

@@ -1,7 +1,7 @@
 //! `SetValue` and `SetState`: what a name reaches on a component, and how each such thing is written.
 
 use bindweed_apl::commands::Settable;
-use bindweed_apl::schema::{self, Property, PropertyType};
+use bindweed_apl::schema::{self, Property, PropertyId, PropertyType};
 use bindweed_apl::{SetStates, State};
 use bindweed_core::Result;
 use bindweed_core::text::brief;
@@ -13,7 +13,7 @@ use super::turn::fault;
 use crate::plan::{Cell, Content, Role, RowId, Source};
 use crate::program::{Command, Operand};
 use crate::read::Shown;
-use crate::state::{ComponentId, Override};
+use crate::state::{ComponentId, NewOverride};
 
 /// What a name reaches.
 #[derive(Clone, Copy)]
@@ -155,26 +155,28 @@ impl Stage<'_> {
 
     /// Has the host see a value in the place of what the document gives, under the document's spelling.
     fn show(&mut self, component: ComponentId, property: &'static Property, word: Word) -> Result<()> {
-        let known = property.spellings().find_map(|name| self.state.overrides.position(component, name));
-        let position = match known {
-            Some(position) => position,
-            None => {
-                let components = self.components();
-                let given = property.spellings().find_map(|name| Some((name, components.source(component, name)?)));
-                let (name, hides, shown) = match given {
-                    Some((name, source @ Source::Output(output))) => {
-                        (name, Some(components.0.output_id(output, component.row)), components.shown(component, source))
-                    }
-                    Some((name, source)) => (name, None, components.shown(component, source)),
-                    None => (property.name, None, Shown::plain(Word::UNSET)),
-                };
-                let entry =
-                    Override { component, name, word, reported: self.with_unit(shown)?, hides, is_written: false };
-                self.state.overrides.add(&mut self.state.vm.machine.heap, entry)?
-            }
-        };
+        let position = self.override_of(component, property)?;
         self.state.overrides.write(&mut self.state.vm.machine.heap, position, word);
         Ok(())
+    }
+
+    /// The position of a property among the overrides, where it is added if no command has set it yet.
+    pub(super) fn override_of(&mut self, component: ComponentId, property: &'static Property) -> Result<u32> {
+        let id = PropertyId::named(property.name);
+        if let Some(position) = self.state.overrides.position(component, id) {
+            return Ok(position);
+        }
+        let components = self.components();
+        let given = property.spellings().find_map(|name| Some((name, components.source(component, name)?)));
+        let (name, hides, shown) = match given {
+            Some((name, source @ Source::Output(output))) => {
+                (name, Some(components.0.output_id(output, component.row)), components.shown(component, source))
+            }
+            Some((name, source)) => (name, None, components.shown(component, source)),
+            None => (property.name, None, Shown::plain(Word::UNSET)),
+        };
+        let new = NewOverride { component, property: id, name, shown: self.with_unit(shown)?, hides };
+        self.state.overrides.add(&mut self.state.vm.machine.heap, new)
     }
 
     /// `SetState`.

@@ -136,7 +136,7 @@ impl<'a> Stage<'a> {
                     (self.program.plan().outputs[output].step, self.components().0.output(output, id.row));
                 let is_stale = self.state.schedule.is_marked(step) || !self.state.heat.fired.is_empty();
                 if let Some(kernel) = self.program.plan().kernel(step).filter(|_| is_stale) {
-                    let row = self.components().0.output_id(output, id.row).row();
+                    let row = self.components().0.row_of_output(output, id.row);
                     shown.word = KernelRun::new(self.program, step, kernel).compute(self.state, row);
                 }
                 shown

@@ -121,11 +121,9 @@ impl Stage<'_> {
         self.updater.end(self.program, self.state);
 
         let state = &mut *self.state;
-        if state.overrides.hides_any() {
-            state.log.changes.retain(|change| !state.overrides.hides(change.id));
-        }
-        let of_outputs = state.log.changes.len();
-        state.overrides.take_changes(&mut state.vm.machine.heap, |id, word| state.log.record(id, word));
+        state.overrides.hide(&mut state.log.changes);
+        let of_outputs = state.log.changes.count();
+        state.overrides.report(&mut state.vm.machine.heap, &mut state.log.changes);
         if !self.own.turnover.added.is_empty() {
             // Only a component that has gone and come back can have outputs that changed.
             self.drop_changes_of_added(if has_removals { 0 } else { of_outputs });
@@ -140,9 +138,7 @@ impl Stage<'_> {
             (std::mem::take(&mut self.own.turnover.added), std::mem::take(&mut self.state.log.changes));
         let components = self.components();
         let is_new = |id| added.contains(&id) || lies_within(components, id, &added);
-        changes
-            .extract_if(first.., |change| components.0.owner(change.id).is_some_and(|(id, _)| is_new(id)))
-            .for_each(drop);
+        changes.discard(first, |address| address.component().is_some_and(is_new));
         self.state.log.changes = changes;
     }
 }

@@ -24,7 +24,7 @@ ids! {
     /// A [`Node`](super::Node).
     NodeId,
     /// A [`Property`](super::Property).
-    PropertyId,
+    PropertyIndex,
     /// A [`Variable`](super::Variable).
     VariableId,
     /// A [`Tally`](super::Tally).

@@ -22,7 +22,7 @@ use index_vec::{IndexVec, index_vec};
 pub use self::behavior::{Actor, Behavior, Handler};
 pub use self::cells::{Column, Repeat, Role, Slot, Table};
 pub use self::ids::{
-    ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyId, RowId, StepId, TableId, TallyId, VariableId,
+    ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyIndex, RowId, StepId, TableId, TallyId, VariableId,
 };
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
 pub use self::steps::{Call, Kernel, Numbering, Output, Step};

@@ -7,7 +7,7 @@ use bindweed_apl::schema::Vocabulary;
 use bindweed_vm::Cell;
 use index_vec::IndexVec;
 
-use super::ids::{ConstantId, NodeId, OutputIndex, PropertyId, TableId, TallyId, VariableId};
+use super::ids::{ConstantId, NodeId, OutputIndex, PropertyIndex, TableId, TallyId, VariableId};
 use super::source::StringId;
 
 /// It is empty unless the document is APL.
@@ -16,7 +16,7 @@ pub struct Tree {
     /// Each after its parent and its earlier siblings.
     pub nodes: IndexVec<NodeId, Node>,
     /// The properties of all nodes.
-    pub properties: IndexVec<PropertyId, Property>,
+    pub properties: IndexVec<PropertyIndex, Property>,
     /// The variables in their scopes.
     pub variables: IndexVec<VariableId, Variable>,
     /// The parts of the variables that are counts.
@@ -46,7 +46,7 @@ pub struct Node {
     /// The cell that tells whether it exists, unless it does whenever its parent does.
     pub presence: Option<Cell>,
     /// Its properties.
-    pub properties: Range<PropertyId>,
+    pub properties: Range<PropertyIndex>,
     /// The innermost variable that it sees.
     pub scope: Option<VariableId>,
 }

@@ -1,5 +1,6 @@
 //! A plan that has been verified, with what frames need worked out once.
 
+mod addresses;
 mod dependencies;
 mod lookups;
 mod multimap;
@@ -17,6 +18,7 @@ use bindweed_core::{Error, Limits, Result};
 use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
 use index_vec::IndexVec;
 
+pub use self::addresses::{Address, ComponentId, OutputId};
 pub(crate) use self::dependencies::{Attention, StepInfo, TableInfo};
 pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
@@ -41,6 +43,7 @@ pub struct Program {
     readers: Multimap<StepId>,
     /// For each step, its outputs in the order of their rows.
     outputs: Multimap<OutputIndex>,
+    addresses: Multimap<Address>,
     /// Made when the first input is looked up.
     input_slots: OnceLock<AHashMap<String, SlotId>>,
 }
@@ -87,9 +90,11 @@ impl Program {
                 .for_each(|which| times[which] = Some(slot));
         }
         let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
+        let tree = TreeIndex::new(&plan, &tables);
         Ok(Self {
             id: ProgramId::next(),
-            tree: TreeIndex::new(&plan, &tables),
+            addresses: addresses::by_step(&plan, &tree),
+            tree,
             readers: dependencies::readers(&plan, &steps, reads),
             outputs: Multimap::new(plan.steps.len(), outputs),
             input_slots: OnceLock::new(),
@@ -161,6 +166,22 @@ impl Program {
     /// A step's outputs, in the order of their rows.
     pub(crate) fn outputs_of(&self, step: StepId) -> &[OutputIndex] {
         self.outputs.get(step.index())
+    }
+
+    /// The addresses of a step's outputs, in the order of their rows. All the rows of a list share one.
+    #[inline]
+    pub(crate) fn addresses_of(&self, step: StepId) -> &[Address] {
+        self.addresses.get(step.index())
+    }
+
+    /// The address of a reported kernel's output in a row of its table.
+    #[inline]
+    pub(crate) fn address(&self, step: StepId, row: RowId) -> Address {
+        let addresses = self.addresses_of(step);
+        match self.plan.fixed_rows(self.steps[step].table) {
+            Some(_) => addresses[row.index()],
+            None => addresses[0].in_row(row),
+        }
     }
 
     /// The site of an instruction of a kernel, for one row. Past the kernel's end, it is the last one.

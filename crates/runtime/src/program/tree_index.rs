@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::Multimap;
 use super::dependencies::{StepInfo, TableInfo};
-use crate::plan::{Cell, NodeId, OutputIndex, Plan, PropertyId, Role, Source, StepId, TableId};
+use crate::plan::{Cell, NodeId, OutputIndex, Plan, PropertyIndex, Role, Source, StepId, TableId};
 
 /// Something directly under a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub enum Child {
 pub struct TreeIndex {
     children: Multimap<Child>,
     /// The property that each output is, if there are any.
-    owners: IndexVec<OutputIndex, Option<(NodeId, PropertyId)>>,
+    owners: IndexVec<OutputIndex, Option<(NodeId, PropertyIndex)>>,
     /// The step by which a node gets its children from a template.
     calls: AHashMap<NodeId, StepId>,
 }
@@ -42,7 +42,7 @@ impl TreeIndex {
         });
         let mut owners = index_vec![None; if nodes.is_empty() { 0 } else { plan.outputs.len() }];
         for (id, node) in nodes.iter_enumerated() {
-            for property in (node.properties.start.index()..node.properties.end.index()).map(PropertyId::new) {
+            for property in (node.properties.start.index()..node.properties.end.index()).map(PropertyIndex::new) {
                 if let Source::Output(output) = plan.tree.properties[property].source {
                     owners[output] = Some((id, property));
                 }
@@ -63,7 +63,7 @@ impl TreeIndex {
         self.children.get(key(parent))
     }
 
-    pub fn owner(&self, output: OutputIndex) -> Option<(NodeId, PropertyId)> {
+    pub fn owner(&self, output: OutputIndex) -> Option<(NodeId, PropertyIndex)> {
         *self.owners.get(output)?
     }
 }

@@ -5,8 +5,8 @@ use bindweed_core::{Error, Result};
 use bindweed_vm::{Machine, ValueRef, Word};
 
 use crate::plan::{OutputIndex, Role, RowId};
-use crate::program::Program;
-use crate::state::{Change, ComponentId, OutputId, Request, State};
+use crate::program::{OutputId, Program};
+use crate::state::{Change, Request, State};
 
 /// A cell's content, and whether a float in it stands for so many dp.
 #[derive(Clone, Copy)]
@@ -42,38 +42,34 @@ impl<'a> Results<'a> {
     /// The new value in a change of the last frame.
     #[inline(always)]
     pub fn changed_value(self, change: Change) -> Result<ValueRef<'a>> {
-        self.view(Shown { word: change.word, in_dp: change.id.in_dp() })
-    }
-
-    /// The plan's output, and its row if it is in a list.
-    fn locate(self, id: OutputId) -> (OutputIndex, RowId) {
-        let outputs = self.program.outputs_of(id.step());
-        match self.program.plan().fixed_rows(self.program.steps[id.step()].table) {
-            Some(_) => (outputs[id.row().index()], RowId::FIRST),
-            None => (outputs[0], id.row()),
-        }
+        self.view(Shown { word: change.word, in_dp: change.address.in_dp })
     }
 
     /// Where an output's binding stands in the document.
     pub fn path(self, id: OutputId) -> &'a str {
-        if id.as_override().is_some() { "" } else { self.program.output_path(self.locate(id).0) }
+        id.output().map_or("", |output| self.program.output_path(output))
     }
 
-    /// The component and the name of the property that an output is, if it is one.
-    pub fn owner(self, id: OutputId) -> Option<(ComponentId, &'a str)> {
+    /// The document's spelling of the property that an output is, if it is one.
+    pub fn property_name(self, id: OutputId) -> Option<&'a str> {
         if let Some(position) = id.as_override() {
-            return self.state.overrides.get(position).map(|set| (set.component, set.name));
+            return self.state.overrides.get(position).map(|set| set.name);
         }
-        let ((output, row), plan) = (self.locate(id), self.program.plan());
-        let (node, property) = self.program.tree.owner(output)?;
-        Some((ComponentId { node, row }, plan.strings.get(plan.tree.properties[property].name)))
+        let plan = self.program.plan();
+        let (_, property) = self.program.tree.owner(id.output()?)?;
+        Some(plan.strings.get(plan.tree.properties[property].name))
+    }
+
+    /// The row of its kernel's table in which a component of this row has an output.
+    pub(crate) fn row_of_output(self, output: OutputIndex, row: RowId) -> RowId {
+        let output = self.program.plan().outputs[output];
+        if self.program.plan().is_dynamic(self.program.steps[output.step].table) { row } else { output.row }
     }
 
     /// The id of an output of a component in this row.
     pub(crate) fn output_id(self, output: OutputIndex, row: RowId) -> OutputId {
-        let (plan, output) = (self.program.plan(), self.program.plan().outputs[output]);
-        let row = if plan.is_dynamic(self.program.steps[output.step].table) { row } else { output.row };
-        OutputId::new(output.step, row, plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp))
+        let step = self.program.plan().outputs[output].step;
+        self.program.address(step, self.row_of_output(output, row)).id()
     }
 
     /// The `type` of a request of the last frame, and the map of its properties.

@@ -16,15 +16,17 @@ use bindweed_vm::{Machine, Vm, Word};
 
 pub use self::bulletin::{Bulletin, Request};
 pub(crate) use self::cells::Cells;
-pub use self::changes::{Change, ChangeLog, ComponentId, OutputId};
+pub(crate) use self::changes::RowAddresses;
+pub use self::changes::{Change, ChangeLog, Changes};
 use self::edits::Edits;
 pub(crate) use self::heat::{Driver, DriverId, Heat};
-pub(crate) use self::overrides::{Override, Overrides};
+pub(crate) use self::overrides::{NewOverride, Overrides};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
 pub(crate) use self::store::Failures;
 pub(crate) use self::tables::{Caller, RowList, Tables};
 use crate::plan::{Cell, ColumnId, Role, RowId, StepId};
+pub(crate) use crate::program::ComponentId;
 use crate::program::{FEWEST_READERS, Program};
 
 /// It is apart from its program, so that each can be borrowed without the other.

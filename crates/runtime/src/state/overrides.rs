@@ -1,11 +1,13 @@
 //! The properties that commands have set. Any dynamic property of any component can be, so they have no cells.
 
 use ahash::{AHashMap, AHashSet};
+use bindweed_apl::schema::PropertyId;
 use bindweed_core::Result;
 use bindweed_vm::{Heap, Word};
 use smallvec::SmallVec;
 
-use super::{ComponentId, OutputId};
+use super::Changes;
+use crate::program::{Address, ComponentId, OutputId};
 
 /// What one takes, with its places in the tables.
 const OVERRIDE_BYTES: usize = 192;
@@ -18,19 +20,34 @@ pub struct Overrides {
     by_component: AHashMap<ComponentId, SmallVec<[u32; 2]>>,
     /// The outputs that they stand in for, whose changes the host must not hear of.
     hidden: AHashSet<OutputId>,
+    /// For each of the plan's outputs, how many of its rows are hidden. It spares most changes a look into the set.
+    hidden_rows: Vec<u32>,
     /// Those that have been set in this frame.
     written: Vec<u32>,
 }
 
+/// It retains its three words.
 pub struct Override {
-    pub component: ComponentId,
+    pub address: Address,
+    /// The document's spelling of the property.
     pub name: &'static str,
-    /// Both are retained.
     pub word: Word,
     /// What the host last heard of.
-    pub reported: Word,
+    reported: Word,
+    /// An earlier compound value that can be overwritten with the next one, or else null.
+    spare: Word,
+    hides: Option<OutputId>,
+    is_written: bool,
+}
+
+/// A property that is set for the first time.
+pub struct NewOverride {
+    pub component: ComponentId,
+    pub property: PropertyId,
+    pub name: &'static str,
+    /// What the host has for it, and the output that gave that.
+    pub shown: Word,
     pub hides: Option<OutputId>,
-    pub is_written: bool,
 }
 
 impl Overrides {
@@ -49,18 +66,34 @@ impl Overrides {
         self.positions(component).iter().map(|&position| &self.entries[position as usize])
     }
 
-    pub fn position(&self, component: ComponentId, name: &str) -> Option<u32> {
-        self.positions(component).iter().copied().find(|&position| self.entries[position as usize].name == name)
+    #[inline]
+    pub fn position(&self, component: ComponentId, property: PropertyId) -> Option<u32> {
+        let is_wanted = |&position: &u32| self.entries[position as usize].address.property() == property;
+        self.positions(component).iter().copied().find(is_wanted)
     }
 
-    /// Adds one, and returns its position.
-    pub fn add(&mut self, heap: &mut Heap, entry: Override) -> Result<u32> {
+    /// Adds one that is as the host has it, and returns its position.
+    pub fn add(&mut self, heap: &mut Heap, new: NewOverride) -> Result<u32> {
         heap.check_room(OVERRIDE_BYTES)?;
         heap.account(0, OVERRIDE_BYTES);
-        [entry.word, entry.reported].into_iter().for_each(|word| _ = heap.retain(word));
         let position = self.vacant.pop().unwrap_or(self.entries.len() as u32);
-        self.by_component.entry(entry.component).or_default().push(position);
-        self.hidden.extend(entry.hides);
+        self.by_component.entry(new.component).or_default().push(position);
+        if let Some(hidden) = new.hides
+            && let Some(output) = hidden.output()
+        {
+            self.hidden.insert(hidden);
+            self.hidden_rows.resize(self.hidden_rows.len().max(output.index() + 1), 0);
+            self.hidden_rows[output.index()] += 1;
+        }
+        let entry = Override {
+            address: Address::of_override(position, new.component, new.property),
+            name: new.name,
+            word: heap.retain(new.shown),
+            reported: heap.retain(new.shown),
+            spare: Word::NULL,
+            hides: new.hides,
+            is_written: false,
+        };
         match self.entries.get_mut(position as usize) {
             Some(vacant) => *vacant = entry,
             None => self.entries.push(entry),
@@ -68,11 +101,39 @@ impl Overrides {
         Ok(position)
     }
 
+    #[inline]
     pub fn write(&mut self, heap: &mut Heap, position: u32, word: Word) {
         let entry = &mut self.entries[position as usize];
         let old = std::mem::replace(&mut entry.word, heap.retain(word));
         heap.release(old);
-        if !std::mem::replace(&mut entry.is_written, true) {
+        self.note_written(position);
+    }
+
+    /// Lets `overwrite` turn an old value into the new one, and tells whether it did. It never gets the value that the host
+    /// has, since the end of the frame compares with that. After a failure the caller has to [`write`](Self::write).
+    #[inline]
+    pub fn write_in_place(
+        &mut self,
+        heap: &mut Heap,
+        position: u32,
+        overwrite: impl FnOnce(&mut Heap, Word) -> bool,
+    ) -> bool {
+        let entry = &mut self.entries[position as usize];
+        let uses_spare = entry.word == entry.reported;
+        if !overwrite(heap, if uses_spare { entry.spare } else { entry.word }) {
+            return false;
+        }
+        if uses_spare {
+            heap.release(entry.word);
+            entry.word = std::mem::replace(&mut entry.spare, Word::NULL);
+        }
+        self.note_written(position);
+        true
+    }
+
+    #[inline]
+    fn note_written(&mut self, position: u32) {
+        if !std::mem::replace(&mut self.entries[position as usize].is_written, true) {
             self.written.push(position);
         }
     }
@@ -85,33 +146,53 @@ impl Overrides {
     pub fn remove(&mut self, heap: &mut Heap, component: ComponentId) {
         for position in self.by_component.remove(&component).unwrap_or_default() {
             let entry = &mut self.entries[position as usize];
-            [entry.word, entry.reported].into_iter().for_each(|word| heap.release(word));
-            entry.hides.iter().for_each(|hidden| _ = self.hidden.remove(hidden));
+            for word in [entry.word, entry.reported, entry.spare] {
+                heap.release(word);
+            }
+            if let Some(hidden) = entry.hides
+                && let Some(output) = hidden.output()
+            {
+                self.hidden.remove(&hidden);
+                self.hidden_rows[output.index()] -= 1;
+            }
             entry.is_written = false;
             heap.account(OVERRIDE_BYTES, 0);
             self.vacant.push(position);
         }
     }
 
+    /// Drops the changes of the outputs that are hidden.
     #[inline]
-    pub fn hides_any(&self) -> bool {
-        !self.hidden.is_empty()
+    pub fn hide(&self, changes: &mut Changes) {
+        if self.hidden.is_empty() {
+            return;
+        }
+        changes.discard(0, |address| {
+            let rows = address.id().output().and_then(|output| self.hidden_rows.get(output.index()));
+            rows.is_some_and(|&rows| rows > 0) && self.hidden.contains(&address.id())
+        });
     }
 
-    pub fn hides(&self, output: OutputId) -> bool {
-        self.hidden.contains(&output)
-    }
-
-    /// Gives `report` each that differs from what the host last heard of.
+    /// Logs each that differs from what the host last heard of.
     #[inline]
-    pub fn take_changes(&mut self, heap: &mut Heap, mut report: impl FnMut(OutputId, Word)) {
-        for position in self.written.drain(..) {
+    pub fn report(&mut self, heap: &mut Heap, changes: &mut Changes) {
+        for &position in &self.written {
             let entry = &mut self.entries[position as usize];
-            if std::mem::take(&mut entry.is_written) && !heap.same(entry.reported, entry.word) {
-                let old = std::mem::replace(&mut entry.reported, heap.retain(entry.word));
-                heap.release(old);
-                report(OutputId::of_override(position), entry.word);
+            if !std::mem::take(&mut entry.is_written) || entry.word == entry.reported {
+                continue;
+            }
+            let unused = if heap.same(entry.reported, entry.word) {
+                std::mem::replace(&mut entry.word, heap.retain(entry.reported))
+            } else {
+                changes.record(entry.address, entry.word);
+                std::mem::replace(&mut entry.reported, heap.retain(entry.word))
+            };
+            if unused.is_container() {
+                heap.release(std::mem::replace(&mut entry.spare, unused));
+            } else {
+                heap.release(unused);
             }
         }
+        self.written.clear();
     }
 }

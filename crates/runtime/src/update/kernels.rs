@@ -5,7 +5,7 @@ use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Sink, Word, di
 
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
 use crate::program::{Attention, Program, StepInfo};
-use crate::state::{ComponentId, Failures, OutputId, State, Tables};
+use crate::state::{ComponentId, Failures, RowAddresses, State, Tables};
 
 /// With fewer rows of a chunk than this, the scalar loop is quicker.
 const FEWEST_FOR_COLUMNS: u32 = 6;
@@ -121,7 +121,7 @@ impl<'a> KernelRun<'a> {
     pub fn report(&self, state: &mut State, row: RowId) {
         let word = *state.cells.get_mut(self.kernel.target, row);
         if self.info.role.is_reported() {
-            state.log.record(OutputId::new(self.step, row, self.kernel.in_dp), word);
+            state.log.changes.record(self.program.address(self.step, row), word);
         } else if let Some(node) = self.info.node {
             state.log.record_presence(ComponentId { node, row }, word == Word::TRUE);
         }
@@ -172,12 +172,15 @@ impl<'a> KernelRun<'a> {
             state.announce_rows(program, column, role, chunk, changed);
         }
         if role.is_reported() {
-            let first = OutputId::new(self.step, first_row, self.kernel.in_dp);
+            let addresses = match program.plan().fixed_rows(self.kernel.table) {
+                Some(_) => RowAddresses::Listed(program.addresses_of(self.step)),
+                None => RowAddresses::Shared(program.address(self.step, first_row)),
+            };
             let cells = &state.cells.tables.columns[column][chunk];
             dispatch(
                 state.vm.columns,
                 #[inline(always)]
-                || state.log.record_chunk(first, cells, reported),
+                || state.log.changes.record_chunk(addresses, chunk, cells, reported),
             );
         } else if self.info.node.is_some() {
             each_bit(reported).for_each(|lane| self.report(state, first_row + lane));

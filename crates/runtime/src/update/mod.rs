@@ -90,7 +90,8 @@ impl Updater {
         if state.log.added.len() > 1 {
             self.order_additions(program, state);
         }
-        state.log.reserve(self.census.outputs());
+        // With room for every output, no later frame has to make any.
+        state.log.changes.reserve(self.census.outputs());
         self.circuits.end_frame(program, state, &mut self.formulas);
     }
 

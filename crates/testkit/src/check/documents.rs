@@ -196,8 +196,9 @@ impl Screen {
                 .try_for_each(|(path, wanted)| same_result(path, &self.instance.get(path), wanted, kinds_count))?;
         }
         let (results, mut reported) = (self.instance.results(), BTreeSet::new());
-        for &change in &self.instance.log().changes {
-            let (path, value) = (results.path(change.id), results.changed_value(change).map(ValueRef::to_value));
+        for change in self.instance.log().changes.iter() {
+            let (path, value) =
+                (results.path(change.address.id()), results.changed_value(change).map(ValueRef::to_value));
             let wanted = now.get(path).ok_or_else(|| format!("{path} is no binding"))?;
             same_result(path, &value, wanted, kinds_count)?;
             same("a change is reported once", reported.insert(path), true)?;

@@ -72,9 +72,9 @@ fn run(program: Program, options: &Options, seed: u64) {
 
 fn read_frame(instance: &Instance) {
     let (results, components) = (instance.results(), instance.components());
-    for &change in &instance.log().changes {
-        let _ = (results.path(change.id), results.changed_value(change).map(|value| value.to_value()));
-        results.owner(change.id).map(|(component, _)| components.position(component));
+    for change in instance.log().changes.iter() {
+        let _ = (results.path(change.address.id()), results.changed_value(change).map(|value| value.to_value()));
+        change.address.component().map(|component| components.position(component));
     }
     for &id in &instance.log().added {
         let _ = (

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ahash::AHashMap;
-use bindweed_apl::schema::{GRAPHIC_KEY, VECTOR_GRAPHIC};
+use bindweed_apl::schema::{GRAPHIC_KEY, PropertyId, VECTOR_GRAPHIC};
 use bindweed_core::{Limit, Result, Value};
 use bindweed_runtime::{ComponentId, Components, Instance};
 use bindweed_vm::ValueRef;
@@ -52,11 +52,18 @@ impl Mirror {
             siblings.insert(position, id);
             self.copy(components, id);
         }
-        for &change in &log.changes {
-            let path = instance.results().path(change.id);
-            let owner =
-                instance.results().owner(change.id).and_then(|(id, name)| Some((self.nodes.get_mut(&id)?, name)));
-            let (node, name) = owner.ok_or_else(|| format!("{path} has no component"))?;
+        for change in log.changes.iter() {
+            let path = instance.results().path(change.address.id());
+            let node = change.address.component().and_then(|id| self.nodes.get_mut(&id));
+            let name = instance.results().property_name(change.address.id());
+            let (node, name) = node.zip(name).ok_or_else(|| format!("{path} has no component"))?;
+            if change.address.property() != PropertyId::named(name) {
+                return Err(format!("{path} is reported as {:?}", change.address.property()));
+            }
+            let is_set = change.address.component().is_some_and(|id| components.property(id, name).is_some());
+            if change.is_unset() == is_set {
+                return Err(format!("the change and the component differ on whether {path} is set"));
+            }
             let new = owned(instance.results().changed_value(change));
             let old = node.properties.insert(name.to_owned(), new.clone());
             // A property that a style no longer sets is reported as null. A frame that is out of instructions cannot compare.

@@ -6,8 +6,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::wiring::{Leaf, Member, Wiring};
 use crate::plan::{Cell, Role, RowId, StepId};
-use crate::program::Program;
-use crate::state::{Cells, ChangeLog, OutputId, State};
+use crate::program::{Address, Program};
+use crate::state::{Cells, ChangeLog, State};
 use crate::update::formulas::{Formulas, constant_links};
 use crate::update::kernels::KernelRun;
 
@@ -19,8 +19,9 @@ const RELATIVE_COST: f32 = 0.125;
 #[derive(Clone, Copy)]
 struct Target {
     cell: Cell,
-    /// Its step and its row.
-    id: OutputId,
+    step: StepId,
+    row: RowId,
+    address: Address,
     role: Role,
 }
 
@@ -85,7 +86,8 @@ impl Board {
         Member { step, row, answer }: Member,
     ) {
         let (kernel, role) = (program.plan().kernel(step).expect("a member is a kernel"), program.steps[step].role);
-        let target = Target { cell: kernel.target, id: OutputId::new(step, row, kernel.in_dp), role };
+        let address = if role.is_reported() { program.address(step, row) } else { Address::NOWHERE };
+        let target = Target { cell: kernel.target, step, row, address, role };
         match answer {
             Answer::Scalar { wire, is_float: true, .. } => self.floats.push((wire, target)),
             Answer::Scalar { wire, .. } => self.words.push((wire, target)),
@@ -162,15 +164,16 @@ impl Board {
             self.composites.iter_mut().for_each(|(composite, _)| composite.forget_objects());
         }
         self.circuit.run(&mut state.vm.machine, state.vm.columns, is_stale);
-        let first_change = state.log.changes.len();
+        let first_change = state.log.changes.count();
         self.store_floats(program, state);
         self.store_words(program, state);
         self.store_composites(program, state);
         state.vm.sweep();
         if self.has_formulas {
-            state.log.changes[first_change..]
-                .iter()
-                .for_each(|change| formulas.invalidate_readers(program, change.id.step()));
+            for output in state.log.changes.iter().skip(first_change).filter_map(|change| change.address.id().output())
+            {
+                formulas.invalidate_readers(program, program.plan().outputs[output].step);
+            }
         }
     }
 
@@ -210,17 +213,17 @@ impl Board {
     fn store_composites(&mut self, program: &Program, state: &mut State) {
         for nth in 0..self.composites.len() {
             let (composite, target) = &mut self.composites[nth];
-            let (target, current) = (*target, *state.cells.get_mut(target.cell, target.id.row()));
+            let (target, current) = (*target, *state.cells.get_mut(target.cell, target.row));
             if current == Word::ABSENT {
                 continue;
             }
             match composite.update(&self.circuit, &mut state.vm.machine, current) {
                 Outcome::Unchanged => {}
-                Outcome::Changed => state.log.record(target.id, current),
+                Outcome::Changed => state.log.changes.record(target.address, current),
                 Outcome::Store(word) => self.store(program, state, target, Some(word)),
                 Outcome::Unknown => self.store(program, state, target, None),
                 Outcome::Broken => {
-                    let cell = state.cells.get_mut(target.cell, target.id.row());
+                    let cell = state.cells.get_mut(target.cell, target.row);
                     state.failures.store(&mut state.vm.machine, cell, Word::UNSET, target.role);
                     self.store(program, state, target, None);
                 }
@@ -231,14 +234,14 @@ impl Board {
     /// Stores any answer, or if it is unknown, leaves the cell to its kernel.
     #[inline]
     fn store(&mut self, program: &Program, state: &mut State, target: Target, answer: Option<Word>) {
-        let (step, row) = (target.id.step(), target.id.row());
+        let (step, row) = (target.step, target.row);
         let cell = state.cells.get_mut(target.cell, row);
         match answer {
             // It is hidden, or else it is deferred, since it is about to appear.
             _ if *cell == Word::ABSENT => {}
             Some(word) => {
                 if state.failures.store(&mut state.vm.machine, cell, word, target.role) && target.role.is_reported() {
-                    state.log.record(target.id, *cell);
+                    state.log.changes.record(target.address, *cell);
                 }
             }
             None => {
@@ -261,12 +264,14 @@ fn store_while(
     log: &mut ChangeLog,
 ) -> Option<usize> {
     for (stored, (wire, target)) in scalars.iter().enumerate() {
-        let (new, cell) = (circuit.get(*wire), cells.get_mut(target.cell, target.id.row()));
+        let (new, cell) = (circuit.get(*wire), cells.get_mut(target.cell, target.row));
         if !(is_plain(new) & is_plain(*cell)) {
             return Some(stored);
         }
         let has_changed = std::mem::replace(cell, new) != new;
-        log.record_if(has_changed & target.role.is_reported(), target.id, new);
+        if has_changed & target.role.is_reported() {
+            log.changes.record(target.address, new);
+        }
     }
     None
 }

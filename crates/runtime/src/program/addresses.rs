@@ -1,0 +1,120 @@
+//! What a change tells the host beside its value. It is worked out once for each output, so a frame looks no name up.
+
+use bindweed_apl::schema::PropertyId;
+
+use super::Multimap;
+use super::tree_index::TreeIndex;
+use crate::plan::{NodeId, OutputIndex, Plan, RowId};
+
+/// One component of an instance. Components are not stored: each is a node of the program and a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+// In this order, its number is one load.
+#[repr(C, align(8))]
+pub struct ComponentId {
+    pub(crate) node: NodeId,
+    pub(crate) row: RowId,
+}
+
+impl From<ComponentId> for u64 {
+    #[inline]
+    fn from(id: ComponentId) -> Self {
+        u64::from(id.row.raw()) << 32 | u64::from(id.node.raw())
+    }
+}
+
+impl From<u64> for ComponentId {
+    #[inline]
+    fn from(number: u64) -> Self {
+        Self { node: NodeId::from_raw(number as u32), row: RowId::from_raw((number >> 32) as u32) }
+    }
+}
+
+/// The node of an output that is no property.
+const NO_NODE: NodeId = NodeId::from_raw_unchecked(u32::MAX);
+
+/// Marks the number of an output as a position among the overrides.
+const OVERRIDE: u32 = 1 << 31;
+
+/// One output of an instance: one of the plan's in a row, or a property that a command has set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct OutputId {
+    number: u32,
+    row: RowId,
+}
+
+impl OutputId {
+    /// The plan's output, unless a command has set the value.
+    #[inline]
+    pub fn output(self) -> Option<OutputIndex> {
+        (self.number < OVERRIDE).then_some(OutputIndex::from_raw_unchecked(self.number))
+    }
+
+    /// Its position among the overrides, if a command has set the value.
+    pub(crate) fn as_override(self) -> Option<usize> {
+        self.number.checked_sub(OVERRIDE).map(|position| position as usize)
+    }
+}
+
+/// Where a value belongs: its output, its component and its property.
+#[derive(Clone, Copy, Debug)]
+pub struct Address {
+    component: ComponentId,
+    number: u32,
+    property: PropertyId,
+    /// Whether a float stands for so many dp.
+    pub(crate) in_dp: bool,
+}
+
+impl Address {
+    /// Fills the part of a log that is not in use.
+    pub(crate) const NOWHERE: Self = Self {
+        component: ComponentId { node: NO_NODE, row: RowId::FIRST },
+        number: 0,
+        property: PropertyId::OTHER,
+        in_dp: false,
+    };
+
+    /// The address of the override at a position.
+    pub(crate) fn of_override(position: u32, component: ComponentId, property: PropertyId) -> Self {
+        Self { component, number: OVERRIDE | position, property, in_dp: false }
+    }
+
+    /// The same output in a row of a list.
+    #[inline]
+    pub(crate) fn in_row(self, row: RowId) -> Self {
+        Self { component: ComponentId { row, ..self.component }, ..self }
+    }
+
+    /// Its output.
+    #[inline]
+    pub fn id(self) -> OutputId {
+        OutputId { number: self.number, row: self.component.row }
+    }
+
+    /// Its component, in an APL document.
+    #[inline]
+    pub fn component(self) -> Option<ComponentId> {
+        (self.component.node != NO_NODE).then_some(self.component)
+    }
+
+    /// Its property.
+    #[inline]
+    pub fn property(self) -> PropertyId {
+        self.property
+    }
+}
+
+/// For each step, the addresses of its outputs. A fixed table has one for each row, and any other has one for its first.
+pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
+    let mut addresses = Vec::with_capacity(plan.outputs.len());
+    for (index, output) in plan.outputs.iter_enumerated() {
+        let mut address = Address { number: index.raw(), ..Address::NOWHERE };
+        address.in_dp = plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp);
+        if let Some((node, property)) = tree.owner(index) {
+            address.component.node = node;
+            address.property = PropertyId::named(plan.strings.get(plan.tree.properties[property].name));
+        }
+        addresses.push((output.step.index(), address));
+    }
+    Multimap::new(plan.steps.len(), addresses.iter().copied())
+}
