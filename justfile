@@ -21,7 +21,7 @@ playground port="8000":
     crates/web/playground/build --watch=forever --servedir=../../../target/web/playground --serve=127.0.0.1:{{ port }}
 
 # Fuzzes each target; with the sanitizer `address`, several times slower. Needs nightly Rust and cargo-fuzz.
-fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits commands limits loader":
+fuzz seconds="600" sanitizer="none" targets="parsers expressions documents circuits commands renderer limits loader":
     cargo run --release -p bindweed-testkit --example corpus fuzz/corpus
     for target in {{ targets }}; do \
         ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=32 \

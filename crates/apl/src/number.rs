@@ -27,9 +27,9 @@ pub fn write(out: &mut String, number: f64) {
     }
 }
 
-/// The whole part of a magnitude below [`EXACT`], and the rest in millionths, of which there can be a million.
+/// The whole part of a magnitude below 2^53, and the rest in millionths, of which there can be a million.
 #[inline]
-fn split_at_point(number: f64) -> (i64, i64) {
+pub fn split_at_point(number: f64) -> (i64, i64) {
     let units = number.abs() as i64;
     // Adding a half is exact here, and saves a call to `round`.
     (units, ((number.abs() - units as f64) * 1e6 + 0.5) as i64)

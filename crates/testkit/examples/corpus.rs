@@ -36,7 +36,7 @@ fn main() -> io::Result<()> {
         let dialect = options.dialect.unwrap_or_default();
         let (source, document) = (Writer::new(dialect).lone(choices), generate::document(choices, dialect));
         write("expressions", format!("seed-{seed}"), &bytes[..bytes.len().min(64)])?;
-        for target in ["documents", "circuits", "commands", "limits"] {
+        for target in ["documents", "circuits", "commands", "renderer", "limits"] {
             write(target, format!("seed-{seed}"), &bytes[..bytes.len().min(512)])?;
         }
         write("parsers", format!("source-{seed}"), &[&bytes[..2], source.as_bytes()].concat())?;

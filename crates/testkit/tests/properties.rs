@@ -31,6 +31,17 @@ fn presses_and_time_do_what_they_do_in_the_oracle() {
 }
 
 #[test]
+fn an_animation_with_commands_does_what_it_does_in_the_oracle() {
+    let (mut frames, mut eager, mut natural) = (0, 0, 0);
+    for coverage in (0..600).map(|seed| check::renderer(&seeded(seed))) {
+        frames += coverage.frames;
+        eager += coverage.circuit_frames[0];
+        natural += coverage.circuit_frames[1];
+    }
+    assert!(frames > 6000 && eager > frames / 2 && natural > frames / 8, "{eager} and {natural} of {frames} frames");
+}
+
+#[test]
 fn an_instance_at_a_limit_settles_to_what_a_fresh_one_gives() {
     let met = (0..3000).filter(|&seed| check::limits(&seeded(seed)) > 0).count();
     assert!(met > 300, "{met} of 3000 met their limit");

@@ -31,6 +31,9 @@ pub fn write_piece(dialect: Dialect, heap: &Heap, out: &mut String, piece: Word,
 
 #[inline(never)]
 fn write_uncommon(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Result<()> {
+    if dialect == Dialect::Apl && short_text::push_decimal(out, word.float()) {
+        return Ok(());
+    }
     let word = heap.rounded(word);
     let is_text_or_number = matches!(word.kind(), Kind::Text | Kind::Number | Kind::Int | Kind::BigInt);
     match dialect {

@@ -23,6 +23,7 @@ pub mod operations;
 #[cfg(feature = "ax")]
 mod regex_cache;
 mod rules;
+mod shape;
 mod short_text;
 mod shortcut;
 mod sources;
@@ -36,6 +37,7 @@ pub use self::function::Function;
 pub use self::heap::Heap;
 pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};
 pub use self::machine::Machine;
+pub use self::shape::{Outcome, Shape};
 pub use self::shortcut::Shortcut;
 pub use self::sources::Sources;
 pub use self::view::{ListRef, MapRef, ValueRef, view, view_literal};

@@ -38,21 +38,41 @@ pub fn mix_transforms<V: Values>(values: &mut V, from: &V::Value, to: &V::Value,
     values.list(steps)
 }
 
-/// A length in dp comes out as a plain number. Only the renderer knows what a percentage is in dp, so between the two there is
-/// a jump half way, unless one is 0.
-fn mix_amounts<V: Values>(values: &mut V, ends: [V::Value; 2], alpha: f64) -> Result<V::Value> {
-    let percents = ends.each_ref().map(|end| values.as_percent(end));
-    let mut amounts = [0.0; 2];
-    for (amount, (end, percent)) in amounts.iter_mut().zip(ends.into_iter().zip(percents)) {
-        let number = values.coerce(end, PropertyType::Number)?;
-        *amount = percent.or(values.as_number(&number)).unwrap_or(0.0);
+/// A length in dp comes out as a plain number.
+fn mix_amounts<V: Values>(values: &mut V, [from, to]: [V::Value; 2], alpha: f64) -> Result<V::Value> {
+    let mixed = amount_of(values, from)?.toward(amount_of(values, to)?, alpha);
+    if mixed.is_percent { values.percent(mixed.number) } else { values.literal(Literal::Number(mixed.number)) }
+}
+
+fn amount_of<V: Values>(values: &mut V, value: V::Value) -> Result<Amount> {
+    if let Some(number) = values.as_percent(&value) {
+        return Ok(Amount { number, is_percent: true });
     }
-    let [from, to] = amounts;
-    let (amount, is_percent) = match percents.map(|percent| percent.is_some()) {
-        [first, second] if first == second => (mix(from, to, alpha), first),
-        [first, second] if !first && from == 0.0 || !second && to == 0.0 => (mix(from, to, alpha), true),
-        [first, _] if alpha < 0.5 => (from, first),
-        [_, second] => (to, second),
-    };
-    if is_percent { values.percent(amount) } else { values.literal(Literal::Number(amount)) }
+    let number = values.coerce(value, PropertyType::Number)?;
+    Ok(Amount { number: values.as_number(&number).unwrap_or(0.0), is_percent: false })
+}
+
+/// One number in a step of a transform.
+#[derive(Clone, Copy, Debug)]
+pub struct Amount {
+    /// An angle, a factor, a length in dp or a percentage.
+    pub number: f64,
+    /// Whether it is the last of those.
+    pub is_percent: bool,
+}
+
+impl Amount {
+    /// The amount at the fraction `alpha` of the way to another. Only the renderer knows what a percentage is in dp, so between
+    /// the two there is a jump half way, unless the length is 0.
+    #[inline]
+    pub fn toward(self, to: Self, alpha: f64) -> Self {
+        let is_zero_length = |end: Self| !end.is_percent && end.number == 0.0;
+        if self.is_percent == to.is_percent || is_zero_length(self) || is_zero_length(to) {
+            Self { number: mix(self.number, to.number, alpha), is_percent: self.is_percent || to.is_percent }
+        } else if alpha < 0.5 {
+            self
+        } else {
+            to
+        }
+    }
 }

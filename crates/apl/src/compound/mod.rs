@@ -48,6 +48,23 @@ pub trait Values {
     fn map(&mut self, entries: &[(&str, Self::Value)]) -> Result<Self::Value>;
     /// The empty list that a container makes no rows for, where for any other it shows its items.
     fn empty_dynamic_list(&mut self) -> Result<Self::Value>;
+
+    /// Whether the stops of a gradient, which are numbers, [are in order](are_in_order).
+    fn are_stops_in_order(&mut self, stops: &[Self::Value]) -> bool {
+        are_in_order(stops.iter().map(|stop| self.as_number(stop).unwrap_or(f64::NAN)))
+    }
+}
+
+/// Whether the stops of a gradient go from 0 toward 1, and never back.
+pub fn are_in_order(stops: impl Iterator<Item = f64>) -> bool {
+    let mut previous = 0.0;
+    for stop in stops {
+        if !(previous..=1.0).contains(&stop) {
+            return false;
+        }
+        previous = stop;
+    }
+    true
 }
 
 type List<V> = SmallVec<[<V as Values>::Value; 16]>;
@@ -122,14 +139,19 @@ fn add_fields<V: Values>(values: &mut V, entries: &mut Entries<V>, map: &V::Valu
             Some(given) => values.coerce(given, field.ty)?,
             None => values.literal(field.default)?,
         };
-        let is_default = match field.default {
-            Literal::Number(number) => values.as_number(&value) == Some(number),
-            Literal::Text(text) => values.as_text(&value) == Some(text),
-            _ => values.length(&value) == Some(0),
-        };
-        entries.extend((!(field.is_optional && is_default)).then_some((field.name, value)));
+        if !(field.is_optional && is_default(values, &value, field.default)) {
+            entries.push((field.name, value));
+        }
     }
     Ok(())
+}
+
+fn is_default<V: Values>(values: &V, value: &V::Value, default: Literal) -> bool {
+    match default {
+        Literal::Number(number) => values.as_number(value) == Some(number),
+        Literal::Text(text) => values.as_text(value) == Some(text),
+        _ => values.length(value) == Some(0),
+    }
 }
 
 fn padding<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {

@@ -118,8 +118,7 @@ fn gradient_of<V: Values>(
     } else {
         kept(values, stops, |values, stop| values.coerce(stop, Number).map(Some))?
     };
-    let numbers = stops.iter().map(|stop| values.as_number(stop).unwrap_or(f64::NAN));
-    if stops.len() != colors.len() || ![0.0].into_iter().chain(numbers).chain([1.0]).is_sorted() {
+    if stops.len() != colors.len() || !values.are_stops_in_order(&stops) {
         return Ok(None);
     }
     let head =

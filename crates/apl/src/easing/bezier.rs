@@ -74,6 +74,16 @@ impl Bezier {
         Self { x: Cubic(x1, x2), y: Cubic(y1, y2), rising }
     }
 
+    /// Its control values, by which equal curves can be found.
+    pub fn bits(&self) -> [u64; 4] {
+        [self.x.0, self.y.0, self.x.1, self.y.1].map(f64::to_bits)
+    }
+
+    /// Whether its control values are so small that its height is always finite.
+    pub fn is_moderate(&self) -> bool {
+        [self.x.0, self.y.0, self.x.1, self.y.1].iter().all(|control| control.abs() < 1e100)
+    }
+
     /// Its height at an `x` from 0 to 1.
     #[inline]
     pub fn at(&self, x: f64) -> f64 {

@@ -3,10 +3,12 @@
 mod bezier;
 mod notation;
 mod spatial;
+mod timeline;
 
 pub use self::bezier::BATCH;
 use self::bezier::Bezier;
 use self::spatial::Route;
+pub use self::timeline::Timeline;
 
 /// A function of time.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,6 +41,16 @@ impl Easing {
     pub fn parse(text: &str) -> Option<Self> {
         let keys = notation::keys(&text.replace(' ', ""))?;
         (keys.len() >= 2 && keys.is_sorted_by(|a, b| a.time < b.time)).then_some(Self { keys })
+    }
+
+    /// The value up to the first key.
+    pub fn first_value(&self) -> f64 {
+        self.keys[0].value
+    }
+
+    /// How many keys it has.
+    pub fn key_count(&self) -> usize {
+        self.keys.len()
     }
 
     /// The value at `time`, which stays put before the first key and after the last.
@@ -82,9 +94,15 @@ struct Way<'a> {
 impl Way<'_> {
     #[inline]
     fn value(self, progress: f64) -> f64 {
-        match &self.from.route {
-            Some(route) => route.at(progress),
-            None => self.from.value + (self.to - self.from.value) * progress,
-        }
+        between(self.from.value, self.to, self.from.route.as_deref(), progress)
+    }
+}
+
+/// The value at a fraction of the way from one key to the next.
+#[inline]
+fn between(from: f64, to: f64, route: Option<&Route>, progress: f64) -> f64 {
+    match route {
+        Some(route) => route.at(progress),
+        None => from + (to - from) * progress,
     }
 }

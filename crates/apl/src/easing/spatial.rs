@@ -27,6 +27,11 @@ impl Route {
         Self { distances, values: std::array::from_fn(|chord| at(controls[shown], chord)) }
     }
 
+    /// The coordinate, if the point stands still.
+    pub fn only_value(&self) -> Option<f64> {
+        (self.distances[CHORDS] == 0.0).then_some(self.values[0])
+    }
+
     /// The coordinate at a fraction of the whole length.
     pub fn at(&self, fraction: f64) -> f64 {
         let distance = fraction.clamp(0.0, 1.0) * self.distances[CHORDS];

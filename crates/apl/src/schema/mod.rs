@@ -135,7 +135,7 @@ pub fn weight(text: &str) -> f64 {
 macro_rules! compounds {
     ($($(#[$doc:meta])* $form:ident $name:literal,)+) => {
         /// A form of value that has parts.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Compound { $($(#[$doc])* $form),+ }
 
         impl Compound {

@@ -2,10 +2,11 @@
 
 use ahash::AHashMap;
 use bindweed_apl::commands::animation::{mix, mix_transforms, transform};
-use bindweed_apl::schema::PropertyType;
+use bindweed_apl::schema::{PropertyId, PropertyType};
 use bindweed_core::Result;
 use bindweed_core::text::brief;
 use bindweed_vm::Word;
+use bindweed_vm::builtins::MixedTransform;
 use smallvec::SmallVec;
 
 use super::Stage;
@@ -47,6 +48,11 @@ pub struct Animations {
 impl Animations {
     pub fn are_running(&self) -> bool {
         self.count > 0
+    }
+
+    /// Whether an animation writes to a name on a component.
+    pub fn is_claimed(&self, target: ComponentId, name: Word) -> bool {
+        self.count > 0 && self.claims.contains_key(&(target, name))
     }
 }
 
@@ -246,17 +252,40 @@ impl Stage<'_> {
                 break;
             }
             self.charge(TRACK_COST)?;
-            let [name, from, to] = [0, 1, 2].map(|offset| self.heap().element(animation.tracks, first + offset));
+            let &[name, from, to, ..] = &self.heap().items(animation.tracks)[first..] else { break };
+            let destination = self.track_destination(animation.target, name);
+            if matches!(destination, Destination::Property(_)) && self.move_on(animation.target, from, to, alpha) {
+                continue;
+            }
             let value = match to.as_number() {
                 Some(to) => Word::number(mix(from.float(), to, alpha)),
                 None => mix_transforms(self.machine(), &from, &to, alpha).map(|steps| self.pin(steps))?,
             };
-            match self.track_destination(animation.target, name) {
+            match destination {
                 Destination::Property(property) => self.set_property(animation.target, property, value)?,
                 Destination::Variable(variable) => self.set_variable(variable, value)?,
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    /// The quick way to write `opacity` or `transform`, once a command has set it. Tells whether it was open.
+    #[inline]
+    fn move_on(&mut self, target: ComponentId, from: Word, to: Word, alpha: f64) -> bool {
+        let property = if to.is_number() { PropertyId::OPACITY } else { PropertyId::TRANSFORM };
+        let Some(position) = self.state.overrides.position(target, property) else { return false };
+        let (overrides, machine) = (&mut self.state.overrides, &mut self.state.vm.machine);
+        if to.is_number() {
+            let opacity = mix(from.float(), to.float(), alpha);
+            // Any other opacity has to be converted.
+            let is_in_range = (0.0..=1.0).contains(&opacity);
+            if is_in_range {
+                overrides.write(&mut machine.heap, position, Word::number(opacity));
+            }
+            return is_in_range;
+        }
+        let mixed = MixedTransform { from, to, alpha, has_units: self.program.plan().tree.typing.is_some() };
+        overrides.write_in_place(machine, position, |machine, old| mixed.overwrite(&mut machine.heap, old))
     }
 }

@@ -1,19 +1,20 @@
 //! `SetValue` and `SetState`: what a name reaches on a component, and how each such thing is written.
 
 use bindweed_apl::commands::Settable;
-use bindweed_apl::schema::{self, Property, PropertyId, PropertyType};
+use bindweed_apl::schema::{self, Compound, Property, PropertyId, PropertyType};
 use bindweed_apl::{SetStates, State};
 use bindweed_core::Result;
 use bindweed_core::text::brief;
-use bindweed_vm::Word;
+use bindweed_vm::{Outcome, Word};
 
 use super::Stage;
 use super::evaluate::Viewpoint;
 use super::turn::fault;
 use crate::plan::{Cell, Content, Role, RowId, Source};
-use crate::program::{Command, Operand};
+use crate::program::{Command, Expression, Operand};
 use crate::read::Shown;
 use crate::state::{ComponentId, NewOverride};
+use crate::update::KernelEnvironment;
 
 /// What a name reaches.
 #[derive(Clone, Copy)]
@@ -39,7 +40,15 @@ impl Stage<'_> {
     pub(super) fn set_value(&mut self, command: &Command, view: Viewpoint) -> Result<()> {
         let missing = Operand::Plain(Word::NULL);
         let name = self.evaluate_as(command.property.unwrap_or(missing), PropertyType::String, view)?;
-        let (name, value) = (self.key_for(name), self.evaluate(command.value.unwrap_or(missing), view)?);
+        let name = self.key_for(name);
+        if let (Some(Operand::Compiled(position)), Some(target)) = (command.value, view.target)
+            && let expression = &self.script.expressions[position as usize]
+            && expression.builds_container
+            && self.set_compound_in_place(target, name, expression, view)?
+        {
+            return Ok(());
+        }
+        let value = self.evaluate(command.value.unwrap_or(missing), view)?;
         let destination = match (view.target, self.scope_of(view.context)) {
             (Some(target), _) => self.destination(target, name),
             // The variables around a source that has gone are still there.
@@ -56,6 +65,58 @@ impl Stage<'_> {
             (Destination::ReadOnly, _) => Err(fault(format!("`{}` is read-only", self.heap().text(name)))),
             _ => Err(fault(format!("there is no dynamic property or variable `{}`", brief(self.heap().text(name))))),
         }
+    }
+
+    /// The quick way to set a property to a container of a fixed shape, once a command has set it. Tells whether it was open.
+    fn set_compound_in_place(
+        &mut self,
+        target: ComponentId,
+        name: Word,
+        expression: &Expression,
+        view: Viewpoint,
+    ) -> Result<bool> {
+        let Destination::Property(property) = self.destination(target, name) else { return Ok(false) };
+        let id = PropertyId::named(property.name);
+        // Setting a source sets more than the property, and so does ending an animation.
+        if id == PropertyId::SOURCE || self.own.animations.is_claimed(target, name) || self.is_gone(target) {
+            return Ok(false);
+        }
+        let Some(position) = self.state.overrides.position(target, id) else { return Ok(false) };
+        let form = match (property.ty, self.type_of(property)) {
+            (_, PropertyType::Compound(form)) => Some(form),
+            (PropertyType::Compound(_), PropertyType::Any) => None,
+            _ => return Ok(false),
+        };
+        if self.state.shapes.find(self.program, &mut self.state.vm.machine, expression.step, form).is_none() {
+            return Ok(false);
+        }
+        self.with_arguments(expression, view, |stage| stage.fill_override(position, expression, form))
+    }
+
+    fn fill_override(&mut self, position: u32, expression: &Expression, form: Option<Compound>) -> bool {
+        let (program, step) = (self.program, expression.step);
+        let state = &mut *self.state;
+        let Some(shape) = state.shapes.find(program, &mut state.vm.machine, step, form) else { return false };
+        let mut environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
+        state.vm.machine.budget.spend(expression.cost);
+        let Some((machine, holes)) = state.vm.compute_holes(shape, &mut state.cells.slots, &mut environment) else {
+            return false;
+        };
+        let mut outcome = Outcome::Unknown;
+        let is_written = state.overrides.write_in_place(machine, position, |machine, old| {
+            outcome = shape.update(machine, old, holes);
+            matches!(outcome, Outcome::Changed | Outcome::Unchanged)
+        });
+        if let Outcome::Store(new) = outcome {
+            state.overrides.write(&mut machine.heap, position, new);
+            return true;
+        }
+        is_written
+    }
+
+    /// The type that a command converts a property's value to.
+    fn type_of(&self, property: &Property) -> PropertyType {
+        if self.program.plan().tree.typing.is_some() { property.ty } else { schema::loose_type(property.name) }
     }
 
     /// The pinned key with the content of a text.
@@ -122,7 +183,7 @@ impl Stage<'_> {
             return Ok(());
         }
         let is_typed = self.program.plan().tree.typing.is_some();
-        let ty = if is_typed { property.ty } else { schema::loose_type(property.name) };
+        let ty = self.type_of(property);
         let value = self.convert(value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
         if let Some(state) = State::named(property.name) {
             return self.set_state(target, state, value == Word::TRUE);

@@ -50,9 +50,23 @@ impl Stage<'_> {
 
     #[inline]
     pub(super) fn run(&mut self, expression: &Expression, view: Viewpoint) -> Result<Word> {
-        let answer = self.load_arguments(expression, view).map(|()| self.run_loaded(expression));
-        expression.arguments.iter().for_each(|&(_, slot, otherwise)| self.state.cells.slots[slot] = otherwise);
-        self.value_of(answer?)
+        let answer = self.with_arguments(expression, view, |stage| stage.run_loaded(expression))?;
+        self.value_of(answer)
+    }
+
+    /// Does `work` while the slots of an expression's arguments have their values.
+    #[inline(always)]
+    pub(super) fn with_arguments<T>(
+        &mut self,
+        expression: &Expression,
+        view: Viewpoint,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> Result<T> {
+        let result = self.load_arguments(expression, view).map(|()| work(self));
+        for &(_, slot, otherwise) in &expression.arguments {
+            self.state.cells.slots[slot] = otherwise;
+        }
+        result
     }
 
     /// The answer of a kernel whose arguments have been loaded.

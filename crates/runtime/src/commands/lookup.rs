@@ -134,7 +134,7 @@ impl<'a> Stage<'a> {
             Some(Source::Output(output)) => {
                 let (step, mut shown) =
                     (self.program.plan().outputs[output].step, self.components().0.output(output, id.row));
-                let is_stale = self.state.schedule.is_marked(step) || !self.state.heat.fired.is_empty();
+                let is_stale = self.state.schedule.is_marked(step) || self.state.heat.has_fired();
                 if let Some(kernel) = self.program.plan().kernel(step).filter(|_| is_stale) {
                     let row = self.components().0.row_of_output(output, id.row);
                     shown.word = KernelRun::new(self.program, step, kernel).compute(self.state, row);

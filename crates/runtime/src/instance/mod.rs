@@ -68,9 +68,14 @@ impl Instance {
         self.state.vm.machine.budget.spent()
     }
 
-    /// How many frames have run a circuit.
+    /// How often a circuit has run.
     pub fn circuits_run(&self) -> u64 {
         self.updater.circuits.runs
+    }
+
+    /// How many bindings have been made part of a circuit, counting each time.
+    pub fn bindings_lifted(&self) -> u64 {
+        self.updater.circuits.lifted
     }
 
     /// Makes a circuit of whatever changes even once, so that a short test reaches it.

@@ -80,7 +80,7 @@ impl Program {
         tree_index::assign_presences(&plan, &mut steps);
         let tables = dependencies::describe_tables(&plan, &steps);
         dependencies::mark_essentials(&plan, &tables, &mut steps);
-        let script = Script::new(&mut plan, &mut steps, &reads)?.map(Box::new);
+        let script = Script::new(&mut plan, &code, &mut steps, &reads)?.map(Box::new);
         let mut times = [None; TIMES.len()];
         for &(name, slot) in plan.inputs.named.iter().filter(|&&(_, slot)| plan.slots[slot].role == Role::Time) {
             TIMES

@@ -1,7 +1,6 @@
-//! Which of the host's data changes frame after frame, and which cells a circuit has taken over the readers of.
+//! Which of the host's data changes frame after frame.
 
-use index_vec::IndexVec;
-
+use super::drivers::{DriverId, Drivers};
 use crate::plan::{Cell, Role, Root, StepId};
 use crate::program::Program;
 
@@ -10,40 +9,24 @@ const LONGEST_GAP: u32 = 4;
 /// It is hot once it has changed in this many frames without cooling.
 const HOT_STREAK: u8 = 4;
 
-index_vec::define_index_type! {
-    /// A [`Driver`].
-    pub struct DriverId = u32;
-}
-
-/// A hot cell that a circuit reads. Its change schedules only the readers that are not in the circuit.
-pub struct Driver {
-    pub cell: Cell,
-    pub other_readers: Box<[StepId]>,
-    /// Its part in the circuit's work. Those of all drivers come to 1.
-    pub share: f32,
-}
-
 #[derive(Clone, Copy, Default)]
 struct History {
     /// The last frame for which it changed.
     changed_in: u32,
     streak: u8,
-    is_hot: bool,
+    is_source: bool,
     driver: Option<DriverId>,
 }
 
+/// A *source* is a hot cell that no kernel computes: the host's data, a time, or a variable that commands set.
 pub struct Heat {
     /// Counts the frames that had anything to do, from 1.
     pub frame: u32,
-    /// The cells of the host's data that are hot.
-    pub sources: Vec<Cell>,
-    /// Whether there are new ones among them.
-    pub has_risen: bool,
+    /// The sources that no circuit has been made for.
+    pub unserved: Vec<Cell>,
     /// Whether one change makes a cell hot, so that a short test reaches the circuit.
     pub is_eager: bool,
-    pub drivers: IndexVec<DriverId, Driver>,
-    /// The drivers that have changed for this frame.
-    pub fired: Vec<DriverId>,
+    pub drivers: Drivers,
     /// By cell number.
     histories: Vec<History>,
 }
@@ -54,11 +37,9 @@ impl Heat {
         let cells = if matches!(plan.root, Root::Expression(_)) { 0 } else { plan.cell_count() };
         Self {
             frame: 1,
-            sources: Vec::new(),
-            has_risen: false,
+            unserved: Vec::new(),
             is_eager: false,
-            drivers: IndexVec::new(),
-            fired: Vec::new(),
+            drivers: Drivers::default(),
             histories: vec![History::default(); cells],
         }
     }
@@ -77,44 +58,58 @@ impl Heat {
             return &[];
         }
         if let Some(driver) = history.driver {
-            if gap > 0 {
-                self.fired.push(driver);
-            }
-            return &self.drivers[driver].other_readers;
+            return self.drivers.fire(driver);
         }
         // What is computed is hot if what it is computed from is.
-        if gap > 0 && !history.is_hot && role != Role::Computed {
+        if gap > 0 && !history.is_source && role != Role::Computed {
             history.streak = if gap <= LONGEST_GAP { history.streak + 1 } else { 1 };
             if history.streak >= HOT_STREAK || self.is_eager && self.frame > 1 {
-                (history.is_hot, self.has_risen) = (true, true);
-                self.sources.push(cell);
+                history.is_source = true;
+                self.unserved.push(cell);
             }
         }
         readers
+    }
+
+    /// Whether a circuit has yet to hear of a change.
+    #[inline]
+    pub fn has_fired(&self) -> bool {
+        self.drivers.fired_boards() != 0
     }
 
     pub fn is_driver(&self, program: &Program, cell: Cell) -> bool {
         self.histories.get(program.plan().cell_number(cell)).is_some_and(|history| history.driver.is_some())
     }
 
+    pub fn is_source(&self, program: &Program, cell: Cell) -> bool {
+        self.histories[program.plan().cell_number(cell)].is_source
+    }
+
+    /// How many frames have passed since a cell last changed.
+    pub fn frames_at_rest(&self, program: &Program, cell: Cell) -> u32 {
+        self.frame.wrapping_sub(self.histories[program.plan().cell_number(cell)].changed_in)
+    }
+
     /// Replaces the drivers. It is done between frames, when none has fired.
-    pub fn set_drivers(&mut self, program: &Program, drivers: IndexVec<DriverId, Driver>) {
-        let number = |driver: &Driver| program.plan().cell_number(driver.cell);
-        self.drivers.iter().for_each(|driver| self.histories[number(driver)].driver = None);
-        drivers.iter_enumerated().for_each(|(id, driver)| self.histories[number(driver)].driver = Some(id));
-        self.fired.clear();
-        self.fired.reserve(drivers.len());
+    pub fn set_drivers(&mut self, program: &Program, drivers: Drivers) {
+        for driver in self.drivers.all() {
+            self.histories[program.plan().cell_number(driver.cell)].driver = None;
+        }
+        for (id, driver) in drivers.all().iter_enumerated() {
+            self.histories[program.plan().cell_number(driver.cell)].driver = Some(id);
+        }
         self.drivers = drivers;
     }
 
-    /// Forgets the sources that have not changed for this many frames, and tells whether there were any.
-    pub fn cool(&mut self, program: &Program, frames: u32) -> bool {
-        let before = self.sources.len();
-        self.sources.retain(|&cell| {
+    /// Forgets the unserved sources that have come to rest.
+    pub fn cool(&mut self, program: &Program) {
+        self.unserved.retain(|&cell| {
             let history = &mut self.histories[program.plan().cell_number(cell)];
-            history.is_hot = self.frame.wrapping_sub(history.changed_in) < frames;
-            history.is_hot
+            if self.frame.wrapping_sub(history.changed_in) > LONGEST_GAP {
+                history.is_source = false;
+                history.streak = 0;
+            }
+            history.is_source
         });
-        self.sources.len() < before
     }
 }

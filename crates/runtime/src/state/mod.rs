@@ -3,12 +3,14 @@
 mod bulletin;
 mod cells;
 mod changes;
+mod drivers;
 mod edits;
 mod heat;
 mod overrides;
 mod retries;
 mod rows;
 mod schedule;
+mod shapes;
 mod store;
 mod tables;
 
@@ -18,11 +20,13 @@ pub use self::bulletin::{Bulletin, Request};
 pub(crate) use self::cells::Cells;
 pub(crate) use self::changes::RowAddresses;
 pub use self::changes::{Change, ChangeLog, Changes};
+pub(crate) use self::drivers::{Driver, DriverId, Drivers, MOST_BOARDS};
 use self::edits::Edits;
-pub(crate) use self::heat::{Driver, DriverId, Heat};
+pub(crate) use self::heat::Heat;
 pub(crate) use self::overrides::{NewOverride, Overrides};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
+pub(crate) use self::shapes::Shapes;
 pub(crate) use self::store::Failures;
 pub(crate) use self::tables::{Caller, RowList, Tables};
 use crate::plan::{Cell, ColumnId, Role, RowId, StepId};
@@ -39,6 +43,7 @@ pub(crate) struct State {
     edits: Edits,
     pub retries: Retries,
     pub heat: Heat,
+    pub shapes: Shapes,
     /// What the last frame did.
     pub log: ChangeLog,
     pub bulletin: Bulletin,
@@ -60,6 +65,7 @@ impl State {
             edits: Edits::default(),
             retries: Retries::default(),
             heat: Heat::new(program),
+            shapes: Shapes::default(),
             log: ChangeLog::default(),
             bulletin: Bulletin::default(),
             overrides: Overrides::default(),
@@ -96,10 +102,27 @@ impl State {
         }
     }
 
+    /// Schedules the outputs among the readers of a variable that a circuit has changed. The others are in that circuit.
+    #[inline]
+    pub fn announce_to_outputs(&mut self, program: &Program, cell: Cell, row: RowId) {
+        for &step in self.heat.changed(program, cell, Role::Computed) {
+            if !program.steps[step].role.is_reported() {
+                continue;
+            }
+            match cell {
+                Cell::Slot(_) => self.schedule.mark_all_rows(program, &[step]),
+                Cell::Column(column) => {
+                    let table = program.plan().columns[column].table;
+                    self.schedule.mark_within(program, &self.cells.tables, step, table, row.chunk(), row.bit());
+                }
+            }
+        }
+    }
+
     /// Whether a frame would have any binding to run.
     #[inline]
     pub fn has_work(&self) -> bool {
-        self.schedule.is_pending || !self.heat.fired.is_empty()
+        self.schedule.is_pending || self.heat.has_fired()
     }
 
     /// A circuit's driver does not count, since the circuit has to hear of each change.

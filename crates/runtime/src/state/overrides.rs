@@ -3,7 +3,7 @@
 use ahash::{AHashMap, AHashSet};
 use bindweed_apl::schema::PropertyId;
 use bindweed_core::Result;
-use bindweed_vm::{Heap, Word};
+use bindweed_vm::{Heap, Machine, Word};
 use smallvec::SmallVec;
 
 use super::Changes;
@@ -114,17 +114,17 @@ impl Overrides {
     #[inline]
     pub fn write_in_place(
         &mut self,
-        heap: &mut Heap,
+        machine: &mut Machine,
         position: u32,
-        overwrite: impl FnOnce(&mut Heap, Word) -> bool,
+        overwrite: impl FnOnce(&mut Machine, Word) -> bool,
     ) -> bool {
         let entry = &mut self.entries[position as usize];
         let uses_spare = entry.word == entry.reported;
-        if !overwrite(heap, if uses_spare { entry.spare } else { entry.word }) {
+        if !overwrite(machine, if uses_spare { entry.spare } else { entry.word }) {
             return false;
         }
         if uses_spare {
-            heap.release(entry.word);
+            machine.heap.release(entry.word);
             entry.word = std::mem::replace(&mut entry.spare, Word::NULL);
         }
         self.note_written(position);

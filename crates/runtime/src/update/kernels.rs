@@ -1,8 +1,9 @@
 //! Runs a kernel for some rows, and stores and reports its answers.
 
 use bindweed_core::Limit;
-use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Sink, Word, dispatch, each_bit};
+use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Outcome, Sink, Word, dispatch, each_bit};
 
+use super::compounds;
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
 use crate::program::{Attention, Program, StepInfo};
 use crate::state::{ComponentId, Failures, RowAddresses, State, Tables};
@@ -88,6 +89,8 @@ impl<'a> KernelRun<'a> {
             return;
         } else if old != Word::ABSENT && matches!(self.info.attention, Some(Attention::Watched { .. })) {
             return state.noticed.push((self.step, row));
+        } else if old.is_container() && self.may_have_shape(state) && self.update_in_place(state, row, old) {
+            return state.vm.sweep();
         } else {
             self.compute(state, row)
         };
@@ -103,6 +106,45 @@ impl<'a> KernelRun<'a> {
             None => {}
         }
         state.vm.sweep();
+    }
+
+    #[inline]
+    fn may_have_shape(&self, state: &State) -> bool {
+        self.info.role == Role::Output && self.info.attention.is_none() && state.vm.columns != Columns::Off
+    }
+
+    /// Tells whether the row is up to date, and has been paid for.
+    fn update_in_place(&self, state: &mut State, row: RowId, current: Word) -> bool {
+        if state.vm.machine.budget.left() < self.kernel.cost() {
+            return false;
+        }
+        let outcome = compounds::update_row(self.program, state, self.step, row, current);
+        self.accept(state, row, outcome)
+    }
+
+    /// Stores and reports what an update in place has come to. Tells whether that has spared the row its kernel.
+    #[inline]
+    fn accept(&self, state: &mut State, row: RowId, outcome: Outcome) -> bool {
+        let (target, role) = (self.kernel.target, self.info.role);
+        match outcome {
+            Outcome::Unchanged => {}
+            Outcome::Changed => {
+                state.announce(self.program, target, role, row);
+                self.report(state, row);
+            }
+            Outcome::Store(new) => {
+                if state.write(self.program, target, role, row, new) {
+                    self.report(state, row);
+                }
+            }
+            Outcome::Unknown => return false,
+            Outcome::Broken => {
+                state.write_unseen(target, row, Word::UNSET);
+                return false;
+            }
+        }
+        self.afford(&mut state.vm.machine, 1);
+        true
     }
 
     /// Its answer for one row, which is not stored.
@@ -133,8 +175,38 @@ impl<'a> KernelRun<'a> {
         let is_worthwhile = mask.count_ones() >= FEWEST_FOR_COLUMNS && state.vm.columns != Columns::Off;
         match (&self.info.lanes, self.kernel.target) {
             (Some(code), Cell::Column(column)) if is_worthwhile => self.as_columns(state, code, column, chunk, mask),
+            (None, Cell::Column(column)) if is_worthwhile && self.may_have_shape(state) => {
+                let done = self.update_chunk_in_place(state, column, chunk, mask);
+                each_bit(mask & !done).for_each(|lane| self.row(state, RowId::at(chunk, lane)));
+            }
             _ => each_bit(mask).for_each(|lane| self.row(state, RowId::at(chunk, lane))),
         }
+    }
+
+    /// Returns the rows that are up to date.
+    #[inline(never)]
+    fn update_chunk_in_place(&self, state: &mut State, column: ColumnId, chunk: usize, mask: u64) -> u64 {
+        let cells = &state.cells.tables.columns[column][chunk];
+        let mut active = 0_u64;
+        for lane in each_bit(mask) {
+            if cells.0[lane].is_container() && self.passes_guard(state, RowId::at(chunk, lane)) {
+                active |= 1 << lane;
+            }
+        }
+        if active == 0 || state.vm.machine.budget.left() < self.kernel.cost() * active.count_ones() as usize {
+            return 0;
+        }
+        let Some(outcomes) = compounds::update_chunk(self.program, state, self.step, column, chunk, active) else {
+            return 0;
+        };
+        let mut done = 0;
+        for lane in each_bit(active) {
+            if self.accept(state, RowId::at(chunk, lane), outcomes[lane]) {
+                done |= 1 << lane;
+            }
+        }
+        state.vm.sweep();
+        done
     }
 
     fn as_columns(&mut self, state: &mut State, code: &LaneCode, column: ColumnId, chunk: usize, mask: u64) {

@@ -6,6 +6,7 @@
 mod calls;
 mod census;
 mod circuit;
+mod compounds;
 mod flush;
 mod formulas;
 mod kernels;
@@ -16,7 +17,7 @@ use bindweed_vm::each_bit;
 
 use self::calls::Calls;
 use self::census::Census;
-use self::circuit::Circuits;
+use self::circuit::{Circuits, Phase};
 use self::formulas::Formulas;
 pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
 use self::numbering::Numberer;
@@ -69,7 +70,7 @@ impl Updater {
     #[inline]
     pub fn end(&mut self, program: &Program, state: &mut State) {
         state.vm.machine.budget.renew();
-        if std::mem::take(&mut state.schedule.is_pending) || !state.heat.fired.is_empty() {
+        if std::mem::take(&mut state.schedule.is_pending) || state.heat.has_fired() {
             self.update(program, state);
         }
         state.vm.sweep();
@@ -78,8 +79,11 @@ impl Updater {
 
     fn update(&mut self, program: &Program, state: &mut State) {
         Self::begin(program, state);
-        self.run_steps(program, state, StepId::new(0), Circuits::defer);
-        if let Some(first) = self.circuits.run(program, state, &mut self.formulas) {
+        if self.circuits.has_any(Phase::Variables) {
+            self.finish_flush(program, state);
+        }
+        self.run_steps(program, state, StepId::new(0), |circuits, step| circuits.defer(step, Phase::Outputs));
+        if let Some(first) = self.circuits.run(program, state, &mut self.formulas, Phase::Outputs) {
             self.run_steps(program, state, first, |_, _| false);
         }
         state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();

@@ -10,24 +10,29 @@ use bindweed_runtime::{ComponentId, Input, Instance, Setting};
 use bindweed_vm::Columns;
 
 use super::mirror::{Mirror, normal};
-use super::{host, is_identical, is_limit};
+use super::{Coverage, host, is_identical, is_limit};
 use crate::Choices;
 use crate::generate::{self, Play};
 
 /// Compares the engines on a generated document with handlers. Tells how many frames that came to.
 pub fn commands(bytes: &[u8]) -> usize {
-    compare_play(&generate::play(&mut Choices::new(bytes)))
+    compare_play(&generate::play(&mut Choices::new(bytes))).frames as usize
+}
+
+/// Compares the engines on a generated animation that has commands too, and mostly typed properties.
+pub fn renderer(bytes: &[u8]) -> Coverage {
+    compare_play(&generate::animated_play(&mut Choices::new(bytes)))
 }
 
 /// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only has to go on, and to report
-/// what it changes. Tells how many frames were compared.
-pub fn compare_play(play: &Play) -> usize {
+/// what it changes.
+pub fn compare_play(play: &Play) -> Coverage {
     let Play { document, options, data, steps } = play;
     let compile = |optimize| bindweed_document::compile(document, options, &host(options), optimize).program;
     let (Ok(plain), Ok(optimized), Ok(mut oracle)) =
         (compile(false), compile(true), Oracle::document(document, options))
     else {
-        return 0;
+        return Coverage::default();
     };
     let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
     let mut screens = [("unoptimized", plain), ("optimized", optimized), ("loaded", loaded)].map(|(name, program)| {
@@ -38,7 +43,7 @@ pub fn compare_play(play: &Play) -> usize {
     screens[0].1.set_columns(Columns::Off);
     screens[1].1.make_circuits_eagerly();
     oracle.set_data(data).expect("the data can be set");
-    let (mut compared, mut is_comparable) = (0, true);
+    let (mut compared, mut is_comparable) = (Coverage::default(), true);
     for (number, step) in [&Value::Null].into_iter().chain(steps).enumerate() {
         let is_taken = is_comparable && tell_oracle(&mut oracle, step).is_ok();
         let wanted = is_comparable.then(|| oracle.frame().map(normal)).filter(|wanted| !is_limit(wanted));
@@ -60,7 +65,10 @@ pub fn compare_play(play: &Play) -> usize {
                 _ => is_comparable = false,
             }
         }
-        compared += usize::from(is_comparable);
+        if is_comparable {
+            let circuit_frames = [1, 2].map(|screen| screens[screen].1.circuits_run());
+            compared = Coverage { frames: compared.frames + 1, circuit_frames };
+        }
     }
     compared
 }

@@ -30,7 +30,7 @@ pub fn circuits(bytes: &[u8]) -> Coverage {
 pub struct Coverage {
     /// The frames.
     pub frames: u64,
-    /// Those of them that ran a circuit: where one is made at once, and where one is made as in real use.
+    /// How often a circuit ran in those: where one is made at once, and where one is made as in real use.
     pub circuit_frames: [u64; 2],
 }
 

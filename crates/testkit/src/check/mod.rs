@@ -16,7 +16,7 @@ use bindweed_oracle::Edit;
 use bindweed_runtime::{Input, Instance, Setting};
 use bindweed_vm::{Function, Host};
 
-pub use self::commands::{commands, compare_play};
+pub use self::commands::{commands, compare_play, renderer};
 pub use self::documents::{Coverage, circuits, compare_document, documents};
 pub use self::expressions::{compare_expression, expressions};
 pub use self::limits::{compare_at_limits, limits};

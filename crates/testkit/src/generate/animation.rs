@@ -17,7 +17,7 @@ struct Grammar {
 }
 
 const APL: Grammar = Grammar {
-    leaves: "elapsedTime;elapsedTime;x;x;y;o.a;i;l[0];2;0.5;0;100;-1;b0;b0;data;index",
+    leaves: "elapsedTime;elapsedTime;x;x;y;o.a;i;l[0];2;0.5;0;100;-1;b0;b0;b1;data;index",
     numbers: "N + N;N - N;N * N;N / N;N % N;N % 7;-N;F ? N : N;F ? 1 : 1;N ?? N;N || N;N && N;Math.abs(N);Math.floor(N);\
               Math.ceil(N);Math.round(N);Math.sqrt(N);Math.sin(N);Math.sign(N);Math.min(N, N);Math.max(N, N);\
               Math.clamp(N, N, N);Math.pow(N, N);Math.float(F);Time.seconds(N);l[N];u",
@@ -40,7 +40,7 @@ const AX: Grammar = Grammar {
 };
 
 /// A property of APL, and its value as JSON.
-const VIEWS: [(&str, &str); 20] = [
+const VIEWS: [(&str, &str); 31] = [
     ("opacity", r#""${N}""#),
     ("width", r#""${N}""#),
     ("width", r#""${N}%""#),
@@ -61,6 +61,47 @@ const VIEWS: [(&str, &str); 20] = [
     ("transform", r#"[{"rotate": "${N}"}, {"scale": 2}]"#),
     ("transform", r#"[{"translateX": "${N}vw", "translateY": "${N}"}]"#),
     ("entities", r#"["${N}", "${u}", {"a": "${F}"}]"#),
+    ("transform", r#"[{"scale": "${N}"}, {"skewX": "${N}", "translateY": "${N}%"}]"#),
+    ("transform", r#"{"translateX": "${F ? N : s}", "scaleY": "${F ? N : u}"}"#),
+    ("padding", r#"["${N}", "${N}dp"]"#),
+    ("padding", r#"[4, "${N}vw", "${F ? N : t}"]"#),
+    ("background", r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "angle": "${N}"}"#),
+    ("background", r#"{"type": "radial", "colorRange": ["red", "${F ? 'blue' : t}"], "inputRange": ["${N}", 1]}"#),
+    ("overlayGradient", r#"{"colorRange": ["red", "blue", "green"], "inputRange": [0, "${N}", "${N}"]}"#),
+    ("filters", r#"[{"type": "Blur", "radius": "${N}"}, {"type": "Noise", "sigma": "${N}", "useColor": "${F}"}]"#),
+    ("filters", r#"{"type": "${F ? 'Saturate' : 'Grayscale'}", "amount": "${N}", "source": "${N}"}"#),
+    ("shadowRadius", r#""${N}""#),
+    ("shadowColor", r#""rgba(black, ${N})""#),
+];
+
+/// In a graphic, whose numbers mostly come from curves.
+const GRAPHIC: Grammar = Grammar {
+    leaves: "@e0(at);@e1(at);@e2(at);@e0(at);@e1(elapsedTime);@e2(x);chosen(at);at;x;2;0.5;index",
+    numbers: "N + N;N - N;N * N;N / 100;F ? N : N;@e0(N);@e1(N);Math.floor(N);Math.min(N, N)",
+    conditions: "N < N;N >= N;at >= 20 && at < 60;N == N",
+};
+
+const PATH_VIEWS: [(&str, &str); 8] = [
+    ("pathData", r#""M${N},${N} C${N},${N} 1,2 ${N},${N}z""#),
+    ("pathData", r#""M${N} 0""#),
+    ("strokeWidth", r#""${N}""#),
+    ("fillOpacity", r#""${F ? N : 0}""#),
+    ("strokeDashArray", r#"["${N}", "${N}", 0]"#),
+    ("stroke", r#""rgb(${N}, ${N}, 0)""#),
+    ("fill", r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "inputRange": [0, "${N}"], "x2": "${N}"}"#),
+    ("filters", r#"[{"type": "DropShadow", "radius": "${N}", "horizontalOffset": "${N}", "color": "rgba(red, ${N})"}]"#),
+];
+
+/// Curves over times up to about 100. Some rest for a while, jump, or have a time twice.
+const CURVES: [&str; 8] = [
+    "line(0, 0) end(100, 1)",
+    "line(10, 5) line(30, 5) curve(50, 9, 0.4, 0, 0.6, 1) line(70, -3) end(90, -3)",
+    "curve(20, 0, 0.1, 1.4, 0.9, -0.4) end(40, 360)",
+    "line(0, 1) line(48, 1) line(48.01, 0) end(64, 0)",
+    "line(16, 0) line(16, 2) line(32, -0) end(80, 0)",
+    "spatial(2, 1) scurve(0, 0, 0, 5, 9, -4, 2, 0.3, 0.3, 0.7, 0.7) send(60, 40, 20)",
+    "ease-in",
+    "path(0.25, 0.6, 0.5, 0.8)",
 ];
 
 impl Grammar {
@@ -71,6 +112,12 @@ impl Grammar {
             Dialect::Ax => &AX,
             _ => &APL,
         }
+    }
+
+    /// One of `views`, filled in.
+    fn property(&self, choices: &mut Choices, views: &[(&'static str, &str)]) -> (&'static str, serde_json::Value) {
+        let (name, view) = choices.pick(views);
+        (name, serde_json::from_str(&self.fill(choices, view, 2)).expect("a view is JSON"))
     }
 
     /// `form` with an expression for each `N` and `F` that is not part of a word.
@@ -122,32 +169,85 @@ pub fn animated_document(choices: &mut Choices, dialect: Dialect) -> Value {
     formulas.chain(super::data(choices, dialect).as_map().unwrap_or_default().iter().cloned()).collect()
 }
 
-fn apl_document(choices: &mut Choices) -> serde_json::Value {
+pub(super) fn apl_document(choices: &mut Choices) -> serde_json::Value {
     let resources = if choices.one_in(2) { json!([{"strings": {"gap": "wide"}}]) } else { json!([]) };
     let template = json!({"parameters": VARIABLES.map(|(name, _)| name), "item": component(choices, 2)});
-    json!({"type": "APL", "version": "2024.3", "resources": resources, "mainTemplate": template})
+    let mut document = json!({"type": "APL", "version": "2024.3", "resources": resources, "mainTemplate": template});
+    if choices.one_in(3) {
+        document["graphics"] = json!({"art": graphic(choices)});
+        let at = choices.word("${elapsedTime/16%100} ${elapsedTime/40} ${x} ${b0}");
+        let art = json!({"type": "VectorGraphic", "source": "art", "time": at, "x": "${x}", "f": "${f}"});
+        if let Some(items) = document["mainTemplate"]["item"]["items"].as_array_mut() {
+            items.insert(0, art);
+        }
+    }
+    document
+}
+
+/// A property of APL with a value that moves.
+pub(super) fn view(choices: &mut Choices) -> (&'static str, serde_json::Value) {
+    APL.property(choices, &VIEWS)
 }
 
 fn component(choices: &mut Choices, depth: usize) -> serde_json::Value {
-    let mut own = json!({"type": if depth == 0 { "Text" } else { "Container" }});
+    let kind = if depth == 0 { choices.word("Text Text Frame Image") } else { "Container" };
+    let mut own = json!({"type": kind});
     if depth < 2 && choices.one_in(4) {
         own["when"] = APL.fill(choices, "${F}", 1).into();
     }
     if depth == 2 || choices.one_in(4) {
         own["id"] = choices.word("A B").into();
-        own["bind"] = json!({"name": "b0", "value": APL.fill(choices, "${N}", 1)});
+        own["bind"] = json!([
+            {"name": "b0", "value": APL.fill(choices, "${N}", 1)},
+            {"name": "b1", "value": APL.fill(choices, "${N}", 1)},
+        ]);
+    }
+    if kind == "Image" {
+        own["source"] = "photo.png".into();
     }
     for _ in 0..1 + choices.below(3) {
-        let (name, view) = choices.pick(&VIEWS);
-        own[name] = serde_json::from_str(&APL.fill(choices, view, 2)).expect("a view is JSON");
+        let (name, value) = view(choices);
+        own[name] = value;
     }
     if depth > 0 {
         if choices.one_in(3) {
-            own["data"] = choices.word("${l} ${[1,2.5,3]} ${o.c}").into();
+            // The longer lists run as columns, and the longest stays out of a circuit.
+            let lists = "${l} ${[1,2.5,3]} ${o.c} ${l} ${Array.range(7)} ${Array.range(26)}";
+            own["data"] = choices.word(if depth == 1 { lists } else { "${l} ${[1,2.5,3]} ${o.c}" }).into();
         }
         own["items"] = choices.several(1, 3, |choices| component(choices, depth - 1)).into();
     }
     own
+}
+
+fn graphic(choices: &mut Choices) -> serde_json::Value {
+    let curves = json!({"e0": choices.pick(&CURVES), "e1": choices.pick(&CURVES), "e2": choices.pick(&CURVES)});
+    let paths = choices.several(1, 4, |choices| {
+        let mut path = json!({"type": "path", "pathData": "M0 0"});
+        for _ in 0..1 + choices.below(3) {
+            let (name, value) = GRAPHIC.property(choices, &PATH_VIEWS);
+            path[name] = value;
+        }
+        if choices.one_in(6) {
+            path["when"] = GRAPHIC.fill(choices, "${F}", 1).into();
+        }
+        path
+    });
+    let bind = json!([{"name": "at", "value": "${time}"}, {"name": "chosen", "value": "${f ? @e0 : @e1}"}]);
+    let mut group = json!({"type": "group", "bind": bind, "items": paths});
+    group["rotation"] = GRAPHIC.fill(choices, "${N}", 1).into();
+    if choices.one_in(4) {
+        group["data"] = json!([1, 2, 3]);
+    }
+    json!({
+        "type": "AVG",
+        "version": "1.2",
+        "width": 48,
+        "height": 48,
+        "parameters": ["time", "x", "f"],
+        "resources": {"easings": curves},
+        "item": group,
+    })
 }
 
 /// Frames in most of which the same few inputs get new numbers.

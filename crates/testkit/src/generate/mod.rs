@@ -11,6 +11,7 @@ mod document;
 mod expression;
 mod forms;
 mod interactive;
+mod motion;
 
 use bindweed_core::{Limit, Limits, Value};
 use bindweed_dialects::{Dialect, Mode, Options};
@@ -23,6 +24,7 @@ pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{DataEdit, document, steps};
 pub use self::expression::Writer;
 pub use self::interactive::{Play, play};
+pub use self::motion::animated_play;
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.
 pub fn options(choices: &mut Choices) -> Options {

@@ -38,8 +38,10 @@ pub(crate) enum Lifting {
     UnlessMap,
     /// As `Scalar` for a paint or a background, which is mostly a color.
     Compound,
-    /// The recipe for a map.
-    Object,
+    /// Its first argument, unless that is NaN.
+    UnlessNan,
+    /// The value of a curve, if its first argument is one.
+    Curve,
     /// A piece of text.
     TimeFormat,
 }

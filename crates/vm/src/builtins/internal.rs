@@ -19,7 +19,7 @@ macro_rules! coercion {
 }
 
 pub const TABLE: &[Definition] = &[
-    define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)).lifted(Lifting::Object),
+    define("object", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::map)),
     define("dict", (1, 1), NotText, |m, a| pairs(m, a[0], Heap::dict)),
     define("negate", (1, 1), NotText, negate).lifted(Lifting::Negate),
     define("plus", (1, 1), NotText, |m, a| Ok(if is_measure(a[0]) { m.heap.rounded(a[0]) } else { Word::NAN }))
@@ -27,8 +27,8 @@ pub const TABLE: &[Definition] = &[
     define("whole_divide", (2, 2), NotText, whole_divide).lifted(Lifting::Scalar),
     define("within", (2, 2), Bool, within),
     define("merge", (1, MANY), Any, merge),
-    define("call", (1, MANY), Any, call).impure(),
-    define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])),
+    define("call", (1, MANY), Any, call).impure().lifted(Lifting::Curve),
+    define("ease", (2, 2), Number, |m, a| ease(m, a[0], a[1])).lifted(Lifting::Curve),
     define("resource", (2, 2), Any, |m, a| Ok(resource(&m.heap, a[0], a[1]).unwrap_or(a[0])))
         .lifted(Lifting::Resource)
         .keeping_numbers(),
@@ -37,6 +37,7 @@ pub const TABLE: &[Definition] = &[
     define("exceed", (1, 1), Any, exceed),
     define("stride_then", (2, 2), Number, |_, a| Ok(Word::number(Stride(a[0].float()).then(Stride(a[1].float())).0))),
     define("unless_nan", (2, 2), Any, |_, a| Ok(if a[0].as_number().is_some_and(f64::is_nan) { a[1] } else { a[0] }))
+        .lifted(Lifting::UnlessNan)
         .keeping_numbers(),
     define("dynamic_list", (1, MANY), Any, compounds::dynamic_list).lifted(Lifting::UnlessMap).keeping_numbers(),
     define("shows_items", (1, 1), Bool, |m, a| Ok(compounds::shows_items(m, a[0]).into())),

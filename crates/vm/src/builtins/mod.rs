@@ -19,6 +19,7 @@ mod soy;
 mod strings;
 #[cfg(feature = "temen")]
 mod temen;
+mod transforms;
 
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
@@ -29,6 +30,7 @@ use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
 pub(crate) use self::internal::EASING_COST;
 pub use self::internal::has_live_text;
+pub use self::transforms::MixedTransform;
 use crate::budget::CALL_COST;
 use crate::{Kind, Machine, Word};
 

@@ -6,6 +6,7 @@
 use bindweed_apl::number::as_written;
 use bindweed_dialects::Dialect;
 
+use super::netlist::Wire;
 use crate::arithmetic::{holds, on_floats, on_integers};
 use crate::builtins::Builtin;
 use crate::op::Op;
@@ -28,6 +29,8 @@ pub enum Gate {
     Math(Builtin),
     /// A float to what it reads back as once APL has written it.
     AsWritten,
+    /// A time and a constant easing curve to a float, which is a word too. All those of this time are run as one.
+    Curve(Wire),
     /// Floats to a flag.
     Compare(Op),
     /// A flag, and two of anything.

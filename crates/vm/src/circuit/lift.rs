@@ -1,18 +1,20 @@
 //! From a kernel's bytecode to gates, by running it on symbolic values. Both arms of a branch are run, as far as the place
 //! where they join, and each register that they leave different becomes a select.
 
+use std::sync::Arc;
+
 use bindweed_core::descend;
 use smallvec::SmallVec;
 
 use super::answer::Answer;
 use super::netlist::{Netlist, Signal};
 use super::symbolic::{Algebra, Symbolic};
-use crate::builtins::Builtin;
+use crate::builtins::{Builtin, Lifting};
 use crate::op::{Instruction, Location, Op, Operand};
-use crate::{Cell, Code, ColumnId, KernelId, Kind, Machine, SlotId, Word};
+use crate::{Cell, Code, ColumnId, KernelId, Kind, Machine, Shape, SlotId, Word};
 
 /// Lifting takes time in the square of these, at worst.
-const LONGEST_KERNEL: usize = 512;
+const LONGEST_KERNEL: usize = 2048;
 /// An arm that several branches lead to is run for each, so this bounds the runs of each instruction, on average.
 const MOST_VISITS: usize = 8;
 
@@ -28,33 +30,63 @@ pub trait Surroundings {
 pub fn lift(
     netlist: &mut Netlist,
     machine: &Machine,
-    code: &Code,
-    kernel: KernelId,
+    (code, kernel): (&Code, KernelId),
     surroundings: &mut dyn Surroundings,
 ) -> Option<Answer> {
+    let (_, value) = run_kernel(netlist, machine, (code, kernel), surroundings)?;
+    Answer::new(netlist, machine, &value)
+}
+
+/// The same for a kernel that has a shape.
+pub fn lift_shape(
+    netlist: &mut Netlist,
+    machine: &Machine,
+    shape: &Arc<Shape>,
+    surroundings: &mut dyn Surroundings,
+) -> Option<Answer> {
+    let (pushed, _) = run_kernel(netlist, machine, shape.kernel(), surroundings)?;
+    let mut algebra = Algebra { netlist, machine, is_speculative: false };
+    let mut holes = Vec::new();
+    for (hole, value) in pushed.into_iter().enumerate() {
+        holes.push(algebra.for_hole(value, shape.type_of(hole)));
+    }
+    Answer::of_shape(netlist, machine, shape, &holes)
+}
+
+/// Whether a kernel has a call that may be of an easing curve.
+pub fn may_call_curve(code: &Code, kernel: KernelId) -> bool {
+    for &instruction in code.kernel(kernel) {
+        if instruction.op == Op::Call
+            && let Some(builtin) = Builtin::numbered(code.arguments(instruction).0.into())
+            && matches!(builtin.definition().lifting, Lifting::Curve)
+        {
+            return true;
+        }
+    }
+    false
+}
+
+/// What a kernel pushes, and what it returns.
+fn run_kernel(
+    netlist: &mut Netlist,
+    machine: &Machine,
+    (code, kernel): (&Code, KernelId),
+    surroundings: &mut dyn Surroundings,
+) -> Option<(Vec<Symbolic>, Symbolic)> {
     let instructions = Some(code.kernel(kernel)).filter(|instructions| instructions.len() <= LONGEST_KERNEL)?;
     let algebra = Algebra { netlist, machine, is_speculative: false };
-    let mut lifter =
-        Lifter { algebra, code, instructions, surroundings, visits_left: MOST_VISITS * instructions.len() };
+    let visits_left = MOST_VISITS * instructions.len();
+    let mut lifter = Lifter { algebra, code, instructions, surroundings, visits_left, pushed: Vec::new() };
     match lifter.run(0, instructions.len(), State::default())? {
-        End::Returned(value) => Some(Answer::new(netlist, &value)),
+        End::Returned(value) => Some((lifter.pushed, value)),
         End::Joined(_) => None,
     }
 }
 
-#[derive(Clone, Default, PartialEq)]
-enum Content {
-    /// Nothing that can be read.
-    #[default]
-    Undefined,
-    Value(Symbolic),
-    /// Where a list's elements start.
-    Mark(usize),
-}
-
 #[derive(Clone, Default)]
 struct Register {
-    content: Content,
+    /// Nothing if it cannot be read.
+    content: Option<Symbolic>,
     /// The instruction that wrote it.
     written_at: usize,
     /// A value that is never read is evaluated only for its failure, which a circuit would lose.
@@ -64,23 +96,22 @@ struct Register {
 #[derive(Clone, Default)]
 struct State {
     registers: SmallVec<[Register; 6]>,
-    /// The elements of the lists being built.
-    elements: Vec<Symbolic>,
 }
 
 impl State {
-    fn take(&mut self, register: usize) -> Option<&Content> {
+    fn take(&mut self, register: usize) -> Option<&Symbolic> {
         let register = self.registers.get_mut(register)?;
         register.is_unread = false;
-        Some(&register.content)
+        register.content.as_ref()
     }
 
-    fn write(&mut self, field: i16, content: Content, written_at: usize) -> Option<()> {
+    fn write(&mut self, field: i16, value: Symbolic, written_at: usize) -> Option<()> {
         let Location::Register(register) = Location::of(field) else { return None };
         if self.registers.len() <= register {
             self.registers.resize(register + 1, Register::default());
         }
-        let old = std::mem::replace(&mut self.registers[register], Register { content, written_at, is_unread: true });
+        let new = Register { content: Some(value), written_at, is_unread: true };
+        let old = std::mem::replace(&mut self.registers[register], new);
         (!old.is_unread).then_some(())
     }
 
@@ -102,6 +133,8 @@ struct Lifter<'a> {
     instructions: &'a [Instruction],
     surroundings: &'a mut dyn Surroundings,
     visits_left: usize,
+    /// The values of a shape's holes.
+    pushed: Vec<Symbolic>,
 }
 
 fn jump_target(pc: usize, instruction: Instruction) -> Option<usize> {
@@ -173,20 +206,18 @@ impl Lifter<'_> {
         let count = merged.registers.len().max(otherwise.registers.len());
         merged.registers.resize(count, Register::default());
         otherwise.registers.resize(count, Register::default());
-        for (own, other) in merged.registers.iter_mut().zip(otherwise.registers) {
-            own.is_unread |= other.is_unread;
+        for (register, other) in merged.registers.iter_mut().zip(otherwise.registers) {
+            register.is_unread |= other.is_unread;
             // Equal values that were written apart still get a select, which keeps the condition's failure.
-            if own.written_at != other.written_at || own.content != other.content {
-                let selected = match (&own.content, &other.content) {
-                    (Content::Value(then), Content::Value(otherwise)) => {
-                        self.algebra.select(condition, then, otherwise)
-                    }
+            if register.written_at != other.written_at || register.content != other.content {
+                register.content = match (&register.content, &other.content) {
+                    (Some(then), Some(otherwise)) => self.algebra.select(condition, then, otherwise),
                     _ => None,
                 };
-                (own.content, own.written_at) = (selected.map_or(Content::Undefined, Content::Value), pc);
+                register.written_at = pc;
             }
         }
-        (merged.elements == otherwise.elements).then_some(merged)
+        Some(merged)
     }
 
     fn cell(&mut self, cell: Cell) -> Symbolic {
@@ -196,10 +227,7 @@ impl Lifter<'_> {
     fn read(&mut self, state: &mut State, field: i16) -> Option<Symbolic> {
         match Location::of(field) {
             Location::Slot(slot) => Some(self.cell(Cell::Slot(slot))),
-            Location::Register(register) => match state.take(register)? {
-                Content::Value(value) => Some(value.clone()),
-                Content::Mark(_) | Content::Undefined => None,
-            },
+            Location::Register(register) => state.take(register).cloned(),
         }
     }
 
@@ -236,33 +264,17 @@ impl Lifter<'_> {
                 let link = self.algebra.netlist.as_constant(link.wire).filter(|link| link.is(Kind::Link))?;
                 Symbolic::Scalar(self.surroundings.formula(link)?)
             }
-            Op::Mark => return state.write(a, Content::Mark(state.elements.len()), pc),
-            Op::Push | Op::PushAll => return self.push(state, instruction),
-            Op::List => {
-                let Location::Register(register) = Location::of(b) else { return None };
-                let &Content::Mark(mark) = state.take(register)? else { return None };
-                Symbolic::Container(Kind::List, state.elements.drain(mark.min(state.elements.len())..).collect())
+            Op::Push if !self.algebra.is_speculative => {
+                let hole = self.read(state, a)?;
+                self.pushed.push(hole);
+                return Some(());
             }
+            Op::Mark | Op::Push | Op::PushAll | Op::List => return None,
             _ => {
                 let (a, b) = self.operands(state, instruction, 1)?;
                 Symbolic::Scalar(self.algebra.apply(op, a, b)?)
             }
         };
-        state.write(a, Content::Value(result), pc)
-    }
-
-    /// A list that is spliced in would move the elements after it. A scalar that turns out to be one is caught when the
-    /// container is updated.
-    fn push(&mut self, state: &mut State, instruction: Instruction) -> Option<()> {
-        let element = self.read(state, instruction.fields[0])?;
-        let is_list = |word: Word| word.is(Kind::List) || word.is(Kind::Range);
-        let may_be_list = match &element {
-            Symbolic::Scalar(signal) => self.algebra.netlist.as_constant(signal.wire).is_some_and(is_list),
-            Symbolic::Text(_, function) => function.is_some(),
-            Symbolic::Container(kind, _) => *kind == Kind::List,
-            Symbolic::Percent(_) => false,
-        };
-        state.elements.push(element);
-        (instruction.op == Op::Push || !may_be_list).then_some(())
+        state.write(a, result, pc)
     }
 }

@@ -7,15 +7,22 @@
 //! No gate tests a type or fails. Every word that is not a float is a NaN, so the wrong type makes a float gate give NaN,
 //! and each gate passes a NaN or poison on, but for a select whose other arm is chosen. An answer is therefore either
 //! exactly the kernel's or *unknown*, and then the caller runs the kernel.
+//!
+//! Easing curves are mostly at rest. So they, and what is computed from them, are *sparse*: looked at only when they move.
 
 mod answer;
+mod curves;
+mod dirty;
 mod gates;
 mod lift;
+mod loops;
 mod netlist;
+mod schedule;
 mod simulate;
 mod symbolic;
+mod text;
 
-pub use self::answer::{Answer, Composite, Outcome};
-pub use self::lift::{Surroundings, lift};
+pub use self::answer::{Answer, Composite};
+pub use self::lift::{Surroundings, lift, lift_shape, may_call_curve};
 pub use self::netlist::{Netlist, Signal, Wire};
 pub use self::simulate::Circuit;

@@ -1,12 +1,14 @@
 //! A circuit while it is being built: gates, each after its inputs, with equal ones shared.
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use hashbrown::HashTable;
 use index_vec::IndexVec;
 
+use super::answer::Answer;
 use super::gates::{Gate, UNKNOWN};
-use crate::Word;
+use crate::heap::Native;
 use crate::op::Op;
+use crate::{Heap, Word};
 
 index_vec::define_index_type! {
     /// The output of a gate.
@@ -38,11 +40,14 @@ impl Signal {
 }
 
 /// How often a wire's value has to be worked out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Rate {
     Constant,
     /// When an input that seldom changes has.
     Cold,
+    /// When one of its inputs has changed. These are curves, and what is computed from nothing hotter.
+    Sparse,
+    /// In each frame.
     Hot,
 }
 
@@ -52,7 +57,7 @@ pub(super) struct Node {
     /// A gate that has fewer repeats its first.
     pub inputs: [Wire; 3],
     pub rate: Rate,
-    /// For a constant.
+    /// A constant's value, or that of an input when the circuit was built.
     pub value: Word,
 }
 
@@ -64,18 +69,33 @@ pub struct Netlist {
     gates: HashTable<Wire>,
     hasher: ahash::RandomState,
     constants: AHashMap<Word, Wire>,
+    /// One constant for all the curves that have the same text.
+    curves: AHashMap<String, Wire>,
+    /// The keys of all curves that are read, which take memory as gates do.
+    key_count: usize,
+    /// The gates that pass a curve's value on.
+    boxed_floats: AHashSet<Wire>,
+    /// The objects that are constants here, and variable elsewhere.
+    samples: Vec<Word>,
 }
 
 impl Netlist {
-    /// How many gates and sources there are.
+    /// How many gates, sources and keys of curves there are.
     pub fn size(&self) -> usize {
-        self.nodes.len()
+        self.nodes.len() + self.key_count
     }
 
-    /// The gates, without the memory that only building needs.
-    pub(super) fn into_nodes(mut self) -> IndexVec<Wire, Node> {
+    /// The gates and the samples, without the memory that only building needs.
+    pub(super) fn into_parts(mut self) -> (IndexVec<Wire, Node>, Vec<Word>) {
         self.nodes.shrink_to_fit();
-        self.nodes
+        (self.nodes, self.samples)
+    }
+
+    /// Whether an answer has to be looked at in each frame. The circuit [tells](super::Circuit::take_changed) when another has.
+    pub fn is_hot(&self, answer: &mut Answer) -> bool {
+        let mut is_hot = false;
+        answer.each_wire(|wire| is_hot |= self.nodes[*wire].rate == Rate::Hot);
+        is_hot
     }
 
     fn source(&mut self, rate: Rate, value: Word) -> Wire {
@@ -84,7 +104,7 @@ impl Netlist {
 
     /// A new input, which the caller will [load](super::Circuit::load). `sample` is its present value.
     pub fn input(&mut self, is_hot: bool, sample: Word) -> Signal {
-        let wire = self.source(if is_hot { Rate::Hot } else { Rate::Cold }, UNKNOWN);
+        let wire = self.source(if is_hot { Rate::Hot } else { Rate::Cold }, sample);
         Signal { wire, carries: if sample.is_number() { Carries::LikelyFloat } else { Carries::Word } }
     }
 
@@ -111,10 +131,46 @@ impl Netlist {
             self.gates.entry(hash, |known| key(known) == (gate, inputs), |known| self.hasher.hash_one(key(known)));
         let wire = *entry.or_insert(self.nodes.next_idx()).get();
         if wire == self.nodes.next_idx() {
-            let rate = inputs.iter().map(|&input| self.nodes[input].rate).fold(Rate::Cold, Rate::max);
+            let rate = match gate {
+                Gate::Curve(_) => Rate::Sparse,
+                _ => inputs.iter().map(|&input| self.nodes[input].rate).fold(Rate::Cold, Rate::max),
+            };
             self.nodes.push(Node { gate, inputs, rate, value: UNKNOWN });
         }
         Signal { wire, carries }
+    }
+
+    /// The value of a curve at a time that changes. Nothing unless `curve` is a constant or a cold input, and holds one now.
+    pub(super) fn curve(&mut self, heap: &Heap, curve: Signal, time: Signal) -> Option<Signal> {
+        let Node { gate, rate, value: sample, .. } = self.nodes[curve.wire];
+        let Native::Easing(easing) = heap.native(sample) else { return None };
+        if gate != Gate::Source || rate > Rate::Cold || self.nodes[time.wire].rate <= Rate::Cold {
+            return None;
+        }
+        let constant = self.constant(sample).wire;
+        if !self.curves.contains_key(&easing.source) {
+            self.curves.insert(easing.source.clone(), constant);
+        }
+        let (time, gates_before) = (self.float(time), self.nodes.len());
+        let value = self.gate(Gate::Curve(time), &[time, self.curves[&easing.source]], Carries::Float);
+        if self.nodes.len() > gates_before {
+            self.key_count += easing.form.key_count();
+        }
+        if rate == Rate::Constant {
+            return Some(value);
+        }
+        // The value is unknown if the input ever holds another curve.
+        self.samples.push(sample);
+        let is_sample = self.gate(Gate::Test(Op::Is), &[curve.wire, constant], Carries::Flag).wire;
+        let unknown = self.constant(UNKNOWN).wire;
+        let checked = self.gate(Gate::Select, &[is_sample, value.wire, unknown], Carries::Float);
+        self.boxed_floats.insert(checked.wire);
+        Some(checked)
+    }
+
+    /// Whether a wire carries a float that is a word as it is: one that is poison where it is unknown.
+    pub(super) fn is_boxed_float(&self, wire: Wire) -> bool {
+        matches!(self.nodes[wire].gate, Gate::Box | Gate::Curve(_)) || self.boxed_floats.contains(&wire)
     }
 
     /// An unchecked float instruction.
@@ -130,6 +186,7 @@ impl Netlist {
 
     pub(super) fn word(&mut self, signal: Signal) -> Wire {
         match signal.carries {
+            Carries::Float if self.is_boxed_float(signal.wire) => signal.wire,
             Carries::Float => self.gate(Gate::Box, &[signal.wire], Carries::LikelyFloat).wire,
             Carries::Flag => {
                 let [yes, no] = [Word::TRUE, Word::FALSE].map(|word| self.constant(word).wire);

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use bindweed_apl::dimension::Unit;
-use bindweed_apl::schema::Compound;
+use bindweed_apl::schema::{Compound, PropertyType};
 use bindweed_dialects::Dialect;
 
 use super::gates::Gate;
@@ -12,10 +12,15 @@ use crate::builtins::{Builtin, Lifting, StaticType};
 use crate::op::{Op, Operand};
 use crate::{Kind, Machine, Word};
 
-/// More than this would be no quicker than the kernel.
-const MOST_PIECES: usize = 32;
+/// Joining texts takes time in the square of their pieces.
+const MOST_PIECES: usize = 2048;
+/// A choice of texts needs a gate for each piece. With more than this it would be no quicker than the kernel.
+const MOST_CHOSEN_PIECES: usize = 32;
 
-/// Only scalars are gates. Text and containers are recipes, which are followed when one of their scalars has changed.
+const EASE: Builtin = Builtin::internal("ease");
+const TO_COLOR: Builtin = Builtin::internal("to_color");
+
+/// Only scalars are gates. A text is a recipe, which is followed when one of its scalars has changed.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Symbolic {
     Scalar(Signal),
@@ -23,8 +28,6 @@ pub enum Symbolic {
     Percent(Wire),
     /// The pieces joined, and then perhaps given to a function.
     Text(Rc<[Piece]>, Option<Builtin>),
-    /// A list's elements, or a map's values.
-    Container(Kind, Rc<[Symbolic]>),
 }
 
 /// A word that is written as text, unless it is [absent](Word::ABSENT).
@@ -142,14 +145,20 @@ impl Algebra<'_> {
                 joined.push(Piece { wire: self.netlist.gate(Gate::Select, &inputs, Carries::Word).wire, ..*piece });
             }
         }
-        (1..=MOST_PIECES).contains(&joined.len()).then(|| Symbolic::Text(joined.into(), None))
+        (1..=MOST_CHOSEN_PIECES).contains(&joined.len()).then(|| Symbolic::Text(joined.into(), None))
     }
 
     pub fn call(&mut self, builtin: Builtin, arguments: &[Symbolic]) -> Option<Symbolic> {
-        let definition = Some(builtin.definition()).filter(|definition| definition.pure)?;
+        let definition = builtin.definition();
+        if let (Lifting::Curve, &[Symbolic::Scalar(curve), Symbolic::Scalar(time)]) = (definition.lifting, arguments) {
+            return self.curve(builtin, curve, time).map(Symbolic::Scalar);
+        }
+        if !definition.pure {
+            return None;
+        }
         match (definition.lifting, arguments) {
             (Lifting::Resource, [value, _]) => self.no_resource(value),
-            (Lifting::Object, [Symbolic::Container(Kind::List, pairs)]) => self.object(pairs),
+            (Lifting::UnlessNan, [value @ (Symbolic::Text(_, None) | Symbolic::Percent(_)), _]) => Some(value.clone()),
             (Lifting::TimeFormat, [Symbolic::Scalar(format), Symbolic::Scalar(time)]) => {
                 let format = self.netlist.as_constant(format.wire).filter(|format| format.is(Kind::Format))?;
                 let time = Signal { wire: self.netlist.float(*time), carries: Carries::Float };
@@ -169,10 +178,13 @@ impl Algebra<'_> {
                 Symbolic::Scalar(signal) => {
                     Some(Symbolic::Scalar(self.on_words(Gate::NoMap, &[*signal], Carries::Word)))
                 }
-                Symbolic::Container(Kind::Map, _) | Symbolic::Text(_, Some(_)) => None,
+                Symbolic::Text(_, Some(_)) => None,
                 _ => Some(value.clone()),
             },
             (Lifting::Compound, [_, form]) if !self.names_a_color(form) => None,
+            (Lifting::Compound, [Symbolic::Text(pieces, None), _]) => {
+                Some(Symbolic::Text(Rc::clone(pieces), Some(TO_COLOR)))
+            }
             (lifting, [Symbolic::Text(pieces, None)]) => {
                 let size =
                     if let Lifting::Size { takes_percent } = lifting { self.size(pieces, takes_percent) } else { None };
@@ -187,6 +199,27 @@ impl Algebra<'_> {
                 Some(Symbolic::Scalar(self.on_words(Gate::Call(builtin, operands.len() as u8), &operands, carries)))
             }
             _ => None,
+        }
+    }
+
+    /// A call that may be of a curve.
+    fn curve(&mut self, builtin: Builtin, curve: Signal, time: Signal) -> Option<Signal> {
+        match self.netlist.curve(&self.machine.heap, curve, time) {
+            None if builtin == EASE => Some(self.on_words(Gate::Call(EASE, 2), &[curve, time], Carries::LikelyFloat)),
+            value => value,
+        }
+    }
+
+    /// What a hole of a shape can take in the place of a value that it converts to `ty`.
+    pub fn for_hole(&mut self, value: Symbolic, ty: Option<PropertyType>) -> Symbolic {
+        let takes_percent = match ty {
+            Some(PropertyType::Dimension | PropertyType::DefiniteDimension) => true,
+            Some(PropertyType::AbsoluteDimension | PropertyType::Thickness) => false,
+            _ => return value,
+        };
+        match &value {
+            Symbolic::Text(pieces, None) => self.size(pieces, takes_percent).unwrap_or(value),
+            _ => value,
         }
     }
 
@@ -221,15 +254,16 @@ impl Algebra<'_> {
             Symbolic::Scalar(signal) => {
                 Some(Symbolic::Scalar(self.on_words(Gate::NoResource, &[*signal], signal.carries)))
             }
+            Symbolic::Text(pieces, None) if self.starts_as_plain_text(pieces) => Some(value.clone()),
             // Any piece can come first, if those before it are empty.
             Symbolic::Text(pieces, None)
                 if pieces.iter().all(|piece| piece.format.is_none_or(|format| !self.starts_as_resource(format))) =>
             {
-                let checked = |piece: &Piece| match self.netlist.nodes[piece.wire].gate {
-                    Gate::Box => *piece,
-                    _ => {
-                        Piece { wire: self.netlist.gate(Gate::NoResource, &[piece.wire], Carries::Word).wire, ..*piece }
+                let checked = |piece: &Piece| {
+                    if self.netlist.is_boxed_float(piece.wire) {
+                        return *piece;
                     }
+                    Piece { wire: self.netlist.gate(Gate::NoResource, &[piece.wire], Carries::Word).wire, ..*piece }
                 };
                 Some(Symbolic::Text(pieces.iter().map(checked).collect(), None))
             }
@@ -241,12 +275,8 @@ impl Algebra<'_> {
         matches!(self.machine.heap.native(format), crate::heap::Native::Format(parsed) if parsed.source.starts_with('@'))
     }
 
-    /// A map whose keys are constant and all different, so that its values have fixed positions.
-    fn object(&self, pairs: &[Symbolic]) -> Option<Symbolic> {
-        let keys = pairs.iter().step_by(2).map(|key| self.constant_text(key.scalar()?.wire));
-        let mut keys = keys.collect::<Option<Vec<&str>>>()?;
-        keys.sort_unstable();
-        let are_distinct = keys.windows(2).all(|pair| pair[0] != pair[1]);
-        are_distinct.then(|| Symbolic::Container(Kind::Map, pairs.iter().skip(1).step_by(2).cloned().collect()))
+    fn starts_as_plain_text(&self, pieces: &[Piece]) -> bool {
+        let first = pieces.first().and_then(|piece| self.constant_text(piece.wire));
+        first.is_some_and(|text| !text.is_empty() && !text.starts_with('@'))
     }
 }

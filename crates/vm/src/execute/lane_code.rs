@@ -1,7 +1,7 @@
 //! A kernel's code as the column loop runs it: every operand is a lane register, and slots are spread over theirs once.
 
 use crate::builtins::Builtin;
-use crate::op::{Instruction, Location, Op, Operand};
+use crate::op::{Instruction, Location, MOST_REGISTERS, Op, Operand};
 use crate::{Code, KernelId, SlotId};
 
 /// More lane registers than this would not stay in the cache.
@@ -15,6 +15,30 @@ pub struct LaneCode {
     pub(super) arguments: Vec<i16>,
     /// What each lane register stands for.
     pub(super) sources: Vec<Location>,
+}
+
+/// The kernel of a [`Shape`](crate::Shape) for the column loop, in which each hole gets a lane register.
+pub(crate) struct HoleLanes {
+    pub(super) code: LaneCode,
+    pub(super) registers: Vec<usize>,
+}
+
+impl HoleLanes {
+    pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
+        let mut lanes = Self { code: LaneCode::default(), registers: Vec::new() };
+        for &instruction in code.kernel(kernel) {
+            let translated = if instruction.op == Op::Push {
+                let hole = lanes.code.register(Location::Register(MOST_REGISTERS + lanes.registers.len()))?;
+                let value = lanes.code.register(Location::of(instruction.fields[0]))?;
+                lanes.registers.push(hole as usize);
+                Instruction { op: Op::Move, fields: [hole, value, 0] }
+            } else {
+                lanes.code.translate(code, instruction)?
+            };
+            lanes.code.instructions.push(translated);
+        }
+        Some(lanes)
+    }
 }
 
 impl LaneCode {

@@ -4,6 +4,7 @@ mod columns;
 mod easing;
 mod environment;
 mod eval;
+mod holes;
 mod invoke;
 mod lane_code;
 mod lane_registers;
@@ -17,11 +18,12 @@ mod window;
 use self::columns::Chunk;
 pub use self::columns::Sink;
 pub use self::environment::{Detached, Environment, Link};
+pub(crate) use self::lane_code::HoleLanes;
 pub use self::lane_code::LaneCode;
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
 pub use self::simd::{Columns, dispatch};
-use crate::{Code, KernelId, Machine, SlotId, Slots, Word};
+use crate::{Code, KernelId, Machine, Outcome, Shape, SlotId, Slots, Word};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
 pub struct Vm {
@@ -34,6 +36,8 @@ pub struct Vm {
     /// How often the column loop has run, which tells a test whether it has been reached.
     pub chunks_run: u64,
     lanes: LaneRegisters,
+    /// The values that were last computed for a [`Shape`].
+    holes: Vec<Word>,
     sorts: sort::Sorts,
     evals: eval::Cache,
 }
@@ -49,6 +53,7 @@ impl Vm {
             needs_cleanup: true,
             chunks_run: 0,
             lanes: LaneRegisters::default(),
+            holes: Vec::new(),
             sorts: sort::Sorts::default(),
             evals: eval::Cache::default(),
         }
@@ -86,6 +91,31 @@ impl Vm {
             #[inline(always)]
             || Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink).run(active),
         );
+    }
+
+    /// Computes the holes of a shape for one row. They are valid until the next kernel or sweep. Nothing if one fails.
+    #[inline]
+    pub fn compute_holes(
+        &mut self,
+        shape: &Shape,
+        slots: &mut Slots,
+        environment: &mut dyn Environment,
+    ) -> Option<(&mut Machine, &[Word])> {
+        holes::compute(self, shape, slots, environment).then_some((&mut self.machine, &self.holes))
+    }
+
+    /// [Updates](Shape::update) the `cells` of the lanes in `active`. Those that the column loop cannot do are left unknown.
+    pub fn update_shapes(
+        &mut self,
+        shape: &Shape,
+        slots: &Slots,
+        environment: &dyn Environment,
+        cells: &Lanes,
+        active: u64,
+    ) -> [Outcome; LANES] {
+        let mut outcomes = [Outcome::Unknown; LANES];
+        holes::update_chunk(self, shape, slots, environment, cells, active, &mut outcomes);
+        outcomes
     }
 
     /// Frees what the last kernel left behind.

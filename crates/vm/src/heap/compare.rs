@@ -7,6 +7,7 @@ use crate::{Kind, Word};
 
 impl Heap {
     /// Whether a host could not tell `a` from `b`. NaN is NaN, 0 is not -0, and the order of keys counts.
+    #[inline]
     pub fn same(&self, a: Word, b: Word) -> bool {
         if a.canonical() == b.canonical() {
             return true;
@@ -14,16 +15,25 @@ impl Heap {
         if a.is_immediate() || b.is_immediate() {
             return a.is(Kind::Function) && b.is(Kind::Function);
         }
+        if a.is_container() && b.is_container() { self.same_containers(a, b) } else { self.same_objects(a, b) }
+    }
+
+    fn same_containers(&self, a: Word, b: Word) -> bool {
+        /// So few levels need no look at the stack that is left.
+        const SHALLOW: u16 = 4;
+        let (first, second) = (&self.containers[a.payload()], &self.containers[b.payload()]);
+        let are_alike = a.kind() == b.kind() && first.items.len() == second.items.len() && self.have_same_keys(a, b);
+        let have_same_items = || first.items.iter().zip(&second.items).all(|(&a, &b)| self.same(a, b));
+        are_alike && if first.depth <= SHALLOW { have_same_items() } else { descend(have_same_items) }
+    }
+
+    fn same_objects(&self, a: Word, b: Word) -> bool {
         match (a.kind(), b.kind()) {
             (Kind::Text, Kind::Text) => self.text(a) == self.text(b),
             (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) | (Kind::BigInt, Kind::BigInt) => {
                 self.boxes[a.payload()] == self.boxes[b.payload()]
             }
             (Kind::List | Kind::Range, Kind::List | Kind::Range) => self.lists_match(a, b, |a, b| self.same(a, b)),
-            (Kind::Map, Kind::Map) | (Kind::Dict, Kind::Dict) => {
-                self.containers[a.payload()].keys == self.containers[b.payload()].keys
-                    && descend(|| self.items(a).iter().zip(self.items(b)).all(|(&a, &b)| self.same(a, b)))
-            }
             _ => match (self.native(a), self.native(b)) {
                 (Native::Wide(a), Native::Wide(b)) => a == b,
                 (Native::Easing(a), Native::Easing(b)) => a == b,

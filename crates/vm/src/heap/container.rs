@@ -1,6 +1,7 @@
 //! Lists, maps and Soy's dicts. A dict is a map from a key's canonical text to the pair of key and value.
 
 use std::fmt::Write;
+use std::num::NonZeroU32;
 
 use ahash::AHashMap;
 use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
@@ -28,6 +29,8 @@ pub struct Container {
     /// Whether an output holds it. It and all in it are then copied instead of edited.
     pub frozen: bool,
     pub has_links: bool,
+    /// The [template](Heap::make_template) whose structure it has.
+    pub template: Option<NonZeroU32>,
 }
 
 impl Container {
@@ -164,7 +167,7 @@ impl Heap {
         let container = &mut self.containers[index];
         self.spare = self.spare.saturating_sub(container.bytes());
         (container.weight, container.depth, container.has_links) = (total.weight, total.depth + 1, total.has_links);
-        (container.edited, container.frozen) = (0, false);
+        (container.edited, container.frozen, container.template) = (0, false, None);
         container.items.reserve(length);
         Ok(index)
     }

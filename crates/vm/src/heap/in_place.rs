@@ -1,65 +1,130 @@
 //! Changes an object that has one holder, where making a new one would be the same but slower.
 
+use std::num::NonZeroU32;
+
+use bindweed_core::Result;
+
 use super::Heap;
 use crate::{Kind, Word};
 
+#[inline]
+fn template_number(template: Word) -> Option<NonZeroU32> {
+    NonZeroU32::new(template.payload().wrapping_add(1))
+}
+
 impl Heap {
-    /// Gives a relative dimension a new amount, which is not NaN, and tells whether that changed it. Nothing if `word` is
-    /// something else, or is shared.
+    /// Gives a dimension a new amount, which is not NaN, and tells whether that changed it. Nothing if `word` is not of this
+    /// `kind`, or is shared.
     #[inline]
-    pub(crate) fn overwrite_percent(&mut self, word: Word, amount: f64) -> Option<bool> {
-        if !word.is(Kind::Percent) || *self.boxes.holders(word.payload()) != 1 {
+    pub(crate) fn overwrite_dimension(&mut self, word: Word, kind: Kind, amount: f64) -> Option<bool> {
+        if !word.is(kind) {
             return None;
         }
-        Some(std::mem::replace(&mut self.boxes[word.payload()], amount.to_bits()) != amount.to_bits())
+        let (holders, bits) = self.boxes.entry(word.payload());
+        (holders == 1).then(|| std::mem::replace(bits, amount.to_bits()) != amount.to_bits())
     }
 
-    /// Whether `path` leads to a part of `container`, and nothing else holds any container on the way.
-    pub(crate) fn is_sole_owner(&mut self, mut container: Word, path: &[u32]) -> bool {
-        for &position in path {
-            let Some(&item) = self.items(container).get(position as usize) else { return false };
-            if *self.containers.holders(container.payload()) != 1 {
-                return false;
-            }
-            container = item;
+    /// Gives an item of a container a new number, which is not NaN, and tells whether that changed it. Nothing if the item is
+    /// no number now.
+    #[inline]
+    pub(crate) fn overwrite_number(&mut self, container: Word, position: u32, number: Word) -> Option<bool> {
+        let item = &mut self.containers[container.payload()].items[position as usize];
+        item.is_number().then(|| std::mem::replace(item, number) != number)
+    }
+
+    /// Keeps a container for good, as the origin of [copies](Self::shallow_copy) that have its structure.
+    pub(crate) fn make_template(&mut self, container: Word) -> Word {
+        self.freeze(container);
+        self.containers[container.payload()].template = template_number(container);
+        self.retain(container)
+    }
+
+    /// Whether `word` has the structure of a template, and one holder.
+    #[inline]
+    pub(crate) fn is_own_copy(&mut self, word: Word, template: Word) -> bool {
+        if !word.is_container() {
+            return false;
         }
+        let (holders, container) = self.containers.entry(word.payload());
+        holders == 1 && container.template == template_number(template)
+    }
+
+    /// Whether `word` is a container with one holder. If so, it no longer counts as the copy of a template.
+    #[inline]
+    pub(crate) fn take_over(&mut self, word: Word) -> bool {
+        if !word.is_container() {
+            return false;
+        }
+        let (holders, container) = self.containers.entry(word.payload());
+        if holders == 1 {
+            container.template = None;
+        }
+        holders == 1
+    }
+
+    /// A new container with the keys and items of a frozen one.
+    pub(crate) fn shallow_copy(&mut self, original: Word) -> Result<Word> {
+        let mark = self.mark();
+        let is_list = original.is(Kind::List);
+        for position in 0..self.items(original).len() {
+            if !is_list {
+                self.push(self.key_at(original, position))?;
+            }
+            self.push(self.items(original)[position])?;
+        }
+        let copy = if is_list { self.list(mark)? } else { self.keyed(original.kind(), mark)? };
+        self.containers[copy.payload()].template = self.containers[original.payload()].template;
+        self.containers[copy.payload()].frozen = true;
+        Ok(copy)
+    }
+
+    /// The container that the positions in `way` lead down to. Each shared one on the way is replaced by a copy.
+    #[inline]
+    pub(crate) fn own_way(&mut self, mut container: Word, way: &[u32]) -> Result<Word> {
+        for &position in way {
+            let inner = self.containers[container.payload()].items[position as usize];
+            container = match *self.containers.holders(inner.payload()) {
+                1 => inner,
+                _ => self.unshare(container, position)?,
+            };
+        }
+        Ok(container)
+    }
+
+    #[cold]
+    fn unshare(&mut self, container: Word, position: u32) -> Result<Word> {
+        let shared = self.items(container)[position as usize];
+        let copy = self.shallow_copy(shared)?;
+        self.containers[container.payload()].items[position as usize] = self.retain(copy);
+        self.release(shared);
+        Ok(copy)
+    }
+
+    /// Replaces an item at the end of an [owned way](Self::own_way), and tells whether that changed it. Neither the old item
+    /// nor the new one is a container.
+    pub(crate) fn replace_part(&mut self, outermost: Word, way: &[u32], position: u32, new: Word) -> bool {
+        let innermost = way.iter().fold(outermost, |container, &step| self.items(container)[step as usize]);
+        let old = self.items(innermost)[position as usize];
+        if self.same(old, new) {
+            return false;
+        }
+        let (old_weight, new_weight) = (self.weight(old), self.weight(new));
+        let mut word = outermost;
+        for &step in way.iter().chain([&position]) {
+            let container = &mut self.containers[word.payload()];
+            container.weight = container.weight.saturating_add(new_weight).saturating_sub(old_weight);
+            word = container.items[step as usize];
+        }
+        self.containers[innermost.payload()].items[position as usize] = self.retain(new);
+        self.release(old);
         true
     }
 
-    /// Replaces a part of a container that has [one owner](Self::is_sole_owner), and tells whether that changed it.
-    /// Nothing if there is no such part, or if either it or `new` is a container.
+    /// Whether two maps have the same keys, in the same order.
     #[inline]
-    pub(crate) fn replace_part(&mut self, outermost: Word, path: &[u32], new: Word) -> Option<bool> {
-        let (&last, way) = path.split_last()?;
-        let container = way
-            .iter()
-            .try_fold(outermost, |container, &position| self.items(container).get(position as usize).copied())?;
-        let old = *self.items(container).get(last as usize)?;
-        if !old.is_number() || !new.is_number() {
-            return self.replace_object(outermost, path, old, new);
-        }
-        self.containers[container.payload()].items[last as usize] = new;
-        Some(old.canonical() != new.canonical())
-    }
-
-    fn replace_object(&mut self, mut container: Word, path: &[u32], old: Word, new: Word) -> Option<bool> {
-        if old.is_container() || new.is_container() || new.is(Kind::Range) {
-            return None;
-        }
-        if self.same(old, new) {
-            return Some(false);
-        }
-        let (old_weight, new_weight) = (self.weight(old), self.weight(new));
-        for (depth, &position) in path.iter().enumerate() {
-            let own = &mut self.containers[container.payload()];
-            own.weight = own.weight.saturating_add(new_weight).saturating_sub(old_weight);
-            container = own.items[position as usize];
-            if depth + 1 == path.len() {
-                own.items[position as usize] = new;
-            }
-        }
-        self.retain(new);
-        self.release(old);
-        Some(true)
+    pub(crate) fn have_same_keys(&self, a: Word, b: Word) -> bool {
+        let (a, b) = (&self.containers[a.payload()].keys, &self.containers[b.payload()].keys);
+        // A call of `memcmp` would cost more than the few keys do.
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
     }
 }

@@ -260,15 +260,21 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn holders(&mut self, word: Word) -> Option<&mut u32> {
         if word.is_immediate() {
             return None;
         }
+        if word.is_container() {
+            return Some(self.containers.holders(word.payload()));
+        }
+        self.holders_of_leaf(word)
+    }
+
+    fn holders_of_leaf(&mut self, word: Word) -> Option<&mut u32> {
         let index = word.payload();
         match word.kind() {
             Kind::Text => Some(self.texts.holders(index)),
-            Kind::List | Kind::Map | Kind::Dict => Some(self.containers.holders(index)),
             Kind::Dp | Kind::Percent | Kind::BigInt => Some(self.boxes.holders(index)),
             Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => Some(self.natives.holders(index)),
             _ => None,

@@ -55,6 +55,30 @@ pub fn push_whole(out: &mut String, number: f64) -> bool {
     true
 }
 
+/// Appends any number between -99,999,999 and 99,999,999 as APL [writes](bindweed_apl::number::write) it. Returns whether
+/// `number` is one.
+#[inline]
+pub fn push_decimal(out: &mut String, number: f64) -> bool {
+    if number.is_nan() || number.abs() >= 99_999_999.0 {
+        return false;
+    }
+    let (units, millionths) = bindweed_apl::number::split_at_point(number);
+    let carry = i64::from(millionths == 1_000_000);
+    let (whole, whole_length) = Digits::of_small((units + carry) as u64).without_leading_zeros();
+    let (decimals, decimals_length) = Digits::of_small((millionths - carry * 1_000_000) as u64).as_decimals();
+    let sign_length = usize::from(number < 0.0);
+
+    // SAFETY: only ASCII and zero bytes are added, and the string is changed and cut only among those.
+    let bytes = unsafe { out.as_mut_vec() };
+    let start = bytes.len();
+    bytes.extend_from_slice(&[b'-'; 17]);
+    let room = &mut bytes[start + sign_length..];
+    room[..8].copy_from_slice(&whole);
+    room[whole_length..][..8].copy_from_slice(&decimals);
+    bytes.truncate(start + sign_length + whole_length + decimals_length);
+    true
+}
+
 /// `a == b`
 #[inline(always)]
 pub fn equal(a: &str, b: &str) -> bool {
@@ -86,6 +110,21 @@ mod tests {
             assert_eq!(out, format!("é{text}"));
             assert!(equal(text, &out[2..]) && !equal(text, &letters));
             (0..length).for_each(|at| assert!(!equal(text, &text.replace(&text[at..=at], "?"))));
+        }
+    }
+
+    #[test]
+    fn decimals_are_written_as_the_plain_way_does() {
+        let edges = [0.0, -0.0, -1e-9, 0.9999995, -0.9999994, 0.0000005, 10.5, 100.000001, 99_999_998.9999999, -7.0];
+        let spread = (0..200_000).map(|step| f64::from(step - 100_000) * 1.0001f64.powi(step % 90_000) / 9973.0);
+        for number in edges.into_iter().chain(spread) {
+            let (mut quick, mut plain) = ("é".to_owned(), "é".to_owned());
+            assert!(push_decimal(&mut quick, number));
+            bindweed_apl::number::write(&mut plain, number);
+            assert_eq!(quick, plain);
+        }
+        for other in [1e8, -1e300, f64::NAN, f64::INFINITY] {
+            assert!(!push_decimal(&mut String::new(), other));
         }
     }
 

@@ -3,7 +3,8 @@
 use ahash::AHashMap;
 use bindweed_apl::commands::EVENT;
 use bindweed_core::Result;
-use bindweed_vm::{Heap, KernelId, Word};
+use bindweed_vm::op::Op;
+use bindweed_vm::{Code, Heap, KernelId, Word};
 use index_vec::IndexVec;
 
 use super::key;
@@ -16,6 +17,8 @@ pub struct Expression {
     pub kernel: KernelId,
     /// What running it is charged.
     pub cost: usize,
+    /// Whether its kernel makes a list or a map, and so may have a [shape](bindweed_vm::Shape).
+    pub builds_container: bool,
     /// Each with its slot, and what that holds otherwise.
     pub arguments: Box<[(Argument, SlotId, Word)]>,
 }
@@ -71,6 +74,7 @@ impl Argument {
 pub fn prepare(
     behavior: &Behavior,
     plan: &mut Plan,
+    code: &Code,
     steps: &mut IndexVec<StepId, StepInfo>,
     reads: &[(Cell, StepId)],
 ) -> Result<Vec<Expression>> {
@@ -90,7 +94,8 @@ pub fn prepare(
         arguments.sort_unstable_by_key(|&(_, slot, _)| slot);
         arguments.dedup_by_key(|&mut (_, slot, _)| slot);
         let cost = plan.kernel(step).map_or(0, |kernel| kernel.cost()) + 4 * arguments.len();
-        Ok(Expression { step, kernel, cost, arguments: arguments.into() })
+        let builds_container = code.kernel(kernel).iter().any(|instruction| instruction.op == Op::List);
+        Ok(Expression { step, kernel, cost, builds_container, arguments: arguments.into() })
     };
     kernels.map(prepare).collect()
 }

@@ -8,7 +8,7 @@ use ahash::{AHashMap, AHashSet};
 use bindweed_apl::commands::{self, Command as Builtin};
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_core::{Result, path};
-use bindweed_vm::{Heap, Word};
+use bindweed_vm::{Code, Heap, Word};
 use index_vec::IndexVec;
 
 pub use self::command::{Command, Operand, Verb};
@@ -66,11 +66,12 @@ impl Script {
     /// The script of a verified plan, if it has commands. It takes their kernels out of the schedule.
     pub fn new(
         plan: &mut Plan,
+        code: &Code,
         steps: &mut IndexVec<StepId, StepInfo>,
         reads: &[(Cell, StepId)],
     ) -> Result<Option<Self>> {
         let Some(behavior) = plan.behavior.take() else { return Ok(None) };
-        let script = Self::of(&behavior, plan, steps, reads)?;
+        let script = Self::of(&behavior, plan, code, steps, reads)?;
         plan.behavior = Some(behavior);
         Ok(Some(script))
     }
@@ -78,6 +79,7 @@ impl Script {
     fn of(
         behavior: &Behavior,
         plan: &mut Plan,
+        code: &Code,
         steps: &mut IndexVec<StepId, StepInfo>,
         reads: &[(Cell, StepId)],
     ) -> Result<Self> {
@@ -92,7 +94,7 @@ impl Script {
                 .map(|&(name, _)| plan.strings.get(name).to_owned())
                 .zip(0..)
                 .collect(),
-            expressions: expression::prepare(behavior, plan, steps, reads)?,
+            expressions: expression::prepare(behavior, plan, code, steps, reads)?,
             expression_of: behavior.expressions.iter().map(|&(id, _)| plan.constants[id]).zip(0..).collect(),
             extensions: behavior.extensions.iter().map(|&name| plan.strings.get(name).to_owned()).collect(),
             handlers: Handlers::new(behavior, plan, steps),

@@ -1,13 +1,15 @@
-//! A circuit in its place: its inputs come from cells, and its answers go to cells and to the log.
+//! A circuit in its place: its inputs come from cells, and its members run either in it or as their kernels.
 
 use bindweed_vm::Word;
-use bindweed_vm::circuit::{Answer, Circuit, Composite, Outcome, Wire};
-use index_vec::{IndexVec, index_vec};
+use bindweed_vm::circuit::Circuit;
+use index_vec::IndexVec;
 
-use super::wiring::{Leaf, Member, Wiring};
+use super::answers::{Answers, Deferred};
+use super::candidates::kernel_of;
+use super::wiring::{Leaf, Wiring};
 use crate::plan::{Cell, Role, RowId, StepId};
-use crate::program::{Address, Program};
-use crate::state::{Cells, ChangeLog, State};
+use crate::program::Program;
+use crate::state::State;
 use crate::update::formulas::{Formulas, constant_links};
 use crate::update::kernels::KernelRun;
 
@@ -15,32 +17,25 @@ use crate::update::kernels::KernelRun;
 /// share than this, their readers run as kernels.
 const RELATIVE_COST: f32 = 0.125;
 
-/// Where a member's answer goes.
-#[derive(Clone, Copy)]
-struct Target {
-    cell: Cell,
-    step: StepId,
-    row: RowId,
-    address: Address,
-    role: Role,
-}
-
 pub struct Board {
+    number: usize,
     circuit: Circuit,
     hot_leaves: Vec<Leaf>,
     cold_leaves: Vec<Leaf>,
-    floats: Vec<(Wire, Target)>,
-    words: Vec<(Wire, Target)>,
-    composites: Vec<(Composite, Target)>,
+    drivers: Vec<(Cell, f32)>,
+    answers: Answers,
+    /// The kernels of its members, and how many members those come to.
+    steps: Vec<StepId>,
+    size: usize,
     /// The members that have a guard.
     guarded: Vec<(StepId, RowId)>,
-    is_member: IndexVec<StepId, bool>,
     has_formulas: bool,
-    /// The members that are to run as kernels in this frame, and whether each step is among them.
-    deferred: Vec<StepId>,
-    is_deferred: IndexVec<StepId, bool>,
+    deferred: Deferred,
     /// Whether a cold leaf or a member's cell may have changed since it last ran.
     is_stale: bool,
+    /// How many times in a row it has run stale, and how many it has stood aside.
+    stale_runs: u32,
+    turns_aside: u32,
     /// What the members' kernels would be charged, and the memory that it is charged.
     cost: usize,
     bytes: usize,
@@ -48,232 +43,187 @@ pub struct Board {
 
 impl Board {
     /// Nothing if it would pass the memory limit.
-    pub fn install(program: &Program, state: &mut State, formulas: &mut Formulas, wiring: Wiring) -> Option<Box<Self>> {
-        let Wiring { netlist, mut members, mut leaves, drivers } = wiring;
-        let mut answers: Vec<_> = members.iter_mut().map(|member| &mut member.answer).collect();
-        let circuit = Circuit::new(netlist, &mut answers, leaves.iter_mut().map(|leaf| &mut leaf.wire));
-        let bytes = circuit.bytes() + size_of_val(&members[..]) + size_of_val(&leaves[..]) + 2 * program.steps.len();
-        // The document's own values come first, so it takes no more than a small part of the room that is left.
-        state.vm.machine.heap.check_room(bytes.saturating_mul(8)).ok()?;
-        let (hot_leaves, cold_leaves) = leaves.into_iter().partition(|leaf| leaf.is_hot);
-        let mut board = Box::new(Self {
-            circuit,
-            hot_leaves,
-            cold_leaves,
-            floats: Vec::new(),
-            words: Vec::new(),
-            composites: Vec::new(),
-            guarded: Vec::new(),
-            is_member: index_vec![false; program.steps.len()],
-            has_formulas: false,
-            deferred: Vec::with_capacity(members.len()),
-            is_deferred: index_vec![false; program.steps.len()],
-            is_stale: true,
-            cost: 0,
-            bytes,
-        });
-        members.into_iter().for_each(|member| board.add(program, state, formulas, member));
-        state.heat.set_drivers(program, drivers);
-        state.vm.machine.heap.account(0, bytes);
-        Some(board)
-    }
-
-    fn add(
-        &mut self,
+    pub fn install(
         program: &Program,
         state: &mut State,
         formulas: &mut Formulas,
-        Member { step, row, answer }: Member,
-    ) {
-        let (kernel, role) = (program.plan().kernel(step).expect("a member is a kernel"), program.steps[step].role);
-        let address = if role.is_reported() { program.address(step, row) } else { Address::NOWHERE };
-        let target = Target { cell: kernel.target, step, row, address, role };
-        match answer {
-            Answer::Scalar { wire, is_float: true, .. } => self.floats.push((wire, target)),
-            Answer::Scalar { wire, .. } => self.words.push((wire, target)),
-            Answer::Composite(composite) => self.composites.push((composite, target)),
+        number: usize,
+        Wiring { netlist, members, mut leaves, drivers }: Wiring,
+    ) -> Option<Self> {
+        let size = members.len();
+        let mut steps = Vec::new();
+        let mut guarded = Vec::new();
+        let mut cost = 0;
+        let mut bytes = size_of_val(&members[..]) + size_of_val(&leaves[..]) + 3 * program.steps.len();
+        for member in &members {
+            let kernel = kernel_of(program, member.step);
+            if steps.last() != Some(&member.step) {
+                steps.push(member.step);
+            }
+            if kernel.guard.is_some() {
+                guarded.push((member.step, member.row));
+            }
+            cost += kernel.cost();
+            bytes += member.answer.bytes();
         }
-        self.guarded.extend(kernel.guard.map(|_| (step, row)));
-        self.is_member[step] = true;
-        if let (Role::Formula, &[formula]) = (role, program.outputs_of(step)) {
-            formulas.pin(&mut state.vm.machine.heap, formula, &constant_links(program, step).collect::<Vec<_>>());
-            self.has_formulas = true;
+        let heap = &mut state.vm.machine.heap;
+        let (circuit, answers) = Answers::with_circuit(program, heap, netlist, members, &mut leaves);
+        bytes += circuit.bytes();
+        // The document's own values come first, so it takes no more than a small part of the room that is left.
+        if heap.check_room(bytes.saturating_mul(8)).is_err() {
+            circuit.dismantle(heap);
+            return None;
         }
-        self.cost += kernel.cost();
+        heap.account(0, bytes);
+
+        let mut has_formulas = false;
+        for &step in &steps {
+            if let (Role::Formula, &[formula]) = (program.steps[step].role, program.outputs_of(step)) {
+                formulas.pin(heap, formula, &constant_links(program, step).collect::<Vec<_>>());
+                has_formulas = true;
+            }
+        }
+        let (hot_leaves, cold_leaves) = leaves.into_iter().partition(|leaf| leaf.is_hot);
+        Some(Self {
+            number,
+            circuit,
+            hot_leaves,
+            cold_leaves,
+            drivers,
+            answers,
+            deferred: Deferred::new(program, steps.len()),
+            steps,
+            size,
+            guarded,
+            has_formulas,
+            is_stale: true,
+            stale_runs: 0,
+            turns_aside: 0,
+            cost,
+            bytes,
+        })
     }
 
-    pub fn uninstall(self, program: &Program, state: &mut State, formulas: &mut Formulas) {
-        formulas.unpin_all();
-        state.heat.set_drivers(program, IndexVec::new());
+    pub fn uninstall(self, state: &mut State, formulas: &mut Formulas) {
+        if self.has_formulas {
+            formulas.unpin_all();
+        }
+        self.circuit.dismantle(&mut state.vm.machine.heap);
         state.vm.machine.heap.account(self.bytes, 0);
     }
 
-    /// Holds a scheduled step back, if it is a member.
-    #[inline]
-    pub fn defer(&mut self, step: StepId) -> bool {
-        if self.is_member[step] {
-            self.is_stale = true;
-            self.add_deferred(step);
-        }
-        self.is_member[step]
+    pub fn number(&self) -> usize {
+        self.number
     }
 
-    fn add_deferred(&mut self, step: StepId) {
-        if !std::mem::replace(&mut self.is_deferred[step], true) {
-            self.deferred.push(step);
-        }
+    pub fn steps(&self) -> &[StepId] {
+        &self.steps
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// See [`Wiring::drivers`].
+    pub fn drivers(&self) -> &[(Cell, f32)] {
+        &self.drivers
+    }
+
+    pub fn has_formulas(&self) -> bool {
+        self.has_formulas
+    }
+
+    pub fn stale_runs(&self) -> u32 {
+        self.stale_runs
+    }
+
+    pub fn turns_aside(&self) -> u32 {
+        self.turns_aside
+    }
+
+    /// Notes that a member has been scheduled in the ordinary way.
+    #[inline]
+    pub fn mark_stale(&mut self) {
+        self.is_stale = true;
+    }
+
+    /// Holds a member back until the circuit has run.
+    #[inline]
+    pub fn defer(&mut self, step: StepId) {
+        self.deferred.add(step);
     }
 
     /// Schedules the members that are to run as kernels, for the rows that are marked. Returns the first.
     #[inline]
     pub fn schedule_deferred(&mut self, state: &mut State) -> Option<StepId> {
-        let first = self.deferred.iter().copied().min();
-        for step in self.deferred.drain(..) {
-            self.is_deferred[step] = false;
-            state.schedule.mark(step);
-        }
-        first
+        self.deferred.schedule(&mut state.schedule)
     }
 
     #[inline]
     pub fn is_worth_running(&self, state: &State) -> bool {
-        let share: f32 = state.heat.fired.iter().map(|&driver| state.heat.drivers[driver].share).sum();
+        let share = state.heat.drivers.fired_share(self.number);
         (share >= RELATIVE_COST || state.heat.is_eager && share > 0.0) && state.vm.machine.budget.left() >= self.cost
     }
 
-    /// Leaves the changes of the drivers to the members' kernels.
-    pub fn stand_aside(&mut self, program: &Program, state: &mut State) {
-        for &driver in &state.heat.fired {
-            for &step in program.readers(state.heat.drivers[driver].cell) {
-                if self.defer(step) {
+    /// Leaves the changes of the drivers to the members' kernels. `owners` has the circuit of each step.
+    pub fn stand_aside(&mut self, program: &Program, state: &mut State, owners: &IndexVec<StepId, Option<u8>>) {
+        let mut has_driver = false;
+        for cell in state.heat.drivers.fired_cells(self.number) {
+            has_driver = true;
+            for &step in program.readers(cell) {
+                if owners[step].map(usize::from) == Some(self.number) {
+                    self.deferred.add(step);
                     state.schedule.mark_all_rows(program, &[step]);
                 }
             }
+        }
+        if has_driver {
+            self.is_stale = true;
+            self.turns_aside = self.turns_aside.saturating_add(1);
         }
     }
 
     pub fn run(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
         state.vm.machine.budget.spend(self.cost);
+        self.turns_aside = 0;
         let is_stale = std::mem::take(&mut self.is_stale);
         if is_stale {
+            self.stale_runs = self.stale_runs.saturating_add(1);
             self.empty_hidden_members(program, state);
             load(&mut self.circuit, state, &self.cold_leaves);
-            self.composites.iter_mut().for_each(|(composite, _)| composite.forget());
+            self.answers.forget();
+        } else {
+            self.stale_runs = 0;
         }
         if load(&mut self.circuit, state, &self.hot_leaves) {
-            self.composites.iter_mut().for_each(|(composite, _)| composite.forget_objects());
+            self.answers.forget_objects();
         }
         self.circuit.run(&mut state.vm.machine, state.vm.columns, is_stale);
         let first_change = state.log.changes.count();
-        self.store_floats(program, state);
-        self.store_words(program, state);
-        self.store_composites(program, state);
+        self.answers.store(program, state, &mut self.circuit, &mut self.deferred);
         state.vm.sweep();
         if self.has_formulas {
-            for output in state.log.changes.iter().skip(first_change).filter_map(|change| change.address.id().output())
-            {
-                formulas.invalidate_readers(program, program.plan().outputs[output].step);
+            for change in state.log.changes.iter().skip(first_change) {
+                if let Some(output) = change.address.id().output() {
+                    formulas.invalidate_readers(program, program.plan().outputs[output].step);
+                }
             }
         }
     }
 
     /// The circuit skips a cell that is absent, so those whose guards have just failed have to be so first.
     fn empty_hidden_members(&self, program: &Program, state: &mut State) {
-        for &(step, row) in self.guarded.iter().filter(|&&(step, _)| self.is_deferred[step]) {
-            let Some(kernel) = program.plan().kernel(step) else { continue };
+        for &(step, row) in self.guarded.iter().filter(|&&(step, _)| self.deferred.contains(step)) {
+            let kernel = kernel_of(program, step);
             if !KernelRun::new(program, step, kernel).passes_guard(state, row) {
                 let (cell, role) = (state.cells.get_mut(kernel.target, row), program.steps[step].role);
-                state.failures.store(&mut state.vm.machine, cell, Word::ABSENT, role);
-            }
-        }
-    }
-
-    fn store_floats(&mut self, program: &Program, state: &mut State) {
-        let (is_float, mut next) = (|word: Word| !word.float().is_nan(), 0);
-        while let Some(stored) =
-            store_while(is_float, &self.floats[next..], &self.circuit, &mut state.cells, &mut state.log)
-        {
-            let (wire, target) = self.floats[next + stored];
-            self.store(program, state, target, Some(self.circuit.get(wire)).filter(|&new| is_float(new)));
-            next += stored + 1;
-        }
-    }
-
-    fn store_words(&mut self, program: &Program, state: &mut State) {
-        let mut next = 0;
-        while let Some(stored) =
-            store_while(Word::is_plain, &self.words[next..], &self.circuit, &mut state.cells, &mut state.log)
-        {
-            let (wire, target) = self.words[next + stored];
-            self.store(program, state, target, Some(self.circuit.get(wire)).filter(|new| !new.is_poison()));
-            next += stored + 1;
-        }
-    }
-
-    fn store_composites(&mut self, program: &Program, state: &mut State) {
-        for nth in 0..self.composites.len() {
-            let (composite, target) = &mut self.composites[nth];
-            let (target, current) = (*target, *state.cells.get_mut(target.cell, target.row));
-            if current == Word::ABSENT {
-                continue;
-            }
-            match composite.update(&self.circuit, &mut state.vm.machine, current) {
-                Outcome::Unchanged => {}
-                Outcome::Changed => state.log.changes.record(target.address, current),
-                Outcome::Store(word) => self.store(program, state, target, Some(word)),
-                Outcome::Unknown => self.store(program, state, target, None),
-                Outcome::Broken => {
-                    let cell = state.cells.get_mut(target.cell, target.row);
-                    state.failures.store(&mut state.vm.machine, cell, Word::UNSET, target.role);
-                    self.store(program, state, target, None);
+                if state.failures.store(&mut state.vm.machine, cell, Word::ABSENT, role) && self.answers.are_announced()
+                {
+                    state.announce_to_outputs(program, kernel.target, row);
                 }
             }
         }
     }
-
-    /// Stores any answer, or if it is unknown, leaves the cell to its kernel.
-    #[inline]
-    fn store(&mut self, program: &Program, state: &mut State, target: Target, answer: Option<Word>) {
-        let (step, row) = (target.step, target.row);
-        let cell = state.cells.get_mut(target.cell, row);
-        match answer {
-            // It is hidden, or else it is deferred, since it is about to appear.
-            _ if *cell == Word::ABSENT => {}
-            Some(word) => {
-                if state.failures.store(&mut state.vm.machine, cell, word, target.role) && target.role.is_reported() {
-                    state.log.changes.record(target.address, *cell);
-                }
-            }
-            None => {
-                state.schedule.mark_row(program, step, row);
-                self.add_deferred(step);
-            }
-        }
-    }
-}
-
-/// Stores answers for as long as the old value and the new are both plain. Returns how many, unless that was all of them.
-///
-/// It is not inlined, since only as arguments are these known not to overlap, which keeps their buffers in registers.
-#[inline(never)]
-fn store_while(
-    is_plain: impl Fn(Word) -> bool,
-    scalars: &[(Wire, Target)],
-    circuit: &Circuit,
-    cells: &mut Cells,
-    log: &mut ChangeLog,
-) -> Option<usize> {
-    for (stored, (wire, target)) in scalars.iter().enumerate() {
-        let (new, cell) = (circuit.get(*wire), cells.get_mut(target.cell, target.row));
-        if !(is_plain(new) & is_plain(*cell)) {
-            return Some(stored);
-        }
-        let has_changed = std::mem::replace(cell, new) != new;
-        if has_changed & target.role.is_reported() {
-            log.changes.record(target.address, new);
-        }
-    }
-    None
 }
 
 /// Returns whether any of the leaves is an object.

@@ -1,122 +1,263 @@
-//! Runs the bindings that hot inputs reach as one [circuit](bindweed_vm::circuit), and decides when to make one.
+//! Runs the bindings that hot sources reach as [circuits](bindweed_vm::circuit), and decides when to make one.
 //!
-//! The kernels in the circuit are its *members*. A computed cell is one only if all its readers are, so the circuit can
+//! The kernels in a circuit are its *members*. A computed cell is one only if all its readers are, so the circuit can
 //! run after every other step. A member that is scheduled in the ordinary way, because cold data or its guard changed, is
 //! deferred until then too. It then runs as its own kernel, as does one whose answer the circuit leaves unknown.
 //!
+//! Sources that become hot together form a *group*, with circuits of its own. So a source that comes later does not
+//! have a large circuit made again.
+//!
 //! A circuit is made from the verified plan, so compiling pays nothing for it and compiled files do not hold it.
 
+mod answers;
 mod board;
+mod candidates;
+mod group;
 mod wiring;
 
 use ahash::AHashMap;
-use bindweed_vm::Columns;
+use bindweed_vm::{Columns, each_bit};
+use index_vec::IndexVec;
 
 use self::board::Board;
-use self::wiring::Candidates;
+use self::candidates::Candidates;
+use self::group::Group;
 use super::formulas::Formulas;
-use crate::plan::{StepId, TableId};
+use crate::plan::{Cell, StepId, TableId};
 use crate::program::Program;
-use crate::state::State;
+use crate::state::{Driver, DriverId, Drivers, MOST_BOARDS, State};
 
-/// The most frames to wait between one circuit and the next. Making one costs about twenty frames of its kernels.
+/// The most frames to wait between one group and the next. Making one costs about twenty frames of its kernels.
 const LONGEST_DELAY: u32 = 256;
-/// A circuit that lasts this many frames has paid for itself, and what went before it is forgiven.
+/// A group that lasts this many frames has paid for itself, and what went before it is forgiven.
 const LONG_LIFE: u32 = 600;
-/// A table whose rows have ended this many young circuits is left out of later ones.
+/// A table whose rows have ended this many young groups is left out of later ones.
 const MOST_STRIKES: u8 = 6;
-/// A source that has not changed for this many frames is left out, if it is keeping the circuit from running.
-const COOLING_FRAMES: u32 = 64;
+
+/// When a circuit runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// Before commands go on, since they read variables. Only a program with commands has such circuits.
+    Variables,
+    /// At the end of a frame.
+    Outputs,
+}
+
+impl Phase {
+    const ALL: [Self; 2] = [Self::Variables, Self::Outputs];
+
+    /// The number of a group's circuit.
+    fn board_of(self, group: usize) -> usize {
+        2 * group + self as usize
+    }
+
+    /// The numbers that its circuits can have.
+    #[inline]
+    fn boards(self) -> u64 {
+        0x5555_5555_5555_5555 << self as usize
+    }
+}
 
 #[derive(Default)]
 pub struct Circuits {
-    board: Option<Box<Board>>,
-    /// Whether a new circuit would differ from the present one.
-    is_outdated: bool,
-    /// The frame in which the last was made, and how many have to pass before the next is.
+    groups: [Option<Box<Group>>; MOST_BOARDS / 2],
+    /// The circuit that each step is a member of. It is empty until there is one.
+    owners: IndexVec<StepId, Option<u8>>,
+    /// The circuits that exist, and those that have deferred members.
+    installed: u64,
+    deferring: u64,
+    /// The frame in which the last group was made, and how many have to pass before the next is.
     made_in: u32,
     delay: u32,
-    /// The lists whose rows it was made for, each with the version of those.
-    tables: Vec<(TableId, u32)>,
     strikes: AHashMap<TableId, u8>,
     /// How often a circuit has run.
     pub runs: u64,
+    /// How many members have been lifted.
+    pub lifted: u64,
 }
 
 impl Circuits {
-    /// Holds a scheduled step back until the circuit has run, if it is a member.
     #[inline]
-    pub fn defer(&mut self, step: StepId) -> bool {
-        self.board.as_mut().is_some_and(|board| board.defer(step))
+    pub fn has_any(&self, phase: Phase) -> bool {
+        self.installed & phase.boards() != 0
     }
 
-    /// Runs the circuit if that is worth it, and schedules the members that have to run by themselves. Returns the first.
+    /// Whether [`run`](Self::run) would do anything.
     #[inline]
-    pub fn run(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) -> Option<StepId> {
-        let must_go = self.note_changed_rows(state) || state.vm.columns == Columns::Off;
-        let board = self.board.as_mut()?;
-        if !must_go && board.is_worth_running(state) {
-            board.run(program, state, formulas);
-            self.runs += 1;
-        } else if !state.heat.fired.is_empty() {
-            board.stand_aside(program, state);
-            self.is_outdated |=
-                state.heat.frame.is_multiple_of(COOLING_FRAMES) && state.heat.cool(program, COOLING_FRAMES);
-        }
-        state.heat.fired.clear();
-        let first = board.schedule_deferred(state);
-        if must_go {
-            self.discard(program, state, formulas);
-        }
-        first
+    pub fn is_due(&self, state: &State, phase: Phase) -> bool {
+        self.due_boards(state, phase) != 0
     }
 
-    /// Whether rows have come or gone that are members, or would be.
     #[inline]
-    fn note_changed_rows(&mut self, state: &State) -> bool {
-        let has_changed = |&&(table, version): &&(TableId, u32)| state.cells.tables.version(table) != version;
-        let Some(&(table, _)) = self.tables.iter().find(has_changed) else { return false };
-        *self.strikes.entry(table).or_default() += 1;
-        self.tables.clear();
-        self.is_outdated = true;
+    fn due_boards(&self, state: &State, phase: Phase) -> u64 {
+        (state.heat.drivers.fired_boards() | self.deferring) & phase.boards()
+    }
+
+    /// Holds a scheduled step back until its circuit has run, if that is one of `phase`.
+    #[inline]
+    pub fn defer(&mut self, step: StepId, phase: Phase) -> bool {
+        let Some(&Some(number)) = self.owners.get(step) else { return false };
+        let Some(board) = self.board_mut(number.into()) else { return false };
+        board.mark_stale();
+        if phase.boards() & (1 << number) == 0 {
+            return false;
+        }
+        board.defer(step);
+        self.deferring |= 1 << number;
         true
     }
 
-    /// Makes a new circuit if one is due. Every cell is up to date by now.
+    fn board(&self, number: usize) -> Option<&Board> {
+        self.groups[number / 2].as_ref()?.boards[number % 2].as_ref()
+    }
+
+    fn board_mut(&mut self, number: usize) -> Option<&mut Board> {
+        self.groups[number / 2].as_mut()?.boards[number % 2].as_mut()
+    }
+
+    /// Runs the circuits of a phase where that is worth it, and schedules the members that have to run by themselves.
+    /// Returns the first of those.
+    #[inline]
+    pub fn run(
+        &mut self,
+        program: &Program,
+        state: &mut State,
+        formulas: &mut Formulas,
+        phase: Phase,
+    ) -> Option<StepId> {
+        let mut first = StepId::from_raw_unchecked(u32::MAX);
+        for number in each_bit(self.due_boards(state, phase)) {
+            let Some(group) = &mut self.groups[number / 2] else { continue };
+            let may_run = group.changed_table(state).is_none() && state.vm.columns != Columns::Off;
+            let Some(board) = &mut group.boards[number % 2] else { continue };
+            if may_run && board.is_worth_running(state) {
+                board.run(program, state, formulas);
+                self.runs += 1;
+            } else {
+                board.stand_aside(program, state, &self.owners);
+            }
+            state.heat.drivers.reset(number);
+            if let Some(deferred) = board.schedule_deferred(state) {
+                first = first.min(deferred);
+            }
+        }
+        self.deferring &= !phase.boards();
+        (first.raw() != u32::MAX).then_some(first)
+    }
+
+    /// Ends the groups that no longer fit, and makes a new one if that is due. Every cell is up to date by now.
     #[inline]
     pub fn end_frame(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
-        self.is_outdated |= std::mem::take(&mut state.heat.has_risen);
-        if self.is_outdated && state.heat.frame.wrapping_sub(self.made_in) >= self.delay {
-            self.make(program, state, formulas);
+        if !state.heat.has_fired() && self.deferring == 0 {
+            for position in 0..self.groups.len() {
+                if self.groups[position].as_ref().is_some_and(|group| group.must_go(program, state)) {
+                    self.dissolve(program, state, formulas, position);
+                }
+            }
+            if !state.heat.unserved.is_empty() && state.heat.frame.wrapping_sub(self.made_in) >= self.delay {
+                self.make(program, state, formulas);
+            }
         }
         state.heat.frame = state.heat.frame.wrapping_add(1);
     }
 
     #[cold]
     fn make(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
-        if state.vm.columns == Columns::Off {
+        state.heat.cool(program);
+        if state.vm.columns == Columns::Off || state.heat.unserved.is_empty() {
             return;
         }
-        self.discard(program, state, formulas);
         if state.heat.frame.wrapping_sub(self.made_in) >= LONG_LIFE {
             self.delay = 0;
             self.strikes.retain(|_, strikes| *strikes >= MOST_STRIKES);
         }
-        (self.made_in, self.is_outdated) = (state.heat.frame, false);
+        self.made_in = state.heat.frame;
         self.delay = if state.heat.is_eager { 0 } else { (2 * self.delay).clamp(2, LONGEST_DELAY) };
-        let is_volatile = |table| self.strikes.get(&table).is_some_and(|&strikes| strikes >= MOST_STRIKES);
-        let candidates = Candidates::find(program, state, is_volatile);
-        self.tables =
-            candidates.tables(program).into_iter().map(|table| (table, state.cells.tables.version(table))).collect();
-        self.board = wiring::wire(program, state, candidates)
-            .and_then(|wiring| Board::install(program, state, formulas, wiring));
+
+        let (position, candidates) = self.make_room(program, state, formulas);
+        let group = Group::new(program, state, formulas, position, candidates);
+        self.owners.resize(program.steps.len(), None);
+        for board in group.boards.iter().flatten() {
+            self.installed |= 1 << board.number();
+            for &step in board.steps() {
+                self.owners[step] = Some(board.number() as u8);
+            }
+        }
+        self.lifted += group.size() as u64;
+        self.groups[position] = Some(Box::new(group));
+        self.connect_drivers(program, state);
     }
 
-    /// Goes back to kernels, until another circuit is due.
-    fn discard(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
-        if let Some(board) = self.board.take() {
-            board.uninstall(program, state, formulas);
-            self.is_outdated = true;
+    /// Dissolves the groups that are best merged into a new one. Returns its position, and the kernels that are left for it.
+    fn make_room(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) -> (usize, Candidates) {
+        loop {
+            state.heat.cool(program);
+            let is_volatile = |table| self.strikes.get(&table).is_some_and(|&strikes| strikes >= MOST_STRIKES);
+            let mut candidates = Candidates::find(program, state, is_volatile);
+            let mut overlaps = [0; MOST_BOARDS / 2];
+            candidates.retain(|step| match self.owners.get(step) {
+                Some(&Some(number)) => {
+                    overlaps[usize::from(number) / 2] += 1;
+                    false
+                }
+                _ => true,
+            });
+            let merged = (0..self.groups.len()).find(|&position| {
+                self.groups[position].as_ref().is_some_and(|group| group.is_best_merged(state, overlaps[position]))
+            });
+            let size_at = |&position: &usize| self.groups[position].as_ref().map(|group| group.size());
+            let smallest = (0..self.groups.len()).min_by_key(size_at).unwrap_or(0);
+            if merged.is_some() || self.groups[smallest].is_some() {
+                self.dissolve(program, state, formulas, merged.unwrap_or(smallest));
+                continue;
+            }
+            for (group, overlap) in self.groups.iter_mut().zip(overlaps) {
+                if let Some(group) = group {
+                    group.is_contested |= overlap > 0;
+                }
+            }
+            return (smallest, candidates);
         }
+    }
+
+    /// Gives a group's members back to their kernels, until another is made for its sources.
+    #[cold]
+    fn dissolve(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas, position: usize) {
+        let Some(group) = self.groups[position].take() else { return };
+        if let Some(table) = group.changed_table(state) {
+            let strikes = self.strikes.entry(table).or_default();
+            *strikes = strikes.saturating_add(1);
+        }
+        for board in group.boards.iter().flatten() {
+            self.installed &= !(1 << board.number());
+            for &step in board.steps() {
+                self.owners[step] = None;
+            }
+        }
+        group.dissolve(state, formulas);
+        self.connect_drivers(program, state);
+    }
+
+    /// Tells the state which cells the circuits read.
+    #[cold]
+    fn connect_drivers(&self, program: &Program, state: &mut State) {
+        let mut drivers = IndexVec::<DriverId, Driver>::new();
+        let mut ids = AHashMap::<Cell, DriverId>::new();
+        for number in each_bit(self.installed) {
+            for &(cell, share) in self.board(number).map_or(&[][..], Board::drivers) {
+                let id = *ids.entry(cell).or_insert_with(|| drivers.push(Driver::new(cell)));
+                drivers[id].boards |= 1 << number;
+                drivers[id].shares[number] = share;
+            }
+        }
+        for driver in &mut drivers {
+            let is_outside = |&step: &StepId| {
+                let is_driven = self.owners[step].is_some_and(|number| driver.boards & (1 << number) != 0);
+                // A member's guard has to reach it in the ordinary way.
+                !is_driven || program.plan().kernel(step).is_some_and(|kernel| kernel.guard == Some(driver.cell))
+            };
+            driver.other_readers = program.readers(driver.cell).iter().copied().filter(is_outside).collect();
+        }
+        state.heat.set_drivers(program, Drivers::new(drivers));
     }
 }

@@ -1,24 +1,19 @@
-//! Chooses a circuit's members, and lifts them.
+//! Lifts a circuit's members.
 
-use std::collections::BTreeSet;
-
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 use bindweed_core::descend;
+use bindweed_vm::Word;
 use bindweed_vm::circuit::{self, Answer, Netlist, Signal, Surroundings, Wire};
-use bindweed_vm::{Word, each_bit};
-use index_vec::IndexVec;
 
-use crate::plan::{Cell, Kernel, OutputIndex, Role, RowId, StepId, TableId};
-use crate::program::{Multimap, Program};
-use crate::state::{Driver, DriverId, State};
+use super::Phase;
+use super::candidates::{Candidates, drop_cells_read_outside, kernel_of, rows_of};
+use crate::plan::{Cell, OutputIndex, Role, RowId, StepId, TableId};
+use crate::program::Program;
+use crate::state::State;
 use crate::update::formulas::constant_links;
 
 /// With fewer, kernels are as quick.
 const FEWEST_MEMBERS: usize = 4;
-/// A table's kernel is lifted once for each row. With more rows than this, the column loop is quicker.
-const MOST_ROWS: usize = 24;
-/// The same for a kernel that cannot run as columns, where the bound is on memory.
-const MOST_SCALAR_ROWS: usize = 256;
 /// Past this many gates, the remaining kernels stay as they are.
 const MOST_GATES: usize = 1 << 18;
 
@@ -43,105 +38,38 @@ pub struct Wiring {
     /// Each after those that it reads.
     pub members: Vec<Member>,
     pub leaves: Vec<Leaf>,
-    pub drivers: IndexVec<DriverId, Driver>,
-}
-
-/// The kernels that could be members, and the cells that change with the hot sources.
-pub struct Candidates {
-    hot_cells: AHashSet<Cell>,
-    steps: BTreeSet<StepId>,
-}
-
-impl Candidates {
-    /// All that is computed from the sources, in tables that are short and not volatile. Paths and lists are not followed,
-    /// since most of a container stays as it is; a part that does change is a source itself.
-    pub fn find(program: &Program, state: &State, is_volatile: impl Fn(TableId) -> bool) -> Self {
-        let (mut open, formula_readers) = (state.heat.sources.clone(), formula_readers(program));
-        let (mut hot_cells, mut steps) = (AHashSet::from_iter(open.iter().copied()), BTreeSet::new());
-        while let Some(cell) = open.pop() {
-            for &step in program.readers(cell).iter().chain(formula_readers.get(program.plan().cell_number(cell))) {
-                let is_binding = matches!(program.steps[step].role, Role::Computed | Role::Output | Role::Formula);
-                if let Some(kernel) =
-                    program.plan().kernel(step).filter(|kernel| is_binding && kernel.guard != Some(cell))
-                    && steps.insert(step)
-                    && hot_cells.insert(kernel.target)
-                {
-                    open.push(kernel.target);
-                }
-            }
-        }
-        // Commands read variables in the middle of a frame, and a circuit runs at its end.
-        steps.retain(|&step| program.script.is_none() || program.steps[step].role != Role::Computed);
-        steps.retain(|&step| !is_volatile(program.steps[step].table) && has_few_rows(program, state, step));
-        Self { hot_cells, steps }
-    }
-
-    /// The lists that they lie in.
-    pub fn tables(&self, program: &Program) -> BTreeSet<TableId> {
-        let tables = self.steps.iter().map(|&step| program.steps[step].table);
-        tables.filter(|&table| program.plan().is_dynamic(table)).collect()
-    }
+    /// The hot leaves, each with its part in the work. Those come to 1.
+    pub drivers: Vec<(Cell, f32)>,
 }
 
 /// The circuit of as many of the candidates as it can hold, if it is worth having.
-pub fn wire(
-    program: &Program,
-    state: &State,
-    Candidates { hot_cells, steps: mut candidates }: Candidates,
-) -> Option<Wiring> {
+pub fn wire(program: &Program, state: &mut State, candidates: &Candidates, phase: Phase) -> Option<Wiring> {
+    let mut steps = candidates.of_phase(program, state, phase);
+    drop_cells_read_outside(program, &mut steps, phase);
+    for &step in &steps {
+        let first_row = rows_of(program, state, step).next();
+        let target = kernel_of(program, step).target;
+        let holds_container = first_row.is_some_and(|row| state.cells.get_mut(target, row).is_container());
+        if holds_container && program.steps[step].role == Role::Output {
+            state.shapes.find(program, &mut state.vm.machine, step, None);
+        }
+    }
     loop {
-        let mut wirer = Wirer::new(program, state, &hot_cells);
-        candidates.retain(|&step| wirer.lift_step(step));
+        let mut wirer = Wirer::new(program, state, candidates, phase);
+        steps.retain(|&step| wirer.lift_step(step));
         // The readers that remain took the cells that go for members', so they are lifted again.
-        if !drop_cells_read_outside(program, &mut candidates) {
-            let is_worthwhile = wirer.wiring.members.len() >= if state.heat.is_eager { 1 } else { FEWEST_MEMBERS };
-            return is_worthwhile.then(|| wirer.finish());
+        if !drop_cells_read_outside(program, &mut steps, phase) {
+            let fewest = if state.heat.is_eager { 1 } else { FEWEST_MEMBERS };
+            return (wirer.wiring.members.len() >= fewest).then(|| wirer.finish());
         }
     }
-}
-
-fn kernel_of(program: &Program, step: StepId) -> &Kernel {
-    program.plan().kernel(step).expect("a candidate is a kernel")
-}
-
-/// By cell number, the formulas that name a formula's cell.
-fn formula_readers(program: &Program) -> Multimap<StepId> {
-    let reads_of =
-        |step| constant_links(program, step).filter_map(move |read| Some((program.formula_slot(read)?.index(), step)));
-    let reads: Vec<_> = program.steps.indices().flat_map(reads_of).collect();
-    Multimap::new(program.plan().slots.len(), reads.into_iter())
-}
-
-fn rows_of<'a>(program: &Program, state: &'a State, step: StepId) -> impl Iterator<Item = RowId> + 'a {
-    let table = program.steps[step].table;
-    let live = if table == TableId::ROOT { &[1] } else { state.cells.tables.live(table) };
-    live.iter().enumerate().flat_map(|(chunk, &mask)| each_bit(mask).map(move |lane| RowId::at(chunk, lane)))
-}
-
-fn has_few_rows(program: &Program, state: &State, step: StepId) -> bool {
-    let most = if program.steps[step].lanes.is_some() { MOST_ROWS } else { MOST_SCALAR_ROWS };
-    rows_of(program, state, step).nth(most).is_none()
-}
-
-/// Drops each computed cell that is a guard, or that anything but a member reads. Returns whether there was any.
-fn drop_cells_read_outside(program: &Program, members: &mut BTreeSet<StepId>) -> bool {
-    let (before, last_first) = (members.len(), members.iter().rev().copied().collect::<Vec<_>>());
-    for step in last_first {
-        let cell = kernel_of(program, step).target;
-        let is_inside = |&reader: &StepId| {
-            reader > step && members.contains(&reader) && kernel_of(program, reader).guard != Some(cell)
-        };
-        if !program.readers(cell).iter().all(is_inside) {
-            members.remove(&step);
-        }
-    }
-    members.len() < before
 }
 
 struct Wirer<'a> {
     program: &'a Program,
     state: &'a State,
-    hot_cells: &'a AHashSet<Cell>,
+    candidates: &'a Candidates,
+    phase: Phase,
     wiring: Wiring,
     /// The leaves, and the members that are scalars.
     signals: AHashMap<(Cell, RowId), Signal>,
@@ -152,11 +80,12 @@ struct Wirer<'a> {
 }
 
 impl<'a> Wirer<'a> {
-    fn new(program: &'a Program, state: &'a State, hot_cells: &'a AHashSet<Cell>) -> Self {
+    fn new(program: &'a Program, state: &'a State, candidates: &'a Candidates, phase: Phase) -> Self {
         Self {
             program,
             state,
-            hot_cells,
+            candidates,
+            phase,
             wiring: Wiring::default(),
             signals: AHashMap::new(),
             is_member: AHashMap::new(),
@@ -196,16 +125,19 @@ impl<'a> Wirer<'a> {
             return None;
         }
         let mut netlist = std::mem::take(&mut self.wiring.netlist);
-        let answer = circuit::lift(
-            &mut netlist,
-            machine,
-            program.code(),
-            kernel,
-            &mut Row { wirer: self, table: info.table, row, hot_reads },
-        );
+        let shape = self.state.shapes.found(step);
+        let mut surroundings = Row { wirer: self, table: info.table, row, hot_reads };
+        let answer = match shape {
+            Some(shape) => circuit::lift_shape(&mut netlist, machine, shape, &mut surroundings),
+            None => circuit::lift(&mut netlist, machine, (program.code(), kernel), &mut surroundings),
+        };
         self.wiring.netlist = netlist;
         // Other members can read only scalars.
         answer.filter(|answer| info.role.is_reported() || matches!(answer, Answer::Scalar { .. }))
+    }
+
+    fn is_hot(&self, cell: Cell) -> bool {
+        self.candidates.is_hot(cell) || self.state.heat.is_driver(self.program, cell)
     }
 
     fn finish(mut self) -> Wiring {
@@ -216,22 +148,15 @@ impl<'a> Wirer<'a> {
             edges.iter().for_each(|(read, _)| *work.entry(*read).or_default() += share);
         }
         let total = self.edges.chunk_by(|a, b| a.1 == b.1).count() as f32;
+        let mut leaves = std::mem::take(&mut self.wiring.leaves);
         // A kernel that could not be lifted may have left some behind.
-        self.wiring.leaves.retain(|leaf| !leaf.is_hot || work.contains_key(&leaf.cell));
-        for leaf in self.wiring.leaves.iter().filter(|leaf| leaf.is_hot) {
+        leaves.retain(|leaf| !self.is_hot(leaf.cell) || work.contains_key(&leaf.cell));
+        for leaf in &leaves {
             if let Some(work) = work.remove(&leaf.cell) {
-                let readers = self.program.readers(leaf.cell).iter().copied();
-                // A member's guard has to reach it in the ordinary way.
-                let is_other = |step: &StepId| {
-                    self.is_member.get(step) != Some(&true) || kernel_of(self.program, *step).guard == Some(leaf.cell)
-                };
-                self.wiring.drivers.push(Driver {
-                    cell: leaf.cell,
-                    other_readers: readers.filter(is_other).collect(),
-                    share: work / total,
-                });
+                self.wiring.drivers.push((leaf.cell, work / total));
             }
         }
+        self.wiring.leaves = leaves;
         self.wiring
     }
 }
@@ -247,7 +172,7 @@ struct Row<'a, 'w> {
 impl Row<'_, '_> {
     /// Notes a read, and tells whether the cell is hot.
     fn note(&mut self, cell: Cell) -> bool {
-        let is_hot = self.wirer.hot_cells.contains(&cell);
+        let is_hot = self.wirer.is_hot(cell);
         if is_hot && !self.hot_reads.contains(&cell) {
             self.hot_reads.push(cell);
         }
@@ -262,7 +187,9 @@ impl Surroundings for Row<'_, '_> {
         if program.plan().role(cell) == Some(Role::Constant) {
             return netlist.constant(word);
         }
-        let is_hot = self.note(cell);
+        // `SetValue` writes a variable's setter and tells nobody, so that is loaded for each run too.
+        let may_be_setter = self.wirer.phase == Phase::Variables && program.plan().role(cell) == Some(Role::Latched);
+        let is_hot = self.note(cell) || may_be_setter;
         let row = match cell {
             Cell::Slot(_) => RowId::FIRST,
             Cell::Column(_) => {

@@ -1,0 +1,75 @@
+//! The loop over a run of gates of one kind.
+
+use super::gates::{self, Gate};
+use crate::arithmetic::{quick_remainder, remainder};
+use crate::builtins::Lifting;
+use crate::op::Op;
+use crate::{Machine, Word};
+
+/// Each arm passes its operation as a constant, so that each gets a loop of its own.
+#[inline(always)]
+pub fn run_gates(machine: &mut Machine, gate: Gate, earlier: &[Word], inputs: &[[u32; 3]], results: &mut [Word]) {
+    macro_rules! each {
+        (|$($input:ident),+| $result:expr) => {
+            for (result, wires) in results.iter_mut().zip(inputs) {
+                let [$($input),+, ..] = wires;
+                $(let $input = earlier[*$input as usize];)+
+                *result = $result;
+            }
+        };
+    }
+    macro_rules! binary {
+        ($op:expr) => {
+            each!(|a, b| gates::on_known_floats($op, a.float(), b.float()))
+        };
+    }
+    macro_rules! unary {
+        ($op:expr) => {
+            each!(|a| gates::on_known_floats($op, a.float(), 0.0))
+        };
+    }
+    let dialect = machine.language.dialect;
+    match gate {
+        Gate::Float(Op::Add) => binary!(Op::Add),
+        Gate::Float(Op::Sub) => binary!(Op::Sub),
+        Gate::Float(Op::Mul) => binary!(Op::Mul),
+        Gate::Float(Op::Div) => binary!(Op::Div),
+        Gate::Float(Op::Rem) => each!(|a, b| match quick_remainder(a.float(), b.float(), f64::trunc) {
+            (exact, true) => Word::computed(exact),
+            _ => slow_remainder(a, b),
+        }),
+        Gate::Float(Op::Min) => binary!(Op::Min),
+        Gate::Float(Op::Max) => binary!(Op::Max),
+        Gate::Float(Op::Abs) => unary!(Op::Abs),
+        Gate::Float(Op::Floor) => unary!(Op::Floor),
+        Gate::Float(Op::Ceil) => unary!(Op::Ceil),
+        Gate::Float(Op::Sqrt) => unary!(Op::Sqrt),
+        Gate::Float(op) => binary!(op),
+        Gate::Math(builtin) => {
+            if let Lifting::Math(function) = builtin.definition().lifting {
+                each!(|a| Word::computed(function(a.float())));
+            }
+        }
+        Gate::AsWritten => each!(|a| gates::written(a)),
+        Gate::Compare(Op::Less) => each!(|a, b| gates::compare(Op::Less, a.float(), b.float())),
+        Gate::Compare(Op::LessEq) => each!(|a, b| gates::compare(Op::LessEq, a.float(), b.float())),
+        Gate::Compare(_) => each!(|a, b| gates::compare(Op::Equal, a.float(), b.float())),
+        Gate::Select => each!(|condition, then, otherwise| gates::select(condition, then, otherwise)),
+        Gate::Box => each!(|a| gates::boxed(a)),
+        Gate::Arithmetic(Op::Add) => each!(|a, b| gates::arithmetic(Op::Add, dialect, a, b)),
+        Gate::Arithmetic(Op::Sub) => each!(|a, b| gates::arithmetic(Op::Sub, dialect, a, b)),
+        Gate::Arithmetic(Op::Mul) => each!(|a, b| gates::arithmetic(Op::Mul, dialect, a, b)),
+        Gate::Arithmetic(op) => each!(|a, b| gates::arithmetic(op, dialect, a, b)),
+        Gate::Test(op) => each!(|a, b| gates::test(machine, op, a, b)),
+        Gate::Index => each!(|subject, key| gates::index(machine, subject, key)),
+        Gate::NoResource => each!(|a| gates::no_resource(machine, a)),
+        Gate::NoMap => each!(|a| gates::no_map(a)),
+        Gate::Call(builtin, count) => each!(|a, b, c| gates::call(machine, builtin, &[a, b, c][..count.into()])),
+        Gate::Source | Gate::Curve(_) => {}
+    }
+}
+
+#[cold]
+fn slow_remainder(a: Word, b: Word) -> Word {
+    Word::computed(remainder(a.float(), b.float()))
+}
