@@ -13,6 +13,7 @@ ci:
 # Runs the benchmark, or those whose names match FILTER. A whole run rewrites the figures in docs/performance.md.
 bench *FILTER:
     -crates/web/build
+    cargo build --release -p bindweed-capi
     cargo bench --manifest-path benches/Cargo.toml -- {{ FILTER }}
 
 # Builds the npm package, and serves the playground on this machine.

@@ -32,7 +32,9 @@ mod word;
 
 pub use self::budget::Budget;
 pub use self::code::{Bytecode, Code, Compile, Host, Slots, Snippet, Verifier, damaged, ensure};
-pub use self::execute::{Columns, Detached, Environment, LANES, LaneCode, Lanes, Link, Sink, Vm, dispatch, each_bit};
+pub use self::execute::{
+    Columns, Detached, Environment, LANES, LaneCode, Lanes, Link, Sink, Vm, dispatch_lanes, each_bit,
+};
 pub use self::function::Function;
 pub use self::heap::Heap;
 pub use self::ids::{Cell, ColumnId, KernelId, SiteId, SlotId};

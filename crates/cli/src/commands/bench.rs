@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bindweed::Value;
+use bindweed::{Change, Value, ValueRef};
 
 use crate::arguments::{Data, Settings};
 use crate::failure::{Blame, Failure, file_name};
@@ -48,9 +48,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         let frame = screen.instance.run();
         changed += frame.change_count();
         for change in frame.changes() {
-            black_box(change.component_id());
-            black_box(change.property_id());
-            black_box(change.value().blame(file)?);
+            draw(change).blame(file)?;
         }
     }
     let (running, frames) = (start.elapsed(), arguments.frames as f64);
@@ -61,4 +59,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         ("changed_per_frame", changed as f64 / frames),
     ];
     Ok(write_line(out, &Value::from_iter(figures).with_whole_numbers())?)
+}
+
+/// Does with a change what a renderer does: it finds the place, and stores the value there by its type.
+#[inline(always)]
+fn draw(change: Change<'_>) -> bindweed::Result<()> {
+    if let Some(component) = change.component_id() {
+        black_box(component);
+        black_box(change.property_id());
+    }
+    if let Some(number) = change.as_number() {
+        black_box(number);
+        return Ok(());
+    }
+    match change.value()? {
+        ValueRef::Text(text) => _ = black_box(text),
+        other => _ = black_box(other),
+    }
+    Ok(())
 }

@@ -6,7 +6,7 @@ use bindweed_apl::schema::{PropertyId, PropertyType};
 use bindweed_core::Result;
 use bindweed_core::text::brief;
 use bindweed_vm::Word;
-use bindweed_vm::builtins::MixedTransform;
+use bindweed_vm::builtins::has_live_text;
 use smallvec::SmallVec;
 
 use super::Stage;
@@ -31,6 +31,8 @@ pub struct Animation {
     duration: f64,
     repeats: f64,
     reverses: bool,
+    /// Whether no track is of a variable, so that a write sets nothing off.
+    is_of_properties: bool,
     /// The present pass, from 0, and when that began.
     pass: f64,
     pass_start: f64,
@@ -43,6 +45,8 @@ pub struct Animations {
     count: usize,
     /// The animation of each name on each component.
     claims: AHashMap<(ComponentId, Word), TaskId>,
+    /// The document's tracks of `transform` that have no expression, by the maps that they are written as. They are retained.
+    fixed_tracks: AHashMap<Word, [Word; 3]>,
 }
 
 impl Animations {
@@ -80,13 +84,14 @@ impl Stage<'_> {
             "reverse" => true,
             other => return Err(fault(format!("`repeatMode` must be `restart` or `reverse`, not `{}`", brief(other)))),
         };
-        let animation = Animation {
+        let mut animation = Animation {
             target,
             duration: self.count_in(command.word, "duration", view)?,
             repeats: self.count_in(command.word, "repeatCount", view)?,
             easing: self.easing(command, view)?,
             tracks: self.tracks(command, view, target)?,
             reverses,
+            is_of_properties: false,
             pass: 0.0,
             pass_start: self.own.agenda.now,
         };
@@ -95,6 +100,8 @@ impl Stage<'_> {
             names.into_iter().try_for_each(|name| self.take_over(target, name))?;
             return self.jump_to_end(&animation).map(|()| Progress::Ended);
         }
+        animation.is_of_properties =
+            names.iter().all(|&name| matches!(self.track_destination(target, name), Destination::Property(_)));
         let task = self.spawn(Some(parent), view.context, Activity::Animation(animation))?;
         self.list_animation(task);
         for &name in &names {
@@ -135,6 +142,11 @@ impl Stage<'_> {
     }
 
     fn track(&mut self, written: Word, view: Viewpoint, target: ComponentId) -> Result<[Word; 3]> {
+        if let Some(&track) = self.own.animations.fixed_tracks.get(&written)
+            && let Destination::Property(_) = self.track_destination(target, track[0])
+        {
+            return Ok(track);
+        }
         let name = self.field_as(written, "property", PropertyType::String, view)?;
         let name = self.key_for(name.ok_or_else(|| fault("a track needs a `property`"))?);
         let from = self.field_as(written, "from", PropertyType::Any, view)?;
@@ -143,7 +155,12 @@ impl Stage<'_> {
             Destination::Property(property) if property.name == "transform" => {
                 let from = from.ok_or_else(|| fault("a track of `transform` needs `from`"))?;
                 let mut convert = |end| transform(self.machine(), end).map(|end| self.pin(end));
-                return Ok([name, convert(from)?, convert(to)?]);
+                let track = [name, convert(from)?, convert(to)?];
+                if self.program.plan().heap.holds(written) && !has_live_text(self.heap(), written) {
+                    let retained = track.map(|word| self.machine().heap.retain(word));
+                    self.own.animations.fixed_tracks.insert(written, retained);
+                }
+                return Ok(track);
             }
             Destination::Property(_) => self.present_value(target, "opacity")?,
             Destination::Variable(variable) => *self.state.cells.get_mut(variable.value, variable.row),
@@ -224,29 +241,54 @@ impl Stage<'_> {
         // What a write sets off can start more of them, which have their values already.
         let mut running = std::mem::take(&mut self.own.animations.running);
         running.retain(|&task| {
-            if let Some((Activity::Animation(own), context)) =
-                self.own.tasks.get(task).map(|own| (own.activity, own.context))
-            {
-                let fraction = ((self.own.agenda.now - own.pass_start) / own.duration).min(1.0);
-                self.handler = context.handler;
-                self.own.involved.push(task);
-                self.attempt(|stage| stage.write_tracks(&own, Point::InPass(fraction), Some(task)));
+            let Some(own) = self.own.tasks.get(task) else { return false };
+            let Activity::Animation(animation) = own.activity else { return true };
+            let handler = own.context.handler;
+            let point = Point::InPass(((self.own.agenda.now - animation.pass_start) / animation.duration).min(1.0));
+            if animation.is_of_properties && self.move_properties_on(&animation, point) {
+                return true;
             }
+            self.handler = handler;
+            self.own.involved.push(task);
+            self.attempt(|stage| stage.write_tracks(&animation, point, Some(task)));
             self.is_alive(task)
         });
         running.append(&mut self.own.animations.running);
         self.own.animations.running = running;
     }
 
-    /// It leaves off if a write ends `task`.
-    fn write_tracks(&mut self, animation: &Animation, point: Point, task: Option<TaskId>) -> Result<()> {
-        let alpha = match point {
+    /// The fraction of the way from `from` to `to`.
+    #[inline]
+    fn alpha_at(&self, animation: &Animation, point: Point) -> f64 {
+        match point {
             Point::End => f64::from(!animation.is_backwards(animation.repeats)),
             Point::InPass(fraction) => {
                 let time = if animation.is_backwards(animation.pass) { 1.0 - fraction } else { fraction };
                 self.heap().ease(animation.easing, time).unwrap_or(time)
             }
-        };
+        }
+    }
+
+    /// Takes the [quick way](Self::move_on) for all tracks, and tells whether it was open.
+    #[inline]
+    fn move_properties_on(&mut self, animation: &Animation, point: Point) -> bool {
+        if self.is_gone(animation.target) {
+            return false;
+        }
+        let alpha = self.alpha_at(animation, point);
+        let mut first = 0;
+        while let Some(&[_, from, to, ..]) = self.heap().items(animation.tracks).get(first..) {
+            if self.charge(TRACK_COST).is_err() || !self.move_on(animation.target, from, to, alpha) {
+                return false;
+            }
+            first += 3;
+        }
+        true
+    }
+
+    /// It leaves off if a write ends `task`.
+    fn write_tracks(&mut self, animation: &Animation, point: Point, task: Option<TaskId>) -> Result<()> {
+        let alpha = self.alpha_at(animation, point);
         for first in (0..self.heap().items(animation.tracks).len()).step_by(3) {
             if self.is_gone(animation.target) || task.is_some_and(|task| !self.is_alive(task)) {
                 break;
@@ -285,7 +327,6 @@ impl Stage<'_> {
             }
             return is_in_range;
         }
-        let mixed = MixedTransform { from, to, alpha, has_units: self.program.plan().tree.typing.is_some() };
-        overrides.write_in_place(machine, position, |machine, old| mixed.overwrite(&mut machine.heap, old))
+        overrides.move_transform(machine, position, [from, to], alpha, self.program.plan().tree.typing.is_some())
     }
 }

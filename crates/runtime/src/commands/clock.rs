@@ -21,6 +21,7 @@ impl Stage<'_> {
         for (slot, time) in self.program.times.into_iter().zip(times) {
             if let (Some(slot), Some(time)) = (slot, time)
                 && self.state.write(self.program, Cell::Slot(slot), Role::Time, RowId::FIRST, Word::number(time))
+                && !self.program.readers(Cell::Slot(slot)).is_empty()
             {
                 self.attempt(Self::propagate);
             }

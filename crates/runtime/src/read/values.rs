@@ -2,7 +2,7 @@
 
 use ahash::AHashSet;
 use bindweed_core::{Error, Result};
-use bindweed_vm::{Machine, ValueRef, Word};
+use bindweed_vm::{Kind, Machine, ValueRef, Word};
 
 use crate::plan::{OutputIndex, Role, RowId};
 use crate::program::{OutputId, Program};
@@ -43,6 +43,15 @@ impl<'a> Results<'a> {
     #[inline(always)]
     pub fn changed_value(self, change: Change) -> Result<ValueRef<'a>> {
         self.view(Shown { word: change.word, in_dp: change.address.in_dp })
+    }
+
+    /// The same, if it is a float or a dimension in dp.
+    #[inline]
+    pub fn changed_number(self, change: Change) -> Option<f64> {
+        if change.word.is(Kind::Dp) {
+            return Some(self.state.vm.machine.heap.amount(change.word));
+        }
+        change.word.canonical().as_number()
     }
 
     /// Where an output's binding stands in the document.

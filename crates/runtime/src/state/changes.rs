@@ -19,6 +19,13 @@ impl Change {
     pub fn is_unset(self) -> bool {
         self.word == Word::UNSET
     }
+
+    /// The new value, if it is held as a float that is not NaN.
+    #[inline]
+    pub fn float(self) -> Option<f64> {
+        let number = self.word.float();
+        (!number.is_nan()).then_some(number)
+    }
 }
 
 /// The outputs whose values changed. Addresses and values lie apart, so that a run of rows is logged by two copies.
@@ -87,24 +94,37 @@ impl Changes {
     /// Records the lanes in `mask` of a chunk. Changed rows mostly come in long runs, and each run is logged as one.
     #[inline(always)]
     pub(crate) fn record_chunk(&mut self, rows: RowAddresses, chunk: usize, cells: &Lanes, mut mask: u64) {
+        // A length that is a constant is copied without a call.
+        if mask == u64::MAX {
+            return self.record_run(rows, chunk * LANES, &cells.0);
+        }
         while mask != 0 {
             let start = mask.trailing_zeros() as usize;
             let length = (mask >> start).trailing_ones() as usize;
-            let first = chunk * LANES + start;
-            self.append(length, |addresses, words| {
-                words.copy_from_slice(&cells.0[start..][..length]);
+            self.record_run(rows, chunk * LANES + start, &cells.0[start..][..length]);
+            mask &= mask.wrapping_add(1 << start);
+        }
+    }
+
+    #[inline(always)]
+    fn record_run(&mut self, rows: RowAddresses, first_row: usize, values: &[Word]) {
+        self.append(
+            values.len(),
+            #[inline(always)]
+            |addresses, words| {
+                words[..values.len()].copy_from_slice(values);
+                let addresses = &mut addresses[..values.len()];
                 match rows {
-                    RowAddresses::Listed(listed) => addresses.copy_from_slice(&listed[first..][..length]),
+                    RowAddresses::Listed(listed) => addresses.copy_from_slice(&listed[first_row..][..values.len()]),
                     RowAddresses::Shared(shared) => {
-                        for (address, row) in addresses.iter_mut().zip(first as u32..) {
+                        for (address, row) in addresses.iter_mut().zip(first_row as u32..) {
                             *address = shared.in_row(RowId::from_raw_unchecked(row));
                         }
                     }
                 }
-                length
-            });
-            mask &= mask.wrapping_add(1 << start);
-        }
+                values.len()
+            },
+        );
     }
 
     /// Drops those from position `first` on that are `unwanted`.

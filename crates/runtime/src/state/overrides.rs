@@ -3,6 +3,7 @@
 use ahash::{AHashMap, AHashSet};
 use bindweed_apl::schema::PropertyId;
 use bindweed_core::Result;
+use bindweed_vm::builtins::Tween;
 use bindweed_vm::{Heap, Machine, Word};
 use smallvec::SmallVec;
 
@@ -36,8 +37,12 @@ pub struct Override {
     reported: Word,
     /// An earlier compound value that can be overwritten with the next one, or else null.
     spare: Word,
+    /// The way that the last animation of a transform took.
+    tween: Option<Box<Tween>>,
     hides: Option<OutputId>,
     is_written: bool,
+    /// Whether `word` is known to differ from `reported`.
+    surely_differs: bool,
 }
 
 /// A property that is set for the first time.
@@ -91,8 +96,10 @@ impl Overrides {
             word: heap.retain(new.shown),
             reported: heap.retain(new.shown),
             spare: Word::NULL,
+            tween: None,
             hides: new.hides,
             is_written: false,
+            surely_differs: false,
         };
         match self.entries.get_mut(position as usize) {
             Some(vacant) => *vacant = entry,
@@ -131,9 +138,31 @@ impl Overrides {
         true
     }
 
+    /// As [`write_in_place`](Self::write_in_place), with the transform at the fraction `alpha` of the way between two.
+    #[inline]
+    pub fn move_transform(
+        &mut self,
+        machine: &mut Machine,
+        position: u32,
+        ends: [Word; 2],
+        alpha: f64,
+        has_units: bool,
+    ) -> bool {
+        let mut tween = self.entries[position as usize].tween.take().unwrap_or_default();
+        tween.aim(&mut machine.heap, ends, has_units);
+        let is_written = self
+            .write_in_place(machine, position, |machine, old| tween.overwrite(&mut machine.heap, old, alpha).is_some());
+        let entry = &mut self.entries[position as usize];
+        entry.surely_differs = is_written && tween.differs_at_once(&machine.heap, entry.reported, alpha);
+        entry.tween = Some(tween);
+        is_written
+    }
+
     #[inline]
     fn note_written(&mut self, position: u32) {
-        if !std::mem::replace(&mut self.entries[position as usize].is_written, true) {
+        let entry = &mut self.entries[position as usize];
+        entry.surely_differs = false;
+        if !std::mem::replace(&mut entry.is_written, true) {
             self.written.push(position);
         }
     }
@@ -148,6 +177,9 @@ impl Overrides {
             let entry = &mut self.entries[position as usize];
             for word in [entry.word, entry.reported, entry.spare] {
                 heap.release(word);
+            }
+            if let Some(mut tween) = entry.tween.take() {
+                tween.release(heap);
             }
             if let Some(hidden) = entry.hides
                 && let Some(output) = hidden.output()
@@ -181,7 +213,7 @@ impl Overrides {
             if !std::mem::take(&mut entry.is_written) || entry.word == entry.reported {
                 continue;
             }
-            let unused = if heap.same(entry.reported, entry.word) {
+            let unused = if !entry.surely_differs && heap.same(entry.reported, entry.word) {
                 std::mem::replace(&mut entry.word, heap.retain(entry.reported))
             } else {
                 changes.record(entry.address, entry.word);

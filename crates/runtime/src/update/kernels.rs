@@ -1,15 +1,13 @@
 //! Runs a kernel for some rows, and stores and reports its answers.
 
 use bindweed_core::Limit;
-use bindweed_vm::{Columns, Environment, LaneCode, Lanes, Machine, Outcome, Sink, Word, dispatch, each_bit};
+use bindweed_vm::{Columns, Environment, Lanes, Machine, Outcome, Word, each_bit};
 
+use super::columns::FEWEST_FOR_COLUMNS;
 use super::compounds;
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
 use crate::program::{Attention, Program, StepInfo};
-use crate::state::{ComponentId, Failures, RowAddresses, State, Tables};
-
-/// With fewer rows of a chunk than this, the scalar loop is quicker.
-const FEWEST_FOR_COLUMNS: u32 = 6;
+use crate::state::{ComponentId, State, Tables};
 
 /// What the VM can see of an instance while it runs a kernel.
 pub struct KernelEnvironment<'a> {
@@ -40,25 +38,24 @@ impl Environment for KernelEnvironment<'_> {
 }
 
 /// One kernel, for as long as its step runs.
+#[derive(Clone, Copy)]
 pub struct KernelRun<'a> {
     program: &'a Program,
     step: StepId,
     kernel: &'a Kernel,
     info: &'a StepInfo,
-    /// Whether the column loop has its slots.
-    is_prepared: bool,
 }
 
 /// A latched cell keeps the first value that it gets.
 #[inline]
-fn is_decided(latched: Word) -> bool {
+pub fn is_decided(latched: Word) -> bool {
     latched != Word::ABSENT && !latched.is_failure()
 }
 
 impl<'a> KernelRun<'a> {
     #[inline]
     pub fn new(program: &'a Program, step: StepId, kernel: &'a Kernel) -> Self {
-        Self { program, step, kernel, info: &program.steps[step], is_prepared: false }
+        Self { program, step, kernel, info: &program.steps[step] }
     }
 
     /// Pays for running on some rows, and tells whether it may.
@@ -169,17 +166,18 @@ impl<'a> KernelRun<'a> {
         }
     }
 
-    /// Runs it for the rows of a chunk that are in `mask`.
+    /// Runs it for the rows of a chunk that are in `mask`, where that is not done [as columns](super::columns).
     #[inline]
-    pub fn chunk(&mut self, state: &mut State, chunk: usize, mask: u64) {
-        let is_worthwhile = mask.count_ones() >= FEWEST_FOR_COLUMNS && state.vm.columns != Columns::Off;
-        match (&self.info.lanes, self.kernel.target) {
-            (Some(code), Cell::Column(column)) if is_worthwhile => self.as_columns(state, code, column, chunk, mask),
-            (None, Cell::Column(column)) if is_worthwhile && self.may_have_shape(state) => {
-                let done = self.update_chunk_in_place(state, column, chunk, mask);
-                each_bit(mask & !done).for_each(|lane| self.row(state, RowId::at(chunk, lane)));
-            }
-            _ => each_bit(mask).for_each(|lane| self.row(state, RowId::at(chunk, lane))),
+    pub fn chunk(&self, state: &mut State, chunk: usize, mut mask: u64) {
+        if let Cell::Column(column) = self.kernel.target
+            && self.info.lanes.is_none()
+            && mask.count_ones() >= FEWEST_FOR_COLUMNS
+            && self.may_have_shape(state)
+        {
+            mask &= !self.update_chunk_in_place(state, column, chunk, mask);
+        }
+        for lane in each_bit(mask) {
+            self.row(state, RowId::at(chunk, lane));
         }
     }
 
@@ -207,99 +205,5 @@ impl<'a> KernelRun<'a> {
         }
         state.vm.sweep();
         done
-    }
-
-    fn as_columns(&mut self, state: &mut State, code: &LaneCode, column: ColumnId, chunk: usize, mask: u64) {
-        let (program, role, first_row) = (self.program, self.info.role, RowId::at(chunk, 0));
-        if !std::mem::replace(&mut self.is_prepared, true) {
-            state.vm.prepare_columns(code, &state.cells.slots);
-        }
-        let mut active = mask;
-        if self.kernel.guard.is_some() {
-            each_bit(mask)
-                .filter(|&lane| !self.passes_guard(state, first_row + lane))
-                .for_each(|lane| active ^= 1 << lane);
-        }
-        let may_run = self.afford(&mut state.vm.machine, active.count_ones());
-
-        // The kernel cannot read its own column, so that can be out of the way while it runs.
-        let mut chunks = std::mem::take(&mut state.cells.tables.columns[column]);
-        let mut sink =
-            ChunkSink { cells: &mut chunks[chunk], failures: &mut state.failures, role, changed: 0, unreported: 0 };
-        each_bit(mask & !active).for_each(|lane| sink.word(&mut state.vm.machine, lane, Word::ABSENT));
-        if role == Role::Latched {
-            active &= !sink.cells.mask(sink.cells, |old, _| is_decided(old));
-        }
-        if may_run {
-            let environment = KernelEnvironment { program, tables: &state.cells.tables, step: self.step, first_row };
-            state.vm.run_columns(program.code(), code, active, &environment, &mut sink);
-        } else {
-            each_bit(active)
-                .for_each(|lane| sink.word(&mut state.vm.machine, lane, self.out_of_budget(first_row + lane)));
-        }
-        let (changed, reported) = (sink.changed, sink.changed & !sink.unreported);
-        state.cells.tables.columns[column] = chunks;
-
-        if changed != 0 {
-            state.announce_rows(program, column, role, chunk, changed);
-        }
-        if role.is_reported() {
-            let addresses = match program.plan().fixed_rows(self.kernel.table) {
-                Some(_) => RowAddresses::Listed(program.addresses_of(self.step)),
-                None => RowAddresses::Shared(program.address(self.step, first_row)),
-            };
-            let cells = &state.cells.tables.columns[column][chunk];
-            dispatch(
-                state.vm.columns,
-                #[inline(always)]
-                || state.log.changes.record_chunk(addresses, chunk, cells, reported),
-            );
-        } else if self.info.node.is_some() {
-            each_bit(reported).for_each(|lane| self.report(state, first_row + lane));
-        }
-        state.vm.sweep();
-    }
-}
-
-/// Stores a chunk's answers, and notes which of them changed.
-struct ChunkSink<'a> {
-    cells: &'a mut Lanes,
-    failures: &'a mut Failures,
-    role: Role,
-    changed: u64,
-    /// The rows whose cells came or went with their components.
-    unreported: u64,
-}
-
-impl Sink for ChunkSink<'_> {
-    #[inline(always)]
-    fn words(&mut self, machine: &mut Machine, words: &Lanes, mask: u64) {
-        let others = mask & self.cells.rare_mask(words, |old, new| old.float().is_nan() | new.float().is_nan());
-        let floats = mask & !others;
-        self.changed |= floats & self.cells.mask(words, |old, new| old != new);
-        if floats == u64::MAX {
-            self.cells.copy(words)
-        } else {
-            self.cells.blend(words, floats)
-        }
-        each_bit(others).for_each(|lane| self.word(machine, lane, words.0[lane]));
-    }
-
-    #[inline(always)]
-    fn text(&mut self, machine: &mut Machine, lane: usize, text: &str) {
-        match machine.heap.overwrite(self.cells.0[lane], text) {
-            Some(has_changed) => self.changed |= u64::from(has_changed) << lane,
-            None => {
-                let word = machine.set_scratch(text);
-                self.word(machine, lane, word);
-            }
-        }
-    }
-
-    #[inline]
-    fn word(&mut self, machine: &mut Machine, lane: usize, word: Word) {
-        let cell = &mut self.cells.0[lane];
-        self.unreported |= u64::from(*cell == Word::ABSENT || word == Word::ABSENT) << lane;
-        self.changed |= u64::from(self.failures.store(machine, cell, word, self.role)) << lane;
     }
 }

@@ -6,6 +6,7 @@
 mod calls;
 mod census;
 mod circuit;
+mod columns;
 mod compounds;
 mod flush;
 mod formulas;
@@ -18,6 +19,7 @@ use bindweed_vm::each_bit;
 use self::calls::Calls;
 use self::census::Census;
 use self::circuit::{Circuits, Phase};
+use self::columns::{ColumnRun, FEWEST_FOR_COLUMNS};
 use self::formulas::Formulas;
 pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
 use self::numbering::Numberer;
@@ -33,6 +35,8 @@ pub(crate) struct Updater {
     numberer: Numberer,
     formulas: Formulas,
     pub circuits: Circuits,
+    /// The chunks of the present step that are waiting for the column loop, each with its rows.
+    chunks: Vec<(usize, u64)>,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
     /// Whether the last [`flush`](Self::flush) left off early.
@@ -47,6 +51,7 @@ impl Updater {
             numberer: Numberer::default(),
             formulas: Formulas::default(),
             circuits: Circuits::default(),
+            chunks: Vec::new(),
             additions: Vec::new(),
             has_halted: false,
         }
@@ -142,40 +147,55 @@ impl Updater {
     fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId) {
         let (info, task) = (&program.steps[step], &program.plan().steps[step]);
         let mut dirty = state.schedule.take_rows(info);
-        let mut kernel_run = None;
+        let columns = ColumnRun::new(program, state, step);
         for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
-            let (chunk, mut left) = dirty.chunk(nth, state.cells.tables.live(info.table));
-            if self.calls.put_off(program, state, step, chunk, left) {
+            let (chunk, mask) = dirty.chunk(nth, state.cells.tables.live(info.table));
+            if self.calls.put_off(program, state, step, chunk, mask) {
                 continue;
             }
-            while left != 0 {
-                let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
-                let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
-                let (rows, census) = (each_bit(mask).map(|lane| RowId::at(chunk, lane)), &mut self.census);
-                match task {
-                    Step::Kernel(kernel) => {
-                        kernel_run
-                            .get_or_insert_with(|| KernelRun::new(program, step, kernel))
-                            .chunk(state, chunk, mask);
-                    }
-                    Step::Repeat(table) => {
-                        rows.for_each(|row| lists::update(program, state, census, step, *table, row))
-                    }
-                    Step::Call(_) => rows.for_each(|row| self.calls.update(program, state, census, step, row)),
-                    Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, info.table, row)),
-                }
-                if state.must_retry(step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
-                    state.retries.note(step, chunk, mask);
-                }
-                left &= !mask;
+            if columns.is_some() && mask.count_ones() >= FEWEST_FOR_COLUMNS {
+                self.chunks.push((chunk, mask));
+            } else {
+                self.run_waiting_chunks(state, columns.as_ref());
+                self.step_on_chunk(program, state, step, chunk, mask);
             }
         }
+        self.run_waiting_chunks(state, columns.as_ref());
         dirty.clear();
         state.schedule.put_rows(info, dirty);
         // Numbering marks itself as it goes. With its rows back in place, that allocates nothing.
         if let Step::Number(numbering) = task {
             self.numberer.renumber(program, state, step, numbering);
             state.schedule.unmark(program, step);
+        }
+    }
+
+    #[inline]
+    fn run_waiting_chunks(&mut self, state: &mut State, columns: Option<&ColumnRun>) {
+        if let Some(columns) = columns
+            && !self.chunks.is_empty()
+        {
+            columns.run(state, &self.chunks);
+            self.chunks.clear();
+        }
+    }
+
+    fn step_on_chunk(&mut self, program: &Program, state: &mut State, step: StepId, chunk: usize, mut left: u64) {
+        let (table, census) = (program.steps[step].table, &mut self.census);
+        while left != 0 {
+            let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
+            let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
+            let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
+            match &program.plan().steps[step] {
+                Step::Kernel(kernel) => KernelRun::new(program, step, kernel).chunk(state, chunk, mask),
+                Step::Repeat(list) => rows.for_each(|row| lists::update(program, state, census, step, *list, row)),
+                Step::Call(_) => rows.for_each(|row| self.calls.update(program, state, census, step, row)),
+                Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, table, row)),
+            }
+            if state.must_retry(step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
+                state.retries.note(step, chunk, mask);
+            }
+            left &= !mask;
         }
     }
 

@@ -88,8 +88,14 @@ const PATH_VIEWS: [(&str, &str); 8] = [
     ("fillOpacity", r#""${F ? N : 0}""#),
     ("strokeDashArray", r#"["${N}", "${N}", 0]"#),
     ("stroke", r#""rgb(${N}, ${N}, 0)""#),
-    ("fill", r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "inputRange": [0, "${N}"], "x2": "${N}"}"#),
-    ("filters", r#"[{"type": "DropShadow", "radius": "${N}", "horizontalOffset": "${N}", "color": "rgba(red, ${N})"}]"#),
+    (
+        "fill",
+        r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "inputRange": [0, "${N}"], "x2": "${N}"}"#,
+    ),
+    (
+        "filters",
+        r#"[{"type": "DropShadow", "radius": "${N}", "horizontalOffset": "${N}", "color": "rgba(red, ${N})"}]"#,
+    ),
 ];
 
 /// Curves over times up to about 100. Some rest for a while, jump, or have a time twice.

@@ -23,7 +23,8 @@ pub fn animated_play(choices: &mut Choices) -> Play {
         top["onMount"] = choices.several(1, 2, command).into();
     }
     if choices.one_in(2) {
-        top["handleTick"] = json!({"minimumDelay": choices.pick(&[16, 16, 70]), "commands": choices.several(1, 3, command)});
+        top["handleTick"] =
+            json!({"minimumDelay": choices.pick(&[16, 16, 70]), "commands": choices.several(1, 3, command)});
     }
     if choices.one_in(6) {
         top["bind"][0]["onChange"] = json!({"type": "SetValue", "property": "entities", "value": "${event.current}"});

@@ -30,7 +30,7 @@ use self::definition::define;
 pub use self::definition::{Definition, MANY, StaticType};
 pub(crate) use self::internal::EASING_COST;
 pub use self::internal::has_live_text;
-pub use self::transforms::MixedTransform;
+pub use self::transforms::Tween;
 use crate::budget::CALL_COST;
 use crate::{Kind, Machine, Word};
 

@@ -4,63 +4,119 @@ use bindweed_apl::commands::animation::Amount;
 
 use crate::{Heap, Kind, Word};
 
-/// The transform at some point of an animation.
-#[derive(Clone, Copy)]
-pub struct MixedTransform {
-    /// The converted transform at the start.
-    pub from: Word,
-    /// The one at the end.
-    pub to: Word,
-    /// The fraction of the way.
-    pub alpha: f64,
-    /// Whether a length is a dimension, as in a typed property, and not a plain number.
-    pub has_units: bool,
+/// The way from one converted transform to another, as a list of the numbers that move.
+pub struct Tween {
+    /// The two transforms. It retains them, so that equal words mean equal transforms.
+    ends: [Word; 2],
+    step_count: usize,
+    moves: Vec<Move>,
 }
 
-impl MixedTransform {
-    /// Gives `target` the value that [`mix_transforms`](bindweed_apl::commands::animation::mix_transforms) would build, and tells
-    /// whether it could. For that it needs the same steps already, and no other holder. After a failure it is half written.
+/// One number of a transform.
+struct Move {
+    /// Its step, and its place among the entries of that.
+    step: usize,
+    position: usize,
+    entry_count: usize,
+    key: Word,
+    from: Amount,
+    to: Amount,
+    /// Whether it is a dimension even when it is no percentage.
+    has_unit: bool,
+}
+
+impl Default for Tween {
+    fn default() -> Self {
+        Self { ends: [Word::NULL; 2], step_count: 0, moves: Vec::new() }
+    }
+}
+
+impl Tween {
+    /// Makes it the way between two transforms. With `has_units` a length is a dimension, as in a typed property, and not a
+    /// plain number.
     #[inline]
-    pub fn overwrite(self, heap: &mut Heap, target: Word) -> bool {
-        if !target.is(Kind::List) || !heap.take_over(target) {
-            return false;
+    pub fn aim(&mut self, heap: &mut Heap, ends: [Word; 2], has_units: bool) {
+        if self.ends != ends {
+            self.release(heap);
+            self.ends = ends.map(|end| heap.retain(end));
+            self.list_moves(heap, has_units);
         }
-        let mut written = 0;
-        for position in 0..heap.items(self.from).len().min(heap.items(self.to).len()) {
-            let (from, to) = (heap.items(self.from)[position], heap.items(self.to)[position]);
-            if !heap.have_same_keys(from, to) {
-                continue;
-            }
-            let Some(&step) = heap.items(target).get(written) else { return false };
-            if !(step.is(Kind::Map) && heap.have_same_keys(step, to) && heap.take_over(step)) {
-                return false;
-            }
-            if (Self { from, to, ..self }).overwrite_step(heap, step).is_none() {
-                return false;
-            }
-            written += 1;
-        }
-        written == heap.items(target).len()
     }
 
-    /// `from` and `to` are steps here, with the keys of `step`.
+    /// Lets go of its transforms.
+    pub fn release(&mut self, heap: &mut Heap) {
+        for end in std::mem::replace(&mut self.ends, [Word::NULL; 2]) {
+            heap.release(end);
+        }
+        self.step_count = 0;
+        self.moves.clear();
+    }
+
+    /// Steps pair up by position, and unlike ones are dropped.
+    #[inline(never)]
+    fn list_moves(&mut self, heap: &Heap, has_units: bool) {
+        let [from_steps, to_steps] = self.ends.map(|end| heap.items(end));
+        for (&from_step, &to_step) in from_steps.iter().zip(to_steps) {
+            if !heap.have_same_keys(from_step, to_step) {
+                continue;
+            }
+            let pairs = heap.items(from_step).iter().zip(heap.items(to_step));
+            for (position, (&from, &to)) in pairs.enumerate() {
+                self.moves.push(Move {
+                    step: self.step_count,
+                    position,
+                    entry_count: heap.items(to_step).len(),
+                    key: heap.key_at(to_step, position),
+                    from: amount_of(heap, from),
+                    to: amount_of(heap, to),
+                    has_unit: has_units && !to.is_number(),
+                });
+            }
+            self.step_count += 1;
+        }
+    }
+
+    /// Gives `target` the value that [`mix_transforms`](bindweed_apl::commands::animation::mix_transforms) would build at the
+    /// fraction `alpha`. For that it needs the same steps already, and no other holder. After a failure it is half written.
     #[inline]
-    fn overwrite_step(self, heap: &mut Heap, step: Word) -> Option<()> {
-        for position in 0..heap.items(step).len() {
-            let (from, to) = (heap.items(self.from)[position], heap.items(self.to)[position]);
-            let mixed = amount_of(heap, from).toward(amount_of(heap, to), self.alpha);
-            let old = heap.items(step)[position];
+    pub fn overwrite(&self, heap: &mut Heap, target: Word, alpha: f64) -> Option<()> {
+        if !target.is(Kind::List) || !heap.take_over(target) || heap.items(target).len() != self.step_count {
+            return None;
+        }
+        for number in &self.moves {
+            let mixed = number.from.toward(number.to, alpha);
             if mixed.number.is_nan() {
                 return None;
-            } else if mixed.is_percent {
+            }
+            let step = heap.items(target)[number.step];
+            let entry = heap.own_entry(step, number.entry_count, number.position, number.key)?;
+            let old = *entry;
+            if mixed.is_percent {
                 heap.overwrite_dimension(old, Kind::Percent, mixed.number)?;
-            } else if self.has_units && !to.is_number() {
+            } else if number.has_unit {
                 heap.overwrite_dimension(old, Kind::Dp, mixed.number)?;
+            } else if old.is_number() {
+                *entry = Word::computed(mixed.number);
             } else {
-                heap.overwrite_number(step, position as u32, Word::computed(mixed.number))?;
+                return None;
             }
         }
         Some(())
+    }
+
+    /// Whether the transform at `alpha` differs from `other` in the first number that moves. It spares most comparisons.
+    #[inline]
+    pub fn differs_at_once(&self, heap: &Heap, other: Word, alpha: f64) -> bool {
+        let Some(number) = self.moves.iter().find(|number| number.from.number != number.to.number) else {
+            return false;
+        };
+        let Some(&step) = heap.items(other).get(number.step) else { return false };
+        match heap.items(step).get(number.position) {
+            Some(&old) if old.is_number() || old.is(Kind::Dp) || old.is(Kind::Percent) => {
+                amount_of(heap, old).number != number.from.toward(number.to, alpha).number
+            }
+            _ => false,
+        }
     }
 }
 

@@ -123,6 +123,11 @@ fn is_small(machine: &Machine, word: Word) -> bool {
         || machine.heap.as_text(word).is_some_and(|text| text.len() <= LONGEST_TEXT)
 }
 
+#[inline(always)]
+pub fn is_same_word(a: Word, b: Word) -> Word {
+    unless(a.is_poison() | b.is_poison(), flag(a == b))
+}
+
 /// It leaves out what would be an error, since making one allocates.
 #[inline]
 pub fn test(machine: &mut Machine, op: Op, a: Word, b: Word) -> Word {
@@ -131,7 +136,6 @@ pub fn test(machine: &mut Machine, op: Op, a: Word, b: Word) -> Word {
     }
     let (dialect, is_order) = (machine.language.dialect, !matches!(op, Op::Equal | Op::Near));
     let outcome = match op {
-        Op::Is => Some(a == b),
         Op::ToBool if dialect == Dialect::Temen => a.as_bool(),
         Op::ToBool => truthy(machine, a).ok(),
         _ if is_order && dialect != Dialect::Apl => return compare(op, numeric(a), numeric(b)),

@@ -1,6 +1,7 @@
 //! The loop over a run of gates of one kind.
 
 use super::gates::{self, Gate};
+use super::network::Operands;
 use crate::arithmetic::{quick_remainder, remainder};
 use crate::builtins::Lifting;
 use crate::op::Op;
@@ -8,12 +9,10 @@ use crate::{Machine, Word};
 
 /// Each arm passes its operation as a constant, so that each gets a loop of its own.
 #[inline(always)]
-pub fn run_gates(machine: &mut Machine, gate: Gate, earlier: &[Word], inputs: &[[u32; 3]], results: &mut [Word]) {
+pub fn run_gates(machine: &mut Machine, gate: Gate, operands: Operands<'_>, results: &mut [Word]) {
     macro_rules! each {
         (|$($input:ident),+| $result:expr) => {
-            for (result, wires) in results.iter_mut().zip(inputs) {
-                let [$($input),+, ..] = wires;
-                $(let $input = earlier[*$input as usize];)+
+            for (result, [$($input),+, ..]) in results.iter_mut().zip(operands.iter()) {
                 *result = $result;
             }
         };
@@ -60,6 +59,7 @@ pub fn run_gates(machine: &mut Machine, gate: Gate, earlier: &[Word], inputs: &[
         Gate::Arithmetic(Op::Sub) => each!(|a, b| gates::arithmetic(Op::Sub, dialect, a, b)),
         Gate::Arithmetic(Op::Mul) => each!(|a, b| gates::arithmetic(Op::Mul, dialect, a, b)),
         Gate::Arithmetic(op) => each!(|a, b| gates::arithmetic(op, dialect, a, b)),
+        Gate::Test(Op::Is) => each!(|a, b| gates::is_same_word(a, b)),
         Gate::Test(op) => each!(|a, b| gates::test(machine, op, a, b)),
         Gate::Index => each!(|subject, key| gates::index(machine, subject, key)),
         Gate::NoResource => each!(|a| gates::no_resource(machine, a)),

@@ -17,6 +17,7 @@ mod gates;
 mod lift;
 mod loops;
 mod netlist;
+mod network;
 mod schedule;
 mod simulate;
 mod symbolic;

@@ -118,6 +118,10 @@ impl Netlist {
         Signal { wire, carries: if word.is_number() { Carries::LikelyFloat } else { Carries::Word } }
     }
 
+    pub(super) fn is_cold(&self, wire: Wire) -> bool {
+        self.nodes[wire].rate <= Rate::Cold
+    }
+
     pub(super) fn as_constant(&self, wire: Wire) -> Option<Word> {
         let node = &self.nodes[wire];
         (node.rate == Rate::Constant).then_some(node.value)

@@ -12,16 +12,15 @@ use super::dirty::DirtySet;
 use super::gates::Gate;
 use super::loops::run_gates;
 use super::netlist::{Netlist, Node, Rate, Wire};
+use super::network::{Network, Operands};
 use super::schedule::{Run, schedule};
+use crate::execute::dispatch;
 use crate::heap::Native;
-use crate::{Budget, Columns, Heap, Machine, Word, dispatch};
+use crate::{Budget, Columns, Heap, Machine, Word};
 
 /// A netlist that is ready to run.
 pub struct Circuit {
-    /// By wire: the sources, the cold gates, and the others.
-    values: Vec<Word>,
-    inputs: Vec<[u32; 3]>,
-    runs: Vec<Run>,
+    network: Network,
     cold_runs: usize,
     /// One for each run of curves, in their order.
     curves: Vec<Curves>,
@@ -74,13 +73,13 @@ impl Circuit {
             heap.retain(sample);
         }
         let of_curves = runs.iter().filter(|run| matches!(run.gate, Gate::Curve(_)));
+        let values = nodes.iter().map(|node| node.value).collect();
+        let inputs = nodes.iter().map(|node| node.inputs.map(Wire::raw)).collect();
         Self {
-            values: nodes.iter().map(|node| node.value).collect(),
-            inputs: nodes.iter().map(|node| node.inputs.map(Wire::raw)).collect(),
             curves: of_curves.map(|run| curves_of(run, &nodes, heap)).collect(),
             dirty: DirtySet::new(nodes.len(), sparse.len(), sparse_edges(&nodes, sparse)),
             sparse_answers: sparse.len(),
-            runs,
+            network: Network::new(values, inputs, runs.into()),
             cold_runs,
             samples,
         }
@@ -95,60 +94,63 @@ impl Circuit {
 
     /// Roughly the memory that it takes.
     pub fn bytes(&self) -> usize {
-        let gates = size_of_val(&self.values[..]) + size_of_val(&self.inputs[..]) + size_of_val(&self.runs[..]);
-        gates + self.dirty.bytes() + self.curves.iter().map(Curves::bytes).sum::<usize>()
+        self.network.bytes() + self.dirty.bytes() + self.curves.iter().map(Curves::bytes).sum::<usize>()
     }
 
     /// Gives an input its value. If that is an object, it has to live until the input is loaded again.
     #[inline]
     pub fn load(&mut self, input: Wire, word: Word) {
-        self.values[input.index()] = word;
+        self.network.set(input, word);
     }
 
     /// A wire's value.
     #[inline]
     pub fn get(&self, wire: Wire) -> Word {
-        self.values[wire.index()]
+        self.network.get(wire)
     }
 
     /// The first sparse answer from number `from` on whose wires have changed. It is not given again until they do once more.
     #[inline]
     pub fn take_changed(&mut self, from: usize) -> Option<usize> {
-        let gates = self.values.len();
+        let gates = self.network.wire_count();
         Some(self.dirty.take_first(gates + from..gates + self.sparse_answers)? - gates)
     }
 
     /// Has a sparse answer count as changed after the next run.
     pub fn look_again(&mut self, answer: usize) {
-        self.dirty.mark(self.values.len() + answer);
+        self.dirty.mark(self.network.wire_count() + answer);
     }
 
     /// Runs the gates that a change of the hot inputs reaches, or else all. No gate costs more than a constant, so none is
     /// charged here: the caller pays for the kernels that they stand for.
     pub fn run(&mut self, machine: &mut Machine, columns: Columns, cold_too: bool) {
         let budget = std::mem::replace(&mut machine.budget, Budget::new(usize::MAX));
-        let Self { values, inputs, runs, cold_runs, curves, dirty, .. } = self;
+        let Self { network, cold_runs, curves, dirty, .. } = self;
         if cold_too {
             dirty.mark_all();
         }
         let mut curves = curves.iter_mut();
+        let first_run = if cold_too { 0 } else { *cold_runs };
         dispatch(
             columns,
             #[inline(always)]
             || {
-                for &Run { gate, rate, start, end } in &runs[if cold_too { 0 } else { *cold_runs }..] {
-                    let (earlier, results) = values[..end as usize].split_at_mut(start as usize);
-                    let inputs = &inputs[start as usize..end as usize];
-                    if rate != Rate::Sparse {
-                        run_gates(machine, gate, earlier, inputs, results);
-                    } else if let Gate::Curve(_) = gate
-                        && let Some(curves) = curves.next()
-                    {
-                        curves.go_to(earlier[inputs[0][0] as usize], results, earlier.len(), dirty);
-                    } else {
-                        run_dirty_gates(machine, gate, earlier, inputs, results, dirty);
-                    }
-                }
+                network.each_run(
+                    first_run,
+                    #[inline(always)]
+                    |run, operands, results| {
+                        if run.rate != Rate::Sparse {
+                            run_gates(machine, run.gate, operands, results);
+                        } else if let Gate::Curve(_) = run.gate
+                            && let Some(curves) = curves.next()
+                            && let Some([time, ..]) = operands.iter().next()
+                        {
+                            curves.go_to(time, results, operands.run_start(), dirty);
+                        } else {
+                            run_dirty_gates(machine, run.gate, operands, results, dirty);
+                        }
+                    },
+                );
             },
         );
         machine.budget = budget;
@@ -159,17 +161,16 @@ impl Circuit {
 fn run_dirty_gates(
     machine: &mut Machine,
     gate: Gate,
-    earlier: &[Word],
-    inputs: &[[u32; 3]],
+    operands: Operands<'_>,
     results: &mut [Word],
     dirty: &mut DirtySet,
 ) {
-    let (start, end) = (earlier.len(), earlier.len() + results.len());
+    let (start, end) = (operands.run_start(), operands.run_start() + results.len());
     let mut next = start;
     while let Some(position) = dirty.take_first(next..end) {
         let result = &mut results[position - start];
         let old = *result;
-        run_gates(machine, gate, earlier, &[inputs[position - start]], std::slice::from_mut(result));
+        run_gates(machine, gate, operands.of_gate(position - start), std::slice::from_mut(result));
         if *result != old {
             dirty.mark_readers(position);
         }

@@ -196,10 +196,26 @@ impl Algebra<'_> {
                 let operands = arguments.iter().map(Symbolic::scalar).collect::<Option<Vec<_>>>()?;
                 let carries =
                     if definition.result == StaticType::Number { Carries::LikelyFloat } else { Carries::Word };
-                Some(Symbolic::Scalar(self.on_words(Gate::Call(builtin, operands.len() as u8), &operands, carries)))
+                Some(Symbolic::Scalar(self.call_on_words(builtin, operands, carries)))
             }
             _ => None,
         }
+    }
+
+    /// Where all that changes is one flag, the calls for both its values are cold, and each frame only chooses between them.
+    fn call_on_words(&mut self, builtin: Builtin, mut operands: Vec<Signal>, carries: Carries) -> Signal {
+        let gate = Gate::Call(builtin, operands.len() as u8);
+        let changing: Vec<usize> = (0..operands.len()).filter(|&at| !self.netlist.is_cold(operands[at].wire)).collect();
+        if let [position] = changing[..]
+            && let flag @ Signal { carries: Carries::Flag, .. } = operands[position]
+        {
+            let [then, otherwise] = [Word::TRUE, Word::FALSE].map(|word| {
+                operands[position] = self.netlist.constant(word);
+                self.on_words(gate, &operands, carries)
+            });
+            return self.netlist.select(flag, then, otherwise);
+        }
+        self.on_words(gate, &operands, carries)
     }
 
     /// A call that may be of a curve.

@@ -7,7 +7,7 @@ pub const LANES: usize = 64;
 
 /// One value for each row of a chunk.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Lanes(pub [Word; LANES]);
 
 impl Lanes {

@@ -22,7 +22,8 @@ pub(crate) use self::lane_code::HoleLanes;
 pub use self::lane_code::LaneCode;
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
-pub use self::simd::{Columns, dispatch};
+pub(crate) use self::simd::dispatch;
+pub use self::simd::{Columns, dispatch_lanes};
 use crate::{Code, KernelId, Machine, Outcome, Shape, SlotId, Slots, Word};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
@@ -85,12 +86,25 @@ impl Vm {
         environment: &dyn Environment,
         sink: &mut impl Sink,
     ) {
-        self.chunks_run += 1;
-        dispatch(
+        dispatch_lanes(
             self.columns,
             #[inline(always)]
-            || Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink).run(active),
+            || self.run_chunk(code, lane_code, active, environment, sink),
         );
+    }
+
+    /// The same, for a caller that has [chosen](dispatch_lanes) the instruction set.
+    #[inline(always)]
+    pub fn run_chunk(
+        &mut self,
+        code: &Code,
+        lane_code: &LaneCode,
+        active: u64,
+        environment: &dyn Environment,
+        sink: &mut impl Sink,
+    ) {
+        self.chunks_run += 1;
+        Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink).run(active);
     }
 
     /// Computes the holes of a shape for one row. They are valid until the next kernel or sweep. Nothing if one fails.

@@ -15,7 +15,13 @@ impl Heap {
         if a.is_immediate() || b.is_immediate() {
             return a.is(Kind::Function) && b.is(Kind::Function);
         }
-        if a.is_container() && b.is_container() { self.same_containers(a, b) } else { self.same_objects(a, b) }
+        match (a.kind(), b.kind()) {
+            (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) | (Kind::BigInt, Kind::BigInt) => {
+                self.boxes[a.payload()] == self.boxes[b.payload()]
+            }
+            _ if a.is_container() && b.is_container() => self.same_containers(a, b),
+            _ => self.same_objects(a, b),
+        }
     }
 
     fn same_containers(&self, a: Word, b: Word) -> bool {
@@ -30,9 +36,6 @@ impl Heap {
     fn same_objects(&self, a: Word, b: Word) -> bool {
         match (a.kind(), b.kind()) {
             (Kind::Text, Kind::Text) => self.text(a) == self.text(b),
-            (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) | (Kind::BigInt, Kind::BigInt) => {
-                self.boxes[a.payload()] == self.boxes[b.payload()]
-            }
             (Kind::List | Kind::Range, Kind::List | Kind::Range) => self.lists_match(a, b, |a, b| self.same(a, b)),
             _ => match (self.native(a), self.native(b)) {
                 (Native::Wide(a), Native::Wide(b)) => a == b,

@@ -62,6 +62,20 @@ impl Heap {
         holders == 1
     }
 
+    /// The item at a position of a map that it [takes over](Self::take_over), if that has `count` entries and `key` there.
+    #[inline]
+    pub(crate) fn own_entry(&mut self, map: Word, count: usize, position: usize, key: Word) -> Option<&mut Word> {
+        if !map.is(Kind::Map) {
+            return None;
+        }
+        let (holders, container) = self.containers.entry(map.payload());
+        if holders != 1 || container.keys.len() != count || container.keys.get(position) != Some(&key.payload()) {
+            return None;
+        }
+        container.template = None;
+        container.items.get_mut(position)
+    }
+
     /// A new container with the keys and items of a frozen one.
     pub(crate) fn shallow_copy(&mut self, original: Word) -> Result<Word> {
         let mark = self.mark();

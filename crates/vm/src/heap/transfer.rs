@@ -78,6 +78,14 @@ impl Heap {
     /// Fails if `word` is too large to write out.
     #[inline]
     pub(crate) fn check_exportable(&self, word: Word) -> Result<()> {
+        if word.is_container() && self.containers[word.payload()].weight <= self.limits.get(Limit::Memory) {
+            return Ok(());
+        }
+        self.check_size(word)
+    }
+
+    #[inline(never)]
+    fn check_size(&self, word: Word) -> Result<()> {
         if word.is(Kind::Range) {
             self.limits.check(Limit::ListSize, self.length(word).unwrap_or(0))?;
         }

@@ -1,0 +1,81 @@
+//! The wires of a circuit, and which of them each gate reads.
+#![expect(unsafe_code, reason = "docs/performance.md measures this against checked indexing")]
+
+use super::netlist::Wire;
+use super::schedule::Run;
+use crate::Word;
+
+/// Each gate of a run reads only wires that lie before that run. [`new`](Self::new) checks this, so that a run need not.
+pub struct Network {
+    /// By wire: the sources, the cold gates, and the others.
+    values: Box<[Word]>,
+    inputs: Box<[[u32; 3]]>,
+    runs: Box<[Run]>,
+}
+
+/// What some gates of one run read. Each of `inputs` is a position in `earlier`.
+#[derive(Clone, Copy)]
+pub struct Operands<'a> {
+    earlier: &'a [Word],
+    inputs: &'a [[u32; 3]],
+}
+
+impl Network {
+    pub fn new(values: Box<[Word]>, inputs: Box<[[u32; 3]]>, runs: Box<[Run]>) -> Self {
+        for run in &runs {
+            let read = inputs[run.start as usize..run.end as usize].as_flattened();
+            assert!(read.iter().all(|&wire| wire < run.start), "a gate comes after the runs of its inputs");
+        }
+        Self { values, inputs, runs }
+    }
+
+    pub fn wire_count(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.values[..]) + size_of_val(&self.inputs[..]) + size_of_val(&self.runs[..])
+    }
+
+    #[inline]
+    pub fn get(&self, wire: Wire) -> Word {
+        self.values[wire.index()]
+    }
+
+    #[inline]
+    pub fn set(&mut self, wire: Wire, word: Word) {
+        self.values[wire.index()] = word;
+    }
+
+    /// Calls `visit` with each run from number `first` on, its operands, and the place for its results.
+    #[inline(always)]
+    pub fn each_run(&mut self, first: usize, mut visit: impl FnMut(&Run, Operands<'_>, &mut [Word])) {
+        for run in &self.runs[first..] {
+            let (start, end) = (run.start as usize, run.end as usize);
+            let (earlier, results) = self.values[..end].split_at_mut(start);
+            visit(run, Operands { earlier, inputs: &self.inputs[start..end] }, results);
+        }
+    }
+}
+
+impl Operands<'_> {
+    /// The wire of the run's first gate.
+    #[inline]
+    pub fn run_start(self) -> usize {
+        self.earlier.len()
+    }
+
+    /// Those of the gate at a position in the run.
+    #[inline]
+    pub fn of_gate(self, position: usize) -> Self {
+        Self { earlier: self.earlier, inputs: std::slice::from_ref(&self.inputs[position]) }
+    }
+
+    /// The three words that each gate reads.
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = [Word; 3]> {
+        // SAFETY: `earlier` is all the wires before a run, and `Network::new` has checked that its inputs are among those.
+        let read = move |wire: u32| unsafe { *self.earlier.get_unchecked(wire as usize) };
+        self.inputs.iter().map(move |&[a, b, c]| [read(a), read(b), read(c)])
+    }
+}
