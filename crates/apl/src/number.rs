@@ -41,6 +41,11 @@ pub fn as_written(number: f64) -> Option<f64> {
     // Up to here the count of millionths is exact, so one division rounds just as reading the digits does.
     const GREATEST: f64 = 9e9;
     (number.abs() < GREATEST).then(|| {
+        // Most are whole. The way through an integer drops the sign of zero, as writing does.
+        let whole = f64::from(number as i32);
+        if whole == number {
+            return whole;
+        }
         let (units, millionths) = split_at_point(number);
         let magnitude = (units * 1_000_000 + millionths) as f64 / 1e6;
         if number < 0.0 { -magnitude } else { magnitude }

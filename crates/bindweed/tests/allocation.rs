@@ -86,6 +86,25 @@ fn a_typed_frame_with_a_graphic_allocates_nothing() {
 }
 
 #[test]
+fn compound_values_allocate_nothing() {
+    let item = json!({
+        "type": "Image",
+        "source": "a.png",
+        "bind": {"name": "wave", "value": "${(elapsedTime + index) % 1000 / 1000}"},
+        "transform": [{"translateX": "${wave * 50}%"}, {"rotate": "${wave * 360}"}],
+        "padding": ["${wave}", "${wave * 2}dp"],
+        "overlayGradient": {"colorRange": ["red", "rgba(blue, ${wave})"], "inputRange": ["${wave}", 1]},
+        "filters": [{"type": "Blur", "radius": "${wave * 9}"}],
+        "handleTick": {"commands": {"type": "SetValue", "when": "${index == 1}", "property": "transform", "value": [{"scale": "${wave}"}]}, "minimumDelay": 16},
+    });
+    let document = apl(json!({"type": "Sequence", "data": "${rows}", "item": item}));
+    let engine = Engine::new().typed(true).commands(true);
+    for rows in [2, 70] {
+        assert_steady(Screen::new(&engine, document.clone(), json!({"rows": vec![0; rows]})), "elapsedTime");
+    }
+}
+
+#[test]
 fn a_frame_of_another_dialect_allocates_nothing() {
     let data = || json!({"o": {"t": 0}, "list": [1, 2, 3]});
     let soy = json!(["${[$n + $o.t for $n in $list if $n > 1]}", "at ${$o.t / 7}"]);

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use bindweed::{
-    Columns, Delimiters, Dialect, Engine, Error, ErrorKind, Finding, Function, Limit, Limits, ListRef, MapRef, Mode,
-    Result, Severity, Value, ValueRef, Viewport,
+    Columns, Delimiters, Dialect, Engine, Error, ErrorKind, Finding, Function, KindId, Limit, Limits, ListRef, MapRef,
+    Mode, PropertyId, Result, Severity, Value, ValueRef, Viewport,
 };
 
 /// These types are defined in crates that are otherwise free to change. This stops compiling if one of them does.
@@ -29,6 +29,10 @@ fn reexported_types_keep_their_signatures<'a>(
     let _: [(Option<bool>, Option<f64>, Option<i64>); 2] =
         [(value.as_bool(), value.as_f64(), value.as_i64()), (view.as_bool(), view.as_f64(), view.as_i64())];
     let _: ([Option<&'a str>; 2], Value) = ([value.as_str(), view.as_str()], view.to_value());
+    let _: ([Option<f64>; 3], Option<u32>) = ([view.as_dp(), view.as_percent(), view.to_dp(1.0)], view.as_color());
+    let _: Option<[f64; 6]> = view.to_matrix(1.0, 1.0);
+    let _: [Option<&'static str>; 2] = [KindId::named("").name(), PropertyId::named("").name()];
+    let _: [u32; 2] = [KindId::from(1_u32).into(), PropertyId::from(1_u32).into()];
     let _ = |list: ListRef<'a>| -> (usize, bool, [Option<ValueRef<'a>>; 2]) {
         (list.len(), list.is_empty(), [list.get(0), list.iter().next()])
     };
@@ -49,6 +53,19 @@ fn reexported_types_keep_their_signatures<'a>(
 fn settings_keep_their_serialized_names() {
     let settings = (Dialect::Temen, Mode::Device, Delimiters::Angles);
     assert_eq!(serde_json::to_string(&settings).unwrap(), r#"["Temen","Device","Angles"]"#);
+}
+
+/// `files/ids.txt` has the ids that have been given out. Lines are only ever added to it.
+#[test]
+fn ids_keep_their_numbers() {
+    let mut ids = Vec::new();
+    for (id, _) in KindId::all() {
+        ids.push(format!("kind {} {}", u32::from(id), id.name().unwrap()));
+    }
+    for (id, _) in PropertyId::all() {
+        ids.push(format!("property {} {}", u32::from(id), id.name().unwrap()));
+    }
+    assert_eq!(ids, include_str!("files/ids.txt").lines().collect::<Vec<_>>());
 }
 
 /// A later version has a body of version 1 at its start, so this shows that the way to a plan and back loses nothing. The

@@ -19,6 +19,192 @@
 #define BINDWEED_VERSION_MINOR 1
 #define BINDWEED_VERSION_PATCH 0
 
+// The types of components and of a graphic's elements.
+// Later releases may add to these, and numbers from 16384 on are kept for a host's own.
+enum BindweedKindId {
+  BINDWEED_COMPONENT_OTHER = 0,
+  BINDWEED_COMPONENT_CONTAINER = 1,
+  BINDWEED_COMPONENT_EDIT_TEXT = 2,
+  BINDWEED_COMPONENT_FLEX_SEQUENCE = 3,
+  BINDWEED_COMPONENT_FRAME = 4,
+  BINDWEED_COMPONENT_GRID_SEQUENCE = 5,
+  BINDWEED_COMPONENT_HOST = 6,
+  BINDWEED_COMPONENT_IMAGE = 7,
+  BINDWEED_COMPONENT_PAGER = 8,
+  BINDWEED_COMPONENT_SCROLL_VIEW = 9,
+  BINDWEED_COMPONENT_SEQUENCE = 10,
+  BINDWEED_COMPONENT_TEXT = 11,
+  BINDWEED_COMPONENT_TOUCH_WRAPPER = 12,
+  BINDWEED_COMPONENT_VECTOR_GRAPHIC = 13,
+  BINDWEED_COMPONENT_VIDEO = 14,
+  BINDWEED_COMPONENT_GRAPHIC = 15,
+  BINDWEED_COMPONENT_GRAPHIC_GROUP = 16,
+  BINDWEED_COMPONENT_GRAPHIC_PATH = 17,
+  BINDWEED_COMPONENT_GRAPHIC_TEXT = 18,
+  BINDWEED_COMPONENT_GRAPHIC_PATTERN = 19,
+  BINDWEED_COMPONENT_AUDIO = 20,
+  BINDWEED_COMPONENT_MIXER = 21,
+  BINDWEED_COMPONENT_SELECTOR = 22,
+  BINDWEED_COMPONENT_SEQUENCER = 23,
+  BINDWEED_COMPONENT_SILENCE = 24,
+  BINDWEED_COMPONENT_SPEECH = 25,
+  BINDWEED_COMPONENT_TIME_TEXT = 26,
+};
+
+// The properties. Both spellings of one have the same id.
+// Later releases may add to these, and numbers from 16384 on are kept for a host's own.
+enum BindweedPropertyId {
+  BINDWEED_PROPERTY_OTHER = 0,
+  BINDWEED_PROPERTY_ID = 1,
+  BINDWEED_PROPERTY_WIDTH = 2,
+  BINDWEED_PROPERTY_HEIGHT = 3,
+  BINDWEED_PROPERTY_MIN_WIDTH = 4,
+  BINDWEED_PROPERTY_MIN_HEIGHT = 5,
+  BINDWEED_PROPERTY_MAX_WIDTH = 6,
+  BINDWEED_PROPERTY_MAX_HEIGHT = 7,
+  BINDWEED_PROPERTY_PADDING = 8,
+  BINDWEED_PROPERTY_PADDING_LEFT = 9,
+  BINDWEED_PROPERTY_PADDING_TOP = 10,
+  BINDWEED_PROPERTY_PADDING_RIGHT = 11,
+  BINDWEED_PROPERTY_PADDING_BOTTOM = 12,
+  BINDWEED_PROPERTY_PADDING_START = 13,
+  BINDWEED_PROPERTY_PADDING_END = 14,
+  BINDWEED_PROPERTY_SHADOW_COLOR = 15,
+  BINDWEED_PROPERTY_SHADOW_HORIZONTAL_OFFSET = 16,
+  BINDWEED_PROPERTY_SHADOW_VERTICAL_OFFSET = 17,
+  BINDWEED_PROPERTY_SHADOW_RADIUS = 18,
+  BINDWEED_PROPERTY_OPACITY = 19,
+  BINDWEED_PROPERTY_DISPLAY = 20,
+  BINDWEED_PROPERTY_LAYOUT_DIRECTION = 21,
+  BINDWEED_PROPERTY_POINTER_EVENTS = 22,
+  BINDWEED_PROPERTY_CHECKED = 23,
+  BINDWEED_PROPERTY_DISABLED = 24,
+  BINDWEED_PROPERTY_TRANSFORM = 25,
+  BINDWEED_PROPERTY_ACCESSIBILITY_LABEL = 26,
+  BINDWEED_PROPERTY_DESCRIPTION = 27,
+  BINDWEED_PROPERTY_SPEECH = 28,
+  BINDWEED_PROPERTY_ENTITIES = 29,
+  BINDWEED_PROPERTY_PRESERVE = 30,
+  BINDWEED_PROPERTY_ROLE = 31,
+  BINDWEED_PROPERTY_NEXT_FOCUS_UP = 32,
+  BINDWEED_PROPERTY_NEXT_FOCUS_DOWN = 33,
+  BINDWEED_PROPERTY_NEXT_FOCUS_LEFT = 34,
+  BINDWEED_PROPERTY_NEXT_FOCUS_RIGHT = 35,
+  BINDWEED_PROPERTY_NEXT_FOCUS_FORWARD = 36,
+  BINDWEED_PROPERTY_NUMBERED = 37,
+  BINDWEED_PROPERTY_ALIGN_ITEMS = 38,
+  BINDWEED_PROPERTY_DIRECTION = 39,
+  BINDWEED_PROPERTY_JUSTIFY_CONTENT = 40,
+  BINDWEED_PROPERTY_WRAP = 41,
+  BINDWEED_PROPERTY_NUMBERING = 42,
+  BINDWEED_PROPERTY_SPACING = 43,
+  BINDWEED_PROPERTY_GROW = 44,
+  BINDWEED_PROPERTY_SHRINK = 45,
+  BINDWEED_PROPERTY_ALIGN_SELF = 46,
+  BINDWEED_PROPERTY_POSITION = 47,
+  BINDWEED_PROPERTY_LEFT = 48,
+  BINDWEED_PROPERTY_TOP = 49,
+  BINDWEED_PROPERTY_RIGHT = 50,
+  BINDWEED_PROPERTY_BOTTOM = 51,
+  BINDWEED_PROPERTY_START = 52,
+  BINDWEED_PROPERTY_END = 53,
+  BINDWEED_PROPERTY_TEXT = 54,
+  BINDWEED_PROPERTY_COLOR = 55,
+  BINDWEED_PROPERTY_FONT_FAMILY = 56,
+  BINDWEED_PROPERTY_FONT_SIZE = 57,
+  BINDWEED_PROPERTY_FONT_STYLE = 58,
+  BINDWEED_PROPERTY_FONT_WEIGHT = 59,
+  BINDWEED_PROPERTY_LANG = 60,
+  BINDWEED_PROPERTY_LETTER_SPACING = 61,
+  BINDWEED_PROPERTY_LINE_HEIGHT = 62,
+  BINDWEED_PROPERTY_MAX_LINES = 63,
+  BINDWEED_PROPERTY_TEXT_ALIGN = 64,
+  BINDWEED_PROPERTY_TEXT_ALIGN_VERTICAL = 65,
+  BINDWEED_PROPERTY_HINT = 66,
+  BINDWEED_PROPERTY_HINT_COLOR = 67,
+  BINDWEED_PROPERTY_HINT_STYLE = 68,
+  BINDWEED_PROPERTY_HINT_WEIGHT = 69,
+  BINDWEED_PROPERTY_HIGHLIGHT_COLOR = 70,
+  BINDWEED_PROPERTY_SECURE_INPUT = 71,
+  BINDWEED_PROPERTY_VALID_CHARACTERS = 72,
+  BINDWEED_PROPERTY_MAX_LENGTH = 73,
+  BINDWEED_PROPERTY_SIZE = 74,
+  BINDWEED_PROPERTY_SELECT_ON_FOCUS = 75,
+  BINDWEED_PROPERTY_KEYBOARD_TYPE = 76,
+  BINDWEED_PROPERTY_SUBMIT_KEY_TYPE = 77,
+  BINDWEED_PROPERTY_KEYBOARD_BEHAVIOR_ON_FOCUS = 78,
+  BINDWEED_PROPERTY_BORDER_COLOR = 79,
+  BINDWEED_PROPERTY_BORDER_WIDTH = 80,
+  BINDWEED_PROPERTY_BORDER_STROKE_WIDTH = 81,
+  BINDWEED_PROPERTY_BACKGROUND = 82,
+  BINDWEED_PROPERTY_BACKGROUND_COLOR = 83,
+  BINDWEED_PROPERTY_BORDER_RADIUS = 84,
+  BINDWEED_PROPERTY_BORDER_TOP_LEFT_RADIUS = 85,
+  BINDWEED_PROPERTY_BORDER_TOP_RIGHT_RADIUS = 86,
+  BINDWEED_PROPERTY_BORDER_BOTTOM_LEFT_RADIUS = 87,
+  BINDWEED_PROPERTY_BORDER_BOTTOM_RIGHT_RADIUS = 88,
+  BINDWEED_PROPERTY_SOURCE = 89,
+  BINDWEED_PROPERTY_PARAMETERS = 90,
+  BINDWEED_PROPERTY_ALIGN = 91,
+  BINDWEED_PROPERTY_SCALE = 92,
+  BINDWEED_PROPERTY_OVERLAY_COLOR = 93,
+  BINDWEED_PROPERTY_OVERLAY_GRADIENT = 94,
+  BINDWEED_PROPERTY_FILTERS = 95,
+  BINDWEED_PROPERTY_ACCESSIBILITY_ADJUSTABLE_VALUE = 96,
+  BINDWEED_PROPERTY_ACCESSIBILITY_ADJUSTABLE_RANGE = 97,
+  BINDWEED_PROPERTY_SCROLL_DIRECTION = 98,
+  BINDWEED_PROPERTY_SNAP = 99,
+  BINDWEED_PROPERTY_FAST_SCROLL_SCALE = 100,
+  BINDWEED_PROPERTY_SCROLL_ANIMATION = 101,
+  BINDWEED_PROPERTY_CHILD_WIDTH = 102,
+  BINDWEED_PROPERTY_CHILD_HEIGHT = 103,
+  BINDWEED_PROPERTY_INITIAL_PAGE = 104,
+  BINDWEED_PROPERTY_NAVIGATION = 105,
+  BINDWEED_PROPERTY_PAGE_DIRECTION = 106,
+  BINDWEED_PROPERTY_AUDIO_TRACK = 107,
+  BINDWEED_PROPERTY_AUTOPLAY = 108,
+  BINDWEED_PROPERTY_MUTED = 109,
+  BINDWEED_PROPERTY_SCREEN_LOCK = 110,
+  BINDWEED_PROPERTY_ENVIRONMENT = 111,
+  BINDWEED_PROPERTY_VERSION = 112,
+  BINDWEED_PROPERTY_VIEWPORT_WIDTH = 113,
+  BINDWEED_PROPERTY_VIEWPORT_HEIGHT = 114,
+  BINDWEED_PROPERTY_SCALE_TYPE_WIDTH = 115,
+  BINDWEED_PROPERTY_SCALE_TYPE_HEIGHT = 116,
+  BINDWEED_PROPERTY_CLIP_PATH = 117,
+  BINDWEED_PROPERTY_ROTATION = 118,
+  BINDWEED_PROPERTY_PIVOT_X = 119,
+  BINDWEED_PROPERTY_PIVOT_Y = 120,
+  BINDWEED_PROPERTY_SCALE_X = 121,
+  BINDWEED_PROPERTY_SCALE_Y = 122,
+  BINDWEED_PROPERTY_TRANSLATE_X = 123,
+  BINDWEED_PROPERTY_TRANSLATE_Y = 124,
+  BINDWEED_PROPERTY_FILL = 125,
+  BINDWEED_PROPERTY_FILL_OPACITY = 126,
+  BINDWEED_PROPERTY_FILL_TRANSFORM = 127,
+  BINDWEED_PROPERTY_STROKE = 128,
+  BINDWEED_PROPERTY_STROKE_OPACITY = 129,
+  BINDWEED_PROPERTY_STROKE_TRANSFORM = 130,
+  BINDWEED_PROPERTY_STROKE_WIDTH = 131,
+  BINDWEED_PROPERTY_PATH_DATA = 132,
+  BINDWEED_PROPERTY_PATH_LENGTH = 133,
+  BINDWEED_PROPERTY_STROKE_DASH_ARRAY = 134,
+  BINDWEED_PROPERTY_STROKE_DASH_OFFSET = 135,
+  BINDWEED_PROPERTY_STROKE_LINE_CAP = 136,
+  BINDWEED_PROPERTY_STROKE_LINE_JOIN = 137,
+  BINDWEED_PROPERTY_STROKE_MITER_LIMIT = 138,
+  BINDWEED_PROPERTY_X = 139,
+  BINDWEED_PROPERTY_Y = 140,
+  BINDWEED_PROPERTY_TEXT_ANCHOR = 141,
+  BINDWEED_PROPERTY_DURATION = 142,
+  BINDWEED_PROPERTY_STRATEGY = 143,
+  BINDWEED_PROPERTY_CONTENT = 144,
+  BINDWEED_PROPERTY_CONTENT_TYPE = 145,
+  BINDWEED_PROPERTY_OVERFLOW = 146,
+  BINDWEED_PROPERTY_MS_PER_CHARACTER = 147,
+  BINDWEED_PROPERTY_FORMAT = 148,
+};
+
 // Stands where there is no component.
 #define BINDWEED_NO_COMPONENT UINT64_MAX
 
@@ -95,6 +281,8 @@ enum BindweedKind
   BINDWEED_KIND_LIST = 11,
   // An object, likewise. `bindweed_items` gives its entries.
   BINDWEED_KIND_MAP = 12,
+  // Only in an update: nothing sets the property any longer. `bindweed_component_value` gives its default.
+  BINDWEED_KIND_UNSET = 13,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -241,6 +429,61 @@ typedef struct BindweedFrame {
   size_t error_count;
 } BindweedFrame;
 
+// Text that does not end in NUL.
+typedef struct BindweedSpan {
+  // Its first byte.
+  const char *start;
+  // How many bytes it has.
+  size_t length;
+} BindweedSpan;
+
+// The value in an update. Its kind says which field holds it; for any other kind, none does.
+typedef union BindweedScalar {
+  // For `BINDWEED_KIND_NUMBER`, `_DP` and `_PERCENT`.
+  double number;
+  // For `BINDWEED_KIND_INT`.
+  int64_t integer;
+  // For `BINDWEED_KIND_BOOL`.
+  bool flag;
+  // For `BINDWEED_KIND_COLOR`, as 0xRRGGBBAA.
+  uint32_t color;
+  // For `BINDWEED_KIND_TEXT`.
+  struct BindweedSpan text;
+} BindweedScalar;
+
+// A property with its new value. A list, an object or an error comes as its kind alone: `bindweed_change`,
+// `bindweed_component_value` and `bindweed_component_matrix` read those.
+typedef struct BindweedUpdate {
+  // In an APL document, the component, and otherwise `BINDWEED_NO_COMPONENT`.
+  uint64_t component;
+  // A `BindweedPropertyId`.
+  uint32_t property;
+  // The type of the value.
+  BindweedKind kind;
+  // The value.
+  union BindweedScalar value;
+} BindweedUpdate;
+
+// As `BindweedFrame`, with ids in the place of names.
+typedef struct BindweedCompactFrame {
+  // The components that went, each with all that was under it.
+  const uint64_t *removed;
+  // How many went.
+  size_t removed_count;
+  // The components that appeared, each with all that is under it.
+  const uint64_t *added;
+  // How many appeared.
+  size_t added_count;
+  // The other outputs whose values changed.
+  const struct BindweedUpdate *updates;
+  // How many changed.
+  size_t update_count;
+  // The errors that stand.
+  const struct BindweedError *errors;
+  // How many stand.
+  size_t error_count;
+} BindweedCompactFrame;
+
 // Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
 // in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
 // has returned, so that cannot be on the stack. It may not use the instance that calls it.
@@ -259,6 +502,30 @@ typedef struct BindweedErrors {
   // How many there are.
   size_t count;
 } BindweedErrors;
+
+// A component of an APL document, by ids.
+typedef struct BindweedCompactComponent {
+  // A `BindweedKindId`.
+  uint32_t kind;
+  // The component that it is in, or `BINDWEED_NO_COMPONENT`.
+  uint64_t parent;
+  // How many siblings come before it.
+  size_t position;
+  // The components in it.
+  const uint64_t *children;
+  // How many are in it.
+  size_t child_count;
+  // The properties that the document, a style or a command sets, but for those that have no id.
+  const struct BindweedUpdate *properties;
+  // How many there are.
+  size_t property_count;
+} BindweedCompactComponent;
+
+// An affine transformation.
+typedef struct BindweedMatrix {
+  // a, b, c, d, e and f.
+  double values[6];
+} BindweedMatrix;
 
 // The parts of a list or of an object.
 typedef struct BindweedItems {
@@ -408,6 +675,16 @@ BindweedStatus bindweed_evaluate(struct BindweedExpression *expression,
 BindweedStatus bindweed_run(struct BindweedInstance *instance,
                             struct BindweedFrame *frame);
 
+// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no text and no list.
+BindweedStatus bindweed_run_compact(struct BindweedInstance *instance,
+                                    struct BindweedCompactFrame *frame);
+
+// The update at `position` in the last frame, whole: with its path, its name, and the parts of a list or an object. The
+// instance owns all that `*change` points to, until its next frame.
+BindweedStatus bindweed_change(struct BindweedInstance *instance,
+                               size_t position,
+                               struct BindweedChange *change);
+
 // Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure` gives the same for the same
 // arguments, and may be called while compiling, or not at all. It runs on whatever thread runs the frame.
 //
@@ -515,6 +792,27 @@ void bindweed_input_free(struct BindweedInput *input);
 
 // The error of the last call that failed on this thread. The library owns its strings, until another call fails here.
 struct BindweedError bindweed_last_error(void);
+
+// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates. The instance owns all that
+// `*component` points to, until its next frame.
+BindweedStatus bindweed_component_compact(struct BindweedInstance *instance,
+                                          uint64_t id,
+                                          struct BindweedCompactComponent *component);
+
+// The value of the property with this `BindweedPropertyId`, or in a typed program its default while nothing sets it. The
+// instance owns what `*value` points to, until its next frame.
+BindweedStatus bindweed_component_value(struct BindweedInstance *instance,
+                                        uint64_t id,
+                                        uint32_t property,
+                                        struct BindweedValue *value);
+
+// Writes the matrix of a typed component's `transform`, given its size in dp. It is {a, b, c, d, e, f} as in SVG: a point,
+// counted from the top left corner, goes to (a x + c y + e, b x + d y + f). The steps turn and scale about the center.
+BindweedStatus bindweed_component_matrix(const struct BindweedInstance *instance,
+                                         uint64_t id,
+                                         double width,
+                                         double height,
+                                         struct BindweedMatrix *matrix);
 
 // The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
 struct BindweedItems bindweed_items(const struct BindweedValue *value);

@@ -14,6 +14,8 @@ static void null_pointers_are_errors(void) {
   BindweedInstance *instance;
   BindweedInput *input;
   BindweedFrame frame;
+  BindweedCompactFrame compact;
+  BindweedChange change;
   BindweedComponent component;
   BindweedErrors errors;
   const char *json;
@@ -35,6 +37,11 @@ static void null_pointers_are_errors(void) {
   IS(NULL_POINTER, bindweed_remove(NULL, NULL));
   IS(NULL_POINTER, bindweed_set_data(NULL, TEXT("{}")));
   IS(NULL_POINTER, bindweed_run(NULL, &frame));
+  IS(NULL_POINTER, bindweed_run_compact(NULL, &compact));
+  IS(NULL_POINTER, bindweed_change(NULL, 0, &change));
+  IS(NULL_POINTER, bindweed_component_compact(NULL, 0, NULL));
+  IS(NULL_POINTER, bindweed_component_value(NULL, 0, BINDWEED_PROPERTY_WIDTH, NULL));
+  IS(NULL_POINTER, bindweed_component_matrix(NULL, 0, 1, 1, NULL));
   IS(NULL_POINTER, bindweed_component(NULL, 0, &component));
   IS(NULL_POINTER, bindweed_find(NULL, "x", &id));
   IS(NULL_POINTER, bindweed_component_input(NULL, 0, "x", &input));
@@ -172,6 +179,74 @@ static void a_typed_document_has_parts_defaults_and_graphics(void) {
     bindweed_engine_free(engine);
 }
 
+static void a_compact_frame_has_ids(void) {
+  BindweedEngine *engine = bindweed_engine_new();
+  BindweedProgram *program;
+  BindweedInstance *instance;
+  BindweedInput *time;
+  BindweedCompactFrame frame;
+  BindweedCompactComponent label;
+  BindweedChange whole;
+  BindweedValue value;
+  BindweedMatrix matrix;
+  IS(OK, bindweed_engine_set(engine, "typed", "true"));
+  IS(OK, bindweed_engine_set(engine, "commands", "true"));
+  IS(OK, bindweed_engine_compile(engine, TEXT(
+      "{\"type\": \"APL\", \"version\": \"2024.3\", \"styles\": {\"dim\": {\"values\": {\"opacity\": 0.5}}},"
+      " \"mainTemplate\": {\"item\": {\"type\": \"Text\", \"text\": \"at ${elapsedTime}\", \"width\": \"${elapsedTime}\","
+      " \"style\": \"${elapsedTime > 0 ? '' : 'dim'}\", \"color\": \"${elapsedTime > 0 ? 'red' : 'blue'}\","
+      " \"transform\": [{\"translateX\": \"${elapsedTime}%\"}]}}}"), &program));
+  IS(OK, bindweed_instance_new(program, &instance));
+  IS(OK, bindweed_run_compact(instance, &frame));
+  assert(frame.added_count == 1 && frame.update_count == 0);
+  uint64_t id = frame.added[0];
+  IS(OK, bindweed_component_compact(instance, id, &label));
+  assert(label.kind == BINDWEED_COMPONENT_TEXT && label.parent == BINDWEED_NO_COMPONENT && label.property_count >= 5);
+
+  IS(OK, bindweed_program_input(program, "elapsedTime", &time));
+  IS(OK, bindweed_set_number(instance, time, 25));
+  IS(OK, bindweed_run_compact(instance, &frame));
+  int seen = 0;
+  for (size_t at = 0; at < frame.update_count; at++) {
+    const BindweedUpdate *update = &frame.updates[at];
+    assert(update->component == id);
+    switch (update->property) {
+      case BINDWEED_PROPERTY_TEXT:
+        assert(update->value.text.length == 5 && memcmp(update->value.text.start, "at 25", 5) == 0);
+        break;
+      case BINDWEED_PROPERTY_WIDTH:
+        assert(update->kind == BINDWEED_KIND_DP && update->value.number == 25);
+        break;
+      case BINDWEED_PROPERTY_COLOR:
+        assert(update->kind == BINDWEED_KIND_COLOR && update->value.color == 0xff0000ff);
+        break;
+      case BINDWEED_PROPERTY_OPACITY:
+        assert(update->kind == BINDWEED_KIND_UNSET);
+        IS(OK, bindweed_component_value(instance, id, update->property, &value));
+        assert(value.number == 1);
+        break;
+      case BINDWEED_PROPERTY_TRANSFORM:
+        assert(update->kind == BINDWEED_KIND_LIST);
+        IS(OK, bindweed_change(instance, at, &whole));
+        assert(strcmp(whole.property, "transform") == 0 && bindweed_items(&whole.value).count == 1);
+        IS(OK, bindweed_component_matrix(instance, id, 200, 10, &matrix));
+        assert(matrix.values[0] == 1 && matrix.values[4] == 50 && matrix.values[5] == 0);
+        break;
+      default:
+        continue;
+    }
+    seen++;
+  }
+  assert(seen == 5);
+  IS(MISSING, bindweed_change(instance, frame.update_count, &whole));
+  IS(MISSING, bindweed_component_value(instance, id, BINDWEED_PROPERTY_BORDER_WIDTH, &value));
+  IS(MISSING, bindweed_component_value(instance, id, 1u << 30, &value));
+  bindweed_input_free(time);
+  bindweed_instance_free(instance);
+  bindweed_program_free(program);
+  bindweed_engine_free(engine);
+}
+
 static void twice(void *calls, const BindweedValue *arguments, size_t count, BindweedValue *result) {
   ++*(int *)calls;
   result->kind = count == 1 ? BINDWEED_KIND_NUMBER : BINDWEED_KIND_ERROR;
@@ -270,6 +345,7 @@ int main(int count, char **arguments) {
   a_failed_binding_is_reported_and_mends(arguments[1]);
   a_bound_variable_shows_and_hides_a_child();
   a_typed_document_has_parts_defaults_and_graphics();
+  a_compact_frame_has_ids();
   a_lone_expression_calls_the_host();
   a_tap_becomes_a_send_event();
   return 0;

@@ -252,3 +252,34 @@ ids! {
     MS_PER_CHARACTER = 147 "msPerCharacter",
     FORMAT = 148 "format",
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schema::{GRAPHIC, Kind, PATTERN, Parenthood, components, elements, others};
+
+    #[test]
+    fn numbers_count_up_from_one_and_names_lead_back() {
+        for (number, (id, _)) in (1..).zip(KindId::all()) {
+            assert_eq!((u32::from(id), id.name().map(KindId::named)), (number, Some(id)));
+        }
+        for (number, (id, _)) in (1..).zip(PropertyId::all()) {
+            assert_eq!((u32::from(id), id.name().map(PropertyId::named)), (number, Some(id)));
+        }
+    }
+
+    #[test]
+    fn every_row_of_the_tables_has_one_id_for_all_its_spellings() {
+        let tables: [&[Kind]; 4] = [&components::KINDS, &elements::KINDS, &others::AUDIO, &others::CHARACTERS];
+        for kind in tables.into_iter().flatten().chain([&GRAPHIC, &PATTERN]) {
+            assert_ne!(KindId::named(kind.name), KindId::OTHER, "{}", kind.name);
+            for parent in [Parenthood::Plain, Parenthood::Container, Parenthood::Sequence, Parenthood::Pager] {
+                for property in kind.properties(parent) {
+                    let id = PropertyId::named(property.name);
+                    assert_ne!(id, PropertyId::OTHER, "{}", property.name);
+                    assert!(property.spellings().all(|name| PropertyId::named(name) == id), "{}", property.name);
+                }
+            }
+        }
+    }
+}

@@ -19,10 +19,11 @@ impl Stage<'_> {
             self.move_animations();
         }
         for (slot, time) in self.program.times.into_iter().zip(times) {
-            if let (Some(slot), Some(time)) = (slot, time)
-                && self.state.write(self.program, Cell::Slot(slot), Role::Time, RowId::FIRST, Word::number(time))
-                && !self.program.readers(Cell::Slot(slot)).is_empty()
-            {
+            let (Some(slot), Some(time)) = (slot, time) else { continue };
+            let (cell, time) = (Cell::Slot(slot), Word::number(time));
+            if self.program.readers(cell).is_empty() && self.state.cells.slots[slot].is_number() {
+                self.state.cells.slots[slot] = time;
+            } else if self.state.write(self.program, cell, Role::Time, RowId::FIRST, time) {
                 self.attempt(Self::propagate);
             }
         }

@@ -39,7 +39,11 @@ impl Instance {
     /// Once commands have started, a time is set in its turn among the orders. Tells whether `input` is such a one.
     pub(super) fn put_off_time(&mut self, input: &Input, setting: &Setting) -> Result<bool> {
         let Some(which) = input.time(&self.program) else { return Ok(false) };
-        let time = setting.import(&mut self.state.vm.machine)?;
+        let machine = &mut self.state.vm.machine;
+        let time = match setting.immediate(machine) {
+            Some(number) => number,
+            None => setting.import(machine)?,
+        };
         let Some(time) = self.state.vm.machine.heap.rounded(time).as_number() else { return Ok(false) };
         if !time.is_finite() {
             return Err(refusal("commands need a time that is finite"));

@@ -61,8 +61,8 @@ pub struct Address {
     component: ComponentId,
     number: u32,
     property: PropertyId,
-    /// Whether a float stands for so many dp.
-    pub(crate) in_dp: bool,
+    /// 1 if a float stands for so many dp. A `bool` would lend its spare bits to `Option`, which each loop over changes would test.
+    in_dp: u8,
 }
 
 impl Address {
@@ -71,18 +71,23 @@ impl Address {
         component: ComponentId { node: NO_NODE, row: RowId::FIRST },
         number: 0,
         property: PropertyId::OTHER,
-        in_dp: false,
+        in_dp: 0,
     };
 
     /// The address of the override at a position.
     pub(crate) fn of_override(position: u32, component: ComponentId, property: PropertyId) -> Self {
-        Self { component, number: OVERRIDE | position, property, in_dp: false }
+        Self { component, number: OVERRIDE | position, property, in_dp: 0 }
     }
 
     /// The same output in a row of a list.
     #[inline]
     pub(crate) fn in_row(self, row: RowId) -> Self {
         Self { component: ComponentId { row, ..self.component }, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn is_in_dp(self) -> bool {
+        self.in_dp != 0
     }
 
     /// Its output.
@@ -109,7 +114,7 @@ pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
     let mut addresses = Vec::with_capacity(plan.outputs.len());
     for (index, output) in plan.outputs.iter_enumerated() {
         let mut address = Address { number: index.raw(), ..Address::NOWHERE };
-        address.in_dp = plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp);
+        address.in_dp = plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp).into();
         if let Some((node, property)) = tree.owner(index) {
             address.component.node = node;
             address.property = PropertyId::named(plan.strings.get(plan.tree.properties[property].name));

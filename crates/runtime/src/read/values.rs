@@ -42,11 +42,11 @@ impl<'a> Results<'a> {
     /// The new value in a change of the last frame.
     #[inline(always)]
     pub fn changed_value(self, change: Change) -> Result<ValueRef<'a>> {
-        self.view(Shown { word: change.word, in_dp: change.address.in_dp })
+        self.view(Shown { word: change.word, in_dp: change.address.is_in_dp() })
     }
 
     /// The same, if it is a float or a dimension in dp.
-    #[inline]
+    #[inline(always)]
     pub fn changed_number(self, change: Change) -> Option<f64> {
         if change.word.is(Kind::Dp) {
             return Some(self.state.vm.machine.heap.amount(change.word));

@@ -7,13 +7,29 @@ use crate::builtins::Lifting;
 use crate::op::Op;
 use crate::{Machine, Word};
 
-/// Each arm passes its operation as a constant, so that each gets a loop of its own.
+/// From this many gates on, a run gains from vectors and unrolling.
+const LONG_RUN: usize = 24;
+
 #[inline(always)]
 pub fn run_gates(machine: &mut Machine, gate: Gate, operands: Operands<'_>, results: &mut [Word]) {
+    if results.len() < LONG_RUN {
+        run_loop::<true>(machine, gate, operands, results);
+    } else {
+        run_loop::<false>(machine, gate, operands, results);
+    }
+}
+
+/// Each arm passes its operation as a constant, so that each gets a loop of its own.
+#[inline(always)]
+fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: Operands<'_>, results: &mut [Word]) {
     macro_rules! each {
         (|$($input:ident),+| $result:expr) => {
             for (result, [$($input),+, ..]) in results.iter_mut().zip(operands.iter()) {
                 *result = $result;
+                if IS_SHORT {
+                    // This keeps the compiler from unrolling the loop, whose preparations would take longer than it does.
+                    std::hint::black_box(());
+                }
             }
         };
     }

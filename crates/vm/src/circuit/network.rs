@@ -13,6 +13,13 @@ pub struct Network {
     runs: Box<[Run]>,
 }
 
+/// A pass over the runs of a network.
+pub struct Runs<'a> {
+    runs: std::slice::Iter<'a, Run>,
+    values: &'a mut [Word],
+    inputs: &'a [[u32; 3]],
+}
+
 /// What some gates of one run read. Each of `inputs` is a position in `earlier`.
 #[derive(Clone, Copy)]
 pub struct Operands<'a> {
@@ -22,6 +29,7 @@ pub struct Operands<'a> {
 
 impl Network {
     pub fn new(values: Box<[Word]>, inputs: Box<[[u32; 3]]>, runs: Box<[Run]>) -> Self {
+        assert_eq!(values.len(), inputs.len());
         for run in &runs {
             let read = inputs[run.start as usize..run.end as usize].as_flattened();
             assert!(read.iter().all(|&wire| wire < run.start), "a gate comes after the runs of its inputs");
@@ -47,14 +55,24 @@ impl Network {
         self.values[wire.index()] = word;
     }
 
-    /// Calls `visit` with each run from number `first` on, its operands, and the place for its results.
+    /// Its runs from number `first` on.
     #[inline(always)]
-    pub fn each_run(&mut self, first: usize, mut visit: impl FnMut(&Run, Operands<'_>, &mut [Word])) {
-        for run in &self.runs[first..] {
-            let (start, end) = (run.start as usize, run.end as usize);
-            let (earlier, results) = self.values[..end].split_at_mut(start);
-            visit(run, Operands { earlier, inputs: &self.inputs[start..end] }, results);
-        }
+    pub fn runs(&mut self, first: usize) -> Runs<'_> {
+        Runs { runs: self.runs[first..].iter(), values: &mut self.values, inputs: &self.inputs }
+    }
+}
+
+impl Runs<'_> {
+    /// The next run, its operands, and the place for its results.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Option<(&Run, Operands<'_>, &mut [Word])> {
+        let run = self.runs.next()?;
+        let (start, end) = (run.start as usize, run.end as usize);
+        // SAFETY: `Network::new` has checked that each run is a range of `inputs`, and that `values` is as long.
+        let (inputs, (earlier, results)) = unsafe {
+            (self.inputs.get_unchecked(start..end), self.values.get_unchecked_mut(..end).split_at_mut_unchecked(start))
+        };
+        Some((run, Operands { earlier, inputs }, results))
     }
 }
 

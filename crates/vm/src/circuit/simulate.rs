@@ -135,22 +135,19 @@ impl Circuit {
             columns,
             #[inline(always)]
             || {
-                network.each_run(
-                    first_run,
-                    #[inline(always)]
-                    |run, operands, results| {
-                        if run.rate != Rate::Sparse {
-                            run_gates(machine, run.gate, operands, results);
-                        } else if let Gate::Curve(_) = run.gate
-                            && let Some(curves) = curves.next()
-                            && let Some([time, ..]) = operands.iter().next()
-                        {
-                            curves.go_to(time, results, operands.run_start(), dirty);
-                        } else {
-                            run_dirty_gates(machine, run.gate, operands, results, dirty);
-                        }
-                    },
-                );
+                let mut runs = network.runs(first_run);
+                while let Some((run, operands, results)) = runs.advance() {
+                    if run.rate != Rate::Sparse {
+                        run_gates(machine, run.gate, operands, results);
+                    } else if let Gate::Curve(_) = run.gate
+                        && let Some(curves) = curves.next()
+                        && let Some([time, ..]) = operands.iter().next()
+                    {
+                        curves.go_to(time, results, operands.run_start(), dirty);
+                    } else {
+                        run_dirty_gates(machine, run.gate, operands, results, dirty);
+                    }
+                }
             },
         );
         machine.budget = budget;

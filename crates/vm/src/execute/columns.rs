@@ -44,6 +44,7 @@ pub struct Chunk<'a, S> {
     registers: &'a mut [Box<Lanes>],
     result: &'a mut Box<Lanes>,
     parked: &'a mut [u64],
+    divisors: &'a [Option<WholeDivisor>],
     texts: &'a mut Option<Box<ShortTexts>>,
     /// The rows at this instruction, and those parked at a later one.
     active: u64,
@@ -60,7 +61,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
     pub fn new(
         machine: &'a mut Machine,
-        LaneRegisters { registers, parked, texts }: &'a mut LaneRegisters,
+        LaneRegisters { registers, parked, divisors, texts }: &'a mut LaneRegisters,
         code: &'a Code,
         lane_code: &'a LaneCode,
         environment: &'a dyn Environment,
@@ -76,6 +77,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
             registers,
             result,
             parked,
+            divisors,
             texts,
             active: 0,
             waiting: 0,
@@ -158,7 +160,13 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Div => checked!(Op::Div),
             Op::Rem | Op::RemNum => {
                 let or_nan = |(remainder, is_exact)| if is_exact { remainder } else { f64::NAN };
-                match self.registers[c].uniform().and_then(|divisor| WholeDivisor::new(divisor.float())) {
+                let mut divisor = self.divisors[self.pc];
+                if divisor.is_none()
+                    && let Some(shared) = self.registers[c].uniform()
+                {
+                    divisor = WholeDivisor::new(shared.float());
+                }
+                match divisor {
                     Some(divisor) => floats!(|x, _| or_nan(divisor.remainder(x))),
                     None => floats!(|x, y| or_nan(quick_remainder(x, y, f64::trunc))),
                 }

@@ -1,7 +1,8 @@
 //! The column loop's memory.
 
 use super::{LaneCode, Lanes};
-use crate::op::Location;
+use crate::arithmetic::WholeDivisor;
+use crate::op::{Location, Op};
 use crate::short_text::ShortTexts;
 use crate::{SlotId, Slots};
 
@@ -12,6 +13,8 @@ pub struct LaneRegisters {
     pub registers: Vec<Box<Lanes>>,
     /// For each instruction, the rows that have jumped to it.
     pub parked: Vec<u64>,
+    /// For each instruction, its divisor, if it takes a remainder by a slot that holds a whole number.
+    pub divisors: Vec<Option<WholeDivisor>>,
     /// Made when a kernel first returns text.
     pub texts: Option<Box<ShortTexts>>,
 }
@@ -29,10 +32,23 @@ impl LaneRegisters {
                 register.0.fill(slots[slot]);
             }
         }
+        self.divisors.clear();
+        for instruction in &code.instructions {
+            let is_remainder = matches!(instruction.op, Op::Rem | Op::RemNum);
+            self.divisors.push(match is_remainder.then(|| code.sources[instruction.fields[2] as usize]) {
+                Some(Location::Slot(slot)) => WholeDivisor::new(slots[slot].float()),
+                _ => None,
+            });
+        }
     }
 
     pub fn of_slot(&mut self, code: &LaneCode, slot: SlotId) -> Option<&mut Lanes> {
         let register = code.sources.iter().position(|&source| source == Location::Slot(slot))?;
+        for (divisor, instruction) in self.divisors.iter_mut().zip(&code.instructions) {
+            if instruction.fields[2] as usize == register {
+                *divisor = None;
+            }
+        }
         Some(&mut self.registers[register])
     }
 }
