@@ -162,13 +162,10 @@ impl<'a> Change<'a> {
         self.instance.results().changed_value(self.change)
     }
 
-    /// The new value if it is a float, or a dimension in dp. For those it is about twice as quick as [`value`](Self::value).
+    /// The new value if it is a float, or a dimension in dp. It is the quickest way to read those.
     #[inline(always)]
     pub fn as_number(self) -> Option<f64> {
-        match self.change.float() {
-            Some(number) => Some(number),
-            None => self.instance.results().changed_number(self.change),
-        }
+        self.instance.results().changed_number(self.change)
     }
 
     /// The new value, or the default of a [typed](crate::Engine::typed) property that has become [unset](Self::is_unset).

@@ -32,9 +32,9 @@ fn both_spellings_of_a_property_have_one_id() {
 
 #[test]
 fn a_name_outside_the_table_has_no_id() {
-    let mut screen = Screen::new(&Engine::new(), apl(json!({"type": "Dial", "needle": "${elapsedTime}"})), json!({}));
+    let mut screen = Screen::new(&Engine::new(), apl(json!({"type": "Text", "needle": "${elapsedTime}"})), json!({}));
     assert_eq!(numbers_at(&mut screen, 3.0), [(PropertyId::OTHER, Some(3.0))]);
-    assert_eq!(screen.instance.frame().change(0).unwrap().component().unwrap().kind_id(), KindId::OTHER);
+    assert_eq!(screen.instance.frame().change(0).unwrap().property(), Some("needle"));
 
     let mut screen = Screen::new(&Engine::new(), json!({"width": "${elapsedTime}"}), json!({}));
     assert_eq!(numbers_at(&mut screen, 3.0), [(PropertyId::OTHER, Some(3.0))]);

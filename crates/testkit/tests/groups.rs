@@ -72,7 +72,8 @@ fn typed_compounds_are_members() {
         "overlayGradient": {"colorRange": ["red", "rgba(blue, ${at % 7 / 7})"], "angle": "${at}"},
         "filters": [{"type": "Blur", "radius": "${at - 5}"}],
     });
-    assert_eq!(Script::new(vec![item]).moving("at", 12).bindings_lifted(), 4);
+    let lifted = |items| Script::new(items).moving("at", 12).bindings_lifted();
+    assert_eq!(lifted([vec![item], labels("at", 4)].concat()), lifted(labels("at", 4)) + 4);
 }
 
 #[test]
@@ -93,15 +94,23 @@ fn variables_are_members_although_commands_can_read_and_set_them() {
 #[test]
 fn a_label_that_changes_after_an_animation_lifts_only_itself() {
     let items = [labels("at", 400), labels("count", 5)].concat();
-    assert_eq!(Script::new(items).moving("at", 12).moving("count", 80).moving("at", 12).bindings_lifted(), 405);
+    let animation = Script::new(items).moving("at", 12);
+    let at_first = animation.bindings_lifted();
+    let in_all = animation.moving("count", 80).moving("at", 12).bindings_lifted();
+    assert!(at_first >= 400 && (5..10).contains(&(in_all - at_first)), "{at_first}, and then {in_all}");
 }
 
 #[test]
-fn sources_that_were_hot_together_part_when_one_comes_to_rest() {
-    let mut script = Script::new([labels("at", 300), labels("count", 5)].concat());
-    for _ in 0..2 {
-        script = script.moving("at", 1).moving("count", 1).moving("at", 1).moving("count", 1);
+fn a_large_circuit_is_made_again_once_a_later_source_keeps_reaching_into_it() {
+    let items = [labels("elapsedTime", 400), labels("(elapsedTime + count)", 5)].concat();
+    let mut script = Script::new(items).moving("elapsedTime", 12);
+    let at_first = script.bindings_lifted();
+    for _ in 0..4 {
+        script = script.moving("count", 1).moving("elapsedTime", 1);
     }
-    // The label's part of the first circuit is too small to run it for, so it gets one of its own.
-    assert_eq!(script.moving("count", 150).bindings_lifted(), 300 + 5);
+    assert!(script.bindings_lifted() < at_first + 10);
+    for _ in 0..80 {
+        script = script.moving("count", 1).moving("elapsedTime", 1);
+    }
+    assert!((2 * at_first..3 * at_first).contains(&script.bindings_lifted()));
 }

@@ -256,7 +256,8 @@ ids! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schema::{GRAPHIC, Kind, PATTERN, Parenthood, components, elements, others};
+    use crate::schema::Parenthood::*;
+    use crate::schema::{GRAPHIC, Kind, PATTERN, components, elements, others};
 
     #[test]
     fn numbers_count_up_from_one_and_names_lead_back() {
@@ -273,7 +274,7 @@ mod tests {
         let tables: [&[Kind]; 4] = [&components::KINDS, &elements::KINDS, &others::AUDIO, &others::CHARACTERS];
         for kind in tables.into_iter().flatten().chain([&GRAPHIC, &PATTERN]) {
             assert_ne!(KindId::named(kind.name), KindId::OTHER, "{}", kind.name);
-            for parent in [Parenthood::Plain, Parenthood::Container, Parenthood::Sequence, Parenthood::Pager] {
+            for parent in [Plain, Container, Sequence, FlexSequence, GridSequence, Pager] {
                 for property in kind.properties(parent) {
                     let id = PropertyId::named(property.name);
                     assert_ne!(id, PropertyId::OTHER, "{}", property.name);

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bindweed::{Change, Value, ValueRef};
+use bindweed::{Frame, Value, ValueRef};
 
 use crate::arguments::{Data, Settings};
 use crate::failure::{Blame, Failure, file_name};
@@ -47,9 +47,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         screen.set_time(number as f64 * FRAME)?;
         let frame = screen.instance.run();
         changed += frame.change_count();
-        for change in frame.changes() {
-            draw(change).blame(file)?;
-        }
+        black_box(read(frame).blame(file)?);
     }
     let (running, frames) = (start.elapsed(), arguments.frames as f64);
     screen.check(file)?;
@@ -61,20 +59,24 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     Ok(write_line(out, &Value::from_iter(figures).with_whole_numbers())?)
 }
 
-/// Does with a change what a renderer does: it finds the place, and stores the value there by its type.
-#[inline(always)]
-fn draw(change: Change<'_>) -> bindweed::Result<()> {
-    if let Some(component) = change.component_id() {
-        black_box(component);
-        black_box(change.property_id());
+/// Reads what a renderer reads of each change. The sum keeps the compiler from leaving any of that out.
+#[inline(never)]
+fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
+    let mut sum = 0_u64;
+    for change in frame.changes() {
+        let component = change.component_id().map_or(0, u64::from);
+        let property = u64::from(u32::from(change.property_id()));
+        let value = match change.as_number() {
+            Some(number) => number.to_bits(),
+            None => match change.value()? {
+                ValueRef::Text(text) => text.len() as u64,
+                other => {
+                    black_box(other);
+                    0
+                }
+            },
+        };
+        sum = sum.wrapping_add(component ^ property ^ value);
     }
-    if let Some(number) = change.as_number() {
-        black_box(number);
-        return Ok(());
-    }
-    match change.value()? {
-        ValueRef::Text(text) => _ = black_box(text),
-        other => _ = black_box(other),
-    }
-    Ok(())
+    Ok(sum)
 }

@@ -48,10 +48,10 @@ impl<'a> Results<'a> {
     /// The same, if it is a float or a dimension in dp.
     #[inline(always)]
     pub fn changed_number(self, change: Change) -> Option<f64> {
-        if change.word.is(Kind::Dp) {
-            return Some(self.state.vm.machine.heap.amount(change.word));
+        if change.word.is_number() {
+            return Some(change.word.float());
         }
-        change.word.canonical().as_number()
+        change.word.is(Kind::Dp).then(|| self.state.vm.machine.heap.amount(change.word))
     }
 
     /// Where an output's binding stands in the document.

@@ -19,13 +19,6 @@ impl Change {
     pub fn is_unset(self) -> bool {
         self.word == Word::UNSET
     }
-
-    /// The new value, if it is held as a float that is not NaN.
-    #[inline]
-    pub fn float(self) -> Option<f64> {
-        let number = self.word.float();
-        (!number.is_nan()).then_some(number)
-    }
 }
 
 /// The outputs whose values changed. Addresses and values lie apart, so that a run of rows is logged by two copies.

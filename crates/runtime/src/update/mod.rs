@@ -144,13 +144,14 @@ impl Updater {
         }
     }
 
+    #[inline(never)]
     fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId) {
         let (info, task) = (&program.steps[step], &program.plan().steps[step]);
         let mut dirty = state.schedule.take_rows(info);
         let columns = ColumnRun::new(program, state, step);
         for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
             let (chunk, mask) = dirty.chunk(nth, state.cells.tables.live(info.table));
-            if self.calls.put_off(program, state, step, chunk, mask) {
+            if mask == 0 || self.calls.put_off(program, state, step, chunk, mask) {
                 continue;
             }
             if columns.is_some() && mask.count_ones() >= FEWEST_FOR_COLUMNS {
@@ -180,6 +181,7 @@ impl Updater {
         }
     }
 
+    #[inline(never)]
     fn step_on_chunk(&mut self, program: &Program, state: &mut State, step: StepId, chunk: usize, mut left: u64) {
         let (table, census) = (program.steps[step].table, &mut self.census);
         while left != 0 {

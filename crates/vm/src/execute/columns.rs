@@ -88,15 +88,16 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
     pub fn run(mut self, active: u64) {
         self.active = active;
-        for (pc, &instruction) in self.lane_code.instructions.iter().enumerate() {
+        let instructions = &self.lane_code.instructions[..];
+        while let Some(&instruction) = instructions.get(self.pc) {
             if self.waiting != 0 {
-                let arriving = std::mem::take(&mut self.parked[pc]);
+                let arriving = std::mem::take(&mut self.parked[self.pc]);
                 (self.active, self.waiting) = (self.active | arriving, self.waiting & !arriving);
             }
             if self.active != 0 {
-                self.pc = pc;
                 self.instruction(instruction);
             }
+            self.pc += 1;
         }
     }
 
@@ -159,18 +160,18 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Mul => checked!(Op::Mul),
             Op::Div => checked!(Op::Div),
             Op::Rem | Op::RemNum => {
-                let or_nan = |(remainder, is_exact)| if is_exact { remainder } else { f64::NAN };
+                let (x, y) = (&self.registers[b], &self.registers[c]);
                 let mut divisor = self.divisors[self.pc];
                 if divisor.is_none()
-                    && let Some(shared) = self.registers[c].uniform()
+                    && let Some(shared) = y.uniform()
                 {
                     divisor = WholeDivisor::new(shared.float());
                 }
-                match divisor {
-                    Some(divisor) => floats!(|x, _| or_nan(divisor.remainder(x))),
-                    None => floats!(|x, y| or_nan(quick_remainder(x, y, f64::trunc))),
-                }
-                self.fall_back(op, b, c, self.result.rare_mask(self.result, unordered));
+                let inexact = match divisor {
+                    Some(divisor) => self.result.try_floats(x, y, |x, _| divisor.remainder(x)),
+                    None => self.result.try_floats(x, y, |x, y| quick_remainder(x, y, f64::trunc)),
+                };
+                self.fall_back(op, b, c, inexact);
             }
             Op::AddNum => floats!(|x, y| x + y),
             Op::SubNum => floats!(|x, y| x - y),
@@ -178,7 +179,14 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::DivNum => floats!(|x, y| x / y),
             Op::Min => floats!(|x, y| on_floats(Op::Min, x, y)),
             Op::Max => floats!(|x, y| on_floats(Op::Max, x, y)),
-            Op::AtMost => floats!(|x, y| on_floats(Op::AtMost, x, y)),
+            Op::AtMost => match self.lower_bound_after(instruction) {
+                Some(least) => {
+                    let [x, most, least] = [b, c, least].map(|register| &self.registers[register]);
+                    self.result.clamp(x, least, most);
+                    self.pc += 1;
+                }
+                None => floats!(|x, y| on_floats(Op::AtMost, x, y)),
+            },
             Op::AtLeast => floats!(|x, y| on_floats(Op::AtLeast, x, y)),
             Op::Neg => floats!(|x, _| -x),
             Op::Abs => floats!(|x, _| x.abs()),
@@ -215,6 +223,14 @@ impl<'a, S: Sink> Chunk<'a, S> {
         } else {
             self.registers[a].blend(self.result, self.active);
         }
+    }
+
+    /// The register of the lower bound, if the next instruction applies one to this one's result. The two then take one pass.
+    #[inline(always)]
+    fn lower_bound_after(&self, instruction: Instruction) -> Option<usize> {
+        let &Instruction { op, fields: [a, b, c] } = self.lane_code.instructions.get(self.pc + 1)?;
+        let result = instruction.fields[0];
+        (op == Op::AtLeast && a == result && b == result && c != result && self.waiting == 0).then_some(c as usize)
     }
 
     #[inline(always)]

@@ -1,6 +1,8 @@
 //! The vector loops. Each is plain Rust over a fixed array, written so that the compiler turns it into SIMD.
 
 use crate::Word;
+use crate::arithmetic::on_floats;
+use crate::op::Op;
 
 /// Rows in a chunk: one for each bit of a mask.
 pub const LANES: usize = 64;
@@ -19,6 +21,28 @@ impl Lanes {
     pub(super) fn combine(&mut self, a: &Self, b: &Self, operation: impl Fn(Word, Word) -> Word) {
         for lane in 0..LANES {
             self.0[lane] = operation(a.0[lane], b.0[lane]);
+        }
+    }
+
+    /// As [`combine`](Self::combine), for an operation on floats that tells whether its result holds. Returns the lanes where
+    /// that does not.
+    #[inline(always)]
+    pub(super) fn try_floats(&mut self, a: &Self, b: &Self, operation: impl Fn(f64, f64) -> (f64, bool)) -> u64 {
+        let mut all_hold = true;
+        for lane in 0..LANES {
+            let (result, holds) = operation(a.0[lane].float(), b.0[lane].float());
+            self.0[lane] = Word::computed(result);
+            all_hold &= holds;
+        }
+        if all_hold { 0 } else { a.mask(b, |a, b| !operation(a.float(), b.float()).1) }
+    }
+
+    /// Fills every lane with that of `x`, within those of the bounds.
+    #[inline(always)]
+    pub(super) fn clamp(&mut self, x: &Self, least: &Self, most: &Self) {
+        for lane in 0..LANES {
+            let below = on_floats(Op::AtMost, x.0[lane].float(), most.0[lane].float());
+            self.0[lane] = Word::computed(on_floats(Op::AtLeast, below, least.0[lane].float()));
         }
     }
 
