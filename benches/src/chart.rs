@@ -5,13 +5,16 @@ use std::fmt::Write;
 use crate::report::figure;
 use crate::suite::Results;
 
-const WORKLOADS: [&str; 12] = [
+const WORKLOADS: [&str; 15] = [
     "unlike 30",
     "unlike 300",
     "unlike 3000",
     "dashboard",
     "animate 1000",
     "list 1000",
+    "transform 1000",
+    "lottie 200",
+    "morph 100",
     "arith",
     "cond",
     "access",

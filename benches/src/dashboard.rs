@@ -74,7 +74,11 @@ pub fn workload() -> Workload {
             let text = replace(&replace(view, 'V', &format!("({reading})")), 'T', "elapsedTime");
             replace(&text, 'D', &format!("payload.panels[{nth}]"))
         };
-        json!({"type": "Container", "items": VIEWS.map(|(property, view, _)| json!({"type": "Text", property: binding(view)}))})
+        let item = |(property, view, _): (&str, &str, &str)| {
+            let is_of_frame = property.starts_with("border") || property.starts_with("background");
+            json!({"type": if is_of_frame { "Frame" } else { "Text" }, property: binding(view)})
+        };
+        json!({"type": "Container", "items": VIEWS.map(item)})
     });
     let data = json!({"panels": (0..READINGS.len()).map(panel).collect::<Vec<_>>()});
     Workload::new("dashboard".to_owned(), json!({"type": "Container", "items": panels.collect::<Vec<_>>()}), data)

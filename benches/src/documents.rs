@@ -7,23 +7,27 @@ use serde_json::json;
 
 use crate::Outcome;
 
+/// An engine with the settings that a renderer turns on.
+pub fn engine() -> Engine {
+    Engine::new().typed(true).commands(true)
+}
+
 /// A document as text, and its data.
 pub struct Workload {
     pub name: String,
     pub document: String,
     pub data: Value,
-    pub typed: bool,
 }
 
 impl Workload {
     pub fn new(name: String, root: serde_json::Value, data: serde_json::Value) -> Self {
         let document =
             json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["payload"], "item": root}});
-        Self { name, document: document.to_string(), data: data.into(), typed: false }
+        Self { name, document: document.to_string(), data: data.into() }
     }
 
     pub fn compile(&self) -> Outcome<Program> {
-        let program = Engine::new().typed(self.typed).compile(&self.document)?;
+        let program = engine().compile(&self.document)?;
         assert!(program.warnings().is_empty(), "{:?}", program.warnings());
         Ok(program)
     }
@@ -38,6 +42,30 @@ fn fade(phase: impl std::fmt::Display) -> String {
 pub fn animate(size: usize) -> Workload {
     let items: Vec<_> = (0..size).map(|nth| json!({"type": "Frame", "opacity": fade(nth * 7)})).collect();
     Workload::new(format!("animate {size}"), json!({"type": "Container", "items": items}), json!({}))
+}
+
+/// The same, with a transform that moves in the place of the opacity.
+pub fn transform(size: usize) -> Workload {
+    let item = |nth: usize| json!({"type": "Frame", "transform": [{"translateX": fade(nth * 7)}, {"scale": 2}]});
+    let items: Vec<_> = (0..size).map(item).collect();
+    Workload::new(format!("transform {size}"), json!({"type": "Container", "items": items}), json!({}))
+}
+
+/// Components on each of which an `AnimateItem` goes to and fro for ever.
+pub fn commanded(property: &str, size: usize) -> Workload {
+    let [from, to] = match property {
+        "transform" => [json!([{"translateX": 0}, {"rotate": 0}]), json!([{"translateX": 300}, {"rotate": 90}])],
+        _ => [json!(0), json!(1)],
+    };
+    let command = json!({
+        "type": "AnimateItem",
+        "duration": 2000,
+        "repeatCount": 2_000_000_000,
+        "repeatMode": "reverse",
+        "value": {"property": property, "from": from, "to": to},
+    });
+    let items = vec![json!({"type": "Frame", "onMount": command}); size];
+    Workload::new(format!("AnimateItem {size}, {property}"), json!({"type": "Container", "items": items}), json!({}))
 }
 
 pub fn row(nth: usize) -> serde_json::Value {
@@ -85,13 +113,17 @@ impl Screen {
         self.run()
     }
 
-    /// Runs a frame and reads each change's id, and its value into a sum. Text counts as its length.
+    /// Runs a frame and reads each change's component and property, and its value into a sum. Text counts as its length.
     pub fn run(&mut self) -> f64 {
-        let mut sum = 0.0;
+        let (mut places, mut sum) = (0, 0.0);
         for change in self.instance.run().changes() {
-            black_box(change.id());
-            sum += change.value().map_or(f64::NAN, read);
+            places ^= change.component_id().map_or(0, u64::from) ^ u64::from(u32::from(change.property_id()));
+            sum += match change.as_number() {
+                Some(number) => number,
+                None => change.value().map_or(f64::NAN, read),
+            };
         }
+        black_box(places);
         sum
     }
 }
@@ -99,7 +131,7 @@ impl Screen {
 #[inline(always)]
 fn read(value: ValueRef) -> f64 {
     match value {
-        ValueRef::Number(number) | ValueRef::Dp(number) | ValueRef::Percent(number) => number,
+        ValueRef::Percent(number) => number,
         ValueRef::Text(text) => text.len() as f64,
         ValueRef::Color(rgba) => f64::from(rgba),
         ValueRef::Bool(flag) => f64::from(u8::from(flag)),
@@ -111,5 +143,5 @@ fn read(value: ValueRef) -> f64 {
 /// Only the first of a list of transforms changes.
 fn first_amount(transforms: ListRef) -> Option<f64> {
     let ValueRef::Map(transform) = transforms.get(0)? else { return None };
-    transform.iter().next()?.1.as_f64()
+    transform.iter().next()?.1.as_dp()
 }

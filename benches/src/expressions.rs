@@ -21,9 +21,20 @@ struct Case {
     fasteval: &'static str,
 }
 
-const DATA: &str = r#"{"y": 5, "name": "Page", "item": {"price": 2.5, "ship": {"cost": 4}}}"#;
+/// `x` takes this many values in turn.
+const VALUES: usize = 16;
 
-const CASES: [Case; 6] = [
+fn items() -> serde_json::Value {
+    let item = |nth: usize| serde_json::json!({"price": 2.5 + nth as f64, "ship": {"cost": 4.25 * nth as f64}});
+    (0..VALUES).map(item).collect()
+}
+
+fn data() -> Value {
+    serde_json::json!({"y": 5, "name": "Page", "items": items()}).into()
+}
+
+/// `arith`, `call`, `text` and `clock` fit one of Bindweed's shortcuts. The others run in its bytecode loop.
+const CASES: [Case; 8] = [
     Case {
         name: "arith",
         first_x: 3.0,
@@ -47,14 +58,34 @@ const CASES: [Case; 6] = [
     },
     Case {
         name: "access",
+        first_x: 0.0,
+        apl: "${items[x].price * y + items[x].ship.cost}",
+        lua: "items[x].price * y + items[x].ship.cost",
+        rhai: "items[x].price * y + items[x].ship.cost",
+        cel: "items[x].price * y + items[x].ship.cost",
+        // These two have no objects.
+        evalexpr: "",
+        fasteval: "",
+    },
+    Case {
+        name: "power",
         first_x: 3.0,
-        apl: "${item.price * x + item.ship.cost}",
-        lua: "item.price * x + item.ship.cost",
-        rhai: "item.price * x + item.ship.cost",
-        cel: "item.price * x + item.ship.cost",
-        // These two have no objects, so their host flattens the names.
-        evalexpr: "item.price * x + item.ship.cost",
-        fasteval: "item_price * x + item_ship_cost",
+        apl: "${Math.pow(x, 1.5) + Math.ceil(x / y) % 3}",
+        lua: "x ^ 1.5 + ceil(x / y) % 3",
+        rhai: "x ** 1.5 + (x / y).ceiling() % 3.0",
+        cel: "",
+        evalexpr: "x ^ 1.5 + ceil(x / y) % 3.0",
+        fasteval: "x ^ 1.5 + (ceil(x / y) % 3)",
+    },
+    Case {
+        name: "choice",
+        first_x: 3.0,
+        apl: "${x > 10 ? name + ' ' + (x + 1) : 'Cover'}",
+        lua: "x > 10 and name .. ' ' .. x + 1 or 'Cover'",
+        rhai: r#"if x > 10 { `${name} ${x + 1}` } else { "Cover" }"#,
+        cel: "x > 10.0 ? name + ' ' + string(x + 1.0) : 'Cover'",
+        evalexpr: r#"if(x > 10.0, name + " " + str::from(x + 1.0), "Cover")"#,
+        fasteval: "",
     },
     Case {
         name: "text",
@@ -119,19 +150,24 @@ struct Race<'a> {
 
 impl Case {
     fn is_text(&self) -> bool {
-        matches!(self.name, "text" | "clock")
+        matches!(self.name, "text" | "clock" | "choice")
+    }
+
+    /// Whether `x` is an index, which rhai and cel take only as an integer.
+    fn is_indexed(&self) -> bool {
+        self.name == "access"
     }
 }
 
 impl Race<'_> {
     fn enter(&mut self, engine: &'static str, mut evaluate: impl FnMut(f64, &mut Reader)) {
         let step = if self.case.name == "clock" { 1000.0 } else { 1.0 };
-        let values: [f64; 16] = std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
+        let values: [f64; VALUES] = std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
         let mut reader = Reader(Some(Vec::new()));
         values.iter().for_each(|&x| evaluate(x, &mut reader));
         let answers = reader.0.unwrap_or_default();
         assert_eq!(*self.wanted.get_or_insert_with(|| answers.clone()), answers, "{engine} on {}", self.case.name);
-        self.suite.time(self.case.name, engine, |call| evaluate(values[call as usize % 16], &mut Reader(None)));
+        self.suite.time(self.case.name, engine, |call| evaluate(values[call as usize % VALUES], &mut Reader(None)));
     }
 }
 
@@ -151,7 +187,7 @@ pub fn run(suite: &mut Suite) -> Outcome {
 fn bindweed(race: &mut Race) -> Outcome {
     let expression = Engine::new().expression(race.case.apl)?;
     let (input, mut evaluator) = (expression.input("x")?, expression.evaluator());
-    evaluator.set_data(&Value::from_json(DATA)?)?;
+    evaluator.set_data(&data())?;
     race.enter("Bindweed", |x, reader| {
         evaluator.set(&input, x).expect("x can be set");
         match evaluator.eval() {
@@ -166,7 +202,7 @@ fn bindweed(race: &mut Race) -> Outcome {
 fn oracle(race: &mut Race) -> Outcome {
     let mut oracle =
         Oracle::expression(race.case.apl, bindweed_oracle::PropertyType::Any, &bindweed_oracle::Options::default())?;
-    oracle.set_data(&Value::from_json(DATA)?)?;
+    oracle.set_data(&data())?;
     race.enter("oracle", |x, reader| match oracle.edit("x", Edit::Set(x.into())).and_then(|()| oracle.frame()) {
         Ok(Value::Number(number)) => reader.read(Answer::Number(number)),
         Ok(Value::Text(text)) => reader.read(Answer::Text(text.as_bytes())),
@@ -177,8 +213,9 @@ fn oracle(race: &mut Race) -> Outcome {
 
 fn luajit(race: &mut Race) -> Outcome {
     let source = format!(
-        "local abs, min, max, floor, format = math.abs, math.min, math.max, math.floor, string.format
-         local y, name, item = 5, 'Page', {{price = 2.5, ship = {{cost = 4}}}}
+        "local abs, min, max, floor, ceil, format = math.abs, math.min, math.max, math.floor, math.ceil, string.format
+         local y, name, items = 5, 'Page', {{}}
+         for nth = 0, {VALUES} - 1 do items[nth] = {{price = 2.5 + nth, ship = {{cost = 4.25 * nth}}}} end
          return function(x) return {} end",
         race.case.lua
     );
@@ -199,13 +236,20 @@ fn luajit(race: &mut Race) -> Outcome {
 fn rhai(race: &mut Race) -> Outcome {
     let (engine, mut scope) = (rhai::Engine::new(), rhai::Scope::new());
     let ast = engine.compile_expression(race.case.rhai)?;
-    scope.push("item", engine.parse_json(r#"{"price": 2.5, "ship": {"cost": 4.0}}"#, false)?).push("name", "Page");
+    let items: rhai::Dynamic = engine.eval_expression(&items().to_string().replace('{', "#{"))?;
+    scope.push_dynamic("items", items).push("name", "Page");
     if race.case.is_text() {
         scope.push("y", 5_i64).push("x", 0_i64);
         race.enter("rhai", |x, reader| {
             let text: rhai::ImmutableString =
                 engine.eval_ast_with_scope(scope.set_value("x", x as i64), &ast).expect("text");
             reader.read(Answer::Text(text.as_bytes()));
+        });
+    } else if race.case.is_indexed() {
+        scope.push("y", 5.0).push("x", 0_i64);
+        race.enter("rhai", |x, reader| {
+            let number = engine.eval_ast_with_scope(scope.set_value("x", x as i64), &ast).expect("a number");
+            reader.read(Answer::Number(number));
         });
     } else {
         scope.push("y", 5.0).push("x", 0.0);
@@ -221,11 +265,16 @@ fn cel(race: &mut Race) -> Outcome {
         return Ok(());
     }
     let (program, mut context) = (cel::Program::compile(race.case.cel)?, cel::Context::default());
-    context.add_variable("item", serde_json::json!({"price": 2.5, "ship": {"cost": 4.0}}))?;
+    context.add_variable("items", items())?;
     context.add_variable_from_value("name", "Page");
     context.add_variable_from_value("y", 5.0);
+    let is_indexed = race.case.is_indexed();
     race.enter("cel", |x, reader| {
-        context.add_variable_from_value("x", x);
+        if is_indexed {
+            context.add_variable_from_value("x", x as i64);
+        } else {
+            context.add_variable_from_value("x", x);
+        }
         match program.execute(&context) {
             Ok(cel::Value::Float(number)) => reader.read(Answer::Number(number)),
             Ok(cel::Value::String(text)) => reader.read(Answer::Text(text.as_bytes())),
@@ -242,9 +291,7 @@ fn evalexpr(race: &mut Race) -> Outcome {
     }
     let tree = evalexpr::build_operator_tree::<DefaultNumericTypes>(race.case.evalexpr)?;
     let mut context = HashMapContext::new();
-    for (name, number) in [("y", 5.0), ("item.price", 2.5), ("item.ship.cost", 4.0)] {
-        context.set_value(name.into(), Value::Float(number))?;
-    }
+    context.set_value("y".into(), Value::Float(5.0))?;
     context.set_value("name".into(), "Page".into())?;
     race.enter("evalexpr", |x, reader| {
         match context.set_value("x".into(), Value::Float(x)).and_then(|()| tree.eval_with_context(&context)) {
@@ -268,8 +315,6 @@ fn fasteval(race: &mut Race) -> Outcome {
         let mut variables = |name: &str, _: Vec<f64>| match name {
             "x" => Some(x),
             "y" => Some(5.0),
-            "item_price" => Some(2.5),
-            "item_ship_cost" => Some(4.0),
             _ => None,
         };
         reader.read(Answer::Number(compiled.eval(&slab, &mut variables).expect("a number")));
@@ -279,13 +324,27 @@ fn fasteval(race: &mut Race) -> Outcome {
 
 fn plain_rust(race: &mut Race) -> Outcome {
     const NAME: &str = "plain Rust";
-    let ((y, price, cost, name), mut text) = (black_box((5.0, 2.5, 4.0, "Page")), String::new());
+    let ((y, name), mut text) = (black_box((5.0, "Page")), String::new());
+    let items: Vec<(f64, f64)> = black_box((0..VALUES).map(|nth| (2.5 + nth as f64, 4.25 * nth as f64)).collect());
     match race.case.name {
         "arith" => race.enter(NAME, |x, reader| reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))),
         "cond" => {
             race.enter(NAME, |x, reader| reader.read(Answer::Number(if x > 10.0 && y < 100.0 { x - y } else { x + y })))
         }
-        "access" => race.enter(NAME, |x, reader| reader.read(Answer::Number(price * x + cost))),
+        "access" => race.enter(NAME, |x, reader| {
+            let (price, cost) = items[x as usize];
+            reader.read(Answer::Number(price * y + cost));
+        }),
+        "power" => race.enter(NAME, |x, reader| reader.read(Answer::Number(x.powf(1.5) + (x / y).ceil() % 3.0))),
+        "choice" => race.enter(NAME, |x, reader| {
+            text.clear();
+            if x > 10.0 {
+                text.extend([name, " ", itoa::Buffer::new().format(x as i64 + 1)]);
+            } else {
+                text.push_str("Cover");
+            }
+            reader.read(Answer::Text(text.as_bytes()));
+        }),
         "call" => race.enter(NAME, |x, reader| reader.read(Answer::Number(((x - y).abs() / 100.0).clamp(0.0, 1.0)))),
         "text" => race.enter(NAME, |x, reader| {
             text.clear();
@@ -315,7 +374,7 @@ fn plain_rust(race: &mut Race) -> Outcome {
 fn slices(suite: &mut Suite) -> Outcome {
     let expression = Engine::new().expression(CASES[0].apl)?;
     let (input, mut evaluator) = (expression.input("x")?, expression.evaluator());
-    evaluator.set_data(&Value::from_json(DATA)?)?;
+    evaluator.set_data(&data())?;
     let (xs, y): (Vec<f64>, f64) = ((0..1000).map(f64::from).collect(), black_box(5.0));
     let mut ours =
         |results: &mut [f64]| evaluator.eval_numbers(&[(&input, Slice::Numbers(&xs))], results).expect("numbers");

@@ -6,7 +6,7 @@ use bindweed::{Columns, Value};
 use bindweed_oracle::{Edit, Oracle};
 
 use crate::documents::{self, Screen, Workload};
-use crate::node::Node;
+use crate::process::Process;
 use crate::{Outcome, Suite, dashboard, lottie, scripts, unlike};
 
 /// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers than a slow one.
@@ -49,24 +49,33 @@ impl<'a> Race<'a> {
         self.suite.time(&self.workload.name, engine, |call| renderer.frame(call % FRAMES_IN_CYCLE));
     }
 
-    /// Times plain JavaScript and then the npm package, each in a process of its own.
+    /// Times plain JavaScript and then the npm package.
     fn enter_javascript(&mut self, script: &str) -> Outcome {
-        if let Some(node) = Node::start(script)? {
-            self.enter_node("V8", node)?;
-        }
-        Node::with_package(self.workload)?.map_or(Ok(()), |node| self.enter_node("npm package", node))
+        // V8's optimizing compiler gets to each panel only after many frames.
+        const WARM_UP: Duration = Duration::from_secs(2);
+        self.enter_process("V8", Process::of_javascript(script)?, WARM_UP)?;
+        self.enter_process("npm package", Process::of_package(self.workload)?, WARM_UP)
     }
 
-    fn enter_node(&mut self, engine: &'static str, mut node: Node) -> Outcome {
-        self.check(engine, &mut node);
-        // Its optimizing compiler gets to each panel only after many frames.
-        let (mut next, mut warm_up) = (0, Duration::ZERO);
-        while warm_up < Duration::from_secs(2) {
-            (warm_up, next) = (warm_up + node.run(next, 1000)?, next + 1000);
+    /// Times the C library, with each of its two ways to read a frame.
+    fn enter_c(&mut self) -> Outcome {
+        for call in ["bindweed_run_compact", "bindweed_run"] {
+            self.enter_process(call, Process::of_c(self.workload, call)?, Duration::ZERO)?;
+        }
+        Ok(())
+    }
+
+    fn enter_process(&mut self, engine: &'static str, process: Option<Process>, warm_up: Duration) -> Outcome {
+        let Some(mut process) = process else { return Ok(()) };
+        self.check(engine, &mut process);
+        let (mut next, mut spent) = (0, Duration::ZERO);
+        while spent < warm_up {
+            spent += process.run(next, 1000)?;
+            next += 1000;
         }
         self.suite.time_batches(&self.workload.name, engine, |count| {
             next += count;
-            node.run(next - count, count).expect("node answers")
+            process.run(next - count, count).expect("the process answers")
         });
         Ok(())
     }
@@ -95,22 +104,27 @@ impl<'a> Race<'a> {
 pub fn run(suite: &mut Suite) -> Outcome {
     for (workload, panels) in [30, 300, 3000].map(unlike::screen) {
         let mut race = Race::start(suite, &workload, &scripts::in_lua(&panels), (0, false))?;
+        race.enter_c()?;
         race.enter_javascript(&scripts::in_javascript(&panels))?;
     }
     for (workload, with_labels) in [(documents::animate(1000), false), (documents::list(1000), true)] {
         let mut race = Race::start(suite, &workload, include_str!("frames.lua"), (1000, with_labels))?;
         race.enter("plain Rust", Plain::new(1000, with_labels));
+        race.enter_c()?;
         if with_labels {
             race.enter_javascript(include_str!("javascript/list.js"))?;
         }
     }
-    Race::start(suite, &lottie::workload(), &lottie::in_lua(), (0, false))?;
+    Race::start(suite, &documents::transform(1000), include_str!("frames.lua"), (1000, false))?.enter_c()?;
+    for (workload, lua) in [lottie::groups(), lottie::morph()] {
+        Race::start(suite, &workload, &lua, (0, false))?.enter_c()?;
+    }
     Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false)).map(drop)
 }
 
-impl Renderer for Node {
+impl Renderer for Process {
     fn frame(&mut self, number: u64) -> f64 {
-        self.run(number, 1).expect("node answers");
+        self.run(number, 1).expect("the process answers");
         self.sum
     }
 
@@ -148,7 +162,7 @@ struct Walker {
 
 impl Walker {
     fn new(workload: &Workload) -> Outcome<Self> {
-        let options = bindweed_oracle::Options { typed: workload.typed, ..Default::default() };
+        let options = bindweed_oracle::Options { typed: true, commands: true, ..Default::default() };
         let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, &options)?;
         oracle.set_data(&workload.data)?;
         Ok(Self { tree: oracle.frame()?, oracle, texts: Vec::new() })

@@ -2,11 +2,10 @@
 
 use std::fmt::Write;
 
-use bindweed::Engine;
 use serde_json::{Value as Json, json};
 
 use crate::Outcome;
-use crate::documents::Screen;
+use crate::documents::{Screen, engine};
 use crate::suite::Suite;
 
 const NAME: &str = "game";
@@ -130,7 +129,7 @@ fn in_lua() -> String {
 
 pub fn run(suite: &mut Suite) -> Outcome {
     const COMPARED: u64 = 5000;
-    let program = Engine::new().commands(true).compile(document())?;
+    let program = engine().compile(document())?;
     let mut screen = Screen::new(&program, &json!({}).into())?;
     let wanted: Vec<f64> = (1..=COMPARED).map(|number| screen.frame(number)).collect();
     assert!(screen.instance.frame().warnings().is_empty(), "{:?}", screen.instance.frame().warnings());

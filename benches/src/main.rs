@@ -10,7 +10,7 @@ mod expressions;
 mod frames;
 mod game;
 mod lottie;
-mod node;
+mod process;
 mod report;
 mod scaling;
 mod scripts;
@@ -34,7 +34,8 @@ fn main() -> Outcome {
 /// A Lua state with its JIT compiler on or off, and its name in the tables.
 fn lua(jit: bool) -> Outcome<(&'static str, mlua::Lua)> {
     let lua = mlua::Lua::new();
-    lua.load(if jit { "jit.on()" } else { "jit.off()" }).exec()?;
+    // With its default limits, LuaJIT keeps flushing its traces on a large screen.
+    lua.load(if jit { "jit.opt.start('maxtrace=60000', 'maxmcode=262144')" } else { "jit.off()" }).exec()?;
     assert_eq!(lua.load("return (jit.status())").eval::<bool>()?, jit);
     Ok((if jit { "LuaJIT" } else { "LuaJIT, JIT off" }, lua))
 }

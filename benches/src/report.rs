@@ -10,10 +10,25 @@ use crate::{Outcome, chart};
 const START: &str = "<!-- figures: written by `just bench` -->\n";
 const END: &str = "<!-- end of figures -->";
 
-const EXPRESSIONS: [&str; 6] = ["arith", "cond", "access", "text", "call", "clock"];
+const EXPRESSIONS: [&str; 8] = ["arith", "call", "text", "clock", "cond", "access", "power", "choice"];
+
+const FRAMES: [&str; 10] = [
+    "unlike 30",
+    "unlike 300",
+    "unlike 3000",
+    "dashboard",
+    "animate 1000",
+    "transform 1000",
+    "list 1000",
+    "lottie 200",
+    "morph 100",
+    "game",
+];
 
 /// Two of Bindweed's own times, whose ratio is the figure.
-const OWN_RATIOS: [(&str, &str); 13] = [
+const OWN_RATIOS: [(&str, &str); 15] = [
+    ("transform 1000", "animate 1000"),
+    ("AnimateItem 100, transform", "AnimateItem 100, opacity"),
     ("sparse 10000", "animate 100"),
     ("sparse 10000, idle", "animate 100, idle"),
     ("animate 100000, compile", "animate 10000, compile"),
@@ -86,13 +101,15 @@ fn web_table(results: &Results) -> String {
 pub fn write(results: &Results) -> Outcome {
     let lua = ["LuaJIT", "LuaJIT, JIT off"];
     let loops = ["temen, again", "temen, cold", "Soy comprehension over 1000", "AX filter and map over 1000"];
+    let in_c: Vec<&str> = FRAMES.into_iter().filter(|name| results.get(name, "bindweed_run").is_some()).collect();
     let tables = [
         table(
             results,
             "One frame",
-            &["unlike 30", "unlike 300", "unlike 3000", "dashboard", "animate 1000", "list 1000", "lottie 200", "game"],
+            &FRAMES,
             &[&lua[..], &["V8", "oracle", "plain Rust", "portable", "scalar"]].concat(),
         ),
+        table(results, "One frame, from C", &in_c, &["bindweed_run_compact", "bindweed_run"]),
         table(
             results,
             "One evaluation",

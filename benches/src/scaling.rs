@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use bindweed::{Engine, Value};
+use bindweed::Value;
 
 use crate::documents::{self, Screen, Workload};
 use crate::{Outcome, Suite, unlike};
@@ -16,13 +16,20 @@ pub fn run(suite: &mut Suite) -> Outcome {
         suite.time(&workload.name, US, |call| screen.frame(call));
         suite.time(&format!("{}, idle", workload.name), US, |_| screen.run());
     }
+    for property in ["transform", "opacity"] {
+        let workload = documents::commanded(property, 100);
+        let mut screen = Screen::new(&workload.compile()?, &workload.data)?;
+        screen.frame(999);
+        assert_eq!(screen.instance.frame().change_count(), 100);
+        suite.time(&workload.name, US, |call| screen.frame(call));
+    }
     for size in [10_000, 100_000] {
         stages(suite, &documents::animate(size))?;
         stages(suite, &documents::list(size))?;
     }
     [1000, 100_000].into_iter().try_for_each(|size| edits(suite, size))?;
     for workload in [documents::animate(1000), unlike::screen(300).0] {
-        let (engine, file) = (Engine::new(), workload.compile()?.to_bytes());
+        let (engine, file) = (documents::engine(), workload.compile()?.to_bytes());
         suite.time(&format!("{}, compile", workload.name), US, |_| {
             engine.compile(&workload.document).expect("it compiled")
         });

@@ -2,10 +2,12 @@
 
 const { Color, Engine } = await import(entry);
 
-const program = new Engine().compile(source);
+const program = new Engine({ typed: true, commands: true }).compile(source);
 const screen = program.instance(data);
 const clock = program.input('elapsedTime');
 let changes = [];
+/** Stands for the renderer's own tree. */
+export const place = { component: null, property: null };
 
 function read(value) {
   if (typeof value === 'number') return value;
@@ -20,7 +22,11 @@ export function frame(time) {
   screen.set(clock, time);
   changes = screen.run().changes;
   let sum = 0;
-  for (const change of changes) sum += read(change.value);
+  for (const change of changes) {
+    place.component = change.component;
+    place.property = change.property;
+    sum += read(change.value);
+  }
   return sum;
 }
 

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use bindweed::{Component, ComponentId, Engine, Frame, Program, Value, ValueRef};
+use bindweed::{Component, ComponentId, Engine, Frame, Program, PropertyId, Value, ValueRef};
 use ratatui::DefaultTerminal;
 use ratatui::crossterm::event::{self, KeyModifiers};
 use ratatui::style::{Color, Stylize};
@@ -27,11 +27,11 @@ struct Widget {
 }
 
 impl Widget {
-    fn set(&mut self, property: &str, value: ValueRef) {
+    fn set(&mut self, property: PropertyId, value: ValueRef) {
         match (property, value) {
-            ("text", ValueRef::Text(text)) => text.clone_into(self.text.get_or_insert_default()),
-            ("width", ValueRef::Percent(percent)) => self.percent = Some(percent),
-            ("color" | "backgroundColor", ValueRef::Color(rgba)) => self.color = Color::from_u32(rgba >> 8),
+            (PropertyId::TEXT, ValueRef::Text(text)) => text.clone_into(self.text.get_or_insert_default()),
+            (PropertyId::WIDTH, ValueRef::Percent(percent)) => self.percent = Some(percent),
+            (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => self.color = Color::from_u32(rgba >> 8),
             _ => {}
         }
     }
@@ -54,8 +54,7 @@ impl Scene {
         }
         frame.added().try_for_each(|component| self.add(component))?;
         for change in frame.changes() {
-            self.widget(change.component().map(Component::id))
-                .set(change.property().unwrap_or_default(), change.value()?);
+            self.widget(change.component_id()).set(change.property_id(), change.value_or_default()?);
         }
         Ok(())
     }
@@ -65,8 +64,8 @@ impl Scene {
         self.widget(parent).children.insert(component.position(), component.id());
         let widget = self.widget(Some(component.id()));
         widget.parent = parent;
-        for (name, value) in component.properties() {
-            widget.set(name, value?);
+        for (property, value) in component.properties_by_id() {
+            widget.set(property, value?);
         }
         component.children().try_for_each(|child| self.add(child))
     }
@@ -128,7 +127,7 @@ fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
 }
 
 fn main() -> Outcome {
-    let program = Engine::new().commands(true).compile(include_str!("live.json"))?;
+    let program = Engine::new().typed(true).commands(true).compile(include_str!("live.json"))?;
     let mut terminal = ratatui::try_init().map_err(|error| format!("this example needs a terminal: {error}"))?;
     let outcome = animate(&mut terminal, &program);
     ratatui::restore();

@@ -22,6 +22,32 @@
 //! An [`Engine`] holds the settings. It makes a [`Program`] of a document, and each screen has an [`Instance`] of that.
 //! For a lone expression it makes an [`Expression`], which an [`Evaluator`] runs.
 //!
+//! A renderer of APL turns on two settings, and reads a frame by ids:
+//!
+//! ```
+//! use bindweed::{Engine, PropertyId};
+//!
+//! let document = r#"{"type": "APL", "version": "2024.3", "mainTemplate": {"item": {
+//!     "type": "Frame", "opacity": "${elapsedTime / 1000}", "transform": [{"translateX": "${elapsedTime / 10}%"}]
+//! }}}"#;
+//! let program = Engine::new().typed(true).commands(true).compile(document)?;
+//! let (mut screen, time) = (program.instance(), program.input("elapsedTime")?);
+//! let root = screen.run().added().next().map(|root| root.id());
+//!
+//! screen.set(&time, 250)?;
+//! for change in screen.run().changes() {
+//!     assert_eq!(change.component_id(), root);
+//!     match change.property_id() {
+//!         PropertyId::OPACITY => assert_eq!(change.as_number(), Some(0.25)),
+//!         PropertyId::TRANSFORM => {
+//!             assert_eq!(change.value()?.to_matrix(200.0, 80.0), Some([1.0, 0.0, 0.0, 1.0, 50.0, 0.0]));
+//!         }
+//!         _ => {}
+//!     }
+//! }
+//! # Ok::<(), bindweed::Error>(())
+//! ```
+//!
 //! # Stability
 //!
 //! All that this crate exports is stable, the types that it re-exports from the crates behind it included. Nothing else

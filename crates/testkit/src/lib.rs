@@ -13,12 +13,13 @@ pub use choices::{Choices, seeded};
 pub type Target = fn(&[u8]);
 
 /// The fuzz targets, by name.
-pub const TARGETS: [(&str, Target); 7] = [
+pub const TARGETS: [(&str, Target); 8] = [
     ("parsers", check::parsers),
     ("expressions", check::expressions),
     ("documents", check::documents),
     ("circuits", |bytes| _ = check::circuits(bytes)),
     ("commands", |bytes| _ = check::commands(bytes)),
+    ("renderer", |bytes| _ = check::renderer(bytes)),
     ("limits", |bytes| _ = check::limits(bytes)),
     ("loader", check::loader),
 ];

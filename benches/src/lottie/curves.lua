@@ -1,14 +1,13 @@
 -- The curves in `written`, by Bindweed's arithmetic: Halley's method, and bisection where that is in doubt.
-local abs, floor, stretches, curves, out, changed = math.abs, math.floor, 2 ^ 40, {}, {}, {}
+local abs, floor, stretches, curves = math.abs, math.floor, 2 ^ 40, {}
 for nth, keys in ipairs(written) do
   local curve = {}
   for at, key in ipairs(keys) do
     local x1, y1, x2, y2 = key[3], key[4], key[5], key[6]
     curve[at] = {key[1], key[2], 1 + 3 * (x1 - x2), 3 * x2 - 6 * x1, 3 * x1, x1, x2, y1, y2}
   end
-  curves[nth], out[nth] = curve, -1
+  curves[nth] = curve
 end
-out[#curves + 1] = -1
 
 local function cubic(first, second, s) return 3 * s * (1 - s) * ((1 - s) * first + s * second) + s * s * s end
 
@@ -35,20 +34,11 @@ local function solve(key, x)
 end
 
 local function ease(curve, time)
+  if time <= curve[1][1] then return curve[1][2] end
+  if time >= curve[#curve][1] then return curve[#curve][2] end
   local at = 2
   while curve[at][1] <= time do at = at + 1 end
   local from, to = curve[at - 1], curve[at]
   if time == from[1] then return from[2] end
   return from[2] + (to[2] - from[2]) * cubic(from[8], from[9], solve(from, (time - from[1]) / (to[1] - from[1])))
 end
-
-return function(time)
-  local frame, count, sum = time * 0.06 % length, 0, 0
-  for nth = 1, #curves + 1 do
-    -- The last is the component's own property, which feeds the graphic.
-    local value = nth <= #curves and ease(curves[nth], frame) or frame
-    if value ~= out[nth] then out[nth], count = value, count + 1; changed[count] = nth end
-  end
-  for nth = 1, count do sum = sum + out[changed[nth]] end
-  return sum
-end, function() return {} end
