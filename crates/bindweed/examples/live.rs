@@ -31,7 +31,9 @@ impl Widget {
         match (property, value) {
             (PropertyId::TEXT, ValueRef::Text(text)) => text.clone_into(self.text.get_or_insert_default()),
             (PropertyId::WIDTH, ValueRef::Percent(percent)) => self.percent = Some(percent),
-            (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => self.color = Color::from_u32(rgba >> 8),
+            (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => {
+                self.color = Color::from_u32(rgba >> 8)
+            }
             _ => {}
         }
     }

@@ -201,7 +201,8 @@ impl Values {
             let part = BindweedProperty { name, value: add(self, value) };
             self.open.push(part);
         }
-        let (address, count) = (self.parts.add(&self.open[first..], None).expose_provenance(), self.open.len() - first);
+        let address = self.parts.add(&self.open[first..], None).expose_provenance();
+        let count = self.open.len() - first;
         self.open.truncate(first);
         BindweedValue::plain(kind, address as i64, count as f64)
     }

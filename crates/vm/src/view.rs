@@ -53,6 +53,10 @@ pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Wor
     Ok(match word {
         _ if !number.is_nan() => float(number),
         _ if word.is(Kind::Text) => ValueRef::Text(heap.text(word)),
+        _ if word.is(Kind::List) => {
+            heap.check_exportable(word)?;
+            ValueRef::List(ListRef(Held { heap, word }))
+        }
         _ if word.is_number() => float(f64::NAN),
         Word::SCRATCH => ValueRef::Text(machine.scratch()),
         _ if word.is_failure() => return Err(explain(word)),

@@ -317,7 +317,8 @@ impl Stage<'_> {
     fn move_on(&mut self, target: ComponentId, from: Word, to: Word, alpha: f64) -> bool {
         let property = if to.is_number() { PropertyId::OPACITY } else { PropertyId::TRANSFORM };
         let Some(position) = self.state.overrides.position(target, property) else { return false };
-        let (overrides, machine) = (&mut self.state.overrides, &mut self.state.vm.machine);
+        let overrides = &mut self.state.overrides;
+        let machine = &mut self.state.vm.machine;
         if to.is_number() {
             let opacity = mix(from.float(), to.float(), alpha);
             // Any other opacity has to be converted.

@@ -94,7 +94,8 @@ impl Stage<'_> {
     }
 
     fn fill_override(&mut self, position: u32, expression: &Expression, form: Option<Compound>) -> bool {
-        let (program, step) = (self.program, expression.step);
+        let program = self.program;
+        let step = expression.step;
         let state = &mut *self.state;
         let Some(shape) = state.shapes.find(program, &mut state.vm.machine, step, form) else { return false };
         let mut environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };

@@ -20,7 +20,8 @@ impl Stage<'_> {
         }
         for (slot, time) in self.program.times.into_iter().zip(times) {
             let (Some(slot), Some(time)) = (slot, time) else { continue };
-            let (cell, time) = (Cell::Slot(slot), Word::number(time));
+            let cell = Cell::Slot(slot);
+            let time = Word::number(time);
             if self.program.readers(cell).is_empty() && self.state.cells.slots[slot].is_number() {
                 self.state.cells.slots[slot] = time;
             } else if self.state.write(self.program, cell, Role::Time, RowId::FIRST, time) {

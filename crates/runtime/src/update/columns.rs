@@ -35,10 +35,13 @@ impl<'a> ColumnRun<'a> {
         if state.vm.columns == Columns::Off || state.retries.is_catching_up() {
             return None;
         }
-        let addresses = info.role.is_reported().then(|| match program.plan().fixed_rows(kernel.table) {
-            Some(_) => RowAddresses::Listed(program.addresses_of(step)),
-            None => RowAddresses::Shared(program.address(step, RowId::FIRST)),
-        });
+        let addresses = if !info.role.is_reported() {
+            None
+        } else if program.plan().fixed_rows(kernel.table).is_some() {
+            Some(RowAddresses::Listed(program.addresses_of(step)))
+        } else {
+            Some(RowAddresses::Shared(program.address(step, RowId::FIRST)))
+        };
         Some(Self {
             program,
             step,
@@ -95,7 +98,8 @@ impl<'a> ColumnRun<'a> {
                 sink.word(&mut state.vm.machine, lane, self.kernel.out_of_budget(first_row + lane));
             }
         }
-        let (changed, reported) = (sink.changed, sink.changed & !sink.unreported);
+        let changed = sink.changed;
+        let reported = changed & !sink.unreported;
         if let Some(addresses) = self.addresses {
             state.log.changes.record_chunk(addresses, chunk, &chunks[chunk], reported);
         }
@@ -145,7 +149,9 @@ impl Sink for ChunkSink<'_> {
         } else {
             self.cells.blend(words, floats)
         }
-        each_bit(others).for_each(|lane| self.word(machine, lane, words.0[lane]));
+        for lane in each_bit(others) {
+            self.word(machine, lane, words.0[lane]);
+        }
     }
 
     #[inline(always)]

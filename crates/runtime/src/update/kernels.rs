@@ -122,7 +122,8 @@ impl<'a> KernelRun<'a> {
     /// Stores and reports what an update in place has come to. Tells whether that has spared the row its kernel.
     #[inline]
     fn accept(&self, state: &mut State, row: RowId, outcome: Outcome) -> bool {
-        let (target, role) = (self.kernel.target, self.info.role);
+        let target = self.kernel.target;
+        let role = self.info.role;
         match outcome {
             Outcome::Unchanged => {}
             Outcome::Changed => {

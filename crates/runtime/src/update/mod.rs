@@ -183,7 +183,8 @@ impl Updater {
 
     #[inline(never)]
     fn step_on_chunk(&mut self, program: &Program, state: &mut State, step: StepId, chunk: usize, mut left: u64) {
-        let (table, census) = (program.steps[step].table, &mut self.census);
+        let table = program.steps[step].table;
+        let census = &mut self.census;
         while left != 0 {
             let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
             let mask = if is_alone { 1 << left.trailing_zeros() } else { left };

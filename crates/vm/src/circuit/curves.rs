@@ -42,7 +42,9 @@ impl Curves {
         };
         if time == UNKNOWN {
             self.timeline.go_to(f64::NEG_INFINITY, |_, _| {});
-            (0..self.first_values.len()).for_each(|curve| write(curve, f64::NAN));
+            for curve in 0..self.first_values.len() {
+                write(curve, f64::NAN);
+            }
             return;
         }
         if last_time == UNKNOWN {

@@ -155,7 +155,8 @@ impl Netlist {
         if !self.curves.contains_key(&easing.source) {
             self.curves.insert(easing.source.clone(), constant);
         }
-        let (time, gates_before) = (self.float(time), self.nodes.len());
+        let time = self.float(time);
+        let gates_before = self.nodes.len();
         let value = self.gate(Gate::Curve(time), &[time, self.curves[&easing.source]], Carries::Float);
         if self.nodes.len() > gates_before {
             self.key_count += easing.form.key_count();

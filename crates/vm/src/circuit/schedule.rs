@@ -27,8 +27,8 @@ pub fn schedule(
 ) -> Vec<Run> {
     let is_own = |wire: Wire| is_needed[wire] && rates.contains(&nodes[wire].rate) && nodes[wire].gate != Gate::Source;
     let mut readers: IndexVec<Wire, smallvec::SmallVec<[Wire; 4]>> = index_vec![Default::default(); nodes.len()];
-    let (mut waits_for, mut height): (IndexVec<Wire, u8>, IndexVec<Wire, u32>) =
-        (index_vec![0; nodes.len()], index_vec![0; nodes.len()]);
+    let mut waits_for: IndexVec<Wire, u8> = index_vec![0; nodes.len()];
+    let mut height: IndexVec<Wire, u32> = index_vec![0; nodes.len()];
     for wire in nodes.indices().rev().filter(|&wire| is_own(wire)) {
         for input in nodes[wire].inputs.into_iter().filter(|&input| is_own(input)) {
             readers[input].push(wire);

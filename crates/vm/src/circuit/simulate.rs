@@ -49,7 +49,9 @@ impl Circuit {
         }
         for (wire, node) in nodes.iter_enumerated().rev() {
             if is_needed[wire] {
-                node.inputs.iter().for_each(|&input| is_needed[input] = true);
+                for input in node.inputs {
+                    is_needed[input] = true;
+                }
             }
         }
         let mut order: Vec<Wire> = nodes.indices().filter(|&wire| nodes[wire].gate == Gate::Source).collect();
@@ -58,14 +60,18 @@ impl Circuit {
         runs.extend(schedule(&nodes, &is_needed, &[Rate::Sparse, Rate::Hot], &mut order));
 
         let mut positions: IndexVec<Wire, Wire> = index_vec![Wire::new(0); nodes.len()];
-        order.iter().enumerate().for_each(|(position, &wire)| positions[wire] = Wire::new(position));
+        for (position, &wire) in order.iter().enumerate() {
+            positions[wire] = Wire::new(position);
+        }
         for answer in hot.iter_mut() {
             answer.each_wire(|wire| *wire = positions[*wire]);
         }
         for answer in sparse.iter_mut() {
             answer.each_wire(|wire| *wire = positions[*wire]);
         }
-        inputs.for_each(|wire| *wire = positions[*wire]);
+        for wire in inputs {
+            *wire = positions[*wire];
+        }
         let placed = |&wire: &Wire| Node { inputs: nodes[wire].inputs.map(|input| positions[input]), ..nodes[wire] };
         let nodes: IndexVec<Wire, Node> = order.iter().map(placed).collect();
 
@@ -162,7 +168,8 @@ fn run_dirty_gates(
     results: &mut [Word],
     dirty: &mut DirtySet,
 ) {
-    let (start, end) = (operands.run_start(), operands.run_start() + results.len());
+    let start = operands.run_start();
+    let end = start + results.len();
     let mut next = start;
     while let Some(position) = dirty.take_first(next..end) {
         let result = &mut results[position - start];
@@ -195,7 +202,9 @@ fn sparse_edges(nodes: &IndexVec<Wire, Node>, answers: &mut [&mut Answer]) -> Ve
         }
     };
     for (position, node) in nodes.iter().enumerate().filter(|(_, node)| node.rate == Rate::Sparse) {
-        node.inputs.iter().for_each(|&input| add(input, position));
+        for input in node.inputs {
+            add(input, position);
+        }
     }
     for (number, answer) in answers.iter_mut().enumerate() {
         answer.each_wire(|wire| add(*wire, nodes.len() + number));

@@ -90,7 +90,10 @@ impl Text {
             if last.is_some() && word == field.word {
                 continue;
             }
-            let (Some(unchanged), false) = (source.get(copied..start), word.is_poison()) else { return Ok(false) };
+            if word.is_poison() {
+                return Ok(false);
+            }
+            let Some(unchanged) = source.get(copied..start) else { return Ok(false) };
             if !unchanged.is_empty() {
                 short_text::push(out, unchanged);
             }

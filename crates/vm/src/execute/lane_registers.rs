@@ -34,11 +34,13 @@ impl LaneRegisters {
         }
         self.divisors.clear();
         for instruction in &code.instructions {
-            let is_remainder = matches!(instruction.op, Op::Rem | Op::RemNum);
-            self.divisors.push(match is_remainder.then(|| code.sources[instruction.fields[2] as usize]) {
-                Some(Location::Slot(slot)) => WholeDivisor::new(slots[slot].float()),
-                _ => None,
-            });
+            let mut divisor = None;
+            if let Op::Rem | Op::RemNum = instruction.op
+                && let Location::Slot(slot) = code.sources[instruction.fields[2] as usize]
+            {
+                divisor = WholeDivisor::new(slots[slot].float());
+            }
+            self.divisors.push(divisor);
         }
     }
 

@@ -24,12 +24,16 @@ impl Heap {
         (holders == 1).then(|| std::mem::replace(bits, amount.to_bits()) != amount.to_bits())
     }
 
-    /// Gives an item of a container a new number, which is not NaN, and tells whether that changed it. Nothing if the item is
-    /// no number now.
-    #[inline]
-    pub(crate) fn overwrite_number(&mut self, container: Word, position: u32, number: Word) -> Option<bool> {
-        let item = &mut self.containers[container.payload()].items[position as usize];
-        item.is_number().then(|| std::mem::replace(item, number) != number)
+    /// The item at a position of the container that `way` leads down to. Nothing if a container on the way is shared.
+    #[inline(always)]
+    pub(crate) fn own_item(&mut self, mut container: Word, way: &[u32], position: u32) -> Option<&mut Word> {
+        for &step in way {
+            container = self.containers[container.payload()].items[step as usize];
+            if *self.containers.holders(container.payload()) != 1 {
+                return None;
+            }
+        }
+        self.containers[container.payload()].items.get_mut(position as usize)
     }
 
     /// Keeps a container for good, as the origin of [copies](Self::shallow_copy) that have its structure.
@@ -92,9 +96,8 @@ impl Heap {
         Ok(copy)
     }
 
-    /// The container that the positions in `way` lead down to. Each shared one on the way is replaced by a copy.
-    #[inline]
-    pub(crate) fn own_way(&mut self, mut container: Word, way: &[u32]) -> Result<Word> {
+    /// Replaces each shared container that the positions in `way` lead through by a copy.
+    pub(crate) fn own_way(&mut self, mut container: Word, way: &[u32]) -> Result<()> {
         for &position in way {
             let inner = self.containers[container.payload()].items[position as usize];
             container = match *self.containers.holders(inner.payload()) {
@@ -102,7 +105,7 @@ impl Heap {
                 _ => self.unshare(container, position)?,
             };
         }
-        Ok(container)
+        Ok(())
     }
 
     #[cold]

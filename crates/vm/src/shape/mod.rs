@@ -8,15 +8,15 @@
 mod outline;
 mod probe;
 
+use std::ops::RangeInclusive;
+
 use bindweed_apl::schema::{Compound, PropertyType};
-use bindweed_core::Result;
-use smallvec::SmallVec;
 
 use self::outline::Outline;
 use self::probe::{Probe, marker_number};
 use crate::builtins::coerce;
 use crate::execute::HoleLanes;
-use crate::{Budget, Code, KernelId, Kind, Machine, SlotId, Word};
+use crate::{Budget, Code, Heap, KernelId, Kind, Machine, SlotId, Word};
 
 /// What became of a value that is updated in place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,8 +54,11 @@ pub struct Shape {
 struct Part {
     hole: usize,
     ty: PropertyType,
+    /// The floats that need no conversion, and whether such a one stands for so many dp.
+    unconverted: RangeInclusive<f64>,
+    is_length: bool,
     /// The positions that lead down to the container that has the part, and its position there.
-    way: SmallVec<[u32; 4]>,
+    way: Box<[u32]>,
     position: u32,
 }
 
@@ -99,7 +102,7 @@ impl Shape {
             return None;
         }
         let mut parts = Vec::new();
-        find_parts(&probe, template, &mut SmallVec::new(), &mut parts);
+        find_parts(&probe, template, &mut Vec::new(), &mut parts);
         // A hole that the conversion has dropped would still have to be converted, since that can fail.
         if !(0..outline.hole_count).all(|hole| parts.iter().any(|part| part.hole == hole)) {
             return None;
@@ -140,7 +143,7 @@ impl Shape {
 
     /// Brings a cell's value up to date with the values of the holes. The caller holds `current` once, and nothing else of it
     /// that may not change. If that has another shape or another holder, the outcome is a new value.
-    #[inline]
+    #[inline(always)]
     pub fn update(&self, machine: &mut Machine, current: Word, holes: &[Word]) -> Outcome {
         if !self.fits(holes) {
             return Outcome::Unknown;
@@ -149,13 +152,13 @@ impl Shape {
             return self.build(machine, holes).map_or(Outcome::Unknown, Outcome::Store);
         }
         match self.fill(machine, current, holes) {
-            Ok(true) => Outcome::Changed,
-            Ok(false) => Outcome::Unchanged,
-            Err(_) => Outcome::Broken,
+            Some(true) => Outcome::Changed,
+            Some(false) => Outcome::Unchanged,
+            None => Outcome::Broken,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn fits(&self, holes: &[Word]) -> bool {
         for &hole in holes {
             if !hole.is_number() && !self.takes(hole) {
@@ -165,6 +168,7 @@ impl Shape {
         self.gradients.is_empty() || self.has_stops_in_order(holes)
     }
 
+    #[inline(never)]
     fn takes(&self, hole: Word) -> bool {
         match hole.kind() {
             Kind::Null => !self.is_converted,
@@ -174,6 +178,7 @@ impl Shape {
         }
     }
 
+    #[inline(never)]
     fn has_stops_in_order(&self, holes: &[Word]) -> bool {
         self.gradients.iter().all(|stops| {
             bindweed_apl::compound::are_in_order(stops.iter().map(|stop| match *stop {
@@ -184,52 +189,77 @@ impl Shape {
     }
 
     #[inline(never)]
-    fn build(&self, machine: &mut Machine, holes: &[Word]) -> Result<Word> {
-        let copy = machine.heap.shallow_copy(self.template)?;
+    fn build(&self, machine: &mut Machine, holes: &[Word]) -> Option<Word> {
+        let copy = machine.heap.shallow_copy(self.template).ok()?;
         self.fill(machine, copy, holes)?;
-        Ok(copy)
+        Some(copy)
     }
 
-    /// Returns whether anything changed.
+    /// Returns whether anything changed, or nothing after a failure.
     #[inline(always)]
-    fn fill(&self, machine: &mut Machine, outermost: Word, holes: &[Word]) -> Result<bool> {
+    fn fill(&self, machine: &mut Machine, outermost: Word, holes: &[Word]) -> Option<bool> {
         let mut has_changed = false;
         for part in &self.parts {
-            let container = machine.heap.own_way(outermost, &part.way)?;
             let value = holes[part.hole];
-            let quickly = match part.ty {
-                _ if value.float().is_nan() => None,
-                PropertyType::Any | PropertyType::Number => {
-                    machine.heap.overwrite_number(container, part.position, value)
-                }
-                PropertyType::DefiniteDimension | PropertyType::AbsoluteDimension => {
-                    let old = machine.heap.items(container)[part.position as usize];
-                    machine.heap.overwrite_dimension(old, Kind::Dp, value.float())
-                }
-                _ => None,
-            };
-            has_changed |= match quickly {
+            has_changed |= match part.overwrite(&mut machine.heap, outermost, value.float()) {
                 Some(is_new) => is_new,
                 None => part.replace(machine, outermost, value)?,
             };
         }
-        Ok(has_changed)
+        Some(has_changed)
     }
 }
 
 impl Part {
+    /// The quick way, for a float that the conversion leaves as it is. Returns whether that changed the part.
+    #[inline(always)]
+    fn overwrite(&self, heap: &mut Heap, outermost: Word, number: f64) -> Option<bool> {
+        if !self.unconverted.contains(&number) {
+            return None;
+        }
+        let item = heap.own_item(outermost, &self.way, self.position)?;
+        let old = *item;
+        if self.is_length {
+            heap.overwrite_dimension(old, Kind::Dp, number)
+        } else if old.is_number() {
+            *item = Word::computed(number);
+            Some(*item != old)
+        } else {
+            None
+        }
+    }
+
     #[inline(never)]
-    fn replace(&self, machine: &mut Machine, outermost: Word, value: Word) -> Result<bool> {
-        let converted = coerce(machine, value, self.ty)?;
-        Ok(machine.heap.replace_part(outermost, &self.way, self.position, converted))
+    fn replace(&self, machine: &mut Machine, outermost: Word, value: Word) -> Option<bool> {
+        machine.heap.own_way(outermost, &self.way).ok()?;
+        let converted = coerce(machine, value, self.ty).ok()?;
+        Some(machine.heap.replace_part(outermost, &self.way, self.position, converted))
     }
 }
 
-fn find_parts(probe: &Probe, container: Word, way: &mut SmallVec<[u32; 4]>, parts: &mut Vec<Part>) {
+/// The floats that keep their bits when they are converted to a type. Where zero is a bound it is left out, for its sign.
+fn unconverted_floats(ty: PropertyType) -> RangeInclusive<f64> {
+    use PropertyType::*;
+    match ty {
+        Any | Number | Dimension | DefiniteDimension | AbsoluteDimension => f64::NEG_INFINITY..=f64::INFINITY,
+        Amount | Thickness => f64::MIN_POSITIVE..=f64::INFINITY,
+        Opacity => f64::MIN_POSITIVE..=1.0,
+        _ => f64::NAN..=f64::NAN,
+    }
+}
+
+fn find_parts(probe: &Probe, container: Word, way: &mut Vec<u32>, parts: &mut Vec<Part>) {
     for (position, &item) in (0..).zip(probe.heap().items(container)) {
         if let Some(number) = marker_number(item) {
             let (hole, ty) = probe.origin(number);
-            parts.push(Part { hole, ty, way: way.clone(), position });
+            parts.push(Part {
+                hole,
+                ty,
+                unconverted: unconverted_floats(ty),
+                is_length: ty.is_dimension(),
+                way: way[..].into(),
+                position,
+            });
         } else if item.is_container() {
             way.push(position);
             bindweed_core::descend(|| find_parts(probe, item, way, parts));

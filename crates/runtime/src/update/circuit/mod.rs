@@ -51,7 +51,7 @@ impl Phase {
         2 * group + self as usize
     }
 
-    /// The numbers that its circuits can have.
+    /// The numbers that its circuits can have: the even ones, or the odd ones.
     #[inline]
     fn boards(self) -> u64 {
         0x5555_5555_5555_5555 << self as usize
@@ -125,7 +125,7 @@ impl Circuits {
         formulas: &mut Formulas,
         phase: Phase,
     ) -> Option<StepId> {
-        let mut first = StepId::from_raw_unchecked(u32::MAX);
+        let mut first: Option<StepId> = None;
         for number in each_bit(self.due_boards(state, phase)) {
             let Some(group) = &mut self.groups[number / 2] else { continue };
             let may_run = group.changed_table(state).is_none() && state.vm.columns != Columns::Off;
@@ -138,11 +138,11 @@ impl Circuits {
             }
             state.heat.drivers.reset(number);
             if let Some(deferred) = board.schedule_deferred(state) {
-                first = first.min(deferred);
+                first = Some(first.map_or(deferred, |earlier| earlier.min(deferred)));
             }
         }
         self.deferring &= !phase.boards();
-        (first.raw() != u32::MAX).then_some(first)
+        first
     }
 
     /// Ends the groups that no longer fit, and makes a new one if that is due. Every cell is up to date by now.
