@@ -47,10 +47,8 @@ impl Heat {
     /// Notes that a cell changed, and returns the steps to schedule for it.
     #[inline]
     pub fn changed<'a>(&'a mut self, program: &'a Program, cell: Cell, role: Role) -> &'a [StepId] {
-        let readers = program.readers(cell);
-        let Some(history) = self.histories.get_mut(program.plan().cell_number(cell)).filter(|_| !readers.is_empty())
-        else {
-            return readers;
+        let Some(history) = self.histories.get_mut(program.plan().cell_number(cell)) else {
+            return program.readers(cell);
         };
         let gap = self.frame.wrapping_sub(std::mem::replace(&mut history.changed_in, self.frame));
         // However often the host edits a variable before a frame, its readers are scheduled once.
@@ -60,8 +58,9 @@ impl Heat {
         if let Some(driver) = history.driver {
             return self.drivers.fire(driver);
         }
+        let readers = program.readers(cell);
         // What is computed is hot if what it is computed from is.
-        if gap > 0 && !history.is_source && role != Role::Computed {
+        if gap > 0 && !history.is_source && role != Role::Computed && !readers.is_empty() {
             history.streak = if gap <= LONGEST_GAP { history.streak + 1 } else { 1 };
             if history.streak >= HOT_STREAK || self.is_eager && self.frame > 1 {
                 history.is_source = true;

@@ -35,6 +35,8 @@ pub enum Gate {
     Compare(Op),
     /// A flag, and two of anything.
     Select,
+    /// The same for a word in the place of the flag. Unless that is a boolean, the result is unknown.
+    SelectByBool,
     /// A float to a word.
     Box,
     /// Words to a word, in a dialect that has integers.
@@ -82,6 +84,11 @@ pub fn compare(op: Op, a: f64, b: f64) -> Word {
 #[inline(always)]
 pub fn select(condition: Word, then: Word, otherwise: Word) -> Word {
     unless(condition.float().is_nan(), std::hint::select_unpredictable(condition == flag(true), then, otherwise))
+}
+
+#[inline(always)]
+pub fn select_by_bool(condition: Word, then: Word, otherwise: Word) -> Word {
+    unless(!condition.is(Kind::Bool), std::hint::select_unpredictable(condition == Word::TRUE, then, otherwise))
 }
 
 #[inline(always)]

@@ -48,11 +48,8 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
         Gate::Float(Op::Add) => binary!(Op::Add),
         Gate::Float(Op::Sub) => binary!(Op::Sub),
         Gate::Float(Op::Mul) => binary!(Op::Mul),
-        Gate::Float(Op::Div) => binary!(Op::Div),
-        Gate::Float(Op::Rem) => each!(|a, b| match quick_remainder(a.float(), b.float(), f64::trunc) {
-            (exact, true) => Word::computed(exact),
-            _ => slow_remainder(a, b),
-        }),
+        Gate::Float(Op::Div) => divide(operands, results, |a, b| (a / b, true), |a, b| a / b),
+        Gate::Float(Op::Rem) => divide(operands, results, |a, b| quick_remainder(a, b, f64::trunc), slow_remainder),
         Gate::Float(Op::Min) => binary!(Op::Min),
         Gate::Float(Op::Max) => binary!(Op::Max),
         Gate::Float(Op::Abs) => unary!(Op::Abs),
@@ -70,6 +67,7 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
         Gate::Compare(Op::LessEq) => each!(|a, b| gates::compare(Op::LessEq, a.float(), b.float())),
         Gate::Compare(_) => each!(|a, b| gates::compare(Op::Equal, a.float(), b.float())),
         Gate::Select => each!(|condition, then, otherwise| gates::select(condition, then, otherwise)),
+        Gate::SelectByBool => each!(|condition, then, otherwise| gates::select_by_bool(condition, then, otherwise)),
         Gate::Box => each!(|a| gates::boxed(a)),
         Gate::Arithmetic(Op::Add) => each!(|a, b| gates::arithmetic(Op::Add, dialect, a, b)),
         Gate::Arithmetic(Op::Sub) => each!(|a, b| gates::arithmetic(Op::Sub, dialect, a, b)),
@@ -85,7 +83,42 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
     }
 }
 
+/// A run of divisions or remainders, of which four take as long as one. `quick` tells whether its result holds, and where it
+/// does not, `exact` gives that.
+#[inline(always)]
+fn divide(
+    operands: Operands<'_>,
+    results: &mut [Word],
+    quick: impl Fn(f64, f64) -> (f64, bool),
+    exact: impl Fn(f64, f64) -> f64,
+) {
+    let one = |a, b| match quick(a, b) {
+        (result, true) => Word::computed(result),
+        (_, false) => Word::computed(exact(a, b)),
+    };
+    let (fours, rest) = results.as_chunks_mut::<4>();
+    for (results, (a, b)) in fours.iter_mut().zip(operands.in_fours()) {
+        let mut all_hold = true;
+        for lane in 0..4 {
+            let (result, holds) = quick(a[lane], b[lane]);
+            results[lane] = Word::computed(result);
+            all_hold &= holds;
+        }
+        if !all_hold {
+            *results = exact_four(&exact, a, b);
+        }
+    }
+    for (result, [a, b, _]) in rest.iter_mut().zip(operands.skip(4 * fours.len()).iter()) {
+        *result = one(a.float(), b.float());
+    }
+}
+
 #[cold]
-fn slow_remainder(a: Word, b: Word) -> Word {
-    Word::computed(remainder(a.float(), b.float()))
+fn exact_four(exact: impl Fn(f64, f64) -> f64, a: [f64; 4], b: [f64; 4]) -> [Word; 4] {
+    std::array::from_fn(|lane| Word::computed(exact(a[lane], b[lane])))
+}
+
+#[cold]
+fn slow_remainder(a: f64, b: f64) -> f64 {
+    remainder(a, b)
 }

@@ -8,7 +8,7 @@ use super::answer::Answer;
 use super::gates::{Gate, UNKNOWN};
 use crate::heap::Native;
 use crate::op::Op;
-use crate::{Heap, Word};
+use crate::{Heap, Kind, Word};
 
 index_vec::define_index_type! {
     /// The output of a gate.
@@ -120,6 +120,11 @@ impl Netlist {
 
     pub(super) fn is_cold(&self, wire: Wire) -> bool {
         self.nodes[wire].rate <= Rate::Cold
+    }
+
+    /// Whether a signal is a flag, or an input that was a boolean when the circuit was built.
+    pub(super) fn is_likely_bool(&self, signal: Signal) -> bool {
+        signal.carries == Carries::Flag || self.nodes[signal.wire].value.is(Kind::Bool)
     }
 
     pub(super) fn as_constant(&self, wire: Wire) -> Option<Word> {

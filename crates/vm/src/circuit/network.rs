@@ -89,11 +89,31 @@ impl Operands<'_> {
         Self { earlier: self.earlier, inputs: std::slice::from_ref(&self.inputs[position]) }
     }
 
+    /// Those of the gates from a position in the run on.
+    #[inline(always)]
+    pub fn skip(self, position: usize) -> Self {
+        Self { earlier: self.earlier, inputs: &self.inputs[position..] }
+    }
+
+    /// The first two inputs of four gates at a time, as floats. The last gates are left out if they are fewer.
+    #[inline(always)]
+    pub fn in_fours(self) -> impl Iterator<Item = ([f64; 4], [f64; 4])> {
+        self.inputs.as_chunks::<4>().0.iter().map(move |gates| {
+            let input = |position: usize| gates.map(|wires| self.read(wires[position]).float());
+            (input(0), input(1))
+        })
+    }
+
     /// The three words that each gate reads.
     #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = [Word; 3]> {
+        self.inputs.iter().map(move |&[a, b, c]| [self.read(a), self.read(b), self.read(c)])
+    }
+
+    /// `wire` has to be one of `inputs`.
+    #[inline(always)]
+    fn read(self, wire: u32) -> Word {
         // SAFETY: `earlier` is all the wires before a run, and `Network::new` has checked that its inputs are among those.
-        let read = move |wire: u32| unsafe { *self.earlier.get_unchecked(wire as usize) };
-        self.inputs.iter().map(move |&[a, b, c]| [read(a), read(b), read(c)])
+        unsafe { *self.earlier.get_unchecked(wire as usize) }
     }
 }

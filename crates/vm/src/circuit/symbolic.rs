@@ -202,18 +202,19 @@ impl Algebra<'_> {
         }
     }
 
-    /// Where all that changes is one flag, the calls for both its values are cold, and each frame only chooses between them.
+    /// Where all that changes is one boolean, the calls for both its values are cold, and each frame only chooses between them.
     fn call_on_words(&mut self, builtin: Builtin, mut operands: Vec<Signal>, carries: Carries) -> Signal {
         let gate = Gate::Call(builtin, operands.len() as u8);
         let changing: Vec<usize> = (0..operands.len()).filter(|&at| !self.netlist.is_cold(operands[at].wire)).collect();
         if let [position] = changing[..]
-            && let flag @ Signal { carries: Carries::Flag, .. } = operands[position]
+            && self.netlist.is_likely_bool(operands[position])
         {
+            let condition = operands[position];
             let [then, otherwise] = [Word::TRUE, Word::FALSE].map(|word| {
                 operands[position] = self.netlist.constant(word);
                 self.on_words(gate, &operands, carries)
             });
-            return self.netlist.select(flag, then, otherwise);
+            return self.on_words(Gate::SelectByBool, &[condition, then, otherwise], carries);
         }
         self.on_words(gate, &operands, carries)
     }

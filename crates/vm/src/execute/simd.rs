@@ -34,7 +34,7 @@ pub fn dispatch<T>(columns: Columns, work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// As [`dispatch`], for work on whole [`Lanes`](super::Lanes), which gains from wider vectors still.
+/// Runs `work` as `dispatch` does. It is for work on whole [`Lanes`](super::Lanes), which gains from wider vectors still.
 #[inline(always)]
 pub fn dispatch_lanes<T>(columns: Columns, work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
