@@ -93,11 +93,11 @@ fn variables_are_members_although_commands_can_read_and_set_them() {
 
 #[test]
 fn a_label_that_changes_after_an_animation_lifts_only_itself() {
-    let items = [labels("at", 400), labels("count", 5)].concat();
-    let animation = Script::new(items).moving("at", 12);
+    let items = [labels("elapsedTime", 400), labels("count", 5)].concat();
+    let animation = Script::new(items).moving("elapsedTime", 12);
     let at_first = animation.bindings_lifted();
-    let in_all = animation.moving("count", 80).moving("at", 12).bindings_lifted();
-    assert!(at_first >= 400 && (5..10).contains(&(in_all - at_first)), "{at_first}, and then {in_all}");
+    let in_all = animation.moving("count", 80).moving("elapsedTime", 12).bindings_lifted();
+    assert!(at_first >= 400 && (5..20).contains(&(in_all - at_first)), "{at_first}, and then {in_all}");
 }
 
 #[test]

@@ -64,19 +64,20 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
 fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
     let mut sum = 0_u64;
     for change in frame.changes() {
-        let component = change.component_id().map_or(0, u64::from);
-        let property = u64::from(u32::from(change.property_id()));
-        let value = match change.as_number() {
-            Some(number) => number.to_bits(),
+        match change.component_id() {
+            Some(component) => sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id())),
+            None => {
+                std::hint::cold_path();
+                black_box(change.id());
+            }
+        }
+        match change.as_number() {
+            Some(number) => sum ^= number.to_bits(),
             None => match change.value()? {
-                ValueRef::Text(text) => text.len() as u64,
-                other => {
-                    black_box(other);
-                    0
-                }
+                ValueRef::Text(text) => sum ^= text.len() as u64,
+                other => _ = black_box(other),
             },
-        };
-        sum = sum.wrapping_add(component ^ property ^ value);
+        }
     }
     Ok(sum)
 }

@@ -8,8 +8,6 @@ use crate::plan::{NodeId, OutputIndex, Plan, RowId};
 
 /// One component of an instance. Components are not stored: each is a node of the program and a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-// In this order, its number is one load.
-#[repr(C, align(8))]
 pub struct ComponentId {
     pub(crate) node: NodeId,
     pub(crate) row: RowId,
@@ -25,12 +23,12 @@ impl From<ComponentId> for u64 {
 impl From<u64> for ComponentId {
     #[inline]
     fn from(number: u64) -> Self {
-        Self { node: NodeId::from_raw(number as u32), row: RowId::from_raw((number >> 32) as u32) }
+        Self { node: NodeId::from_raw_unchecked(number as u32), row: RowId::from_raw_unchecked((number >> 32) as u32) }
     }
 }
 
-/// The node of an output that is no property.
-const NO_NODE: NodeId = NodeId::from_raw_unchecked(u32::MAX);
+/// The bits of a component's number that are its node. For an output that is no property, they are all set.
+const NO_NODE: u64 = u32::MAX as u64;
 
 /// Marks the number of an output as a position among the overrides.
 const OVERRIDE: u32 = 1 << 31;
@@ -58,7 +56,8 @@ impl OutputId {
 /// Where a value belongs: its output, its component and its property.
 #[derive(Clone, Copy, Debug)]
 pub struct Address {
-    component: ComponentId,
+    /// The number of a [`ComponentId`]. As one integer, it is one load for the host.
+    component: u64,
     number: u32,
     property: PropertyId,
     /// 1 if a float stands for so many dp. A `bool` would lend its spare bits to `Option`, which each loop over changes would test.
@@ -67,22 +66,17 @@ pub struct Address {
 
 impl Address {
     /// Fills the part of a log that is not in use.
-    pub(crate) const NOWHERE: Self = Self {
-        component: ComponentId { node: NO_NODE, row: RowId::FIRST },
-        number: 0,
-        property: PropertyId::OTHER,
-        in_dp: 0,
-    };
+    pub(crate) const NOWHERE: Self = Self { component: NO_NODE, number: 0, property: PropertyId::OTHER, in_dp: 0 };
 
     /// The address of the override at a position.
     pub(crate) fn of_override(position: u32, component: ComponentId, property: PropertyId) -> Self {
-        Self { component, number: OVERRIDE | position, property, in_dp: 0 }
+        Self { component: component.into(), number: OVERRIDE | position, property, in_dp: 0 }
     }
 
     /// The same output in a row of a list.
     #[inline]
     pub(crate) fn in_row(self, row: RowId) -> Self {
-        Self { component: ComponentId { row, ..self.component }, ..self }
+        Self { component: u64::from(row.raw()) << 32 | self.component & NO_NODE, ..self }
     }
 
     #[inline]
@@ -93,13 +87,13 @@ impl Address {
     /// Its output.
     #[inline]
     pub fn id(self) -> OutputId {
-        OutputId { number: self.number, row: self.component.row }
+        OutputId { number: self.number, row: ComponentId::from(self.component).row }
     }
 
     /// Its component, in an APL document.
     #[inline]
     pub fn component(self) -> Option<ComponentId> {
-        (self.component.node != NO_NODE).then_some(self.component)
+        if self.component & NO_NODE == NO_NODE { None } else { Some(self.component.into()) }
     }
 
     /// Its property.
@@ -116,7 +110,7 @@ pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
         let mut address = Address { number: index.raw(), ..Address::NOWHERE };
         address.in_dp = plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp).into();
         if let Some((node, property)) = tree.owner(index) {
-            address.component.node = node;
+            address.component = ComponentId { node, row: RowId::FIRST }.into();
             address.property = PropertyId::named(plan.strings.get(plan.tree.properties[property].name));
         }
         addresses.push((output.step.index(), address));

@@ -48,10 +48,16 @@ impl<'a> Results<'a> {
     /// The same, if it is a float or a dimension in dp.
     #[inline(always)]
     pub fn changed_number(self, change: Change) -> Option<f64> {
-        if change.word.is_number() {
-            return Some(change.word.float());
+        let number = change.word.float();
+        if !number.is_nan() {
+            return Some(number);
         }
-        change.word.is(Kind::Dp).then(|| self.state.vm.machine.heap.amount(change.word))
+        std::hint::cold_path();
+        match change.word {
+            Word::NAN => Some(f64::NAN),
+            word if word.is(Kind::Dp) => Some(self.state.vm.machine.heap.amount(word)),
+            _ => None,
+        }
     }
 
     /// Where an output's binding stands in the document.
