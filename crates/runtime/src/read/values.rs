@@ -48,16 +48,12 @@ impl<'a> Results<'a> {
     /// The same, if it is a float or a dimension in dp.
     #[inline(always)]
     pub fn changed_number(self, change: Change) -> Option<f64> {
-        let number = change.word.float();
-        if !number.is_nan() {
-            return Some(number);
+        let word = change.word;
+        if word.is_number() {
+            return Some(word.float());
         }
         std::hint::cold_path();
-        match change.word {
-            Word::NAN => Some(f64::NAN),
-            word if word.is(Kind::Dp) => Some(self.state.vm.machine.heap.amount(word)),
-            _ => None,
-        }
+        if word.is(Kind::Dp) { Some(self.state.vm.machine.heap.amount(word)) } else { None }
     }
 
     /// Where an output's binding stands in the document.
