@@ -83,9 +83,10 @@ static double read_by_ids(size_t *count) {
     } else if (kind == BINDWEED_KIND_BOOL) {
       sum += update->value.flag;
     } else {
-      BindweedChange whole;
-      check(bindweed_change(screen, at, &whole));
-      sum += amount_of(&whole.value);
+      static const size_t first_amount[] = {0, 0};
+      BindweedPart part;
+      check(bindweed_update_part(screen, at, first_amount, 2, &part));
+      sum += part.value.number;
     }
   }
   seen = places;

@@ -168,6 +168,12 @@ impl<'a> Change<'a> {
         self.instance.results().changed_number(self.change)
     }
 
+    /// Whether the new value is a dimension in dp, as against the plain number that [`as_number`](Self::as_number) also gives.
+    #[inline(always)]
+    pub fn is_dp(self) -> bool {
+        self.change.is_dp()
+    }
+
     /// The new value, or the default of a [typed](crate::Engine::typed) property that has become [unset](Self::is_unset).
     /// It allocates nothing.
     ///

@@ -449,10 +449,12 @@ typedef union BindweedScalar {
   uint32_t color;
   // For `BINDWEED_KIND_TEXT`.
   struct BindweedSpan text;
+  // For `BINDWEED_KIND_LIST` and `_MAP`, how many parts it has.
+  size_t count;
 } BindweedScalar;
 
-// A property with its new value. A list, an object or an error comes as its kind alone: `bindweed_change`,
-// `bindweed_component_value` and `bindweed_component_matrix` read those.
+// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
+// transform, and `bindweed_change` any value, or an error, whole.
 typedef struct BindweedUpdate {
   // In an APL document, the component, and otherwise `BINDWEED_NO_COMPONENT`.
   uint64_t component;
@@ -494,6 +496,16 @@ typedef void (*BindweedCallback)(void *context,
 
 // Frees the context of a function.
 typedef void (*BindweedRelease)(void *context);
+
+// An item of a list, or a field of an object.
+typedef struct BindweedPart {
+  // The name of a field. It is empty for an item, and for a key of a Soy map that is not text.
+  struct BindweedSpan key;
+  // The type of the value.
+  BindweedKind kind;
+  // The value.
+  union BindweedScalar value;
+} BindweedPart;
 
 // Some errors or warnings.
 typedef struct BindweedErrors {
@@ -770,6 +782,15 @@ BindweedStatus bindweed_remove(struct BindweedInstance *instance,
 BindweedStatus bindweed_set_data(struct BindweedInstance *instance,
                                  const char *json,
                                  size_t length);
+
+// Reads a part of the update at `position` in the last frame, and copies nothing. `path` has `depth` positions, each in the list
+// or the object that the one before it leads to: {1, 0} is the first field of a transform's second step. The instance owns what
+// `*part` points to, until its next frame.
+BindweedStatus bindweed_update_part(const struct BindweedInstance *instance,
+                                    size_t position,
+                                    const size_t *path,
+                                    size_t depth,
+                                    struct BindweedPart *part);
 
 // Takes back a program. Its instances and inputs live on.
 void bindweed_program_free(struct BindweedProgram *program);

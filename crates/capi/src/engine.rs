@@ -7,7 +7,7 @@ use bindweed::{Engine, Limit, Limits, Viewport};
 
 use crate::program::BindweedProgram;
 use crate::status::{BindweedStatus, Failure, Outcome, guard, hand_over, required};
-use crate::strings::{bytes, terminated};
+use crate::strings::{array, terminated};
 
 /// The settings that documents are compiled and loaded with.
 #[derive(Clone, Default)]
@@ -117,7 +117,7 @@ pub unsafe extern "C" fn bindweed_engine_compile(
 ) -> BindweedStatus {
     hand_over(program, "program", || {
         // SAFETY: the header asks for `length` bytes.
-        let json = unsafe { bytes(json.cast(), length, "json") }?;
+        let json = unsafe { array(json.cast(), length, "json") }?;
         required(engine, "engine")?.compile(json).map(BindweedProgram::new)
     })
 }
@@ -133,7 +133,7 @@ pub unsafe extern "C" fn bindweed_engine_load(
 ) -> BindweedStatus {
     hand_over(program, "program", || {
         // SAFETY: the header asks for `length` bytes.
-        let file = unsafe { bytes(file, length, "file") }?;
+        let file = unsafe { array(file, length, "file") }?;
         Ok(BindweedProgram::new(required(engine, "engine")?.engine.load(file)?))
     })
 }

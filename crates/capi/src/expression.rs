@@ -9,7 +9,7 @@ use crate::engine::BindweedEngine;
 use crate::given::Given;
 use crate::program::BindweedInput;
 use crate::status::{BindweedStatus, guard, hand_over, required};
-use crate::strings::{bytes, terminated, utf8};
+use crate::strings::{array, terminated, utf8};
 use crate::value::{BindweedValue, Values};
 
 /// A compiled expression with its variables. A library without the parser has none of its functions.
@@ -33,7 +33,7 @@ pub unsafe extern "C" fn bindweed_engine_expression(
     hand_over(expression, "expression", || {
         // SAFETY: the header asks for `length` bytes.
         let (reader, source) =
-            (required(engine, "engine")?.engine.clone(), unsafe { bytes(source.cast(), length, "source") }?);
+            (required(engine, "engine")?.engine.clone(), unsafe { array(source.cast(), length, "source") }?);
         let expression = reader.expression(utf8(source, "source")?)?;
         Ok(BindweedExpression { evaluator: expression.evaluator(), expression, reader, values: Values::new(true) })
     })
@@ -83,7 +83,7 @@ pub unsafe extern "C" fn bindweed_expression_set_data(
 ) -> BindweedStatus {
     guard(|| {
         // SAFETY: the header asks for `length` bytes.
-        let (own, json) = (required(expression, "expression")?, unsafe { bytes(json.cast(), length, "json") }?);
+        let (own, json) = (required(expression, "expression")?, unsafe { array(json.cast(), length, "json") }?);
         Ok(own.evaluator.set_data(&own.reader.read_json(json)?)?)
     })
 }

@@ -8,7 +8,7 @@ use bindweed::{Change, Instance};
 use crate::components::BINDWEED_NO_COMPONENT;
 use crate::instance::BindweedInstance;
 use crate::names::NameTable;
-use crate::status::{BindweedError, BindweedStatus, Failure, guard, required};
+use crate::status::{BindweedError, BindweedStatus, Failure, Outcome, guard, required};
 use crate::updates::BindweedUpdate;
 use crate::value::{BindweedValue, Values};
 
@@ -72,6 +72,7 @@ pub(crate) struct Report {
     removed: Vec<u64>,
     added: Vec<u64>,
     changes: Vec<BindweedChange>,
+    /// It only grows, and a frame uses its start.
     updates: Vec<BindweedUpdate>,
     errors: Vec<BindweedError>,
     values: Values,
@@ -119,6 +120,13 @@ impl BindweedChange {
     }
 }
 
+/// One of the last frame's changes.
+#[inline(always)]
+pub(crate) fn change_at(instance: &Instance, position: usize) -> Outcome<Change<'_>> {
+    let missing = || Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"));
+    instance.frame().change(position).ok_or_else(missing)
+}
+
 /// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_run(
@@ -159,15 +167,20 @@ pub extern "C" fn bindweed_run_compact(
         answer.clear();
         report.run(instance);
         let Report { removed, added, updates, errors, .. } = report;
-        updates.clear();
-        updates.extend(instance.frame().changes().map(BindweedUpdate::of_change));
+        let frame = instance.frame();
+        if updates.len() < frame.change_count() {
+            updates.resize(frame.change_count(), BindweedUpdate::NOTHING);
+        }
+        for (update, change) in updates.iter_mut().zip(frame.changes()) {
+            update.describe(change);
+        }
         out.write(BindweedCompactFrame {
             removed: removed.as_ptr(),
             removed_count: removed.len(),
             added: added.as_ptr(),
             added_count: added.len(),
             updates: updates.as_ptr(),
-            update_count: updates.len(),
+            update_count: frame.change_count(),
             errors: errors.as_ptr(),
             error_count: errors.len(),
         });
@@ -186,8 +199,7 @@ pub extern "C" fn bindweed_change(
     guard(|| {
         let BindweedInstance { instance, report, .. } = required(instance, "instance")?;
         let out = required(change, "change")?;
-        let missing = || Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"));
-        let change = instance.frame().change(position).ok_or_else(missing)?;
+        let change = change_at(instance, position)?;
         out.write(BindweedChange::new(change, &mut report.names, &mut report.values));
         Ok(())
     })

@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use bindweed::Value;
 
 use crate::status::{Failure, Outcome, required};
-use crate::strings::{bytes, utf8};
+use crate::strings::{array, utf8};
 use crate::value::{BindweedKind, BindweedValue};
 
 /// The layout of a [`BindweedValue`], with a kind that may be any number.
@@ -37,7 +37,7 @@ impl Given {
     /// For a kind that has text, that is as for [`bytes`].
     pub unsafe fn to_value(&self) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
-        let text = || utf8(unsafe { bytes(self.text.cast(), self.length, "text") }?, "text");
+        let text = || utf8(unsafe { array(self.text.cast(), self.length, "text") }?, "text");
         let is = |kind: BindweedKind| self.kind == kind as i32;
         Ok(match () {
             () if is(BindweedKind::Null) => Value::Null,

@@ -11,7 +11,7 @@ use crate::frame::Report;
 use crate::given::Given;
 use crate::program::{BindweedInput, BindweedProgram};
 use crate::status::{BindweedStatus, Outcome, guard, hand_over, required};
-use crate::strings::{bytes, utf8};
+use crate::strings::{array, utf8};
 use crate::value::{BindweedValue, Values};
 
 /// The state of one screen.
@@ -40,7 +40,7 @@ impl BindweedInstance {
     /// As for [`bytes`].
     pub(crate) unsafe fn read(&self, json: *const c_char, length: usize) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
-        Ok(self.reader.read_json(unsafe { bytes(json.cast(), length, "json") }?)?)
+        Ok(self.reader.read_json(unsafe { array(json.cast(), length, "json") }?)?)
     }
 }
 
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn bindweed_set_text(
     length: usize,
 ) -> BindweedStatus {
     // SAFETY: the header asks for `length` bytes.
-    guard(|| set(instance, input, utf8(unsafe { bytes(text.cast(), length, "text") }?, "text")?))
+    guard(|| set(instance, input, utf8(unsafe { array(text.cast(), length, "text") }?, "text")?))
 }
 
 /// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a dimension.

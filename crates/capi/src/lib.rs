@@ -1,7 +1,7 @@
 //! The C interface. `include/bindweed.h` is generated from these modules, and a test keeps it current.
 //!
 //! Handles arrive as `Option<&T>` and `Option<Box<T>>`, which have the layout of a pointer that may be null, so the only
-//! pointers that this crate reads by hand are the strings in `strings` and the values in `given`.
+//! pointers that this crate reads by hand are the strings and arrays in `strings` and the values in `given`.
 #![expect(unsafe_code, reason = "C calls these functions by name, and passes strings as pointers")]
 
 mod arena;
@@ -15,6 +15,7 @@ mod functions;
 mod given;
 mod instance;
 mod names;
+mod parts;
 mod program;
 mod status;
 mod strings;

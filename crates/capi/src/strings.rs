@@ -1,4 +1,4 @@
-//! Strings across the boundary, in both directions.
+//! Strings and arrays across the boundary, in both directions.
 
 use std::ffi::{CStr, c_char};
 
@@ -6,8 +6,8 @@ use crate::arena::Arena;
 use crate::status::{Failure, Outcome, required};
 
 /// # Safety
-/// `data` is null, or points to `length` bytes that outlive `'a`.
-pub unsafe fn bytes<'a>(data: *const u8, length: usize, name: &str) -> Outcome<&'a [u8]> {
+/// `data` is null, or points to `length` items that outlive `'a`.
+pub unsafe fn array<'a, T>(data: *const T, length: usize, name: &str) -> Outcome<&'a [T]> {
     // An empty `string_view` or `vector` has no pointer.
     if length == 0 {
         return Ok(&[]);

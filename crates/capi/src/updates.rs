@@ -34,10 +34,12 @@ pub union BindweedScalar {
     pub color: u32,
     /// For `BINDWEED_KIND_TEXT`.
     pub text: BindweedSpan,
+    /// For `BINDWEED_KIND_LIST` and `_MAP`, how many parts it has.
+    pub count: usize,
 }
 
-/// A property with its new value. A list, an object or an error comes as its kind alone: `bindweed_change`,
-/// `bindweed_component_value` and `bindweed_component_matrix` read those.
+/// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
+/// transform, and `bindweed_change` any value, or an error, whole.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedUpdate {
@@ -70,41 +72,82 @@ pub struct BindweedCompactComponent {
     pub property_count: usize,
 }
 
-impl BindweedUpdate {
+impl BindweedSpan {
+    /// The instance holds the text of its outputs, unchanged, until its next frame.
     #[inline(always)]
-    fn new(component: u64, property: PropertyId, value: bindweed::Result<ValueRef>) -> Self {
-        let update = |kind, value| Self { component, property: property.into(), kind, value };
-        let nothing = BindweedScalar { integer: 0 };
+    pub(crate) fn new(text: &str) -> Self {
+        Self { start: text.as_ptr().cast(), length: text.len() }
+    }
+}
+
+impl BindweedScalar {
+    const NOTHING: Self = Self { integer: 0 };
+
+    /// A value with its kind.
+    #[inline(always)]
+    pub(crate) fn new(value: ValueRef) -> (BindweedKind, Self) {
         match value {
-            Ok(ValueRef::Number(number)) => update(BindweedKind::Number, BindweedScalar { number }),
-            Ok(ValueRef::Dp(number)) => update(BindweedKind::Dp, BindweedScalar { number }),
-            Ok(ValueRef::Percent(number)) => update(BindweedKind::Percent, BindweedScalar { number }),
-            Ok(ValueRef::UInt(integer)) => update(BindweedKind::Number, BindweedScalar { number: integer as f64 }),
-            Ok(ValueRef::Int(integer)) => update(BindweedKind::Int, BindweedScalar { integer }),
-            Ok(ValueRef::Bool(flag)) => update(BindweedKind::Bool, BindweedScalar { flag }),
-            Ok(ValueRef::Color(color)) => update(BindweedKind::Color, BindweedScalar { color }),
-            // An output holds its text, unchanged, until the next frame.
-            Ok(ValueRef::Text(text)) => {
-                let text = BindweedSpan { start: text.as_ptr().cast(), length: text.len() };
-                update(BindweedKind::Text, BindweedScalar { text })
+            ValueRef::Number(number) => (BindweedKind::Number, Self { number }),
+            ValueRef::Dp(number) => (BindweedKind::Dp, Self { number }),
+            ValueRef::Percent(number) => (BindweedKind::Percent, Self { number }),
+            ValueRef::UInt(integer) => (BindweedKind::Number, Self { number: integer as f64 }),
+            ValueRef::Int(integer) => (BindweedKind::Int, Self { integer }),
+            ValueRef::Bool(flag) => (BindweedKind::Bool, Self { flag }),
+            ValueRef::Color(color) => (BindweedKind::Color, Self { color }),
+            ValueRef::Text(text) => (BindweedKind::Text, Self { text: BindweedSpan::new(text) }),
+            ValueRef::List(list) => (BindweedKind::List, Self { count: list.len() }),
+            ValueRef::Map(map) => (BindweedKind::Map, Self { count: map.len() }),
+            ValueRef::Null => (BindweedKind::Null, Self::NOTHING),
+            ValueRef::Auto => (BindweedKind::Auto, Self::NOTHING),
+            _ => (BindweedKind::Json, Self::NOTHING),
+        }
+    }
+}
+
+impl BindweedUpdate {
+    /// Fills the part of a buffer that is not in use.
+    pub(crate) const NOTHING: Self = Self {
+        component: BINDWEED_NO_COMPONENT,
+        property: 0,
+        kind: BindweedKind::Null,
+        value: BindweedScalar::NOTHING,
+    };
+
+    fn new(component: u64, property: PropertyId, value: bindweed::Result<ValueRef>) -> Self {
+        let mut update = Self { component, property: property.into(), ..Self::NOTHING };
+        update.set_value(value);
+        update
+    }
+
+    #[inline(always)]
+    fn set_value(&mut self, value: bindweed::Result<ValueRef>) {
+        match value {
+            Ok(value) => (self.kind, self.value) = BindweedScalar::new(value),
+            Err(_) => self.kind = BindweedKind::Error,
+        }
+    }
+
+    /// Most changes are numbers. Their path is kept apart, so that it is a few stores.
+    #[inline(always)]
+    pub(crate) fn describe(&mut self, change: Change) {
+        self.component = change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from);
+        self.property = change.property_id().into();
+        match change.as_number() {
+            Some(number) => {
+                self.kind = if change.is_dp() { BindweedKind::Dp } else { BindweedKind::Number };
+                self.value.number = number;
             }
-            Ok(ValueRef::Null) => update(BindweedKind::Null, nothing),
-            Ok(ValueRef::Auto) => update(BindweedKind::Auto, nothing),
-            Ok(ValueRef::List(_)) => update(BindweedKind::List, nothing),
-            Ok(ValueRef::Map(_)) => update(BindweedKind::Map, nothing),
-            Ok(_) => update(BindweedKind::Json, nothing),
-            Err(_) => update(BindweedKind::Error, nothing),
+            None => self.describe_other(change),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn of_change(change: Change) -> Self {
-        let component = change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from);
-        let mut update = Self::new(component, change.property_id(), change.value());
-        if matches!(update.kind, BindweedKind::Null) && change.is_unset() {
-            update.kind = BindweedKind::Unset;
+    fn describe_other(&mut self, change: Change) {
+        if change.is_unset() {
+            self.kind = BindweedKind::Unset;
+        } else {
+            self.set_value(change.value());
         }
-        update
     }
 }
 

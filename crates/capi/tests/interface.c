@@ -39,6 +39,7 @@ static void null_pointers_are_errors(void) {
   IS(NULL_POINTER, bindweed_run(NULL, &frame));
   IS(NULL_POINTER, bindweed_run_compact(NULL, &compact));
   IS(NULL_POINTER, bindweed_change(NULL, 0, &change));
+  IS(NULL_POINTER, bindweed_update_part(NULL, 0, NULL, 0, NULL));
   IS(NULL_POINTER, bindweed_component_compact(NULL, 0, NULL));
   IS(NULL_POINTER, bindweed_component_value(NULL, 0, BINDWEED_PROPERTY_WIDTH, NULL));
   IS(NULL_POINTER, bindweed_component_matrix(NULL, 0, 1, 1, NULL));
@@ -189,6 +190,8 @@ static void a_compact_frame_has_ids(void) {
   BindweedChange whole;
   BindweedValue value;
   BindweedMatrix matrix;
+  BindweedPart part;
+  const size_t first_field[] = {0, 0, 0}, second_step[] = {1};
   IS(OK, bindweed_engine_set(engine, "typed", "true"));
   IS(OK, bindweed_engine_set(engine, "commands", "true"));
   IS(OK, bindweed_engine_compile(engine, TEXT(
@@ -226,7 +229,15 @@ static void a_compact_frame_has_ids(void) {
         assert(value.number == 1);
         break;
       case BINDWEED_PROPERTY_TRANSFORM:
-        assert(update->kind == BINDWEED_KIND_LIST);
+        assert(update->kind == BINDWEED_KIND_LIST && update->value.count == 1);
+        IS(OK, bindweed_update_part(instance, at, first_field, 1, &part));
+        assert(part.kind == BINDWEED_KIND_MAP && part.value.count == 1 && part.key.length == 0);
+        IS(OK, bindweed_update_part(instance, at, first_field, 2, &part));
+        assert(part.key.length == 10 && memcmp(part.key.start, "translateX", 10) == 0);
+        assert(part.kind == BINDWEED_KIND_PERCENT && part.value.number == 25);
+        IS(MISSING, bindweed_update_part(instance, at, first_field, 3, &part));
+        IS(MISSING, bindweed_update_part(instance, at, second_step, 1, &part));
+        IS(NULL_POINTER, bindweed_update_part(instance, at, NULL, 1, &part));
         IS(OK, bindweed_change(instance, at, &whole));
         assert(strcmp(whole.property, "transform") == 0 && bindweed_items(&whole.value).count == 1);
         IS(OK, bindweed_component_matrix(instance, id, 200, 10, &matrix));
@@ -239,6 +250,7 @@ static void a_compact_frame_has_ids(void) {
   }
   assert(seen == 5);
   IS(MISSING, bindweed_change(instance, frame.update_count, &whole));
+  IS(MISSING, bindweed_update_part(instance, frame.update_count, NULL, 0, &part));
   IS(MISSING, bindweed_component_value(instance, id, BINDWEED_PROPERTY_BORDER_WIDTH, &value));
   IS(MISSING, bindweed_component_value(instance, id, 1u << 30, &value));
   bindweed_input_free(time);

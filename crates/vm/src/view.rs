@@ -261,6 +261,7 @@ impl<'a> ListRef<'a> {
     }
 
     /// One element.
+    #[inline]
     pub fn get(self, index: usize) -> Option<ValueRef<'a>> {
         (index < self.len()).then(|| ValueRef::new(self.0.heap, self.0.heap.element(self.0.word, index)))
     }
@@ -281,6 +282,7 @@ pub struct MapRef<'a>(Held<'a>);
 
 impl<'a> MapRef<'a> {
     /// The number of entries.
+    #[inline]
     pub fn len(self) -> usize {
         self.0.heap.items(self.0.word).len()
     }
@@ -304,12 +306,23 @@ impl<'a> MapRef<'a> {
         heap.field(word, key).map(|value| ValueRef::new(heap, value))
     }
 
+    /// The key and the value at a position in the order of [`iter`](Self::iter).
+    #[inline]
+    pub fn entry_at(self, position: usize) -> Option<(ValueRef<'a>, ValueRef<'a>)> {
+        let item = *self.0.heap.items(self.0.word).get(position)?;
+        Some(self.entry(position, item))
+    }
+
     /// The keys and their values, in order.
     pub fn iter(self) -> impl ExactSizeIterator<Item = (ValueRef<'a>, ValueRef<'a>)> {
+        let items = self.0.heap.items(self.0.word);
+        items.iter().enumerate().map(move |(position, &item)| self.entry(position, item))
+    }
+
+    #[inline]
+    fn entry(self, position: usize, item: Word) -> (ValueRef<'a>, ValueRef<'a>) {
         let Held { heap, word } = self.0;
-        heap.items(word).iter().enumerate().map(move |(position, &item)| {
-            let (key, value) = if word.is(Kind::Dict) { heap.pair(item) } else { (heap.key_at(word, position), item) };
-            (ValueRef::new(heap, key), ValueRef::new(heap, value))
-        })
+        let (key, value) = if word.is(Kind::Dict) { heap.pair(item) } else { (heap.key_at(word, position), item) };
+        (ValueRef::new(heap, key), ValueRef::new(heap, value))
     }
 }

@@ -1,6 +1,6 @@
 //! What a frame did, in owned ids.
 
-use bindweed_vm::{LANES, Lanes, Word};
+use bindweed_vm::{Kind, LANES, Lanes, Word};
 
 use crate::plan::RowId;
 use crate::program::{Address, ComponentId};
@@ -18,6 +18,12 @@ impl Change {
     #[inline]
     pub fn is_unset(self) -> bool {
         self.word == Word::UNSET
+    }
+
+    /// Whether the value is a dimension in dp.
+    #[inline(always)]
+    pub fn is_dp(self) -> bool {
+        if self.word.is_number() { self.address.is_in_dp() } else { self.word.is(Kind::Dp) }
     }
 }
 
