@@ -71,17 +71,18 @@ static double read_by_ids(size_t *count) {
   uint64_t places = 0;
   double sum = 0;
   for (size_t at = 0; at < frame.update_count; at++) {
-    const BindweedUpdate *update = &frame.updates[at];
-    places ^= update->component ^ update->property;
-    BindweedKind kind = update->kind;
+    BindweedUpdate update;
+    check(bindweed_update(screen, &frame, at, &update));
+    places ^= update.component ^ update.property;
+    BindweedKind kind = update.kind;
     if (kind == BINDWEED_KIND_NUMBER || kind == BINDWEED_KIND_DP || kind == BINDWEED_KIND_PERCENT) {
-      sum += update->value.number;
+      sum += update.value.number;
     } else if (kind == BINDWEED_KIND_TEXT) {
-      sum += (double)update->value.text.length;
+      sum += (double)update.value.text.length;
     } else if (kind == BINDWEED_KIND_COLOR) {
-      sum += update->value.color;
+      sum += update.value.color;
     } else if (kind == BINDWEED_KIND_BOOL) {
-      sum += update->value.flag;
+      sum += update.value.flag;
     } else {
       static const size_t first_amount[] = {0, 0};
       BindweedPart part;

@@ -35,6 +35,13 @@ impl<'a> Frame<'a> {
         self.instance.log().changes.count()
     }
 
+    /// Where the changes' addresses and values lie, for the C library. This is not part of the Rust interface.
+    #[doc(hidden)]
+    pub fn change_arrays(self) -> (*const (), *const u64) {
+        let (addresses, words) = self.instance.log().changes.arrays();
+        (addresses.as_ptr().cast(), words.as_ptr().cast())
+    }
+
     /// The components that appeared, each with all that is under it. Siblings come in their order.
     pub fn added(self) -> impl ExactSizeIterator<Item = Component<'a>> + 'a {
         self.instance.log().added.iter().map(move |&id| Component::new(self.instance, id))
@@ -166,12 +173,6 @@ impl<'a> Change<'a> {
     #[inline(always)]
     pub fn as_number(self) -> Option<f64> {
         self.instance.results().changed_number(self.change)
-    }
-
-    /// Whether the new value is a dimension in dp, as against the plain number that [`as_number`](Self::as_number) also gives.
-    #[inline(always)]
-    pub fn is_dp(self) -> bool {
-        self.change.is_dp()
     }
 
     /// The new value, or the default of a [typed](crate::Engine::typed) property that has become [unset](Self::is_unset).

@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 // The version of this header. bindweed_version() gives that of the library.
 #define BINDWEED_VERSION "0.1.0"
@@ -429,6 +430,51 @@ typedef struct BindweedFrame {
   size_t error_count;
 } BindweedFrame;
 
+// For `bindweed_update`: the engine's own record of where a value belongs.
+typedef struct BindweedPlace {
+  // The component. There is none if the lower 32 bits are all set.
+  uint64_t component;
+  // Only the engine reads this.
+  uint32_t reserved;
+  // A `BindweedPropertyId`.
+  uint16_t property;
+  // 1 if a double stands for so many dp, and otherwise 0.
+  uint8_t in_dp;
+} BindweedPlace;
+
+// As `BindweedFrame`, with ids in the place of names.
+typedef struct BindweedCompactFrame {
+  // The components that went, each with all that was under it.
+  const uint64_t *removed;
+  // How many went.
+  size_t removed_count;
+  // The components that appeared, each with all that is under it.
+  const uint64_t *added;
+  // How many appeared.
+  size_t added_count;
+  // How many other outputs have new values. `bindweed_update` reads each.
+  size_t update_count;
+  // The errors that stand.
+  const struct BindweedError *errors;
+  // How many stand.
+  size_t error_count;
+  // For `bindweed_update`: where each value belongs.
+  const struct BindweedPlace *places;
+  // For `bindweed_update`: each value as the engine keeps it.
+  const uint64_t *words;
+} BindweedCompactFrame;
+
+// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
+// in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
+// has returned, so that cannot be on the stack. It may not use the instance that calls it.
+typedef void (*BindweedCallback)(void *context,
+                                 const struct BindweedValue *arguments,
+                                 size_t count,
+                                 struct BindweedValue *result);
+
+// Frees the context of a function.
+typedef void (*BindweedRelease)(void *context);
+
 // Text that does not end in NUL.
 typedef struct BindweedSpan {
   // Its first byte.
@@ -453,50 +499,6 @@ typedef union BindweedScalar {
   size_t count;
 } BindweedScalar;
 
-// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
-// transform, and `bindweed_change` any value, or an error, whole.
-typedef struct BindweedUpdate {
-  // In an APL document, the component, and otherwise `BINDWEED_NO_COMPONENT`.
-  uint64_t component;
-  // A `BindweedPropertyId`.
-  uint32_t property;
-  // The type of the value.
-  BindweedKind kind;
-  // The value.
-  union BindweedScalar value;
-} BindweedUpdate;
-
-// As `BindweedFrame`, with ids in the place of names.
-typedef struct BindweedCompactFrame {
-  // The components that went, each with all that was under it.
-  const uint64_t *removed;
-  // How many went.
-  size_t removed_count;
-  // The components that appeared, each with all that is under it.
-  const uint64_t *added;
-  // How many appeared.
-  size_t added_count;
-  // The other outputs whose values changed.
-  const struct BindweedUpdate *updates;
-  // How many changed.
-  size_t update_count;
-  // The errors that stand.
-  const struct BindweedError *errors;
-  // How many stand.
-  size_t error_count;
-} BindweedCompactFrame;
-
-// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
-// in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
-// has returned, so that cannot be on the stack. It may not use the instance that calls it.
-typedef void (*BindweedCallback)(void *context,
-                                 const struct BindweedValue *arguments,
-                                 size_t count,
-                                 struct BindweedValue *result);
-
-// Frees the context of a function.
-typedef void (*BindweedRelease)(void *context);
-
 // An item of a list, or a field of an object.
 typedef struct BindweedPart {
   // The name of a field. It is empty for an item, and for a key of a Soy map that is not text.
@@ -514,6 +516,19 @@ typedef struct BindweedErrors {
   // How many there are.
   size_t count;
 } BindweedErrors;
+
+// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
+// transform, and `bindweed_change` any value, or an error, whole.
+typedef struct BindweedUpdate {
+  // In an APL document, the component, and otherwise `BINDWEED_NO_COMPONENT`.
+  uint64_t component;
+  // A `BindweedPropertyId`.
+  uint32_t property;
+  // The type of the value.
+  BindweedKind kind;
+  // The value.
+  union BindweedScalar value;
+} BindweedUpdate;
 
 // A component of an APL document, by ids.
 typedef struct BindweedCompactComponent {
@@ -687,7 +702,7 @@ BindweedStatus bindweed_evaluate(struct BindweedExpression *expression,
 BindweedStatus bindweed_run(struct BindweedInstance *instance,
                             struct BindweedFrame *frame);
 
-// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no text and no list.
+// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no change.
 BindweedStatus bindweed_run_compact(struct BindweedInstance *instance,
                                     struct BindweedCompactFrame *frame);
 
@@ -814,6 +829,12 @@ void bindweed_input_free(struct BindweedInput *input);
 // The error of the last call that failed on this thread. The library owns its strings, until another call fails here.
 struct BindweedError bindweed_last_error(void);
 
+// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number needs no call. The instance owns
+// what `*update` points to, until its next frame.
+BindweedStatus bindweed_read_update(const struct BindweedInstance *instance,
+                                    size_t position,
+                                    struct BindweedUpdate *update);
+
 // As `bindweed_component`, by ids, so that one `switch` serves new components and later updates. The instance owns all that
 // `*component` points to, until its next frame.
 BindweedStatus bindweed_component_compact(struct BindweedInstance *instance,
@@ -841,5 +862,24 @@ struct BindweedItems bindweed_items(const struct BindweedValue *value);
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+// As `bindweed_read_update`, for `frame`, which is the last one of `instance`. Most updates are numbers, and
+// those are read here, where the engine has left them.
+static inline BindweedStatus bindweed_update(const BindweedInstance *instance,
+                                             const BindweedCompactFrame *frame,
+                                             size_t position,
+                                             BindweedUpdate *update) {
+  // The engine keeps every value in 64 bits, and all that lie below this are doubles.
+  const uint64_t least_other = UINT64_C(0xfff9000000000000);
+  if (!instance || !frame || !update || position >= frame->update_count || frame->words[position] >= least_other) {
+    return bindweed_read_update(instance, position, update);
+  }
+  const BindweedPlace *place = &frame->places[position];
+  update->component = (uint32_t)place->component == UINT32_MAX ? BINDWEED_NO_COMPONENT : place->component;
+  update->property = place->property;
+  update->kind = place->in_dp ? BINDWEED_KIND_DP : BINDWEED_KIND_NUMBER;
+  memcpy(&update->value.number, &frame->words[position], sizeof(double));
+  return BINDWEED_STATUS_OK;
+}
 
 #endif  /* BINDWEED_H */

@@ -9,7 +9,6 @@ use crate::components::BINDWEED_NO_COMPONENT;
 use crate::instance::BindweedInstance;
 use crate::names::NameTable;
 use crate::status::{BindweedError, BindweedStatus, Failure, Outcome, guard, required};
-use crate::updates::BindweedUpdate;
 use crate::value::{BindweedValue, Values};
 
 /// An output that has a new value.
@@ -57,14 +56,29 @@ pub struct BindweedCompactFrame {
     pub added: *const u64,
     /// How many appeared.
     pub added_count: usize,
-    /// The other outputs whose values changed.
-    pub updates: *const BindweedUpdate,
-    /// How many changed.
+    /// How many other outputs have new values. `bindweed_update` reads each.
     pub update_count: usize,
     /// The errors that stand.
     pub errors: *const BindweedError,
     /// How many stand.
     pub error_count: usize,
+    /// For `bindweed_update`: where each value belongs.
+    pub places: *const BindweedPlace,
+    /// For `bindweed_update`: each value as the engine keeps it.
+    pub words: *const u64,
+}
+
+/// For `bindweed_update`: the engine's own record of where a value belongs.
+#[repr(C)]
+pub struct BindweedPlace {
+    /// The component. There is none if the lower 32 bits are all set.
+    pub component: u64,
+    /// Only the engine reads this.
+    pub reserved: u32,
+    /// A `BindweedPropertyId`.
+    pub property: u16,
+    /// 1 if a double stands for so many dp, and otherwise 0.
+    pub in_dp: u8,
 }
 
 /// What a frame points into.
@@ -72,8 +86,6 @@ pub(crate) struct Report {
     removed: Vec<u64>,
     added: Vec<u64>,
     changes: Vec<BindweedChange>,
-    /// It only grows, and a frame uses its start.
-    updates: Vec<BindweedUpdate>,
     errors: Vec<BindweedError>,
     values: Values,
     names: NameTable,
@@ -85,7 +97,6 @@ impl Report {
             removed: Vec::new(),
             added: Vec::new(),
             changes: Vec::new(),
-            updates: Vec::new(),
             errors: Vec::new(),
             values,
             names: NameTable::default(),
@@ -155,7 +166,7 @@ pub extern "C" fn bindweed_run(
     })
 }
 
-/// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no text and no list.
+/// As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no change.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_run_compact(
     instance: Option<&mut BindweedInstance>,
@@ -166,23 +177,19 @@ pub extern "C" fn bindweed_run_compact(
         let out = required(frame, "frame")?;
         answer.clear();
         report.run(instance);
-        let Report { removed, added, updates, errors, .. } = report;
+        let Report { removed, added, errors, .. } = report;
         let frame = instance.frame();
-        if updates.len() < frame.change_count() {
-            updates.resize(frame.change_count(), BindweedUpdate::NOTHING);
-        }
-        for (update, change) in updates.iter_mut().zip(frame.changes()) {
-            update.describe(change);
-        }
+        let (places, words) = frame.change_arrays();
         out.write(BindweedCompactFrame {
             removed: removed.as_ptr(),
             removed_count: removed.len(),
             added: added.as_ptr(),
             added_count: added.len(),
-            updates: updates.as_ptr(),
             update_count: frame.change_count(),
             errors: errors.as_ptr(),
             error_count: errors.len(),
+            places: places.cast(),
+            words,
         });
         Ok(())
     })

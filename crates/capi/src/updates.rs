@@ -3,9 +3,10 @@
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
-use bindweed::{Change, PropertyId, ValueRef};
+use bindweed::{PropertyId, ValueRef};
 
 use crate::components::{BINDWEED_NO_COMPONENT, number_of, numbered};
+use crate::frame::change_at;
 use crate::instance::BindweedInstance;
 use crate::status::{BindweedStatus, Failure, guard, required};
 use crate::value::{BindweedKind, BindweedValue};
@@ -105,50 +106,35 @@ impl BindweedScalar {
 }
 
 impl BindweedUpdate {
-    /// Fills the part of a buffer that is not in use.
-    pub(crate) const NOTHING: Self = Self {
-        component: BINDWEED_NO_COMPONENT,
-        property: 0,
-        kind: BindweedKind::Null,
-        value: BindweedScalar::NOTHING,
-    };
-
+    #[inline(always)]
     fn new(component: u64, property: PropertyId, value: bindweed::Result<ValueRef>) -> Self {
-        let mut update = Self { component, property: property.into(), ..Self::NOTHING };
-        update.set_value(value);
-        update
+        let (kind, value) = match value {
+            Ok(value) => BindweedScalar::new(value),
+            Err(_) => (BindweedKind::Error, BindweedScalar::NOTHING),
+        };
+        Self { component, property: property.into(), kind, value }
     }
+}
 
-    #[inline(always)]
-    fn set_value(&mut self, value: bindweed::Result<ValueRef>) {
-        match value {
-            Ok(value) => (self.kind, self.value) = BindweedScalar::new(value),
-            Err(_) => self.kind = BindweedKind::Error,
-        }
-    }
-
-    /// Most changes are numbers. Their path is kept apart, so that it is a few stores.
-    #[inline(always)]
-    pub(crate) fn describe(&mut self, change: Change) {
-        self.component = change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from);
-        self.property = change.property_id().into();
-        match change.as_number() {
-            Some(number) => {
-                self.kind = if change.is_dp() { BindweedKind::Dp } else { BindweedKind::Number };
-                self.value.number = number;
-            }
-            None => self.describe_other(change),
-        }
-    }
-
-    #[inline(always)]
-    fn describe_other(&mut self, change: Change) {
+/// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number needs no call. The instance owns
+/// what `*update` points to, until its next frame.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindweed_read_update(
+    instance: Option<&BindweedInstance>,
+    position: usize,
+    update: Option<&mut MaybeUninit<BindweedUpdate>>,
+) -> BindweedStatus {
+    guard(|| {
+        let instance = &required(instance, "instance")?.instance;
+        let out = required(update, "update")?;
+        let change = change_at(instance, position)?;
+        let component = change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from);
+        let update = out.write(BindweedUpdate::new(component, change.property_id(), change.value()));
         if change.is_unset() {
-            self.kind = BindweedKind::Unset;
-        } else {
-            self.set_value(change.value());
+            update.kind = BindweedKind::Unset;
         }
-    }
+        Ok(())
+    })
 }
 
 /// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates. The instance owns all that

@@ -51,6 +51,10 @@ fn the_header_is_current() {
         .unwrap()
         .replace("18446744073709551615ull", "UINT64_MAX")
         .replace("18446744073709551615", "UINT64_MAX");
+    // The inline function calls others, so it comes last.
+    let end = "#endif  /* BINDWEED_H */";
+    assert!(header.contains(end));
+    let header = header.replace(end, &format!("{}\n{end}", include_str!("../src/update.h")));
     let path = root.join("include/bindweed.h");
     if std::env::var_os("BLESS").is_some() {
         std::fs::write(&path, &header).unwrap();

@@ -39,6 +39,8 @@ static void null_pointers_are_errors(void) {
   IS(NULL_POINTER, bindweed_run(NULL, &frame));
   IS(NULL_POINTER, bindweed_run_compact(NULL, &compact));
   IS(NULL_POINTER, bindweed_change(NULL, 0, &change));
+  IS(NULL_POINTER, bindweed_read_update(NULL, 0, NULL));
+  IS(NULL_POINTER, bindweed_update(NULL, NULL, 0, NULL));
   IS(NULL_POINTER, bindweed_update_part(NULL, 0, NULL, 0, NULL));
   IS(NULL_POINTER, bindweed_component_compact(NULL, 0, NULL));
   IS(NULL_POINTER, bindweed_component_value(NULL, 0, BINDWEED_PROPERTY_WIDTH, NULL));
@@ -190,6 +192,7 @@ static void a_compact_frame_has_ids(void) {
   BindweedChange whole;
   BindweedValue value;
   BindweedMatrix matrix;
+  BindweedUpdate update;
   BindweedPart part;
   const size_t first_field[] = {0, 0, 0}, second_step[] = {1};
   IS(OK, bindweed_engine_set(engine, "typed", "true"));
@@ -211,27 +214,27 @@ static void a_compact_frame_has_ids(void) {
   IS(OK, bindweed_run_compact(instance, &frame));
   int seen = 0;
   for (size_t at = 0; at < frame.update_count; at++) {
-    const BindweedUpdate *update = &frame.updates[at];
-    assert(update->component == id);
-    switch (update->property) {
+    IS(OK, bindweed_update(instance, &frame, at, &update));
+    assert(update.component == id);
+    switch (update.property) {
       case BINDWEED_PROPERTY_TEXT:
-        assert(update->value.text.length == 5 && memcmp(update->value.text.start, "at 25", 5) == 0);
+        assert(update.value.text.length == 5 && memcmp(update.value.text.start, "at 25", 5) == 0);
         break;
       case BINDWEED_PROPERTY_WIDTH:
-        assert(update->kind == BINDWEED_KIND_DP && update->value.number == 25);
+        assert(update.kind == BINDWEED_KIND_DP && update.value.number == 25);
         break;
       case BINDWEED_PROPERTY_COLOR:
-        assert(update->kind == BINDWEED_KIND_COLOR && update->value.color == 0xff0000ff);
+        assert(update.kind == BINDWEED_KIND_COLOR && update.value.color == 0xff0000ff);
         break;
       case BINDWEED_PROPERTY_OPACITY:
-        assert(update->kind == BINDWEED_KIND_UNSET);
-        IS(OK, bindweed_component_value(instance, id, update->property, &value));
+        assert(update.kind == BINDWEED_KIND_UNSET);
+        IS(OK, bindweed_component_value(instance, id, update.property, &value));
         assert(value.number == 1);
         break;
       case BINDWEED_PROPERTY_TRANSFORM:
-        assert(update->kind == BINDWEED_KIND_LIST && update->value.count == 1);
+        assert(update.kind == BINDWEED_KIND_LIST && update.value.count == 1);
         IS(OK, bindweed_update_part(instance, at, first_field, 1, &part));
-        assert(part.kind == BINDWEED_KIND_MAP && part.value.count == 1 && part.key.length == 0);
+        assert(part.kind == BINDWEED_KIND_MAP && part.value.count == 2 && part.key.length == 0);
         IS(OK, bindweed_update_part(instance, at, first_field, 2, &part));
         assert(part.key.length == 10 && memcmp(part.key.start, "translateX", 10) == 0);
         assert(part.kind == BINDWEED_KIND_PERCENT && part.value.number == 25);
@@ -250,9 +253,40 @@ static void a_compact_frame_has_ids(void) {
   }
   assert(seen == 5);
   IS(MISSING, bindweed_change(instance, frame.update_count, &whole));
+  IS(MISSING, bindweed_update(instance, &frame, frame.update_count, &update));
   IS(MISSING, bindweed_update_part(instance, frame.update_count, NULL, 0, &part));
   IS(MISSING, bindweed_component_value(instance, id, BINDWEED_PROPERTY_BORDER_WIDTH, &value));
   IS(MISSING, bindweed_component_value(instance, id, 1u << 30, &value));
+  bindweed_input_free(time);
+  bindweed_instance_free(instance);
+  bindweed_program_free(program);
+  bindweed_engine_free(engine);
+}
+
+// The header reads numbers from the engine's own arrays, so this holds the two to one layout.
+static void updates_are_read_alike_with_and_without_a_call(const char *document, size_t count) {
+  BindweedEngine *engine = bindweed_engine_new();
+  BindweedProgram *program;
+  BindweedInstance *instance;
+  BindweedInput *time;
+  BindweedCompactFrame frame;
+  IS(OK, bindweed_engine_set(engine, "typed", "true"));
+  IS(OK, bindweed_engine_compile(engine, document, strlen(document), &program));
+  IS(OK, bindweed_instance_new(program, &instance));
+  IS(OK, bindweed_program_input(program, "elapsedTime", &time));
+  IS(OK, bindweed_run_compact(instance, &frame));
+  for (int number = 1; number < 10; number++) {
+    IS(OK, bindweed_set_number(instance, time, number));
+    IS(OK, bindweed_run_compact(instance, &frame));
+    assert(frame.update_count == count);
+    for (size_t at = 0; at < count; at++) {
+      BindweedUpdate inlined, called;
+      IS(OK, bindweed_update(instance, &frame, at, &inlined));
+      IS(OK, bindweed_read_update(instance, at, &called));
+      assert(inlined.component == called.component && inlined.property == called.property);
+      assert(inlined.kind == called.kind && inlined.value.integer == called.value.integer);
+    }
+  }
   bindweed_input_free(time);
   bindweed_instance_free(instance);
   bindweed_program_free(program);
@@ -358,6 +392,12 @@ int main(int count, char **arguments) {
   a_bound_variable_shows_and_hides_a_child();
   a_typed_document_has_parts_defaults_and_graphics();
   a_compact_frame_has_ids();
+  updates_are_read_alike_with_and_without_a_call(
+      "{\"type\": \"APL\", \"version\": \"2024.3\", \"mainTemplate\": {\"item\": {\"type\": \"Container\","
+      " \"data\": \"${Array.range(8)}\", \"item\": {\"type\": \"Frame\", \"opacity\": \"${elapsedTime / (10 + data)}\","
+      " \"left\": \"${-elapsedTime}\", \"width\": \"${elapsedTime}%\", \"height\": \"${elapsedTime}dp\"}}}}", 32);
+  updates_are_read_alike_with_and_without_a_call(
+      "{\"a\": \"${-elapsedTime}\", \"b\": \"${elapsedTime % 2 ? -1 / 0 : -(0 / 0)}\"}", 2);
   a_lone_expression_calls_the_host();
   a_tap_becomes_a_send_event();
   return 0;

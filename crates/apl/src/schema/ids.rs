@@ -11,6 +11,7 @@ macro_rules! ids {
         /// Its number is the same in every release and in the C header. Numbers from 16,384 on are kept for rows that a host
         /// defines, so a `match` needs a `_` arm.
         #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[repr(transparent)]
         pub struct $id(u16);
 
         impl $id {

@@ -53,8 +53,9 @@ impl OutputId {
     }
 }
 
-/// Where a value belongs: its output, its component and its property.
+/// Where a value belongs: its output, its component and its property. C reads it where it lies, as a `BindweedPlace`.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Address {
     /// The number of a [`ComponentId`]. As one integer, it is one load for the host.
     component: u64,

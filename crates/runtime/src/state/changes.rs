@@ -1,6 +1,6 @@
 //! What a frame did, in owned ids.
 
-use bindweed_vm::{Kind, LANES, Lanes, Word};
+use bindweed_vm::{LANES, Lanes, Word};
 
 use crate::plan::RowId;
 use crate::program::{Address, ComponentId};
@@ -18,12 +18,6 @@ impl Change {
     #[inline]
     pub fn is_unset(self) -> bool {
         self.word == Word::UNSET
-    }
-
-    /// Whether the value is a dimension in dp.
-    #[inline(always)]
-    pub fn is_dp(self) -> bool {
-        if self.word.is_number() { self.address.is_in_dp() } else { self.word.is(Kind::Dp) }
     }
 }
 
@@ -43,11 +37,17 @@ impl Changes {
         self.count
     }
 
+    /// Their addresses and their values. Only a frame moves or changes these.
+    #[inline]
+    pub fn arrays(&self) -> (&[Address], &[Word]) {
+        (&self.addresses[..self.count], &self.words[..self.count])
+    }
+
     /// Each of them.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Change> + '_ {
-        let pairs = self.addresses[..self.count].iter().zip(&self.words[..self.count]);
-        pairs.map(|(&address, &word)| Change { address, word })
+        let (addresses, words) = self.arrays();
+        addresses.iter().zip(words).map(|(&address, &word)| Change { address, word })
     }
 
     /// The one at a position.
