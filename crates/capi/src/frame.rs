@@ -134,8 +134,13 @@ impl BindweedChange {
 /// One of the last frame's changes.
 #[inline(always)]
 pub(crate) fn change_at(instance: &Instance, position: usize) -> Outcome<Change<'_>> {
-    let missing = || Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"));
-    instance.frame().change(position).ok_or_else(missing)
+    instance.frame().change(position).ok_or_else(|| missing_change(position))
+}
+
+#[cold]
+#[inline(never)]
+fn missing_change(position: usize) -> Failure {
+    Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"))
 }
 
 /// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.

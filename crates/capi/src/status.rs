@@ -108,7 +108,13 @@ impl Failure {
 }
 
 pub(crate) fn required<T>(argument: Option<T>, name: &str) -> Outcome<T> {
-    argument.ok_or_else(|| Failure::Call(BindweedStatus::NullPointer, format!("`{name}` is null")))
+    argument.ok_or_else(|| null_pointer(name))
+}
+
+#[cold]
+#[inline(never)]
+fn null_pointer(name: &str) -> Failure {
+    Failure::Call(BindweedStatus::NullPointer, format!("`{name}` is null"))
 }
 
 fn no_error() -> BindweedError {
@@ -121,11 +127,21 @@ thread_local! {
 
 /// Runs the body of an exported function, and keeps its error or its panic for [`bindweed_last_error`].
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> BindweedStatus {
-    let failure = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => return BindweedStatus::Ok,
-        Ok(Err(failure)) => failure,
-        Err(_) => Failure::Call(BindweedStatus::Internal, "Bindweed panicked; this is a bug".to_owned()),
+    // Only a status leaves the closure, since a failure is large, and would be copied on success too.
+    let status_of_body = || match body() {
+        Ok(()) => BindweedStatus::Ok,
+        Err(failure) => keep(failure),
     };
+    match catch_unwind(AssertUnwindSafe(status_of_body)) {
+        Ok(status) => status,
+        Err(_) => keep(Failure::Call(BindweedStatus::Internal, "Bindweed panicked; this is a bug".to_owned())),
+    }
+}
+
+/// Makes this the thread's last error.
+#[cold]
+#[inline(never)]
+fn keep(failure: Failure) -> BindweedStatus {
     let mut strings = Strings::default();
     let error = match failure {
         Failure::Engine(error) => BindweedError::new(&error, &mut strings),
