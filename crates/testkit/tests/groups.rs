@@ -97,7 +97,8 @@ fn a_label_that_changes_after_an_animation_lifts_only_itself() {
     let animation = Script::new(items).moving("elapsedTime", 12);
     let at_first = animation.bindings_lifted();
     let in_all = animation.moving("count", 80).moving("elapsedTime", 12).bindings_lifted();
-    assert!(at_first >= 400 && (5..20).contains(&(in_all - at_first)), "{at_first}, and then {in_all}");
+    assert_eq!(at_first, 400);
+    assert_eq!(in_all, 405);
 }
 
 #[test]
