@@ -124,11 +124,17 @@ impl BindweedChange {
         let names = names.get(change);
         Self {
             path: names.path,
-            component: change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from),
+            component: component_of(change),
             property: names.property,
             value: values.add(change.value()),
         }
     }
+}
+
+/// The number of a change's component, or `BINDWEED_NO_COMPONENT`.
+#[inline(always)]
+pub(crate) fn component_of(change: Change) -> u64 {
+    change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from)
 }
 
 /// One of the last frame's changes.
@@ -154,7 +160,7 @@ pub extern "C" fn bindweed_run(
         let out = required(frame, "frame")?;
         answer.clear();
         report.run(instance);
-        let Report { removed, added, changes, errors, values, names, .. } = report;
+        let Report { removed, added, changes, errors, values, names } = report;
         changes.clear();
         changes.extend(instance.frame().changes().map(|change| BindweedChange::new(change, names, values)));
         out.write(BindweedFrame {

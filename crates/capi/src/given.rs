@@ -34,7 +34,7 @@ impl Given {
     /// A copy. One of the kind `Error` is a failure with its text.
     ///
     /// # Safety
-    /// For a kind that has text, that is as for [`bytes`].
+    /// For a kind that has text, that is as for [`array()`].
     pub unsafe fn to_value(&self) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
         let text = || utf8(unsafe { array(self.text.cast(), self.length, "text") }?, "text");

@@ -37,7 +37,7 @@ impl BindweedInstance {
     }
 
     /// # Safety
-    /// As for [`bytes`].
+    /// As for [`array()`].
     pub(crate) unsafe fn read(&self, json: *const c_char, length: usize) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
         Ok(self.reader.read_json(unsafe { array(json.cast(), length, "json") }?)?)

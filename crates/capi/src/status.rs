@@ -130,18 +130,20 @@ pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> BindweedStatus {
     // Only a status leaves the closure, since a failure is large, and would be copied on success too.
     let status_of_body = || match body() {
         Ok(()) => BindweedStatus::Ok,
-        Err(failure) => keep(failure),
+        Err(failure) => set_last_error(failure),
     };
     match catch_unwind(AssertUnwindSafe(status_of_body)) {
         Ok(status) => status,
-        Err(_) => keep(Failure::Call(BindweedStatus::Internal, "Bindweed panicked; this is a bug".to_owned())),
+        Err(_) => {
+            set_last_error(Failure::Call(BindweedStatus::Internal, "Bindweed panicked; this is a bug".to_owned()))
+        }
     }
 }
 
-/// Makes this the thread's last error.
+/// Records a failure as the thread's last error, and gives its status.
 #[cold]
 #[inline(never)]
-fn keep(failure: Failure) -> BindweedStatus {
+fn set_last_error(failure: Failure) -> BindweedStatus {
     let mut strings = Strings::default();
     let error = match failure {
         Failure::Engine(error) => BindweedError::new(&error, &mut strings),

@@ -5,8 +5,8 @@ use std::mem::MaybeUninit;
 
 use bindweed::{PropertyId, ValueRef};
 
-use crate::components::{BINDWEED_NO_COMPONENT, number_of, numbered};
-use crate::frame::change_at;
+use crate::components::{number_of, numbered};
+use crate::frame::{change_at, component_of};
 use crate::instance::BindweedInstance;
 use crate::status::{BindweedStatus, Failure, guard, required};
 use crate::value::{BindweedKind, BindweedValue};
@@ -128,8 +128,7 @@ pub extern "C" fn bindweed_read_update(
         let instance = &required(instance, "instance")?.instance;
         let out = required(update, "update")?;
         let change = change_at(instance, position)?;
-        let component = change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from);
-        let update = out.write(BindweedUpdate::new(component, change.property_id(), change.value()));
+        let update = out.write(BindweedUpdate::new(component_of(change), change.property_id(), change.value()));
         if change.is_unset() {
             update.kind = BindweedKind::Unset;
         }

@@ -67,6 +67,7 @@ fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
         match change.component_id() {
             Some(component) => sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id())),
             None => {
+                // A document that is not APL has no components, so its host goes by the output.
                 std::hint::cold_path();
                 black_box(change.id());
             }
@@ -75,7 +76,9 @@ fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
             Some(number) => sum ^= number.to_bits(),
             None => match change.value()? {
                 ValueRef::Text(text) => sum ^= text.len() as u64,
-                other => _ = black_box(other),
+                other => {
+                    black_box(other);
+                }
             },
         }
     }

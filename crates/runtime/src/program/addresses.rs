@@ -77,7 +77,8 @@ impl Address {
     /// The same output in a row of a list.
     #[inline]
     pub(crate) fn in_row(self, row: RowId) -> Self {
-        Self { component: u64::from(row.raw()) << 32 | self.component & NO_NODE, ..self }
+        let node = ComponentId::from(self.component).node;
+        Self { component: ComponentId { node, row }.into(), ..self }
     }
 
     #[inline]

@@ -37,7 +37,7 @@ impl Changes {
         self.count
     }
 
-    /// Their addresses and their values. Only a frame moves or changes these.
+    /// The changes' addresses and their values. Only a frame moves or rewrites the two arrays.
     #[inline]
     pub fn arrays(&self) -> (&[Address], &[Word]) {
         (&self.addresses[..self.count], &self.words[..self.count])
