@@ -27,7 +27,8 @@ const PANEL: (usize, usize) = (310, 140);
 const LONGEST_BAR: f64 = 150.0;
 
 pub fn draw(results: &Results) -> String {
-    let (width, height) = (3 * PANEL.0 + 10, WORKLOADS.len().div_ceil(3) * PANEL.1 + 30);
+    let width = 3 * PANEL.0 + 10;
+    let height = WORKLOADS.len().div_ceil(3) * PANEL.1 + 30;
     let mut svg = format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="12">
 <rect width="{width}" height="{height}" fill="#fff"/>
@@ -35,13 +36,16 @@ pub fn draw(results: &Results) -> String {
 "##
     );
     for (nth, workload) in WORKLOADS.into_iter().enumerate() {
-        let (left, top) = (16 + nth % 3 * PANEL.0, 54 + nth / 3 * PANEL.1);
+        let left = 16 + nth % 3 * PANEL.0;
+        let top = 54 + nth / 3 * PANEL.1;
         let times: Vec<_> =
             ENGINES.into_iter().filter_map(|engine| Some((engine, results.get(workload, engine)?))).collect();
         let longest = times.iter().map(|&(_, time)| time).fold(0.0, f64::max);
         let _ = writeln!(svg, r#"<text x="{left}" y="{top}" font-weight="bold">{workload}</text>"#);
         for (line, &(engine, time)) in times.iter().enumerate() {
-            let (x, y, length) = (left + 100, top + 18 + 17 * line, time / longest * LONGEST_BAR);
+            let x = left + 100;
+            let y = top + 18 + 17 * line;
+            let length = time / longest * LONGEST_BAR;
             let color = if line == 0 { "#1a7f4b" } else { "#a8b0b8" };
             let _ = writeln!(
                 svg,

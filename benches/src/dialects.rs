@@ -27,10 +27,12 @@ fn fleet(revision: u64) -> serde_json::Value {
 }
 
 fn temen(suite: &mut Suite) -> Outcome {
-    let (engine, documents) = (Engine::new(), [0, 1, 2, 3].map(fleet));
+    let engine = Engine::new();
+    let documents = [0, 1, 2, 3].map(fleet);
     let text = documents[0].to_string();
     let program = engine.compile(&text)?;
-    let (revision, mut instance) = (program.input("fleet.revision")?, program.instance());
+    let revision = program.input("fleet.revision")?;
+    let mut instance = program.instance();
     for (number, document) in (0..).zip(&documents) {
         instance.set(&revision, number as i64)?;
         instance.run();
@@ -38,7 +40,9 @@ fn temen(suite: &mut Suite) -> Outcome {
     }
     suite.time("temen, again", "Bindweed", |call| {
         instance.set(&revision, call as i64 % 4).expect("a field can be set");
-        instance.run().changes().for_each(|change| _ = std::hint::black_box(change.value()));
+        for change in instance.run().changes() {
+            _ = std::hint::black_box(change.value());
+        }
     });
     suite.time("temen, again", "balena-temen", |call| {
         balena_temen::evaluate(documents[call as usize % 4].clone()).is_ok()
@@ -61,13 +65,15 @@ fn loops(suite: &mut Suite) -> Outcome {
         ("AX filter and map over 1000", Dialect::Ax, "map(filter(#items, [n -> #n % 3 != 0]), [n -> #n * 2 + #x])"),
     ] {
         let expression = Engine::new().dialect(dialect).expression(source)?;
-        let (x, mut evaluator) = (expression.input("x")?, expression.evaluator());
+        let x = expression.input("x")?;
+        let mut evaluator = expression.evaluator();
         evaluator.set(&expression.input("items")?, Value::from_serialize(&numbers)?)?;
         let mut ours = |call: u64| match evaluator.set(&x, call as i64).and_then(|()| evaluator.eval()) {
             Ok(ValueRef::List(list)) => list.iter().filter_map(ValueRef::as_i64).sum::<i64>(),
             other => panic!("{other:?}"),
         };
-        let (engine, mut scope) = (rhai::Engine::new(), rhai::Scope::new());
+        let engine = rhai::Engine::new();
+        let mut scope = rhai::Scope::new();
         scope.push("items", numbers.iter().map(|&number| number.into()).collect::<rhai::Array>()).push("x", 0_i64);
         // A `for` loop is rhai's quicker way, and is what a comprehension is.
         let ast = engine.compile(match dialect {
@@ -79,7 +85,9 @@ fn loops(suite: &mut Suite) -> Outcome {
                 engine.eval_ast_with_scope(scope.rewind(2).set_value("x", call as i64), &ast).expect("a list");
             list.iter().filter_map(|item| item.as_int().ok()).sum::<i64>()
         };
-        (0..4).for_each(|call| assert_eq!(ours(call), theirs(call), "{workload}"));
+        for call in 0..4 {
+            assert_eq!(ours(call), theirs(call), "{workload}");
+        }
         suite.time(workload, "Bindweed", ours);
         suite.time(workload, "rhai", theirs);
     }

@@ -115,7 +115,8 @@ impl Screen {
 
     /// Runs a frame and reads each change's component and property, and its value into a sum. Text counts as its length.
     pub fn run(&mut self) -> f64 {
-        let (mut places, mut sum) = (0, 0.0);
+        let mut places = 0;
+        let mut sum = 0.0;
         for change in self.instance.run().changes() {
             places ^= change.component_id().map_or(0, u64::from) ^ u64::from(u32::from(change.property_id()));
             sum += match change.as_number() {

@@ -164,7 +164,9 @@ impl Race<'_> {
         let step = if self.case.name == "clock" { 1000.0 } else { 1.0 };
         let values: [f64; VALUES] = std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
         let mut reader = Reader(Some(Vec::new()));
-        values.iter().for_each(|&x| evaluate(x, &mut reader));
+        for &x in values.iter() {
+            evaluate(x, &mut reader);
+        }
         let answers = reader.0.unwrap_or_default();
         assert_eq!(*self.wanted.get_or_insert_with(|| answers.clone()), answers, "{engine} on {}", self.case.name);
         self.suite.time(self.case.name, engine, |call| evaluate(values[call as usize % VALUES], &mut Reader(None)));
@@ -177,7 +179,9 @@ pub fn run(suite: &mut Suite) -> Outcome {
         for enter in [bindweed, oracle, luajit, rhai, cel, evalexpr, fasteval, plain_rust] {
             enter(race)?;
         }
-        let (workload, ours, theirs) = (format!("compile {}", case.name), Engine::new(), rhai::Engine::new());
+        let workload = format!("compile {}", case.name);
+        let ours = Engine::new();
+        let theirs = rhai::Engine::new();
         suite.time(&workload, "Bindweed", |_| ours.expression(case.apl).expect("it compiled before"));
         suite.time(&workload, "rhai", |_| theirs.compile_expression(case.rhai).expect("it compiled before"));
     }
@@ -186,7 +190,8 @@ pub fn run(suite: &mut Suite) -> Outcome {
 
 fn bindweed(race: &mut Race) -> Outcome {
     let expression = Engine::new().expression(race.case.apl)?;
-    let (input, mut evaluator) = (expression.input("x")?, expression.evaluator());
+    let input = expression.input("x")?;
+    let mut evaluator = expression.evaluator();
     evaluator.set_data(&data())?;
     race.enter("Bindweed", |x, reader| {
         evaluator.set(&input, x).expect("x can be set");
@@ -234,7 +239,8 @@ fn luajit(race: &mut Race) -> Outcome {
 }
 
 fn rhai(race: &mut Race) -> Outcome {
-    let (engine, mut scope) = (rhai::Engine::new(), rhai::Scope::new());
+    let engine = rhai::Engine::new();
+    let mut scope = rhai::Scope::new();
     let ast = engine.compile_expression(race.case.rhai)?;
     let items: rhai::Dynamic = engine.eval_expression(&items().to_string().replace('{', "#{"))?;
     scope.push_dynamic("items", items).push("name", "Page");
@@ -264,7 +270,8 @@ fn cel(race: &mut Race) -> Outcome {
     if race.case.cel.is_empty() {
         return Ok(());
     }
-    let (program, mut context) = (cel::Program::compile(race.case.cel)?, cel::Context::default());
+    let program = cel::Program::compile(race.case.cel)?;
+    let mut context = cel::Context::default();
     context.add_variable("items", items())?;
     context.add_variable_from_value("name", "Page");
     context.add_variable_from_value("y", 5.0);
@@ -324,7 +331,8 @@ fn fasteval(race: &mut Race) -> Outcome {
 
 fn plain_rust(race: &mut Race) -> Outcome {
     const NAME: &str = "plain Rust";
-    let ((y, name), mut text) = (black_box((5.0, "Page")), String::new());
+    let (y, name) = black_box((5.0, "Page"));
+    let mut text = String::new();
     let items: Vec<(f64, f64)> = black_box((0..VALUES).map(|nth| (2.5 + nth as f64, 4.25 * nth as f64)).collect());
     match race.case.name {
         "arith" => race.enter(NAME, |x, reader| reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))),
@@ -373,15 +381,19 @@ fn plain_rust(race: &mut Race) -> Outcome {
 /// `arith` over a slice of inputs.
 fn slices(suite: &mut Suite) -> Outcome {
     let expression = Engine::new().expression(CASES[0].apl)?;
-    let (input, mut evaluator) = (expression.input("x")?, expression.evaluator());
+    let input = expression.input("x")?;
+    let mut evaluator = expression.evaluator();
     evaluator.set_data(&data())?;
     let (xs, y): (Vec<f64>, f64) = ((0..1000).map(f64::from).collect(), black_box(5.0));
     let mut ours =
         |results: &mut [f64]| evaluator.eval_numbers(&[(&input, Slice::Numbers(&xs))], results).expect("numbers");
     let plain = |results: &mut [f64]| {
-        results.iter_mut().zip(&xs).for_each(|(result, x)| *result = (x * 2.0 + y) / 3.0 - x * y + 1.0)
+        for (result, x) in results.iter_mut().zip(&xs) {
+            *result = (x * 2.0 + y) / 3.0 - x * y + 1.0;
+        }
     };
-    let (mut got, mut wanted) = ([0.0; 1000], [0.0; 1000]);
+    let mut got = [0.0; 1000];
+    let mut wanted = [0.0; 1000];
     ours(&mut got);
     plain(&mut wanted);
     assert_eq!(got, wanted);

@@ -28,7 +28,8 @@ struct Race<'a> {
 impl<'a> Race<'a> {
     /// Times Bindweed, the oracle and Lua, and leaves the race open to others. Lua's chunk is called with `arguments`.
     fn start(suite: &'a mut Suite, workload: &'a Workload, lua: &str, arguments: (usize, bool)) -> Outcome<Self> {
-        let (mut race, program) = (Self { suite, workload, wanted: Vec::new() }, workload.compile()?);
+        let mut race = Self { suite, workload, wanted: Vec::new() };
+        let program = workload.compile()?;
         for (name, columns) in
             [("Bindweed", Columns::Native), ("portable", Columns::Portable), ("scalar", Columns::Off)]
         {
@@ -68,7 +69,8 @@ impl<'a> Race<'a> {
     fn enter_process(&mut self, engine: &'static str, process: Option<Process>, warm_up: Duration) -> Outcome {
         let Some(mut process) = process else { return Ok(()) };
         self.check(engine, &mut process);
-        let (mut next, mut spent) = (0, Duration::ZERO);
+        let mut next = 0;
+        let mut spent = Duration::ZERO;
         while spent < warm_up {
             spent += process.run(next, 1000)?;
             next += 1000;
@@ -84,7 +86,8 @@ impl<'a> Race<'a> {
     fn check(&mut self, engine: &str, renderer: &mut impl Renderer) {
         renderer.frame(0);
         for nth in 0..20 {
-            let (sum, mut texts) = (renderer.frame(1 + 7 * nth as u64), renderer.texts());
+            let sum = renderer.frame(1 + 7 * nth as u64);
+            let mut texts = renderer.texts();
             texts.sort();
             if self.wanted.len() == nth {
                 self.wanted.push((sum, texts.clone()));

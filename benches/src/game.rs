@@ -111,7 +111,9 @@ fn in_lua() -> String {
     let lua = |expression: &str| expression.replace("&&", "and").replace("Math.", "");
     let mut chunk =
         "local abs, floor, min, max, pow, out = math.abs, math.floor, math.min, math.max, math.pow, {}\n".to_owned();
-    VARIABLES.iter().for_each(|(name, value)| _ = writeln!(chunk, "local {name} = {value}"));
+    for (name, value) in VARIABLES.iter() {
+        _ = writeln!(chunk, "local {name} = {value}");
+    }
     chunk += "local function show()\nlocal sum, v = 0, 0\n";
     for (nth, (_, expression)) in (1..).zip(bindings()) {
         let _ = writeln!(chunk, "v = {} if v ~= out[{nth}] then out[{nth}], sum = v, sum + v end", lua(&expression));
@@ -121,9 +123,9 @@ fn in_lua() -> String {
             writeln!(chunk, "if {name} ~= out[{nth}] then out[{nth}], sum = {name}, sum + #('{label}' .. {name}) end");
     }
     chunk += "return sum\nend\nshow()\nreturn function()\n";
-    RULES
-        .iter()
-        .for_each(|(when, name, value)| _ = writeln!(chunk, "if {} then {name} = {} end", lua(when), lua(value)));
+    for (when, name, value) in RULES.iter() {
+        _ = writeln!(chunk, "if {} then {name} = {} end", lua(when), lua(value));
+    }
     chunk + "return show()\nend"
 }
 

@@ -31,7 +31,8 @@ pub fn groups() -> (Workload, String) {
         [("rotation", 0.0, 360.0), ("translateX", 0.0, 400.0), ("opacity", 0.1, 0.9)];
 
     let random = &mut Rng::with_seed(1);
-    let (mut curves, mut items) = (Vec::new(), Vec::new());
+    let mut curves = Vec::new();
+    let mut items = Vec::new();
     for _ in 0..GROUPS {
         let mut group = json!({"type": "group", "item": {"type": "path", "pathData": "M0 0h9v9z", "fill": "teal"}});
         for (name, low, high) in PROPERTIES {
@@ -61,7 +62,8 @@ pub fn morph() -> (Workload, String) {
         [(50.0, 350.0), (50.0, 350.0), (-30.0, 30.0), (-30.0, 30.0), (-30.0, 30.0), (-30.0, 30.0)];
 
     let random = &mut Rng::with_seed(1);
-    let (mut curves, mut items) = (Vec::new(), Vec::new());
+    let mut curves = Vec::new();
+    let mut items = Vec::new();
     for path in 0..PATHS {
         // The numbers of a path share its keys' times and control points.
         let start = (LENGTH * 0.8 * path as f64 / PATHS as f64).floor();

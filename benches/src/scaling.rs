@@ -27,9 +27,12 @@ pub fn run(suite: &mut Suite) -> Outcome {
         stages(suite, &documents::animate(size))?;
         stages(suite, &documents::list(size))?;
     }
-    [1000, 100_000].into_iter().try_for_each(|size| edits(suite, size))?;
+    for size in [1000, 100_000] {
+        edits(suite, size)?;
+    }
     for workload in [documents::animate(1000), unlike::screen(300).0] {
-        let (engine, file) = (documents::engine(), workload.compile()?.to_bytes());
+        let engine = documents::engine();
+        let file = workload.compile()?.to_bytes();
         suite.time(&format!("{}, compile", workload.name), US, |_| {
             engine.compile(&workload.document).expect("it compiled")
         });
@@ -50,24 +53,29 @@ fn stages(suite: &mut Suite, workload: &Workload) -> Outcome {
 fn edits(suite: &mut Suite, size: usize) -> Outcome {
     let workload = documents::list(size);
     let program = workload.compile()?;
-    let (rows, total) = (program.input("d.rows")?, program.input(&format!("d.rows[{}].total", size / 2))?);
+    let rows = program.input("d.rows")?;
+    let total = program.input(&format!("d.rows[{}].total", size / 2))?;
     let mut screen = Screen::new(&program, &workload.data)?;
     suite.time(&format!("list {size}, change a row"), US, |call| {
         screen.instance.set(&total, call as f64).expect("the row is there");
         assert!(screen.run() > 0.0);
     });
-    let (row, last) = (Value::from(documents::row(7)), program.input("d.rows[-1]")?);
+    let row = Value::from(documents::row(7));
+    let last = program.input("d.rows[-1]")?;
     // The list stays near its size: after each 100 rows, they are taken away again off the clock.
     suite.time_batches(&format!("list {size}, append a row"), US, |count| {
         let mut spent = Duration::ZERO;
         for done in (0..count).step_by(100) {
-            let (start, batch) = (Instant::now(), (count - done).min(100));
+            let start = Instant::now();
+            let batch = (count - done).min(100);
             for _ in 0..batch {
                 screen.instance.push(&rows, &row).expect("it is a list");
                 assert_eq!(screen.instance.run().added().len(), 1);
             }
             spent += start.elapsed();
-            (0..batch).for_each(|_| screen.instance.remove(&last).expect("it is a list"));
+            for _ in 0..batch {
+                screen.instance.remove(&last).expect("it is a list");
+            }
             screen.instance.run();
         }
         spent

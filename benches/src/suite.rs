@@ -64,7 +64,8 @@ impl Suite {
     pub fn time<T>(&mut self, workload: &str, engine: &'static str, mut work: impl FnMut(u64) -> T) {
         let mut calls = 1000;
         self.time_batches(workload, engine, |count| {
-            let (start, first) = (Instant::now(), calls);
+            let start = Instant::now();
+            let first = calls;
             calls += count;
             for call in first..calls {
                 black_box(work(black_box(call)));

@@ -96,7 +96,8 @@ fn panel(random: &mut Rng, nth: usize) -> (serde_json::Value, Panel) {
         "share": f64::from(random.u32(20..80)) / 100.0, "low": 10 + nth % 9, "high": 90 - nth % 7, "on": !nth.is_multiple_of(3),
     });
     let mut binding = || {
-        let ((property, apl, script), depth) = (pick(random, &VIEWS), pick(random, &[0, 1, 1, 2, 2]));
+        let (property, apl, script) = pick(random, &VIEWS);
+        let depth = pick(random, &[0, 1, 1, 2, 2]);
         let input = signal(random, depth);
         let holes = Holes::draw(random, [('a', input)]);
         let value: serde_json::Value = serde_json::from_str(&names.fill(&holes.fill(apl))).expect("a view is JSON");

@@ -82,8 +82,8 @@ impl<'a> Found<'a> {
 fn documents(file: &Value, vocabulary_of: fn(&Value) -> Option<Vocabulary>) -> impl Iterator<Item = Found<'_>> {
     let whole = vocabulary_of(file).map(|vocabulary| Found { document: file, data: None, vocabulary, holder: None });
     let held = Holder::all(file).filter_map(move |holder| {
-        let (document, data) =
-            (holder.json.get("document")?, first_of(holder.json, ["datasources", "dataSources", "data"]));
+        let document = holder.json.get("document")?;
+        let data = first_of(holder.json, ["datasources", "dataSources", "data"]);
         let data = data.map(|(_, data)| data).filter(|data| data.as_map().is_some());
         Some(Found { document, data, vocabulary: vocabulary_of(document)?, holder: Some(holder) })
     });

@@ -49,8 +49,8 @@ pub struct Preamble {
 impl Preamble {
     /// That of `document`, whose path in its file is `prefix`.
     pub fn new(document: &Value, prefix: &str, host: &Surroundings, evaluate: &mut EvaluateEarly) -> Result<Self> {
-        let (viewport, environment) =
-            (viewport(host.viewport, Some(document)), environment(host.environment, Some(document)));
+        let viewport = viewport(host.viewport, Some(document));
+        let environment = environment(host.environment, Some(document));
         let mut preamble = Self { viewport, environment, ..Self::default() };
         for key in ["lang", "layoutDirection"] {
             preamble.declare(document, prefix, key, evaluate)?;
@@ -75,7 +75,9 @@ impl Preamble {
             return Ok(());
         };
         let mut place = prefix.to_owned();
-        ["environment", key].into_iter().for_each(|key| path::push_key(&mut place, key));
+        for key in ["environment", key] {
+            path::push_key(&mut place, key);
+        }
         if reads_a_parameter(block, text) {
             let message = format!("`environment.{key}` is fixed before there is any data, so this is ignored");
             let help = format!("have the host set `environment.{key}`");

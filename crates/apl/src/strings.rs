@@ -78,7 +78,9 @@ fn is_among(wanted: char, valid: &str) -> bool {
 
 /// Appends `text` without its tags and with its entities decoded. Each run of white space becomes a space, but at the ends.
 pub fn write_plain(out: &mut String, text: &str) {
-    let (mut rest, empty, mut owes_space) = (text, out.len(), false);
+    let mut rest = text;
+    let empty = out.len();
+    let mut owes_space = false;
     // Past the last `>` no tag can end, which keeps this linear.
     let tail = text.len() - text.rfind('>').unwrap_or(0);
     while let Some(next) = rest.chars().next() {

@@ -59,7 +59,8 @@ impl<'a> Loader<'a, '_> {
             return known;
         }
         self.positions.insert(name, None);
-        let (mut bases, mut looping_base) = (Vec::new(), None);
+        let mut bases = Vec::new();
+        let mut looping_base = None;
         let named = first_of(json, ["extend", "extends"]).map_or(&[][..], |(_, bases)| as_list(bases));
         for base in named.iter().filter_map(Value::as_str) {
             looping_base = looping_base.or((self.positions.get(base) == Some(&None)).then_some(base));

@@ -109,7 +109,9 @@ pub enum Piece {
 /// The pieces of a `Time.format` pattern. Off the device, a lower-case word such as `days` is text.
 pub fn pieces(pattern: &str, device: bool) -> impl Iterator<Item = Piece> {
     // Letters of the current lower-case word that are still to come, and whether it is text.
-    let (mut rest, mut word, mut is_text) = (pattern, 0, false);
+    let mut rest = pattern;
+    let mut word = 0;
+    let mut is_text = false;
     std::iter::from_fn(move || {
         let first = rest.chars().next()?;
         if word == 0 && !device {
@@ -124,7 +126,8 @@ pub fn pieces(pattern: &str, device: bool) -> impl Iterator<Item = Piece> {
             Some(&(code, field, digits)) => (code.len(), Piece::Field(field, digits)),
             None => (first.len_utf8(), Piece::Character(first)),
         };
-        (rest, word) = (&rest[length..], word.saturating_sub(length));
+        rest = &rest[length..];
+        word = word.saturating_sub(length);
         Some(piece)
     })
 }
@@ -139,7 +142,8 @@ pub fn write(out: &mut String, pieces: impl Iterator<Item = Piece>, time: f64) {
             (Piece::Field(..), None) => out.push_str("nan"),
             (Piece::Field(field, digits), Some(time)) => match field.of(time) {
                 small @ 0..100 => {
-                    let (tens, units) = (small as u8 / 10, small as u8 % 10);
+                    let tens = small as u8 / 10;
+                    let units = small as u8 % 10;
                     if digits > 2 {
                         out.push('0');
                     }

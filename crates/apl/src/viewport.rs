@@ -30,7 +30,9 @@ impl Default for Viewport {
 impl Viewport {
     /// A screen of this size in pixels. A `dpi` of 0 counts as 1.
     pub fn new(pixel_width: u32, pixel_height: u32, dpi: u32) -> Self {
-        let (shape, theme, mode) = ("rectangle".into(), "dark".into(), "hub".into());
+        let shape = "rectangle".into();
+        let theme = "dark".into();
+        let mode = "hub".into();
         Self { pixel_width, pixel_height, dpi: dpi.max(1), shape, theme, mode }
     }
 

@@ -54,7 +54,9 @@ impl Scene {
             self.widget(parent).children.retain(|&child| child != id);
             self.forget(id);
         }
-        frame.added().try_for_each(|component| self.add(component))?;
+        for component in frame.added() {
+            self.add(component)?;
+        }
         for change in frame.changes() {
             self.widget(change.component_id()).set(change.property_id(), change.value_or_default()?);
         }
@@ -69,11 +71,16 @@ impl Scene {
         for (property, value) in component.properties_by_id() {
             widget.set(property, value?);
         }
-        component.children().try_for_each(|child| self.add(child))
+        for child in component.children() {
+            self.add(child)?;
+        }
+        Ok(())
     }
 
     fn forget(&mut self, id: ComponentId) {
-        self.0.remove(&Some(id)).into_iter().flat_map(|widget| widget.children).for_each(|child| self.forget(child));
+        for child in self.0.remove(&Some(id)).into_iter().flat_map(|widget| widget.children) {
+            self.forget(child);
+        }
     }
 
     /// The whole layout: each widget is a line, and its children follow.
@@ -83,14 +90,21 @@ impl Scene {
         lines.extend(
             widget.percent.map(|percent| Line::from("█".repeat((width * percent / 100.0) as usize)).fg(widget.color)),
         );
-        widget.children.iter().for_each(|&child| self.lines(Some(child), width, lines));
+        for &child in widget.children.iter() {
+            self.lines(Some(child), width, lines);
+        }
     }
 }
 
 fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
     let mut screen = program.instance();
-    let (time, mut scene, start) = (program.input("elapsedTime")?, Scene::default(), Instant::now());
-    let (mut due, mut last, mut period, mut evaluation) = (start, start, FRAME.as_secs_f64(), 0.0);
+    let time = program.input("elapsedTime")?;
+    let mut scene = Scene::default();
+    let start = Instant::now();
+    let mut due = start;
+    let mut last = start;
+    let mut period = FRAME.as_secs_f64();
+    let mut evaluation = 0.0;
     loop {
         screen.set(&time, start.elapsed().as_secs_f64() * 1e3)?;
         let before = Instant::now();
@@ -110,8 +124,8 @@ fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
         );
         let keys = " ↑↓ choose  ←→ water  a add  d delete  q quit ";
         terminal.draw(|canvas| {
-            let (block, mut lines) =
-                (Block::bordered().title(status).title_bottom(keys).padding(Padding::proportional(1)), Vec::new());
+            let block = Block::bordered().title(status).title_bottom(keys).padding(Padding::proportional(1));
+            let mut lines = Vec::new();
             scene.lines(None, block.inner(canvas.area()).width.into(), &mut lines);
             canvas.render_widget(Paragraph::new(lines).block(block), canvas.area());
         })?;

@@ -54,25 +54,25 @@ impl<'a> Frame<'a> {
 
     /// The commands that the host is to carry out, in order.
     pub fn commands(self) -> impl ExactSizeIterator<Item = Command<'a>> + 'a {
-        self.instance.bulletin().requests.iter().map(move |&request| Command { instance: self.instance, request })
+        self.instance.outbox().requests.iter().map(move |&request| Command { instance: self.instance, request })
     }
 
     /// The awaited commands, of this frame or an earlier one, that the host is to break off.
     pub fn stopped(self) -> impl ExactSizeIterator<Item = CommandId> + 'a {
-        self.instance.bulletin().stopped.iter().map(|&number| number.into())
+        self.instance.outbox().stopped.iter().map(|&number| number.into())
     }
 
     /// What was wrong with the commands that had their turn. Each was passed over, and the next one ran.
     pub fn warnings(self) -> &'a [Error] {
-        &self.instance.bulletin().warnings
+        &self.instance.outbox().warnings
     }
 
     /// Whether nothing changed, appeared or went, and there is no command to carry out or to stop.
     #[inline]
     pub fn is_empty(self) -> bool {
-        let (log, bulletin) = (self.instance.log(), self.instance.bulletin());
-        log.changes.count() + log.added.len() + log.removed.len() + bulletin.requests.len() + bulletin.stopped.len()
-            == 0
+        let log = self.instance.log();
+        let outbox = self.instance.outbox();
+        log.changes.count() + log.added.len() + log.removed.len() + outbox.requests.len() + outbox.stopped.len() == 0
     }
 }
 

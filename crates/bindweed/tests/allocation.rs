@@ -118,7 +118,8 @@ fn a_frame_of_another_dialect_allocates_nothing() {
 #[test]
 fn memory_is_flat_over_a_million_frames() {
     let mut screen = busy_screen(1);
-    let (time, rows) = (screen.program.input("elapsedTime").unwrap(), screen.program.input("rows").unwrap());
+    let time = screen.program.input("elapsedTime").unwrap();
+    let rows = screen.program.input("rows").unwrap();
     let mut live = |frames: std::ops::Range<i64>| {
         for first in frames.step_by(50) {
             // New data with new keys, and rows that come and go, all leave garbage.

@@ -201,7 +201,8 @@ fn a_faulty_command_is_a_warning_with_its_place_and_the_next_one_runs() {
 
 #[test]
 fn what_never_ends_meets_a_limit_that_names_its_handler_and_the_instance_goes_on() {
-    let (idle, step) = (json!({"type": "Idle"}), set("n", "${n + 1}"));
+    let idle = json!({"type": "Idle"});
+    let step = set("n", "${n + 1}");
     let runaways = [
         ("bind.onChange", set("n", 1), json!([idle, step, step])),
         ("onPress", json!({"type": "Again"}), json!([])),

@@ -51,7 +51,8 @@ fn without_a_parser_only_the_binding_that_calls_eval_fails() {
 fn a_file_is_the_same_every_time_and_runs_as_its_document_does() {
     for dialect in DIALECTS {
         let compile = || engine().dialect(dialect).compile(read(&format!("{dialect}.json"))).unwrap();
-        let (program, file) = (compile(), compile().to_bytes());
+        let program = compile();
+        let file = compile().to_bytes();
         assert!((0..8).all(|_| compile().to_bytes() == file));
         let loaded = engine().load(&file).unwrap();
         assert_eq!(frames(&loaded), frames(&program));
@@ -81,7 +82,8 @@ fn a_newer_file_and_a_missing_function_are_named() {
 
 #[test]
 fn saving_replaces_a_file_and_leaves_nothing_else() {
-    let (folder, program) = (tempfile::tempdir().unwrap(), engine().load(read("v1/apl.bwc")).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let program = engine().load(read("v1/apl.bwc")).unwrap();
     let path = folder.path().join("écran.bwc");
     std::fs::write(&path, "old").unwrap();
     program.save(&path).unwrap();
@@ -93,7 +95,8 @@ fn saving_replaces_a_file_and_leaves_nothing_else() {
 #[test]
 fn a_file_of_version_2_opens_whole() {
     let program = Engine::new().load(read("v2/screen.bwc")).unwrap();
-    let (mut screen, time) = (program.instance(), program.input("elapsedTime").unwrap());
+    let mut screen = program.instance();
+    let time = program.input("elapsedTime").unwrap();
     screen.set(&program.input("step").unwrap(), 2).unwrap();
     screen.run();
     screen.press(screen.find("button").unwrap().id()).unwrap();

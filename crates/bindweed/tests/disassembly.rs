@@ -24,10 +24,8 @@ fn known_floats_get_typed_instructions_and_subexpressions_are_shared() {
 #[test]
 fn other_dialects_fold_too_and_their_loops_are_bytecode() {
     let soy = listing(Dialect::Soy, &["[$n * (1 + 1) for $n in $list if $n > 0]"]);
-    let (ax, temen) = (
-        listing(Dialect::Ax, &["sort(#list, [a, b -> #b - #a])"]),
-        listing(Dialect::Temen, &["('a B' | slugify) == name"]),
-    );
+    let ax = listing(Dialect::Ax, &["sort(#list, [a, b -> #b - #a])"]);
+    let temen = listing(Dialect::Temen, &["('a B' | slugify) == name"]);
     assert_snapshot!(soy + &ax + &temen);
 }
 

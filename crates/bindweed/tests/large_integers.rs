@@ -45,7 +45,8 @@ fn arithmetic_and_text_see_the_float_that_a_device_has() {
 #[test]
 fn a_change_in_the_last_digit_is_reported() {
     let program = Engine::new().compile(r#"{"id": "${order}"}"#).unwrap();
-    let (mut instance, order) = (program.instance(), program.input("order").unwrap());
+    let mut instance = program.instance();
+    let order = program.input("order").unwrap();
     let changes = [ORDER, ORDER, ORDER + 1].map(|id| {
         instance.set(&order, id).unwrap();
         instance.run().changes().next().map(|change| change.value().unwrap().to_value())

@@ -60,7 +60,8 @@ fn definitions_that_include_themselves() {
     let fork = json!({"type": "Container", "when": "${elapsedTime >= 0}", "items": [{"type": "L"}, {"type": "L"}]});
     assert_passes(Limit::Components, render(Engine::new(), document(fork)));
 
-    let (folder, import) = (tempfile::tempdir().unwrap(), json!([{"name": "loop", "version": "1"}]));
+    let folder = tempfile::tempdir().unwrap();
+    let import = json!([{"name": "loop", "version": "1"}]);
     std::fs::write(folder.path().join("loop.json"), json!({"type": "APL", "import": import}).to_string()).unwrap();
     assert_passes(
         Limit::Recursion,
@@ -162,7 +163,9 @@ fn memory_that_is_no_value_counts_too() {
 
     // One row takes a whole chunk of each column.
     let mut row = json!({"type": "Text"});
-    (0..1000).for_each(|nth| row[format!("p{nth}")] = json!("${data}"));
+    for nth in 0..1000 {
+        row[format!("p{nth}")] = json!("${data}");
+    }
     let many_columns = apl(json!({"type": "Sequence", "data": [1], "item": row}));
     let small = Engine::new().limits(Limits::default().with(Limit::Memory, 400_000));
     assert_passes(Limit::Memory, render(small, many_columns));

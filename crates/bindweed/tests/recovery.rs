@@ -12,7 +12,9 @@ fn with_limit(limit: Limit, value: usize) -> Engine {
 
 /// How many errors stand after some more frames.
 fn errors_after(screen: &mut Screen, frames: usize) -> usize {
-    (0..frames).for_each(|_| _ = screen.instance.run());
+    for _ in 0..frames {
+        _ = screen.instance.run();
+    }
     screen.instance.errors().count()
 }
 
@@ -98,7 +100,8 @@ fn a_binding_gets_the_memory_that_another_gave_up() {
 #[test]
 fn the_rows_of_a_slice_do_not_share_a_budget() {
     let search = with_limit(Limit::Instructions, 100_000).expression("${Array.indexOf(Array.range(n), -1)}").unwrap();
-    let (lengths, mut results) = ([2000.0; 100], [0.0; 100]);
+    let lengths = [2000.0; 100];
+    let mut results = [0.0; 100];
     search.evaluator().eval_numbers(&[(&search.input("n").unwrap(), Slice::Numbers(&lengths))], &mut results).unwrap();
     assert_eq!(results, [-1.0; 100]);
 }
@@ -114,7 +117,8 @@ fn a_data_source_that_meets_a_limit_fails_its_readers() {
 
 #[test]
 fn an_edit_that_meets_a_limit_reaches_neither_a_variable_nor_what_eval_sees() {
-    let (document, data) = (json!(["${v.length}", "${eval(text)}"]), json!({"v": [], "text": "${v.length}"}));
+    let document = json!(["${v.length}", "${eval(text)}"]);
+    let data = json!({"v": [], "text": "${v.length}"});
     let long = (1..=40).map(|length| (Limit::Memory, 40_000, json!(vec!["x".repeat(1000); length])));
     let deep = std::iter::successors(Some(json!([1])), |inner| Some(json!([inner]))).take(12);
     let mut refusals = 0;

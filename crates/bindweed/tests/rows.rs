@@ -59,10 +59,13 @@ fn a_place_that_is_not_there_is_refused() {
 #[test]
 fn any_mixture_of_edits_gives_what_a_fresh_run_gives() {
     for (commands, when) in [(false, "${true}"), (false, "${data % 3 != 0}"), (true, "${index < 4 || data % 2}")] {
-        let (engine, mut random) = (Engine::new().commands(commands), fastrand::Rng::with_seed(1));
-        let (mut screen, mut next) = (list(&engine, json!({}), when, json!([1])), 1);
+        let engine = Engine::new().commands(commands);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut screen = list(&engine, json!({}), when, json!([1]));
+        let mut next = 1;
         // Each element, with its row's id if it has kept that since the last frame.
-        let (input, mut model) = (screen.program.input("rows").unwrap(), vec![(1, None)]);
+        let input = screen.program.input("rows").unwrap();
+        let mut model = vec![(1, None)];
         for _ in 0..500 {
             for _ in 0..random.usize(1..4) {
                 let (at, element) =
@@ -74,7 +77,9 @@ fn any_mixture_of_edits_gives_what_a_fresh_run_gives() {
                     2 => screen.instance.set(&element(at), next).map(|()| model[at] = (next, None)),
                     3 => screen.instance.remove(&element(at)).map(|()| {
                         model.remove(at);
-                        model[at..].iter_mut().for_each(|later| later.1 = None);
+                        for later in model[at..].iter_mut() {
+                            later.1 = None;
+                        }
                     }),
                     _ => screen.instance.remove_at(&input, at).map(|()| _ = model.remove(at)),
                 }

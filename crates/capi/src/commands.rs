@@ -71,9 +71,10 @@ pub extern "C" fn bindweed_activity(
     activity: Option<&mut MaybeUninit<BindweedActivity>>,
 ) -> BindweedStatus {
     guard(|| {
-        let (BindweedInstance { instance, activity: own, .. }, out) =
-            (required(instance, "instance")?, required(activity, "activity")?);
-        let (frame, Activity { commands, stopped, warnings, values }) = (instance.frame(), own);
+        let BindweedInstance { instance, activity: own, .. } = required(instance, "instance")?;
+        let out = required(activity, "activity")?;
+        let frame = instance.frame();
+        let Activity { commands, stopped, warnings, values } = own;
         values.clear();
         commands.clear();
         commands.extend(frame.commands().map(|command| BindweedCommand {

@@ -73,9 +73,10 @@ pub extern "C" fn bindweed_component(
     component: Option<&mut MaybeUninit<BindweedComponent>>,
 ) -> BindweedStatus {
     guard(|| {
-        let (BindweedInstance { instance, answer, .. }, out) =
-            (required(instance, "instance")?, required(component, "component")?);
-        let (component, values) = (numbered(instance, id)?, &mut answer.values);
+        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let out = required(component, "component")?;
+        let component = numbered(instance, id)?;
+        let values = &mut answer.values;
         let (children, properties, kind) = answer.components.entry(id).or_insert_with(|| {
             let properties = component.properties().map(|(name, value)| values.add_property(name, value)).collect();
             (
@@ -122,8 +123,8 @@ pub unsafe extern "C" fn bindweed_component_default(
     value: Option<&mut MaybeUninit<BindweedValue>>,
 ) -> BindweedStatus {
     guard(|| {
-        let (BindweedInstance { instance, answer, .. }, out) =
-            (required(instance, "instance")?, required(value, "value")?);
+        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let out = required(value, "value")?;
         // SAFETY: the header asks for a string that ends in NUL.
         let name = unsafe { terminated(name, "name") }?;
         let missing =

@@ -26,7 +26,8 @@ pub struct BindweedInstance {
 
 impl BindweedInstance {
     fn new(program: &Program, instance: Instance) -> Self {
-        let (reader, values) = (Engine::new().limits(program.limits()), || Values::new(program.is_typed()));
+        let reader = Engine::new().limits(program.limits());
+        let values = || Values::new(program.is_typed());
         Self {
             instance,
             reader,

@@ -1,7 +1,7 @@
 //! Walks an APL document and keeps track of which variables exist where.
 
 use ahash::AHashMap;
-use bindweed_apl::schema::{self, Children, Kind, Parenthood, PropertyType, Vocabulary};
+use bindweed_apl::schema::{self, Children, Kind, ParentKind, PropertyType, Vocabulary};
 use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Error, ErrorKind, Value, path, text};
 
@@ -30,7 +30,7 @@ pub(crate) fn entries(json: &Value) -> impl Iterator<Item = (&str, &Value)> {
 /// The type of a property in a style, which may be used on any component or element.
 fn styled_type(name: &str, vocabulary: Vocabulary) -> PropertyType {
     let kinds = vocabulary.kinds().iter();
-    let mut types = kinds.filter_map(|kind| kind.property(Parenthood::Container, name)).map(|property| property.ty);
+    let mut types = kinds.filter_map(|kind| kind.property(ParentKind::Container, name)).map(|property| property.ty);
     match types.next() {
         Some(first) if types.all(|other| other == first) => first,
         _ => schema::loose_type(name),
@@ -45,19 +45,29 @@ impl<'a> Checker<'a> {
             self.under(key, |this| match key {
                 "mainTemplate" => this.main_template(value, data, following),
                 "resources" => this.resources(value, None),
-                "styles" => entries(value)
-                    .for_each(|(name, style)| this.under(name, |this| this.style(style, Vocabulary::Screen))),
-                _ if key == this.definitions.vocabulary.layouts_key() => entries(value).for_each(|(name, layout)| {
-                    this.under(name, |this| {
-                        this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
-                    })
-                }),
-                "graphics" => entries(value).for_each(|(name, graphic)| this.under(name, |this| this.graphic(graphic))),
+                "styles" => {
+                    for (name, style) in entries(value) {
+                        this.under(name, |this| this.style(style, Vocabulary::Screen));
+                    }
+                }
+                _ if key == this.definitions.vocabulary.layouts_key() => {
+                    for (name, layout) in entries(value) {
+                        this.under(name, |this| {
+                            this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
+                        });
+                    }
+                }
+                "graphics" => {
+                    for (name, graphic) in entries(value) {
+                        this.under(name, |this| this.graphic(graphic));
+                    }
+                }
                 "background" => this.loosely(&[], |this| this.property(value, PropertyType::Fill)),
                 "commands" => {
                     this.loosely(&[], |this| this.commands(value));
-                    entries(value)
-                        .for_each(|(name, own)| this.under(name, |this| this.holder_of_commands(own, Source::Unknown)));
+                    for (name, own) in entries(value) {
+                        this.under(name, |this| this.holder_of_commands(own, Source::Unknown));
+                    }
                 }
                 _ if schema::is_handler(key) => {
                     this.loosely(&[], |this| this.commands(value));
@@ -66,12 +76,16 @@ impl<'a> Checker<'a> {
                 _ => {}
             });
         }
-        std::mem::take(&mut self.unsourced).into_values().for_each(|finding| self.add(finding.severity, finding.error));
+        for finding in std::mem::take(&mut self.unsourced).into_values() {
+            self.add(finding.severity, finding.error);
+        }
     }
 
     /// Checks something with more variables, and forgets them and what it tested afterwards.
     pub(crate) fn scoped(&mut self, names: &[&str], check: impl FnOnce(&mut Self)) {
-        let (variables, tested, leeway) = (self.variables.len(), self.tested.len(), self.leeway);
+        let variables = self.variables.len();
+        let tested = self.tested.len();
+        let leeway = self.leeway;
         self.variables.extend(names.iter().map(|&name| (name.to_owned(), Samples::default())));
         check(self);
         self.variables.truncate(variables);
@@ -125,7 +139,9 @@ impl<'a> Checker<'a> {
             for (key, group) in entries(block) {
                 this.under(key, |this| match schema::resources(key) {
                     Some(ty) => {
-                        entries(group).for_each(|(name, value)| this.under(name, |this| this.property(value, ty)))
+                        for (name, value) in entries(group) {
+                            this.under(name, |this| this.property(value, ty));
+                        }
                     }
                     None if key == "resources" => this.resources(group, graphic),
                     None => {
@@ -147,9 +163,9 @@ impl<'a> Checker<'a> {
                 "values" | "value" => this.each(value, |this, block| {
                     this.scoped(&["state"], |this| {
                         this.when(block);
-                        entries(block).filter(|(name, _)| *name != "when").for_each(|(name, value)| {
-                            this.under(name, |this| this.property(value, styled_type(name, vocabulary)))
-                        })
+                        for (name, value) in entries(block).filter(|(name, _)| *name != "when") {
+                            this.under(name, |this| this.property(value, styled_type(name, vocabulary)));
+                        }
                     });
                 }),
                 _ => {}
@@ -190,9 +206,9 @@ impl<'a> Checker<'a> {
                 };
                 self.scoped(locals, |this| {
                     this.when(json);
-                    entries(json)
-                        .filter(|(key, _)| *key != "when")
-                        .for_each(|(key, value)| this.under(key, |this| this.commands(value)));
+                    for (key, value) in entries(json).filter(|(key, _)| *key != "when") {
+                        this.under(key, |this| this.commands(value));
+                    }
                 });
             }
             _ => drop(self.passed(json, PropertyType::Any)),
@@ -229,9 +245,9 @@ impl<'a> Checker<'a> {
         let mut names = ahash::AHashSet::new();
         self.under(key, |this| {
             this.each(parameters, |this, parameter| {
-                parameter.get("default").into_iter().for_each(|default| {
-                    this.under("default", |this| this.property(default, schema::declared(parameter.get("type"))))
-                });
+                if let Some(default) = parameter.get("default") {
+                    this.under("default", |this| this.property(default, schema::declared(parameter.get("type"))));
+                }
                 if let Some(name) = apl::parameter_name(parameter) {
                     if !names.insert(name) {
                         // The compiler says the same, but only of the layouts that are used.
@@ -260,12 +276,12 @@ impl<'a> Checker<'a> {
                         .and_then(Value::as_str)
                         .map(|name| (name.to_owned(), samples.unwrap_or_default())),
                 );
-                binding.get("onChange").into_iter().for_each(|commands| {
+                if let Some(commands) = binding.get("onChange") {
                     this.under("onChange", |this| {
                         this.loosely(&[], |this| this.commands(commands));
                         this.handler("onChange", commands, Source::Unknown);
-                    })
-                });
+                    });
+                }
             });
         });
     }
@@ -327,7 +343,7 @@ impl<'a> Checker<'a> {
 
     /// `kind` is not known on the use of a layout.
     fn own_property(&mut self, kind: Option<&'static Kind>, key: &str, value: &Value) {
-        let listed = kind.and_then(|kind| kind.property(Parenthood::Container, key));
+        let listed = kind.and_then(|kind| kind.property(ParentKind::Container, key));
         match key {
             "style" => self.style_name(value),
             "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => self.graphic_name(value),
@@ -361,7 +377,9 @@ impl<'a> Checker<'a> {
 
     fn component(&mut self, item: &'a Value, kind: &'static Kind, following: Following) {
         self.bindings(item);
-        entries(item).for_each(|(key, value)| self.under(key, |this| this.own_property(Some(kind), key, value)));
+        for (key, value) in entries(item) {
+            self.under(key, |this| this.own_property(Some(kind), key, value));
+        }
         // In a layout, its use may give what it lacks.
         if !self.leeway.bound_anywhere {
             self.required(item, kind);
@@ -412,9 +430,9 @@ impl<'a> Checker<'a> {
         });
         if is_own && following.depth < DEEPEST_LAYOUTS && self.work < MOST_WORK {
             let here = std::mem::replace(&mut self.path, following.prefix.to_owned());
-            [self.definitions.vocabulary.layouts_key(), name]
-                .into_iter()
-                .for_each(|key| path::push_key(&mut self.path, key));
+            for key in [self.definitions.vocabulary.layouts_key(), name] {
+                path::push_key(&mut self.path, key);
+            }
             self.work += 256;
             self.layout(layout, given, Following { depth: following.depth + 1, ..following });
             self.path = here;

@@ -1,9 +1,9 @@
 //! Checks what commands are made of. Their strings are checked like any others.
 
-use bindweed_apl::commands::handlers::{self, Form};
+use bindweed_apl::commands::handlers::{self, HandlerForm};
 use bindweed_apl::commands::selector::{Pick, Selector, Start};
 use bindweed_apl::commands::{self, Action, COMMANDS, Command, Targeting};
-use bindweed_apl::schema::{Kind, Parenthood};
+use bindweed_apl::schema::{Kind, ParentKind};
 use bindweed_apl::{self as apl, TIMES};
 use bindweed_core::text::brief;
 use bindweed_core::{Error, ErrorKind, Value};
@@ -30,7 +30,7 @@ impl Checker<'_> {
     /// What lies under a key that is a handler.
     pub(crate) fn handler(&mut self, key: &str, json: &Value, source: Source) {
         let holds_entries =
-            handlers::form(key) != Form::Commands || key.starts_with("gesture") || key.starts_with("action");
+            handlers::form(key) != HandlerForm::Commands || key.starts_with("gesture") || key.starts_with("action");
         if holds_entries {
             self.each(json, |this, entry| this.holder_of_commands(entry, source));
         } else if self.options.commands {
@@ -149,9 +149,9 @@ impl Checker<'_> {
                 })
             }
             (Action::AnimateItem, ..) => {
-                json.get("value")
-                    .into_iter()
-                    .for_each(|tracks| self.under("value", |this| this.each(tracks, Self::track)));
+                if let Some(tracks) = json.get("value") {
+                    self.under("value", |this| this.each(tracks, Self::track));
+                }
             }
             _ => {}
         }
@@ -179,14 +179,12 @@ impl Checker<'_> {
     fn destination(&mut self, name: &str, target: Option<&'static Kind>) {
         let kinds =
             self.definitions.vocabulary.kinds().iter().filter(|kind| target.is_none_or(|own| own.name == kind.name));
-        let is_dynamic = kinds.clone().any(|kind| commands::settable(kind, Parenthood::Container, name).is_some());
+        let is_dynamic = kinds.clone().any(|kind| commands::settable(kind, ParentKind::Container, name).is_some());
         if is_dynamic || self.definitions.bound.contains(name) || self.definitions.is_incomplete {
             return;
         }
-        let (of, mut properties) = (
-            target.map_or("any component".into(), |kind| format!("`{}`", kind.name)),
-            kinds.flat_map(|kind| kind.properties(Parenthood::Container)),
-        );
+        let of = target.map_or("any component".into(), |kind| format!("`{}`", kind.name));
+        let mut properties = kinds.flat_map(|kind| kind.properties(ParentKind::Container));
         let message = match brief(name) {
             name if READ_ONLY.contains(&&*name) || TIMES.contains(&&*name) => format!("`{name}` is read-only"),
             name if properties.clone().any(|property| property.name == name) => {

@@ -40,8 +40,8 @@ fn names<'a>(owner: &'a Value, key: &str) -> impl Iterator<Item = (&'a str, &'a 
 
 impl<'a> Definitions<'a> {
     pub fn new(found: Option<Found<'a>>, imports: &'a Imports, options: &Options) -> Self {
-        let (document, vocabulary) =
-            (found.map(|own| own.document), found.map(|own| own.vocabulary).unwrap_or_default());
+        let document = found.map(|own| own.document);
+        let vocabulary = found.map(|own| own.vocabulary).unwrap_or_default();
         let resources = options.resources.keys().cloned().collect();
         let mut definitions = Self {
             is_apl: document.is_some(),
@@ -90,13 +90,19 @@ impl<'a> Definitions<'a> {
     }
 
     fn collect(&mut self, json: &'a Value) {
-        json.as_list().unwrap_or_default().iter().for_each(|item| descend(|| self.collect(item)));
+        for item in json.as_list().unwrap_or_default().iter() {
+            descend(|| self.collect(item));
+        }
         for (key, value) in json.as_map().unwrap_or_default() {
             match key.as_str() {
                 "bind" | "parameters" | "parameter" => {
                     self.bound.extend(apl::as_list(value).iter().filter_map(apl::parameter_name))
                 }
-                "id" => value.as_str().into_iter().for_each(|id| self.note_id(id, json)),
+                "id" => {
+                    if let Some(id) = value.as_str() {
+                        self.note_id(id, json);
+                    }
+                }
                 "resources" => {
                     let groups = apl::as_list(value).iter().flat_map(|block| block.as_map().unwrap_or_default());
                     let groups =

@@ -38,9 +38,9 @@ impl<'a> Checker<'a> {
     pub(crate) fn string(&mut self, source: &str, usage: Use) -> Samples<'a> {
         self.work += source.len() + self.path.len();
         if !self.language.has_expression(source) {
-            self.literal(source, usage)
-                .into_iter()
-                .for_each(|(severity, error)| self.add(severity, error.with_text(source).with_span(0..source.len())));
+            if let Some((severity, error)) = self.literal(source, usage) {
+                self.add(severity, error.with_text(source).with_span(0..source.len()));
+            }
             return Samples::default();
         }
         match bindweed_syntax::parse(source, Form::Template, self.language, &self.options.limits) {
@@ -61,7 +61,8 @@ impl<'a> Checker<'a> {
     /// Reports an error, and then those in the string's later expressions.
     fn syntax_errors(&mut self, source: &str, first: Error) {
         const MOST_IN_A_STRING: usize = 20;
-        let (mut start, mut next) = (0, Some(first));
+        let mut start = 0;
+        let mut next = Some(first);
         for _ in 0..MOST_IN_A_STRING {
             let Some(error) = next.take() else { return };
             let span = error.span().map_or(0..source.len(), |span| start + span.start..start + span.end);
@@ -114,14 +115,16 @@ impl<'a> Checker<'a> {
         let mut check = |node: ExprId, usage: Use| descend(|| self.node(tree, node, usage));
         match &tree[node] {
             Expr::Variable(name) => return self.variable(tree, node, tree.text(*name), usage),
-            Expr::Resource(name) => self
-                .unknown_resource(tree.text(*name))
-                .into_iter()
-                .for_each(|error| self.report(Severity::Error, error, tree, node)),
-            Expr::Text(text) => self
-                .literal(text, usage)
-                .into_iter()
-                .for_each(|(severity, error)| self.report(severity, error, tree, node)),
+            Expr::Resource(name) => {
+                if let Some(error) = self.unknown_resource(tree.text(*name)) {
+                    self.report(Severity::Error, error, tree, node);
+                }
+            }
+            Expr::Text(text) => {
+                if let Some((severity, error)) = self.literal(text, usage) {
+                    self.report(severity, error, tree, node);
+                }
+            }
             Expr::Member(subject, name) if in_namespace => self.member(tree, node, *subject, tree.text(*name)),
             Expr::Member(subject, name) => {
                 return self.step(tree, (node, *subject), Some(Segment::Key(tree.text(*name).to_owned())), usage);
@@ -137,13 +140,15 @@ impl<'a> Checker<'a> {
                 return self.step(tree, (node, *subject), step, usage);
             }
             Expr::Call(callee, arguments) => {
-                arguments.iter().for_each(|&argument| drop(check(argument, Use::Operand)));
+                for &argument in arguments.iter() {
+                    drop(check(argument, Use::Operand));
+                }
                 self.call(tree, node, *callee, arguments.len());
             }
             Expr::Conditional(condition, then, otherwise) => {
-                [(condition, Use::Test), (then, usage), (otherwise, usage)]
-                    .into_iter()
-                    .for_each(|(&node, usage)| drop(check(node, usage)))
+                for (&node, usage) in [(condition, Use::Test), (then, usage), (otherwise, usage)] {
+                    drop(check(node, usage));
+                }
             }
             Expr::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Coalesce, a, b) | Expr::NullSafe(a, b) => {
                 drop((check(*a, Use::Test), check(*b, usage)))
@@ -156,7 +161,8 @@ impl<'a> Checker<'a> {
                 drop((check(*a, Use::Test), check(*b, Use::Test)))
             }
             Expr::Binary(BinaryOp::Less | BinaryOp::LessOrEqual, a, b) => {
-                let (a, b) = (check(*a, Use::Operand), check(*b, Use::Operand));
+                let a = check(*a, Use::Operand);
+                let b = check(*b, Use::Operand);
                 if a.are_null() || b.are_null() {
                     self.device_order(tree, node);
                 }
@@ -166,7 +172,9 @@ impl<'a> Checker<'a> {
             }
             Expr::Unary(..) | Expr::Binary(..) | Expr::Template(_) | Expr::Join(_) => {
                 let usage = use_of_operands(tree, node, is_apl);
-                tree.children(node).into_iter().for_each(|operand| drop(check(operand, usage)))
+                for operand in tree.children(node) {
+                    drop(check(operand, usage));
+                }
             }
             Expr::Lambda(parameters, body) => {
                 self.with_locals(tree, parameters.iter().map(|&name| tree.text(name)), [*body])
@@ -180,12 +188,20 @@ impl<'a> Checker<'a> {
                 );
             }
             Expr::Function(name, arguments) if tree.dotted_name(*name).starts_with("isN") => {
-                arguments.iter().for_each(|argument| drop(check(argument.value, Use::Test)))
+                for argument in arguments.iter() {
+                    drop(check(argument.value, Use::Test));
+                }
             }
             Expr::Function(..) | Expr::Method(..) => {
-                tree.children(node).into_iter().for_each(|child| drop(check(child, Use::Operand)))
+                for child in tree.children(node) {
+                    drop(check(child, Use::Operand));
+                }
             }
-            _ => tree.children(node).into_iter().for_each(|child| drop(check(child, Use::Value))),
+            _ => {
+                for child in tree.children(node) {
+                    drop(check(child, Use::Value));
+                }
+            }
         }
         Samples::default()
     }
@@ -198,7 +214,9 @@ impl<'a> Checker<'a> {
     ) {
         let outside = self.variables.len();
         self.variables.extend(names.map(|name| (name.to_owned(), Samples::default())));
-        nodes.into_iter().for_each(|node| drop(descend(|| self.node(tree, node, Use::Value))));
+        for node in nodes {
+            drop(descend(|| self.node(tree, node, Use::Value)));
+        }
         self.variables.truncate(outside);
     }
 

@@ -1,6 +1,6 @@
 //! Checks the vector graphics of an APL document.
 
-use bindweed_apl::schema::{self, GRAPHIC, Kind, Parenthood, PropertyType, Vocabulary};
+use bindweed_apl::schema::{self, GRAPHIC, Kind, ParentKind, PropertyType, Vocabulary};
 use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Error, ErrorKind, Value};
 
@@ -11,7 +11,9 @@ use crate::{Checker, Severity};
 
 impl<'a> Checker<'a> {
     pub(crate) fn graphic(&mut self, json: &'a Value) {
-        graphic::fault(json).into_iter().for_each(|fault| self.add(Severity::Error, fault));
+        if let Some(fault) = graphic::fault(json) {
+            self.add(Severity::Error, fault);
+        }
         let own_styles = json.get("styles").into_iter().flat_map(entries).map(|(name, _)| name);
         let added: Vec<&str> = own_styles.filter(|name| self.definitions.styles.insert(name)).collect();
         self.scoped(&[], |this| {
@@ -21,14 +23,19 @@ impl<'a> Checker<'a> {
             for (key, value) in entries(json) {
                 this.under(key, |this| match key {
                     "resources" => this.resources(value, Some(json)),
-                    "styles" => entries(value)
-                        .for_each(|(name, own)| this.under(name, |this| this.style(own, Vocabulary::Graphic))),
+                    "styles" => {
+                        for (name, own) in entries(value) {
+                            this.under(name, |this| this.style(own, Vocabulary::Graphic));
+                        }
+                    }
                     _ => {}
                 });
             }
             this.elements(json, json);
         });
-        added.iter().for_each(|name| _ = self.definitions.styles.remove(name));
+        for name in added.iter() {
+            _ = self.definitions.styles.remove(name);
+        }
     }
 
     /// Those under the top of `graphic`, or under a group or a pattern in it.
@@ -69,7 +76,9 @@ impl<'a> Checker<'a> {
                 this.under("when", |this| this.conditional(graphic, |this| this.strings(when, Use::Test)));
             }
             this.bindings(item);
-            item.get("style").into_iter().for_each(|style| this.under("style", |this| this.style_name(style)));
+            if let Some(style) = item.get("style") {
+                this.under("style", |this| this.style_name(style));
+            }
             this.element_properties(item, kind);
             if item.get("style").is_none() {
                 this.required(item, kind);
@@ -80,7 +89,7 @@ impl<'a> Checker<'a> {
 
     fn element_properties(&mut self, item: &Value, kind: &Kind) {
         for (key, value) in entries(item).filter(|(key, _)| !schema::is_structural(key)) {
-            if let Some(property) = kind.property(Parenthood::Plain, key) {
+            if let Some(property) = kind.property(ParentKind::Plain, key) {
                 self.under(key, |this| this.property(value, property.ty));
             }
         }

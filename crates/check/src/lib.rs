@@ -92,7 +92,8 @@ fn check_document(
     options: &Options,
     host: &Arc<Host>,
 ) -> Vec<Finding> {
-    let (dialect, no_data) = (options.dialect_of(file), Value::Map(Vec::new()));
+    let dialect = options.dialect_of(file);
+    let no_data = Value::Map(Vec::new());
     let document = found.map_or(file, |found| found.document);
     // An export may leave its data to the skill, but a directive's is all that there is.
     let own_data = found.and_then(|found| match found.data.filter(|data| **data != no_data) {
@@ -129,10 +130,9 @@ fn check_document(
     };
     let errors = compiled.program.as_ref().err().into_iter().flatten().map(|error| (Severity::Error, error));
     let warnings = compiled.warnings.iter().map(|warning| (Severity::Warning, warning));
-    errors
-        .chain(warnings)
-        .filter(|(_, error)| !is_walked(error))
-        .for_each(|(severity, error)| checker.add(severity, error.clone()));
+    for (severity, error) in errors.chain(warnings).filter(|(_, error)| !is_walked(error)) {
+        checker.add(severity, error.clone());
+    }
     if checker.findings.iter().any(|finding| finding.error.kind() == ErrorKind::Limit) {
         return checker.findings;
     }
@@ -243,7 +243,9 @@ impl Checker<'_> {
             Value::Text(text) => drop(self.string(text, usage)),
             Value::List(_) => self.each(json, |this, item| this.strings(item, usage)),
             Value::Map(entries) => {
-                entries.iter().for_each(|(key, item)| self.under(key, |this| this.strings(item, usage)))
+                for (key, item) in entries.iter() {
+                    self.under(key, |this| this.strings(item, usage));
+                }
             }
             _ => {}
         }

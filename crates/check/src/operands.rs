@@ -15,7 +15,8 @@ impl<'a> Checker<'a> {
         if matches!(usage, Use::Value | Use::Test | Use::Passed | Use::As(PropertyType::Any | PropertyType::Array)) {
             return;
         }
-        let (written, is_apl) = (text::brief(tree.text(tree.span(node))), self.language.dialect == Dialect::Apl);
+        let written = text::brief(tree.text(tree.span(node)));
+        let is_apl = self.language.dialect == Dialect::Apl;
         self.work += samples.iter().len();
         if let Some(found) = samples.iter().find(|value| is_rounded(value, is_apl || usage == Use::Float)) {
             let message = format!("`{written}` is {found} in the data, which is too large to stay exact here");
@@ -61,7 +62,9 @@ impl<'a> Checker<'a> {
             }),
             (_, Value::List(_)) => self.each(json, |this, item| this.formulas(item)),
             (_, Value::Map(entries)) => {
-                entries.iter().for_each(|(key, item)| self.under(key, |this| this.formulas(item)))
+                for (key, item) in entries.iter() {
+                    self.under(key, |this| this.formulas(item));
+                }
             }
             _ => {}
         }

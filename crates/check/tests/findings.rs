@@ -139,7 +139,8 @@ fn text_is_no_condition_and_no_list() {
 #[test]
 fn the_globals_have_known_fields() {
     assert_tells_apart("text", "${viewport.width}", "${viewport.widht}", Severity::Error, "`viewport` has no field");
-    let (right, wrong) = ("${environment.timing.longPressTimeout}", "${environment.timing.longPresTimeout}");
+    let right = "${environment.timing.longPressTimeout}";
+    let wrong = "${environment.timing.longPresTimeout}";
     assert_tells_apart("text", right, wrong, Severity::Error, "has no field");
     assert_tells_apart("text", "${environment.beta ?? 0}", "${environment.beta}", Severity::Warning, "has no field");
 }

@@ -50,9 +50,13 @@ pub fn evaluate(
     reporter.warnings("", expression.warnings());
     let mut evaluator = expression.evaluator();
     let times = Clock::inputs(dialect, |name| expression.input(name))?;
-    times.iter().zip(variables.clock.after(0.0)).try_for_each(|(input, time)| evaluator.set(input, time))?;
+    for (input, time) in times.iter().zip(variables.clock.after(0.0)) {
+        evaluator.set(input, time)?;
+    }
     evaluator.set_data(variables.data)?;
-    variables.assignments.iter().try_for_each(|(path, value)| evaluator.set(&expression.input(path)?, value))?;
+    for (path, value) in variables.assignments.iter() {
+        evaluator.set(&expression.input(path)?, value)?;
+    }
     evaluator.eval().map(|value| value.to_value())
 }
 
@@ -60,17 +64,22 @@ pub fn evaluate(
 pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl Write) -> Result<(), Failure> {
     const MOST_STEPS: usize = 400;
     // The compiler's errors are the ones that users know.
-    let (_, dialect) = (setup.engine().expression(source)?, setup.dialect());
+    let _ = setup.engine().expression(source)?;
+    let dialect = setup.dialect();
     let mut oracle = Oracle::expression(source, PropertyType::Any, &setup.options)?;
     for (name, time) in Clock::NAMES.into_iter().zip(variables.clock.after(0.0)).filter(|_| dialect == Dialect::Apl) {
         oracle.edit(name, Edit::Set(time.into()))?;
     }
     oracle.set_data(variables.data)?;
-    variables.assignments.iter().try_for_each(|(path, value)| oracle.edit(path, Edit::Set(value.clone())))?;
+    for (path, value) in variables.assignments.iter() {
+        oracle.edit(path, Edit::Set(value.clone()))?;
+    }
     let steps = oracle.explain(MOST_STEPS)?;
     let lines: Vec<_> = steps.iter().filter_map(|step| describe(step, source, dialect)).collect();
     let width = lines.iter().map(|(text, _)| text.chars().count()).max().unwrap_or(0);
-    lines.iter().try_for_each(|(text, value)| writeln!(out, "{text:width$}  =>  {value}"))?;
+    for (text, value) in lines.iter() {
+        writeln!(out, "{text:width$}  =>  {value}")?;
+    }
     if steps.len() == MOST_STEPS {
         writeln!(out, "(only the first {MOST_STEPS} steps are shown)")?;
     }

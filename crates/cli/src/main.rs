@@ -28,7 +28,8 @@ use self::report::Reporter;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    let (reporter, mut out) = (Reporter::new(cli.color), BufWriter::new(io::stdout().lock()));
+    let reporter = Reporter::new(cli.color);
+    let mut out = BufWriter::new(io::stdout().lock());
     let outcome = run(cli.command, &reporter, &mut out);
     match outcome.and(out.flush().map_err(Failure::from)) {
         Ok(()) => ExitCode::SUCCESS,

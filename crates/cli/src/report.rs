@@ -101,8 +101,8 @@ fn excerpt(text: &str, span: Range<usize>) -> (String, Range<usize>) {
     let skipped = before.chars().count().saturating_sub(CONTEXT);
     let before: String = (skipped > 0).then_some('…').into_iter().chain(before.chars().skip(skipped)).collect();
     let after: String = rest.chars().take(CONTEXT).chain(rest.chars().nth(CONTEXT).map(|_| '…')).collect();
-    let (start, length) =
-        (before.chars().count(), rest.get(..span.len()).unwrap_or_default().chars().take(CONTEXT).count());
+    let start = before.chars().count();
+    let length = rest.get(..span.len()).unwrap_or_default().chars().take(CONTEXT).count();
     // The space gives a caret at the very end something to stand under.
     (printable(&format!("{before}{after} ")), start..start + length.max(1))
 }
@@ -119,7 +119,8 @@ pub fn render(severity: Severity, file: &str, error: &Error, colors: bool) -> St
     );
     let path = error.path().map(|path| printable(&excerpt(path, path.len()..path.len()).0).trim_end().to_owned());
     if let (Some(text), Some(span)) = (error.text(), error.span()) {
-        let ((text, span), name) = (excerpt(text, span), path.unwrap_or_else(|| "expression".to_owned()));
+        let (text, span) = excerpt(text, span);
+        let name = path.unwrap_or_else(|| "expression".to_owned());
         let config = Config::default().with_color(colors).with_char_set(CharSet::Ascii);
         let label = Label::new((&name, span.clone())).with_color(color).with_message("");
         let mut drawn = Vec::new();
@@ -133,7 +134,9 @@ pub fn render(severity: Severity, file: &str, error: &Error, colors: bool) -> St
             String::from_utf8_lossy(&drawn).lines().collect::<Vec<_>>()[..]
         {
             let carets = underline.rsplit_once('|').map(|(left, right)| format!("{left}^{right}")).unwrap_or_default();
-            [name, text, &carets].into_iter().for_each(|line| out.extend([line.trim_end(), "\n"]));
+            for line in [name, text, &carets] {
+                out.extend([line.trim_end(), "\n"]);
+            }
         }
     } else {
         out.extend(path.map(|path| format!("  at {path}\n")));

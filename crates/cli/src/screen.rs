@@ -42,7 +42,10 @@ impl Screen {
     }
 
     pub fn set_time(&mut self, elapsed: f64) -> bindweed::Result<()> {
-        self.times.iter().zip(self.clock.after(elapsed)).try_for_each(|(input, time)| self.instance.set(input, time))
+        for (input, time) in self.times.iter().zip(self.clock.after(elapsed)) {
+            self.instance.set(input, time)?;
+        }
+        Ok(())
     }
 
     pub fn check(&self, file: &Path) -> Result<(), Failure> {

@@ -24,8 +24,8 @@ impl<'a> Step<'a> {
     pub fn read(step: &'a Value) -> Result<Self, Refusal> {
         let mut acts = Vec::new();
         if let Some(set) = step.get("set") {
-            let (path, value) =
-                (text(set, "name")?.ok_or("`set` needs a `name`")?, set.get("value").ok_or("`set` needs a `value`")?);
+            let path = text(set, "name")?.ok_or("`set` needs a `name`")?;
+            let value = set.get("value").ok_or("`set` needs a `value`")?;
             acts.push(Act::Set {
                 who: text(set, "id")?.or(text(step, "id")?),
                 path,
@@ -33,8 +33,8 @@ impl<'a> Step<'a> {
             });
         }
         if let Some(own) = step.get("state") {
-            let (who, name) =
-                (text(own, "id")?.ok_or("`state` needs an `id`")?, text(own, "name")?.unwrap_or_default());
+            let who = text(own, "id")?.ok_or("`state` needs an `id`")?;
+            let name = text(own, "name")?.unwrap_or_default();
             let unknown = || {
                 format!(
                     "the `name` of `state` must be one of {}",
@@ -45,8 +45,8 @@ impl<'a> Step<'a> {
         }
         acts.extend(text(step, "press")?.map(Act::Press));
         if let Some(own) = step.get("raise") {
-            let (handler, event) =
-                (text(own, "handler")?.ok_or("`raise` needs a `handler`")?, own.get("event").cloned());
+            let handler = text(own, "handler")?.ok_or("`raise` needs a `handler`")?;
+            let event = own.get("event").cloned();
             acts.push(Act::Raise {
                 who: text(own, "id")?,
                 handler,

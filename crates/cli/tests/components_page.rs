@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use bindweed_apl::schema::{Children, Following, GRAPHIC, Group, Kind, Parenthood, Property, PropertyType, Vocabulary};
+use bindweed_apl::schema::{Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary};
 
 const START: &str = "<!-- tables: written by `BLESS=1 cargo test -p bindweed-cli --test components_page` -->\n";
 
@@ -60,15 +60,17 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
         let new = kind.groups.iter().filter(|group| groups.iter().all(|known| known.title != group.title));
         groups.extend(new.copied().collect::<Vec<_>>());
     }
-    groups.iter().for_each(|group| table(out, group.title, group.properties));
+    for group in groups.iter() {
+        table(out, group.title, group.properties);
+    }
 }
 
 #[test]
 fn the_page_has_todays_table() {
     let mut tables = String::new();
     section(&mut tables, "Components of a screen", Vocabulary::Screen.kinds().iter());
-    table(&mut tables, "Children of a Container", Parenthood::Container.properties());
-    for parent in [Parenthood::FlexSequence, Parenthood::Sequence, Parenthood::GridSequence] {
+    table(&mut tables, "Children of a Container", ParentKind::Container.properties());
+    for parent in [ParentKind::FlexSequence, ParentKind::Sequence, ParentKind::GridSequence] {
         let names: Vec<_> = parent.properties().iter().map(|property| property.name).collect();
         _ = write!(tables, "\nOf these, the children of a `{parent:?}` have `{}`.\n", names.join("`, `"));
     }

@@ -24,7 +24,9 @@ fn requests(file: &str) -> Vec<Value> {
 
 fn replies(requests: &[Value], engine: &str) -> Vec<Value> {
     let mut input = tempfile::tempfile().unwrap();
-    requests.iter().for_each(|request| writeln!(input, "{request}").unwrap());
+    for request in requests.iter() {
+        writeln!(input, "{request}").unwrap();
+    }
     input.rewind().unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_bindweed")).args(["batch", "--engine", engine]).stdin(input).output();
     String::from_utf8(output.unwrap().stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -34,7 +36,8 @@ fn replies(requests: &[Value], engine: &str) -> Vec<Value> {
 fn agrees(wanted: &Value, got: &Value, tolerance: f64) -> bool {
     match (wanted, got) {
         (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => {
-            let (a, b) = (a.as_f64().unwrap(), b.as_f64().unwrap());
+            let a = a.as_f64().unwrap();
+            let b = b.as_f64().unwrap();
             (a - b).abs() <= (tolerance * a.abs()).max(1e-12)
         }
         (Value::Array(a), Value::Array(b)) => {

@@ -19,7 +19,8 @@ fn page(name: &str) -> String {
 fn every_example_gives_its_result() {
     let mut wrong = Vec::new();
     for dialect in DIALECTS {
-        let (page, mut examples) = (page(&dialect.to_string()), 0);
+        let page = page(&dialect.to_string());
+        let mut examples = 0;
         for block in page.split(&format!("```text {dialect}")).skip(1) {
             let (mode, lines) = block.split_once("```").unwrap().0.split_once('\n').unwrap();
             let engine = Engine::new().dialect(dialect).mode(mode.trim().parse().unwrap_or_default());

@@ -89,7 +89,8 @@ impl<'a> Compiler<'a> {
 
     /// The map of all the host's data. The first call may give its first value; otherwise that is an empty map.
     pub fn data(&mut self, initial: Option<Word>) -> Result<Id> {
-        let (heap, known) = (self.graph.heap(), self.planner.plan.inputs.map);
+        let heap = self.graph.heap();
+        let known = self.planner.plan.inputs.map;
         let slot = match (known, initial) {
             (Some(slot), _) => slot,
             (None, Some(initial)) => self.planner.add_data_map(initial),
@@ -114,12 +115,16 @@ impl<'a> Compiler<'a> {
     pub fn data_source(&mut self, given: &[Term], place: Place) -> Result<Term> {
         let cells = given.iter().filter_map(|term| if let Term::Cell(cell) = term { Some(*cell) } else { None });
         let infos: Vec<_> = cells.map(|cell| (cell, *self.planner.info(cell))).collect();
-        infos.iter().for_each(|&(cell, _)| self.planner.info(cell).is_listed = true);
+        for &(cell, _) in infos.iter() {
+            self.planner.info(cell).is_listed = true;
+        }
         let mut nodes: Vec<_> = given.iter().map(|&term| self.read(term)).collect();
         let own = nodes.pop().expect("the parameter's own is the last");
         let value = self.graph.dynamic_list(own, &nodes);
         let term = self.bind(value, place)?;
-        infos.iter().for_each(|&(cell, info)| *self.planner.info(cell) = info);
+        for &(cell, info) in infos.iter() {
+            *self.planner.info(cell) = info;
+        }
         if let (Term::Cell(cell), Some(&Term::Cell(source))) = (term, given.last()) {
             // Unlike its source, it can fail, if only by a limit.
             *self.planner.info(cell) =
@@ -147,7 +152,8 @@ impl<'a> Compiler<'a> {
     pub fn cell_starting_at(&mut self, initial: Word, id: Id, role: Role, place: Place) -> Result<Cell> {
         self.emit(id, place)?;
         let cell = self.planner.add_cell(place.table, role, initial, CellInfo::checked(self.graph.type_of(id)));
-        let (origin, delivery) = (self.planner.add_origin(place), Delivery { guard: place.guard, in_dp: false });
+        let origin = self.planner.add_origin(place);
+        let delivery = Delivery { guard: place.guard, in_dp: false };
         self.planner.add_kernel(&self.emitter.drafts, cell, delivery, Some(origin), None)?;
         Ok(cell)
     }
@@ -176,7 +182,8 @@ impl<'a> Compiler<'a> {
             id
         };
         self.emit(id, place)?;
-        let (output, delivery) = (self.planner.add_output(place), Delivery { guard: place.guard, in_dp });
+        let output = self.planner.add_output(place);
+        let delivery = Delivery { guard: place.guard, in_dp };
         if place.table == TableId::ROOT && role == Role::Output && self.graph.optimize {
             self.planner.like_bindings.add(&self.emitter.drafts, delivery, output);
         } else {
@@ -283,7 +290,8 @@ impl<'a> Compiler<'a> {
 
     /// The program whose result is `tree`.
     pub fn finish_tree(mut self, tree: Tree, behavior: Option<Behavior>) -> Result<Program> {
-        (self.planner.plan.tree, self.planner.plan.behavior) = (tree, behavior.map(Box::new));
+        self.planner.plan.tree = tree;
+        self.planner.plan.behavior = behavior.map(Box::new);
         self.finish(Root::Components)
     }
 

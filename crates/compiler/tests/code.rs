@@ -94,7 +94,8 @@ fn a_wrong_call_has_its_span() {
 #[test]
 #[should_panic = "a node is used after its binding"]
 fn a_node_of_an_earlier_binding_is_not_taken_for_another() {
-    let (options, host) = (Options::default(), Arc::default());
+    let options = Options::default();
+    let host = Arc::default();
     let mut compiler = Compiler::new(&options, &host, options.language(Dialect::Apl), options.metrics(), true).unwrap();
     let stale = compiler.graph.number(1.0);
     compiler.graph.start_binding();

@@ -93,7 +93,9 @@ fn from_rgb([red, green, blue, alpha]: [f64; 4]) -> u32 {
 
 /// The conversion of CSS Color 3. Its order of operations decides channels that fall on a half.
 fn from_hsl([hue, saturation, lightness, alpha]: [f64; 4]) -> u32 {
-    let (turn, saturation, lightness) = (hue.min(360.0) / 360.0, saturation.min(1.0), lightness.min(1.0));
+    let turn = hue.min(360.0) / 360.0;
+    let saturation = saturation.min(1.0);
+    let lightness = lightness.min(1.0);
     let high =
         if lightness < 0.5 { lightness * (1.0 + saturation) } else { lightness + saturation - lightness * saturation };
     let low = 2.0 * lightness - high;

@@ -193,6 +193,9 @@ impl fmt::Display for Details {
         {
             write!(f, " (at character {} of `{}`)", before.chars().count() + 1, crate::text::brief(text))?;
         }
-        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+        for help in self.help.iter() {
+            write!(f, "; {help}")?;
+        }
+        Ok(())
     }
 }

@@ -76,7 +76,11 @@ impl Value {
             match value {
                 Value::Number(number) => *value = crate::number::whole(*number).map_or(value.clone(), Value::Int),
                 Value::List(items) => items.iter_mut().for_each(convert),
-                Value::Map(entries) => entries.iter_mut().for_each(|(_, item)| convert(item)),
+                Value::Map(entries) => {
+                    for (_, item) in entries.iter_mut() {
+                        convert(item);
+                    }
+                }
                 _ => {}
             }
         }

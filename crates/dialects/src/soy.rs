@@ -130,7 +130,8 @@ pub fn utf16_order(left: &str, right: &str) -> Ordering {
 
 /// Appends the UTF-16 units between two offsets, in either order. Half of a surrogate pair becomes U+FFFD.
 pub fn write_utf16_between(out: &mut String, text: &str, from: i64, to: i64) {
-    let (start, end) = (from.min(to).max(0) as usize, from.max(to).max(0) as usize);
+    let start = from.min(to).max(0) as usize;
+    let end = from.max(to).max(0) as usize;
     let units = text.encode_utf16().take(end).skip(start);
     out.extend(char::decode_utf16(units).map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)));
 }

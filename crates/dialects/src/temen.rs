@@ -13,7 +13,8 @@ pub const DATE_TIME: &str = "%Y-%m-%dT%H:%M:%SZ";
 
 /// Appends the slug of `text`: lower-case ASCII letters and digits, with one hyphen wherever words part.
 pub fn write_slug(out: &mut String, text: &str) {
-    let (start, mut parted) = (out.len(), false);
+    let start = out.len();
+    let mut parted = false;
     for character in text.chars() {
         let ascii = if character.is_whitespace() { " " } else { deunicode::deunicode_char(character).unwrap_or("") };
         for byte in ascii.bytes() {

@@ -12,7 +12,8 @@ fn written(write: impl FnOnce(&mut String)) -> String {
 #[test]
 fn a_document_tells_its_dialect_and_its_delimiters() {
     let json = |text| Value::from_json(text).unwrap();
-    let (options, apl) = (Options::default(), json(r#"{"type": "APL", "version": "1.9", "x": {"$$eval": "1"}}"#));
+    let options = Options::default();
+    let apl = json(r#"{"type": "APL", "version": "1.9", "x": {"$$eval": "1"}}"#);
     assert_eq!(
         [&apl, &json(r#"[{"$$eval": "1"}]"#)].map(|own| options.dialect_of(own)),
         [Dialect::Apl, Dialect::Temen]

@@ -36,7 +36,8 @@ pub fn shape<'v>(
     if let Some(replacement) = replace(session, value, path)? {
         return Ok(replacement);
     }
-    let (length, mut parts) = (path.len(), Vec::new());
+    let length = path.len();
+    let mut parts = Vec::new();
     match value {
         Value::List(items) => {
             for (index, item) in items.iter().enumerate() {

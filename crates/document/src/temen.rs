@@ -75,7 +75,8 @@ impl Scope for FormulaScope<'_> {
     }
 
     fn lookup(&mut self, compiler: &mut Compiler, mut keys: &[Id]) -> Result<Id> {
-        let (mut known, mut value) = (Some(self.root), compiler.data(None)?);
+        let mut known = Some(self.root);
+        let mut value = compiler.data(None)?;
         while let Some(container) = known.filter(|&word| !word.is(Kind::Link) && compiler.graph.heap().has_links(word))
         {
             let Some(&key) = keys.first() else { return Ok(compiler.graph.resolve(value)) };
@@ -91,7 +92,8 @@ impl Scope for FormulaScope<'_> {
                     (container.is(Kind::Map) && key.is(Kind::Text)).then(|| heap.entry(container, key)).flatten()
                 }
             };
-            (value, keys) = (compiler.graph.index(value, key), &keys[1..]);
+            value = compiler.graph.index(value, key);
+            keys = &keys[1..];
         }
         if let Some(link) = known.filter(|word| word.is(Kind::Link)) {
             let beside = keys

@@ -27,8 +27,8 @@ fn each_rule_refuses_what_breaks_it() {
     type Damage = fn(&mut Plan, &mut Behavior);
     let cases: [(Damage, &str); 11] = [
         (|plan, _| plan.root = Root::Value(0.into()), "only APL has commands"),
-        (|_, own| _ = own.actors.pop(), "a component's states do not fit it"),
-        (|_, own| own.actors.raw[0] = own.actors.raw[1].clone(), "a component's states do not fit it"),
+        (|_, own| _ = own.components.pop(), "a component's states do not fit it"),
+        (|_, own| own.components.raw[0] = own.components.raw[1].clone(), "a component's states do not fit it"),
         (|_, own| own.handlers.raw[0].node = None, "a handler is out of place"),
         (|_, own| own.handlers.raw[0].list = Cell::Slot(999.into()), "a handler is out of place"),
         (|_, own| own.parameters = Some(999.into()), "a scope is missing"),
@@ -46,5 +46,7 @@ fn each_rule_refuses_what_breaks_it() {
         ),
     ];
     assert_eq!(refusal(|_, _| {}), None);
-    cases.into_iter().for_each(|(damage, wanted)| assert_eq!(refusal(damage).as_deref(), Some(wanted)));
+    for (damage, wanted) in cases {
+        assert_eq!(refusal(damage).as_deref(), Some(wanted));
+    }
 }

@@ -26,7 +26,8 @@ pub fn is_compiled(bytes: &[u8]) -> bool {
 
 /// Puts a header in front of a body.
 pub fn seal(version: u32, body: &[u8]) -> Vec<u8> {
-    let (length, checksum) = (body.len() as u64, crc32fast::hash(body));
+    let length = body.len() as u64;
+    let checksum = crc32fast::hash(body);
     [MAGIC, &version.to_le_bytes()[..], &length.to_le_bytes(), &checksum.to_le_bytes(), body].concat()
 }
 
@@ -43,7 +44,8 @@ pub fn unseal(bytes: &[u8]) -> Result<(u32, &[u8])> {
         ));
     }
     let field = |range: Range<usize>| header[range].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte));
-    let (version, checksum) = (field(VERSION_FIELD) as u32, field(CHECKSUM_FIELD) as u32);
+    let version = field(VERSION_FIELD) as u32;
+    let checksum = field(CHECKSUM_FIELD) as u32;
     if version > VERSION {
         let message =
             format!("the compiled file has format version {version}, which is newer than this release's {VERSION}");

@@ -28,7 +28,8 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
         }
         return Ok(());
     };
-    let (removes, mut fresh) = (matches!(edit, Edit::Remove), Value::Null);
+    let removes = matches!(edit, Edit::Remove);
+    let mut fresh = Value::Null;
     match (&mut *value, segment) {
         (Value::Null, _) if removes => {}
         (Value::Null, _) => {
@@ -55,7 +56,8 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
 
 /// Refuses an edit that would change, remove or move a formula.
 pub fn check_formulas_stay(document: &Value, formulas: &[Vec<Segment>], path: &[Segment], edit: &Edit) -> Result<()> {
-    let (mut value, mut exact) = (Some(document), Vec::new());
+    let mut value = Some(document);
+    let mut exact = Vec::new();
     for segment in path {
         let list = value.and_then(Value::as_list);
         let position = list.and_then(|items| segment.position(items.len()));

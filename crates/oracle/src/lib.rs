@@ -75,7 +75,9 @@ impl Oracle {
 
     /// Any document.
     pub fn document(file: &Value, options: &Options) -> Result<Self> {
-        let (dialect, trees, no_data) = (options.dialect_of(file), Trees::default(), Value::Map(Vec::new()));
+        let dialect = options.dialect_of(file);
+        let trees = Trees::default();
+        let no_data = Value::Map(Vec::new());
         if let Some(found) = options.tree_in(file) {
             let language = options.language_of_apl(found.document);
             let document = AplDocument::new(found, &Walker::new(options, language, &trees))?;
@@ -105,9 +107,10 @@ impl Oracle {
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
         let entries = data.as_map().ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
         let may_be_global = !matches!(self.subject, Subject::Apl(_));
-        entries.iter().try_for_each(|(name, value)| {
-            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_global)
-        })
+        for (name, value) in entries.iter() {
+            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_global)?;
+        }
+        Ok(())
     }
 
     /// Changes a path in the data.

@@ -199,7 +199,8 @@ impl Val {
 
 impl Walker<'_> {
     fn sized<T>(&self, content: T, length: usize, parts: impl FnOnce(&T) -> (usize, usize)) -> Result<Rc<Measured<T>>> {
-        let (limits, (weight, depth)) = (&self.options.limits, parts(&content));
+        let limits = &self.options.limits;
+        let (weight, depth) = parts(&content);
         limits.check(Limit::ListSize, length)?;
         limits.check(Limit::Nesting, depth + 1)?;
         limits.check(Limit::Memory, weight)?;

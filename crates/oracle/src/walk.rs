@@ -116,7 +116,10 @@ impl<'a> Walker<'a> {
             _ => return Ok(()),
         }
         .map_err(|error| error.with_span(tree.span(node).range()))?;
-        tree.children(node).into_iter().try_for_each(|child| descend(|| self.check_node(tree, child, depth)))
+        for child in tree.children(node) {
+            descend(|| self.check_node(tree, child, depth))?;
+        }
+        Ok(())
     }
 
     /// Parses and evaluates a string. In APL, a result that names a resource becomes that resource.
@@ -168,7 +171,8 @@ impl<'a> Walk<'a> {
     }
 
     pub fn eval(&self, node: ExprId) -> Result<Val> {
-        let (span, walker) = (self.tree.span(node).range(), self.walker);
+        let span = self.tree.span(node).range();
+        let walker = self.walker;
         let entry = walker
             .trace
             .borrow_mut()
@@ -210,7 +214,8 @@ impl<'a> Walk<'a> {
     }
 
     fn node(&self, node: ExprId) -> Result<Val> {
-        let (walker, dialect) = (self.walker, self.walker.language.dialect);
+        let walker = self.walker;
+        let dialect = self.walker.language.dialect;
         let own = match dialect {
             Dialect::Soy => soy::node(self, node),
             Dialect::Temen => temen::node(self, node),
@@ -251,7 +256,8 @@ impl<'a> Walk<'a> {
     }
 
     fn binary(&self, op: BinaryOp, left: Val, right: ExprId) -> Result<Val> {
-        let (walker, dialect) = (self.walker, self.walker.language.dialect);
+        let walker = self.walker;
+        let dialect = self.walker.language.dialect;
         match op {
             BinaryOp::Coalesce => {
                 if left.is_null() {
@@ -270,7 +276,8 @@ impl<'a> Walk<'a> {
             }
             BinaryOp::Xor => Ok(Val::Bool(self.truthy(&left)? != self.truthy(&self.eval(right)?)?)),
             _ => {
-                let (left, right) = (left.rounded(), self.eval(right)?.rounded());
+                let left = left.rounded();
+                let right = self.eval(right)?.rounded();
                 walker.charge(left.weight().min(right.weight()) / 64)?;
                 match dialect {
                     Dialect::Soy => soy::binary(walker, op, &left, &right),

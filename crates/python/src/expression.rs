@@ -140,7 +140,9 @@ impl Expression {
             && let Some(Ok(mut session)) = self.session.as_ref().map(Mutex::try_lock)
         {
             let Session { evaluator, variables } = &mut *session;
-            variables.iter_mut().try_for_each(|variable| variable.set(evaluator, data, &self.limits))?;
+            for variable in variables.iter_mut() {
+                variable.set(evaluator, data, &self.limits)?;
+            }
             return self.result(py, evaluator);
         }
         let mut evaluator = self.inner.evaluator();

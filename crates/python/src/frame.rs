@@ -10,7 +10,8 @@ use crate::instance::Instance;
 use crate::values::borrowed_to_python;
 
 pub fn to_python<'py>(owner: &Bound<'py, Instance>, frame: Frame) -> PyResult<Bound<'py, PyAny>> {
-    let (py, dialect) = (owner.py(), owner.get().program.dialect());
+    let py = owner.py();
+    let dialect = owner.get().program.dialect();
     let component = |component: bindweed::Component| Component::new(owner, component.id());
     let change = |change: Change| {
         let (value, error) = match change.value() {
@@ -21,8 +22,8 @@ pub fn to_python<'py>(owner: &Bound<'py, Instance>, frame: Frame) -> PyResult<Bo
         from_python!(py, "_records", "Change")?.call1(fields)
     };
     let command = |command: Command| {
-        let (target, properties) =
-            (command.target().map(component), borrowed_to_python(py, command.properties(), dialect)?);
+        let target = command.target().map(component);
+        let properties = borrowed_to_python(py, command.properties(), dialect)?;
         let fields = (u64::from(command.id()), command.kind(), target, properties, command.is_awaited());
         from_python!(py, "_records", "Command")?.call1(fields)
     };

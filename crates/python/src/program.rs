@@ -33,7 +33,9 @@ impl Program {
             Some(old) => self.0.instance_from(&*old.lock(py)?).or_raise(py)?,
             None => self.0.instance(),
         };
-        seed.into_iter().for_each(|seed| instance.set_seed(seed));
+        if let Some(seed) = seed {
+            instance.set_seed(seed);
+        }
         if let Some(data) = data {
             instance.set_data(&from_python(data, self.0.limits())?).or_raise(py)?;
         }

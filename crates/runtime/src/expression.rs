@@ -7,7 +7,7 @@ use crate::input::{Input, Setting};
 use crate::plan::{Role, RowId, SlotId, StepId};
 use crate::program::Program;
 use crate::read::Shown;
-use crate::state::State;
+use crate::state::InstanceState;
 use crate::update::KernelEnvironment;
 
 /// The values that one input takes, row by row.
@@ -37,17 +37,22 @@ impl<'a> Slice<'a> {
         }
     }
 
-    /// The slot that it can be loaded into as a column: nothing but the expression reads it, and a time stays a float.
+    /// The slot that the slice can be loaded into as a column. Nothing but the expression may read that slot, and a time has to stay a float.
     pub(crate) fn column_slot(self, program: &Program, input: &Input) -> Option<SlotId> {
-        let may_be_anything = |&slot: &SlotId| program.plan().slots[slot].role != Role::Time;
-        input.unwatched_slot(program).filter(|slot| may_be_anything(slot) || !matches!(self, Self::Values(_)))
+        let slot = input.unwatched_slot(program)?;
+        if program.plan().slots[slot].role == Role::Time && matches!(self, Self::Values(_)) {
+            return None;
+        }
+        Some(slot)
     }
 
     /// Copies the rows from `first` on into `lanes`.
     #[inline]
     fn load(self, machine: &mut Machine, lanes: &mut Lanes, first: usize) -> Result<()> {
         if let Self::Numbers(numbers) = self {
-            lanes.0.iter_mut().zip(&numbers[first..]).for_each(|(lane, &number)| *lane = Word::number(number));
+            for (lane, &number) in lanes.0.iter_mut().zip(&numbers[first..]) {
+                *lane = Word::number(number);
+            }
         } else {
             for (lane, row) in lanes.0.iter_mut().zip(first..self.rows()) {
                 *lane = self.get(row).import(machine)?;
@@ -81,7 +86,7 @@ pub(crate) struct SliceKernel {
 }
 
 impl SliceKernel {
-    /// Nothing if the expression has to run row by row.
+    /// Returns `None` if the expression has to run row by row.
     pub fn new(program: &Program) -> Option<Self> {
         let (step, kernel) = program.result()?;
         Some(Self { step, code: LaneCode::new(program.code(), kernel)? })
@@ -89,17 +94,17 @@ impl SliceKernel {
 
     /// Gives `each` the results of the first `rows`, in order. Each slice must have a [`Slice::column_slot`].
     ///
-    /// Tells how many rows it did. It stops at one that meets a limit, which that may only do since a chunk shares them.
+    /// Returns how many rows it did. It stops before a row that meets a limit, since the rows of a chunk share their limits and that row may pass on its own.
     #[inline]
     pub fn run<'s>(
         &self,
         program: &Program,
-        state: &mut State,
+        state: &mut InstanceState,
         slices: impl Iterator<Item = (&'s Input, Slice<'s>)> + Clone,
         rows: usize,
         each: &mut impl FnMut(usize, Result<ValueRef<'_>>) -> Result<()>,
     ) -> Result<usize> {
-        let State { vm, cells, .. } = state;
+        let InstanceState { vm, cells, .. } = state;
         let environment =
             KernelEnvironment { program, tables: &cells.tables, step: self.step, first_row: RowId::FIRST };
         let mut answers = Answers(Lanes::ABSENT);
@@ -107,8 +112,8 @@ impl SliceKernel {
         vm.prepare_columns(&self.code, &cells.slots);
         for first in (0..rows).step_by(LANES) {
             for (input, slice) in slices.clone() {
-                if let Some((machine, lanes)) =
-                    input.unwatched_slot(program).and_then(|slot| vm.lanes_of(&self.code, slot))
+                if let Some(slot) = input.unwatched_slot(program)
+                    && let Some((machine, lanes)) = vm.lanes_of(&self.code, slot)
                 {
                     slice.load(machine, lanes, first)?;
                 }

@@ -8,7 +8,7 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `plan`, `verify`, `program`, `listing` | What a program is |
+//! | `plan`, `pins`, `verify`, `program`, `listing` | What a program is |
 //! | `state` | An instance's data: cells, rows, the schedule and the log of changes |
 //! | `read` | Values, components and errors, as a host reads them |
 //! | `update` | A frame: kernels, the circuit, lists, numbering and formulas |
@@ -23,6 +23,7 @@ mod expression;
 mod input;
 mod instance;
 mod listing;
+mod pins;
 pub mod plan;
 mod program;
 mod read;
@@ -36,4 +37,4 @@ pub use self::instance::Instance;
 pub use self::listing::disassemble;
 pub use self::program::{Address, ComponentId, OutputId, Program};
 pub use self::read::{Components, Results};
-pub use self::state::{Bulletin, Change, ChangeLog, Changes, Request};
+pub use self::state::{Change, ChangeLog, Changes, Outbox, Request};

@@ -18,8 +18,14 @@ use crate::program::{Place, Program};
 /// The steps in order, each kernel with its instructions.
 pub fn disassemble(program: &Program) -> String {
     let plan = program.plan();
-    let named = plan.inputs.named.iter().map(|&(name, slot)| (slot, plan.strings.get(name)));
-    Listing { program, names: named.chain(plan.inputs.map.map(|slot| (slot, "<data>"))).collect() }.to_string()
+    let mut names = AHashMap::new();
+    for &(name, slot) in &plan.inputs.named {
+        names.insert(slot, plan.strings.get(name));
+    }
+    if let Some(slot) = plan.inputs.map {
+        names.insert(slot, "<data>");
+    }
+    Listing { program, names }.to_string()
 }
 
 struct Listing<'a> {
@@ -52,7 +58,8 @@ impl fmt::Display for Listing<'_> {
 impl Listing<'_> {
     fn kernel(&self, out: &mut impl Write, step: StepId, kernel: &Kernel) -> fmt::Result {
         self.header(out, step, kernel)?;
-        let instructions = self.program.steps[step].kernel.map_or(&[][..], |kernel| self.program.code().kernel(kernel));
+        let Some(code) = self.program.steps[step].kernel else { return Ok(()) };
+        let instructions = self.program.code().kernel(code);
         for (pc, &instruction) in instructions.iter().enumerate() {
             let operands: Vec<_> = (0..3).filter_map(|position| self.operand(pc, instruction, position)).collect();
             let line = format!("  {pc:>3}  {:<10} {}", instruction.op.name(), operands.join(", "));
@@ -73,7 +80,8 @@ impl Listing<'_> {
     }
 
     fn header(&self, out: &mut impl Write, step: StepId, kernel: &Kernel) -> fmt::Result {
-        let (program, plan) = (self.program, self.program.plan());
+        let program = self.program;
+        let plan = self.program.plan();
         if plan.root == Root::Expression(step) {
             write!(out, "result")?;
         } else {
@@ -134,7 +142,10 @@ impl Listing<'_> {
         match cell {
             Cell::Column(column) => format!("c{column}"),
             Cell::Slot(slot) if slots[slot].role == Role::Constant => self.constant(slots[slot].initial),
-            Cell::Slot(slot) => self.names.get(&slot).map_or_else(|| format!("s{slot}"), |name| format!("${name}")),
+            Cell::Slot(slot) => match self.names.get(&slot) {
+                Some(name) => format!("${name}"),
+                None => format!("s{slot}"),
+            },
         }
     }
 

@@ -34,7 +34,8 @@ fn main() -> io::Result<()> {
         let choices = &mut Choices::new(&bytes);
         let options = generate::options(choices);
         let dialect = options.dialect.unwrap_or_default();
-        let (source, document) = (Writer::new(dialect).lone(choices), generate::document(choices, dialect));
+        let source = Writer::new(dialect).lone(choices);
+        let document = generate::document(choices, dialect);
         write("expressions", format!("seed-{seed}"), &bytes[..bytes.len().min(64)])?;
         for target in ["documents", "circuits", "commands", "renderer", "limits"] {
             write(target, format!("seed-{seed}"), &bytes[..bytes.len().min(512)])?;

@@ -12,7 +12,9 @@ const PATHS: &str = "o.k0 o.k7 o.k19 o.k20 o.other o.l[0] o.l[7] o.l[-1] o.l[19]
 
 fn data() -> serde_json::Value {
     let mut object = json!({"l": (0..21).collect::<Vec<_>>()});
-    (0..20).for_each(|nth| object[format!("k{nth}")] = json!(nth));
+    for nth in 0..20 {
+        object[format!("k{nth}")] = json!(nth);
+    }
     object
 }
 
@@ -28,7 +30,8 @@ fn document(dialect: Dialect) -> Value {
 /// The same reads, of the element of a row.
 fn in_a_row() -> Value {
     let mut text = serde_json::Value::from(document(Dialect::Apl));
-    (text["type"], text["bind"]) = (json!("Text"), json!({"name": "o", "value": "${data}"}));
+    text["type"] = json!("Text");
+    text["bind"] = json!({"name": "o", "value": "${data}"});
     let list = json!({"type": "Sequence", "data": "${[o]}", "item": text});
     json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["o"], "item": list}}).into()
 }

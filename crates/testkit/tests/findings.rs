@@ -10,7 +10,9 @@ use serde_json::json;
 
 #[test]
 fn a_key_of_an_apl_map_becomes_text() {
-    let (source, options, data) = ("${{'${n}': 1, '${missing}': 2}}", Options::default(), Value::from(json!({"n": 3})));
+    let source = "${{'${n}': 1, '${missing}': 2}}";
+    let options = Options::default();
+    let data = Value::from(json!({"n": 3}));
     compare_expression(source, PropertyType::Any, &options, std::slice::from_ref(&data));
     let mut oracle = Oracle::expression(source, PropertyType::Any, &options).unwrap();
     oracle.set_data(&data).unwrap();
@@ -23,7 +25,8 @@ fn a_bound_range_can_be_edited_like_any_list() {
     let document: Value = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"item": text}}).into();
     let edits = [("list[0]", Edit::Set("x".into())), ("list", Edit::Push("y".into())), ("list[0]", Edit::Remove)];
     for ((path, edit), wanted) in edits.into_iter().zip(["x", "0y", "1"]) {
-        let (options, step) = (Options::default(), DataEdit { id: Some("A"), path, edit: edit.clone() });
+        let options = Options::default();
+        let step = DataEdit { id: Some("A"), path, edit: edit.clone() };
         let frames = vec![vec![step]];
         compare_document(&Case { document: document.clone(), options: options.clone(), data: Value::Null, frames });
         let mut oracle = Oracle::document(&document, &options).unwrap();

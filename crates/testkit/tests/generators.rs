@@ -16,7 +16,8 @@ use bindweed_vm::op::Op;
 #[test]
 fn most_expressions_compile_and_many_have_a_value() {
     for dialect in [Dialect::Apl, Dialect::Soy, Dialect::Temen, Dialect::Ax] {
-        let (mut compiled, mut evaluated) = (0, 0);
+        let mut compiled = 0;
+        let mut evaluated = 0;
         for seed in 0..1000 {
             let bytes = seeded(seed);
             let choices = &mut Choices::new(&bytes);
@@ -34,7 +35,9 @@ fn most_expressions_compile_and_many_have_a_value() {
 
 #[test]
 fn documents_reach_every_opcode_and_the_column_path() {
-    let (mut missing, mut compiled, mut in_columns) = (HashSet::<Op>::from_iter(Op::ALL.iter().copied()), 0, 0);
+    let mut missing = HashSet::<Op>::from_iter(Op::ALL.iter().copied());
+    let mut compiled = 0;
+    let mut in_columns = 0;
     for seed in 0..2000 {
         let bytes = seeded(seed);
         let choices = &mut Choices::new(&bytes);

@@ -5,17 +5,23 @@ use bindweed_testkit::{Choices, check, seeded};
 
 #[test]
 fn every_engine_gives_one_answer_for_an_expression() {
-    (0..6000).for_each(|seed| check::expressions(&seeded(seed)));
+    for seed in 0..6000 {
+        check::expressions(&seeded(seed));
+    }
 }
 
 #[test]
 fn edits_give_what_a_fresh_run_gives_and_exactly_the_real_changes() {
-    (0..2500).for_each(|seed| check::documents(&seeded(seed)));
+    for seed in 0..2500 {
+        check::documents(&seeded(seed));
+    }
 }
 
 #[test]
 fn a_circuit_gives_what_its_kernels_give() {
-    let (mut frames, mut eager, mut natural) = (0, 0, 0);
+    let mut frames = 0;
+    let mut eager = 0;
+    let mut natural = 0;
     for coverage in (0..3000).map(|seed| check::circuits(&seeded(seed))) {
         frames += coverage.frames;
         eager += coverage.circuit_frames[0];
@@ -32,7 +38,9 @@ fn presses_and_time_do_what_they_do_in_the_oracle() {
 
 #[test]
 fn an_animation_with_commands_does_what_it_does_in_the_oracle() {
-    let (mut frames, mut eager, mut natural) = (0, 0, 0);
+    let mut frames = 0;
+    let mut eager = 0;
+    let mut natural = 0;
     for coverage in (0..600).map(|seed| check::renderer(&seeded(seed))) {
         frames += coverage.frames;
         eager += coverage.circuit_frames[0];
@@ -49,7 +57,9 @@ fn an_instance_at_a_limit_settles_to_what_a_fresh_one_gives() {
 
 #[test]
 fn whatever_loads_runs() {
-    (0..4000).for_each(|seed| check::loader(&seeded(seed)));
+    for seed in 0..4000 {
+        check::loader(&seeded(seed));
+    }
 }
 
 #[test]

@@ -12,7 +12,8 @@ fn arithmetic(choices: &mut Choices, depth: usize) -> String {
     if depth == 0 || choices.one_in(6) {
         return choices.word("x y z x y o.a 0 2 0.5").to_owned();
     }
-    let (a, b) = (arithmetic(choices, depth - 1), arithmetic(choices, depth - 1));
+    let a = arithmetic(choices, depth - 1);
+    let b = arithmetic(choices, depth - 1);
     match choices.below(8) {
         0 => format!("Math.{}({a})", choices.word("abs floor sqrt")),
         1 => format!("Math.{}({a}, {b})", choices.word("min max")),
@@ -42,7 +43,8 @@ fn row(choices: &mut Choices) -> Value {
 fn compare(source: impl Fn(&mut Choices) -> String) {
     for bytes in (0..3000).map(seeded) {
         let choices = &mut Choices::new(&bytes);
-        let (source, rows) = (source(choices), choices.several(12, 12, row));
+        let source = source(choices);
+        let rows = choices.several(12, 12, row);
         compare_expression(&source, PropertyType::Any, &Options::default(), &rows);
         // A lookup keeps rows from running as columns.
         compare_expression(&source.replace("o.a", "z"), PropertyType::Any, &Options::default(), &rows);

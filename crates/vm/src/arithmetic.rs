@@ -12,7 +12,8 @@ use crate::op::Op;
 /// in its sign.
 #[inline(always)]
 pub fn quick_remainder(a: f64, b: f64, whole: impl Fn(f64) -> f64) -> (f64, bool) {
-    let (dividend, divisor) = (a.abs(), b.abs());
+    let dividend = a.abs();
+    let divisor = b.abs();
     let remainder = dividend - whole(dividend / divisor) * divisor;
     (remainder.copysign(a), (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor))
 }
@@ -93,7 +94,8 @@ pub fn on_floats(op: Op, a: f64, b: f64) -> f64 {
 /// An instruction on two small integers, where all dialects that have them agree.
 #[inline(always)]
 pub fn on_integers(op: Op, a: Word, b: Word) -> Option<Word> {
-    let (a, b) = (a.as_small_int()?, b.as_small_int()?);
+    let a = a.as_small_int()?;
+    let b = b.as_small_int()?;
     Word::small_int(match op {
         Op::Add => a + b,
         Op::Sub => a - b,
@@ -146,7 +148,8 @@ mod tests {
             _ => f64::from_bits(random.u64(..)),
         };
         for _ in 0..1_000_000 {
-            let (a, b) = (any(), any());
+            let a = any();
+            let b = any();
             assert_eq!(Word::number(remainder(a, b)), Word::number(a % b), "{a:e} % {b:e}");
             if let (quick, true) = quick_remainder(a, b, f64::trunc) {
                 assert_eq!(Word::number(quick), Word::number(a % b), "{a:e} % {b:e}");

@@ -82,7 +82,8 @@ impl Machine {
     #[inline]
     pub(crate) fn join_formatted(&mut self, pieces: impl Iterator<Item = (Word, Option<Word>)>) -> Result<()> {
         self.scratch.clear();
-        let (out, mut count) = (&mut self.scratch, 0);
+        let out = &mut self.scratch;
+        let mut count = 0;
         for (piece, format) in pieces {
             display::write_piece(self.language.dialect, &self.heap, out, piece, format)?;
             self.heap.limits.check(Limit::StringSize, out.len())?;

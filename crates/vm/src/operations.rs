@@ -27,7 +27,9 @@ fn rules_of(machine: &Machine) -> &'static Rules {
 
 /// The result of an instruction that reads `a`, and `b` if it has a second operand.
 pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
-    let (rules, a, b) = (rules_of(machine), machine.heap.rounded(a), machine.heap.rounded(b));
+    let rules = rules_of(machine);
+    let a = machine.heap.rounded(a);
+    let b = machine.heap.rounded(b);
     Ok(match op {
         Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b) {
             Some(result) => result,

@@ -31,7 +31,8 @@ mod tests {
 
     #[test]
     fn a_pattern_in_use_outlasts_any_number_of_others() {
-        let (mut cache, regex) = (RegexCache::default(), Arc::new(Pattern::new("a", false).unwrap()));
+        let mut cache = RegexCache::default();
+        let regex = Arc::new(Pattern::new("a", false).unwrap());
         cache.insert("used", false, Arc::clone(&regex));
         for other in 0..3 * MOST_CACHED {
             cache.insert(&other.to_string(), false, Arc::clone(&regex));

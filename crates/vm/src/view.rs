@@ -48,7 +48,8 @@ pub enum ValueRef<'a> {
 #[inline(always)]
 pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Word) -> Error) -> Result<ValueRef<'_>> {
     // No call here returns a view, which would put that in memory for every path, and make copying it stall.
-    let (number, heap) = (word.float(), &machine.heap);
+    let number = word.float();
+    let heap = &machine.heap;
     let float = |number| if in_dp { ValueRef::Dp(number) } else { ValueRef::Number(number) };
     Ok(match word {
         _ if !number.is_nan() => float(number),

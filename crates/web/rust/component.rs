@@ -53,7 +53,8 @@ fn state_named(name: &str) -> bindweed::Result<State> {
 impl Instance {
     /// What `question` names of a component. Some questions are about a `name`.
     pub fn ask(&mut self, number: usize, question: &str, name: &str) -> Outcome {
-        let (component, mut out) = (self.numbers.find(number, &self.inner)?, Writer::default());
+        let component = self.numbers.find(number, &self.inner)?;
+        let mut out = Writer::default();
         let relative = |out: &mut Writer, other: Component| out.component(self.numbers.of(other.id()));
         match question {
             "kind" => out.text(component.kind()),
@@ -78,7 +79,9 @@ impl Instance {
     }
 
     pub fn snapshot(&mut self, number: usize) -> Outcome {
-        let (component, limits, mut out) = (self.numbers.find(number, &self.inner)?, self.limits(), Writer::default());
+        let component = self.numbers.find(number, &self.inner)?;
+        let limits = self.limits();
+        let mut out = Writer::default();
         self.numbers.snapshot(&mut out, component, &limits);
         limits.check(Limit::Memory, out.bytes())?;
         Ok(out.take())

@@ -24,12 +24,14 @@ impl Engine {
 
     /// `call` takes the message of the arguments. It gives that of the result, or a string that says why it failed.
     pub fn define(&mut self, name: &str, call: js_sys::Function, is_pure: bool, parameters: Vec<String>) {
-        let (call, limits) = (SendWrapper::new(call), self.0.current_limits());
+        let call = SendWrapper::new(call);
+        let limits = self.0.current_limits();
         let body = move |arguments: &[Value]| {
             let arguments = message(|out| out.list(arguments, wire::Writer::value));
             let answer = call.call1(&JsValue::NULL, &arguments).map_err(|_| "it threw")?;
             let answer: Message = answer.dyn_into().map_err(|failure| failure.as_string().unwrap_or_default())?;
-            let (words, text) = (answer.get(0).unchecked_into::<Float64Array>().to_vec(), answer.get(1).as_string());
+            let words = answer.get(0).unchecked_into::<Float64Array>().to_vec();
+            let text = answer.get(1).as_string();
             wire::read(&words, &text.unwrap_or_default(), limits).map_err(|error| error.to_string())
         };
         let function = if is_pure { Function::pure(body) } else { Function::impure(body) };

@@ -28,7 +28,8 @@ impl Reporter {
         out.bare(known.len());
         out.bare(frame.change_count());
         for (position, change) in frame.changes().enumerate() {
-            let (id, count) = (change.id(), known.len());
+            let id = change.id();
+            let count = known.len();
             let number = match last.get(position) {
                 Some(&(same, number)) if same == id => number,
                 _ => *known.entry(id).or_insert(count),

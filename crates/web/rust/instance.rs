@@ -102,7 +102,8 @@ impl Instance {
     }
 
     pub fn raise(&mut self, component: Option<usize>, handler: &str, words: &[f64], text: &str) -> Outcome<()> {
-        let (id, event) = (component.map(|number| self.numbers.id(number)).transpose()?, self.read(words, text)?);
+        let id = component.map(|number| self.numbers.id(number)).transpose()?;
+        let event = self.read(words, text)?;
         Ok(self.inner.raise(id, handler, &event)?)
     }
 

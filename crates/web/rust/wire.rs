@@ -197,7 +197,8 @@ impl Writer {
 
     #[cold]
     pub fn error(&mut self, error: &Error) {
-        let (text, number) = (|text: Option<&str>| text.map(Value::from), |number: usize| Value::Number(number as f64));
+        let text = |text: Option<&str>| text.map(Value::from);
+        let number = |number: usize| Value::Number(number as f64);
         let in_units = |offset: usize| Some(number(utf16_length(error.text()?.get(..offset)?)));
         let fields = [
             ("description", Some(error.to_string().into())),

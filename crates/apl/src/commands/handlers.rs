@@ -20,7 +20,7 @@ pub const EXTERNAL: &str = "External";
 
 /// What a handler is a list of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum HandlerForm {
     /// Commands.
     Commands,
     /// Entries with `when` and `commands`, of which the first that applies runs. If none does, or it says `propagate`, the
@@ -33,12 +33,12 @@ pub enum Form {
 }
 
 /// The form of the handler with this name.
-pub fn form(name: &str) -> Form {
+pub fn form(name: &str) -> HandlerForm {
     match name {
-        "handleKeyDown" | "handleKeyUp" => Form::Bubbling,
-        "handlePageMove" => Form::First,
-        _ if name.starts_with("handle") => Form::Each,
-        _ => Form::Commands,
+        "handleKeyDown" | "handleKeyUp" => HandlerForm::Bubbling,
+        "handlePageMove" => HandlerForm::First,
+        _ if name.starts_with("handle") => HandlerForm::Each,
+        _ => HandlerForm::Commands,
     }
 }
 
@@ -66,7 +66,7 @@ pub fn is_fast(name: &str) -> bool {
         "onTimeUpdate",
         "onTrackReady",
     ];
-    FAST.contains(&name) || name.starts_with("onCursor") || matches!(form(name), Form::First | Form::Each)
+    FAST.contains(&name) || name.starts_with("onCursor") || matches!(form(name), HandlerForm::First | HandlerForm::Each)
 }
 
 /// Whether a handler answers the user, and so does not run on a disabled component.
@@ -125,6 +125,6 @@ pub fn under<'a>(key: &'a str, json: &'a Value) -> Vec<Written<'a>> {
 }
 
 /// The time between two ticks, for a `minimumDelay` if there is one.
-pub fn beat(minimum_delay: Option<f64>) -> f64 {
+pub fn tick_period(minimum_delay: Option<f64>) -> f64 {
     minimum_delay.unwrap_or(1000.0).max(16.0)
 }

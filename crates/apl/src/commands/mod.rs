@@ -8,7 +8,7 @@ mod table;
 use bindweed_core::Value;
 
 pub use self::table::{Action, COMMANDS, Command, EXTENSION, Request, Targeting};
-use crate::schema::{Following, Kind, Parenthood, Property};
+use crate::schema::{Following, Kind, ParentKind, Property};
 use crate::{as_list, document, first_of};
 
 /// The sequencer of handlers and directives.
@@ -25,14 +25,14 @@ pub const COMMON: [&str; 6] = ["type", "when", "delay", "sequencer", "screenLock
 
 /// What the version of a document changes about its commands.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Era {
+pub struct VersionRules {
     /// From 1.4 on, there are other sequencers than `MAIN`, and an animation can be taken over.
     pub has_sequencers: bool,
     /// In 1.0, each argument of `SendEvent` is text.
     pub sends_text: bool,
 }
 
-impl Era {
+impl VersionRules {
     /// That of a document.
     pub fn of(document: &Value) -> Self {
         Self {
@@ -68,7 +68,7 @@ pub enum Settable {
 }
 
 /// What `name` is to `SetValue` on a kind of component, if anything.
-pub fn settable(kind: &Kind, parent: Parenthood, name: &str) -> Option<Settable> {
+pub fn settable(kind: &Kind, parent: ParentKind, name: &str) -> Option<Settable> {
     let is_sequence = kind.name.ends_with("Sequence");
     let is_position = match name {
         "scrollOffset" | "scrollPercent" => is_sequence || kind.name == "ScrollView",

@@ -44,7 +44,8 @@ impl Guess {
     #[inline]
     fn improved(self, [a, b, c]: [f64; 3], x: f64) -> Self {
         let s = self.s;
-        let (error, slope) = (((a * s + b) * s + c) * s - x, (3.0 * a * s + 2.0 * b) * s + c);
+        let error = ((a * s + b) * s + c) * s - x;
+        let slope = (3.0 * a * s + 2.0 * b) * s + c;
         let last_step = error * slope / (slope * slope - error * (3.0 * a * s + b));
         Self { s: s - last_step, last_step, slope }
     }
@@ -97,12 +98,18 @@ impl Bezier {
         const USUAL_STEPS: usize = 3;
         let coefficient =
             |which: usize| curves.map(|curve| curve.and_then(|curve| curve.rising).map_or(0.0, |all| all[which]));
-        let (a, b, c) = (coefficient(0), coefficient(1), coefficient(2));
-        let (mut s, mut last_step, mut slope) = (*xs, [1.0; BATCH], [0.0; BATCH]);
+        let a = coefficient(0);
+        let b = coefficient(1);
+        let c = coefficient(2);
+        let mut s = *xs;
+        let mut last_step = [1.0; BATCH];
+        let mut slope = [0.0; BATCH];
         for _ in 0..USUAL_STEPS {
             for at in 0..BATCH {
                 let guess = Guess::first(s[at]).improved([a[at], b[at], c[at]], xs[at]);
-                (s[at], last_step[at], slope[at]) = (guess.s, guess.last_step, guess.slope);
+                s[at] = guess.s;
+                last_step[at] = guess.last_step;
+                slope[at] = guess.slope;
             }
         }
         std::array::from_fn(|at| {
@@ -119,7 +126,8 @@ impl Bezier {
     #[inline]
     fn by_halley(&self, x: f64) -> Option<f64> {
         const MOST_STEPS: usize = 8;
-        let (coefficients, mut guess) = (self.rising?, Guess::first(x));
+        let coefficients = self.rising?;
+        let mut guess = Guess::first(x);
         for _ in 0..MOST_STEPS {
             guess = guess.improved(coefficients, x);
             if guess.has_converged() {
@@ -131,7 +139,8 @@ impl Bezier {
 
     #[cold]
     fn by_bisection(&self, x: f64) -> f64 {
-        let (mut s, mut step) = (0.5, 0.25);
+        let mut s = 0.5;
+        let mut step = 0.25;
         for _ in 0..BISECTIONS {
             let error = self.x.at(s) - x;
             if error == 0.0 {
@@ -150,7 +159,8 @@ mod tests {
 
     #[test]
     fn the_quick_way_mostly_works_and_finds_just_what_the_sure_way_does() {
-        let (tenths, mut failures) = (|| (0..=10).map(|tenth| f64::from(tenth) / 10.0), 0);
+        let tenths = || (0..=10).map(|tenth| f64::from(tenth) / 10.0);
+        let mut failures = 0;
         for (x1, x2) in tenths().flat_map(|x1| tenths().map(move |x2| (x1, x2))) {
             let curve = Bezier::new([x1, 0.2, x2, 0.9]);
             for x in (1..10_000).map(|step| f64::from(step) / 10_000.0) {

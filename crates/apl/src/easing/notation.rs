@@ -59,7 +59,8 @@ fn segment((name, numbers): &Call) -> Option<Key> {
 /// An `scurve` has a time, a point, the tangents out of that and into the next, and a pace. `last` has a time and a point.
 fn spatial(shape: &[f64], curves: &[Call], last: &[f64]) -> Option<Vec<Key>> {
     let &[dimensions, shown] = shape else { return None };
-    let (size, coordinate) = (last.len().checked_sub(1)?, shown as usize);
+    let size = last.len().checked_sub(1)?;
+    let coordinate = shown as usize;
     let is_curve = |(name, numbers): &Call| *name == "scurve" && numbers.len() == 1 + 3 * size + 4;
     let is_sound = dimensions == size as f64 && size >= 2 && shown == coordinate as f64 && coordinate < size;
     if !is_sound || !curves.iter().all(is_curve) {
@@ -69,7 +70,8 @@ fn spatial(shape: &[f64], curves: &[Call], last: &[f64]) -> Option<Vec<Key>> {
     let keys = rows.clone().zip(rows.skip(1).chain([last])).map(|(own, next)| {
         let [from, out, into, to] = [&own[1..], &own[1 + size..], &own[1 + 2 * size..], &next[1..]];
         let controls: Vec<_> = (0..size).map(|at| [from[at], from[at] + out[at], to[at] + into[at], to[at]]).collect();
-        let (pace, route) = (own.last_chunk().copied().map(Bezier::new), Box::new(Route::new(&controls, coordinate)));
+        let pace = own.last_chunk().copied().map(Bezier::new);
+        let route = Box::new(Route::new(&controls, coordinate));
         Key { time: own[0], value: from[coordinate], pace, route: Some(route) }
     });
     Some(keys.chain([Key::line(last[0], last[1 + coordinate])]).collect())

@@ -14,7 +14,8 @@ impl Route {
     /// `controls` has the four control values of each coordinate, and `shown` is the one to follow.
     pub fn new(controls: &[[f64; 4]], shown: usize) -> Self {
         let at = |[p, q, r, w]: [f64; 4], chord: usize| {
-            let (s, rest) = (chord as f64 / CHORDS as f64, (CHORDS - chord) as f64 / CHORDS as f64);
+            let s = chord as f64 / CHORDS as f64;
+            let rest = (CHORDS - chord) as f64 / CHORDS as f64;
             p * rest.powi(3) + 3.0 * s * rest * (q * rest + r * s) + w * s.powi(3)
         };
         let mut distances = [0.0; CHORDS + 1];

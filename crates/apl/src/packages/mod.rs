@@ -99,7 +99,9 @@ impl<'a> Loader<'a> {
 
     fn imports_of(&mut self, importer: &Value, prefix: &str) -> Result<()> {
         let mut imports = selectors::expand(importer, prefix, self.limits, self.evaluate)?;
-        imports.iter_mut().try_for_each(|import| self.ask_for(import))?;
+        for import in imports.iter_mut() {
+            self.ask_for(import)?;
+        }
         for import in &imports {
             self.warn_if_missing(import);
         }

@@ -49,7 +49,10 @@ impl Expander<'_, '_> {
     }
 
     fn all(&mut self, json: &Value, key: &str, owner: &Import) -> Result<()> {
-        entries(json, key, owner).try_for_each(|(entry, path)| self.entry(entry, path, owner).map(drop))
+        for (entry, path) in entries(json, key, owner) {
+            self.entry(entry, path, owner).map(drop)?;
+        }
+        Ok(())
     }
 
     /// Tells whether its `when` holds.
@@ -89,7 +92,8 @@ impl Expander<'_, '_> {
             Some(json) => self.value(json, &path).map(|value| as_text(&value)),
             None => Ok(inherited.clone()),
         };
-        let (name, version) = (text("name", &outer.name)?, text("version", &outer.version)?);
+        let name = text("name", &outer.name)?;
+        let version = text("version", &outer.version)?;
         let accept = text("accept", &outer.accept)?;
         let mut load_after = if entry.get("loadAfter").is_some() { Vec::new() } else { outer.load_after.clone() };
         for json in entry.get("loadAfter").map_or(&[][..], as_list) {
@@ -113,6 +117,8 @@ fn is_truthy(value: &Value) -> bool {
 
 fn as_text(value: &Value) -> String {
     let mut text = value.as_str().unwrap_or_default().to_owned();
-    value.as_f64().into_iter().for_each(|amount| number::write(&mut text, amount));
+    if let Some(amount) = value.as_f64() {
+        number::write(&mut text, amount);
+    }
     text
 }

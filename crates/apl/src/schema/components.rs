@@ -2,24 +2,24 @@
 
 use super::Compound::*;
 use super::PropertyType::*;
-use super::table::{Group, Kind, Literal, Parenthood, Property, property};
+use super::table::{Group, Kind, Literal, ParentKind, Property, property};
 use super::{Children, PropertyType};
 
 /// In the order of their names.
 pub static KINDS: [Kind; 14] = [
-    Kind::new("Container", Children::Many, &[&CONTAINER, &NUMBERED, &ALL]).parent(Parenthood::Container),
+    Kind::new("Container", Children::Many, &[&CONTAINER, &NUMBERED, &ALL]).parent(ParentKind::Container),
     Kind::new("EditText", Children::None, &[&EDIT_TEXT, &TEXTUAL, &BORDERED, &FOCUSABLE, &ALL]),
     Kind::new("FlexSequence", Children::Many, &[&FLEX_SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &SIZED, &ALL])
-        .parent(Parenthood::FlexSequence),
+        .parent(ParentKind::FlexSequence),
     Kind::new("Frame", Children::One, &[&FRAME, &BORDERED, &ALL]),
     Kind::new("GridSequence", Children::Many, &[&GRID_SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL])
-        .parent(Parenthood::GridSequence),
+        .parent(ParentKind::GridSequence),
     Kind::new("Host", Children::None, &[&HOST, &FOCUSABLE, &SIZED, &ALL]),
     Kind::new("Image", Children::None, &[&IMAGE, &ALIGNED, &SIZED, &ALL]),
-    Kind::new("Pager", Children::Many, &[&PAGER, &FOCUSABLE, &ALL]).parent(Parenthood::Pager),
+    Kind::new("Pager", Children::Many, &[&PAGER, &FOCUSABLE, &ALL]).parent(ParentKind::Pager),
     Kind::new("ScrollView", Children::One, &[&FOCUSABLE, &ALL]),
     Kind::new("Sequence", Children::Many, &[&SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL])
-        .parent(Parenthood::Sequence),
+        .parent(ParentKind::Sequence),
     Kind::new("Text", Children::None, &[&TEXT, &TEXTUAL, &ALL]),
     Kind::new("TouchWrapper", Children::One, &[&TOUCHABLE, &FOCUSABLE, &ALL]),
     Kind::new("VectorGraphic", Children::None, &[&VECTOR_GRAPHIC, &ALIGNED, &TOUCHABLE, &FOCUSABLE, &ALL]),
@@ -128,13 +128,13 @@ static OF_CHILDREN: [Property; 12] = [
     property("end", DefiniteDimension).default(Literal::Null),
 ];
 
-pub fn of_children(parent: Parenthood) -> &'static [Property] {
+pub fn of_children(parent: ParentKind) -> &'static [Property] {
     match parent {
-        Parenthood::Plain | Parenthood::Pager => &[],
-        Parenthood::GridSequence => &OF_CHILDREN[..1],
-        Parenthood::Sequence => &OF_CHILDREN[..2],
-        Parenthood::FlexSequence => &OF_CHILDREN[..4],
-        Parenthood::Container => &OF_CHILDREN,
+        ParentKind::Plain | ParentKind::Pager => &[],
+        ParentKind::GridSequence => &OF_CHILDREN[..1],
+        ParentKind::Sequence => &OF_CHILDREN[..2],
+        ParentKind::FlexSequence => &OF_CHILDREN[..4],
+        ParentKind::Container => &OF_CHILDREN,
     }
 }
 

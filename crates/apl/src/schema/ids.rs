@@ -257,7 +257,7 @@ ids! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schema::Parenthood::*;
+    use crate::schema::ParentKind::*;
     use crate::schema::{GRAPHIC, Kind, PATTERN, components, elements, others};
 
     #[test]

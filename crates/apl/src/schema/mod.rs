@@ -11,7 +11,7 @@ use bindweed_core::Value;
 pub use self::elements::{GRAPHIC, PATTERN};
 pub use self::ids::{KindId, PropertyId};
 pub(crate) use self::table::property;
-pub use self::table::{Following, Group, Kind, Literal, Parenthood, Property, Vocabulary};
+pub use self::table::{Following, Group, Kind, Literal, ParentKind, Property, Vocabulary};
 
 /// The component that shows a graphic.
 pub const VECTOR_GRAPHIC: &str = "VectorGraphic";
@@ -312,7 +312,7 @@ pub fn holds_patterns(key: &str) -> bool {
 }
 
 /// What a property is when nothing sets it. `is_horizontal` is whether the component scrolls sideways.
-pub fn default_of(kind: &Kind, parent: Parenthood, name: &str, is_horizontal: bool) -> Option<Literal> {
+pub fn default_of(kind: &Kind, parent: ParentKind, name: &str, is_horizontal: bool) -> Option<Literal> {
     let scrolls = matches!(kind.name, "ScrollView" | "Sequence" | "GridSequence");
     let is_along_axis = scrolls && name == if is_horizontal { "width" } else { "height" };
     kind.property(parent, name).map(|property| if is_along_axis { components::USUAL_SIZE } else { property.default })

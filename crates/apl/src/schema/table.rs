@@ -66,7 +66,7 @@ pub struct Kind {
     /// How many children it takes.
     pub children: Children,
     /// What it means to them.
-    pub parenthood: Parenthood,
+    pub parent_kind: ParentKind,
     /// Its properties. Of two with one name, the first counts.
     pub groups: &'static [&'static Group],
     /// Whether a property that is not among them is kept as it is, and not dropped.
@@ -85,7 +85,7 @@ pub struct Group {
 /// What a parent means to its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "each is named after the parent")]
-pub enum Parenthood {
+pub enum ParentKind {
     /// Nothing.
     Plain,
     Container,
@@ -95,7 +95,7 @@ pub enum Parenthood {
     Pager,
 }
 
-impl Parenthood {
+impl ParentKind {
     /// The properties that a child has from it.
     pub fn properties(self) -> &'static [Property] {
         components::of_children(self)
@@ -109,11 +109,11 @@ impl Parenthood {
 
 impl Kind {
     pub(super) const fn new(name: &'static str, children: Children, groups: &'static [&'static Group]) -> Self {
-        Self { name, alias: None, children, parenthood: Parenthood::Plain, groups, is_open: false }
+        Self { name, alias: None, children, parent_kind: ParentKind::Plain, groups, is_open: false }
     }
 
-    pub(super) const fn parent(self, parenthood: Parenthood) -> Self {
-        Self { parenthood, ..self }
+    pub(super) const fn parent(self, parent_kind: ParentKind) -> Self {
+        Self { parent_kind, ..self }
     }
 
     pub(super) const fn or(self, alias: &'static str) -> Self {
@@ -125,22 +125,22 @@ impl Kind {
     }
 
     /// Its own properties, and then those that it has from its parent.
-    pub fn properties(&self, parent: Parenthood) -> impl Iterator<Item = &'static Property> + Clone + use<> {
+    pub fn properties(&self, parent: ParentKind) -> impl Iterator<Item = &'static Property> + Clone + use<> {
         self.groups.iter().flat_map(|group| group.properties).chain(parent.properties())
     }
 
     /// The property that a key names.
-    pub fn property(&self, parent: Parenthood, key: &str) -> Option<&'static Property> {
+    pub fn property(&self, parent: ParentKind, key: &str) -> Option<&'static Property> {
         self.properties(parent).find(|property| property.name == key || property.alias == Some(key))
     }
 
     /// What a key means with the `typed` setting, unless it is dropped.
-    pub fn typed(&self, parent: Parenthood, key: &str) -> Option<Property> {
+    pub fn typed(&self, parent: ParentKind, key: &str) -> Option<Property> {
         self.property(parent, key).copied().or_else(|| self.is_open.then(|| property("", PropertyType::Any).deep()))
     }
 
     /// Whether a key means nothing but a parameter of its graphic, and so shows that one's value.
-    pub fn can_feed(&self, parent: Parenthood, key: &str) -> bool {
+    pub fn can_feed(&self, parent: ParentKind, key: &str) -> bool {
         self.property(parent, key).is_none() && !is_structural(key) && !is_handler(key) && key != GRAPHIC_KEY
     }
 
@@ -151,7 +151,7 @@ impl Kind {
 
     /// The properties that it is left out without.
     pub fn required(&self) -> impl Iterator<Item = &'static Property> + use<> {
-        self.properties(Parenthood::Plain).filter(|property| property.is_required)
+        self.properties(ParentKind::Plain).filter(|property| property.is_required)
     }
 }
 
@@ -222,7 +222,8 @@ impl Literal {
 
 /// A property that follows its string and that a style can set, whose default is its type's.
 pub(crate) const fn property(name: &'static str, ty: PropertyType) -> Property {
-    let (default, follows) = (ty.default(), Following::Strings);
+    let default = ty.default();
+    let follows = Following::Strings;
     Property { name, alias: None, ty, default, is_styled: true, is_required: false, follows, is_optional: false }
 }
 

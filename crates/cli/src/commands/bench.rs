@@ -36,20 +36,26 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (file, engine, limits) = (&arguments.document, arguments.settings.engine()?, arguments.settings.limits.get());
-    let (bytes, start) = (files::read(file, limits)?, Instant::now());
-    let (program, compiling) = (files::open(file, &bytes, &engine)?, start.elapsed());
+    let file = &arguments.document;
+    let engine = arguments.settings.engine()?;
+    let limits = arguments.settings.limits.get();
+    let bytes = files::read(file, limits)?;
+    let start = Instant::now();
+    let program = files::open(file, &bytes, &engine)?;
+    let compiling = start.elapsed();
     drop(bytes);
     reporter.warnings(&file_name(file), program.warnings());
     let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, reporter)?;
-    let (mut changed, start) = (0, Instant::now());
+    let mut changed = 0;
+    let start = Instant::now();
     for number in 1..=arguments.frames {
         screen.set_time(number as f64 * FRAME)?;
         let frame = screen.instance.run();
         changed += frame.change_count();
         black_box(read(frame).blame(file)?);
     }
-    let (running, frames) = (start.elapsed(), arguments.frames as f64);
+    let running = start.elapsed();
+    let frames = arguments.frames as f64;
     screen.check(file)?;
     let figures = [
         ("compile_ns", compiling.as_nanos() as f64),

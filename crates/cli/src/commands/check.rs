@@ -37,8 +37,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (engine, limits) = (arguments.settings.engine()?, arguments.settings.limits.get());
-    let (mut findings, mut unchecked, mut data) = (Vec::new(), 0, None);
+    let engine = arguments.settings.engine()?;
+    let limits = arguments.settings.limits.get();
+    let mut findings = Vec::new();
+    let mut unchecked = 0;
+    let mut data = None;
     if let Some(file) = &arguments.data {
         let (value, warnings) = files::read_data(file, &engine, limits)?;
         findings.extend(warnings.into_iter().map(|warning| (file_name(file), Severity::Warning, warning)));
@@ -71,7 +74,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         );
         let colors = reporter.colors(&io::stdout());
         let reports = findings.iter().map(|(file, severity, error)| report::render(*severity, file, error, colors));
-        reports.chain([summary]).try_for_each(|report| writeln!(out, "{report}"))
+        for report in reports.chain([summary]) {
+            writeln!(out, "{report}")?;
+        }
+        Ok(())
     };
     // A closed pipe does not make the errors go away.
     if errors > 0 || arguments.strict && warnings > 0 { Err(Failure::Reported) } else { Ok(written?) }
@@ -91,10 +97,8 @@ fn counted(count: usize, what: &str) -> String {
 }
 
 fn describe((file, severity, error): &(String, Severity, bindweed::Error)) -> Value {
-    let (text, number) = (
-        |text: Option<&str>| text.map_or(Value::Null, Value::from),
-        |number: Option<usize>| number.map_or(Value::Null, |number| Value::Int(number as i64)),
-    );
+    let text = |text: Option<&str>| text.map_or(Value::Null, Value::from);
+    let number = |number: Option<usize>| number.map_or(Value::Null, |number| Value::Int(number as i64));
     Value::from_iter([
         ("file", file.as_str().into()),
         ("line", number(error.line_column().map(|(line, _)| line))),

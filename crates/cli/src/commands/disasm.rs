@@ -29,7 +29,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (subject, engine) = (arguments.subject.as_str(), arguments.settings.engine()?);
+    let subject = arguments.subject.as_str();
+    let engine = arguments.settings.engine()?;
     let looks_like_expression = match arguments.settings.dialect.unwrap_or_default() {
         Dialect::Apl => ["${", "$<", "#{"].iter().any(|opener| subject.contains(opener)) || subject.starts_with("--"),
         _ => subject != "-" && !subject.ends_with(".json") && !subject.ends_with(".bwc"),

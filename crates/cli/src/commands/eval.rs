@@ -31,7 +31,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let setup = arguments.settings.setup()?;
-    let (engine, limits) = (setup.engine(), setup.options.limits);
+    let engine = setup.engine();
+    let limits = setup.options.limits;
     let source = expression_argument(&arguments.source, &arguments.settings)?;
     let data = arguments.data.file(&engine, limits, reporter)?.unwrap_or(Value::Map(Vec::new()));
     let variables = Variables { clock: arguments.data.clock(), data: &data, assignments: arguments.data.assignments() };

@@ -52,12 +52,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (file, engine, limits) = (&arguments.document, arguments.settings.engine()?, arguments.settings.limits.get());
+    let file = &arguments.document;
+    let engine = arguments.settings.engine()?;
+    let limits = arguments.settings.limits.get();
     let reporter = &reporter.strict(arguments.strict);
     let program = files::program(file, &engine, limits, reporter)?;
     let steps = arguments.steps.as_ref().map_or(Ok(Vec::new()), |path| read_steps(path, &engine, limits))?;
     let mut instance = program.instance();
-    arguments.seed.into_iter().for_each(|seed| instance.set_seed(seed));
+    for seed in arguments.seed {
+        instance.set_seed(seed);
+    }
     let screen = Screen::start((&program, instance), file, &arguments.data, &engine, reporter)?;
     let document = shown(screen.instance.to_value().blame(file)?, program.dialect());
     if arguments.pretty { writeln!(out, "{document:#}") } else { write_line(out, &document) }?;
@@ -115,7 +119,10 @@ impl Player<'_> {
     fn take(&mut self, step: &Value) -> Result<(), Refusal> {
         let Step { elapsed, acts } = Step::read(step)?;
         elapsed.map_or(Ok(()), |elapsed| self.move_clock(elapsed))?;
-        acts.into_iter().try_for_each(|act| act.apply(self.program, &mut self.screen.instance))
+        for act in acts {
+            act.apply(self.program, &mut self.screen.instance)?;
+        }
+        Ok(())
     }
 
     fn run_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
@@ -127,7 +134,9 @@ impl Player<'_> {
     /// The first frame has a line only for its commands, since the document stands for the rest of it.
     fn write_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
         self.warn()?;
-        let (instance, dialect, file) = (&self.screen.instance, self.program.dialect(), &self.arguments.document);
+        let instance = &self.screen.instance;
+        let dialect = self.program.dialect();
+        let file = &self.arguments.document;
         let mut line =
             vec![("frame", Value::Int(self.frame)), ("elapsedTime", Value::Number(self.elapsed).with_whole_numbers())];
         if self.frame > 0 {
@@ -159,7 +168,8 @@ struct Places(HashMap<ComponentId, (ComponentId, Option<usize>)>);
 
 impl Places {
     fn of(instance: &Instance) -> Self {
-        let (mut places, mut open) = (HashMap::new(), Vec::from_iter(instance.root()));
+        let mut places = HashMap::new();
+        let mut open = Vec::from_iter(instance.root());
         while let Some(parent) = open.pop() {
             let children = parent.children().enumerate().map(|(position, child)| (Some(position), child));
             for (position, child) in children.chain(parent.graphic().map(|graphic| (None, graphic))) {

@@ -47,20 +47,26 @@ struct Repl<'a> {
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    let (setup, data) = (arguments.settings.setup()?, &arguments.data);
+    let setup = arguments.settings.setup()?;
+    let data = &arguments.data;
     let initial = data.file(&setup.engine(), setup.options.limits, reporter)?;
     let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
-    initial.iter().for_each(|variables| repl.load(variables));
+    for variables in initial.iter() {
+        repl.load(variables);
+    }
     repl.assignments.extend_from_slice(arguments.data.assignments());
     let unreadable = |error: ReadlineError| Failure::Message(format!("cannot read the input: {error}"));
-    let (mut editor, is_interactive) = (DefaultEditor::new().map_err(unreadable)?, io::stdin().is_terminal());
+    let mut editor = DefaultEditor::new().map_err(unreadable)?;
+    let is_interactive = io::stdin().is_terminal();
     let history = std::env::var_os("BINDWEED_HISTORY")
         .map(PathBuf::from)
         .or_else(|| Some(std::env::home_dir()?.join(".bindweed_history")))
         .filter(|_| is_interactive);
     if is_interactive {
         // There is none the first time, and the loop works without.
-        history.iter().for_each(|file| drop(editor.load_history(file)));
+        for file in history.iter() {
+            drop(editor.load_history(file));
+        }
         writeln!(out, "Bindweed {}. Type :help for the commands.", env!("CARGO_PKG_VERSION"))?;
     }
     loop {
@@ -77,7 +83,9 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
             Err(error) => return Err(unreadable(error)),
         };
         let _ = editor.add_history_entry(&line);
-        history.iter().for_each(|file| drop(editor.append_history(file)));
+        for file in history.iter() {
+            drop(editor.append_history(file));
+        }
         match repl.line(line.trim(), out) {
             Err(failure @ Failure::Output(_)) => return Err(failure),
             Err(failure) => reporter.failure(&failure),

@@ -75,8 +75,11 @@ impl Emission<'_> {
 
     /// `If`, `And`, `Or`, `Coalesce` and `Then` as values.
     pub(super) fn choice(&mut self, id: Id, wanted: Option<u16>) -> Result<u16> {
-        let (ir, target, end) = (self.graph.node(id).ir, self.target(wanted)?, self.label());
-        let (first, last) = (self.operand(id, 0), self.operand(id, self.graph.operands(id).len() - 1));
+        let ir = self.graph.node(id).ir;
+        let target = self.target(wanted)?;
+        let end = self.label();
+        let first = self.operand(id, 0);
+        let last = self.operand(id, self.graph.operands(id).len() - 1);
         let result = Field::Register(target);
         match ir {
             Ir::Then => {

@@ -29,19 +29,24 @@ impl Emission<'_> {
     }
 
     fn finish_list(&mut self, id: Id, mark: Location, wanted: Option<u16>) -> Result<u16> {
-        let (mark, target) = (self.consume(mark), self.target(wanted)?);
+        let mark = self.consume(mark);
+        let target = self.target(wanted)?;
         self.push(id, Op::List, [Field::Register(target), mark, NONE]);
         Ok(target)
     }
 
     pub(super) fn list(&mut self, id: Id, wanted: Option<u16>) -> Result<u16> {
         let mark = self.mark(id)?;
-        (0..self.graph.operands(id).len()).try_for_each(|position| self.push_element(self.operand(id, position)))?;
+        for position in 0..self.graph.operands(id).len() {
+            self.push_element(self.operand(id, position))?;
+        }
         self.finish_list(id, mark, wanted)
     }
 
     pub(super) fn repeat(&mut self, id: Id, kind: Loop, wanted: Option<u16>) -> Result<u16> {
-        let (list, body, exit) = (self.value(self.operand(id, 0))?, self.operand(id, 3), self.label());
+        let list = self.value(self.operand(id, 0))?;
+        let body = self.operand(id, 3);
+        let exit = self.label();
         match kind {
             Loop::Collect => {
                 let mark = self.mark(id)?;
@@ -57,7 +62,8 @@ impl Emission<'_> {
                 self.finish_list(id, mark, wanted)
             }
             Loop::Find(outcome) => {
-                let (found, end) = (self.label(), self.label());
+                let found = self.label();
+                let end = self.label();
                 self.each_element(id, list, exit, |this| this.branch(body, outcome, found))?;
                 let target = self.target(wanted)?;
                 let [otherwise, outcome] = [!outcome, outcome].map(|flag| self.field(Location::Constant(flag.into())));
@@ -69,7 +75,8 @@ impl Emission<'_> {
                 Ok(target)
             }
             Loop::Sort => {
-                let (list, start) = (self.consume(list), self.label());
+                let list = self.consume(list);
+                let start = self.label();
                 self.push(self.operand(id, 0), Op::Sort, [list, NONE, NONE]);
                 self.with_locals(id, |this, pair| {
                     this.place(start);
@@ -94,7 +101,8 @@ impl Emission<'_> {
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         self.with_locals(id, |this, pair| {
-            let (start, first) = (this.label(), this.field(list));
+            let start = this.label();
+            let first = this.field(list);
             this.push(id, Op::First, [pair, first, exit]);
             this.place(start);
             body(this)?;
@@ -117,7 +125,9 @@ impl Emission<'_> {
             emit(this, Field::Register(pair))
         })?;
         self.loops -= 1;
-        (pair..pair + 2).for_each(|register| self.release(Location::Register(register)));
+        for register in pair..pair + 2 {
+            self.release(Location::Register(register));
+        }
         Ok(())
     }
 }

@@ -67,7 +67,9 @@ impl Emitter {
     }
 
     fn count_readers(&mut self, graph: &Graph, root: Id) {
-        self.visited.drain(..).for_each(|id| self.usage[id.index()] = Usage::default());
+        for id in self.visited.drain(..) {
+            self.usage[id.index()] = Usage::default();
+        }
         self.usage.resize(self.usage.len().max(graph.len()), Usage::default());
         self.visited.reserve(16);
         self.visited.push(root);
@@ -204,7 +206,8 @@ impl Emission<'_> {
             }
             return Ok(Location::Register(register));
         }
-        let (readers, is_again) = (usage.readers, std::mem::replace(&mut usage.was_computed, true));
+        let readers = usage.readers;
+        let is_again = std::mem::replace(&mut usage.was_computed, true);
         self.graph.spend(is_again.into())?;
         let register = self.compute(id, None)?;
         if readers > 1 && (usize::from(register) < CROWDED || is_again || !self.graph.node(id).pure) {

@@ -22,8 +22,10 @@ impl Graph {
             Any => return Ok(value),
             Boolean => return Ok(self.truth(value)),
             Switch => {
-                let (is_truthy, word) = (self.truth(value), self.text("false")?);
-                let (says_false, no) = (self.equal(value, word), self.constant(Word::FALSE));
+                let is_truthy = self.truth(value);
+                let word = self.text("false")?;
+                let says_false = self.equal(value, word);
+                let no = self.constant(Word::FALSE);
                 return Ok(self.select(says_false, no, is_truthy));
             }
             Number => return Ok(self.unary(Op::ToNum, value)),
@@ -74,7 +76,8 @@ impl Graph {
 
     /// `value` as a number, and `AtLeast` or `AtMost` a bound.
     fn bounded(&mut self, op: Op, value: Id, bound: f64) -> Id {
-        let (number, bound) = (self.unary(Op::ToNum, value), self.number(bound));
+        let number = self.unary(Op::ToNum, value);
+        let bound = self.number(bound);
         self.binary(op, number, bound)
     }
 

@@ -246,7 +246,8 @@ impl Graph {
                 words.push(self.as_constant(item)?);
                 continue;
             }
-            let (list, heap) = (self.as_constant(self.operands(item)[0])?, &self.machine.heap);
+            let list = self.as_constant(self.operands(item)[0])?;
+            let heap = &self.machine.heap;
             let length = heap.length(list).filter(|&length| words.len() + length <= BUDGET)?;
             words.extend((0..length).map(|position| heap.element(list, position)));
             self.size += length / 8;

@@ -206,13 +206,15 @@ impl Graph {
             pure &= self.node(operand).pure;
             hasher.write_u32(operand.index);
         }
-        let (first_operand, operand_count) = (self.operands.len() as u32, operands.len() as u32);
+        let first_operand = self.operands.len() as u32;
+        let operand_count = operands.len() as u32;
         let node = Node { ir, first_operand, operand_count, ty, pure, span: self.span };
         self.add_unless_known(node, operands, hasher.finish() as u32)
     }
 
     fn add_unless_known(&mut self, node: Node, operands: &[Id], hash: u32) -> Id {
-        let (index, generation) = (self.nodes.len() as u32, self.generation);
+        let index = self.nodes.len() as u32;
+        let generation = self.generation;
         self.size += 1;
         if node.pure && self.optimize && !matches!(node.ir, Ir::Local) {
             let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
@@ -226,7 +228,9 @@ impl Graph {
             }
         }
         // There are too few for a call to `memcpy`.
-        operands.iter().for_each(|&operand| self.operands.push(operand));
+        for &operand in operands.iter() {
+            self.operands.push(operand);
+        }
         self.nodes.push(node);
         Id { index, generation }
     }
@@ -274,7 +278,8 @@ impl Graph {
 
     /// The constants that a choice among constants can come to.
     pub fn alternatives(&self, id: Id) -> Option<Vec<Word>> {
-        let (mut found, mut open) = (Vec::new(), vec![id]);
+        let mut found = Vec::new();
+        let mut open = vec![id];
         for _ in 0..256 {
             let Some(id) = open.pop() else { return Some(found) };
             match self.node(id).ir {

@@ -112,7 +112,8 @@ impl Lowering<'_, '_> {
     fn call(&mut self, node: ExprId, callee: ExprId, arguments: &[ExprId]) -> Result<Id> {
         match self.callee_name(callee) {
             Some(name) if self.compiler.host.functions.contains_key(name) => {
-                let (name, arguments) = (name.to_owned(), self.all(arguments.iter().copied())?);
+                let name = name.to_owned();
+                let arguments = self.all(arguments.iter().copied())?;
                 return Ok(self.call_host(node, &name, &arguments).expect("the function was just found"));
             }
             Some("eval") if self.compiler.language.deferred => return self.eval(node, arguments),

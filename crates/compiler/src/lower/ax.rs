@@ -48,7 +48,8 @@ impl Lowering<'_, '_> {
     }
 
     fn ax_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
-        let (tree, name) = (self.tree, self.tree.text(self.tree.span(name_node)));
+        let tree = self.tree;
+        let name = self.tree.text(self.tree.span(name_node));
         let higher_order =
             HIGHER_ORDER.iter().find(|(known, _)| *known == name && !self.compiler.host.functions.contains_key(name));
         if let (Some(&(_, takes_context)), Some(Expr::Lambda(parameters, body))) =
@@ -83,8 +84,8 @@ impl Lowering<'_, '_> {
         arguments: &[Argument],
         (parameters, body): (&[Span], ExprId),
     ) -> Result<Id> {
-        let (list, context) =
-            (self.expr(arguments[0].value)?, arguments.get(2).map(|context| self.expr(context.value)).transpose()?);
+        let list = self.expr(arguments[0].value)?;
+        let context = arguments.get(2).map(|context| self.expr(context.value)).transpose()?;
         let locals = [(); 2].map(|()| self.at(node).local());
         let body = self.body(parameters, &locals.into_iter().chain(context).collect::<super::Ids>(), body)?;
         let graph = self.at(node);

@@ -158,11 +158,14 @@ impl<'a> Lowering<'a, '_> {
             }
             Expr::Unary(op, operand) => self.expr(*operand).map(|operand| self.unary(node, *op, operand))?,
             Expr::Binary(op, a, b) => {
-                let (a, b) = (self.expr(*a)?, self.expr(*b)?);
+                let a = self.expr(*a)?;
+                let b = self.expr(*b)?;
                 self.binary(node, *op, a, b)
             }
             Expr::Conditional(condition, then, otherwise) => {
-                let (condition, then, otherwise) = (self.expr(*condition)?, self.expr(*then)?, self.expr(*otherwise)?);
+                let condition = self.expr(*condition)?;
+                let then = self.expr(*then)?;
+                let otherwise = self.expr(*otherwise)?;
                 self.at(node).select(condition, then, otherwise)
             }
             Expr::Member(subject, name) => {
@@ -173,7 +176,8 @@ impl<'a> Lowering<'a, '_> {
                 }
             }
             Expr::Index(subject, key) => {
-                let (subject, key) = (self.expr(*subject)?, self.expr(*key)?);
+                let subject = self.expr(*subject)?;
+                let key = self.expr(*key)?;
                 self.at(node).index(subject, key)
             }
             Expr::List(items) => self
@@ -184,7 +188,9 @@ impl<'a> Lowering<'a, '_> {
                 let device = self.compiler.language.device;
                 let graph = self.at(node);
                 if graph.dialect == Dialect::Apl {
-                    parts.iter_mut().step_by(2).for_each(|key| *key = graph.concat(&[*key]));
+                    for key in parts.iter_mut().step_by(2) {
+                        *key = graph.concat(&[*key]);
+                    }
                 }
                 if device { graph.sorted_object(&parts) } else { graph.object(parts) }
             }
@@ -214,7 +220,8 @@ impl<'a> Lowering<'a, '_> {
 
     fn binary(&mut self, node: ExprId, op: BinaryOp, a: Id, b: Id) -> Id {
         let graph = self.at(node);
-        let (dialect, equal) = (graph.dialect, if graph.dialect == Dialect::Temen { Op::Near } else { Op::Equal });
+        let dialect = graph.dialect;
+        let equal = if graph.dialect == Dialect::Temen { Op::Near } else { Op::Equal };
         let op = match op {
             BinaryOp::Add => Op::Add,
             BinaryOp::Subtract => Op::Sub,

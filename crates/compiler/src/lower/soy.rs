@@ -39,7 +39,8 @@ impl Lowering<'_, '_> {
                 let rest = self.expr(*rest)?;
                 self.locals.pop();
                 let graph = self.at(node);
-                let (is_null, null) = (graph.is_word(subject, Word::NULL), graph.constant(Word::NULL));
+                let is_null = graph.is_word(subject, Word::NULL);
+                let null = graph.constant(Word::NULL);
                 Ok(graph.select(is_null, null, rest))
             }
             Expr::Binary(op, left, right) => self.soy_binary(node, *op, [*left, *right]),
@@ -94,7 +95,8 @@ impl Lowering<'_, '_> {
 
     /// The longest start of the name that is a global; the rest are fields of it.
     fn global(&mut self, node: ExprId, parts: &[Span]) -> Result<Id> {
-        let (name, globals) = (self.tree.dotted_name(node), &self.compiler.options.globals);
+        let name = self.tree.dotted_name(node);
+        let globals = &self.compiler.options.globals;
         let longest = globals.keys().map(String::len).max().unwrap_or(0);
         let ends = name
             .match_indices('.')
@@ -112,7 +114,8 @@ impl Lowering<'_, '_> {
                 .error(ErrorKind::Name, node, format!("unknown global `{}`", text::brief(&name)))
                 .with_help(help));
         };
-        let (tree, graph) = (self.tree, self.at(node));
+        let tree = self.tree;
+        let graph = self.at(node);
         let global = graph.value(value)?;
         parts[last + 1..]
             .iter()
@@ -120,7 +123,8 @@ impl Lowering<'_, '_> {
     }
 
     fn soy_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
-        let (name, messages) = (self.tree.dotted_name(name_node), &self.compiler.options.messages);
+        let name = self.tree.dotted_name(name_node);
+        let messages = &self.compiler.options.messages;
         if let Some(fields) = messages.get(&name) {
             return self.message(node, &name, fields, arguments);
         }
@@ -158,7 +162,9 @@ impl Lowering<'_, '_> {
     /// A record that has the `declared` fields first, each null unless it is given.
     fn record(&mut self, node: ExprId, fields: &[Argument], declared: &[String]) -> Result<Id> {
         // `parts` are the fields since the last spread, and `records` all that comes before them.
-        let (mut records, mut parts, mut seen) = (Vec::new(), Vec::new(), AHashSet::new());
+        let mut records = Vec::new();
+        let mut parts = Vec::new();
+        let mut seen = AHashSet::new();
         for field in declared {
             parts.extend([self.at(node).text(field)?, self.at(node).constant(Word::NULL)]);
         }
@@ -187,7 +193,8 @@ impl Lowering<'_, '_> {
     }
 
     fn comprehension(&mut self, node: ExprId, parts: &Comprehension) -> Result<Id> {
-        let (list, outside) = (self.expr(parts.list)?, self.locals.len());
+        let list = self.expr(parts.list)?;
+        let outside = self.locals.len();
         let locals = [(); 2].map(|()| self.at(node).local());
         self.locals.extend([parts.item].into_iter().chain(parts.index).map(|name| self.tree.text(name)).zip(locals));
         let filter = parts

@@ -29,7 +29,8 @@ impl Lowering<'_, '_> {
             BinaryOp::ShiftRight => Some(">>"),
             _ => None,
         };
-        let (a, b) = (self.expr(left)?, self.expr(right)?);
+        let a = self.expr(left)?;
+        let b = self.expr(right)?;
         // `||` is known to give back an operand, and `or` is not.
         let between = self.tree.span(left).range().end..self.tree.span(right).range().start;
         if op == BinaryOp::Or && !self.tree.source()[between].contains("||") {
@@ -54,7 +55,8 @@ impl Lowering<'_, '_> {
 
     /// The value of a field or an index, with the container and the key that it comes from.
     pub(super) fn look_up(&mut self, node: ExprId, subject: ExprId) -> Result<(Id, [Id; 2])> {
-        let (tree, subject) = (self.tree, self.expr(subject)?);
+        let tree = self.tree;
+        let subject = self.expr(subject)?;
         let (key, is_measure) = match tree[node] {
             Expr::Member(_, name) => {
                 (self.at(node).text(tree.text(name))?, matches!(tree.text(name), "length" | "size"))
@@ -67,7 +69,8 @@ impl Lowering<'_, '_> {
     }
 
     fn identical(&mut self, node: ExprId, left: ExprId, right: ExprId) -> Result<Id> {
-        let ([a, a_is_undefined], [b, b_is_undefined]) = (self.strict_operand(left)?, self.strict_operand(right)?);
+        let [a, a_is_undefined] = self.strict_operand(left)?;
+        let [b, b_is_undefined] = self.strict_operand(right)?;
         Ok(self.syntax(node, "===", &[a, b, a_is_undefined, b_is_undefined]))
     }
 

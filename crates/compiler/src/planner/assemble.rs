@@ -34,7 +34,8 @@ impl Assembled {
 
 impl Planner {
     pub(super) fn assemble(&mut self, drafts: &Drafts, constant: &dyn Fn(usize) -> Constant) -> Result<Assembled> {
-        let (first, mut starts) = (self.bytecode.instructions.len(), SmallVec::<[u32; 24]>::new());
+        let first = self.bytecode.instructions.len();
+        let mut starts = SmallVec::<[u32; 24]>::new();
         self.bytecode.instructions.reserve(drafts.code.len());
         let mut jumps = Jumps::default();
         starts.push(0);

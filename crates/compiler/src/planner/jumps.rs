@@ -39,7 +39,10 @@ impl Jumps {
             self.add_island(position, code)?;
         }
         let here = code.len();
-        self.open.remove(&position).into_iter().flatten().try_for_each(|jump| set_distance(code, jump, here))
+        for jump in self.open.remove(&position).into_iter().flatten() {
+            set_distance(code, jump, here)?;
+        }
+        Ok(())
     }
 
     #[cold]
@@ -52,7 +55,9 @@ impl Jumps {
         }
         for (target, jumps) in far {
             let hop = code.len();
-            jumps.into_iter().try_for_each(|jump| set_distance(code, jump, hop))?;
+            for jump in jumps {
+                set_distance(code, jump, hop)?;
+            }
             self.leave(hop, target);
             code.push(JUMP);
         }

@@ -56,7 +56,8 @@ impl Group {
 
 impl LikeBindings {
     pub fn add(&mut self, drafts: &Drafts, delivery: Delivery, output: OutputIndex) {
-        let (hash, mut probes) = (HASHER.hash_one((drafts.outline(), delivery)), 0);
+        let hash = HASHER.hash_one((drafts.outline(), delivery));
+        let mut probes = 0;
         for &(known, position) in self.by_hash.iter_hash(hash).take(MOST_PROBES) {
             if known == hash && self.groups[position].admits(drafts, delivery) {
                 let group = &mut self.groups[position];
@@ -84,15 +85,21 @@ impl Planner {
         // Tables go first, so that the constants which many bindings share get near slots.
         let mut groups = std::mem::take(&mut self.like_bindings.groups);
         let tables: Vec<_> = groups.extract_if(.., |group| group.runs_as_columns()).collect();
-        tables.iter().try_for_each(|group| self.place_table(group))?;
-        groups.iter_mut().try_for_each(|group| self.place_each(group))
+        for group in tables.iter() {
+            self.place_table(group)?;
+        }
+        for group in groups.iter_mut() {
+            self.place_each(group)?;
+        }
+        Ok(())
     }
 
     fn place_each(
         &mut self,
         Group { drafts, delivery, outputs, later_constants, later_spans }: &mut Group,
     ) -> Result<()> {
-        let (constant_count, span_count) = (drafts.constants.len(), drafts.spans.len());
+        let constant_count = drafts.constants.len();
+        let span_count = drafts.spans.len();
         for (member, &output) in outputs.iter().enumerate() {
             if let Some(later) = member.checked_sub(1) {
                 drafts.constants.copy_from_slice(&later_constants[later * constant_count..][..constant_count]);
@@ -104,17 +111,19 @@ impl Planner {
     }
 
     fn place_table(&mut self, group: &Group) -> Result<()> {
-        let (table, firsts) =
-            (self.plan.tables.push(Table::Fixed(group.outputs.len() as u32)), &group.drafts.constants);
+        let table = self.plan.tables.push(Table::Fixed(group.outputs.len() as u32));
+        let firsts = &group.drafts.constants;
         let columns: Vec<_> = (0..firsts.len()).map(|position| self.constant_column(table, group, position)).collect();
         let constant = |position: usize| columns[position].map_or(Constant::Word(firsts[position]), Constant::Column);
         let assembled = self.assemble(&group.drafts, &constant)?;
 
-        let (step, first_site) = (StepId::new(self.steps.len()), self.plan.source_map.sites.next_idx());
+        let step = StepId::new(self.steps.len());
+        let first_site = self.plan.source_map.sites.next_idx();
         let mut sites_per_row = 0;
         let spans = [&group.drafts.spans[..]].into_iter().chain(group.later_spans.chunks(group.drafts.spans.len()));
         for (row, (&output, spans)) in group.outputs.iter().zip(spans).enumerate() {
-            (self.plan.outputs[output].step, self.plan.outputs[output].row) = (step, RowId::new(row));
+            self.plan.outputs[output].step = step;
+            self.plan.outputs[output].row = RowId::new(row);
             sites_per_row = self.add_sites(self.plan.outputs[output].origin, assembled.spans(spans));
         }
         let target = Cell::Column(self.add_column(table, Role::Output, CellInfo::checked(StaticType::Any)));

@@ -264,7 +264,8 @@ impl Planner {
 
     /// The site of a step that has no instructions.
     fn add_site(&mut self, place: Place) -> SiteId {
-        let (site, origin) = (self.plan.source_map.sites.next_idx(), self.add_origin(place));
+        let site = self.plan.source_map.sites.next_idx();
+        let origin = self.add_origin(place);
         self.add_sites(origin, std::iter::empty());
         site
     }
@@ -297,7 +298,8 @@ impl Planner {
         output: Option<OutputIndex>,
     ) -> Result<()> {
         let assembled = self.assemble(drafts, &|position| Constant::Word(drafts.constants[position]))?;
-        let (table, first_site) = (self.plan.table_of(target), self.plan.source_map.sites.next_idx());
+        let table = self.plan.table_of(target);
+        let first_site = self.plan.source_map.sites.next_idx();
         // A path is shared by all that read it, and its failure is blamed on them.
         let origin = origin.filter(|_| self.plan.role(target) != Some(Role::Path));
         let sites_per_row = origin.map_or(0, |origin| self.add_sites(origin, assembled.spans(&drafts.spans)));

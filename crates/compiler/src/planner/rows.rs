@@ -39,7 +39,8 @@ impl PendingStep {
 
 impl Planner {
     pub fn repeat(&mut self, source: Cell, place: Place) -> Repeater {
-        let (table, site) = (self.plan.tables.next_idx(), self.add_site(place));
+        let table = self.plan.tables.next_idx();
+        let site = self.add_site(place);
         let length = self.add_cell(place.table, Role::Computed, Word::ABSENT, CellInfo::checked(StaticType::Number));
         let data = self.add_column(table, Role::Input, CellInfo::plain(StaticType::Any));
         let position = self.add_counter(table);
@@ -64,7 +65,8 @@ impl Planner {
         let template = self.steps.split_off(repeater.first_step);
         let needed = needed_for(advance, &template);
         let mut affected = AHashSet::from([index, ordinal].map(Cell::Column));
-        let (mut inner, mut rest) = (Vec::new(), Vec::new());
+        let mut inner = Vec::new();
+        let mut rest = Vec::new();
         for pending in template {
             match pending.target().filter(|cell| needed.contains(cell)) {
                 Some(cell) if pending.reads.iter().any(|read| affected.contains(read)) => {

@@ -24,7 +24,8 @@ impl<'a> Lines<'a> {
         if offset < self.offset {
             *self = Self::new(self.text);
         }
-        let (mut passed, (mut line, mut column)) = (&self.text[self.offset..offset], self.position);
+        let mut passed = &self.text[self.offset..offset];
+        let (mut line, mut column) = self.position;
         // The return of a CR LF pair ends no line.
         let is_in_pair = passed.ends_with('\r') && self.text[offset..].starts_with('\n');
         if let Some(last) =
@@ -36,7 +37,8 @@ impl<'a> Lines<'a> {
             };
             line += whole_lines.iter().filter(|&&byte| byte == b'\n').count();
             line += if whole_lines.contains(&b'\r') { lone_returns() } else { 0 };
-            (passed, column) = (&passed[last + 1..], 1);
+            passed = &passed[last + 1..];
+            column = 1;
         }
         self.position = (line, column + passed.chars().count());
         self.offset = offset;
@@ -55,12 +57,14 @@ pub fn locate<'a>(json: &str, errors: impl IntoIterator<Item = &'a mut Error>) {
     let paths: Vec<&str> = errors.iter().map(|error| error.path().unwrap_or_default()).collect();
     let mut lines = Lines::new(json);
     for (found, start) in find_values(json, &paths) {
-        let (mut at, mut decoded) = (start + 1, 0);
+        let mut at = start + 1;
+        let mut decoded = 0;
         for error in &mut errors[found] {
             let offset = span_start(error).filter(|_| json[start..].starts_with('"')).map_or(start, |wanted| {
                 while decoded < wanted && at < json.len() {
                     let (written, meant) = escape_lengths(&json.as_bytes()[at..]);
-                    (at, decoded) = (at + written, decoded + meant);
+                    at += written;
+                    decoded += meant;
                 }
                 at
             });
@@ -119,7 +123,10 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
     let mut open = Vec::<(Candidates, Option<usize>)>::new();
     // Those of the value that comes next, unless a key does.
     let mut next = Some(Candidates { range: 0..paths.len(), length: 0 });
-    let (mut found, mut left, mut at, mut segment) = (Vec::new(), paths.len(), 0, String::new());
+    let mut found = Vec::new();
+    let mut left = paths.len();
+    let mut at = 0;
+    let mut segment = String::new();
     let mut is_found = vec![false; paths.len()];
     while let Some(&byte) = json.as_bytes().get(at).filter(|_| left > 0) {
         let start = at;
@@ -149,7 +156,8 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
         if let Some((list, Some(index))) = open.last_mut().filter(|_| starts_element) {
             segment.clear();
             path::push_index(&mut segment, *index);
-            (next, *index) = (Some(list.narrow(paths, &segment)), *index + 1);
+            next = Some(list.narrow(paths, &segment));
+            *index += 1;
         }
     }
     found

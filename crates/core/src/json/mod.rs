@@ -65,10 +65,14 @@ fn advice(rest: &str) -> Option<&'static str> {
 /// Overwrites comments and trailing commas with spaces, so that every byte keeps its offset.
 fn blank_extras(text: &str) -> Cow<'_, str> {
     let mut bytes = text.as_bytes().to_vec();
-    let (mut at, mut previous, mut comma) = (0, b'[', None);
+    let mut at = 0;
+    let mut previous = b'[';
+    let mut comma = None;
     while let Some(&byte) = bytes.get(at) {
         if let Some(end) = locate::comment_end(text, at) {
-            bytes[at..end].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+            for byte in bytes[at..end].iter_mut().filter(|byte| **byte != b'\n') {
+                *byte = b' ';
+            }
             at = end;
             continue;
         }

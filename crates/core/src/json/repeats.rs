@@ -18,7 +18,10 @@ enum Open<'a> {
 
 /// `json` must be valid.
 pub fn warnings(json: &str) -> Vec<Error> {
-    let (mut open, mut lines, mut warnings, mut at) = (Vec::new(), Lines::new(json), Vec::new(), 0);
+    let mut open = Vec::new();
+    let mut lines = Lines::new(json);
+    let mut warnings = Vec::new();
+    let mut at = 0;
     while let Some(byte) = json.as_bytes().get(at).filter(|_| warnings.len() < MOST_WARNINGS) {
         let start = at;
         at = token_end(json, at);

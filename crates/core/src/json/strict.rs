@@ -121,7 +121,8 @@ impl<'de> Visitor<'de> for Level<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Value, A::Error> {
-        let (inner, mut items) = (self.inner()?, Vec::new());
+        let inner = self.inner()?;
+        let mut items = Vec::new();
         while let Some(item) = descend(|| elements.next_element_seed(inner))? {
             self.grow(items.len() + 1, size_of::<Value>() + ALLOCATION)?;
             items.push(item);
@@ -138,7 +139,9 @@ impl<'de> Visitor<'de> for Level<'_> {
             let number = members.next_value::<String>()?.parse().ok().filter(|number: &f64| number.is_finite());
             return number.map(Value::Number).ok_or_else(|| de::Error::custom("number out of range"));
         }
-        let (inner, mut entries, mut many) = (self.inner()?, Vec::<(String, Value)>::new(), None);
+        let inner = self.inner()?;
+        let mut entries = Vec::<(String, Value)>::new();
+        let mut many = None;
         while let Some(key) = next.map(Cow::into_owned) {
             let is_repeated = if entries.len() < FEW_KEYS {
                 entries.iter().any(|(seen, _)| *seen == key)

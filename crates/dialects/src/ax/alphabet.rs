@@ -28,7 +28,11 @@ fn collect_sets(tree: &Hir, sets: &mut Sets) {
             let text = String::from_utf8_lossy(&literal.0);
             sets.extend(text.chars().filter(|own| !own.is_ascii()).map(|own| vec![ClassUnicodeRange::new(own, own)]));
         }
-        kind => kind.subs().iter().for_each(|part| descend(|| collect_sets(part, sets))),
+        kind => {
+            for part in kind.subs().iter() {
+                descend(|| collect_sets(part, sets));
+            }
+        }
     }
 }
 
@@ -37,7 +41,9 @@ impl Alphabet {
         let mut sets = Sets::new();
         collect_sets(tree, &mut sets);
         if tree.properties().look_set().contains_word_unicode() {
-            regex_syntax::parse(r"\w").iter().for_each(|word| collect_sets(word, &mut sets));
+            for word in regex_syntax::parse(r"\w").iter() {
+                collect_sets(word, &mut sets);
+            }
         }
         let edges = sets.iter().flatten().flat_map(|range| [Some(range.start()), (range.end()..=char::MAX).nth(1)]);
         let starts: BTreeSet<char> = edges.flatten().filter(|edge| !edge.is_ascii()).chain(ENCODING_STARTS).collect();

@@ -91,7 +91,8 @@ impl Pattern {
 }
 
 fn refusal(source: &str, error: &regex::Error) -> Error {
-    let (source, report) = (text::brief(source), error.to_string());
+    let source = text::brief(source);
+    let report = error.to_string();
     if let regex::Error::CompiledTooBig(_) = error {
         let error = Error::new(ErrorKind::Argument, format!("the pattern `{source}` is too large"));
         return error.with_help("lower its counts, or write `+` or `*` in their place");

@@ -32,9 +32,11 @@ impl Gate {
         let Self::Fallback { is_empty, position, own, only_then } = self else {
             return compiler.graph.constant(Word::TRUE);
         };
-        let (is_empty, position, own) =
-            (compiler.read(is_empty), compiler.read(position), compiler.graph.number(own as f64));
-        let (is_own, otherwise) = (compiler.graph.equal(position, own), compiler.graph.constant((!only_then).into()));
+        let is_empty = compiler.read(is_empty);
+        let position = compiler.read(position);
+        let own = compiler.graph.number(own as f64);
+        let is_own = compiler.graph.equal(position, own);
+        let otherwise = compiler.graph.constant((!only_then).into());
         compiler.graph.select(is_empty, is_own, otherwise)
     }
 }
@@ -62,7 +64,8 @@ impl<'a> Inflater<'a, '_> {
 
     fn many_children(&mut self, container: &Part<'a>, numbered: Term, context: Context) -> Result<()> {
         self.beside_items(container, "firstItem", context)?;
-        let (items, outside) = (self.items(container, ["item", "items"])?, self.scope.depth());
+        let items = self.items(container, ["item", "items"])?;
+        let outside = self.scope.depth();
         match container.get("data").filter(|_| self.has_conditions(context)) {
             _ if items.is_empty() => {}
             Some(data) => self.rows(&data, &items, numbered, context)?,
@@ -82,7 +85,8 @@ impl<'a> Inflater<'a, '_> {
     /// Where the container is not numbered, `ordinal` keeps its outer meaning.
     fn define_ordinal(&mut self, numbered: Term, ordinal: Id, part: &Part, context: Context) -> Result<()> {
         let compiler = &mut self.session.compiler;
-        let (numbered, outer) = (compiler.read(numbered), self.scope.read(compiler, "ordinal"));
+        let numbered = compiler.read(numbered);
+        let outer = self.scope.read(compiler, "ordinal");
         let ordinal = compiler.graph.select(numbered, ordinal, outer);
         compiler.bind(ordinal, context.place(part)).and_then(|ordinal| self.define("ordinal", ordinal, None, None))
     }
@@ -106,8 +110,9 @@ impl<'a> Inflater<'a, '_> {
                 .into_iter()
                 .flat_map(|numbering| [(numbering, ("skip", 0.0)), (numbering, ("reset", -1.0))])
             {
-                let (numbering, name, step) =
-                    (compiler.read(numbering), compiler.graph.text(name)?, compiler.graph.number(step));
+                let numbering = compiler.read(numbering);
+                let name = compiler.graph.text(name)?;
+                let step = compiler.graph.number(step);
                 let is_named = compiler.graph.equal(numbering, name);
                 own = compiler.graph.select(is_named, step, own);
             }
@@ -127,7 +132,9 @@ impl<'a> Inflater<'a, '_> {
         if is_counted {
             self.define("length", number(items.len()), None, None)?;
         }
-        let (outside, mut index, mut ordinal) = (self.scope.depth(), Count::INDEX, Count::ORDINAL);
+        let outside = self.scope.depth();
+        let mut index = Count::INDEX;
+        let mut ordinal = Count::ORDINAL;
         for (position, item) in items.iter().enumerate() {
             if is_counted {
                 self.define_count("index", &index)?;
@@ -146,7 +153,8 @@ impl<'a> Inflater<'a, '_> {
             if position + 1 == items.len() {
                 break;
             }
-            let (advance, place) = (self.advance(&leaves, context)?, context.place(item));
+            let advance = self.advance(&leaves, context)?;
+            let place = context.place(item);
             let compiler = &mut self.session.compiler;
             let [zero, one] = [0.0, 1.0].map(|number| compiler.graph.number(number));
             let is_missing = compiler.graph.is_word(advance, Word::NULL);
@@ -188,7 +196,8 @@ impl<'a> Inflater<'a, '_> {
             let ordinal = match counters {
                 Some(counters) => compiler.read(Cell::Column(counters.ordinal).into()),
                 None => {
-                    let (position, one) = (compiler.read(rows.position), compiler.graph.number(1.0));
+                    let position = compiler.read(rows.position);
+                    let one = compiler.graph.number(1.0);
                     compiler.graph.sum(position, one)
                 }
             };
@@ -213,7 +222,9 @@ impl<'a> Inflater<'a, '_> {
     /// The table for `data`, and whether that is empty.
     fn table(&mut self, data: &Part<'a>, items: usize, context: Context) -> Result<(Repeater, Term)> {
         self.graph().start_binding();
-        let (list, place, deciding) = (self.value_in_place(data)?, context.place(data), self.deciding(context));
+        let list = self.value_in_place(data)?;
+        let place = context.place(data);
+        let deciding = self.deciding(context);
         let compiler = &mut self.session.compiler;
         let mut list = compiler.graph.coerce(list, PropertyType::Array)?;
         if compiler.language.device {
@@ -236,7 +247,8 @@ impl<'a> Inflater<'a, '_> {
         }
         let is_empty = compiler.graph.shows_items(list);
         let is_empty = compiler.bind(is_empty, place)?;
-        let (condition, outer) = (compiler.read(is_empty), self.scope.read(compiler, "data"));
+        let condition = compiler.read(is_empty);
+        let outer = self.scope.read(compiler, "data");
         let fallback = compiler.graph.list(std::iter::repeat_n((outer, false), items));
         let source = compiler.graph.select(condition, fallback, list);
         let source = compiler.cell(source, Role::Computed, place)?;

@@ -1,6 +1,6 @@
 //! From an item to a component, or to an element of a graphic: its `when`, its `type`, and its node.
 
-use bindweed_apl::schema::{Children, Kind, Parenthood, PropertyType, Vocabulary};
+use bindweed_apl::schema::{Children, Kind, ParentKind, PropertyType, Vocabulary};
 use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend, text};
 use bindweed_runtime::plan::{Cell, Role};
@@ -53,7 +53,8 @@ impl<'a> Inflater<'a, '_> {
         passed: &Passed<'a>,
         mut context: Context,
     ) -> Result<Vec<Leaf>> {
-        let (mut leaves, mut passed_over) = (Vec::new(), None);
+        let mut leaves = Vec::new();
+        let mut passed_over = None;
         for (item, gate) in items.iter().filter(|(item, _)| item.json.as_map().is_some()) {
             self.graph().start_binding();
             if let Some(earlier) = passed_over.take() {
@@ -65,7 +66,8 @@ impl<'a> Inflater<'a, '_> {
                 Some(when) => self.value(when)?,
                 None => self.graph().constant(Word::TRUE),
             };
-            let (gate, condition) = (gate.node(&mut self.session.compiler), self.graph().truth(condition));
+            let gate = gate.node(&mut self.session.compiler);
+            let condition = self.graph().truth(condition);
             let condition = if self.graph().as_constant(condition).is_some() {
                 self.graph().and(condition, gate)
             } else {
@@ -125,7 +127,8 @@ impl<'a> Inflater<'a, '_> {
             Some(names) => names.into_iter().filter(|name| self.is_type(name, context)).collect(),
             None => self.types(context).map(str::to_owned).collect(),
         };
-        let (mut leaves, context) = (Vec::new(), Context { choices: context.choices + 1, ..context });
+        let mut leaves = Vec::new();
+        let context = Context { choices: context.choices + 1, ..context };
         for name in names {
             let is_chosen = self.is_named(chosen, &name)?;
             if let Some(context) = self.provided(is_chosen, &part, context)? {
@@ -142,7 +145,8 @@ impl<'a> Inflater<'a, '_> {
 
     /// The names of all components and layouts, or of all elements.
     fn types(&self, context: Context) -> impl Iterator<Item = &'a str> + use<'a> {
-        let (vocabulary, layouts) = (self.vocabulary(context), self.library.layouts.keys().copied());
+        let vocabulary = self.vocabulary(context);
+        let layouts = self.library.layouts.keys().copied();
         let layouts = layouts.filter(move |name| context.graphic.is_none() && vocabulary.kind(name).is_none());
         vocabulary.spellings().map(|name| -> &str { name }).chain(layouts)
     }
@@ -225,17 +229,22 @@ impl<'a> Inflater<'a, '_> {
 
     /// Adds a component with all that is in it.
     fn make(&mut self, subject: &Subject<'a, '_>, context: Context) -> Result<Leaf> {
-        let (inside, set_source) = (self.node(subject, context)?, self.source_setter(subject, context)?);
-        inside.parent.into_iter().try_for_each(|node| self.actor(node, subject, set_source, context))?;
+        let inside = self.node(subject, context)?;
+        let set_source = self.source_setter(subject, context)?;
+        if let Some(node) = inside.parent {
+            self.actor(node, subject, set_source, context)?;
+        }
         let graphics = self.candidates(subject, set_source, context)?;
         self.properties(subject, context)?;
         self.fed_properties(subject, &graphics, context)?;
         let children = subject.kind.children.of(|key| subject.item.field(key));
-        let (numbering, numbered) =
-            (self.own_term(subject, "numbering", context)?, self.own_term(subject, "numbered", context)?);
+        let numbering = self.own_term(subject, "numbering", context)?;
+        let numbered = self.own_term(subject, "numbered", context)?;
         let numbered = numbered.filter(|_| children == Children::Many && !subject.kind.is_open);
         self.children(subject.item, children, numbered.unwrap_or(Term::Constant(Word::FALSE)), inside)?;
-        graphics.into_iter().try_for_each(|graphic| self.graphic(graphic, inside))?;
+        for graphic in graphics {
+            self.graphic(graphic, inside)?;
+        }
         Ok(Leaf { guard: context.guard, numbering })
     }
 
@@ -248,12 +257,12 @@ impl<'a> Inflater<'a, '_> {
             Attachment { table: context.table, parent: context.parent, presence, scope: self.scope.innermost() };
         let node = self.tree.node(&mut self.session.compiler, kind.name, attachment);
         // Without the table or commands, only a `Pager` matters to its children, and telling the others apart would take more templates.
-        let matters = self.is_typed() || self.has_commands() || kind.parenthood == Parenthood::Pager;
+        let matters = self.is_typed() || self.has_commands() || kind.parent_kind == ParentKind::Pager;
         Ok(Context {
             parent: Some(node.map_err(|error| error.with_path(&item.path))?),
             parent_guard: context.guard,
             is_top: false,
-            parenthood: if matters { kind.parenthood } else { Parenthood::Plain },
+            parent_kind: if matters { kind.parent_kind } else { ParentKind::Plain },
             states,
             depth: context.depth + 1,
             first_variable: self.scope.depth(),

@@ -1,6 +1,6 @@
 //! Where in the tree a component is being made.
 
-use bindweed_apl::schema::Parenthood;
+use bindweed_apl::schema::ParentKind;
 use bindweed_compiler::{Compiler, Id, Place, Term};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
 use bindweed_vm::Word;
@@ -20,7 +20,7 @@ pub struct Context {
     /// Whether it is at the top of the document or of a row.
     pub is_top: bool,
     /// What the parent means to it, and the parent's states.
-    pub parenthood: Parenthood,
+    pub parent_kind: ParentKind,
     pub states: States,
     /// The graphic that it is an element of.
     pub graphic: Option<GraphicId>,
@@ -37,7 +37,7 @@ pub const TOP: Context = Context {
     parent: None,
     parent_guard: None,
     is_top: true,
-    parenthood: Parenthood::Plain,
+    parent_kind: ParentKind::Plain,
     states: [Term::Constant(Word::FALSE); 3],
     graphic: None,
     depth: 0,

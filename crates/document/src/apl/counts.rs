@@ -61,13 +61,16 @@ impl Count {
             return Ok(());
         }
         let before = compiler.graph.number(std::mem::replace(&mut self.then, Stride(0.0)).0);
-        let (mut total, mut size) = (compiler.graph.stride_then(before, own), 1);
+        let mut total = compiler.graph.stride_then(before, own);
+        let mut size = 1;
         while let Some(run) = self.last.take_if(|run| run.size == size) {
             let earlier = compiler.read(run.cell.into());
-            (total, size) = (compiler.graph.stride_then(earlier, total), 2 * size);
+            total = compiler.graph.stride_then(earlier, total);
+            size *= 2;
             self.last = run.earlier.clone();
         }
-        let (cell, earlier) = (compiler.cell(total, Role::Computed, place)?, self.last.take());
+        let cell = compiler.cell(total, Role::Computed, place)?;
+        let earlier = self.last.take();
         let id = tree.tally(Tally { earlier: earlier.as_ref().map(|run| run.id), cell });
         self.last = Some(Rc::new(Run { earlier, cell, id, size }));
         Ok(())

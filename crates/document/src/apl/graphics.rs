@@ -156,8 +156,11 @@ impl<'a> Inflater<'a, '_> {
         let mut value = given.map_or(fallback, |given| compiler.read(given));
         let mut is_fed = compiler.graph.constant((given.is_some() && !matches!(feed, Feed::Entries(_))).into());
         if let Feed::Either(map) = feed {
-            let (map, key, no) = (compiler.read(map), compiler.graph.text(name)?, compiler.graph.constant(Word::FALSE));
-            let (has_entries, entry) = (compiler.graph.has_entries(map), compiler.graph.entry_or(map, key, fallback));
+            let map = compiler.read(map);
+            let key = compiler.graph.text(name)?;
+            let no = compiler.graph.constant(Word::FALSE);
+            let has_entries = compiler.graph.has_entries(map);
+            let entry = compiler.graph.entry_or(map, key, fallback);
             value = compiler.graph.select(has_entries, entry, value);
             is_fed = given.map_or(no, |_| compiler.graph.select(has_entries, no, is_fed));
         }
@@ -180,13 +183,14 @@ impl<'a> Inflater<'a, '_> {
                 fed.entry(parameter.name).or_default().push((*context, parameter));
             }
         }
-        for (name, parameters) in fed.into_iter().filter(|(name, _)| subject.kind.can_feed(context.parenthood, name)) {
+        for (name, parameters) in fed.into_iter().filter(|(name, _)| subject.kind.can_feed(context.parent_kind, name)) {
             let compiler = &mut self.session.compiler;
             compiler.graph.start_binding();
             let mut shown = compiler.graph.constant(Word::UNSET);
             for (own, parameter) in parameters {
                 let is_chosen = own.holds_within(context, compiler);
-                let (is_fed, value) = (compiler.read(parameter.is_fed), compiler.read(parameter.value));
+                let is_fed = compiler.read(parameter.is_fed);
+                let value = compiler.read(parameter.value);
                 let both = compiler.graph.and(is_chosen, is_fed);
                 shown = compiler.graph.select(both, value, shown);
             }
@@ -202,8 +206,11 @@ impl<'a> Inflater<'a, '_> {
         inside: Context,
     ) -> Result<()> {
         let context = Context { guard: context.guard, choices: context.choices, graphic: Some(graphic), ..inside };
-        let (item, outside) = (&self.library.graphics[graphic].part, self.scope.enter_graphic(graphic));
-        parameters.into_iter().try_for_each(|own| self.define(own.name, own.value, own.setter, None))?;
+        let item = &self.library.graphics[graphic].part;
+        let outside = self.scope.enter_graphic(graphic);
+        for own in parameters {
+            self.define(own.name, own.value, own.setter, None)?;
+        }
         let own = own_properties(item, &GRAPHIC);
         let root = Subject {
             kind: &GRAPHIC,
@@ -244,7 +251,8 @@ impl<'a> Inflater<'a, '_> {
     /// A size in the graphic's own units.
     fn inner_size(&mut self, root: &Subject<'a, '_>, name: &str, viewport: &str, context: Context) -> Result<Term> {
         self.graph().start_binding();
-        let (inner, outer) = (self.effective(root, viewport, context)?, self.effective(root, name, context)?);
+        let inner = self.effective(root, viewport, context)?;
+        let outer = self.effective(root, name, context)?;
         let size = self.graph().or(inner, outer);
         self.session.compiler.bind(size, context.place(root.item))
     }
@@ -258,7 +266,8 @@ impl<'a> Inflater<'a, '_> {
         let copied = outer.graph.heap().used() / 64;
         compiler.graph.spend(outer.graph.size() + copied)?;
         let mut inner = Inflater::new(Session::new(compiler), self.library, self.host, 0);
-        (inner.scope, inner.script) = (self.scope.with_constants_only(), None);
+        inner.scope = self.scope.with_constants_only();
+        inner.script = None;
         let own = own_properties(part, &PATTERN);
         let made = inner.component(&PATTERN, part, &own, Context { graphic: Some(graphic), ..TOP });
         let size = inner.graph().size() - self.graph().size();
@@ -275,5 +284,5 @@ impl<'a> Inflater<'a, '_> {
 
 /// The keys of the top of a graphic or a pattern that are its properties.
 fn own_properties<'a>(item: &Part<'a>, kind: &Kind) -> Passed<'a> {
-    kind.properties(schema::Parenthood::Plain).filter_map(|own| Some((own.name, item.get(own.name)?))).collect()
+    kind.properties(schema::ParentKind::Plain).filter_map(|own| Some((own.name, item.get(own.name)?))).collect()
 }

@@ -39,7 +39,9 @@ impl<'a> Recursion<'a> {
 
 /// Calls `visit` with each key and value in `json`, at any depth.
 fn each_entry<'a>(json: &'a Value, visit: &mut impl FnMut(&'a str, &'a Value)) {
-    json.as_list().unwrap_or_default().iter().for_each(|item| descend(|| each_entry(item, visit)));
+    for item in json.as_list().unwrap_or_default().iter() {
+        descend(|| each_entry(item, visit));
+    }
     for (key, value) in json.as_map().unwrap_or_default() {
         visit(key, value);
         descend(|| each_entry(value, visit));
@@ -54,7 +56,8 @@ impl<'a> Inflater<'a, '_> {
         properties: Passed<'a>,
         context: Context,
     ) -> Result<Vec<Leaf>> {
-        let (limits, size) = (&self.session.compiler.options.limits, self.session.compiler.graph.size());
+        let limits = &self.session.compiler.options.limits;
+        let size = self.session.compiler.graph.size();
         let recursion = &mut self.recursion;
         let within_itself = recursion.open.iter().filter(|open| **open == (name, context.depth)).count();
         if let Some(since) = &mut recursion.since {
@@ -83,7 +86,8 @@ impl<'a> Inflater<'a, '_> {
         mut properties: Passed<'a>,
         context: Context,
     ) -> Result<Vec<Leaf>> {
-        let (outside, mut taken) = (self.scope.depth(), AHashSet::new());
+        let outside = self.scope.depth();
+        let mut taken = AHashSet::new();
         for (name, parameter) in self.parameters(layout) {
             let given = properties.get(name).filter(|_| taken.insert(name)).cloned();
             self.graph().start_binding();
@@ -91,7 +95,8 @@ impl<'a> Inflater<'a, '_> {
                 Some(given) => self.passed_value(given)?,
                 None => self.graph().value(&Value::Null)?,
             };
-            let (value, ty) = (self.or_default(value, &parameter)?, schema::declared(parameter.field("type")));
+            let value = self.or_default(value, &parameter)?;
+            let ty = schema::declared(parameter.field("type"));
             let value = if ty == PropertyType::Any { self.graph().dynamic_list(value, &[]) } else { value };
             let source = given.or_else(|| parameter.get("default"));
             let place = context.place(source.as_ref().unwrap_or(&parameter));

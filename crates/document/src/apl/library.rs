@@ -61,7 +61,9 @@ impl<'a> Library<'a> {
         let Options { typed, commands, ref limits, .. } = *options;
         let packages =
             preamble.imports.packages.iter().map(|package| (&package.content, format!("<{}>", package.name)));
-        let (mut sources, mut book, mut styles) = (Vec::new(), StyleBook::default(), StyleNames::new());
+        let mut sources = Vec::new();
+        let mut book = StyleBook::default();
+        let mut styles = StyleNames::new();
         for (json, path) in packages.chain([(found.document, found.path())]) {
             part::check_paths(json, path.len(), limits)?;
             sources.push(Part::whole(json, &path));
@@ -69,7 +71,8 @@ impl<'a> Library<'a> {
         }
         let graphics = definitions(if typed { &sources } else { &[] }, "graphics").into_iter();
         let graphics = graphics.map(|(name, part)| {
-            let (has_conditions, styles) = (graphic::has_conditions(part.json), book.load(part.json, &styles));
+            let has_conditions = graphic::has_conditions(part.json);
+            let styles = book.load(part.json, &styles);
             (name, Graphic { part, has_conditions, styles })
         });
         let scripted = if commands { &sources[..] } else { &[] };

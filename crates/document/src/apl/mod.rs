@@ -97,8 +97,11 @@ impl<'a, 'c> Inflater<'a, 'c> {
     /// `data` is what came with the document.
     fn document(&mut self, data: Option<&Value>) -> Result<()> {
         self.session.warn_of_all(self.library.warnings());
-        let (compiler, document) = (&mut self.session.compiler, self.library.document());
-        apl::TIMES.into_iter().try_for_each(|name| compiler.time(name).map(drop))?;
+        let compiler = &mut self.session.compiler;
+        let document = self.library.document();
+        for name in apl::TIMES {
+            compiler.time(name).map(drop)?;
+        }
         let data = data.map(|data| compiler.graph.heap().import(data, false)).transpose()?;
         compiler.data(data)?;
         for (name, value) in &compiler.options.resources {
@@ -161,7 +164,9 @@ impl<'a, 'c> Inflater<'a, 'c> {
     fn define_as(&mut self, name: &'a str, value: Meaning, content: Content, written: Option<Part<'a>>) -> Result<()> {
         let id = self.tree.variable(&mut self.session.compiler, name, self.scope.innermost(), content);
         self.scope.define(name, Some(id), value, written);
-        self.script.iter_mut().for_each(|script| _ = script.variables.insert(name));
+        for script in self.script.iter_mut() {
+            _ = script.variables.insert(name);
+        }
         self.graph().spend(1)
     }
 

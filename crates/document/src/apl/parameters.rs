@@ -15,7 +15,8 @@ use super::{Context, Inflater, Part, TOP};
 impl<'a> Inflater<'a, '_> {
     /// Those of a layout, a graphic or the main template. Of two with one name, the first counts.
     pub(super) fn parameters(&mut self, owner: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
-        let (mut named, mut seen) = (Vec::new(), AHashSet::new());
+        let mut named = Vec::new();
+        let mut seen = AHashSet::new();
         for parameter in owner.elements_of(["parameters", "parameter"]) {
             let name = parameter.field("name").unwrap_or(parameter.json).as_str();
             let message = match name.filter(|name| path::is_identifier(name)) {
@@ -40,10 +41,12 @@ impl<'a> Inflater<'a, '_> {
             let given = if name == apl::PAYLOAD {
                 compiler.payload().map(|payload| compiler.read(payload))?
             } else {
-                let (data, key) = (compiler.data(None)?, compiler.graph.text(name)?);
+                let data = compiler.data(None)?;
+                let key = compiler.graph.text(name)?;
                 compiler.graph.index(data, key)
             };
-            let (given, place) = (self.or_default(given, &parameter)?, TOP.place(&parameter));
+            let given = self.or_default(given, &parameter)?;
+            let place = TOP.place(&parameter);
             let compiler = &mut self.session.compiler;
             let mut value = match schema::declared(parameter.field("type")) {
                 PropertyType::Any => {
@@ -76,7 +79,8 @@ impl<'a> Inflater<'a, '_> {
                     format!("`{}` is already bound here, so this is left out", text::brief(name))
                 }
                 (Some(name), Some(part)) => {
-                    let (value, ty) = (self.begin(&part)?, schema::declared(binding.field("type")));
+                    let value = self.begin(&part)?;
+                    let ty = schema::declared(binding.field("type"));
                     let (value, setter) = self.variable(value, ty, true, context.place(&part))?;
                     self.define(name, value, setter, None)?;
                     self.scope.watch_innermost(binding.get(CHANGE));
@@ -111,7 +115,8 @@ impl<'a> Inflater<'a, '_> {
     /// `value` while a setter is empty, and otherwise what is in that, as `ty`.
     pub(super) fn unless_set(&mut self, value: Id, setter: Cell, ty: PropertyType) -> Result<Id> {
         let compiler = &mut self.session.compiler;
-        let (is_unset, set) = (compiler.holds(setter, Word::ABSENT), compiler.read(Term::Cell(setter)));
+        let is_unset = compiler.holds(setter, Word::ABSENT);
+        let set = compiler.read(Term::Cell(setter));
         compiler.graph.coerce(set, ty).map(|set| compiler.graph.select(is_unset, value, set))
     }
 }

@@ -40,7 +40,7 @@ fn convert(graph: &mut Graph, value: Id, property: &Property, context: Context) 
 impl<'a> Inflater<'a, '_> {
     /// What a key means on a component, unless it is dropped.
     pub(super) fn property_of(&self, kind: &Kind, key: &str, context: Context) -> Option<Property> {
-        let property = if self.is_typed() { kind.typed(context.parenthood, key)? } else { Property::loose(key) };
+        let property = if self.is_typed() { kind.typed(context.parent_kind, key)? } else { Property::loose(key) };
         Some(property.in_document(self.library.document().json))
     }
 
@@ -98,7 +98,7 @@ impl<'a> Inflater<'a, '_> {
         for key in keys.into_iter().filter(|key| !subject.own.contains_key(key)) {
             let is_open = |property: &Property| property.is_styled && subject.part_for(property).is_none();
             let property = self.property_of(subject.kind, key, context).filter(is_open);
-            let Some(property) = property.filter(|_| context.parenthood.imposed(key).is_none()) else { continue };
+            let Some(property) = property.filter(|_| context.parent_kind.imposed(key).is_none()) else { continue };
             self.graph().start_binding();
             let unset = self.graph().constant(Word::UNSET);
             let value =
@@ -117,7 +117,7 @@ impl<'a> Inflater<'a, '_> {
         part: &Part<'a>,
         context: Context,
     ) -> Result<Option<(Id, bool)>> {
-        if let Some(imposed) = context.parenthood.imposed(key) {
+        if let Some(imposed) = context.parent_kind.imposed(key) {
             return Ok(Some((self.graph().value(&imposed)?, false)));
         }
         if schema::is_handler(key) && context.graphic.is_none() {
@@ -181,11 +181,13 @@ impl<'a> Inflater<'a, '_> {
         self.graph().start_binding();
         let [yes, no] = [Word::TRUE, Word::FALSE].map(|flag| self.graph().constant(flag));
         let required = subject.kind.required().filter(|property| subject.part_for(property).is_none());
-        let (mut has_all, mut lacking) = (yes, "");
+        let mut has_all = yes;
+        let mut lacking = "";
         for property in required.take(if self.is_typed() { usize::MAX } else { 0 }) {
             let may_be_styled = context.graphic.is_some() && styles::any_sets(&subject.styles, property.name);
             let has = if may_be_styled { self.styled(property.name, &subject.styles, no, |_, _| Ok(yes))? } else { no };
-            (has_all, lacking) = (self.graph().and(has, has_all), property.name);
+            has_all = self.graph().and(has, has_all);
+            lacking = property.name;
         }
         Ok((has_all, lacking))
     }

@@ -13,7 +13,10 @@ use super::{Inflater, Part, TOP};
 impl<'a> Inflater<'a, '_> {
     /// Those of the packages and the document.
     pub(super) fn load_resources(&mut self) -> Result<()> {
-        self.library.sources.iter().try_for_each(|source| self.resources_of(source, None))
+        for source in self.library.sources.iter() {
+            self.resources_of(source, None)?;
+        }
+        Ok(())
     }
 
     /// A graphic's own, unless they have been loaded.
@@ -30,7 +33,8 @@ impl<'a> Inflater<'a, '_> {
         let folds = std::mem::replace(&mut self.graph().folds, true);
         let view = std::mem::replace(&mut self.scope.view, View::Resource);
         self.resource_blocks(owner, Term::Constant(Word::TRUE), graphic)?;
-        (self.scope.view, self.graph().folds) = (view, folds);
+        self.scope.view = view;
+        self.graph().folds = folds;
         Ok(())
     }
 
@@ -38,7 +42,8 @@ impl<'a> Inflater<'a, '_> {
         for block in owner.elements_of(["resources"]) {
             let applies = match block.get("when") {
                 Some(when) => {
-                    let (own, outer) = (self.begin(&when)?, self.session.compiler.read(applies));
+                    let own = self.begin(&when)?;
+                    let outer = self.session.compiler.read(applies);
                     let own = self.graph().truth(own);
                     let both = self.graph().and(outer, own);
                     self.keep(both, Role::Latched, TOP.place(&when))?
@@ -73,7 +78,8 @@ impl<'a> Inflater<'a, '_> {
     fn define_resource(&mut self, name: String, value: Id, applies: Term, part: &Part) -> Result<()> {
         let compiler = &mut self.session.compiler;
         let earlier = self.scope.resource_value(&name).unwrap_or(Term::Constant(Word::NULL));
-        let (applies, earlier) = (compiler.read(applies), compiler.read(earlier));
+        let applies = compiler.read(applies);
+        let earlier = compiler.read(earlier);
         let value = compiler.graph.select(applies, value, earlier);
         self.keep(value, Role::Latched, TOP.place(part)).map(|value| self.scope.define_resource(name, value))
     }

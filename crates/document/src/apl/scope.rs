@@ -108,7 +108,9 @@ impl<'a> AplScope<'a> {
     pub fn with_constants_only(&self) -> Self {
         let mut scope = Self::new(self.preamble);
         let constants = self.resources_in_sight().filter(|(_, value)| matches!(value, Term::Constant(_)));
-        constants.for_each(|(name, value)| scope.define_resource(name.to_owned(), value));
+        for (name, value) in constants {
+            scope.define_resource(name.to_owned(), value);
+        }
         scope
     }
 
@@ -128,11 +130,9 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn watch_innermost(&mut self, handler: Option<Part<'a>>) {
-        self.variables
-            .last_mut()
-            .into_iter()
-            .zip(handler)
-            .for_each(|(variable, handler)| variable.watcher = Some(handler));
+        for (variable, handler) in self.variables.last_mut().into_iter().zip(handler) {
+            variable.watcher = Some(handler);
+        }
     }
 
     /// The cell and the `onChange` of each variable from this depth on that has one.
@@ -258,7 +258,8 @@ impl<'a> AplScope<'a> {
 
 impl Scope for AplScope<'_> {
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id> {
-        let (preamble, time) = (self.preamble, apl::TIMES.iter().position(|time| *time == name));
+        let preamble = self.preamble;
+        let time = apl::TIMES.iter().position(|time| *time == name);
         let value = match (self.find(name), name, time, self.view) {
             (Some(variable), ..) => return Ok(variable.value.read(compiler)),
             (_, "viewport", ..) => import_once(compiler, &mut self.viewport, &preamble.viewport)?,

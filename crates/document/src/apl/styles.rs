@@ -42,7 +42,8 @@ pub fn any_sets(styles: &Styles, name: &str) -> bool {
 impl<'a> Inflater<'a, '_> {
     /// Those that a `style` can name.
     pub(super) fn styles_of(&mut self, name: &Part<'a>, states: States, context: Context) -> Result<Styles<'a>> {
-        let (library, mut styles) = (self.library, Vec::new());
+        let library = self.library;
+        let mut styles = Vec::new();
         let text = self.begin(name).and_then(|value| self.graph().coerce(value, PropertyType::String))?;
         let (chosen, names) = self.choice_of_names(text, self.fixing(), context.place(name))?;
         for own in names.unwrap_or_else(|| library.style_names(context.graphic).map(str::to_owned).collect()) {
@@ -68,12 +69,14 @@ impl<'a> Inflater<'a, '_> {
         otherwise: Id,
         convert: impl Fn(&mut Graph, Id) -> Result<Id>,
     ) -> Result<Id> {
-        let (compiler, mut result) = (&mut self.session.compiler, otherwise);
+        let compiler = &mut self.session.compiler;
+        let mut result = otherwise;
         compiler.graph.spend(styles.len())?;
         for (applies, style) in styles {
             for &(condition, value) in style.get(name).into_iter().flatten() {
                 let [applies, condition, value] = [*applies, condition, value].map(|term| compiler.read(term));
-                let (both, converted) = (compiler.graph.and(applies, condition), convert(&mut compiler.graph, value)?);
+                let both = compiler.graph.and(applies, condition);
+                let converted = convert(&mut compiler.graph, value)?;
                 result = compiler.graph.select(both, converted, result);
             }
         }
@@ -89,7 +92,8 @@ impl<'a> Inflater<'a, '_> {
             return Ok(Rc::clone(known));
         }
         let is_shared = states.iter().all(|state| matches!(state, Term::Constant(_)));
-        let (context, mut style) = (if is_shared { TOP } else { context }, Style::default());
+        let context = if is_shared { TOP } else { context };
+        let mut style = Style::default();
         let outside = std::mem::replace(&mut self.scope.view, View::Style(states));
         for own in self.with_bases(position)? {
             for block in self.library.style_part(own).elements_of(["values", "value"]) {
@@ -104,7 +108,9 @@ impl<'a> Inflater<'a, '_> {
 
     /// A style after all that it extends. One that is reached in several ways counts where it is reached last.
     fn with_bases(&mut self, position: usize) -> Result<Vec<usize>> {
-        let (mut last_first, mut seen, mut open) = (Vec::new(), AHashSet::new(), vec![position]);
+        let mut last_first = Vec::new();
+        let mut seen = AHashSet::new();
+        let mut open = vec![position];
         while let Some(own) = open.pop() {
             self.graph().spend(1)?;
             if seen.insert(own) {
@@ -124,7 +130,8 @@ impl<'a> Inflater<'a, '_> {
             return Ok(());
         }
         for (name, part) in block.entries().filter(|(key, _)| schema::can_be_styled(key)) {
-            let (value, values) = (self.term(&part, PropertyType::Any, context)?, style.entry(name).or_default());
+            let value = self.term(&part, PropertyType::Any, context)?;
+            let values = style.entry(name).or_default();
             if condition == ALWAYS {
                 values.clear();
             }

@@ -5,7 +5,7 @@
 //! folds; the rest are parameters. A call that disagrees gets a new template with more parameters.
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::schema::{Children, Parenthood};
+use bindweed_apl::schema::{Children, ParentKind};
 use bindweed_compiler::{TemplateCall, Term};
 use bindweed_core::{Result, Value};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
@@ -33,7 +33,7 @@ pub struct Templates<'a> {
 struct Key<'a> {
     item: *const Value,
     children: Children,
-    parenthood: Parenthood,
+    parent_kind: ParentKind,
     graphic: Option<GraphicId>,
     /// The variables in scope, each with the JSON that was passed for it.
     names: Vec<(&'a str, Option<*const Value>)>,
@@ -51,7 +51,7 @@ struct Signature {
 struct Pending<'a> {
     item: Part<'a>,
     children: Children,
-    parenthood: Parenthood,
+    parent_kind: ParentKind,
     graphic: Option<GraphicId>,
     variables: Vec<Visible<'a>>,
     signature: Signature,
@@ -92,7 +92,7 @@ impl<'a> Inflater<'a, '_> {
         let place = inside.place(item);
         let variables = self.scope.visible(&mut self.session.compiler, place)?;
         let names = variables.iter().map(|own| (own.name, own.written.as_ref().map(|part| part.json as _))).collect();
-        let key = Key { item: item.json, children, parenthood: inside.parenthood, graphic: inside.graphic, names };
+        let key = Key { item: item.json, children, parent_kind: inside.parent_kind, graphic: inside.graphic, names };
         let given: Vec<Term> = variables.iter().map(|own| own.value).chain(inside.states).chain([numbered]).collect();
 
         let earlier = self.templates.known.get(&key);
@@ -106,11 +106,12 @@ impl<'a> Inflater<'a, '_> {
                 let fixed = (0..given.len()).map(|at| is_fixed(at).then_some(given[at])).collect();
                 let signature = self.new_template(fixed);
                 self.templates.known.insert(key, signature.clone());
-                let (item, Context { parenthood, graphic, .. }) = (item.clone(), inside);
+                let item = item.clone();
+                let Context { parent_kind, graphic, .. } = inside;
                 self.templates.pending.push(Pending {
                     item,
                     children,
-                    parenthood,
+                    parent_kind,
                     graphic,
                     variables,
                     signature: signature.clone(),
@@ -141,7 +142,7 @@ impl<'a> Inflater<'a, '_> {
 
     /// Compiles the templates that have been called, and those that they call. No variable may be in scope.
     pub(super) fn compile_templates(&mut self) -> Result<()> {
-        while let Some(Pending { item, children, parenthood, graphic, variables, signature }) =
+        while let Some(Pending { item, children, parent_kind, graphic, variables, signature }) =
             self.templates.pending.pop()
         {
             let Some((&numbered, rest)) = signature.terms.split_last() else { continue };
@@ -150,11 +151,14 @@ impl<'a> Inflater<'a, '_> {
             for (variable, &value) in variables.into_iter().zip(values) {
                 self.scope.inherit(Visible { value, ..variable });
             }
-            let (table, parent) = (signature.table, Some(signature.anchor));
+            let table = signature.table;
+            let parent = Some(signature.anchor);
             let inside =
-                Context { table, parent, is_top: false, parenthood, states, graphic, choices: MOST_CHOICES, ..TOP };
+                Context { table, parent, is_top: false, parent_kind, states, graphic, choices: MOST_CHOICES, ..TOP };
             self.children_in_place(&item, children, numbered, inside)?;
-            outside.into_iter().for_each(|outside| self.scope.leave_graphic(outside));
+            if let Some(outside) = outside {
+                self.scope.leave_graphic(outside);
+            }
             self.scope.leave(0);
         }
         Ok(())

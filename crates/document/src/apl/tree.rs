@@ -33,7 +33,8 @@ impl TreeBuilder {
     /// Adds a component. Its properties have to follow before the next one is added.
     pub fn node(&mut self, compiler: &mut Compiler, kind: &str, attachment: Attachment) -> Result<NodeId> {
         let Attachment { table, parent, presence, scope } = attachment;
-        let (kind, first) = (self.name(compiler, kind), self.tree.properties.next_idx());
+        let kind = self.name(compiler, kind);
+        let first = self.tree.properties.next_idx();
         let node = self.tree.nodes.push(Node { table, parent, kind, presence, properties: first..first, scope });
         compiler.options.limits.check(Limit::Components, self.tree.nodes.len())?;
         Ok(node)
@@ -41,7 +42,8 @@ impl TreeBuilder {
 
     /// Adds a template, and its anchor.
     pub fn anchor(&mut self, compiler: &mut Compiler) -> (TableId, NodeId) {
-        let (table, kind) = (compiler.template(self.tree.nodes.next_idx()), StringId::default());
+        let table = compiler.template(self.tree.nodes.next_idx());
+        let kind = StringId::default();
         let properties = self.tree.properties.next_idx()..self.tree.properties.next_idx();
         (table, self.tree.nodes.push(Node { table, parent: None, kind, presence: None, properties, scope: None }))
     }

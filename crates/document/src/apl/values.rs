@@ -19,7 +19,8 @@ pub fn lower_json(session: &mut Session, scope: &mut dyn Scope, part: &Part) -> 
 
 fn nested(session: &mut Session, scope: &mut dyn Scope, json: &Value, path: &mut String) -> Result<Id> {
     session.compiler.graph.spend(1).map_err(|error| error.with_path(path))?;
-    let (length, mut parts) = (path.len(), Vec::new());
+    let length = path.len();
+    let mut parts = Vec::new();
     match json {
         Value::Text(text) => session.lower(text, Form::Template, path, scope),
         Value::List(items) => {
@@ -98,7 +99,8 @@ impl<'a> Inflater<'a, '_> {
 
     /// The node for whether a choice has come to `name`.
     pub(super) fn is_named(&mut self, chosen: Term, name: &str) -> Result<Id> {
-        let (chosen, name) = (self.session.compiler.read(chosen), self.graph().text(name)?);
+        let chosen = self.session.compiler.read(chosen);
+        let name = self.graph().text(name)?;
         Ok(self.graph().equal(chosen, name))
     }
 

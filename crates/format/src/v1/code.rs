@@ -22,7 +22,9 @@ fn callee_position(call: Instruction) -> usize {
 }
 
 pub fn export(bytecode: &Bytecode) -> Code {
-    let (mut opcodes, mut builtins, mut arguments) = (Vec::new(), Vec::new(), bytecode.arguments.clone());
+    let mut opcodes = Vec::new();
+    let mut builtins = Vec::new();
+    let mut arguments = bytecode.arguments.clone();
     let mut instructions = Vec::with_capacity(bytecode.instructions.len());
     for &instruction in &bytecode.instructions {
         instructions.push((position_in(&mut opcodes, instruction.op) as u16, instruction.fields));
@@ -48,7 +50,8 @@ pub fn import(code: Code, registers: u32, functions: Vec<String>) -> Result<Byte
     let builtin = |name: &String| Builtin::from_qualified_name(name).ok_or_else(|| unknown("function", name));
     let opcodes = code.opcodes.iter().map(opcode).collect::<Result<Vec<_>>>()?;
     let builtins = code.builtins.iter().map(builtin).collect::<Result<Vec<_>>>()?;
-    let (mut instructions, mut arguments) = (Vec::with_capacity(code.instructions.len()), code.arguments.clone());
+    let mut instructions = Vec::with_capacity(code.instructions.len());
+    let mut arguments = code.arguments.clone();
     for (opcode, fields) in code.instructions {
         let op = *opcodes.get(usize::from(opcode)).ok_or_else(|| damaged("an instruction has no name"))?;
         let instruction = Instruction { op, fields };

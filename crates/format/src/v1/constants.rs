@@ -103,7 +103,9 @@ fn decode(entry: &Entry<'_>, earlier: &[Word], device: bool, heap: &mut Heap) ->
     let mark = heap.mark();
     if let Entry::List(parts) | Entry::Map(parts) | Entry::Dict(parts) = entry {
         ensure(parts.len() % 2 == 0 || matches!(entry, Entry::List(_)), "a key has no value")?;
-        parts.iter().try_for_each(|&position| heap.push(word_at(earlier, position)?))?;
+        for &position in parts.iter() {
+            heap.push(word_at(earlier, position)?)?;
+        }
     }
     Ok(match entry {
         Entry::Null => Word::NULL,

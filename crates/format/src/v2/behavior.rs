@@ -1,6 +1,6 @@
 //! A plan's handlers and commands, to a file and back.
 
-use bindweed_apl::commands::Era;
+use bindweed_apl::commands::VersionRules;
 use bindweed_runtime::plan;
 
 use super::types as file;
@@ -8,7 +8,7 @@ use super::types as file;
 pub fn export(own: &plan::Behavior) -> file::Behavior {
     use crate::v1::export::{cell, each, string};
 
-    let actor = |own: &plan::Actor| file::Actor {
+    let actor = |own: &plan::ComponentCells| file::Actor {
         id: cell(own.id),
         states: own.states.map(cell),
         inherits: cell(own.inherits),
@@ -24,10 +24,10 @@ pub fn export(own: &plan::Behavior) -> file::Behavior {
         watched: own.watched.map(cell),
     };
     file::Behavior {
-        has_sequencers: own.era.has_sequencers,
-        sends_text: own.era.sends_text,
+        has_sequencers: own.version_rules.has_sequencers,
+        sends_text: own.version_rules.sends_text,
         is_light: own.is_light,
-        actors: each(&own.actors, |own| own.as_ref().map(actor)),
+        actors: each(&own.components, |own| own.as_ref().map(actor)),
         handlers: each(&own.handlers, handler),
         parameters: own.parameters.map(|variable| variable.raw()),
         definitions: each(&own.definitions, |&(name, constant)| (string(name), constant.raw())),
@@ -42,7 +42,7 @@ pub fn export(own: &plan::Behavior) -> file::Behavior {
 pub fn import(own: file::Behavior) -> plan::Behavior {
     use crate::v1::import::{cell, each, id, string};
 
-    let actor = |own: file::Actor| plan::Actor {
+    let actor = |own: file::Actor| plan::ComponentCells {
         id: cell(own.id),
         states: own.states.map(cell),
         inherits: cell(own.inherits),
@@ -58,9 +58,9 @@ pub fn import(own: file::Behavior) -> plan::Behavior {
         watched: own.watched.map(cell),
     };
     plan::Behavior {
-        era: Era { has_sequencers: own.has_sequencers, sends_text: own.sends_text },
+        version_rules: VersionRules { has_sequencers: own.has_sequencers, sends_text: own.sends_text },
         is_light: own.is_light,
-        actors: each(own.actors, |own| own.map(actor)),
+        components: each(own.actors, |own| own.map(actor)),
         handlers: each(own.handlers, handler),
         parameters: own.parameters.map(id),
         definitions: each(own.definitions, |(name, constant)| (string(name), id(constant))),

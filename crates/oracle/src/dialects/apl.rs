@@ -17,7 +17,8 @@ use crate::value::Val::{self, Auto, Bool, Color, Dp, Null, Num, Percent, Text};
 use crate::walk::{Names, Walk, Walker};
 
 pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
-    let (walker, tree) = (walk.walker, walk.tree);
+    let walker = walk.walker;
+    let tree = walk.tree;
     let own_name = |node: ExprId| {
         if let Expr::Variable(name) = tree[node] {
             Some(tree.text(name)).filter(|name| !walk.names.hides(name))
@@ -258,7 +259,8 @@ fn compare(device: bool, a: &Val, b: &Val) -> Option<Option<Ordering>> {
 
 pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
     use BinaryOp::{Add, Divide, Equal, Multiply, NotEqual, Remainder, Subtract};
-    let (device, natural) = (walker.language.device, compare(walker.language.device, a, b));
+    let device = walker.language.device;
+    let natural = compare(walker.language.device, a, b);
     let equal = natural.map_or_else(
         || matches!(a, Null | Bool(_) | Color(_) | Auto) && a.equals(b, false),
         |order| order == Some(Ordering::Equal),

@@ -140,7 +140,8 @@ fn position(arguments: &[Val], at: usize, default: i64) -> i64 {
 
 fn string(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
     let texts = arguments.iter().map(|argument| walker.show(argument)).collect::<Result<Vec<_>>>()?;
-    let (at, cap) = (|at, default| position(arguments, at, default), walker.options.limits.get(Limit::StringSize));
+    let at = |at, default| position(arguments, at, default);
+    let cap = walker.options.limits.get(Limit::StringSize);
     match (name, &texts[..]) {
         ("length", [subject, ..]) => Ok(Num(subject.chars().count() as f64)),
         ("charAt", [subject, _, ..]) => walker.text(text::char_at(subject, at(1, 0))),

@@ -49,8 +49,8 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
         )
         .map(Some);
     };
-    let (list, context) =
-        (walk.eval(arguments[0].value)?, arguments.get(2).map(|context| walk.eval(context.value)).transpose()?);
+    let list = walk.eval(arguments[0].value)?;
+    let context = arguments.get(2).map(|context| walk.eval(context.value)).transpose()?;
     let call = |a: &Val, b: &Val| walk.with(parameters.iter().copied().zip([a, b].into_iter().chain(&context)), body);
     if name == "sort" {
         return walk.walker.list(merge_sort(list.items()?, &|a, b| Ok(call(a, b)?.float()? > 0.0))?).map(Some);
@@ -74,7 +74,9 @@ fn merge_sort(items: &[Val], goes_after: &dyn Fn(&Val, &Val) -> Result<bool>) ->
     let mut runs: Vec<Vec<Val>> = items.iter().map(|item| vec![item.clone()]).collect();
     while runs.len() > 1 {
         let merge = |pair: &[Vec<Val>]| {
-            let (mut left, mut right, mut merged) = (&pair[0][..], pair.get(1).map_or(&[][..], |run| run), Vec::new());
+            let mut left = &pair[0][..];
+            let mut right = pair.get(1).map_or(&[][..], |run| run);
+            let mut merged = Vec::new();
             while let ([a, ..], [b, ..]) = (left, right) {
                 merged.extend(if goes_after(a, b)? { &mut right } else { &mut left }.split_off_first().cloned());
             }

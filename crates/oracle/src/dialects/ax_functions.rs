@@ -79,7 +79,9 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         }
         "len" => Ok(Int(size(&a[0]).map_or_else(|| walker.show(&a[0]).map(|text| text.chars().count()), Ok)? as i64)),
         "convert_comma" | "convert_count" => {
-            a[2..].iter().try_for_each(|word| word.str().map(drop))?;
+            for word in a[2..].iter() {
+                word.str().map(drop)?;
+            }
             let operate = |op| binary(walker, op, &a[0], &a[1]);
             let words = if holds(BinaryOp::Less, &a[0], &a[1])? {
                 vec![a[0].clone(), a[2].clone()]
@@ -87,7 +89,8 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
                 let quotient = operate(BinaryOp::Divide)?;
                 vec![number::whole(quotient.float()?).map_or(quotient, Int), a[3].clone()]
             } else {
-                let (big, small) = (operate(BinaryOp::WholeDivide)?, operate(BinaryOp::Remainder)?);
+                let big = operate(BinaryOp::WholeDivide)?;
+                let small = operate(BinaryOp::Remainder)?;
                 let rest =
                     a.get(4).cloned().into_iter().chain([small.clone(), a[2].clone()]).filter(|_| truthy(&small));
                 [big, a[3].clone()].into_iter().chain(rest).collect()
@@ -100,8 +103,8 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         | "substring" | "date_difference" | "month_no" | "weekday_no" => on_text(walker, name, a[0].str()?, a),
         _ if name.starts_with("re_") => with_pattern(walker, name, a),
         "contains" if a.get(2).is_some_and(|flag| truthy(flag) || flag.str() == Ok("substring")) => {
-            let (subject, parts) =
-                (a[0].str()?, a[1].items()?.iter().map(|item| walker.show(item)).collect::<Result<Vec<_>>>()?);
+            let subject = a[0].str()?;
+            let parts = a[1].items()?.iter().map(|item| walker.show(item)).collect::<Result<Vec<_>>>()?;
             Ok(Bool(parts.iter().any(|part| subject.contains(part))))
         }
         "contains" => Ok(Bool(a[1].items()?.iter().any(|item| item.equals(&a[0], true)))),
@@ -133,13 +136,15 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             ),
         },
         "replace" => {
-            let (pair, most) = ((a[1].str()?, a[2].str()?), most(a)?);
+            let pair = (a[1].str()?, a[2].str()?);
+            let most = most(a)?;
             walker.written(|out| {
                 text::write_replaced(out, subject, pair, most, walker.options.limits.get(Limit::StringSize))
             })
         }
         "replace_last" => {
-            let (old, new) = (a[1].str()?, a[2].str()?);
+            let old = a[1].str()?;
+            let new = a[2].str()?;
             walker.text(
                 subject
                     .rfind(old)
@@ -188,13 +193,16 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
         }
         "first" => walker.list(items.iter().take(a[1].int()?.max(0) as usize).cloned().collect()),
         "min" | "max" => {
-            items.iter().try_for_each(|item| item.float().map(drop))?;
+            for item in items.iter() {
+                item.float().map(drop)?;
+            }
             let order =
                 |a: &&Val, b: &&Val| if name == "min" { strict::sort_order(a, b) } else { strict::sort_order(b, a) };
             usable(items.iter().min_by(order).cloned(), "list with elements")
         }
         "unique" | "intersection" => {
-            let (others, mut distinct) = (a.get(1).map(Val::items).transpose()?, Vec::new());
+            let others = a.get(1).map(Val::items).transpose()?;
+            let mut distinct = Vec::new();
             let has = |list: &[Val], item: &Val| {
                 walker.charge(list.len()).map(|()| list.iter().any(|known| known.equals(item, true)))
             };
@@ -212,7 +220,8 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             or_empty(items.iter().find(|item| item.field(key).is_some_and(|found| found.equals(&a[2], true))))
         }),
         _ => {
-            let (from, _) = (a[1].int()?, a[2].entries()?);
+            let from = a[1].int()?;
+            let _ = a[2].entries()?;
             let mut fitting = (0..).zip(items).filter(|(_, item)| fits(item, &a[2]));
             let found = if name == "next_event" {
                 fitting.find(|(at, _)| *at > from)
@@ -242,7 +251,8 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
     walker.charge(50_000)?;
     if let "re_match" | "re_search" | "re_group" = name {
         let ignore_case = a.get(2).map_or(Ok(""), Val::str)?.contains('i');
-        let (regex, subject) = (ax::Pattern::new(a[0].str()?, ignore_case)?, a[1].str()?);
+        let regex = ax::Pattern::new(a[0].str()?, ignore_case)?;
+        let subject = a[1].str()?;
         return match name {
             "re_match" => Ok(Bool(regex.matches_start(subject))),
             "re_search" => Ok(Bool(regex.is_match(subject))),
@@ -250,7 +260,11 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         };
     }
     if name == "re_replace" {
-        let (subject, pattern, new, most, mut out) = (a[0].str()?, a[1].str()?, a[2].str()?, most(a)?, String::new());
+        let subject = a[0].str()?;
+        let pattern = a[1].str()?;
+        let new = a[2].str()?;
+        let most = most(a)?;
+        let mut out = String::new();
         let proceed = |written, left: usize| {
             walker.charge(32 + left / 16).and(walker.options.limits.check(Limit::StringSize, written))
         };
@@ -258,7 +272,8 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             .write_replaced(&mut out, (subject, new), most, proceed)
             .and_then(|()| walker.text(out));
     }
-    let (regex, mut kept) = (ax::Pattern::new(a[1].str()?, false)?, Vec::new());
+    let regex = ax::Pattern::new(a[1].str()?, false)?;
+    let mut kept = Vec::new();
     for item in a[0].items()? {
         kept.extend((regex.matches_start(&walker.show(item)?) != (name == "re_remove")).then(|| item.clone()));
     }

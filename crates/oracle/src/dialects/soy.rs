@@ -26,14 +26,17 @@ fn global(options: &Options, name: &str) -> Result<(Value, Vec<String>)> {
 
 fn check_fields(tree: &Tree, fields: &[Argument], declared: Option<&Vec<String>>) -> Result<()> {
     let mut seen = std::collections::HashSet::new();
-    fields.iter().try_for_each(|field| match field.name.map(|name| tree.text(name)) {
-        Some(name) if declared.is_some_and(|declared| !declared.iter().any(|known| known == name)) => {
-            error(ErrorKind::Name, format!("unknown field `{name}`"))
-        }
-        Some(name) if seen.insert(name) => Ok(()),
-        None if matches!(tree[field.value], Expr::Spread(_)) => Ok(()),
-        _ => error(ErrorKind::Argument, "each field is given once, by name"),
-    })
+    for field in fields.iter() {
+        match field.name.map(|name| tree.text(name)) {
+            Some(name) if declared.is_some_and(|declared| !declared.iter().any(|known| known == name)) => {
+                error(ErrorKind::Name, format!("unknown field `{name}`"))
+            }
+            Some(name) if seen.insert(name) => Ok(()),
+            None if matches!(tree[field.value], Expr::Spread(_)) => Ok(()),
+            _ => error(ErrorKind::Argument, "each field is given once, by name"),
+        }?;
+    }
+    Ok(())
 }
 
 pub fn check(options: &Options, tree: &Tree, node: ExprId) -> Result<()> {
@@ -58,7 +61,8 @@ pub fn check(options: &Options, tree: &Tree, node: ExprId) -> Result<()> {
 }
 
 pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
-    let (walker, tree) = (walk.walker, walk.tree);
+    let walker = walk.walker;
+    let tree = walk.tree;
     let values = |arguments: &[Argument]| walk.arguments(arguments.iter().map(|argument| argument.value));
     let record = |fields: &[Argument], declared: &[String]| {
         let mut parts = Vec::new();
@@ -205,7 +209,8 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         ))),
         (BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor | BinaryOp::ShiftLeft | BinaryOp::ShiftRight, ..) => {
             let bits = |value: &Val| value.int().or_else(|_| value.float().map(|number| number as i64));
-            let (a, b) = (bits(a)?, bits(b)?);
+            let a = bits(a)?;
+            let b = bits(b)?;
             Ok(Int(match op {
                 BinaryOp::BitAnd => a & b,
                 BinaryOp::BitOr => a | b,
@@ -215,7 +220,8 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
             }))
         }
         (BinaryOp::Remainder, ..) => {
-            let (a, b) = (a.int()?, b.int()?);
+            let a = a.int()?;
+            let b = b.int()?;
             strict::check_divisor(op, b as f64).and_then(|()| strict::narrow(strict::wide(op, a, b)))
         }
         (_, &Int(a), &Int(b)) if op != BinaryOp::Divide => strict::narrow(strict::wide(op, a, b)),

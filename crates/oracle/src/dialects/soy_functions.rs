@@ -121,7 +121,9 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "strContains" => Bool(a[0].str()?.contains(a[1].str()?)),
         "strIndexOf" => found(a[0].str()?.split_once(a[1].str()?).map(|(before, _)| before.encode_utf16().count())),
         "strSub" => {
-            let (subject, from, to) = (a[0].str()?, a[1].int()?, optional(a, 2, i64::MAX)?);
+            let subject = a[0].str()?;
+            let from = a[1].int()?;
+            let to = optional(a, 2, i64::MAX)?;
             walker.written(|out| soy::write_utf16_between(out, subject, from, to))?
         }
         "strToAsciiLowerCase" => walker.text(a[0].str()?.to_ascii_lowercase())?,

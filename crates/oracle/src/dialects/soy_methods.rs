@@ -37,8 +37,8 @@ fn index_or_minus_one(position: Option<usize>) -> Val {
 }
 
 fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val> {
-    let (function, longest) =
-        (|name| soy_functions::call(walker, name, a), walker.options.limits.get(Limit::StringSize));
+    let function = |name| soy_functions::call(walker, name, a);
+    let longest = walker.options.limits.get(Limit::StringSize);
     match name {
         "length" => function("strLen"),
         "contains" | "includes" => function("strContains"),
@@ -71,7 +71,8 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             Err(_) => error(ErrorKind::Argument, "the count cannot be negative"),
         },
         "padStart" | "padEnd" => {
-            let (length, filler) = (a[1].int()?.max(0) as usize, a.get(2).map_or(Ok(" "), Val::str)?);
+            let length = a[1].int()?.max(0) as usize;
+            let filler = a.get(2).map_or(Ok(" "), Val::str)?;
             walker.options.limits.check(Limit::StringSize, length)?;
             let mut padding = String::new();
             soy::write_padding(&mut padding, subject, filler, length);
@@ -120,9 +121,9 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             walker.list((0..items.len()).filter(|&at| !is_repeated(at)).map(|at| items[at].clone()).collect())
         }
         "sort" | "asciiSort" => {
-            items
-                .iter()
-                .try_for_each(|item| if name == "sort" { item.float().map(drop) } else { item.str().map(drop) })?;
+            for item in items.iter() {
+                if name == "sort" { item.float().map(drop) } else { item.str().map(drop) }?;
+            }
             let mut sorted = items.to_vec();
             sorted.sort_by(|a, b| {
                 if let (Text(a), Text(b)) = (a, b) { soy::utf16_order(a, b) } else { strict::sort_order(a, b) }
@@ -141,7 +142,8 @@ fn pairs(map: &Val) -> Result<Vec<(Val, Val)>> {
 }
 
 fn on_map(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    let (own, is_record) = (pairs(&a[0])?.into_iter(), matches!(a[0], Val::Map(_)));
+    let own = pairs(&a[0])?.into_iter();
+    let is_record = matches!(a[0], Val::Map(_));
     match name {
         "length" if !is_record => Ok(Int(own.len() as i64)),
         "has" => Ok(Bool(look_up(&a[0], &a[1])?.is_some())),

@@ -23,7 +23,8 @@ pub fn order(a: &Val, b: &Val) -> Result<Option<Ordering>> {
 /// A total order of numbers, with NaN last.
 pub fn sort_order(a: &Val, b: &Val) -> Ordering {
     let exact = |value: &Val| value.int().map_or_else(|_| value.float().unwrap_or(0.0) as i128, i128::from);
-    let (x, y) = (a.float().unwrap_or(0.0), b.float().unwrap_or(0.0));
+    let x = a.float().unwrap_or(0.0);
+    let y = b.float().unwrap_or(0.0);
     x.partial_cmp(&y).map_or_else(|| x.is_nan().cmp(&y.is_nan()), |order| order.then(exact(a).cmp(&exact(b))))
 }
 
@@ -38,7 +39,8 @@ pub fn check_divisor(op: BinaryOp, divisor: f64) -> Result<()> {
 
 /// Integer arithmetic in which nothing overflows. The divisor is not 0.
 pub fn wide(op: BinaryOp, a: i64, b: i64) -> i128 {
-    let (a, b) = (i128::from(a), i128::from(b));
+    let a = i128::from(a);
+    let b = i128::from(b);
     match op {
         BinaryOp::Add => a + b,
         BinaryOp::Subtract => a - b,

@@ -108,7 +108,8 @@ pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
 }
 
 fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
-    let (walker, a) = (walk.walker, walk.arguments(arguments.iter().map(|argument| argument.value))?);
+    let walker = walk.walker;
+    let a = walk.arguments(arguments.iter().map(|argument| argument.value))?;
     let named = |wanted: &str| {
         arguments
             .iter()
@@ -117,7 +118,8 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
             .find(|(argument, _)| argument.name.is_some_and(|name| walk.tree.text(name) == wanted))
             .map(|(_, value)| value)
     };
-    let (lower, flag) = (name.to_lowercase(), |value: Option<&Val>| value.map_or(Ok(false), truthy));
+    let lower = name.to_lowercase();
+    let flag = |value: Option<&Val>| value.map_or(Ok(false), truthy);
     match lower.as_str() {
         "upper" => walker.text(a[0].str()?.to_uppercase()),
         "lower" => walker.text(a[0].str()?.to_lowercase()),
@@ -128,8 +130,9 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
                 .into_iter()
                 .find(|(own, _)| *own == lower)
                 .map_or(temen::DATE_TIME, |(_, format)| format);
-            let (seconds, format, mut out) =
-                (a[0].int()?, if name == lower { named("format") } else { a.get(1) }, String::new());
+            let seconds = a[0].int()?;
+            let format = if name == lower { named("format") } else { a.get(1) };
+            let mut out = String::new();
             temen::write_timestamp(&mut out, seconds, format.map_or(Ok(default), Val::str)?)
                 .and_then(|()| walker.text(out))
         }

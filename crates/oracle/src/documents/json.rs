@@ -23,7 +23,8 @@ impl<'a> OpenNames<'a> {
 
 impl Names for OpenNames<'_> {
     fn variable(&self, name: &str) -> Result<Val> {
-        let (options, time) = (self.walker.options, apl::TIMES.iter().position(|time| *time == name));
+        let options = self.walker.options;
+        let time = apl::TIMES.iter().position(|time| *time == name);
         match (self.walker.language.dialect, time, self.data.field(name), name) {
             (Dialect::Apl, Some(time), ..) => Ok(Val::Num(self.times[time])),
             (_, _, Some(value), _) => Ok(value.clone()),

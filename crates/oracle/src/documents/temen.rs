@@ -25,7 +25,8 @@ fn children(value: &Value) -> Vec<(Segment, &Value)> {
 
 /// The path of each formula, once all have been checked.
 pub fn find_formulas(walker: &Walker, document: &Value) -> Result<Vec<Vec<Segment>>> {
-    let (mut found, mut open) = (Vec::new(), vec![(Vec::new(), document)]);
+    let mut found = Vec::new();
+    let mut open = vec![(Vec::new(), document)];
     while let Some((path, value)) = open.pop() {
         match Options::formula(value) {
             Some((_, text)) => {
@@ -130,8 +131,10 @@ impl Names for Formula<'_> {
     }
 
     fn lookup(&self, keys: &mut dyn Iterator<Item = Result<Val>>) -> Result<Val> {
-        let (document, mut keys) = (self.document, keys.peekable());
-        let (mut value, mut path) = (document.root, Vec::new());
+        let document = self.document;
+        let mut keys = keys.peekable();
+        let mut value = document.root;
+        let mut path = Vec::new();
         while !document.is_formula(value, &path) && (value.as_list().is_some() || value.as_map().is_some()) {
             let Some(key) = keys.next().transpose()? else { break };
             document.walker.charge(value.as_map().map_or(0, <[_]>::len) / 16)?;

@@ -1,28 +1,25 @@
-//! What a command has from the handler and the commands around it.
+//! What a command inherits from its handler and from the commands around it.
 
-use bindweed_core::Result;
-use bindweed_vm::Word;
-
-use super::Stage;
+use crate::pins::Pinned;
 use crate::plan::HandlerId;
 use crate::state::ComponentId;
 
 #[derive(Clone, Copy)]
 pub struct Context {
-    /// A directive has none.
+    /// The handler that the command is in. A directive has none.
     pub handler: Option<HandlerId>,
-    /// The component whose variables it sees.
+    /// The component whose variables the command sees.
     pub scope: Option<ComponentId>,
-    /// Whether the source has gone, and left that to its nearest ancestor.
+    /// Whether the handler's component has gone, so that `scope` is its nearest ancestor.
     pub has_lost_source: bool,
     /// `event.source.value`.
-    pub value: Word,
+    pub value: Pinned,
     /// The map of what the handler adds to `event`, or null.
-    pub event: Word,
-    /// The map of the parameters and elements around it, or null.
-    pub locals: Word,
+    pub event: Pinned,
+    /// The map of the parameters and elements around the command, or null.
+    pub locals: Pinned,
     pub mode: Mode,
-    /// How many commands it lies in that have not waited since they began.
+    /// How many commands around this one have not waited since they began.
     pub depth: u32,
 }
 
@@ -30,17 +27,41 @@ pub struct Context {
 pub enum Mode {
     Fast,
     /// Normal mode, on the sequencer of this name.
-    On(Word),
-    /// Normal mode, where nothing can stop it.
-    Apart,
+    Sequencer(Pinned),
+    /// Normal mode on no sequencer, so that nothing can stop the command.
+    Detached,
 }
 
 impl Context {
-    pub fn words(&self) -> [Word; 4] {
-        [self.value, self.event, self.locals, if let Mode::On(name) = self.mode { name } else { Word::NULL }]
+    /// The context of a directive, which has no handler and no component.
+    pub fn external(mode: Mode) -> Self {
+        Self {
+            handler: None,
+            scope: None,
+            has_lost_source: false,
+            value: Pinned::NULL,
+            event: Pinned::NULL,
+            locals: Pinned::NULL,
+            mode,
+            depth: 0,
+        }
     }
 
-    /// This, once `scope` is the nearest component that is left of its own.
+    /// The words that a task has to retain for its context.
+    pub fn words(&self) -> [Pinned; 4] {
+        let sequencer = match self.mode {
+            Mode::Sequencer(name) => name,
+            Mode::Fast | Mode::Detached => Pinned::NULL,
+        };
+        [self.value, self.event, self.locals, sequencer]
+    }
+
+    /// Whether the context is the document's or a directive's, and never was a component's.
+    pub fn is_outside_components(&self) -> bool {
+        self.scope.is_none() && !self.has_lost_source
+    }
+
+    /// This context, with `scope` as the nearest of its components that is left.
     pub fn seen_from(&self, scope: Option<ComponentId>) -> Self {
         Self { scope, has_lost_source: self.has_lost_source || scope != self.scope, ..*self }
     }
@@ -48,51 +69,22 @@ impl Context {
     pub fn in_mode(&self, mode: Mode) -> Self {
         Self { mode, ..*self }
     }
+
+    #[inline]
+    pub fn with_target(&self, target: Option<ComponentId>) -> EvalContext<'_> {
+        EvalContext { context: self, target }
+    }
+
+    #[inline]
+    pub fn without_target(&self) -> EvalContext<'_> {
+        self.with_target(None)
+    }
 }
 
-impl Stage<'_> {
-    /// The component whose variables a context sees now.
-    #[inline]
-    pub(super) fn scope_of(&self, context: &Context) -> Option<ComponentId> {
-        if !self.own.turnover.has_removals {
-            return context.scope;
-        }
-        let components = self.components();
-        std::iter::successors(context.scope, |&id| components.parent(id)).find(|&id| components.exists(id))
-    }
-
-    /// Its source, unless that has gone.
-    #[inline]
-    pub(super) fn source_of(&self, context: &Context) -> Option<ComponentId> {
-        context.scope.filter(|_| !context.has_lost_source && self.scope_of(context) == context.scope)
-    }
-
-    /// A context with more locals.
-    pub(super) fn with_locals(&mut self, context: &Context, more: &[(Word, Word)]) -> Result<Context> {
-        let known = self.heap().items(context.locals).len();
-        self.charge(8 * (known + more.len()))?;
-        let heap = &mut self.machine().heap;
-        let mark = heap.mark();
-        for position in 0..known {
-            heap.push(heap.key_at(context.locals, position))?;
-            heap.push(heap.items(context.locals)[position])?;
-        }
-        more.iter().try_for_each(|&(name, value)| heap.push(name).and_then(|()| heap.push(value)))?;
-        heap.map(mark).map(|locals| Context { locals: self.pin(locals), ..*context })
-    }
-
-    /// The context for one element of a command's `data`. Empty data is none.
-    pub(super) fn for_element(&mut self, context: &Context, data: Word, position: usize) -> Result<Context> {
-        let Some(count) = self.heap().length(data).filter(|&count| count > 0) else { return Ok(*context) };
-        let ([element, index, length], number) = (self.script.keys.of_element, |count| Word::number(count as f64));
-        self.with_locals(
-            context,
-            &[(element, self.heap().element(data, position)), (index, number(position)), (length, number(count))],
-        )
-    }
-
-    /// How often `data` has a command's children run.
-    pub(super) fn rounds(&self, data: Word) -> usize {
-        self.heap().length(data).unwrap_or(0).max(1)
-    }
+/// All that an expression in a command can see.
+#[derive(Clone, Copy)]
+pub struct EvalContext<'a> {
+    pub context: &'a Context,
+    /// `event.target`.
+    pub target: Option<ComponentId>,
 }

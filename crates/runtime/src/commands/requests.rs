@@ -3,113 +3,146 @@
 use bindweed_apl::commands::{self, Action, Command as Builtin, Targeting};
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::Result;
-use bindweed_vm::Word;
-use smallvec::SmallVec;
 
-use super::Stage;
-use super::context::Mode;
-use super::evaluate::Viewpoint;
-use super::tasks::{Activity, Progress, TaskId};
-use super::turn::Chosen;
-use crate::program::Party;
-use crate::state::{ComponentId, Request};
+use super::context::{EvalContext, Mode};
+use super::scene::{self, Scene, evaluate, selector};
+use super::scheduler::{Activity, Progress, Scheduler, TaskId};
+use crate::pins::{Entries, Pinned};
+use crate::program::Command;
+use crate::state::ComponentId;
 
-type Entries = SmallVec<[(Word, Word); 16]>;
-
-impl Stage<'_> {
-    pub(super) fn request(
-        &mut self,
-        builtin: &Builtin,
-        chosen: &Chosen,
-        view: Viewpoint,
-        parent: TaskId,
-    ) -> Result<Progress> {
-        let (Action::Request(kind), is_fast) = (builtin.action, view.context.mode == Mode::Fast) else {
-            return Ok(Progress::Ended);
-        };
-        let is_aimed = builtin.targeting == Targeting::Always
-            || builtin.targeting == Targeting::IfNamed && chosen.command.component_id.is_some();
-        if is_fast && !kind.is_fast || is_aimed && view.target.is_none() {
-            return Ok(Progress::Ended);
-        }
-        let mut entries = Entries::new();
-        for (key, part) in self.entries_of(chosen.command.word) {
-            match self.heap().text(key) {
-                name if name == "componentId" || commands::COMMON.contains(&name) => {}
-                name if builtin.leaves_unevaluated(name) => entries.push((key, part)),
-                _ => entries.push((key, self.evaluate_part(part, view)?)),
-            }
-        }
-        let mut properties = self.map_of(entries)?;
-        let order = self.heap().field(properties, "command").and_then(|order| self.heap().as_text(order));
-        match builtin.name {
-            "ControlMedia" if is_fast && order == Some("play") => return Ok(Progress::Ended),
-            "SendEvent" => properties = self.user_event(properties, view)?,
-            _ => {}
-        }
-        let (number, is_awaited) = (self.own.requests_made, kind.takes_time && !is_fast);
-        if is_awaited {
-            let task = self.spawn(Some(parent), view.context, Activity::Request(number))?;
-            self.own.awaited.insert(number, task);
-        }
-        self.send(chosen.name, properties, view.target.filter(|_| is_aimed), is_awaited);
-        Ok(if is_awaited { Progress::Running } else { Progress::Ended })
+/// Sends a command whose `type` is `name` to the host. If it takes time, a new child of `parent` waits for it.
+pub fn send(
+    scene: &mut Scene,
+    scheduler: &mut Scheduler,
+    builtin: &Builtin,
+    command: &Command,
+    name: Pinned,
+    eval: EvalContext,
+    parent: TaskId,
+) -> Result<Progress> {
+    let Action::Request(request) = builtin.action else { return Ok(Progress::Ended) };
+    let is_fast = eval.context.mode == Mode::Fast;
+    if is_fast && !request.is_fast {
+        return Ok(Progress::Ended);
+    }
+    let needs_target = match builtin.targeting {
+        Targeting::Always => true,
+        Targeting::IfNamed => command.component_id.is_some(),
+        _ => false,
+    };
+    if needs_target && eval.target.is_none() {
+        return Ok(Progress::Ended);
     }
 
-    fn send(&mut self, name: Word, properties: Word, target: Option<ComponentId>, is_awaited: bool) {
-        let [name, properties] = [name, properties].map(|word| self.machine().heap.retain(word));
-        self.state.bulletin.requests.push(Request {
-            number: self.own.requests_made,
-            target,
-            is_awaited,
-            name,
-            properties,
-        });
-        self.own.requests_made += 1;
+    let mut properties = evaluate_properties(scene, builtin, command, eval)?;
+    if builtin.name == "SendEvent" {
+        properties = user_event(scene, properties, eval)?;
+    } else if builtin.name == "ControlMedia" && is_fast && starts_playing(scene, properties) {
+        return Ok(Progress::Ended);
     }
 
-    /// The properties of a `SendEvent`, as a skill gets them.
-    fn user_event(&mut self, given: Word, view: Viewpoint) -> Result<Word> {
-        let list_under = |stage: &mut Self, key| match stage.heap().field(given, key) {
-            Some(part) => stage.convert(part, PropertyType::Array).and_then(|list| stage.joined(&[list])),
-            None => stage.list_of(&[]),
-        };
-        let (mut arguments, ids) = (list_under(self, "arguments")?, list_under(self, "components")?);
-        if self.behavior.era.sends_text {
-            let each = self.heap().items(arguments).to_vec().into_iter();
-            let texts =
-                each.map(|argument| self.convert(argument, PropertyType::String)).collect::<Result<Vec<_>>>()?;
-            arguments = self.list_of(&texts)?;
+    let is_awaited = request.takes_time && !is_fast;
+    if is_awaited {
+        let waiting = Activity::Request(scene.state.outbox.next_number());
+        if scheduler.spawn(scene, Some(parent), eval.context, waiting)?.is_none() {
+            return Ok(Progress::Running);
         }
-        let mut values = Entries::new();
-        for id in self.heap().items(ids).to_vec() {
-            if let Some(component) = self.component_named(id)? {
-                values.push((id, self.value_of_component(component)?));
-            }
+    }
+    let target = if needs_target { eval.target } else { None };
+    post(scene, name, properties, target, is_awaited);
+    Ok(if is_awaited { Progress::Running } else { Progress::Ended })
+}
+
+/// Sends a `SetValue` of what only the host can change.
+pub fn set_position(scene: &mut Scene, target: ComponentId, name: Pinned, value: Pinned) -> Result<()> {
+    let property_key = scene.values().key("property")?;
+    let value_key = scene.values().key("value")?;
+    notify(scene, "SetValue", &[(property_key, name), (value_key, value)], target)
+}
+
+pub fn set_focus(scene: &mut Scene, target: ComponentId) -> Result<()> {
+    notify(scene, "SetFocus", &[], target)
+}
+
+/// Sends a request that nothing waits for.
+fn notify(scene: &mut Scene, name: &str, entries: &[(Pinned, Pinned)], target: ComponentId) -> Result<()> {
+    let name = scene.values().key(name)?;
+    let properties = scene.values().map(entries)?;
+    post(scene, name, properties, Some(target), false);
+    Ok(())
+}
+
+fn post(scene: &mut Scene, name: Pinned, properties: Pinned, target: Option<ComponentId>, is_awaited: bool) {
+    let heap = &mut scene.state.vm.machine.heap;
+    scene.state.outbox.send(heap, *name, *properties, target, is_awaited);
+}
+
+/// The map of a command's properties, without those that the engine has dealt with.
+fn evaluate_properties(scene: &mut Scene, builtin: &Builtin, command: &Command, eval: EvalContext) -> Result<Pinned> {
+    let mut entries = Entries::new();
+    for (key, part) in command.map.entries(scene.heap()) {
+        let name = scene.heap().text(*key);
+        if name == "componentId" || commands::COMMON.contains(&name) {
+            continue;
         }
-        let mut entries = self.entries_of(given);
-        entries.push((self.key("arguments")?, arguments));
-        entries.push((self.key("components")?, self.map_of(values)?));
-        entries.push((self.key("source")?, self.party(Party::Source, view, false)?));
-        let whole = self.map_of(entries)?;
-        self.charge(self.heap().weight(whole))?;
-        let plain = commands::plain(self.heap().export(whole)?);
-        self.machine().import(&plain).map(|properties| self.pin(properties))
+        if builtin.leaves_unevaluated(name) {
+            entries.push((key, part));
+        } else {
+            entries.push((key, evaluate::part(scene, part, eval)?));
+        }
     }
+    scene.values().map(&entries)
+}
 
-    /// A `SetValue` of what only the host can change.
-    pub(super) fn request_position(&mut self, target: ComponentId, name: Word, value: Word) -> Result<()> {
-        let entries = [(self.key("property")?, name), (self.key("value")?, value)];
-        self.notify("SetValue", &entries, target)
-    }
+fn starts_playing(scene: &Scene, properties: Pinned) -> bool {
+    let heap = scene.heap();
+    properties.field(heap, "command").is_some_and(|command| heap.as_text(*command) == Some("play"))
+}
 
-    pub(super) fn request_focus(&mut self, target: ComponentId) -> Result<()> {
-        self.notify("SetFocus", &[], target)
+/// The properties of a `SendEvent`, as a skill gets them.
+fn user_event(scene: &mut Scene, given: Pinned, eval: EvalContext) -> Result<Pinned> {
+    let mut arguments = list_under(scene, given, "arguments")?;
+    let ids = list_under(scene, given, "components")?;
+    if scene.behavior.version_rules.sends_text {
+        arguments = as_texts(scene, arguments)?;
     }
+    let components = component_values(scene, ids)?;
+    let source = scene::source_for_skill(scene, eval)?;
 
-    fn notify(&mut self, name: &str, entries: &[(Word, Word)], target: ComponentId) -> Result<()> {
-        let (name, properties) = (self.key(name)?, self.map_of(entries.iter().copied())?);
-        self.send(name, properties, Some(target), false);
-        Ok(())
+    let mut entries = given.entries(scene.heap());
+    entries.push((scene.values().key("arguments")?, arguments));
+    entries.push((scene.values().key("components")?, components));
+    entries.push((scene.values().key("source")?, source));
+    let whole = scene.values().map(&entries)?;
+    scene.charge(scene.heap().weight(*whole))?;
+    let plain = commands::plain(scene.heap().export(*whole)?);
+    scene.values().import(&plain)
+}
+
+/// The value under a key as a list, with any range written out.
+fn list_under(scene: &mut Scene, map: Pinned, key: &str) -> Result<Pinned> {
+    let Some(value) = map.field(scene.heap(), key) else { return scene.values().list(&[]) };
+    let list = scene.values().convert(value, PropertyType::Array)?;
+    scene.values().concatenate(&[list])
+}
+
+fn as_texts(scene: &mut Scene, list: Pinned) -> Result<Pinned> {
+    let mut texts: Vec<Pinned> = list.items(scene.heap()).collect();
+    for text in &mut texts {
+        *text = scene.values().convert(*text, PropertyType::String)?;
     }
+    scene.values().list(&texts)
+}
+
+/// The map from each of some ids to the value of its component.
+fn component_values(scene: &mut Scene, ids: Pinned) -> Result<Pinned> {
+    let mut values = Entries::new();
+    for position in 0..scene.heap().items(*ids).len() {
+        let id = ids.element(scene.heap(), position);
+        if let Some(component) = selector::component_with_id(scene, id)? {
+            values.push((id, scene::source_value(scene, Some(component))?));
+        }
+    }
+    scene.values().map(&values)
 }

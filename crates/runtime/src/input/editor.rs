@@ -11,8 +11,8 @@ use super::refusal;
 use super::setting::Setting;
 use crate::plan::{Cell, Role, RowId, SlotId};
 use crate::program::Program;
-use crate::read::{Components, Results};
-use crate::state::{ComponentId, State};
+use crate::read::Components;
+use crate::state::{ComponentId, InstanceState};
 
 /// What the host does at a path.
 pub enum Operation<'a> {
@@ -25,7 +25,7 @@ pub enum Operation<'a> {
 
 pub struct Editor<'a> {
     pub program: &'a Program,
-    pub state: &'a mut State,
+    pub state: &'a mut InstanceState,
     pub operation: Operation<'a>,
 }
 
@@ -49,14 +49,16 @@ impl Editor<'_> {
         match input.target {
             Target::Data { own_slot: Some(slot), map: Some(map) } => self.edit_both(slot, map, &input.path),
             Target::Data { own_slot: Some(slot), map: None } => {
-                self.import().and_then(|edit| self.edit_variable(slot, inside, edit))
+                let edit = self.import()?;
+                self.edit_variable(slot, inside, edit)
             }
             Target::Data { own_slot: None, map: Some(map) } => {
-                self.import().and_then(|edit| self.edit_map(map, &input.path, edit))
+                let edit = self.import()?;
+                self.edit_map(map, &input.path, edit)
             }
             Target::Data { own_slot: None, map: None } => Ok(()),
             Target::Bound { component, owner, value, setter } => {
-                let components = Components(Results { program: self.program, state: self.state });
+                let components = Components::new(self.program, self.state);
                 if !components.exists(component) || !components.exists(owner) {
                     return Err(refusal("its component no longer exists"));
                 }
@@ -79,7 +81,8 @@ impl Editor<'_> {
     /// Edits a variable that is also in the map of all data. Either both change or neither does.
     fn edit_both(&mut self, slot: SlotId, map: SlotId, path: &[Segment]) -> Result<()> {
         // Each gets a copy of its own of the value, since either may later be edited in place.
-        let (for_slot, for_map) = (self.import()?, self.import()?);
+        let for_slot = self.import()?;
+        let for_map = self.import()?;
         self.state.vm.machine.heap.check_edit(path, for_map)?;
         self.edit_variable(slot, &path[1..], for_slot)?;
         // There is no way back now. What the map may still need is at most a copy of the containers along the path.
@@ -91,7 +94,8 @@ impl Editor<'_> {
     }
 
     fn edit_variable(&mut self, slot: SlotId, path: &[Segment], edit: Edit) -> Result<()> {
-        let (declared, current) = (self.program.plan().slots[slot], self.state.cells.slots[slot]);
+        let declared = self.program.plan().slots[slot];
+        let current = self.state.cells.slots[slot];
         let new = match (edit, path) {
             (Edit::Set(time), []) if declared.role == Role::Time && (time.is_number() || time.is(Kind::Wide)) => {
                 Some(self.state.vm.machine.heap.rounded(time))
@@ -107,7 +111,8 @@ impl Editor<'_> {
     }
 
     fn edit_map(&mut self, slot: SlotId, path: &[Segment], edit: Edit) -> Result<()> {
-        let (map, heap) = (self.state.cells.slots[slot], &mut self.state.vm.machine.heap);
+        let map = self.state.cells.slots[slot];
+        let heap = &mut self.state.vm.machine.heap;
         let is_payload =
             |name: &str| name == PAYLOAD && self.program.plan().inputs.has_payload && heap.field(map, name).is_none();
         let path = match path {
@@ -121,19 +126,21 @@ impl Editor<'_> {
     }
 
     fn edit_bound(&mut self, component: ComponentId, value: Cell, setter: Cell, path: &[Segment]) -> Result<()> {
-        let (program, components) = (self.program, Components(Results { program: self.program, state: self.state }));
-        let (set, computed) = (components.read(component, setter), components.read(component, value));
-        let (own_table, seen_from) = (program.plan().table_of(setter), components.node(component).table);
-        let row = self.state.cells.tables.enclosing(program, own_table, seen_from, component.row);
-        let (edit, heap) = (self.import()?, &mut self.state.vm.machine.heap);
+        let components = Components::new(self.program, self.state);
+        let set = components.read(component, setter);
+        let computed = components.read(component, value);
+        let row = components.row_of(component, setter);
+        let edit = self.import()?;
+        let heap = &mut self.state.vm.machine.heap;
         let current = if set == Word::ABSENT { computed } else { set };
         if set == Word::ABSENT {
             // The value may be part of the host's data, which must not change with it.
             heap.freeze(computed);
         }
+        let editable = if current.is_failure() { None } else { Some(current) };
         let new = match (edit, path) {
             (Edit::Remove, []) => Word::ABSENT,
-            _ => match heap.edit(Some(current).filter(|current| !current.is_failure()), path, edit)? {
+            _ => match heap.edit(editable, path, edit)? {
                 Some(new) => new,
                 // Setting a variable to what it is still takes it from its expression. Removing nothing does not.
                 None if set == Word::ABSENT && !matches!(edit, Edit::Remove) => current,
@@ -147,7 +154,7 @@ impl Editor<'_> {
 
     fn write(&mut self, cell: Cell, role: Role, row: RowId, word: Word) {
         self.state.vm.machine.budget.renew();
-        self.state.retries.forgive();
+        self.state.retries.clear_penalties();
         self.state.write(self.program, cell, role, row, word);
     }
 }

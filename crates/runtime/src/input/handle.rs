@@ -6,16 +6,16 @@ use bindweed_core::path::{self, Segment};
 use super::refusal;
 use crate::plan::{Cell, Content, Role, SlotId};
 use crate::program::{Program, ProgramId};
-use crate::read::Components;
+use crate::read::{Components, variables};
 use crate::state::ComponentId;
 
 /// A variable, or a path inside one, that has been looked up once so that setting it needs no name.
 #[derive(Clone, Debug)]
 pub struct Input {
     pub(super) program: ProgramId,
-    /// Set if this is a whole variable that no step reads, as in a lone expression. Setting it is then only a store.
+    /// The slot, if this is a whole variable that no step reads, as in a lone expression. Setting it is then only a store.
     unwatched: Option<(ProgramId, SlotId)>,
-    /// From the variable's name on.
+    /// The path, from the variable's name on.
     pub(super) path: Vec<Segment>,
     pub(super) target: Target,
 }
@@ -43,23 +43,30 @@ impl Input {
         Self::in_data(program, vec![Segment::Key(name.to_owned())], true)
     }
 
-    /// Unless `may_be_global`, the path is in the map of the data, whatever it starts with.
+    /// The handle for a path. Unless `may_be_global`, the path is in the map of the data, whatever it starts with.
     pub(crate) fn in_data(program: &Program, path: Vec<Segment>, may_be_global: bool) -> Self {
         let is_time = |slot: SlotId| program.plan().slots[slot].role == Role::Time;
-        let named = variable_name(&path).and_then(|name| program.input_slot(name));
-        let own_slot = named.filter(|_| may_be_global);
-        let map = program.plan().inputs.map.filter(|_| !own_slot.is_some_and(is_time));
-        let is_unwatched = |&slot: &SlotId| {
-            path.len() == 1 && map.is_none() && program.script.is_none() && program.readers(Cell::Slot(slot)).is_empty()
+        let own_slot = match variable_name(&path) {
+            Some(name) if may_be_global => program.input_slot(name),
+            _ => None,
         };
-        let unwatched = own_slot.filter(is_unwatched).map(|slot| (program.id, slot));
+        let map = if own_slot.is_some_and(is_time) { None } else { program.plan().inputs.map };
+        let mut unwatched = None;
+        if let Some(slot) = own_slot
+            && path.len() == 1
+            && map.is_none()
+            && program.commands.is_none()
+            && program.readers(Cell::Slot(slot)).is_empty()
+        {
+            unwatched = Some((program.id, slot));
+        }
         Self { program: program.id, unwatched, path, target: Target::Data { own_slot, map } }
     }
 
     /// The handle for a path in a bound variable that a component sees.
     pub fn bound(components: Components, component: ComponentId, written: &str) -> Result<Self> {
         let path = path::parse(written)?;
-        match variable_name(&path).and_then(|name| components.find_variable(component, name)) {
+        match variable_name(&path).and_then(|name| variables::find(components, component, name)) {
             Some((owner, Content::Settable { value, setter })) => {
                 let target = Target::Bound { component, owner, value, setter };
                 Ok(Self { program: components.0.program.id, unwatched: None, path, target })
@@ -72,20 +79,22 @@ impl Input {
         }
     }
 
-    /// Which of APL's times it is, if it is one of `program`.
+    /// Which of APL's times this input is, if it is one of `program`.
     #[inline]
     pub(crate) fn time(&self, program: &Program) -> Option<usize> {
         let Target::Data { own_slot: slot @ Some(_), .. } = self.target else { return None };
-        program
-            .times
-            .iter()
-            .position(|&time| time == slot)
-            .filter(|_| self.program == program.id && self.path.len() == 1)
+        if self.program != program.id || self.path.len() != 1 {
+            return None;
+        }
+        program.times.iter().position(|&time| time == slot)
     }
 
     /// The slot, if this is a whole variable of `program` and nothing else has to know when it changes.
     #[inline]
     pub(crate) fn unwatched_slot(&self, program: &Program) -> Option<SlotId> {
-        self.unwatched.filter(|&(owner, _)| owner == program.id).map(|(_, slot)| slot)
+        match self.unwatched {
+            Some((owner, slot)) if owner == program.id => Some(slot),
+            _ => None,
+        }
     }
 }

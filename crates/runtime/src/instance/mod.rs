@@ -1,7 +1,7 @@
 //! One running copy of a program.
 
 mod interaction;
-mod succession;
+mod successor;
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -11,24 +11,25 @@ use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::Dialect;
 use bindweed_vm::{Columns, KernelId, Shortcut, Sources, ValueRef};
 
-use crate::commands::Director;
+use crate::commands::CommandRunner;
 use crate::expression::{Slice, SliceKernel};
 use crate::input::{Editor, Input, Operation, Setting};
 use crate::plan::{Root, RowId, StepId};
 use crate::program::Program;
 use crate::read::{Components, Results, Shown, Snapshot};
-use crate::state::{ChangeLog, ComponentId, State};
+use crate::state::{ChangeLog, ComponentId, InstanceState};
 use crate::update::{KernelEnvironment, Updater};
 
 /// A program with its state.
 pub struct Instance {
     program: Arc<Program>,
-    state: State,
+    state: InstanceState,
     updater: Updater,
-    /// It is there if the program has commands.
-    director: Option<Box<Director>>,
-    /// A lone expression's kernel, and its form for slices once that has been needed.
+    /// The commands' own state, if the program has commands.
+    runner: Option<Box<CommandRunner>>,
+    /// The kernel of a lone expression.
     result: Option<(StepId, KernelId)>,
+    /// That kernel as columns, once slices have needed it.
     slice_kernel: OnceCell<Option<SliceKernel>>,
     shortcut: Option<Shortcut>,
 }
@@ -36,12 +37,17 @@ pub struct Instance {
 impl Instance {
     /// An instance on which nothing has run yet.
     pub fn new(program: Arc<Program>) -> Self {
-        let (result, is_apl) = (program.result(), program.plan().language.dialect == Dialect::Apl);
+        let result = program.result();
+        let is_apl = program.plan().language.dialect == Dialect::Apl;
+        let shortcut = match result {
+            Some((_, kernel)) if is_apl => Shortcut::new(program.code(), kernel),
+            _ => None,
+        };
         Self {
-            shortcut: result.filter(|_| is_apl).and_then(|(_, kernel)| Shortcut::new(program.code(), kernel)),
-            state: State::new(&program),
+            shortcut,
+            state: InstanceState::new(&program),
             updater: Updater::new(&program),
-            director: program.script.as_ref().map(|_| Box::default()),
+            runner: program.commands.as_ref().map(|_| Box::default()),
             result,
             slice_kernel: OnceCell::new(),
             program,
@@ -92,8 +98,8 @@ impl Instance {
     #[inline]
     pub fn set(&mut self, input: &Input, setting: Setting<'_>) -> Result<()> {
         if let Some(new) = setting.immediate(&self.state.vm.machine)
-            && let Some(cell) =
-                input.unwatched_slot(&self.program).and_then(|slot| self.state.cells.slots.get_mut(slot))
+            && let Some(slot) = input.unwatched_slot(&self.program)
+            && let Some(cell) = self.state.cells.slots.get_mut(slot)
             && cell.is_immediate()
         {
             *cell = new;
@@ -102,9 +108,9 @@ impl Instance {
         self.set_watched(input, setting)
     }
 
-    /// This is apart so that `set` is small enough to be inlined, which a lone expression's time depends on.
+    /// The slow part of `set`. It stands apart so that `set` is small enough to be inlined, which a lone expression's time depends on.
     fn set_watched(&mut self, input: &Input, setting: Setting<'_>) -> Result<()> {
-        if self.director.is_some() && self.put_off_time(input, &setting)? {
+        if self.runner.is_some() && self.put_off_time(input, &setting)? {
             return Ok(());
         }
         self.edit(input, Operation::Set(setting))
@@ -120,7 +126,7 @@ impl Instance {
         self.edit(input, Operation::Insert(index, setting))
     }
 
-    /// Removes from it in the same way.
+    /// Removes from the list at an input, so that the rows of the other elements stay theirs.
     pub fn remove_at(&mut self, input: &Input, index: usize) -> Result<()> {
         self.edit(input, Operation::Delete(index))
     }
@@ -152,15 +158,15 @@ impl Instance {
     /// Runs a frame.
     #[inline]
     pub fn run(&mut self) {
-        match &mut self.director {
-            Some(director) => director.frame(&self.program, &mut self.state, &mut self.updater),
+        match &mut self.runner {
+            Some(runner) => runner.frame(&self.program, &mut self.state, &mut self.updater),
             None => self.updater.frame(&self.program, &mut self.state),
         }
     }
 
     /// Whether a frame would have anything to do.
     pub fn has_work(&self) -> bool {
-        self.state.has_work() || self.director.as_ref().is_some_and(|director| director.has_work())
+        self.state.has_work() || self.runner.as_ref().is_some_and(|runner| runner.has_work())
     }
 
     /// What the last frame did.
@@ -178,7 +184,7 @@ impl Instance {
     /// The components, as of the last frame.
     #[inline]
     pub fn components(&self) -> Components<'_> {
-        Components(self.results())
+        Components::new(&self.program, &self.state)
     }
 
     /// A copy of the whole result. It fails if any binding has.
@@ -211,7 +217,8 @@ impl Instance {
             }
         }
         let (step, kernel) = self.result.expect("only a lone expression is evaluated");
-        let (program, State { vm, cells, .. }) = (&*self.program, &mut self.state);
+        let program = &*self.program;
+        let InstanceState { vm, cells, .. } = &mut self.state;
         let mut environment = KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
         let answer = vm.run(program.code(), kernel, &mut cells.slots, &mut environment);
         Shown::plain(answer).view(program, &vm.machine)
@@ -245,7 +252,9 @@ impl Instance {
             done = kernel.run(&self.program, &mut self.state, slices.clone(), rows.saturating_sub(1), &mut each)?;
         }
         for row in done..rows {
-            slices.clone().try_for_each(|(input, slice)| self.set(input, slice.get(row)))?;
+            for (input, slice) in slices.clone() {
+                self.set(input, slice.get(row))?;
+            }
             each(row, self.evaluate())?;
         }
         Ok(())

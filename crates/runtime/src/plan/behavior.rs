@@ -4,7 +4,7 @@
 //! with an expression has a kernel. A command runs in the scope of whatever runs it, so such a kernel reads no variable's
 //! cell, but *arguments*: slots that are filled by name before it runs.
 
-use bindweed_apl::commands::Era;
+use bindweed_apl::commands::VersionRules;
 use index_vec::IndexVec;
 
 use super::{Cell, ConstantId, HandlerId, NodeId, SlotId, StepId, StringId, VariableId};
@@ -13,13 +13,13 @@ use super::{Cell, ConstantId, HandlerId, NodeId, SlotId, StepId, StringId, Varia
 /// can be brought up to date without them.
 #[derive(Clone, Debug)]
 pub struct Behavior {
-    /// What the document's version implies.
-    pub era: Era,
-    /// Whether its theme is `light`.
+    /// The rules that depend on the document's version.
+    pub version_rules: VersionRules,
+    /// Whether the document's theme is `light`.
     pub is_light: bool,
-    /// One for each node that is a component.
-    pub actors: IndexVec<NodeId, Option<Actor>>,
-    /// Those of the components and of the document.
+    /// The cells of each node that is a component.
+    pub components: IndexVec<NodeId, Option<ComponentCells>>,
+    /// The handlers of the components and of the document.
     pub handlers: IndexVec<HandlerId, Handler>,
     /// The innermost variable that the document's handlers see.
     pub parameters: Option<VariableId>,
@@ -29,43 +29,49 @@ pub struct Behavior {
     pub extensions: Vec<StringId>,
     /// The constants that are commands, each with its path.
     pub commands: Vec<(ConstantId, StringId)>,
-    /// The parts of those that have expressions, each with the kernel that evaluates it. No frame schedules these.
+    /// The parts of commands that have expressions, each with the kernel that evaluates it. No frame schedules these kernels.
     pub expressions: Vec<(ConstantId, StepId)>,
-    /// Each with its name: a variable, a path in `event`, or nothing for all that `eval()` sees. Where there is no such
-    /// variable, the slot keeps its first value.
+    /// The slots of the arguments, each with its name: a variable, a path in `event`, or the empty name for all that `eval()` sees. Where there is no such variable, the slot keeps its first value.
     pub arguments: Vec<(StringId, SlotId)>,
     /// The kernel for what `eval()` sees outside any scope.
     pub globals: StepId,
 }
 
-/// What commands need of a component.
+/// The cells through which commands read and set a component.
 #[derive(Clone, Debug)]
-pub struct Actor {
-    /// Holds its `id`.
+pub struct ComponentCells {
+    /// The component's `id`.
     pub id: Cell,
-    /// Hold its properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates). They are its parent's if it
-    /// inherits those.
+    /// Its properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates). They are the parent's if the component inherits states.
     pub states: [Cell; 3],
-    /// Holds whether it does.
+    /// Whether the component inherits its parent's states.
     pub inherits: Cell,
     /// Receives the states that are set on it.
     pub set_states: Cell,
     /// Receives the `source` that is set on it, if that chooses a graphic.
     pub set_source: Option<Cell>,
-    /// The layouts that it is the top of.
+    /// The layouts that the component is the top of.
     pub layouts: Vec<StringId>,
+}
+
+impl ComponentCells {
+    /// The cells that commands read.
+    pub fn cells_read(&self) -> [Cell; 5] {
+        let [checked, disabled, set_states] = self.states;
+        [self.id, self.inherits, checked, disabled, set_states]
+    }
 }
 
 /// An event handler.
 #[derive(Clone, Copy, Debug)]
 pub struct Handler {
-    /// Its component, unless it is the document's.
+    /// The handler's component. The document's handlers have none.
     pub node: Option<NodeId>,
     /// Its name, such as `onPress`.
     pub name: StringId,
     /// Its place in the document.
     pub path: StringId,
-    /// Holds its list.
+    /// The cell that holds its list of commands.
     pub list: Cell,
     /// For `onChange`, the cell of the variable.
     pub watched: Option<Cell>,
@@ -74,8 +80,7 @@ pub struct Handler {
 impl Behavior {
     /// The cells that commands read, beside those of variables.
     pub fn cells_read(&self) -> impl Iterator<Item = Cell> {
-        let of_actors =
-            self.actors.iter().flatten().flat_map(|own| [own.id, own.inherits].into_iter().chain(own.states));
-        of_actors.chain(self.handlers.iter().map(|handler| handler.list))
+        let of_components = self.components.iter().flatten().flat_map(ComponentCells::cells_read);
+        of_components.chain(self.handlers.iter().map(|handler| handler.list))
     }
 }

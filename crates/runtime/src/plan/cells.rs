@@ -7,23 +7,23 @@ use super::ids::{ConstantId, NodeId, TableId};
 /// Who writes a cell, and what a change of it means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
-    /// Nobody.
+    /// Nobody writes the cell.
     Constant,
-    /// The host, or the step that makes rows.
+    /// The host writes it, or the step that makes rows.
     Input,
-    /// The host, always with a float.
+    /// The host writes it, always with a float.
     Time,
-    /// A kernel that looks up a key in another cell. Its failure counts only once something reads it.
+    /// A kernel writes it, by looking up a key in another cell. Its failure counts only once something reads it.
     Path,
-    /// A kernel.
+    /// A kernel writes it.
     Computed,
-    /// A kernel, once each time its component appears; or the host.
+    /// A kernel writes it once each time its component appears, or else the host does.
     Latched,
-    /// A kernel, and the host is told.
+    /// A kernel writes it, and the host is told.
     Output,
-    /// A temen formula, which finds its place in the order as it runs. The host is told.
+    /// A temen formula writes it, which finds its place in the order as it runs. The host is told.
     Formula,
-    /// A kernel that tells whether a component exists.
+    /// A kernel writes whether a component exists.
     Presence,
 }
 
@@ -64,14 +64,13 @@ pub struct Column {
 /// Where a table's rows come from.
 #[derive(Clone, Copy, Debug)]
 pub enum Table {
-    /// It is [`TableId::ROOT`], whose one row is the slots.
+    /// The table is [`TableId::ROOT`], whose one row is the slots.
     Root,
-    /// There are always this many.
+    /// There are always this many rows.
     Fixed(u32),
-    /// One for each element of a list.
+    /// There is a row for each element of a list.
     Repeated(Repeat),
-    /// One for each component that [calls](super::Call) it. It reads no cell of its callers, and only they write its inputs.
-    /// The node is its *anchor*, which is no component but stands for the caller.
+    /// There is a row for each component that [calls](super::Call) the template. A template reads no cell of its callers, and only they write its inputs. The node is its *anchor*, which is no component but stands for the caller.
     Template(NodeId),
 }
 

@@ -19,7 +19,7 @@ pub use bindweed_vm::{Cell, ColumnId, SiteId, SlotId};
 use bindweed_vm::{Heap, Word};
 use index_vec::{IndexVec, index_vec};
 
-pub use self::behavior::{Actor, Behavior, Handler};
+pub use self::behavior::{Behavior, ComponentCells, Handler};
 pub use self::cells::{Column, Repeat, Role, Slot, Table};
 pub use self::ids::{
     ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyIndex, RowId, StepId, TableId, TallyId, VariableId,
@@ -41,9 +41,9 @@ pub struct Plan {
     pub slots: IndexVec<SlotId, Slot>,
     /// The columns of all tables.
     pub columns: IndexVec<ColumnId, Column>,
-    /// Each after the one that it lies in.
+    /// The tables, each after the one that it lies in.
     pub tables: IndexVec<TableId, Table>,
-    /// In order of dependency.
+    /// The steps, in order of dependency.
     pub steps: IndexVec<StepId, Step>,
     /// Where the host's data goes.
     pub inputs: Inputs,
@@ -51,7 +51,7 @@ pub struct Plan {
     pub outputs: IndexVec<OutputIndex, Output>,
     /// The components.
     pub tree: Tree,
-    /// Their handlers, if they are to run.
+    /// The components' handlers, if they are to run.
     pub behavior: Option<Box<Behavior>>,
     /// The places that errors point to.
     pub source_map: SourceMap,
@@ -66,7 +66,7 @@ pub struct Plan {
 /// What a program's result is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Root {
-    /// That of the kernel at this step, which runs when it is asked for and not in frames.
+    /// The answer of the kernel at this step, which runs when it is asked for and not in frames.
     Expression(StepId),
     /// The value in this slot, with its links followed.
     Value(SlotId),
@@ -124,7 +124,7 @@ impl Plan {
     /// Whether a node is the anchor of a template, and so no component.
     #[inline]
     pub fn is_anchor(&self, node: NodeId) -> bool {
-        self.tree.nodes.get(node).is_some_and(|own| self.anchor(own.table) == Some(node))
+        self.tree.nodes.get(node).is_some_and(|found| self.anchor(found.table) == Some(node))
     }
 
     /// Whether a table's rows come and go.

@@ -31,7 +31,7 @@ pub struct Call {
     pub guard: Option<Cell>,
     /// The template.
     pub template: TableId,
-    /// Cells that the component sees, each with the column that it is copied to, in the order of those.
+    /// The cells that the component sees, each with the column that it is copied to, in the order of the columns.
     pub arguments: Vec<(Cell, ColumnId)>,
     /// Receives the number of the row, or the failure of a limit.
     pub row: Cell,
@@ -85,9 +85,9 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    /// The kernels that it runs itself, given that it is the step `own`.
-    pub fn inner_steps(&self, own: StepId) -> impl Iterator<Item = StepId> + use<> {
-        (1..=self.inner).map(move |nth| StepId::from_raw(own.raw().saturating_add(nth)))
+    /// The kernels that the numbering runs itself, given that it is at `step`.
+    pub fn inner_steps(&self, step: StepId) -> impl Iterator<Item = StepId> + use<> {
+        (1..=self.inner).map(move |nth| StepId::from_raw(step.raw().saturating_add(nth)))
     }
 }
 

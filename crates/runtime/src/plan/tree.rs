@@ -10,10 +10,10 @@ use index_vec::IndexVec;
 use super::ids::{ConstantId, NodeId, OutputIndex, PropertyIndex, TableId, TallyId, VariableId};
 use super::source::StringId;
 
-/// It is empty unless the document is APL.
+/// The component tree. It is empty unless the document is APL.
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
-    /// Each after its parent and its earlier siblings.
+    /// The nodes, each after its parent and its earlier siblings.
     pub nodes: IndexVec<NodeId, Node>,
     /// The properties of all nodes.
     pub properties: IndexVec<PropertyIndex, Property>,
@@ -21,7 +21,7 @@ pub struct Tree {
     pub variables: IndexVec<VariableId, Variable>,
     /// The parts of the variables that are counts.
     pub tallies: IndexVec<TallyId, Tally>,
-    /// It is there if the document was compiled with the `typed` setting.
+    /// What defaults depend on, if the document was compiled with the `typed` setting.
     pub typing: Option<Typing>,
 }
 
@@ -63,9 +63,9 @@ pub struct Property {
 /// Where a property's value is.
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
-    /// It never changes.
+    /// The value never changes.
     Constant(ConstantId),
-    /// In this output.
+    /// The value is in this output.
     Output(OutputIndex),
 }
 
@@ -83,22 +83,22 @@ pub struct Variable {
 /// Where a variable's value is.
 #[derive(Clone, Copy, Debug)]
 pub enum Content {
-    /// It never changes.
+    /// The value never changes.
     Constant(ConstantId),
-    /// In this cell.
+    /// The value is in this cell.
     Cell(Cell),
-    /// The host can set it.
+    /// The host can set the variable.
     Settable {
-        /// Where it is.
+        /// The cell that has the value.
         value: Cell,
         /// What the host has set, or else absent.
         setter: Cell,
     },
     /// An `index` or an `ordinal` after siblings that come and go. It has no cell, since all later ones would change with it.
     Count {
-        /// The last part of it that is in a cell.
+        /// The last part of the count that is in a cell.
         tally: TallyId,
-        /// What the siblings after those do.
+        /// What the siblings after that part do to the count.
         then: Stride,
     },
 }
@@ -107,8 +107,8 @@ pub enum Content {
 /// count is made of few.
 #[derive(Clone, Copy, Debug)]
 pub struct Tally {
-    /// The run before it.
+    /// The run before this one.
     pub earlier: Option<TallyId>,
-    /// Holds its [`Stride`].
+    /// The cell that holds the run's [`Stride`].
     pub cell: Cell,
 }

@@ -44,7 +44,7 @@ impl OutputId {
     /// The plan's output, unless a command has set the value.
     #[inline]
     pub fn output(self) -> Option<OutputIndex> {
-        (self.number < OVERRIDE).then_some(OutputIndex::from_raw_unchecked(self.number))
+        if self.number < OVERRIDE { Some(OutputIndex::from_raw_unchecked(self.number)) } else { None }
     }
 
     /// Its position among the overrides, if a command has set the value.

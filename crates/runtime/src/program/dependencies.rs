@@ -8,32 +8,31 @@ use crate::plan::{Cell, ColumnId, NodeId, Numbering, Plan, Role, Root, Step, Ste
 
 #[derive(Debug)]
 pub struct StepInfo {
-    /// The table whose rows it runs for.
+    /// The table whose rows the step runs for.
     pub table: TableId,
     /// Its number among the steps that do not run on the root.
     pub row_set: u32,
     /// The role of a kernel's target.
     pub role: Role,
-    /// The step that a frame schedules for it: itself, or the numbering that runs it. An expression's result has none, nor
-    /// has that of a command.
+    /// The step that a frame schedules for this one: itself, or the numbering that runs it. The kernel of a lone expression or of a command has none.
     pub scheduled_as: Option<StepId>,
     pub kernel: Option<KernelId>,
     /// Whether the kernel runs even when a frame is out of instructions.
     pub is_essential: bool,
-    /// For [`Role::Presence`], the node that it is about.
+    /// For [`Role::Presence`], the node whose presence the kernel computes.
     pub node: Option<NodeId>,
     /// The kernel's code for the column loop, if it has rows and can run so.
     pub lanes: Option<Box<LaneCode>>,
-    pub attention: Option<Attention>,
+    pub watch: Option<Watch>,
 }
 
 /// Why commands have to hear of a kernel.
 #[derive(Clone, Copy, Debug)]
-pub enum Attention {
-    /// Its variable has an `onChange`. It `is_last` unless a later one lies in the same list, whose rows then go first.
-    Watched { is_last: bool },
+pub enum Watch {
+    /// Its variable has an `onChange`. `is_last` is false if a later such kernel lies in the same list, whose rows then go first.
+    Variable { is_last: bool },
     /// It computes the `id` of this node.
-    Identity(NodeId),
+    Id(NodeId),
 }
 
 #[derive(Debug, Default)]
@@ -43,7 +42,7 @@ pub struct TableInfo {
     pub steps: Vec<StepId>,
     /// The tables that lie in its rows.
     pub inner: Vec<TableId>,
-    /// Those of its steps that are calls.
+    /// The steps that are calls.
     pub calls: Vec<StepId>,
     /// The nodes at the top of a row of a list.
     pub roots: Vec<NodeId>,
@@ -51,7 +50,7 @@ pub struct TableInfo {
     pub nodes: usize,
     pub outputs: usize,
     pub numbering: Option<Numbering>,
-    /// The step that that is.
+    /// The step of the `numbering`.
     pub numbered_by: Option<StepId>,
 }
 
@@ -61,8 +60,9 @@ pub fn describe_steps(
     kernels: &IndexVec<StepId, Option<KernelId>>,
 ) -> IndexVec<StepId, StepInfo> {
     let mut steps = IndexVec::<StepId, StepInfo>::with_capacity(plan.steps.len());
+    let mut row_sets = 0;
     // The last numbering, and its last inner kernel.
-    let (mut row_sets, mut numbered) = (0, None);
+    let mut numbered = None;
     for (id, step) in plan.steps.iter_enumerated() {
         let (table, role) = match step {
             Step::Kernel(kernel) => (kernel.table, plan.role(kernel.target).unwrap_or(Role::Computed)),
@@ -75,22 +75,25 @@ pub fn describe_steps(
         };
         let scheduled_as = match numbered {
             Some((numbering, last)) if id <= last => Some(numbering),
-            _ => Some(id).filter(|&id| plan.root != Root::Expression(id)),
+            _ if plan.root == Root::Expression(id) => None,
+            _ => Some(id),
         };
         let has_rows = table != TableId::ROOT;
-        let lanes = kernels[id].filter(|_| has_rows && scheduled_as == Some(id));
-        let lanes = lanes.and_then(|kernel| LaneCode::new(code, kernel)).map(Box::new);
-        let (row_set, kernel) = (row_sets, kernels[id]);
+        let kernel = kernels[id];
+        let lanes = match kernel {
+            Some(kernel) if has_rows && scheduled_as == Some(id) => LaneCode::new(code, kernel).map(Box::new),
+            _ => None,
+        };
         steps.push(StepInfo {
             table,
-            row_set,
+            row_set: row_sets,
             role,
             scheduled_as,
             kernel,
             is_essential: false,
             node: None,
             lanes,
-            attention: None,
+            watch: None,
         });
         row_sets += u32::from(has_rows);
     }
@@ -106,7 +109,10 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
             table.steps.push(id);
         }
         match plan.steps[id] {
-            Step::Number(numbering) => (table.numbering, table.numbered_by) = (Some(numbering), Some(id)),
+            Step::Number(numbering) => {
+                table.numbering = Some(numbering);
+                table.numbered_by = Some(id);
+            }
             Step::Call(_) => table.calls.push(id),
             Step::Kernel(_) | Step::Repeat(_) => {}
         }
@@ -126,12 +132,12 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
     tables
 }
 
-/// Finds the kernels that the tree would not be consistent without. The compiler makes them short, and one from a file that is
-/// not has to pay like any other.
+/// Marks the kernels that the tree would not be consistent without. The compiler makes them short, and a long one from a file has to pay like any other.
 pub fn mark_essentials(plan: &Plan, tables: &IndexVec<TableId, TableInfo>, steps: &mut IndexVec<StepId, StepInfo>) {
     const SHORT: usize = 16;
     for (id, info) in steps.iter_mut_enumerated() {
-        let (Some(kernel), table) = (plan.kernel(id), &tables[info.table]) else { continue };
+        let Some(kernel) = plan.kernel(id) else { continue };
+        let table = &tables[info.table];
         let longest = match info.role {
             Role::Path | Role::Presence => SHORT,
             _ if table.numbering.is_some_and(|numbering| numbering.advance == kernel.target) => 2 * SHORT * table.nodes,
@@ -143,7 +149,11 @@ pub fn mark_essentials(plan: &Plan, tables: &IndexVec<TableId, TableInfo>, steps
 
 /// For each cell, by [`Plan::cell_number`], the steps to schedule when it changes.
 pub fn readers(plan: &Plan, steps: &IndexVec<StepId, StepInfo>, mut reads: Vec<(Cell, StepId)>) -> Multimap<StepId> {
-    reads.retain_mut(|(_, step)| steps[*step].scheduled_as.map(|scheduled| *step = scheduled).is_some());
+    reads.retain_mut(|(_, step)| {
+        let Some(scheduled) = steps[*step].scheduled_as else { return false };
+        *step = scheduled;
+        true
+    });
     reads.dedup();
     Multimap::new(plan.cell_count(), reads.iter().map(|&(cell, step)| (plan.cell_number(cell), step)))
 }

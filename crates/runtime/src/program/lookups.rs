@@ -8,22 +8,22 @@ use smallvec::SmallVec;
 use super::Program;
 use crate::plan::{Cell, Role, StepId};
 
-/// With fewer readers, running them all is as quick.
+/// A cell with fewer readers than this has them all run, which is as quick.
 pub const FEWEST_READERS: usize = 16;
 
 #[derive(Debug, Default)]
 pub struct Lookups {
-    /// Should the cell hold a map, by its keys.
+    /// The readers by key, for when the cell holds a map.
     pub in_map: Readers,
-    /// Should it hold a list, by its positions.
+    /// The readers by position, for when the cell holds a list.
     pub in_list: Readers,
 }
 
 #[derive(Debug, Default)]
 pub struct Readers {
-    /// By the place as the heap logs it; see [`bindweed_vm::Heap::edited_place`].
+    /// The readers of each place, as the heap logs it; see [`bindweed_vm::Heap::edited_place`].
     pub by_place: AHashMap<u32, SmallVec<[StepId; 1]>>,
-    /// Those that may depend on any part of it.
+    /// The readers that may depend on any part of the container.
     pub others: Vec<StepId>,
 }
 
@@ -38,11 +38,17 @@ impl Readers {
 
 impl Lookups {
     pub fn new(program: &Program, cell: Cell) -> Self {
-        let (mut lookups, heap) = (Self::default(), &program.plan().heap);
+        let mut lookups = Self::default();
+        let heap = &program.plan().heap;
         for &step in program.readers(cell) {
-            let key = constant_key(program, step, cell);
-            let name = key.filter(|key| key.is(Kind::Text)).and_then(|text| heap.known_key(text));
-            let position = key.and_then(|key| u32::try_from(heap.as_whole(key)?).ok());
+            let mut name = None;
+            let mut position = None;
+            if let Some(key) = constant_key(program, step, cell) {
+                if key.is(Kind::Text) {
+                    name = heap.known_key(key);
+                }
+                position = heap.as_whole(key).and_then(|whole| u32::try_from(whole).ok());
+            }
             lookups.in_map.add(name.map(Word::payload), step);
             lookups.in_list.add(position, step);
         }
@@ -52,17 +58,20 @@ impl Lookups {
 
 /// The key, if all that a step does is to look a constant one up in `subject`.
 fn constant_key(program: &Program, step: StepId, subject: Cell) -> Option<Word> {
-    let kernel = program.steps[step].kernel.filter(|_| program.steps[step].role == Role::Path)?;
-    let [before @ .., index, last] = program.code().kernel(kernel) else { return None };
+    let info = &program.steps[step];
+    if info.role != Role::Path {
+        return None;
+    }
+    let [before @ .., index, last] = program.code().kernel(info.kernel?) else { return None };
     // A cell may first be checked, or loaded because it is far or in a row.
-    let is_lookup = before.iter().all(|earlier| matches!(earlier.op, Op::Load | Op::Cell | Op::Check))
-        && (index.op, last.op, last.fields[0]) == (Op::Index, Op::Return, index.fields[0]);
-    if !is_lookup || origin(before, index.fields[1]) != Some(subject) {
+    let only_loads = before.iter().all(|earlier| matches!(earlier.op, Op::Load | Op::Cell | Op::Check));
+    let returns_lookup = index.op == Op::Index && last.op == Op::Return && last.fields[0] == index.fields[0];
+    if !only_loads || !returns_lookup || origin(before, index.fields[1]) != Some(subject) {
         return None;
     }
     let Cell::Slot(key) = origin(before, index.fields[2])? else { return None };
     let key = program.plan().slots[key];
-    (key.role == Role::Constant).then_some(key.initial)
+    if key.role == Role::Constant { Some(key.initial) } else { None }
 }
 
 /// The cell whose value a field has after some loads and checks.

@@ -1,10 +1,10 @@
 //! A plan that has been verified, with what frames need worked out once.
 
 mod addresses;
+mod commands;
 mod dependencies;
 mod lookups;
 mod multimap;
-mod script;
 mod tree_index;
 
 use std::num::NonZeroU64;
@@ -19,10 +19,12 @@ use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
 use index_vec::IndexVec;
 
 pub use self::addresses::{Address, ComponentId, OutputId};
-pub(crate) use self::dependencies::{Attention, StepInfo, TableInfo};
+pub(crate) use self::commands::{
+    Argument, Command, CommandKind, CompiledCommands, Definition, EventObject, EventPart, Expression, Operand,
+};
+pub(crate) use self::dependencies::{StepInfo, TableInfo, Watch};
 pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
-pub(crate) use self::script::{Argument, Command, EventPart, Expression, Operand, Party, Script, Verb};
 pub(crate) use self::tree_index::Child;
 use self::tree_index::TreeIndex;
 use crate::plan::{Cell, HandlerId, NodeId, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId};
@@ -37,14 +39,14 @@ pub struct Program {
     pub(crate) steps: IndexVec<StepId, StepInfo>,
     pub(crate) tables: IndexVec<TableId, TableInfo>,
     pub(crate) tree: TreeIndex,
-    pub(crate) script: Option<Box<Script>>,
+    pub(crate) commands: Option<Box<CompiledCommands>>,
     /// The slots of APL's times, in the order of [`TIMES`].
     pub(crate) times: [Option<SlotId>; TIMES.len()],
     readers: Multimap<StepId>,
     /// For each step, its outputs in the order of their rows.
     outputs: Multimap<OutputIndex>,
     addresses: Multimap<Address>,
-    /// Made when the first input is looked up.
+    /// The slots of the named inputs. The map is made when the first input is looked up.
     input_slots: OnceLock<AHashMap<String, SlotId>>,
 }
 
@@ -80,14 +82,14 @@ impl Program {
         tree_index::assign_presences(&plan, &mut steps);
         let tables = dependencies::describe_tables(&plan, &steps);
         dependencies::mark_essentials(&plan, &tables, &mut steps);
-        let script = Script::new(&mut plan, &code, &mut steps, &reads)?.map(Box::new);
+        let commands = CompiledCommands::new(&mut plan, &code, &mut steps, &reads)?.map(Box::new);
         let mut times = [None; TIMES.len()];
-        for &(name, slot) in plan.inputs.named.iter().filter(|&&(_, slot)| plan.slots[slot].role == Role::Time) {
-            TIMES
-                .iter()
-                .position(|&time| time == plan.strings.get(name))
-                .into_iter()
-                .for_each(|which| times[which] = Some(slot));
+        for &(name, slot) in &plan.inputs.named {
+            if plan.slots[slot].role == Role::Time
+                && let Some(which) = TIMES.iter().position(|&time| time == plan.strings.get(name))
+            {
+                times[which] = Some(slot);
+            }
         }
         let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
         let tree = TreeIndex::new(&plan, &tables);
@@ -98,7 +100,7 @@ impl Program {
             readers: dependencies::readers(&plan, &steps, reads),
             outputs: Multimap::new(plan.steps.len(), outputs),
             input_slots: OnceLock::new(),
-            script,
+            commands,
             times,
             plan,
             code,
@@ -107,13 +109,13 @@ impl Program {
         })
     }
 
-    /// Its structure.
+    /// The program's structure.
     #[inline]
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
 
-    /// Its code.
+    /// The program's code.
     #[inline]
     pub fn code(&self) -> &Code {
         &self.code
@@ -126,7 +128,10 @@ impl Program {
 
     /// A lone expression that needs no step but its own, as `eval()` runs it.
     pub fn into_snippet(self) -> Option<Snippet> {
-        let (_, kernel) = self.result().filter(|_| self.plan.steps.len() == 1)?;
+        let (_, kernel) = self.result()?;
+        if self.plan.steps.len() != 1 {
+            return None;
+        }
         let Plan { slots, inputs, strings, heap, .. } = self.plan;
         let inputs = inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
         Some(Snippet {
@@ -151,10 +156,11 @@ impl Program {
         self.input_slots.get_or_init(by_name).get(name).copied()
     }
 
-    /// The handler of this name that a node has, or the document. It is never an `onChange`.
+    /// The handler of this name that a node has, or else the document. It is never an `onChange`.
     pub(crate) fn handler(&self, node: Option<NodeId>, name: &str) -> Option<HandlerId> {
-        let (own, all) = (self.script.as_ref()?.handlers.of(node), &self.plan.behavior.as_ref()?.handlers);
-        own.iter().copied().find(|&id| self.plan.strings.get(all[id].name) == name)
+        let candidates = self.commands.as_ref()?.handlers.of(node);
+        let all = &self.plan.behavior.as_ref()?.handlers;
+        candidates.iter().copied().find(|&id| self.plan.strings.get(all[id].name) == name)
     }
 
     /// The steps to schedule when a cell changes.
@@ -186,9 +192,10 @@ impl Program {
 
     /// The site of an instruction of a kernel, for one row. Past the kernel's end, it is the last one.
     pub(crate) fn site(&self, step: StepId, row: RowId, pc: usize) -> SiteId {
-        let Some(kernel) = self.plan.kernel(step).filter(|kernel| kernel.sites_per_row > 0) else {
+        let Some(kernel) = self.plan.kernel(step) else { return SiteId::NOWHERE };
+        if kernel.sites_per_row == 0 {
             return SiteId::NOWHERE;
-        };
+        }
         let rows_before = if self.plan.fixed_rows(kernel.table).is_some() { row.raw() } else { 0 };
         let in_row = pc.min(kernel.sites_per_row as usize - 1) as u32;
         let offset = rows_before.saturating_mul(kernel.sites_per_row).saturating_add(in_row);
@@ -218,8 +225,11 @@ impl Program {
 
     /// The JSON path of an output.
     pub(crate) fn output_path(&self, output: OutputIndex) -> &str {
-        let origin = self.plan.outputs.get(output).and_then(|output| self.plan.source_map.origins.get(output.origin));
-        origin.map_or("", |origin| self.plan.strings.get(origin.path))
+        let Some(output) = self.plan.outputs.get(output) else { return "" };
+        match self.plan.source_map.origins.get(output.origin) {
+            Some(origin) => self.plan.strings.get(origin.path),
+            None => "",
+        }
     }
 
     /// The slot of an output, if it is a formula.

@@ -16,8 +16,12 @@ impl<T: Copy> Multimap<T> {
             return Self { starts: Vec::new(), items };
         }
         let mut starts = vec![0; keys + 1];
-        pairs.clone().for_each(|(key, _)| starts[key] += 1);
-        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        for (key, _) in pairs.clone() {
+            starts[key] += 1;
+        }
+        for key in 0..keys {
+            starts[key + 1] += starts[key];
+        }
         // Each entry is now the end of its key's items, and filling from the back brings it to their start.
         for (key, item) in pairs.rev() {
             starts[key] -= 1;

@@ -24,7 +24,7 @@ pub struct TreeIndex {
     calls: AHashMap<NodeId, StepId>,
 }
 
-/// The document itself comes first.
+/// The key of a parent among the `children`. The document itself comes first.
 fn key(parent: Option<NodeId>) -> usize {
     parent.map_or(0, |node| node.index() + 1)
 }
@@ -32,14 +32,18 @@ fn key(parent: Option<NodeId>) -> usize {
 impl TreeIndex {
     pub fn new(plan: &Plan, tables: &IndexVec<TableId, TableInfo>) -> Self {
         let nodes = &plan.tree.nodes;
-        let children = nodes.iter_enumerated().filter(|&(id, _)| !plan.is_anchor(id)).filter_map(|(id, node)| {
-            let child = match tables[node.table].roots.binary_search(&id) {
-                Ok(0) => Child::Rows(node.table),
-                Ok(_) => return None,
-                Err(_) => Child::Node(id),
-            };
-            Some((key(node.parent), child))
-        });
+        let mut children = Vec::with_capacity(nodes.len());
+        for (id, node) in nodes.iter_enumerated() {
+            if plan.is_anchor(id) {
+                continue;
+            }
+            match tables[node.table].roots.binary_search(&id) {
+                // The first node at the top of a row stands for the whole list.
+                Ok(0) => children.push((key(node.parent), Child::Rows(node.table))),
+                Ok(_) => {}
+                Err(_) => children.push((key(node.parent), Child::Node(id))),
+            }
+        }
         let mut owners = index_vec![None; if nodes.is_empty() { 0 } else { plan.outputs.len() }];
         for (id, node) in nodes.iter_enumerated() {
             for property in (node.properties.start.index()..node.properties.end.index()).map(PropertyIndex::new) {
@@ -48,9 +52,13 @@ impl TreeIndex {
                 }
             }
         }
-        let calls = tables.iter().flat_map(|table| &table.calls);
-        let calls = calls.filter_map(|&step| Some((plan.call(step)?.node, step))).collect();
-        Self { children: Multimap::new(nodes.len() + 1, children), owners, calls }
+        let mut calls = AHashMap::new();
+        for &step in tables.iter().flat_map(|table| &table.calls) {
+            if let Some(call) = plan.call(step) {
+                calls.insert(call.node, step);
+            }
+        }
+        Self { children: Multimap::new(nodes.len() + 1, children.iter().copied()), owners, calls }
     }
 
     #[inline]
@@ -73,9 +81,17 @@ pub fn assign_presences(plan: &Plan, steps: &mut IndexVec<StepId, StepInfo>) {
     if plan.tree.nodes.is_empty() {
         return;
     }
-    let nodes: AHashMap<Cell, NodeId> =
-        plan.tree.nodes.iter_enumerated().filter_map(|(id, node)| Some((node.presence?, id))).collect();
-    for (id, step) in steps.iter_mut_enumerated().filter(|(_, step)| step.role == Role::Presence) {
-        step.node = plan.kernel(id).and_then(|kernel| nodes.get(&kernel.target).copied());
+    let mut nodes = AHashMap::<Cell, NodeId>::new();
+    for (id, node) in plan.tree.nodes.iter_enumerated() {
+        if let Some(presence) = node.presence {
+            nodes.insert(presence, id);
+        }
+    }
+    for (id, step) in steps.iter_mut_enumerated() {
+        if step.role == Role::Presence
+            && let Some(kernel) = plan.kernel(id)
+        {
+            step.node = nodes.get(&kernel.target).copied();
+        }
     }
 }

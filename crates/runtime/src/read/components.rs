@@ -2,17 +2,18 @@
 
 use std::cmp::Ordering;
 
-use bindweed_apl::schema::VECTOR_GRAPHIC;
+use bindweed_apl::schema::{self, GRAPHIC, Kind, ParentKind, Property, PropertyId, VECTOR_GRAPHIC, Vocabulary};
 use bindweed_apl::{SetStates, State};
-use bindweed_core::{Result, descend};
-use bindweed_vm::{ValueRef, Word};
+use bindweed_core::{Result, Value, descend};
+use bindweed_vm::{ValueRef, Word, view_literal};
 
 use super::values::{Results, Shown};
-use crate::plan::{Actor, Cell, Node, RowId, Source, TableId};
-use crate::program::Child;
-use crate::state::{Caller, ComponentId};
+use super::variables;
+use crate::plan::{Cell, ComponentCells, Node, RowId, Source, TableId};
+use crate::program::{Child, Program};
+use crate::state::{Caller, ComponentId, InstanceState};
 
-/// The components of an instance. But for [`exists`](Self::exists), each method takes one that does.
+/// The components of an instance. Each method but [`exists`](Self::exists) takes a component that exists.
 #[derive(Clone, Copy)]
 pub struct Components<'a>(pub(crate) Results<'a>);
 
@@ -27,6 +28,10 @@ pub(crate) struct SiblingOrder {
 }
 
 impl<'a> Components<'a> {
+    #[inline]
+    pub(crate) fn new(program: &'a Program, state: &'a InstanceState) -> Self {
+        Self(Results { program, state })
+    }
     pub(crate) fn node(self, id: ComponentId) -> &'a Node {
         &self.0.program.plan().tree.nodes[id.node]
     }
@@ -36,6 +41,14 @@ impl<'a> Components<'a> {
         self.0.state.cells.read(self.0.program, cell, self.node(id).table, id.row)
     }
 
+    /// The row in which a component sees a cell.
+    #[inline]
+    pub(crate) fn row_of(self, id: ComponentId, cell: Cell) -> RowId {
+        let Cell::Column(column) = cell else { return RowId::FIRST };
+        let Results { program, state } = self.0;
+        let table = program.plan().columns[column].table;
+        state.cells.tables.enclosing(program, table, self.node(id).table, id.row)
+    }
     /// Whether a component exists, given that its parent and its row do.
     pub(crate) fn is_present(self, id: ComponentId) -> bool {
         self.node(id).presence.is_none_or(|presence| self.read(id, presence) == Word::TRUE)
@@ -43,35 +56,61 @@ impl<'a> Components<'a> {
 
     /// Whether there is a component with this id.
     pub fn exists(self, id: ComponentId) -> bool {
-        let node = self.0.program.plan().tree.nodes.get(id.node);
-        node.is_some_and(|node| self.0.state.cells.tables.exists(node.table, id.row))
-            && !self.0.program.plan().is_anchor(id.node)
-            && std::iter::successors(Some(id), |&id| self.parent(id)).all(|id| self.is_present(id))
+        let plan = self.0.program.plan();
+        let Some(node) = plan.tree.nodes.get(id.node) else { return false };
+        if !self.0.state.cells.tables.exists(node.table, id.row) || plan.is_anchor(id.node) {
+            return false;
+        }
+        self.is_present(id) && self.ancestors(id).all(|ancestor| self.is_present(ancestor))
     }
 
-    /// Its type, such as `Text`.
+    /// A component's type, such as `Text`.
     pub fn kind(self, id: ComponentId) -> &'a str {
         self.0.program.plan().strings.get(self.node(id).kind)
     }
 
-    /// The component that it is in.
+    /// The component that a component is in.
     pub fn parent(self, id: ComponentId) -> Option<ComponentId> {
         let above = self.above(id)?;
-        Some(self.caller(above).map_or(above, |caller| caller.component))
+        match self.caller(above) {
+            Some(caller) => Some(caller.component),
+            None => Some(above),
+        }
+    }
+
+    /// The components around a component, from its parent outward.
+    pub(crate) fn ancestors(self, id: ComponentId) -> impl Iterator<Item = ComponentId> + 'a {
+        std::iter::successors(self.parent(id), move |&id| self.parent(id))
     }
 
     /// The caller that a node stands for, if it is an anchor.
     fn caller(self, id: ComponentId) -> Option<Caller> {
         let node = self.node(id);
-        node.parent.is_none().then(|| self.0.state.cells.tables.caller(node.table, id.row))?
+        if node.parent.is_some() {
+            return None;
+        }
+        self.0.state.cells.tables.caller(node.table, id.row)
     }
 
     /// The caller of the template that a component is in, if any, and its depth within that.
     pub(crate) fn place_in_template(self, id: ComponentId) -> (Option<Caller>, u32) {
-        let outward = std::iter::successors(Some(id), |&id| self.above(id));
-        let (top, count) = outward.zip(1..).last().unwrap_or((id, 1));
-        let caller = self.caller(top);
-        (caller, count - u32::from(caller.is_some()))
+        let mut top = id;
+        let mut depth = 0;
+        while let Some(above) = self.above(top) {
+            top = above;
+            depth += 1;
+        }
+        // The top of a template is its anchor, which is no component.
+        match self.caller(top) {
+            Some(caller) => (Some(caller), depth),
+            None => (None, depth + 1),
+        }
+    }
+
+    /// The component that calls the template which a component is in.
+    pub(crate) fn template_caller(self, id: ComponentId) -> Option<ComponentId> {
+        let (caller, _) = self.place_in_template(id);
+        Some(caller?.component)
     }
 
     /// The anchor under which a component has its children, if it has them from a template.
@@ -82,11 +121,12 @@ impl<'a> Components<'a> {
         Some(ComponentId { node: program.plan().anchor(call.template)?, row })
     }
 
-    /// The node that it is under, which may be an anchor.
+    /// The node that a component is under, which may be an anchor.
     fn above(self, id: ComponentId) -> Option<ComponentId> {
-        let (Results { program, state }, own) = (self.0, self.node(id));
-        let node = own.parent?;
-        let row = state.cells.tables.enclosing(program, program.plan().tree.nodes[node].table, own.table, id.row);
+        let Results { program, state } = self.0;
+        let inner = self.node(id);
+        let node = inner.parent?;
+        let row = state.cells.tables.enclosing(program, program.plan().tree.nodes[node].table, inner.table, id.row);
         Some(ComponentId { node, row })
     }
 
@@ -95,18 +135,31 @@ impl<'a> Components<'a> {
         self.children(None).next()
     }
 
-    /// The components in one, or in the document.
+    /// The children of a component, or else of the document.
     pub fn children(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
-        let has_children = parent.is_none_or(|parent| self.kind(parent) != VECTOR_GRAPHIC);
-        self.nodes_under(parent).filter(move |_| has_children)
+        // What lies under a `VectorGraphic` is its graphic, and no child.
+        let shows_graphic = parent.is_some_and(|parent| self.kind(parent) == VECTOR_GRAPHIC);
+        let children = if shows_graphic { None } else { Some(self.nodes_under(parent)) };
+        children.into_iter().flatten()
+    }
+
+    /// Pushes a component's children on the stack of a walk in the document's order, and returns how many they are.
+    pub(crate) fn push_children(self, parent: ComponentId, stack: &mut Vec<ComponentId>) -> usize {
+        let before = stack.len();
+        stack.extend(self.children(Some(parent)));
+        stack[before..].reverse();
+        stack.len() - before
     }
 
     /// The top of the graphic that a component shows.
     pub fn graphic(self, id: ComponentId) -> Option<ComponentId> {
-        (self.kind(id) == VECTOR_GRAPHIC).then(|| self.nodes_under(Some(id)).next())?
+        if self.kind(id) != VECTOR_GRAPHIC {
+            return None;
+        }
+        self.nodes_under(Some(id)).next()
     }
 
-    /// Its children, or its graphic.
+    /// A component's children, or its graphic.
     pub fn nodes_under(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
         let Results { program, state } = self.0;
         let parent = parent.map(|parent| self.called(parent).unwrap_or(parent));
@@ -131,16 +184,18 @@ impl<'a> Components<'a> {
     }
 
     fn find_from(self, id: ComponentId, wanted: &str) -> Option<ComponentId> {
-        if matches!(self.property(id, "id"), Some(Ok(ValueRef::Text(own))) if own == wanted) {
+        if matches!(self.property(id, "id"), Some(Ok(ValueRef::Text(text))) if text == wanted) {
             return Some(id);
         }
         self.children(Some(id)).find_map(|child| descend(|| self.find_from(child, wanted)))
     }
 
-    /// How many siblings come before it.
+    /// How many siblings come before a component.
     pub fn position(self, id: ComponentId) -> usize {
-        let (Results { program, state }, parent) = (self.0, self.above(id));
-        let (parent_row, mut before) = (parent.map_or(RowId::FIRST, |parent| parent.row), 0);
+        let Results { program, state } = self.0;
+        let parent = self.above(id);
+        let parent_row = parent.map_or(RowId::FIRST, |parent| parent.row);
+        let mut before = 0;
         for &child in program.tree.children(parent.map(|parent| parent.node)) {
             match child {
                 Child::Node(node) if node == id.node => break,
@@ -170,7 +225,9 @@ impl<'a> Components<'a> {
     }
 
     pub(crate) fn sibling_order(self, id: ComponentId) -> SiblingOrder {
-        let (Results { program, state }, table, parent) = (self.0, self.node(id).table, self.above(id));
+        let Results { program, state } = self.0;
+        let table = self.node(id).table;
+        let parent = self.above(id);
         let roots = &program.tables[table].roots;
         let (node, position_in_list) = match roots.binary_search(&id.node) {
             Ok(_) => (roots[0], state.cells.tables.position(program, table, id.row)),
@@ -186,26 +243,36 @@ impl<'a> Components<'a> {
 
     /// Compares two components by their places in the document, in which a parent precedes its children.
     pub(crate) fn document_order(self, mut a: ComponentId, mut b: ComponentId) -> Ordering {
-        let outward = |id| std::iter::successors(Some(id), |&id| self.parent(id));
-        let [of_a, of_b] = [a, b].map(|id| outward(id).count());
-        a = outward(a).nth(of_a.saturating_sub(of_b)).unwrap_or(a);
-        b = outward(b).nth(of_b.saturating_sub(of_a)).unwrap_or(b);
-        match outward(a).zip(outward(b)).take_while(|(a, b)| a != b).last() {
-            Some((a, b)) => self.sibling_order(a).cmp(&self.sibling_order(b)),
-            None => of_a.cmp(&of_b),
+        let depth_of_a = self.ancestors(a).count();
+        let depth_of_b = self.ancestors(b).count();
+        for _ in depth_of_b..depth_of_a {
+            a = self.parent(a).unwrap_or(a);
         }
+        for _ in depth_of_a..depth_of_b {
+            b = self.parent(b).unwrap_or(b);
+        }
+        if a == b {
+            return depth_of_a.cmp(&depth_of_b);
+        }
+        while let (Some(above_a), Some(above_b)) = (self.parent(a), self.parent(b))
+            && above_a != above_b
+        {
+            a = above_a;
+            b = above_b;
+        }
+        self.sibling_order(a).cmp(&self.sibling_order(b))
     }
 
-    fn own_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Source)> + Clone {
+    fn written_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Source)> + Clone {
         let plan = self.0.program.plan();
         plan.tree.properties[self.node(id).properties.clone()]
             .iter()
-            .map(|own| (plan.strings.get(own.name), own.source))
+            .map(|property| (plan.strings.get(property.name), property.source))
     }
 
     /// Where the document has a property.
     pub(crate) fn source(self, id: ComponentId, name: &str) -> Option<Source> {
-        self.own_properties(id).find(|&(own, _)| own == name).map(|(_, source)| source)
+        self.written_properties(id).find(|&(spelling, _)| spelling == name).map(|(_, source)| source)
     }
 
     pub(crate) fn shown(self, id: ComponentId, source: Source) -> Shown {
@@ -218,19 +285,37 @@ impl<'a> Components<'a> {
     /// The properties that are set: the document's, and then those that only commands have.
     pub(crate) fn shown_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Shown)> {
         let overrides = move || self.0.state.overrides.of(id).map(|set| (set.name, Shown::plain(set.word)));
-        let given = self.own_properties(id).map(move |(name, source)| {
+        let given = self.written_properties(id).map(move |(name, source)| {
             overrides().find(|&(set, _)| set == name).unwrap_or_else(|| (name, self.shown(id, source)))
         });
         let others = overrides().filter(move |(name, _)| self.source(id, name).is_none());
         given.chain(others).filter(|(_, shown)| shown.word != Word::UNSET)
     }
 
+    /// The cells that commands use, if the program has commands and the node is a component.
+    #[inline]
+    pub(crate) fn cells(self, id: ComponentId) -> Option<&'a ComponentCells> {
+        self.0.program.plan().behavior.as_ref()?.components[id.node].as_ref()
+    }
+
+    /// The `id` by which commands find a component.
+    pub(crate) fn command_id(self, id: ComponentId) -> Option<&'a str> {
+        let word = self.read(id, self.cells(id)?.id);
+        self.0.state.vm.machine.heap.as_text(word)
+    }
+
     /// Whether a component of a program with commands is in a state.
     pub fn is_in(self, id: ComponentId, state: State) -> bool {
-        let actor = self.0.program.plan().behavior.as_ref().and_then(|behavior| behavior.actors[id.node].as_ref());
-        let Some(Actor { states: [given @ .., set], .. }) = actor else { return false };
-        let is_given = || given.get(state as usize).is_some_and(|&cell| self.read(id, cell) == Word::TRUE);
-        SetStates(self.read(id, *set).float()).get(state as usize).unwrap_or_else(is_given)
+        let Some(cells) = self.cells(id) else { return false };
+        let [checked, disabled, set_states] = cells.states;
+        if let Some(is_on) = SetStates(self.read(id, set_states).float()).get(state as usize) {
+            return is_on;
+        }
+        match state {
+            State::Checked => self.read(id, checked) == Word::TRUE,
+            State::Disabled => self.read(id, disabled) == Word::TRUE,
+            _ => false,
+        }
     }
 
     /// Whether a component, or the document, has a handler that a host can raise by this name.
@@ -243,8 +328,59 @@ impl<'a> Components<'a> {
         self.shown_properties(id).map(move |(name, shown)| (name, self.0.view(shown)))
     }
 
-    /// One of its [`properties`](Self::properties).
+    /// One of a component's [`properties`](Self::properties).
     pub fn property(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
-        self.shown_properties(id).find(|&(own, _)| own == name).map(|(_, shown)| self.0.view(shown))
+        let (_, shown) = self.shown_properties(id).find(|&(spelling, _)| spelling == name)?;
+        Some(self.0.view(shown))
+    }
+
+    /// The value of the innermost variable of this name that a component sees.
+    pub fn variable(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
+        let word = variables::read_named(self, id, name)?;
+        Some(self.0.view(Shown::plain(word)))
+    }
+
+    /// A component's entry in the schema.
+    pub(crate) fn entry(self, id: ComponentId) -> Option<&'static Kind> {
+        let name = self.kind(id);
+        if name == GRAPHIC.name {
+            return Some(&GRAPHIC);
+        }
+        let vocabulary = self.0.program.plan().tree.typing.map(|typing| typing.vocabulary).unwrap_or_default();
+        vocabulary.kind(name).or_else(|| Vocabulary::Graphic.kind(name))
+    }
+
+    /// What kind of parent a component has.
+    pub(crate) fn parent_kind(self, id: ComponentId) -> ParentKind {
+        match self.parent(id).and_then(|parent| self.entry(parent)) {
+            Some(parent) => parent.parent_kind,
+            None => ParentKind::Plain,
+        }
+    }
+
+    /// The schema's entry for a property of a component.
+    pub(crate) fn schema_property(self, id: ComponentId, name: &str) -> Option<&'static Property> {
+        self.entry(id)?.property(self.parent_kind(id), name)
+    }
+
+    /// What a property is while nothing sets it, if the program is typed and the component has such a property.
+    pub fn default_value(self, id: ComponentId, name: &str) -> Option<ValueRef<'a>> {
+        let typing = self.0.program.plan().tree.typing?;
+        let parent_kind = self.parent_kind(id);
+        if let Some(Value::Percent(imposed)) = parent_kind.imposed(name) {
+            return Some(ValueRef::Percent(imposed));
+        }
+        let is_horizontal = matches!(self.property(id, "scrollDirection"), Some(Ok(ValueRef::Text("horizontal"))));
+        let literal = schema::default_of(self.entry(id)?, parent_kind, name, is_horizontal)?;
+        Some(view_literal(&self.0.state.vm.machine, literal, typing.is_light))
+    }
+
+    /// A property under either of its spellings, or else its default.
+    pub fn value_or_default(self, id: ComponentId, property: PropertyId) -> Option<Result<ValueRef<'a>>> {
+        let name = property.name()?;
+        match self.shown_properties(id).find(|&(spelling, _)| PropertyId::named(spelling) == property) {
+            Some((_, shown)) => Some(self.0.view(shown)),
+            None => self.default_value(id, name).map(Ok),
+        }
     }
 }

@@ -1,10 +1,9 @@
 //! An instance as a host reads it. Nothing here changes anything.
 
 mod components;
-mod defaults;
 mod snapshot;
 mod values;
-mod variables;
+pub(crate) mod variables;
 
 pub use self::components::Components;
 pub(crate) use self::components::SiblingOrder;

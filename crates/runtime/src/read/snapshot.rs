@@ -17,8 +17,9 @@ pub struct Snapshot<'a> {
     bytes: usize,
 }
 
-/// What a component and a property take as plain values, apart from their content.
+/// The memory that a component takes as a plain value, apart from its content.
 const COMPONENT_BYTES: usize = 320;
+/// The same for a property.
 const PROPERTY_BYTES: usize = 48;
 
 impl<'a> Snapshot<'a> {
@@ -62,12 +63,14 @@ impl<'a> Snapshot<'a> {
         if let Some(graphic) = components.graphic(id) {
             props.push((GRAPHIC_KEY.to_owned(), descend(|| self.component(graphic))?));
         }
-        let children = components.children(Some(id)).map(|child| descend(|| self.component(child)));
-        let children = Value::List(children.collect::<Result<_>>()?);
+        let mut children = Vec::new();
+        for child in components.children(Some(id)) {
+            children.push(descend(|| self.component(child))?);
+        }
         Ok(Value::from_iter([
             ("type", components.kind(id).into()),
             ("props", Value::Map(props)),
-            ("children", children),
+            ("children", Value::List(children)),
         ]))
     }
 
@@ -78,7 +81,10 @@ impl<'a> Snapshot<'a> {
         }
         match self.results.program.plan().root {
             Root::Value(slot) => self.document(self.results.state.cells.slots[slot]),
-            _ => Components(self.results).root().map_or(Ok(Value::Null), |root| self.component(root)),
+            _ => match Components(self.results).root() {
+                Some(root) => self.component(root),
+                None => Ok(Value::Null),
+            },
         }
     }
 
@@ -87,16 +93,20 @@ impl<'a> Snapshot<'a> {
         let Root::Value(slot) = self.results.program.plan().root else {
             return Err(Error::new(ErrorKind::Input, "an APL document is read through its components"));
         };
-        let (heap, mut part) = (self.heap, self.results.state.cells.slots[slot]);
+        let heap = self.heap;
+        let mut part = self.results.state.cells.slots[slot];
         for segment in path::parse(written)? {
             if part.is(Kind::Link) {
                 let output = self.linked(part);
-                part = self.results.view(output).map(|_| output.word)?;
+                // An output that has failed has no parts.
+                self.results.view(output)?;
+                part = output.word;
             }
             let found = match (heap.length(part), &segment) {
-                (Some(length), _) => {
-                    segment.position(length).filter(|&at| at < length).map(|at| heap.element(part, at))
-                }
+                (Some(length), _) => match segment.position(length) {
+                    Some(position) if position < length => Some(heap.element(part, position)),
+                    _ => None,
+                },
                 (None, Segment::Key(key)) => heap.field(part, key),
                 (None, Segment::Index(_)) => None,
             };

@@ -6,7 +6,7 @@ use bindweed_vm::{Kind, Machine, ValueRef, Word};
 
 use crate::plan::{OutputIndex, Role, RowId};
 use crate::program::{OutputId, Program};
-use crate::state::{Change, Request, State};
+use crate::state::{Change, InstanceState, Request};
 
 /// A cell's content, and whether a float in it stands for so many dp.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl Shown {
 #[derive(Clone, Copy)]
 pub struct Results<'a> {
     pub(crate) program: &'a Program,
-    pub(crate) state: &'a State,
+    pub(crate) state: &'a InstanceState,
 }
 
 impl<'a> Results<'a> {
@@ -45,7 +45,7 @@ impl<'a> Results<'a> {
         self.view(Shown { word: change.word, in_dp: change.address.is_in_dp() })
     }
 
-    /// The same, if it is a float or a dimension in dp.
+    /// The new value in a change, if it is a float or a dimension in dp.
     #[inline(always)]
     pub fn changed_number(self, change: Change) -> Option<f64> {
         let word = change.word;
@@ -91,33 +91,45 @@ impl<'a> Results<'a> {
 
     /// An output's content in a row; null if there is no such output or row.
     pub(crate) fn output(self, output: OutputIndex, row: RowId) -> Shown {
-        let (plan, cells) = (self.program.plan(), &self.state.cells);
-        let Some((output, kernel)) =
-            plan.outputs.get(output).and_then(|output| Some((output, plan.kernel(output.step)?)))
-        else {
-            return Shown::plain(Word::NULL);
-        };
+        let plan = self.program.plan();
+        let cells = &self.state.cells;
+        let Some(output) = plan.outputs.get(output) else { return Shown::plain(Word::NULL) };
+        let Some(kernel) = plan.kernel(output.step) else { return Shown::plain(Word::NULL) };
         let row = if plan.is_dynamic(kernel.table) { row } else { output.row };
         let exists = cells.tables.exists(kernel.table, row);
         let word = if exists { cells.read(self.program, kernel.target, kernel.table, row) } else { Word::NULL };
         Shown { word, in_dp: kernel.in_dp }
     }
 
-    /// The errors that stand, each once, however many bindings it has reached. Those of handlers last one frame.
+    /// The errors that stand, each once, however many bindings it has reached. A handler's error lasts one frame.
     pub fn errors(self) -> impl Iterator<Item = Error> + 'a {
         let Self { program, state } = self;
-        let slots = program.plan().slots.iter().map(|slot| slot.role).zip(state.cells.slots.iter());
-        let columns = program.plan().columns.iter().zip(&state.cells.tables.columns);
-        let in_columns = columns
-            .flat_map(|(column, chunks)| chunks.iter().flat_map(|chunk| &chunk.0).map(|&word| (column.role, word)));
-        let find = || {
-            let mut seen = AHashSet::new();
-            let is_new_failure =
-                |&(role, word): &(Role, Word)| word.is_failure() && role != Role::Path && seen.insert(word);
-            slots.chain(in_columns).filter(is_new_failure).map(|(_, failure)| failure).collect()
+        let failures = state.failures.list(|| self.find_failures());
+        let of_bindings = failures.iter().map(|&failure| program.error(&state.vm.machine.heap, failure));
+        state.outbox.errors.iter().cloned().chain(of_bindings)
+    }
+
+    /// Looks through all cells for the failures that the host should hear of.
+    fn find_failures(self) -> Vec<Word> {
+        let plan = self.program.plan();
+        let cells = &self.state.cells;
+        let mut seen = AHashSet::new();
+        let mut failures = Vec::new();
+        let mut note = |role, word: Word| {
+            if word.is_failure() && role != Role::Path && seen.insert(word) {
+                failures.push(word);
+            }
         };
-        let of_bindings =
-            state.failures.list(find).iter().map(|&failure| program.error(&state.vm.machine.heap, failure));
-        state.bulletin.errors.iter().cloned().chain(of_bindings)
+        for (slot, word) in plan.slots.iter().zip(cells.slots.iter()) {
+            note(slot.role, word);
+        }
+        for (column, chunks) in plan.columns.iter().zip(&cells.tables.columns) {
+            for chunk in chunks {
+                for &word in &chunk.0 {
+                    note(column.role, word);
+                }
+            }
+        }
+        failures
     }
 }

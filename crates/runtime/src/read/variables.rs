@@ -1,75 +1,89 @@
 //! The variables that a component sees.
 
 use bindweed_apl::Stride;
-use bindweed_core::Result;
-use bindweed_vm::{ValueRef, Word};
+use bindweed_vm::Word;
 
 use super::components::Components;
-use super::values::Shown;
-use crate::plan::{Cell, Content, TableId, TallyId, VariableId};
+use crate::plan::{Cell, Content, Plan, TableId, TallyId, Variable, VariableId};
 use crate::state::ComponentId;
 
-impl<'a> Components<'a> {
-    /// The innermost variable of this name that a component sees, with the component in whose rows its cells are.
-    pub(crate) fn find_variable(self, mut id: ComponentId, name: &str) -> Option<(ComponentId, Content)> {
-        loop {
-            match self.variable_from(self.node(id).scope, self.node(id).table, name).0 {
-                Some(content) => return Some((id, content)),
-                // A template's scope goes on in that of its caller.
-                None => id = self.place_in_template(id).0?.component,
-            }
+/// The variables of a scope, from `innermost` outward.
+fn outward(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item = &Variable> {
+    let variable = |id| &plan.tree.variables[id];
+    std::iter::successors(innermost.map(variable), move |inner| inner.outer.map(variable))
+}
+
+/// The names in a scope, from `innermost` outward.
+pub fn names(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item = &str> {
+    outward(plan, innermost).map(|variable| plan.strings.get(variable.name))
+}
+
+/// The first variable of this name from `innermost` outward, if `table` can read it, and how many variables were searched.
+pub fn search(plan: &Plan, innermost: Option<VariableId>, table: TableId, name: &str) -> (Option<Content>, usize) {
+    let mut searched = 0;
+    for variable in outward(plan, innermost) {
+        searched += 1;
+        if plan.strings.get(variable.name) != name {
+            continue;
         }
-    }
-
-    /// The first variable of this name from `innermost` outward, if `table` can read it, and how many were searched.
-    pub(crate) fn variable_from(
-        self,
-        innermost: Option<VariableId>,
-        table: TableId,
-        name: &str,
-    ) -> (Option<Content>, usize) {
-        let (plan, mut searched) = (self.0.program.plan(), 0);
-        let variable = |id| &plan.tree.variables[id];
-        let outward = std::iter::successors(innermost.map(variable), |inner| inner.outer.map(variable));
-        let found = outward.inspect(|_| searched += 1).find(|variable| plan.strings.get(variable.name) == name);
-        let is_within_reach = |content: &Content| match *content {
-            Content::Cell(cell) | Content::Settable { value: cell, .. } => self.reaches(table, cell),
-            Content::Constant(_) | Content::Count { .. } => true,
-        };
-        (found.map(|found| found.content).filter(is_within_reach), searched)
-    }
-
-    /// The verifier leaves this to here, since checking each node's whole scope could take quadratic time.
-    fn reaches(self, table: TableId, cell: Cell) -> bool {
-        let plan = self.0.program.plan();
-        plan.encloses(plan.table_of(cell), table)
-    }
-
-    /// The value of the innermost variable of this name that a component sees.
-    pub fn variable(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
-        let (id, content) = self.find_variable(id, name)?;
-        Some(self.0.view(Shown::plain(self.content(id, content)?)))
-    }
-
-    /// The value of a variable that has been found.
-    #[inline]
-    pub(crate) fn content(self, id: ComponentId, content: Content) -> Option<Word> {
-        match content {
-            Content::Constant(constant) => Some(self.0.program.plan().constants[constant]),
-            Content::Cell(value) | Content::Settable { value, .. } => Some(self.read(id, value)),
-            Content::Count { tally, then } => self.count(id, tally, then),
+        if let Content::Cell(cell) | Content::Settable { value: cell, .. } = variable.content
+            && !reaches(plan, table, cell)
+        {
+            break;
         }
+        return (Some(variable.content), searched);
     }
+    (None, searched)
+}
 
-    fn count(self, id: ComponentId, last: TallyId, mut total: Stride) -> Option<Word> {
-        let tallies = &self.0.program.plan().tree.tallies;
-        for tally in std::iter::successors(Some(tallies[last]), |tally| tally.earlier.map(|id| tallies[id])) {
-            let stride = self.reaches(self.node(id).table, tally.cell).then(|| self.read(id, tally.cell))?;
-            if stride.is_failure() {
-                return Some(stride);
-            }
-            total = Stride(stride.float()).then(total);
+/// Whether the rows of a table can read a cell. The verifier does not check that for variables, since going through each node's whole scope could take quadratic time.
+fn reaches(plan: &Plan, table: TableId, cell: Cell) -> bool {
+    plan.encloses(plan.table_of(cell), table)
+}
+
+/// The innermost variable of this name that a component sees, with the component in whose rows its cells are.
+pub fn find(components: Components, mut id: ComponentId, name: &str) -> Option<(ComponentId, Content)> {
+    loop {
+        let node = components.node(id);
+        if let (Some(content), _) = search(components.0.program.plan(), node.scope, node.table, name) {
+            return Some((id, content));
         }
-        Some(Word::number(total.count()))
+        // A template's scope goes on in that of its caller.
+        id = components.template_caller(id)?;
     }
+}
+
+/// The value of the innermost variable of this name that a component sees.
+pub fn read_named(components: Components, id: ComponentId, name: &str) -> Option<Word> {
+    let (owner, content) = find(components, id, name)?;
+    read(components, owner, content)
+}
+
+/// The value of a variable that has been found.
+#[inline]
+pub fn read(components: Components, id: ComponentId, content: Content) -> Option<Word> {
+    match content {
+        Content::Constant(constant) => Some(components.0.program.plan().constants[constant]),
+        Content::Cell(value) | Content::Settable { value, .. } => Some(components.read(id, value)),
+        Content::Count { tally, then } => count(components, id, tally, then),
+    }
+}
+
+/// Adds up an `index` or an `ordinal` from its tallies.
+fn count(components: Components, id: ComponentId, last: TallyId, mut total: Stride) -> Option<Word> {
+    let plan = components.0.program.plan();
+    let mut next = Some(last);
+    while let Some(tally) = next {
+        let tally = plan.tree.tallies[tally];
+        if !reaches(plan, components.node(id).table, tally.cell) {
+            return None;
+        }
+        let stride = components.read(id, tally.cell);
+        if stride.is_failure() {
+            return Some(stride);
+        }
+        total = Stride(stride.float()).then(total);
+        next = tally.earlier;
+    }
+    Some(Word::number(total.count()))
 }

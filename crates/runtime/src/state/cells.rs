@@ -12,7 +12,7 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// The first values. `heap` is a copy of the program's.
+    /// The cells with their first values. `heap` is a copy of the program's.
     pub fn new(program: &Program, heap: &mut Heap) -> Self {
         let initial = program.plan().slots.iter().map(|slot| heap.retain(slot.initial));
         Self { slots: Slots::new(program.code(), initial), tables: Tables::new(program) }
@@ -27,6 +27,10 @@ impl Cells {
         }
     }
 
+    /// The time at a position in [`TIMES`](bindweed_apl::TIMES), if the program has it.
+    pub fn time(&self, program: &Program, which: usize) -> Option<f64> {
+        program.times[which].map(|slot| self.slots[slot].float())
+    }
     /// The row of its template that a call has, in a row of its own table.
     pub fn called_row(&self, program: &Program, call: &Call, row: RowId) -> Option<RowId> {
         self.read(program, call.row, call.table, row).as_number().map(|number| RowId::new(number as usize))

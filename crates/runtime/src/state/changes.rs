@@ -24,14 +24,14 @@ impl Change {
 /// The outputs whose values changed. Addresses and values lie apart, so that a run of rows is logged by two copies.
 #[derive(Default)]
 pub struct Changes {
-    /// The two are equally long, and only their first `count` entries are in use.
+    /// `addresses` and `words` are equally long, and only their first `count` entries are in use.
     addresses: Vec<Address>,
     words: Vec<Word>,
     count: usize,
 }
 
 impl Changes {
-    /// How many there are.
+    /// How many changes there are.
     #[inline]
     pub fn count(&self) -> usize {
         self.count
@@ -43,20 +43,23 @@ impl Changes {
         (&self.addresses[..self.count], &self.words[..self.count])
     }
 
-    /// Each of them.
+    /// The changes in order.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Change> + '_ {
         let (addresses, words) = self.arrays();
         addresses.iter().zip(words).map(|(&address, &word)| Change { address, word })
     }
 
-    /// The one at a position.
+    /// The change at a position.
     #[inline]
     pub fn get(&self, position: usize) -> Option<Change> {
-        (position < self.count).then(|| Change { address: self.addresses[position], word: self.words[position] })
+        if position >= self.count {
+            return None;
+        }
+        Some(Change { address: self.addresses[position], word: self.words[position] })
     }
 
-    /// Makes room for this many in all.
+    /// Makes room for `total` changes.
     #[inline]
     pub(crate) fn reserve(&mut self, total: usize) {
         if self.words.len() < total {
@@ -73,7 +76,7 @@ impl Changes {
         self.words.resize(length, Word::NULL);
     }
 
-    /// Lets `fill` write up to `most` more. It returns how many it has written.
+    /// Lets `fill` write up to `most` more changes. `fill` returns how many it has written.
     #[inline(always)]
     pub(crate) fn append(&mut self, most: usize, fill: impl FnOnce(&mut [Address], &mut [Word]) -> usize) {
         let room = self.count..self.count + most;
@@ -126,7 +129,7 @@ impl Changes {
         );
     }
 
-    /// Drops those from position `first` on that are `unwanted`.
+    /// Drops the changes from position `first` on that are `unwanted`.
     #[inline]
     pub(crate) fn discard(&mut self, first: usize, unwanted: impl Fn(Address) -> bool) {
         let later = &self.addresses[first..self.count];
@@ -148,7 +151,7 @@ impl Changes {
 pub(crate) enum RowAddresses<'a> {
     /// Like bindings each have their own.
     Listed(&'a [Address]),
-    /// Those of a list differ only in the row.
+    /// The rows of a list share an address, but for the row.
     Shared(Address),
 }
 

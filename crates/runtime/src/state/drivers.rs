@@ -6,7 +6,7 @@ use index_vec::IndexVec;
 use crate::plan::{Cell, StepId};
 
 /// How many circuits an instance can have at a time. Each has a number below this, and sets of them are bit masks.
-pub const MOST_BOARDS: usize = 8;
+pub const MOST_CIRCUITS: usize = 8;
 
 index_vec::define_index_type! {
     /// A [`Driver`].
@@ -18,17 +18,17 @@ pub struct Driver {
     pub cell: Cell,
     pub other_readers: Box<[StepId]>,
     /// The circuits that read it.
-    pub boards: u64,
-    /// Those of them that have yet to hear of its change.
+    pub circuits: u64,
+    /// The circuits that have yet to hear of its change.
     pub fired: u64,
-    /// Its part in the work of each. For one circuit, those of all drivers come to 1.
-    pub shares: [f32; MOST_BOARDS],
+    /// Its share in the work of each circuit. For one circuit, the shares of all drivers come to 1.
+    pub shares: [f32; MOST_CIRCUITS],
 }
 
 impl Driver {
-    /// One that no circuit reads yet.
+    /// A driver that no circuit reads yet.
     pub fn new(cell: Cell) -> Self {
-        Self { cell, other_readers: Box::default(), boards: 0, fired: 0, shares: [0.0; MOST_BOARDS] }
+        Self { cell, other_readers: Box::default(), circuits: 0, fired: 0, shares: [0.0; MOST_CIRCUITS] }
     }
 }
 
@@ -36,19 +36,19 @@ impl Driver {
 pub struct Drivers {
     all: IndexVec<DriverId, Driver>,
     /// For each circuit, the drivers that have changed.
-    fired: [Vec<DriverId>; MOST_BOARDS],
-    /// The circuits that have any.
-    fired_boards: u64,
+    fired: [Vec<DriverId>; MOST_CIRCUITS],
+    /// The circuits that have a driver which has changed.
+    fired_circuits: u64,
 }
 
 impl Drivers {
     pub fn new(all: IndexVec<DriverId, Driver>) -> Self {
         // With room for all, firing never allocates.
-        let fired = std::array::from_fn(|board| {
-            let count = all.iter().filter(|driver| driver.boards & (1 << board) != 0).count();
+        let fired = std::array::from_fn(|circuit| {
+            let count = all.iter().filter(|driver| driver.circuits & (1 << circuit) != 0).count();
             Vec::with_capacity(count)
         });
-        Self { all, fired, fired_boards: 0 }
+        Self { all, fired, fired_circuits: 0 }
     }
 
     pub fn all(&self) -> &IndexVec<DriverId, Driver> {
@@ -59,38 +59,38 @@ impl Drivers {
     #[inline]
     pub fn fire(&mut self, id: DriverId) -> &[StepId] {
         let driver = &mut self.all[id];
-        for board in each_bit(driver.boards & !driver.fired) {
-            self.fired[board].push(id);
+        for circuit in each_bit(driver.circuits & !driver.fired) {
+            self.fired[circuit].push(id);
         }
-        driver.fired = driver.boards;
-        self.fired_boards |= driver.boards;
+        driver.fired = driver.circuits;
+        self.fired_circuits |= driver.circuits;
         &driver.other_readers
     }
 
     /// The circuits that have a driver which has changed.
     #[inline]
-    pub fn fired_boards(&self) -> u64 {
-        self.fired_boards
+    pub fn fired_circuits(&self) -> u64 {
+        self.fired_circuits
     }
 
     /// The part of a circuit's work that its changed drivers account for.
     #[inline]
-    pub fn fired_share(&self, board: usize) -> f32 {
-        self.fired[board].iter().map(|&id| self.all[id].shares[board]).sum()
+    pub fn fired_share(&self, circuit: usize) -> f32 {
+        self.fired[circuit].iter().map(|&id| self.all[id].shares[circuit]).sum()
     }
 
-    /// The cells of those drivers.
-    pub fn fired_cells(&self, board: usize) -> impl Iterator<Item = Cell> + '_ {
-        self.fired[board].iter().map(|&id| self.all[id].cell)
+    /// The cells of a circuit's changed drivers.
+    pub fn fired_cells(&self, circuit: usize) -> impl Iterator<Item = Cell> + '_ {
+        self.fired[circuit].iter().map(|&id| self.all[id].cell)
     }
 
     /// Notes that a circuit has heard of all changes.
     #[inline]
-    pub fn reset(&mut self, board: usize) {
-        for &id in &self.fired[board] {
-            self.all[id].fired &= !(1 << board);
+    pub fn reset(&mut self, circuit: usize) {
+        for &id in &self.fired[circuit] {
+            self.all[id].fired &= !(1 << circuit);
         }
-        self.fired[board].clear();
-        self.fired_boards &= !(1 << board);
+        self.fired[circuit].clear();
+        self.fired_circuits &= !(1 << circuit);
     }
 }

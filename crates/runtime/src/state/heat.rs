@@ -6,12 +6,12 @@ use crate::program::Program;
 
 /// A cell stays warm over this many frames without a change.
 const LONGEST_GAP: u32 = 4;
-/// It is hot once it has changed in this many frames without cooling.
+/// A cell is hot once it has changed in this many frames without cooling.
 const HOT_STREAK: u8 = 4;
 
 #[derive(Clone, Copy, Default)]
 struct History {
-    /// The last frame for which it changed.
+    /// The last frame for which the cell changed.
     changed_in: u32,
     streak: u8,
     is_source: bool,
@@ -27,7 +27,7 @@ pub struct Heat {
     /// Whether one change makes a cell hot, so that a short test reaches the circuit.
     pub is_eager: bool,
     pub drivers: Drivers,
-    /// By cell number.
+    /// The history of each cell, by its number.
     histories: Vec<History>,
 }
 
@@ -50,7 +50,8 @@ impl Heat {
         let Some(history) = self.histories.get_mut(program.plan().cell_number(cell)) else {
             return program.readers(cell);
         };
-        let gap = self.frame.wrapping_sub(std::mem::replace(&mut history.changed_in, self.frame));
+        let gap = self.frame.wrapping_sub(history.changed_in);
+        history.changed_in = self.frame;
         // However often the host edits a variable before a frame, its readers are scheduled once.
         if gap == 0 && role == Role::Input && matches!(cell, Cell::Slot(_)) {
             return &[];
@@ -73,7 +74,7 @@ impl Heat {
     /// Whether a circuit has yet to hear of a change.
     #[inline]
     pub fn has_fired(&self) -> bool {
-        self.drivers.fired_boards() != 0
+        self.drivers.fired_circuits() != 0
     }
 
     pub fn is_driver(&self, program: &Program, cell: Cell) -> bool {
@@ -89,7 +90,7 @@ impl Heat {
         self.frame.wrapping_sub(self.histories[program.plan().cell_number(cell)].changed_in)
     }
 
-    /// Replaces the drivers. It is done between frames, when none has fired.
+    /// Replaces the drivers. That happens between frames, when none has fired.
     pub fn set_drivers(&mut self, program: &Program, drivers: Drivers) {
         for driver in self.drivers.all() {
             self.histories[program.plan().cell_number(driver.cell)].driver = None;

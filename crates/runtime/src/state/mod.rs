@@ -1,11 +1,11 @@
 //! An instance's data, and the one way to change a cell: whatever changes one schedules its readers.
 
-mod bulletin;
 mod cells;
 mod changes;
 mod drivers;
 mod edits;
 mod heat;
+mod outbox;
 mod overrides;
 mod retries;
 mod rows;
@@ -16,13 +16,13 @@ mod tables;
 
 use bindweed_vm::{Machine, Vm, Word};
 
-pub use self::bulletin::{Bulletin, Request};
 pub(crate) use self::cells::Cells;
 pub(crate) use self::changes::RowAddresses;
 pub use self::changes::{Change, ChangeLog, Changes};
-pub(crate) use self::drivers::{Driver, DriverId, Drivers, MOST_BOARDS};
+pub(crate) use self::drivers::{Driver, DriverId, Drivers, MOST_CIRCUITS};
 use self::edits::Edits;
 pub(crate) use self::heat::Heat;
+pub use self::outbox::{Outbox, Request};
 pub(crate) use self::overrides::{NewOverride, Overrides};
 pub(crate) use self::retries::Retries;
 pub(crate) use self::schedule::Schedule;
@@ -33,8 +33,8 @@ use crate::plan::{Cell, ColumnId, Role, RowId, StepId};
 pub(crate) use crate::program::ComponentId;
 use crate::program::{FEWEST_READERS, Program};
 
-/// It is apart from its program, so that each can be borrowed without the other.
-pub(crate) struct State {
+/// All the data of an instance. It is apart from the program, so that each can be borrowed without the other.
+pub(crate) struct InstanceState {
     pub vm: Vm,
     pub cells: Cells,
     pub failures: Failures,
@@ -46,13 +46,13 @@ pub(crate) struct State {
     pub shapes: Shapes,
     /// What the last frame did.
     pub log: ChangeLog,
-    pub bulletin: Bulletin,
+    pub outbox: Outbox,
     pub overrides: Overrides,
-    /// The kernels with an [`Attention`](crate::program::Attention) that a pass has come to, each with its row.
+    /// The kernels with a [`Watch`](crate::program::Watch) that a pass has come to, each with its row.
     pub noticed: Vec<(StepId, RowId)>,
 }
 
-impl State {
+impl InstanceState {
     /// The state before the first frame, which has everything to run.
     pub fn new(program: &Program) -> Self {
         let plan = program.plan();
@@ -67,7 +67,7 @@ impl State {
             heat: Heat::new(program),
             shapes: Shapes::default(),
             log: ChangeLog::default(),
-            bulletin: Bulletin::default(),
+            outbox: Outbox::default(),
             overrides: Overrides::default(),
             noticed: Vec::new(),
         }
@@ -125,7 +125,7 @@ impl State {
         self.schedule.is_pending || self.heat.has_fired()
     }
 
-    /// A circuit's driver does not count, since the circuit has to hear of each change.
+    /// Whether a cell's readers are worth scheduling by the entries that were edited. A circuit's driver is not, since the circuit has to hear of each change.
     fn has_many_readers(&self, program: &Program, cell: Cell) -> bool {
         program.readers(cell).len() >= FEWEST_READERS && !self.heat.is_driver(program, cell)
     }
@@ -134,6 +134,23 @@ impl State {
     #[inline]
     pub fn must_retry(&mut self, step: StepId, row: RowId) -> bool {
         self.retries.must_retry(&self.vm.machine.budget, step, row)
+    }
+
+    /// Schedules the readers of the containers that were edited in place. The heap's log has to be in order.
+    #[inline]
+    pub fn schedule_edits(&mut self, program: &Program) {
+        self.edits.schedule_readers(program, &self.cells, &self.vm.machine.heap, &mut self.schedule);
+    }
+
+    /// Ends a frame by scheduling what is to be tried again. Returns whether less memory is in use than after the last frame.
+    #[inline]
+    pub fn schedule_retries(&mut self, program: &Program) -> bool {
+        self.retries.schedule_unfinished(program, &self.cells, &mut self.schedule);
+        let has_freed_memory = self.retries.note_memory(self.vm.machine.heap.used());
+        if has_freed_memory && self.failures.any_lack_memory() {
+            retries::schedule_what_lacked_memory(program, &self.cells, &mut self.schedule);
+        }
+        has_freed_memory
     }
 
     /// Schedules the readers of some rows of a column.

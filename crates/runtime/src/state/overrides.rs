@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Changes;
 use crate::program::{Address, ComponentId, OutputId};
 
-/// What one takes, with its places in the tables.
+/// The memory that an override is charged, with its places in the tables.
 const OVERRIDE_BYTES: usize = 192;
 
 #[derive(Default)]
@@ -19,15 +19,15 @@ pub struct Overrides {
     entries: Vec<Override>,
     vacant: Vec<u32>,
     by_component: AHashMap<ComponentId, SmallVec<[u32; 2]>>,
-    /// The outputs that they stand in for, whose changes the host must not hear of.
+    /// The outputs that overrides stand in for, whose changes the host must not hear of.
     hidden: AHashSet<OutputId>,
     /// For each of the plan's outputs, how many of its rows are hidden. It spares most changes a look into the set.
     hidden_rows: Vec<u32>,
-    /// Those that have been set in this frame.
+    /// The positions of the overrides that have been set in this frame.
     written: Vec<u32>,
 }
 
-/// It retains its three words.
+/// A property that a command has set. It retains its three words.
 pub struct Override {
     pub address: Address,
     /// The document's spelling of the property.
@@ -37,7 +37,7 @@ pub struct Override {
     reported: Word,
     /// An earlier compound value that can be overwritten with the next one, or else null.
     spare: Word,
-    /// The way that the last animation of a transform took.
+    /// The path of the last animation of a transform.
     tween: Option<Box<Tween>>,
     hides: Option<OutputId>,
     is_written: bool,
@@ -62,22 +62,33 @@ impl Overrides {
 
     #[inline]
     fn positions(&self, component: ComponentId) -> &[u32] {
-        if self.by_component.is_empty() { &[] } else { self.by_component.get(&component).map_or(&[], |own| own) }
+        if self.by_component.is_empty() {
+            return &[];
+        }
+        match self.by_component.get(&component) {
+            Some(positions) => positions,
+            None => &[],
+        }
     }
 
-    /// Those of a component, in the order in which they were first set.
+    /// The overrides of a component, in the order in which they were first set.
     #[inline]
     pub fn of(&self, component: ComponentId) -> impl Iterator<Item = &Override> + Clone {
         self.positions(component).iter().map(|&position| &self.entries[position as usize])
     }
 
+    /// What a command has set the property of this name to.
+    pub fn value(&self, component: ComponentId, name: &str) -> Option<Word> {
+        let entry = self.of(component).find(|entry| entry.name == name)?;
+        Some(entry.word)
+    }
     #[inline]
     pub fn position(&self, component: ComponentId, property: PropertyId) -> Option<u32> {
         let is_wanted = |&position: &u32| self.entries[position as usize].address.property() == property;
         self.positions(component).iter().copied().find(is_wanted)
     }
 
-    /// Adds one that is as the host has it, and returns its position.
+    /// Adds an override whose value is what the host has, and returns its position.
     pub fn add(&mut self, heap: &mut Heap, new: NewOverride) -> Result<u32> {
         heap.check_room(OVERRIDE_BYTES)?;
         heap.account(0, OVERRIDE_BYTES);
@@ -171,7 +182,7 @@ impl Overrides {
         self.by_component.keys().copied()
     }
 
-    /// Drops those of a component that has gone.
+    /// Drops the overrides of a component that has gone.
     pub fn remove(&mut self, heap: &mut Heap, component: ComponentId) {
         for position in self.by_component.remove(&component).unwrap_or_default() {
             let entry = &mut self.entries[position as usize];
@@ -200,12 +211,13 @@ impl Overrides {
             return;
         }
         changes.discard(0, |address| {
-            let rows = address.id().output().and_then(|output| self.hidden_rows.get(output.index()));
-            rows.is_some_and(|&rows| rows > 0) && self.hidden.contains(&address.id())
+            let Some(output) = address.id().output() else { return false };
+            let has_hidden_rows = self.hidden_rows.get(output.index()).is_some_and(|&rows| rows > 0);
+            has_hidden_rows && self.hidden.contains(&address.id())
         });
     }
 
-    /// Logs each that differs from what the host last heard of.
+    /// Logs each override that differs from what the host last heard of.
     #[inline]
     pub fn report(&mut self, heap: &mut Heap, changes: &mut Changes) {
         for &position in &self.written {

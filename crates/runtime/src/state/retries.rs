@@ -1,36 +1,38 @@
 //! What is tried again after a frame has run out of instructions or of memory.
 //!
-//! The *culprit* is the work during which they ran out. All that comes after it fails at once, and is tried again. So is
-//! the culprit, which may only have come late, unless it was the last frame's too and began this one with most of the budget.
-//! Its error then stands until its inputs change. Formulas can take turns at being the culprit, so when one has been so too
-//! often with no input changed, nothing is tried again.
+//! The *culprit* is the work during which the instructions ran out. All work after it fails at once, and is tried again in the next frame. So is the culprit, which may only have started late. But if it was the last frame's culprit too, and began this frame with most of the budget, its error stands until its inputs change.
 //!
-//! What has run out of memory is tried again after a frame that frees some.
+//! Formulas can take turns at being the culprit. So each culprit gets a penalty, and once one has too high a total with no input changed, nothing is tried again.
+//!
+//! Work that has run out of memory is tried again after a frame that frees some.
 
 use ahash::AHashMap;
 use bindweed_vm::Budget;
 
-use super::State;
+use super::{Cells, Schedule};
 use crate::plan::{Cell, RowId, StepId, TableId};
 use crate::program::Program;
 
-/// How many frames in a row a culprit may come late. Work that recurs on every frame can keep it so for ever.
+/// How many frames in a row a culprit may start late. Work that recurs on every frame can keep it late for ever.
 const MOST_LATE_FRAMES: u8 = 4;
-/// What it counts to be the culprit, unless late, which counts 1. And the sum at which nothing is tried again.
-const OFFENCE: u8 = 3;
-const MOST_OFFENCES: u8 = 3 * OFFENCE;
+/// The penalty for a step that uses up a frame's instructions.
+const PENALTY: u8 = 3;
+/// The penalty for such a step if it started late in the frame.
+const LATE_PENALTY: u8 = 1;
+/// Once one step's penalties come to this, nothing is tried again.
+const MOST_PENALTIES: u8 = 3 * PENALTY;
 
 #[derive(Default)]
 pub struct Retries {
     culprit: Option<(StepId, RowId)>,
     last_culprit: Option<(StepId, RowId)>,
-    /// For how many frames in a row that was the culprit.
+    /// For how many frames in a row `last_culprit` has been the culprit.
     streak: u8,
     /// Whether half of the budget was gone before the work at hand, or before the culprit.
     is_late: bool,
-    /// What each has counted as the culprit since an input last changed.
-    offences: AHashMap<(StepId, RowId), u8>,
-    /// Steps, chunks and masks. They are scheduled when the frame ends, or its later passes would take them.
+    /// The total penalty of each culprit since an input last changed.
+    penalties: AHashMap<(StepId, RowId), u8>,
+    /// The work to try again, as steps, chunks and masks. It is scheduled when the frame ends, or else the frame's later passes would take it.
     unfinished: Vec<(StepId, usize, u64)>,
     /// The memory in use after the last frame.
     memory: usize,
@@ -51,27 +53,31 @@ impl Retries {
             return false;
         }
         let is_culprit = *self.culprit.get_or_insert((step, row)) == (step, row);
-        !is_culprit || self.last_culprit != self.culprit || self.is_late && self.streak < MOST_LATE_FRAMES
+        let is_repeat = self.last_culprit == self.culprit;
+        let may_start_late = self.is_late && self.streak < MOST_LATE_FRAMES;
+        !is_culprit || !is_repeat || may_start_late
     }
 
-    /// Makes this frame's culprit the last one's, and gives up if it has offended too often.
+    /// Makes this frame's culprit the last one's, and gives up if its penalties are too high.
     #[inline]
-    fn judge_culprit(&mut self) {
-        let (culprit, is_late) = (self.culprit.take(), std::mem::take(&mut self.is_late));
-        let is_same = std::mem::replace(&mut self.last_culprit, culprit) == culprit;
+    fn penalize_culprit(&mut self) {
+        let culprit = self.culprit.take();
+        let is_late = std::mem::take(&mut self.is_late);
+        let is_same = self.last_culprit == culprit;
+        self.last_culprit = culprit;
         let Some(culprit) = culprit else { return };
         self.streak = if is_same { self.streak.saturating_add(1) } else { 1 };
-        let offences = self.offences.entry(culprit).or_default();
-        *offences = offences.saturating_add(if is_late { 1 } else { OFFENCE });
-        if *offences >= MOST_OFFENCES {
+        let total = self.penalties.entry(culprit).or_default();
+        *total = total.saturating_add(if is_late { LATE_PENALTY } else { PENALTY });
+        if *total >= MOST_PENALTIES {
             self.unfinished.clear();
         }
     }
 
     /// Notes that the host has changed an input.
-    pub fn forgive(&mut self) {
-        if !self.offences.is_empty() {
-            self.offences = AHashMap::new();
+    pub fn clear_penalties(&mut self) {
+        if !self.penalties.is_empty() {
+            self.penalties = AHashMap::new();
         }
     }
 
@@ -79,37 +85,40 @@ impl Retries {
     pub fn note(&mut self, step: StepId, chunk: usize, mask: u64) {
         self.unfinished.push((step, chunk, mask));
     }
-}
 
-impl State {
-    /// Ends a frame by scheduling what is to be tried again, and tells whether less memory is in use than after the last.
+    /// Ends a frame by scheduling the work that has been noted.
     #[inline]
-    pub fn schedule_retries(&mut self, program: &Program) -> bool {
-        self.retries.judge_culprit();
-        while let Some((step, chunk, mask)) = self.retries.unfinished.pop() {
+    pub fn schedule_unfinished(&mut self, program: &Program, cells: &Cells, schedule: &mut Schedule) {
+        self.penalize_culprit();
+        while let Some((step, chunk, mask)) = self.unfinished.pop() {
             match program.steps[step].table {
-                TableId::ROOT => self.schedule.mark(step),
-                table => self.schedule.mark_within(program, &self.cells.tables, step, table, chunk, mask),
+                TableId::ROOT => schedule.mark(step),
+                table => schedule.mark_within(program, &cells.tables, step, table, chunk, mask),
             }
         }
-        let memory = self.vm.machine.heap.used();
-        let has_freed_memory = memory < std::mem::replace(&mut self.retries.memory, memory);
-        if has_freed_memory && self.failures.any_lack_memory() {
-            self.schedule_what_lacked_memory(program);
-        }
-        has_freed_memory
     }
 
-    #[cold]
-    fn schedule_what_lacked_memory(&mut self, program: &Program) {
-        for (id, info) in program.steps.iter_enumerated() {
-            let Some((kernel, step)) = program.plan().kernel(id).zip(info.scheduled_as) else { continue };
-            let cells = match kernel.target {
-                Cell::Slot(slot) => vec![self.cells.slots[slot]],
-                Cell::Column(column) => self.cells.tables.columns[column].iter().flat_map(|chunk| chunk.0).collect(),
-            };
-            for (row, _) in cells.iter().enumerate().filter(|(_, word)| word.lacks_memory()) {
-                self.schedule.mark_row(program, step, RowId::new(row));
+    /// Notes the memory in use after a frame, and returns whether it is less than after the last.
+    #[inline]
+    pub fn note_memory(&mut self, used: usize) -> bool {
+        let has_shrunk = used < self.memory;
+        self.memory = used;
+        has_shrunk
+    }
+}
+
+/// Schedules each kernel for the rows in which it has met the memory limit.
+#[cold]
+pub fn schedule_what_lacked_memory(program: &Program, cells: &Cells, schedule: &mut Schedule) {
+    for (id, info) in program.steps.iter_enumerated() {
+        let (Some(kernel), Some(step)) = (program.plan().kernel(id), info.scheduled_as) else { continue };
+        let words = match kernel.target {
+            Cell::Slot(slot) => vec![cells.slots[slot]],
+            Cell::Column(column) => cells.tables.columns[column].iter().flat_map(|chunk| chunk.0).collect(),
+        };
+        for (row, word) in words.into_iter().enumerate() {
+            if word.lacks_memory() {
+                schedule.mark_row(program, step, RowId::new(row));
             }
         }
     }

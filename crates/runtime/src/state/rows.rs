@@ -33,9 +33,12 @@ struct Chunk {
 }
 
 impl Rows {
-    /// So many rows, which never change.
+    /// A number of rows that never changes.
     pub fn fixed(rows: usize) -> Self {
-        let live = (0..rows).step_by(LANES).map(|first| u64::MAX >> (LANES - (rows - first).min(LANES))).collect();
+        let mut live = vec![u64::MAX; rows / LANES];
+        if !rows.is_multiple_of(LANES) {
+            live.push((1 << (rows % LANES)) - 1);
+        }
         Self { live, ..Self::default() }
     }
 
@@ -56,7 +59,8 @@ impl Rows {
 
     /// How many more chunks it takes to hold `rows` more on a level.
     pub fn chunks_needed(&self, level: u16, rows: usize) -> usize {
-        rows.saturating_sub(self.vacancies.get(usize::from(level)).copied().unwrap_or(0)).div_ceil(LANES)
+        let vacant = self.vacancies.get(usize::from(level)).copied().unwrap_or(0);
+        rows.saturating_sub(vacant).div_ceil(LANES)
     }
 
     pub fn add_chunk(&mut self, level: u16) {

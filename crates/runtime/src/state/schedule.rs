@@ -12,7 +12,7 @@ use crate::program::{Program, StepInfo};
 
 pub struct Schedule {
     steps: StepSet,
-    /// By [`StepInfo::row_set`].
+    /// The rows of each step that has rows, by [`StepInfo::row_set`].
     rows: Vec<RowSet>,
     /// Whether the next frame has anything to do.
     pub is_pending: bool,
@@ -48,10 +48,14 @@ impl StepSet {
         let mut word = from.index() / 64;
         let mut bits = self.words.get(word)? & u64::MAX << (from.index() % 64);
         while bits == 0 {
-            word = (word < end.index() / 64).then(|| self.word_after(word))??;
+            if word >= end.index() / 64 {
+                return None;
+            }
+            word = self.word_after(word)?;
             bits = self.words[word];
         }
-        Some(StepId::from_usize_unchecked(word * 64 + bits.trailing_zeros() as usize)).filter(|&step| step < end)
+        let step = StepId::from_usize_unchecked(word * 64 + bits.trailing_zeros() as usize);
+        if step < end { Some(step) } else { None }
     }
 
     fn word_after(&mut self, word: usize) -> Option<usize> {
@@ -92,7 +96,7 @@ impl RowSet {
         self.masks[chunk] |= mask;
     }
 
-    /// How many chunks it has. `live` has a bit for each row that exists.
+    /// How many chunks the set has. `live` has a bit for each row that exists.
     #[inline]
     pub fn chunk_count(&self, live: &[u64]) -> usize {
         if self.all { live.len() } else { self.chunks.len() }
@@ -111,7 +115,9 @@ impl RowSet {
     #[inline]
     pub fn clear(&mut self) {
         self.all = false;
-        self.chunks.drain(..).for_each(|chunk| self.masks[chunk as usize] = 0);
+        for chunk in self.chunks.drain(..) {
+            self.masks[chunk as usize] = 0;
+        }
     }
 }
 
@@ -121,8 +127,10 @@ impl Schedule {
         let row_sets = program.steps.iter().filter(|step| step.table != TableId::ROOT).count();
         let rows = vec![RowSet::default(); row_sets];
         let mut schedule = Self { steps: StepSet::new(program.steps.len()), rows, is_pending: false };
-        for (step, _) in program.steps.iter_enumerated().filter(|(step, info)| info.scheduled_as == Some(*step)) {
-            schedule.mark_all_rows(program, &[step]);
+        for (step, info) in program.steps.iter_enumerated() {
+            if info.scheduled_as == Some(step) {
+                schedule.mark_all_rows(program, &[step]);
+            }
         }
         schedule
     }
@@ -185,9 +193,13 @@ impl Schedule {
         chunk: usize,
         mask: u64,
     ) {
-        let outward =
-            std::iter::successors(Some(program.steps[step].table), |&inner| Some(program.plan().parent(inner)));
-        let Some(next) = outward.take_while(|&inner| inner > table).last() else { return };
+        let mut next = program.steps[step].table;
+        if next <= table {
+            return;
+        }
+        while program.plan().parent(next) > table {
+            next = program.plan().parent(next);
+        }
         for lane in each_bit(mask) {
             for &row in tables.list(next, RowId::at(chunk, lane)) {
                 descend(|| self.mark_within(program, tables, step, next, row.chunk(), row.bit()));
@@ -201,10 +213,12 @@ impl Schedule {
         self.take_between(from, StepId::from_raw_unchecked(u32::MAX))
     }
 
-    /// As [`Self::take_from`], for one before `end`.
+    /// As [`Self::take_from`], for a step before `end`.
     #[inline]
     pub fn take_between(&mut self, from: StepId, end: StepId) -> Option<StepId> {
-        self.steps.first_from(from, end).inspect(|&step| self.steps.remove(step))
+        let step = self.steps.first_from(from, end)?;
+        self.steps.remove(step);
+        Some(step)
     }
 
     #[inline]
@@ -224,7 +238,7 @@ impl Schedule {
         rows
     }
 
-    /// Takes them back, with those that are left for the next frame.
+    /// Takes a step's rows back, with those that are left for the next frame.
     #[inline]
     pub fn put_rows(&mut self, step: &StepInfo, rows: RowSet) {
         self.rows[step.row_set as usize] = rows;

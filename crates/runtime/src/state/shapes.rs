@@ -41,7 +41,7 @@ impl Shapes {
 fn analyze(program: &Program, machine: &mut Machine, step: StepId, form: Option<Compound>) -> Option<Arc<Shape>> {
     let constant = |slot: SlotId| {
         let slot = &program.plan().slots[slot];
-        (slot.role == Role::Constant).then_some(slot.initial)
+        if slot.role == Role::Constant { Some(slot.initial) } else { None }
     };
     Shape::find(machine, program.code(), program.steps[step].kernel?, form, &constant).map(Arc::new)
 }

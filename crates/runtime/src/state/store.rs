@@ -12,15 +12,16 @@ const LONGEST_COPIED: usize = 256;
 /// The failures that the host should hear of. Every store goes through here, to keep track of them.
 #[derive(Default)]
 pub struct Failures {
-    /// How many cells hold one, and how many of those hold that of the memory limit.
+    /// How many cells hold a failure.
     count: usize,
+    /// How many cells hold the failure of the memory limit.
     lacking_memory: usize,
-    /// Each of them once, if they have been looked for since one last came or went.
+    /// Each failure once, if they have been looked for since one last came or went.
     listed: OnceCell<Vec<Word>>,
 }
 
 impl Failures {
-    /// Those that stand. `find` looks through all cells.
+    /// The failures that stand. `find` looks through all cells.
     pub fn list(&self, find: impl FnOnce() -> Vec<Word>) -> &[Word] {
         if self.count == 0 { &[] } else { self.listed.get_or_init(find) }
     }
@@ -74,13 +75,27 @@ impl Failures {
             machine.heap.freeze(new);
         }
         if role != Role::Path && (old.is_failure() || new.is_failure()) {
-            self.count = (self.count + usize::from(new.is_failure())).saturating_sub(old.is_failure().into());
-            self.lacking_memory =
-                (self.lacking_memory + usize::from(new.lacks_memory())).saturating_sub(old.lacks_memory().into());
-            self.listed.take();
+            self.recount(old, new);
         }
         *cell = machine.heap.retain(new.canonical());
         machine.heap.release(old);
         true
+    }
+
+    /// Notes that a cell goes from `old` to `new`, of which at least one is a failure.
+    fn recount(&mut self, old: Word, new: Word) {
+        if new.is_failure() {
+            self.count += 1;
+        }
+        if old.is_failure() {
+            self.count = self.count.saturating_sub(1);
+        }
+        if new.lacks_memory() {
+            self.lacking_memory += 1;
+        }
+        if old.lacks_memory() {
+            self.lacking_memory = self.lacking_memory.saturating_sub(1);
+        }
+        self.listed.take();
     }
 }

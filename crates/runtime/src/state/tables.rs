@@ -12,7 +12,7 @@ use crate::plan::{ColumnId, Plan, RowId, TableId};
 use crate::program::Program;
 
 pub struct Tables {
-    /// Each in chunks.
+    /// The cells of each column, in chunks.
     pub columns: IndexVec<ColumnId, Vec<Lanes>>,
     rows: IndexVec<TableId, TableRows>,
     /// The tables that lost rows in the last frame.
@@ -24,9 +24,9 @@ struct TableRows {
     numbers: Rows,
     /// For each row, the row of the parent table that it lies in.
     parents: IndexVec<RowId, RowId>,
-    /// By parent row.
+    /// The list in each row of the parent table.
     lists: IndexVec<RowId, RowList>,
-    /// For each row of a template.
+    /// The caller of each row, if the table is a template.
     callers: IndexVec<RowId, Caller>,
 }
 
@@ -34,8 +34,9 @@ struct TableRows {
 #[derive(Clone, Copy)]
 pub struct Caller {
     pub component: ComponentId,
-    /// How many layouts it lies in, and how deep it is in the tree.
+    /// How many layouts the component lies in.
     pub layouts: u32,
+    /// How deep the component is in the tree.
     pub depth: u32,
 }
 
@@ -44,7 +45,7 @@ pub struct RowList {
     pub rows: Vec<RowId>,
     /// The list as the rows last saw it. It is retained.
     pub source: Word,
-    /// The number of the first splice that they have not followed.
+    /// The number of the first splice that the rows have not followed.
     pub next_splice: u64,
 }
 
@@ -70,16 +71,20 @@ impl RowList {
     }
 }
 
-/// Only the columns of fixed tables have rows from the start.
+/// The first cells of a column. Only fixed tables have rows from the start.
 fn first_chunks(plan: &Plan, column: ColumnId) -> Vec<Lanes> {
     let rows = plan.fixed_rows(plan.columns[column].table).unwrap_or(0);
     let mut chunks = vec![Lanes::ABSENT; rows.div_ceil(LANES)];
     let cells = chunks.iter_mut().flat_map(|chunk| &mut chunk.0).take(rows);
     if let Some(values) = plan.column_values(column) {
-        cells.zip(values).for_each(|(cell, &value)| *cell = value);
+        for (cell, &value) in cells.zip(values) {
+            *cell = value;
+        }
     } else if plan.tree.nodes.is_empty() {
         // A JSON document's first frame reports every output.
-        cells.for_each(|cell| *cell = Word::UNSET);
+        for cell in cells {
+            *cell = Word::UNSET;
+        }
     }
     chunks
 }
@@ -171,7 +176,8 @@ impl Tables {
     #[inline]
     pub fn enclosing(&self, program: &Program, outer: TableId, mut table: TableId, mut row: RowId) -> RowId {
         while table > outer {
-            (table, row) = (program.plan().parent(table), self.parent_row(table, row));
+            row = self.parent_row(table, row);
+            table = program.plan().parent(table);
         }
         row
     }
@@ -184,7 +190,10 @@ impl Tables {
 
     /// The position of a row in its list.
     pub fn position(&self, program: &Program, table: TableId, row: RowId) -> usize {
-        program.plan().repeat(table).map_or(0, |repeat| self.cell(repeat.position, row).float() as usize)
+        match program.plan().repeat(table) {
+            Some(repeat) => self.cell(repeat.position, row).float() as usize,
+            None => 0,
+        }
     }
 
     /// How many more chunks it takes to hold `rows` more on a level.
@@ -194,7 +203,9 @@ impl Tables {
 
     pub fn add_chunks(&mut self, program: &Program, table: TableId, level: u16, count: usize) {
         let TableRows { numbers, parents, .. } = &mut self.rows[table];
-        (0..count).for_each(|_| numbers.add_chunk(level));
+        for _ in 0..count {
+            numbers.add_chunk(level);
+        }
         reserve(&mut parents.raw, count * LANES);
         parents.resize(numbers.live().len() * LANES, RowId::FIRST);
         for &column in &program.tables[table].columns {
@@ -228,13 +239,19 @@ impl Tables {
     #[inline]
     pub fn recycle(&mut self, program: &Program) -> Option<(TableId, usize)> {
         let table = self.shrunk.pop()?;
-        let (info, rows) = (&program.tables[table], &mut self.rows[table]);
-        let (dropped, chunks) = (rows.numbers.recycle(), rows.numbers.live().len());
+        let info = &program.tables[table];
+        let rows = &mut self.rows[table];
+        let dropped = rows.numbers.recycle();
+        let chunks = rows.numbers.live().len();
         if dropped > 0 {
             cut(&mut rows.parents.raw, chunks * LANES);
             cut(&mut rows.callers.raw, chunks * LANES);
-            info.columns.iter().for_each(|&column| cut(&mut self.columns[column], chunks));
-            info.inner.iter().for_each(|&inner| cut(&mut self.rows[inner].lists.raw, chunks * LANES));
+            for &column in info.columns.iter() {
+                cut(&mut self.columns[column], chunks);
+            }
+            for &inner in info.inner.iter() {
+                cut(&mut self.rows[inner].lists.raw, chunks * LANES);
+            }
         }
         Some((table, dropped))
     }

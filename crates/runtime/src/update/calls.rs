@@ -6,11 +6,11 @@
 use bindweed_core::{Limit, Result};
 use bindweed_vm::Word;
 
-use super::census::Census;
+use super::row_allocator::RowAllocator;
 use crate::plan::{Call, Cell, Role, RowId, StepId};
 use crate::program::Program;
-use crate::read::{Components, Results};
-use crate::state::{Caller, ComponentId, State};
+use crate::read::Components;
+use crate::state::{Caller, ComponentId, InstanceState};
 
 #[derive(Default)]
 pub struct Calls {
@@ -25,7 +25,7 @@ pub struct Calls {
 impl Calls {
     /// Puts off a step's work on a chunk, if that is on a later level, and tells whether it did.
     #[inline]
-    pub fn put_off(&mut self, program: &Program, state: &State, step: StepId, chunk: usize, mask: u64) -> bool {
+    pub fn put_off(&mut self, program: &Program, state: &InstanceState, step: StepId, chunk: usize, mask: u64) -> bool {
         if self.waiting.is_empty() {
             return false;
         }
@@ -38,7 +38,7 @@ impl Calls {
 
     /// Schedules the work of the next level. After the last, it goes back to the first and returns false.
     #[inline]
-    pub fn next_level(&mut self, program: &Program, state: &mut State) -> bool {
+    pub fn next_level(&mut self, program: &Program, state: &mut InstanceState) -> bool {
         let Some(waiting) = self.waiting.get_mut(usize::from(self.level) + 1) else {
             self.level = 0;
             return false;
@@ -56,28 +56,38 @@ impl Calls {
     }
 
     /// Runs a call for one row of its own table.
-    pub fn update(&mut self, program: &Program, state: &mut State, census: &mut Census, step: StepId, row: RowId) {
+    pub fn update(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        allocator: &mut RowAllocator,
+        step: StepId,
+        row: RowId,
+    ) {
         let Some(call) = program.plan().call(step) else { return };
-        let read = |state: &State, cell| state.cells.read(program, cell, call.table, row);
+        let read = |state: &InstanceState, cell| state.cells.read(program, cell, call.table, row);
         let exists = call.guard.is_none_or(|guard| read(state, guard) == Word::TRUE);
         let outcome = match (exists, state.cells.called_row(program, call, row)) {
             (true, Some(called)) => return pass_arguments(program, state, call, row, called),
-            (true, None) => match self.enter(program, state, census, call, row) {
+            (true, None) => match self.enter(program, state, allocator, call, row) {
                 Ok(called) => {
-                    let was_refused = read(state, call.row).is_failure();
-                    self.revived.extend(was_refused.then_some(ComponentId { node: call.node, row }));
+                    if read(state, call.row).is_failure() {
+                        self.revived.push(ComponentId { node: call.node, row });
+                    }
                     pass_arguments(program, state, call, row, called);
                     Word::number(called.raw().into())
                 }
                 Err(error) => {
                     if matches!(error.limit(), Some(Limit::Components | Limit::Memory)) {
-                        census.refuse(step, row);
+                        allocator.refuse(step, row);
                     }
                     state.vm.machine.heap.failure(error, call.site)
                 }
             },
             (false, called) => {
-                called.into_iter().for_each(|called| census.remove_row(program, state, call.template, called));
+                if let Some(called) = called {
+                    allocator.remove_row(program, state, call.template, called);
+                }
                 Word::ABSENT
             }
         };
@@ -88,39 +98,41 @@ impl Calls {
     fn enter(
         &mut self,
         program: &Program,
-        state: &mut State,
-        census: &mut Census,
+        state: &mut InstanceState,
+        allocator: &mut RowAllocator,
         call: &Call,
         row: RowId,
     ) -> Result<RowId> {
-        let (component, components) = (ComponentId { node: call.node, row }, Components(Results { program, state }));
-        let (outer, depth) = components.place_in_template(component);
-        let [layouts, depth] = outer.map_or([call.layouts, depth], |outer| {
-            [outer.layouts.saturating_add(call.layouts), outer.depth.saturating_add(depth)]
-        });
+        let component = ComponentId { node: call.node, row };
+        let (outer, mut depth) = Components::new(program, state).place_in_template(component);
+        let mut layouts = call.layouts;
+        if let Some(outer) = outer {
+            layouts = layouts.saturating_add(outer.layouts);
+            depth = depth.saturating_add(outer.depth);
+        }
         program.limits().check(Limit::Recursion, layouts as usize)?;
         program.limits().check(Limit::Nesting, depth as usize)?;
 
         let level = state.cells.tables.level(call.table, row.chunk()) + 1;
-        census.admit(program, state, call.template, level, 1)?;
+        allocator.admit(program, state, call.template, level, 1)?;
         self.waiting.resize_with(self.waiting.len().max(usize::from(level) + 1), Vec::new);
-        let called = census.add_row(program, state, call.template, level, RowId::FIRST);
+        let called = allocator.add_row(program, state, call.template, level, RowId::FIRST);
         state.cells.tables.set_caller(call.template, called, Caller { component, layouts, depth });
         Ok(called)
     }
 
     /// Reports the children that did not come with their parent.
     #[inline]
-    pub fn end_frame(&mut self, program: &Program, state: &mut State) {
+    pub fn end_frame(&mut self, program: &Program, state: &mut InstanceState) {
         while let Some(parent) = self.revived.pop() {
             let mut added = std::mem::take(&mut state.log.added);
-            added.extend(Components(Results { program, state }).children(Some(parent)));
+            added.extend(Components::new(program, state).children(Some(parent)));
             state.log.added = added;
         }
     }
 }
 
-fn pass_arguments(program: &Program, state: &mut State, call: &Call, row: RowId, called: RowId) {
+fn pass_arguments(program: &Program, state: &mut InstanceState, call: &Call, row: RowId, called: RowId) {
     for &(argument, parameter) in &call.arguments {
         let value = state.cells.read(program, argument, call.table, row);
         state.write(program, Cell::Column(parameter), Role::Input, called, value);

@@ -5,9 +5,9 @@ use bindweed_vm::{Columns, LaneCode, Lanes, Machine, Sink, Word, dispatch_lanes,
 use super::kernels::{KernelEnvironment, KernelRun, is_decided};
 use crate::plan::{Cell, ColumnId, Role, RowId, StepId};
 use crate::program::Program;
-use crate::state::{Failures, RowAddresses, State};
+use crate::state::{Failures, InstanceState, RowAddresses};
 
-/// With fewer rows of a chunk than this, the scalar loop is quicker.
+/// With fewer marked rows in a chunk than this, the scalar loop is quicker.
 pub const FEWEST_FOR_COLUMNS: u32 = 6;
 
 /// What is the same for all the chunks of a step.
@@ -20,14 +20,14 @@ pub struct ColumnRun<'a> {
     role: Role,
     has_guard: bool,
     has_readers: bool,
-    /// Nothing if the host is not told of its changes.
+    /// Where the changes belong, if the host is told of them.
     addresses: Option<RowAddresses<'a>>,
 }
 
 impl<'a> ColumnRun<'a> {
-    /// Nothing if the step has to run row by row.
+    /// Returns `None` if the step has to run row by row.
     #[inline]
-    pub fn new(program: &'a Program, state: &State, step: StepId) -> Option<Self> {
+    pub fn new(program: &'a Program, state: &InstanceState, step: StepId) -> Option<Self> {
         let info = &program.steps[step];
         let code = info.lanes.as_ref()?;
         let kernel = program.plan().kernel(step)?;
@@ -55,9 +55,9 @@ impl<'a> ColumnRun<'a> {
         })
     }
 
-    /// Runs it for some chunks, each with a mask of its rows. The instruction set is chosen once for all of them.
+    /// Runs the kernel for some chunks, each with a mask of its rows. The instruction set is chosen once for all of them.
     #[inline(never)]
-    pub fn run(&self, state: &mut State, chunks: &[(usize, u64)]) {
+    pub fn run(&self, state: &mut InstanceState, chunks: &[(usize, u64)]) {
         state.vm.prepare_columns(self.code, &state.cells.slots);
         dispatch_lanes(
             state.vm.columns,
@@ -74,7 +74,7 @@ impl<'a> ColumnRun<'a> {
     }
 
     #[inline(always)]
-    fn chunk(&self, state: &mut State, chunk: usize, mask: u64) {
+    fn chunk(&self, state: &mut InstanceState, chunk: usize, mask: u64) {
         let Self { program, step, column, role, .. } = *self;
         let first_row = RowId::at(chunk, 0);
         let mut active = if self.has_guard { self.rows_that_pass_guard(state, chunk, mask) } else { mask };
@@ -117,7 +117,7 @@ impl<'a> ColumnRun<'a> {
     }
 
     #[inline(never)]
-    fn rows_that_pass_guard(&self, state: &State, chunk: usize, mask: u64) -> u64 {
+    fn rows_that_pass_guard(&self, state: &InstanceState, chunk: usize, mask: u64) -> u64 {
         let mut passing = 0;
         for lane in each_bit(mask) {
             if self.kernel.passes_guard(state, RowId::at(chunk, lane)) {

@@ -5,11 +5,11 @@ use bindweed_vm::{LANES, Outcome, Word};
 use super::KernelEnvironment;
 use crate::plan::{ColumnId, RowId, StepId};
 use crate::program::Program;
-use crate::state::State;
+use crate::state::InstanceState;
 
 /// Updates `current`, which is what one row of an output holds.
 #[inline(never)]
-pub fn update_row(program: &Program, state: &mut State, step: StepId, row: RowId, current: Word) -> Outcome {
+pub fn update_row(program: &Program, state: &mut InstanceState, step: StepId, row: RowId, current: Word) -> Outcome {
     let Some(shape) = state.shapes.find(program, &mut state.vm.machine, step, None) else { return Outcome::Unknown };
     let mut environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: row };
     match state.vm.compute_holes(shape, &mut state.cells.slots, &mut environment) {
@@ -21,7 +21,7 @@ pub fn update_row(program: &Program, state: &mut State, step: StepId, row: RowId
 /// Updates the rows of a chunk that are in `active`. The outcomes hold until the next sweep.
 pub fn update_chunk(
     program: &Program,
-    state: &mut State,
+    state: &mut InstanceState,
     step: StepId,
     column: ColumnId,
     chunk: usize,

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::kernels::{KernelEnvironment, KernelRun};
 use crate::plan::{OutputIndex, Role, RowId, SiteId, StepId};
 use crate::program::Program;
-use crate::state::State;
+use crate::state::InstanceState;
 
 /// A formula runs from its start after each wait, so a total that is written before its parts would take quadratic time.
 /// Past this many waits the formulas are sorted by what they name, and if that does not help, the total is postponed.
@@ -46,16 +46,16 @@ struct Formula {
     readers: SmallVec<[OutputIndex; 4]>,
     /// How many of its reads are known to be unchanged.
     checked: usize,
-    /// How often it has been put aside in this frame.
+    /// How often the formula has been put aside in this frame.
     waits: u32,
-    /// Whether it is in a circuit. Its reads are then all that it could make, since the circuit does not tell which it did.
-    is_pinned: bool,
+    /// Whether the formula is in a circuit. Its reads are then all that it could make, since the circuit does not tell which it did.
+    is_in_circuit: bool,
     is_unsettled: bool,
     is_dirty: bool,
-    /// Whether it is in the chain.
+    /// Whether the formula is in the chain.
     is_waiting: bool,
     is_postponed: bool,
-    /// Whether it has settled on a new value in this frame.
+    /// Whether the formula has settled on a new value in this frame.
     has_changed: bool,
 }
 
@@ -63,7 +63,9 @@ impl Formulas {
     /// Notes that the data of the formula at `step` changed.
     pub fn invalidate(&mut self, program: &Program, step: StepId) {
         self.entries.resize_with(program.plan().outputs.len(), Formula::default);
-        program.outputs_of(step).iter().for_each(|&formula| self.make_dirty(formula));
+        for &formula in program.outputs_of(step).iter() {
+            self.make_dirty(formula);
+        }
     }
 
     fn make_dirty(&mut self, formula: OutputIndex) {
@@ -75,16 +77,16 @@ impl Formulas {
 
     fn set_reads(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
         const FEW_READERS: usize = 8;
-        let own = &mut self.entries[formula].reads;
-        if own[..] == *reads {
+        let known = &mut self.entries[formula].reads;
+        if known[..] == *reads {
             return;
         }
-        // Each is held here, and again among the readers.
-        heap.account(2 * size_of_val(&own[..]), 2 * size_of_val(reads));
-        let same = own.iter().zip(reads).take_while(|(old, new)| old == new).count();
-        self.stale_readers += own.len() - same;
-        own.truncate(same);
-        own.extend_from_slice(&reads[same..]);
+        // Each read is held here, and again among the readers.
+        heap.account(2 * size_of_val(&known[..]), 2 * size_of_val(reads));
+        let same = known.iter().zip(reads).take_while(|(old, new)| old == new).count();
+        self.stale_readers += known.len() - same;
+        known.truncate(same);
+        known.extend_from_slice(&reads[same..]);
         for &read in &reads[same..] {
             let readers = &mut self.entries[read].readers;
             if !readers.iter().rev().take(FEW_READERS).any(|&reader| reader == formula) {
@@ -94,13 +96,15 @@ impl Formulas {
     }
 
     /// Hands a formula to a circuit, with all that it could read.
-    pub fn pin(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
-        self.entries[formula].is_pinned = true;
+    pub fn hand_to_circuit(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
+        self.entries[formula].is_in_circuit = true;
         self.set_reads(heap, formula, reads);
     }
 
-    pub fn unpin_all(&mut self) {
-        self.entries.iter_mut().for_each(|entry| entry.is_pinned = false);
+    pub fn take_back_all(&mut self) {
+        for entry in self.entries.iter_mut() {
+            entry.is_in_circuit = false;
+        }
     }
 
     /// Notes that a circuit has changed the formula at `step`, for its readers outside the circuit.
@@ -109,14 +113,14 @@ impl Formulas {
         let Some(&formula) = program.outputs_of(step).first() else { return };
         for nth in 0..self.entries[formula].readers.len() {
             let reader = self.entries[formula].readers[nth];
-            if !self.entries[reader].is_pinned {
+            if !self.entries[reader].is_in_circuit {
                 self.make_dirty(reader);
             }
         }
     }
 
     #[inline]
-    pub fn settle(&mut self, program: &Program, state: &mut State) {
+    pub fn settle(&mut self, program: &Program, state: &mut InstanceState) {
         if self.unsettled.is_empty() {
             return;
         }
@@ -126,16 +130,20 @@ impl Formulas {
             match self.entries[formula] {
                 Formula { is_postponed: true, .. } => self.postpone_chain(),
                 Formula { is_unsettled: true, .. } => self.advance(program, state, formula),
-                _ => drop(self.to_do.pop()),
+                _ => {
+                    self.to_do.pop();
+                }
             }
             if self.to_do.is_empty() {
                 self.begin_round();
             }
         }
         for formula in self.unsettled.drain(..) {
-            (self.entries[formula].has_changed, self.entries[formula].waits) = (false, 0);
+            self.entries[formula].has_changed = false;
+            self.entries[formula].waits = 0;
         }
-        (self.is_sorted, self.round) = (false, 0);
+        self.is_sorted = false;
+        self.round = 0;
     }
 
     /// Leaves the chain to the next round, with what it waits for. The other formulas, among which are most likely those that it
@@ -144,14 +152,17 @@ impl Formulas {
     fn postpone_chain(&mut self) {
         self.to_do.pop();
         for formula in self.chain.drain(..) {
-            (self.entries[formula].is_waiting, self.entries[formula].is_postponed) = (false, true);
+            self.entries[formula].is_waiting = false;
+            self.entries[formula].is_postponed = true;
             self.postponed.push(formula);
         }
     }
 
     fn begin_round(&mut self) {
         self.round += 1;
-        self.postponed.iter().for_each(|&formula| self.entries[formula].is_postponed = false);
+        for &formula in self.postponed.iter() {
+            self.entries[formula].is_postponed = false;
+        }
         self.to_do.extend(self.postponed.drain(..).rev());
     }
 
@@ -170,14 +181,16 @@ impl Formulas {
         }
     }
 
-    /// It looks at all formulas, so it waits until there is as much to drop.
+    /// Rebuilds the lists of readers. That looks at all formulas, so it waits until there are as many stale entries.
     #[inline]
     fn drop_stale_readers(&mut self) {
         if self.stale_readers <= self.entries.len() {
             return;
         }
         self.stale_readers = 0;
-        self.entries.iter_mut().for_each(|entry| entry.readers.clear());
+        for entry in self.entries.iter_mut() {
+            entry.readers.clear();
+        }
         for reader in self.entries.indices() {
             for nth in 0..self.entries[reader].reads.len() {
                 let read = self.entries[reader].reads[nth];
@@ -187,7 +200,7 @@ impl Formulas {
     }
 
     /// Settles a formula, or finds what it has to wait for.
-    fn advance(&mut self, program: &Program, state: &mut State, formula: OutputIndex) {
+    fn advance(&mut self, program: &Program, state: &mut InstanceState, formula: OutputIndex) {
         if !std::mem::replace(&mut self.entries[formula].is_waiting, true) {
             self.chain.push(formula);
         }
@@ -197,7 +210,8 @@ impl Formulas {
         if !self.entries[formula].is_dirty {
             return self.settle_last(program, state, None);
         }
-        let (answer, step) = (self.attempt(program, state, formula), program.plan().outputs[formula].step);
+        let answer = self.attempt(program, state, formula);
+        let step = program.plan().outputs[formula].step;
         if state.must_retry(step, RowId::FIRST) {
             state.retries.note(step, 0, 1);
         }
@@ -222,10 +236,12 @@ impl Formulas {
     /// only an order in which to begin them.
     #[cold]
     fn start_over_in_order(&mut self, program: &Program) {
-        self.chain.drain(..).for_each(|formula| self.entries[formula].is_waiting = false);
+        for formula in self.chain.drain(..) {
+            self.entries[formula].is_waiting = false;
+        }
         self.to_do.clear();
         let mut is_found = index_vec![false; self.entries.len()];
-        // Each with whether those before it have been found.
+        // The stack of a depth-first search. Each formula is pushed again, as ready, under those that it reads.
         let mut open: Vec<_> = self.unsettled.iter().rev().map(|&formula| (formula, false)).collect();
         while let Some((formula, is_ready)) = open.pop() {
             if is_ready {
@@ -254,7 +270,7 @@ impl Formulas {
     }
 
     /// Runs a formula, and notes what it read.
-    fn attempt(&mut self, program: &Program, state: &mut State, formula: OutputIndex) -> Word {
+    fn attempt(&mut self, program: &Program, state: &mut InstanceState, formula: OutputIndex) -> Word {
         let step = program.plan().outputs[formula].step;
         let (Some(kernel), Some(code)) = (program.plan().kernel(step), program.steps[step].kernel) else {
             unreachable!("the verifier found each output's kernel")
@@ -267,7 +283,7 @@ impl Formulas {
         let kernel = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
         let mut environment = FormulaEnvironment { kernel, entries: &self.entries, reads: &mut self.reads };
         let answer = state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment);
-        if !self.entries[formula].is_pinned {
+        if !self.entries[formula].is_in_circuit {
             let reads = std::mem::take(&mut self.reads);
             self.set_reads(&mut state.vm.machine.heap, formula, &reads);
             self.reads = reads;
@@ -276,10 +292,14 @@ impl Formulas {
     }
 
     /// Ends the wait of the last formula in the chain, with its new value if it has run.
-    fn settle_last(&mut self, program: &Program, state: &mut State, answer: Option<Word>) {
+    fn settle_last(&mut self, program: &Program, state: &mut InstanceState, answer: Option<Word>) {
         let Some(formula) = self.chain.pop() else { return };
-        let (step, entry) = (program.plan().outputs[formula].step, &mut self.entries[formula]);
-        (entry.is_unsettled, entry.is_dirty, entry.is_waiting, entry.checked) = (false, false, false, 0);
+        let step = program.plan().outputs[formula].step;
+        let entry = &mut self.entries[formula];
+        entry.is_unsettled = false;
+        entry.is_dirty = false;
+        entry.is_waiting = false;
+        entry.checked = 0;
         if let (Some(kernel), Some(answer)) = (program.plan().kernel(step), answer)
             && state.write(program, kernel.target, Role::Formula, RowId::FIRST, answer)
         {
@@ -290,7 +310,7 @@ impl Formulas {
 
     /// Fails the formulas in the chain from `first` on.
     #[cold]
-    fn fail_cycle(&mut self, program: &Program, state: &mut State, first: OutputIndex) {
+    fn fail_cycle(&mut self, program: &Program, state: &mut InstanceState, first: OutputIndex) {
         let start = self.chain.iter().rposition(|&formula| formula == first).unwrap_or(0);
         let mut members = self.chain[start..].to_vec();
         // The same cycle reads the same, wherever it was entered.
@@ -298,15 +318,19 @@ impl Formulas {
         members.rotate_left(least);
         let site = program.site(program.plan().outputs[members[0]].step, RowId::FIRST, usize::MAX);
         let failure = state.vm.machine.heap.failure(cycle_error(program, &members), site);
-        members.iter().for_each(|_| self.settle_last(program, state, Some(failure)));
+        for _ in members.iter() {
+            self.settle_last(program, state, Some(failure));
+        }
     }
 }
 
 /// The formulas that a formula names by constant paths.
 pub fn constant_links(program: &Program, step: StepId) -> impl Iterator<Item = OutputIndex> {
     let info = &program.steps[step];
-    let code =
-        info.kernel.filter(|_| info.role == Role::Formula).map_or(&[][..], |kernel| program.code().kernel(kernel));
+    let code = match info.kernel {
+        Some(kernel) if info.role == Role::Formula => program.code().kernel(kernel),
+        _ => &[],
+    };
     let slots = code.iter().filter_map(|instruction| match (instruction.op, Location::of(instruction.fields[1])) {
         (Op::Follow, Location::Slot(slot)) => Some(slot),
         (Op::Load, _) => Some(instruction.wide().into()),

@@ -6,8 +6,8 @@ use bindweed_vm::{Columns, Environment, Lanes, Machine, Outcome, Word, each_bit}
 use super::columns::FEWEST_FOR_COLUMNS;
 use super::compounds;
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
-use crate::program::{Attention, Program, StepInfo};
-use crate::state::{ComponentId, State, Tables};
+use crate::program::{Program, StepInfo, Watch};
+use crate::state::{ComponentId, InstanceState, Tables};
 
 /// What the VM can see of an instance while it runs a kernel.
 pub struct KernelEnvironment<'a> {
@@ -24,8 +24,10 @@ impl Environment for KernelEnvironment<'_> {
     }
 
     fn lanes(&self, column: ColumnId) -> Option<&Lanes> {
-        let is_own = self.program.plan().columns[column].table == self.program.steps[self.step].table;
-        is_own.then(|| &self.tables.columns[column][self.first_row.chunk()])
+        if self.program.plan().columns[column].table != self.program.steps[self.step].table {
+            return None;
+        }
+        Some(&self.tables.columns[column][self.first_row.chunk()])
     }
 
     fn site(&self, lane: usize, pc: usize) -> SiteId {
@@ -33,7 +35,8 @@ impl Environment for KernelEnvironment<'_> {
     }
 
     fn source(&self, site: SiteId) -> Option<&str> {
-        self.program.place(site).and_then(|place| place.text.get(place.span))
+        let place = self.program.place(site)?;
+        place.text.get(place.span)
     }
 }
 
@@ -46,7 +49,7 @@ pub struct KernelRun<'a> {
     info: &'a StepInfo,
 }
 
-/// A latched cell keeps the first value that it gets.
+/// Whether a latched cell has got its first value, which it keeps.
 #[inline]
 pub fn is_decided(latched: Word) -> bool {
     latched != Word::ABSENT && !latched.is_failure()
@@ -58,7 +61,7 @@ impl<'a> KernelRun<'a> {
         Self { program, step, kernel, info: &program.steps[step] }
     }
 
-    /// Pays for running on some rows, and tells whether it may.
+    /// Pays for running on some rows, and returns whether the kernel may run.
     #[inline]
     pub fn afford(&self, machine: &mut Machine, rows: u32) -> bool {
         self.info.is_essential || machine.budget.spend(self.kernel.cost() * rows as usize)
@@ -70,21 +73,22 @@ impl<'a> KernelRun<'a> {
     }
 
     #[inline]
-    pub fn passes_guard(&self, state: &State, row: RowId) -> bool {
-        self.kernel
-            .guard
-            .is_none_or(|guard| state.cells.read(self.program, guard, self.kernel.table, row) == Word::TRUE)
+    pub fn passes_guard(&self, state: &InstanceState, row: RowId) -> bool {
+        match self.kernel.guard {
+            Some(guard) => state.cells.read(self.program, guard, self.kernel.table, row) == Word::TRUE,
+            None => true,
+        }
     }
 
-    /// Runs it for one row.
+    /// Runs the kernel for one row.
     #[inline]
-    pub fn row(&self, state: &mut State, row: RowId) {
+    pub fn row(&self, state: &mut InstanceState, row: RowId) {
         let old = *state.cells.get_mut(self.kernel.target, row);
         let new = if !self.passes_guard(state, row) {
             Word::ABSENT
         } else if self.info.role == Role::Latched && is_decided(old) {
             return;
-        } else if old != Word::ABSENT && matches!(self.info.attention, Some(Attention::Watched { .. })) {
+        } else if old != Word::ABSENT && matches!(self.info.watch, Some(Watch::Variable { .. })) {
             return state.noticed.push((self.step, row));
         } else if old.is_container() && self.may_have_shape(state) && self.update_in_place(state, row, old) {
             return state.vm.sweep();
@@ -96,22 +100,22 @@ impl<'a> KernelRun<'a> {
         if is_change && old != Word::ABSENT && new != Word::ABSENT {
             self.report(state, row);
         }
-        match self.info.attention.filter(|_| is_change) {
-            // Its handler will want it as it is now.
-            Some(Attention::Watched { .. }) => state.vm.machine.heap.freeze(new),
-            Some(Attention::Identity(_)) => state.noticed.push((self.step, row)),
-            None => {}
+        match self.info.watch {
+            // The variable's handler will want the value as it is now.
+            Some(Watch::Variable { .. }) if is_change => state.vm.machine.heap.freeze(new),
+            Some(Watch::Id(_)) if is_change => state.noticed.push((self.step, row)),
+            _ => {}
         }
         state.vm.sweep();
     }
 
     #[inline]
-    fn may_have_shape(&self, state: &State) -> bool {
-        self.info.role == Role::Output && self.info.attention.is_none() && state.vm.columns != Columns::Off
+    fn may_have_shape(&self, state: &InstanceState) -> bool {
+        self.info.role == Role::Output && self.info.watch.is_none() && state.vm.columns != Columns::Off
     }
 
-    /// Tells whether the row is up to date, and has been paid for.
-    fn update_in_place(&self, state: &mut State, row: RowId, current: Word) -> bool {
+    /// Updates a container by its shape. Returns whether the row is now up to date, and has been paid for.
+    fn update_in_place(&self, state: &mut InstanceState, row: RowId, current: Word) -> bool {
         if state.vm.machine.budget.left() < self.kernel.cost() {
             return false;
         }
@@ -121,7 +125,7 @@ impl<'a> KernelRun<'a> {
 
     /// Stores and reports what an update in place has come to. Tells whether that has spared the row its kernel.
     #[inline]
-    fn accept(&self, state: &mut State, row: RowId, outcome: Outcome) -> bool {
+    fn accept(&self, state: &mut InstanceState, row: RowId, outcome: Outcome) -> bool {
         let target = self.kernel.target;
         let role = self.info.role;
         match outcome {
@@ -145,20 +149,23 @@ impl<'a> KernelRun<'a> {
         true
     }
 
-    /// Its answer for one row, which is not stored.
+    /// The kernel's answer for one row. It is not stored.
     #[inline]
-    pub fn compute(&self, state: &mut State, row: RowId) -> Word {
-        let (true, Some(code)) = (self.afford(&mut state.vm.machine, 1), self.info.kernel) else {
-            return self.out_of_budget(row);
+    pub fn compute(&self, state: &mut InstanceState, row: RowId) -> Word {
+        let is_afforded = self.afford(&mut state.vm.machine, 1);
+        let code = match self.info.kernel {
+            Some(code) if is_afforded => code,
+            _ => return self.out_of_budget(row),
         };
-        let (program, tables) = (self.program, &state.cells.tables);
+        let program = self.program;
+        let tables = &state.cells.tables;
         let mut environment = KernelEnvironment { program, tables, step: self.step, first_row: row };
         state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment)
     }
 
     /// Tells the host that a row's cell changed, if it is one that the host hears of.
     #[inline]
-    pub fn report(&self, state: &mut State, row: RowId) {
+    pub fn report(&self, state: &mut InstanceState, row: RowId) {
         let word = *state.cells.get_mut(self.kernel.target, row);
         if self.info.role.is_reported() {
             state.log.changes.record(self.program.address(self.step, row), word);
@@ -167,9 +174,9 @@ impl<'a> KernelRun<'a> {
         }
     }
 
-    /// Runs it for the rows of a chunk that are in `mask`, where that is not done [as columns](super::columns).
+    /// Runs the kernel for the rows of a chunk that are in `mask`, where that is not done [as columns](super::columns).
     #[inline]
-    pub fn chunk(&self, state: &mut State, chunk: usize, mut mask: u64) {
+    pub fn chunk(&self, state: &mut InstanceState, chunk: usize, mut mask: u64) {
         if let Cell::Column(column) = self.kernel.target
             && self.info.lanes.is_none()
             && mask.count_ones() >= FEWEST_FOR_COLUMNS
@@ -182,9 +189,9 @@ impl<'a> KernelRun<'a> {
         }
     }
 
-    /// Returns the rows that are up to date.
+    /// Updates the containers of a chunk by their shape, and returns the rows that are now up to date.
     #[inline(never)]
-    fn update_chunk_in_place(&self, state: &mut State, column: ColumnId, chunk: usize, mask: u64) -> u64 {
+    fn update_chunk_in_place(&self, state: &mut InstanceState, column: ColumnId, chunk: usize, mask: u64) -> u64 {
         let cells = &state.cells.tables.columns[column][chunk];
         let mut active = 0_u64;
         for lane in each_bit(mask) {

@@ -6,45 +6,45 @@
 use bindweed_vm::Word;
 use bindweed_vm::heap::Splice;
 
-use super::census::Census;
+use super::row_allocator::RowAllocator;
 use crate::plan::{Cell, Repeat, Role, RowId, StepId, TableId};
 use crate::program::Program;
-use crate::read::{Components, Results};
-use crate::state::{ComponentId, RowList, State};
+use crate::read::Components;
+use crate::state::{ComponentId, InstanceState, RowList};
 
 /// Matches the rows of `table` in one row of its parent to their list. A list that would pass a limit gets none.
 pub fn update(
     program: &Program,
-    state: &mut State,
-    census: &mut Census,
+    state: &mut InstanceState,
+    allocator: &mut RowAllocator,
     step: StepId,
     table: TableId,
     parent_row: RowId,
 ) {
     let Some(repeat) = program.plan().repeat(table) else { return };
-    let [source, old_length] =
-        [repeat.source, repeat.length].map(|cell| state.cells.read(program, cell, repeat.parent, parent_row));
+    let source = state.cells.read(program, repeat.source, repeat.parent, parent_row);
+    let old_length = state.cells.read(program, repeat.length, repeat.parent, parent_row);
     // Rows that come or go with their parent are not reported themselves.
     let reports = source != Word::ABSENT && old_length != Word::ABSENT;
     let level = state.cells.tables.level(repeat.parent, parent_row.chunk());
     let mut list = state.cells.tables.take_list(table, parent_row);
-    let mut rows = RowMaker { program, state, census, repeat, table, parent_row, level, reports };
+    let mut rows = RowMaker { program, state, allocator, repeat, table, parent_row, level, reports };
     let places = rows.follow_splices(&mut list, source);
     let (count, length) = match rows.state.vm.machine.heap.length(source) {
         None => (0, if source.is_failure() { source } else { Word::ABSENT }),
         Some(count) => {
-            match rows.census.admit(program, rows.state, table, level, count.saturating_sub(list.rows.len())) {
+            match rows.allocator.admit(program, rows.state, table, level, count.saturating_sub(list.rows.len())) {
                 Ok(()) => (count, Word::number(count as f64)),
                 Err(error) => {
-                    rows.census.refuse(step, parent_row);
+                    rows.allocator.refuse(step, parent_row);
                     (0, rows.state.vm.machine.heap.failure(error, repeat.site))
                 }
             }
         }
     };
-    match places.filter(|_| count > 0) {
-        Some(places) => rows.fill_places(&mut list, &places, source),
-        None => rows.match_by_position(&mut list, count, source),
+    match places {
+        Some(places) if count > 0 => rows.fill_places(&mut list, &places, source),
+        _ => rows.match_by_position(&mut list, count, source),
     }
     list.set_source(&mut state.vm.machine.heap, source);
     state.cells.tables.put_list(table, parent_row, list);
@@ -54,8 +54,8 @@ pub fn update(
 /// Makes and ends the rows of one list.
 struct RowMaker<'a> {
     program: &'a Program,
-    state: &'a mut State,
-    census: &'a mut Census,
+    state: &'a mut InstanceState,
+    allocator: &'a mut RowAllocator,
     repeat: &'a Repeat,
     table: TableId,
     parent_row: RowId,
@@ -66,20 +66,28 @@ struct RowMaker<'a> {
 impl RowMaker<'_> {
     fn match_by_position(&mut self, list: &mut RowList, count: usize, source: Word) {
         let kept = count.min(list.rows.len());
-        list.rows[kept..].iter().rev().for_each(|&row| self.remove(row));
+        for &row in list.rows[kept..].iter().rev() {
+            self.remove(row);
+        }
         list.resize(kept, count);
         refresh_rows(self.program, self.state, self.repeat, list, source);
-        list.rows.extend((kept..count).map(|position| self.add(source, position)));
+        for position in kept..count {
+            list.rows.push(self.add(source, position));
+        }
     }
 
-    /// If there have been splices, it ends the rows whose elements have gone, and tells which row each element has.
+    /// Ends the rows whose elements have been spliced out, and returns the row of each element. Returns `None` if there has been no splice.
     #[inline]
     fn follow_splices(&mut self, list: &mut RowList, source: Word) -> Option<Vec<Option<RowId>>> {
         let heap = &self.state.vm.machine.heap;
-        let splices =
-            Some(heap.splices_between(list.source, source, list.next_splice)).filter(|all| !all.is_empty())?;
+        let splices = heap.splices_between(list.source, source, list.next_splice);
+        if splices.is_empty() {
+            return None;
+        }
         let (places, ended) = after_splices(&list.rows, splices, heap.items(source).len());
-        ended.into_iter().for_each(|row| self.remove(row));
+        for row in ended {
+            self.remove(row);
+        }
         list.rows.clear();
         list.rows.extend(places.iter().flatten());
         Some(places)
@@ -89,35 +97,35 @@ impl RowMaker<'_> {
         list.rows.clear();
         list.resize(0, places.len());
         for (position, &place) in places.iter().enumerate() {
-            place.into_iter().for_each(|row| self.move_row(row, source, position));
-            list.rows.push(place.unwrap_or_else(|| self.add(source, position)));
+            match place {
+                Some(row) => {
+                    self.move_row(row, source, position);
+                    list.rows.push(row);
+                }
+                None => list.rows.push(self.add(source, position)),
+            }
         }
     }
 
     fn move_row(&mut self, row: RowId, source: Word, position: usize) {
-        let (program, element) = (self.program, self.state.vm.machine.heap.element(source, position));
+        let program = self.program;
+        let element = self.state.vm.machine.heap.element(source, position);
         self.state.write(program, Cell::Column(self.repeat.data), Role::Input, row, element);
-        if self.state.write(
-            program,
-            Cell::Column(self.repeat.position),
-            Role::Input,
-            row,
-            Word::number(position as f64),
-        ) {
-            program.tables[self.table]
-                .numbered_by
-                .into_iter()
-                .for_each(|step| self.state.schedule.mark_row(program, step, row));
+        let position = Word::number(position as f64);
+        let has_moved = self.state.write(program, Cell::Column(self.repeat.position), Role::Input, row, position);
+        if has_moved && let Some(step) = program.tables[self.table].numbered_by {
+            self.state.schedule.mark_row(program, step, row);
         }
     }
 
     #[inline]
     fn add(&mut self, source: Word, position: usize) -> RowId {
-        let row = self.census.add_row(self.program, self.state, self.table, self.level, self.parent_row);
+        let row = self.allocator.add_row(self.program, self.state, self.table, self.level, self.parent_row);
         if self.reports {
             report_when_present(self.program, self.state, self.table, row);
         }
-        let (heap, tables) = (&mut self.state.vm.machine.heap, &mut self.state.cells.tables);
+        let heap = &mut self.state.vm.machine.heap;
+        let tables = &mut self.state.cells.tables;
         *tables.cell_mut(self.repeat.position, row) = Word::number(position as f64);
         *tables.cell_mut(self.repeat.data, row) = heap.retain(heap.element(source, position));
         row
@@ -127,13 +135,14 @@ impl RowMaker<'_> {
         if self.reports {
             report_removal(self.program, self.state, self.table, row);
         }
-        self.census.remove_row(self.program, self.state, self.table, row);
+        self.allocator.remove_row(self.program, self.state, self.table, row);
     }
 }
 
 /// The row of each element, if it has one already, and the rows that are left over. Between splices, rows go by position.
 fn after_splices(rows: &[RowId], splices: &[Splice], length: usize) -> (Vec<Option<RowId>>, Vec<RowId>) {
-    let (mut places, mut ended): (Vec<_>, Vec<_>) = (rows.iter().copied().map(Some).collect(), Vec::new());
+    let mut places: Vec<_> = rows.iter().copied().map(Some).collect();
+    let mut ended = Vec::new();
     let resize = |places: &mut Vec<Option<RowId>>, ended: &mut Vec<RowId>, length: usize| {
         ended.extend(places.drain(length.min(places.len())..).flatten());
         places.resize(length, None);
@@ -146,8 +155,8 @@ fn after_splices(rows: &[RowId], splices: &[Splice], length: usize) -> (Vec<Opti
     (places, ended)
 }
 
-/// A presence that goes from false to true is reported, and one that goes from absent to true is not.
-fn report_when_present(program: &Program, state: &mut State, table: TableId, row: RowId) {
+/// Has a new row's top components reported. A presence that goes from false to true is, and one that goes from absent to true is not.
+fn report_when_present(program: &Program, state: &mut InstanceState, table: TableId, row: RowId) {
     for &root in &program.tables[table].roots {
         if let Some(Cell::Column(presence)) = program.plan().tree.nodes[root].presence {
             *state.cells.tables.cell_mut(presence, row) = Word::FALSE;
@@ -155,25 +164,28 @@ fn report_when_present(program: &Program, state: &mut State, table: TableId, row
     }
 }
 
-fn report_removal(program: &Program, state: &mut State, table: TableId, row: RowId) {
+fn report_removal(program: &Program, state: &mut InstanceState, table: TableId, row: RowId) {
     for &node in &program.tables[table].roots {
         let component = ComponentId { node, row };
-        if Components(Results { program, state }).is_present(component) {
+        if Components::new(program, state).is_present(component) {
             state.log.record_presence(component, false);
         }
     }
 }
 
 /// Gives the rows that stay their elements: all of them, or if it is still the same list, those that were edited.
-fn refresh_rows(program: &Program, state: &mut State, repeat: &Repeat, list: &RowList, source: Word) {
-    let refresh = |state: &mut State, position: usize| {
+fn refresh_rows(program: &Program, state: &mut InstanceState, repeat: &Repeat, list: &RowList, source: Word) {
+    let refresh = |state: &mut InstanceState, position: usize| {
         if let Some(&row) = list.rows.get(position) {
             let element = state.vm.machine.heap.element(source, position);
             state.write(program, Cell::Column(repeat.data), Role::Input, row, element);
         }
     };
     if source != list.source {
-        return (0..list.rows.len()).for_each(|position| refresh(state, position));
+        for position in 0..list.rows.len() {
+            refresh(state, position);
+        }
+        return;
     }
     for entry in state.vm.machine.heap.edits_of(source) {
         if let Some(position) = state.vm.machine.heap.edited_place(entry) {

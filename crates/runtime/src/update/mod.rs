@@ -4,33 +4,32 @@
 //! in the next.
 
 mod calls;
-mod census;
 mod circuit;
 mod columns;
 mod compounds;
-mod flush;
 mod formulas;
 mod kernels;
 mod lists;
 mod numbering;
+mod row_allocator;
 
 use bindweed_vm::each_bit;
 
 use self::calls::Calls;
-use self::census::Census;
 use self::circuit::{Circuits, Phase};
 use self::columns::{ColumnRun, FEWEST_FOR_COLUMNS};
 use self::formulas::Formulas;
 pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
 use self::numbering::Numberer;
+use self::row_allocator::RowAllocator;
 use crate::plan::{Role, RowId, Step, StepId, TableId};
-use crate::program::Program;
-use crate::read::{Components, Results, SiblingOrder};
-use crate::state::{ComponentId, State};
+use crate::program::{Program, Watch};
+use crate::read::{Components, SiblingOrder};
+use crate::state::{ComponentId, InstanceState};
 
 /// Runs frames. It holds what each kind of step remembers from one to the next.
 pub(crate) struct Updater {
-    census: Census,
+    allocator: RowAllocator,
     calls: Calls,
     numberer: Numberer,
     formulas: Formulas,
@@ -46,7 +45,7 @@ pub(crate) struct Updater {
 impl Updater {
     pub fn new(program: &Program) -> Self {
         Self {
-            census: Census::new(program),
+            allocator: RowAllocator::new(program),
             calls: Calls::default(),
             numberer: Numberer::default(),
             formulas: Formulas::default(),
@@ -58,22 +57,22 @@ impl Updater {
     }
 
     /// Brings every cell up to date.
-    pub fn frame(&mut self, program: &Program, state: &mut State) {
+    pub fn frame(&mut self, program: &Program, state: &mut InstanceState) {
         state.log.clear();
         self.end(program, state);
     }
 
     /// The start of a frame's work, which may be repeated.
     #[inline]
-    pub fn begin(program: &Program, state: &mut State) {
-        Census::recycle(program, state);
+    pub fn begin(program: &Program, state: &mut InstanceState) {
+        RowAllocator::recycle(program, state);
         state.vm.machine.heap.order_edits();
         state.schedule_edits(program);
     }
 
     /// Does all that is left of a frame.
     #[inline]
-    pub fn end(&mut self, program: &Program, state: &mut State) {
+    pub fn end(&mut self, program: &Program, state: &mut InstanceState) {
         state.vm.machine.budget.renew();
         if std::mem::take(&mut state.schedule.is_pending) || state.heat.has_fired() {
             self.update(program, state);
@@ -82,7 +81,7 @@ impl Updater {
         state.vm.machine.heap.end_frame();
     }
 
-    fn update(&mut self, program: &Program, state: &mut State) {
+    fn update(&mut self, program: &Program, state: &mut InstanceState) {
         Self::begin(program, state);
         if self.circuits.has_any(Phase::Variables) {
             self.finish_flush(program, state);
@@ -94,22 +93,70 @@ impl Updater {
         state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
         let has_freed_memory = state.schedule_retries(program);
-        self.census.end_frame(program, state, has_freed_memory);
+        self.allocator.end_frame(program, state, has_freed_memory);
         self.calls.end_frame(program, state);
         if state.log.added.len() > 1 {
             self.order_additions(program, state);
         }
         // With room for every output, no later frame has to make any.
-        state.log.changes.reserve(self.census.outputs());
+        state.log.changes.reserve(self.allocator.outputs());
         self.circuits.end_frame(program, state, &mut self.formulas);
     }
 
-    /// Runs the scheduled steps from `first` on, level by level, but for those that `defer` takes.
+    /// Whether a [`flush`](Self::flush) would do anything.
+    #[inline]
+    pub fn must_flush(&self, state: &mut InstanceState, end: StepId) -> bool {
+        self.has_halted || self.circuits.is_due(state, Phase::Variables) || state.schedule.has_before(end)
+    }
+
+    /// Runs the scheduled steps before `end`, which commands need after each write. It halts after a step that they have to hear of first.
+    pub fn flush(&mut self, program: &Program, state: &mut InstanceState, end: StepId) {
+        self.flush_steps(program, state, end, true);
+        if !self.has_halted && self.circuits.run(program, state, &mut self.formulas, Phase::Variables).is_some() {
+            self.flush_steps(program, state, end, false);
+        }
+    }
+
+    /// Brings the variables up to date, if a limit has kept commands from doing so.
+    #[inline]
+    fn finish_flush(&mut self, program: &Program, state: &mut InstanceState) {
+        let Some(commands) = &program.commands else { return };
+        let mut must_flush = self.must_flush(state, commands.first_output);
+        while must_flush {
+            self.flush(program, state, commands.first_output);
+            must_flush = self.has_halted;
+        }
+    }
+
+    fn flush_steps(&mut self, program: &Program, state: &mut InstanceState, end: StepId, defers_members: bool) {
+        self.has_halted = false;
+        loop {
+            let mut next = StepId::new(0);
+            while let Some(step) = state.schedule.take_between(next, end) {
+                next = step + 1;
+                if defers_members && self.circuits.defer(step, Phase::Variables) {
+                    continue;
+                }
+                self.step(program, state, step);
+                state.schedule_edits(program);
+                let halts = matches!(program.steps[step].watch, Some(Watch::Variable { is_last: true } | Watch::Id(_)));
+                if halts && !state.noticed.is_empty() {
+                    self.has_halted = true;
+                    return self.calls.restart();
+                }
+            }
+            if !self.calls.next_level(program, state) {
+                return self.calls.end_frame(program, state);
+            }
+        }
+    }
+
+    /// Runs the scheduled steps from `first` on, level by level, except those that `defer` takes.
     #[inline]
     fn run_steps(
         &mut self,
         program: &Program,
-        state: &mut State,
+        state: &mut InstanceState,
         first: StepId,
         defer: fn(&mut Circuits, StepId) -> bool,
     ) {
@@ -129,14 +176,14 @@ impl Updater {
     }
 
     #[inline]
-    fn step(&mut self, program: &Program, state: &mut State, step: StepId) {
+    fn step(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
         let info = &program.steps[step];
         match &program.plan().steps[step] {
             Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
             _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
-            Step::Repeat(table) => lists::update(program, state, &mut self.census, step, *table, RowId::FIRST),
-            Step::Call(_) => self.calls.update(program, state, &mut self.census, step, RowId::FIRST),
+            Step::Repeat(table) => lists::update(program, state, &mut self.allocator, step, *table, RowId::FIRST),
+            Step::Call(_) => self.calls.update(program, state, &mut self.allocator, step, RowId::FIRST),
             Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
         }
         if state.must_retry(step, RowId::FIRST) {
@@ -145,8 +192,9 @@ impl Updater {
     }
 
     #[inline(never)]
-    fn step_on_rows(&mut self, program: &Program, state: &mut State, step: StepId) {
-        let (info, task) = (&program.steps[step], &program.plan().steps[step]);
+    fn step_on_rows(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
+        let info = &program.steps[step];
+        let task = &program.plan().steps[step];
         let mut dirty = state.schedule.take_rows(info);
         let columns = ColumnRun::new(program, state, step);
         for nth in 0..dirty.chunk_count(state.cells.tables.live(info.table)) {
@@ -172,7 +220,7 @@ impl Updater {
     }
 
     #[inline]
-    fn run_waiting_chunks(&mut self, state: &mut State, columns: Option<&ColumnRun>) {
+    fn run_waiting_chunks(&mut self, state: &mut InstanceState, columns: Option<&ColumnRun>) {
         if let Some(columns) = columns
             && !self.chunks.is_empty()
         {
@@ -182,18 +230,37 @@ impl Updater {
     }
 
     #[inline(never)]
-    fn step_on_chunk(&mut self, program: &Program, state: &mut State, step: StepId, chunk: usize, mut left: u64) {
+    fn step_on_chunk(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        step: StepId,
+        chunk: usize,
+        mut left: u64,
+    ) {
         let table = program.steps[step].table;
-        let census = &mut self.census;
+        let allocator = &mut self.allocator;
         while left != 0 {
             let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
             let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
             let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
             match &program.plan().steps[step] {
                 Step::Kernel(kernel) => KernelRun::new(program, step, kernel).chunk(state, chunk, mask),
-                Step::Repeat(list) => rows.for_each(|row| lists::update(program, state, census, step, *list, row)),
-                Step::Call(_) => rows.for_each(|row| self.calls.update(program, state, census, step, row)),
-                Step::Number(_) => rows.for_each(|row| self.numberer.note(program, state, table, row)),
+                Step::Repeat(list) => {
+                    for row in rows {
+                        lists::update(program, state, allocator, step, *list, row);
+                    }
+                }
+                Step::Call(_) => {
+                    for row in rows {
+                        self.calls.update(program, state, allocator, step, row);
+                    }
+                }
+                Step::Number(_) => {
+                    for row in rows {
+                        self.numberer.note(program, state, table, row);
+                    }
+                }
             }
             if state.must_retry(step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
                 state.retries.note(step, chunk, mask);
@@ -202,8 +269,8 @@ impl Updater {
         }
     }
 
-    fn order_additions(&mut self, program: &Program, state: &mut State) {
-        let components = Components(Results { program, state });
+    fn order_additions(&mut self, program: &Program, state: &mut InstanceState) {
+        let components = Components::new(program, state);
         self.additions.extend(state.log.added.iter().map(|&id| (components.sibling_order(id), id)));
         self.additions.sort_unstable_by_key(|&(order, _)| order);
         state.log.added.clear();

@@ -6,7 +6,7 @@ use bindweed_vm::Word;
 use super::kernels::KernelRun;
 use crate::plan::{Cell, Numbering, Role, RowId, StepId, TableId};
 use crate::program::Program;
-use crate::state::State;
+use crate::state::InstanceState;
 
 /// A place in one of a table's lists. They sort list by list, from first to last.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +22,7 @@ pub struct Numberer {
 }
 
 impl Numberer {
-    pub fn note(&mut self, program: &Program, state: &State, table: TableId, row: RowId) {
+    pub fn note(&mut self, program: &Program, state: &InstanceState, table: TableId, row: RowId) {
         let tables = &state.cells.tables;
         self.dirty.push(ListPlace {
             parent_row: tables.parent_row(table, row),
@@ -31,7 +31,7 @@ impl Numberer {
     }
 
     /// Numbers the noted rows in order, and after each, the rows that follow for as long as their numbers change.
-    pub fn renumber(&mut self, program: &Program, state: &mut State, step: StepId, numbering: &Numbering) {
+    pub fn renumber(&mut self, program: &Program, state: &mut InstanceState, step: StepId, numbering: &Numbering) {
         self.dirty.sort_unstable();
         let mut done = None;
         for first in self.dirty.drain(..) {
@@ -44,10 +44,10 @@ impl Numberer {
     }
 }
 
-/// Returns whether the row exists and had to run.
+/// Numbers one row. Returns whether the row exists and had to run.
 fn number_row(
     program: &Program,
-    state: &mut State,
+    state: &mut InstanceState,
     step: StepId,
     numbering: &Numbering,
     place: ListPlace,
@@ -60,8 +60,9 @@ fn number_row(
         None => (0.0, 1.0),
     };
     let mut write = |column, number| state.write(program, Cell::Column(column), Role::Input, row, Word::number(number));
-    let has_moved = write(numbering.index, index) | write(numbering.ordinal, ordinal);
-    if !has_moved && !is_dirty {
+    let has_new_index = write(numbering.index, index);
+    let has_new_ordinal = write(numbering.ordinal, ordinal);
+    if !has_new_index && !has_new_ordinal && !is_dirty {
         return false;
     }
     for inner in numbering.inner_steps(step) {
@@ -76,9 +77,9 @@ fn number_row(
 }
 
 /// The index and the ordinal of the row that follows `previous`.
-fn numbers_after(program: &Program, state: &State, numbering: &Numbering, previous: RowId) -> (f64, f64) {
-    let [index, ordinal] =
-        [numbering.index, numbering.ordinal].map(|column| state.cells.tables.cell(column, previous).float());
+fn numbers_after(program: &Program, state: &InstanceState, numbering: &Numbering, previous: RowId) -> (f64, f64) {
+    let index = state.cells.tables.cell(numbering.index, previous).float();
+    let ordinal = state.cells.tables.cell(numbering.ordinal, previous).float();
     match state.cells.read(program, numbering.advance, numbering.table, previous) {
         Word::NULL => (index, ordinal),
         advance => (index + 1.0, Stride(-ordinal).then(Stride(advance.as_number().unwrap_or(1.0))).count()),

@@ -3,9 +3,9 @@
 use ahash::AHashSet;
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
-use bindweed_vm::{Kind, ensure};
+use bindweed_vm::{Kind, damaged, ensure};
 
-use crate::plan::{Actor, Behavior, Cell, Plan, Role, Root, StepId, TableId};
+use crate::plan::{Behavior, Cell, Plan, Role, Root, StepId, TableId};
 
 pub fn verify(plan: &Plan) -> Result<()> {
     let Some(behavior) = &plan.behavior else { return Ok(()) };
@@ -13,7 +13,7 @@ pub fn verify(plan: &Plan) -> Result<()> {
     let is_output =
         |step: StepId| plan.kernel(step).and_then(|kernel| plan.role(kernel.target)).is_some_and(Role::is_reported);
     ensure(plan.steps.indices().is_sorted_by_key(is_output), "an output precedes another step")?;
-    verify_actors(plan, behavior)?;
+    verify_components(plan, behavior)?;
     verify_handlers(plan, behavior)?;
     verify_code(plan, behavior)
 }
@@ -22,24 +22,31 @@ fn is_within_reach(plan: &Plan, cell: Cell, table: TableId) -> bool {
     plan.describe(cell).is_some_and(|(owner, _)| plan.encloses(owner, table))
 }
 
-fn verify_actors(plan: &Plan, behavior: &Behavior) -> Result<()> {
+fn verify_components(plan: &Plan, behavior: &Behavior) -> Result<()> {
     const MISFIT: &str = "a component's states do not fit it";
-    ensure(behavior.actors.len() == plan.tree.nodes.len(), MISFIT)?;
-    for (node, actor) in plan.tree.nodes.iter().zip(&behavior.actors) {
-        let Some(Actor { id, states, inherits, set_states, set_source, .. }) = actor else { continue };
-        let can_read = [id, inherits].into_iter().chain(states).all(|&cell| is_within_reach(plan, cell, node.table));
-        let is_setter = |&cell: &Cell| plan.describe(cell) == Some((node.table, Role::Latched));
-        ensure(can_read && [set_states].into_iter().chain(set_source).all(is_setter), MISFIT)?;
+    ensure(behavior.components.len() == plan.tree.nodes.len(), MISFIT)?;
+    for (node, cells) in plan.tree.nodes.iter().zip(&behavior.components) {
+        let Some(cells) = cells else { continue };
+        for cell in cells.cells_read() {
+            ensure(is_within_reach(plan, cell, node.table), MISFIT)?;
+        }
+        let is_setter = |cell| plan.describe(cell) == Some((node.table, Role::Latched));
+        ensure(is_setter(cells.set_states) && cells.set_source.is_none_or(is_setter), MISFIT)?;
     }
     Ok(())
 }
 
 fn verify_handlers(plan: &Plan, behavior: &Behavior) -> Result<()> {
     for handler in &behavior.handlers {
-        let table = handler.node.map_or(Some(TableId::ROOT), |node| Some(plan.tree.nodes.get(node)?.table));
-        let is_watchable = |cell| handler.node.is_some() && plan.describe(cell) == table.zip(Some(Role::Computed));
-        let is_sound = table.is_some_and(|table| is_within_reach(plan, handler.list, table));
-        ensure(is_sound && handler.watched.is_none_or(is_watchable), "a handler is out of place")?;
+        const MISPLACED: &str = "a handler is out of place";
+        let table = match handler.node {
+            Some(node) => plan.tree.nodes.get(node).ok_or_else(|| damaged(MISPLACED))?.table,
+            None => TableId::ROOT,
+        };
+        ensure(is_within_reach(plan, handler.list, table), MISPLACED)?;
+        if let Some(watched) = handler.watched {
+            ensure(handler.node.is_some() && plan.describe(watched) == Some((table, Role::Computed)), MISPLACED)?;
+        }
     }
     ensure(behavior.parameters.is_none_or(|id| plan.tree.variables.get(id).is_some()), "a scope is missing")
 }
@@ -58,9 +65,9 @@ fn verify_code(plan: &Plan, behavior: &Behavior) -> Result<()> {
 
     // An argument does not count as holding its value, so nothing else may write its slot.
     let mut taken: AHashSet<_> = plan.inputs.named.iter().map(|&(_, slot)| slot).chain(plan.inputs.map).collect();
-    let mut slots = behavior.arguments.iter().map(|&(_, slot)| slot);
-    ensure(
-        slots.all(|slot| plan.role(Cell::Slot(slot)) == Some(Role::Input) && taken.insert(slot)),
-        "an argument has no slot",
-    )
+    for &(_, slot) in &behavior.arguments {
+        let is_input = plan.role(Cell::Slot(slot)) == Some(Role::Input);
+        ensure(is_input && taken.insert(slot), "an argument has no slot")?;
+    }
+    Ok(())
 }

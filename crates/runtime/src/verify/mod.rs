@@ -16,7 +16,7 @@ use bindweed_core::Result;
 use bindweed_vm::{Bytecode, Code, Host, KernelId, Verifier, ensure, operations};
 use index_vec::{IndexVec, index_vec};
 
-use crate::plan::{Cell, Plan, Root, StepId, TableId};
+use crate::plan::{Cell, Plan, Role, Root, StepId, TableId};
 
 /// What verifying a plan yields.
 pub struct Verified {
@@ -59,9 +59,12 @@ fn verify_outputs(plan: &Plan) -> Result<()> {
         found[output.step] += 1;
     }
     for (step, &found) in found.iter_enumerated() {
-        let reporting =
-            plan.kernel(step).filter(|kernel| plan.role(kernel.target).is_some_and(|role| role.is_reported()));
-        let wanted = reporting.map_or(0, |kernel| plan.fixed_rows(kernel.table).unwrap_or(1));
+        let wanted = match plan.kernel(step) {
+            Some(kernel) if plan.role(kernel.target).is_some_and(Role::is_reported) => {
+                plan.fixed_rows(kernel.table).unwrap_or(1)
+            }
+            _ => 0,
+        };
         ensure(found == wanted, MISMATCH)?;
     }
     Ok(())

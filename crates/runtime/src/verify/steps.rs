@@ -14,12 +14,14 @@ pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Ve
     let mut access = Access::new(plan);
     let mut kernels = IndexVec::with_capacity(plan.steps.len());
     for (id, step) in plan.steps.iter_enumerated() {
-        kernels.push(match step {
-            Step::Kernel(kernel) => Some(access.kernel(id, kernel, &mut verifier)?),
-            Step::Repeat(table) => access.repeat(id, *table).map(|()| None)?,
-            Step::Number(numbering) => access.numbering(id, numbering).map(|()| None)?,
-            Step::Call(call) => access.call(id, call).map(|()| None)?,
-        });
+        let mut code = None;
+        match step {
+            Step::Kernel(kernel) => code = Some(access.kernel(id, kernel, &mut verifier)?),
+            Step::Repeat(table) => access.repeat(id, *table)?,
+            Step::Number(numbering) => access.numbering(id, numbering)?,
+            Step::Call(call) => access.call(id, call)?,
+        }
+        kernels.push(code);
     }
     Ok(Verified { code: verifier.finish(host)?, kernels, reads: access.reads })
 }
@@ -28,7 +30,7 @@ pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Ve
 struct Access<'a> {
     plan: &'a Plan,
     reads: Vec<(Cell, StepId)>,
-    /// By [`Plan::cell_number`].
+    /// Whether a step writes each cell, by [`Plan::cell_number`].
     is_written: Vec<bool>,
     /// Whether a column is constant and all floats, once a kernel has asked.
     holds_floats: IndexVec<ColumnId, Option<bool>>,
@@ -67,8 +69,8 @@ impl<'a> Access<'a> {
                 matches!(plan.slots[slot].role, Constant | Time) && plan.slots[slot].initial.is_number()
             }
             Cell::Column(column) => *self.holds_floats[column].get_or_insert_with(|| {
-                let values = plan.column_values(column).filter(|_| plan.columns[column].role == Constant);
-                values.is_some_and(|values| values.iter().all(|value| value.is_number()))
+                plan.columns[column].role == Constant
+                    && plan.column_values(column).is_some_and(|values| values.iter().all(|value| value.is_number()))
             }),
         }
     }
@@ -106,12 +108,18 @@ impl<'a> Access<'a> {
             |&(_, column): &(Cell, _)| plan.describe(Cell::Column(column)) == Some((call.template, Input));
         let fit = call.arguments.iter().all(is_parameter) && call.arguments.is_sorted_by(|a, b| a.1 < b.1);
         ensure(fit, "a call's arguments do not fit its template")?;
-        let mut read = call.arguments.iter().map(|&(argument, _)| argument).chain(call.guard);
-        read.try_for_each(|cell| self.read(step, call.table, cell))
+        for &(argument, _) in &call.arguments {
+            self.read(step, call.table, argument)?;
+        }
+        if let Some(guard) = call.guard {
+            self.read(step, call.table, guard)?;
+        }
+        Ok(())
     }
 
     fn numbering(&mut self, step: StepId, numbering: &Numbering) -> Result<()> {
-        let (plan, table) = (self.plan, numbering.table);
+        let plan = self.plan;
+        let table = numbering.table;
         let may_be_inner = |kernel: &Kernel| {
             kernel.table == table && matches!(plan.role(kernel.target), Some(Path | Computed | Latched))
         };

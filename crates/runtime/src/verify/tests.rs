@@ -29,7 +29,8 @@ fn column(number: usize) -> Cell {
 fn sound_plan() -> (Plan, Bytecode) {
     let language = Language::new(Dialect::Apl, Mode::Spec, None);
     let mut plan = Plan::new(language, metrics(&Viewport::default()), Heap::new(Limits::default()));
-    let (name, zero) = (StringId::default(), Word::number(0.0));
+    let name = StringId::default();
+    let zero = Word::number(0.0);
     plan.constants = index_vec![zero, zero];
     plan.slots =
         [Input, Time, Computed, Presence, Latched].map(|role| Slot { role, initial: zero }).into_iter().collect();
@@ -39,7 +40,8 @@ fn sound_plan() -> (Plan, Bytecode) {
     plan.columns.extend(of_list);
     plan.columns.push(Column { table: FIXED, role: Constant, first_value: Some(0.into()) });
     plan.columns.push(Column { table: FIXED, role: Output, first_value: None });
-    let (parent, site) = (TableId::ROOT, SiteId::NOWHERE);
+    let parent = TableId::ROOT;
+    let site = SiteId::NOWHERE;
     let repeat = Repeat { parent, source: slot(0), length: slot(2), data: 0.into(), position: 1.into(), site };
     plan.tables.extend([Table::Repeated(repeat), Table::Fixed(2)]);
 
@@ -223,7 +225,9 @@ fn add_call(plan: &mut Plan) -> &mut Call {
     plan.tree.nodes.push(anchor);
     let arguments = vec![(slot(0), plan.columns.push(Column { table: template, role: Input, first_value: None }))];
     let row = Cell::Slot(plan.slots.push(Slot { role: Computed, initial: Word::ABSENT }));
-    let (table, node, site) = (TableId::ROOT, 0.into(), SiteId::NOWHERE);
+    let table = TableId::ROOT;
+    let node = 0.into();
+    let site = SiteId::NOWHERE;
     plan.steps.push(Step::Call(Box::new(Call {
         table,
         node,

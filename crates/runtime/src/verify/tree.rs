@@ -14,7 +14,8 @@ pub fn verify(plan: &Plan) -> Result<()> {
 }
 
 fn verify_anchors(plan: &Plan) -> Result<()> {
-    for (table, anchor) in plan.tables.indices().filter_map(|table| Some((table, plan.anchor(table)?))) {
+    for table in plan.tables.indices() {
+        let Some(anchor) = plan.anchor(table) else { continue };
         let is_bare = |node: &Node| node.parent.is_none() && node.presence.is_none() && node.properties.is_empty();
         let is_sound = plan.tree.nodes.get(anchor).is_some_and(|node| node.table == table && is_bare(node));
         ensure(is_sound, "a template has no anchor")?;
@@ -36,7 +37,8 @@ fn verify_structure(plan: &Plan) -> Result<()> {
             ensure(starts_row, "a component is in the wrong table")?;
             ensure(first_roots[node.table].get_or_insert(node).parent == node.parent, "rows have two parents")?;
         }
-        depths.push(usize::from(!plan.is_anchor(id)) + node.parent.map_or(0, |parent| depths[parent]));
+        let parent_depth = node.parent.map_or(0, |parent| depths[parent]);
+        depths.push(if plan.is_anchor(id) { parent_depth } else { parent_depth + 1 });
         plan.heap.limits.check(Limit::Nesting, depths[id])?;
         let is_presence = |cell| plan.describe(cell) == Some((node.table, Role::Presence));
         ensure(node.presence.is_none_or(is_presence), "a component's presence is unknown")?;
@@ -50,10 +52,10 @@ fn verify_properties(plan: &Plan) -> Result<()> {
     // Nodes do not share properties, so this takes one pass over them.
     let mut seen = 0;
     for node in &plan.tree.nodes {
-        let own = plan.tree.properties.get(node.properties.clone()).ok_or_else(|| damaged(MISSING))?;
-        seen += own.len();
+        let properties = plan.tree.properties.get(node.properties.clone()).ok_or_else(|| damaged(MISSING))?;
+        seen += properties.len();
         ensure(seen <= plan.tree.properties.len(), MISSING)?;
-        for property in own {
+        for property in properties {
             let has_value = match property.source {
                 Source::Constant(constant) => plan.constants.get(constant).is_some(),
                 Source::Output(output) => output_table(plan, output) == Some(node.table),

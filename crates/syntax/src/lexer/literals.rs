@@ -37,7 +37,8 @@ impl Lexer<'_> {
     }
 
     pub(super) fn number(&mut self) -> Result<Token> {
-        let (start, dialect) = (self.at, self.language.dialect);
+        let start = self.at;
+        let dialect = self.language.dialect;
         if dialect == Apl {
             return self.apl_number();
         }
@@ -83,7 +84,8 @@ impl Lexer<'_> {
         if self.rest().first() == Some(&b'.') {
             self.digits(1);
         }
-        let (text, end) = (&self.source[start..self.at], self.at);
+        let text = &self.source[start..self.at];
+        let end = self.at;
         if self.language.device && matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) {
             return Err(self.error(start, "a device allows no leading zero"));
         }
@@ -112,7 +114,8 @@ impl Lexer<'_> {
     }
 
     pub(super) fn string(&mut self, quote: u8) -> Result<Token> {
-        let (start, mut text) = (self.at, String::new());
+        let start = self.at;
+        let mut text = String::new();
         self.at += 1;
         loop {
             text.push_str(self.take_while(|byte| byte != quote && byte != b'\\'));

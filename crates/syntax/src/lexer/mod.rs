@@ -68,7 +68,8 @@ impl<'a> Lexer<'a> {
 
     #[inline(always)]
     fn skip_while(&mut self, accept: impl Fn(u8) -> bool) {
-        let (bytes, mut at) = (self.source.as_bytes(), self.at);
+        let bytes = self.source.as_bytes();
+        let mut at = self.at;
         while bytes.get(at).is_some_and(|&byte| accept(byte)) {
             at += 1;
         }
@@ -146,7 +147,8 @@ impl<'a> Lexer<'a> {
 
     /// Reads an APL string, which may hold expressions. One that does not is a single token.
     fn apl_string(&mut self, quote: u8) -> Result<()> {
-        let (start, first_token) = (self.at, self.tokens.len());
+        let start = self.at;
+        let first_token = self.tokens.len();
         self.at += 1;
         self.depth += 1;
         self.check(Limit::Nesting, self.depth, start)?;

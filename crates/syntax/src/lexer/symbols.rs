@@ -9,7 +9,8 @@ use crate::token::Token::{self, Operator};
 use crate::{BinaryOp, Expr, Span};
 
 const IS_IN_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte.is_ascii() {
         table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
         byte += 1;
@@ -21,7 +22,8 @@ impl Lexer<'_> {
     /// Reads the token that starts with `first`. Of a string that is several, it returns the last.
     #[inline(always)]
     pub(super) fn token(&mut self, first: u8) -> Result<Token> {
-        let (start, dialect) = (self.at, self.language.dialect);
+        let start = self.at;
+        let dialect = self.language.dialect;
         let token = match (first, dialect) {
             (b'a'..=b'z' | b'A'..=b'Z', Soy) if self.previous() == Operator(BinaryOp::InstanceOf) => {
                 self.tested_type()?
@@ -66,7 +68,8 @@ impl Lexer<'_> {
     }
 
     fn word(&mut self) -> Result<Token> {
-        let (start, source) = (self.at, self.source);
+        let start = self.at;
+        let source = self.source;
         let name = Token::Name(self.name());
         if matches!(self.previous(), Token::Dot | Token::QuestionDot) {
             return Ok(name);
@@ -156,7 +159,8 @@ impl Lexer<'_> {
     /// The error for what starts no token, with a hint for habits from other languages and from word processors.
     #[cold]
     fn stray(&mut self) -> Error {
-        let (start, rest) = (self.at, &self.source[self.at..]);
+        let start = self.at;
+        let rest = &self.source[self.at..];
         let long = ["===", "!==", "&&", "||"].into_iter().find(|symbol| rest.starts_with(symbol));
         let symbol = long.unwrap_or(&rest[..rest.ceil_char_boundary(1)]);
         let help = match (symbol, self.language.dialect) {

@@ -43,7 +43,8 @@ pub fn compare_play(play: &Play) -> Coverage {
     screens[0].1.set_columns(Columns::Off);
     screens[1].1.make_circuits_eagerly();
     oracle.set_data(data).expect("the data can be set");
-    let (mut compared, mut is_comparable) = (Coverage::default(), true);
+    let mut compared = Coverage::default();
+    let mut is_comparable = true;
     for (number, step) in [&Value::Null].into_iter().chain(steps).enumerate() {
         let is_taken = is_comparable && tell_oracle(&mut oracle, step).is_ok();
         let wanted = is_comparable.then(|| oracle.frame().map(normal)).filter(|wanted| !is_limit(wanted));
@@ -96,20 +97,21 @@ fn settled(value: Value) -> Value {
 
 /// In the form of [`Oracle::requests`].
 fn requests(instance: &Instance) -> Vec<Value> {
-    let (components, bulletin) = (instance.components(), instance.bulletin());
+    let components = instance.components();
+    let outbox = instance.outbox();
     let place = |id| {
         let outward =
             std::iter::successors(Some(id), |&id| components.parent(id)).filter(|&id| components.parent(id).is_some());
         let positions: Vec<_> = outward.map(|id| components.position(id).to_string()).collect();
         format!("/{}", positions.into_iter().rev().collect::<Vec<_>>().join("/"))
     };
-    let made = bulletin.requests.iter().map(|&request| {
+    let made = outbox.requests.iter().map(|&request| {
         let (name, properties) = instance.results().request(request);
         let target = request.target.filter(|&id| components.exists(id)).map(|id| ("component", place(id).into()));
         let head = [("number", Value::Int(request.number as i64)), ("type", name.into())].into_iter().chain(target);
         head.chain([("awaited", request.is_awaited.into()), ("properties", properties.to_value())]).collect()
     });
-    made.chain(bulletin.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)]))).collect()
+    made.chain(outbox.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)]))).collect()
 }
 
 /// The one key of a step, its value, and the `id` and the `name` or `handler` in that.
@@ -121,8 +123,8 @@ fn parts(step: &Value) -> Option<(&str, &Value, Option<&str>, &str)> {
 
 fn tell_oracle(oracle: &mut Oracle, step: &Value) -> Result<()> {
     let Some((key, own, who, name)) = parts(step) else { return Ok(()) };
-    let (value, id) =
-        (own.get("value").or(own.get("event")).cloned().unwrap_or_default(), who.unwrap_or_default().to_owned());
+    let value = own.get("value").or(own.get("event")).cloned().unwrap_or_default();
+    let id = who.unwrap_or_default().to_owned();
     match (key, State::named(name)) {
         ("elapsedTime", _) => oracle.edit(key, Edit::Set(own.clone())),
         ("set", _) if who.is_some() => oracle.edit_bound(&id, name, Edit::Set(value)),

@@ -47,7 +47,8 @@ pub fn compare_document(case: &Case) -> Coverage {
 fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     let Case { document, options, data, frames } = case;
     let report = |problem: &str, frames| format!("{problem}\n{}", case.describe(frames));
-    let (host, oracle) = (host(options), Oracle::document(document, options));
+    let host = host(options);
+    let oracle = Oracle::document(document, options);
     let programs = [false, true].map(|optimize| {
         bindweed_document::compile(document, options, &host, optimize)
             .program
@@ -57,7 +58,8 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
         return None;
     }
     for program in &programs {
-        let (got, wanted) = (program.as_ref().err(), oracle.as_ref().err());
+        let got = program.as_ref().err();
+        let wanted = oracle.as_ref().err();
         assert!(got.is_some() == wanted.is_some(), "{}", report(&format!("compiler: {got:?}\noracle: {wanted:?}"), 0));
     }
     let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return Some(()) };
@@ -77,7 +79,9 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     let first = data.as_map().unwrap_or_default();
     for variable in first.chunks(1).map(|entry| Value::Map(entry.to_vec())) {
         oracle.set_data(&variable).expect("a variable can be set");
-        screens.iter_mut().for_each(|screen| screen.instance.set_data(&variable).expect("a variable can be set"));
+        for screen in screens.iter_mut() {
+            screen.instance.set_data(&variable).expect("a variable can be set");
+        }
     }
     let mut before = None;
     for (number, steps) in [&Vec::new()].into_iter().chain(frames).enumerate() {
@@ -167,7 +171,10 @@ fn check_variables(components: Components, id: ComponentId) -> Result<(), String
     {
         same(name, owned(components.variable(id, name).unwrap_or(Ok(ValueRef::Null))), owned(shown))?;
     }
-    components.nodes_under(Some(id)).try_for_each(|child| check_variables(components, child))
+    for child in components.nodes_under(Some(id)) {
+        check_variables(components, child)?;
+    }
+    Ok(())
 }
 
 impl Screen {
@@ -192,13 +199,15 @@ impl Screen {
         // A formula that reads two failed ones may take its error from either.
         let kinds_count = self.instance.program().plan().language.dialect != Dialect::Temen;
         if got.is_err() {
-            now.iter()
-                .try_for_each(|(path, wanted)| same_result(path, &self.instance.get(path), wanted, kinds_count))?;
+            for (path, wanted) in now.iter() {
+                same_result(path, &self.instance.get(path), wanted, kinds_count)?;
+            }
         }
-        let (results, mut reported) = (self.instance.results(), BTreeSet::new());
+        let results = self.instance.results();
+        let mut reported = BTreeSet::new();
         for change in self.instance.log().changes.iter() {
-            let (path, value) =
-                (results.path(change.address.id()), results.changed_value(change).map(ValueRef::to_value));
+            let path = results.path(change.address.id());
+            let value = results.changed_value(change).map(ValueRef::to_value);
             let wanted = now.get(path).ok_or_else(|| format!("{path} is no binding"))?;
             same_result(path, &value, wanted, kinds_count)?;
             same("a change is reported once", reported.insert(path), true)?;

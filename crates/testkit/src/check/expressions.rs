@@ -61,7 +61,8 @@ pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, row
         return;
     }
     for program in &programs {
-        let (got, wanted) = (program.as_ref().err(), oracle.as_ref().err());
+        let got = program.as_ref().err();
+        let wanted = oracle.as_ref().err();
         assert_eq!(got.is_some(), wanted.is_some(), "{case}\ncompiler: {got:?}\noracle: {wanted:?}");
     }
     let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return };

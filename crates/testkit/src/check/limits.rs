@@ -59,9 +59,12 @@ pub fn compare_at_limits(case: &Case) -> usize {
     let mut cramped = None;
     // What a device decides once, it decides later where a limit was in the way.
     let has_history = options.tree_in(document).is_some() && !options.is_reactive(document);
-    let (mut tested, mut roomy, mut mirror) =
-        (Instance::new(Arc::clone(&program)), Instance::new(roomy), Mirror::default());
-    let (groups, mut accepted, mut met) = (edits_of_data(case), Vec::new(), 0);
+    let mut tested = Instance::new(Arc::clone(&program));
+    let mut roomy = Instance::new(roomy);
+    let mut mirror = Mirror::default();
+    let groups = edits_of_data(case);
+    let mut accepted = Vec::new();
+    let mut met = 0;
     let mut is_roomy_in_step = true;
     for (number, group) in groups.iter().enumerate() {
         let fail = |problem: &str| -> ! { panic!("{problem}\n{:?}\n{}", options.limits, case.describe(number)) };
@@ -147,10 +150,13 @@ fn check_real_memory(case: &Case, program: Arc<Program>, groups: &[Vec<DataEdit>
     let mut instance = Instance::new(program);
     let measured = allocation_counter::measure(|| {
         for group in groups {
-            group.iter().for_each(|step| _ = edit(&mut instance, step));
+            for step in group.iter() {
+                _ = edit(&mut instance, step);
+            }
             settle(&mut instance, |_| {});
         }
     });
-    let (real, allowed) = (measured.bytes_max, REAL_BYTES_PER_BYTE * limit + FIXED_BYTES);
+    let real = measured.bytes_max;
+    let allowed = REAL_BYTES_PER_BYTE * limit + FIXED_BYTES;
     assert!(real <= allowed, "{real} bytes under a limit of {limit}\n{}", case.describe(case.frames.len()));
 }

@@ -47,15 +47,22 @@ fn damaged(choices: &mut Choices) -> Vec<u8> {
 fn run(program: Program, options: &Options, seed: u64) {
     bindweed_runtime::disassemble(&program);
     file::load(&file::save(&program), host(options)).expect("what was loaded can be saved and loaded again");
-    let (dialect, program, bytes) = (program.plan().language.dialect, Arc::new(program), seeded(seed));
-    let (mut instance, choices) = (Instance::new(Arc::clone(&program)), &mut Choices::new(&bytes));
+    let dialect = program.plan().language.dialect;
+    let program = Arc::new(program);
+    let bytes = seeded(seed);
+    let mut instance = Instance::new(Arc::clone(&program));
+    let choices = &mut Choices::new(&bytes);
     instance.make_circuits_eagerly();
     let _ = instance.set_data(&generate::data(choices, dialect));
     let mut acts = if program.plan().behavior.is_some() { generate::play(choices).steps } else { Vec::new() };
     for _ in 0..4 {
-        acts.drain(..acts.len().min(3)).for_each(|act| _ = super::commands::tell_instance(&mut instance, &act));
+        for act in acts.drain(..acts.len().min(3)) {
+            _ = super::commands::tell_instance(&mut instance, &act);
+        }
         instance.run();
-        instance.bulletin().requests.iter().for_each(|&request| _ = instance.results().request(request).1.to_value());
+        for &request in instance.outbox().requests.iter() {
+            _ = instance.results().request(request).1.to_value();
+        }
         let _ = (instance.next_frame(), instance.successor(Arc::clone(&program)).map(|mut next| next.run()));
         read_frame(&instance);
         let _ = (instance.to_value(), instance.results().errors().count(), instance.get("k0[1]"));
@@ -71,7 +78,8 @@ fn run(program: Program, options: &Options, seed: u64) {
 }
 
 fn read_frame(instance: &Instance) {
-    let (results, components) = (instance.results(), instance.components());
+    let results = instance.results();
+    let components = instance.components();
     for change in instance.log().changes.iter() {
         let _ = (results.path(change.address.id()), results.changed_value(change).map(|value| value.to_value()));
         change.address.component().map(|component| components.position(component));

@@ -29,23 +29,27 @@ fn owned(value: Result<ValueRef>) -> Value {
 impl Mirror {
     /// A copy of an instance's tree as it is.
     pub fn of(instance: &Instance) -> Self {
-        let (mut mirror, root) = (Self::default(), instance.components().root());
+        let mut mirror = Self::default();
+        let root = instance.components().root();
         mirror.children.insert(None, root.into_iter().collect());
-        root.into_iter().for_each(|root| mirror.copy(instance.components(), root));
+        if let Some(root) = root {
+            mirror.copy(instance.components(), root);
+        }
         mirror
     }
 
     /// Applies a frame. The error tells of an event that is not a real one.
     pub fn apply(&mut self, instance: &Instance) -> Result<(), String> {
-        let (log, components) = (instance.log(), instance.components());
+        let log = instance.log();
+        let components = instance.components();
         for &id in &log.removed {
             let parent = self.nodes.get(&id).ok_or(format!("{id:?} went, but was not there"))?.parent;
             self.children.entry(parent).or_default().retain(|&child| child != id);
             self.forget(id);
         }
         for &id in &log.added {
-            let (siblings, position) =
-                (self.children.entry(components.parent(id)).or_default(), components.position(id));
+            let siblings = self.children.entry(components.parent(id)).or_default();
+            let position = components.position(id);
             if position > siblings.len() || self.nodes.contains_key(&id) {
                 return Err(format!("{id:?} cannot appear at {position}"));
             }
@@ -78,14 +82,18 @@ impl Mirror {
 
     fn forget(&mut self, id: ComponentId) {
         self.nodes.remove(&id);
-        self.children.remove(&Some(id)).into_iter().flatten().for_each(|child| self.forget(child));
+        for child in self.children.remove(&Some(id)).into_iter().flatten() {
+            self.forget(child);
+        }
     }
 
     fn copy(&mut self, components: Components, id: ComponentId) {
         let properties = components.properties(id).map(|(name, value)| (name.to_owned(), owned(value))).collect();
         self.nodes.insert(id, Node { kind: components.kind(id).to_owned(), parent: components.parent(id), properties });
         self.children.insert(Some(id), components.nodes_under(Some(id)).collect());
-        components.nodes_under(Some(id)).for_each(|child| self.copy(components, child));
+        for child in components.nodes_under(Some(id)) {
+            self.copy(components, child);
+        }
     }
 
     /// The tree, in the form of [`normal`].
@@ -119,7 +127,9 @@ pub fn normal(mut tree: Value) -> Value {
         properties.retain(|(_, value)| *value != Value::Null);
         properties.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         let graphic = properties.iter_mut().find(|(name, _)| name == GRAPHIC_KEY).map(|(_, graphic)| graphic);
-        children.iter_mut().chain(graphic).for_each(|child| *child = normal(std::mem::take(child)));
+        for child in children.iter_mut().chain(graphic) {
+            *child = normal(std::mem::take(child));
+        }
     }
     tree
 }

@@ -13,8 +13,10 @@ use crate::{Choices, generate, seeded};
 /// Gives the text after two bytes of settings to every parser.
 pub fn parsers(bytes: &[u8]) {
     let Some((settings, bytes)) = bytes.split_at_checked(2) else { return };
-    let (options, text) = (generate::options(&mut Choices::new(settings)), &*String::from_utf8_lossy(bytes));
-    let (dialect, device) = (options.dialect.unwrap_or_default(), settings[1] % 2 == 1);
+    let options = generate::options(&mut Choices::new(settings));
+    let text = &*String::from_utf8_lossy(bytes);
+    let dialect = options.dialect.unwrap_or_default();
+    let device = settings[1] % 2 == 1;
     for form in [Form::Bare, Form::Template] {
         bindweed_syntax::parse(text, form, options.language(dialect), &options.limits)
             .err()
@@ -31,7 +33,9 @@ pub fn parsers(bytes: &[u8]) {
     if let Ok(json::Parsed { value: document, .. }) = json::read(bytes, &options.limits) {
         let mut findings = bindweed_check::check(&document, Some(&data), &options, &host(&options));
         json::locate(text, findings.iter_mut().map(|finding| &mut finding.error));
-        findings.iter().for_each(|finding| check_span(&finding.error));
+        for finding in findings.iter() {
+            check_span(&finding.error);
+        }
         bindweed_document::compile(&document, &options, &host(&options), true).warnings.iter().for_each(check_span);
     }
     // The last is a host function for the VM alone.

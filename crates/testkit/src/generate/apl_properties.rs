@@ -1,6 +1,6 @@
 //! Properties from the table of components, so that a new one is fuzzed without being listed here.
 
-use bindweed_apl::schema::{Compound, Kind, Parenthood, PropertyType};
+use bindweed_apl::schema::{Compound, Kind, ParentKind, PropertyType};
 use bindweed_core::Value;
 
 use super::Shape;
@@ -9,7 +9,7 @@ use super::apl_document::{Author, Entries, object};
 impl Author<'_, '_> {
     /// Adds a few, and mostly those that are required.
     pub fn listed_properties(&mut self, kind: &Kind, entries: &mut Entries) {
-        let all: Vec<_> = kind.properties(Parenthood::Container).collect();
+        let all: Vec<_> = kind.properties(ParentKind::Container).collect();
         // A kind's own come first, and are the more likely to be wrong.
         let chosen =
             self.choices.several(1, 3, |choices| all[choices.below(all.len()).min(choices.below(2 * all.len()))]);

@@ -43,7 +43,9 @@ fn seeded_case(
     frames: fn(&mut Choices, Dialect) -> Vec<Vec<DataEdit>>,
 ) -> Case {
     let options = options(choices);
-    let (dialect, bytes) = (options.dialect.unwrap_or_default(), seeded(choices.below(1 << 16) as u64));
-    let (document, choices) = (document(choices, dialect), &mut Choices::new(&bytes));
+    let dialect = options.dialect.unwrap_or_default();
+    let bytes = seeded(choices.below(1 << 16) as u64);
+    let document = document(choices, dialect);
+    let choices = &mut Choices::new(&bytes);
     Case { document, options, data: data(choices, dialect), frames: frames(choices, dialect) }
 }

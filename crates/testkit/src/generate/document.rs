@@ -40,11 +40,12 @@ fn alike(choices: &mut Choices, text: &str) -> impl Iterator<Item = String> {
 }
 
 fn temen(choices: &mut Choices) -> Value {
-    let (mut writer, mut entries) = (Writer::new(Dialect::Temen), Vec::new());
+    let mut writer = Writer::new(Dialect::Temen);
+    let mut entries = Vec::new();
     let formula = |text: String| Value::from_iter([("$$eval", text)]);
     for number in 0..1 + choices.below(6) {
-        let (name, shape) =
-            (format!("k{number}"), choices.pick(&[Shape::Number, Shape::Text, Shape::Flag, Shape::Any]));
+        let name = format!("k{number}");
+        let shape = choices.pick(&[Shape::Number, Shape::Text, Shape::Flag, Shape::Any]);
         let text = match choices.below(12) {
             1 => choices.word("k0 k1 k2.inner k3 k1[s] k2[i] this.x this[s] k0.own k4[0]").to_owned(),
             _ => writer.bare(choices, shape, 2),

@@ -37,7 +37,8 @@ impl Writer {
     pub fn template(&mut self, choices: &mut Choices, shape: Shape, depth: usize) -> String {
         let first = self.bare(choices, shape, depth);
         if matches!(shape, Shape::Text | Shape::Any) && choices.one_in(3) {
-            let (before, between) = (choices.pick(&["", "at "]), choices.pick(&["", ": "]));
+            let before = choices.pick(&["", "at "]);
+            let between = choices.pick(&["", ": "]);
             format!("{before}${{{first}}}{between}${{{}}}", self.bare(choices, Shape::Any, 1))
         } else {
             format!("${{{first}}}")
@@ -83,7 +84,8 @@ impl Writer {
     }
 
     fn fill(&mut self, choices: &mut Choices, form: &str, own: Shape, depth: usize) -> String {
-        let (mut text, mut characters) = (String::new(), form.chars());
+        let mut text = String::new();
+        let mut characters = form.chars();
         while let Some(character) = characters.next() {
             match character {
                 '‹' => text += choices.word(&characters.by_ref().take_while(|&next| next != '›').collect::<String>()),
@@ -100,7 +102,8 @@ impl Writer {
             'S' => own,
             other => "NWFTLO".find(other).map_or(Shape::Any, |position| Shape::CONCRETE[position]),
         };
-        let (variables, earlier) = (self.variables.len(), self.earlier.len());
+        let variables = self.variables.len();
+        let earlier = self.earlier.len();
         if letter.is_lowercase() {
             self.variables.extend(std::iter::repeat_n(("v".to_owned(), Shape::Number), 3));
         }

@@ -27,7 +27,8 @@ impl Play {
     /// The request for `bindweed batch` that has some of its steps.
     pub fn describe(&self, steps: usize) -> String {
         let Self { document, options: Options { mode, typed, .. }, data, .. } = self;
-        let (mode, steps) = (format!("{mode:?}").to_lowercase(), Value::List(self.steps[..steps].to_vec()));
+        let mode = format!("{mode:?}").to_lowercase();
+        let steps = Value::List(self.steps[..steps].to_vec());
         format!(
             r#"{{"mode":"{mode}","typed":{typed},"commands":true,"document":{document},"data":{data},"steps":{steps}}}"#
         )
@@ -40,7 +41,9 @@ pub fn play(choices: &mut Choices) -> Play {
     let limits = options.limits.with(Limit::Instructions, 4_000_000).with(Limit::Nesting, 48);
     let options = Options { dialect: Some(Dialect::Apl), commands: true, limits, ..options };
     let bytes = seeded(choices.below(1 << 16) as u64);
-    let (document, choices, mut time) = (document(choices), &mut Choices::new(&bytes), 0);
+    let document = document(choices);
+    let choices = &mut Choices::new(&bytes);
+    let mut time = 0;
     let data = object(vec![("x", Value::Int(1)), ("todo", REACTING.command(choices, 1))]);
     Play { document, options, data, steps: choices.several(3, 12, |choices| step(choices, &mut time)) }
 }
@@ -175,7 +178,8 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
 
 fn handlers(choices: &mut Choices, entries: &mut Entries) {
     let entry = |choices: &mut Choices, (key, words)| {
-        let (own, when) = (choices.word(words).into(), choices.word("${true} ${flag} ${n<3}").into());
+        let own = choices.word(words).into();
+        let when = choices.word("${true} ${flag} ${n<3}").into();
         object(vec![(key, own), ("when", when), ("commands", ACTING.list(choices, 1))])
     };
     entries.extend(choices.one_in(4).then(|| ("onMount", ACTING.list(choices, 2))));

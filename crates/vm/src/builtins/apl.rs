@@ -142,7 +142,9 @@ fn sign(x: f64) -> f64 {
 }
 
 fn clamp(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (low, value, high) = (number_of(m, a[0])?, number_of(m, a[1])?, number_of(m, a[2])?);
+    let low = number_of(m, a[0])?;
+    let value = number_of(m, a[1])?;
+    let high = number_of(m, a[2])?;
     Ok(Word::number(on_floats(Op::AtLeast, low, on_floats(Op::AtMost, value, high))))
 }
 
@@ -159,24 +161,30 @@ fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn char_at(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (subject, at) = (text_of(m, a[0])?, position(m, a, 1, 0)?);
+    let subject = text_of(m, a[0])?;
+    let at = position(m, a, 1, 0)?;
     transform(m, subject, |out, subject| out.push_str(text::char_at(subject, at)))
 }
 
 fn slice_text(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (subject, start, end) = (text_of(m, a[0])?, position(m, a, 1, 0)?, position(m, a, 2, i64::MAX)?);
+    let subject = text_of(m, a[0])?;
+    let start = position(m, a, 1, 0)?;
+    let end = position(m, a, 2, i64::MAX)?;
     transform(m, subject, |out, subject| out.push_str(text::slice(subject, start, end)))
 }
 
 fn search(m: &mut Machine, a: &[Word], default_from: i64, find: fn(&str, &str, i64) -> i64) -> Result<Word> {
-    let (subject, needle, from) = (text_of(m, a[0])?, text_of(m, a[1])?, position(m, a, 2, default_from)?);
-    let (subject, needle) = (string(m, subject)?, string(m, needle)?);
+    let subject = text_of(m, a[0])?;
+    let needle = text_of(m, a[1])?;
+    let from = position(m, a, 2, default_from)?;
+    let subject = string(m, subject)?;
+    let needle = string(m, needle)?;
     Ok(Word::number(find(m.heap.text(subject), m.heap.text(needle), from) as f64))
 }
 
 fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let ([subject, old, new], from) =
-        ([text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?], position(m, a, 3, 0)?);
+    let [subject, old, new] = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
+    let from = position(m, a, 3, 0)?;
     m.charge(m.heap.text(subject).len() * 2)?;
     m.build_text(|heap, out| {
         strings::write_replaced(out, heap.text(subject), (heap.text(old), heap.text(new)), from);
@@ -220,7 +228,8 @@ fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
         text::slice_range(m.heap.length(list).unwrap_or(0), position(m, a, 1, 0)?, position(m, a, 2, i64::MAX)?);
     match *m.heap.native(list) {
         Native::Range(range) => {
-            let (skipped, length) = (range.skipped.wrapping_add(positions.start as u64), positions.len() as u64);
+            let skipped = range.skipped.wrapping_add(positions.start as u64);
+            let length = positions.len() as u64;
             m.heap.add_native(Native::Range(Progression { skipped, length, ..range }))
         }
         _ => sublist(m, list, positions),
@@ -228,7 +237,8 @@ fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn format(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (time, device) = (number_of(m, a[1])?, m.language.device);
+    let time = number_of(m, a[1])?;
+    let device = m.language.device;
     let pattern = if a[0].is(Kind::Format) { a[0] } else { text_of(m, a[0])? };
     let length = if let Native::Format(format) = m.heap.native(pattern) {
         format.form.len()

@@ -135,7 +135,8 @@ fn to_integer(m: &mut Machine, word: Word, whole: fn(f64) -> f64) -> Result<Word
 }
 
 fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (number, digits) = (float(m, a[0])?, optional_integer(m, a, 1, 0)?);
+    let number = float(m, a[0])?;
+    let digits = optional_integer(m, a, 1, 0)?;
     m.charge(256)?;
     match digits {
         0.. if !a[0].is_number() => Ok(a[0]),
@@ -145,7 +146,8 @@ fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn in_range(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (above, below) = (apply(m, Op::GreaterEq, a[0], a[1])?, apply(m, Op::LessEq, a[0], a[2])?);
+    let above = apply(m, Op::GreaterEq, a[0], a[1])?;
+    let below = apply(m, Op::LessEq, a[0], a[2])?;
     Ok((above == Word::TRUE && below == Word::TRUE).into())
 }
 
@@ -184,13 +186,16 @@ fn replace_last(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (start, length) = (integer(m, a[1])?, optional_integer(m, a, 2, i64::MAX)?);
+    let start = integer(m, a[1])?;
+    let length = optional_integer(m, a, 2, i64::MAX)?;
     transform(m, a[0], |out, text| out.push_str(text::slice(text::slice(text, start, i64::MAX), 0, length.max(0))))
 }
 
 /// Whether the amount is below the divisor, once the arguments of a `convert_` function are checked.
 fn is_small(m: &mut Machine, a: &[Word]) -> Result<bool> {
-    a[2..].iter().try_for_each(|&word| string(m, word).map(drop))?;
+    for &word in a[2..].iter() {
+        string(m, word).map(drop)?;
+    }
     Ok(apply(m, Op::Less, a[0], a[1])? == Word::TRUE)
 }
 
@@ -212,7 +217,8 @@ fn convert_count(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if is_small(m, a)? {
         return spaced(m, &[a[0], a[2]]);
     }
-    let (big, small) = (whole_divide(m, a)?, apply(m, Op::Rem, a[0], a[1])?);
+    let big = whole_divide(m, a)?;
+    let small = apply(m, Op::Rem, a[0], a[1])?;
     match a.get(4) {
         _ if float(m, small)? == 0.0 => spaced(m, &[big, a[3]]),
         Some(&word) => spaced(m, &[big, a[3], word, small, a[2]]),
@@ -227,7 +233,8 @@ fn day(m: &mut Machine, word: Word) -> Result<Option<i64>> {
 
 fn date_difference(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let mut required = |word| day(m, word)?.ok_or_else(|| unusable("date", m.heap.text(word)));
-    let (from, to) = (required(a[0])?, required(a[1])?);
+    let from = required(a[0])?;
+    let to = required(a[1])?;
     m.heap.integer(to - from)
 }
 

@@ -58,7 +58,8 @@ fn key(m: &mut Machine, word: Word) -> Result<Word> {
 }
 
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, field) = (list_length(m, a[0])?, a.get(1).map(|&field| key(m, field)).transpose()?);
+    let length = list_length(m, a[0])?;
+    let field = a.get(1).map(|&field| key(m, field)).transpose()?;
     let key_of = |heap: &Heap, item| field.map_or(Ok(item), |field| strict::required(heap, item, field, false));
     let mut first = None;
     for position in 0..length {
@@ -69,13 +70,15 @@ pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
         }
     }
     sorted(m, a[0], |heap, a, b| {
-        let (a, b) = (key_of(heap, a).unwrap_or(a), key_of(heap, b).unwrap_or(b));
+        let a = key_of(heap, a).unwrap_or(a);
+        let b = key_of(heap, b).unwrap_or(b);
         if a.is(Kind::Text) { heap.text(a).cmp(heap.text(b)) } else { numeric_order(heap, a, b) }
     })
 }
 
 pub fn collect(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (field, missing) = (key(m, a[1])?, m.heap.key("")?);
+    let field = key(m, a[1])?;
+    let missing = m.heap.key("")?;
     gather(m, a[0], |m, item| Ok(Some(m.heap.entry(object(item)?, field).unwrap_or(missing))))
 }
 
@@ -146,7 +149,8 @@ pub fn distinct(m: &mut Machine, list: Word, others: Option<Word>) -> Result<Wor
         }
         Ok(false)
     };
-    let (mut seen, mut allowed) = (HashTable::new(), HashTable::new());
+    let mut seen = HashTable::new();
+    let mut allowed = HashTable::new();
     for position in 0..others.map_or(Ok(0), |others| list_length(m, others))? {
         look_up(m, &mut allowed, m.heap.element(others.unwrap_or(list), position), true)?;
     }
@@ -174,12 +178,15 @@ fn pick(
 }
 
 pub fn pick_object(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, field) = (list_length(m, a[0])?, key(m, a[1])?);
+    let length = list_length(m, a[0])?;
+    let field = key(m, a[1])?;
     pick(m, a[0], 0..length, |m, item| has_entry(m, item, field, a[2]))
 }
 
 pub fn event(m: &mut Machine, a: &[Word], forward: bool) -> Result<Word> {
-    let (length, from, pattern) = (list_length(m, a[0])?, integer(m, a[1])?, object(a[2])?);
+    let length = list_length(m, a[0])?;
+    let from = integer(m, a[1])?;
+    let pattern = object(a[2])?;
     let clamp = |position: i64| position.clamp(0, length as i64) as usize;
     let test = |m: &mut Machine, item| fits(m, item, pattern);
     if forward {

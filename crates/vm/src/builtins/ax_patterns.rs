@@ -68,10 +68,12 @@ pub fn group(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
     strs::<3>(m, a)?;
-    let (most, pattern) = (count_or_all(m, a, 3)?, Pattern::new(m, a[1], None)?);
+    let most = count_or_all(m, a, 3)?;
+    let pattern = Pattern::new(m, a[1], None)?;
     pattern.read(m, a[0])?;
     // Each match may search to the end of the text, so many matches can cost the square of its length.
-    let (budget, mut spent) = (m.budget.left(), 0usize);
+    let budget = m.budget.left();
+    let mut spent = 0usize;
     let replaced = m.build_text(|heap, out| {
         pattern.regex.write_replaced(out, (heap.text(a[0]), heap.text(a[2])), most, |written, left| {
             spent += 32 + left / 16;
@@ -94,7 +96,8 @@ pub fn select(m: &mut Machine, a: &[Word], keep: bool) -> Result<Word> {
 }
 
 pub fn get(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (matching, position) = (select(m, a, true)?, integer(m, a[3])?);
+    let matching = select(m, a, true)?;
+    let position = integer(m, a[3])?;
     let direction = strs::<1>(m, &a[2..])?[0];
     let from_right = direction == "r";
     if !from_right && direction != "l" {

@@ -108,7 +108,8 @@ fn to_easing(m: &mut Machine, word: Word) -> Result<Word> {
 
 /// A value, and the words of an [`Enum`](PropertyType::Enum).
 pub fn to_enum(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (text, words) = (text_of(m, a[0])?, text_of(m, a[1])?);
+    let text = text_of(m, a[0])?;
+    let words = text_of(m, a[1])?;
     m.charge(m.heap.text(words).len())?;
     m.build_text(|heap, out| {
         out.push_str(schema::choose(heap.text(words), heap.text(text)));
@@ -118,7 +119,8 @@ pub fn to_enum(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 /// An `EditText`'s text, its `validCharacters` and its `maxLength`.
 pub fn to_editable(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (text, valid) = (text_of(m, a[0])?, text_of(m, a[1])?);
+    let text = text_of(m, a[0])?;
+    let valid = text_of(m, a[1])?;
     m.charge(m.heap.text(text).len().saturating_mul(1 + m.heap.text(valid).len()))?;
     m.build_text(|heap, out| {
         strings::write_editable(out, heap.text(text), heap.text(valid), a[2].float() as usize);

@@ -90,7 +90,9 @@ impl Values for Machine {
 
     fn list(&mut self, elements: impl IntoIterator<Item = Word>) -> Result<Word> {
         let mark = self.heap.mark();
-        elements.into_iter().try_for_each(|element| self.heap.push(element))?;
+        for element in elements {
+            self.heap.push(element)?;
+        }
         self.finish_list(mark)
     }
 
@@ -103,7 +105,9 @@ impl Values for Machine {
         self.charge(2 * CALL_COST * entries.len())?;
         for &(name, value) in entries {
             let key = self.heap.key(name)?;
-            [key, value].into_iter().try_for_each(|part| self.heap.push(part))?;
+            for part in [key, value] {
+                self.heap.push(part)?;
+            }
         }
         self.heap.map(mark)
     }
@@ -116,14 +120,17 @@ impl Values for Machine {
 /// A copy of a map with its keys in order.
 pub fn with_sorted_keys(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let map = Some(a[0]).filter(|map| map.is(Kind::Map)).unwrap_or(Word::NULL);
-    let (mark, length) = (m.heap.mark(), m.heap.items(map).len());
+    let mark = m.heap.mark();
+    let length = m.heap.items(map).len();
     let mut keys: smallvec::SmallVec<[Word; 16]> = (0..length).map(|position| m.heap.key_at(map, position)).collect();
     let bytes: usize = keys.iter().map(|&key| CALL_COST + m.heap.text(key).len() / 16).sum();
     m.charge(bytes.saturating_mul(length.max(2).ilog2() as usize))?;
     keys.sort_unstable_by_key(|&key| m.heap.text(key));
     for key in keys {
         let value = m.heap.entry(map, key).unwrap_or(Word::NULL);
-        [key, value].into_iter().try_for_each(|part| m.heap.push(part))?;
+        for part in [key, value] {
+            m.heap.push(part)?;
+        }
     }
     m.heap.map(mark)
 }

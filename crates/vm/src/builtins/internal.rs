@@ -78,7 +78,9 @@ fn pairs(m: &mut Machine, list: Word, build: fn(&mut Heap, usize) -> Result<Word
     let mark = m.heap.mark();
     let keys = m.heap.items(list).iter().step_by(2).map(|&key| 32 + m.heap.as_text(key).map_or(0, str::len) / 8);
     m.charge(keys.sum())?;
-    (0..m.heap.items(list).len() & !1).try_for_each(|position| m.heap.push(m.heap.element(list, position)))?;
+    for position in 0..m.heap.items(list).len() & !1 {
+        m.heap.push(m.heap.element(list, position))?;
+    }
     build(&mut m.heap, mark)
 }
 

@@ -46,7 +46,8 @@ pub fn position_or_minus_one(m: &mut Machine, position: Option<usize>) -> Result
 
 /// A copy of `list`, in a stable order.
 pub fn sorted(m: &mut Machine, list: Word, order: impl Fn(&Heap, Word, Word) -> Ordering) -> Result<Word> {
-    let (mark, length) = (m.heap.mark(), list_length(m, list)?);
+    let mark = m.heap.mark();
+    let length = list_length(m, list)?;
     m.charge((m.heap.weight(list) / 16).saturating_mul(length.max(1).ilog2() as usize + 1))?;
     m.heap.push_all(list)?;
     let mut stack = std::mem::take(&mut m.heap.stack);
@@ -61,7 +62,8 @@ pub fn numeric_order(heap: &Heap, a: Word, b: Word) -> Ordering {
         let float = Word::number(heap.as_float(word).unwrap_or(f64::NAN) + 0.0).float();
         (float, heap.as_integer(word).map_or(float as i128, i128::from))
     };
-    let (a, b) = (key(a), key(b));
+    let a = key(a);
+    let b = key(b);
     a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }
 

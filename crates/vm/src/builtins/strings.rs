@@ -54,7 +54,8 @@ pub fn join_list(m: &mut Machine, list: Word, separator: Option<Word>) -> Result
 /// The list of the pieces of `subject`, cut at `separator` or else at a space.
 pub fn split(m: &mut Machine, subject: Word, separator: Option<Word>, by_units: bool) -> Result<Word> {
     // Both are copied out of the heap, which the pieces are added to.
-    let (mark, mut both) = (m.heap.mark(), std::mem::take(&mut m.scratch));
+    let mark = m.heap.mark();
+    let mut both = std::mem::take(&mut m.scratch);
     both.clear();
     both.push_str(strs::<1>(m, &[subject])?[0]);
     let length = both.len();

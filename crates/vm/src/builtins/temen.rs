@@ -40,7 +40,8 @@ pub const TABLE: &[Definition] = &[
 ];
 
 fn timestamp(m: &mut Machine, a: &[Word], default: &str) -> Result<Word> {
-    let (seconds, format) = (integer(m, a[0])?, a.get(1).map(|&format| string(m, format)).transpose()?);
+    let seconds = integer(m, a[0])?;
+    let format = a.get(1).map(|&format| string(m, format)).transpose()?;
     m.charge(128 + format.map_or(0, |format| 32 * m.heap.text(format).len()))?;
     m.build_text(|heap, out| temen::write_timestamp(out, seconds, format.map_or(default, |format| heap.text(format))))
 }
@@ -54,7 +55,9 @@ fn uuid(m: &mut Machine, _: &[Word]) -> Result<Word> {
 }
 
 fn now(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (as_timestamp, in_utc, milliseconds) = (truthy(m, a[0])?, truthy(m, a[1])?, m.sources.now());
+    let as_timestamp = truthy(m, a[0])?;
+    let in_utc = truthy(m, a[1])?;
+    let milliseconds = m.sources.now();
     m.charge(256)?;
     if as_timestamp {
         m.heap.integer(milliseconds.div_euclid(1000))
@@ -64,7 +67,8 @@ fn now(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn power(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (base, exponent) = (float(m, a[0])?, float(m, a[1])?);
+    let base = float(m, a[0])?;
+    let exponent = float(m, a[1])?;
     let exact = || m.heap.as_integer(a[0])?.checked_pow(m.heap.as_integer(a[1])?.try_into().ok()?);
     exact().map_or_else(|| finite(base.powf(exponent)), |integer| m.heap.integer(integer))
 }

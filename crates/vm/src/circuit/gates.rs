@@ -141,7 +141,8 @@ pub fn test(machine: &mut Machine, op: Op, a: Word, b: Word) -> Word {
     if a.is_poison() || b.is_poison() {
         return UNKNOWN;
     }
-    let (dialect, is_order) = (machine.language.dialect, !matches!(op, Op::Equal | Op::Near));
+    let dialect = machine.language.dialect;
+    let is_order = !matches!(op, Op::Equal | Op::Near);
     let outcome = match op {
         Op::ToBool if dialect == Dialect::Temen => a.as_bool(),
         Op::ToBool => truthy(machine, a).ok(),

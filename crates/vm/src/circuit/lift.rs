@@ -172,7 +172,8 @@ impl Lifter<'_> {
 
     /// The first instruction that every path from the branch at `pc` comes to; the kernel's end if one returns first.
     fn join_point(&self, pc: usize) -> Option<usize> {
-        let (mut join, mut next) = (jump_target(pc, self.instructions[pc])?, pc + 1);
+        let mut join = jump_target(pc, self.instructions[pc])?;
+        let mut next = pc + 1;
         while next < join {
             let instruction = self.instructions[next];
             if matches!(instruction.op, Op::Return | Op::ReturnText) {

@@ -67,7 +67,8 @@ impl Runs<'_> {
     #[inline(always)]
     pub fn advance(&mut self) -> Option<(&Run, Operands<'_>, &mut [Word])> {
         let run = self.runs.next()?;
-        let (start, end) = (run.start as usize, run.end as usize);
+        let start = run.start as usize;
+        let end = run.end as usize;
         // SAFETY: `Network::new` has checked that each run is a range of `inputs`, and that `values` is as long.
         let (inputs, (earlier, results)) = unsafe {
             (self.inputs.get_unchecked(start..end), self.values.get_unchecked_mut(..end).split_at_mut_unchecked(start))

@@ -73,7 +73,8 @@ impl Algebra<'_> {
 
     /// An instruction that makes a value of `a`, and of `b` if it has a second operand.
     pub fn apply(&mut self, op: Op, a: Signal, b: Signal) -> Option<Signal> {
-        let (is_apl, netlist) = (self.is_apl(), &mut *self.netlist);
+        let is_apl = self.is_apl();
+        let netlist = &mut *self.netlist;
         Some(match op {
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt if !is_apl => {
                 self.on_words(Gate::Arithmetic(op), &[a, b], Carries::Word)
@@ -134,7 +135,8 @@ impl Algebra<'_> {
         if let (Some(then), Some(otherwise)) = (then.scalar(), otherwise.scalar()) {
             return Some(Symbolic::Scalar(self.netlist.select(condition, then, otherwise)));
         }
-        let (absent, mut joined) = (self.netlist.constant(Word::ABSENT).wire, Vec::new());
+        let absent = self.netlist.constant(Word::ABSENT).wire;
+        let mut joined = Vec::new();
         for (arm, is_then) in [(then, true), (otherwise, false)] {
             if arm.scalar().is_some_and(|signal| self.constant_text(signal.wire).is_none()) {
                 return None;

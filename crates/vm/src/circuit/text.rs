@@ -82,7 +82,8 @@ impl Text {
         let source = last.unwrap_or(&self.fixed);
         out.clear();
         // What lies between these two places in `source` has yet to be copied.
-        let (mut copied, mut position) = (0, 0);
+        let mut copied = 0;
+        let mut position = 0;
         for field in &mut self.fields {
             let word = circuit.get(field.piece.wire);
             let start = position + field.gap as usize;

@@ -52,17 +52,22 @@ impl Registers {
                 &mut self.more[more]
             }
         };
-        let (state, shift) = (if is_float { WRITTEN | FLOAT } else { WRITTEN }, register % PER_WORD * 2);
+        let state = if is_float { WRITTEN | FLOAT } else { WRITTEN };
+        let shift = register % PER_WORD * 2;
         *bits = *bits & !((WRITTEN | FLOAT) << shift) | state << shift;
     }
 
     /// Keeps only what holds on the other path too.
     fn meet(&mut self, other: &Self) {
-        self.words_mut().enumerate().for_each(|(position, bits)| *bits &= other.word(position));
+        for (position, bits) in self.words_mut().enumerate() {
+            *bits &= other.word(position);
+        }
     }
 
     fn forget_types(&mut self) {
-        self.words_mut().for_each(|bits| *bits &= EVERY_WRITTEN);
+        for bits in self.words_mut() {
+            *bits &= EVERY_WRITTEN;
+        }
     }
 
     fn implies(&self, assumed: &Self) -> bool {

@@ -67,7 +67,8 @@ struct Pass<'a, F> {
 impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
     fn run(mut self, code: &[Instruction]) -> Result<()> {
         let mut targets = Targets::new(code)?;
-        let (mut known, mut falls_through) = (Registers::default(), true);
+        let mut known = Registers::default();
+        let mut falls_through = true;
         for (pc, &instruction) in code.iter().enumerate() {
             targets.arrive(pc, &mut known, falls_through)?;
             let is_float = self.check_inputs(&known, instruction)?;
@@ -151,7 +152,9 @@ impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
         };
         let first = usize::try_from(!instruction.fields[0]).map_err(|_| damaged("a constant is written"))?;
         ensure(first + count <= self.bytecode.registers as usize, "a register does not exist")?;
-        (first..first + count).for_each(|register| known.write(register, is_float));
+        for register in first..first + count {
+            known.write(register, is_float);
+        }
         Ok(())
     }
 }

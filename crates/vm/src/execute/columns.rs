@@ -103,7 +103,8 @@ impl<'a, S: Sink> Chunk<'a, S> {
 
     #[inline(always)]
     fn instruction(&mut self, instruction: Instruction) {
-        let (op, [a, b, c]) = (instruction.op, instruction.fields.map(|field| field as usize));
+        let op = instruction.op;
+        let [a, b, c] = instruction.fields.map(|field| field as usize);
         // Each arm passes its operation as a constant, so that each gets a loop of its own.
         macro_rules! floats {
             (|$x:ident, $y:pat_param| $result:expr) => {{
@@ -160,7 +161,8 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Mul => checked!(Op::Mul),
             Op::Div => checked!(Op::Div),
             Op::Rem | Op::RemNum => {
-                let (x, y) = (&self.registers[b], &self.registers[c]);
+                let x = &self.registers[b];
+                let y = &self.registers[c];
                 let mut divisor = self.divisors[self.pc];
                 if divisor.is_none()
                     && let Some(shared) = y.uniform()
@@ -203,7 +205,8 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Jump => return self.park(instruction, self.active),
             Op::JumpIf | Op::JumpUnless => {
                 let x = &self.registers[a];
-                let (truthy, falsy) = (x.mask(x, |x, _| x == Word::TRUE), x.mask(x, |x, _| x == Word::FALSE));
+                let truthy = x.mask(x, |x, _| x == Word::TRUE);
+                let falsy = x.mask(x, |x, _| x == Word::FALSE);
                 return self.branch(instruction, truthy, !(truthy | falsy));
             }
             Op::JumpUnlessLess => jump_unless!(Op::Less),
@@ -237,7 +240,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
     fn gather(&mut self, column: ColumnId) {
         match self.environment.lanes(column) {
             Some(cells) => self.result.copy(cells),
-            None => each_bit(self.active).for_each(|lane| self.result.0[lane] = self.environment.cell(column, lane)),
+            None => {
+                for lane in each_bit(self.active) {
+                    self.result.0[lane] = self.environment.cell(column, lane);
+                }
+            }
         }
     }
 

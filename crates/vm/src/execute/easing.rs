@@ -14,7 +14,8 @@ pub const EASE: Builtin = Builtin::internal("ease");
 #[inline(never)]
 pub fn ease_lanes(machine: &mut Machine, curves: &Lanes, times: &Lanes, active: u64, result: &mut Lanes) -> u64 {
     let others = active & times.mask(times, |time, _| !time.is_number());
-    let (own, heap) = (active & !others, &machine.heap);
+    let own = active & !others;
+    let heap = &machine.heap;
     if machine.budget.left() < EASING_COST * LANES {
         return active;
     }
@@ -27,7 +28,9 @@ pub fn ease_lanes(machine: &mut Machine, curves: &Lanes, times: &Lanes, active: 
         let batch =
             (std::array::from_fn(|at| curve(first + at)), std::array::from_fn(|at| times.0[first + at].float()));
         let values = Easing::at_each(&batch.0, &batch.1);
-        result.0[first..].iter_mut().zip(values).for_each(|(lane, value)| *lane = Word::number(value));
+        for (lane, value) in result.0[first..].iter_mut().zip(values) {
+            *lane = Word::number(value);
+        }
     }
     others
 }

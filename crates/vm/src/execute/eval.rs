@@ -73,7 +73,8 @@ impl Evaluation<'_> {
     }
 
     fn container(&mut self, container: Word) -> Result<Word> {
-        let (mark, is_map) = (self.vm.machine.heap.mark(), container.is(Kind::Map));
+        let mark = self.vm.machine.heap.mark();
+        let is_map = container.is(Kind::Map);
         for position in 0..self.vm.machine.heap.items(container).len() {
             let item = self.vm.machine.heap.items(container)[position];
             let result = self.value(item)?;
@@ -120,10 +121,9 @@ impl Evaluation<'_> {
         machine.charge(1_000 + source.len().saturating_mul(100))?;
         if cache.bytes > MOST_BYTES {
             cache.bytes = 0;
-            std::mem::take(&mut cache.entries)
-                .into_values()
-                .flatten()
-                .for_each(|entry| entry.release(&mut machine.heap));
+            for entry in std::mem::take(&mut cache.entries).into_values().flatten() {
+                entry.release(&mut machine.heap);
+            }
         }
         cache.bytes += ENTRY_BYTES + source.len() * BYTES_PER_BYTE;
         match compile(source, machine.language, machine.metrics, self.host) {
@@ -163,6 +163,8 @@ impl Entry {
     }
 
     fn release(&self, heap: &mut Heap) {
-        self.initial.iter().for_each(|&word| heap.release(word));
+        for &word in self.initial.iter() {
+            heap.release(word);
+        }
     }
 }

@@ -90,7 +90,8 @@ impl Lanes {
 }
 
 const BITS: [u64; LANES] = {
-    let (mut bits, mut lane) = ([0; LANES], 0);
+    let mut bits = [0; LANES];
+    let mut lane = 0;
     while lane < LANES {
         bits[lane] = 1 << lane;
         lane += 1;

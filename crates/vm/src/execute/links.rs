@@ -42,7 +42,8 @@ impl Resolver<'_> {
         if !word.is_container() || !self.machine.heap.has_links(word) {
             return self.follow(word);
         }
-        let (mark, length) = (self.machine.heap.mark(), self.machine.heap.items(word).len());
+        let mark = self.machine.heap.mark();
+        let length = self.machine.heap.items(word).len();
         self.machine.charge(16 + 8 * length)?;
         for position in 0..length {
             let item = self.machine.heap.items(word)[position];

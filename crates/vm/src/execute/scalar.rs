@@ -187,7 +187,9 @@ fn step_or_fail(vm: &mut Vm, mut window: Window, kernel: KernelId, environment: 
 /// The whole meaning of every instruction that has no shortcut, or whose shortcut did not apply.
 #[inline(always)]
 fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dyn Environment) -> Result<Next> {
-    let (op, instruction, machine) = (window.op(), *window.instruction(), &mut vm.machine);
+    let op = window.op();
+    let instruction = *window.instruction();
+    let machine = &mut vm.machine;
     let jump_if = |jumps: bool| if jumps { Next::Jump } else { Next::Advance };
     let result = match op {
         Op::Load => window.slot(SlotId::new(instruction.wide())),

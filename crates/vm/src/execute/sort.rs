@@ -31,7 +31,8 @@ impl MergeSort {
                 return None;
             }
             let end_of = |runs: usize| (self.to.len() + runs * self.width).min(self.from.len());
-            (self.left, self.right) = (end_of(0)..end_of(1), end_of(1)..end_of(2));
+            self.left = end_of(0)..end_of(1);
+            self.right = end_of(1)..end_of(2);
         }
         Some((self.from[self.left.start], self.from[self.right.start]))
     }

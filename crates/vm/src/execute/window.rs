@@ -36,7 +36,8 @@ impl<'a> Window<'a> {
     /// The start of a kernel.
     #[inline(always)]
     pub fn new(code: &'a Code, kernel: KernelId, slots: &'a mut Slots) -> Self {
-        let (onward, words) = (code.onward_from(kernel), slots.words_mut());
+        let onward = code.onward_from(kernel);
+        let words = slots.words_mut();
         let registers = code.bytecode().registers as usize;
         assert!(words.len() == registers + code.slot_count(), "the slots belong to other code");
         let origin = words.as_mut_ptr().wrapping_add(registers);
@@ -88,7 +89,8 @@ impl<'a> Window<'a> {
     /// Takes the instruction's jump.
     #[inline(always)]
     pub fn jump(&mut self) {
-        let (next, distance) = (self.at.wrapping_add(1), self.instruction().distance());
+        let next = self.at.wrapping_add(1);
+        let distance = self.instruction().distance();
         match self.op.operands()[2] {
             Operand::Ahead => self.go_to(next.wrapping_add(distance)),
             Operand::Back => self.go_to(next.wrapping_sub(distance)),
@@ -154,6 +156,9 @@ impl<'a> Window<'a> {
         assert!(matches!(self.op.operands()[0], Operand::OutPair | Operand::Cursor));
         let register = isize::from(self.instruction().fields[0]);
         // SAFETY: the verifier proved that both registers of a pair exist. The words are borrowed mutably.
-        unsafe { (*self.word(register), *self.word(register - 1)) = (first, second) }
+        unsafe {
+            *self.word(register) = first;
+            *self.word(register - 1) = second;
+        }
     }
 }

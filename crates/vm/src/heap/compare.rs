@@ -27,7 +27,8 @@ impl Heap {
     fn same_containers(&self, a: Word, b: Word) -> bool {
         /// So few levels need no look at the stack that is left.
         const SHALLOW: u16 = 4;
-        let (first, second) = (&self.containers[a.payload()], &self.containers[b.payload()]);
+        let first = &self.containers[a.payload()];
+        let second = &self.containers[b.payload()];
         let are_alike = a.kind() == b.kind() && first.items.len() == second.items.len() && self.have_same_keys(a, b);
         let have_same_items = || first.items.iter().zip(&second.items).all(|(&a, &b)| self.same(a, b));
         are_alike && if first.depth <= SHALLOW { have_same_items() } else { descend(have_same_items) }

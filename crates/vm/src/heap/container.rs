@@ -57,10 +57,9 @@ impl Container {
         let key = self.keys.remove(position);
         if let Some(positions) = self.positions.as_mut().filter(|_| self.keys.len() > FEW_KEYS) {
             positions.remove(&key);
-            self.keys[position..]
-                .iter()
-                .zip(position as u32..)
-                .for_each(|(&later, at)| _ = positions.insert(later, at));
+            for (&later, at) in self.keys[position..].iter().zip(position as u32..) {
+                _ = positions.insert(later, at);
+            }
         }
         Word::new(Kind::Text, key)
     }
@@ -143,7 +142,10 @@ impl Heap {
     pub fn push_all(&mut self, word: Word) -> Result<()> {
         let Some(length) = self.length(word) else { return self.push(word) };
         self.limits.check(Limit::ListSize, length)?;
-        (0..length).try_for_each(|position| self.push(self.element(word, position)))
+        for position in 0..length {
+            self.push(self.element(word, position))?;
+        }
+        Ok(())
     }
 
     /// Checks the words pushed since `mark` against the limits, and takes an empty container for `length` of them.
@@ -166,8 +168,12 @@ impl Heap {
         let index = self.containers.take(length * size_of::<Word>());
         let container = &mut self.containers[index];
         self.spare = self.spare.saturating_sub(container.bytes());
-        (container.weight, container.depth, container.has_links) = (total.weight, total.depth + 1, total.has_links);
-        (container.edited, container.frozen, container.template) = (0, false, None);
+        container.weight = total.weight;
+        container.depth = total.depth + 1;
+        container.has_links = total.has_links;
+        container.edited = 0;
+        container.frozen = false;
+        container.template = None;
         container.items.reserve(length);
         Ok(index)
     }
@@ -187,7 +193,9 @@ impl Heap {
     /// The list of `words`.
     pub fn list_of(&mut self, words: impl IntoIterator<Item = Word>) -> Result<Word> {
         let mark = self.mark();
-        words.into_iter().try_for_each(|word| self.push(word))?;
+        for word in words {
+            self.push(word)?;
+        }
         self.list(mark)
     }
 
@@ -205,7 +213,8 @@ impl Heap {
         let index = self.begin_container(mark, length)?;
         self.containers[index].keys.reserve(length);
         for at in (mark..mark + 2 * length).step_by(2) {
-            let (key, value) = (self.key_of(self.stack[at]), self.retain(self.stack[at + 1]));
+            let key = self.key_of(self.stack[at]);
+            let value = self.retain(self.stack[at + 1]);
             let container = &mut self.containers[index];
             if let Some(position) = container.position(key) {
                 let replaced = std::mem::replace(&mut container.items[position], value);
@@ -223,7 +232,8 @@ impl Heap {
     /// The dict of the words pushed since `mark`: a key, then its value, and so on.
     pub fn dict(&mut self, mark: usize) -> Result<Word> {
         for at in (mark..self.stack.len().saturating_sub(1)).step_by(2) {
-            let (key, value) = (self.rounded(self.stack[at]), self.stack[at + 1]);
+            let key = self.rounded(self.stack[at]);
+            let value = self.stack[at + 1];
             let canonical = self
                 .canonical_key(key)
                 .ok_or_else(|| Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", key.described())))?;
@@ -328,8 +338,12 @@ impl Heap {
         let mut container = std::mem::take(&mut self.containers[index]);
         let bytes = container.bytes();
         self.containers.give_back(index, container.items.len() * size_of::<Word>());
-        container.items.drain(..).for_each(|item| self.release(item));
-        container.keys.drain(..).for_each(|key| self.release(Word::new(Kind::Text, key)));
+        for item in container.items.drain(..) {
+            self.release(item);
+        }
+        for key in container.keys.drain(..) {
+            self.release(Word::new(Kind::Text, key));
+        }
         if self.keep_spare(bytes) {
             self.containers[index] = container;
         }

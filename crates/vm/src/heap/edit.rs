@@ -155,11 +155,13 @@ impl Heap {
         replaced: Summary,
     ) -> Result<Word> {
         self.limits.check(Limit::ListSize, position + 1)?;
-        let (word, added) = (self.make_mutable(container)?, self.summary(new));
+        let word = self.make_mutable(container)?;
+        let added = self.summary(new);
         let key_weight = key.map_or(0, |key| self.weight(key));
         self.retain(new);
         let container = &mut self.containers[word.payload()];
-        let (bytes, is_new) = (container.bytes(), position == container.items.len());
+        let bytes = container.bytes();
+        let is_new = position == container.items.len();
         container.weight = container.weight.saturating_add(added.weight).saturating_sub(replaced.weight).max(NODE);
         container.depth = container.depth.max(added.depth + 1);
         if let Some(item) = container.items.get_mut(position) {

@@ -125,7 +125,8 @@ impl Heap {
         if self.same(old, new) {
             return false;
         }
-        let (old_weight, new_weight) = (self.weight(old), self.weight(new));
+        let old_weight = self.weight(old);
+        let new_weight = self.weight(new);
         let mut word = outermost;
         for &step in way.iter().chain([&position]) {
             let container = &mut self.containers[word.payload()];
@@ -140,7 +141,8 @@ impl Heap {
     /// Whether two maps have the same keys, in the same order.
     #[inline]
     pub(crate) fn have_same_keys(&self, a: Word, b: Word) -> bool {
-        let (a, b) = (&self.containers[a.payload()].keys, &self.containers[b.payload()].keys);
+        let a = &self.containers[a.payload()].keys;
+        let b = &self.containers[b.payload()].keys;
         // A call of `memcmp` would cost more than the few keys do.
         a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b)
     }

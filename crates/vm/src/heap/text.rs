@@ -115,7 +115,8 @@ impl Heap {
                 entry.remove();
             }
         }
-        let (length, bytes) = (self.texts[index].content.len(), self.texts[index].content.capacity());
+        let length = self.texts[index].content.len();
+        let bytes = self.texts[index].content.capacity();
         if !self.keep_spare(bytes) {
             self.texts[index].content = String::new();
         }

@@ -30,7 +30,9 @@ impl Heap {
             Value::Number(number) => Ok(Word::number(*number)),
             Value::Text(text) => self.add_text(text),
             Value::List(items) => {
-                items.iter().try_for_each(|item| inner(self, item))?;
+                for item in items.iter() {
+                    inner(self, item)?;
+                }
                 self.list(mark)
             }
             Value::Map(entries) => {
@@ -42,7 +44,9 @@ impl Heap {
                 self.map(mark)
             }
             Value::Dict(entries) => {
-                entries.iter().flat_map(|(key, item)| [key, item]).try_for_each(|part| inner(self, part))?;
+                for part in entries.iter().flat_map(|(key, item)| [key, item]) {
+                    inner(self, part)?;
+                }
                 self.dict(mark)
             }
             Value::Color(rgba) => Ok(Word::color(*rgba)),

@@ -23,7 +23,8 @@ fn measure(heap: &Heap, word: Word) -> Option<(Kind, f64)> {
 
 /// Two amounts in one unit, which a plain number takes from the dimension beside it.
 fn alike(machine: &Machine, a: Word, b: Word) -> Option<(Kind, f64, f64)> {
-    let ((a_unit, a), (b_unit, b)) = (measure(&machine.heap, a)?, measure(&machine.heap, b)?);
+    let (a_unit, a) = measure(&machine.heap, a)?;
+    let (b_unit, b) = measure(&machine.heap, b)?;
     let scale = |unit| if unit == Kind::Percent && !machine.language.device { 100.0 } else { 1.0 };
     match (a_unit, b_unit) {
         _ if a_unit == b_unit => Some((a_unit, a, b)),

@@ -15,7 +15,9 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
         (Op::Add, Kind::Text, Kind::Text) => return machine.concat([a, b]),
         (Op::Add, Kind::List, Kind::List) => {
             let mark = machine.heap.mark();
-            [a, b].into_iter().try_for_each(|list| machine.heap.push_all(list))?;
+            for list in [a, b] {
+                machine.heap.push_all(list)?;
+            }
             return machine.finish_list(mark);
         }
         (Op::Mul, Kind::Text, Kind::Int | Kind::BigInt) => return repeat(machine, a, b),
@@ -37,7 +39,8 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
 
 fn repeat(machine: &mut Machine, text: Word, count: Word) -> Result<Word> {
     machine.build_text(|heap, out| {
-        let (text, count) = (heap.text(text), usize::try_from(heap.as_integer(count).unwrap_or(0)).unwrap_or(0));
+        let text = heap.text(text);
+        let count = usize::try_from(heap.as_integer(count).unwrap_or(0)).unwrap_or(0);
         let length = text.len().saturating_mul(count);
         heap.limits.check(Limit::StringSize, length)?;
         out.push_str(if count > 0 { text } else { "" });

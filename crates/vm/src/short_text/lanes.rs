@@ -26,7 +26,8 @@ impl ShortTexts {
     /// Joins the dialect's text for each of `pieces`, in the lanes of `active`. Returns those for which that is short.
     #[inline(always)]
     pub fn join<'a>(&mut self, machine: &mut Machine, pieces: impl Iterator<Item = &'a Lanes>, active: u64) -> u64 {
-        (self.lengths, self.unfit) = ([0; _], !active);
+        self.lengths = [0; _];
+        self.unfit = !active;
         for piece in pieces {
             let shared = piece.uniform().and_then(|word| machine.heap.as_text(word));
             match shared.filter(|text| text.len() <= LONGEST_PIECE) {
@@ -34,7 +35,11 @@ impl ShortTexts {
                 None if piece.0[active.trailing_zeros() as usize % LANES].is_number() => {
                     self.push_numbers(machine, piece)
                 }
-                None => each_bit(!self.unfit).for_each(|lane| self.push_word(machine, lane, piece.0[lane])),
+                None => {
+                    for lane in each_bit(!self.unfit) {
+                        self.push_word(machine, lane, piece.0[lane]);
+                    }
+                }
             }
         }
         !self.unfit
@@ -75,9 +80,13 @@ impl ShortTexts {
         let rooms =
             self.bytes.iter_mut().zip(self.lengths).map(|(bytes, start)| &mut bytes[usize::from(start) & LONGEST..]);
         if text.len() <= 8 {
-            rooms.for_each(|room| room[..8].copy_from_slice(&padded[..8]));
+            for room in rooms {
+                room[..8].copy_from_slice(&padded[..8]);
+            }
         } else {
-            rooms.for_each(|room| room[..LONGEST_PIECE].copy_from_slice(&padded));
+            for room in rooms {
+                room[..LONGEST_PIECE].copy_from_slice(&padded);
+            }
         }
         self.lengths = self.lengths.map(|start| start + length);
     }

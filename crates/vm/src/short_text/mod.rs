@@ -85,7 +85,8 @@ pub fn equal(a: &str, b: &str) -> bool {
     fn ends_match<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         (a.first_chunk::<N>() == b.first_chunk()) & (a.last_chunk::<N>() == b.last_chunk())
     }
-    let (a, b) = (a.as_bytes(), b.as_bytes());
+    let a = a.as_bytes();
+    let b = b.as_bytes();
     a.len() == b.len()
         && match a.len() {
             2..4 => ends_match::<2>(a, b),
@@ -104,12 +105,15 @@ mod tests {
     fn texts_of_every_length_are_appended_and_told_apart() {
         let letters: String = ('a'..='z').chain('A'..='Z').collect();
         for length in 0..letters.len() {
-            let (text, mut out) = (&letters[..length], String::with_capacity(34));
+            let text = &letters[..length];
+            let mut out = String::with_capacity(34);
             out.push('é');
             push(&mut out, text);
             assert_eq!(out, format!("é{text}"));
             assert!(equal(text, &out[2..]) && !equal(text, &letters));
-            (0..length).for_each(|at| assert!(!equal(text, &text.replace(&text[at..=at], "?"))));
+            for at in 0..length {
+                assert!(!equal(text, &text.replace(&text[at..=at], "?")));
+            }
         }
     }
 
@@ -118,7 +122,8 @@ mod tests {
         let edges = [0.0, -0.0, -1e-9, 0.9999995, -0.9999994, 0.0000005, 10.5, 100.000001, 99_999_998.9999999, -7.0];
         let spread = (0..200_000).map(|step| f64::from(step - 100_000) * 1.0001f64.powi(step % 90_000) / 9973.0);
         for number in edges.into_iter().chain(spread) {
-            let (mut quick, mut plain) = ("é".to_owned(), "é".to_owned());
+            let mut quick = "é".to_owned();
+            let mut plain = "é".to_owned();
             assert!(push_decimal(&mut quick, number));
             bindweed_apl::number::write(&mut plain, number);
             assert_eq!(quick, plain);

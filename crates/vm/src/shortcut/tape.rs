@@ -72,7 +72,8 @@ impl Tape {
     /// Nothing for a kernel with a branch or a call.
     pub fn new(code: &Code, instructions: &[Instruction]) -> Option<Self> {
         let position = |field: i16| position(code, field);
-        let (mut first, mut entries) = (None, Vec::with_capacity(instructions.len()));
+        let mut first = None;
+        let mut entries = Vec::with_capacity(instructions.len());
         // The register whose value is in the accumulator, and not yet in memory.
         let mut held: Option<i16> = None;
         for (pc, instruction) in instructions.iter().enumerate() {
@@ -138,7 +139,8 @@ impl Tape {
                 Action::AddProduct => result + operand * second(words)?,
                 Action::SubProduct => result - operand * second(words)?,
                 Action::Clamp => {
-                    let (capped, least) = (operand_if(operand < result), second(words)?);
+                    let capped = operand_if(operand < result);
+                    let least = second(words)?;
                     if operand.is_nan() | least.is_nan() {
                         return None;
                     }

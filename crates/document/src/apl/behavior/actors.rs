@@ -1,10 +1,10 @@
 //! What commands need of each component: its id, its states and its handlers.
 
-use bindweed_apl::commands::handlers::{self, CHANGE, Form};
+use bindweed_apl::commands::handlers::{self, CHANGE, HandlerForm};
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_compiler::Term;
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{Actor, Cell, Handler, NodeId};
+use bindweed_runtime::plan::{Cell, ComponentCells, Handler, NodeId};
 
 use super::commands::Reading;
 use crate::apl::context::Context;
@@ -12,7 +12,7 @@ use crate::apl::properties::Subject;
 use crate::apl::{Inflater, Part};
 
 impl<'a> Inflater<'a, '_> {
-    /// Records the component that has just got its node. `set_source` is as in [`Actor`].
+    /// Records the component that has just got its node. `set_source` is as in [`ComponentCells`].
     pub(in crate::apl) fn actor(
         &mut self,
         node: NodeId,
@@ -23,7 +23,7 @@ impl<'a> Inflater<'a, '_> {
         let Some((set_states, inherits)) = subject.own_states else { return Ok(()) };
         let id = self.identity(subject, context)?;
         let compiler = &mut self.session.compiler;
-        let actor = Actor {
+        let actor = ComponentCells {
             id,
             states: subject.states.map(|term| compiler.cell_of(term)),
             inherits: compiler.cell_of(inherits),
@@ -51,7 +51,8 @@ impl<'a> Inflater<'a, '_> {
             Some(id) => self.session.compiler.read(id),
             None => self.graph().text("")?,
         };
-        let (id, role) = (self.graph().coerce(id, PropertyType::String)?, self.deciding(context));
+        let id = self.graph().coerce(id, PropertyType::String)?;
+        let role = self.deciding(context);
         match self.graph().as_constant(id).filter(|_| !subject.own.contains_key("preserve")) {
             Some(known) => Ok(self.session.compiler.cell_of(Term::Constant(known))),
             None => self.session.compiler.cell(id, role, context.place(subject.item)),
@@ -82,10 +83,11 @@ impl<'a> Inflater<'a, '_> {
         watched: Option<Cell>,
         context: Context,
     ) -> Result<()> {
-        let reading = if handlers::form(name) == Form::Commands { Reading::Handler } else { Reading::Entries };
+        let reading = if handlers::form(name) == HandlerForm::Commands { Reading::Handler } else { Reading::Entries };
         let list = self.handler_list(part, reading, context)?;
         let compiler = &mut self.session.compiler;
-        let (name, path) = (self.tree.name(compiler, name), compiler.add_string(&part.path));
+        let name = self.tree.name(compiler, name);
+        let path = compiler.add_string(&part.path);
         let handler = Handler { node, name, path, list: compiler.cell_of(list), watched };
         self.script().handlers.push(handler);
         self.graph().spend(4 + part.path.len() / 16)
@@ -93,7 +95,8 @@ impl<'a> Inflater<'a, '_> {
 
     /// Its strings are evaluated here, with the component, and all else when it runs.
     fn handler_list(&mut self, part: &Part<'a>, reading: Reading, context: Context) -> Result<Term> {
-        let (written, elements) = (self.literal(part, reading)?, bindweed_apl::as_list(part.json));
+        let written = self.literal(part, reading)?;
+        let elements = bindweed_apl::as_list(part.json);
         self.graph().spend(elements.len() / 16)?;
         if !elements.iter().any(|element| matches!(element, Value::Text(_))) {
             return self.constant_list(written);

@@ -77,15 +77,21 @@ impl<'a> Inflater<'a, '_> {
             Value::List(_) => self.elements(piece),
             _ => self.fields(piece).into_iter().map(|(_, field)| field).collect(),
         };
-        inner.iter().filter(|(_, word)| word.is_container()).try_for_each(|own| descend(|| self.search(own)))
+        for own in inner.iter().filter(|(_, word)| word.is_container()) {
+            descend(|| self.search(own))?;
+        }
+        Ok(())
     }
 
     /// A part that is made a list. `other` takes each element that is not a string.
     fn list(&mut self, piece: &Piece<'a>, other: fn(&mut Self, &Piece<'a>) -> Result<()>) -> Result<()> {
-        self.elements(piece).iter().try_for_each(|element| match element.0.json {
-            Value::Text(_) => self.expression(element),
-            _ => descend(|| other(self, element)),
-        })
+        for element in self.elements(piece).iter() {
+            match element.0.json {
+                Value::Text(_) => self.expression(element),
+                _ => descend(|| other(self, element)),
+            }?;
+        }
+        Ok(())
     }
 
     /// What is passed to a parameter, or is its default.
@@ -94,19 +100,22 @@ impl<'a> Inflater<'a, '_> {
     }
 
     fn default_of(&mut self, parameter: &Piece<'a>) -> Result<()> {
-        self.fields(parameter)
-            .iter()
-            .filter(|(key, _)| *key == "default")
-            .try_for_each(|(_, default)| self.passed(default))
+        for (_, default) in self.fields(parameter).iter().filter(|(key, _)| *key == "default") {
+            self.passed(default)?;
+        }
+        Ok(())
     }
 
     /// An entry of a handler such as `handleTick`, or a track of an animation.
     fn entry(&mut self, piece: &Piece<'a>) -> Result<()> {
-        self.fields(piece).iter().try_for_each(|(key, field)| match *key {
-            "commands" => self.list(field, Self::command),
-            "description" => Ok(()),
-            _ => self.expression(field),
-        })
+        for (key, field) in self.fields(piece).iter() {
+            match *key {
+                "commands" => self.list(field, Self::command),
+                "description" => Ok(()),
+                _ => self.expression(field),
+            }?;
+        }
+        Ok(())
     }
 
     fn command(&mut self, piece @ (part, word): &Piece<'a>) -> Result<()> {

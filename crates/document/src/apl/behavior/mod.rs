@@ -5,11 +5,13 @@ mod commands;
 mod scope;
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::commands::Era;
+use bindweed_apl::commands::VersionRules;
 use bindweed_apl::schema;
 use bindweed_compiler::Term;
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{Actor, Behavior, ConstantId, Handler, HandlerId, NodeId, StepId, StringId, VariableId};
+use bindweed_runtime::plan::{
+    Behavior, ComponentCells, ConstantId, Handler, HandlerId, NodeId, StepId, StringId, VariableId,
+};
 use bindweed_vm::Word;
 use index_vec::IndexVec;
 
@@ -21,7 +23,7 @@ use super::{Inflater, Part};
 /// A [`Behavior`] in the making.
 #[derive(Default)]
 pub struct Script<'a> {
-    actors: IndexVec<NodeId, Option<Actor>>,
+    actors: IndexVec<NodeId, Option<ComponentCells>>,
     handlers: IndexVec<HandlerId, Handler>,
     parameters: Option<VariableId>,
     /// The constant for each piece of JSON that may hold commands. It is known by its identity when it runs, so it is made once.
@@ -81,11 +83,13 @@ impl<'a> Inflater<'a, '_> {
         if !self.has_commands() {
             return Ok(None);
         }
-        let (library, mut definitions) = (self.library, Vec::new());
+        let library = self.library;
+        let mut definitions = Vec::new();
         for (name, part) in library.commands.iter().filter(|(_, part)| part.json.as_map().is_some()) {
             let parameters = self.parameters(part);
             self.script().variables.extend(parameters.into_iter().map(|(name, _)| name));
-            let (word, compiler) = (self.literal(part, Reading::Definition)?, &mut self.session.compiler);
+            let word = self.literal(part, Reading::Definition)?;
+            let compiler = &mut self.session.compiler;
             definitions.push((compiler.add_string(name), compiler.add_constant(word)));
         }
         self.session.compiler.begin_commands();
@@ -101,10 +105,10 @@ impl<'a> Inflater<'a, '_> {
             std::mem::take(self.script());
         actors.resize(self.tree.node_count(), None);
         Ok(Some(Behavior {
-            era: Era::of(library.document().json),
+            version_rules: VersionRules::of(library.document().json),
             is_light: self.is_light(),
             arguments: arguments.finish(&mut self.session.compiler),
-            actors,
+            components: actors,
             handlers,
             parameters,
             definitions,

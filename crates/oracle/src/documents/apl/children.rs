@@ -23,7 +23,8 @@ impl<'a> Inflation<'a> {
             Children::None => Vec::new(),
             Children::One | Children::Chosen => self.child_under(item, ["item", "items"], spot)?.into_iter().collect(),
             Children::Many => {
-                let (first, rows) = (beside(self, "firstItem")?, self.rows(item, numbered, spot)?);
+                let first = beside(self, "firstItem")?;
+                let rows = self.rows(item, numbered, spot)?;
                 first.into_iter().chain(rows).chain(beside(self, "lastItem")?).collect()
             }
         })
@@ -40,23 +41,31 @@ impl<'a> Inflation<'a> {
     }
 
     fn rows(&mut self, container: &'a Value, numbered: bool, spot: &Spot<'a>) -> Result<Vec<Value>> {
-        let (items, is_counted) = (self.items(container, ["item", "items"]), self.has_conditions(spot));
+        let items = self.items(container, ["item", "items"]);
+        let is_counted = self.has_conditions(spot);
         let data = container.get("data").filter(|_| !items.is_empty() && is_counted);
         let data = data.map(|data| self.decide(spot, '#', |this| this.data(data))).transpose()?;
         let rows = data.as_ref().and_then(|data| data.length().filter(|&rows| rows > 0 || is_empty_dynamic_list(data)));
-        let (length, outside, mut index, mut ordinal) = (rows.unwrap_or(items.len()), self.variables.len(), 0.0, 1.0);
+        let length = rows.unwrap_or(items.len());
+        let outside = self.variables.len();
+        let mut index = 0.0;
+        let mut ordinal = 1.0;
         self.globals.walker.options.limits.check(Limit::Components, length)?;
         let mut children = Vec::new();
         for position in 0..length {
             self.globals.walker.charge(64 + items.len().min(rows.map_or(0, |_| usize::MAX)))?;
-            data.iter().filter(|_| rows.is_some()).for_each(|data| self.define("data", data.element(position)));
+            for data in data.iter().filter(|_| rows.is_some()) {
+                self.define("data", data.element(position));
+            }
             let counts = [
                 ("dataIndex", position as f64, data.is_some() && spot.graphic.is_none()),
                 ("index", index, is_counted),
                 ("length", length as f64, is_counted),
                 ("ordinal", ordinal, numbered),
             ];
-            counts.into_iter().filter(|count| count.2).for_each(|(name, count, _)| self.define(name, Val::Num(count)));
+            for (name, count, _) in counts.into_iter().filter(|count| count.2) {
+                self.define(name, Val::Num(count));
+            }
             let alternatives: Vec<(String, &Value)> = match rows {
                 Some(_) => items.iter().enumerate().map(|(own, &item)| (format!("{own}.0"), item)).collect(),
                 None => {

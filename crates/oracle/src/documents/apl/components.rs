@@ -59,7 +59,8 @@ impl<'a> Inflation<'a> {
     pub fn component(&mut self, kind: &'static Kind, item: &'a Value, spot: &Spot<'a>) -> Result<Option<Inflated>> {
         self.count(spot)?;
         self.bind(item, self.variables.len(), spot)?;
-        let (states, mut styled) = (self.states(spot)?, Styled::new());
+        let states = self.states(spot)?;
+        let mut styled = Styled::new();
         if let Some(style) = spot.passed.get("style") {
             let name = self.keep(
                 self.fixes(),
@@ -118,8 +119,10 @@ impl<'a> Inflation<'a> {
 
     /// The spot of a component's children.
     pub fn inside(&self, Subject { kind, spot, states, .. }: &Subject<'a, '_>) -> Spot<'a> {
-        let (key, parent, first_variable) = (spot.key.clone(), Some(spot.key.clone()), self.variables.len());
+        let key = spot.key.clone();
+        let parent = Some(spot.key.clone());
+        let first_variable = self.variables.len();
         let outside = Spot { graphic: spot.graphic, layouts: spot.layouts, depth: spot.depth + 1, ..Spot::top() };
-        Spot { key, parent_states: *states, parenthood: kind.parenthood, parent, first_variable, ..outside }
+        Spot { key, parent_states: *states, parent_kind: kind.parent_kind, parent, first_variable, ..outside }
     }
 }

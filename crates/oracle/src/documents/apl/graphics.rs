@@ -1,7 +1,7 @@
 //! Vector graphics.
 
 use bindweed_apl::graphic;
-use bindweed_apl::schema::{self, Children, GRAPHIC, Kind, PATTERN, Parenthood, PropertyType};
+use bindweed_apl::schema::{self, Children, GRAPHIC, Kind, PATTERN, ParentKind, PropertyType};
 use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
 
@@ -14,7 +14,7 @@ use crate::value::Val;
 
 /// The keys of the top of a graphic or a pattern that are its properties.
 fn own_properties<'a>(json: &'a Value, kind: &Kind) -> IndexMap<&'a str, &'a Value> {
-    kind.properties(Parenthood::Plain).filter_map(|own| Some((own.name, json.get(own.name)?))).collect()
+    kind.properties(ParentKind::Plain).filter_map(|own| Some((own.name, json.get(own.name)?))).collect()
 }
 
 impl<'a> Inflation<'a> {
@@ -39,7 +39,7 @@ impl<'a> Inflation<'a> {
             let value = given.get(name).or(subject.styled.get(name)).cloned().unwrap_or(default);
             let value = coerce(self.globals.walker, value, schema::declared(declaration.get("type")))?;
             self.define_for_commands(name, value, &spot)?;
-            if are_properties && given.contains_key(name) && subject.kind.can_feed(subject.spot.parenthood, name) {
+            if are_properties && given.contains_key(name) && subject.kind.can_feed(subject.spot.parent_kind, name) {
                 properties.extend(self.variables.last().map(|own| (name, own.value.clone())));
             }
         }
@@ -68,8 +68,8 @@ impl<'a> Inflation<'a> {
 
     fn root(&mut self, json: &'a Value, spot: &Spot<'a>) -> Result<Option<Value>> {
         self.count(spot)?;
-        let (walker, root) =
-            (self.globals.walker, Subject { kind: &GRAPHIC, spot, states: spot.parent_states, styled: Styled::new() });
+        let walker = self.globals.walker;
+        let root = Subject { kind: &GRAPHIC, spot, states: spot.parent_states, styled: Styled::new() };
         let mut properties = self.properties(&root)?;
         let has_size = graphic::SIZES.iter().all(|(size, _)| to_number(walker, &properties[size]) > 0.0);
         if !truthy(&self.decide(spot, '!', |_| Ok(Val::Bool(has_size)))?) {
@@ -78,7 +78,9 @@ impl<'a> Inflation<'a> {
         for (name, viewport) in graphic::SIZES {
             let inner = properties.get(viewport).filter(|inner| truthy(inner));
             let size = Val::Num(to_number(walker, inner.unwrap_or(&properties[name])));
-            properties.get_mut(viewport).into_iter().for_each(|shown| *shown = size.clone());
+            if let Some(shown) = properties.get_mut(viewport) {
+                *shown = size.clone();
+            }
             self.define(name, size);
         }
         let children = self.children(json, Children::Many, false, &self.inside(&root))?;

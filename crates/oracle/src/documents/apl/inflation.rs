@@ -3,7 +3,7 @@
 use ahash::{AHashMap, AHashSet};
 use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::{MOST_EARLIER_LISTS, dynamic_list};
-use bindweed_apl::schema::{self, Parenthood, PropertyType};
+use bindweed_apl::schema::{self, ParentKind, PropertyType};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Limit, Result, Value, path};
 use indexmap::IndexMap;
@@ -36,7 +36,7 @@ pub struct Spot<'a> {
     /// The properties that uses of layouts hand down.
     pub passed: IndexMap<&'a str, &'a Value>,
     pub parent_states: States,
-    pub parenthood: Parenthood,
+    pub parent_kind: ParentKind,
     /// The name of the graphic that it is in.
     pub graphic: Option<&'a str>,
     pub depth: usize,
@@ -54,7 +54,7 @@ impl Spot<'_> {
             key,
             passed,
             parent_states,
-            parenthood: Parenthood::Plain,
+            parent_kind: ParentKind::Plain,
             graphic: None,
             depth: 0,
             layouts: 0,
@@ -161,7 +161,8 @@ impl<'a> Inflation<'a> {
         (written, watcher): (Option<&'a Value>, Option<&'a Value>),
         value: impl Fn(&Self) -> Result<Val>,
     ) -> Result<()> {
-        let (key, ty) = (format!("{}:{name}", spot.key), schema::declared(declaration.get("type")));
+        let key = format!("{}:{name}", spot.key);
+        let ty = schema::declared(declaration.get("type"));
         let variable = Variable { key: Some(key.clone()), written, watcher, ..Variable::plain(name, Val::Null) };
         if self.has_commands() {
             return self.define_held(variable, |this| coerce(this.globals.walker, value(this)?, ty));
@@ -203,7 +204,8 @@ impl<'a> Inflation<'a> {
 
     pub fn main_template(&mut self, data: &Val) -> Result<Option<Inflated>> {
         let template = self.library.document.get("mainTemplate").unwrap_or(&Value::Null);
-        let (mut walker, mut earlier) = (self.globals.walker, Vec::new());
+        let mut walker = self.globals.walker;
+        let mut earlier = Vec::new();
         for (name, parameter) in parameters(template) {
             let given = data.field(name).or((name == apl::PAYLOAD).then_some(data)).cloned().unwrap_or(Val::Null);
             let given = self.or_default(given, parameter)?;

@@ -24,12 +24,16 @@ pub struct Library<'a> {
 impl<'a> Library<'a> {
     pub fn new(AplDocument { json, vocabulary, preamble, .. }: &'a AplDocument, options: &Options) -> Self {
         let sources: Vec<_> = preamble.imports.packages.iter().map(|package| &package.content).chain([json]).collect();
-        let (mut book, mut styles) = (StyleBook::default(), StyleNames::new());
-        sources.iter().for_each(|source| styles.extend(book.load(source, &styles)));
+        let mut book = StyleBook::default();
+        let mut styles = StyleNames::new();
+        for source in sources.iter() {
+            styles.extend(book.load(source, &styles));
+        }
         let graphics = sources.iter().filter_map(|source| source.get("graphics")?.as_map()).flatten();
         let graphics =
             graphics.filter(|_| options.typed).map(|(name, own)| (name.as_str(), (own, book.load(own, &styles))));
-        let (graphics, is_reactive) = (graphics.collect(), options.is_reactive(json));
+        let graphics = graphics.collect();
+        let is_reactive = options.is_reactive(json);
         Self { document: json, vocabulary: *vocabulary, is_reactive, sources, book, styles, graphics }
     }
 

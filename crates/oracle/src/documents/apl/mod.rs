@@ -98,7 +98,8 @@ impl AplDocument {
         if found.document.get("mainTemplate").and_then(Value::as_map).is_none() {
             return error(ErrorKind::Document, "an APL document needs a `mainTemplate` object");
         }
-        let (json, vocabulary) = (found.document.clone(), found.vocabulary);
+        let json = found.document.clone();
+        let vocabulary = found.vocabulary;
         Ok(Self { json, vocabulary, preamble, start: None, memory: Memory::default(), director: Director::default() })
     }
 
@@ -149,9 +150,11 @@ impl AplDocument {
     }
 
     pub fn frame(&mut self, walker: &Walker, data: &Value, moment: &Moment) -> Result<Value> {
-        let (mut memory, mut director) = (std::mem::take(&mut self.memory), std::mem::take(&mut self.director));
+        let mut memory = std::mem::take(&mut self.memory);
+        let mut director = std::mem::take(&mut self.director);
         let outcome = self.inflate(walker, data, moment, (&mut memory, &mut director));
-        (self.memory, self.director) = (memory, director);
+        self.memory = memory;
+        self.director = director;
         let (tree, start) = outcome?;
         self.start = Some(start);
         Ok(tree)
@@ -170,8 +173,8 @@ impl AplDocument {
             Some(start) => start.clone(),
             None => (Resources::load(library, &globals)?, moment.times),
         };
-        let (globals, data) =
-            (Globals { resources: resources.document.clone(), first_times, ..globals }, walker.import(data)?);
+        let globals = Globals { resources: resources.document.clone(), first_times, ..globals };
+        let data = walker.import(data)?;
         let tree = if walker.options.commands {
             let (spread, arrivals, stopped, tree) = Default::default();
             Stage { own, memory, library, globals, resources: &resources, data, spread, arrivals, stopped, tree }

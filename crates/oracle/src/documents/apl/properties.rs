@@ -53,7 +53,7 @@ impl<'a> Inflation<'a> {
 
     fn property_of(&self, Subject { kind, spot, .. }: &Subject, key: &str) -> Option<Property> {
         let is_typed = self.globals.walker.options.typed;
-        let property = if is_typed { kind.typed(spot.parenthood, key)? } else { Property::loose(key) };
+        let property = if is_typed { kind.typed(spot.parent_kind, key)? } else { Property::loose(key) };
         Some(property.in_document(self.library.document))
     }
 
@@ -64,12 +64,13 @@ impl<'a> Inflation<'a> {
     }
 
     pub fn properties(&mut self, subject: &Subject<'a, '_>) -> Result<Properties<'a>> {
-        let (spot, mut properties) = (subject.spot, Properties::new());
+        let spot = subject.spot;
+        let mut properties = Properties::new();
         for (&key, &json) in spot.passed.iter().filter(|(key, _)| !schema::is_structural(key)) {
             properties.extend(self.own_property(subject, key, json)?.map(|value| (key, value)));
         }
         for (&key, value) in &subject.styled {
-            let is_taken = spot.passed.contains_key(key) || spot.parenthood.imposed(key).is_some();
+            let is_taken = spot.passed.contains_key(key) || spot.parent_kind.imposed(key).is_some();
             if let Some(own) =
                 self.property_of(subject, key).filter(|own| own.is_styled && !is_taken && !subject.sets(own))
             {
@@ -83,8 +84,9 @@ impl<'a> Inflation<'a> {
     }
 
     fn own_property(&mut self, subject: &Subject, key: &str, json: &Value) -> Result<Option<Val>> {
-        let (walker, spot) = (self.globals.walker, subject.spot);
-        if let Some(imposed) = spot.parenthood.imposed(key) {
+        let walker = self.globals.walker;
+        let spot = subject.spot;
+        if let Some(imposed) = spot.parent_kind.imposed(key) {
             return walker.import(&imposed).map(Some);
         }
         if schema::is_handler(key) && spot.graphic.is_none() {
@@ -108,7 +110,8 @@ impl<'a> Inflation<'a> {
 
     fn restrict_text(&self, properties: &mut Properties) -> Result<()> {
         let (walker, Some(text)) = (self.globals.walker, properties.get("text")) else { return Ok(()) };
-        let (text, valid) = (text.str()?, properties.get("validCharacters").map_or(Ok(""), Val::str)?);
+        let text = text.str()?;
+        let valid = properties.get("validCharacters").map_or(Ok(""), Val::str)?;
         let most = properties.get("maxLength").map_or(0.0, |most| to_number(walker, most));
         walker.charge(text.len().saturating_mul(valid.len()))?;
         properties["text"] = walker.written(|out| strings::write_editable(out, text, valid, most as usize))?;

@@ -26,7 +26,9 @@ impl Resources {
         let (mut globals, walker) = (globals.clone(), globals.walker);
         let given = walker.options.resources.iter().map(|(name, value)| Ok((name.clone(), walker.import(value)?)));
         globals.resources = Rc::new(given.collect::<Result<_>>()?);
-        library.sources.iter().try_for_each(|source| add_blocks(library, &mut globals, source, None))?;
+        for source in library.sources.iter() {
+            add_blocks(library, &mut globals, source, None)?;
+        }
         let graphics = library.graphics.iter().map(|(&name, (graphic, _))| {
             let mut own = globals.clone();
             add_blocks(library, &mut own, graphic, Some(name)).map(|()| (name.to_owned(), own.resources))
@@ -46,7 +48,8 @@ fn add_blocks(library: &Library, globals: &mut Globals, owner: &Value, graphic: 
 }
 
 fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: Option<&str>) -> Result<()> {
-    let (walker, vocabulary) = (globals.walker, graphic.map_or(Vocabulary::Screen, |_| Vocabulary::Graphic));
+    let walker = globals.walker;
+    let vocabulary = graphic.map_or(Vocabulary::Screen, |_| Vocabulary::Graphic);
     for (key, group) in block.as_map().unwrap_or_default() {
         let ty = if walker.options.typed { schema::typed_resources(key, vocabulary) } else { schema::resources(key) };
         for (name, json) in group.as_map().unwrap_or_default() {

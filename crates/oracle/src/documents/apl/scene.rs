@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 use bindweed_apl::commands::{self, handlers};
-use bindweed_apl::schema::{self, Kind, Parenthood, PropertyType};
+use bindweed_apl::schema::{self, Kind, ParentKind, PropertyType};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
@@ -20,7 +20,7 @@ pub type Scene = IndexMap<String, Actor>;
 pub struct Actor {
     pub parent: Option<String>,
     pub kind: &'static Kind,
-    pub parenthood: Parenthood,
+    pub parent_kind: ParentKind,
     pub id: String,
     pub layouts: Vec<String>,
     pub states: States,
@@ -84,8 +84,9 @@ impl<'a> Inflation<'a> {
     /// far as the change has spread.
     pub fn define_held(&mut self, mut variable: Variable<'a>, compute: impl Fn(&Self) -> Result<Val>) -> Result<()> {
         let key = variable.key.clone().unwrap_or_default();
-        let (set, held, basis) =
-            (self.carry(key.clone()), self.carry(format!("{key}=")), self.carry(format!("{key}<")));
+        let set = self.carry(key.clone());
+        let held = self.carry(format!("{key}="));
+        let basis = self.carry(format!("{key}<"));
         let fresh = match (&held, set) {
             (Some(held), _) if self.spread.is_halted => held.clone(),
             (_, Some(set)) => set,
@@ -106,7 +107,8 @@ impl<'a> Inflation<'a> {
         variable.value = match held.filter(|_| variable.watcher.is_some()) {
             Some(held) => {
                 if !self.spread.is_halted && !is_unchanged(&held, &fresh) {
-                    (self.spread.is_halted, self.spread.pending) = (true, Some((key.clone(), fresh)));
+                    self.spread.is_halted = true;
+                    self.spread.pending = Some((key.clone(), fresh));
                 }
                 held
             }
@@ -122,7 +124,9 @@ impl<'a> Inflation<'a> {
 
     fn with_latest_values(&mut self, compute: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
         let announced = self.variables.clone();
-        self.variables.iter_mut().for_each(|own| own.value = own.latest.clone().unwrap_or(own.value.clone()));
+        for own in self.variables.iter_mut() {
+            own.value = own.latest.clone().unwrap_or(own.value.clone());
+        }
         let value = compute(self);
         self.variables = announced;
         value
@@ -140,7 +144,7 @@ impl<'a> Inflation<'a> {
         let Some(overrides) = self.carry(format!("{}!!", subject.spot.key)) else { return Ok(()) };
         for (name, value) in overrides.entries()? {
             let Some(commands::Settable::Property(property)) =
-                commands::settable(subject.kind, subject.spot.parenthood, name)
+                commands::settable(subject.kind, subject.spot.parent_kind, name)
             else {
                 continue;
             };
@@ -169,7 +173,7 @@ impl<'a> Inflation<'a> {
         let actor = Actor {
             parent: spot.parent.clone(),
             kind,
-            parenthood: spot.parenthood,
+            parent_kind: spot.parent_kind,
             id: id.str()?.to_owned(),
             layouts: spot.tops.iter().map(|&name| name.to_owned()).collect(),
             states,
@@ -198,7 +202,8 @@ impl<'a> Inflation<'a> {
 
     fn handler_list(&mut self, json: &Value, spot: &Spot) -> Result<Val> {
         self.decide(spot, '*', |this| {
-            let (walker, mut list) = (this.globals.walker, Vec::new());
+            let walker = this.globals.walker;
+            let mut list = Vec::new();
             for element in apl::as_list(json) {
                 match element {
                     Value::Text(_) => list.extend(walker.elements(&this.evaluate(element, PropertyType::Array)?)?),

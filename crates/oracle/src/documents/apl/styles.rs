@@ -16,7 +16,8 @@ pub type Styled<'a> = IndexMap<&'a str, Val>;
 impl<'a> Inflation<'a> {
     /// What the style of this name sets for a component in these states.
     pub fn styled(&self, name: &str, states: States, spot: &Spot) -> Result<Styled<'a>> {
-        let (walker, mut styled) = (self.globals.walker, Styled::new());
+        let walker = self.globals.walker;
+        let mut styled = Styled::new();
         let own = spot.graphic.and_then(|graphic| self.library.graphics[graphic].1.get(name));
         let Some(&style) = own.or(self.library.styles.get(name)) else { return Ok(styled) };
         let state = walker.map(STATES.into_iter().zip(states).map(|(name, flag)| (name.into(), Val::Bool(flag))))?;
@@ -28,7 +29,9 @@ impl<'a> Inflation<'a> {
     fn apply(&self, style: usize, globals: &Globals, variables: &[Variable], styled: &mut Styled<'a>) -> Result<()> {
         let style = &self.library.book.styles[style];
         globals.walker.charge(64)?;
-        style.bases.iter().try_for_each(|&base| descend(|| self.apply(base, globals, variables, styled)))?;
+        for &base in style.bases.iter() {
+            descend(|| self.apply(base, globals, variables, styled))?;
+        }
         for block in elements(style.json, ["values", "value"]) {
             if globals.applies(block, variables)? {
                 for (key, json) in

@@ -8,7 +8,7 @@ use super::candidates::kernel_of;
 use super::wiring::{Leaf, Member};
 use crate::plan::{Cell, Role, RowId, StepId};
 use crate::program::{Address, Program};
-use crate::state::{Cells, Schedule, State};
+use crate::state::{Cells, InstanceState, Schedule};
 
 /// Where a member's answer goes.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ impl Deferred {
         }
     }
 
-    /// Schedules them all, and returns the first.
+    /// Schedules all the deferred steps, and returns the first.
     #[inline]
     pub fn schedule(&mut self, schedule: &mut Schedule) -> Option<StepId> {
         let first = self.steps.iter().copied().min()?;
@@ -64,18 +64,18 @@ impl Deferred {
 
 #[derive(Default)]
 pub struct Answers {
-    /// The hot ones, which are looked at after each run.
+    /// The hot answers, in three kinds. They are looked at after each run.
     floats: Vec<(Wire, Target)>,
     words: Vec<(Wire, Target)>,
     composites: Vec<(Composite, Target)>,
-    /// The others, by the numbers that the circuit knows them by.
+    /// The other answers, by the numbers that the circuit knows them by.
     sparse: Vec<(Answer, Target)>,
-    /// Whether they are variables that outputs outside the circuit read.
+    /// Whether the members are variables that outputs outside the circuit read.
     are_announced: bool,
 }
 
 impl Answers {
-    /// Makes the circuit too, whose wires the leaves then have.
+    /// Makes the circuit and its answers, and gives the leaves the circuit's wires.
     pub fn with_circuit(
         program: &Program,
         heap: &mut Heap,
@@ -87,7 +87,7 @@ impl Answers {
         let mut hot = Vec::new();
         for mut member in members {
             let target = Target::of(program, &member);
-            answers.are_announced |= program.script.is_some() && !target.role.is_reported();
+            answers.are_announced |= program.commands.is_some() && !target.role.is_reported();
             if netlist.is_hot(&mut member.answer) {
                 hot.push((member.answer, target));
             } else {
@@ -133,7 +133,13 @@ impl Answers {
 
     /// Stores the answers of a run, and defers the members whose answers are unknown.
     #[inline]
-    pub fn store(&mut self, program: &Program, state: &mut State, circuit: &mut Circuit, deferred: &mut Deferred) {
+    pub fn store(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        circuit: &mut Circuit,
+        deferred: &mut Deferred,
+    ) {
         let mut writer = Writer { program, state, deferred, announces: self.are_announced };
         writer.scalars(circuit, &self.floats, is_float, is_float);
         writer.scalars(circuit, &self.words, Word::is_plain, is_known);
@@ -152,7 +158,7 @@ impl Answers {
                     composite.is_unchanged(circuit) || writer.composite(circuit, composite, target)
                 }
             };
-            // What the kernel makes of it may change while its wires do not.
+            // A member that is left to its kernel can change while its wires do not.
             if !is_settled {
                 circuit.look_again(number);
             }
@@ -171,10 +177,10 @@ fn is_known(word: Word) -> bool {
     !word.is_poison()
 }
 
-/// What it takes to store answers. Its methods for one answer tell whether that has spared the member its kernel.
+/// Stores answers. Each method for one answer returns whether the member is spared its kernel.
 struct Writer<'a> {
     program: &'a Program,
-    state: &'a mut State,
+    state: &'a mut InstanceState,
     deferred: &'a mut Deferred,
     announces: bool,
 }
@@ -192,7 +198,7 @@ impl Writer<'_> {
             return self.variables(circuit, scalars, is_plain, is_known);
         }
         while !scalars.is_empty() {
-            let State { cells, log, .. } = self.state;
+            let InstanceState { cells, log, .. } = self.state;
             let mut stored = 0;
             log.changes.append(scalars.len(), |addresses, words| {
                 let logged;
@@ -226,7 +232,7 @@ impl Writer<'_> {
 
     #[inline]
     fn scalar(&mut self, target: &Target, answer: Word, is_known: impl Fn(Word) -> bool) -> bool {
-        // It is hidden, or else it is deferred, since it is about to appear.
+        // The member is hidden, or else it is deferred, since it is about to appear.
         if *self.state.cells.get_mut(target.cell, target.row) == Word::ABSENT {
             return true;
         }

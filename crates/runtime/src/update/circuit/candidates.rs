@@ -8,12 +8,12 @@ use bindweed_vm::each_bit;
 use super::Phase;
 use crate::plan::{Cell, Kernel, Role, RowId, Step, StepId, TableId};
 use crate::program::{Multimap, Program};
-use crate::state::State;
+use crate::state::InstanceState;
 use crate::update::formulas::constant_links;
 
 /// A table's kernel is lifted once for each row. With more rows than this, the column loop is quicker.
 const MOST_ROWS: usize = 24;
-/// The same for a kernel that cannot run as columns, where the bound is on memory.
+/// The most rows of a kernel that cannot run as columns. This bound is for the sake of memory.
 const MOST_SCALAR_ROWS: usize = 256;
 
 /// The kernels that could be members, and the cells that change with the unserved sources.
@@ -25,7 +25,7 @@ pub struct Candidates {
 impl Candidates {
     /// All that is computed from the sources, in tables that are short and not volatile. Paths and lists are not followed,
     /// since most of a container stays as it is; a part that does change is a source itself.
-    pub fn find(program: &Program, state: &State, is_volatile: impl Fn(TableId) -> bool) -> Self {
+    pub fn find(program: &Program, state: &InstanceState, is_volatile: impl Fn(TableId) -> bool) -> Self {
         let formula_readers = formula_readers(program);
         let mut open = state.heat.unserved.clone();
         let mut hot_cells = AHashSet::from_iter(open.iter().copied());
@@ -55,21 +55,21 @@ impl Candidates {
         self.hot_cells.contains(&cell)
     }
 
-    /// The lists that they lie in.
+    /// The lists that the kernels lie in.
     pub fn tables(&self, program: &Program) -> BTreeSet<TableId> {
         let tables = self.steps.iter().map(|&step| program.steps[step].table);
         tables.filter(|&table| program.plan().is_dynamic(table)).collect()
     }
 
-    /// Those for the circuit of one phase.
-    pub fn of_phase(&self, program: &Program, state: &State, phase: Phase) -> BTreeSet<StepId> {
+    /// The kernels for the circuit of one phase.
+    pub fn of_phase(&self, program: &Program, state: &InstanceState, phase: Phase) -> BTreeSet<StepId> {
         let mut steps = self.steps.clone();
-        match (&program.script, phase) {
+        match (&program.commands, phase) {
             (None, Phase::Variables) => steps.clear(),
             (None, Phase::Outputs) => {}
-            (Some(script), Phase::Outputs) => steps.retain(|&step| step >= script.first_output),
-            (Some(script), Phase::Variables) => {
-                let unobserved = first_unobserved_step(program)..script.first_output;
+            (Some(commands), Phase::Outputs) => steps.retain(|&step| step >= commands.first_output),
+            (Some(commands), Phase::Variables) => {
+                let unobserved = first_unobserved_step(program)..commands.first_output;
                 // A variable that commands keep setting is an input.
                 let is_set = |step| state.heat.is_source(program, kernel_of(program, step).target);
                 steps.retain(|&step| unobserved.contains(&step) && !is_set(step));
@@ -81,7 +81,7 @@ impl Candidates {
 
 /// The step from which on no pass halts. A command that runs at a halt sees which steps have run, so those keep their order.
 fn first_unobserved_step(program: &Program) -> StepId {
-    let Some(last_halt) = program.steps.rposition(|info| info.attention.is_some()) else { return StepId::new(0) };
+    let Some(last_halt) = program.steps.rposition(|info| info.watch.is_some()) else { return StepId::new(0) };
     // With calls, a pass goes over the steps once for each level.
     let has_calls = program.plan().steps.iter().any(|step| matches!(step, Step::Call(_)));
     if has_calls { program.steps.next_idx() } else { last_halt + 1 }
@@ -93,19 +93,24 @@ pub fn kernel_of(program: &Program, step: StepId) -> &Kernel {
 
 /// By cell number, the formulas that name a formula's cell.
 fn formula_readers(program: &Program) -> Multimap<StepId> {
-    let reads_of =
-        |step| constant_links(program, step).filter_map(move |read| Some((program.formula_slot(read)?.index(), step)));
-    let reads: Vec<_> = program.steps.indices().flat_map(reads_of).collect();
+    let mut reads = Vec::new();
+    for step in program.steps.indices() {
+        for formula in constant_links(program, step) {
+            if let Some(slot) = program.formula_slot(formula) {
+                reads.push((slot.index(), step));
+            }
+        }
+    }
     Multimap::new(program.plan().slots.len(), reads.into_iter())
 }
 
-pub fn rows_of<'a>(program: &Program, state: &'a State, step: StepId) -> impl Iterator<Item = RowId> + 'a {
+pub fn rows_of<'a>(program: &Program, state: &'a InstanceState, step: StepId) -> impl Iterator<Item = RowId> + 'a {
     let table = program.steps[step].table;
     let live = if table == TableId::ROOT { &[1] } else { state.cells.tables.live(table) };
     live.iter().enumerate().flat_map(|(chunk, &mask)| each_bit(mask).map(move |lane| RowId::at(chunk, lane)))
 }
 
-fn has_few_rows(program: &Program, state: &State, step: StepId) -> bool {
+fn has_few_rows(program: &Program, state: &InstanceState, step: StepId) -> bool {
     let info = &program.steps[step];
     // In a circuit, a curve that is at rest costs nothing.
     let has_curve = info.kernel.is_some_and(|kernel| bindweed_vm::circuit::may_call_curve(program.code(), kernel));

@@ -10,29 +10,29 @@
 //! A circuit is made from the verified plan, so compiling pays nothing for it and compiled files do not hold it.
 
 mod answers;
-mod board;
 mod candidates;
 mod group;
+mod installed;
 mod wiring;
 
 use ahash::AHashMap;
 use bindweed_vm::{Columns, each_bit};
 use index_vec::IndexVec;
 
-use self::board::Board;
 use self::candidates::Candidates;
 use self::group::Group;
+use self::installed::InstalledCircuit;
 use super::formulas::Formulas;
 use crate::plan::{Cell, StepId, TableId};
 use crate::program::Program;
-use crate::state::{Driver, DriverId, Drivers, MOST_BOARDS, State};
+use crate::state::{Driver, DriverId, Drivers, InstanceState, MOST_CIRCUITS};
 
 /// The most frames to wait between one group and the next. Making one costs about twenty frames of its kernels.
 const LONGEST_DELAY: u32 = 256;
-/// A group that lasts this many frames has paid for itself, and what went before it is forgiven.
+/// A group that lasts this many frames has paid for itself, so the delay and the churn start again from 0.
 const LONG_LIFE: u32 = 600;
 /// A table whose rows have ended this many young groups is left out of later ones.
-const MOST_STRIKES: u8 = 6;
+const MOST_CHURN: u8 = 6;
 
 /// When a circuit runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,29 +47,31 @@ impl Phase {
     const ALL: [Self; 2] = [Self::Variables, Self::Outputs];
 
     /// The number of a group's circuit.
-    fn board_of(self, group: usize) -> usize {
+    fn circuit_of(self, group: usize) -> usize {
         2 * group + self as usize
     }
 
-    /// The numbers that its circuits can have: the even ones, or the odd ones.
+    /// The numbers that the circuits of this phase can have: the even ones, or the odd ones.
     #[inline]
-    fn boards(self) -> u64 {
+    fn circuits(self) -> u64 {
         0x5555_5555_5555_5555 << self as usize
     }
 }
 
 #[derive(Default)]
 pub struct Circuits {
-    groups: [Option<Box<Group>>; MOST_BOARDS / 2],
+    groups: [Option<Box<Group>>; MOST_CIRCUITS / 2],
     /// The circuit that each step is a member of. It is empty until there is one.
     owners: IndexVec<StepId, Option<u8>>,
-    /// The circuits that exist, and those that have deferred members.
+    /// The circuits that exist.
     installed: u64,
+    /// The circuits that have deferred members.
     deferring: u64,
     /// The frame in which the last group was made, and how many have to pass before the next is.
     made_in: u32,
     delay: u32,
-    strikes: AHashMap<TableId, u8>,
+    /// How many groups the rows of each table have ended.
+    churn: AHashMap<TableId, u8>,
     /// How often a circuit has run.
     pub runs: u64,
     /// How many members have been lifted.
@@ -79,40 +81,40 @@ pub struct Circuits {
 impl Circuits {
     #[inline]
     pub fn has_any(&self, phase: Phase) -> bool {
-        self.installed & phase.boards() != 0
+        self.installed & phase.circuits() != 0
     }
 
     /// Whether [`run`](Self::run) would do anything.
     #[inline]
-    pub fn is_due(&self, state: &State, phase: Phase) -> bool {
-        self.due_boards(state, phase) != 0
+    pub fn is_due(&self, state: &InstanceState, phase: Phase) -> bool {
+        self.due_circuits(state, phase) != 0
     }
 
     #[inline]
-    fn due_boards(&self, state: &State, phase: Phase) -> u64 {
-        (state.heat.drivers.fired_boards() | self.deferring) & phase.boards()
+    fn due_circuits(&self, state: &InstanceState, phase: Phase) -> u64 {
+        (state.heat.drivers.fired_circuits() | self.deferring) & phase.circuits()
     }
 
     /// Holds a scheduled step back until its circuit has run, if that is one of `phase`.
     #[inline]
     pub fn defer(&mut self, step: StepId, phase: Phase) -> bool {
         let Some(&Some(number)) = self.owners.get(step) else { return false };
-        let Some(board) = self.board_mut(number.into()) else { return false };
-        board.mark_stale();
-        if phase.boards() & (1 << number) == 0 {
+        let Some(circuit) = self.circuit_mut(number.into()) else { return false };
+        circuit.mark_stale();
+        if phase.circuits() & (1 << number) == 0 {
             return false;
         }
-        board.defer(step);
+        circuit.defer(step);
         self.deferring |= 1 << number;
         true
     }
 
-    fn board(&self, number: usize) -> Option<&Board> {
-        self.groups[number / 2].as_ref()?.boards[number % 2].as_ref()
+    fn circuit(&self, number: usize) -> Option<&InstalledCircuit> {
+        self.groups[number / 2].as_ref()?.circuits[number % 2].as_ref()
     }
 
-    fn board_mut(&mut self, number: usize) -> Option<&mut Board> {
-        self.groups[number / 2].as_mut()?.boards[number % 2].as_mut()
+    fn circuit_mut(&mut self, number: usize) -> Option<&mut InstalledCircuit> {
+        self.groups[number / 2].as_mut()?.circuits[number % 2].as_mut()
     }
 
     /// Runs the circuits of a phase where that is worth it, and schedules the members that have to run by themselves.
@@ -121,33 +123,33 @@ impl Circuits {
     pub fn run(
         &mut self,
         program: &Program,
-        state: &mut State,
+        state: &mut InstanceState,
         formulas: &mut Formulas,
         phase: Phase,
     ) -> Option<StepId> {
         let mut first: Option<StepId> = None;
-        for number in each_bit(self.due_boards(state, phase)) {
+        for number in each_bit(self.due_circuits(state, phase)) {
             let Some(group) = &mut self.groups[number / 2] else { continue };
             let may_run = group.changed_table(state).is_none() && state.vm.columns != Columns::Off;
-            let Some(board) = &mut group.boards[number % 2] else { continue };
-            if may_run && board.is_worth_running(state) {
-                board.run(program, state, formulas);
+            let Some(circuit) = &mut group.circuits[number % 2] else { continue };
+            if may_run && circuit.is_worth_running(state) {
+                circuit.run(program, state, formulas);
                 self.runs += 1;
             } else {
-                board.stand_aside(program, state, &self.owners);
+                circuit.skip(program, state, &self.owners);
             }
             state.heat.drivers.reset(number);
-            if let Some(deferred) = board.schedule_deferred(state) {
+            if let Some(deferred) = circuit.schedule_deferred(state) {
                 first = Some(first.map_or(deferred, |earlier| earlier.min(deferred)));
             }
         }
-        self.deferring &= !phase.boards();
+        self.deferring &= !phase.circuits();
         first
     }
 
     /// Ends the groups that no longer fit, and makes a new one if that is due. Every cell is up to date by now.
     #[inline]
-    pub fn end_frame(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
+    pub fn end_frame(&mut self, program: &Program, state: &mut InstanceState, formulas: &mut Formulas) {
         if !state.heat.has_fired() && self.deferring == 0 {
             for position in 0..self.groups.len() {
                 if self.groups[position].as_ref().is_some_and(|group| group.must_go(program, state)) {
@@ -162,14 +164,14 @@ impl Circuits {
     }
 
     #[cold]
-    fn make(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) {
+    fn make(&mut self, program: &Program, state: &mut InstanceState, formulas: &mut Formulas) {
         state.heat.cool(program);
         if state.vm.columns == Columns::Off || state.heat.unserved.is_empty() {
             return;
         }
         if state.heat.frame.wrapping_sub(self.made_in) >= LONG_LIFE {
             self.delay = 0;
-            self.strikes.retain(|_, strikes| *strikes >= MOST_STRIKES);
+            self.churn.retain(|_, churn| *churn >= MOST_CHURN);
         }
         self.made_in = state.heat.frame;
         self.delay = if state.heat.is_eager { 0 } else { (2 * self.delay).clamp(2, LONGEST_DELAY) };
@@ -177,10 +179,10 @@ impl Circuits {
         let (position, candidates) = self.make_room(program, state, formulas);
         let group = Group::new(program, state, formulas, position, candidates);
         self.owners.resize(program.steps.len(), None);
-        for board in group.boards.iter().flatten() {
-            self.installed |= 1 << board.number();
-            for &step in board.steps() {
-                self.owners[step] = Some(board.number() as u8);
+        for circuit in group.circuits.iter().flatten() {
+            self.installed |= 1 << circuit.number();
+            for &step in circuit.steps() {
+                self.owners[step] = Some(circuit.number() as u8);
             }
         }
         self.lifted += group.size() as u64;
@@ -189,12 +191,17 @@ impl Circuits {
     }
 
     /// Dissolves the groups that are best merged into a new one. Returns its position, and the kernels that are left for it.
-    fn make_room(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas) -> (usize, Candidates) {
+    fn make_room(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        formulas: &mut Formulas,
+    ) -> (usize, Candidates) {
         loop {
             state.heat.cool(program);
-            let is_volatile = |table| self.strikes.get(&table).is_some_and(|&strikes| strikes >= MOST_STRIKES);
+            let is_volatile = |table| self.churn.get(&table).is_some_and(|&churn| churn >= MOST_CHURN);
             let mut candidates = Candidates::find(program, state, is_volatile);
-            let mut overlaps = [0; MOST_BOARDS / 2];
+            let mut overlaps = [0; MOST_CIRCUITS / 2];
             candidates.retain(|step| match self.owners.get(step) {
                 Some(&Some(number)) => {
                     overlaps[usize::from(number) / 2] += 1;
@@ -202,9 +209,8 @@ impl Circuits {
                 }
                 _ => true,
             });
-            let merged = (0..self.groups.len()).find(|&position| {
-                self.groups[position].as_ref().is_some_and(|group| group.is_best_merged(state, overlaps[position]))
-            });
+            let merged = self.group_to_merge(state, &overlaps);
+            // An empty position is smaller than any group.
             let size_at = |&position: &usize| self.groups[position].as_ref().map(|group| group.size());
             let smallest = (0..self.groups.len()).min_by_key(size_at).unwrap_or(0);
             if merged.is_some() || self.groups[smallest].is_some() {
@@ -220,17 +226,28 @@ impl Circuits {
         }
     }
 
+    /// The first group that a new one should replace. `overlaps` has how many kernels of each the new sources reach.
+    fn group_to_merge(&self, state: &InstanceState, overlaps: &[usize]) -> Option<usize> {
+        for (position, group) in self.groups.iter().enumerate() {
+            if let Some(group) = group
+                && group.is_best_merged(state, overlaps[position])
+            {
+                return Some(position);
+            }
+        }
+        None
+    }
     /// Gives a group's members back to their kernels, until another is made for its sources.
     #[cold]
-    fn dissolve(&mut self, program: &Program, state: &mut State, formulas: &mut Formulas, position: usize) {
+    fn dissolve(&mut self, program: &Program, state: &mut InstanceState, formulas: &mut Formulas, position: usize) {
         let Some(group) = self.groups[position].take() else { return };
         if let Some(table) = group.changed_table(state) {
-            let strikes = self.strikes.entry(table).or_default();
-            *strikes = strikes.saturating_add(1);
+            let churn = self.churn.entry(table).or_default();
+            *churn = churn.saturating_add(1);
         }
-        for board in group.boards.iter().flatten() {
-            self.installed &= !(1 << board.number());
-            for &step in board.steps() {
+        for circuit in group.circuits.iter().flatten() {
+            self.installed &= !(1 << circuit.number());
+            for &step in circuit.steps() {
                 self.owners[step] = None;
             }
         }
@@ -240,19 +257,20 @@ impl Circuits {
 
     /// Tells the state which cells the circuits read.
     #[cold]
-    fn connect_drivers(&self, program: &Program, state: &mut State) {
+    fn connect_drivers(&self, program: &Program, state: &mut InstanceState) {
         let mut drivers = IndexVec::<DriverId, Driver>::new();
         let mut ids = AHashMap::<Cell, DriverId>::new();
         for number in each_bit(self.installed) {
-            for &(cell, share) in self.board(number).map_or(&[][..], Board::drivers) {
+            let Some(circuit) = self.circuit(number) else { continue };
+            for &(cell, share) in circuit.drivers() {
                 let id = *ids.entry(cell).or_insert_with(|| drivers.push(Driver::new(cell)));
-                drivers[id].boards |= 1 << number;
+                drivers[id].circuits |= 1 << number;
                 drivers[id].shares[number] = share;
             }
         }
         for driver in &mut drivers {
             let is_outside = |&step: &StepId| {
-                let is_driven = self.owners[step].is_some_and(|number| driver.boards & (1 << number) != 0);
+                let is_driven = self.owners[step].is_some_and(|number| driver.circuits & (1 << number) != 0);
                 // A member's guard has to reach it in the ordinary way.
                 !is_driven || program.plan().kernel(step).is_some_and(|kernel| kernel.guard == Some(driver.cell))
             };

@@ -9,10 +9,10 @@ use super::Phase;
 use super::candidates::{Candidates, drop_cells_read_outside, kernel_of, rows_of};
 use crate::plan::{Cell, OutputIndex, Role, RowId, StepId, TableId};
 use crate::program::Program;
-use crate::state::State;
+use crate::state::InstanceState;
 use crate::update::formulas::constant_links;
 
-/// With fewer, kernels are as quick.
+/// With fewer members than this, kernels are as quick.
 const FEWEST_MEMBERS: usize = 4;
 /// Past this many gates, the remaining kernels stay as they are.
 const MOST_GATES: usize = 1 << 18;
@@ -35,39 +35,41 @@ pub struct Leaf {
 #[derive(Default)]
 pub struct Wiring {
     pub netlist: Netlist,
-    /// Each after those that it reads.
+    /// The members, each after those that it reads.
     pub members: Vec<Member>,
     pub leaves: Vec<Leaf>,
-    /// The hot leaves, each with its part in the work. Those come to 1.
+    /// The hot leaves, each with its share in the work. The shares come to 1.
     pub drivers: Vec<(Cell, f32)>,
 }
 
 /// The circuit of as many of the candidates as it can hold, if it is worth having.
-pub fn wire(program: &Program, state: &mut State, candidates: &Candidates, phase: Phase) -> Option<Wiring> {
+pub fn wire(program: &Program, state: &mut InstanceState, candidates: &Candidates, phase: Phase) -> Option<Wiring> {
     let mut steps = candidates.of_phase(program, state, phase);
     drop_cells_read_outside(program, &mut steps, phase);
     for &step in &steps {
-        let first_row = rows_of(program, state, step).next();
-        let target = kernel_of(program, step).target;
-        let holds_container = first_row.is_some_and(|row| state.cells.get_mut(target, row).is_container());
+        let Some(first_row) = rows_of(program, state, step).next() else { continue };
+        let holds_container = state.cells.get_mut(kernel_of(program, step).target, first_row).is_container();
         if holds_container && program.steps[step].role == Role::Output {
             state.shapes.find(program, &mut state.vm.machine, step, None);
         }
     }
     loop {
-        let mut wirer = Wirer::new(program, state, candidates, phase);
-        steps.retain(|&step| wirer.lift_step(step));
-        // The readers that remain took the cells that go for members', so they are lifted again.
+        let mut builder = WiringBuilder::new(program, state, candidates, phase);
+        steps.retain(|&step| builder.lift_step(step));
+        // A reader that remains was lifted as if a dropped cell were a member's, so all are lifted again.
         if !drop_cells_read_outside(program, &mut steps, phase) {
             let fewest = if state.heat.is_eager { 1 } else { FEWEST_MEMBERS };
-            return (wirer.wiring.members.len() >= fewest).then(|| wirer.finish());
+            if builder.wiring.members.len() < fewest {
+                return None;
+            }
+            return Some(builder.finish());
         }
     }
 }
 
-struct Wirer<'a> {
+struct WiringBuilder<'a> {
     program: &'a Program,
-    state: &'a State,
+    state: &'a InstanceState,
     candidates: &'a Candidates,
     phase: Phase,
     wiring: Wiring,
@@ -79,8 +81,8 @@ struct Wirer<'a> {
     edges: Vec<(Cell, Cell)>,
 }
 
-impl<'a> Wirer<'a> {
-    fn new(program: &'a Program, state: &'a State, candidates: &'a Candidates, phase: Phase) -> Self {
+impl<'a> WiringBuilder<'a> {
+    fn new(program: &'a Program, state: &'a InstanceState, candidates: &'a Candidates, phase: Phase) -> Self {
         Self {
             program,
             state,
@@ -93,19 +95,23 @@ impl<'a> Wirer<'a> {
         }
     }
 
-    /// Lifts a kernel for all its rows or for none, and tells which.
+    /// Lifts a kernel for all its rows or for none, and returns whether it did.
     fn lift_step(&mut self, step: StepId) -> bool {
         if let Some(&is_member) = self.is_member.get(&step) {
             return is_member;
         }
         self.is_member.insert(step, false);
-        let (program, target) = (self.program, kernel_of(self.program, step).target);
+        let program = self.program;
+        let target = kernel_of(self.program, step).target;
         let mut reads = Vec::new();
-        let rows = rows_of(program, self.state, step)
-            .map(|row| Some(Member { step, row, answer: self.lift_row(step, row, &mut reads)? }));
-        let Some(members) = rows.collect::<Option<Vec<Member>>>().filter(|members| !members.is_empty()) else {
+        let mut members = Vec::new();
+        for row in rows_of(program, self.state, step) {
+            let Some(answer) = self.lift_row(step, row, &mut reads) else { return false };
+            members.push(Member { step, row, answer });
+        }
+        if members.is_empty() {
             return false;
-        };
+        }
         for member in members {
             if let Answer::Scalar { signal, .. } = member.answer {
                 self.signals.insert((target, member.row), signal);
@@ -118,15 +124,22 @@ impl<'a> Wirer<'a> {
     }
 
     fn lift_row(&mut self, step: StepId, row: RowId, hot_reads: &mut Vec<Cell>) -> Option<Answer> {
-        let (program, machine, info) = (self.program, &self.state.vm.machine, &self.program.steps[step]);
-        let kernel = info.kernel.filter(|_| self.wiring.netlist.size() < MOST_GATES)?;
-        // A formula needs those that it reads to be members, hot or not: the others settle only after the circuit has run.
-        if !constant_links(program, step).all(|read| descend(|| self.lift_step(program.plan().outputs[read].step))) {
+        let program = self.program;
+        let machine = &self.state.vm.machine;
+        let info = &self.program.steps[step];
+        let kernel = info.kernel?;
+        if self.wiring.netlist.size() >= MOST_GATES {
             return None;
+        }
+        // A formula needs those that it reads to be members, hot or not: the others settle only after the circuit has run.
+        for read in constant_links(program, step) {
+            if !descend(|| self.lift_step(program.plan().outputs[read].step)) {
+                return None;
+            }
         }
         let mut netlist = std::mem::take(&mut self.wiring.netlist);
         let shape = self.state.shapes.found(step);
-        let mut surroundings = Row { wirer: self, table: info.table, row, hot_reads };
+        let mut surroundings = Row { builder: self, table: info.table, row, hot_reads };
         let answer = match shape {
             Some(shape) => circuit::lift_shape(&mut netlist, machine, shape, &mut surroundings),
             None => circuit::lift(&mut netlist, machine, (program.code(), kernel), &mut surroundings),
@@ -145,7 +158,9 @@ impl<'a> Wirer<'a> {
         let mut work = AHashMap::<Cell, f32>::new();
         for edges in self.edges.chunk_by(|a, b| a.1 == b.1).rev() {
             let share = (1.0 + work.remove(&edges[0].1).unwrap_or(0.0)) / edges.len() as f32;
-            edges.iter().for_each(|(read, _)| *work.entry(*read).or_default() += share);
+            for (read, _) in edges.iter() {
+                *work.entry(*read).or_default() += share;
+            }
         }
         let total = self.edges.chunk_by(|a, b| a.1 == b.1).count() as f32;
         let mut leaves = std::mem::take(&mut self.wiring.leaves);
@@ -163,7 +178,7 @@ impl<'a> Wirer<'a> {
 
 /// What a kernel sees from one row.
 struct Row<'a, 'w> {
-    wirer: &'a mut Wirer<'w>,
+    builder: &'a mut WiringBuilder<'w>,
     table: TableId,
     row: RowId,
     hot_reads: &'a mut Vec<Cell>,
@@ -172,7 +187,7 @@ struct Row<'a, 'w> {
 impl Row<'_, '_> {
     /// Notes a read, and tells whether the cell is hot.
     fn note(&mut self, cell: Cell) -> bool {
-        let is_hot = self.wirer.is_hot(cell);
+        let is_hot = self.builder.is_hot(cell);
         if is_hot && !self.hot_reads.contains(&cell) {
             self.hot_reads.push(cell);
         }
@@ -182,13 +197,13 @@ impl Row<'_, '_> {
 
 impl Surroundings for Row<'_, '_> {
     fn cell(&mut self, netlist: &mut Netlist, cell: Cell) -> Signal {
-        let Wirer { program, state, .. } = *self.wirer;
+        let WiringBuilder { program, state, .. } = *self.builder;
         let word = state.cells.read(program, cell, self.table, self.row);
         if program.plan().role(cell) == Some(Role::Constant) {
             return netlist.constant(word);
         }
         // `SetValue` writes a variable's setter and tells nobody, so that is loaded for each run too.
-        let may_be_setter = self.wirer.phase == Phase::Variables && program.plan().role(cell) == Some(Role::Latched);
+        let may_be_setter = self.builder.phase == Phase::Variables && program.plan().role(cell) == Some(Role::Latched);
         let is_hot = self.note(cell) || may_be_setter;
         let row = match cell {
             Cell::Slot(_) => RowId::FIRST,
@@ -196,17 +211,18 @@ impl Surroundings for Row<'_, '_> {
                 state.cells.tables.enclosing(program, program.plan().table_of(cell), self.table, self.row)
             }
         };
-        *self.wirer.signals.entry((cell, row)).or_insert_with(|| {
+        *self.builder.signals.entry((cell, row)).or_insert_with(|| {
             let signal = netlist.input(is_hot, word);
-            self.wirer.wiring.leaves.push(Leaf { cell, row, wire: signal.wire, is_hot });
+            self.builder.wiring.leaves.push(Leaf { cell, row, wire: signal.wire, is_hot });
             signal
         })
     }
 
     fn formula(&mut self, link: Word) -> Option<Signal> {
-        let (program, formula) = (self.wirer.program, OutputIndex::of_link(link));
+        let program = self.builder.program;
+        let formula = OutputIndex::of_link(link);
         let cell = Cell::Slot(program.formula_slot(formula)?);
         self.note(cell);
-        self.wirer.signals.get(&(cell, RowId::FIRST)).copied()
+        self.builder.signals.get(&(cell, RowId::FIRST)).copied()
     }
 }

@@ -11,7 +11,9 @@ use crate::{Heap, Kind, Machine, Word};
 
 pub fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let (start, end) = if a.len() == 1 { (0, integer(m, a[0])?) } else { (integer(m, a[0])?, integer(m, a[1])?) };
-    let (start, end, step) = (i128::from(start), i128::from(end), i128::from(optional_integer(m, a, 2, 1)?));
+    let start = i128::from(start);
+    let end = i128::from(end);
+    let step = i128::from(optional_integer(m, a, 2, 1)?);
     if step == 0 {
         return Err(Error::new(ErrorKind::Argument, "the step of a range cannot be 0"));
     }
@@ -19,18 +21,23 @@ pub fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
     m.heap.limits.check(Limit::ListSize, usize::try_from(length).unwrap_or(usize::MAX))?;
     m.charge(length as usize)?;
     let mark = m.heap.mark();
-    (0..length)
-        .try_for_each(|count| m.heap.integer((start + count * step) as i64).and_then(|item| m.heap.push(item)))?;
+    for count in 0..length {
+        m.heap.integer((start + count * step) as i64).and_then(|item| m.heap.push(item))?;
+    }
     m.finish_list(mark)
 }
 
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    m.heap.items(a[0]).iter().try_for_each(|&item| float(m, item).map(drop))?;
+    for &item in m.heap.items(a[0]).iter() {
+        float(m, item).map(drop)?;
+    }
     sorted(m, a[0], numeric_order)
 }
 
 pub fn ascii_sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    (0..list_length(m, a[0])?).try_for_each(|position| string(m, m.heap.element(a[0], position)).map(drop))?;
+    for position in 0..list_length(m, a[0])? {
+        string(m, m.heap.element(a[0], position)).map(drop)?;
+    }
     sorted(m, a[0], |heap, a, b| soy::utf16_order(heap.text(a), heap.text(b)))
 }
 
@@ -40,7 +47,9 @@ pub fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn concat(m: &mut Machine, lists: &[Word]) -> Result<Word> {
     let mark = m.heap.mark();
-    lists.iter().try_for_each(|&list| list_length(m, list).and_then(|_| m.heap.push_all(list)))?;
+    for &list in lists.iter() {
+        list_length(m, list).and_then(|_| m.heap.push_all(list))?;
+    }
     m.finish_list(mark)
 }
 
@@ -64,25 +73,30 @@ pub fn position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
 }
 
 pub fn last_position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
-    let (length, last) = (list_length(m, a[0])?, optional_integer(m, a, 2, -1)?);
+    let length = list_length(m, a[0])?;
+    let last = optional_integer(m, a, 2, -1)?;
     let end = if last == -1 { i64::MAX } else { last.saturating_add(1) };
     search(m, [a[0], a[1]], text::slice_range(length, 0, end).rev())
 }
 
 pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, index) = (list_length(m, a[0])?, integer(m, a[1])?);
+    let length = list_length(m, a[0])?;
+    let index = integer(m, a[1])?;
     let position = usize::try_from(if index < 0 { index + length as i64 } else { index });
     Ok(position.map_or(Word::NULL, |position| m.heap.element(a[0], position)))
 }
 
 pub fn slice(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (length, from) = (list_length(m, a[0])?, optional_integer(m, a, 1, 0)?);
+    let length = list_length(m, a[0])?;
+    let from = optional_integer(m, a, 1, 0)?;
     sublist(m, a[0], text::slice_range(length, from, optional_integer(m, a, 2, i64::MAX)?))
 }
 
 pub fn reverse(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let mark = m.heap.mark();
-    (0..list_length(m, a[0])?).rev().try_for_each(|position| m.heap.push(m.heap.element(a[0], position)))?;
+    for position in (0..list_length(m, a[0])?).rev() {
+        m.heap.push(m.heap.element(a[0], position))?;
+    }
     m.finish_list(mark)
 }
 

@@ -34,7 +34,9 @@ fn push_entries(m: &mut Machine, map: Word, as_text: bool) -> Result<()> {
 /// The entries of all of `maps` as one of `kind`. Of two with one key, the later wins.
 pub fn merge(m: &mut Machine, maps: &[Word], kind: Kind) -> Result<Word> {
     let mark = m.heap.mark();
-    maps.iter().try_for_each(|&map| push_entries(m, map, kind == Kind::Map))?;
+    for &map in maps.iter() {
+        push_entries(m, map, kind == Kind::Map)?;
+    }
     if kind == Kind::Map { m.heap.map(mark) } else { m.heap.dict(mark) }
 }
 
@@ -74,9 +76,12 @@ pub fn list(m: &mut Machine, map: Word, part: fn(&mut Machine, [Word; 2]) -> Res
 }
 
 pub fn as_record(m: &mut Machine, [key, value]: [Word; 2]) -> Result<Word> {
-    let (mark, names) = (m.heap.mark(), [m.heap.key("key")?, m.heap.key("value")?]);
+    let mark = m.heap.mark();
+    let names = [m.heap.key("key")?, m.heap.key("value")?];
     m.charge(128)?;
-    [names[0], key, names[1], value].into_iter().try_for_each(|part| m.heap.push(part))?;
+    for part in [names[0], key, names[1], value] {
+        m.heap.push(part)?;
+    }
     m.heap.map(mark)
 }
 

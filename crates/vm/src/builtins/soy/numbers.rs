@@ -20,7 +20,8 @@ fn half_up(number: f64) -> f64 {
 }
 
 pub fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (number, digits) = (float(m, a[0])?, optional_integer(m, a, 1, 0)?);
+    let number = float(m, a[0])?;
+    let digits = optional_integer(m, a, 1, 0)?;
     let scale = 10f64.powf(digits.unsigned_abs().min(308) as f64);
     match digits {
         0 => to_integer(m, a[0], half_up),
@@ -74,7 +75,8 @@ pub fn parse_leading_int(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn to_fixed(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (number, digits) = (float(m, a[0])?, optional_integer(m, a, 1, 0)?);
+    let number = float(m, a[0])?;
+    let digits = optional_integer(m, a, 1, 0)?;
     let digits = u8::try_from(digits).ok().filter(|&digits| digits <= 100);
     let digits = digits.ok_or_else(|| Error::new(ErrorKind::Argument, "`toFixed` takes 0 to 100 digits"))?;
     m.charge(256)?;

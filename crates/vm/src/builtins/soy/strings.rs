@@ -10,7 +10,8 @@ use crate::operations::truthy;
 use crate::{Machine, Word};
 
 pub fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (from, to) = (integer(m, a[1])?, optional_integer(m, a, 2, i64::MAX)?);
+    let from = integer(m, a[1])?;
+    let to = optional_integer(m, a, 2, i64::MAX)?;
     transform(m, a[0], |out, text| soy::write_utf16_between(out, text, from, to))
 }
 
@@ -23,7 +24,9 @@ pub fn upper(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn css(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    a.iter().try_for_each(|&part| string(m, part).map(drop))?;
+    for &part in a.iter() {
+        string(m, part).map(drop)?;
+    }
     let &[base, name] = a else { return Ok(a[0]) };
     let hyphen = m.heap.key("-")?;
     m.concat([base, hyphen, name])
@@ -50,7 +53,8 @@ pub fn ends_with(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (index, length) = (integer(m, a[1])?, soy::utf16_length(strs::<1>(m, a)?[0]) as i64);
+    let index = integer(m, a[1])?;
+    let length = soy::utf16_length(strs::<1>(m, a)?[0]) as i64;
     match if index < 0 { index + length } else { index } {
         at if (0..length).contains(&at) => {
             transform(m, a[0], |out, text| soy::write_utf16_between(out, text, at, at + 1))
@@ -60,7 +64,8 @@ pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn split(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (most, pieces) = (count_or_all(m, a, 2)?, crate::builtins::strings::split(m, a[0], Some(a[1]), true)?);
+    let most = count_or_all(m, a, 2)?;
+    let pieces = crate::builtins::strings::split(m, a[0], Some(a[1]), true)?;
     if most < m.heap.items(pieces).len() { sublist(m, pieces, 0..most) } else { Ok(pieces) }
 }
 
@@ -70,7 +75,8 @@ pub fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn repeat(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (count, length) = (integer(m, a[1])?, strs::<1>(m, a)?[0].len());
+    let count = integer(m, a[1])?;
+    let length = strs::<1>(m, a)?[0].len();
     let count = usize::try_from(count).map_err(|_| Error::new(ErrorKind::Argument, "the count cannot be negative"))?;
     let count = if length == 0 { 0 } else { count };
     m.heap.limits.check(Limit::StringSize, length.saturating_mul(count))?;
@@ -80,7 +86,8 @@ pub fn repeat(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn pad(m: &mut Machine, a: &[Word], at_start: bool) -> Result<Word> {
     let length = usize::try_from(integer(m, a[1])?.max(0)).unwrap_or(usize::MAX);
-    let (text, filler) = (string(m, a[0])?, a.get(2).map(|&filler| string(m, filler)).transpose()?);
+    let text = string(m, a[0])?;
+    let filler = a.get(2).map(|&filler| string(m, filler)).transpose()?;
     m.heap.limits.check(Limit::StringSize, length)?;
     m.charge(length)?;
     m.build_text(|heap, out| {
@@ -94,7 +101,8 @@ pub fn pad(m: &mut Machine, a: &[Word], at_start: bool) -> Result<Word> {
 
 /// The truthy ones of `parts`, with `separator` between them.
 pub fn join_truthy(m: &mut Machine, parts: &[Word], separator: &str) -> Result<Word> {
-    let (all, separator) = (m.heap.list_of(parts.iter().copied())?, m.heap.key(separator)?);
+    let all = m.heap.list_of(parts.iter().copied())?;
+    let separator = m.heap.key(separator)?;
     let kept = gather(m, all, |m, part| Ok(truthy(m, part)?.then_some(part)))?;
     crate::builtins::strings::join_list(m, kept, Some(separator))
 }

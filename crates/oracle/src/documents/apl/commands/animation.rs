@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bindweed_apl::commands::Era;
+use bindweed_apl::commands::VersionRules;
 use bindweed_apl::commands::animation::{mix, mix_transforms, transform};
 use bindweed_apl::easing::Easing;
 use bindweed_apl::schema::PropertyType;
@@ -64,7 +64,9 @@ impl Stage<'_, '_> {
         let task = takes_time
             .then(|| self.spawn(Some(parent), context, Activity::Animation(animation.clone())))
             .transpose()?;
-        animation.tracks.iter().try_for_each(|(name, ..)| self.take_over(key, name, task))?;
+        for (name, ..) in animation.tracks.iter() {
+            self.take_over(key, name, task)?;
+        }
         let Some(task) = task else { return self.jump_to_end(&animation).map(|()| Outcome::Ended) };
         animation.has_begun = true;
         self.store(task, &animation);
@@ -82,7 +84,8 @@ impl Stage<'_, '_> {
         else {
             return Ok(None);
         };
-        let (mut walker, name) = (self.walker(), name.str()?.to_owned());
+        let mut walker = self.walker();
+        let name = name.str()?.to_owned();
         let present = match (self.track_destination(target, &name), &from) {
             (Destination::Property(_), Some(from)) if name == "transform" => {
                 return Ok(Some((name, transform(&mut walker, from.clone())?, transform(&mut walker, to)?)));
@@ -120,7 +123,7 @@ impl Stage<'_, '_> {
                 && own.target == target
                 && own.tracks.iter().any(|track| track.0 == name)
         };
-        while Era::of(self.library.document).has_sequencers
+        while VersionRules::of(self.library.document).has_sequencers
             && let Some((task, rival)) = self.animations().into_iter().rfind(is_rival)
         {
             self.finish(task);
@@ -151,9 +154,10 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn move_animations(&mut self) -> Result<()> {
-        self.animations().into_iter().try_for_each(|(task, own)| {
-            self.write_tracks(&own, own.alpha(((self.own.now - own.pass_start) / own.duration).min(1.0)), Some(task))
-        })
+        for (task, own) in self.animations() {
+            self.write_tracks(&own, own.alpha(((self.own.now - own.pass_start) / own.duration).min(1.0)), Some(task))?;
+        }
+        Ok(())
     }
 
     fn write_tracks(&mut self, animation: &Animation, alpha: f64, task: Option<u64>) -> Result<()> {

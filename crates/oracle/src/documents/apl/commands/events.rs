@@ -2,7 +2,7 @@
 
 use bindweed_apl::State;
 use bindweed_apl::commands::MAIN;
-use bindweed_apl::commands::handlers::{self, EXTERNAL, Form, MOUNT, PRESS, TICK};
+use bindweed_apl::commands::handlers::{self, EXTERNAL, HandlerForm, MOUNT, PRESS, TICK};
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::Result;
 
@@ -14,8 +14,9 @@ use crate::value::Val;
 impl Stage<'_, '_> {
     /// The context in which a handler starts.
     pub(super) fn begin(&self, source: Option<&str>, handler: &str, event: Val, mode: Mode) -> Result<Context> {
-        let (lineage, handler, value) =
-            (self.lineage(source), handlers::title(handler).to_owned(), self.value_of(source)?);
+        let lineage = self.lineage(source);
+        let handler = handlers::title(handler).to_owned();
+        let value = self.value_of(source)?;
         Ok(Context { lineage, has_lost_source: false, handler, value, event, locals: Vec::new(), mode, depth: 0 })
     }
 
@@ -55,25 +56,28 @@ impl Stage<'_, '_> {
                     .tasks
                     .iter()
                     .find(|(_, task)| matches!(task.activity, Activity::Request(own) if own == number));
-                awaited.map(|(&task, _)| task).into_iter().for_each(|task| self.finish(task));
+                if let Some(task) = awaited.map(|(&task, _)| task) {
+                    self.finish(task);
+                }
                 Ok(())
             }
         }
     }
 
     fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
-        let (form, mode) =
-            (handlers::form(name), if handlers::is_fast(name) { Mode::Fast } else { Mode::On(MAIN.into()) });
+        let form = handlers::form(name);
+        let mode = if handlers::is_fast(name) { Mode::Fast } else { Mode::On(MAIN.into()) };
         let outward = self.lineage(source.as_deref()).into_iter().map(Some).chain([None]);
-        for source in outward.take(if form == Form::Bubbling { usize::MAX } else { 1 }) {
+        for source in outward.take(if form == HandlerForm::Bubbling { usize::MAX } else { 1 }) {
             let source = source.as_deref();
             if source.is_some_and(|key| self.actor(key).is_none()) {
                 break;
             } else if handlers::needs_enabled(name) && source.is_some_and(|key| self.is_disabled(key)) {
                 continue;
             }
-            let (list, context) = (self.handler(source, name), &self.begin(source, name, event.clone(), mode.clone())?);
-            if form == Form::Commands {
+            let list = self.handler(source, name);
+            let context = &self.begin(source, name, event.clone(), mode.clone())?;
+            if form == HandlerForm::Commands {
                 return self.start_handler(list, context);
             }
             for entry in list.iter().filter(|entry| entry.entries().is_ok()) {
@@ -83,7 +87,7 @@ impl Stage<'_, '_> {
                         .is_some_and(|flag| truthy(&flag));
                     self.start_handler(self.list(entry.field("commands"), context, None)?, context)?;
                     match form {
-                        Form::Each => {}
+                        HandlerForm::Each => {}
                         _ if propagates => break,
                         _ => return Ok(()),
                     }
@@ -111,10 +115,9 @@ impl Stage<'_, '_> {
     pub(super) fn open(&mut self) -> Result<()> {
         self.propagate()?;
         let arrivals = self.take_arrivals();
-        [None]
-            .into_iter()
-            .chain(arrivals.iter().map(|key| Some(key.as_str())))
-            .try_for_each(|source| self.start_beats(source))?;
+        for source in [None].into_iter().chain(arrivals.iter().map(|key| Some(key.as_str()))) {
+            self.start_beats(source)?;
+        }
         self.hand_over(MAIN, &self.begin(None, MOUNT, Val::Null, Mode::Fast)?, |this, context, head| {
             let mount = this.spawn(Some(head), context, Activity::Mount { has_reached_document: false })?;
             for key in &arrivals {
@@ -128,8 +131,13 @@ impl Stage<'_, '_> {
 
     pub(super) fn welcome_arrivals(&mut self) -> Result<()> {
         let arrivals = self.take_arrivals();
-        arrivals.iter().try_for_each(|key| self.start_beats(Some(key)))?;
-        arrivals.iter().try_for_each(|key| self.mount(Some(key), Mode::Apart, None).map(drop))
+        for key in arrivals.iter() {
+            self.start_beats(Some(key))?;
+        }
+        for key in arrivals.iter() {
+            self.mount(Some(key), Mode::Apart, None).map(drop)?;
+        }
+        Ok(())
     }
 
     pub(super) fn mount(&mut self, source: Option<&str>, mode: Mode, parent: Option<u64>) -> Result<Outcome> {
@@ -141,7 +149,8 @@ impl Stage<'_, '_> {
         for entry in self.handler(source, TICK).into_iter().filter(|entry| entry.entries().is_ok()) {
             let context = self.begin(source, TICK, Val::Null, Mode::Fast)?;
             let delay = self.field(&entry, "minimumDelay", PropertyType::Number, &context, None)?;
-            let (start, period) = (self.own.now, handlers::beat(delay.map(|delay| delay.float()).transpose()?));
+            let start = self.own.now;
+            let period = handlers::tick_period(delay.map(|delay| delay.float()).transpose()?);
             let task = self.spawn(None, &context, Activity::Beat { entry, start, period, ticks: 1.0 })?;
             self.own.jobs.push((start + period, task));
         }

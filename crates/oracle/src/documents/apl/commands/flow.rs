@@ -1,6 +1,6 @@
 //! A command's turn, the commands that hold others, and stopping.
 
-use bindweed_apl::commands::{self, Action, Command, Era, MAIN, Targeting};
+use bindweed_apl::commands::{self, Action, Command, MAIN, Targeting, VersionRules};
 use bindweed_apl::first_of;
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_core::{Limit, Result, Value, descend};
@@ -31,7 +31,8 @@ impl Stage<'_, '_> {
         }
         let name = self.field(command, "type", PropertyType::String, context, None)?;
         let name = name.as_ref().map_or(Ok(""), Val::str)?;
-        let (mut inner, mut taken) = (context.clone(), Vec::new());
+        let mut inner = context.clone();
+        let mut taken = Vec::new();
         if let Some(builtin) = self.builtin(name) {
             let has_source = !context.lineage.is_empty() || context.has_lost_source;
             let needs_id = (builtin.targeting == Targeting::Always && !has_source).then_some(&"componentId");
@@ -52,8 +53,11 @@ impl Stage<'_, '_> {
         let sequencer =
             own("sequencer", PropertyType::String)?.map_or(Ok(String::new()), |name| name.str().map(str::to_owned))?;
         let locks_screen = own("screenLock", PropertyType::Boolean)?.is_some_and(|flag| truthy(&flag));
-        let sequencer =
-            if sequencer.is_empty() || Era::of(self.library.document).has_sequencers { sequencer } else { MAIN.into() };
+        let sequencer = if sequencer.is_empty() || VersionRules::of(self.library.document).has_sequencers {
+            sequencer
+        } else {
+            MAIN.into()
+        };
         let start = |this: &mut Self, context: &Context, parent| {
             if context.mode == Mode::Fast || !(delay > 0.0 || locks_screen) {
                 return this.perform(command, name, context, parent);
@@ -125,10 +129,8 @@ impl Stage<'_, '_> {
         target: Option<&str>,
         parent: u64,
     ) -> Result<Outcome> {
-        let (data, commands) = (
-            self.list(command.field("data"), context, target)?,
-            self.list(command.field("commands"), context, target)?,
-        );
+        let data = self.list(command.field("data"), context, target)?;
+        let commands = self.list(command.field("commands"), context, target)?;
         if action == Action::Sequential {
             let passes =
                 if commands.is_empty() { 0.0 } else { 1.0 + self.count(command, "repeatCount", context, target)? };
@@ -210,10 +212,12 @@ impl Stage<'_, '_> {
                     Outcome::Running
                 }
                 Activity::Sequential { command, commands, data, rounds, begun } if *begun <= *rounds => {
-                    let (is_ending, element) = (*begun == *rounds, *begun as usize % data.len().max(1));
+                    let is_ending = *begun == *rounds;
+                    let element = *begun as usize % data.len().max(1);
                     *begun += 1.0;
-                    let (commands, inner, finally) =
-                        (commands.clone(), for_element(context, data, element), command.field("finally").cloned());
+                    let commands = commands.clone();
+                    let inner = for_element(context, data, element);
+                    let finally = command.field("finally").cloned();
                     match is_ending {
                         true => {
                             self.start_list(self.list(finally.as_ref(), context, None)?, true, context, Some(task))?

@@ -224,6 +224,8 @@ impl<'a> Stage<'a, '_> {
 
     fn finish(&mut self, task: u64) {
         let parent = self.own.tasks.remove(&task).and_then(|own| own.parent);
-        parent.filter(|&parent| self.first_child(parent).is_none()).into_iter().for_each(|parent| self.queue(parent));
+        if let Some(parent) = parent.filter(|&parent| self.first_child(parent).is_none()) {
+            self.queue(parent);
+        }
     }
 }

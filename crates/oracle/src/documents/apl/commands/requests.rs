@@ -1,6 +1,6 @@
 //! The commands that go to the host.
 
-use bindweed_apl::commands::{self, Action, Command, Era, Targeting};
+use bindweed_apl::commands::{self, Action, Command, Targeting, VersionRules};
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
@@ -62,7 +62,8 @@ impl Stage<'_, '_> {
                 .field(key)
                 .map_or(Ok(Vec::new()), |own| walker.elements(&coerce(walker, own.clone(), PropertyType::Array)?))
         };
-        let ty = if Era::of(self.library.document).sends_text { PropertyType::String } else { PropertyType::Any };
+        let ty =
+            if VersionRules::of(self.library.document).sends_text { PropertyType::String } else { PropertyType::Any };
         let arguments =
             list("arguments")?.into_iter().map(|argument| coerce(walker, argument, ty)).collect::<Result<_>>()?;
         let mut values = Vec::new();

@@ -88,7 +88,8 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn describe_source(&self, context: &Context, with_bind: bool) -> Result<Val> {
-        let (walker, actor) = (self.walker(), self.source(context).and_then(|key| self.actor(&key)));
+        let walker = self.walker();
+        let actor = self.source(context).and_then(|key| self.actor(&key));
         let kind = match actor {
             Some(actor) => walker.text(actor.kind.name)?,
             None if context.lineage.is_empty() && !context.has_lost_source => walker.text("Document")?,
@@ -125,7 +126,7 @@ impl Stage<'_, '_> {
     pub(super) fn property(&self, actor: &Actor, name: &str) -> Result<Val> {
         let is_light = self.globals.viewport.field("theme").is_some_and(|theme| theme.str() == Ok("light"));
         let default =
-            actor.kind.property(actor.parenthood, name).map(|own| own.default.value(is_light)).unwrap_or_default();
+            actor.kind.property(actor.parent_kind, name).map(|own| own.default.value(is_light)).unwrap_or_default();
         actor.properties.get(name).cloned().map_or_else(|| self.walker().import(&default), Ok)
     }
 
@@ -167,7 +168,8 @@ impl Stage<'_, '_> {
     }
 
     fn along(&self, from: &str, axis: Axis) -> Vec<String> {
-        let (all, parent) = (self.memory.scene.keys().cloned(), &self.memory.scene[from].parent);
+        let all = self.memory.scene.keys().cloned();
+        let parent = &self.memory.scene[from].parent;
         let is_sibling = |key: &String| self.memory.scene[key].parent == *parent;
         match axis {
             Axis::Parent => self.lineage(parent.as_deref()),

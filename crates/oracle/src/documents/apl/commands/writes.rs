@@ -34,7 +34,8 @@ impl Stage<'_, '_> {
         inflation.spread = Spread { is_halted, ..self.spread.clone() };
         self.walker().forget_exports();
         self.tree = inflation.main_template(&self.data)?.map_or(Value::Null, |root| root.value);
-        let (memory, pending) = (inflation.memory, inflation.spread.pending);
+        let memory = inflation.memory;
+        let pending = inflation.spread.pending;
         self.arrivals.extend(memory.scene.keys().filter(|&key| !self.memory.scene.contains_key(key)).cloned());
         *self.memory = memory;
         self.forget_the_gone();
@@ -73,9 +74,9 @@ impl Stage<'_, '_> {
         for (key, was_disabled) in std::mem::take(&mut self.own.touched) {
             let is = |state: State| self.memory.scene[&key].states[state as usize];
             if is(State::Disabled) && !was_disabled {
-                [State::Pressed, State::Hover]
-                    .iter()
-                    .try_for_each(|state| self.note(&key, "~", state.name(), Val::Bool(false)))?;
+                for state in [State::Pressed, State::Hover].iter() {
+                    self.note(&key, "~", state.name(), Val::Bool(false))?;
+                }
                 has_released = true;
             } else if is(State::Pressed) || is(State::Hover) {
                 self.own.touched.insert(key.clone(), is(State::Disabled));
@@ -100,8 +101,8 @@ impl Stage<'_, '_> {
             return Ok(());
         };
         let event = self.walker().map([("current".into(), new), ("previous".into(), old.clone())])?;
-        let (context, commands) =
-            (self.begin(Some(source), &handler.name, event, Mode::Fast)?, handler.list.items()?.to_vec());
+        let context = self.begin(Some(source), &handler.name, event, Mode::Fast)?;
+        let commands = handler.list.items()?.to_vec();
         self.spread.changing.insert(key.to_owned(), old);
         self.inflate(true)?;
         descend(|| self.start_list(commands, false, &context, None))?;
@@ -111,7 +112,7 @@ impl Stage<'_, '_> {
 
     pub(super) fn destination(&self, target: &str, name: &str) -> Destination {
         let Some(actor) = self.actor(target) else { return Destination::Nothing };
-        match (commands::settable(actor.kind, actor.parenthood, name), nearest(&actor.graphic_parameters, name)) {
+        match (commands::settable(actor.kind, actor.parent_kind, name), nearest(&actor.graphic_parameters, name)) {
             (Some(Settable::Property(property)), _) => Destination::Property(property),
             (Some(Settable::Position), _) => Destination::Position,
             (None, Destination::Nothing) => nearest(&actor.variables, name),
@@ -121,8 +122,8 @@ impl Stage<'_, '_> {
 
     pub(super) fn set_value(&mut self, command: &Val, context: &Context, target: Option<&str>) -> Result<()> {
         let name = self.field(command, "property", PropertyType::String, context, target)?.unwrap_or(Val::Null);
-        let (name, value) =
-            (name.str()?, self.field(command, "value", PropertyType::Any, context, target)?.unwrap_or(Val::Null));
+        let name = name.str()?;
+        let value = self.field(command, "value", PropertyType::Any, context, target)?.unwrap_or(Val::Null);
         let destination = match target {
             Some(target) => self.destination(target, name),
             None if self.as_of_now(context).lineage.is_empty() => Destination::Nothing,
@@ -166,12 +167,13 @@ impl Stage<'_, '_> {
         let mut value = coerce(walker, value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
         if let Some(state) = State::named(property.name) {
             return self.set_state(target, state, truthy(&value));
-        } else if actor.parenthood.imposed(property.name).is_some() {
+        } else if actor.parent_kind.imposed(property.name).is_some() {
             return Ok(());
         } else if walker.options.typed && (actor.kind.name, property.name) == ("EditText", "text") {
-            let (valid, most) =
-                (self.property(actor, "validCharacters")?, to_number(walker, &self.property(actor, "maxLength")?));
-            let (text, valid) = (value.str()?.to_owned(), valid.str()?);
+            let valid = self.property(actor, "validCharacters")?;
+            let most = to_number(walker, &self.property(actor, "maxLength")?);
+            let text = value.str()?.to_owned();
+            let valid = valid.str()?;
             value = walker.written(|out| strings::write_editable(out, &text, valid, most as usize))?;
         }
         self.note(target, "!!", property.name, value.clone())?;
@@ -205,7 +207,9 @@ impl Stage<'_, '_> {
         if is_on && matches!(state, State::Pressed | State::Hover) {
             self.own.touched.entry(target.to_owned()).or_insert(is_disabled);
         }
-        ["~", "!!"].iter().try_for_each(|sign| self.note(target, sign, state.name(), Val::Bool(is_on)))?;
+        for sign in ["~", "!!"].iter() {
+            self.note(target, sign, state.name(), Val::Bool(is_on))?;
+        }
         self.propagate()
     }
 }
