@@ -4,7 +4,7 @@ use bindweed_compiler::{OpenScope, Place};
 use bindweed_core::{Result, Value, descend, path};
 use bindweed_runtime::plan::Role;
 use bindweed_syntax::Form;
-use bindweed_vm::Word;
+use bindweed_vm::{Heap, Word};
 
 use crate::session::Session;
 
@@ -56,9 +56,7 @@ pub fn shape<'v>(
                 ]);
                 path.truncate(length);
             }
-            let heap = session.compiler.graph.heap();
-            let mark = heap.mark();
-            parts.into_iter().try_for_each(|part| heap.push(part)).and_then(|()| heap.map(mark))
+            map_of(session.compiler.graph.heap(), parts)
         }
         _ => {
             let integers = session.compiler.language.dialect != bindweed_dialects::Dialect::Apl;
@@ -66,4 +64,12 @@ pub fn shape<'v>(
         }
     }
     .map_err(|error| error.with_path(path))
+}
+
+fn map_of(heap: &mut Heap, keys_and_values: Vec<Word>) -> Result<Word> {
+    let mark = heap.mark();
+    for word in keys_and_values {
+        heap.push(word)?;
+    }
+    heap.map(mark)
 }

@@ -12,7 +12,7 @@ mod temen;
 use std::sync::Arc;
 
 use bindweed_compiler::Compiler;
-use bindweed_core::{Error, ErrorKind, Result, Value};
+use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_vm::Host;
 
@@ -21,23 +21,32 @@ use self::session::Session;
 
 /// Compiles any document: APL, a file with APL in it, temen, or plain JSON.
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
+    match try_compile(document, options, host, optimize) {
+        Ok(compiled) => compiled,
+        Err(error) => Compiled { program: Err(vec![error]), warnings: Vec::new() },
+    }
+}
+
+/// An error here ends the compilation at once. Those in [`Compiled`] were collected on the way.
+fn try_compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
+    check_nesting(document, options, 0)?;
+    if let Some(found) = options.tree_in(document) {
+        return apl::compile(found, options, host, optimize);
+    }
     let dialect = options.dialect_of(document);
-    let compiled = check_nesting(document, options, 0).and_then(|()| {
-        if let Some(found) = options.tree_in(document) {
-            return apl::compile(found, options, host, optimize);
-        }
-        let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
-        let mut session = Session::new(compiler);
-        session.warn_of_all(why_plain(document, options).filter(|_| dialect == Dialect::Apl));
-        session.compiler.report_first_values();
-        let shape = if dialect == Dialect::Temen {
-            temen::compile(&mut session, document).map(|()| None)?
-        } else {
-            Some(json::compile(&mut session, document)?)
-        };
-        Ok(session.finish(|compiler| compiler.finish_value(shape)))
-    });
-    compiled.unwrap_or_else(|error| Compiled { program: Err(vec![error]), warnings: Vec::new() })
+    let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
+    let mut session = Session::new(compiler);
+    if dialect == Dialect::Apl {
+        session.warn_of_all(why_plain(document, options));
+    }
+    session.compiler.report_first_values();
+    let shape = if dialect == Dialect::Temen {
+        temen::compile(&mut session, document)?;
+        None
+    } else {
+        Some(json::compile(&mut session, document)?)
+    };
+    Ok(session.finish(|compiler| compiler.finish_value(shape)))
 }
 
 /// Why a file that looks like APL is compiled as plain JSON.
@@ -59,11 +68,15 @@ fn why_plain(file: &Value, options: &Options) -> Option<Error> {
 
 /// A document that the host built has not been through the JSON reader.
 fn check_nesting(value: &Value, options: &Options, depth: usize) -> Result<()> {
-    let inner = |item: &Value| bindweed_core::descend(|| check_nesting(item, options, depth + 1));
-    let check = || options.limits.check(bindweed_core::Limit::Nesting, depth + 1);
-    match value {
-        Value::List(items) => check().and_then(|()| items.iter().try_for_each(inner)),
-        Value::Map(entries) => check().and_then(|()| entries.iter().try_for_each(|(_, item)| inner(item))),
-        _ => Ok(()),
+    if !matches!(value, Value::List(_) | Value::Map(_)) {
+        return Ok(());
     }
+    options.limits.check(Limit::Nesting, depth + 1)?;
+    for item in value.as_list().unwrap_or_default() {
+        descend(|| check_nesting(item, options, depth + 1))?;
+    }
+    for (_, item) in value.as_map().unwrap_or_default() {
+        descend(|| check_nesting(item, options, depth + 1))?;
+    }
+    Ok(())
 }

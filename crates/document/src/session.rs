@@ -1,7 +1,7 @@
 //! One compilation, with its errors and warnings.
 
 use bindweed_compiler::{Compiler, Id, Scope};
-use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_core::{Error, ErrorKind, Result, text};
 use bindweed_dialects::Dialect;
 use bindweed_runtime::Program;
 use bindweed_syntax::Form;
@@ -26,16 +26,21 @@ pub struct Session<'a> {
 
 /// More than this many errors or warnings help nobody.
 const MOST_DIAGNOSTICS: usize = 1000;
+const MOST_SUGGESTIONS: usize = 100;
 
 impl<'a> Session<'a> {
     pub fn new(compiler: Compiler<'a>) -> Self {
         Self { compiler, errors: Vec::new(), warned: ahash::AHashSet::new(), suggestions: 0 }
     }
 
-    /// Whether to look for a "did you mean", which takes long among many names.
-    pub fn may_suggest(&mut self) -> bool {
+    /// A "did you mean" for an unknown name. Only the first few get one, since the search takes long
+    /// among many names.
+    pub fn suggest<'n>(&mut self, name: &str, known: impl FnOnce() -> Vec<&'n str>) -> Option<String> {
+        if self.suggestions == MOST_SUGGESTIONS {
+            return None;
+        }
         self.suggestions += 1;
-        self.suggestions <= 100
+        text::suggestion(name, known())
     }
 
     pub fn warn(&mut self, warning: Error, path: &str) {
@@ -65,7 +70,8 @@ impl<'a> Session<'a> {
             // Published APL documents have such strings, and a device shows them as they are.
             Err(error) if self.compiler.language.dialect == Dialect::Apl => {
                 self.warn(error, path);
-                self.compiler.graph.spend(text.len()).and_then(|()| self.compiler.graph.text(text))
+                self.compiler.graph.spend(text.len())?;
+                self.compiler.graph.text(text)
             }
             Err(error) => Ok(self.fail(error, path)),
             lowered => lowered,
@@ -74,7 +80,9 @@ impl<'a> Session<'a> {
 
     /// Notes an error, and returns a node to go on with.
     pub fn fail(&mut self, error: Error, path: &str) -> Id {
-        self.errors.extend((self.errors.len() < MOST_DIAGNOSTICS).then(|| error.with_path(path)));
+        if self.errors.len() < MOST_DIAGNOSTICS {
+            self.errors.push(error.with_path(path));
+        }
         self.compiler.graph.constant(Word::NULL)
     }
 

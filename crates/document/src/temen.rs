@@ -1,4 +1,4 @@
-//! temen documents. The document is its own data, with a link wherever a formula stands.
+//! temen documents. The document is its link data, with a link wherever a formula stands.
 //!
 //! A path is followed at compile time for as long as its keys are constant. If that leads to a formula, the binding reads
 //! just that one; if it leads away from all formulas, it is plain data. Only a computed key among formulas is left to
@@ -35,7 +35,7 @@ pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
                 text,
                 Form::Bare,
                 &path,
-                &mut FormulaScope { root, own: Word::link(number), object, position },
+                &mut FormulaScope { root, link: Word::link(number), object, position },
             )?,
             Err(error) => session.fail(error.clone(), &path),
         };
@@ -59,7 +59,7 @@ fn position(compiler: &mut Compiler, path: &str) -> Result<Vec<Word>> {
 struct FormulaScope<'a> {
     root: Word,
     /// The formula's link, and the object that it is written as.
-    own: Word,
+    link: Word,
     object: &'a Value,
     position: Vec<Word>,
 }
@@ -85,21 +85,24 @@ impl Scope for FormulaScope<'_> {
             known = match constant.map(|key| (key, heap.as_integer(key))) {
                 // The host may append to a list, so where a negative index leads is not known yet.
                 None | Some((_, Some(..0))) => return Ok(follow_each(compiler, value, keys)),
-                Some((_, Some(index))) => {
-                    heap.items(container).get(index as usize).copied().filter(|_| container.is(Kind::List))
+                Some((_, Some(index))) if container.is(Kind::List) => {
+                    heap.items(container).get(index as usize).copied()
                 }
-                Some((key, None)) => {
-                    (container.is(Kind::Map) && key.is(Kind::Text)).then(|| heap.entry(container, key)).flatten()
-                }
+                Some((key, None)) if container.is(Kind::Map) && key.is(Kind::Text) => heap.entry(container, key),
+                Some(_) => None,
             };
             value = compiler.graph.index(value, key);
             keys = &keys[1..];
         }
         if let Some(link) = known.filter(|word| word.is(Kind::Link)) {
-            let beside = keys
-                .first()
-                .and_then(|&key| self.object.get(compiler.graph.as_text(key)?))
-                .filter(|_| link == self.own);
+            // A formula can read the keys beside it, in the object that it is written as.
+            let mut beside = None;
+            if link == self.link
+                && let Some(&key) = keys.first()
+                && let Some(key) = compiler.graph.as_text(key)
+            {
+                beside = self.object.get(key);
+            }
             (value, keys) = match beside {
                 Some(beside) => (compiler.graph.value(beside)?, &keys[1..]),
                 None => {
@@ -108,16 +111,19 @@ impl Scope for FormulaScope<'_> {
                 }
             };
         }
-        Ok(keys.iter().fold(value, |subject, &key| compiler.graph.index(subject, key)))
+        for &key in keys {
+            value = compiler.graph.index(value, key);
+        }
+        Ok(value)
     }
 }
 
 fn follow_each(compiler: &mut Compiler, start: Id, keys: &[Id]) -> Id {
     let graph = &mut compiler.graph;
-    let first = graph.index(start, keys[0]);
-    let last = keys[1..].iter().fold(first, |subject, &key| {
-        let subject = graph.follow(subject);
-        graph.index(subject, key)
-    });
-    graph.resolve(last)
+    let mut value = graph.index(start, keys[0]);
+    for &key in &keys[1..] {
+        let subject = graph.follow(value);
+        value = graph.index(subject, key);
+    }
+    graph.resolve(value)
 }

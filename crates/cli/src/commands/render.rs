@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let program = files::program(file, &engine, limits, reporter)?;
     let steps = arguments.steps.as_ref().map_or(Ok(Vec::new()), |path| read_steps(path, &engine, limits))?;
     let mut instance = program.instance();
-    for seed in arguments.seed {
+    if let Some(seed) = arguments.seed {
         instance.set_seed(seed);
     }
     let screen = Screen::start((&program, instance), file, &arguments.data, &engine, reporter)?;

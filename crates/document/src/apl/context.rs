@@ -5,27 +5,42 @@ use bindweed_compiler::{Compiler, Id, Place, Term};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
 use bindweed_vm::Word;
 
-use super::Part;
 use super::library::GraphicId;
-use super::styles::States;
+use super::part::Part;
+/// A component's properties `checked` and `disabled`, and then its
+/// [`SetStates`](bindweed_apl::SetStates), which only commands make other than constant.
+pub type States = [Term; 3];
+
+/// The position in [`States`] of those that commands set.
+pub const SET_STATES: usize = 2;
+
+/// The node for the state at a position in [`STATES`](bindweed_apl::STATES).
+pub fn read_state(compiler: &mut Compiler, states: States, position: usize) -> Id {
+    let written = if position < SET_STATES { states[position] } else { Term::Constant(Word::FALSE) };
+    let set = compiler.read(states[SET_STATES]);
+    let written = compiler.read(written);
+    compiler.graph.state(set, position, written)
+}
 
 #[derive(Clone, Copy)]
 pub struct Context {
     pub table: TableId,
     /// The cell that tells whether this place is reached, unless it is in every row.
     pub guard: Option<Cell>,
-    /// The component around it, and its guard if it is in the same table.
+    /// The component around it.
     pub parent: Option<NodeId>,
+    /// The parent's guard, if the parent is in the same table.
     pub parent_guard: Option<Cell>,
     /// Whether it is at the top of the document or of a row.
     pub is_top: bool,
-    /// What the parent means to it, and the parent's states.
     pub parent_kind: ParentKind,
+    /// The parent's states.
     pub states: States,
     /// The graphic that it is an element of.
     pub graphic: Option<GraphicId>,
-    /// How many components it lies in, and how many choices of a `type` from data, both within its template.
+    /// How many components it lies in, within its template.
     pub depth: usize,
+    /// How many choices of a `type` from data it lies in, within its template.
     pub choices: usize,
     /// How many of the variables in scope its parent sees too.
     pub first_variable: usize,
@@ -61,9 +76,9 @@ impl Context {
 
     /// The node for whether this place is reached, given that `outer` is.
     pub fn holds_within(self, outer: Self, compiler: &mut Compiler) -> Id {
-        match self.guard.filter(|_| self.guard != outer.guard) {
-            Some(guard) => compiler.holds(guard, Word::TRUE),
-            None => compiler.graph.constant(Word::TRUE),
+        match self.guard {
+            Some(guard) if self.guard != outer.guard => compiler.holds(guard, Word::TRUE),
+            _ => compiler.graph.constant(Word::TRUE),
         }
     }
 }

@@ -14,14 +14,14 @@ use super::tree::TreeBuilder;
 
 #[derive(Clone)]
 pub struct Count {
-    last: Option<Rc<Run>>,
-    /// What the siblings after the last run do, all of which are certain.
+    last: Option<Rc<PartialSum>>,
+    /// What the siblings after the last sum do, all of which are certain.
     then: Stride,
 }
 
 /// The compiler's side of a [`Tally`].
-struct Run {
-    earlier: Option<Rc<Run>>,
+struct PartialSum {
+    earlier: Option<Rc<PartialSum>>,
     cell: Cell,
     id: TallyId,
     /// How many of its siblings come and go: a power of two.
@@ -29,9 +29,9 @@ struct Run {
 }
 
 impl Count {
-    /// That of the first item's `index`.
+    /// The first item's `index`.
     pub const INDEX: Self = Self { last: None, then: Stride(0.0) };
-    /// That of its `ordinal`.
+    /// The first item's `ordinal`.
     pub const ORDINAL: Self = Self { last: None, then: Stride(-1.0) };
 
     /// Its value, if it has no [`content`](Self::content).
@@ -47,32 +47,32 @@ impl Count {
     /// The node for its value.
     pub fn read(&self, compiler: &mut Compiler) -> Id {
         let mut total = compiler.graph.number(self.then.0);
-        for run in std::iter::successors(self.last.as_deref(), |run| run.earlier.as_deref()) {
-            let earlier = compiler.read(run.cell.into());
+        for sum in std::iter::successors(self.last.as_deref(), |sum| sum.earlier.as_deref()) {
+            let earlier = compiler.read(sum.cell.into());
             total = compiler.graph.stride_then(earlier, total);
         }
         compiler.graph.magnitude(total)
     }
 
-    /// Goes past a sibling. `own` is the node for its [`Stride`].
-    pub fn advance(&mut self, own: Id, compiler: &mut Compiler, tree: &mut TreeBuilder, place: Place) -> Result<()> {
-        if let Some(stride) = compiler.graph.as_constant(own) {
-            self.then = self.then.then(Stride(stride.float()));
+    /// Goes past a sibling. `stride` is the node for its [`Stride`].
+    pub fn advance(&mut self, stride: Id, compiler: &mut Compiler, tree: &mut TreeBuilder, place: Place) -> Result<()> {
+        if let Some(known) = compiler.graph.as_constant(stride) {
+            self.then = self.then.then(Stride(known.float()));
             return Ok(());
         }
         let before = compiler.graph.number(std::mem::replace(&mut self.then, Stride(0.0)).0);
-        let mut total = compiler.graph.stride_then(before, own);
+        let mut total = compiler.graph.stride_then(before, stride);
         let mut size = 1;
-        while let Some(run) = self.last.take_if(|run| run.size == size) {
-            let earlier = compiler.read(run.cell.into());
+        while let Some(sum) = self.last.take_if(|sum| sum.size == size) {
+            let earlier = compiler.read(sum.cell.into());
             total = compiler.graph.stride_then(earlier, total);
             size *= 2;
-            self.last = run.earlier.clone();
+            self.last = sum.earlier.clone();
         }
         let cell = compiler.cell(total, Role::Computed, place)?;
         let earlier = self.last.take();
-        let id = tree.tally(Tally { earlier: earlier.as_ref().map(|run| run.id), cell });
-        self.last = Some(Rc::new(Run { earlier, cell, id, size }));
+        let id = tree.tally(Tally { earlier: earlier.as_ref().map(|sum| sum.id), cell });
+        self.last = Some(Rc::new(PartialSum { earlier, cell, id, size }));
         Ok(())
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use bindweed_apl::schema::Vocabulary;
 use bindweed_apl::styles::{StyleBook, StyleNames};
-use bindweed_apl::{Found, Preamble, graphic};
-use bindweed_core::{Error, ErrorKind, Result, text};
+use bindweed_apl::{Found, Preamble, commands, graphic};
+use bindweed_core::{Error, ErrorKind, Result, Value, text};
 use bindweed_dialects::Options;
 use indexmap::IndexMap;
 
@@ -37,13 +37,19 @@ pub struct Graphic<'a> {
     pub part: Part<'a>,
     /// See [`graphic::has_conditions`].
     pub has_conditions: bool,
-    /// Its own.
+    /// The styles that the graphic defines.
     styles: StyleNames<'a>,
 }
 
-/// Of two with one name, the later counts.
+/// What the sources define under a key. Of two with one name, the later counts.
 fn definitions<'a>(sources: &[Part<'a>], key: &str) -> ByName<'a, Part<'a>> {
-    sources.iter().filter_map(|source| source.get(key)).flat_map(|all| all.entries().collect::<Vec<_>>()).collect()
+    let mut definitions = ByName::default();
+    for source in sources {
+        if let Some(group) = source.get(key) {
+            definitions.extend(group.entries());
+        }
+    }
+    definitions
 }
 
 /// For each style, whether it or one that it extends may read `state`.
@@ -58,36 +64,97 @@ fn reading_states(book: &StyleBook) -> Vec<bool> {
 
 impl<'a> Library<'a> {
     pub fn new(found: Found<'a>, preamble: &'a Preamble, options: &Options) -> Result<Self> {
-        let Options { typed, commands, ref limits, .. } = *options;
-        let packages =
-            preamble.imports.packages.iter().map(|package| (&package.content, format!("<{}>", package.name)));
+        let mut files = Vec::new();
+        for package in &preamble.imports.packages {
+            files.push((&package.content, format!("<{}>", package.name)));
+        }
+        files.push((found.document, found.path()));
+
         let mut sources = Vec::new();
         let mut book = StyleBook::default();
         let mut styles = StyleNames::new();
-        for (json, path) in packages.chain([(found.document, found.path())]) {
-            part::check_paths(json, path.len(), limits)?;
+        for (json, path) in files {
+            part::check_paths(json, path.len(), &options.limits)?;
             sources.push(Part::whole(json, &path));
             styles.extend(book.load(json, &styles));
         }
-        let graphics = definitions(if typed { &sources } else { &[] }, "graphics").into_iter();
-        let graphics = graphics.map(|(name, part)| {
-            let has_conditions = graphic::has_conditions(part.json);
-            let styles = book.load(part.json, &styles);
-            (name, Graphic { part, has_conditions, styles })
-        });
-        let scripted = if commands { &sources[..] } else { &[] };
-        Ok(Self {
+        let mut library = Self {
             preamble,
             vocabulary: found.vocabulary,
             layouts: definitions(&sources, found.vocabulary.layouts_key()),
-            graphics: graphics.collect(),
-            commands: definitions(scripted, "commands"),
-            extensions: scripted.iter().flat_map(|source| bindweed_apl::commands::extensions(source.json)).collect(),
-            style_reads_states: if commands { reading_states(&book) } else { Vec::new() },
+            graphics: ByName::default(),
+            commands: ByName::default(),
+            extensions: BTreeSet::new(),
+            style_reads_states: Vec::new(),
             sources,
             book,
             styles,
-        })
+        };
+        if options.typed {
+            library.load_graphics();
+        }
+        if options.commands {
+            library.load_commands();
+        }
+        Ok(library)
+    }
+
+    fn load_graphics(&mut self) {
+        for (name, part) in definitions(&self.sources, "graphics") {
+            let has_conditions = graphic::has_conditions(part.json);
+            let styles = self.book.load(part.json, &self.styles);
+            self.graphics.insert(name, Graphic { part, has_conditions, styles });
+        }
+    }
+
+    fn load_commands(&mut self) {
+        self.commands = definitions(&self.sources, "commands");
+        for source in &self.sources {
+            self.extensions.extend(commands::extensions(source.json));
+        }
+        self.style_reads_states = reading_states(&self.book);
+    }
+
+    pub fn is_light(&self) -> bool {
+        self.preamble.viewport.get("theme").and_then(Value::as_str) == Some("light")
+    }
+
+    /// Whether there are `when`, `data`, `index` and `length`, which old graphics lack.
+    pub fn has_conditions(&self, graphic: Option<GraphicId>) -> bool {
+        graphic.is_none_or(|graphic| self.graphics[graphic].has_conditions)
+    }
+
+    /// The kinds of component that there are in a graphic, or outside any.
+    pub fn vocabulary_in(&self, graphic: Option<GraphicId>) -> Vocabulary {
+        match graphic {
+            Some(_) => Vocabulary::Graphic,
+            None => self.vocabulary,
+        }
+    }
+
+    /// The names of all components and layouts, or in a graphic, of all elements.
+    pub fn type_names(&self, graphic: Option<GraphicId>) -> Vec<&'a str> {
+        let vocabulary = self.vocabulary_in(graphic);
+        let mut names: Vec<&str> = vocabulary.spellings().collect();
+        if graphic.is_none() {
+            names.extend(self.layouts.keys().filter(|name| vocabulary.kind(name).is_none()));
+        }
+        names
+    }
+
+    /// Whether a name is one of the [`type_names`](Self::type_names).
+    pub fn is_type(&self, name: &str, graphic: Option<GraphicId>) -> bool {
+        self.vocabulary_in(graphic).kind(name).is_some() || graphic.is_none() && self.layouts.contains_key(name)
+    }
+
+    /// Whether a value is a map whose `type` names a command.
+    pub fn is_command(&self, json: &Value) -> bool {
+        let Some(name) = json.get("type").and_then(Value::as_str) else {
+            return false;
+        };
+        commands::named(name).is_some()
+            || self.commands.contains_key(name)
+            || commands::extension_of(name).is_some_and(|extension| self.extensions.contains(extension))
     }
 
     pub fn document(&self) -> &Part<'a> {
@@ -96,13 +163,22 @@ impl<'a> Library<'a> {
 
     /// The position in the book of the style that a name means.
     pub fn style(&self, name: &str, graphic: Option<GraphicId>) -> Option<usize> {
-        graphic.and_then(|graphic| self.graphics[graphic].styles.get(name)).or(self.styles.get(name)).copied()
+        if let Some(graphic) = graphic
+            && let Some(&position) = self.graphics[graphic].styles.get(name)
+        {
+            return Some(position);
+        }
+        self.styles.get(name).copied()
     }
 
     /// Each name that means a style, once.
-    pub fn style_names(&self, graphic: Option<GraphicId>) -> impl Iterator<Item = &'a str> {
-        let own = graphic.into_iter().flat_map(|graphic| self.graphics[graphic].styles.keys());
-        self.styles.keys().chain(own.filter(|name| !self.styles.contains_key(*name))).copied()
+    pub fn style_names(&self, graphic: Option<GraphicId>) -> Vec<&'a str> {
+        let mut names: Vec<&str> = self.styles.keys().copied().collect();
+        if let Some(graphic) = graphic {
+            let local = self.graphics[graphic].styles.keys();
+            names.extend(local.filter(|name| !self.styles.contains_key(*name)));
+        }
+        names
     }
 
     /// A style of the book, with its path.
@@ -113,13 +189,17 @@ impl<'a> Library<'a> {
         owner.entry("styles", style.json).entry(style.name, style.json)
     }
 
-    /// What is wrong with it.
-    pub fn warnings(&self) -> impl Iterator<Item = Error> {
-        let loops = self.book.styles.iter().enumerate().filter_map(|(position, style)| {
-            let message = format!("extending `{}` leads back to this style", text::brief(style.looping_base?));
-            let warning = Error::new(ErrorKind::Document, message).with_help("nothing is inherited from it");
-            Some(warning.with_path(&self.style_part(position).path))
-        });
-        self.preamble.imports.missing.iter().chain(&self.preamble.warnings).cloned().chain(loops)
+    /// What is wrong with the imports, the environment and the styles.
+    pub fn warnings(&self) -> Vec<Error> {
+        let mut warnings = self.preamble.imports.missing.clone();
+        warnings.extend_from_slice(&self.preamble.warnings);
+        for (position, style) in self.book.styles.iter().enumerate() {
+            if let Some(base) = style.looping_base {
+                let message = format!("extending `{}` leads back to this style", text::brief(base));
+                let warning = Error::new(ErrorKind::Document, message).with_help("nothing is inherited from it");
+                warnings.push(warning.with_path(&self.style_part(position).path));
+            }
+        }
+        warnings
     }
 }

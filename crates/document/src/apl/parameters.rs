@@ -1,122 +1,204 @@
 //! The variables that a document declares: parameters, and those under `bind`.
 
 use ahash::AHashSet;
+use bindweed_apl as apl;
 use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::MOST_EARLIER_LISTS;
 use bindweed_apl::schema::{self, PropertyType};
-use bindweed_apl::{self as apl};
 use bindweed_compiler::{Id, Place, Term};
 use bindweed_core::{ErrorKind, Result, Value, path, text};
 use bindweed_runtime::plan::{Cell, Role};
-use bindweed_vm::Word;
 
-use super::{Context, Inflater, Part, TOP};
+use super::component::Written;
+use super::context::{Context, TOP};
+use super::literals::Literals;
+use super::lowering::Lowering;
+use super::part::Part;
 
-impl<'a> Inflater<'a, '_> {
-    /// Those of a layout, a graphic or the main template. Of two with one name, the first counts.
-    pub(super) fn parameters(&mut self, owner: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
-        let mut named = Vec::new();
-        let mut seen = AHashSet::new();
-        for parameter in owner.elements_of(["parameters", "parameter"]) {
-            let name = parameter.field("name").unwrap_or(parameter.json).as_str();
-            let message = match name.filter(|name| path::is_identifier(name)) {
-                Some(name) if seen.insert(name) => {
-                    named.push((name, parameter));
-                    continue;
-                }
-                Some(name) => format!("`{}` is already a parameter, so this is left out", text::brief(name)),
-                None => "a parameter needs a name that is an identifier".to_owned(),
-            };
-            self.warn(ErrorKind::Document, message, &parameter);
+/// The parameters of a layout, a graphic, a command or the main template, each with its name. Of
+/// two with one name, the first counts.
+pub fn declared<'a>(lowering: &mut Lowering, owner: &Part<'a>) -> Vec<(&'a str, Part<'a>)> {
+    let mut named = Vec::new();
+    let mut seen = AHashSet::new();
+    for parameter in owner.elements_of(["parameters", "parameter"]) {
+        let name = parameter.field("name").unwrap_or(parameter.json).as_str();
+        let Some(name) = name.filter(|name| path::is_identifier(name)) else {
+            lowering.warn(ErrorKind::Document, "a parameter needs a name that is an identifier", &parameter);
+            continue;
+        };
+        if seen.insert(name) {
+            named.push((name, parameter));
+        } else {
+            let message = format!("`{}` is already a parameter, so this is left out", text::brief(name));
+            lowering.warn(ErrorKind::Document, message, &parameter);
         }
-        named
     }
+    named
+}
 
-    /// Defines those of the main template, from the host's data.
-    pub(super) fn data_parameters(&mut self, template: &Part<'a>) -> Result<()> {
-        let mut earlier = Vec::new();
-        for (name, parameter) in self.parameters(template) {
-            self.graph().start_binding();
-            let compiler = &mut self.session.compiler;
-            let given = if name == apl::PAYLOAD {
-                compiler.payload().map(|payload| compiler.read(payload))?
-            } else {
-                let data = compiler.data(None)?;
-                let key = compiler.graph.text(name)?;
-                compiler.graph.index(data, key)
-            };
-            let given = self.or_default(given, &parameter)?;
-            let place = TOP.place(&parameter);
-            let compiler = &mut self.session.compiler;
-            let mut value = match schema::declared(parameter.field("type")) {
-                PropertyType::Any => {
-                    earlier.push(compiler.bind(given, place)?);
-                    compiler.data_source(&earlier[earlier.len().saturating_sub(1 + MOST_EARLIER_LISTS)..], place)?
-                }
-                ty => compiler.graph.coerce(given, ty).and_then(|value| compiler.bind(value, place))?,
-            };
-            let mut setter = None;
-            if self.has_commands() {
-                let given = self.session.compiler.read(value);
-                (value, setter) = self.variable(given, PropertyType::Any, true, place)?;
+/// Defines the parameters of the main template, from the host's data.
+pub fn define_from_data<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    literals: &mut Literals<'a>,
+    template: &Part<'a>,
+) -> Result<()> {
+    let mut sources = Vec::new();
+    for (name, parameter) in declared(lowering, template) {
+        let compiler = lowering.compiler();
+        compiler.graph.start_binding();
+        let given = if name == apl::PAYLOAD {
+            let payload = compiler.payload()?;
+            compiler.read(payload)
+        } else {
+            let data = compiler.data(None)?;
+            let key = compiler.graph.text(name)?;
+            compiler.graph.index(data, key)
+        };
+        let given = or_default(lowering, literals, given, &parameter)?;
+        let place = TOP.place(&parameter);
+        let compiler = lowering.compiler();
+        let mut value = match schema::declared(parameter.field("type")) {
+            PropertyType::Any => {
+                sources.push(compiler.bind(given, place)?);
+                let first = sources.len().saturating_sub(1 + MOST_EARLIER_LISTS);
+                compiler.data_source(&sources[first..], place)?
             }
-            self.define(name, value, setter, None)?;
+            ty => {
+                let coerced = compiler.graph.coerce(given, ty)?;
+                compiler.bind(coerced, place)?
+            }
+        };
+        let mut setter = None;
+        if lowering.has_commands() {
+            let given = lowering.compiler().read(value);
+            (value, setter) = variable(lowering, given, PropertyType::Any, true, place)?;
         }
-        Ok(())
+        lowering.define_settable(name, value, setter, None)?;
     }
+    Ok(())
+}
 
-    pub(super) fn or_default(&mut self, given: Id, parameter: &Part<'a>) -> Result<Id> {
-        let Some(default) = parameter.get("default") else { return Ok(given) };
-        self.passed_value(&default).map(|default| self.graph().coalesce(given, default))
+/// Defines the parameters of a layout, and takes their arguments out of `properties`.
+/// `is_settable` tells whether anything could set the parameter of a name.
+pub fn define_from_arguments<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    literals: &mut Literals<'a>,
+    layout: &Part<'a>,
+    properties: &mut Written<'a>,
+    mut is_settable: impl FnMut(&str) -> bool,
+    context: Context,
+) -> Result<()> {
+    let mut taken = AHashSet::new();
+    for (name, parameter) in declared(lowering, layout) {
+        let argument = properties.get(name).cloned();
+        lowering.graph().start_binding();
+        let value = match &argument {
+            Some(argument) => {
+                taken.insert(name);
+                passed_value(lowering, literals, argument)?
+            }
+            None => lowering.graph().value(&Value::Null)?,
+        };
+        let mut value = or_default(lowering, literals, value, &parameter)?;
+        let ty = schema::declared(parameter.field("type"));
+        if ty == PropertyType::Any {
+            value = lowering.graph().dynamic_list(value, &[]);
+        }
+        let source = argument.or_else(|| parameter.get("default"));
+        let place = context.place(source.as_ref().unwrap_or(&parameter));
+        let (value, setter) = variable(lowering, value, ty, is_settable(name), place)?;
+        let written = match source {
+            Some(source) if source.json.as_str().is_some() => lowering.scope.written(&source),
+            other => other,
+        };
+        lowering.define_settable(name, value, setter, written)?;
     }
+    properties.retain(|name, _| !taken.contains(name));
+    Ok(())
+}
 
-    /// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
-    pub(super) fn bind_all(&mut self, owner: &Part<'a>, outside: usize, context: Context) -> Result<()> {
-        for binding in owner.elements_of(["bind"]) {
-            let name = binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
-            let message = match (name, binding.get("value")) {
-                (Some(name), _) if self.scope.is_defined_since(name, outside) => {
-                    format!("`{}` is already bound here, so this is left out", text::brief(name))
+/// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
+pub fn define_bindings<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    owner: &Part<'a>,
+    outside: usize,
+    context: Context,
+) -> Result<()> {
+    for binding in owner.elements_of(["bind"]) {
+        let name = binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
+        match (name, binding.get("value")) {
+            (Some(name), _) if lowering.scope.is_defined_since(name, outside) => {
+                let message = format!("`{}` is already bound here, so this is left out", text::brief(name));
+                lowering.warn(ErrorKind::Document, message, &binding);
+            }
+            (Some(name), Some(part)) => {
+                let value = lowering.begin(&part)?;
+                let ty = schema::declared(binding.field("type"));
+                let (value, setter) = variable(lowering, value, ty, true, context.place(&part))?;
+                lowering.define_settable(name, value, setter, None)?;
+                if let Some(handler) = binding.get(CHANGE) {
+                    lowering.scope.watch_innermost(handler);
                 }
-                (Some(name), Some(part)) => {
-                    let value = self.begin(&part)?;
-                    let ty = schema::declared(binding.field("type"));
-                    let (value, setter) = self.variable(value, ty, true, context.place(&part))?;
-                    self.define(name, value, setter, None)?;
-                    self.scope.watch_innermost(binding.get(CHANGE));
-                    continue;
-                }
-                _ => "a binding needs a `name` that is an identifier, and a `value`".to_owned(),
-            };
-            self.warn(ErrorKind::Document, message, &binding);
+            }
+            _ => {
+                let message = "a binding needs a `name` that is an identifier, and a `value`";
+                lowering.warn(ErrorKind::Document, message, &binding);
+            }
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    /// A variable with a node's value. One that `is_settable` follows that until it is set, and comes with the cell for that.
-    pub(super) fn variable(
-        &mut self,
-        value: Id,
-        ty: PropertyType,
-        is_settable: bool,
-        place: Place,
-    ) -> Result<(Term, Option<Cell>)> {
-        let value = self.graph().coerce(value, ty)?;
-        if !is_settable {
-            return Ok((self.session.compiler.bind(value, place)?, None));
-        }
-        // Its `type` converts what the host sets, but not what a command does.
-        let ty = if self.has_commands() { PropertyType::Any } else { ty };
-        let setter = self.session.compiler.setter(place)?;
-        let value = self.unless_set(value, setter, ty)?;
-        Ok((Term::Cell(self.session.compiler.cell(value, Role::Computed, place)?), Some(setter)))
+/// A variable with a node's value. One that `is_settable` follows the node until it is set, and
+/// comes with the cell to set it through.
+pub fn variable(
+    lowering: &mut Lowering,
+    value: Id,
+    ty: PropertyType,
+    is_settable: bool,
+    place: Place,
+) -> Result<(Term, Option<Cell>)> {
+    let value = lowering.graph().coerce(value, ty)?;
+    if !is_settable {
+        return Ok((lowering.compiler().bind(value, place)?, None));
     }
+    // Its `type` converts what the host sets, but not what a command does.
+    let ty = if lowering.has_commands() { PropertyType::Any } else { ty };
+    let setter = lowering.compiler().setter(place)?;
+    let value = lowering.unless_set(value, setter, ty)?;
+    let cell = lowering.compiler().cell(value, Role::Computed, place)?;
+    Ok((Term::Cell(cell), Some(setter)))
+}
 
-    /// `value` while a setter is empty, and otherwise what is in that, as `ty`.
-    pub(super) fn unless_set(&mut self, value: Id, setter: Cell, ty: PropertyType) -> Result<Id> {
-        let compiler = &mut self.session.compiler;
-        let is_unset = compiler.holds(setter, Word::ABSENT);
-        let set = compiler.read(Term::Cell(setter));
-        compiler.graph.coerce(set, ty).map(|set| compiler.graph.select(is_unset, value, set))
+/// The node that is `given`, or the parameter's default where that is null.
+fn or_default<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    literals: &mut Literals<'a>,
+    given: Id,
+    parameter: &Part<'a>,
+) -> Result<Id> {
+    let Some(default) = parameter.get("default") else {
+        return Ok(given);
+    };
+    let default = passed_value(lowering, literals, &default)?;
+    Ok(lowering.graph().coalesce(given, default))
+}
+
+/// The node for what is passed to a parameter. A device leaves the strings inside a list or a map
+/// as they are, and those of commands that will run have to stay so in any mode.
+fn passed_value<'a>(lowering: &mut Lowering<'a, '_>, literals: &mut Literals<'a>, part: &Part<'a>) -> Result<Id> {
+    if part.json.as_str().is_some() {
+        return lowering.value(part);
     }
+    let library = lowering.library;
+    let holds_commands = lowering.has_commands() && apl::as_list(part.json).iter().any(|json| library.is_command(json));
+    if !lowering.is_device() && !holds_commands {
+        return lowering.value(part);
+    }
+    let is_container = matches!(part.json, Value::List(_) | Value::Map(_));
+    if lowering.has_commands() && is_container {
+        let constant = literals.data(lowering.graph(), part)?;
+        return Ok(lowering.graph().constant(constant));
+    }
+    lowering.graph().value(part.json)
 }

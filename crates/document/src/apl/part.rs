@@ -35,6 +35,11 @@ impl<'a> Part<'a> {
         self.known.keys.get(self.json, key)
     }
 
+    /// How many keys it has, if it is a map.
+    pub fn key_count(&self) -> usize {
+        self.json.as_map().unwrap_or_default().len()
+    }
+
     /// Whether there is a string anywhere in it that may not stand for itself.
     pub fn has_live_text(&self) -> bool {
         *self
@@ -80,12 +85,21 @@ impl<'a> Part<'a> {
 
     /// The elements of a list; anything else is a list of itself.
     pub fn elements(&self) -> Vec<Self> {
-        let element = |(index, json)| self.inner(json, |path| path::push_index(path, index));
-        self.json.as_list().map_or_else(|| vec![self.clone()], |items| items.iter().enumerate().map(element).collect())
+        let Some(items) = self.json.as_list() else {
+            return vec![self.clone()];
+        };
+        let mut elements = Vec::with_capacity(items.len());
+        for (index, json) in items.iter().enumerate() {
+            elements.push(self.inner(json, |path| path::push_index(path, index)));
+        }
+        elements
     }
 
     pub fn elements_of<const N: usize>(&self, keys: [&str; N]) -> Vec<Self> {
-        self.first_of(keys).map_or_else(Vec::new, |list| list.elements())
+        match self.first_of(keys) {
+            Some(list) => list.elements(),
+            None => Vec::new(),
+        }
     }
 }
 
@@ -101,7 +115,12 @@ fn unusual_bytes(json: &Value, path_length: usize) -> usize {
         &Value::List(_) | &Value::Map(_) => descend(|| unusual_bytes(json, path_length + length)),
         _ => (path_length + length).saturating_sub(USUAL_PATH),
     };
-    let items = json.as_list().unwrap_or_default().iter().map(|item| inner(item, LONGEST_INDEX));
-    let entries = json.as_map().unwrap_or_default().iter().map(|(key, item)| inner(item, 1 + key.len()));
-    items.chain(entries).fold(path_length.saturating_sub(USUAL_PATH), usize::saturating_add)
+    let mut total = path_length.saturating_sub(USUAL_PATH);
+    for item in json.as_list().unwrap_or_default() {
+        total = total.saturating_add(inner(item, LONGEST_INDEX));
+    }
+    for (key, item) in json.as_map().unwrap_or_default() {
+        total = total.saturating_add(inner(item, 1 + key.len()));
+    }
+    total
 }

@@ -1,4 +1,5 @@
-//! Resource blocks. A resource is evaluated once; nearly always that is now, and it folds into whatever uses it.
+//! Resource blocks. A resource is evaluated once; nearly always that is now, and it folds into
+//! whatever uses it.
 
 use bindweed_apl::schema::{self, Vocabulary};
 use bindweed_compiler::{Id, Term};
@@ -6,81 +7,108 @@ use bindweed_core::{Result, descend};
 use bindweed_runtime::plan::Role;
 use bindweed_vm::Word;
 
+use super::context::TOP;
 use super::library::GraphicId;
+use super::lowering::Lowering;
+use super::part::Part;
 use super::scope::View;
-use super::{Inflater, Part, TOP};
 
-impl<'a> Inflater<'a, '_> {
-    /// Those of the packages and the document.
-    pub(super) fn load_resources(&mut self) -> Result<()> {
-        for source in self.library.sources.iter() {
-            self.resources_of(source, None)?;
-        }
+/// Gives the value of a graphic's pattern. That is a tree of elements, so it takes an inflater.
+pub type CompilePattern = for<'a> fn(&mut Lowering<'a, '_>, &Part<'a>, GraphicId) -> Result<Id>;
+
+/// Defines the resources of the packages and of the document.
+pub fn load_document(lowering: &mut Lowering) -> Result<()> {
+    for source in &lowering.library.sources {
+        Loader { lowering, graphic: None }.load(source)?;
+    }
+    Ok(())
+}
+
+/// Defines a graphic's resources, unless they have been loaded.
+pub fn load_graphic(lowering: &mut Lowering, graphic: GraphicId, compile_pattern: CompilePattern) -> Result<()> {
+    let part = &lowering.library.graphics[graphic].part;
+    if part.field("resources").is_none() || !lowering.scope.add_resources_for(graphic) {
+        return Ok(());
+    }
+    let outside = lowering.scope.enter_graphic(graphic);
+    Loader { lowering, graphic: Some((graphic, compile_pattern)) }.load(part)?;
+    lowering.scope.leave_graphic(outside);
+    Ok(())
+}
+
+struct Loader<'l, 'a, 'c> {
+    lowering: &'l mut Lowering<'a, 'c>,
+    /// The graphic that the resources belong to. Only a graphic has patterns.
+    graphic: Option<(GraphicId, CompilePattern)>,
+}
+
+impl<'a> Loader<'_, 'a, '_> {
+    fn load(&mut self, owner: &Part<'a>) -> Result<()> {
+        let folded = std::mem::replace(&mut self.lowering.graph().folds, true);
+        let outer_view = std::mem::replace(&mut self.lowering.scope.view, View::Resource);
+        self.blocks(owner, Term::Constant(Word::TRUE))?;
+        self.lowering.scope.view = outer_view;
+        self.lowering.graph().folds = folded;
         Ok(())
     }
 
-    /// A graphic's own, unless they have been loaded.
-    pub(super) fn load_graphic_resources(&mut self, graphic: GraphicId) -> Result<()> {
-        let part = &self.library.graphics[graphic].part;
-        if part.field("resources").is_none() || !self.scope.add_resources_for(graphic) {
-            return Ok(());
-        }
-        let outside = self.scope.enter_graphic(graphic);
-        self.resources_of(part, Some(graphic)).map(|()| self.scope.leave_graphic(outside))
-    }
-
-    fn resources_of(&mut self, owner: &Part<'a>, graphic: Option<GraphicId>) -> Result<()> {
-        let folds = std::mem::replace(&mut self.graph().folds, true);
-        let view = std::mem::replace(&mut self.scope.view, View::Resource);
-        self.resource_blocks(owner, Term::Constant(Word::TRUE), graphic)?;
-        self.scope.view = view;
-        self.graph().folds = folds;
-        Ok(())
-    }
-
-    fn resource_blocks(&mut self, owner: &Part<'a>, applies: Term, graphic: Option<GraphicId>) -> Result<()> {
+    /// Loads the blocks under `owner`. `owner_applies` is the condition of the blocks around them.
+    fn blocks(&mut self, owner: &Part<'a>, owner_applies: Term) -> Result<()> {
         for block in owner.elements_of(["resources"]) {
-            let applies = match block.get("when") {
-                Some(when) => {
-                    let own = self.begin(&when)?;
-                    let outer = self.session.compiler.read(applies);
-                    let own = self.graph().truth(own);
-                    let both = self.graph().and(outer, own);
-                    self.keep(both, Role::Latched, TOP.place(&when))?
-                }
-                None => applies,
-            };
+            let mut applies = owner_applies;
+            if let Some(when) = block.get("when") {
+                let condition = self.lowering.begin(&when)?;
+                let outer = self.lowering.compiler().read(owner_applies);
+                let condition = self.lowering.graph().truth(condition);
+                let both = self.lowering.graph().and(outer, condition);
+                applies = self.lowering.keep(both, Role::Latched, TOP.place(&when))?;
+            }
             if applies != Term::Constant(Word::FALSE) {
-                descend(|| self.resource_blocks(&block, applies, graphic))?;
-                self.resource_block(&block, applies, graphic)?;
+                descend(|| self.blocks(&block, applies))?;
+                self.block(&block, applies)?;
             }
         }
         Ok(())
     }
 
-    fn resource_block(&mut self, block: &Part<'a>, applies: Term, graphic: Option<GraphicId>) -> Result<()> {
-        let vocabulary = if graphic.is_some() { Vocabulary::Graphic } else { Vocabulary::Screen };
+    fn block(&mut self, block: &Part<'a>, applies: Term) -> Result<()> {
+        let vocabulary = match self.graphic {
+            Some(_) => Vocabulary::Graphic,
+            None => Vocabulary::Screen,
+        };
         for (key, group) in block.entries() {
-            let ty = if self.is_typed() { schema::typed_resources(key, vocabulary) } else { schema::resources(key) };
+            let ty = if self.lowering.is_typed() {
+                schema::typed_resources(key, vocabulary)
+            } else {
+                schema::resources(key)
+            };
             for (name, part) in group.entries() {
-                self.graph().start_binding();
-                let value = match (ty, graphic) {
-                    (Some(ty), _) => self.value(&part).and_then(|value| self.graph().coerce(value, ty))?,
-                    (None, Some(graphic)) if schema::holds_patterns(key) => self.pattern(&part, graphic)?,
+                self.lowering.graph().start_binding();
+                let value = match (ty, self.graphic) {
+                    (Some(ty), _) => {
+                        let value = self.lowering.value(&part)?;
+                        self.lowering.graph().coerce(value, ty)?
+                    }
+                    (None, Some((graphic, compile_pattern))) if schema::holds_patterns(key) => {
+                        compile_pattern(self.lowering, &part, graphic)?
+                    }
                     (None, _) => break,
                 };
-                self.define_resource(format!("@{name}"), value, applies, &part)?;
+                self.define(format!("@{name}"), value, applies, &part)?;
             }
         }
         Ok(())
     }
 
-    fn define_resource(&mut self, name: String, value: Id, applies: Term, part: &Part) -> Result<()> {
-        let compiler = &mut self.session.compiler;
-        let earlier = self.scope.resource_value(&name).unwrap_or(Term::Constant(Word::NULL));
+    /// Gives a resource `value` where its block applies. Elsewhere it keeps its earlier one.
+    fn define(&mut self, name: String, value: Id, applies: Term, part: &Part) -> Result<()> {
+        let earlier = self.lowering.scope.resource_value(&name).unwrap_or(Term::Constant(Word::NULL));
+        let compiler = self.lowering.compiler();
         let applies = compiler.read(applies);
         let earlier = compiler.read(earlier);
         let value = compiler.graph.select(applies, value, earlier);
-        self.keep(value, Role::Latched, TOP.place(part)).map(|value| self.scope.define_resource(name, value))
+        let value = self.lowering.keep(value, Role::Latched, TOP.place(part))?;
+        self.lowering.scope.define_resource(name, value);
+        Ok(())
     }
 }

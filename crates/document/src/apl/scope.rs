@@ -8,18 +8,18 @@ use bindweed_runtime::plan::{Cell, Role, VariableId};
 use bindweed_vm::Word;
 use indexmap::IndexMap;
 
-use super::Part;
+use super::context::{States, read_state};
 use super::counts::Count;
 use super::library::GraphicId;
-use super::styles::{States, read_state};
+use super::part::Part;
 
 pub struct AplScope<'a> {
     /// From the outermost in.
     variables: Vec<Variable<'a>>,
     by_name: AHashMap<&'a str, usize>,
     pub view: View,
-    realm: Realm,
-    /// The document's, and those of each graphic that has its own.
+    boundary: Boundary,
+    /// The document's resources, and those of each graphic that has some.
     resources: AHashMap<Option<GraphicId>, Resources>,
     preamble: &'a Preamble,
     /// Each is made when it is first read.
@@ -39,9 +39,9 @@ pub enum View {
     Style(States),
 }
 
-/// The document, or a graphic in it.
+/// Where the innermost graphic begins. Its elements see no variable from outside it.
 #[derive(Clone, Copy, Default)]
-pub struct Realm {
+pub struct Boundary {
     graphic: Option<GraphicId>,
     /// How many variables lie outside it, and so are hidden.
     floor: usize,
@@ -95,7 +95,7 @@ impl<'a> AplScope<'a> {
             variables: Vec::new(),
             by_name: AHashMap::new(),
             view: View::Component,
-            realm: Realm::default(),
+            boundary: Boundary::default(),
             resources: AHashMap::new(),
             preamble,
             viewport: None,
@@ -115,13 +115,13 @@ impl<'a> AplScope<'a> {
     }
 
     /// Hides the variables so far, and returns what [`Self::leave_graphic`] goes back to.
-    pub fn enter_graphic(&mut self, graphic: GraphicId) -> Realm {
-        std::mem::replace(&mut self.realm, Realm { graphic: Some(graphic), floor: self.variables.len() })
+    pub fn enter_graphic(&mut self, graphic: GraphicId) -> Boundary {
+        std::mem::replace(&mut self.boundary, Boundary { graphic: Some(graphic), floor: self.variables.len() })
     }
 
-    pub fn leave_graphic(&mut self, outside: Realm) {
-        self.leave(self.realm.floor);
-        self.realm = outside;
+    pub fn leave_graphic(&mut self, outside: Boundary) {
+        self.leave(self.boundary.floor);
+        self.boundary = outside;
     }
 
     pub fn define(&mut self, name: &'a str, id: Option<VariableId>, value: Meaning, written: Option<Part<'a>>) {
@@ -129,30 +129,32 @@ impl<'a> AplScope<'a> {
         self.variables.push(Variable { name, value, written, id, hidden, watcher: None });
     }
 
-    pub fn watch_innermost(&mut self, handler: Option<Part<'a>>) {
-        for (variable, handler) in self.variables.last_mut().into_iter().zip(handler) {
+    pub fn watch_innermost(&mut self, handler: Part<'a>) {
+        if let Some(variable) = self.variables.last_mut() {
             variable.watcher = Some(handler);
         }
     }
 
     /// The cell and the `onChange` of each variable from this depth on that has one.
     pub fn watched_since(&self, depth: usize) -> Vec<(Cell, Part<'a>)> {
-        let watched = |variable: &Variable<'a>| match variable.value {
-            Meaning::Term(Term::Cell(cell)) => Some((cell, variable.watcher.clone()?)),
-            _ => None,
-        };
-        self.variables[depth..].iter().filter_map(watched).collect()
+        let mut watched = Vec::new();
+        for variable in &self.variables[depth..] {
+            if let (Meaning::Term(Term::Cell(cell)), Some(handler)) = (&variable.value, &variable.watcher) {
+                watched.push((*cell, handler.clone()));
+            }
+        }
+        watched
     }
 
     /// Brings a variable of its caller into a template's scope.
-    pub fn inherit(&mut self, Visible { name, value, written }: Visible<'a>) {
+    pub fn inherit(&mut self, name: &'a str, value: Term, written: Option<Part<'a>>) {
         self.define(name, None, Meaning::Term(value), written);
     }
 
     /// The variables that no other hides.
     fn unhidden(&self) -> impl Iterator<Item = &Variable<'a>> {
         let is_innermost = |&(position, variable): &(usize, &Variable)| self.by_name[variable.name] == position;
-        let first = if matches!(self.view, View::Component) { self.realm.floor } else { self.variables.len() };
+        let first = if matches!(self.view, View::Component) { self.boundary.floor } else { self.variables.len() };
         self.variables.iter().enumerate().skip(first).filter(is_innermost).map(|(_, variable)| variable)
     }
 
@@ -184,7 +186,7 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn innermost(&self) -> Option<VariableId> {
-        self.variables[self.realm.floor..].last()?.id
+        self.variables[self.boundary.floor..].last()?.id
     }
 
     pub fn is_defined_since(&self, name: &str, depth: usize) -> bool {
@@ -192,15 +194,19 @@ impl<'a> AplScope<'a> {
     }
 
     fn find(&self, name: &str) -> Option<&Variable<'a>> {
-        self.by_name
-            .get(name)
-            .filter(|&&position| matches!(self.view, View::Component) && position >= self.realm.floor)
-            .map(|&position| &self.variables[position])
+        let &position = self.by_name.get(name)?;
+        if !matches!(self.view, View::Component) || position < self.boundary.floor {
+            return None;
+        }
+        Some(&self.variables[position])
     }
 
     /// The node for a variable; null if there is none.
     pub fn read(&self, compiler: &mut Compiler, name: &str) -> Id {
-        self.find(name).map_or(&Meaning::Term(Term::Constant(Word::NULL)), |variable| &variable.value).read(compiler)
+        match self.find(name) {
+            Some(variable) => variable.value.read(compiler),
+            None => compiler.read(Term::Constant(Word::NULL)),
+        }
     }
 
     /// The JSON that was passed for a parameter, if `part` is nothing but `${parameter}`.
@@ -210,7 +216,7 @@ impl<'a> AplScope<'a> {
 
     /// Whose resources come first here.
     fn owner(&self) -> Option<GraphicId> {
-        self.realm.graphic.filter(|_| self.resources.contains_key(&self.realm.graphic))
+        if self.resources.contains_key(&self.boundary.graphic) { self.boundary.graphic } else { None }
     }
 
     /// Gives a graphic resources of its own, and tells whether it had none.
@@ -231,7 +237,7 @@ impl<'a> AplScope<'a> {
         resources.map = None;
     }
 
-    /// A later one hides an earlier one.
+    /// The document's resources, and then the graphic's. A later one hides an earlier one.
     fn resources_in_sight(&self) -> impl Iterator<Item = (&str, Term)> {
         let owners = [None].into_iter().chain(self.owner().map(Some));
         let all = owners.filter_map(|owner| self.resources.get(&owner)).flat_map(|resources| &resources.by_name);
@@ -248,11 +254,13 @@ impl<'a> AplScope<'a> {
     }
 
     fn map_of<'n>(compiler: &mut Compiler, entries: impl Iterator<Item = (&'n str, Meaning)>) -> Result<Id> {
-        let parts = entries
-            .map(|(name, value)| Ok([compiler.graph.text(name)?, value.read(compiler)]))
-            .collect::<Result<Vec<_>>>()?;
-        compiler.graph.spend(parts.len())?;
-        Ok(compiler.graph.object(parts.into_iter().flatten()))
+        let mut keys_and_values = Vec::new();
+        for (name, value) in entries {
+            keys_and_values.push(compiler.graph.text(name)?);
+            keys_and_values.push(value.read(compiler));
+        }
+        compiler.graph.spend(keys_and_values.len() / 2)?;
+        Ok(compiler.graph.object(keys_and_values))
     }
 }
 
@@ -269,12 +277,14 @@ impl Scope for AplScope<'_> {
                 for (position, name) in apl::STATES.into_iter().enumerate() {
                     parts.extend([compiler.graph.text(name)?, read_state(compiler, states, position)]);
                 }
-                return compiler.graph.spend(apl::STATES.len()).map(|()| compiler.graph.object(parts));
+                compiler.graph.spend(apl::STATES.len())?;
+                return Ok(compiler.graph.object(parts));
             }
             (.., Some(time), View::Style(_)) if compiler.language.device => self.first_time(compiler, time)?,
             (.., Some(_), _) => return compiler.time(name),
             _ if name == apl::DISPLAY_STATE.0 => {
-                return compiler.graph.heap().key(apl::DISPLAY_STATE.1).and_then(|first| compiler.input(name, first));
+                let first = compiler.graph.heap().key(apl::DISPLAY_STATE.1)?;
+                return compiler.input(name, first);
             }
             _ => Term::Constant(namespace(compiler.graph.heap(), name)?.unwrap_or(Word::NULL)),
         };
@@ -295,8 +305,10 @@ impl Scope for AplScope<'_> {
         let map = match known {
             Some(map) => map,
             None => {
-                let map =
-                    Self::map_of(compiler, self.resources_in_sight().map(|(name, own)| (name, Meaning::Term(own))))?;
+                let map = Self::map_of(
+                    compiler,
+                    self.resources_in_sight().map(|(name, value)| (name, Meaning::Term(value))),
+                )?;
                 *self.resources.entry(owner).or_default().map.insert(compiler.bind(map, Place::default())?)
             }
         };
@@ -306,7 +318,8 @@ impl Scope for AplScope<'_> {
     fn everything(&mut self, compiler: &mut Compiler) -> Result<Id> {
         let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
         compiler.graph.spend(self.variables.len() / 4)?;
-        let variables = Self::map_of(compiler, self.unhidden().map(|own| (own.name, own.value.clone())))?;
+        let variables =
+            Self::map_of(compiler, self.unhidden().map(|variable| (variable.name, variable.value.clone())))?;
         let mut globals = Vec::new();
         for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state", apl::DISPLAY_STATE.0]) {
             globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
@@ -317,6 +330,9 @@ impl Scope for AplScope<'_> {
 }
 
 fn import_once(compiler: &mut Compiler, known: &mut Option<Word>, value: &Value) -> Result<Term> {
-    let word = known.map_or_else(|| compiler.graph.heap().import(value, false), Ok)?;
+    let word = match *known {
+        Some(word) => word,
+        None => compiler.graph.heap().import(value, false)?,
+    };
     Ok(Term::Constant(*known.insert(word)))
 }

@@ -1,5 +1,5 @@
-//! Styles. Their conditions read a component's states like any other variable, and where those are constant, as they mostly
-//! are, a style is compiled only once.
+//! Styles. Their conditions read a component's states like any other variable, and where those are
+//! constant, as they mostly are, a style is compiled only once.
 
 use std::rc::Rc;
 
@@ -8,73 +8,57 @@ use bindweed_apl::schema::{self, PropertyType};
 use bindweed_compiler::{Compiler, Graph, Id, Term};
 use bindweed_core::Result;
 use bindweed_vm::Word;
+use indexmap::IndexSet;
 
+use super::context::{Context, States, TOP};
 use super::library::{ByName, GraphicId};
+use super::lowering::Lowering;
+use super::part::Part;
 use super::scope::View;
-use super::{Context, Inflater, Part, TOP};
 
 const ALWAYS: Term = Term::Constant(Word::TRUE);
 
-/// A component's properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates), which only commands
-/// make other than constant.
-pub type States = [Term; 3];
+/// For each property, its values. The last whose condition holds applies.
+type Style<'a> = ByName<'a, Vec<StyledValue>>;
 
-/// The node for the state at a position in [`STATES`](bindweed_apl::STATES).
-pub fn read_state(compiler: &mut Compiler, [given @ .., set]: States, position: usize) -> Id {
-    let [set, given] =
-        [set, given.get(position).copied().unwrap_or(Term::Constant(Word::FALSE))].map(|term| compiler.read(term));
-    compiler.graph.state(set, position, given)
+struct StyledValue {
+    condition: Term,
+    value: Term,
 }
-
-/// For each property, its values with their conditions. The last whose condition holds applies.
-pub type Style<'a> = ByName<'a, Vec<(Term, Term)>>;
 
 /// The styles that a component may have, each with the condition under which it does.
-pub type Styles<'a> = Vec<(Term, Rc<Style<'a>>)>;
+#[derive(Default)]
+pub struct Styles<'a>(Vec<(Term, Rc<Style<'a>>)>);
 
-/// By position in the book.
-pub type StyleCache<'a> = AHashMap<(usize, Option<GraphicId>, States), Rc<Style<'a>>>;
-
-pub fn any_sets(styles: &Styles, name: &str) -> bool {
-    styles.iter().any(|(_, style)| style.contains_key(name))
-}
-
-impl<'a> Inflater<'a, '_> {
-    /// Those that a `style` can name.
-    pub(super) fn styles_of(&mut self, name: &Part<'a>, states: States, context: Context) -> Result<Styles<'a>> {
-        let library = self.library;
-        let mut styles = Vec::new();
-        let text = self.begin(name).and_then(|value| self.graph().coerce(value, PropertyType::String))?;
-        let (chosen, names) = self.choice_of_names(text, self.fixing(), context.place(name))?;
-        for own in names.unwrap_or_else(|| library.style_names(context.graphic).map(str::to_owned).collect()) {
-            let Some(style) = library.style(&own, context.graphic) else { continue };
-            self.graph().start_binding();
-            let applies = match chosen {
-                Term::Constant(_) => ALWAYS,
-                Term::Cell(_) => {
-                    let is_chosen = self.is_named(chosen, &own)?;
-                    self.session.compiler.bind(is_chosen, context.place(name))?
-                }
-            };
-            styles.push((applies, self.style(style, states, context)?));
-        }
-        Ok(styles)
+impl<'a> Styles<'a> {
+    /// Whether any of the styles sets a property.
+    pub fn sets(&self, name: &str) -> bool {
+        self.0.iter().any(|(_, style)| style.contains_key(name))
     }
 
-    /// The node for what styles give a property, as `convert` makes it, or else `otherwise`.
-    pub(super) fn styled(
-        &mut self,
+    /// The properties that any of the styles sets, each once.
+    pub fn keys(&self) -> IndexSet<&'a str, ahash::RandomState> {
+        self.0.iter().flat_map(|(_, style)| style.keys().copied()).collect()
+    }
+
+    /// The node for what the styles give a property, as `convert` makes it, or else `otherwise`.
+    pub fn value(
+        &self,
+        compiler: &mut Compiler,
         name: &str,
-        styles: &Styles<'a>,
         otherwise: Id,
         convert: impl Fn(&mut Graph, Id) -> Result<Id>,
     ) -> Result<Id> {
-        let compiler = &mut self.session.compiler;
+        compiler.graph.spend(self.0.len())?;
         let mut result = otherwise;
-        compiler.graph.spend(styles.len())?;
-        for (applies, style) in styles {
-            for &(condition, value) in style.get(name).into_iter().flatten() {
-                let [applies, condition, value] = [*applies, condition, value].map(|term| compiler.read(term));
+        for (applies, style) in &self.0 {
+            let Some(values) = style.get(name) else {
+                continue;
+            };
+            for styled in values {
+                let applies = compiler.read(*applies);
+                let condition = compiler.read(styled.condition);
+                let value = compiler.read(styled.value);
                 let both = compiler.graph.and(applies, condition);
                 let converted = convert(&mut compiler.graph, value)?;
                 result = compiler.graph.select(both, converted, result);
@@ -82,61 +66,120 @@ impl<'a> Inflater<'a, '_> {
         }
         Ok(result)
     }
+}
 
-    fn style(&mut self, position: usize, states: States, context: Context) -> Result<Rc<Style<'a>>> {
+/// Compiles styles, and keeps those that any component can share.
+#[derive(Default)]
+pub struct StyleCompiler<'a> {
+    /// By the style's position in the book, the graphic that it is used in, and constant states.
+    shared: AHashMap<(usize, Option<GraphicId>, States), Rc<Style<'a>>>,
+}
+
+impl<'a> StyleCompiler<'a> {
+    /// The styles that the property `style` can name, for a component with these states.
+    pub fn named_by(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        property: &Part<'a>,
+        states: States,
+        context: Context,
+    ) -> Result<Styles<'a>> {
+        let library = lowering.library;
+        let place = context.place(property);
+        let value = lowering.begin(property)?;
+        let text = lowering.graph().coerce(value, PropertyType::String)?;
+        let chosen = lowering.choose_name(text, lowering.once_role(), place)?;
+        let names = match chosen.alternatives {
+            Some(names) => names,
+            None => library.style_names(context.graphic).into_iter().map(str::to_owned).collect(),
+        };
+        let mut styles = Vec::new();
+        for name in names {
+            let Some(position) = library.style(&name, context.graphic) else {
+                continue;
+            };
+            lowering.graph().start_binding();
+            let applies = match chosen.name {
+                Term::Constant(_) => ALWAYS,
+                Term::Cell(_) => {
+                    let is_chosen = lowering.is_named(chosen.name, &name)?;
+                    lowering.compiler().bind(is_chosen, place)?
+                }
+            };
+            styles.push((applies, self.style(lowering, position, states, context)?));
+        }
+        Ok(Styles(styles))
+    }
+
+    fn style(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        position: usize,
+        mut states: States,
+        context: Context,
+    ) -> Result<Rc<Style<'a>>> {
         // With commands no component's states are constant, so it pays to know whether they matter.
-        let states =
-            if self.has_commands() && !self.library.style_reads_states[position] { TOP.states } else { states };
+        if lowering.has_commands() && !lowering.library.style_reads_states[position] {
+            states = TOP.states;
+        }
         let key = (position, context.graphic, states);
-        if let Some(known) = self.styles.get(&key) {
+        if let Some(known) = self.shared.get(&key) {
             return Ok(Rc::clone(known));
         }
         let is_shared = states.iter().all(|state| matches!(state, Term::Constant(_)));
         let context = if is_shared { TOP } else { context };
         let mut style = Style::default();
-        let outside = std::mem::replace(&mut self.scope.view, View::Style(states));
-        for own in self.with_bases(position)? {
-            for block in self.library.style_part(own).elements_of(["values", "value"]) {
-                self.add_block(&mut style, &block, context)?;
+        let outer_view = std::mem::replace(&mut lowering.scope.view, View::Style(states));
+        for source in with_bases(lowering, position)? {
+            for block in lowering.library.style_part(source).elements_of(["values", "value"]) {
+                add_block(lowering, &mut style, &block, context)?;
             }
         }
-        self.scope.view = outside;
+        lowering.scope.view = outer_view;
         let style = Rc::new(style);
-        self.styles.extend(is_shared.then(|| (key, Rc::clone(&style))));
+        if is_shared {
+            self.shared.insert(key, Rc::clone(&style));
+        }
         Ok(style)
     }
+}
 
-    /// A style after all that it extends. One that is reached in several ways counts where it is reached last.
-    fn with_bases(&mut self, position: usize) -> Result<Vec<usize>> {
-        let mut last_first = Vec::new();
-        let mut seen = AHashSet::new();
-        let mut open = vec![position];
-        while let Some(own) = open.pop() {
-            self.graph().spend(1)?;
-            if seen.insert(own) {
-                last_first.push(own);
-                open.extend(&self.library.book.styles[own].bases);
-            }
+/// A style after all that it extends. One that is reached in several ways counts where it is reached
+/// last.
+fn with_bases(lowering: &mut Lowering, position: usize) -> Result<Vec<usize>> {
+    let mut last_first = Vec::new();
+    let mut seen = AHashSet::new();
+    let mut open = vec![position];
+    while let Some(style) = open.pop() {
+        lowering.graph().spend(1)?;
+        if seen.insert(style) {
+            last_first.push(style);
+            open.extend(&lowering.library.book.styles[style].bases);
         }
-        last_first.reverse();
-        Ok(last_first)
     }
+    last_first.reverse();
+    Ok(last_first)
+}
 
-    fn add_block(&mut self, style: &mut Style<'a>, block: &Part<'a>, context: Context) -> Result<()> {
-        self.graph().spend(1 + block.json.as_map().map_or(0, <[_]>::len))?;
-        let condition =
-            block.get("when").map_or(Ok(ALWAYS), |when| self.term(&when, PropertyType::Boolean, context))?;
-        if condition == Term::Constant(Word::FALSE) {
-            return Ok(());
-        }
-        for (name, part) in block.entries().filter(|(key, _)| schema::can_be_styled(key)) {
-            let value = self.term(&part, PropertyType::Any, context)?;
-            let values = style.entry(name).or_default();
-            if condition == ALWAYS {
-                values.clear();
-            }
-            values.push((condition, value));
-        }
-        Ok(())
+fn add_block<'a>(lowering: &mut Lowering, style: &mut Style<'a>, block: &Part<'a>, context: Context) -> Result<()> {
+    lowering.graph().spend(1 + block.key_count())?;
+    let condition = match block.get("when") {
+        Some(when) => lowering.term(&when, PropertyType::Boolean, context)?,
+        None => ALWAYS,
+    };
+    if condition == Term::Constant(Word::FALSE) {
+        return Ok(());
     }
+    for (name, part) in block.entries() {
+        if !schema::can_be_styled(name) {
+            continue;
+        }
+        let value = lowering.term(&part, PropertyType::Any, context)?;
+        let values = style.entry(name).or_default();
+        if condition == ALWAYS {
+            values.clear();
+        }
+        values.push(StyledValue { condition, value });
+    }
+    Ok(())
 }

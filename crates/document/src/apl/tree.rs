@@ -22,6 +22,20 @@ pub struct Attachment {
     pub scope: Option<VariableId>,
 }
 
+/// The node for a property's value.
+#[derive(Clone, Copy)]
+pub struct PropertyValue {
+    pub node: Id,
+    /// Whether a float stands for so many dp.
+    pub in_dp: bool,
+}
+
+impl PropertyValue {
+    pub fn plain(node: Id) -> Self {
+        Self { node, in_dp: false }
+    }
+}
+
 impl TreeBuilder {
     pub fn name(&mut self, compiler: &mut Compiler, name: &str) -> StringId {
         match self.names.get(name) {
@@ -56,20 +70,15 @@ impl TreeBuilder {
         self.tree.tallies.push(tally)
     }
 
-    /// Adds a property to the last component. `in_dp` is whether a float stands for so many dp.
-    pub fn property(
-        &mut self,
-        compiler: &mut Compiler,
-        name: &str,
-        (value, in_dp): (Id, bool),
-        place: Place,
-    ) -> Result<()> {
-        let source = match compiler.graph.as_constant(value) {
+    /// Adds a property to the last component.
+    pub fn property(&mut self, compiler: &mut Compiler, name: &str, value: PropertyValue, place: Place) -> Result<()> {
+        let PropertyValue { node, in_dp } = value;
+        let source = match compiler.graph.as_constant(node) {
             Some(word) => {
                 let shown = compiler.graph.property_constant(word, in_dp)?;
                 Source::Constant(compiler.add_constant(shown))
             }
-            None => Source::Output(compiler.output(value, Role::Output, in_dp, place)?),
+            None => Source::Output(compiler.output(node, Role::Output, in_dp, place)?),
         };
         let name = self.name(compiler, name);
         self.tree.properties.push(Property { name, source });

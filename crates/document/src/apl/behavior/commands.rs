@@ -1,167 +1,208 @@
 //! Finds the commands in a piece of JSON, and gives each of their expressions a kernel.
 //!
-//! The JSON and its constant are walked side by side. How a part is evaluated depends on its command, and one whose `type` is
-//! computed is made ready for every way.
+//! The JSON and its constant are walked side by side. How a part is evaluated depends on its
+//! command, and one whose `type` is computed is made ready for every way.
 
+use ahash::AHashSet;
 use bindweed_apl::commands::{self, Action, LISTS};
 use bindweed_compiler::Place;
 use bindweed_core::{Result, Value, descend};
-use bindweed_vm::Word;
+use bindweed_runtime::plan::{ConstantId, StepId, StringId};
 
-use super::scope::CommandScope;
-use crate::apl::values::lower_json;
-use crate::apl::{Inflater, Part};
+use super::scope::{Arguments, CommandScope};
+use crate::apl::literals::{Literal, Shape};
+use crate::apl::lowering::{Lowering, lower_json};
 
-/// What a piece of JSON is.
-#[derive(Clone, Copy)]
-pub enum Reading {
-    /// Anything. What looks like a command in it may be run.
-    Data,
-    /// A list of commands, whose own strings are evaluated with its component.
-    Handler,
-    /// The same, of entries that have commands.
-    Entries,
-    /// That of a user-defined command.
-    Definition,
+/// What the runtime needs to run commands; see [`Behavior`](bindweed_runtime::plan::Behavior).
+#[derive(Default)]
+pub struct CommandCode {
+    pub commands: Vec<(ConstantId, StringId)>,
+    pub expressions: Vec<(ConstantId, StepId)>,
+    pub arguments: Arguments,
 }
 
-/// A part with its constant.
-type Piece<'a> = (Part<'a>, Word);
+pub struct CommandCompiler<'l, 'a, 'c> {
+    lowering: &'l mut Lowering<'a, 'c>,
+    /// The names of all the document's variables. Any of them may be in scope when a command runs.
+    variables: AHashSet<&'a str>,
+    code: CommandCode,
+}
 
-impl<'a> Inflater<'a, '_> {
-    /// Whether a value is a map whose `type` names a command.
-    pub(super) fn is_command(&self, json: &Value) -> bool {
-        let is_known = |name: &str| {
-            commands::named(name).is_some()
-                || self.library.commands.contains_key(name)
-                || commands::extension_of(name).is_some_and(|extension| self.library.extensions.contains(extension))
-        };
-        json.get("type").and_then(Value::as_str).is_some_and(is_known)
+impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
+    pub fn new(lowering: &'l mut Lowering<'a, 'c>, variables: AHashSet<&'a str>) -> Self {
+        Self { lowering, variables, code: CommandCode::default() }
     }
 
-    pub(super) fn compile_commands(&mut self, part: &Part<'a>, word: Word, reading: Reading) -> Result<()> {
-        let whole = (part.clone(), word);
-        match reading {
-            Reading::Data => self.search(&whole),
-            Reading::Handler => self.elements(&whole).iter().try_for_each(|element| self.command(element)),
-            Reading::Entries => self.elements(&whole).iter().try_for_each(|entry| self.entry(entry)),
-            Reading::Definition => self.fields(&whole).iter().try_for_each(|(key, field)| match *key {
-                "commands" | "command" => self.list(field, Self::command),
-                "parameters" | "parameter" => self.elements(field).iter().try_for_each(|own| self.default_of(own)),
-                _ => Ok(()),
-            }),
-        }
+    pub fn finish(self) -> CommandCode {
+        self.code
     }
 
-    /// Anything but a list is a list of itself.
-    fn elements(&mut self, (part, word): &Piece<'a>) -> Vec<Piece<'a>> {
-        let words =
-            if part.json.as_list().is_some() { self.graph().heap().items(*word) } else { std::slice::from_ref(word) };
-        part.elements().into_iter().zip(words.iter().copied()).collect()
-    }
-
-    fn fields(&mut self, (part, word): &Piece<'a>) -> Vec<(&'a str, Piece<'a>)> {
-        let heap = self.graph().heap();
-        // A map that a host has built can repeat a key, and its constant then has other entries.
-        let is_whole = part.json.as_map().is_some_and(|entries| entries.len() == heap.items(*word).len());
-        part.entries()
-            .zip(heap.items(*word))
-            .filter(|_| is_whole)
-            .map(|((key, part), &word)| (key, (part, word)))
-            .collect()
-    }
-
-    fn search(&mut self, piece: &Piece<'a>) -> Result<()> {
-        let inner = match piece.0.json {
-            json if self.is_command(json) => return self.command(piece),
-            Value::List(_) => self.elements(piece),
-            _ => self.fields(piece).into_iter().map(|(_, field)| field).collect(),
-        };
-        for own in inner.iter().filter(|(_, word)| word.is_container()) {
-            descend(|| self.search(own))?;
-        }
-        Ok(())
-    }
-
-    /// A part that is made a list. `other` takes each element that is not a string.
-    fn list(&mut self, piece: &Piece<'a>, other: fn(&mut Self, &Piece<'a>) -> Result<()>) -> Result<()> {
-        for element in self.elements(piece).iter() {
-            match element.0.json {
-                Value::Text(_) => self.expression(element),
-                _ => descend(|| other(self, element)),
-            }?;
-        }
-        Ok(())
-    }
-
-    /// What is passed to a parameter, or is its default.
-    fn passed(&mut self, piece: &Piece<'a>) -> Result<()> {
-        if piece.0.json.as_str().is_some() { self.expression(piece) } else { self.search(piece) }
-    }
-
-    fn default_of(&mut self, parameter: &Piece<'a>) -> Result<()> {
-        for (_, default) in self.fields(parameter).iter().filter(|(key, _)| *key == "default") {
-            self.passed(default)?;
-        }
-        Ok(())
-    }
-
-    /// An entry of a handler such as `handleTick`, or a track of an animation.
-    fn entry(&mut self, piece: &Piece<'a>) -> Result<()> {
-        for (key, field) in self.fields(piece).iter() {
-            match *key {
-                "commands" => self.list(field, Self::command),
-                "description" => Ok(()),
-                _ => self.expression(field),
-            }?;
-        }
-        Ok(())
-    }
-
-    fn command(&mut self, piece @ (part, word): &Piece<'a>) -> Result<()> {
-        let Some(name) = part.field("type") else { return Ok(()) };
-        let compiler = &mut self.session.compiler;
-        let command = (compiler.add_constant(*word), compiler.add_string(&part.path));
-        self.script().commands.push(command);
-        self.graph().spend(8 + part.path.len() / 16)?;
-        let name = name.as_str().filter(|name| !bindweed_apl::is_live(name));
-        let builtin =
-            name.and_then(|name| commands::named(name).or(commands::extension_of(name).map(|_| &commands::EXTENSION)));
-        let is_call =
-            name.is_some_and(|name| commands::named(name).is_none() && self.library.commands.contains_key(name));
-        let may_be = |actions: &[Action]| name.is_none() || builtin.is_some_and(|own| actions.contains(&own.action));
-        let holds_commands = may_be(&[Action::Sequential, Action::Parallel, Action::Select]);
-        for (key, field) in self.fields(piece).iter().filter(|(key, _)| *key != "description") {
-            let is_container = field.1.is_container();
-            match *key {
-                _ if !is_container => self.expression(field)?,
-                _ if is_call => self.search(field)?,
-                "data" if holds_commands => self.list(field, Self::search)?,
-                key if holds_commands && LISTS.contains(&key) => self.list(field, Self::command)?,
-                "value" if name.is_some() && may_be(&[Action::AnimateItem]) => self.list(field, Self::entry)?,
-                key if builtin.is_some_and(|own| own.leaves_unevaluated(key)) => {}
-                key if name.is_none() => {
-                    self.expression(field)?;
-                    if key == "value" { self.list(field, Self::entry) } else { self.search(field) }?;
+    pub fn compile(&mut self, literal: &Literal<'a>, shape: Shape) -> Result<()> {
+        match shape {
+            Shape::Data => self.search(literal)?,
+            Shape::Handler => {
+                for command in self.elements(literal) {
+                    self.command(&command)?;
                 }
-                _ => self.expression(field)?,
+            }
+            Shape::Entries => {
+                for entry in self.elements(literal) {
+                    self.entry(&entry)?;
+                }
+            }
+            Shape::Definition => self.definition(literal)?,
+        }
+        Ok(())
+    }
+
+    /// The elements of a list. Anything else is a list of itself.
+    fn elements(&mut self, list: &Literal<'a>) -> Vec<Literal<'a>> {
+        if list.part.json.as_list().is_none() {
+            return vec![list.clone()];
+        }
+        let words = self.lowering.graph().heap().items(list.word);
+        list.part.elements().into_iter().zip(words).map(|(part, &word)| Literal { part, word }).collect()
+    }
+
+    fn fields(&mut self, map: &Literal<'a>) -> Vec<(&'a str, Literal<'a>)> {
+        let words = self.lowering.graph().heap().items(map.word);
+        // A map that a host has built can repeat a key, and its constant then has other entries.
+        if map.part.key_count() != words.len() {
+            return Vec::new();
+        }
+        map.part.entries().zip(words).map(|((key, part), &word)| (key, Literal { part, word })).collect()
+    }
+
+    /// Compiles whatever looks like a command, at any depth.
+    fn search(&mut self, literal: &Literal<'a>) -> Result<()> {
+        if self.lowering.library.is_command(literal.part.json) {
+            return self.command(literal);
+        }
+        let children = match literal.part.json {
+            Value::List(_) => self.elements(literal),
+            _ => self.fields(literal).into_iter().map(|(_, field)| field).collect(),
+        };
+        for child in children {
+            if child.word.is_container() {
+                descend(|| self.search(&child))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Compiles a part that is made a list. `compile_other` takes each element that is no string.
+    fn list(&mut self, list: &Literal<'a>, compile_other: fn(&mut Self, &Literal<'a>) -> Result<()>) -> Result<()> {
+        for element in self.elements(list) {
+            match element.part.json {
+                Value::Text(_) => self.expression(&element)?,
+                _ => descend(|| compile_other(self, &element))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Compiles a user-defined command.
+    fn definition(&mut self, definition: &Literal<'a>) -> Result<()> {
+        for (key, field) in self.fields(definition) {
+            match key {
+                "commands" | "command" => self.list(&field, Self::command)?,
+                "parameters" | "parameter" => {
+                    for parameter in self.elements(&field) {
+                        self.default_of(&parameter)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn default_of(&mut self, parameter: &Literal<'a>) -> Result<()> {
+        for (key, field) in self.fields(parameter) {
+            match (key, field.part.json) {
+                ("default", Value::Text(_)) => self.expression(&field)?,
+                ("default", _) => self.search(&field)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Compiles an entry of a handler such as `handleTick`, or a track of an animation.
+    fn entry(&mut self, entry: &Literal<'a>) -> Result<()> {
+        for (key, field) in self.fields(entry) {
+            match key {
+                "commands" => self.list(&field, Self::command)?,
+                "description" => {}
+                _ => self.expression(&field)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, command: &Literal<'a>) -> Result<()> {
+        let Some(type_field) = command.part.field("type") else {
+            return Ok(());
+        };
+        let compiler = self.lowering.compiler();
+        let path = &command.part.path;
+        self.code.commands.push((compiler.add_constant(command.word), compiler.add_string(path)));
+        compiler.graph.spend(8 + path.len() / 16)?;
+
+        let name = type_field.as_str().filter(|name| !bindweed_apl::is_live(name));
+        let mut builtin = None;
+        let mut is_user_defined = false;
+        if let Some(name) = name {
+            builtin = commands::named(name);
+            if builtin.is_none() {
+                is_user_defined = self.lowering.library.commands.contains_key(name);
+                if commands::extension_of(name).is_some() {
+                    builtin = Some(&commands::EXTENSION);
+                }
+            }
+        }
+        let is_computed = name.is_none();
+        let action = builtin.map(|builtin| builtin.action);
+        let may_hold_commands =
+            is_computed || matches!(action, Some(Action::Sequential | Action::Parallel | Action::Select));
+
+        for (key, field) in self.fields(command) {
+            match key {
+                "description" => {}
+                _ if !field.word.is_container() => self.expression(&field)?,
+                _ if is_user_defined => self.search(&field)?,
+                "data" if may_hold_commands => self.list(&field, Self::search)?,
+                _ if may_hold_commands && LISTS.contains(&key) => self.list(&field, Self::command)?,
+                "value" if action == Some(Action::AnimateItem) => self.list(&field, Self::entry)?,
+                _ if builtin.is_some_and(|builtin| builtin.leaves_unevaluated(key)) => {}
+                "value" if is_computed => {
+                    self.expression(&field)?;
+                    self.list(&field, Self::entry)?;
+                }
+                _ if is_computed => {
+                    self.expression(&field)?;
+                    self.search(&field)?;
+                }
+                _ => self.expression(&field)?,
             }
         }
         Ok(())
     }
 
     /// Gives a part a kernel that evaluates it throughout, if it needs one.
-    fn expression(&mut self, (part, word): &Piece<'a>) -> Result<()> {
+    fn expression(&mut self, literal: &Literal<'a>) -> Result<()> {
+        let part = &literal.part;
         if !bindweed_apl::has_live_text(part.json) {
             return Ok(());
         }
-        self.graph().start_binding();
-        let script = self.script.as_mut().expect("commands are only compiled with the setting");
-        let mut scope = CommandScope::new(&mut self.scope, &script.variables, &mut script.arguments);
-        let value = lower_json(&mut self.session, &mut scope, part)?;
+        let Lowering { session, scope, .. } = self.lowering;
+        session.compiler.graph.start_binding();
+        let mut scope = CommandScope::new(scope, &self.variables, &mut self.code.arguments);
+        let value = lower_json(session, &mut scope, part)?;
         let place = Place { path: &part.path, text: part.json.as_str().unwrap_or_default(), ..Place::default() };
-        let compiler = &mut self.session.compiler;
-        script.expressions.push((compiler.add_constant(*word), compiler.command_kernel(value, place)?));
+        let constant = session.compiler.add_constant(literal.word);
+        let kernel = session.compiler.command_kernel(value, place)?;
+        self.code.expressions.push((constant, kernel));
         Ok(())
     }
 }

@@ -1,126 +1,242 @@
-//! What the `commands` setting adds: each component's handlers and states, and the code of their commands.
+//! What the `commands` setting adds: each component's id, states and handlers, and the code of
+//! their commands.
 
-mod actors;
 mod commands;
+
 mod scope;
 
-use ahash::{AHashMap, AHashSet};
 use bindweed_apl::commands::VersionRules;
-use bindweed_apl::schema;
-use bindweed_compiler::Term;
+use bindweed_apl::commands::handlers::{self, CHANGE, HandlerForm};
+use bindweed_apl::schema::{self, PropertyType};
+use bindweed_compiler::{Place, Scope, Term};
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{
-    Behavior, ComponentCells, ConstantId, Handler, HandlerId, NodeId, StepId, StringId, VariableId,
-};
-use bindweed_vm::Word;
+use bindweed_runtime::plan::{Behavior, Cell, ComponentCells, Handler, HandlerId, NodeId, VariableId};
 use index_vec::IndexVec;
 
-use self::commands::Reading;
-use self::scope::Arguments;
-use super::context::TOP;
-use super::{Inflater, Part};
+use self::commands::CommandCompiler;
+use super::component::Component;
+use super::context::{Context, TOP};
+use super::layouts::LayoutStack;
+use super::literals::{Literals, Shape};
+use super::lowering::Lowering;
+use super::parameters;
+use super::part::Part;
 
 /// A [`Behavior`] in the making.
 #[derive(Default)]
-pub struct Script<'a> {
-    actors: IndexVec<NodeId, Option<ComponentCells>>,
+pub struct BehaviorBuilder<'a> {
+    pub literals: Literals<'a>,
+    components: IndexVec<NodeId, Option<ComponentCells>>,
     handlers: IndexVec<HandlerId, Handler>,
+    /// The last parameter of the main template.
     parameters: Option<VariableId>,
-    /// The constant for each piece of JSON that may hold commands. It is known by its identity when it runs, so it is made once.
-    literals: AHashMap<*const Value, Word>,
-    /// Those whose commands have yet to be compiled. That waits for the whole tree, which tells what names can be hidden.
-    pending: Vec<(Part<'a>, Word, Reading)>,
-    /// The names of all variables.
-    pub variables: AHashSet<&'a str>,
-    commands: Vec<(ConstantId, StringId)>,
-    expressions: Vec<(ConstantId, StepId)>,
-    arguments: Arguments,
 }
 
-impl<'a> Inflater<'a, '_> {
-    pub(super) fn has_commands(&self) -> bool {
-        self.script.is_some()
-    }
+/// What a handler belongs to.
+#[derive(Clone, Copy)]
+struct Owner {
+    /// The component, unless it is the document.
+    node: Option<NodeId>,
+    /// For an `onChange`, the variable.
+    watched: Option<Cell>,
+    context: Context,
+}
 
-    fn script(&mut self) -> &mut Script<'a> {
-        self.script.as_mut().expect("it is only asked for with the setting")
-    }
-
-    /// The constant for a part, whose commands will be compiled.
-    fn literal(&mut self, part: &Part<'a>, reading: Reading) -> Result<Word> {
-        if let Some(&known) = self.script().literals.get(&std::ptr::from_ref(part.json)) {
-            return Ok(known);
-        }
-        let word = self.graph().import(part.json)?;
-        self.script().literals.insert(part.json, word);
-        self.script().pending.push((part.clone(), word, reading));
-        Ok(word)
-    }
-
-    /// The constant for a list or a map that is passed as it is written.
-    pub(super) fn passed_literal(&mut self, part: &Part<'a>) -> Result<Word> {
-        self.literal(part, Reading::Data)
-    }
-
-    /// Whether a part is a command, or a list with one.
-    pub(super) fn holds_commands(&self, part: &Part) -> bool {
-        self.has_commands() && bindweed_apl::as_list(part.json).iter().any(|own| self.is_command(own))
-    }
-
-    /// Adds the document's own handlers. Only the main template's parameters may be in scope.
-    pub(super) fn document_handlers(&mut self) -> Result<()> {
-        if self.has_commands() {
-            self.script().parameters = self.scope.innermost();
-            for (key, part) in self.library.document().entries().filter(|(key, _)| schema::is_handler(key)) {
-                self.handlers_under(None, key, &part, TOP)?;
+impl<'a> BehaviorBuilder<'a> {
+    /// Adds the document's handlers. Only the main template's parameters may be in scope.
+    pub fn add_document(&mut self, lowering: &mut Lowering<'a, '_>) -> Result<()> {
+        self.parameters = lowering.scope.innermost();
+        let owner = Owner { node: None, watched: None, context: TOP };
+        for (key, part) in lowering.library.document().entries() {
+            if schema::is_handler(key) {
+                self.add_handlers_under(lowering, key, &part, owner)?;
             }
         }
         Ok(())
     }
 
-    /// Compiles all commands. The tree has to be complete.
-    pub(super) fn behavior(&mut self) -> Result<Option<Behavior>> {
-        if !self.has_commands() {
-            return Ok(None);
+    /// Adds the component that has just got its node, if commands can reach it.
+    pub fn add_component(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        node: NodeId,
+        component: &Component<'a, '_>,
+        source_setter: Option<Cell>,
+        layouts: &LayoutStack,
+        context: Context,
+    ) -> Result<()> {
+        let Some(state_setter) = component.state_setter else {
+            return Ok(());
+        };
+        let id = id_cell(lowering, component, context)?;
+        let compiler = &mut lowering.session.compiler;
+        let cells = ComponentCells {
+            id,
+            states: component.states.map(|term| compiler.cell_of(term)),
+            inherits: compiler.cell_of(state_setter.inherits),
+            set_states: state_setter.cell,
+            set_source: source_setter,
+            layouts: layouts.names_at(context.depth).map(|name| lowering.tree.name(compiler, name)).collect(),
+        };
+        compiler.graph.spend(4 + cells.layouts.len())?;
+        self.components.resize(node.index(), None);
+        self.components.push(Some(cells));
+
+        let owner = Owner { node: Some(node), watched: None, context };
+        for (&key, part) in component.written {
+            if schema::is_handler(key) {
+                self.add_handlers_under(lowering, key, part, owner)?;
+            }
         }
-        let library = self.library;
-        let mut definitions = Vec::new();
-        for (name, part) in library.commands.iter().filter(|(_, part)| part.json.as_map().is_some()) {
-            let parameters = self.parameters(part);
-            self.script().variables.extend(parameters.into_iter().map(|(name, _)| name));
-            let word = self.literal(part, Reading::Definition)?;
-            let compiler = &mut self.session.compiler;
-            definitions.push((compiler.add_string(name), compiler.add_constant(word)));
+        for (variable, part) in lowering.scope.watched_since(context.first_variable) {
+            self.add_handler(lowering, CHANGE, &part, Owner { watched: Some(variable), ..owner })?;
         }
-        self.session.compiler.begin_commands();
-        for (part, word, reading) in std::mem::take(&mut self.script().pending) {
-            self.compile_commands(&part, word, reading)?;
-        }
-        self.graph().start_binding();
-        let compiler = &mut self.session.compiler;
-        let globals = bindweed_compiler::Scope::everything(&mut self.scope, compiler)?;
-        let globals = compiler.command_kernel(globals, Default::default())?;
-        let extensions = library.extensions.iter().map(|name| compiler.add_string(name)).collect();
-        let Script { mut actors, handlers, parameters, commands, expressions, arguments, .. } =
-            std::mem::take(self.script());
-        actors.resize(self.tree.node_count(), None);
-        Ok(Some(Behavior {
-            version_rules: VersionRules::of(library.document().json),
-            is_light: self.is_light(),
-            arguments: arguments.finish(&mut self.session.compiler),
-            components: actors,
-            handlers,
-            parameters,
-            definitions,
-            extensions,
-            commands,
-            expressions,
-            globals,
-        }))
+        Ok(())
     }
 
-    fn constant_list(&mut self, word: Word) -> Result<Term> {
-        let heap = self.graph().heap();
-        Ok(Term::Constant(if heap.length(word).is_some() { word } else { heap.list_of([word])? }))
+    /// Adds the handler under a key, or the handlers of all the gestures or actions there.
+    fn add_handlers_under(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        key: &'a str,
+        part: &Part<'a>,
+        owner: Owner,
+    ) -> Result<()> {
+        let mut part = part.clone();
+        let mut holders = Vec::new();
+        if matches!(key, "gesture" | "gestures" | "action" | "actions") {
+            if let Some(passed) = lowering.scope.written(&part) {
+                part = passed;
+            }
+            holders = part.elements();
+        }
+        for written in handlers::under(key, part.json) {
+            let handler = match written.within {
+                Some((position, key)) => holders[position].entry(key, written.json),
+                None => part.clone(),
+            };
+            self.add_handler(lowering, &written.name, &handler, owner)?;
+        }
+        Ok(())
+    }
+
+    fn add_handler(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        name: &str,
+        part: &Part<'a>,
+        owner: Owner,
+    ) -> Result<()> {
+        let shape = match handlers::form(name) {
+            HandlerForm::Commands => Shape::Handler,
+            _ => Shape::Entries,
+        };
+        let list = self.handler_list(lowering, part, shape, owner.context)?;
+        let compiler = &mut lowering.session.compiler;
+        self.handlers.push(Handler {
+            node: owner.node,
+            name: lowering.tree.name(compiler, name),
+            path: compiler.add_string(&part.path),
+            list: compiler.cell_of(list),
+            watched: owner.watched,
+        });
+        compiler.graph.spend(4 + part.path.len() / 16)
+    }
+
+    /// A handler as a list. Its strings are evaluated here, with the component, and all else when
+    /// it runs.
+    fn handler_list(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        part: &Part<'a>,
+        shape: Shape,
+        context: Context,
+    ) -> Result<Term> {
+        let graph = lowering.graph();
+        let written = self.literals.add(graph, part, shape)?;
+        let elements = bindweed_apl::as_list(part.json);
+        graph.spend(elements.len() / 16)?;
+        if !elements.iter().any(|element| matches!(element, Value::Text(_))) {
+            let is_list = graph.heap().length(written).is_some();
+            let list = if is_list { written } else { graph.heap().list_of([written])? };
+            return Ok(Term::Constant(list));
+        }
+        graph.start_binding();
+        let mut nodes = Vec::new();
+        for (position, element) in part.elements().iter().enumerate() {
+            let is_expression = matches!(element.json, Value::Text(_));
+            let node = if is_expression {
+                lowering.value(element)?
+            } else {
+                let command = lowering.graph().heap().element(written, position);
+                lowering.graph().constant(command)
+            };
+            nodes.push((node, is_expression));
+        }
+        let list = lowering.graph().list(nodes);
+        lowering.keep(list, lowering.structure_role(context), context.place(part))
+    }
+
+    /// Compiles all commands. The tree has to be complete.
+    pub fn finish(mut self, lowering: &mut Lowering<'a, '_>) -> Result<Behavior> {
+        let library = lowering.library;
+        let mut variables = lowering.take_declared_names();
+        let mut definitions = Vec::new();
+        for (name, part) in &library.commands {
+            if part.json.as_map().is_none() {
+                continue;
+            }
+            for (parameter, _) in parameters::declared(lowering, part) {
+                variables.insert(parameter);
+            }
+            let compiler = lowering.compiler();
+            let word = self.literals.add(&mut compiler.graph, part, Shape::Definition)?;
+            definitions.push((compiler.add_string(name), compiler.add_constant(word)));
+        }
+
+        lowering.compiler().begin_commands();
+        let mut command_compiler = CommandCompiler::new(lowering, variables);
+        for (literal, shape) in self.literals.into_all() {
+            command_compiler.compile(&literal, shape)?;
+        }
+        let code = command_compiler.finish();
+
+        let compiler = &mut lowering.session.compiler;
+        compiler.graph.start_binding();
+        let globals = lowering.scope.everything(compiler)?;
+        let globals = compiler.command_kernel(globals, Place::default())?;
+        let extensions = library.extensions.iter().map(|name| compiler.add_string(name)).collect();
+        self.components.resize(lowering.tree.node_count(), None);
+        Ok(Behavior {
+            version_rules: VersionRules::of(library.document().json),
+            is_light: library.is_light(),
+            components: self.components,
+            handlers: self.handlers,
+            parameters: self.parameters,
+            definitions,
+            extensions,
+            commands: code.commands,
+            expressions: code.expressions,
+            arguments: code.arguments.finish(compiler),
+            globals,
+        })
+    }
+}
+
+/// The cell for a component's `id`. That has a kernel if it can differ, or if `preserve` has to act
+/// before the children's kernels run.
+fn id_cell<'a>(lowering: &mut Lowering<'a, '_>, component: &Component<'a, '_>, context: Context) -> Result<Cell> {
+    let written = component.written_term(lowering, "id", context)?;
+    let role = lowering.structure_role(context);
+    let compiler = lowering.compiler();
+    compiler.graph.start_binding();
+    let id = match written {
+        Some(id) => compiler.read(id),
+        None => compiler.graph.text("")?,
+    };
+    let id = compiler.graph.coerce(id, PropertyType::String)?;
+    match compiler.graph.as_constant(id) {
+        Some(known) if !component.written.contains_key("preserve") => Ok(compiler.cell_of(Term::Constant(known))),
+        _ => compiler.cell(id, role, context.place(component.item)),
     }
 }

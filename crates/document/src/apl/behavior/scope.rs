@@ -37,7 +37,7 @@ pub struct CommandScope<'s, 'a> {
     outside: &'s mut AplScope<'a>,
     variables: &'s AHashSet<&'a str>,
     arguments: &'s mut Arguments,
-    /// The nodes that are parts of `event` whose own parts are arguments too, each with its path.
+    /// The nodes that are parts of `event` whose argument parts are arguments too, each with its path.
     event_parts: AHashMap<Id, String>,
 }
 
@@ -67,9 +67,9 @@ impl Scope for CommandScope<'_, '_> {
         } else if compiler.graph.as_constant(global) == Some(Word::NULL) {
             return Ok(self.arguments.read(compiler, name, Word::NULL));
         }
-        let own = self.arguments.read(compiler, name, Word::ABSENT);
-        let is_missing = compiler.graph.is_word(own, Word::ABSENT);
-        Ok(compiler.graph.select(is_missing, global, own))
+        let argument = self.arguments.read(compiler, name, Word::ABSENT);
+        let is_missing = compiler.graph.is_word(argument, Word::ABSENT);
+        Ok(compiler.graph.select(is_missing, global, argument))
     }
 
     fn field(&mut self, compiler: &mut Compiler, subject: Id, name: &str) -> Option<Id> {
