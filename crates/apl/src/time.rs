@@ -97,17 +97,17 @@ const CODES: [(&str, Field, u8); 21] = [
     ("S", Field::Deciseconds, 1),
 ];
 
-/// One piece of a format.
+/// One token of a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Piece {
+pub enum Token {
     /// Itself.
     Character(char),
     /// A field, padded with zeros to this many digits.
     Field(Field, u8),
 }
 
-/// The pieces of a `Time.format` pattern. Off the device, a lower-case word such as `days` is text.
-pub fn pieces(pattern: &str, device: bool) -> impl Iterator<Item = Piece> {
+/// The tokens of a `Time.format` pattern. Off the device, a lower-case word such as `days` is text.
+pub fn tokens(pattern: &str, device: bool) -> impl Iterator<Item = Token> {
     // Letters of the current lower-case word that are still to come, and whether it is text.
     let mut rest = pattern;
     let mut word = 0;
@@ -119,28 +119,28 @@ pub fn pieces(pattern: &str, device: bool) -> impl Iterator<Item = Piece> {
             is_text = word >= 3 && rest[..word].bytes().any(|letter| !b"hms".contains(&letter));
         }
         let code = CODES.iter().find(|(code, ..)| !is_text && rest.starts_with(code));
-        let (length, piece) = match code {
+        let (length, token) = match code {
             Some(&(code, Field::TotalSeconds, digits)) if device => {
-                (code.len(), Piece::Field(Field::DeviceTotalSeconds, digits))
+                (code.len(), Token::Field(Field::DeviceTotalSeconds, digits))
             }
-            Some(&(code, field, digits)) => (code.len(), Piece::Field(field, digits)),
-            None => (first.len_utf8(), Piece::Character(first)),
+            Some(&(code, field, digits)) => (code.len(), Token::Field(field, digits)),
+            None => (first.len_utf8(), Token::Character(first)),
         };
         rest = &rest[length..];
         word = word.saturating_sub(length);
-        Some(piece)
+        Some(token)
     })
 }
 
-/// Appends `time` in the format of `pieces`. Each field of a time that has no [`instant`] is `nan`.
+/// Appends `time` in the format of `tokens`. Each field of a time that has no [`instant`] is `nan`.
 #[inline]
-pub fn write(out: &mut String, pieces: impl Iterator<Item = Piece>, time: f64) {
+pub fn write(out: &mut String, tokens: impl Iterator<Item = Token>, time: f64) {
     let time = instant(time);
-    for piece in pieces {
-        match (piece, time) {
-            (Piece::Character(character), _) => out.push(character),
-            (Piece::Field(..), None) => out.push_str("nan"),
-            (Piece::Field(field, digits), Some(time)) => match field.of(time) {
+    for token in tokens {
+        match (token, time) {
+            (Token::Character(character), _) => out.push(character),
+            (Token::Field(..), None) => out.push_str("nan"),
+            (Token::Field(field, digits), Some(time)) => match field.of(time) {
                 small @ 0..100 => {
                     let tens = small as u8 / 10;
                     let units = small as u8 % 10;

@@ -41,6 +41,6 @@ fn an_easing_goes_through_its_points() {
 #[test]
 fn a_time_format_has_fields_and_text() {
     let mut text = String::new();
-    time::write(&mut text, time::pieces("YYYY-MM-DD h:mm:ss.S", false), 1_567_786_974_710.0);
+    time::write(&mut text, time::tokens("YYYY-MM-DD h:mm:ss.S", false), 1_567_786_974_710.0);
     assert_eq!(text, "2019-09-06 4:22:54.7");
 }

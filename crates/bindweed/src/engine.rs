@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bindweed_dialects::Options;
+use bindweed_dialects::{Options, read_settings};
 use bindweed_vm::Host;
 
 use crate::packages::PackageFolder;
@@ -81,7 +81,7 @@ impl Engine {
 
     /// Defines the APL resource `@name`. A document may define it again.
     pub fn resource(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.options.resources.insert(format!("@{}", name.trim_start_matches('@')), value.into());
+        self.options.define_resource(name, value.into());
         self
     }
 
@@ -171,6 +171,47 @@ impl Engine {
         self.options.limits = limits;
         Arc::make_mut(&mut self.host).limits = limits;
         self
+    }
+
+    /// Applies an object of settings. Each key is the method of that name, in camel case, and one that is null is passed over.
+    ///
+    /// | Key | Value |
+    /// |---|---|
+    /// | `dialect`, `mode`, `delimiters` | A name, such as `"soy"` |
+    /// | `typed`, `commands`, `skillResponse` | A boolean |
+    /// | `viewport` | Any of `pixelWidth`, `pixelHeight`, `dpi`, `shape`, `theme` and `mode`; the others are the defaults |
+    /// | `environment`, `resources`, `globals` | Values by name |
+    /// | `messages` | Lists of field names by name |
+    /// | `packages` | Documents or their JSON texts, by `NAME@VERSION`. Settings may be a stranger's, so they name no folder. |
+    /// | `limits` | Whole numbers by [name](Limit::name) |
+    ///
+    /// ```
+    /// use bindweed::{Engine, Value};
+    ///
+    /// let engine = Engine::new().settings(&Value::from_json(r#"{"viewport": {"mode": "tv"}, "resources": {"n": 2}}"#)?)?;
+    /// assert_eq!(engine.expression("${viewport.mode} ${@n}")?.eval(&Value::Null)?.as_str(), Some("tv 2"));
+    ///
+    /// let refusal = Engine::new().settings(&Value::from_json(r#"{"limits": {"memroy": 1}}"#)?).unwrap_err();
+    /// assert_eq!(refusal.to_string(), "limits: unknown limit `memroy`; did you mean `memory`?");
+    /// # Ok::<(), bindweed::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A key is unknown, or its value is of the wrong kind.
+    pub fn settings(mut self, settings: &Value) -> Result<Self> {
+        read_settings(&mut self.options, settings)?;
+        let limits = self.options.limits;
+        Ok(self.limits(limits))
+    }
+
+    /// The limits that it has been given.
+    pub fn current_limits(&self) -> Limits {
+        self.options.limits
+    }
+
+    /// The screen that it has been given.
+    pub fn current_viewport(&self) -> &Viewport {
+        &self.options.viewport
     }
 
     /// Reads data as [`Value::from_json`] does, but within this engine's limits.

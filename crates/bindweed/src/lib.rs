@@ -76,7 +76,6 @@ mod instance;
 mod interaction;
 mod packages;
 mod program;
-mod settings;
 
 pub use bindweed_apl::schema::{KindId, PropertyId};
 pub use bindweed_apl::{State, Viewport};

@@ -31,6 +31,15 @@ impl Given {
         required(unsafe { value.cast::<Self>().as_ref() }, "value")
     }
 
+    /// For a list or an object, the address of its first part and how many there are. Else zeros.
+    pub fn parts(&self) -> (usize, usize) {
+        if self.kind == BindweedKind::List as i32 || self.kind == BindweedKind::Map as i32 {
+            (self.integer as usize, self.number as usize)
+        } else {
+            (0, 0)
+        }
+    }
+
     /// A copy. One of the kind `Error` is a failure with its text.
     ///
     /// # Safety

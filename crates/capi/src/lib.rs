@@ -17,6 +17,7 @@ mod instance;
 mod names;
 mod parts;
 mod program;
+mod settings;
 mod status;
 mod strings;
 mod updates;

@@ -5,6 +5,7 @@ use std::ffi::c_char;
 use bindweed::{Value, ValueRef};
 
 use crate::arena::Arena;
+use crate::given::Given;
 use crate::strings::Strings;
 
 /// Which field of a value holds it. Later releases may add to these.
@@ -78,9 +79,12 @@ pub struct BindweedItems {
 
 /// The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindweed_items(value: Option<&BindweedValue>) -> BindweedItems {
-    let container = value.filter(|value| matches!(value.kind, BindweedKind::List | BindweedKind::Map));
-    let (address, count) = container.map_or((0, 0), |value| (value.integer as usize, value.number as usize));
+pub unsafe extern "C" fn bindweed_items(value: *const BindweedValue) -> BindweedItems {
+    // SAFETY: the header asks for a value or null. C may have put any number in its kind.
+    let (address, count) = match unsafe { Given::at(value) } {
+        Ok(given) => given.parts(),
+        Err(_) => (0, 0),
+    };
     BindweedItems { items: std::ptr::with_exposed_provenance(address), count }
 }
 

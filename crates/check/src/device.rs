@@ -97,6 +97,6 @@ fn is_quoted(tree: &Tree, node: ExprId) -> bool {
 }
 
 fn has_word_with_codes(pattern: &str) -> bool {
-    let fields = |device| time::pieces(pattern, device).filter(|piece| matches!(piece, time::Piece::Field(..))).count();
+    let fields = |device| time::tokens(pattern, device).filter(|piece| matches!(piece, time::Token::Field(..))).count();
     fields(true) != fields(false)
 }

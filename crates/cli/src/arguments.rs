@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bindweed::{Delimiters, Dialect, Engine, Limit, Limits, Mode, Value, Viewport};
-use bindweed_oracle::Options;
+use bindweed::{Dialect, Engine, Limit, Limits, Value, Viewport};
+use bindweed_oracle::viewport_setting;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -13,10 +13,8 @@ use crate::files;
 use crate::report::Reporter;
 use crate::setup::Setup;
 
-fn one_of<T: std::str::FromStr<Err = bindweed::Error> + Clone + Send + Sync + 'static>(
-    names: &'static [&str],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(names).try_map(|name| name.parse())
+fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(["apl", "soy", "temen", "ax"]).try_map(|name| name.parse())
 }
 
 /// How documents are compiled.
@@ -24,14 +22,14 @@ fn one_of<T: std::str::FromStr<Err = bindweed::Error> + Clone + Send + Sync + 's
 #[command(next_help_heading = "Language")]
 pub struct Settings {
     /// The expression language [default: apl, or temen for a document with formulas]
-    #[arg(long, value_parser = one_of::<Dialect>(&["apl", "soy", "temen", "ax"]))]
+    #[arg(long, value_parser = dialect_parser())]
     pub dialect: Option<Dialect>,
     /// Whom APL follows: its manual, or what an Echo shows
-    #[arg(long, default_value = "spec", value_parser = one_of::<Mode>(&["spec", "device"]))]
-    mode: Mode,
+    #[arg(long, default_value = "spec", value_parser = ["spec", "device"])]
+    mode: String,
     /// What marks an expression: ${...}, $<...> or both [default: braces in APL documents, else both]
-    #[arg(long, value_parser = one_of::<Delimiters>(&["braces", "angles", "both"]))]
-    delimiters: Option<Delimiters>,
+    #[arg(long, value_parser = ["braces", "angles", "both"])]
+    delimiters: Option<String>,
     /// The screen, in pixels
     #[arg(long, value_name = "WxH@DPI", default_value = "1280x800@160")]
     viewport: Viewport,
@@ -89,8 +87,17 @@ fn parse_limit(text: &str) -> Result<(Limit, usize), String> {
 
 impl LimitOptions {
     pub fn get(&self) -> Limits {
-        self.limits.iter().fold(Limits::default(), |limits, &(limit, amount)| limits.with(limit, amount))
+        let mut limits = Limits::default();
+        for &(limit, amount) in &self.limits {
+            limits = limits.with(limit, amount);
+        }
+        limits
     }
+}
+
+/// The setting `limits` that gives these.
+pub fn limits_setting(limits: Limits) -> Value {
+    Limit::all().map(|limit| (limit.name(), Value::UInt(limits.get(limit) as u64))).collect()
 }
 
 impl Settings {
@@ -104,24 +111,28 @@ impl Settings {
             Some(file) => Engine::new().limits(limits).read_globals(files::read(file, limits)?).blame(file)?,
             None => Vec::new(),
         };
-        let options = Options {
-            dialect: self.dialect,
-            mode: self.mode,
-            delimiters: self.delimiters,
-            viewport: self.viewport.clone().shape(&self.shape).theme(&self.theme).mode(&self.viewport_mode),
-            environment: self.environment.clone(),
-            skill_response: self.skill_response,
-            globals: globals.into_iter().collect(),
-            typed: self.typed,
-            commands: self.commands,
-            limits,
-            ..Options::default()
-        };
-        Ok(Setup { options, packages: self.packages.clone() })
+        let viewport = self.viewport.clone().shape(&self.shape).theme(&self.theme).mode(&self.viewport_mode);
+        let mut setup = Setup::default();
+        setup.apply(&Value::from_iter([
+            ("dialect", self.dialect.map(|dialect| dialect.to_string()).into()),
+            ("mode", self.mode.as_str().into()),
+            ("delimiters", self.delimiters.as_deref().into()),
+            ("viewport", viewport_setting(&viewport)),
+            ("environment", Value::Map(self.environment.clone())),
+            ("globals", Value::Map(globals)),
+            ("typed", self.typed.into()),
+            ("commands", self.commands.into()),
+            ("skillResponse", self.skill_response.into()),
+            ("limits", limits_setting(limits)),
+        ]))?;
+        if let Some(folder) = &self.packages {
+            setup.set_package_folder(folder);
+        }
+        Ok(setup)
     }
 
     pub fn engine(&self) -> Result<Engine, Failure> {
-        self.setup().map(|setup| setup.engine())
+        Ok(self.setup()?.engine().clone())
     }
 }
 
@@ -152,7 +163,8 @@ impl Data {
     pub fn file(&self, engine: &Engine, limits: Limits, reporter: &Reporter) -> Result<Option<Value>, Failure> {
         let Some(file) = &self.data else { return Ok(None) };
         let (data, warnings) = files::read_data(file, engine, limits)?;
-        reporter.warn_or_fail(&file_name(file), &warnings).map(|()| Some(data))
+        reporter.warn_or_fail(&file_name(file), &warnings)?;
+        Ok(Some(data))
     }
 
     pub fn assignments(&self) -> &[(String, Value)] {

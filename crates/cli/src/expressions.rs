@@ -66,9 +66,11 @@ pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl
     // The compiler's errors are the ones that users know.
     let _ = setup.engine().expression(source)?;
     let dialect = setup.dialect();
-    let mut oracle = Oracle::expression(source, PropertyType::Any, &setup.options)?;
-    for (name, time) in Clock::NAMES.into_iter().zip(variables.clock.after(0.0)).filter(|_| dialect == Dialect::Apl) {
-        oracle.edit(name, Edit::Set(time.into()))?;
+    let mut oracle = Oracle::expression(source, PropertyType::Any, setup.oracle_options())?;
+    if dialect == Dialect::Apl {
+        for (name, time) in Clock::NAMES.into_iter().zip(variables.clock.after(0.0)) {
+            oracle.edit(name, Edit::Set(time.into()))?;
+        }
     }
     oracle.set_data(variables.data)?;
     for (path, value) in variables.assignments.iter() {
@@ -100,7 +102,7 @@ fn describe(step: &Traced, source: &str, dialect: Dialect) -> Option<(String, St
 
 fn is_written_as(value: &Value, text: &str) -> bool {
     let unquoted = text.get(1..text.len().max(2) - 1);
-    value.to_string() == text || value.as_str().is_some_and(|own| own == text || Some(own) == unquoted)
+    value.to_string() == text || value.as_str().is_some_and(|string| string == text || Some(string) == unquoted)
 }
 
 fn shortened(text: &str) -> String {

@@ -8,7 +8,7 @@ mod command_line;
 mod commands;
 mod expressions;
 mod failure;
-mod fields;
+
 mod files;
 mod lines;
 mod output;

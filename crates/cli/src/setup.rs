@@ -1,46 +1,43 @@
 //! One set of settings for both engines.
 
-use std::path::PathBuf;
+use std::path::Path;
 
-use bindweed::{Dialect, Engine};
-use bindweed_oracle::Options;
+use bindweed::{Dialect, Engine, Limits, Result, Value};
+use bindweed_oracle::{Options, read_settings};
 
-#[derive(Clone, Default)]
+/// The VM's engine and the oracle's options, which have read the same settings.
+#[derive(Default)]
 pub struct Setup {
-    /// The oracle takes these as they are.
-    pub options: Options,
-    /// The folder of APL's packages.
-    pub packages: Option<PathBuf>,
+    engine: Engine,
+    options: Options,
 }
 
 impl Setup {
-    /// That of a lone expression.
+    /// Applies an object of settings, as [`Engine::settings`] takes it.
+    pub fn apply(&mut self, settings: &Value) -> Result<()> {
+        self.engine = self.engine.clone().settings(settings)?;
+        read_settings(&mut self.options, settings)
+    }
+
+    /// Sets the folder of APL's packages. The oracle is given no document that would read it.
+    pub fn set_package_folder(&mut self, folder: &Path) {
+        self.engine = self.engine.clone().packages(folder);
+    }
+
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    pub fn oracle_options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The dialect of a lone expression.
     pub fn dialect(&self) -> Dialect {
         self.options.dialect.unwrap_or_default()
     }
 
-    pub fn engine(&self) -> Engine {
-        let Self { options, packages } = self.clone();
-        let mut engine = Engine::new().mode(options.mode).viewport(options.viewport).limits(options.limits);
-        engine = options.dialect.into_iter().fold(engine, Engine::dialect);
-        engine = options.delimiters.into_iter().fold(engine, Engine::delimiters);
-        engine = packages.into_iter().fold(engine, Engine::packages);
-        engine = engine.typed(options.typed).commands(options.commands).skill_response(options.skill_response);
-        for ((name, version), json) in options.packages.in_memory {
-            engine = engine.package(name, version, json);
-        }
-        for (name, value) in options.environment {
-            engine = engine.environment(name, value);
-        }
-        for (name, value) in options.resources {
-            engine = engine.resource(&name, value);
-        }
-        for (name, value) in options.globals {
-            engine = engine.global(name, value);
-        }
-        for (name, fields) in options.messages {
-            engine = engine.message(name, fields);
-        }
-        engine
+    pub fn limits(&self) -> Limits {
+        self.options.limits
     }
 }

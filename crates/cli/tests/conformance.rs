@@ -24,7 +24,9 @@ fn requests(file: &str) -> Vec<Value> {
 
 fn replies(requests: &[Value], engine: &str) -> Vec<Value> {
     let mut input = tempfile::tempfile().unwrap();
-    for request in requests.iter() {
+    for request in requests {
+        let mut request = request.clone();
+        request.as_object_mut().unwrap().remove("expect");
         writeln!(input, "{request}").unwrap();
     }
     input.rewind().unwrap();
@@ -83,6 +85,21 @@ fn apl_expressions() {
 #[test]
 fn apl_documents() {
     assert_conforms("apl-documents");
+}
+
+#[test]
+fn apl_typed() {
+    assert_conforms("apl-typed");
+}
+
+#[test]
+fn apl_graphics() {
+    assert_conforms("apl-graphics");
+}
+
+#[test]
+fn apl_commands() {
+    assert_conforms("apl-commands");
 }
 
 #[test]

@@ -8,10 +8,12 @@
 #[cfg(feature = "ax")]
 pub mod ax;
 mod options;
+mod reader;
 mod settings;
 pub mod soy;
 #[cfg(feature = "temen")]
 pub mod temen;
 
 pub use self::options::Options;
+pub use self::reader::{SETTING_KEYS, VIEWPORT_KEYS, read_settings, unknown_name, viewport_setting};
 pub use self::settings::{Delimiters, Dialect, Language, Mode};

@@ -44,6 +44,11 @@ pub struct Options {
 const FORMULA_KEYS: [&str; 2] = ["$$eval", "$$formula"];
 
 impl Options {
+    /// Defines an APL resource. Its name may have the `@` or not.
+    pub fn define_resource(&mut self, name: &str, value: Value) {
+        self.resources.insert(format!("@{}", name.trim_start_matches('@')), value);
+    }
+
     /// The language of a lone expression or of plain JSON.
     pub fn language(&self, dialect: Dialect) -> Language {
         Language::new(dialect, self.mode, self.delimiters)
@@ -75,8 +80,11 @@ impl Options {
                     _ => false,
                 })
         }
-        let is_temen = || self.tree_in(document).is_none() && has_formula(document);
-        self.dialect.unwrap_or_else(|| if is_temen() { Dialect::Temen } else { Dialect::Apl })
+        match self.dialect {
+            Some(dialect) => dialect,
+            None if self.tree_in(document).is_none() && has_formula(document) => Dialect::Temen,
+            None => Dialect::Apl,
+        }
     }
 
     /// The document in a file that is to become a tree of components, if there is one.
@@ -87,8 +95,13 @@ impl Options {
 
     /// The setting without which a document is plain JSON, if that is off.
     pub fn setting_lacked_by(&self, found: Found) -> Option<&'static str> {
-        let for_response = (found.is_in_response() && !self.skill_response).then_some("skill-response");
-        for_response.or((found.vocabulary != Vocabulary::Screen && !self.typed).then_some("typed"))
+        if found.is_in_response() && !self.skill_response {
+            Some("skill-response")
+        } else if found.vocabulary != Vocabulary::Screen && !self.typed {
+            Some("typed")
+        } else {
+            None
+        }
     }
 
     /// The globals and the packages of an APL document.

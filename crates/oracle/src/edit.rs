@@ -12,6 +12,10 @@ pub enum Edit {
     Set(Value),
     /// Append this to the list that is there.
     Push(Value),
+    /// Insert this before a position of the list that is there. The other elements keep their rows.
+    InsertAt(usize, Value),
+    /// Take an element out of the list that is there. The others keep their rows.
+    RemoveAt(usize),
     /// Take away what is there.
     Remove,
 }
@@ -21,10 +25,15 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
     let Some((segment, rest)) = path.split_first() else {
         match (edit, &mut *value) {
             (Edit::Set(new), _) => *value = new,
-            (Edit::Push(new), Value::Null) => *value = Value::List(vec![new]),
+            (Edit::Push(new) | Edit::InsertAt(0, new), Value::Null) => *value = Value::List(vec![new]),
             (Edit::Push(new), Value::List(items)) => items.push(new),
-            (Edit::Push(_), _) => return error(ErrorKind::Input, "it is not a list"),
+            (Edit::InsertAt(position, new), Value::List(items)) if position <= items.len() => {
+                items.insert(position, new)
+            }
+            (Edit::RemoveAt(position), Value::List(items)) if position < items.len() => _ = items.remove(position),
             (Edit::Remove, _) => {}
+            (_, Value::List(_)) => return error(ErrorKind::Input, "the list has no such place"),
+            _ => return error(ErrorKind::Input, "it is not a list"),
         }
         return Ok(());
     };
@@ -34,19 +43,26 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
         (Value::Null, _) if removes => {}
         (Value::Null, _) => {
             fresh = if matches!(segment, Segment::Key(_)) { Value::Map(Vec::new()) } else { Value::List(Vec::new()) };
-            apply(&mut fresh, path, edit).map(|()| *value = fresh)?;
+            apply(&mut fresh, path, edit)?;
+            *value = fresh;
         }
         (Value::Map(entries), Segment::Key(key)) => match entries.iter().position(|(known, _)| known == key) {
             Some(position) if removes && rest.is_empty() => drop(entries.remove(position)),
             Some(position) => apply(&mut entries[position].1, rest, edit)?,
             None if removes => {}
-            None => apply(&mut fresh, rest, edit).map(|()| entries.push((key.clone(), fresh)))?,
+            None => {
+                apply(&mut fresh, rest, edit)?;
+                entries.push((key.clone(), fresh));
+            }
         },
         (Value::List(items), _) => match segment.position(items.len()) {
             Some(position) if position < items.len() && removes && rest.is_empty() => drop(items.remove(position)),
             Some(position) if position < items.len() => apply(&mut items[position], rest, edit)?,
             Some(position) if position == items.len() && removes => {}
-            Some(position) if position == items.len() => apply(&mut fresh, rest, edit).map(|()| items.push(fresh))?,
+            Some(position) if position == items.len() => {
+                apply(&mut fresh, rest, edit)?;
+                items.push(fresh);
+            }
             _ => return error(ErrorKind::Input, "the list has no such place"),
         },
         _ => return error(ErrorKind::Input, "the path leads into what is neither an object nor a list"),

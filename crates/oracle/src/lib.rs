@@ -9,6 +9,8 @@
 mod dialects;
 mod documents;
 mod edit;
+pub mod fields;
+mod step;
 mod trees;
 mod value;
 mod walk;
@@ -16,17 +18,18 @@ mod walk;
 use std::ops::Range;
 
 use bindweed_apl as apl;
-pub use bindweed_apl::packages::Packages;
+
 pub use bindweed_apl::schema::PropertyType;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
-pub use bindweed_dialects::Options;
 use bindweed_dialects::{Dialect, Language};
+pub use bindweed_dialects::{Options, SETTING_KEYS, VIEWPORT_KEYS, read_settings, unknown_name, viewport_setting};
 use bindweed_syntax::Form;
 
-pub use self::documents::Order;
+use self::documents::Order;
 use self::documents::{AplDocument, Moment, OpenNames};
 pub use self::edit::Edit;
+pub use self::step::{Action, Step};
 use self::trees::Trees;
 use self::walk::Walker;
 
@@ -98,6 +101,26 @@ impl Oracle {
         })
     }
 
+    /// Another document that takes this one's place. It has this one's data and clock, and what each
+    /// component's `preserve` names.
+    pub fn successor(&self, file: &Value, options: &Options) -> Result<Self> {
+        let mut new = Self::document(file, options)?;
+        // A temen document is its own data, and has its formulas in that.
+        if !matches!(&self.subject, Subject::Temen(formulas) if !formulas.is_empty()) {
+            new.set_data(&self.data)?;
+        }
+        new.moment = self.moment.clone();
+        if let (Subject::Apl(old), Subject::Apl(new)) = (&self.subject, &mut new.subject) {
+            new.succeed(old);
+        }
+        Ok(new)
+    }
+
+    /// The dialect that was set, or that the document turned out to be in.
+    pub fn dialect(&self) -> Dialect {
+        self.language.dialect
+    }
+
     /// Whether the dialect has integers, which APL does not.
     pub fn has_integers(&self) -> bool {
         self.language.dialect != Dialect::Apl
@@ -120,15 +143,18 @@ impl Oracle {
 
     fn edit_at(&mut self, steps: &[Segment], edit: Edit, may_be_global: bool) -> Result<()> {
         let first = if let Segment::Key(name) = &steps[0] { name.as_str() } else { "" };
-        if let Some(time) =
-            apl::TIMES.iter().position(|name| *name == first && may_be_global && self.language.dialect == Dialect::Apl)
+        if may_be_global
+            && self.language.dialect == Dialect::Apl
+            && let Some(time) = apl::TIMES.iter().position(|name| *name == first)
         {
             let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) { value.as_f64() } else { None };
             let number = number.ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"))?;
             self.moment.times[time] = number;
             return match &mut self.subject {
                 Subject::Apl(document) if document.director.has_started => {
-                    document.order(Order::Clock(std::array::from_fn(|which| (which == time).then_some(number))))
+                    let mut times = [None; 3];
+                    times[time] = Some(number);
+                    document.order(Order::Clock(times))
                 }
                 _ => Ok(()),
             };
@@ -149,11 +175,16 @@ impl Oracle {
                 &steps[1..]
             }
             Subject::Temen(formulas) => {
-                edit::check_formulas_stay(&self.data, formulas, steps, &edit).map(|()| steps)?
+                edit::check_formulas_stay(&self.data, formulas, steps, &edit)?;
+                steps
             }
             _ => steps,
         };
-        edit::apply(&mut self.data, steps, edit)
+        edit::apply(&mut self.data, steps, edit.clone())?;
+        if let Subject::Apl(document) = &mut self.subject {
+            document.follow_edit(&self.data, steps, &edit, &Walker::new(&self.options, self.language, &self.trees));
+        }
+        Ok(())
     }
 
     /// Changes a path in a variable that the first component with this `id` saw in the last frame.
@@ -164,8 +195,23 @@ impl Oracle {
         document.edit_bound(id, &path::parse(path)?, edit, &Walker::new(&self.options, self.language, &self.trees))
     }
 
+    /// Does what a host does between two frames.
+    pub fn apply(&mut self, action: Action) -> Result<()> {
+        match action {
+            Action::Set { who: Some(who), path, value } => self.edit_bound(who, path, Edit::Set(value)),
+            Action::Set { who: None, path, value } => self.edit(path, Edit::Set(value)),
+            Action::Press { who } => self.order(Order::Press(who.to_owned())),
+            Action::SetState { who, state, is_on } => self.order(Order::State(who.to_owned(), state, is_on)),
+            Action::Raise { who, handler, event } => {
+                self.order(Order::Raise(who.map(str::to_owned), handler.to_owned(), event))
+            }
+            Action::Execute(commands) => self.order(Order::Execute(commands.clone())),
+            Action::Finish(number) => self.order(Order::Finish(number)),
+        }
+    }
+
     /// Has the next frame of a document with commands do something.
-    pub fn order(&mut self, order: Order) -> Result<()> {
+    fn order(&mut self, order: Order) -> Result<()> {
         match &mut self.subject {
             Subject::Apl(document) if self.options.commands => document.order(order),
             _ => Err(Error::new(ErrorKind::Input, "this program does not run commands")),

@@ -21,5 +21,5 @@ pub const TARGETS: [(&str, Target); 8] = [
     ("commands", |bytes| _ = check::commands(bytes)),
     ("renderer", |bytes| _ = check::renderer(bytes)),
     ("limits", |bytes| _ = check::limits(bytes)),
-    ("loader", check::loader),
+    ("loader", |bytes| _ = check::loader(bytes)),
 ];

@@ -6,41 +6,43 @@ use bindweed_core::Value;
 use bindweed_dialects::Options;
 use bindweed_runtime::{Input, Instance, Setting};
 use bindweed_testkit::check::{compare_play, host};
-use bindweed_testkit::generate::Play;
+use bindweed_testkit::generate::{HostCall, Play};
 use serde_json::json;
 
 /// A play whose steps each set one input.
-struct Script {
+struct Scenario {
     play: Play,
 }
 
-impl Script {
+impl Scenario {
     fn new(items: Vec<serde_json::Value>) -> Self {
         let template = json!({"parameters": ["at", "count"], "item": {"type": "Container", "items": items}});
         let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": template}).into();
         let options = Options { typed: true, commands: true, ..Options::default() };
-        Self { play: Play { document, options, data: json!({"at": 0, "count": 0}).into(), steps: Vec::new() } }
+        Self { play: Play { document, options, data: json!({"at": 0, "count": 0}).into(), calls: Vec::new() } }
     }
 
     /// Adds frames in which an input gets a new number each time.
     fn moving(mut self, name: &str, frames: usize) -> Self {
         for _ in 0..frames {
-            let value = 16 * (self.play.steps.len() + 1);
-            self.play.steps.push(json!({"set": {"name": name, "value": value}}).into());
+            let value = 16 * (self.play.calls.len() + 1);
+            self.play.calls.push(HostCall::Step(json!({"set": {"name": name, "value": value}}).into()));
         }
         self
     }
 
     /// Compares it with the oracle, and tells how many bindings a saved file of it has lifted in all.
     fn bindings_lifted(&self) -> u64 {
-        let Play { document, options, data, steps } = &self.play;
-        assert_eq!(compare_play(&self.play).frames, steps.len() as u64 + 1);
+        let Play { document, options, data, calls } = &self.play;
+        assert_eq!(compare_play(&self.play).frames, calls.len() as u64 + 1);
         let program = bindweed_document::compile(document, options, &host(options), true).program.unwrap();
         let program = bindweed_format::load(&bindweed_format::save(&program), host(options)).unwrap();
         let mut instance = Instance::new(Arc::new(program));
         instance.set_data(data).unwrap();
         instance.run();
-        for setting in steps.iter().filter_map(|step| step.get("set")) {
+        for call in calls {
+            let HostCall::Step(step) = call else { unreachable!() };
+            let setting = step.get("set").unwrap();
             let input = Input::new(instance.program(), setting.get("name").and_then(Value::as_str).unwrap()).unwrap();
             instance.set(&input, Setting::Borrowed(setting.get("value").unwrap())).unwrap();
             instance.run();
@@ -72,7 +74,7 @@ fn typed_compounds_are_members() {
         "overlayGradient": {"colorRange": ["red", "rgba(blue, ${at % 7 / 7})"], "angle": "${at}"},
         "filters": [{"type": "Blur", "radius": "${at - 5}"}],
     });
-    let lifted = |items| Script::new(items).moving("at", 12).bindings_lifted();
+    let lifted = |items| Scenario::new(items).moving("at", 12).bindings_lifted();
     assert_eq!(lifted([vec![item], labels("at", 4)].concat()), lifted(labels("at", 4)) + 4);
 }
 
@@ -87,14 +89,14 @@ fn variables_are_members_although_commands_can_read_and_set_them() {
             "handleTick": {"minimumDelay": 16, "commands": tick},
         })
     };
-    let script = Script::new(unlike("elapsedTime", 8).iter().map(item).collect());
+    let script = Scenario::new(unlike("elapsedTime", 8).iter().map(item).collect());
     assert_eq!(script.moving("elapsedTime", 30).bindings_lifted(), 16);
 }
 
 #[test]
 fn a_label_that_changes_after_an_animation_lifts_only_itself() {
     let items = [labels("elapsedTime", 400), labels("count", 5)].concat();
-    let animation = Script::new(items).moving("elapsedTime", 12);
+    let animation = Scenario::new(items).moving("elapsedTime", 12);
     let at_first = animation.bindings_lifted();
     let in_all = animation.moving("count", 80).moving("elapsedTime", 12).bindings_lifted();
     assert_eq!(at_first, 400);
@@ -104,7 +106,7 @@ fn a_label_that_changes_after_an_animation_lifts_only_itself() {
 #[test]
 fn a_large_circuit_is_made_again_once_a_later_source_keeps_reaching_into_it() {
     let items = [labels("elapsedTime", 400), labels("(elapsedTime + count)", 5)].concat();
-    let mut script = Script::new(items).moving("elapsedTime", 12);
+    let mut script = Scenario::new(items).moving("elapsedTime", 12);
     let at_first = script.bindings_lifted();
     for _ in 0..4 {
         script = script.moving("count", 1).moving("elapsedTime", 1);

@@ -57,9 +57,8 @@ fn an_instance_at_a_limit_settles_to_what_a_fresh_one_gives() {
 
 #[test]
 fn whatever_loads_runs() {
-    for seed in 0..4000 {
-        check::loader(&seeded(seed));
-    }
+    let loaded = (0..4000).filter(|&seed| check::loader(&seeded(seed))).count();
+    assert!(loaded > 4000, "{loaded} of 4000 loaded");
 }
 
 #[test]

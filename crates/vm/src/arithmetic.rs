@@ -1,4 +1,7 @@
-//! Arithmetic on floats and small integers, on which all dialects and both loops agree.
+//! Arithmetic on floats and small integers, on which all dialects agree. The loops, the gates and
+//! the tape all take it from here.
+
+use std::hint::select_unpredictable;
 
 use bindweed_core::number::EXACT;
 
@@ -69,6 +72,36 @@ pub fn floor(number: f64) -> f64 {
     }
 }
 
+/// The lesser of two floats: `a` if they are equal, and NaN if either is.
+#[inline(always)]
+pub fn min(a: f64, b: f64) -> f64 {
+    select_unpredictable(a.is_nan() | b.is_nan(), f64::NAN, at_most(a, b))
+}
+
+/// The greater of two floats: `a` if they are equal, and NaN if either is.
+#[inline(always)]
+pub fn max(a: f64, b: f64) -> f64 {
+    select_unpredictable(a.is_nan() | b.is_nan(), f64::NAN, at_least(a, b))
+}
+
+/// `number`, or `bound` if that is less. A bound that is NaN bounds nothing.
+#[inline(always)]
+pub fn at_most(number: f64, bound: f64) -> f64 {
+    if bound < number { bound } else { number }
+}
+
+/// `number`, or `bound` if that is greater. A bound that is NaN bounds nothing.
+#[inline(always)]
+pub fn at_least(number: f64, bound: f64) -> f64 {
+    if number < bound { bound } else { number }
+}
+
+/// `a / b` if that is a whole number, which is when temen's division gives an integer.
+#[inline(always)]
+pub fn exact_quotient(a: i64, b: i64) -> Option<i64> {
+    if a.checked_rem(b)? == 0 { Some(a / b) } else { None }
+}
+
 /// An instruction on floats. Inlined with a constant `op`, it is just that operation.
 #[inline(always)]
 pub fn on_floats(op: Op, a: f64, b: f64) -> f64 {
@@ -78,9 +111,10 @@ pub fn on_floats(op: Op, a: f64, b: f64) -> f64 {
         Op::Mul | Op::MulNum => a * b,
         Op::Div | Op::DivNum => a / b,
         Op::Rem | Op::RemNum => remainder(a, b),
-        Op::Min | Op::Max if a.is_nan() | b.is_nan() => f64::NAN,
-        Op::Min | Op::AtMost if b < a => b,
-        Op::Max | Op::AtLeast if a < b => b,
+        Op::Min => min(a, b),
+        Op::Max => max(a, b),
+        Op::AtMost => at_most(a, b),
+        Op::AtLeast => at_least(a, b),
         Op::Neg => -a,
         Op::Abs => a.abs(),
         Op::Floor => floor(a),

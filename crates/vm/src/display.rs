@@ -19,14 +19,34 @@ pub fn write(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -> Res
     Ok(())
 }
 
-/// As [`write()`], but a piece that comes with a time format is a float, and is written in that.
+/// One of the values that a text is joined from.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub value: Word,
+    /// A time format. With one, the value is a float, and is written in that format.
+    pub format: Option<Word>,
+}
+
+/// Makes `out` the text of all `pieces`, and returns how many there were.
 #[inline(always)]
-pub fn write_piece(dialect: Dialect, heap: &Heap, out: &mut String, piece: Word, format: Option<Word>) -> Result<()> {
-    let Some(Native::Format(format)) = format.map(|format| heap.native(format)) else {
-        return write(dialect, heap, out, piece);
-    };
-    time::write(out, format.form.iter().copied(), piece.float());
-    Ok(())
+pub fn join(dialect: Dialect, heap: &Heap, out: &mut String, pieces: impl Iterator<Item = Piece>) -> Result<usize> {
+    out.clear();
+    let mut count = 0;
+    for piece in pieces {
+        append(dialect, heap, out, piece)?;
+        count += 1;
+    }
+    Ok(count)
+}
+
+/// Appends a piece's text, within the limit on a string's size.
+#[inline(always)]
+pub fn append(dialect: Dialect, heap: &Heap, out: &mut String, piece: Piece) -> Result<()> {
+    match piece.format.map(|format| heap.native(format)) {
+        Some(Native::Format(format)) => time::write(out, format.form.iter().copied(), piece.value.float()),
+        _ => write(dialect, heap, out, piece.value)?,
+    }
+    heap.limits.check(Limit::StringSize, out.len())
 }
 
 #[inline(never)]

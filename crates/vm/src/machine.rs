@@ -5,6 +5,7 @@ use bindweed_core::{Limit, Result, Value};
 use bindweed_dialects::{Dialect, Language};
 
 use crate::budget::CALL_COST;
+use crate::display::Piece;
 use crate::{Budget, Function, Heap, Sources, Word, display, short_text};
 
 /// The state that gives instructions their meaning. The compiler folds constants on one, so that folding cannot drift.
@@ -25,7 +26,7 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A machine with a full budget. This build must have the dialect; see [`crate::operations::check_built`].
+    /// A machine with a full budget. This build must have the dialect, which `operations::check_built` tells.
     pub fn new(heap: Heap, language: Language, metrics: Metrics) -> Self {
         Self {
             budget: Budget::new(heap.limits.get(Limit::Instructions)),
@@ -75,21 +76,9 @@ impl Machine {
     /// Joins the dialect's text for each of `pieces` in the scratch buffer.
     #[inline]
     pub(crate) fn join(&mut self, pieces: impl Iterator<Item = Word>) -> Result<()> {
-        self.join_formatted(pieces.map(|piece| (piece, None)))
-    }
-
-    /// As [`join`](Self::join). A piece that comes with a time format is a float, and is written in that.
-    #[inline]
-    pub(crate) fn join_formatted(&mut self, pieces: impl Iterator<Item = (Word, Option<Word>)>) -> Result<()> {
-        self.scratch.clear();
-        let out = &mut self.scratch;
-        let mut count = 0;
-        for (piece, format) in pieces {
-            display::write_piece(self.language.dialect, &self.heap, out, piece, format)?;
-            self.heap.limits.check(Limit::StringSize, out.len())?;
-            count += 1;
-        }
-        self.budget.charge(text_cost(count, out.len()))
+        let pieces = pieces.map(|value| Piece { value, format: None });
+        let count = display::join(self.language.dialect, &self.heap, &mut self.scratch, pieces)?;
+        self.budget.charge(text_cost(count, self.scratch.len()))
     }
 
     /// `pieces` joined as text.
@@ -98,7 +87,7 @@ impl Machine {
         self.keep_scratch()
     }
 
-    /// A string of its own with the scratch buffer's text.
+    /// A new string with the scratch buffer's text.
     #[inline]
     pub fn keep_scratch(&mut self) -> Result<Word> {
         self.heap.add_text(&self.scratch)

@@ -1,5 +1,6 @@
-//! The meaning of each instruction that makes a value from one or two others. The scalar loop, the column loop and
-//! the constant folder all end up here; the first two only add shortcuts.
+//! The meaning of each instruction that makes a value from one or two others. The constant folder
+//! calls it for everything. The scalar loop, the column loop, the gates and the tape use `arithmetic`
+//! directly where that is enough, and otherwise come here or leave the work to a kernel that does.
 
 use std::cmp::Ordering;
 

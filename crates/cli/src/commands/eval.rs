@@ -32,13 +32,13 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let setup = arguments.settings.setup()?;
     let engine = setup.engine();
-    let limits = setup.options.limits;
+    let limits = setup.limits();
     let source = expression_argument(&arguments.source, &arguments.settings)?;
-    let data = arguments.data.file(&engine, limits, reporter)?.unwrap_or(Value::Map(Vec::new()));
+    let data = arguments.data.file(engine, limits, reporter)?.unwrap_or(Value::Map(Vec::new()));
     let variables = Variables { clock: arguments.data.clock(), data: &data, assignments: arguments.data.assignments() };
     let dialect = setup.dialect();
     if arguments.explain {
         explain(&setup, &source, variables, out)?;
     }
-    Ok(write_line(out, &shown(evaluate(&engine, dialect, &source, variables, reporter)?, dialect))?)
+    Ok(write_line(out, &shown(evaluate(engine, dialect, &source, variables, reporter)?, dialect))?)
 }

@@ -4,16 +4,17 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use bindweed::{Change, Component, ComponentId, Dialect, Engine, Instance, Limits, Program, Value};
+use bindweed::{Change, ComponentId, Dialect, Engine, Instance, Limits, Program, Value};
+use bindweed_oracle::Step;
 
 use crate::arguments::{Data, Settings};
 use crate::failure::{Blame, Failure, file_name};
-use crate::fields::Refusal;
+
 use crate::files;
 use crate::output::{shown, write_line};
 use crate::report::Reporter;
 use crate::screen::{FRAME, Screen};
-use crate::steps::{self, Step};
+use crate::steps;
 
 /// Print a document with its expressions resolved, then what each frame changes, as JSON Lines
 #[derive(clap::Args)]
@@ -57,14 +58,21 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let limits = arguments.settings.limits.get();
     let reporter = &reporter.strict(arguments.strict);
     let program = files::program(file, &engine, limits, reporter)?;
-    let steps = arguments.steps.as_ref().map_or(Ok(Vec::new()), |path| read_steps(path, &engine, limits))?;
+    let steps = match &arguments.steps {
+        Some(path) => read_steps(path, &engine, limits)?,
+        None => Vec::new(),
+    };
     let mut instance = program.instance();
     if let Some(seed) = arguments.seed {
         instance.set_seed(seed);
     }
     let screen = Screen::start((&program, instance), file, &arguments.data, &engine, reporter)?;
     let document = shown(screen.instance.to_value().blame(file)?, program.dialect());
-    if arguments.pretty { writeln!(out, "{document:#}") } else { write_line(out, &document) }?;
+    if arguments.pretty {
+        writeln!(out, "{document:#}")?;
+    } else {
+        write_line(out, &document)?;
+    }
     drop(document);
     let is_last = arguments.frames == 0 && steps.is_empty();
     let places = if is_last { Places::default() } else { Places::of(&screen.instance) };
@@ -116,11 +124,13 @@ impl Player<'_> {
         self.screen.set_time(elapsed)
     }
 
-    fn take(&mut self, step: &Value) -> Result<(), Refusal> {
-        let Step { elapsed, acts } = Step::read(step)?;
-        elapsed.map_or(Ok(()), |elapsed| self.move_clock(elapsed))?;
-        for act in acts {
-            act.apply(self.program, &mut self.screen.instance)?;
+    fn take(&mut self, step: &Value) -> bindweed::Result<()> {
+        let Step { elapsed, actions } = Step::read(step)?;
+        if let Some(elapsed) = elapsed {
+            self.move_clock(elapsed)?;
+        }
+        for action in actions {
+            steps::apply(action, self.program, &mut self.screen.instance)?;
         }
         Ok(())
     }
@@ -128,7 +138,8 @@ impl Player<'_> {
     fn run_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
         self.frame += 1;
         self.screen.instance.run();
-        self.screen.check(&self.arguments.document).and_then(|()| self.write_frame(out))
+        self.screen.check(&self.arguments.document)?;
+        self.write_frame(out)
     }
 
     /// The first frame has a line only for its commands, since the document stands for the rest of it.
@@ -171,20 +182,29 @@ impl Places {
         let mut places = HashMap::new();
         let mut open = Vec::from_iter(instance.root());
         while let Some(parent) = open.pop() {
-            let children = parent.children().enumerate().map(|(position, child)| (Some(position), child));
-            for (position, child) in children.chain(parent.graphic().map(|graphic| (None, graphic))) {
-                places.insert(child.id(), (parent.id(), position));
+            for (position, child) in parent.children().enumerate() {
+                places.insert(child.id(), (parent.id(), Some(position)));
                 open.push(child);
+            }
+            if let Some(graphic) = parent.graphic() {
+                places.insert(graphic.id(), (parent.id(), None));
+                open.push(graphic);
             }
         }
         Self(places)
     }
 
-    fn name(&self, id: ComponentId) -> Value {
-        let upward: Vec<_> = std::iter::successors(self.0.get(&id), |(parent, _)| self.0.get(parent))
-            .map(|(_, position)| position.map_or("graphic".to_owned(), |position| position.to_string()))
-            .collect();
-        format!("/{}", upward.into_iter().rev().collect::<Vec<_>>().join("/")).into()
+    fn name(&self, mut id: ComponentId) -> Value {
+        let mut segments = Vec::new();
+        while let Some(&(parent, position)) = self.0.get(&id) {
+            segments.push(match position {
+                Some(position) => position.to_string(),
+                None => "graphic".to_owned(),
+            });
+            id = parent;
+        }
+        segments.reverse();
+        format!("/{}", segments.join("/")).into()
     }
 }
 
@@ -205,34 +225,42 @@ fn describe_frame(
         bytes = bytes.saturating_add(256 + 8 * value.to_string().len());
         limits.check(bindweed::Limit::Memory, bytes).map(|()| value)
     };
-    let added = |component: Component| {
-        Ok(Value::from_iter([("component", places.name(component.id())), ("value", component.to_value()?)]))
-    };
-    let added: Vec<Value> =
-        frame.added().map(|component| counted(added(component)?)).collect::<bindweed::Result<_>>()?;
+    let mut added = Vec::new();
+    for component in frame.added() {
+        let entry = [("component", places.name(component.id())), ("value", component.to_value()?)];
+        added.push(counted(Value::from_iter(entry))?);
+    }
     // A frame has them in no particular order, but people compare this output. temen's come as they depend on each other.
     let mut changes: Vec<Change> = frame.changes().collect();
     if dialect != Dialect::Temen {
         changes.sort_by_key(|change| change.id());
     }
-    let changes =
-        changes.into_iter().map(|change| counted(describe_change(change, places)?)).collect::<bindweed::Result<_>>()?;
-    let structure = [("removed", removed), ("added", added)].into_iter().filter(|(_, entries)| !entries.is_empty());
-    Ok(structure.chain([("changes", changes)]).map(|(key, entries)| (key, Value::List(entries))).collect())
+    let mut described = Vec::new();
+    for change in changes {
+        described.push(counted(describe_change(change, places)?)?);
+    }
+    let mut entries = Vec::new();
+    if !removed.is_empty() {
+        entries.push(("removed", Value::List(removed)));
+    }
+    if !added.is_empty() {
+        entries.push(("added", Value::List(added)));
+    }
+    entries.push(("changes", Value::List(described)));
+    Ok(entries)
 }
 
 fn describe_change(change: Change, places: &Places) -> bindweed::Result<Value> {
-    let mut entries = match (change.component(), change.property()) {
-        (Some(component), Some(property)) => {
-            let id = component.property("id").transpose()?.map(|id| ("id", id.to_value()));
-            [("component", places.name(component.id()))]
-                .into_iter()
-                .chain(id)
-                .chain([("property", property.into())])
-                .collect()
+    let mut entries = Vec::new();
+    if let (Some(component), Some(property)) = (change.component(), change.property()) {
+        entries.push(("component", places.name(component.id())));
+        if let Some(id) = component.property("id") {
+            entries.push(("id", id?.to_value()));
         }
-        _ => vec![("path", change.path().into())],
-    };
+        entries.push(("property", property.into()));
+    } else {
+        entries.push(("path", change.path().into()));
+    }
     entries.push(("value", change.value()?.to_value()));
     Ok(Value::from_iter(entries))
 }

@@ -49,7 +49,7 @@ struct Repl<'a> {
 pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
     let setup = arguments.settings.setup()?;
     let data = &arguments.data;
-    let initial = data.file(&setup.engine(), setup.options.limits, reporter)?;
+    let initial = data.file(setup.engine(), setup.limits(), reporter)?;
     let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
     for variables in initial.iter() {
         repl.load(variables);
@@ -109,12 +109,11 @@ impl Repl<'_> {
         match command {
             "" => {}
             ":help" => writeln!(out, "{HELP}")?,
-            ":dialect" => self.setup.options.dialect = Some(rest.parse()?),
-            ":mode" => self.setup.options.mode = rest.parse()?,
+            ":dialect" => self.setup.apply(&Value::from_iter([("dialect", rest)]))?,
+            ":mode" => self.setup.apply(&Value::from_iter([("mode", rest)]))?,
             ":vars" => self.assignments.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))?,
             ":load" => {
-                let (data, warnings) =
-                    files::read_data(Path::new(rest), &self.setup.engine(), self.setup.options.limits)?;
+                let (data, warnings) = files::read_data(Path::new(rest), self.setup.engine(), self.setup.limits())?;
                 self.reporter.warnings(rest, &warnings);
                 self.load(&data);
             }
@@ -150,7 +149,7 @@ impl Repl<'_> {
 
     fn evaluate(&self, line: &str) -> bindweed::Result<Value> {
         expressions::evaluate(
-            &self.setup.engine(),
+            self.setup.engine(),
             self.setup.dialect(),
             &self.source(line),
             self.variables(),
@@ -166,7 +165,7 @@ impl Repl<'_> {
         self.unset(name);
         self.assignments.push((name.to_owned(), value));
         // Setting is tried now, or a wrong path would fail every later line.
-        let probe = self.setup.engine().dialect(Dialect::Apl);
+        let probe = self.setup.engine().clone().dialect(Dialect::Apl);
         let tried = expressions::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
         Ok(tried.map(drop).inspect_err(|_| self.assignments = before)?)
     }

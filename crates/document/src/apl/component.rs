@@ -1,7 +1,7 @@
 //! One component, or one element of a graphic: its node, its states and its properties.
 
 use bindweed_apl::schema::{self, Kind, ParentKind, Property, PropertyType};
-use bindweed_compiler::{Graph, Id, Place, Term};
+use bindweed_compiler::{Compiler, Graph, Id, Place, Term};
 use bindweed_core::Result;
 use bindweed_runtime::plan::{Cell, Role};
 use bindweed_vm::Word;
@@ -17,6 +17,9 @@ use super::tree::{Attachment, PropertyValue};
 /// Of two with one name, the outer counts.
 pub type Written<'a> = ByName<'a, Part<'a>>;
 
+/// The properties, beside the states, that a command can read in `event.source`.
+const EVENT_PROPERTIES: [&str; 3] = ["opacity", "text", "color"];
+
 /// A component or an element that is being made.
 pub struct Component<'a, 's> {
     pub kind: &'static Kind,
@@ -26,6 +29,8 @@ pub struct Component<'a, 's> {
     /// Only a component has this, and only with commands.
     pub state_setter: Option<StateSetter>,
     pub styles: Styles<'a>,
+    /// Its property `preserve`, where that is evaluated only once.
+    preserve: Option<Term>,
 }
 
 /// How commands change a component's states.
@@ -40,7 +45,15 @@ pub struct StateSetter {
 impl<'a, 's> Component<'a, 's> {
     /// A component with its parent's states and no style, as the top of a graphic is.
     pub fn unstyled(kind: &'static Kind, item: &'s Part<'a>, written: &'s Written<'a>, context: Context) -> Self {
-        Self { kind, item, written, states: context.states, state_setter: None, styles: Styles::default() }
+        Self {
+            kind,
+            item,
+            written,
+            states: context.states,
+            state_setter: None,
+            styles: Styles::default(),
+            preserve: None,
+        }
     }
 
     /// Compiles a component's states and styles. An element has the states of its component.
@@ -58,6 +71,10 @@ impl<'a, 's> Component<'a, 's> {
         }
         if let Some(style) = written.get("style") {
             component.styles = styles.named_by(lowering, style, component.states, context)?;
+        }
+        // `preserve` is read as soon as the component has its id, which is before its other properties.
+        if component.state_setter.is_some() && lowering.once_role() == Role::Latched {
+            component.preserve = component.written_term(lowering, "preserve", context)?;
         }
         Ok(component)
     }
@@ -166,12 +183,17 @@ impl<'a, 's> Component<'a, 's> {
 
     /// Adds its written properties to the last node, and then those that only its style sets.
     pub fn add_properties(&self, lowering: &mut Lowering<'a, '_>, context: Context) -> Result<()> {
+        let has_on_change =
+            self.state_setter.is_some() && !lowering.scope.watched_since(context.first_variable).is_empty();
         for (&key, part) in self.written {
             if schema::is_structural(key) {
                 continue;
             }
             lowering.graph().start_binding();
-            if let Some(value) = self.written_property(lowering, key, part, context)? {
+            if let Some(mut value) = self.written_property(lowering, key, part, context)? {
+                if has_on_change && EVENT_PROPERTIES.contains(&key) {
+                    value.node = through_cell(lowering.compiler(), value.node, context.place(part))?;
+                }
                 lowering.tree.property(&mut lowering.session.compiler, key, value, context.place(part))?;
             }
         }
@@ -203,6 +225,9 @@ impl<'a, 's> Component<'a, 's> {
                 None => part.json,
             };
             return Ok(Some(PropertyValue::plain(lowering.graph().value(commands)?)));
+        }
+        if let ("preserve", Some(preserve)) = (key, self.preserve) {
+            return Ok(Some(PropertyValue::plain(lowering.compiler().read(preserve))));
         }
         let Some(property) = self.property(lowering, key, context) else {
             return Ok(None);
@@ -312,6 +337,17 @@ fn written_value<'a>(
         value = lowering.compiler().read(first_value);
     }
     convert(lowering.graph(), value, property, context)
+}
+
+/// A node that reads a value from a cell of its own. A property is computed when a command reads
+/// it, from the variables as they are then. A cell follows a change in the document's order, so the
+/// first command of the component's `onChange` finds it as it was, as on a device.
+fn through_cell(compiler: &mut Compiler, value: Id, place: Place) -> Result<Id> {
+    if compiler.graph.as_constant(value).is_some() {
+        return Ok(value);
+    }
+    let cell = compiler.cell(value, Role::Computed, place)?;
+    Ok(compiler.read(Term::Cell(cell)))
 }
 
 /// `value` in the form of a property's cell. In a graphic, NaN gives way to the default.

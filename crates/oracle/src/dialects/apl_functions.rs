@@ -169,7 +169,7 @@ fn calendar(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -> 
     let (field, offset) = match (name, numbers) {
         ("format", &[_, when]) => {
             let pattern = walker.show(&arguments[0])?;
-            return walker.written(|out| time::write(out, time::pieces(&pattern, walker.language.device), when));
+            return walker.written(|out| time::write(out, time::tokens(&pattern, walker.language.device), when));
         }
         ("year", [_]) => (Field::Year, 0),
         ("month", [_]) => (Field::Month, -1),

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use bindweed_apl::State;
 use bindweed_core::{Result, Value};
 use bindweed_format as file;
-use bindweed_oracle::{Edit, Oracle, Order};
-use bindweed_runtime::{ComponentId, Input, Instance, Setting};
+use bindweed_oracle::fields::refusal;
+use bindweed_oracle::{Action, Edit, Oracle, Step};
+use bindweed_runtime::{ComponentId, Components, Input, Instance, Setting};
 use bindweed_vm::Columns;
 
 use super::mirror::{Mirror, normal};
-use super::{Coverage, host, is_identical, is_limit};
+use super::{Coverage, apply_edit, compile_all, host, is_identical, is_limit};
 use crate::Choices;
-use crate::generate::{self, Play};
+use crate::generate::{self, HostCall, Play};
 
 /// Compares the engines on a generated document with handlers. Tells how many frames that came to.
 pub fn commands(bytes: &[u8]) -> usize {
@@ -24,141 +24,199 @@ pub fn renderer(bytes: &[u8]) -> Coverage {
     compare_play(&generate::animated_play(&mut Choices::new(bytes)))
 }
 
-/// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only has to go on, and to report
-/// what it changes.
+struct Screen {
+    name: &'static str,
+    instance: Instance,
+    mirror: Mirror,
+}
+
+/// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only has
+/// to go on, and to report what it changes.
 pub fn compare_play(play: &Play) -> Coverage {
-    let Play { document, options, data, steps } = play;
-    let compile = |optimize| bindweed_document::compile(document, options, &host(options), optimize).program;
-    let (Ok(plain), Ok(optimized), Ok(mut oracle)) =
-        (compile(false), compile(true), Oracle::document(document, options))
-    else {
+    let Play { document, options, data, calls } = play;
+    let Ok(Some((mut oracle, plain, optimized))) = compile_all(document, options, || play.describe(0)) else {
         return Coverage::default();
     };
     let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
     let mut screens = [("unoptimized", plain), ("optimized", optimized), ("loaded", loaded)].map(|(name, program)| {
         let mut instance = Instance::new(Arc::new(program));
         instance.set_data(data).expect("the data can be set");
-        (name, instance, Mirror::default())
+        Screen { name, instance, mirror: Mirror::default() }
     });
-    screens[0].1.set_columns(Columns::Off);
-    screens[1].1.make_circuits_eagerly();
+    screens[0].instance.set_columns(Columns::Off);
+    screens[1].instance.make_circuits_eagerly();
     oracle.set_data(data).expect("the data can be set");
-    let mut compared = Coverage::default();
+
+    let mut coverage = Coverage::default();
     let mut is_comparable = true;
-    for (number, step) in [&Value::Null].into_iter().chain(steps).enumerate() {
-        let is_taken = is_comparable && tell_oracle(&mut oracle, step).is_ok();
-        let wanted = is_comparable.then(|| oracle.frame().map(normal)).filter(|wanted| !is_limit(wanted));
-        for (name, instance, mirror) in &mut screens {
-            let fail = |problem: String| -> ! { panic!("{name}: {problem}\n{}", play.describe(number)) };
-            if tell_instance(instance, step).is_some() != is_taken && is_comparable {
-                fail(format!("the oracle takes the last step: {is_taken}"));
-            }
-            instance.run();
-            mirror.apply(instance).unwrap_or_else(|problem| fail(problem));
-            let got = Mirror::of(instance).tree();
-            if !is_identical(&mirror.tree(), &got) {
-                fail(format!("the changes add up to {}\nand not to {got}", mirror.tree()));
-            }
-            match wanted.as_ref().filter(|_| instance.results().errors().next().is_none()) {
-                Some(wanted) if is_comparable => {
-                    compare(instance, &got, &oracle, wanted).unwrap_or_else(|problem| fail(problem))
+    for frame in 0..=calls.len() {
+        let call = calls[..frame].last();
+        let mut is_taken = true;
+        let mut wanted = Ok(Value::Null);
+        if is_comparable {
+            is_taken = call.is_none_or(|call| tell_oracle(&mut oracle, call, play).is_ok());
+            wanted = oracle.frame().map(normal);
+            is_comparable = !is_limit(&wanted);
+        }
+        for screen in &mut screens {
+            let name = screen.name;
+            let fail = |problem: String| -> ! { panic!("{name}: {problem}\n{}", play.describe(frame)) };
+            if let Some(call) = call {
+                let told = tell_instance(&mut screen.instance, call);
+                if is_comparable && told.is_ok() != is_taken {
+                    fail(format!("the oracle takes the last call: {is_taken}; the instance: {told:?}"));
                 }
-                _ => is_comparable = false,
+                if told.is_ok() && matches!(call, HostCall::Reinflate) {
+                    screen.mirror = Mirror::default();
+                }
+            }
+            let got = screen.run_frame().unwrap_or_else(|problem| fail(problem));
+            is_comparable &= screen.instance.results().errors().next().is_none();
+            if is_comparable && let Err(problem) = compare(&screen.instance, &got, &oracle, &wanted) {
+                fail(problem);
             }
         }
         if is_comparable {
-            let circuit_frames = [1, 2].map(|screen| screens[screen].1.circuits_run());
-            compared = Coverage { frames: compared.frames + 1, circuit_frames };
+            coverage.frames += 1;
+            coverage.circuit_frames = [screens[1].instance.circuits_run(), screens[2].instance.circuits_run()];
         }
     }
-    compared
+    coverage
 }
 
-fn compare(instance: &Instance, got: &Value, oracle: &Oracle, wanted: &Result<Value>) -> Result<(), String> {
-    let wanted = wanted.as_ref().map_err(ToString::to_string)?;
-    let locks = [instance.holds_screen_lock(), oracle.holds_screen_lock()];
-    let requests =
-        [requests(instance), oracle.requests().to_vec()].map(|all| Value::List(all.into_iter().map(settled).collect()));
-    let pairs = [(got, wanted), (&requests[0], &requests[1]), (&locks[0].into(), &locks[1].into())];
-    let unlike = pairs.into_iter().find(|(got, wanted)| !is_identical(got, wanted));
-    unlike.map_or(Ok(()), |(got, wanted)| Err(format!("\ngot:    {got}\noracle: {wanted}")))
-}
-
-/// A request without the states of the source of an `onChange`. Such a handler starts while the change is still on its way to
-/// its component's properties, which the oracle works out only when they are read.
-fn settled(value: Value) -> Value {
-    let is_of_change = value.get("handler").and_then(Value::as_str) == Some("Change");
-    let Value::Map(entries) = value else { return value };
-    let is_kept = |(key, _): &(String, Value)| {
-        !is_of_change || !["checked", "disabled", "opacity", "value"].contains(&key.as_str())
-    };
-    entries.into_iter().filter(is_kept).map(|(key, item)| (key, settled(item))).collect()
-}
-
-/// In the form of [`Oracle::requests`].
-fn requests(instance: &Instance) -> Vec<Value> {
-    let components = instance.components();
-    let outbox = instance.outbox();
-    let place = |id| {
-        let outward =
-            std::iter::successors(Some(id), |&id| components.parent(id)).filter(|&id| components.parent(id).is_some());
-        let positions: Vec<_> = outward.map(|id| components.position(id).to_string()).collect();
-        format!("/{}", positions.into_iter().rev().collect::<Vec<_>>().join("/"))
-    };
-    let made = outbox.requests.iter().map(|&request| {
-        let (name, properties) = instance.results().request(request);
-        let target = request.target.filter(|&id| components.exists(id)).map(|id| ("component", place(id).into()));
-        let head = [("number", Value::Int(request.number as i64)), ("type", name.into())].into_iter().chain(target);
-        head.chain([("awaited", request.is_awaited.into()), ("properties", properties.to_value())]).collect()
-    });
-    made.chain(outbox.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)]))).collect()
-}
-
-/// The one key of a step, its value, and the `id` and the `name` or `handler` in that.
-fn parts(step: &Value) -> Option<(&str, &Value, Option<&str>, &str)> {
-    let (key, own) = step.as_map()?.first()?;
-    let text = |key| own.get(key).and_then(Value::as_str);
-    Some((key, own, text("id").or(own.as_str()), text("name").or(text("handler")).unwrap_or_default()))
-}
-
-fn tell_oracle(oracle: &mut Oracle, step: &Value) -> Result<()> {
-    let Some((key, own, who, name)) = parts(step) else { return Ok(()) };
-    let value = own.get("value").or(own.get("event")).cloned().unwrap_or_default();
-    let id = who.unwrap_or_default().to_owned();
-    match (key, State::named(name)) {
-        ("elapsedTime", _) => oracle.edit(key, Edit::Set(own.clone())),
-        ("set", _) if who.is_some() => oracle.edit_bound(&id, name, Edit::Set(value)),
-        ("set", _) => oracle.edit(name, Edit::Set(value)),
-        ("state", Some(state)) => oracle.order(Order::State(id, state, value == Value::Bool(true))),
-        ("press", _) => oracle.order(Order::Press(id)),
-        ("raise", _) => oracle.order(Order::Raise(Some(id), name.to_owned(), value)),
-        ("finish", _) => oracle.order(Order::Finish(own.as_i64().unwrap_or(0) as u64)),
-        _ => oracle.order(Order::Execute(own.clone())),
+impl Screen {
+    /// Runs a frame, and returns the tree. It is an error if the changes do not add up to that.
+    fn run_frame(&mut self) -> Result<Value, String> {
+        self.instance.run();
+        self.mirror.apply(&self.instance)?;
+        let tree = Mirror::of(&self.instance).tree();
+        if !is_identical(&self.mirror.tree(), &tree) {
+            return Err(format!("the changes add up to {}\nand not to {tree}", self.mirror.tree()));
+        }
+        Ok(tree)
     }
 }
 
-/// Nothing if it refuses the step.
-pub(super) fn tell_instance(instance: &mut Instance, step: &Value) -> Option<()> {
-    let Some((key, own, who, name)) = parts(step) else { return Some(()) };
-    let value = own.get("value").or(own.get("event")).unwrap_or(own);
-    let id = who.map_or(Some(None), |who| find(instance, who).map(Some))?;
-    let set = |instance: &mut Instance, input: Result<Input>| instance.set(&input?, Setting::Borrowed(value));
-    let outcome = match (key, id, State::named(name)) {
-        ("elapsedTime", ..) => set(instance, Input::new(instance.program(), key)),
-        ("set", Some(id), _) => set(instance, Input::bound(instance.components(), id, name)),
-        ("set", ..) => set(instance, Input::new(instance.program(), name)),
-        ("state", Some(id), Some(state)) => instance.set_state(id, state, *value == Value::Bool(true)),
-        ("press", Some(id), _) => instance.press(id),
-        ("raise", ..) => instance.raise(id, name, value),
-        ("finish", ..) => return own.as_i64().map(|number| instance.finish(number as u64)),
-        _ => instance.execute(own),
+fn compare(instance: &Instance, tree: &Value, oracle: &Oracle, wanted_tree: &Result<Value>) -> Result<(), String> {
+    let same = |got: &Value, wanted: &Value| {
+        if is_identical(got, wanted) { Ok(()) } else { Err(format!("\ngot:    {got}\noracle: {wanted}")) }
     };
-    outcome.ok()
+    same(tree, wanted_tree.as_ref().map_err(ToString::to_string)?)?;
+    same(&requests(instance).into(), &oracle.requests().to_vec().into())?;
+    same(&instance.holds_screen_lock().into(), &oracle.holds_screen_lock().into())
 }
 
-fn find(instance: &Instance, who: &str) -> Option<ComponentId> {
+/// What the last frame has for the host, in the form of [`Oracle::requests`].
+fn requests(instance: &Instance) -> Vec<Value> {
     let components = instance.components();
-    let Some(path) = who.strip_prefix('/') else { return components.find(who) };
-    path.split('/')
-        .try_fold(components.root()?, |parent, position| components.children(Some(parent)).nth(position.parse().ok()?))
+    let mut entries = Vec::new();
+    for &request in &instance.outbox().requests {
+        let (name, properties) = instance.results().request(request);
+        let mut fields = vec![("number", Value::Int(request.number as i64)), ("type", name.into())];
+        if let Some(target) = request.target
+            && components.exists(target)
+        {
+            fields.push(("component", place_of(components, target).into()));
+        }
+        fields.push(("awaited", request.is_awaited.into()));
+        fields.push(("properties", properties.to_value()));
+        entries.push(Value::from_iter(fields));
+    }
+    for &number in &instance.outbox().stopped {
+        entries.push(Value::from_iter([("stopped", number as i64)]));
+    }
+    entries
+}
+
+fn place_of(components: Components, mut id: ComponentId) -> String {
+    let mut positions = Vec::new();
+    while let Some(parent) = components.parent(id) {
+        positions.push(components.position(id).to_string());
+        id = parent;
+    }
+    positions.reverse();
+    format!("/{}", positions.join("/"))
+}
+
+/// A step's actions, of which the first moves the clock.
+fn actions_of(step: &Value) -> Vec<Action<'_>> {
+    let Step { elapsed, mut actions } = Step::read(step).expect("a generated step is sound");
+    if let Some(elapsed) = elapsed {
+        actions.insert(0, Action::Set { who: None, path: "elapsedTime", value: elapsed.into() });
+    }
+    actions
+}
+
+fn tell_oracle(oracle: &mut Oracle, call: &HostCall, play: &Play) -> Result<()> {
+    match call {
+        HostCall::Step(step) => {
+            for action in actions_of(step) {
+                oracle.apply(action)?;
+            }
+        }
+        HostCall::Edit(change) => match change.id {
+            Some(id) => oracle.edit_bound(id, change.path, change.edit.clone())?,
+            None => oracle.edit(change.path, change.edit.clone())?,
+        },
+        HostCall::Reinflate => *oracle = oracle.successor(&play.document, &play.options)?,
+    }
+    Ok(())
+}
+
+pub(super) fn tell_instance(instance: &mut Instance, call: &HostCall) -> Result<()> {
+    match call {
+        HostCall::Step(step) => {
+            for action in actions_of(step) {
+                apply(instance, action)?;
+            }
+        }
+        HostCall::Edit(change) => edit(instance, change.id, change.path, &change.edit)?,
+        HostCall::Reinflate => *instance = instance.successor(Arc::clone(instance.program()))?,
+    }
+    Ok(())
+}
+
+fn edit(instance: &mut Instance, who: Option<&str>, path: &str, edit: &Edit) -> Result<()> {
+    let input = input(instance, who, path)?;
+    apply_edit(instance, &input, edit)
+}
+
+fn input(instance: &Instance, who: Option<&str>, path: &str) -> Result<Input> {
+    match who {
+        Some(who) => Input::bound(instance.components(), find(instance, who)?, path),
+        None => Input::new(instance.program(), path),
+    }
+}
+
+fn apply(instance: &mut Instance, action: Action) -> Result<()> {
+    match action {
+        Action::Set { who, path, value } => instance.set(&input(instance, who, path)?, Setting::Owned(value)),
+        Action::Press { who } => instance.press(find(instance, who)?),
+        Action::SetState { who, state, is_on } => instance.set_state(find(instance, who)?, state, is_on),
+        Action::Raise { who, handler, event } => {
+            let component = who.map(|who| find(instance, who)).transpose()?;
+            instance.raise(component, handler, &event)
+        }
+        Action::Execute(commands) => instance.execute(commands),
+        Action::Finish(number) => {
+            instance.finish(number);
+            Ok(())
+        }
+    }
+}
+
+fn find(instance: &Instance, who: &str) -> Result<ComponentId> {
+    let found = match who.strip_prefix('/') {
+        Some(place) => component_at(instance.components(), place),
+        None => instance.components().find(who),
+    };
+    found.ok_or_else(|| refusal("there is no such component"))
+}
+
+fn component_at(components: Components, place: &str) -> Option<ComponentId> {
+    let mut component = components.root()?;
+    for position in place.split('/') {
+        component = components.children(Some(component)).nth(position.parse().ok()?)?;
+    }
+    Some(component)
 }

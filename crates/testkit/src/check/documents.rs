@@ -11,7 +11,7 @@ use bindweed_runtime::{ComponentId, Components, Input, Instance};
 use bindweed_vm::{Columns, ValueRef};
 
 use super::mirror::{Mirror, normal};
-use super::{agree, apply_edit, compare_at_limits, exact, host, is_identical, is_limit, outcome};
+use super::{agree, apply_edit, compare_at_limits, compile_all, exact, host, is_identical, is_limit, outcome};
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
 
@@ -47,24 +47,11 @@ pub fn compare_document(case: &Case) -> Coverage {
 fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     let Case { document, options, data, frames } = case;
     let report = |problem: &str, frames| format!("{problem}\n{}", case.describe(frames));
-    let host = host(options);
-    let oracle = Oracle::document(document, options);
-    let programs = [false, true].map(|optimize| {
-        bindweed_document::compile(document, options, &host, optimize)
-            .program
-            .map_err(|mut errors| errors.swap_remove(0))
-    });
-    if is_limit(&oracle) || programs.iter().any(is_limit) {
-        return None;
-    }
-    for program in &programs {
-        let got = program.as_ref().err();
-        let wanted = oracle.as_ref().err();
-        assert!(got.is_some() == wanted.is_some(), "{}", report(&format!("compiler: {got:?}\noracle: {wanted:?}"), 0));
-    }
-    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return Some(()) };
-    let loaded =
-        file::load(&file::save(&optimized), host).unwrap_or_else(|error| panic!("{}", report(error.message(), 0)));
+    let Some((mut oracle, plain, optimized)) = compile_all(document, options, || case.describe(0)).ok()? else {
+        return Some(());
+    };
+    let loaded = file::load(&file::save(&optimized), host(options))
+        .unwrap_or_else(|error| panic!("{}", report(error.message(), 0)));
     let mut screens = [
         ("unoptimized", plain, Columns::Off),
         ("optimized", optimized, Columns::Native),
@@ -84,12 +71,21 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
         }
     }
     let mut before = None;
-    for (number, steps) in [&Vec::new()].into_iter().chain(frames).enumerate() {
-        let fail = |problem: String| -> ! { panic!("{}", report(&problem, number)) };
-        steps
-            .iter()
-            .try_for_each(|step| apply(step, &mut oracle, &mut screens))
-            .unwrap_or_else(|problem| fail(problem));
+    // After the last edits, each engine is replaced by its successor, which has to show the same data.
+    for number in 0..frames.len() + 2 {
+        let fail = |problem: String| -> ! { panic!("{}", report(&problem, number.min(frames.len()))) };
+        if number > frames.len() {
+            oracle = oracle.successor(document, options).ok()?;
+            for screen in &mut screens {
+                screen.instance = screen.instance.successor(Arc::clone(screen.instance.program())).ok()?;
+                screen.mirror = Mirror::default();
+            }
+            before = None;
+        } else if let Some(edits) = frames[..number].last() {
+            for edit in edits {
+                apply(edit, &mut oracle, &mut screens).unwrap_or_else(|problem| fail(problem));
+            }
+        }
         let wanted = oracle.frame().map(normal);
         let bindings: Bindings = oracle.bindings().unwrap_or_default().into_iter().collect();
         if is_limit(&wanted) || bindings.values().any(is_limit) {
@@ -109,8 +105,10 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
             verdict.unwrap_or_else(|problem| fail(format!("{}: {problem}", screen.name)));
         }
         before = Some(bindings);
-        let circuit_frames = [1, 2].map(|screen| screens[screen].instance.circuits_run());
-        *coverage = Coverage { frames: coverage.frames + 1, circuit_frames };
+        if number <= frames.len() {
+            coverage.frames += 1;
+            coverage.circuit_frames = [screens[1].instance.circuits_run(), screens[2].instance.circuits_run()];
+        }
     }
     Some(())
 }
@@ -167,9 +165,11 @@ fn same_result(what: &str, got: &Result<Value>, wanted: &Result<Value>, kinds_co
 /// A property such as `"sees index": "${index}"` has to be what the host finds under that name.
 fn check_variables(components: Components, id: ComponentId) -> Result<(), String> {
     let owned = |value: Result<ValueRef>| value.map(|value| exact(&value.to_value()));
-    for (name, shown) in components.properties(id).filter_map(|(key, value)| Some((key.strip_prefix("sees ")?, value)))
-    {
-        same(name, owned(components.variable(id, name).unwrap_or(Ok(ValueRef::Null))), owned(shown))?;
+    for (key, shown) in components.properties(id) {
+        if let Some(name) = key.strip_prefix("sees ") {
+            let found = components.variable(id, name).unwrap_or(Ok(ValueRef::Null));
+            same(name, owned(found), owned(shown))?;
+        }
     }
     for child in components.nodes_under(Some(id)) {
         check_variables(components, child)?;
@@ -185,7 +185,9 @@ impl Screen {
         let components = self.instance.components();
         same_value("the tree", got, wanted)?;
         self.mirror.apply(&self.instance)?;
-        components.root().map_or(Ok(()), |root| check_variables(components, root))?;
+        if let Some(root) = components.root() {
+            check_variables(components, root)?;
+        }
         same_value("the tree by its changes", &self.mirror.tree(), wanted)
     }
 
@@ -212,11 +214,14 @@ impl Screen {
             same_result(path, &value, wanted, kinds_count)?;
             same("a change is reported once", reported.insert(path), true)?;
         }
-        // From one error to another, the message may have changed or not.
-        let mut comparable = before.into_iter().flatten().filter(|(path, old)| old.is_ok() || now[*path].is_ok());
-        match comparable.find(|(path, old)| reported.contains(path.as_str()) == agree(old, &now[*path])) {
-            Some((path, old)) => Err(format!("{path} went from {old:?} to {:?}; reported: {reported:?}", now[path])),
-            None => Ok(()),
+        for (path, old) in before.into_iter().flatten() {
+            let new = &now[path];
+            // From one error to another, the message may have changed or not.
+            let is_comparable = old.is_ok() || new.is_ok();
+            if is_comparable && reported.contains(path.as_str()) == agree(old, new) {
+                return Err(format!("{path} went from {old:?} to {new:?}; reported: {reported:?}"));
+            }
         }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bindweed_apl::schema::PropertyType;
-use bindweed_core::{Result, Value};
+use bindweed_core::{Limit, Result, Value};
 use bindweed_dialects::{Dialect, Options};
 use bindweed_oracle::Oracle;
 use bindweed_runtime::{Input, Instance, Program, Slice};
@@ -40,7 +40,8 @@ pub fn expressions(bytes: &[u8]) {
         variables.iter().map(|&(name, shape)| (name.to_owned(), generate::value(choices, dialect, shape))).collect();
     let mut rows = vec![Value::Map(row.clone())];
     // Rows that differ in a variable or two keep most lanes of one type, as real columns are. Few cases need a second chunk.
-    for _ in 0..if choices.one_in(64) { 70 } else { 5 } {
+    let more_rows = if choices.one_in(64) { 70 } else { 5 };
+    for _ in 0..more_rows {
         for position in choices.several(1, 2, |choices| choices.below(variables.len())) {
             row[position].1 = generate::value(choices, dialect, variables[position].1);
         }
@@ -66,7 +67,7 @@ pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, row
         assert_eq!(got.is_some(), wanted.is_some(), "{case}\ncompiler: {got:?}\noracle: {wanted:?}");
     }
     let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return };
-    let wanted: Vec<_> = rows.iter().map(|row| oracle.set_data(row).and_then(|()| oracle.frame())).collect();
+    let wanted: Vec<_> = rows.iter().map(|row| ask(&mut oracle, row)).collect();
     for (engine, program, results) in [
         ("unoptimized", &plain, one_by_one(&plain, rows)),
         ("optimized", &optimized, one_by_one(&optimized, rows)),
@@ -75,16 +76,51 @@ pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, row
     ] {
         assert_eq!(results.len(), rows.len(), "{case}\n{engine} lost rows");
         for ((got, wanted), row) in results.iter().zip(&wanted).zip(rows) {
-            // The oracle counts work differently, so at a limit the judge is an evaluator with no past. That may do
-            // worse, since it has compiled no pattern yet.
-            let fresh = (is_limit(got) || is_limit(wanted)).then(|| one_by_one(program, std::slice::from_ref(row)));
-            let wanted = fresh.as_ref().map_or(wanted, |fresh| &fresh[0]);
-            assert!(
-                is_limit(wanted) || agree(got, wanted),
-                "{case}\n{engine}: {got:?}\nwanted: {wanted:?}\ndata: {row}"
-            );
+            if let Err(problem) = judge(got, wanted, program, row, source, ty, options) {
+                panic!("{case}\n{engine}: {got:?}\noracle: {wanted:?}\n{problem}\ndata: {row}");
+            }
         }
     }
+}
+
+/// How many times less room the oracle gets, to show that a limit which only the VM met was false.
+/// The engines count work and memory differently, but not by this much.
+const LIMIT_MARGIN: usize = 32;
+
+/// Whether the VM's answer for a row is right, given the oracle's.
+fn judge(
+    got: &Result<Value>,
+    wanted: &Result<Value>,
+    program: &Arc<Program>,
+    row: &Value,
+    source: &str,
+    ty: PropertyType,
+    options: &Options,
+) -> Result<(), String> {
+    if !is_limit(got) && !is_limit(wanted) {
+        return if agree(got, wanted) { Ok(()) } else { Err("they differ".to_owned()) };
+    }
+    // An evaluator with no past may do worse, since it has compiled no pattern yet, but not otherwise.
+    let fresh = one_by_one(program, std::slice::from_ref(row)).remove(0);
+    if !is_limit(&fresh) && !agree(got, &fresh) {
+        return Err(format!("a fresh evaluator gives {fresh:?}"));
+    }
+    if is_limit(got) && !is_limit(wanted) {
+        let mut cramped = options.clone();
+        for limit in [Limit::Instructions, Limit::Memory] {
+            cramped.limits = cramped.limits.with(limit, options.limits.get(limit) / LIMIT_MARGIN);
+        }
+        let answer = Oracle::expression(source, ty, &cramped).and_then(|mut oracle| ask(&mut oracle, row));
+        if !is_limit(&answer) {
+            return Err("the limit is false: the oracle stays far within it".to_owned());
+        }
+    }
+    Ok(())
+}
+
+fn ask(oracle: &mut Oracle, row: &Value) -> Result<Value> {
+    oracle.set_data(row)?;
+    oracle.frame()
 }
 
 fn one_by_one(program: &Arc<Program>, rows: &[Value]) -> Vec<Result<Value>> {

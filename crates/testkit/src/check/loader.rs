@@ -10,17 +10,18 @@ use super::{apply_edit, host};
 use crate::{Choices, generate, seeded};
 
 /// Loads the bytes as a file, as the body of a file with a right checksum, or as damage to a generated file.
-pub fn loader(bytes: &[u8]) {
-    let Some((&way, rest)) = bytes.split_first() else { return };
+/// Tells whether that loaded, and so ran.
+pub fn loader(bytes: &[u8]) -> bool {
+    let Some((&way, rest)) = bytes.split_first() else { return false };
     let options = generate::options(&mut Choices::new(&[]));
     let file = match way % 4 {
         0 => rest.to_vec(),
         1 => file::seal(file::VERSION - u32::from(way >> 2) % file::VERSION, rest),
         _ => damaged(&mut Choices::new(rest)),
     };
-    if let Ok(program) = file::load(&file, host(&options)) {
-        run(program, &options, u64::from(way));
-    }
+    let Ok(program) = file::load(&file, host(&options)) else { return false };
+    run(program, &options, u64::from(way));
+    true
 }
 
 fn damaged(choices: &mut Choices) -> Vec<u8> {
@@ -54,10 +55,10 @@ fn run(program: Program, options: &Options, seed: u64) {
     let choices = &mut Choices::new(&bytes);
     instance.make_circuits_eagerly();
     let _ = instance.set_data(&generate::data(choices, dialect));
-    let mut acts = if program.plan().behavior.is_some() { generate::play(choices).steps } else { Vec::new() };
+    let mut calls = if program.plan().behavior.is_some() { generate::play(choices).calls } else { Vec::new() };
     for _ in 0..4 {
-        for act in acts.drain(..acts.len().min(3)) {
-            _ = super::commands::tell_instance(&mut instance, &act);
+        for call in calls.drain(..calls.len().min(3)) {
+            _ = super::commands::tell_instance(&mut instance, &call);
         }
         instance.run();
         for &request in instance.outbox().requests.iter() {

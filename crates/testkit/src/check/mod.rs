@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 use bindweed_core::{ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Options};
-use bindweed_oracle::Edit;
-use bindweed_runtime::{Input, Instance, Setting};
+use bindweed_oracle::{Edit, Oracle};
+use bindweed_runtime::{Input, Instance, Program, Setting};
 use bindweed_vm::{Function, Host};
 
 pub use self::commands::{commands, compare_play, renderer};
@@ -26,15 +26,53 @@ pub use self::parsers::parsers;
 /// A host with the limits of `options`. The oracle has no host functions, so this one stands in for a built-in one.
 pub fn host(options: &Options) -> Arc<Host> {
     let is_nonnull = Function::pure(|arguments| Ok(Value::Bool(arguments != [Value::Null])));
-    let functions = (options.dialect == Some(Dialect::Soy)).then(|| ("isNonnull".to_owned(), is_nonnull));
-    let compile = Some(bindweed_compiler::compile_for_eval as _);
-    Arc::new(Host { limits: options.limits, compile, functions: functions.into_iter().collect() })
+    let mut host =
+        Host { limits: options.limits, compile: Some(bindweed_compiler::compile_for_eval), ..Host::default() };
+    if options.dialect == Some(Dialect::Soy) {
+        host.functions.insert("isNonnull".to_owned(), is_nonnull);
+    }
+    Arc::new(host)
+}
+
+/// An engine has met a limit, so the engines need not agree.
+struct AtLimit;
+
+/// A document's oracle, its unoptimized program and its optimized one, unless all refuse it.
+/// Panics if only some do, and then `describe` gives the case.
+fn compile_all(
+    document: &Value,
+    options: &Options,
+    describe: impl Fn() -> String,
+) -> Result<Option<(Oracle, Program, Program)>, AtLimit> {
+    let compile = |optimize| {
+        let compiled = bindweed_document::compile(document, options, &host(options), optimize);
+        compiled.program.map_err(|mut errors| errors.swap_remove(0))
+    };
+    let oracle = Oracle::document(document, options);
+    let plain = compile(false);
+    let optimized = compile(true);
+    if is_limit(&oracle) || is_limit(&plain) || is_limit(&optimized) {
+        return Err(AtLimit);
+    }
+    match (oracle, plain, optimized) {
+        (Ok(oracle), Ok(plain), Ok(optimized)) => Ok(Some((oracle, plain, optimized))),
+        (Err(_), Err(_), Err(_)) => Ok(None),
+        (oracle, plain, optimized) => panic!(
+            "oracle: {:?}\nunoptimized: {:?}\noptimized: {:?}\n{}",
+            oracle.err(),
+            plain.err(),
+            optimized.err(),
+            describe()
+        ),
+    }
 }
 
 fn apply_edit(instance: &mut Instance, input: &Input, edit: &Edit) -> Result<()> {
     match edit {
         Edit::Set(value) => instance.set(input, Setting::Borrowed(value)),
         Edit::Push(value) => instance.push(input, Setting::Borrowed(value)),
+        Edit::InsertAt(position, value) => instance.insert_at(input, *position, Setting::Borrowed(value)),
+        Edit::RemoveAt(position) => instance.remove_at(input, *position),
         Edit::Remove => instance.remove(input),
     }
 }

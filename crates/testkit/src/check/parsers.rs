@@ -26,7 +26,7 @@ pub fn parsers(bytes: &[u8]) {
     let _ = (color::parse(text, device), dimension::parse(text, &options.metrics()), path::parse(text));
     Easing::parse(text).map(|easing| [-1.0, 0.0, 0.3, 1.0, f64::NAN].map(|at| easing.at(at)));
     for instant in [0.0, -1.0, 1567786974710.0, 1e300] {
-        time::write(&mut String::new(), time::pieces(text, device), instant);
+        time::write(&mut String::new(), time::tokens(text, device), instant);
         let _ = temen::write_timestamp(&mut String::new(), instant as i64, text);
     }
     let data = generate::data(&mut Choices::new(&seeded(settings[1].into())), dialect);

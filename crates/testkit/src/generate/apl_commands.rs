@@ -14,12 +14,13 @@ const VALUES: &str = "${n+1} ${n-1} ${v} ${!flag} ${index} ${data} ${twice} ${r}
 /// What `log` is extended by, which makes the order of commands visible.
 const NOTES: &str = "a b c d ${n} ${m} ${v} ${twice} ${r} ${k} ${index} ${data} ${elapsedTime} ${event.source.handler} \
     ${event.source.id} ${event.source.value} ${event.previous} ${event.target.type} ${event.x} ${@gap} \
-    ${event.source.pressed} ${event['source'].bind.m} ${eval('#{n}')} ${payload.x}";
+    ${event.source.pressed} ${event.source.opacity} ${event.source.disabled} ${event.source.text} \
+    ${event['source'].bind.m} ${eval('#{n}')} ${payload.x}";
 
 /// Writes the commands of one place.
 #[derive(Clone, Copy)]
 pub struct Playwright {
-    /// Whether they keep to writes that set off no `onChange`, and read no property. Within a change, what a property or a
+    /// Whether they keep to writes that set off no `onChange`, and read no property of another component. Within a change, what such a property or a
     /// later variable of a row reads as depends on an order that the engines need not share.
     pub is_reacting: bool,
 }

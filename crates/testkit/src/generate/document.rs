@@ -101,35 +101,50 @@ const PATHS: [(&str, Shape); 14] = [
 
 /// The changes before one frame.
 pub fn steps(choices: &mut Choices, dialect: Dialect) -> Vec<DataEdit> {
-    choices.several(0, 3, |choices| {
-        let (id, (path, shape)) = match choices.below(8) {
-            0 | 1 if dialect == Dialect::Apl => {
-                return DataEdit {
-                    id: None,
-                    path: "elapsedTime",
-                    edit: Edit::Set(Value::Number(f64::from(choices.byte()) * 16.0)),
-                };
-            }
-            2 if dialect == Dialect::Apl => {
-                let variable = choices.pick(&[
-                    ("b0", Shape::Number),
-                    ("b1", Shape::List),
-                    ("b1[0]", Shape::Any),
-                    ("p", Shape::Number),
-                ]);
-                (Some(choices.word("A B")), variable)
-            }
-            3 => {
-                let edit = Edit::Push(value(choices, dialect, Shape::Any));
-                return DataEdit { id: None, path: choices.word("l m o.c u"), edit };
-            }
-            4 | 5 => (None, choices.pick(&PATHS)),
-            _ => (None, choices.pick(&VARIABLES)),
-        };
-        DataEdit {
-            id,
-            path,
-            edit: if choices.one_in(6) { Edit::Remove } else { Edit::Set(value(choices, dialect, shape)) },
+    choices.several(0, 3, |choices| data_edit(choices, dialect))
+}
+
+fn data_edit(choices: &mut Choices, dialect: Dialect) -> DataEdit {
+    let is_apl = dialect == Dialect::Apl;
+    match choices.below(10) {
+        0 | 1 if is_apl => {
+            let time = f64::from(choices.byte()) * 16.0;
+            DataEdit { id: None, path: "elapsedTime", edit: Edit::Set(Value::Number(time)) }
         }
-    })
+        2 if is_apl => {
+            let variables = [("b0", Shape::Number), ("b1", Shape::List), ("b1[0]", Shape::Any), ("p", Shape::Number)];
+            let (path, shape) = choices.pick(&variables);
+            DataEdit { id: Some(choices.word("A B")), path, edit: set_or_remove(choices, dialect, shape) }
+        }
+        3 => {
+            let edit = Edit::Push(value(choices, dialect, Shape::Any));
+            DataEdit { id: None, path: choices.word("l m o.c u"), edit }
+        }
+        4 | 5 => {
+            let (path, shape) = choices.pick(&PATHS);
+            DataEdit { id: None, path, edit: set_or_remove(choices, dialect, shape) }
+        }
+        8 if is_apl && choices.one_in(2) => {
+            DataEdit { id: Some(choices.word("A B")), path: "b1", edit: splice(choices, dialect) }
+        }
+        8 | 9 => DataEdit { id: None, path: choices.word("l l m o.c m[0].c u"), edit: splice(choices, dialect) },
+        _ => {
+            let (path, shape) = choices.pick(&VARIABLES);
+            DataEdit { id: None, path, edit: set_or_remove(choices, dialect, shape) }
+        }
+    }
+}
+
+fn set_or_remove(choices: &mut Choices, dialect: Dialect, shape: Shape) -> Edit {
+    if choices.one_in(6) { Edit::Remove } else { Edit::Set(value(choices, dialect, shape)) }
+}
+
+/// An insertion or a removal that leaves the other elements their rows.
+pub fn splice(choices: &mut Choices, dialect: Dialect) -> Edit {
+    let position = choices.pick(&[0, 0, 1, 1, 2, 4]);
+    if choices.one_in(2) {
+        return Edit::RemoveAt(position);
+    }
+    let shape = choices.pick(&[Shape::Whole, Shape::Whole, Shape::Object]);
+    Edit::InsertAt(position, value(choices, dialect, shape))
 }

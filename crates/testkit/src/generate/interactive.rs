@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::apl_commands::Playwright;
 use super::apl_document::{Entries, object};
+use super::{DataEdit, splice};
 use crate::{Choices, seeded};
 
 const ACTING: Playwright = Playwright { is_reacting: false };
@@ -19,19 +20,40 @@ pub struct Play {
     pub options: Options,
     /// The data of its first frame.
     pub data: Value,
-    /// What comes before each later one, as `bindweed batch` takes it. A component that is not there is passed over.
-    pub steps: Vec<Value>,
+    /// What comes before each later frame. A call on a component that is not there is passed over.
+    pub calls: Vec<HostCall>,
+}
+
+/// What a host does between two frames.
+#[derive(Debug)]
+pub enum HostCall {
+    /// A step, as `bindweed batch` takes it.
+    Step(Value),
+    /// An edit that no step can say.
+    Edit(DataEdit),
+    /// It replaces the instance by its successor.
+    Reinflate,
 }
 
 impl Play {
-    /// The request for `bindweed batch` that has some of its steps.
-    pub fn describe(&self, steps: usize) -> String {
-        let Self { document, options: Options { mode, typed, .. }, data, .. } = self;
-        let mode = format!("{mode:?}").to_lowercase();
-        let steps = Value::List(self.steps[..steps].to_vec());
-        format!(
-            r#"{{"mode":"{mode}","typed":{typed},"commands":true,"document":{document},"data":{data},"steps":{steps}}}"#
-        )
+    /// The request for `bindweed batch` that has some of its calls. One that is no step is a string.
+    pub fn describe(&self, calls: usize) -> String {
+        let mut steps = Vec::new();
+        for call in &self.calls[..calls] {
+            match call {
+                HostCall::Step(step) => steps.push(step.clone()),
+                other => steps.push(format!("{other:?}").into()),
+            }
+        }
+        let request = Value::from_iter([
+            ("mode", format!("{:?}", self.options.mode).to_lowercase().into()),
+            ("typed", self.options.typed.into()),
+            ("commands", true.into()),
+            ("document", self.document.clone()),
+            ("data", self.data.clone()),
+            ("steps", Value::List(steps)),
+        ]);
+        request.to_string()
     }
 }
 
@@ -44,8 +66,19 @@ pub fn play(choices: &mut Choices) -> Play {
     let document = document(choices);
     let choices = &mut Choices::new(&bytes);
     let mut time = 0;
-    let data = object(vec![("x", Value::Int(1)), ("todo", REACTING.command(choices, 1))]);
-    Play { document, options, data, steps: choices.several(3, 12, |choices| step(choices, &mut time)) }
+    let data =
+        object(vec![("x", Value::Int(1)), ("rows", json!([5, 6, 7]).into()), ("todo", REACTING.command(choices, 1))]);
+    let calls = choices.several(3, 12, |choices| call(choices, &mut time));
+    Play { document, options, data, calls }
+}
+
+fn call(choices: &mut Choices, time: &mut i64) -> HostCall {
+    match choices.below(16) {
+        0 => HostCall::Reinflate,
+        1 => HostCall::Edit(DataEdit { id: Some("top"), path: "list", edit: splice(choices, Dialect::Apl) }),
+        2 => HostCall::Edit(DataEdit { id: None, path: "rows", edit: splice(choices, Dialect::Apl) }),
+        _ => HostCall::Step(step(choices, time)),
+    }
 }
 
 fn step(choices: &mut Choices, time: &mut i64) -> Value {
@@ -76,8 +109,11 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
 }
 
 fn bind(choices: &mut Choices, name: &str, value: &str, watched_in: usize) -> Value {
-    let watcher = choices.one_in(watched_in).then(|| ("onChange", REACTING.list(choices, 1)));
-    [("name", name.into()), ("value", value.into())].into_iter().chain(watcher).collect()
+    let mut entries = vec![("name", name.into()), ("value", value.into())];
+    if choices.one_in(watched_in) {
+        entries.push(("onChange", REACTING.list(choices, 1)));
+    }
+    object(entries)
 }
 
 fn document(choices: &mut Choices) -> Value {
@@ -100,6 +136,7 @@ fn document(choices: &mut Choices) -> Value {
         ("type", "Container".into()),
         ("id", "top".into()),
         ("bind", binds),
+        ("preserve", json!(choices.several(0, 3, |choices| choices.word("n flag list log opacity twice"))).into()),
         ("items", Value::List(items.collect())),
     ];
     handlers(choices, &mut top);
@@ -145,13 +182,16 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         ("disabled", 8, "${n==2}"),
         ("checked", 6, "${flag}"),
         ("inheritParentState", 6, "${true}"),
+        ("preserve", 3, "r p checked disabled opacity text ${['r','checked']}"),
     ];
     for (key, times, words) in options {
-        entries.extend(choices.one_in(times).then(|| (key, choices.word(words).into())));
+        if choices.one_in(times) {
+            entries.push((key, choices.word(words).into()));
+        }
     }
     match kind {
         "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ACTING.list(choices, 1))]),
-        "Text" => entries.push(("text", "${m} ${data}".into())),
+        "Text" => entries.extend([("text", "${m} ${data} ${n}".into()), ("bind", bind(choices, "r", "${n}", 3))]),
         "VectorGraphic" => {
             entries.extend([("source", "dot".into()), ("size", "${n}".into()), ("onPress", ACTING.list(choices, 2))])
         }
@@ -168,7 +208,9 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
             ));
         }
         _ => {
-            entries.extend(choices.one_in(2).then(|| ("data", "${list}".into())));
+            if choices.one_in(2) {
+                entries.push(("data", choices.word("${list} ${list} ${payload.rows}").into()));
+            }
             entries.push(("items", choices.several(1, 2, |choices| component(choices, depth - 1)).into()));
         }
     }
@@ -177,14 +219,24 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
 }
 
 fn handlers(choices: &mut Choices, entries: &mut Entries) {
-    let entry = |choices: &mut Choices, (key, words)| {
-        let own = choices.word(words).into();
+    let entry = |choices: &mut Choices, key, words| {
+        let value = choices.word(words).into();
         let when = choices.word("${true} ${flag} ${n<3}").into();
-        object(vec![(key, own), ("when", when), ("commands", ACTING.list(choices, 1))])
+        object(vec![(key, value), ("when", when), ("commands", ACTING.list(choices, 1))])
     };
-    entries.extend(choices.one_in(4).then(|| ("onMount", ACTING.list(choices, 2))));
-    entries.extend(choices.one_in(6).then(|| ("handleTick", entry(choices, ("minimumDelay", "50 30 ${100+n}")))));
-    entries.extend(choices.one_in(8).then(|| ("handleKeyDown", entry(choices, ("propagate", "${true} ${false}")))));
-    entries.extend(choices.one_in(8).then(|| ("onDown", ACTING.list(choices, 1))));
-    entries.extend(choices.one_in(12).then(|| ("gestures", object(vec![("onLongPressEnd", ACTING.list(choices, 1))]))));
+    if choices.one_in(4) {
+        entries.push(("onMount", ACTING.list(choices, 2)));
+    }
+    if choices.one_in(6) {
+        entries.push(("handleTick", entry(choices, "minimumDelay", "50 30 ${100+n}")));
+    }
+    if choices.one_in(8) {
+        entries.push(("handleKeyDown", entry(choices, "propagate", "${true} ${false}")));
+    }
+    if choices.one_in(8) {
+        entries.push(("onDown", ACTING.list(choices, 1)));
+    }
+    if choices.one_in(12) {
+        entries.push(("gestures", object(vec![("onLongPressEnd", ACTING.list(choices, 1))])));
+    }
 }

@@ -21,9 +21,9 @@ use crate::Choices;
 pub use self::animation::{animated_document, animation};
 pub use self::case::{Case, animated_case, case};
 pub use self::data::{Shape, VARIABLES, data, value};
-pub use self::document::{DataEdit, document, steps};
+pub use self::document::{DataEdit, document, splice, steps};
 pub use self::expression::Writer;
-pub use self::interactive::{Play, play};
+pub use self::interactive::{HostCall, Play, play};
 pub use self::motion::animated_play;
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.

@@ -5,7 +5,7 @@ use bindweed_dialects::{Dialect, Options};
 use serde_json::json;
 
 use super::animation::{apl_document, view};
-use super::{Play, Shape, data, value};
+use super::{DataEdit, HostCall, Play, Shape, data, splice, value};
 use crate::{Choices, seeded};
 
 /// A play in which the time passes in most frames, so that variables and outputs become circuits.
@@ -33,8 +33,13 @@ pub fn animated_play(choices: &mut Choices) -> Play {
     let choices = &mut Choices::new(&bytes);
     let data = data(choices, Dialect::Apl);
     let mut time = 0;
-    let steps = choices.several(8, 24, |choices| step(choices, &mut time));
-    Play { document: document.into(), options, data, steps }
+    let calls = choices.several(8, 24, |choices| {
+        if choices.one_in(20) {
+            return HostCall::Edit(DataEdit { id: None, path: "l", edit: splice(choices, Dialect::Apl) });
+        }
+        HostCall::Step(step(choices, &mut time))
+    });
+    Play { document: document.into(), options, data, calls }
 }
 
 fn step(choices: &mut Choices, time: &mut i64) -> Value {

@@ -6,7 +6,7 @@ use bindweed_core::{Result, number, text};
 
 use super::StaticType::{Any, Bool, NotText, Number, Text};
 use super::arguments::string;
-use super::definition::Run;
+use super::definition::Implementation;
 use super::lists::{find, keys, sublist};
 use super::strings::{replaced, text_of, transform};
 use super::{Definition, Lifting, MANY, define};
@@ -20,7 +20,7 @@ use crate::{Heap, Kind, Machine, Word};
 const NOT_FOUND: Word = Word::number(-1.0);
 
 /// A function of `Math` that gives a number.
-const fn numeric(name: &'static str, counts: (usize, usize), run: Run) -> Definition {
+const fn numeric(name: &'static str, counts: (usize, usize), run: Implementation) -> Definition {
     define(name, counts, Number, run).or_else(Word::NAN)
 }
 
@@ -249,7 +249,7 @@ fn format(m: &mut Machine, a: &[Word]) -> Result<Word> {
     m.build_text(|heap, out| {
         match heap.native(pattern) {
             Native::Format(format) => time::write(out, format.form.iter().copied(), time),
-            _ => time::write(out, time::pieces(heap.text(pattern), device), time),
+            _ => time::write(out, time::tokens(heap.text(pattern), device), time),
         }
         Ok(())
     })

@@ -70,10 +70,10 @@ pub struct Definition {
     /// Whether it returns a float other than NaN in its first argument as it is, which lets the loops skip the call.
     pub(crate) keeps_numbers: bool,
     pub(crate) lifting: Lifting,
-    pub(super) run: Run,
+    pub(super) run: Implementation,
 }
 
-pub(super) type Run = fn(&mut Machine, &[Word]) -> Result<Word>;
+pub(super) type Implementation = fn(&mut Machine, &[Word]) -> Result<Word>;
 
 /// For `most`: no bound.
 pub const MANY: usize = usize::MAX;
@@ -83,7 +83,7 @@ pub(super) const fn define(
     name: &'static str,
     (least, most): (usize, usize),
     result: StaticType,
-    run: Run,
+    run: Implementation,
 ) -> Definition {
     Definition {
         name,

@@ -5,7 +5,7 @@ use bindweed_apl::{SetStates, Stride};
 use bindweed_core::{Limit, Result, descend};
 
 use super::StaticType::{self, Any, Bool, NotText, Number, Text};
-use super::definition::Run;
+use super::definition::Implementation;
 use super::{Builtin, Definition, Lifting, MANY, coercions, compounds, define};
 use crate::op::Op;
 use crate::operations::apply;
@@ -64,7 +64,7 @@ pub const TABLE: &[Definition] = &[
 ];
 
 /// A conversion to a dimension in which dp are a plain float.
-const fn size(name: &'static str, result: StaticType, run: Run) -> Definition {
+const fn size(name: &'static str, result: StaticType, run: Implementation) -> Definition {
     define(name, (1, 1), result, run)
         .lifted(Lifting::Size { takes_percent: !matches!(result, Number) })
         .keeping_numbers()

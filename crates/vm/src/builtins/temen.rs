@@ -7,6 +7,7 @@ use super::StaticType::{Any, Number, Text};
 use super::arguments::{float, integer, string};
 use super::strings::transform;
 use super::{Definition, Lifting, MANY, define};
+use crate::arithmetic::{at_least, at_most};
 use crate::operations::truthy;
 use crate::rules::strict::finite;
 use crate::{Machine, Word};
@@ -31,12 +32,8 @@ pub const TABLE: &[Definition] = &[
     by_name(&["timestamp", "utc"], define("now", (2, 2), Any, now).impure()),
     define("pow", (2, 2), Any, power).lifted(Lifting::Scalar),
     define("log10", (1, 1), Number, log10),
-    define("min", (1, MANY), Any, |m, a| {
-        extreme(m, a, i64::min, |least, next| if next < least { next } else { least })
-    })
-    .lifted(Lifting::Scalar),
-    define("max", (1, MANY), Any, |m, a| extreme(m, a, i64::max, |most, next| if next > most { next } else { most }))
-        .lifted(Lifting::Scalar),
+    define("min", (1, MANY), Any, |m, a| extreme(m, a, i64::min, at_most)).lifted(Lifting::Scalar),
+    define("max", (1, MANY), Any, |m, a| extreme(m, a, i64::max, at_least)).lifted(Lifting::Scalar),
 ];
 
 fn timestamp(m: &mut Machine, a: &[Word], default: &str) -> Result<Word> {
@@ -90,7 +87,11 @@ fn extreme(
     match integers.reduce(|a, b| Some(of_integers(a?, b?))).flatten() {
         Some(integer) => m.heap.integer(integer),
         None => {
-            a.iter().try_fold(float(m, a[0])?, |result, &next| Ok(of_floats(result, float(m, next)?))).map(Word::number)
+            let mut result = float(m, a[0])?;
+            for &next in &a[1..] {
+                result = of_floats(result, float(m, next)?);
+            }
+            Ok(Word::number(result))
         }
     }
 }

@@ -7,7 +7,7 @@ use bindweed_apl::number::as_written;
 use bindweed_dialects::Dialect;
 
 use super::netlist::Wire;
-use crate::arithmetic::{holds, on_floats, on_integers};
+use crate::arithmetic::{exact_quotient, holds, on_floats, on_integers};
 use crate::builtins::Builtin;
 use crate::op::Op;
 use crate::operations::{apply, truthy};
@@ -68,8 +68,7 @@ fn unless(is_unknown: bool, word: Word) -> Word {
 #[inline(always)]
 pub fn on_known_floats(op: Op, a: f64, b: f64) -> Word {
     match op {
-        Op::Min => unless(b.is_nan(), Word::computed(if b < a { b } else { a })),
-        Op::Max => unless(b.is_nan(), Word::computed(if a < b { b } else { a })),
+        // Gates run with AVX2 where there is any, which has instructions that round.
         Op::Floor => Word::computed(a.floor()),
         Op::Ceil => Word::computed(a.ceil()),
         _ => Word::computed(on_floats(op, a, b)),
@@ -111,10 +110,14 @@ fn numeric(word: Word) -> f64 {
 #[inline(always)]
 pub fn arithmetic(op: Op, dialect: Dialect, a: Word, b: Word) -> Word {
     let integers = a.as_small_int().zip(b.as_small_int());
+    if op == Op::Div
+        && dialect == Dialect::Temen
+        && let Some((a, b)) = integers
+        && let Some(quotient) = exact_quotient(a, b)
+    {
+        return Word::small_int(quotient).unwrap_or(UNKNOWN);
+    }
     match (op, integers) {
-        (Op::Div, Some((a, b))) if dialect == Dialect::Temen && a.checked_rem(b) == Some(0) => {
-            Word::small_int(a / b).unwrap_or(UNKNOWN)
-        }
         (Op::Add | Op::Sub | Op::Mul | Op::Rem | Op::RemInt, Some(_)) => on_integers(op, a, b).unwrap_or(UNKNOWN),
         (Op::RemInt, _) => UNKNOWN,
         _ => {
@@ -135,7 +138,8 @@ pub fn is_same_word(a: Word, b: Word) -> Word {
     unless(a.is_poison() | b.is_poison(), flag(a == b))
 }
 
-/// It leaves out what would be an error, since making one allocates.
+/// A comparison, or a word's truth. What would be an error is unknown without being tried, since
+/// making an error allocates: that is why temen's conditions, which must be booleans, have an arm.
 #[inline]
 pub fn test(machine: &mut Machine, op: Op, a: Word, b: Word) -> Word {
     if a.is_poison() || b.is_poison() {

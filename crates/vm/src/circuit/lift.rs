@@ -77,7 +77,7 @@ fn run_kernel(
     let algebra = Algebra { netlist, machine, is_speculative: false };
     let visits_left = MOST_VISITS * instructions.len();
     let mut lifter = Lifter { algebra, code, instructions, surroundings, visits_left, pushed: Vec::new() };
-    match lifter.run(0, instructions.len(), State::default())? {
+    match lifter.run(0, instructions.len(), Registers::default())? {
         End::Returned(value) => Some((lifter.pushed, value)),
         End::Joined(_) => None,
     }
@@ -94,11 +94,11 @@ struct Register {
 }
 
 #[derive(Clone, Default)]
-struct State {
+struct Registers {
     registers: SmallVec<[Register; 6]>,
 }
 
-impl State {
+impl Registers {
     fn take(&mut self, register: usize) -> Option<&Symbolic> {
         let register = self.registers.get_mut(register)?;
         register.is_unread = false;
@@ -124,7 +124,7 @@ impl State {
 #[expect(clippy::large_enum_variant, reason = "it is only ever returned")]
 enum End {
     Returned(Symbolic),
-    Joined(State),
+    Joined(Registers),
 }
 
 struct Lifter<'a> {
@@ -143,31 +143,33 @@ fn jump_target(pc: usize, instruction: Instruction) -> Option<usize> {
 
 impl Lifter<'_> {
     /// Runs from `pc` up to `stop`.
-    fn run(&mut self, mut pc: usize, stop: usize, mut state: State) -> Option<End> {
+    fn run(&mut self, mut pc: usize, stop: usize, mut registers: Registers) -> Option<End> {
         while pc < stop {
             self.visits_left = self.visits_left.checked_sub(1)?;
             let instruction = self.instructions[pc];
             pc = match instruction.op {
                 Op::Return => {
-                    return self.read(&mut state, instruction.fields[0]).and_then(|answer| state.finish(answer));
+                    return self
+                        .read(&mut registers, instruction.fields[0])
+                        .and_then(|answer| registers.finish(answer));
                 }
                 Op::ReturnText => {
-                    let pieces = self.arguments(&mut state, instruction)?;
-                    return state.finish(self.algebra.concat(&pieces)?);
+                    let pieces = self.arguments(&mut registers, instruction)?;
+                    return registers.finish(self.algebra.concat(&pieces)?);
                 }
                 Op::Jump => jump_target(pc, instruction)?,
                 op if op.jump_test().is_some() => {
                     let join = self.join_point(pc)?;
-                    match descend(|| self.branch(pc, join, state))? {
-                        End::Joined(merged) => state = merged,
+                    match descend(|| self.branch(pc, join, registers))? {
+                        End::Joined(merged) => registers = merged,
                         returned => return Some(returned),
                     }
                     join
                 }
-                _ => self.step(pc, &mut state).map(|()| pc + 1)?,
+                _ => self.step(pc, &mut registers).map(|()| pc + 1)?,
             };
         }
-        (pc == stop).then_some(End::Joined(state))
+        (pc == stop).then_some(End::Joined(registers))
     }
 
     /// The first instruction that every path from the branch at `pc` comes to; the kernel's end if one returns first.
@@ -185,14 +187,14 @@ impl Lifter<'_> {
         Some(join)
     }
 
-    fn branch(&mut self, pc: usize, join: usize, mut state: State) -> Option<End> {
+    fn branch(&mut self, pc: usize, join: usize, mut registers: Registers) -> Option<End> {
         let instruction = self.instructions[pc];
         let (test, jumps_if) = instruction.op.jump_test()?;
-        let (a, b) = self.operands(&mut state, instruction, 0)?;
+        let (a, b) = self.operands(&mut registers, instruction, 0)?;
         let condition = self.algebra.apply(test, a, b)?;
         let was_speculative = std::mem::replace(&mut self.algebra.is_speculative, true);
-        let stayed = self.run(pc + 1, join, state.clone())?;
-        let jumped = self.run(jump_target(pc, instruction)?, join, state)?;
+        let stayed = self.run(pc + 1, join, registers.clone())?;
+        let jumped = self.run(jump_target(pc, instruction)?, join, registers)?;
         self.algebra.is_speculative = was_speculative;
         match if jumps_if { (jumped, stayed) } else { (stayed, jumped) } {
             (End::Returned(then), End::Returned(otherwise)) => {
@@ -203,7 +205,13 @@ impl Lifter<'_> {
         }
     }
 
-    fn merge(&mut self, pc: usize, condition: Signal, mut merged: State, mut otherwise: State) -> Option<State> {
+    fn merge(
+        &mut self,
+        pc: usize,
+        condition: Signal,
+        mut merged: Registers,
+        mut otherwise: Registers,
+    ) -> Option<Registers> {
         let count = merged.registers.len().max(otherwise.registers.len());
         merged.registers.resize(count, Register::default());
         otherwise.registers.resize(count, Register::default());
@@ -225,57 +233,62 @@ impl Lifter<'_> {
         Symbolic::Scalar(self.surroundings.cell(self.algebra.netlist, cell))
     }
 
-    fn read(&mut self, state: &mut State, field: i16) -> Option<Symbolic> {
+    fn read(&mut self, registers: &mut Registers, field: i16) -> Option<Symbolic> {
         match Location::of(field) {
             Location::Slot(slot) => Some(self.cell(Cell::Slot(slot))),
-            Location::Register(register) => state.take(register).cloned(),
+            Location::Register(register) => registers.take(register).cloned(),
         }
     }
 
     /// The scalars in two fields from `first` on; the one twice, if there is no second.
-    fn operands(&mut self, state: &mut State, instruction: Instruction, first: usize) -> Option<(Signal, Signal)> {
+    fn operands(
+        &mut self,
+        registers: &mut Registers,
+        instruction: Instruction,
+        first: usize,
+    ) -> Option<(Signal, Signal)> {
         let is_read = |position: usize| matches!(instruction.op.operands()[position], Operand::In | Operand::InNum);
         if !is_read(first) {
             return None;
         }
-        let a = self.read(state, instruction.fields[first])?.scalar()?;
-        let b = if is_read(first + 1) { self.read(state, instruction.fields[first + 1])?.scalar()? } else { a };
+        let a = self.read(registers, instruction.fields[first])?.scalar()?;
+        let b = if is_read(first + 1) { self.read(registers, instruction.fields[first + 1])?.scalar()? } else { a };
         Some((a, b))
     }
 
-    fn arguments(&mut self, state: &mut State, instruction: Instruction) -> Option<SmallVec<[Symbolic; 4]>> {
-        self.code.arguments(instruction).1.iter().map(|&field| self.read(state, field)).collect()
+    fn arguments(&mut self, registers: &mut Registers, instruction: Instruction) -> Option<SmallVec<[Symbolic; 4]>> {
+        self.code.arguments(instruction).1.iter().map(|&field| self.read(registers, field)).collect()
     }
 
     /// An instruction that goes on to the next.
-    fn step(&mut self, pc: usize, state: &mut State) -> Option<()> {
+    fn step(&mut self, pc: usize, registers: &mut Registers) -> Option<()> {
         let instruction @ Instruction { op, fields: [a, b, _] } = self.instructions[pc];
         let result = match op {
             // Poison is unknown, and so finds its way to the answer unchecked.
-            Op::Move | Op::Check => self.read(state, b)?,
+            Op::Move | Op::Check => self.read(registers, b)?,
             Op::Load => self.cell(Cell::Slot(SlotId::new(instruction.wide()))),
             Op::Cell => self.cell(Cell::Column(ColumnId::new(instruction.wide()))),
-            Op::Concat => self.arguments(state, instruction).and_then(|pieces| self.algebra.concat(&pieces))?,
+            Op::Concat => self.arguments(registers, instruction).and_then(|pieces| self.algebra.concat(&pieces))?,
             Op::Call => {
                 let builtin = Builtin::numbered(self.code.arguments(instruction).0.into())?;
-                self.arguments(state, instruction).and_then(|arguments| self.algebra.call(builtin, &arguments))?
+                self.arguments(registers, instruction).and_then(|arguments| self.algebra.call(builtin, &arguments))?
             }
             Op::Follow => {
-                let (link, _) = self.operands(state, instruction, 1)?;
+                let (link, _) = self.operands(registers, instruction, 1)?;
                 let link = self.algebra.netlist.as_constant(link.wire).filter(|link| link.is(Kind::Link))?;
                 Symbolic::Scalar(self.surroundings.formula(link)?)
             }
             Op::Push if !self.algebra.is_speculative => {
-                let hole = self.read(state, a)?;
+                let hole = self.read(registers, a)?;
                 self.pushed.push(hole);
                 return Some(());
             }
             Op::Mark | Op::Push | Op::PushAll | Op::List => return None,
             _ => {
-                let (a, b) = self.operands(state, instruction, 1)?;
+                let (a, b) = self.operands(registers, instruction, 1)?;
                 Symbolic::Scalar(self.algebra.apply(op, a, b)?)
             }
         };
-        state.write(a, result, pc)
+        registers.write(a, result, pc)
     }
 }

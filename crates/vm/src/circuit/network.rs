@@ -1,5 +1,5 @@
 //! The wires of a circuit, and which of them each gate reads.
-#![expect(unsafe_code, reason = "docs/performance.md measures this against checked indexing")]
+#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked indexing")]
 
 use super::netlist::Wire;
 use super::schedule::Run;

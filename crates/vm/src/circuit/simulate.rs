@@ -14,8 +14,8 @@ use super::loops::run_gates;
 use super::netlist::{Netlist, Node, Rate, Wire};
 use super::network::{Network, Operands};
 use super::schedule::{Run, schedule};
-use crate::execute::dispatch;
 use crate::heap::Native;
+use crate::simd::dispatch;
 use crate::{Budget, Columns, Heap, Machine, Word};
 
 /// A netlist that is ready to run.

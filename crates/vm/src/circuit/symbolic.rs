@@ -27,12 +27,12 @@ pub enum Symbolic {
     /// A relative dimension of this float.
     Percent(Wire),
     /// The pieces joined, and then perhaps given to a function.
-    Text(Rc<[Piece]>, Option<Builtin>),
+    Text(Rc<[WirePiece]>, Option<Builtin>),
 }
 
 /// A word that is written as text, unless it is [absent](Word::ABSENT).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Piece {
+pub struct WirePiece {
     pub wire: Wire,
     /// If it is a time, its format.
     pub format: Option<Word>,
@@ -114,9 +114,9 @@ impl Algebra<'_> {
         })
     }
 
-    fn pieces(&mut self, value: &Symbolic) -> Option<Rc<[Piece]>> {
+    fn pieces(&mut self, value: &Symbolic) -> Option<Rc<[WirePiece]>> {
         match value {
-            Symbolic::Scalar(signal) => Some(Rc::new([Piece { wire: self.netlist.word(*signal), format: None }])),
+            Symbolic::Scalar(signal) => Some(Rc::new([WirePiece { wire: self.netlist.word(*signal), format: None }])),
             Symbolic::Text(pieces, None) => Some(Rc::clone(pieces)),
             _ => None,
         }
@@ -144,7 +144,7 @@ impl Algebra<'_> {
             for piece in self.pieces(arm)?.iter() {
                 let inputs =
                     if is_then { [condition.wire, piece.wire, absent] } else { [condition.wire, absent, piece.wire] };
-                joined.push(Piece { wire: self.netlist.gate(Gate::Select, &inputs, Carries::Word).wire, ..*piece });
+                joined.push(WirePiece { wire: self.netlist.gate(Gate::Select, &inputs, Carries::Word).wire, ..*piece });
             }
         }
         (1..=MOST_CHOSEN_PIECES).contains(&joined.len()).then(|| Symbolic::Text(joined.into(), None))
@@ -164,7 +164,7 @@ impl Algebra<'_> {
             (Lifting::TimeFormat, [Symbolic::Scalar(format), Symbolic::Scalar(time)]) => {
                 let format = self.netlist.as_constant(format.wire).filter(|format| format.is(Kind::Format))?;
                 let time = Signal { wire: self.netlist.float(*time), carries: Carries::Float };
-                Some(Symbolic::Text(Rc::new([Piece { wire: self.netlist.word(time), format: Some(format) }]), None))
+                Some(Symbolic::Text(Rc::new([WirePiece { wire: self.netlist.word(time), format: Some(format) }]), None))
             }
             (Lifting::Math(_), [Symbolic::Scalar(argument)]) => {
                 let input = self.netlist.float(*argument);
@@ -249,8 +249,10 @@ impl Algebra<'_> {
     }
 
     /// A number with a unit behind it, such as `${x}dp`, without the way through text.
-    fn size(&mut self, pieces: &[Piece], takes_percent: bool) -> Option<Symbolic> {
-        let &[Piece { wire: amount, format: None }, Piece { wire: suffix, format: None }] = pieces else { return None };
+    fn size(&mut self, pieces: &[WirePiece], takes_percent: bool) -> Option<Symbolic> {
+        let &[WirePiece { wire: amount, format: None }, WirePiece { wire: suffix, format: None }] = pieces else {
+            return None;
+        };
         let unit = match self.constant_text(suffix)? {
             "%" if takes_percent => None,
             suffix => Some(Unit::named(suffix)?),
@@ -278,11 +280,11 @@ impl Algebra<'_> {
             Symbolic::Text(pieces, None)
                 if pieces.iter().all(|piece| piece.format.is_none_or(|format| !self.starts_as_resource(format))) =>
             {
-                let checked = |piece: &Piece| {
+                let checked = |piece: &WirePiece| {
                     if self.netlist.is_boxed_float(piece.wire) {
                         return *piece;
                     }
-                    Piece { wire: self.netlist.gate(Gate::NoResource, &[piece.wire], Carries::Word).wire, ..*piece }
+                    WirePiece { wire: self.netlist.gate(Gate::NoResource, &[piece.wire], Carries::Word).wire, ..*piece }
                 };
                 Some(Symbolic::Text(pieces.iter().map(checked).collect(), None))
             }
@@ -294,7 +296,7 @@ impl Algebra<'_> {
         matches!(self.machine.heap.native(format), crate::heap::Native::Format(parsed) if parsed.source.starts_with('@'))
     }
 
-    fn starts_as_plain_text(&self, pieces: &[Piece]) -> bool {
+    fn starts_as_plain_text(&self, pieces: &[WirePiece]) -> bool {
         let first = pieces.first().and_then(|piece| self.constant_text(piece.wire));
         first.is_some_and(|text| !text.is_empty() && !text.starts_with('@'))
     }

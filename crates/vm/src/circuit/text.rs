@@ -5,7 +5,7 @@ use bindweed_core::{Limit, Result};
 use super::gates::UNKNOWN;
 use super::netlist::{Netlist, Wire};
 use super::simulate::Circuit;
-use super::symbolic::Piece;
+use super::symbolic::WirePiece;
 use crate::machine::text_cost;
 use crate::{Machine, Word, display, short_text};
 
@@ -20,7 +20,7 @@ pub struct Text {
 
 /// A piece that can change.
 struct Field {
-    piece: Piece,
+    piece: WirePiece,
     /// The bytes of constant text between it and the field before.
     gap: u32,
     /// The word that it was last written from, and how many bytes that took.
@@ -30,15 +30,15 @@ struct Field {
 
 impl Text {
     /// Nothing if a constant piece cannot be written.
-    pub fn new(netlist: &Netlist, machine: &Machine, pieces: &[Piece]) -> Option<Self> {
+    pub fn new(netlist: &Netlist, machine: &Machine, pieces: &[WirePiece]) -> Option<Self> {
         let mut fixed = String::new();
         let mut fields = Vec::new();
         let mut end_of_last_field = 0;
         for &piece in pieces {
             match netlist.as_constant(piece.wire).filter(|word| !word.is_poison()) {
                 Some(word) => {
-                    display::write_piece(machine.language.dialect, &machine.heap, &mut fixed, word, piece.format)
-                        .ok()?;
+                    let constant = display::Piece { value: word, format: piece.format };
+                    display::append(machine.language.dialect, &machine.heap, &mut fixed, constant).ok()?;
                 }
                 None => {
                     let gap = (fixed.len() - end_of_last_field) as u32;
@@ -100,8 +100,8 @@ impl Text {
             }
             let before = out.len();
             if word != Word::ABSENT {
-                display::write_piece(language.dialect, heap, out, word, field.piece.format)?;
-                heap.limits.check(Limit::StringSize, out.len())?;
+                let piece = display::Piece { value: word, format: field.piece.format };
+                display::append(language.dialect, heap, out, piece)?;
             }
             field.word = word;
             field.length = (out.len() - before) as u32;

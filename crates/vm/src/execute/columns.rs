@@ -10,15 +10,15 @@ use bindweed_core::{Limit, Result};
 use super::easing;
 use super::environment::Environment;
 use super::invoke::{failed_check, invoke};
-use super::lane_code::LaneCode;
 use super::lane_registers::LaneRegisters;
 use super::lanes::{Lanes, each_bit};
+use super::short_texts::ShortTexts;
+use crate::LaneCode;
 use crate::arithmetic::{WholeDivisor, holds, is_finite, on_floats, quick_remainder};
 use crate::builtins::Builtin;
 use crate::machine::text_cost;
 use crate::op::{Instruction, Op};
 use crate::operations::apply;
-use crate::short_text::ShortTexts;
 use crate::{Code, ColumnId, Machine, Word};
 
 /// Where the rows' answers go.

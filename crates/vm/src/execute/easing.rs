@@ -14,20 +14,28 @@ pub const EASE: Builtin = Builtin::internal("ease");
 #[inline(never)]
 pub fn ease_lanes(machine: &mut Machine, curves: &Lanes, times: &Lanes, active: u64, result: &mut Lanes) -> u64 {
     let others = active & times.mask(times, |time, _| !time.is_number());
-    let own = active & !others;
+    let timed = active & !others;
     let heap = &machine.heap;
     if machine.budget.left() < EASING_COST * LANES {
         return active;
     }
-    machine.budget.spend(EASING_COST * own.count_ones() as usize);
-    for first in (0..LANES).step_by(BATCH).filter(|first| own >> first & ((1 << BATCH) - 1) != 0) {
-        let curve = |lane: usize| match (own >> lane & 1 == 1).then(|| heap.native(curves.0[lane])) {
-            Some(Native::Easing(easing)) => Some(&easing.form),
+    machine.budget.spend(EASING_COST * timed.count_ones() as usize);
+    let curve_of = |lane: usize| {
+        if timed >> lane & 1 == 0 {
+            return None;
+        }
+        match heap.native(curves.0[lane]) {
+            Native::Easing(easing) => Some(&easing.form),
             _ => None,
-        };
-        let batch =
-            (std::array::from_fn(|at| curve(first + at)), std::array::from_fn(|at| times.0[first + at].float()));
-        let values = Easing::at_each(&batch.0, &batch.1);
+        }
+    };
+    for first in (0..LANES).step_by(BATCH) {
+        if timed >> first & ((1 << BATCH) - 1) == 0 {
+            continue;
+        }
+        let batch_curves = std::array::from_fn(|at| curve_of(first + at));
+        let batch_times = std::array::from_fn(|at| times.0[first + at].float());
+        let values = Easing::at_each(&batch_curves, &batch_times);
         for (lane, value) in result.0[first..].iter_mut().zip(values) {
             *lane = Word::number(value);
         }

@@ -1,9 +1,10 @@
 //! The column loop's memory.
 
-use super::{LaneCode, Lanes};
+use super::Lanes;
+use super::short_texts::ShortTexts;
+use crate::LaneCode;
 use crate::arithmetic::WholeDivisor;
 use crate::op::{Location, Op};
-use crate::short_text::ShortTexts;
 use crate::{SlotId, Slots};
 
 #[derive(Default)]

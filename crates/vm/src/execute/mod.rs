@@ -6,25 +6,22 @@ mod environment;
 mod eval;
 mod holes;
 mod invoke;
-mod lane_code;
+
 mod lane_registers;
 mod lanes;
 mod links;
 mod scalar;
-mod simd;
+mod short_texts;
 mod sort;
 mod window;
 
 use self::columns::Chunk;
 pub use self::columns::Sink;
 pub use self::environment::{Detached, Environment, Link};
-pub(crate) use self::lane_code::HoleLanes;
-pub use self::lane_code::LaneCode;
+
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
-pub(crate) use self::simd::dispatch;
-pub use self::simd::{Columns, dispatch_lanes};
-use crate::{Code, KernelId, Machine, Outcome, Shape, SlotId, Slots, Word};
+use crate::{Code, Columns, KernelId, LaneCode, Machine, Outcome, Shape, SlotId, Slots, Word, dispatch_lanes};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
 pub struct Vm {
@@ -44,7 +41,7 @@ pub struct Vm {
 }
 
 impl Vm {
-    /// One that has run nothing yet.
+    /// A VM that has run nothing yet.
     pub fn new(mut machine: Machine) -> Self {
         // Room for common text, so that a number gaining a digit does not allocate.
         machine.scratch.reserve(256);

@@ -17,7 +17,7 @@ mod transfer;
 use std::sync::Arc;
 
 use bindweed_apl::easing::Easing;
-use bindweed_apl::time::Piece;
+use bindweed_apl::time::Token;
 use bindweed_core::{Error, Limit, Limits, Result};
 use hashbrown::HashTable;
 
@@ -66,7 +66,7 @@ pub enum Native {
     /// An easing curve.
     Easing(Arc<Parsed<Easing>>),
     /// A time format.
-    Format(Arc<Parsed<Vec<Piece>>>),
+    Format(Arc<Parsed<Vec<Token>>>),
     /// An error without a place, and the site that gives it one.
     Failure(Error, SiteId),
 }
@@ -235,9 +235,9 @@ impl Heap {
 
     /// A `Time.format` pattern, parsed once.
     pub fn time_format(&mut self, pattern: &str, device: bool) -> Result<Word> {
-        self.check_room(pattern.len() * size_of::<Piece>())?;
-        let pieces = bindweed_apl::time::pieces(pattern, device).collect();
-        self.add_native(Native::Format(Arc::new(Parsed { source: pattern.to_owned(), form: pieces })))
+        self.check_room(pattern.len() * size_of::<Token>())?;
+        let tokens = bindweed_apl::time::tokens(pattern, device).collect();
+        self.add_native(Native::Format(Arc::new(Parsed { source: pattern.to_owned(), form: tokens })))
     }
 
     /// The value that stands for `error` at `site`.
@@ -346,7 +346,7 @@ impl Native {
         match self {
             Self::Vacant | Self::Wide(_) | Self::Range(_) => 0,
             Self::Easing(easing) => ENTRY + easing.source.len() * Easing::BYTES_PER_BYTE,
-            Self::Format(format) => ENTRY + format.source.len() * (1 + size_of::<Piece>()),
+            Self::Format(format) => ENTRY + format.source.len() * (1 + size_of::<Token>()),
             Self::Failure(error, _) => 2 * ENTRY + error.message().len(),
         }
     }

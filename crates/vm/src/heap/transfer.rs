@@ -3,7 +3,7 @@
 use bindweed_core::{Limit, Result, Value, descend, number};
 
 use super::{Heap, Native};
-use crate::{Kind, ValueRef, Word};
+use crate::{Kind, Word};
 
 impl Heap {
     /// A copy of `value`. Without `integers`, as in APL, every number that a float can hold is one.
@@ -44,8 +44,9 @@ impl Heap {
                 self.map(mark)
             }
             Value::Dict(entries) => {
-                for part in entries.iter().flat_map(|(key, item)| [key, item]) {
-                    inner(self, part)?;
+                for (key, item) in entries {
+                    inner(self, key)?;
+                    inner(self, item)?;
                 }
                 self.dict(mark)
             }
@@ -66,11 +67,12 @@ impl Heap {
             (kind @ (Kind::List | Kind::Map | Kind::Dict), _) => {
                 let mark = self.mark();
                 for (position, &item) in other.items(word).iter().enumerate() {
-                    let key = (kind != Kind::List).then(|| other.key_at(word, position));
-                    for part in key.into_iter().chain([item]) {
-                        let copy = descend(|| self.copy_from(other, part))?;
-                        self.push(copy)?;
+                    if kind != Kind::List {
+                        let key = descend(|| self.copy_from(other, other.key_at(word, position)))?;
+                        self.push(key)?;
                     }
+                    let copy = descend(|| self.copy_from(other, item))?;
+                    self.push(copy)?;
                 }
                 if kind == Kind::List { self.list(mark) } else { self.keyed(kind, mark) }
             }
@@ -105,11 +107,14 @@ impl Heap {
     /// A plain copy of `word`, in which `link` supplies the outputs.
     pub fn export_with(&self, word: Word, link: &mut dyn FnMut(Word) -> Result<Value>) -> Result<Value> {
         let mut inner = |item: Word| descend(|| self.export_with(item, link));
-        let items = self.items(word).iter();
+        let items = self.items(word);
         Ok(match word.kind() {
             Kind::Number => Value::Number(word.canonical().float()),
             Kind::Int | Kind::BigInt => Value::Int(self.as_integer(word).unwrap_or(0)),
-            Kind::Wide => ValueRef::new(self, word).to_value(),
+            Kind::Wide => match *self.native(word) {
+                Native::Wide(integer) => i64::try_from(integer).map_or(Value::UInt(integer as u64), Value::Int),
+                _ => Value::Null,
+            },
             Kind::Bool => Value::Bool(word == Word::TRUE),
             Kind::Auto => Value::Auto,
             Kind::Color => Value::Color(word.payload()),
@@ -119,24 +124,30 @@ impl Heap {
             Kind::Percent => Value::Percent(self.amount(word)),
             Kind::Link => link(word)?,
             Kind::List | Kind::Range => {
-                Value::List(exactly((0..self.length(word).unwrap_or(0)).map(|at| inner(self.element(word, at))))?)
+                let length = self.length(word).unwrap_or(0);
+                let mut elements = Vec::with_capacity(length);
+                for position in 0..length {
+                    elements.push(inner(self.element(word, position))?);
+                }
+                Value::List(elements)
             }
-            Kind::Map => Value::Map(exactly(
-                items.enumerate().map(|(at, &item)| Ok((self.text(self.key_at(word, at)).to_owned(), inner(item)?))),
-            )?),
+            Kind::Map => {
+                let mut entries = Vec::with_capacity(items.len());
+                for (position, &item) in items.iter().enumerate() {
+                    let key = self.text(self.key_at(word, position));
+                    entries.push((key.to_owned(), inner(item)?));
+                }
+                Value::Map(entries)
+            }
             Kind::Dict => {
-                Value::Dict(exactly(items.map(|&item| Ok((inner(self.pair(item).0)?, inner(self.pair(item).1)?))))?)
+                let mut entries = Vec::with_capacity(items.len());
+                for &item in items {
+                    let (key, value) = self.pair(item);
+                    entries.push((inner(key)?, inner(value)?));
+                }
+                Value::Dict(entries)
             }
             Kind::Null | Kind::Signal | Kind::Format | Kind::Unset | Kind::Failure | Kind::Exceeded => Value::Null,
         })
     }
-}
-
-/// Collects into a vector of just the right size, which collecting results does not.
-fn exactly<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let mut collected = Vec::with_capacity(items.len());
-    for item in items {
-        collected.push(item?);
-    }
-    Ok(collected)
 }

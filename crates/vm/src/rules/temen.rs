@@ -4,7 +4,7 @@ use bindweed_core::Result;
 
 use super::Rules;
 use super::strict::{self, Numbers};
-use crate::arithmetic::on_floats;
+use crate::arithmetic::{exact_quotient, on_floats};
 use crate::op::Op;
 use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
@@ -17,12 +17,15 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
         numbers.check_divisor()?;
     }
     let integer = match numbers {
-        Numbers::Integers(a, b) if op == Op::Div => a.checked_div(b).filter(|_| a % b == 0),
+        Numbers::Integers(a, b) if op == Op::Div => exact_quotient(a, b),
         Numbers::Integers(a, b) => strict::checked(op, a, b),
         Numbers::Floats(..) => None,
     };
+    if let Some(integer) = integer {
+        return machine.heap.integer(integer);
+    }
     let (a, b) = numbers.floats();
-    integer.map_or_else(|| strict::finite(on_floats(op, a, b)), |integer| machine.heap.integer(integer))
+    strict::finite(on_floats(op, a, b))
 }
 
 fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {

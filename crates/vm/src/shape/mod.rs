@@ -15,7 +15,7 @@ use bindweed_apl::schema::{Compound, PropertyType};
 use self::outline::Outline;
 use self::probe::{Probe, marker_number};
 use crate::builtins::coerce;
-use crate::execute::HoleLanes;
+use crate::lane_code::HoleLanes;
 use crate::{Budget, Code, Heap, KernelId, Kind, Machine, SlotId, Word};
 
 /// What became of a value that is updated in place.

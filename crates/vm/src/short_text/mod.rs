@@ -1,18 +1,15 @@
 //! Appends and compares the few bytes that a label is made of, without a call to `memcpy` or `memcmp` for each piece.
-#![expect(unsafe_code, reason = "docs/performance.md measures this against checked UTF-8 and `push_str`")]
+#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked UTF-8 and `push_str`")]
 
 mod digits;
-mod lanes;
-
-use self::digits::Digits;
-pub use self::lanes::ShortTexts;
+pub use self::digits::Digits;
 
 /// The longest piece that is copied without a call.
-const LONGEST_PIECE: usize = 32;
+pub const LONGEST_PIECE: usize = 32;
 
 /// Copies a piece to the start of `room`. Two copies of a fixed size, one from each end, cover any length up to twice that.
 #[inline(always)]
-fn copy<Byte: Copy>(room: &mut [Byte; LONGEST_PIECE], piece: &[u8], byte: impl Fn(u8) -> Byte) {
+pub fn copy<Byte: Copy>(room: &mut [Byte; LONGEST_PIECE], piece: &[u8], byte: impl Fn(u8) -> Byte) {
     macro_rules! from_both_ends {
         ($size:literal) => {
             if let (Some(first), Some(last)) = (piece.first_chunk::<$size>(), piece.last_chunk::<$size>()) {
@@ -35,8 +32,9 @@ fn copy<Byte: Copy>(room: &mut [Byte; LONGEST_PIECE], piece: &[u8], byte: impl F
 pub fn push(out: &mut String, text: &str) {
     // SAFETY: the bytes that the string has are not touched, and it grows only below, by a whole `str`.
     let bytes = unsafe { out.as_mut_vec() };
-    let Some(room) = bytes.spare_capacity_mut().first_chunk_mut().filter(|_| text.len() <= LONGEST_PIECE) else {
-        return out.push_str(text);
+    let room = match bytes.spare_capacity_mut().first_chunk_mut() {
+        Some(room) if text.len() <= LONGEST_PIECE => room,
+        _ => return out.push_str(text),
     };
     copy(room, text.as_bytes(), std::mem::MaybeUninit::new);
     // SAFETY: that many bytes past the end have just been written, and they are those of a `str`.

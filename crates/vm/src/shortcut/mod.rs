@@ -14,9 +14,9 @@ use crate::{Code, KernelId, Machine, Slots};
 const LONGEST_KERNEL: usize = 256;
 
 /// A kernel's quicker form.
-pub struct Shortcut(Form);
+pub struct Shortcut(Strategy);
 
-enum Form {
+enum Strategy {
     Tape(Tape),
     Template(Template),
 }
@@ -24,21 +24,27 @@ enum Form {
 impl Shortcut {
     /// Nothing if the kernel has none. The dialect must be APL.
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
-        let instructions = Some(code.kernel(kernel)).filter(|instructions| instructions.len() <= LONGEST_KERNEL)?;
-        let tape = Tape::new(code, instructions).map(Form::Tape);
-        tape.or_else(|| Template::new(code, instructions).map(Form::Template)).map(Self)
+        let instructions = code.kernel(kernel);
+        if instructions.len() > LONGEST_KERNEL {
+            return None;
+        }
+        if let Some(tape) = Tape::new(code, instructions) {
+            return Some(Self(Strategy::Tape(tape)));
+        }
+        let template = Template::new(code, instructions)?;
+        Some(Self(Strategy::Template(template)))
     }
 
     /// The kernel's answer, if it is arithmetic on floats that does not give NaN.
     #[inline(always)]
     pub fn number(&self, slots: &mut Slots) -> Option<f64> {
-        if let Form::Tape(tape) = &self.0 { tape.run(slots.words_mut()) } else { None }
+        if let Strategy::Tape(tape) = &self.0 { tape.run(slots.words_mut()) } else { None }
     }
 
     /// Puts the kernel's answer in [`Machine::scratch`] if it is an ordinary label, and tells whether it is.
     #[inline(always)]
     pub fn write_text(&self, machine: &mut Machine, slots: &mut Slots) -> bool {
-        matches!(&self.0, Form::Template(template) if template.run(machine, slots.words_mut()).is_some())
+        matches!(&self.0, Strategy::Template(template) if template.run(machine, slots.words_mut()).is_some())
     }
 }
 

@@ -3,7 +3,7 @@
 //! It runs with no test but the last: a word that is not a float is a NaN, and every operation passes a NaN on.
 
 use super::position;
-use crate::arithmetic::floor;
+use crate::arithmetic::{floor, max, min};
 use crate::op::{Instruction, Location, Op, Operand};
 use crate::{Code, Word};
 
@@ -115,7 +115,7 @@ impl Tape {
         for entry in &self.entries {
             let operand = words.get(entry.operand as usize)?.float();
             let second = |words: &[Word]| words.get(entry.second as usize).map(|word| word.float());
-            let operand_if = |is_chosen: bool| if is_chosen { operand } else { result };
+
             result = match entry.action {
                 Action::Add => result + operand,
                 Action::Sub => result - operand,
@@ -123,11 +123,10 @@ impl Tape {
                 Action::Mul => result * operand,
                 Action::Div => result / operand,
                 Action::DivInto => operand / result,
-                Action::Min | Action::Max | Action::MinFirst | Action::MaxFirst if operand.is_nan() => return None,
-                Action::Min => operand_if(operand < result),
-                Action::Max => operand_if(result < operand),
-                Action::MinFirst => operand_if(result >= operand),
-                Action::MaxFirst => operand_if(operand >= result),
+                Action::Min => min(result, operand),
+                Action::Max => max(result, operand),
+                Action::MinFirst => min(operand, result),
+                Action::MaxFirst => max(operand, result),
                 Action::Neg => -result,
                 Action::Abs => result.abs(),
                 Action::Floor => floor(result),
@@ -138,14 +137,7 @@ impl Tape {
                 }
                 Action::AddProduct => result + operand * second(words)?,
                 Action::SubProduct => result - operand * second(words)?,
-                Action::Clamp => {
-                    let capped = operand_if(operand < result);
-                    let least = second(words)?;
-                    if operand.is_nan() | least.is_nan() {
-                        return None;
-                    }
-                    if least >= capped { least } else { capped }
-                }
+                Action::Clamp => max(second(words)?, min(result, operand)),
                 Action::MulAdd => result * operand + second(words)?,
             };
         }

@@ -1,31 +1,31 @@
 //! A label as the list of its pieces, with times written straight into it.
 
-use bindweed_core::Limit;
 use bindweed_dialects::Dialect;
 
 use super::position;
 use crate::builtins::{Builtin, Lifting};
+use crate::display::Piece;
 use crate::machine::text_cost;
 use crate::op::{Instruction, Location, Op};
 use crate::{Code, Kind, Machine, Word, display};
 
 /// The positions of a value and, if it is a time, of its format.
 #[derive(Clone, Copy)]
-struct Piece {
+struct Operand {
     value: u32,
     format: Option<u32>,
 }
 
-pub struct Template(Vec<Piece>);
+pub struct Template(Vec<Operand>);
 
 impl Template {
     /// Nothing for a kernel that does more than check slots, format them as times and join them.
     pub fn new(code: &Code, instructions: &[Instruction]) -> Option<Self> {
         let (last, steps) = instructions.split_last()?;
         // What each register holds, the latest last.
-        let mut held: Vec<(i16, Piece)> = Vec::new();
-        let piece = |held: &[(i16, Piece)], field: i16| match Location::of(field) {
-            Location::Slot(_) => Some(Piece { value: position(code, field), format: None }),
+        let mut held: Vec<(i16, Operand)> = Vec::new();
+        let piece = |held: &[(i16, Operand)], field: i16| match Location::of(field) {
+            Location::Slot(_) => Some(Operand { value: position(code, field), format: None }),
             Location::Register(_) => held.iter().rfind(|(register, _)| *register == field).map(|&(_, piece)| piece),
         };
         for step in steps {
@@ -33,13 +33,13 @@ impl Template {
             let result = match (step.op, step.arguments(&code.bytecode().arguments)) {
                 (Op::Check, _) => plain(step.fields[1])?,
                 (Op::Call, Some((callee, &[format, time]))) if is_time_format(callee) => {
-                    Piece { value: plain(time)?.value, format: Some(plain(format)?.value) }
+                    Operand { value: plain(time)?.value, format: Some(plain(format)?.value) }
                 }
                 _ => return None,
             };
             held.push((step.fields[0], result));
         }
-        let pieces: Vec<Piece> = match last.op {
+        let pieces: Vec<Operand> = match last.op {
             Op::ReturnText => {
                 code.arguments(*last).1.iter().map(|&field| piece(&held, field)).collect::<Option<_>>()?
             }
@@ -47,24 +47,26 @@ impl Template {
             _ => return None,
         };
         // A check that guards no piece would be lost.
-        let is_covered = |(_, checked): &(i16, Piece)| pieces.iter().any(|piece| piece.value == checked.value);
+        let is_covered = |(_, checked): &(i16, Operand)| pieces.iter().any(|piece| piece.value == checked.value);
         held.iter().all(is_covered).then_some(Self(pieces))
     }
 
     /// Joins the text in the scratch buffer, unless a piece is out of the ordinary or a limit is met.
     pub fn run(&self, machine: &mut Machine, words: &[Word]) -> Option<()> {
         let Machine { heap, scratch, budget, .. } = machine;
-        scratch.clear();
-        for piece in &self.0 {
-            let value = *words.get(piece.value as usize).filter(|value| !value.is_poison())?;
-            let format = piece.format.map(|format| words[format as usize]);
-            if format.is_some_and(|format| !(format.is(Kind::Format) && value.is_number())) {
-                return None;
-            }
-            display::write_piece(Dialect::Apl, heap, scratch, value, format).ok()?;
-            if scratch.len() > heap.limits.get(Limit::StringSize) {
-                return None;
-            }
+        let mut is_ordinary = true;
+        let pieces = self.0.iter().map(|operand| {
+            let value = words[operand.value as usize];
+            let format = operand.format.map(|format| words[format as usize]);
+            is_ordinary &= match format {
+                Some(format) => format.is(Kind::Format) && value.is_number(),
+                None => !value.is_poison(),
+            };
+            Piece { value, format }
+        });
+        display::join(Dialect::Apl, heap, scratch, pieces).ok()?;
+        if !is_ordinary {
+            return None;
         }
         // Spending the budget would only make it need renewing.
         (text_cost(self.0.len(), scratch.len()) <= budget.left()).then_some(())

@@ -2,7 +2,7 @@
 
 use bindweed_apl::schema::{Children, PropertyType};
 use bindweed_apl::{self as apl};
-use bindweed_core::{Limit, Result, Value};
+use bindweed_core::{Limit, Result, Value, descend};
 
 use super::inflation::{Inflation, Spot};
 use super::names::AplNames;
@@ -43,37 +43,47 @@ impl<'a> Inflation<'a> {
     fn rows(&mut self, container: &'a Value, numbered: bool, spot: &Spot<'a>) -> Result<Vec<Value>> {
         let items = self.items(container, ["item", "items"]);
         let is_counted = self.has_conditions(spot);
-        let data = container.get("data").filter(|_| !items.is_empty() && is_counted);
-        let data = data.map(|data| self.decide(spot, '#', |this| this.data(data))).transpose()?;
-        let rows = data.as_ref().and_then(|data| data.length().filter(|&rows| rows > 0 || is_empty_dynamic_list(data)));
-        let length = rows.unwrap_or(items.len());
+        let data = match container.get("data") {
+            Some(data) if !items.is_empty() && is_counted => Some(self.decide(spot, '#', |this| this.data(data))?),
+            _ => None,
+        };
+        // With empty data, the items themselves are shown.
+        let shown = data.as_ref().filter(|data| data.length() > Some(0) || is_empty_dynamic_list(data));
+        let length = shown.and_then(Val::length).unwrap_or(items.len());
         let outside = self.variables.len();
         let mut index = 0.0;
         let mut ordinal = 1.0;
         self.globals.walker.options.limits.check(Limit::Components, length)?;
         let mut children = Vec::new();
-        for position in 0..length {
-            self.globals.walker.charge(64 + items.len().min(rows.map_or(0, |_| usize::MAX)))?;
-            for data in data.iter().filter(|_| rows.is_some()) {
-                self.define("data", data.element(position));
-            }
-            let counts = [
-                ("dataIndex", position as f64, data.is_some() && spot.graphic.is_none()),
-                ("index", index, is_counted),
-                ("length", length as f64, is_counted),
-                ("ordinal", ordinal, numbered),
-            ];
-            for (name, count, _) in counts.into_iter().filter(|count| count.2) {
-                self.define(name, Val::Num(count));
-            }
-            let alternatives: Vec<(String, &Value)> = match rows {
-                Some(_) => items.iter().enumerate().map(|(own, &item)| (format!("{own}.0"), item)).collect(),
-                None => {
-                    let own = apl::as_list(items[position]).iter().enumerate();
-                    own.map(|(nth, item)| (format!("{position}.{nth}"), item)).collect()
+        let row_numbers = match data {
+            Some(_) => self.row_numbers(shown.unwrap_or(&Val::Null), length, spot),
+            None => (0..length as u64).collect(),
+        };
+        for (position, row) in row_numbers.into_iter().enumerate() {
+            self.globals.walker.charge(64)?;
+            let mut alternatives = Vec::new();
+            if let Some(list) = shown {
+                self.globals.walker.charge(items.len())?;
+                self.define("data", list.element(position));
+                for (item_position, &item) in items.iter().enumerate() {
+                    alternatives.push((format!("{item_position}.0"), item));
                 }
-            };
-            if let Some(child) = self.first_that_applies(alternatives.into_iter(), &spot.at(format!("r{position}")))? {
+            } else {
+                for (nth, item) in apl::as_list(items[position]).iter().enumerate() {
+                    alternatives.push((format!("{position}.{nth}"), item));
+                }
+            }
+            if data.is_some() && spot.graphic.is_none() {
+                self.define("dataIndex", Val::Num(position as f64));
+            }
+            if is_counted {
+                self.define("index", Val::Num(index));
+                self.define("length", Val::Num(length as f64));
+            }
+            if numbered {
+                self.define("ordinal", Val::Num(ordinal));
+            }
+            if let Some(child) = self.first_that_applies(alternatives.into_iter(), &spot.at(format!("r{row}")))? {
                 index += 1.0;
                 ordinal = match child.numbering.as_str() {
                     "skip" => ordinal,
@@ -87,10 +97,28 @@ impl<'a> Inflation<'a> {
         Ok(children)
     }
 
+    /// The number of the row for each element of a container's list.
+    fn row_numbers(&mut self, list: &Val, length: usize, spot: &Spot) -> Vec<u64> {
+        let mut rows = self.earlier.rows.get(&spot.key).cloned().unwrap_or_default();
+        let numbers = rows.show(list, length);
+        self.memory.rows.insert(spot.key.clone(), rows);
+        numbers
+    }
+
     fn data(&self, json: &Value) -> Result<Val> {
         let walker = self.globals.walker;
         let list = coerce(walker, self.in_place(json)?, PropertyType::Array)?;
         let names = AplNames { globals: &self.globals, variables: &self.variables };
-        if walker.language.device { eval(walker, &list, &names) } else { Ok(list) }
+        if walker.language.device && has_live_text(&list) { eval(walker, &list, &names) } else { Ok(list) }
     }
+}
+
+/// Whether evaluating a value throughout could change it. If not, it stays the very same list.
+fn has_live_text(value: &Val) -> bool {
+    descend(|| match value {
+        Val::Text(text) => apl::is_live(text),
+        Val::List(list) => list.content.iter().any(has_live_text),
+        Val::Map(map) => map.content.values().any(has_live_text),
+        _ => false,
+    })
 }

@@ -6,6 +6,7 @@ use bindweed_core::{Limit, Result, Value, descend};
 
 use super::inflation::{Inflated, Inflation, Spot};
 use super::names::elements;
+use super::preserved;
 use super::properties::{Properties, Subject};
 use super::styles::Styled;
 use crate::dialects::apl::truthy;
@@ -27,7 +28,10 @@ impl<'a> Inflation<'a> {
         items: impl Iterator<Item = (impl std::fmt::Display, &'a Value)>,
         spot: &Spot<'a>,
     ) -> Result<Option<Inflated>> {
-        for (number, item) in items.filter(|(_, item)| item.as_map().is_some()) {
+        for (number, item) in items {
+            if self.is_cut_short || item.as_map().is_none() {
+                continue;
+            }
             let spot = spot.at(number);
             let applies = |this: &Self| this.globals.applies(item, &this.variables).map(Val::Bool);
             if !self.has_conditions(&spot) || truthy(&self.decide(&spot, '?', applies)?) {
@@ -44,15 +48,18 @@ impl<'a> Inflation<'a> {
         self.globals.walker.charge(256 + spot.key.len())?;
         let written = item.get("type").filter(|name| name.as_str().is_some()).unwrap_or(&Value::Null);
         let name = self.decide(&spot, '=', |this| this.evaluate(written, PropertyType::String))?;
-        let (name, mut spot) = (name.str()?, spot.at(name.str()?));
-        for (key, value) in item.as_map().unwrap_or_default().iter().filter(|(key, _)| key != "type" && key != "when") {
-            spot.passed.entry(key).or_insert(value);
+        let name = name.str()?;
+        let mut spot = spot.at(name);
+        for (key, value) in item.as_map().unwrap_or_default() {
+            if key != "type" && key != "when" {
+                spot.passed.entry(key).or_insert(value);
+            }
         }
-        let vocabulary = spot.graphic.map_or(self.library.vocabulary, |_| Vocabulary::Graphic);
-        match (vocabulary.kind(name), self.library.layout(name).filter(|_| spot.graphic.is_none())) {
+        let vocabulary = if spot.graphic.is_some() { Vocabulary::Graphic } else { self.library.vocabulary };
+        match (vocabulary.kind(name), self.library.layout(name)) {
             (Some(kind), _) => self.component(kind, item, &spot),
-            (None, Some(layout)) => self.layout(layout, spot),
-            (None, None) => Ok(None),
+            (None, Some(layout)) if spot.graphic.is_none() => self.layout(layout, spot),
+            (None, _) => Ok(None),
         }
     }
 
@@ -73,10 +80,14 @@ impl<'a> Inflation<'a> {
         if !truthy(&self.decide(spot, '!', |this| Ok(Val::Bool(this.has_required(&subject))))?) {
             return Ok(None);
         }
+        if spot.graphic.is_none() && preserved::restore_variables(self, &subject)? {
+            self.is_cut_short = true;
+            return Ok(None);
+        }
         let mut properties = self.properties(&subject)?;
-        let own = |name: &str| properties.get(name).filter(|_| spot.passed.contains_key(name));
-        let numbering = own("numbering").and_then(|word| word.str().ok()).unwrap_or_default().to_owned();
-        let numbered = own("numbered").is_some_and(truthy) && !kind.is_open;
+        let written = |name: &str| if spot.passed.contains_key(name) { properties.get(name) } else { None };
+        let numbering = written("numbering").and_then(|word| word.str().ok()).unwrap_or_default().to_owned();
+        let numbered = written("numbered").is_some_and(truthy) && !kind.is_open;
         if let Some(id) = properties.get("id") {
             self.note_variables(id)?;
         }
@@ -98,7 +109,10 @@ impl<'a> Inflation<'a> {
     }
 
     fn note_variables(&mut self, id: &Val) -> Result<()> {
-        let variables = self.variables.iter().map(|own| (own.name.to_owned(), own.key.clone(), own.value.clone()));
+        let variables = self
+            .variables
+            .iter()
+            .map(|variable| (variable.name.to_owned(), variable.key.clone(), variable.value.clone()));
         self.globals.walker.charge(16 * self.variables.len())?;
         self.memory.seen_by.entry(id.str()?.to_owned()).or_insert_with(|| variables.collect());
         Ok(())
@@ -111,10 +125,18 @@ impl<'a> Inflation<'a> {
         graphic: Option<Value>,
         children: Vec<Value>,
     ) -> Result<Value> {
-        let props = properties.iter().map(|(&name, value)| Ok((name, self.globals.walker.export(value)?)));
-        let props =
-            props.chain(graphic.map(|graphic| Ok((schema::GRAPHIC_KEY, graphic)))).collect::<Result<Value>>()?;
-        Ok(Value::from_iter([("type", kind.name.into()), ("props", props), ("children", Value::List(children))]))
+        let mut props = Vec::new();
+        for (&name, value) in properties {
+            props.push((name, self.globals.walker.export(value)?));
+        }
+        if let Some(graphic) = graphic {
+            props.push((schema::GRAPHIC_KEY, graphic));
+        }
+        Ok(Value::from_iter([
+            ("type", kind.name.into()),
+            ("props", Value::from_iter(props)),
+            ("children", Value::List(children)),
+        ]))
     }
 
     /// The spot of a component's children.

@@ -1,6 +1,6 @@
 //! One walk over a document, and the variables on the way.
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashSet;
 use bindweed_apl::commands::handlers::CHANGE;
 use bindweed_apl::compound::{MOST_EARLIER_LISTS, dynamic_list};
 use bindweed_apl::schema::{self, ParentKind, PropertyType};
@@ -11,6 +11,7 @@ use indexmap::IndexMap;
 use super::Memory;
 use super::library::Library;
 use super::names::{Globals, Variable, elements};
+use super::preserved::Preserved;
 use super::resources::Resources;
 use super::scene::{Spread, seen};
 use super::styles::States;
@@ -21,8 +22,12 @@ pub struct Inflation<'a> {
     pub library: &'a Library<'a>,
     pub globals: Globals<'a>,
     pub resources: &'a Resources,
-    /// What the last one kept.
-    pub earlier: &'a AHashMap<String, Val>,
+    /// What the last inflation left.
+    pub earlier: &'a Memory,
+    /// In the first frame of a document that follows another, what that one had.
+    pub preserved: Option<&'a Preserved>,
+    /// Whether variables have been restored. Nothing more is made then, and the walk starts again.
+    pub is_cut_short: bool,
     pub memory: Memory,
     pub variables: Vec<Variable<'a>>,
     pub components: usize,
@@ -41,26 +46,27 @@ pub struct Spot<'a> {
     pub graphic: Option<&'a str>,
     pub depth: usize,
     pub layouts: usize,
-    /// The key of its parent, how many variables that sees, and the layouts that it is the top of.
+    /// The key of its parent.
     pub parent: Option<String>,
+    /// How many variables its parent sees.
     pub first_variable: usize,
+    /// The layouts that it is the top of.
     pub tops: Vec<&'a str>,
 }
 
 impl Spot<'_> {
     pub fn top() -> Self {
-        let (key, passed, parent_states, parent, tops) = Default::default();
         Self {
-            key,
-            passed,
-            parent_states,
+            key: String::new(),
+            passed: IndexMap::new(),
+            parent_states: States::default(),
             parent_kind: ParentKind::Plain,
             graphic: None,
             depth: 0,
             layouts: 0,
-            parent,
+            parent: None,
             first_variable: 0,
-            tops,
+            tops: Vec::new(),
         }
     }
 
@@ -77,23 +83,27 @@ pub struct Inflated {
 /// Of two with one name, the first counts.
 pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
     let mut seen = AHashSet::new();
-    let named =
-        elements(owner, ["parameters", "parameter"]).iter().filter_map(|own| Some((apl::parameter_name(own)?, own)));
-    named.filter(|&(name, _)| path::is_identifier(name) && seen.insert(name)).collect()
+    let mut named = Vec::new();
+    for parameter in elements(owner, ["parameters", "parameter"]) {
+        if let Some(name) = apl::parameter_name(parameter)
+            && path::is_identifier(name)
+            && seen.insert(name)
+        {
+            named.push((name, parameter));
+        }
+    }
+    named
 }
 
 impl<'a> Inflation<'a> {
-    pub fn new(
-        library: &'a Library<'a>,
-        globals: Globals<'a>,
-        resources: &'a Resources,
-        earlier: &'a AHashMap<String, Val>,
-    ) -> Self {
+    pub fn new(library: &'a Library<'a>, globals: Globals<'a>, resources: &'a Resources, earlier: &'a Memory) -> Self {
         Self {
             library,
             globals,
             resources,
             earlier,
+            preserved: None,
+            is_cut_short: false,
             memory: Memory::default(),
             variables: Vec::new(),
             components: 0,
@@ -113,8 +123,17 @@ impl<'a> Inflation<'a> {
 
     /// A property or a `data`, which is where it does.
     pub fn in_place(&self, json: &Value) -> Result<Val> {
-        let passed = self.written(json).filter(|own| self.globals.walker.language.device && apl::has_live_text(own));
-        self.evaluate(passed.unwrap_or(json), PropertyType::Any)
+        match self.written(json) {
+            Some(passed) if self.globals.walker.language.device && apl::has_live_text(passed) => {
+                self.evaluate(passed, PropertyType::Any)
+            }
+            _ => self.evaluate(json, PropertyType::Any),
+        }
+    }
+
+    /// The position of the first variable that a component declares, or its layouts do.
+    pub fn first_declared(&self, spot: &Spot) -> usize {
+        spot.first_variable.max(self.memory.parameters.len())
     }
 
     pub fn define(&mut self, name: &'a str, value: Val) {
@@ -132,12 +151,10 @@ impl<'a> Inflation<'a> {
             return make(self);
         }
         let key = key();
-        let value = self
-            .earlier
-            .get(&key)
-            .filter(|_| fixed || self.spread.is_halted)
-            .cloned()
-            .map_or_else(|| make(self), Ok)?;
+        let value = match self.earlier.kept.get(&key) {
+            Some(earlier) if fixed || self.spread.is_halted => earlier.clone(),
+            _ => make(self)?,
+        };
         self.memory.kept.insert(key, value.clone());
         Ok(value)
     }
@@ -167,8 +184,13 @@ impl<'a> Inflation<'a> {
         if self.has_commands() {
             return self.define_held(variable, |this| coerce(this.globals.walker, value(this)?, ty));
         }
-        let value = self.carry(key).map_or_else(|| value(self), Ok)?;
-        coerce(self.globals.walker, value, ty).map(|value| self.variables.push(Variable { value, ..variable }))
+        let value = match self.carry(key) {
+            Some(set) => set,
+            None => value(self)?,
+        };
+        let value = coerce(self.globals.walker, value, ty)?;
+        self.variables.push(Variable { value, ..variable });
+        Ok(())
     }
 
     /// A variable that only commands can set.
@@ -181,7 +203,10 @@ impl<'a> Inflation<'a> {
     }
 
     fn or_default(&self, given: Val, parameter: &Value) -> Result<Val> {
-        parameter.get("default").filter(|_| given.is_null()).map_or(Ok(given), |default| self.passed(default))
+        match parameter.get("default") {
+            Some(default) if given.is_null() => self.passed(default),
+            _ => Ok(given),
+        }
     }
 
     pub fn bind(&mut self, owner: &'a Value, outside: usize, spot: &Spot) -> Result<()> {
@@ -207,7 +232,11 @@ impl<'a> Inflation<'a> {
         let mut walker = self.globals.walker;
         let mut earlier = Vec::new();
         for (name, parameter) in parameters(template) {
-            let given = data.field(name).or((name == apl::PAYLOAD).then_some(data)).cloned().unwrap_or(Val::Null);
+            let given = match data.field(name) {
+                Some(source) => source.clone(),
+                None if name == apl::PAYLOAD => data.clone(),
+                None => Val::Null,
+            };
             let given = self.or_default(given, parameter)?;
             let value = match schema::declared(parameter.get("type")) {
                 PropertyType::Any => {
@@ -225,10 +254,11 @@ impl<'a> Inflation<'a> {
         }
         if self.has_commands() {
             self.memory.parameters = seen(&self.variables);
-            for (key, json) in
-                self.library.document.as_map().unwrap_or_default().iter().filter(|(key, _)| schema::is_handler(key))
-            {
-                self.handlers_under(key, json, &Spot::top()).map(|handlers| self.memory.handlers.extend(handlers))?;
+            for (key, json) in self.library.document.as_map().unwrap_or_default() {
+                if schema::is_handler(key) {
+                    let handlers = self.handlers_under(key, json, &Spot::top())?;
+                    self.memory.handlers.extend(handlers);
+                }
             }
         }
         self.bind(template, 0, &Spot::top())?;
@@ -247,8 +277,10 @@ impl<'a> Inflation<'a> {
         for (number, (name, parameter)) in parameters(layout).into_iter().enumerate() {
             let given = spot.passed.shift_remove(name);
             let source = given.or(parameter.get("default"));
-            let written =
-                source.and_then(|source| self.written(source).or(source.as_str().is_none().then_some(source)));
+            let written = match source {
+                Some(text @ Value::Text(_)) => self.written(text),
+                other => other,
+            };
             self.define_settable((name, parameter), &spot.at(format!("p{number}")), (written, None), |this| {
                 let value = this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
                 let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;

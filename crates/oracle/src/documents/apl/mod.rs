@@ -8,8 +8,10 @@ mod graphics;
 mod inflation;
 mod library;
 mod names;
+mod preserved;
 mod properties;
 mod resources;
+mod rows;
 mod scene;
 mod styles;
 
@@ -24,7 +26,9 @@ use self::commands::{Director, Stage};
 use self::inflation::{Inflation, parameters};
 use self::library::Library;
 use self::names::Globals;
+use self::preserved::Preserved;
 use self::resources::Resources;
+use self::rows::{Rows, SharingImport};
 use self::scene::{Handler, Scene, Seen};
 use crate::dialects;
 use crate::edit::{self, Edit};
@@ -45,6 +49,8 @@ pub struct AplDocument {
     preamble: Preamble,
     /// What the first frame has settled.
     start: Option<Start>,
+    /// The data as the last frame had it, with the edits since.
+    data: Option<Val>,
     memory: Memory,
     pub director: Director,
 }
@@ -56,6 +62,8 @@ type Start = (Resources, [f64; 3]);
 #[derive(Default)]
 pub struct Memory {
     kept: AHashMap<String, Val>,
+    /// The rows of each container that has `data`.
+    rows: AHashMap<String, Rows>,
     /// For the first component with each id, its variables from the outermost in: name, key and value.
     seen_by: AHashMap<String, Vec<(String, Option<String>, Val)>>,
     /// With commands, the components, and the document's own variables and handlers.
@@ -68,24 +76,33 @@ impl Memory {
     /// A component's place in the tree, such as `/2/0`.
     fn place_of(&self, key: &str) -> Option<String> {
         let Some(parent) = &self.scene.get(key)?.parent else { return Some("/".to_owned()) };
-        let position = self
-            .scene
-            .iter()
-            .filter(|(_, actor)| actor.parent.as_ref() == Some(parent))
-            .position(|(own, _)| own == key)?;
+        let mut siblings = self.scene.iter().filter(|(_, sibling)| sibling.parent.as_ref() == Some(parent));
+        let position = siblings.position(|(sibling_key, _)| sibling_key == key)?;
         Some(format!("{}/{position}", self.place_of(parent)?.trim_end_matches('/')))
     }
 
     /// The key of the component at a place, or of the first with an id.
     fn find(&self, who: &str) -> Result<String> {
-        let is_it = |key: &&String| {
-            if who.starts_with('/') { self.place_of(key).as_deref() == Some(who) } else { self.scene[*key].id == who }
-        };
-        self.scene
-            .keys()
-            .find(is_it)
-            .cloned()
-            .map_or_else(|| error(ErrorKind::Input, format!("there is no component `{who}`")), Ok)
+        for (key, component) in &self.scene {
+            let is_it =
+                if who.starts_with('/') { self.place_of(key).as_deref() == Some(who) } else { component.id == who };
+            if is_it {
+                return Ok(key.clone());
+            }
+        }
+        error(ErrorKind::Input, format!("there is no component `{who}`"))
+    }
+
+    /// Imports what an edit has made of `old`, and lets the rows of the lists in it follow.
+    fn import_edited(&mut self, old: &Val, new: &Value, path: &[Segment], edit: &Edit, walker: &Walker) -> Result<Val> {
+        let mut import = SharingImport::new(walker, edit);
+        let value = import.import(old, new, path)?;
+        for rows in self.rows.values_mut() {
+            for copy in &import.copies {
+                rows.follow(copy);
+            }
+        }
+        Ok(value)
     }
 }
 
@@ -100,7 +117,28 @@ impl AplDocument {
         }
         let json = found.document.clone();
         let vocabulary = found.vocabulary;
-        Ok(Self { json, vocabulary, preamble, start: None, memory: Memory::default(), director: Director::default() })
+        Ok(Self {
+            json,
+            vocabulary,
+            preamble,
+            start: None,
+            data: None,
+            memory: Memory::default(),
+            director: Director::default(),
+        })
+    }
+
+    /// Has the first frame restore what `preserve` names from an old document.
+    pub fn succeed(&mut self, old: &Self) {
+        self.director.preserved = Some(Preserved::of(&old.memory));
+    }
+
+    /// Takes note of an edit that has made the data `new`.
+    pub fn follow_edit(&mut self, new: &Value, path: &[Segment], edit: &Edit, walker: &Walker) {
+        if let Some(old) = self.data.take() {
+            // If the data passes a limit, the next frame imports it again and has the error.
+            self.data = self.memory.import_edited(&old, new, path, edit, walker).ok();
+        }
     }
 
     fn template(&self) -> &Value {
@@ -126,14 +164,18 @@ impl AplDocument {
             return Ok(());
         }
         let is_whole = steps.len() == 1 && matches!(edit, Edit::Set(_));
-        let mut value = if is_whole { Value::Null } else { walker.export(kept.get(key).unwrap_or(value))? };
+        let key = key.clone();
+        let old = kept.get(&key).unwrap_or(value).clone();
+        let mut new = if is_whole { Value::Null } else { walker.export(&old)? };
         // As text, so that a NaN equals itself.
-        let before_removal = matches!(edit, Edit::Remove).then(|| format!("{value:?}"));
-        edit::apply(&mut value, &steps[1..], edit)?;
-        if before_removal == Some(format!("{value:?}")) {
+        let before = format!("{new:?}");
+        edit::apply(&mut new, &steps[1..], edit.clone())?;
+        if matches!(edit, Edit::Remove) && before == format!("{new:?}") {
             return Ok(());
         }
-        walker.import(&value).map(|value| drop(kept.insert(key.clone(), value)))
+        let new = self.memory.import_edited(&old, &new, &steps[1..], &edit, walker)?;
+        self.memory.kept.insert(key, new);
+        Ok(())
     }
 
     pub fn order(&mut self, mut order: Order) -> Result<()> {
@@ -150,9 +192,17 @@ impl AplDocument {
     }
 
     pub fn frame(&mut self, walker: &Walker, data: &Value, moment: &Moment) -> Result<Value> {
+        let data = match self.data.take() {
+            Some(known) => known,
+            None => walker.import(data)?,
+        };
+        self.data = Some(data.clone());
         let mut memory = std::mem::take(&mut self.memory);
         let mut director = std::mem::take(&mut self.director);
-        let outcome = self.inflate(walker, data, moment, (&mut memory, &mut director));
+        let outcome = self.inflate(walker, data, moment, &mut memory, &mut director);
+        for rows in memory.rows.values_mut() {
+            rows.end_frame();
+        }
         self.memory = memory;
         self.director = director;
         let (tree, start) = outcome?;
@@ -163,9 +213,10 @@ impl AplDocument {
     fn inflate(
         &self,
         walker: &Walker,
-        data: &Value,
+        data: Val,
         moment: &Moment,
-        (memory, own): (&mut Memory, &mut Director),
+        memory: &mut Memory,
+        state: &mut Director,
     ) -> Result<(Value, Start)> {
         let library = &Library::new(self, walker.options);
         let globals = Globals::new(walker, &self.preamble, moment)?;
@@ -174,13 +225,22 @@ impl AplDocument {
             None => (Resources::load(library, &globals)?, moment.times),
         };
         let globals = Globals { resources: resources.document.clone(), first_times, ..globals };
-        let data = walker.import(data)?;
         let tree = if walker.options.commands {
-            let (spread, arrivals, stopped, tree) = Default::default();
-            Stage { own, memory, library, globals, resources: &resources, data, spread, arrivals, stopped, tree }
-                .run()?
+            Stage {
+                state,
+                memory,
+                library,
+                globals,
+                resources: &resources,
+                data,
+                spread: Default::default(),
+                arrivals: Vec::new(),
+                stopped: Vec::new(),
+                tree: Value::Null,
+            }
+            .run()?
         } else {
-            let mut inflation = Inflation::new(library, globals, &resources, &memory.kept);
+            let mut inflation = Inflation::new(library, globals, &resources, memory);
             let root = inflation.main_template(&data)?;
             *memory = inflation.memory;
             root.map_or(Value::Null, |root| root.value)

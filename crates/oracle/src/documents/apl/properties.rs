@@ -28,19 +28,33 @@ impl Subject<'_, '_> {
 
 impl<'a> Inflation<'a> {
     pub fn states(&mut self, spot: &Spot) -> Result<States> {
-        let flag =
-            |this: &Self, name| this.evaluate(spot.passed.get(name).unwrap_or(&&Value::Null), PropertyType::Boolean);
         // What is set on it waits, should it stop inheriting.
         let set = self.carry(format!("{}~", spot.key)).unwrap_or(Val::Null);
-        if self.inherits(spot)? || spot.graphic.is_some() {
+        let inherits = self.inherits(spot)?;
+        if spot.graphic.is_some() {
             return Ok(spot.parent_states);
         }
+        let compute = |this: &Self| {
+            let states = if inherits { spot.parent_states } else { this.own_states(spot, &set)? };
+            this.globals.walker.list(states.map(Val::Bool).to_vec())
+        };
+        // Like a property, a state stays as it was while a change has not spread this far.
+        let flags = self.keep(false, || format!("{}~=", spot.key), compute)?;
+        Ok(std::array::from_fn(|position| truthy(&flags.element(position))))
+    }
+
+    /// The states that are written on a component, unless commands have `set` them.
+    fn own_states(&self, spot: &Spot, set: &Val) -> Result<States> {
         let mut states = States::default();
         for (state, name) in states.iter_mut().zip(schema::STATE_PROPERTIES) {
-            *state = truthy(&flag(self, name)?);
+            if let Some(written) = spot.passed.get(name) {
+                *state = truthy(&self.evaluate(written, PropertyType::Boolean)?);
+            }
         }
         for (state, name) in states.iter_mut().zip(bindweed_apl::STATES) {
-            *state = set.field(name).map_or(*state, truthy);
+            if let Some(flag) = set.field(name) {
+                *state = truthy(flag);
+            }
         }
         Ok(states)
     }
@@ -48,7 +62,8 @@ impl<'a> Inflation<'a> {
     pub fn has_required(&self, subject: &Subject) -> bool {
         let is_styled =
             |property: &Property| subject.spot.graphic.is_some() && subject.styled.contains_key(property.name);
-        !self.globals.walker.options.typed || subject.kind.required().all(|own| subject.sets(own) || is_styled(own))
+        !self.globals.walker.options.typed
+            || subject.kind.required().all(|property| subject.sets(property) || is_styled(property))
     }
 
     fn property_of(&self, Subject { kind, spot, .. }: &Subject, key: &str) -> Option<Property> {
@@ -66,15 +81,21 @@ impl<'a> Inflation<'a> {
     pub fn properties(&mut self, subject: &Subject<'a, '_>) -> Result<Properties<'a>> {
         let spot = subject.spot;
         let mut properties = Properties::new();
-        for (&key, &json) in spot.passed.iter().filter(|(key, _)| !schema::is_structural(key)) {
-            properties.extend(self.own_property(subject, key, json)?.map(|value| (key, value)));
+        for (&key, &json) in &spot.passed {
+            if !schema::is_structural(key)
+                && let Some(value) = self.own_property(subject, key, json)?
+            {
+                properties.insert(key, value);
+            }
         }
         for (&key, value) in &subject.styled {
             let is_taken = spot.passed.contains_key(key) || spot.parent_kind.imposed(key).is_some();
-            if let Some(own) =
-                self.property_of(subject, key).filter(|own| own.is_styled && !is_taken && !subject.sets(own))
+            if let Some(property) = self.property_of(subject, key)
+                && property.is_styled
+                && !is_taken
+                && !subject.sets(&property)
             {
-                properties.insert(key, self.convert(value.clone(), &own, spot)?);
+                properties.insert(key, self.convert(value.clone(), &property, spot)?);
             }
         }
         if self.globals.walker.options.typed && subject.kind.name == "EditText" {
@@ -83,7 +104,7 @@ impl<'a> Inflation<'a> {
         Ok(properties)
     }
 
-    fn own_property(&mut self, subject: &Subject, key: &str, json: &Value) -> Result<Option<Val>> {
+    pub fn own_property(&mut self, subject: &Subject, key: &str, json: &Value) -> Result<Option<Val>> {
         let walker = self.globals.walker;
         let spot = subject.spot;
         if let Some(imposed) = spot.parent_kind.imposed(key) {
@@ -93,13 +114,13 @@ impl<'a> Inflation<'a> {
             return walker.import(self.written(json).unwrap_or(json)).map(Some);
         }
         let property = self.property_of(subject, key);
-        let Some(property) = property.filter(|own| own.alias != Some(key) || !spot.passed.contains_key(own.name))
+        let Some(property) =
+            property.filter(|property| property.alias != Some(key) || !spot.passed.contains_key(property.name))
         else {
             return Ok(None);
         };
-        if let Some(state) = schema::STATE_PROPERTIES
-            .iter()
-            .position(|name| *name == key && (walker.options.typed || self.has_commands()))
+        if (walker.options.typed || self.has_commands())
+            && let Some(state) = schema::STATE_PROPERTIES.iter().position(|name| *name == key)
         {
             return Ok(Some(Val::Bool(subject.states[state])));
         }
@@ -109,7 +130,8 @@ impl<'a> Inflation<'a> {
     }
 
     fn restrict_text(&self, properties: &mut Properties) -> Result<()> {
-        let (walker, Some(text)) = (self.globals.walker, properties.get("text")) else { return Ok(()) };
+        let walker = self.globals.walker;
+        let Some(text) = properties.get("text") else { return Ok(()) };
         let text = text.str()?;
         let valid = properties.get("validCharacters").map_or(Ok(""), Val::str)?;
         let most = properties.get("maxLength").map_or(0.0, |most| to_number(walker, most));

@@ -6,6 +6,7 @@ use ahash::AHashMap;
 use bindweed_apl::schema::{self, Vocabulary};
 use bindweed_core::{Result, Value, descend};
 
+use super::Memory;
 use super::inflation::Inflation;
 use super::library::Library;
 use super::names::{Globals, elements};
@@ -23,17 +24,22 @@ pub struct Resources {
 
 impl Resources {
     pub fn load(library: &Library, globals: &Globals) -> Result<Self> {
-        let (mut globals, walker) = (globals.clone(), globals.walker);
-        let given = walker.options.resources.iter().map(|(name, value)| Ok((name.clone(), walker.import(value)?)));
-        globals.resources = Rc::new(given.collect::<Result<_>>()?);
-        for source in library.sources.iter() {
+        let mut globals = globals.clone();
+        let mut given = AHashMap::new();
+        for (name, value) in &globals.walker.options.resources {
+            given.insert(name.clone(), globals.walker.import(value)?);
+        }
+        globals.resources = Rc::new(given);
+        for source in &library.sources {
             add_blocks(library, &mut globals, source, None)?;
         }
-        let graphics = library.graphics.iter().map(|(&name, (graphic, _))| {
-            let mut own = globals.clone();
-            add_blocks(library, &mut own, graphic, Some(name)).map(|()| (name.to_owned(), own.resources))
-        });
-        Ok(Self { graphics: graphics.collect::<Result<_>>()?, document: globals.resources })
+        let mut graphics = AHashMap::new();
+        for (&name, (graphic, _)) in &library.graphics {
+            let mut inside = globals.clone();
+            add_blocks(library, &mut inside, graphic, Some(name))?;
+            graphics.insert(name.to_owned(), inside.resources);
+        }
+        Ok(Self { graphics, document: globals.resources })
     }
 }
 
@@ -49,7 +55,7 @@ fn add_blocks(library: &Library, globals: &mut Globals, owner: &Value, graphic: 
 
 fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: Option<&str>) -> Result<()> {
     let walker = globals.walker;
-    let vocabulary = graphic.map_or(Vocabulary::Screen, |_| Vocabulary::Graphic);
+    let vocabulary = if graphic.is_some() { Vocabulary::Graphic } else { Vocabulary::Screen };
     for (key, group) in block.as_map().unwrap_or_default() {
         let ty = if walker.options.typed { schema::typed_resources(key, vocabulary) } else { schema::resources(key) };
         for (name, json) in group.as_map().unwrap_or_default() {
@@ -57,7 +63,8 @@ fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: O
                 (Some(ty), _) => coerce(walker, globals.evaluate(json, &[])?, ty)?,
                 (None, Some(graphic)) if schema::holds_patterns(key) => {
                     let at_start = Globals { times: [0.0; 3], first_times: [0.0; 3], ..globals.clone() };
-                    Inflation::new(library, at_start, &Resources::default(), &AHashMap::new()).pattern(json, graphic)?
+                    Inflation::new(library, at_start, &Resources::default(), &Memory::default())
+                        .pattern(json, graphic)?
                 }
                 (None, _) => break,
             };

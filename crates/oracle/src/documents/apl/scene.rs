@@ -25,11 +25,20 @@ pub struct Actor {
     pub layouts: Vec<String>,
     pub states: States,
     pub inherits: bool,
-    pub properties: AHashMap<String, Val>,
+    pub properties: IndexMap<String, Val>,
     /// From the outermost in.
     pub variables: Vec<Seen>,
+    /// The position among those of the first that its parent does not see.
+    first_declared: usize,
     pub graphic_parameters: Vec<Seen>,
     pub handlers: Vec<Handler>,
+}
+
+impl Actor {
+    /// The writable variables that it has and its parent does not see.
+    pub fn declared_variables(&self) -> impl Iterator<Item = &Seen> {
+        self.variables[self.first_declared..].iter().filter(|variable| variable.key.is_some())
+    }
 }
 
 /// A variable, with the key that it is set by if it can be.
@@ -57,15 +66,17 @@ pub struct Spread {
     pub is_halted: bool,
     /// The watched variable that it halted at, and its new value.
     pub pending: Option<(String, Val)>,
+    /// Whether no `onChange` runs, as while the first tree is built.
+    pub is_muted: bool,
 }
 
 pub fn seen(variables: &[Variable]) -> Vec<Seen> {
-    let seen = |own: &Variable| Seen {
-        name: own.name.to_owned(),
-        key: own.key.clone(),
-        value: own.latest.clone().unwrap_or(own.value.clone()),
-    };
-    variables.iter().map(seen).collect()
+    let mut seen = Vec::new();
+    for variable in variables {
+        let value = variable.latest.as_ref().unwrap_or(&variable.value).clone();
+        seen.push(Seen { name: variable.name.to_owned(), key: variable.key.clone(), value });
+    }
+    seen
 }
 
 impl<'a> Inflation<'a> {
@@ -75,12 +86,12 @@ impl<'a> Inflation<'a> {
 
     /// What was kept under a key, which is kept again.
     pub fn carry(&mut self, key: String) -> Option<Val> {
-        let value = self.earlier.get(&key)?.clone();
+        let value = self.earlier.kept.get(&key)?.clone();
         self.memory.kept.insert(key, value.clone());
         Some(value)
     }
 
-    /// Defines a writable variable of a document that runs commands. It has a value of its own, which follows `compute` only as
+    /// Defines a writable variable of a document that runs commands. It has a value of its variable, which follows `compute` only as
     /// far as the change has spread.
     pub fn define_held(&mut self, mut variable: Variable<'a>, compute: impl Fn(&Self) -> Result<Val>) -> Result<()> {
         let key = variable.key.clone().unwrap_or_default();
@@ -94,25 +105,23 @@ impl<'a> Inflation<'a> {
                 // With the values that have been announced. If that is as before, the change has not reached it.
                 let announced = compute(self)?;
                 self.memory.kept.insert(format!("{key}<"), announced.clone());
-                match held
-                    .clone()
-                    .filter(|_| basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}")))
-                {
+                let is_as_before = basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}"));
+                match &held {
                     _ if self.spread.changing.is_empty() => announced,
-                    Some(held) => held,
-                    None => self.with_latest_values(compute)?,
+                    Some(held) if is_as_before => held.clone(),
+                    _ => self.with_latest_values(compute)?,
                 }
             }
         };
-        variable.value = match held.filter(|_| variable.watcher.is_some()) {
-            Some(held) => {
+        variable.value = match held {
+            Some(held) if variable.watcher.is_some() && !self.spread.is_muted => {
                 if !self.spread.is_halted && !is_unchanged(&held, &fresh) {
                     self.spread.is_halted = true;
                     self.spread.pending = Some((key.clone(), fresh));
                 }
                 held
             }
-            None => fresh,
+            _ => fresh,
         };
         self.memory.kept.insert(format!("{key}="), variable.value.clone());
         if let Some(announced) = self.spread.changing.get(&key) {
@@ -124,8 +133,10 @@ impl<'a> Inflation<'a> {
 
     fn with_latest_values(&mut self, compute: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
         let announced = self.variables.clone();
-        for own in self.variables.iter_mut() {
-            own.value = own.latest.clone().unwrap_or(own.value.clone());
+        for variable in &mut self.variables {
+            if let Some(latest) = &variable.latest {
+                variable.value = latest.clone();
+            }
         }
         let value = compute(self);
         self.variables = announced;
@@ -135,7 +146,7 @@ impl<'a> Inflation<'a> {
     /// Whether what is passed to a parameter is a command, or a list with one.
     pub fn holds_commands(&self, json: &Value) -> bool {
         let is_command =
-            |own: &Value| own.get("type").and_then(Value::as_str).is_some_and(|name| self.library.has_command(name));
+            |json: &Value| json.get("type").and_then(Value::as_str).is_some_and(|name| self.library.has_command(name));
         self.has_commands() && apl::as_list(json).iter().any(is_command)
     }
 
@@ -158,16 +169,19 @@ impl<'a> Inflation<'a> {
     pub fn add_actor(&mut self, subject: &Subject<'a, '_>, properties: &Properties) -> Result<()> {
         let Subject { kind, spot, states, .. } = *subject;
         self.globals.walker.charge(16 * (self.variables.len() + properties.len()))?;
-        let id = properties.get("id").filter(|_| spot.passed.contains_key("id")).cloned().unwrap_or(Val::Null);
+        let id = match properties.get("id") {
+            Some(id) if spot.passed.contains_key("id") => id.clone(),
+            _ => Val::Null,
+        };
         let id = self.decide(spot, '@', |this| coerce(this.globals.walker, id, PropertyType::String))?;
         let mut all = Vec::new();
         for (&key, &json) in spot.passed.iter().filter(|(key, _)| schema::is_handler(key)) {
             all.extend(self.handlers_under(key, json, spot)?);
         }
-        for (position, own) in self.variables.clone().into_iter().enumerate().skip(spot.first_variable) {
-            if let Some(json) = own.watcher {
+        for (position, variable) in self.variables.clone().into_iter().enumerate().skip(spot.first_variable) {
+            if let Some(json) = variable.watcher {
                 let list = self.handler_list(json, &spot.at(format!("~{position}")))?;
-                all.push(Handler { name: handlers::CHANGE.to_owned(), list, watched: own.key });
+                all.push(Handler { name: handlers::CHANGE.to_owned(), list, watched: variable.key });
             }
         }
         let actor = Actor {
@@ -180,6 +194,7 @@ impl<'a> Inflation<'a> {
             inherits: self.inherits(spot)?,
             properties: properties.iter().map(|(&name, value)| (name.to_owned(), value.clone())).collect(),
             variables: seen(&self.variables),
+            first_declared: self.first_declared(spot),
             graphic_parameters: Vec::new(),
             handlers: all,
         };
@@ -193,11 +208,12 @@ impl<'a> Inflation<'a> {
         } else {
             json
         };
-        let handler = |(position, own): (usize, handlers::Written)| {
-            let list = self.handler_list(own.json, &spot.at(format!("{key}{position}")))?;
-            Ok(Handler { name: own.name.into_owned(), list, watched: None })
-        };
-        handlers::under(key, json).into_iter().enumerate().map(handler).collect()
+        let mut all = Vec::new();
+        for (position, written) in handlers::under(key, json).into_iter().enumerate() {
+            let list = self.handler_list(written.json, &spot.at(format!("{key}{position}")))?;
+            all.push(Handler { name: written.name.into_owned(), list, watched: None });
+        }
+        Ok(all)
     }
 
     fn handler_list(&mut self, json: &Value, spot: &Spot) -> Result<Val> {

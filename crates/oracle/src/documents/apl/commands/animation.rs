@@ -57,7 +57,7 @@ impl Stage<'_, '_> {
             repeats: self.count(command, "repeatCount", context, target)?,
             reverses: mode == "reverse",
             pass: 0.0,
-            pass_start: self.own.now,
+            pass_start: self.state.now,
             has_begun: false,
         };
         let takes_time = context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
@@ -74,7 +74,7 @@ impl Stage<'_, '_> {
     }
 
     fn store(&mut self, task: u64, animation: &Animation) {
-        self.own.tasks.entry(task).and_modify(|own| own.activity = Activity::Animation(animation.clone()));
+        self.state.tasks.entry(task).and_modify(|own| own.activity = Activity::Animation(animation.clone()));
     }
 
     fn track(&self, track: &Val, context: &Context, target: &str) -> Result<Option<(String, Val, Val)>> {
@@ -112,7 +112,7 @@ impl Stage<'_, '_> {
             Activity::Animation(animation) => Some((task, animation.clone())),
             _ => None,
         };
-        self.own.tasks.iter().filter_map(animation).collect()
+        self.state.tasks.iter().filter_map(animation).collect()
     }
 
     /// Ends the animation of a name on a component, unless that is `taker`.
@@ -133,17 +133,17 @@ impl Stage<'_, '_> {
     }
 
     fn begin_pass(&mut self, task: u64, animation: &Animation) -> Result<()> {
-        self.own.jobs.push((animation.pass_start + animation.duration, task));
+        self.state.jobs.push((animation.pass_start + animation.duration, task));
         self.write_tracks(animation, animation.alpha(0.0), Some(task))
     }
 
     pub(super) fn end_pass(&mut self, task: u64) -> Result<()> {
-        let Activity::Animation(animation) = self.own.tasks[&task].activity.clone() else { return Ok(()) };
+        let Activity::Animation(animation) = self.state.tasks[&task].activity.clone() else { return Ok(()) };
         if animation.pass >= animation.repeats {
             self.finish(task);
             return self.jump_to_end(&animation);
         }
-        let next = Animation { pass: animation.pass + 1.0, pass_start: self.own.now, ..animation.clone() };
+        let next = Animation { pass: animation.pass + 1.0, pass_start: self.state.now, ..animation.clone() };
         self.store(task, &next);
         self.write_tracks(&animation, animation.alpha(1.0), Some(task))?;
         self.begin_pass(task, &next)
@@ -155,7 +155,11 @@ impl Stage<'_, '_> {
 
     pub(super) fn move_animations(&mut self) -> Result<()> {
         for (task, own) in self.animations() {
-            self.write_tracks(&own, own.alpha(((self.own.now - own.pass_start) / own.duration).min(1.0)), Some(task))?;
+            self.write_tracks(
+                &own,
+                own.alpha(((self.state.now - own.pass_start) / own.duration).min(1.0)),
+                Some(task),
+            )?;
         }
         Ok(())
     }

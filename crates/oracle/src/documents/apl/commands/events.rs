@@ -6,6 +6,7 @@ use bindweed_apl::commands::handlers::{self, EXTERNAL, HandlerForm, MOUNT, PRESS
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::Result;
 
+use super::super::scene::Handler;
 use super::flow::Outcome;
 use super::{Activity, Context, Mode, Order, Stage};
 use crate::dialects::apl::truthy;
@@ -22,9 +23,14 @@ impl Stage<'_, '_> {
 
     /// The list of a handler of a component, or of the document. It is empty if there is none.
     fn handler(&self, source: Option<&str>, name: &str) -> Vec<Val> {
-        let all = source.map_or(Some(&self.memory.handlers), |key| Some(&self.actor(key)?.handlers));
-        let found = all.into_iter().flatten().find(|own| own.name == name && own.watched.is_none());
-        found.and_then(|own| own.list.items().ok()).unwrap_or_default().to_vec()
+        let all: &[Handler] = match source {
+            Some(key) => self.actor(key).map_or(&[], |actor| &actor.handlers),
+            None => &self.memory.handlers,
+        };
+        match all.iter().find(|handler| handler.name == name && handler.watched.is_none()) {
+            Some(handler) => handler.list.items().unwrap_or_default().to_vec(),
+            None => Vec::new(),
+        }
     }
 
     fn is_disabled(&self, key: &str) -> bool {
@@ -34,15 +40,17 @@ impl Stage<'_, '_> {
     pub(super) fn obey(&mut self, order: Order) -> Result<()> {
         match order {
             Order::Clock(times) => self.move_clock(times),
-            Order::Interrupt => self.stop_sequencer(MAIN),
+
             Order::Press(key) => {
-                self.stop_sequencer(MAIN).and_then(|()| self.settle())?;
+                self.stop_sequencer(MAIN)?;
+                self.settle()?;
                 if self.actor(&key).is_none_or(|actor| !handlers::is_pressable(actor.kind.name))
                     || self.is_disabled(&key)
                 {
                     return Ok(());
                 }
-                self.set_state(&key, State::Pressed, false).and_then(|()| self.raise(Some(key), PRESS, Val::Null))
+                self.set_state(&key, State::Pressed, false)?;
+                self.raise(Some(key), PRESS, Val::Null)
             }
             Order::Raise(source, name, event) => self.raise(source, &name, self.walker().import(&event)?),
             Order::Execute(commands) => {
@@ -52,10 +60,10 @@ impl Stage<'_, '_> {
             Order::State(key, state, is_on) => self.set_state(&key, state, is_on),
             Order::Finish(number) => {
                 let awaited = self
-                    .own
+                    .state
                     .tasks
                     .iter()
-                    .find(|(_, task)| matches!(task.activity, Activity::Request(own) if own == number));
+                    .find(|(_, task)| matches!(task.activity, Activity::Request(sent) if sent == number));
                 if let Some(task) = awaited.map(|(&task, _)| task) {
                     self.finish(task);
                 }
@@ -67,8 +75,12 @@ impl Stage<'_, '_> {
     fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
         let form = handlers::form(name);
         let mode = if handlers::is_fast(name) { Mode::Fast } else { Mode::On(MAIN.into()) };
-        let outward = self.lineage(source.as_deref()).into_iter().map(Some).chain([None]);
-        for source in outward.take(if form == HandlerForm::Bubbling { usize::MAX } else { 1 }) {
+        let mut sources: Vec<_> = self.lineage(source.as_deref()).into_iter().map(Some).collect();
+        sources.push(None);
+        if form != HandlerForm::Bubbling {
+            sources.truncate(1);
+        }
+        for source in sources {
             let source = source.as_deref();
             if source.is_some_and(|key| self.actor(key).is_none()) {
                 break;
@@ -113,10 +125,14 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn open(&mut self) -> Result<()> {
+        self.spread.is_muted = true;
         self.propagate()?;
+        self.restore_properties()?;
+        self.spread.is_muted = false;
         let arrivals = self.take_arrivals();
-        for source in [None].into_iter().chain(arrivals.iter().map(|key| Some(key.as_str()))) {
-            self.start_beats(source)?;
+        self.start_beats(None)?;
+        for key in &arrivals {
+            self.start_beats(Some(key))?;
         }
         self.hand_over(MAIN, &self.begin(None, MOUNT, Val::Null, Mode::Fast)?, |this, context, head| {
             let mount = this.spawn(Some(head), context, Activity::Mount { has_reached_document: false })?;
@@ -135,7 +151,7 @@ impl Stage<'_, '_> {
             self.start_beats(Some(key))?;
         }
         for key in arrivals.iter() {
-            self.mount(Some(key), Mode::Apart, None).map(drop)?;
+            self.mount(Some(key), Mode::Apart, None)?;
         }
         Ok(())
     }
@@ -149,22 +165,22 @@ impl Stage<'_, '_> {
         for entry in self.handler(source, TICK).into_iter().filter(|entry| entry.entries().is_ok()) {
             let context = self.begin(source, TICK, Val::Null, Mode::Fast)?;
             let delay = self.field(&entry, "minimumDelay", PropertyType::Number, &context, None)?;
-            let start = self.own.now;
+            let start = self.state.now;
             let period = handlers::tick_period(delay.map(|delay| delay.float()).transpose()?);
             let task = self.spawn(None, &context, Activity::Beat { entry, start, period, ticks: 1.0 })?;
-            self.own.jobs.push((start + period, task));
+            self.state.jobs.push((start + period, task));
         }
         Ok(())
     }
 
     pub(super) fn tick(&mut self, task: u64, context: &Context) -> Result<()> {
         let Some(Activity::Beat { entry, start, period, ticks }) =
-            self.own.tasks.get_mut(&task).map(|own| &mut own.activity)
+            self.state.tasks.get_mut(&task).map(|task| &mut task.activity)
         else {
             return Ok(());
         };
         *ticks += 1.0;
-        self.own.jobs.push((*start + *ticks * *period, task));
+        self.state.jobs.push((*start + *ticks * *period, task));
         let entry = entry.clone();
         let context = &Context { value: self.value_of(self.source(context).as_deref())?, ..context.clone() };
         if self.holds(&entry, context)? {

@@ -65,7 +65,7 @@ impl Stage<'_, '_> {
             let turn = Activity::Turn { command: Some((command.clone(), name.to_owned())), locks_screen };
             let task = this.spawn(Some(parent), context, turn)?;
             if delay > 0.0 {
-                this.own.jobs.push((this.own.now + delay, task));
+                this.state.jobs.push((this.state.now + delay, task));
                 return Ok(Outcome::Running);
             }
             this.launch(task)
@@ -182,12 +182,12 @@ impl Stage<'_, '_> {
 
     /// Lets a new task do what it can at once.
     pub(super) fn launch(&mut self, task: u64) -> Result<Outcome> {
-        let has_ended = self.advance(task)? && self.own.tasks.remove(&task).is_some();
+        let has_ended = self.advance(task)? && self.state.tasks.remove(&task).is_some();
         Ok(if has_ended { Outcome::Ended } else { Outcome::Running })
     }
 
     pub(super) fn resume(&mut self, task: u64) -> Result<()> {
-        self.own.tasks.entry(task).and_modify(|own| own.context.depth = 0);
+        self.state.tasks.entry(task).and_modify(|own| own.context.depth = 0);
         self.advance(task).map(|has_ended| {
             if has_ended {
                 self.finish(task)
@@ -198,7 +198,7 @@ impl Stage<'_, '_> {
     /// Tells whether it has ended.
     fn advance(&mut self, task: u64) -> Result<bool> {
         while self.first_child(task).is_none()
-            && let Some(own) = self.own.tasks.get_mut(&task)
+            && let Some(own) = self.state.tasks.get_mut(&task)
         {
             let context = &own.context.clone();
             let outcome = match &mut own.activity {
@@ -253,7 +253,7 @@ impl Stage<'_, '_> {
         self.stop_sequencer(name)?;
         let context = &Context { mode: Mode::On(name.to_owned()), ..context.clone() };
         let head = self.spawn(None, context, Activity::Group)?;
-        self.own.sequencers.insert(name.to_owned(), head);
+        self.state.sequencers.insert(name.to_owned(), head);
         start(self, context, head).map(|outcome| {
             if outcome == Outcome::Ended {
                 self.finish(head)
@@ -262,7 +262,7 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn stop_sequencer(&mut self, name: &str) -> Result<()> {
-        while let Some(head) = self.own.sequencers.remove(name) {
+        while let Some(head) = self.state.sequencers.remove(name) {
             self.stop(head)?;
         }
         Ok(())
@@ -272,7 +272,7 @@ impl Stage<'_, '_> {
         while let Some(child) = self.first_child(task) {
             descend(|| self.stop(child))?;
         }
-        let Some(own) = self.own.tasks.remove(&task) else { return Ok(()) };
+        let Some(own) = self.state.tasks.remove(&task) else { return Ok(()) };
         let fast = &Context { mode: Mode::Fast, ..own.context };
         let commands = match own.activity {
             Activity::List(rest, true) => rest.into_iter().rev().collect(),

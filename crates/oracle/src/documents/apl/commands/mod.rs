@@ -17,6 +17,7 @@ use self::animation::Animation;
 use super::Memory;
 use super::library::Library;
 use super::names::Globals;
+use super::preserved::Preserved;
 use super::resources::Resources;
 use super::scene::Spread;
 use crate::value::Val;
@@ -27,8 +28,7 @@ use crate::walk::Walker;
 pub enum Order {
     /// New values for the times.
     Clock([Option<f64>; 3]),
-    /// A finger goes down.
-    Interrupt,
+
     /// A tap.
     Press(String),
     /// A handler of a component or of the document, with the fields of its event.
@@ -46,6 +46,8 @@ pub enum Order {
 pub struct Director {
     pub orders: Vec<Order>,
     pub has_started: bool,
+    /// What an earlier document has left for the first frame.
+    pub preserved: Option<Preserved>,
     /// What the last frame has for the host, as `bindweed batch` shows it.
     pub requests: Vec<Value>,
     /// The times as expressions see them.
@@ -121,7 +123,7 @@ enum Mode {
 
 /// One frame.
 pub struct Stage<'a, 's> {
-    pub own: &'s mut Director,
+    pub state: &'s mut Director,
     pub memory: &'s mut Memory,
     pub library: &'a Library<'a>,
     pub globals: Globals<'a>,
@@ -147,20 +149,20 @@ impl<'a> Stage<'a, '_> {
 
     /// Runs it, and returns the tree.
     pub fn run(mut self) -> Result<Value> {
-        self.own.requests.clear();
-        if std::mem::replace(&mut self.own.has_started, true) {
-            self.globals.times = self.own.times;
+        self.state.requests.clear();
+        if std::mem::replace(&mut self.state.has_started, true) {
+            self.globals.times = self.state.times;
             self.propagate()?;
         } else {
-            self.own.now = self.globals.times[0];
+            self.state.now = self.globals.times[0];
             self.open()?;
         }
         self.settle()?;
-        for order in std::mem::take(&mut self.own.orders) {
+        for order in std::mem::take(&mut self.state.orders) {
             self.obey(order)?;
             self.settle()?;
         }
-        self.own.times = self.globals.times;
+        self.state.times = self.globals.times;
         self.describe_requests();
         Ok(self.tree)
     }
@@ -169,9 +171,9 @@ impl<'a> Stage<'a, '_> {
         loop {
             if !self.arrivals.is_empty() {
                 self.welcome_arrivals()?;
-            } else if let Some(next) = self.next_job(self.own.now) {
-                let (_, task) = self.own.jobs.remove(next);
-                self.walker().charge(64 + self.own.jobs.len() + self.own.tasks.len())?;
+            } else if let Some(next) = self.next_job(self.state.now) {
+                let (_, task) = self.state.jobs.remove(next);
+                self.walker().charge(64 + self.state.jobs.len() + self.state.tasks.len())?;
                 self.resume(task)?;
             } else {
                 return Ok(());
@@ -181,17 +183,17 @@ impl<'a> Stage<'a, '_> {
 
     /// The position of the first job that is due by `time`.
     fn next_job(&self, time: f64) -> Option<usize> {
-        let due = self.own.jobs.iter().enumerate().filter(|(_, (due, _))| *due <= time);
+        let due = self.state.jobs.iter().enumerate().filter(|(_, (due, _))| *due <= time);
         due.min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0)).map(|(position, _)| position)
     }
 
     fn move_clock(&mut self, times: [Option<f64>; 3]) -> Result<()> {
-        if let Some(time) = times[0].map(|time| time.max(self.own.now)) {
+        if let Some(time) = times[0].map(|time| time.max(self.state.now)) {
             while let Some(next) = self.next_job(time) {
-                self.own.now = self.own.jobs[next].0;
+                self.state.now = self.state.jobs[next].0;
                 self.settle()?;
             }
-            self.own.now = time;
+            self.state.now = time;
             self.move_animations()?;
         }
         for (which, time) in times.into_iter().enumerate() {
@@ -204,26 +206,26 @@ impl<'a> Stage<'a, '_> {
     }
 
     fn spawn(&mut self, parent: Option<u64>, context: &Context, activity: Activity) -> Result<u64> {
-        self.walker().charge(256 + self.own.tasks.len())?;
-        self.own.tasks_made += 1;
-        self.own.tasks.insert(self.own.tasks_made, Task { parent, context: self.as_of_now(context), activity });
-        Ok(self.own.tasks_made)
+        self.walker().charge(256 + self.state.tasks.len())?;
+        self.state.tasks_made += 1;
+        self.state.tasks.insert(self.state.tasks_made, Task { parent, context: self.as_of_now(context), activity });
+        Ok(self.state.tasks_made)
     }
 
     fn first_child(&self, task: u64) -> Option<u64> {
-        self.own.tasks.range(task..).find(|(_, own)| own.parent == Some(task)).map(|(&child, _)| child)
+        self.state.tasks.range(task..).find(|(_, own)| own.parent == Some(task)).map(|(&child, _)| child)
     }
 
     fn is_alive(&self, task: u64) -> bool {
-        self.own.tasks.contains_key(&task)
+        self.state.tasks.contains_key(&task)
     }
 
     fn queue(&mut self, task: u64) {
-        self.own.jobs.push((self.own.now, task));
+        self.state.jobs.push((self.state.now, task));
     }
 
     fn finish(&mut self, task: u64) {
-        let parent = self.own.tasks.remove(&task).and_then(|own| own.parent);
+        let parent = self.state.tasks.remove(&task).and_then(|own| own.parent);
         if let Some(parent) = parent.filter(|&parent| self.first_child(parent).is_none()) {
             self.queue(parent);
         }

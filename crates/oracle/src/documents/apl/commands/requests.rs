@@ -49,7 +49,7 @@ impl Stage<'_, '_> {
         };
         let is_awaited = kind.takes_time && !is_fast;
         if is_awaited {
-            self.spawn(Some(parent), context, Activity::Request(self.own.requests_made))?;
+            self.spawn(Some(parent), context, Activity::Request(self.state.requests_made))?;
         }
         self.send(name, properties, target.filter(|_| is_aimed), is_awaited);
         Ok(if is_awaited { Outcome::Running } else { Outcome::Ended })
@@ -84,16 +84,16 @@ impl Stage<'_, '_> {
 
     /// Until the frame ends, its component is named by its key.
     pub(super) fn send(&mut self, name: &str, properties: Value, target: Option<&str>, is_awaited: bool) {
-        let head = [("number", Value::Int(self.own.requests_made as i64)), ("type", name.into())].into_iter();
+        let head = [("number", Value::Int(self.state.requests_made as i64)), ("type", name.into())].into_iter();
         let all = head
             .chain(target.map(|key| ("component", key.into())))
             .chain([("awaited", is_awaited.into()), ("properties", properties)]);
-        self.own.requests.push(all.collect());
-        self.own.requests_made += 1;
+        self.state.requests.push(all.collect());
+        self.state.requests_made += 1;
     }
 
     pub(super) fn describe_requests(&mut self) {
-        for request in &mut self.own.requests {
+        for request in &mut self.state.requests {
             let Value::Map(entries) = request else { continue };
             entries.retain_mut(|(name, value)| {
                 name != "component"
@@ -104,6 +104,6 @@ impl Stage<'_, '_> {
                         .is_some()
             });
         }
-        self.own.requests.extend(self.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)])));
+        self.state.requests.extend(self.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)])));
     }
 }

@@ -5,8 +5,9 @@ use bindweed_apl::schema::{self, Property, PropertyType};
 use bindweed_apl::{State, strings};
 use bindweed_core::{Result, Value, descend};
 
+use super::super::Memory;
 use super::super::inflation::Inflation;
-use super::super::scene::{Seen, Spread, is_unchanged};
+use super::super::scene::{Handler, Seen, Spread, is_unchanged};
 use super::{Activity, Context, Mode, Stage};
 use crate::dialects::apl::{coerce, to_number, truthy};
 use crate::value::Val;
@@ -21,7 +22,7 @@ pub enum Destination {
 }
 
 pub fn nearest(variables: &[Seen], name: &str) -> Destination {
-    match variables.iter().rfind(|own| own.name == name) {
+    match variables.iter().rfind(|variable| variable.name == name) {
         Some(Seen { key: Some(key), value, .. }) => Destination::Variable(key.clone(), value.clone()),
         _ => Destination::Nothing,
     }
@@ -30,10 +31,18 @@ pub fn nearest(variables: &[Seen], name: &str) -> Destination {
 impl Stage<'_, '_> {
     /// Inflates the document, and returns the watched variable that it halted at.
     fn inflate(&mut self, is_halted: bool) -> Result<Option<(String, Val)>> {
-        let mut inflation = Inflation::new(self.library, self.globals.clone(), self.resources, &self.memory.kept);
+        let mut inflation = Inflation::new(self.library, self.globals.clone(), self.resources, self.memory);
         inflation.spread = Spread { is_halted, ..self.spread.clone() };
+        inflation.preserved = self.state.preserved.as_ref();
         self.walker().forget_exports();
         self.tree = inflation.main_template(&self.data)?.map_or(Value::Null, |root| root.value);
+        if inflation.is_cut_short {
+            // What the walk has not reached stays as it was, for the next one.
+            let Memory { kept, rows, .. } = inflation.memory;
+            self.memory.kept.extend(kept);
+            self.memory.rows.extend(rows);
+            return descend(|| self.inflate(is_halted));
+        }
         let memory = inflation.memory;
         let pending = inflation.spread.pending;
         self.arrivals.extend(memory.scene.keys().filter(|&key| !self.memory.scene.contains_key(key)).cloned());
@@ -44,15 +53,15 @@ impl Stage<'_, '_> {
 
     fn forget_the_gone(&mut self) {
         self.arrivals.retain(|key| self.memory.scene.contains_key(key));
-        self.own.touched.retain(|key, _| self.memory.scene.contains_key(key));
-        for (number, mut task) in self.own.tasks.clone() {
+        self.state.touched.retain(|key, _| self.memory.scene.contains_key(key));
+        for (number, mut task) in self.state.tasks.clone() {
             task.context = self.as_of_now(&task.context);
             let has_ended = match &task.activity {
                 Activity::Beat { .. } => task.context.has_lost_source,
-                Activity::Animation(own) => self.actor(&own.target).is_none(),
+                Activity::Animation(animation) => self.actor(&animation.target).is_none(),
                 _ => false,
             };
-            self.own.tasks.insert(number, task);
+            self.state.tasks.insert(number, task);
             if has_ended {
                 self.finish(number);
             }
@@ -69,9 +78,31 @@ impl Stage<'_, '_> {
         }
     }
 
+    /// Sets the properties that `preserve` names. The variables were restored as the tree was built.
+    pub(super) fn restore_properties(&mut self) -> Result<()> {
+        let Some(preserved) = self.state.preserved.clone() else { return Ok(()) };
+        for id in preserved.ids() {
+            let Some(key) = self.with_id(id) else { continue };
+            let preserve = self.property(&self.memory.scene[&key], "preserve")?;
+            for (name, value) in preserved.values(id, &preserve) {
+                let Some(actor) = self.actor(&key) else { break };
+                // A variable of the component hides any property but a state.
+                let is_hidden =
+                    State::named(&name).is_none() && actor.declared_variables().any(|variable| variable.name == name);
+                if !is_hidden
+                    && let Some(Settable::Property(property)) = commands::settable(actor.kind, actor.parent_kind, &name)
+                {
+                    self.set_property(&key, property, value)?;
+                }
+            }
+        }
+        self.state.preserved = None;
+        Ok(())
+    }
+
     fn release_disabled(&mut self) -> Result<bool> {
         let mut has_released = false;
-        for (key, was_disabled) in std::mem::take(&mut self.own.touched) {
+        for (key, was_disabled) in std::mem::take(&mut self.state.touched) {
             let is = |state: State| self.memory.scene[&key].states[state as usize];
             if is(State::Disabled) && !was_disabled {
                 for state in [State::Pressed, State::Hover].iter() {
@@ -79,7 +110,7 @@ impl Stage<'_, '_> {
                 }
                 has_released = true;
             } else if is(State::Pressed) || is(State::Hover) {
-                self.own.touched.insert(key.clone(), is(State::Disabled));
+                self.state.touched.insert(key.clone(), is(State::Disabled));
             }
         }
         Ok(has_released)
@@ -95,9 +126,7 @@ impl Stage<'_, '_> {
             *announced = new;
             return Ok(());
         }
-        let mut handlers =
-            self.memory.scene.iter().flat_map(|(source, actor)| actor.handlers.iter().map(move |own| (source, own)));
-        let Some((source, handler)) = handlers.find(|(_, own)| own.watched.as_deref() == Some(key)) else {
+        let Some((source, handler)) = self.watcher_of(key) else {
             return Ok(());
         };
         let event = self.walker().map([("current".into(), new), ("previous".into(), old.clone())])?;
@@ -108,6 +137,18 @@ impl Stage<'_, '_> {
         descend(|| self.start_list(commands, false, &context, None))?;
         self.spread.changing.remove(key);
         Ok(())
+    }
+
+    /// The `onChange` of a variable, and the key of its component.
+    fn watcher_of(&self, variable: &str) -> Option<(&str, &Handler)> {
+        for (key, actor) in &self.memory.scene {
+            for handler in &actor.handlers {
+                if handler.watched.as_deref() == Some(variable) {
+                    return Some((key, handler));
+                }
+            }
+        }
+        None
     }
 
     pub(super) fn destination(&self, target: &str, name: &str) -> Destination {
@@ -132,7 +173,8 @@ impl Stage<'_, '_> {
         match (destination, target) {
             (Destination::Variable(key, _), _) => self.set_variable(&key, value),
             (Destination::Property(property), Some(target)) => {
-                self.take_over(target, name, None).and_then(|()| self.set_property(target, property, value))
+                self.take_over(target, name, None)?;
+                self.set_property(target, property, value)
             }
             (Destination::Position, _) => {
                 let properties =
@@ -146,7 +188,7 @@ impl Stage<'_, '_> {
 
     pub(super) fn set_variable(&mut self, key: &str, value: Val) -> Result<()> {
         self.memory.kept.insert(key.to_owned(), value.clone());
-        if self.memory.scene.values().flat_map(|actor| &actor.handlers).any(|own| own.watched.as_deref() == Some(key)) {
+        if self.watcher_of(key).is_some() {
             self.change_watched(key, value)?;
         }
         self.propagate()
@@ -156,13 +198,14 @@ impl Stage<'_, '_> {
     fn note(&mut self, component: &str, sign: &str, name: &str, value: Val) -> Result<()> {
         let key = format!("{component}{sign}");
         let known = self.memory.kept.get(&key).and_then(|map| map.entries().ok()).cloned().unwrap_or_default();
-        self.walker()
-            .map(known.into_iter().chain([(name.into(), value)]))
-            .map(|map| drop(self.memory.kept.insert(key, map)))
+        let map = self.walker().map(known.into_iter().chain([(name.into(), value)]))?;
+        self.memory.kept.insert(key, map);
+        Ok(())
     }
 
     pub(super) fn set_property(&mut self, target: &str, property: &Property, value: Val) -> Result<()> {
-        let (walker, Some(actor)) = (self.walker(), self.actor(target)) else { return Ok(()) };
+        let walker = self.walker();
+        let Some(actor) = self.actor(target) else { return Ok(()) };
         let ty = if walker.options.typed { property.ty } else { schema::loose_type(property.name) };
         let mut value = coerce(walker, value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
         if let Some(state) = State::named(property.name) {
@@ -177,11 +220,15 @@ impl Stage<'_, '_> {
             value = walker.written(|out| strings::write_editable(out, &text, valid, most as usize))?;
         }
         self.note(target, "!!", property.name, value.clone())?;
-        for (name, entry) in value.entries().ok().filter(|_| property.name == "parameters").into_iter().flatten() {
-            if let Some(Destination::Variable(key, _)) =
-                self.actor(target).map(|actor| nearest(&actor.graphic_parameters, name))
-            {
-                self.set_variable(&key, entry.clone())?;
+        if property.name == "parameters"
+            && let Ok(entries) = value.entries()
+        {
+            for (name, entry) in entries {
+                if let Some(actor) = self.actor(target)
+                    && let Destination::Variable(key, _) = nearest(&actor.graphic_parameters, name)
+                {
+                    self.set_variable(&key, entry.clone())?;
+                }
             }
         }
         self.propagate()
@@ -205,7 +252,7 @@ impl Stage<'_, '_> {
         let Some(actor) = self.actor(target).filter(|actor| !actor.inherits) else { return Ok(()) };
         let is_disabled = actor.states[State::Disabled as usize];
         if is_on && matches!(state, State::Pressed | State::Hover) {
-            self.own.touched.entry(target.to_owned()).or_insert(is_disabled);
+            self.state.touched.entry(target.to_owned()).or_insert(is_disabled);
         }
         for sign in ["~", "!!"].iter() {
             self.note(target, sign, state.name(), Val::Bool(is_on))?;

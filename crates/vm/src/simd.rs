@@ -1,7 +1,7 @@
 //! The choice of the instruction set that vector loops run in.
 #![cfg_attr(
     target_arch = "x86_64",
-    expect(unsafe_code, reason = "docs/performance.md measures AVX2 and AVX-512 against portable code")
+    expect(unsafe_code, reason = "CONTRIBUTING.md measures AVX2 and AVX-512 against portable code")
 )]
 
 /// How many bindings are run at once: as columns where they share code, and as a circuit where they do not. The results
@@ -34,7 +34,7 @@ pub fn dispatch<T>(columns: Columns, work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Runs `work` as `dispatch` does. It is for work on whole [`Lanes`](super::Lanes), which gains from wider vectors still.
+/// Runs `work` as `dispatch` does. It is for work on whole [`Lanes`](crate::Lanes), which gains from wider vectors still.
 #[inline(always)]
 pub fn dispatch_lanes<T>(columns: Columns, work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

@@ -1,7 +1,11 @@
 //! Joins the texts of a chunk's rows piece by piece and not row by row, so that no row waits for another.
+//!
+//! This is a second way to join text, beside [`display::join`]. It is kept for its speed, which
+//! `CONTRIBUTING.md` gives. A row that it gives up goes the usual way.
+#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked UTF-8")]
 
-use super::{Digits, LONGEST_PIECE, copy};
-use crate::execute::{LANES, Lanes, each_bit};
+use super::lanes::{LANES, Lanes, each_bit};
+use crate::short_text::{Digits, LONGEST_PIECE, copy};
 use crate::{Machine, Word, display};
 
 /// A text that is longer than this is left to the caller.
@@ -75,7 +79,10 @@ impl ShortTexts {
         copy(&mut padded, text.as_bytes(), |byte| byte);
         let length = text.len() as u8;
         if usize::from(self.lengths.into_iter().fold(0, u8::max)) + text.len() > LONGEST {
-            return (0..LANES).for_each(|lane| self.push(lane, text));
+            for lane in 0..LANES {
+                self.push(lane, text);
+            }
+            return;
         }
         let rooms =
             self.bytes.iter_mut().zip(self.lengths).map(|(bytes, start)| &mut bytes[usize::from(start) & LONGEST..]);
@@ -95,7 +102,10 @@ impl ShortTexts {
     fn push_numbers(&mut self, machine: &mut Machine, numbers: &Lanes) {
         // Only APL writes a whole float as it would an integer.
         if machine.has_integers() {
-            return each_bit(!self.unfit).for_each(|lane| self.push_other(machine, lane, numbers.0[lane]));
+            for lane in each_bit(!self.unfit) {
+                self.push_other(machine, lane, numbers.0[lane]);
+            }
+            return;
         }
         let mut digits = [Digits::of(0.0); LANES];
         for (digits, number) in digits.iter_mut().zip(&numbers.0) {

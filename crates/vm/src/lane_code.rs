@@ -11,16 +11,16 @@ const MOST_LANE_REGISTERS: usize = 256;
 #[derive(Clone, Debug, Default)]
 pub struct LaneCode {
     /// One for each instruction of the kernel.
-    pub(super) instructions: Vec<Instruction>,
-    pub(super) arguments: Vec<i16>,
+    pub(crate) instructions: Vec<Instruction>,
+    pub(crate) arguments: Vec<i16>,
     /// What each lane register stands for.
-    pub(super) sources: Vec<Location>,
+    pub(crate) sources: Vec<Location>,
 }
 
 /// The kernel of a [`Shape`](crate::Shape) for the column loop, in which each hole gets a lane register.
 pub(crate) struct HoleLanes {
-    pub(super) code: LaneCode,
-    pub(super) registers: Vec<usize>,
+    pub(crate) code: LaneCode,
+    pub(crate) registers: Vec<usize>,
 }
 
 impl HoleLanes {
