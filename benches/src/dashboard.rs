@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::documents::Workload;
 use crate::scripts::{Panel, substitute};
 
-/// In APL. The Lua is the same with other names.
+/// The readings, in APL. The Lua is the same with other names.
 const READINGS: [&str; 12] = [
     "(T / 7 + D.phase) % 100",
     "Math.abs((T + D.phase) % 2000 - 1000) / 10",
@@ -84,7 +84,7 @@ pub fn workload() -> Workload {
     Workload::new("dashboard".to_owned(), json!({"type": "Container", "items": panels.collect::<Vec<_>>()}), data)
 }
 
-/// In Lua. Like the document, it works a reading out for each view.
+/// The panels, in Lua. Like the document, it works a reading out for each view.
 pub fn panels() -> Vec<Panel> {
     let panels = READINGS.iter().enumerate().map(|(nth, reading)| {
         let values = VIEWS.map(|(.., view)| replace(view, 'V', &format!("({reading})")));

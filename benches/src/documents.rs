@@ -44,7 +44,7 @@ pub fn animate(size: usize) -> Workload {
     Workload::new(format!("animate {size}"), json!({"type": "Container", "items": items}), json!({}))
 }
 
-/// The same, with a transform that moves in the place of the opacity.
+/// As `animate`, with a transform that moves in the place of the opacity.
 pub fn transform(size: usize) -> Workload {
     let item = |nth: usize| json!({"type": "Frame", "transform": [{"translateX": fade(nth * 7)}, {"scale": 2}]});
     let items: Vec<_> = (0..size).map(item).collect();

@@ -53,7 +53,7 @@ const CASES: [Case; 8] = [
         rhai: "if x > 10.0 && y < 100.0 { x - y } else { x + y }",
         cel: "x > 10.0 && y < 100.0 ? x - y : x + y",
         evalexpr: "if(x > 10.0 && y < 100.0, x - y, x + y)",
-        // It has no conditional.
+        // fasteval has no conditional.
         fasteval: "x + y - 2 * y * (x > 10 && y < 100)",
     },
     Case {
@@ -63,7 +63,7 @@ const CASES: [Case; 8] = [
         lua: "items[x].price * y + items[x].ship.cost",
         rhai: "items[x].price * y + items[x].ship.cost",
         cel: "items[x].price * y + items[x].ship.cost",
-        // These two have no objects.
+        // evalexpr and fasteval have no objects.
         evalexpr: "",
         fasteval: "",
     },
@@ -384,7 +384,8 @@ fn slices(suite: &mut Suite) -> Outcome {
     let input = expression.input("x")?;
     let mut evaluator = expression.evaluator();
     evaluator.set_data(&data())?;
-    let (xs, y): (Vec<f64>, f64) = ((0..1000).map(f64::from).collect(), black_box(5.0));
+    let xs: Vec<f64> = (0..1000).map(f64::from).collect();
+let y: f64 = black_box(5.0);
     let mut ours =
         |results: &mut [f64]| evaluator.eval_numbers(&[(&input, Slice::Numbers(&xs))], results).expect("numbers");
     let plain = |results: &mut [f64]| {

@@ -122,7 +122,8 @@ pub fn run(suite: &mut Suite) -> Outcome {
     for (workload, lua) in [lottie::groups(), lottie::morph()] {
         Race::start(suite, &workload, &lua, (0, false))?.enter_c()?;
     }
-    Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false)).map(drop)
+    Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false))?;
+Ok(())
 }
 
 impl Renderer for Process {
@@ -233,7 +234,7 @@ impl Plain {
             phases: (0..size).map(|nth| (nth * 7) as f64).collect(),
             opacities: vec![-1.0; size],
             is_changed: vec![0; size],
-            labels: (0..size).filter(|_| with_labels).map(label).collect(),
+            labels: if with_labels { (0..size).map(label).collect() } else { Vec::new() },
             scratch: String::new(),
         }
     }

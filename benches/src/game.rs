@@ -10,7 +10,7 @@ use crate::suite::Suite;
 
 const NAME: &str = "game";
 
-/// Each with its first value. A row of bricks is a number with a bit for each.
+/// The game's variables, each with its first value. A row of bricks is a number with a bit for each.
 const VARIABLES: [(&str, f64); 16] = [
     ("t", 0.0),
     ("x", 200.0),

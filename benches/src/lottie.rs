@@ -26,7 +26,7 @@ fn control_points(random: &mut Rng) -> [f64; 4] {
 /// Groups with three properties each, all of which move all the time.
 pub fn groups() -> (Workload, String) {
     const GROUPS: usize = 200;
-    /// Each with its least and its greatest value.
+    /// The animated properties, each with its least and its greatest value.
     const PROPERTIES: [(&str, f64, f64); 3] =
         [("rotation", 0.0, 360.0), ("translateX", 0.0, 400.0), ("opacity", 0.1, 0.9)];
 
@@ -74,7 +74,7 @@ pub fn morph() -> (Workload, String) {
             curves.push(keys.to_vec());
         }
         let call =
-            |vertex: usize, own: usize| format!("@e{}(frame)", first_curve + vertex % VERTICES * RANGES.len() + own);
+            |vertex: usize, curve: usize| format!("@e{}(frame)", first_curve + vertex % VERTICES * RANGES.len() + curve);
         let point = |vertex| format!("${{{}}},${{{}}}", call(vertex, 0), call(vertex, 1));
         let handle = |vertex, x: usize| {
             format!("${{{}+{}}},${{{}+{}}}", call(vertex, 0), call(vertex, x), call(vertex, 1), call(vertex, x + 1))

@@ -17,13 +17,13 @@ const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 pub struct Process {
     child: Child,
     answers: BufReader<ChildStdout>,
-    /// Those of the last frame.
+    /// The checksums of the last frame.
     pub sum: f64,
     pub texts: Vec<String>,
 }
 
 impl Process {
-    /// Nothing if there is no such program.
+    /// Starts a peer. Nothing if there is no such program.
     fn start(command: &mut Command) -> Outcome<Option<Self>> {
         command.arg(FRAMES_IN_CYCLE.to_string()).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = match command.spawn() {

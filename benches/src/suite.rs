@@ -40,10 +40,13 @@ impl Suite {
     /// Runs `round` several times over. A shared machine is slow for seconds on end, which would favor whichever engine had
     /// its only turn at another time.
     pub fn run(round: impl Fn(&mut Self) -> Outcome) -> Outcome<Results> {
-        (0..ROUNDS).try_fold(Results { timings: Vec::new(), is_whole: true }, |results, _| {
-            let mut suite = Self::after(results);
-            round(&mut suite).map(|()| suite.results)
-        })
+        let mut results = Results { timings: Vec::new(), is_whole: true };
+for _ in 0..ROUNDS {
+    let mut suite = Self::after(results);
+    round(&mut suite)?;
+    results = suite.results;
+}
+Ok(results)
     }
 
     fn after(results: Results) -> Self {

@@ -31,7 +31,7 @@ impl Unit {
 pub struct Metrics {
     /// The viewport's width, in dp.
     pub width: f64,
-    /// Its height.
+    /// The screen's height.
     pub height: f64,
     /// The size of a pixel.
     pub dp_per_pixel: f64,

@@ -53,5 +53,6 @@ pub fn parameter_name(parameter: &Value) -> Option<&str> {
 
 /// The variable that `text` consists of, if it is just `${name}`.
 pub fn lone_variable(text: &str) -> Option<&str> {
-    Some(text.strip_prefix("${")?.strip_suffix('}')?.trim()).filter(|name| bindweed_core::path::is_identifier(name))
+    let name = text.strip_prefix("${")?.strip_suffix('}')?.trim();
+    if bindweed_core::path::is_identifier(name) { Some(name) } else { None }
 }

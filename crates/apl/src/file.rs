@@ -14,7 +14,7 @@ pub struct Found<'a> {
     pub data: Option<&'a Value>,
     /// What its `type` says that it is.
     pub vocabulary: Vocabulary,
-    /// What it is the `document` of, unless it is the whole file.
+    /// The object whose `document` this is, unless the document is the whole file.
     holder: Option<Holder<'a>>,
 }
 
@@ -39,7 +39,7 @@ impl<'a> Holder<'a> {
                 .enumerate()
                 .map(move |(index, json)| Self { json, place: Some((at, index)) })
         });
-        [Self { json: file, place: None }].into_iter().chain(directives.filter(|own| own.is_directive()))
+        [Self { json: file, place: None }].into_iter().chain(directives.filter(|holder| holder.is_directive()))
     }
 
     fn is_directive(self) -> bool {
@@ -103,7 +103,8 @@ pub fn find_document(file: &Value) -> Option<Found<'_>> {
 pub fn find_mistyped(file: &Value) -> Option<(Found<'_>, Error)> {
     let meant = |json: &Value| {
         let spelled = json.get("type").and_then(|name| Vocabulary::of_document(&name.as_str()?.trim().to_uppercase()));
-        json.get("mainTemplate").filter(|_| declared(json).is_none()).map(|_| spelled.unwrap_or_default())
+        let is_mistyped = json.get("mainTemplate").is_some() && declared(json).is_none();
+        if is_mistyped { Some(spelled.unwrap_or_default()) } else { None }
     };
     let found = documents(file, meant).next()?;
     let (fault, path) = match found.document.get("type") {

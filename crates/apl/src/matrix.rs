@@ -36,7 +36,7 @@ impl Matrix {
         Self([a * g + c * h, b * g + d * h, a * i + c * j, b * i + d * j, a * x + c * y + e, b * x + d * y + f])
     }
 
-    /// The same with a point in the place of the origin.
+    /// The same transform about a point, in the place of the origin.
     pub fn about(self, x: f64, y: f64) -> Self {
         Self::translation(x, y).times(self).times(Self::translation(-x, -y))
     }

@@ -9,9 +9,9 @@ use crate::{Viewport, as_list, environment, parameter_name, viewport};
 pub struct Surroundings<'a> {
     /// The screen.
     pub viewport: &'a Viewport,
-    /// Its entries of `environment`.
+    /// The host's entries of `environment`.
     pub environment: &'a [(String, Value)],
-    /// Its packages.
+    /// The host's packages.
     pub packages: &'a Packages,
     /// Whether to do as a device does.
     pub device: bool,
@@ -47,7 +47,7 @@ pub struct Preamble {
 }
 
 impl Preamble {
-    /// That of `document`, whose path in its file is `prefix`.
+    /// The preamble of `document`, whose path in its file is `prefix`.
     pub fn new(document: &Value, prefix: &str, host: &Surroundings, evaluate: &mut EvaluateEarly) -> Result<Self> {
         let viewport = viewport(host.viewport, Some(document));
         let environment = environment(host.environment, Some(document));
@@ -91,9 +91,9 @@ impl Preamble {
         let is_sound = value.as_str().is_some_and(|text| key == "lang" || matches!(text, "LTR" | "RTL"));
         if is_sound
             && let Value::Map(entries) = &mut self.environment
-            && let Some((_, own)) = entries.iter_mut().find(|(known, _)| known == key)
+            && let Some((_, entry)) = entries.iter_mut().find(|(known, _)| known == key)
         {
-            *own = value;
+            *entry = value;
         }
     }
 }

@@ -7,24 +7,24 @@ pub const STATES: [&str; 7] = ["checked", "disabled", "focused", "hover", "karao
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum State {
-    /// It is toggled on.
+    /// The component is toggled on.
     Checked,
-    /// It does not answer the user.
+    /// The component does not answer the user.
     Disabled,
-    /// It has the keyboard.
+    /// The component has the keyboard.
     Focused,
     /// The cursor is over it.
     Hover,
-    /// It is being spoken.
+    /// The component is being spoken.
     Karaoke,
-    /// It is the line that is being spoken.
+    /// The component is the line that is being spoken.
     KaraokeTarget,
     /// A finger is down on it.
     Pressed,
 }
 
 impl State {
-    /// All of them.
+    /// All states.
     pub fn all() -> impl Iterator<Item = Self> {
         [Self::Checked, Self::Disabled, Self::Focused, Self::Hover, Self::Karaoke, Self::KaraokeTarget, Self::Pressed]
             .into_iter()
@@ -53,7 +53,7 @@ impl SetStates {
         (bits >> STATES.len() & 1 == 1).then_some(bits & 1 == 1)
     }
 
-    /// These, with one more set.
+    /// These states, with one more set.
     #[must_use]
     pub fn with(self, state: State, is_on: bool) -> Self {
         let bit = 1 << state as u32;

@@ -5,7 +5,7 @@
 pub struct Stride(pub f64);
 
 impl Stride {
-    /// This one and then another.
+    /// This stride and then another.
     pub fn then(self, later: Self) -> Self {
         match (self.0, later.0) {
             (_, ..0.0) => later,
@@ -14,7 +14,7 @@ impl Stride {
         }
     }
 
-    /// What it makes of 0.
+    /// The count that the stride makes of 0.
     pub fn count(self) -> f64 {
         self.0.abs()
     }

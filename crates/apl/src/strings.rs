@@ -41,7 +41,11 @@ pub fn last_index_of(text: &str, needle: &str, from: i64) -> i64 {
 
 /// Appends `text` with its first `old` at or after `from` replaced. An empty `old` is never found.
 pub fn write_replaced(out: &mut String, text: &str, (old, new): (&str, &str), from: i64) {
-    let start = start(text, from).or((from < 0).then_some(0)).filter(|_| !old.is_empty());
+    let start = match start(text, from) {
+        _ if old.is_empty() => None,
+        None if from < 0 => Some(0),
+        start => start,
+    };
     match start.and_then(|start| Some(start + text[start..].find(old)?)) {
         Some(found) => out.extend([&text[..found], new, &text[found + old.len()..]]),
         None => out.push_str(text),
@@ -62,7 +66,11 @@ pub fn write_identifier(out: &mut String, text: &str) {
 /// counts if it is empty or 0.
 pub fn write_editable(out: &mut String, text: &str, valid: &str, most: usize) {
     let kept = text.chars().filter(|&next| valid.is_empty() || is_among(next, valid));
-    out.extend(kept.take(if most == 0 { usize::MAX } else { most }));
+    if most == 0 {
+        out.extend(kept);
+    } else {
+        out.extend(kept.take(most));
+    }
 }
 
 fn is_among(wanted: char, valid: &str) -> bool {
@@ -95,7 +103,11 @@ pub fn write_plain(out: &mut String, text: &str) {
         if next.is_ascii_whitespace() {
             owes_space = out.len() > empty;
         } else {
-            out.extend(std::mem::take(&mut owes_space).then_some(' ').into_iter().chain([character]));
+            if owes_space {
+                out.push(' ');
+                owes_space = false;
+            }
+            out.push(character);
         }
     }
 }

@@ -12,9 +12,9 @@ pub type StyleNames<'a> = BTreeMap<&'a str, usize>;
 /// One definition of a style.
 #[derive(Debug)]
 pub struct Style<'a> {
-    /// Its name.
+    /// The style's name.
     pub name: &'a str,
-    /// Its JSON.
+    /// The style's JSON.
     pub json: &'a Value,
     /// How many owners were loaded before the document, package or graphic that it is in.
     pub owner: usize,
@@ -38,9 +38,9 @@ impl<'a> StyleBook<'a> {
         let entries = owner.get("styles").and_then(Value::as_map).unwrap_or_default();
         let written: BTreeMap<&str, &Value> = entries.iter().map(|(name, json)| (name.as_str(), json)).collect();
         let mut loader = Loader { book: self, written: &written, earlier, positions: HashMap::new() };
-        let own = written.keys().filter_map(|&name| Some((name, loader.style(name)?))).collect();
+        let names = written.keys().filter_map(|&name| Some((name, loader.style(name)?))).collect();
         self.owners += 1;
-        own
+        names
     }
 }
 

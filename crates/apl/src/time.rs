@@ -15,7 +15,7 @@ const FARTHEST: f64 = 8e15;
 pub enum Field {
     Year,
     YearOfCentury,
-    /// From 1.
+    /// The month, from 1.
     Month,
     DayOfMonth,
     /// Sunday is 0.

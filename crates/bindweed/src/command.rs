@@ -36,7 +36,7 @@ impl<'a> Command<'a> {
         self.request.number.into()
     }
 
-    /// Its `type`.
+    /// The command's `type`.
     pub fn kind(self) -> &'a str {
         self.instance.results().request(self.request).0
     }

@@ -27,8 +27,11 @@ impl Engine {
 
     fn compile_located(&self, document: &Value, text: Option<&str>, mut warnings: Vec<Error>) -> Result<Program> {
         let mut compiled = bindweed_document::compile(document, &self.options, &self.host, true);
-        let errors = compiled.program.as_mut().err().into_iter().flatten();
-        json::locate(text.unwrap_or_default(), errors.take(1).chain(&mut compiled.warnings));
+        let first_error = match &mut compiled.program {
+            Ok(_) => None,
+            Err(errors) => errors.first_mut(),
+        };
+        json::locate(text.unwrap_or_default(), first_error.into_iter().chain(&mut compiled.warnings));
         warnings.append(&mut compiled.warnings);
         compiled.program.map(|program| Program::new(program, warnings)).map_err(|mut errors| errors.swap_remove(0))
     }
@@ -67,8 +70,11 @@ impl Engine {
     ///
     /// # Errors
     /// The file is neither. The error has the line.
-    pub fn globals_file(self, file: impl AsRef<[u8]>) -> Result<Self> {
-        Ok(self.read_globals(file)?.into_iter().fold(self, |engine, (name, value)| engine.global(name, value)))
+    pub fn globals_file(mut self, file: impl AsRef<[u8]>) -> Result<Self> {
+        for (name, value) in self.read_globals(file)? {
+            self = self.global(name, value);
+        }
+        Ok(self)
     }
 
     /// The names and values in a file for [`globals_file`](Self::globals_file), in their order.

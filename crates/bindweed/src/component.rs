@@ -48,13 +48,13 @@ impl<'a> Component<'a> {
         Self { instance, id }
     }
 
-    /// Its id in the instance, which is not its `id` property.
+    /// The component's id in the instance, which is not its `id` property.
     #[inline]
     pub fn id(self) -> ComponentId {
         ComponentId::new(self.id)
     }
 
-    /// Its type, such as `Text`. A layout has already become the component that it stands for.
+    /// The component's type, such as `Text`. A layout has already become the component that it stands for.
     pub fn kind(self) -> &'a str {
         self.instance.components().kind(self.id)
     }
@@ -90,7 +90,7 @@ impl<'a> Component<'a> {
         self.instance.components().properties(self.id)
     }
 
-    /// Its [`properties`](Self::properties) by their ids. Those that have none, such as event handlers, are left out.
+    /// The component's [`properties`](Self::properties) by their ids. Those that have none, such as event handlers, are left out.
     pub fn properties_by_id(self) -> impl Iterator<Item = (PropertyId, Result<ValueRef<'a>>)> + 'a {
         let all = self.properties().map(|(name, value)| (PropertyId::named(name), value));
         all.filter(|&(id, _)| id != PropertyId::OTHER)

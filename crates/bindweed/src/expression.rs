@@ -9,7 +9,7 @@ use crate::{Columns, Dialect, Error, ErrorKind, Input, Instance, Program, Result
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Coercion {
-    /// Nothing.
+    /// The result stays as it is.
     #[default]
     None,
     /// Whether it is truthy.
@@ -114,7 +114,7 @@ impl Expression {
         Self { program }
     }
 
-    /// Its value for the variables in `data`, which is an object or null. To evaluate it often, keep an [`Evaluator`].
+    /// The expression's value for the variables in `data`, which is an object or null. To evaluate it often, keep an [`Evaluator`].
     ///
     /// # Errors
     /// The expression fails, or the data cannot be set.

@@ -2,7 +2,7 @@
 
 use crate::{CommandId, ComponentId, Instance, Result, State, Value};
 
-/// Each of these takes effect in the next [`run`](Self::run), in the order of the calls and of any setting of the times between
+/// Each of these calls takes effect in the next [`run`](Self::run), in the order of the calls and of any setting of the times between
 /// them, and after the data that has been set. Each fails, and does nothing, unless the program was compiled with
 /// [`commands`](crate::Engine::commands) and the component exists.
 impl Instance {

@@ -33,7 +33,7 @@ impl PackageStore for PackageFolder {
         self.file(name, version).map(|file| file.display().to_string())
     }
 
-    /// It stops one byte past the source-size limit, so that a huge file gets that error without filling memory.
+    /// Reading stops one byte past the source-size limit, so that a huge file gets that error without filling memory.
     fn read(&self, name: &str, version: &str, limits: &Limits) -> Result<Vec<u8>> {
         let file = self.file(name, version).unwrap_or_else(|| self.0.join(name));
         let most = (limits.get(Limit::SourceSize) as u64).saturating_add(1);

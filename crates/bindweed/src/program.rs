@@ -140,12 +140,22 @@ fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         COUNTER.fetch_add(1, Ordering::Relaxed)
     ));
     let mut file = fs::File::create_new(&temporary)?;
-    let written = file
-        .write_all(bytes)
-        .and_then(|()| old.map_or(Ok(()), |old| file.set_permissions(old.permissions())))
-        .and_then(|()| file.sync_all());
+    let mut fill = || {
+        file.write_all(bytes)?;
+        if let Some(old) = &old {
+            file.set_permissions(old.permissions())?;
+        }
+        file.sync_all()
+    };
+    let mut outcome = fill();
     drop(file);
-    written.and_then(|()| fs::rename(&temporary, path)).inspect_err(|_| drop(fs::remove_file(&temporary)))
+    if outcome.is_ok() {
+        outcome = fs::rename(&temporary, path);
+    }
+    if outcome.is_err() {
+        _ = fs::remove_file(&temporary);
+    }
+    outcome
 }
 
 impl fmt::Debug for Program {

@@ -188,7 +188,7 @@ fn a_faulty_command_is_a_warning_with_its_place_and_the_next_one_runs() {
     let mut screen = screen(apl(button(faulty)));
     assert_eq!(screen.press("b"), [r#"["on"]"#]);
     let warnings: Vec<_> =
-        screen.instance.frame().warnings().iter().map(|own| (own.path().unwrap(), own.message())).collect();
+        screen.instance.frame().warnings().iter().map(|warning| (warning.path().unwrap(), warning.message())).collect();
     let wanted = [
         ("mainTemplate.item.onPress[0]", "unknown command `Wobble`"),
         ("mainTemplate.item.onPress[1]", "`SetValue` needs `property`"),

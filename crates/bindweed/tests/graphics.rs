@@ -69,7 +69,7 @@ fn a_bad_graphic_gets_a_warning_with_the_place_and_the_cause() {
             .program
             .warnings()
             .iter()
-            .map(|own| format!("{}: {}", own.path().unwrap(), own.message()))
+            .map(|warning| format!("{}: {}", warning.path().unwrap(), warning.message()))
             .collect::<String>()
     };
     assert_eq!(warning(|_| {}, "art"), "");

@@ -60,6 +60,7 @@ fn what_cannot_be_honored_gets_a_warning() {
         json!({"a": {"extend": "b", "values": {"opacity": 0.5}}, "b": {"extend": "a", "values": {"lang": "de"}}});
     let screen = Screen::new(&Engine::new(), document, json!({}));
     assert_eq!(screen.instance.to_json().unwrap()["props"], json!({"text": "", "lang": "de", "opacity": 0.5}));
-    let warnings: Vec<_> = screen.program.warnings().iter().map(|own| (own.kind(), own.path().unwrap())).collect();
+    let warnings: Vec<_> =
+        screen.program.warnings().iter().map(|warning| (warning.kind(), warning.path().unwrap())).collect();
     assert_eq!(warnings, [(ErrorKind::Unsupported, "environment.lang"), (ErrorKind::Document, "styles.b")]);
 }

@@ -82,9 +82,12 @@ fn soys_library_counts_as_javascripts_does() {
 
 #[test]
 fn a_host_keeps_the_names_that_soy_has_gained() {
-    let own = || Function::pure(|_| Ok("own".into()));
-    let engine =
-        Engine::new().dialect(Dialect::Soy).function("includes", own()).function("abs", own()).function("trim", own());
+    let hosts_function = || Function::pure(|_| Ok("own".into()));
+    let engine = Engine::new()
+        .dialect(Dialect::Soy)
+        .function("includes", hosts_function())
+        .function("abs", hosts_function())
+        .function("trim", hosts_function());
     let expression =
         engine.global("undefined", 1).expression("[[].includes(1), abs(1), ' a'.trim(), undefined]").unwrap();
     assert_eq!(expression.eval(&Value::Null).unwrap(), json!(["own", "own", "a", 1]).into());

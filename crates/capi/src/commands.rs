@@ -16,15 +16,15 @@ use crate::value::{BindweedValue, Values};
 pub struct BindweedCommand {
     /// What `bindweed_finish` knows it by.
     pub id: u64,
-    /// Its type, such as "SendEvent".
+    /// The command's type, such as "SendEvent".
     pub kind: *const c_char,
     /// The component that it is aimed at, or `BINDWEED_NO_COMPONENT`.
     pub target: u64,
     /// Whether the commands after it wait for `bindweed_finish`.
     pub is_awaited: bool,
-    /// Its other properties, evaluated, as a `BINDWEED_KIND_MAP`.
+    /// The command's other properties, evaluated, as a `BINDWEED_KIND_MAP`.
     pub properties: BindweedValue,
-    /// The same as JSON. For a SendEvent, that is what a skill gets.
+    /// The same properties as JSON. For a SendEvent, that is what a skill gets.
     pub json: *const c_char,
 }
 
@@ -33,15 +33,15 @@ pub struct BindweedCommand {
 pub struct BindweedActivity {
     /// The commands to carry out, in order.
     pub commands: *const BindweedCommand,
-    /// How many there are.
+    /// How many commands there are.
     pub command_count: usize,
     /// The ids of the awaited commands to break off.
     pub stopped: *const u64,
-    /// How many there are.
+    /// How many stopped commands there are.
     pub stopped_count: usize,
     /// What was wrong with commands that were passed over.
     pub warnings: *const BindweedError,
-    /// How many there are.
+    /// How many warnings there are.
     pub warning_count: usize,
     /// The elapsedTime at which the next frame is needed, or infinity if that waits for the host.
     pub next_frame: f64,
@@ -71,10 +71,10 @@ pub extern "C" fn bindweed_activity(
     activity: Option<&mut MaybeUninit<BindweedActivity>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, activity: own, .. } = required(instance, "instance")?;
+        let BindweedInstance { instance, activity: buffers, .. } = required(instance, "instance")?;
         let out = required(activity, "activity")?;
         let frame = instance.frame();
-        let Activity { commands, stopped, warnings, values } = own;
+        let Activity { commands, stopped, warnings, values } = buffers;
         values.clear();
         commands.clear();
         commands.extend(frame.commands().map(|command| BindweedCommand {

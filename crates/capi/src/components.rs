@@ -19,7 +19,7 @@ pub const BINDWEED_NO_COMPONENT: u64 = 0xFFFF_FFFF_FFFF_FFFF;
 /// A component of an APL document.
 #[repr(C)]
 pub struct BindweedComponent {
-    /// Its type, such as "Text".
+    /// The component's type, such as "Text".
     pub kind: *const c_char,
     /// The component that it is in, or `BINDWEED_NO_COMPONENT`.
     pub parent: u64,
@@ -27,11 +27,11 @@ pub struct BindweedComponent {
     pub position: usize,
     /// The components in it.
     pub children: *const u64,
-    /// How many are in it.
+    /// How many children it has.
     pub child_count: usize,
     /// The properties that the document, a style or a command sets.
     pub properties: *const BindweedProperty,
-    /// How many there are.
+    /// How many properties it has.
     pub property_count: usize,
 }
 

@@ -82,9 +82,10 @@ pub unsafe extern "C" fn bindweed_expression_set_data(
     length: usize,
 ) -> BindweedStatus {
     guard(|| {
+        let expression = required(expression, "expression")?;
         // SAFETY: the header asks for `length` bytes.
-        let (own, json) = (required(expression, "expression")?, unsafe { array(json.cast(), length, "json") }?);
-        Ok(own.evaluator.set_data(&own.reader.read_json(json)?)?)
+        let json = unsafe { array(json.cast(), length, "json") }?;
+        Ok(expression.evaluator.set_data(&expression.reader.read_json(json)?)?)
     })
 }
 

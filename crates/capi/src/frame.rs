@@ -29,19 +29,19 @@ pub struct BindweedChange {
 pub struct BindweedFrame {
     /// The components that went, each with all that was under it.
     pub removed: *const u64,
-    /// How many went.
+    /// How many components went.
     pub removed_count: usize,
     /// The components that appeared, each with all that is under it.
     pub added: *const u64,
-    /// How many appeared.
+    /// How many components appeared.
     pub added_count: usize,
     /// The other outputs whose values changed.
     pub changes: *const BindweedChange,
-    /// How many changed.
+    /// How many outputs changed.
     pub change_count: usize,
     /// The errors that stand. Each affects only its binding and those that read it, and clears when its inputs are mended.
     pub errors: *const BindweedError,
-    /// How many stand.
+    /// How many errors stand.
     pub error_count: usize,
 }
 
@@ -50,17 +50,17 @@ pub struct BindweedFrame {
 pub struct BindweedCompactFrame {
     /// The components that went, each with all that was under it.
     pub removed: *const u64,
-    /// How many went.
+    /// How many components went.
     pub removed_count: usize,
     /// The components that appeared, each with all that is under it.
     pub added: *const u64,
-    /// How many appeared.
+    /// How many components appeared.
     pub added_count: usize,
     /// How many other outputs have new values. `bindweed_update` reads each.
     pub update_count: usize,
     /// The errors that stand.
     pub errors: *const BindweedError,
-    /// How many stand.
+    /// How many errors stand.
     pub error_count: usize,
     /// For `bindweed_update`: where each value belongs.
     pub places: *const BindweedPlace,

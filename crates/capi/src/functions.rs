@@ -27,7 +27,7 @@ pub type BindweedRelease = Option<unsafe extern "C" fn(context: *mut c_void)>;
 
 struct Callback {
     call: unsafe extern "C" fn(*mut c_void, *const BindweedValue, usize, *mut BindweedValue),
-    /// Its address, since the header asks that any thread may use it.
+    /// The host's context as an address, since the header asks that any thread may use it.
     context: usize,
     release: BindweedRelease,
 }
@@ -38,7 +38,8 @@ impl Callback {
     }
 
     fn call(&self, arguments: &[Value]) -> Result<Value, String> {
-        let (mut values, mut result) = (Values::new(true), Given::NULL);
+        let mut values = Values::new(true);
+        let mut result = Given::NULL;
         let arguments: Vec<_> = arguments.iter().map(|argument| values.add_owned(argument)).collect();
         // SAFETY: the header asks for a function that takes these, and that leaves a result whose text is still there.
         let outcome = unsafe {
@@ -54,8 +55,10 @@ impl Callback {
 
 impl Drop for Callback {
     fn drop(&mut self) {
-        // SAFETY: the header asks for a function that takes the context, which nothing uses after this.
-        self.release.into_iter().for_each(|release| unsafe { release(self.context()) });
+        if let Some(release) = self.release {
+            // SAFETY: the header asks for a function that takes the context, which nothing uses after this.
+            unsafe { release(self.context()) };
+        }
     }
 }
 
@@ -74,8 +77,9 @@ pub unsafe extern "C" fn bindweed_engine_function(
     release: BindweedRelease,
 ) -> BindweedStatus {
     guard(|| {
+        let engine = required(engine, "engine")?;
         // SAFETY: the header asks for a string that ends in NUL.
-        let (engine, name) = (required(engine, "engine")?, unsafe { terminated(name, "name") }?);
+        let name = unsafe { terminated(name, "name") }?;
         let callback =
             Callback { call: required(callback, "callback")?, context: context.expose_provenance(), release };
         let body = move |arguments: &[Value]| callback.call(arguments);

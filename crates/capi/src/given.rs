@@ -20,6 +20,11 @@ pub(crate) struct Given {
 
 const _: () = assert!(size_of::<Given>() == size_of::<BindweedValue>());
 
+const KINDS_HANDED_IN: [BindweedKind; 11] = {
+    use BindweedKind::{Auto, Bool, Color, Dp, Error, Int, Json, Null, Number, Percent, Text};
+    [Null, Bool, Int, Number, Text, Color, Dp, Percent, Auto, Json, Error]
+};
+
 impl Given {
     pub const NULL: Self =
         Self { kind: BindweedKind::Null as i32, integer: 0, number: 0.0, text: std::ptr::null(), length: 0 };
@@ -47,20 +52,20 @@ impl Given {
     pub unsafe fn to_value(&self) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
         let text = || utf8(unsafe { array(self.text.cast(), self.length, "text") }?, "text");
-        let is = |kind: BindweedKind| self.kind == kind as i32;
-        Ok(match () {
-            () if is(BindweedKind::Null) => Value::Null,
-            () if is(BindweedKind::Bool) => Value::Bool(self.integer != 0),
-            () if is(BindweedKind::Int) => Value::Int(self.integer),
-            () if is(BindweedKind::Number) => Value::Number(self.number),
-            () if is(BindweedKind::Text) => text()?.into(),
-            () if is(BindweedKind::Color) => Value::Color(self.integer as u32),
-            () if is(BindweedKind::Dp) => Value::Dp(self.number),
-            () if is(BindweedKind::Percent) => Value::Percent(self.number),
-            () if is(BindweedKind::Auto) => Value::Auto,
-            () if is(BindweedKind::Json) => Value::from_json(text()?)?,
-            () if is(BindweedKind::Error) => return Err(Failure::input(text()?)),
-            () => {
+        let known = KINDS_HANDED_IN.into_iter().find(|&kind| kind as i32 == self.kind);
+        Ok(match known {
+            Some(BindweedKind::Null) => Value::Null,
+            Some(BindweedKind::Bool) => Value::Bool(self.integer != 0),
+            Some(BindweedKind::Int) => Value::Int(self.integer),
+            Some(BindweedKind::Number) => Value::Number(self.number),
+            Some(BindweedKind::Text) => text()?.into(),
+            Some(BindweedKind::Color) => Value::Color(self.integer as u32),
+            Some(BindweedKind::Dp) => Value::Dp(self.number),
+            Some(BindweedKind::Percent) => Value::Percent(self.number),
+            Some(BindweedKind::Auto) => Value::Auto,
+            Some(BindweedKind::Json) => Value::from_json(text()?)?,
+            Some(BindweedKind::Error) => return Err(Failure::input(text()?)),
+            _ => {
                 return Err(Failure::input(format!(
                     "a value of kind {} cannot be handed in; write it as JSON",
                     self.kind

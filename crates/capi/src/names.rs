@@ -6,7 +6,7 @@ use bindweed::Change;
 
 use crate::strings::Strings;
 
-/// Both end in NUL. The property is null outside APL.
+/// An output's path and property, which end in NUL. The property is null outside APL.
 #[derive(Clone, Copy)]
 pub struct Names {
     pub path: *const c_char,
@@ -22,7 +22,7 @@ pub struct NameTable {
     by_binding: Vec<Names>,
     /// The properties that commands have set, which have no binding. They are few, since all are in the table of components.
     set_by_commands: Vec<(String, Names)>,
-    /// It is never cleared.
+    /// The text of the names, which is never cleared.
     strings: Strings,
 }
 

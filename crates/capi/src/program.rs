@@ -22,9 +22,9 @@ pub struct BindweedInput(pub(crate) Input);
 /// Some errors or warnings.
 #[repr(C)]
 pub struct BindweedErrors {
-    /// The first of them.
+    /// The first error.
     pub items: *const BindweedError,
-    /// How many there are.
+    /// How many errors there are.
     pub count: usize,
 }
 

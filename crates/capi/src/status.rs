@@ -13,7 +13,7 @@ use crate::strings::Strings;
 #[repr(i32)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BindweedStatus {
-    /// It worked.
+    /// The call worked.
     Ok = 0,
     /// A pointer is null.
     NullPointer = 1,
@@ -45,7 +45,7 @@ pub enum BindweedStatus {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedError {
-    /// Its kind.
+    /// The error's kind.
     pub status: BindweedStatus,
     /// The place and the cause, for people.
     pub message: *const c_char,

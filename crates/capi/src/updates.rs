@@ -15,7 +15,7 @@ use crate::value::{BindweedKind, BindweedValue};
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedSpan {
-    /// Its first byte.
+    /// The text's first byte.
     pub start: *const c_char,
     /// How many bytes it has.
     pub length: usize,
@@ -65,11 +65,11 @@ pub struct BindweedCompactComponent {
     pub position: usize,
     /// The components in it.
     pub children: *const u64,
-    /// How many are in it.
+    /// How many children it has.
     pub child_count: usize,
     /// The properties that the document, a style or a command sets, but for those that have no id.
     pub properties: *const BindweedUpdate,
-    /// How many there are.
+    /// How many properties it has.
     pub property_count: usize,
 }
 

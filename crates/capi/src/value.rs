@@ -12,7 +12,7 @@ use crate::strings::Strings;
 #[repr(i32)]
 #[derive(Clone, Copy)]
 pub enum BindweedKind {
-    /// None does.
+    /// No field holds anything.
     Null = 0,
     /// `integer` is 0 or 1.
     Bool = 1,
@@ -46,11 +46,11 @@ pub enum BindweedKind {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedValue {
-    /// Its type.
+    /// The value's type.
     pub kind: BindweedKind,
-    /// See the kinds.
+    /// An integer, whose meaning `BindweedKind` gives for each kind.
     pub integer: i64,
-    /// See the kinds.
+    /// A number, whose meaning `BindweedKind` gives for each kind.
     pub number: f64,
     /// Never null, and ends in NUL.
     pub text: *const c_char,
@@ -62,18 +62,18 @@ pub struct BindweedValue {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedProperty {
-    /// Its name, which for an element is empty.
+    /// The property's name, which for an element is empty.
     pub name: *const c_char,
-    /// Its value, coerced to its type.
+    /// The property's value, coerced to its type.
     pub value: BindweedValue,
 }
 
 /// The parts of a list or of an object.
 #[repr(C)]
 pub struct BindweedItems {
-    /// The first of them.
+    /// The first part.
     pub items: *const BindweedProperty,
-    /// How many there are.
+    /// How many parts there are.
     pub count: usize,
 }
 
@@ -101,7 +101,7 @@ pub(crate) struct Values {
     /// Whether containers come in parts, and not as JSON.
     has_parts: bool,
     parts: Arena<BindweedProperty>,
-    /// Those of the containers that are being made.
+    /// The parts of the containers that are being made.
     open: Vec<BindweedProperty>,
 }
 

@@ -8,7 +8,7 @@ use bindweed_core::{Error, ErrorKind, Value, path, text};
 use crate::commands::Source;
 use crate::expression::Use;
 use crate::samples::Samples;
-use crate::{Checker, Leeway, MOST_WORK, Severity};
+use crate::{Checker, MOST_WORK, Severity, Tolerance};
 
 const DEEPEST_LAYOUTS: usize = 8;
 
@@ -65,8 +65,8 @@ impl<'a> Checker<'a> {
                 "background" => this.loosely(&[], |this| this.property(value, PropertyType::Fill)),
                 "commands" => {
                     this.loosely(&[], |this| this.commands(value));
-                    for (name, own) in entries(value) {
-                        this.under(name, |this| this.holder_of_commands(own, Source::Unknown));
+                    for (name, definition) in entries(value) {
+                        this.under(name, |this| this.holder_of_commands(definition, Source::Unknown));
                     }
                 }
                 _ if schema::is_handler(key) => {
@@ -85,18 +85,18 @@ impl<'a> Checker<'a> {
     pub(crate) fn scoped(&mut self, names: &[&str], check: impl FnOnce(&mut Self)) {
         let variables = self.variables.len();
         let tested = self.tested.len();
-        let leeway = self.leeway;
+        let tolerance = self.tolerance;
         self.variables.extend(names.iter().map(|&name| (name.to_owned(), Samples::default())));
         check(self);
         self.variables.truncate(variables);
         self.tested.truncate(tested);
-        self.leeway = leeway;
+        self.tolerance = tolerance;
     }
 
     /// As [`Self::scoped`], for what sees the variables of whatever uses it.
     fn loosely(&mut self, names: &[&str], check: impl FnOnce(&mut Self)) {
         self.scoped(names, |this| {
-            this.leeway.bound_anywhere = true;
+            this.tolerance.bound_anywhere = true;
             check(this);
         });
     }
@@ -132,7 +132,7 @@ impl<'a> Checker<'a> {
         });
     }
 
-    /// Those of the document, or of a graphic.
+    /// Checks the resources of the document, or of a graphic.
     pub(crate) fn resources(&mut self, blocks: &Value, graphic: Option<&Value>) {
         self.each(blocks, |this, block| {
             this.when(block);
@@ -145,10 +145,12 @@ impl<'a> Checker<'a> {
                     }
                     None if key == "resources" => this.resources(group, graphic),
                     None => {
-                        for ((name, pattern), graphic) in
-                            entries(group).filter(|_| schema::holds_patterns(key)).zip(graphic.iter().cycle())
+                        if let Some(graphic) = graphic
+                            && schema::holds_patterns(key)
                         {
-                            this.under(name, |this| this.elements(pattern, graphic));
+                            for (name, pattern) in entries(group) {
+                                this.under(name, |this| this.elements(pattern, graphic));
+                            }
                         }
                     }
                 });
@@ -219,7 +221,10 @@ impl<'a> Checker<'a> {
         self.scoped(&[], |this| {
             this.parameters(template, |this, name, parameter| {
                 let given = data.and_then(|data| this.keys.get(data, name).or((name == apl::PAYLOAD).then_some(data)));
-                if let (Some(data), None, None) = (data, given, parameter.get("default")) {
+                if let Some(data) = data
+                    && given.is_none()
+                    && parameter.get("default").is_none()
+                {
                     let keys = data.as_map().unwrap_or_default().iter().map(|(key, _)| key);
                     let help = this.suggestion(name, keys).unwrap_or_else(|| {
                         "give the data an entry of this name, or call the parameter `payload` to get all of it"
@@ -334,7 +339,7 @@ impl<'a> Checker<'a> {
                             .unwrap_or_else(|| "define it under `layouts`, or import its package".to_owned());
                         this.under("type", |this| this.unknown("component or layout", kind, help));
                     }
-                    this.leeway = Leeway { anything: true, bound_anywhere: true };
+                    this.tolerance = Tolerance { anything: true, bound_anywhere: true };
                     this.commands(item);
                 }
             }
@@ -370,7 +375,8 @@ impl<'a> Checker<'a> {
 
     /// Reports a property that a component is left out without.
     pub(crate) fn required(&mut self, item: &Value, kind: &Kind) {
-        if let Some(lacking) = kind.required().find(|own| own.spellings().all(|key| item.get(key).is_none())) {
+        if let Some(lacking) = kind.required().find(|property| property.spellings().all(|key| item.get(key).is_none()))
+        {
             self.add(Severity::Error, kind.lacks(lacking.name));
         }
     }
@@ -380,8 +386,8 @@ impl<'a> Checker<'a> {
         for (key, value) in entries(item) {
             self.under(key, |this| this.own_property(Some(kind), key, value));
         }
-        // In a layout, its use may give what it lacks.
-        if !self.leeway.bound_anywhere {
+        // In a layout, a use may give the component what it lacks.
+        if !self.tolerance.bound_anywhere {
             self.required(item, kind);
         }
         if kind.children.of(|key| item.get(key)) == Children::Many {
@@ -405,7 +411,10 @@ impl<'a> Checker<'a> {
         following: Following,
     ) {
         let declared = self.keys.get(layout, "parameters").or_else(|| self.keys.get(layout, "parameter"));
-        let declared = declared.filter(|_| self.work < MOST_WORK).map_or(&[][..], apl::as_list);
+        let declared = match declared {
+            Some(declared) if self.work < MOST_WORK => apl::as_list(declared),
+            _ => &[],
+        };
         let named =
             |parameter: &'a Value| Some((self.keys.get(parameter, "name").unwrap_or(parameter).as_str()?, parameter));
         let parameters: AHashMap<&str, &Value> = declared.iter().rev().filter_map(named).collect();

@@ -13,7 +13,7 @@ use crate::{Checker, Severity};
 /// What a command with no `componentId` is aimed at.
 #[derive(Clone, Copy)]
 pub enum Source {
-    /// Nothing.
+    /// No component: the handler is the document's.
     Document,
     Component(&'static Kind),
     Unknown,
@@ -51,7 +51,7 @@ impl Checker<'_> {
 
     /// What is passed to a parameter, as far as that is commands.
     pub(crate) fn passed_commands(&mut self, json: &Value) {
-        let is_command = |own: &Value| plain(own, "type").is_some_and(|name| self.is_command(name));
+        let is_command = |element: &Value| plain(element, "type").is_some_and(|name| self.is_command(name));
         if self.options.commands && apl::as_list(json).iter().any(is_command) {
             self.command_list(json, Source::Unknown);
         }
@@ -89,8 +89,10 @@ impl Checker<'_> {
             }
             (_, Some(builtin)) => self.builtin(builtin, json, source),
             (Some(name), None) if self.is_command(name) || self.definitions.is_incomplete => {
-                return crate::apl::entries(json)
-                    .for_each(|(key, given)| self.under(key, |this| this.passed_commands(given)));
+                for (key, given) in crate::apl::entries(json) {
+                    self.under(key, |this| this.passed_commands(given));
+                }
+                return;
             }
             (Some(name), None) => return self.under("type", |this| this.unknown_command(name)),
             (None, _) => {}
@@ -127,10 +129,10 @@ impl Checker<'_> {
                 None,
             );
         }
-        let target = match json.get("componentId").filter(|_| builtin.targeting != Targeting::None) {
-            Some(_) => plain(json, "componentId")
+        let target = match json.get("componentId") {
+            Some(_) if builtin.targeting != Targeting::None => plain(json, "componentId")
                 .and_then(|selector| self.under("componentId", |this| this.selector(selector))),
-            None => {
+            _ => {
                 if let Source::Component(kind) = source {
                     Some(kind)
                 } else {
@@ -172,13 +174,20 @@ impl Checker<'_> {
                 self.fault(format!("no component has the id `{}`", brief(id)), help);
             }
         }
-        start.filter(|_| selector.moves().next().is_none()).and_then(|id| *self.definitions.ids.get(id)?)
+        if selector.moves().next().is_some() {
+            return None;
+        }
+        *self.definitions.ids.get(start?)?
     }
 
     /// The `property` of a `SetValue`. Which variables are around its target is known only when it runs.
     fn destination(&mut self, name: &str, target: Option<&'static Kind>) {
-        let kinds =
-            self.definitions.vocabulary.kinds().iter().filter(|kind| target.is_none_or(|own| own.name == kind.name));
+        let kinds = self
+            .definitions
+            .vocabulary
+            .kinds()
+            .iter()
+            .filter(|kind| target.is_none_or(|target| target.name == kind.name));
         let is_dynamic = kinds.clone().any(|kind| commands::settable(kind, ParentKind::Container, name).is_some());
         if is_dynamic || self.definitions.bound.contains(name) || self.definitions.is_incomplete {
             return;
@@ -194,7 +203,7 @@ impl Checker<'_> {
         };
         let known = properties.by_ref().map(|property| property.name).chain(self.definitions.bound.iter().copied());
         let help = self
-            .suggestion(name, known.filter(|&own| own != name))
+            .suggestion(name, known.filter(|&other| other != name))
             .unwrap_or_else(|| "declare a variable under `bind`".to_owned());
         self.fault(message, Some(help));
     }

@@ -12,19 +12,19 @@ use bindweed_dialects::Options;
 pub struct Definitions<'a> {
     /// Whether this is an APL document at all.
     pub is_apl: bool,
-    /// Its type.
+    /// The kinds of component that the document's `type` allows.
     pub vocabulary: Vocabulary,
     /// Whether a package is missing, which might define any resource, layout or style.
     pub is_incomplete: bool,
-    /// Each with its `@`.
+    /// The names of the resources, each with its `@`.
     pub resources: BTreeSet<String>,
-    /// Each with whether it is the document's own.
+    /// The layouts, each with whether it is the document's own.
     pub layouts: BTreeMap<&'a str, (&'a Value, bool)>,
     pub styles: BTreeSet<&'a str>,
     pub graphics: BTreeSet<&'a str>,
     pub commands: BTreeSet<&'a str>,
     pub extensions: BTreeSet<&'a str>,
-    /// Each with the kind of its components, if they are of one that is known.
+    /// The ids, each with the kind of its components, if they are of one that is known.
     pub ids: BTreeMap<&'a str, Option<&'static Kind>>,
     /// Of each id that is computed, the text before its first expression.
     id_prefixes: BTreeSet<&'a str>,
@@ -40,8 +40,8 @@ fn names<'a>(owner: &'a Value, key: &str) -> impl Iterator<Item = (&'a str, &'a 
 
 impl<'a> Definitions<'a> {
     pub fn new(found: Option<Found<'a>>, imports: &'a Imports, options: &Options) -> Self {
-        let document = found.map(|own| own.document);
-        let vocabulary = found.map(|own| own.vocabulary).unwrap_or_default();
+        let document = found.map(|found| found.document);
+        let vocabulary = found.map(|found| found.vocabulary).unwrap_or_default();
         let resources = options.resources.keys().cloned().collect();
         let mut definitions = Self {
             is_apl: document.is_some(),

@@ -8,7 +8,7 @@ use bindweed_syntax::{BinaryOp, Expr, ExprId, Form, Tree};
 use crate::{Checker, Severity};
 
 impl Checker<'_> {
-    /// For a string that parses by the manual.
+    /// Checks how a device reads a string that parses by the manual.
     pub(crate) fn device_syntax(&mut self, source: &str) {
         if !self.definitions.is_apl || self.language.device {
             return;

@@ -16,17 +16,17 @@ use crate::{Checker, Severity};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Use {
     Value,
-    /// It is tested, so it may well be meant to be missing.
+    /// The value is tested, so it may well be meant to be missing.
     Test,
-    /// It is handed to a layout, which may well do without it.
+    /// The value is handed to a layout, which may well do without it.
     Passed,
-    /// It is an operand or an argument, or a piece of a text.
+    /// The value is an operand or an argument, or a piece of a text.
     Operand,
-    /// It is an operand of arithmetic on floats.
+    /// The value is an operand of arithmetic on floats.
     Float,
-    /// It is added to a number.
+    /// The value is added to a number.
     Summand,
-    /// It is coerced, so a literal in it has to spell this type.
+    /// The value is coerced, so a literal in it has to spell this type.
     As(PropertyType),
 }
 
@@ -228,7 +228,9 @@ impl<'a> Checker<'a> {
     }
 
     fn variable(&mut self, tree: &Tree, node: ExprId, name: &str, usage: Use) -> Samples<'a> {
-        if let Some(finding) = self.unsourced.get_mut(name).filter(|_| usage != Use::Test) {
+        if usage != Use::Test
+            && let Some(finding) = self.unsourced.get_mut(name)
+        {
             finding.severity = Severity::Error;
         }
         if let Some(samples) =
@@ -238,9 +240,9 @@ impl<'a> Checker<'a> {
         }
         let definitions = &self.definitions;
         let may_be_bound =
-            self.leeway.bound_anywhere && (definitions.bound.contains(name) || CONTEXTUAL.contains(&name));
+            self.tolerance.bound_anywhere && (definitions.bound.contains(name) || CONTEXTUAL.contains(&name));
         let is_unknowable = if definitions.is_apl {
-            self.leeway.anything || may_be_bound || definitions.live.contains(name)
+            self.tolerance.anything || may_be_bound || definitions.live.contains(name)
         } else {
             self.data.is_none()
         };
@@ -261,7 +263,9 @@ impl<'a> Checker<'a> {
             });
             // Data that may or may not have an entry is what a test is for. An APL variable is never optional.
             let is_optional = usage == Use::Test && !definitions.is_apl;
-            self.tested.extend(is_optional.then(|| name.to_owned()));
+            if is_optional {
+                self.tested.push(name.to_owned());
+            }
             let error = Error::new(ErrorKind::Name, format!("unknown variable `{}`", text::brief(name)))
                 .with_optional_help(help);
             // An extension may define variables of its own.
@@ -301,7 +305,9 @@ impl<'a> Checker<'a> {
                     (Use::Test, true) | (Use::Passed, _) => self.report(Severity::Warning, error, tree, node),
                     _ => self.report(Severity::Error, error, tree, node),
                 }
-                self.tested.extend((usage == Use::Test && self.tested.len() < 256).then(|| written.to_owned()));
+                if usage == Use::Test && self.tested.len() < 256 {
+                    self.tested.push(written.to_owned());
+                }
             }
             Samples::default()
         })
@@ -352,7 +358,7 @@ impl<'a> Checker<'a> {
             (None, Expr::Variable(_)) if name == "eval" && self.language.deferred => (1, 1),
             (None, Expr::Variable(_))
                 if self.variables.get(name).is_none()
-                    && !self.leeway.anything
+                    && !self.tolerance.anything
                     && !self.definitions.bound.contains(name) =>
             {
                 let builtin = Builtin::all(Dialect::Apl)

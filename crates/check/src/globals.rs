@@ -46,9 +46,14 @@ impl Checker<'_> {
         let known = global.as_map().unwrap_or_default().iter().map(|(name, _)| name);
         let message = format!("`{}` has no field `{}`", tree.text(tree.span(subject)), text::brief(field));
         let error = Error::new(ErrorKind::Missing, message);
-        let longer =
-            || known.clone().find(|name| field.starts_with(*name)).map(|name| format!("did you mean `{name}`?"));
-        match self.suggestion(field, known.clone()).or_else(|| longer().filter(|_| usage != Use::Test)) {
+        let mut help = self.suggestion(field, known.clone());
+        if help.is_none()
+            && usage != Use::Test
+            && let Some(prefix) = known.clone().find(|name| field.starts_with(*name))
+        {
+            help = Some(format!("did you mean `{prefix}`?"));
+        }
+        match help {
             Some(help) => self.report(Severity::Error, error.with_help(help), tree, node),
             None if usage == Use::Test => {}
             None => self.report(Severity::Warning, error.with_help("it is null, unless the host adds it"), tree, node),

@@ -24,8 +24,8 @@ impl<'a> Checker<'a> {
                 this.under(key, |this| match key {
                     "resources" => this.resources(value, Some(json)),
                     "styles" => {
-                        for (name, own) in entries(value) {
-                            this.under(name, |this| this.style(own, Vocabulary::Graphic));
+                        for (name, style) in entries(value) {
+                            this.under(name, |this| this.style(style, Vocabulary::Graphic));
                         }
                     }
                     _ => {}
@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Those under the top of `graphic`, or under a group or a pattern in it.
+    /// Checks the elements under the top of `graphic`, or under a group or a pattern in it.
     pub(crate) fn elements(&mut self, owner: &Value, graphic: &Value) {
         self.scoped(&["index", "length"], |this| {
             if let Some(data) = owner.get("data") {

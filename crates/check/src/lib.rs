@@ -41,7 +41,7 @@ use self::variables::Variables;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Severity {
-    /// It may be meant, or it shows only on some devices.
+    /// What was found may be meant, or it shows only on some devices.
     Warning,
     /// The document does not do what it says.
     Error,
@@ -51,9 +51,9 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// How much it matters.
+    /// How much the finding matters.
     pub severity: Severity,
-    /// What it is, where it is, and how to mend it.
+    /// What is wrong, where it is, and how to mend it.
     pub error: Error,
 }
 
@@ -70,19 +70,22 @@ pub fn warning(error: Error) -> Finding {
 /// Checks a document, and with `data`, the paths that it reads.
 pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<Host>) -> Vec<Finding> {
     let may_be_apl = options.dialect.is_none_or(|dialect| dialect == Dialect::Apl);
-    let declared = bindweed_apl::find_document(file).filter(|_| may_be_apl);
-    // Its author meant APL, whatever the settings and its `type` make of it.
+    let declared = if may_be_apl { bindweed_apl::find_document(file) } else { None };
+    // The file's author meant APL, whatever the settings and its `type` make of it.
     let typed = options.typed || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
     let options = &Options { typed, skill_response: true, ..options.clone() };
-    let found = declared.or_else(|| Some(bindweed_apl::find_mistyped(file).filter(|_| may_be_apl)?.0));
-    match bindweed_apl::directive_fault(file).filter(|_| may_be_apl) {
-        None => check_document(file, found, data, options, host),
-        Some(fault) => {
-            let first = if fault.kind() == ErrorKind::Unsupported { warning(fault) } else { fatal(fault) };
-            let others = found.map(|_| check_document(file, found, data, options, host));
-            [first].into_iter().chain(others.into_iter().flatten()).collect()
-        }
+    if !may_be_apl {
+        return check_document(file, None, data, options, host);
     }
+    let found = declared.or_else(|| Some(bindweed_apl::find_mistyped(file)?.0));
+    let Some(fault) = bindweed_apl::directive_fault(file) else {
+        return check_document(file, found, data, options, host);
+    };
+    let mut findings = vec![if fault.kind() == ErrorKind::Unsupported { warning(fault) } else { fatal(fault) }];
+    if found.is_some() {
+        findings.extend(check_document(file, found, data, options, host));
+    }
+    findings
 }
 
 fn check_document(
@@ -98,7 +101,7 @@ fn check_document(
     // An export may leave its data to the skill, but a directive's is all that there is.
     let own_data = found.and_then(|found| match found.data.filter(|data| **data != no_data) {
         None if found.is_in_directive() => Some(&no_data),
-        own => own,
+        given => given,
     });
     let is_apl = found.is_some();
     let language = if is_apl { options.language_of_apl(document) } else { options.language(dialect) };
@@ -113,8 +116,8 @@ fn check_document(
         globals: Globals::new(options),
         variables: Variables::default(),
         keys: Keys::default(),
-        data: data.filter(|_| !is_apl),
-        leeway: Leeway::default(),
+        data: if is_apl { None } else { data },
+        tolerance: Tolerance::default(),
         tested: Vec::new(),
         transformed: data.or(own_data).map(samples::transformer_outputs).unwrap_or_default(),
         path: found.map(Found::path).unwrap_or_default(),
@@ -141,20 +144,22 @@ fn check_document(
         Dialect::Temen => checker.rounding_in_formulas(document),
         _ => checker.strings(document, Use::Value),
     }
-    if let (Ok(program), true) = (compiled.program, data.is_some() || dialect == Dialect::Temen || is_apl) {
+    if let Ok(program) = compiled.program
+        && (data.is_some() || dialect == Dialect::Temen || is_apl)
+    {
         checker.run(Instance::new(Arc::new(program)), data);
     }
     // The compiler warns of some things that the walk has found to be errors.
     let place = |finding: &Finding| (finding.error.path().map(str::to_owned), finding.error.message().to_owned());
     let errors: AHashSet<_> =
-        checker.findings.iter().filter(|own| own.severity == Severity::Error).map(place).collect();
+        checker.findings.iter().filter(|finding| finding.severity == Severity::Error).map(place).collect();
     checker.findings.retain(|finding| finding.severity == Severity::Error || !errors.contains(&place(finding)));
     checker.findings
 }
 
 /// Which names may exist although nothing around the expression defines them.
 #[derive(Clone, Copy, Default)]
-struct Leeway {
+struct Tolerance {
     /// Any name that the document binds anywhere. A layout or a command sees the variables of whatever uses it.
     bound_anywhere: bool,
     /// Any name at all, in what is passed to a layout that is not at hand.
@@ -171,7 +176,7 @@ struct Checker<'a> {
     keys: Keys<'a>,
     /// The variables of a document that is not APL.
     data: Option<&'a Value>,
-    leeway: Leeway,
+    tolerance: Tolerance,
     /// Paths that find nothing and that a condition around this place has tested, so that reading them is no mistake.
     tested: Vec<String>,
     /// The keys that Alexa's transformers add to the data on its way to the device.

@@ -10,7 +10,7 @@ use crate::samples::Samples;
 use crate::{Checker, Severity};
 
 impl<'a> Checker<'a> {
-    /// For a path whose values in the data are `samples`.
+    /// Checks an operand that is a path whose values in the data are `samples`.
     pub(crate) fn operand(&mut self, tree: &Tree, node: ExprId, samples: &Samples, usage: Use) {
         if matches!(usage, Use::Value | Use::Test | Use::Passed | Use::As(PropertyType::Any | PropertyType::Array)) {
             return;
@@ -29,9 +29,9 @@ impl<'a> Checker<'a> {
             Use::Summand if is_apl => "`+` joins it to the number, and does not add",
             _ => return,
         };
-        let is_mistaken = |own: &&str| match usage {
-            Use::Summand => number::parse_decimal(own).is_some(),
-            _ => !self.language.has_expression(own),
+        let is_mistaken = |text: &&str| match usage {
+            Use::Summand => number::parse_decimal(text).is_some(),
+            _ => !self.language.has_expression(text),
         };
         if let Some(found) = samples.iter().filter_map(Value::as_str).find(is_mistaken) {
             let message = format!("`{written}` is the string \"{}\" in the data, so {effect}", text::brief(found));
@@ -44,8 +44,9 @@ impl<'a> Checker<'a> {
     pub(crate) fn rounding_in_formulas(&mut self, document: &'a Value) {
         let data = self.data;
         for root in [Some(document), data].into_iter().flatten() {
-            self.variables
-                .extend(root.as_map().unwrap_or_default().iter().map(|(name, own)| (name.clone(), Samples::of(own))));
+            self.variables.extend(
+                root.as_map().unwrap_or_default().iter().map(|(name, value)| (name.clone(), Samples::of(value))),
+            );
         }
         self.formulas(document);
     }

@@ -16,7 +16,7 @@ impl Checker<'_> {
         };
         let Expr::Template(pieces) = &tree[tree.root()] else { return false };
         !source.starts_with('@')
-            && pieces.iter().any(|&piece| matches!(&tree[piece], Expr::Text(own) if !own.is_empty()))
+            && pieces.iter().any(|&piece| matches!(&tree[piece], Expr::Text(text) if !text.is_empty()))
     }
 
     /// Whether a string is one expression that only reads a path.
@@ -31,7 +31,7 @@ impl Checker<'_> {
         self.add(severity, error.with_text(source).with_span(0..source.len()));
     }
 
-    /// For the value of a `when`, or of a boolean property.
+    /// Checks the value of a `when`, or of a boolean property.
     pub(crate) fn condition(&mut self, json: &Value) {
         let Some(source) = json.as_str().filter(|&source| source != "true" && self.is_always_text(source)) else {
             return;
@@ -46,7 +46,7 @@ impl Checker<'_> {
         self.add_for_text(Severity::Error, source, "this is text and no condition, so it is always true", help);
     }
 
-    /// For the value of a component's `data`.
+    /// Checks the value of a component's `data`.
     pub(crate) fn rows(&mut self, json: &Value) {
         let Some(source) = json.as_str().filter(|source| self.is_always_text(source)) else { return };
         let names_a_variable = path::parse(source.trim()).is_ok_and(

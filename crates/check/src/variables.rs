@@ -4,10 +4,10 @@ use ahash::AHashMap;
 
 use crate::samples::Samples;
 
-/// From the outermost in.
+/// The variables in scope, from the outermost in.
 #[derive(Default)]
 pub struct Variables<'a> {
-    /// Each with the position of the one of the same name that it hides.
+    /// The variables, each with the position of the one of the same name that it hides.
     stack: Vec<(String, Samples<'a>, Option<usize>)>,
     by_name: AHashMap<String, usize>,
 }

@@ -10,7 +10,10 @@ use serde_json::json;
 fn findings(document: serde_json::Value, data: Option<serde_json::Value>) -> Vec<(Severity, ErrorKind, String)> {
     let found =
         bindweed_check::check(&document.into(), data.map(Value::from).as_ref(), &Options::default(), &Arc::default());
-    found.into_iter().map(|own| (own.severity, own.error.kind(), own.error.message().to_owned())).collect()
+    found
+        .into_iter()
+        .map(|finding| (finding.severity, finding.error.kind(), finding.error.message().to_owned()))
+        .collect()
 }
 
 fn in_component(property: &str, value: &str) -> Vec<(Severity, ErrorKind, String)> {
@@ -27,7 +30,10 @@ fn in_component(property: &str, value: &str) -> Vec<(Severity, ErrorKind, String
 fn assert_tells_apart(property: &str, right: &str, wrong: &str, severity: Severity, words: &str) {
     assert_eq!(in_component(property, right), []);
     let found = in_component(property, wrong);
-    assert!(matches!(&found[..], [(own, _, message)] if *own == severity && message.contains(words)), "{found:?}");
+    assert!(
+        matches!(&found[..], [(found_severity, _, message)] if *found_severity == severity && message.contains(words)),
+        "{found:?}"
+    );
 }
 
 #[test]
@@ -83,8 +89,8 @@ fn with_the_setting_commands_are_known() {
             json!({"type": "APL", "version": "2024.3", "commands": {"Mine": {}}, "mainTemplate": {"item": item}});
         let found =
             bindweed_check::check(&document.into(), None, &Options { commands, ..Options::default() }, &Arc::default());
-        let of_commands = found.into_iter().filter(|own| own.error.path().unwrap().contains("onPress"));
-        of_commands.map(|own| own.error.message().to_owned()).collect::<Vec<_>>()
+        let of_commands = found.into_iter().filter(|finding| finding.error.path().unwrap().contains("onPress"));
+        of_commands.map(|finding| finding.error.message().to_owned()).collect::<Vec<_>>()
     };
     let set =
         |id: &str, property: &str| json!({"type": "SetValue", "componentId": id, "property": property, "value": 1});
@@ -119,7 +125,10 @@ fn with_data(item: serde_json::Value) -> Vec<(Severity, String)> {
 #[track_caller]
 fn assert_finds(item: serde_json::Value, severity: Severity, words: &str) {
     let found = with_data(item);
-    assert!(matches!(&found[..], [(own, message)] if *own == severity && message.contains(words)), "{found:?}");
+    assert!(
+        matches!(&found[..], [(found_severity, message)] if *found_severity == severity && message.contains(words)),
+        "{found:?}"
+    );
 }
 
 #[test]

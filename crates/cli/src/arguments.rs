@@ -114,9 +114,9 @@ impl Settings {
         let viewport = self.viewport.clone().shape(&self.shape).theme(&self.theme).mode(&self.viewport_mode);
         let mut setup = Setup::default();
         setup.apply(&Value::from_iter([
-            ("dialect", self.dialect.map(|dialect| dialect.to_string()).into()),
+            ("dialect", self.dialect.map_or(Value::Null, |dialect| dialect.to_string().into())),
             ("mode", self.mode.as_str().into()),
-            ("delimiters", self.delimiters.as_deref().into()),
+            ("delimiters", self.delimiters.as_deref().map_or(Value::Null, Value::from)),
             ("viewport", viewport_setting(&viewport)),
             ("environment", Value::Map(self.environment.clone())),
             ("globals", Value::Map(globals)),

@@ -21,13 +21,16 @@ impl Clock {
         Self { utc: now.timestamp_millis() as f64, zone: f64::from(now.offset().local_minus_utc()) * 1000.0 }
     }
 
-    /// In the order of [`Self::NAMES`].
+    /// The times after `elapsed` milliseconds, in the order of [`Self::NAMES`].
     pub fn after(self, elapsed: f64) -> [f64; 3] {
         [elapsed, self.utc + self.zone + elapsed, self.utc + elapsed]
     }
 
     /// The handles of the times, in a dialect that has them.
     pub fn inputs(dialect: Dialect, input: impl Fn(&str) -> bindweed::Result<Input>) -> bindweed::Result<Vec<Input>> {
-        Self::NAMES.into_iter().filter(|_| dialect == Dialect::Apl).map(input).collect()
+        if dialect != Dialect::Apl {
+            return Ok(Vec::new());
+        }
+        Self::NAMES.into_iter().map(input).collect()
     }
 }

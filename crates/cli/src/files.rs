@@ -48,5 +48,6 @@ pub fn open(path: &Path, bytes: &[u8], engine: &Engine) -> Result<Program, Failu
 /// Reads and opens a file, and shows its warnings.
 pub fn program(path: &Path, engine: &Engine, limits: Limits, reporter: &Reporter) -> Result<Program, Failure> {
     let program = open(path, &read(path, limits)?, engine)?;
-    reporter.warn_or_fail(&file_name(path), program.warnings()).map(|()| program)
+    reporter.warn_or_fail(&file_name(path), program.warnings())?;
+    Ok(program)
 }

@@ -30,15 +30,16 @@ impl Screen {
         let times = Clock::inputs(program.dialect(), |name| program.input(name))?;
         let mut screen = Self { instance, clock: data.clock(), times };
         screen.set_time(0.0)?;
-        data.file(engine, program.limits(), reporter)?
-            .map_or(Ok(()), |data| screen.instance.set_data(&data))
-            .blame(file)?;
+        if let Some(content) = data.file(engine, program.limits(), reporter)? {
+            screen.instance.set_data(&content).blame(file)?;
+        }
         for (path, value) in data.assignments() {
             refuse_if_compiled_in(path, program)?;
             screen.instance.set(&program.input(path)?, value)?;
         }
         screen.instance.run();
-        screen.check(file).map(|()| screen)
+        screen.check(file)?;
+        Ok(screen)
     }
 
     pub fn set_time(&mut self, elapsed: f64) -> bindweed::Result<()> {

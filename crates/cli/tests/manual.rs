@@ -35,7 +35,9 @@ fn every_example_gives_its_result() {
                     Ok(value) => value.to_string(),
                     Err(error) => format!("error: {}", error.message()),
                 };
-                wrong.extend((got != wanted).then(|| format!("{source}  =>  {got}")));
+                if got != wanted {
+                    wrong.push(format!("{source}  =>  {got}"));
+                }
                 examples += 1;
             }
         }

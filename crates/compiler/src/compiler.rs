@@ -119,8 +119,8 @@ impl<'a> Compiler<'a> {
             self.planner.info(cell).is_listed = true;
         }
         let mut nodes: Vec<_> = given.iter().map(|&term| self.read(term)).collect();
-        let own = nodes.pop().expect("the parameter's own is the last");
-        let value = self.graph.dynamic_list(own, &nodes);
+        let source = nodes.pop().expect("the parameter's own is the last");
+        let value = self.graph.dynamic_list(source, &nodes);
         let term = self.bind(value, place)?;
         for &(cell, info) in infos.iter() {
             *self.planner.info(cell) = info;
@@ -210,7 +210,8 @@ impl<'a> Compiler<'a> {
     fn emit(&mut self, id: Id, place: Place) -> Result<()> {
         let emitted = self.emitter.emit(&mut self.graph, &mut self.planner, id);
         let size = 4 + self.emitter.drafts.code.len() / 2 + (place.path.len() + place.text.len()) / 16;
-        emitted.and_then(|()| self.graph.spend(size)).map_err(|error| error.with_path(place.path))
+        emitted.map_err(|error| error.with_path(place.path))?;
+        self.graph.spend(size).map_err(|error| error.with_path(place.path))
     }
 
     /// A table with a row for each element of the list in `source`.

@@ -12,7 +12,7 @@ pub enum Field {
     Register(u16),
     Slot(SlotId),
     Column(ColumnId),
-    /// By position in [`Drafts::constants`]. Each use has its own, so that kernels which differ only in constants
+    /// A constant, by its position in [`Drafts::constants`]. Each use has its own, so that kernels which differ only in constants
     /// have equal drafts.
     Constant(u32),
     Label(u32),
@@ -34,7 +34,7 @@ pub struct Draft {
 #[derive(Clone, Debug, Default)]
 pub struct Drafts {
     pub code: Vec<Draft>,
-    /// One for each draft.
+    /// The span of each draft.
     pub spans: Vec<Span>,
     pub arguments: Vec<Field>,
     pub constants: Vec<Word>,
@@ -65,10 +65,17 @@ impl Drafts {
             Field::Callee(callee) => mix(digest, callee.into()),
             _ => digest,
         };
-        let of_arguments = self.arguments.iter().fold(0, with_cell);
-        self.code
-            .iter()
-            .fold(of_arguments, |digest, draft| draft.fields.iter().fold(mix(digest, draft.op as u32), with_cell))
+        let mut digest = 0;
+        for argument in &self.arguments {
+            digest = with_cell(digest, argument);
+        }
+        for draft in &self.code {
+            digest = mix(digest, draft.op as u32);
+            for field in &draft.fields {
+                digest = with_cell(digest, field);
+            }
+        }
+        digest
     }
 
     /// The cells that it reads.

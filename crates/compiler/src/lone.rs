@@ -62,12 +62,12 @@ impl Scope for OpenScope {
         if self.in_eval {
             return compiler.input("", Word::NULL);
         }
-        let mut own = Vec::new();
+        let mut globals = Vec::new();
         for name in apl::TIMES.into_iter().chain(["viewport", "environment", apl::DISPLAY_STATE.0]) {
-            own.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
+            globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
         }
         let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
-        let maps = [resources, compiler.graph.object(own), compiler.data(None)?];
+        let maps = [resources, compiler.graph.object(globals), compiler.data(None)?];
         Ok(compiler.graph.list(maps.map(|map| (map, false))))
     }
 }

@@ -5,7 +5,8 @@ use crate::limits::DEEPEST_NESTING;
 /// The color that `text` spells.
 pub fn parse(text: &str) -> Option<u32> {
     let mut reader = Reader { rest: text.trim_ascii() };
-    reader.color(0).filter(|_| reader.rest.is_empty())
+    let color = reader.color(0)?;
+    if reader.rest.is_empty() { Some(color) } else { None }
 }
 
 /// Appends `#rrggbbaa`.
@@ -45,18 +46,27 @@ impl<'a> Reader<'a> {
         } else if !is_one_of(["rgb", "rgba"]) || depth == DEEPEST_NESTING {
             None
         } else if self.rest.starts_with(|first: char| first == '#' || first.is_ascii_alphabetic()) {
-            let base = self.color(depth + 1).filter(|_| self.eat(','))?;
+            let base = self.color(depth + 1)?;
+            self.expect(',')?;
             // This alpha is truncated, though every other channel is rounded.
             Some(base & !0xff | (self.number()?.min(1.0) * f64::from(base & 0xff)) as u32)
         } else {
             self.channels().map(from_rgb)
         };
-        color.filter(|_| self.eat(')'))
+        self.expect(')')?;
+        color
+    }
+
+    /// Goes past a character that has to come next.
+    fn expect(&mut self, character: char) -> Option<()> {
+        if self.eat(character) { Some(()) } else { None }
     }
 
     fn channels(&mut self) -> Option<[f64; 4]> {
-        let first = self.number().filter(|_| self.eat(','))?;
-        let second = self.number().filter(|_| self.eat(','))?;
+        let first = self.number()?;
+        self.expect(',')?;
+        let second = self.number()?;
+        self.expect(',')?;
         let third = self.number()?;
         Some([first, second, third, if self.eat(',') { self.number()? } else { 1.0 }])
     }
@@ -69,7 +79,15 @@ impl<'a> Reader<'a> {
 
 fn hexadecimal(digits: &str) -> Option<u32> {
     let number = u32::from_str_radix(digits, 16).ok()?;
-    let widen = |short: u32| (0..4).fold(0, |long, at| long | (((short >> (4 * at) & 15) * 17) << (8 * at)));
+    // Each digit stands for itself twice: `f` for `ff`.
+    let widen = |short: u32| {
+        let mut long = 0;
+        for position in 0..4 {
+            let digit = short >> (4 * position) & 0xf;
+            long |= (digit * 0x11) << (8 * position);
+        }
+        long
+    };
     match digits.len() {
         3 => Some(widen(number << 4 | 15)),
         4 => Some(widen(number)),

@@ -162,7 +162,7 @@ impl Error {
         self
     }
 
-    /// That string, in a form that another error can share.
+    /// The string that the error is in, in a form that another error can share.
     pub fn shared_text(&self) -> Option<Arc<str>> {
         self.0.text.clone()
     }

@@ -75,7 +75,11 @@ impl Value {
         fn convert(value: &mut Value) {
             match value {
                 Value::Number(number) => *value = crate::number::whole(*number).map_or(value.clone(), Value::Int),
-                Value::List(items) => items.iter_mut().for_each(convert),
+                Value::List(items) => {
+                    for item in items {
+                        convert(item);
+                    }
+                }
                 Value::Map(entries) => {
                     for (_, item) in entries.iter_mut() {
                         convert(item);

@@ -6,7 +6,8 @@ use serde_json::json;
 
 #[test]
 fn json_is_read_however_it_was_saved() {
-    let (text, wanted) = ("{\"é\": [1, 2.5,], // note\r\n /* more */}", Value::from(json!({"é": [1, 2.5]})));
+    let text = "{\"é\": [1, 2.5,], // note\r\n /* more */}";
+    let wanted = Value::from(json!({"é": [1, 2.5]}));
     let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [text.as_bytes(), format!("\u{feff}{text}").as_bytes(), &utf16] {
         assert_eq!(Value::from_json(bytes), Ok(wanted.clone()));
@@ -120,7 +121,7 @@ fn of_two_equal_keys_the_first_counts_and_the_second_is_pointed_at() {
     let text = "{\"a\": [0, {\"b\": \"x\", /* \"b\" */\n \"\\u0062\": \"y\", \"c\": {\"b\": \"b\"}}], \"z\": 1}";
     let parsed = json::parse(text, &Limits::default()).unwrap();
     assert_eq!(parsed.value, json!({"a": [0, {"b": "x", "c": {"b": "b"}}], "z": 1}).into());
-    let places: Vec<_> = parsed.warnings.iter().map(|own| (own.path(), own.line_column())).collect();
+    let places: Vec<_> = parsed.warnings.iter().map(|warning| (warning.path(), warning.line_column())).collect();
     assert_eq!(places, [(Some("a[1].b"), Some((2, 2)))]);
 
     let mut errors = ["a[1].b", "z"].map(|path| Error::new(ErrorKind::Name, "").with_path(path));

@@ -23,7 +23,9 @@ pub fn write_float(out: &mut String, number: f64) {
     } else {
         let start = out.len();
         let _ = write!(out, "{number:e}");
-        if let (false, Some(exponent)) = (out[start..].contains('.'), out[start..].find('e')) {
+        if !out[start..].contains('.')
+            && let Some(exponent) = out[start..].find('e')
+        {
             out.insert_str(start + exponent, ".0");
         }
     }
@@ -160,7 +162,7 @@ pub fn constant(name: &str) -> Option<Value> {
     })
 }
 
-/// It is null to everything but `===`.
+/// Soy's name for a missing value, which is null to everything but `===`.
 pub const UNDEFINED: &str = "undefined";
 
 /// What `instanceof` can test for. Only a template makes values of those after the first six.

@@ -15,7 +15,7 @@ fn a_document_tells_its_dialect_and_its_delimiters() {
     let options = Options::default();
     let apl = json(r#"{"type": "APL", "version": "1.9", "x": {"$$eval": "1"}}"#);
     assert_eq!(
-        [&apl, &json(r#"[{"$$eval": "1"}]"#)].map(|own| options.dialect_of(own)),
+        [&apl, &json(r#"[{"$$eval": "1"}]"#)].map(|document| options.dialect_of(document)),
         [Dialect::Apl, Dialect::Temen]
     );
     assert_eq!(

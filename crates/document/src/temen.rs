@@ -1,4 +1,4 @@
-//! temen documents. The document is its link data, with a link wherever a formula stands.
+//! temen documents. The document is its own data, with a link wherever a formula stands.
 //!
 //! A path is followed at compile time for as long as its keys are constant. If that leads to a formula, the binding reads
 //! just that one; if it leads away from all formulas, it is plain data. Only a computed key among formulas is left to

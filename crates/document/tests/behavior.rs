@@ -27,15 +27,18 @@ fn each_rule_refuses_what_breaks_it() {
     type Damage = fn(&mut Plan, &mut Behavior);
     let cases: [(Damage, &str); 11] = [
         (|plan, _| plan.root = Root::Value(0.into()), "only APL has commands"),
-        (|_, own| _ = own.components.pop(), "a component's states do not fit it"),
-        (|_, own| own.components.raw[0] = own.components.raw[1].clone(), "a component's states do not fit it"),
-        (|_, own| own.handlers.raw[0].node = None, "a handler is out of place"),
-        (|_, own| own.handlers.raw[0].list = Cell::Slot(999.into()), "a handler is out of place"),
-        (|_, own| own.parameters = Some(999.into()), "a scope is missing"),
-        (|_, own| own.commands[0].0 = own.expressions[0].0, "a command is no map"),
-        (|plan, own| own.globals = plan.steps.last_idx(), "a command's expression has no code"),
-        (|_, own| own.globals = own.expressions[0].1, "two expressions share a kernel"),
-        (|plan, own| own.arguments[0].1 = plan.inputs.map.unwrap(), "an argument has no slot"),
+        (|_, behavior| _ = behavior.components.pop(), "a component's states do not fit it"),
+        (
+            |_, behavior| behavior.components.raw[0] = behavior.components.raw[1].clone(),
+            "a component's states do not fit it",
+        ),
+        (|_, behavior| behavior.handlers.raw[0].node = None, "a handler is out of place"),
+        (|_, behavior| behavior.handlers.raw[0].list = Cell::Slot(999.into()), "a handler is out of place"),
+        (|_, behavior| behavior.parameters = Some(999.into()), "a scope is missing"),
+        (|_, behavior| behavior.commands[0].0 = behavior.expressions[0].0, "a command is no map"),
+        (|plan, behavior| behavior.globals = plan.steps.last_idx(), "a command's expression has no code"),
+        (|_, behavior| behavior.globals = behavior.expressions[0].1, "two expressions share a kernel"),
+        (|plan, behavior| behavior.arguments[0].1 = plan.inputs.map.unwrap(), "an argument has no slot"),
         (
             |plan, _| {
                 let last = plan.steps.last_idx();

@@ -38,8 +38,12 @@ fn layouts_styles_and_resources_leave_only_constants() {
     let plan = program.plan();
     let constant =
         |source| if let Source::Constant(id) = source { plan.heap.export(plan.constants[id]).ok() } else { None };
-    let properties: Vec<_> =
-        plan.tree.properties.iter().map(|own| (plan.strings.get(own.name), constant(own.source))).collect();
+    let properties: Vec<_> = plan
+        .tree
+        .properties
+        .iter()
+        .map(|property| (plan.strings.get(property.name), constant(property.source)))
+        .collect();
     assert_eq!(plan.strings.get(plan.tree.nodes[0].kind), "Text");
     assert_eq!(properties, [("text", Some("Hi!".into())), ("fontSize", Some(Value::Dp(8.0)))]);
 }
@@ -71,8 +75,12 @@ fn when_is_a_guard_that_a_device_decides_once() {
 fn a_bound_variable_can_be_set_and_a_parameter_only_if_something_can_name_it() {
     let settable = |item| {
         let program = program(apl(item));
-        let variables =
-            program.plan().tree.variables.iter().filter(|own| matches!(own.content, Content::Settable { .. }));
+        let variables = program
+            .plan()
+            .tree
+            .variables
+            .iter()
+            .filter(|variable| matches!(variable.content, Content::Settable { .. }));
         variables.map(|variable| program.plan().strings.get(variable.name).to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(settable(json!({"type": "Text", "bind": {"name": "n", "value": 1}})), ["n"]);

@@ -8,7 +8,7 @@ use bindweed_core::{Error, ErrorKind, Result};
 /// The version that is written.
 pub const VERSION: u32 = 2;
 
-/// Not ASCII, so that it is never taken for JSON; with both line endings, so that a transfer as text shows.
+/// The first bytes of a file. They are not ASCII, so that it is never taken for JSON, and have both line endings, so that a transfer as text shows.
 const MAGIC: &[u8; 8] = b"\x89BWD\r\n\x1a\n";
 const VERSION_FIELD: Range<usize> = 8..12;
 const LENGTH_FIELD: Range<usize> = 12..20;

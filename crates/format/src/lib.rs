@@ -43,5 +43,6 @@ fn read<'a, Body: Deserialize<'a>>(bytes: &'a [u8], limits: &Limits) -> Result<B
     let room = limits.get(Limit::Memory).saturating_add(limits.get(Limit::Memory) / 2);
     let read = v1::within(room, || postcard::take_from_bytes(bytes)).ok_or_else(|| limits.exceeded(Limit::Memory))?;
     let (body, rest) = read.map_err(|_| damaged("its body cannot be read"))?;
-    ensure(rest.is_empty(), "its body is too long").map(|()| body)
+    ensure(rest.is_empty(), "its body is too long")?;
+    Ok(body)
 }

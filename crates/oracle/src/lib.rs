@@ -26,8 +26,8 @@ use bindweed_dialects::{Dialect, Language};
 pub use bindweed_dialects::{Options, SETTING_KEYS, VIEWPORT_KEYS, read_settings, unknown_name, viewport_setting};
 use bindweed_syntax::Form;
 
-use self::documents::Order;
-use self::documents::{AplDocument, Moment, OpenNames};
+use self::documents::Message;
+use self::documents::{AplDocument, HostInputs, OpenNames};
 pub use self::edit::Edit;
 pub use self::step::{Action, Step};
 use self::trees::Trees;
@@ -41,13 +41,13 @@ pub struct Oracle {
     trees: Trees,
     /// For a temen document, the document itself.
     data: Value,
-    moment: Moment,
+    inputs: HostInputs,
 }
 
 enum Subject {
     Expression(String, PropertyType),
     Json(Value),
-    /// With the path of each formula.
+    /// A temen document, with the path of each formula.
     Temen(Vec<Vec<Segment>>),
     Apl(Box<AplDocument>),
 }
@@ -55,18 +55,18 @@ enum Subject {
 /// One subexpression that was evaluated.
 #[derive(Clone, Debug)]
 pub struct Traced {
-    /// Its bytes in the source.
+    /// The subexpression's bytes in the source.
     pub span: Range<usize>,
     /// How many traced subexpressions it lies in.
     pub depth: usize,
-    /// What it came to.
+    /// What the subexpression came to.
     pub result: Result<Value>,
 }
 
 impl Oracle {
     fn new(options: &Options, language: Language, subject: Subject, data: Value) -> Self {
-        let moment = Moment { times: [0.0; 3], display_state: apl::DISPLAY_STATE.1.into() };
-        Self { options: options.clone(), language, subject, trees: Trees::default(), data, moment }
+        let inputs = HostInputs { times: [0.0; 3], display_state: apl::DISPLAY_STATE.1.into() };
+        Self { options: options.clone(), language, subject, trees: Trees::default(), data, inputs }
     }
 
     /// A lone expression, whose result is coerced to `ty`.
@@ -109,7 +109,7 @@ impl Oracle {
         if !matches!(&self.subject, Subject::Temen(formulas) if !formulas.is_empty()) {
             new.set_data(&self.data)?;
         }
-        new.moment = self.moment.clone();
+        new.inputs = self.inputs.clone();
         if let (Subject::Apl(old), Subject::Apl(new)) = (&self.subject, &mut new.subject) {
             new.succeed(old);
         }
@@ -149,20 +149,20 @@ impl Oracle {
         {
             let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) { value.as_f64() } else { None };
             let number = number.ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"))?;
-            self.moment.times[time] = number;
+            self.inputs.times[time] = number;
             return match &mut self.subject {
-                Subject::Apl(document) if document.director.has_started => {
+                Subject::Apl(document) if document.commands.has_started => {
                     let mut times = [None; 3];
                     times[time] = Some(number);
-                    document.order(Order::Clock(times))
+                    document.post(Message::Clock(times))
                 }
                 _ => Ok(()),
             };
         }
         if first == apl::DISPLAY_STATE.0 && may_be_global && matches!(self.subject, Subject::Apl(_)) {
             match (&edit, steps) {
-                (Edit::Remove, [_]) => self.moment.display_state = apl::DISPLAY_STATE.1.into(),
-                _ => edit::apply(&mut self.moment.display_state, &steps[1..], edit.clone())?,
+                (Edit::Remove, [_]) => self.inputs.display_state = apl::DISPLAY_STATE.1.into(),
+                _ => edit::apply(&mut self.inputs.display_state, &steps[1..], edit.clone())?,
             }
         }
         let steps = match &self.subject {
@@ -200,32 +200,32 @@ impl Oracle {
         match action {
             Action::Set { who: Some(who), path, value } => self.edit_bound(who, path, Edit::Set(value)),
             Action::Set { who: None, path, value } => self.edit(path, Edit::Set(value)),
-            Action::Press { who } => self.order(Order::Press(who.to_owned())),
-            Action::SetState { who, state, is_on } => self.order(Order::State(who.to_owned(), state, is_on)),
+            Action::Press { who } => self.post(Message::Press(who.to_owned())),
+            Action::SetState { who, state, is_on } => self.post(Message::State(who.to_owned(), state, is_on)),
             Action::Raise { who, handler, event } => {
-                self.order(Order::Raise(who.map(str::to_owned), handler.to_owned(), event))
+                self.post(Message::Raise(who.map(str::to_owned), handler.to_owned(), event))
             }
-            Action::Execute(commands) => self.order(Order::Execute(commands.clone())),
-            Action::Finish(number) => self.order(Order::Finish(number)),
+            Action::Execute(commands) => self.post(Message::Execute(commands.clone())),
+            Action::Finish(number) => self.post(Message::Finish(number)),
         }
     }
 
     /// Has the next frame of a document with commands do something.
-    fn order(&mut self, order: Order) -> Result<()> {
+    fn post(&mut self, order: Message) -> Result<()> {
         match &mut self.subject {
-            Subject::Apl(document) if self.options.commands => document.order(order),
+            Subject::Apl(document) if self.options.commands => document.post(order),
             _ => Err(Error::new(ErrorKind::Input, "this program does not run commands")),
         }
     }
 
     /// The commands that the last frame has for the host, and then those that it is to stop, as `bindweed batch` shows them.
     pub fn requests(&self) -> &[Value] {
-        if let Subject::Apl(document) = &self.subject { &document.director.requests } else { &[] }
+        if let Subject::Apl(document) = &self.subject { &document.commands.requests } else { &[] }
     }
 
     /// Whether a command with `screenLock` is under way.
     pub fn holds_screen_lock(&self) -> bool {
-        matches!(&self.subject, Subject::Apl(document) if document.director.holds_screen_lock())
+        matches!(&self.subject, Subject::Apl(document) if document.commands.holds_screen_lock())
     }
 
     /// Evaluates everything. Like an instance's frame, it is when components appear and go.
@@ -236,15 +236,15 @@ impl Oracle {
                 let value = walker.string(
                     source,
                     Form::of_lone(self.language.dialect),
-                    &OpenNames::new(&walker, &self.data, self.moment.times)?,
+                    &OpenNames::new(&walker, &self.data, self.inputs.times)?,
                 )?;
                 walker.export(&dialects::apl::coerce(&walker, value, *ty)?)
             }
             Subject::Json(document) => {
-                documents::evaluate_json(&walker, document, &OpenNames::new(&walker, &self.data, self.moment.times)?)
+                documents::evaluate_json(&walker, document, &OpenNames::new(&walker, &self.data, self.inputs.times)?)
             }
             Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).whole(),
-            Subject::Apl(document) => document.frame(&walker, &self.data, &self.moment),
+            Subject::Apl(document) => document.frame(&walker, &self.data, &self.inputs),
         }
     }
 
@@ -253,7 +253,7 @@ impl Oracle {
         let walker = Walker::new(&self.options, self.language, &self.trees);
         Ok(match &self.subject {
             Subject::Json(document) => {
-                documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.moment.times)?)
+                documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.inputs.times)?)
             }
             Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).bindings(),
             _ => Vec::new(),
@@ -264,7 +264,7 @@ impl Oracle {
     pub fn explain(&self, most: usize) -> Result<Vec<Traced>> {
         let Subject::Expression(source, _) = &self.subject else { return Ok(Vec::new()) };
         let walker = Walker::new(&self.options, self.language, &self.trees);
-        let names = OpenNames::new(&walker, &self.data, self.moment.times)?;
+        let names = OpenNames::new(&walker, &self.data, self.inputs.times)?;
         Ok(walker.traced(source, most, || walker.string(source, Form::of_lone(self.language.dialect), &names)))
     }
 }

@@ -10,7 +10,7 @@ use bindweed_syntax::{Form, Tree};
 const MOST_TREES: usize = 4096;
 const LONGEST_SOURCE: usize = 4096;
 
-/// They are all of one language and one form.
+/// The parsed strings, which are all of one language and one form.
 #[derive(Default)]
 pub struct Trees(RefCell<AHashMap<String, Tree<'static>>>);
 

@@ -32,7 +32,7 @@ pub enum Val {
     Dp(f64),
     Percent(f64),
     Auto,
-    /// One of APL's by name, or with no name, one that cannot be called.
+    /// One of APL's functions by name, or with no name, one that cannot be called.
     Function(&'static str),
     Easing(Rc<Easing>),
 }
@@ -210,7 +210,8 @@ impl Walker<'_> {
 
     pub fn text(&self, text: impl AsRef<str>) -> Result<Val> {
         self.options.limits.check(Limit::StringSize, text.as_ref().len())?;
-        self.charge(text.as_ref().len() / 4).map(|()| Val::Text(text.as_ref().into()))
+        self.charge(text.as_ref().len() / 4)?;
+        Ok(Val::Text(text.as_ref().into()))
     }
 
     /// The string that `write` builds.
@@ -252,7 +253,8 @@ impl Walker<'_> {
     pub fn elements(&self, list: &Val) -> Result<Vec<Val>> {
         let length = list.length().unwrap_or(0);
         self.options.limits.check(Limit::ListSize, length)?;
-        self.charge(4 * length).map(|()| (0..length).map(|position| list.element(position)).collect())
+        self.charge(4 * length)?;
+        Ok((0..length).map(|position| list.element(position)).collect())
     }
 
     pub fn import(&self, value: &Value) -> Result<Val> {
@@ -261,8 +263,10 @@ impl Walker<'_> {
             Value::Int(integer) if self.language.dialect != Dialect::Apl => Ok(Val::Int(*integer)),
             Value::Int(integer) if integer.unsigned_abs() <= 1 << 53 => Ok(Val::Num(*integer as f64)),
             Value::Int(integer) => Ok(Val::Wide((*integer).into())),
-            Value::UInt(integer) => i64::try_from(*integer)
-                .map_or(Ok(Val::Wide((*integer).into())), |signed| self.import(&Value::Int(signed))),
+            Value::UInt(integer) => match i64::try_from(*integer) {
+                Ok(signed) => self.import(&Value::Int(signed)),
+                Err(_) => Ok(Val::Wide((*integer).into())),
+            },
             Value::Number(number) => Ok(Val::Num(*number)),
             Value::Text(text) => self.text(text),
             Value::List(items) => self.list(items.iter().map(|item| self.import(item)).collect::<Result<_>>()?),
@@ -286,12 +290,19 @@ impl Walker<'_> {
 
     pub fn export(&self, value: &Val) -> Result<Value> {
         self.options.limits.check(Limit::ListSize, value.length().unwrap_or(0))?;
-        self.spend_memory(value.weight()).map(|()| plain(value))
+        self.spend_memory(value.weight())?;
+        Ok(plain(value))
     }
 }
 
 fn measure<'a>(items: impl Iterator<Item = &'a Val>) -> (usize, usize) {
-    items.fold((0, 0), |(weight, depth), item| (item.weight().saturating_add(weight), item.depth().max(depth)))
+    let mut weight = 0;
+    let mut depth = 0;
+    for item in items {
+        weight = item.weight().saturating_add(weight);
+        depth = item.depth().max(depth);
+    }
+    (weight, depth)
 }
 
 fn plain(value: &Val) -> Value {

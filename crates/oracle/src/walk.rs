@@ -96,7 +96,7 @@ impl<'a> Walker<'a> {
         self.options.limits.check(Limit::Memory, self.exported.get())
     }
 
-    /// For when a tree has been dropped, to make way for a later one of the same frame.
+    /// Forgets the memory of exports once a tree has been dropped, to make way for a later one of the same frame.
     pub fn forget_exports(&self) {
         self.exported.set(0);
     }
@@ -216,13 +216,13 @@ impl<'a> Walk<'a> {
     fn node(&self, node: ExprId) -> Result<Val> {
         let walker = self.walker;
         let dialect = self.walker.language.dialect;
-        let own = match dialect {
+        let by_dialect = match dialect {
             Dialect::Soy => soy::node(self, node),
             Dialect::Temen => temen::node(self, node),
             Dialect::Ax => ax::node(self, node),
             _ => apl::node(self, node),
         };
-        if let Some(value) = own? {
+        if let Some(value) = by_dialect? {
             return Ok(value);
         }
         match &self.tree[node] {

@@ -58,76 +58,80 @@ fn state_named(py: Python, name: &str) -> PyResult<State> {
 
 #[pymethods]
 impl Component {
-    /// Its type, such as `Text`. A layout has already become the component that it stands for.
+    /// The component's type, such as `Text`. A layout has already become the component that it stands for.
     #[getter]
     fn kind(&self, py: Python) -> PyResult<String> {
-        self.with(py, |own| own.kind().to_owned())
+        self.with(py, |component| component.kind().to_owned())
     }
 
     /// The component that it is in.
     #[getter]
     fn parent(&self, py: Python) -> PyResult<Option<Self>> {
-        self.with(py, |own| own.parent().map(|parent| self.relative(py, parent)))
+        self.with(py, |component| component.parent().map(|parent| self.relative(py, parent)))
     }
 
     /// The components in it.
     #[getter]
     fn children(&self, py: Python) -> PyResult<Vec<Self>> {
-        self.with(py, |own| own.children().map(|child| self.relative(py, child)).collect())
+        self.with(py, |component| component.children().map(|child| self.relative(py, child)).collect())
     }
 
     /// The graphic that a `VectorGraphic` shows, in a typed program.
     #[getter]
     fn graphic(&self, py: Python) -> PyResult<Option<Self>> {
-        self.with(py, |own| own.graphic().map(|graphic| self.relative(py, graphic)))
+        self.with(py, |component| component.graphic().map(|graphic| self.relative(py, graphic)))
     }
 
     /// How many siblings come before it.
     #[getter]
     fn position(&self, py: Python) -> PyResult<usize> {
-        self.with(py, |own| own.position())
+        self.with(py, |component| component.position())
     }
 
     /// The properties that the document, a style or a command sets. It raises the error of one that has failed.
     #[getter]
     fn properties<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let dict = PyDict::new(py);
-        self.with(py, |own| own.properties().try_for_each(|(name, value)| dict.set_item(name, shown(py, value)?)))??;
-        Ok(dict)
+        self.with(py, |component| {
+    for (name, value) in component.properties() {
+        dict.set_item(name, shown(py, value)?)?;
+    }
+    Ok(dict)
+})?
     }
 
     /// One property. If nothing sets it, that is its default in a typed program, and otherwise None.
     fn get<'py>(&self, py: Python<'py>, property: &str) -> PyResult<Bound<'py, PyAny>> {
-        self.with(py, |own| match own.property(property) {
+        self.with(py, |component| match component.property(property) {
             Some(value) => shown(py, value),
-            None => to_python(py, &own.default_value(property).unwrap_or_default(), Dialect::Apl),
+            None => to_python(py, &component.default_value(property).unwrap_or_default(), Dialect::Apl),
         })?
     }
 
     /// A bound variable, a layout's parameter, or `data`, `index`, `length` or `ordinal`, as it sees it; or None.
     fn variable<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
-        self.with(py, |own| shown(py, own.variable(name).unwrap_or(Ok(ValueRef::Null))))?
+        self.with(py, |component| shown(py, component.variable(name).unwrap_or(Ok(ValueRef::Null))))?
     }
 
     /// The handle for a bound variable that it sees, or for a path inside one.
     fn input(&self, py: Python, path: &str) -> PyResult<Input> {
-        self.with(py, |own| own.input(path))?.or_raise(py).map(Input)
+        self.with(py, |component| component.input(path))?.or_raise(py).map(Input)
     }
 
     /// The tree from here down, as `{"type": ..., "props": {...}, "children": [...]}`.
     fn to_value<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        to_python(py, &self.with(py, |own| own.to_value())?.or_raise(py)?, Dialect::Apl)
+        to_python(py, &self.with(py, |component| component.to_value())?.or_raise(py)?, Dialect::Apl)
     }
 
     /// Whether `raise_handler` would run anything by this name.
     fn has_handler(&self, py: Python, name: &str) -> PyResult<bool> {
-        self.with(py, |own| own.has_handler(name))
+        self.with(py, |component| component.has_handler(name))
     }
 
     /// Whether it is in a state, such as `pressed`.
     fn is_in(&self, py: Python, state: &str) -> PyResult<bool> {
         let state = state_named(py, state)?;
-        self.with(py, |own| own.is_in(state))
+        self.with(py, |component| component.is_in(state))
     }
 
     /// Taps it in the next frame.

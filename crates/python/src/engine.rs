@@ -55,16 +55,16 @@ impl Engine {
             ("resources", resources),
             ("globals", globals),
             ("messages", messages),
-            ("packages", packages.filter(|_| folder.is_none())),
+            ("packages", if folder.is_none() { packages } else { None }),
             ("limits", limits),
         ] {
             settings.push((key, from_optional(given, Limits::default())?));
         }
         let mut engine = bindweed::Engine::new().typed(typed).commands(commands).skill_response(skill_response);
         engine = engine.settings(&Value::from_iter(settings)).or_raise(py)?;
-        engine = folder.into_iter().fold(engine, bindweed::Engine::packages);
+        if let Some(folder) = folder { engine = engine.packages(folder); }
         let dialect = dialect.map(str::parse::<Dialect>).transpose().or_raise(py)?;
-        engine = dialect.into_iter().fold(engine, bindweed::Engine::dialect);
+        if let Some(dialect) = dialect { engine = engine.dialect(dialect); }
         for item in functions.map(PyMappingMethods::items).transpose()?.into_iter().flatten() {
             let (name, given): (String, Bound<PyAny>) = item.extract()?;
             let function = host_function(&given, dialect.unwrap_or_default(), engine.current_limits())?;
@@ -123,7 +123,7 @@ impl Engine {
         check_interruption()?;
         let class = from_python!(py, "_records", "Finding")?;
         let severity = |severity| if severity == Severity::Error { "error" } else { "warning" };
-        findings.iter().map(|own| class.call1((severity(own.severity), exception(py, &own.error)?))).collect()
+        findings.iter().map(|finding| class.call1((severity(finding.severity), exception(py, &finding.error)?))).collect()
     }
 }
 

@@ -15,7 +15,7 @@ use crate::values::{borrowed_to_python, from_python};
 pub struct Expression {
     inner: bindweed::Expression,
     limits: Limits,
-    /// None if it may read any part of the data.
+    /// The evaluator that is kept between calls. None if the expression may read any part of the data.
     session: Option<Mutex<Session>>,
 }
 
@@ -38,7 +38,7 @@ struct Variable {
 const TIMES: [&str; 3] = ["elapsedTime", "localTime", "utcTime"];
 
 impl Variable {
-    /// Those that `expression` reads, unless that cannot be told.
+    /// The variables that `expression` reads, unless that cannot be told.
     fn all(py: Python, expression: &bindweed::Expression) -> Option<Vec<Self>> {
         let mut by_name = std::collections::BTreeMap::<&str, Vec<&str>>::new();
         for path in expression.inputs() {
@@ -46,7 +46,8 @@ impl Variable {
         }
         let key = |key: &str| PyString::intern(py, key).unbind();
         let part = |path: &str| {
-            let keys = path.split_once('.').filter(|_| !path.contains('['))?.1.split('.');
+            if path.contains('[') { return None; }
+let keys = path.split_once('.')?.1.split('.');
             Some((keys.map(key).collect(), expression.input(path).ok()?))
         };
         let variable = |(name, paths): (&str, Vec<&str>)| {
@@ -63,7 +64,7 @@ impl Variable {
 
     fn set(&mut self, evaluator: &mut Evaluator, data: &Bound<PyDict>, limits: &Limits) -> PyResult<()> {
         let given = data.get_item(self.name.bind(data.py()))?;
-        if let Some(value) = given.as_ref().filter(|_| !self.parts.is_empty())
+        if !self.parts.is_empty() && let Some(value) = &given
             && self.set_parts(evaluator, value, limits)?
         {
             return Ok(());
@@ -132,7 +133,7 @@ impl Expression {
 
 #[pymethods]
 impl Expression {
-    /// Its value for the variables in `data`.
+    /// The expression's value for the variables in `data`.
     #[pyo3(signature = (data=None, /))]
     pub fn evaluate<'py>(&self, py: Python<'py>, data: Option<&Bound<'py, PyAny>>) -> PyResult<Bound<'py, PyAny>> {
         // The session is busy if a host function has led back here.

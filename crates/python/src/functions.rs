@@ -13,7 +13,7 @@ use crate::{from_python, values};
 thread_local! {
     /// The last exception of a host function, with the text that the engine was given for it.
     static FAILURE: RefCell<Option<(String, PyErr)>> = const { RefCell::new(None) };
-    /// One that no binding may swallow, such as `KeyboardInterrupt`.
+    /// An exception that no binding may swallow, such as `KeyboardInterrupt`.
     static INTERRUPTION: RefCell<Option<PyErr>> = const { RefCell::new(None) };
 }
 
@@ -56,8 +56,9 @@ fn remember(py: Python, failure: PyErr) -> String {
 
 /// The exception behind an error, if it is the last that a host function raised.
 pub fn cause_of(py: Python, error: &Error) -> Option<PyErr> {
-    FAILURE.with_borrow(|failure| {
-        let (text, failure) = failure.as_ref().filter(|_| error.kind() == ErrorKind::Host)?;
+    if error.kind() != ErrorKind::Host { return None; }
+FAILURE.with_borrow(|failure| {
+        let (text, failure) = failure.as_ref()?;
         error.message().ends_with(text).then(|| failure.clone_ref(py))
     })
 }
@@ -65,5 +66,5 @@ pub fn cause_of(py: Python, error: &Error) -> Option<PyErr> {
 /// Raises what interrupted a host function. It follows each call that may have run one.
 #[inline]
 pub fn check_interruption() -> PyResult<()> {
-    INTERRUPTION.take().map_or(Ok(()), Err)
+    match INTERRUPTION.take() { Some(interruption) => Err(interruption), None => Ok(()) }
 }

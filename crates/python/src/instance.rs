@@ -26,7 +26,7 @@ impl Instance {
         Self { program, inner: Mutex::new(instance) }
     }
 
-    /// It never waits, since the holder may be a frame further up this very stack.
+    /// Locks the instance. It never waits, since the holder may be a frame further up this very stack.
     pub fn lock(&self, py: Python) -> PyResult<MutexGuard<'_, bindweed::Instance>> {
         self.inner.try_lock().map_err(|_| refusal(py, "the instance is in the middle of another call"))
     }

@@ -12,9 +12,9 @@ use crate::from_python;
 #[inline]
 fn number(py: Python, number: f64, dialect: Dialect) -> PyResult<Bound<PyAny>> {
     let is_int = dialect == Dialect::Apl && (number != 0.0 || number.is_sign_positive());
-    match ValueRef::Number(number).as_i64().filter(|_| is_int) {
-        Some(whole) => whole.into_bound_py_any(py),
-        None => number.into_bound_py_any(py),
+    match ValueRef::Number(number).as_i64() {
+        Some(whole) if is_int => whole.into_bound_py_any(py),
+        _ => number.into_bound_py_any(py),
     }
 }
 
@@ -39,11 +39,13 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value, dialect: Dialect) -> PyRes
         Value::List(items) => Ok(PyList::new(py, items.iter().map(inner).collect::<PyResult<Vec<_>>>()?)?.into_any()),
         Value::Map(entries) => {
             let dict = PyDict::new(py);
-            entries.iter().try_for_each(|(key, item)| dict.set_item(key, inner(item)?)).map(|()| dict.into_any())
+            for (key, item) in entries { dict.set_item(key, inner(item)?)?; }
+Ok(dict.into_any())
         }
         Value::Dict(entries) => {
             let map = from_python!(py, "_values", "Map")?.call0()?;
-            entries.iter().try_for_each(|(key, item)| map.set_item(inner(key)?, inner(item)?)).map(|()| map)
+            for (key, item) in entries { map.set_item(inner(key)?, inner(item)?)?; }
+Ok(map)
         }
         Value::Color(rgba) => from_python!(py, "_values", "Color")?.call1((rgba,)),
         Value::Dp(amount) => from_python!(py, "_values", "Dp")?.call1((amount,)),
@@ -60,7 +62,7 @@ pub fn from_python(object: &Bound<PyAny>, limits: Limits) -> PyResult<Value> {
 
 /// As [`from_python`], with null for nothing.
 pub fn from_optional(object: Option<&Bound<PyAny>>, limits: Limits) -> PyResult<Value> {
-    object.map_or(Ok(Value::Null), |object| from_python(object, limits))
+    match object { Some(object) => from_python(object, limits), None => Ok(Value::Null) }
 }
 
 struct Reader {
@@ -84,7 +86,8 @@ impl Reader {
             Ok(flag.is_true().into())
         } else if let Ok(text) = object.cast::<PyString>() {
             let text = text.to_str()?;
-            self.charge(py, text.len()).map(|()| text.into())
+            self.charge(py, text.len())?;
+Ok(text.into())
         } else if object.is_instance_of::<PyInt>() {
             let unsigned = |_| object.extract().map(Value::UInt);
             object.extract().map(Value::Int).or_else(unsigned).or_else(|_| object.extract().map(Value::Number))

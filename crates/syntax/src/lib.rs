@@ -16,7 +16,7 @@ pub use tree::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, Tree, Unar
 /// How much of a string is expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// All of it.
+    /// The whole string is one expression.
     Bare,
     /// The parts between delimiters.
     Template,

@@ -69,16 +69,16 @@ pub enum BinaryOp {
     BitXor,
     ShiftLeft,
     ShiftRight,
-    /// Its right operand should be an [`Expr::Type`].
+    /// Soy's `instanceof`, whose right operand should be an [`Expr::Type`].
     InstanceOf,
 }
 
 /// An argument of a named function, or a field of a record.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Argument {
-    /// Its name, unless it is positional.
+    /// The argument's name, unless it is positional.
     pub name: Option<Span>,
-    /// Its value.
+    /// The argument's value.
     pub value: ExprId,
 }
 

@@ -24,7 +24,8 @@ fn main() -> io::Result<()> {
     let folder = std::env::args().nth(1).ok_or_else(|| io::Error::other("usage: corpus FOLDER"))?;
     let write = |target: &str, name: String, bytes: &[u8]| {
         let folder = Path::new(&folder).join(target);
-        fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), bytes))
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join(name), bytes)
     };
     for (number, leaf) in LEAVES.iter().enumerate() {
         write("parsers", format!("leaf-{number}"), &[&[0, 0], leaf.as_bytes()].concat())?;

@@ -34,7 +34,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [name, first, count] = &arguments[..] else { return Err("usage: survey TARGET FIRST_SEED COUNT".into()) };
     let &(_, target) = TARGETS.iter().find(|(known, _)| known == name).ok_or("no such target")?;
-    let (first, count): (u64, u64) = (first.parse()?, count.parse()?);
+    let first: u64 = first.parse()?;
+    let count: u64 = count.parse()?;
     if count > 1 {
         panic::set_hook(Box::new(|_| {}));
     }

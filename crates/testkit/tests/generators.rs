@@ -45,7 +45,9 @@ fn documents_reach_every_opcode_and_the_column_path() {
         let document: Value = generate::document(choices, options.dialect.unwrap());
         let compile = |optimize| bindweed_document::compile(&document, &options, &host(&options), optimize).program;
         let (Ok(program), Ok(unoptimized)) = (compile(true), compile(false)) else { continue };
-        for instruction in [&program, &unoptimized].into_iter().flat_map(|own| &own.code().bytecode().instructions) {
+        for instruction in
+            [&program, &unoptimized].into_iter().flat_map(|program| &program.code().bytecode().instructions)
+        {
             missing.remove(&instruction.op);
         }
         let mut instance = Instance::new(Arc::new(program));

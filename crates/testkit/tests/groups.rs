@@ -5,36 +5,36 @@ use std::sync::Arc;
 use bindweed_core::Value;
 use bindweed_dialects::Options;
 use bindweed_runtime::{Input, Instance, Setting};
-use bindweed_testkit::check::{compare_play, host};
-use bindweed_testkit::generate::{HostCall, Play};
+use bindweed_testkit::check::{compare_scenario, host};
+use bindweed_testkit::generate::{HostCall, Scenario};
 use serde_json::json;
 
-/// A play whose steps each set one input.
-struct Scenario {
-    play: Play,
+/// A scenario whose steps each set one input.
+struct Timeline {
+    scenario: Scenario,
 }
 
-impl Scenario {
+impl Timeline {
     fn new(items: Vec<serde_json::Value>) -> Self {
         let template = json!({"parameters": ["at", "count"], "item": {"type": "Container", "items": items}});
         let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": template}).into();
         let options = Options { typed: true, commands: true, ..Options::default() };
-        Self { play: Play { document, options, data: json!({"at": 0, "count": 0}).into(), calls: Vec::new() } }
+        Self { scenario: Scenario { document, options, data: json!({"at": 0, "count": 0}).into(), calls: Vec::new() } }
     }
 
     /// Adds frames in which an input gets a new number each time.
     fn moving(mut self, name: &str, frames: usize) -> Self {
         for _ in 0..frames {
-            let value = 16 * (self.play.calls.len() + 1);
-            self.play.calls.push(HostCall::Step(json!({"set": {"name": name, "value": value}}).into()));
+            let value = 16 * (self.scenario.calls.len() + 1);
+            self.scenario.calls.push(HostCall::Step(json!({"set": {"name": name, "value": value}}).into()));
         }
         self
     }
 
     /// Compares it with the oracle, and tells how many bindings a saved file of it has lifted in all.
     fn bindings_lifted(&self) -> u64 {
-        let Play { document, options, data, calls } = &self.play;
-        assert_eq!(compare_play(&self.play).frames, calls.len() as u64 + 1);
+        let Scenario { document, options, data, calls } = &self.scenario;
+        assert_eq!(compare_scenario(&self.scenario).frames, calls.len() as u64 + 1);
         let program = bindweed_document::compile(document, options, &host(options), true).program.unwrap();
         let program = bindweed_format::load(&bindweed_format::save(&program), host(options)).unwrap();
         let mut instance = Instance::new(Arc::new(program));
@@ -74,7 +74,7 @@ fn typed_compounds_are_members() {
         "overlayGradient": {"colorRange": ["red", "rgba(blue, ${at % 7 / 7})"], "angle": "${at}"},
         "filters": [{"type": "Blur", "radius": "${at - 5}"}],
     });
-    let lifted = |items| Scenario::new(items).moving("at", 12).bindings_lifted();
+    let lifted = |items| Timeline::new(items).moving("at", 12).bindings_lifted();
     assert_eq!(lifted([vec![item], labels("at", 4)].concat()), lifted(labels("at", 4)) + 4);
 }
 
@@ -89,14 +89,14 @@ fn variables_are_members_although_commands_can_read_and_set_them() {
             "handleTick": {"minimumDelay": 16, "commands": tick},
         })
     };
-    let script = Scenario::new(unlike("elapsedTime", 8).iter().map(item).collect());
+    let script = Timeline::new(unlike("elapsedTime", 8).iter().map(item).collect());
     assert_eq!(script.moving("elapsedTime", 30).bindings_lifted(), 16);
 }
 
 #[test]
 fn a_label_that_changes_after_an_animation_lifts_only_itself() {
     let items = [labels("elapsedTime", 400), labels("count", 5)].concat();
-    let animation = Scenario::new(items).moving("elapsedTime", 12);
+    let animation = Timeline::new(items).moving("elapsedTime", 12);
     let at_first = animation.bindings_lifted();
     let in_all = animation.moving("count", 80).moving("elapsedTime", 12).bindings_lifted();
     assert_eq!(at_first, 400);
@@ -106,7 +106,7 @@ fn a_label_that_changes_after_an_animation_lifts_only_itself() {
 #[test]
 fn a_large_circuit_is_made_again_once_a_later_source_keeps_reaching_into_it() {
     let items = [labels("elapsedTime", 400), labels("(elapsedTime + count)", 5)].concat();
-    let mut script = Scenario::new(items).moving("elapsedTime", 12);
+    let mut script = Timeline::new(items).moving("elapsedTime", 12);
     let at_first = script.bindings_lifted();
     for _ in 0..4 {
         script = script.moving("count", 1).moving("elapsedTime", 1);

@@ -54,7 +54,7 @@ impl Budget {
         usize::try_from(self.left).unwrap_or(0)
     }
 
-    /// How many were spent, which may be more than the limit.
+    /// How many instructions were spent, which may be more than the limit.
     pub fn spent(&self) -> u64 {
         self.left.abs_diff(Self::new(self.limit).left)
     }

@@ -10,7 +10,7 @@ const MOST_LANE_REGISTERS: usize = 256;
 /// A kernel for the column loop.
 #[derive(Clone, Debug, Default)]
 pub struct LaneCode {
-    /// One for each instruction of the kernel.
+    /// The translation of each instruction of the kernel.
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) arguments: Vec<i16>,
     /// What each lane register stands for.
@@ -42,7 +42,7 @@ impl HoleLanes {
 }
 
 impl LaneCode {
-    /// Nothing for a kernel that has to run row by row: one that loops, builds a list, or calls something impure, whose
+    /// Translates a kernel. Nothing for a kernel that has to run row by row: one that loops, builds a list, or calls something impure, whose
     /// order of calls would show.
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
         let mut lane_code = Self::default();
@@ -54,7 +54,10 @@ impl LaneCode {
     }
 
     fn translate(&mut self, code: &Code, instruction: Instruction) -> Option<Instruction> {
-        let op = Some(instruction.op).filter(|op| op.runs_as_columns())?;
+        let op = instruction.op;
+        if !op.runs_as_columns() {
+            return None;
+        }
         let mut fields = [0; 3];
         for (position, operand) in op.operands().iter().enumerate() {
             let field = instruction.fields[position];

@@ -6,7 +6,7 @@ use crate::SlotId;
 /// What one of an instruction's three fields means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
-    /// Nothing.
+    /// The field is not used.
     None,
     /// A register that is written.
     Out,
@@ -18,7 +18,7 @@ pub enum Operand {
     Cursor,
     /// A register or a near slot that is read.
     In,
-    /// The same, and the verifier proves that it holds a float.
+    /// As `In`, and the verifier proves that it holds a float.
     InNum,
     /// A jump over this many instructions.
     Ahead,
@@ -36,7 +36,7 @@ pub enum Operand {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Width {
     Lanes,
-    /// It loops, or keeps state outside its registers.
+    /// The instruction loops, or keeps state outside its registers.
     Scalar,
 }
 
@@ -63,7 +63,7 @@ macro_rules! opcodes {
                 [$(stringify!($name)),+][self as usize]
             }
 
-            /// What it does.
+            /// What the instruction does.
             pub fn description(self) -> &'static str {
                 [$($doc),+][self as usize]
             }
@@ -165,7 +165,7 @@ opcodes! {
 pub struct Instruction {
     /// The operation.
     pub op: Op,
-    /// Its fields.
+    /// The instruction's fields.
     pub fields: [i16; 3],
 }
 

@@ -7,7 +7,7 @@ use bindweed_dialects::ax::Pattern;
 
 const MOST_CACHED: usize = 64;
 
-/// Each with its text and whether it ignores case. The one that was used last comes first, so that an instance with a past
+/// The compiled patterns, each with its text and whether it ignores case. The one that was used last comes first, so that an instance with a past
 /// never compiles a pattern that a fresh one would still have.
 #[derive(Default)]
 pub struct RegexCache(VecDeque<(String, bool, Arc<Pattern>)>);

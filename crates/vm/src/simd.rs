@@ -9,10 +9,10 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Columns {
-    /// With the widest vectors that Bindweed has code for and the processor supports.
+    /// Many at once, with the widest vectors that Bindweed has code for and the processor supports.
     #[default]
     Native,
-    /// With only the instructions that the build's target guarantees.
+    /// Many at once, with only the instructions that the build's target guarantees.
     Portable,
     /// One at a time.
     Off,

@@ -161,7 +161,10 @@ impl Word {
     }
 
     pub(crate) fn exceeded_limit(self) -> Option<Limit> {
-        Limit::all().nth(usize::from((self.0 >> 40) as u8)).filter(|_| self.kind() == Kind::Exceeded)
+        if self.kind() != Kind::Exceeded {
+            return None;
+        }
+        Limit::all().nth(usize::from((self.0 >> 40) as u8))
     }
 
     /// Whether this is the failure for passing the memory limit.
@@ -256,7 +259,7 @@ impl Word {
         if self.0 == 0xfff8 << 48 { Self::NAN } else { self }
     }
 
-    /// Its type, for a message.
+    /// The word's type, for a message.
     pub fn described(self) -> &'static str {
         match self.kind() {
             Kind::Number | Kind::Int | Kind::BigInt | Kind::Wide => "a number",

@@ -37,8 +37,11 @@ impl Numbers {
         out.component(self.of(component.id()));
         out.text(component.kind());
         // The caller fails past this.
-        let has_room = out.bytes() <= limits.get(Limit::Memory);
-        out.object(component.properties().filter(|_| has_room), Writer::result);
+        if out.bytes() <= limits.get(Limit::Memory) {
+    out.object(component.properties(), Writer::result);
+} else {
+    out.object(std::iter::empty(), Writer::result);
+}
         out.optional(component.graphic(), |out, graphic| self.snapshot(out, graphic, limits));
         out.list(component.children(), |out, child| self.snapshot(out, child, limits));
     }

@@ -1,7 +1,7 @@
 //! The value of each part of an expression. Bytecode has no parts left, so this asks the oracle, which walks the tree.
 
 use bindweed::Value;
-use bindweed_oracle::{Options, Oracle, PropertyType};
+use bindweed_oracle::{Options, Oracle, PropertyType, read_settings};
 use wasm_bindgen::prelude::*;
 
 use crate::engine::Engine;
@@ -11,27 +11,15 @@ const MOST_STEPS: usize = 400;
 
 #[wasm_bindgen]
 impl Engine {
-    /// For each step, its text, its depth, and its value or its error. The message is the engine's settings and the data.
+    /// For each step, its text, its depth, and its value or its error. The message is an object with the engine's `settings` and the `data`.
     pub fn explain(&self, source: &str, words: &[f64], text: &str) -> Outcome {
         // The compiler's errors are the ones that users know.
-        let dialect = self.0.expression(source)?.dialect();
+        _ = self.0.expression(source)?;
         let given = self.read(words, text)?;
         let part = |key| given.get(key).unwrap_or(&Value::Null);
-        let entries = |key| part(key).as_map().unwrap_or_default().iter().cloned();
-        let options = Options {
-            dialect: Some(dialect),
-            mode: part("mode").as_str().map(str::parse).transpose()?.unwrap_or_default(),
-            delimiters: part("delimiters").as_str().map(str::parse).transpose()?,
-            viewport: self.0.current_viewport().clone(),
-            environment: entries("environment").collect(),
-            resources: entries("resources")
-                .map(|(name, own)| (format!("@{}", name.trim_start_matches('@')), own))
-                .collect(),
-            globals: entries("globals").collect(),
-            messages: part("messages").deserialize().unwrap_or_default(),
-            limits: self.0.current_limits(),
-            ..Options::default()
-        };
+        let mut options = Options::default();
+read_settings(&mut options, part("settings"))?;
+options.limits = self.0.current_limits();
         let mut oracle = Oracle::expression(source, PropertyType::Any, &options)?;
         if *part("data") != Value::Null {
             oracle.set_data(part("data"))?;

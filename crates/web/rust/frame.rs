@@ -10,7 +10,7 @@ use crate::wire::{Message, Writer};
 #[derive(Default)]
 pub struct Reporter {
     known: AHashMap<OutputId, usize>,
-    /// Those of the last frame, in its order. Most often the next has the same, and then nothing is looked up.
+    /// The outputs of the last frame, in its order. Most often the next has the same, and then nothing is looked up.
     last: Vec<(OutputId, usize)>,
     out: Writer,
 }
@@ -42,7 +42,7 @@ impl Reporter {
             out.bare(number);
             if number == count {
                 out.text(change.path());
-                out.optional(change.component(), |out, own| out.component(numbers.of(own.id())));
+                out.optional(change.component(), |out, component| out.component(numbers.of(component.id())));
                 out.optional(change.property(), Writer::text);
             }
             out.result(change.value());
@@ -53,13 +53,13 @@ impl Reporter {
             }
         }
         out.tuple(5);
-        out.list(frame.added(), |out, own| out.component(numbers.of(own.id())));
+        out.list(frame.added(), |out, component| out.component(numbers.of(component.id())));
         out.list(frame.removed(), |out, id| out.component(numbers.of(id)));
         out.list(frame.commands(), |out, command| {
             out.tuple(5);
             out.value(&Value::Number(u64::from(command.id()) as f64));
             out.text(command.kind());
-            out.optional(command.target(), |out, own| out.component(numbers.of(own.id())));
+            out.optional(command.target(), |out, component| out.component(numbers.of(component.id())));
             out.borrowed(command.properties());
             out.value(&command.is_awaited().into());
         });

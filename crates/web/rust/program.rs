@@ -42,7 +42,7 @@ impl Program {
     }
 }
 
-/// For tools, which have a parser.
+/// The calls for tools, which have a parser.
 #[cfg(feature = "parser")]
 #[wasm_bindgen]
 impl Program {

@@ -21,11 +21,11 @@ const AUTO: u8 = 10;
 const FUNCTION: u8 = 11;
 /// A text of digits.
 const BIG_INTEGER: u8 = 12;
-/// Only to JavaScript. An object of its fields follows.
+/// An error, only to JavaScript. An object of its fields follows.
 const ERROR: u8 = 13;
-/// Only to JavaScript. The payload is its number in the instance.
+/// A component, only to JavaScript. The payload is its number in the instance.
 const COMPONENT: u8 = 14;
-/// Only from JavaScript. A text to be parsed.
+/// A text to be parsed, only from JavaScript.
 const JSON: u8 = 15;
 
 const LARGEST_SAFE_INTEGER: u64 = (1 << 53) - 1;
@@ -225,7 +225,10 @@ pub fn read(words: &[f64], text: &str, limits: Limits) -> bindweed::Result<Value
 /// A whole number is an integer, for the dialects that tell.
 pub fn number(number: f64) -> Value {
     let is_negative_zero = number == 0.0 && number.is_sign_negative();
-    Value::Number(number).as_i64().filter(|_| !is_negative_zero).map_or(Value::Number(number), Value::Int)
+    match Value::Number(number).as_i64() {
+    Some(integer) if !is_negative_zero => Value::Int(integer),
+    _ => Value::Number(number),
+}
 }
 
 struct Reader<'a> {

@@ -188,7 +188,7 @@ export class Engine {
   /** The first 400 parts of an expression that are evaluated, each before those in it. It calls no host function. */
   explain(text: string, data?: Data): Step[] {
     need(raw.Engine.prototype.explain, 'explain');
-    const given = encode({ ...this.#settings, packages: undefined, data: dataOf(data) });
+    const given = encode({ settings: { ...this.#settings, packages: undefined }, data: dataOf(data) });
     const steps = decode<[string, number, Value | BindweedError][]>(
       this.#use((engine) => engine.explain(String(text), ...given)),
     );

@@ -94,9 +94,9 @@ const ACTION: &str = "action:";
 pub struct Written<'a> {
     /// What a host raises it by.
     pub name: Cow<'a, str>,
-    /// For a gesture or an action, which of them it is in, and under what key.
+    /// For the handler of a gesture or an action: the position of that, and the handler's key in it.
     pub within: Option<(usize, &'a str)>,
-    /// What it is.
+    /// The handler's JSON.
     pub json: &'a Value,
 }
 

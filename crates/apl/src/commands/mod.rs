@@ -33,7 +33,7 @@ pub struct VersionRules {
 }
 
 impl VersionRules {
-    /// That of a document.
+    /// The rules of a document.
     pub fn of(document: &Value) -> Self {
         Self {
             has_sequencers: document::is_at_least(document, [1, 4]),

@@ -41,9 +41,9 @@ pub enum Pick<'a> {
     Nth(usize),
     /// The one before so many.
     FromEnd(usize),
-    /// The first with this id.
+    /// The first component with this id.
     Id(&'a str),
-    /// The first that is of this type, or the top of this layout.
+    /// The first component that is of this type, or the top of this layout.
     Type(&'a str),
 }
 
@@ -54,7 +54,10 @@ fn is_name_part(character: char) -> bool {
 impl<'a> Selector<'a> {
     /// The selector that `text` spells, if it spells one.
     pub fn parse(text: &'a str) -> Option<Self> {
-        let text = Some(text.trim()).filter(|text| !text.is_empty())?;
+        let text = text.trim();
+        if text.is_empty() {
+            return None;
+        }
         let (id, after_id) = text.split_at(text.find(|character| !is_name_part(character)).unwrap_or(text.len()));
         let (start, moves) = match (text.strip_prefix(":root"), text.strip_prefix(":source")) {
             (Some(moves), _) => (Start::Root, moves),
@@ -69,9 +72,9 @@ impl<'a> Selector<'a> {
         Some(Self { start, moves })
     }
 
-    /// Its moves, in order.
+    /// The selector's moves, in order.
     pub fn moves(self) -> impl Iterator<Item = (Axis, Pick<'a>)> {
-        std::iter::successors(next_move(self.moves), |&(_, rest)| next_move(rest)).map(|(own, _)| own)
+        std::iter::successors(next_move(self.moves), |&(_, rest)| next_move(rest)).map(|(step, _)| step)
     }
 }
 
@@ -96,8 +99,9 @@ fn pick(axis: Axis, argument: &str) -> Option<Pick<'_>> {
         Some(("id", id)) if is_name(id) => Some(Pick::Id(id)),
         Some(("type", kind)) if is_name(kind) => Some(Pick::Type(kind)),
         _ if argument.is_empty() => Some(Pick::Nth(0)),
+        _ if argument.starts_with('+') => None,
         _ => {
-            let number: isize = argument.parse().ok().filter(|_| !argument.starts_with('+'))?;
+            let number: isize = argument.parse().ok()?;
             Some(match axis {
                 Axis::Child if number < 0 => Pick::FromEnd(number.unsigned_abs() - 1),
                 Axis::Child => Pick::Nth(number.unsigned_abs()),

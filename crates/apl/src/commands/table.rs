@@ -3,9 +3,9 @@
 /// A built-in command.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Command {
-    /// Its `type`.
+    /// The command's `type`.
     pub name: &'static str,
-    /// What it does.
+    /// What the command does.
     pub action: Action,
     /// What its `componentId` is to it.
     pub targeting: Targeting,
@@ -24,7 +24,7 @@ pub enum Action {
     SetValue,
     SetState,
     AnimateItem,
-    /// It goes to the host.
+    /// The command goes to the host.
     Request(Request),
 }
 
@@ -44,7 +44,7 @@ pub enum Targeting {
     None,
     /// On the one that its `componentId` finds, or else on the source.
     Always,
-    /// Only if it has a `componentId`.
+    /// The command has a target only if it has a `componentId`.
     IfNamed,
 }
 
@@ -63,7 +63,7 @@ const fn aimed(name: &'static str, action: Action, required: &'static [&'static 
 /// Any command of an extension.
 pub static EXTENSION: Command = Command { targeting: Targeting::IfNamed, ..free("", LASTING_OR_FAST, &[]) };
 
-/// Those that the engine runs, and then those that go to the host.
+/// The commands that the engine runs, and then those that go to the host.
 pub static COMMANDS: [Command; 26] = [
     aimed("SetValue", Action::SetValue, &["property", "value"]),
     aimed("SetState", Action::SetState, &["state", "value"]),

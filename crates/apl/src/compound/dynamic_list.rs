@@ -37,7 +37,10 @@ fn identity<V: Values>(values: &V, map: &V::Value) -> Option<(V::Value, usize)> 
     let most = if has_type(values, map, "dynamicTokenList") {
         text("pageToken").map(|_| usize::MAX)?
     } else {
-        let start = number("startIndex").filter(|_| has_type(values, map, "dynamicIndexList"))?;
+        if !has_type(values, map, "dynamicIndexList") {
+            return None;
+        }
+        let start = number("startIndex")?;
         let low = number("minimumInclusiveIndex").unwrap_or(f64::NEG_INFINITY);
         let high = number("maximumExclusiveIndex").unwrap_or(f64::INFINITY);
         (low..=high).contains(&start).then_some((high - start) as usize)?

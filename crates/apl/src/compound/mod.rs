@@ -15,18 +15,18 @@ use crate::schema::{Compound, Literal, Property};
 
 /// What a conversion needs of an engine's values.
 pub trait Values {
-    /// One of them.
+    /// One value of the engine.
     type Value: Clone;
 
     /// Whether it is null.
     fn is_null(&self, value: &Self::Value) -> bool;
     /// The number, if it is one.
     fn as_number(&self, value: &Self::Value) -> Option<f64>;
-    /// Its amount, if it is a relative dimension.
+    /// The amount of a relative dimension.
     fn as_percent(&self, value: &Self::Value) -> Option<f64>;
     /// The text, if it is that.
     fn as_text<'a>(&'a self, value: &'a Self::Value) -> Option<&'a str>;
-    /// Its length, if it is a list.
+    /// The length of a list.
     fn length(&self, value: &Self::Value) -> Option<usize>;
     /// An element of a list.
     fn element(&self, list: &Self::Value, position: usize) -> Self::Value;
@@ -99,7 +99,10 @@ pub fn convert<V: Values>(values: &mut V, value: V::Value, form: Compound) -> Re
 }
 
 fn or_null<V: Values>(value: Result<Option<V::Value>>, values: &mut V) -> Result<V::Value> {
-    value?.map_or_else(|| values.literal(Literal::Null), Ok)
+    match value? {
+        Some(value) => Ok(value),
+        None => values.literal(Literal::Null),
+    }
 }
 
 /// Anything but a list is a list of itself.
@@ -129,7 +132,7 @@ fn list_of<V: Values>(values: &mut V, value: V::Value, convert: Conversion<V>) -
 }
 
 fn has_type<V: Values>(values: &V, map: &V::Value, name: &str) -> bool {
-    values.field(map, "type").is_some_and(|own| values.as_text(&own) == Some(name))
+    values.field(map, "type").is_some_and(|written| values.as_text(&written) == Some(name))
 }
 
 /// Adds each of `fields` as it is in `map`, or else its default.
@@ -175,7 +178,7 @@ struct Step {
     neutral: Literal,
 }
 
-/// Of several that a map has keys for, the first counts.
+/// The kinds of step in a transform. If a map has the keys of several, the first kind counts.
 const STEPS: [Step; 5] = [
     Step { keys: &["rotate"], shorthand: None, ty: Number, neutral: Literal::Number(0.0) },
     Step { keys: &["scaleX", "scaleY"], shorthand: Some("scale"), ty: Number, neutral: Literal::Number(1.0) },
@@ -189,7 +192,7 @@ fn transform_step<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::
         [key]
             .into_iter()
             .chain(step.shorthand)
-            .find_map(|key| values.field(&map, key).filter(|own| !values.is_null(own)))
+            .find_map(|key| values.field(&map, key).filter(|written| !values.is_null(written)))
     };
     let Some(step) = STEPS.iter().find(|step| step.keys.iter().any(|key| given(values, step, *key).is_some())) else {
         return Ok(None);

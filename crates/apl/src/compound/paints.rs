@@ -95,11 +95,17 @@ pub fn shadow<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::Valu
 /// A document's gradient is linear unless it says otherwise.
 pub fn gradient<V: Values>(values: &mut V, map: &V::Value) -> Result<Option<V::Value>> {
     let shape = if values.field(map, "type").is_some() { type_of(values, map, GRADIENTS) } else { Some(GRADIENTS[0]) };
-    shape.map_or(Ok(None), |shape| gradient_of(values, map, shape))
+    match shape {
+        Some(shape) => gradient_of(values, map, shape),
+        None => Ok(None),
+    }
 }
 
 pub fn graphic_gradient<V: Values>(values: &mut V, map: &V::Value) -> Result<Option<V::Value>> {
-    type_of(values, map, GRAPHIC_GRADIENTS).map_or(Ok(None), |shape| gradient_of(values, map, shape))
+    match type_of(values, map, GRAPHIC_GRADIENTS) {
+        Some(shape) => gradient_of(values, map, shape),
+        None => Ok(None),
+    }
 }
 
 fn gradient_of<V: Values>(
@@ -107,7 +113,8 @@ fn gradient_of<V: Values>(
     map: &V::Value,
     (name, fields): (&str, &[Property]),
 ) -> Result<Option<V::Value>> {
-    let [colors, stops] = ["colorRange", "inputRange"].map(|key| elements_of(values, map, &[key]));
+    let colors = elements_of(values, map, &["colorRange"]);
+    let stops = elements_of(values, map, &["inputRange"]);
     if colors.len() < 2 {
         return Ok(None);
     }
@@ -129,7 +136,10 @@ fn gradient_of<V: Values>(
 }
 
 pub fn background<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
-    gradient(values, &value)?.map_or_else(|| values.coerce(value, Color), Ok)
+    match gradient(values, &value)? {
+        Some(gradient) => Ok(gradient),
+        None => values.coerce(value, Color),
+    }
 }
 
 /// A pattern is a resource, and so has been converted already.
@@ -138,5 +148,8 @@ pub fn paint<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
     if has_parts && has_type(values, &value, schema::PATTERN.name) {
         return Ok(value);
     }
-    graphic_gradient(values, &value)?.map_or_else(|| values.coerce(value, Color), Ok)
+    match graphic_gradient(values, &value)? {
+        Some(gradient) => Ok(gradient),
+        None => values.coerce(value, Color),
+    }
 }

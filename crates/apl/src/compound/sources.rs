@@ -70,7 +70,10 @@ pub fn track<V: Values>(values: &mut V, value: V::Value) -> Result<Option<V::Val
 }
 
 fn caption<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::Value>> {
-    let Some(url) = url_of(values, &map)?.filter(|_| has_type(values, &map, "caption")) else { return Ok(None) };
+    let Some(url) = url_of(values, &map)? else { return Ok(None) };
+    if !has_type(values, &map, "caption") {
+        return Ok(None);
+    }
     let mut entries: Entries<V> = [("type", values.text("caption")?), ("url", url)].into_iter().collect();
     add_fields(values, &mut entries, &map, &[DESCRIPTION])?;
     values.map(&entries).map(Some)

@@ -5,7 +5,7 @@
 
 const BISECTIONS: u32 = 40;
 
-/// How many stretches those cut the curve into.
+/// How many stretches the bisections cut the curve into.
 const STRETCHES: f64 = (1u64 << BISECTIONS) as f64;
 
 /// One coordinate, by its two control values.
@@ -75,7 +75,7 @@ impl Bezier {
         Self { x: Cubic(x1, x2), y: Cubic(y1, y2), rising }
     }
 
-    /// Its control values, by which equal curves can be found.
+    /// The curve's control values, by which equal curves can be found.
     pub fn bits(&self) -> [u64; 4] {
         [self.x.0, self.y.0, self.x.1, self.y.1].map(f64::to_bits)
     }
@@ -85,7 +85,7 @@ impl Bezier {
         [self.x.0, self.y.0, self.x.1, self.y.1].iter().all(|control| control.abs() < 1e100)
     }
 
-    /// Its height at an `x` from 0 to 1.
+    /// The curve's height at an `x` from 0 to 1.
     #[inline]
     pub fn at(&self, x: f64) -> f64 {
         self.y.at(self.by_halley(x).unwrap_or_else(|| self.by_bisection(x)))
@@ -113,9 +113,9 @@ impl Bezier {
             }
         }
         std::array::from_fn(|at| {
-            let guess =
-                Some(Guess { s: s[at], last_step: last_step[at], slope: slope[at] }).filter(|own| own.has_converged());
-            match (curves[at], guess.and_then(Guess::snapped)) {
+            let guess = Guess { s: s[at], last_step: last_step[at], slope: slope[at] };
+            let solution = if guess.has_converged() { guess.snapped() } else { None };
+            match (curves[at], solution) {
                 (Some(curve), Some(s)) => curve.y.at(s),
                 (curve, _) => curve.map_or(xs[at], |curve| curve.at(xs[at])),
             }

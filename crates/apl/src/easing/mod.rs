@@ -21,9 +21,9 @@ pub struct Easing {
 struct Key {
     time: f64,
     value: f64,
-    /// How far along the way to the next key it is at each part of the time; none for an even pace.
+    /// The pace toward the next key: how far along the curve is at each part of the time. None is an even pace.
     pace: Option<Bezier>,
-    /// That way, unless it is straight.
+    /// The route to the next key, unless it is straight.
     route: Option<Box<Route>>,
 }
 
@@ -73,25 +73,27 @@ impl Easing {
 
     /// The way that a time lies on, or else the value that it has without one.
     #[inline]
-    fn locate(&self, time: f64) -> Result<Way<'_>, f64> {
+    fn locate(&self, time: f64) -> Result<Segment<'_>, f64> {
         let next = self.keys.partition_point(|key| key.time <= time);
         let from = &self.keys[next.saturating_sub(1)];
-        match self.keys.get(next).filter(|_| time > from.time) {
-            Some(to) => Ok(Way { from, to: to.value, elapsed: (time - from.time) / (to.time - from.time) }),
-            None => Err(if time.is_nan() { f64::NAN } else { from.value }),
+        match self.keys.get(next) {
+            Some(to) if time > from.time => {
+                Ok(Segment { from, to: to.value, elapsed: (time - from.time) / (to.time - from.time) })
+            }
+            _ => Err(if time.is_nan() { f64::NAN } else { from.value }),
         }
     }
 }
 
 /// The way from a key to the next, and how much of its time has passed.
 #[derive(Clone, Copy)]
-struct Way<'a> {
+struct Segment<'a> {
     from: &'a Key,
     to: f64,
     elapsed: f64,
 }
 
-impl Way<'_> {
+impl Segment<'_> {
     #[inline]
     fn value(self, progress: f64) -> f64 {
         between(self.from.value, self.to, self.from.route.as_deref(), progress)

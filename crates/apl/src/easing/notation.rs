@@ -34,11 +34,18 @@ fn number(text: &str) -> Option<f64> {
 }
 
 fn calls(text: &str) -> Option<Vec<Call<'_>>> {
-    let calls = text.strip_suffix(')')?.split(')').map(|call| {
+    let mut calls = Vec::new();
+    for call in text.strip_suffix(')')?.split(')') {
         let (name, arguments) = call.split_once('(')?;
-        Some((name, arguments.split(',').filter(|_| !arguments.is_empty()).map(number).collect::<Option<_>>()?))
-    });
-    calls.collect()
+        let mut numbers = Vec::new();
+        if !arguments.is_empty() {
+            for argument in arguments.split(',') {
+                numbers.push(number(argument)?);
+            }
+        }
+        calls.push((name, numbers));
+    }
+    Some(calls)
 }
 
 fn path(points: &[f64]) -> Vec<Key> {
@@ -67,12 +74,18 @@ fn spatial(shape: &[f64], curves: &[Call], last: &[f64]) -> Option<Vec<Key>> {
         return None;
     }
     let rows = curves.iter().map(|(_, numbers)| &numbers[..]);
-    let keys = rows.clone().zip(rows.skip(1).chain([last])).map(|(own, next)| {
-        let [from, out, into, to] = [&own[1..], &own[1 + size..], &own[1 + 2 * size..], &next[1..]];
-        let controls: Vec<_> = (0..size).map(|at| [from[at], from[at] + out[at], to[at] + into[at], to[at]]).collect();
-        let pace = own.last_chunk().copied().map(Bezier::new);
+    let mut keys = Vec::new();
+    for (row, next) in rows.clone().zip(rows.skip(1).chain([last])) {
+        let from = &row[1..];
+        let outgoing = &row[1 + size..];
+        let incoming = &row[1 + 2 * size..];
+        let to = &next[1..];
+        let controls: Vec<_> =
+            (0..size).map(|at| [from[at], from[at] + outgoing[at], to[at] + incoming[at], to[at]]).collect();
+        let pace = row.last_chunk().copied().map(Bezier::new);
         let route = Box::new(Route::new(&controls, coordinate));
-        Key { time: own[0], value: from[coordinate], pace, route: Some(route) }
-    });
-    Some(keys.chain([Key::line(last[0], last[1 + coordinate])]).collect())
+        keys.push(Key { time: row[0], value: from[coordinate], pace, route: Some(route) });
+    }
+    keys.push(Key::line(last[0], last[1 + coordinate]));
+    Some(keys)
 }

@@ -20,9 +20,9 @@ impl Route {
         };
         let mut distances = [0.0; CHORDS + 1];
         // Rounding would give a point that stands still a length.
-        let moves = |controls: &&[f64; 4]| controls.iter().any(|&own| own != controls[0]);
+        let moves = |controls: &&[f64; 4]| controls.iter().any(|&control| control != controls[0]);
         for chord in 1..=CHORDS {
-            let squares = controls.iter().filter(moves).map(|&own| (at(own, chord) - at(own, chord - 1)).powi(2));
+            let squares = controls.iter().filter(moves).map(|&axis| (at(axis, chord) - at(axis, chord - 1)).powi(2));
             distances[chord] = distances[chord - 1] + squares.sum::<f64>().sqrt();
         }
         Self { distances, values: std::array::from_fn(|chord| at(controls[shown], chord)) }

@@ -13,9 +13,9 @@ use super::{Easing, Key, between};
 /// Curves that are read at the same times. Each value has the bits that [`Easing::at`] gives.
 pub struct Timeline {
     moves: Vec<Move>,
-    /// By rising time.
+    /// The keys of all curves, by rising time.
     events: Vec<Event>,
-    /// How many of those lie at or before the present time.
+    /// How many events lie at or before the present time.
     passed: usize,
     /// The moves that are under way.
     active: Vec<u32>,
@@ -25,13 +25,13 @@ struct Move {
     start: f64,
     end: f64,
     pace: Option<Bezier>,
-    legs: Vec<Leg>,
-    /// Its position in [`Timeline::active`], while it is there.
+    legs: Vec<Span>,
+    /// The segment's position in [`Timeline::active`], while it is there.
     position: usize,
 }
 
 /// One curve's part in a move.
-struct Leg {
+struct Span {
     curve: u32,
     from: f64,
     to: f64,
@@ -40,14 +40,14 @@ struct Leg {
 
 #[derive(Clone, Copy)]
 struct Event {
-    /// The first time at which it has happened.
+    /// The first time at which the event has happened.
     time: f64,
     is_end: bool,
     of_move: u32,
 }
 
 impl Timeline {
-    /// It is at the beginning of time, where each curve has its [first value](Easing::first_value).
+    /// A timeline at the beginning of time, where each curve has its [first value](Easing::first_value).
     pub fn new<'a>(curves: impl Iterator<Item = &'a Easing>) -> Self {
         let mut moves: Vec<Move> = Vec::new();
         let mut by_timing = HashMap::new();
@@ -58,7 +58,7 @@ impl Timeline {
                 if position == moves.len() {
                     moves.push(Move { start: from.time, end: to.time, pace: from.pace, legs: Vec::new(), position: 0 });
                 }
-                moves[position].legs.push(Leg { curve, from: from.value, to: to.value, route: from.route.clone() });
+                moves[position].legs.push(Span { curve, from: from.value, to: to.value, route: from.route.clone() });
             }
         }
         let mut events = Vec::with_capacity(2 * moves.len());
@@ -73,7 +73,7 @@ impl Timeline {
 
     /// Roughly the memory that it takes.
     pub fn bytes(&self) -> usize {
-        let leg_bytes = |leg: &Leg| size_of::<Leg>() + leg.route.as_deref().map_or(0, size_of_val);
+        let leg_bytes = |leg: &Span| size_of::<Span>() + leg.route.as_deref().map_or(0, size_of_val);
         let legs: usize = self.moves.iter().flat_map(|each| &each.legs).map(leg_bytes).sum();
         legs + size_of_val(&self.moves[..]) + size_of_val(&self.events[..])
     }
@@ -82,11 +82,15 @@ impl Timeline {
     /// once, the last counts.
     #[inline(always)]
     pub fn go_to(&mut self, time: f64, mut write: impl FnMut(usize, f64)) {
-        while let Some(&event) = self.events.get(self.passed).filter(|next| next.time <= time) {
+        while let Some(&event) = self.events.get(self.passed)
+            && event.time <= time
+        {
             self.passed += 1;
             self.cross(event, true, &mut write);
         }
-        while let Some(&event) = self.events[..self.passed].last().filter(|last| last.time > time) {
+        while let Some(&event) = self.events[..self.passed].last()
+            && event.time > time
+        {
             self.passed -= 1;
             self.cross(event, false, &mut write);
         }
@@ -118,10 +122,10 @@ impl Timeline {
         }
     }
 
-    /// How far along its way each of some moves is.
+    /// The progress of each segment in a batch, from 0 to 1.
     #[inline(always)]
     fn progress(&self, batch: &[u32], time: f64) -> [f64; BATCH] {
-        /// With fewer, solving each by itself is quicker.
+        /// With fewer curves than this, solving each by itself is quicker.
         const FEWEST_TOGETHER: usize = 4;
         let mut paces = [None; BATCH];
         let mut elapsed = [0.0; BATCH];

@@ -47,9 +47,9 @@ impl Packages {
 /// An imported package.
 #[derive(Debug)]
 pub struct Package {
-    /// Its name.
+    /// The package's name.
     pub name: String,
-    /// Its content.
+    /// The package's content.
     pub content: Value,
 }
 
@@ -73,7 +73,7 @@ type Evaluate<'a> = dyn FnMut(&str) -> Result<Value> + 'a;
 pub(crate) struct Loader<'a> {
     packages: &'a Packages,
     limits: &'a Limits,
-    /// Of two imports that define one thing, a device takes the later, and the manual the earlier.
+    /// Whether the later of two imports that define one thing wins. It does on a device, but not by the manual.
     later_wins: bool,
     evaluate: &'a mut Evaluate<'a>,
     imports: Imports,
@@ -94,7 +94,8 @@ impl<'a> Loader<'a> {
 
     /// Loads all that `document` imports. `prefix` is the path of the document in its file.
     pub fn load(mut self, document: &Value, prefix: &str) -> Result<Imports> {
-        self.imports_of(document, prefix).map(|()| self.imports)
+        self.imports_of(document, prefix)?;
+        Ok(self.imports)
     }
 
     fn imports_of(&mut self, importer: &Value, prefix: &str) -> Result<()> {
@@ -153,7 +154,9 @@ impl<'a> Loader<'a> {
         let json::Parsed { value: content, warnings } =
             json::read(&self.packages.read(name, version, self.limits)?, self.limits)
                 .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
-        self.imports.warnings.extend(warnings.iter().map(|own| Error::new(own.kind(), format!("in {address}: {own}"))));
+        self.imports
+            .warnings
+            .extend(warnings.iter().map(|warning| Error::new(warning.kind(), format!("in {address}: {warning}"))));
         self.open.push((name.clone(), address));
         descend(|| self.imports_of(&content, &format!("<{name}>")))?;
         self.open.pop();

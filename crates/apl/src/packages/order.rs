@@ -29,7 +29,9 @@ pub fn of_loading(imports: &[Import]) -> Result<Vec<usize>> {
         for &follower in &followers[position] {
             rounds[follower] = rounds[follower].max(rounds[position] + usize::from(follower < position));
             waits[follower] -= 1;
-            ready.extend((waits[follower] == 0).then_some(follower));
+            if waits[follower] == 0 {
+                ready.push(follower);
+            }
         }
     }
     if let Some(stuck) = waits.iter().position(|&count| count > 0) {

@@ -36,9 +36,9 @@ fn entries<'v>(json: &'v Value, key: &str, owner: &Import) -> impl Iterator<Item
     let mut list = owner.path.clone();
     path::push_key(&mut list, key);
     json.get(key).map_or(&[][..], as_list).iter().enumerate().map(move |(position, entry)| {
-        let mut own = list.clone();
-        path::push_index(&mut own, position);
-        (entry, own)
+        let mut entry_path = list.clone();
+        path::push_index(&mut entry_path, position);
+        (entry, entry_path)
     })
 }
 
@@ -50,7 +50,7 @@ impl Expander<'_, '_> {
 
     fn all(&mut self, json: &Value, key: &str, owner: &Import) -> Result<()> {
         for (entry, path) in entries(json, key, owner) {
-            self.entry(entry, path, owner).map(drop)?;
+            self.entry(entry, path, owner)?;
         }
         Ok(())
     }
@@ -61,29 +61,29 @@ impl Expander<'_, '_> {
         if when.is_some_and(|when| !is_truthy(&when)) {
             return Ok(false);
         }
-        let own = self.describe(entry, path, outer)?;
+        let import = self.describe(entry, path, outer)?;
         match entry.get("type").and_then(Value::as_str) {
             Some(selector @ ("allOf" | "oneOf")) if entry.get("items").is_none() => {
-                return Err(fault(format!("`{selector}` needs `items`"), &own.path));
+                return Err(fault(format!("`{selector}` needs `items`"), &import.path));
             }
-            Some("allOf") => descend(|| self.all(entry, "items", &own))?,
-            Some("oneOf") => descend(|| self.one(entry, own))?,
-            _ if own.name.is_empty() || own.version.is_empty() => {
-                let missing = if own.name.is_empty() { "name" } else { "version" };
-                return Err(fault(format!("an import needs a `{missing}`"), &own.path));
+            Some("allOf") => descend(|| self.all(entry, "items", &import))?,
+            Some("oneOf") => descend(|| self.one(entry, import))?,
+            _ if import.name.is_empty() || import.version.is_empty() => {
+                let missing = if import.name.is_empty() { "name" } else { "version" };
+                return Err(fault(format!("an import needs a `{missing}`"), &import.path));
             }
-            _ => self.imports.push(own),
+            _ => self.imports.push(import),
         }
         Ok(true)
     }
 
-    fn one(&mut self, selector: &Value, own: Import) -> Result<()> {
-        for (entry, path) in entries(selector, "items", &own) {
-            if self.entry(entry, path, &own)? {
+    fn one(&mut self, selector: &Value, import: Import) -> Result<()> {
+        for (entry, path) in entries(selector, "items", &import) {
+            if self.entry(entry, path, &import)? {
                 return Ok(());
             }
         }
-        let alone = self.describe(selector, own.path, &Import::default())?;
+        let alone = self.describe(selector, import.path, &Import::default())?;
         self.all(selector, "otherwise", &alone)
     }
 

@@ -42,15 +42,15 @@ impl Pattern {
     }
 
     pub fn accepts(&self, text: &str) -> bool {
-        version(text).is_some_and(|own| self.0.iter().any(|terms| terms.iter().all(|term| term.accepts(&own))))
+        version(text).is_some_and(|offered| self.0.iter().any(|terms| terms.iter().all(|term| term.accepts(&offered))))
     }
 }
 
 impl Term {
-    fn accepts(&self, own: &Version) -> bool {
+    fn accepts(&self, offered: &Version) -> bool {
         let numbers = |version: &Version| (version.major, version.minor, version.patch);
         let is_comparable =
-            own.pre.is_empty() || !self.version.pre.is_empty() && numbers(own) == numbers(&self.version);
-        is_comparable && self.orders.contains(&own.cmp_precedence(&self.version))
+            offered.pre.is_empty() || !self.version.pre.is_empty() && numbers(offered) == numbers(&self.version);
+        is_comparable && self.orders.contains(&offered.cmp_precedence(&self.version))
     }
 }

@@ -5,7 +5,7 @@ use super::PropertyType::*;
 use super::table::{Group, Kind, Literal, ParentKind, Property, property};
 use super::{Children, PropertyType};
 
-/// In the order of their names.
+/// The kinds of component, in the order of their names.
 pub static KINDS: [Kind; 14] = [
     Kind::new("Container", Children::Many, &[&CONTAINER, &NUMBERED, &ALL]).parent(ParentKind::Container),
     Kind::new("EditText", Children::None, &[&EDIT_TEXT, &TEXTUAL, &BORDERED, &FOCUSABLE, &ALL]),

@@ -30,7 +30,7 @@ macro_rules! ids {
                 }
             }
 
-            /// Its usual spelling, if it is built in.
+            /// The usual spelling of the name, if that is built in.
             pub fn name(self) -> Option<&'static str> {
                 match self {
                     $(Self::$constant => Some($name),)+

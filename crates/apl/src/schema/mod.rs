@@ -186,7 +186,7 @@ compounds! {
 /// How many children a component takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Children {
-    /// None.
+    /// No child.
     None,
     /// The first of its items whose `when` holds.
     One,
@@ -197,9 +197,10 @@ pub enum Children {
 }
 
 impl Children {
-    /// What it comes to for an item, which is never [`Chosen`](Self::Chosen). `field` looks into the item.
+    /// How many children there are for an item, which is never [`Chosen`](Self::Chosen). `field` looks into the item.
     pub fn of<'a>(self, field: impl Fn(&str) -> Option<&'a Value>) -> Self {
-        let is_plain = || field("data").is_none() && field("strategy").is_none_or(|own| own.as_str() == Some("normal"));
+        let is_plain =
+            || field("data").is_none() && field("strategy").is_none_or(|strategy| strategy.as_str() == Some("normal"));
         match self {
             Self::Chosen if is_plain() => Self::One,
             Self::Chosen => Self::Many,

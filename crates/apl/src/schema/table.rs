@@ -11,16 +11,16 @@ pub enum Vocabulary {
     /// The components of an `APL` document.
     #[default]
     Screen,
-    /// Those of `APLA`.
+    /// The components of `APLA`.
     Audio,
-    /// Those of `APLT`.
+    /// The components of `APLT`.
     Characters,
     /// The elements of a vector graphic.
     Graphic,
 }
 
 impl Vocabulary {
-    /// That of a document of this `type`.
+    /// The vocabulary of a document of this `type`.
     pub fn of_document(name: &str) -> Option<Self> {
         match name {
             "APL" => Some(Self::Screen),
@@ -59,15 +59,15 @@ impl Vocabulary {
 /// A type of component or of element.
 #[derive(Debug)]
 pub struct Kind {
-    /// Its `type`.
+    /// The kind's `type`.
     pub name: &'static str,
     /// Another spelling of that.
     pub alias: Option<&'static str>,
-    /// How many children it takes.
+    /// How many children a component of this kind takes.
     pub children: Children,
-    /// What it means to them.
+    /// What such a component means to its children.
     pub parent_kind: ParentKind,
-    /// Its properties. Of two with one name, the first counts.
+    /// The kind's properties. Of two with one name, the first counts.
     pub groups: &'static [&'static Group],
     /// Whether a property that is not among them is kept as it is, and not dropped.
     pub is_open: bool,
@@ -86,7 +86,7 @@ pub struct Group {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "each is named after the parent")]
 pub enum ParentKind {
-    /// Nothing.
+    /// The parent gives its children no properties.
     Plain,
     Container,
     Sequence,
@@ -124,7 +124,7 @@ impl Kind {
         Self { is_open: true, ..self }
     }
 
-    /// Its own properties, and then those that it has from its parent.
+    /// The kind's own properties, and then those that it has from its parent.
     pub fn properties(&self, parent: ParentKind) -> impl Iterator<Item = &'static Property> + Clone + use<> {
         self.groups.iter().flat_map(|group| group.properties).chain(parent.properties())
     }
@@ -158,13 +158,13 @@ impl Kind {
 /// A property of a component or an element, or a field of a compound value.
 #[derive(Clone, Copy, Debug)]
 pub struct Property {
-    /// Its name, if it is in the table.
+    /// The property's name, if it is in the table.
     pub name: &'static str,
     /// Another, which gives way to the first.
     pub alias: Option<&'static str>,
-    /// What it is converted to.
+    /// The type that its value is converted to.
     pub ty: PropertyType,
-    /// What it is when nothing sets it.
+    /// The property's value when nothing sets it.
     pub default: Literal,
     /// Whether a style can set it.
     pub is_styled: bool,
@@ -179,9 +179,9 @@ pub struct Property {
 /// Which expressions of a property a device goes on following. It evaluates the others once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Following {
-    /// None.
+    /// A device follows no expression of the property.
     Nothing,
-    /// Those of a string, but not those inside a list or a map.
+    /// A device follows the expressions of a string, but not those inside a list or a map.
     Strings,
     /// All.
     Everything,
@@ -204,7 +204,7 @@ pub enum Literal {
 }
 
 impl Literal {
-    /// Its value in a theme.
+    /// The default's value in a theme.
     pub fn value(self, is_light: bool) -> Value {
         match self {
             Self::Null => Value::Null,
@@ -261,13 +261,13 @@ impl Property {
         property("", loose_type(key)).deep()
     }
 
-    /// As it is in a document, whose version can matter.
+    /// The property as it is in a document, whose version can matter.
     pub fn in_document(self, document: &Value) -> Self {
         let is_plain = self.ty == PropertyType::Switch && version(document) != "1.0";
         if is_plain { Self { ty: PropertyType::Boolean, ..self } } else { self }
     }
 
-    /// Its name, and then its alias.
+    /// The property's name, and then its alias.
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> + use<> {
         [self.name].into_iter().filter(|name| !name.is_empty()).chain(self.alias)
     }

@@ -42,5 +42,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     } else {
         files::program(Path::new(subject), &engine, arguments.settings.limits.get(), reporter)?.disassemble()
     };
-    Ok(listing.lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?)
+    for line in listing.lines() {
+        writeln!(out, "{}", printable(line))?;
+    }
+    Ok(())
 }

@@ -223,7 +223,8 @@ fn describe_frame(
     let mut bytes = 0usize;
     let mut counted = |value: Value| {
         bytes = bytes.saturating_add(256 + 8 * value.to_string().len());
-        limits.check(bindweed::Limit::Memory, bytes).map(|()| value)
+        limits.check(bindweed::Limit::Memory, bytes)?;
+        Ok::<_, bindweed::Error>(value)
     };
     let mut added = Vec::new();
     for component in frame.added() {

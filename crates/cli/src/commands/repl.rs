@@ -58,10 +58,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let unreadable = |error: ReadlineError| Failure::Message(format!("cannot read the input: {error}"));
     let mut editor = DefaultEditor::new().map_err(unreadable)?;
     let is_interactive = io::stdin().is_terminal();
-    let history = std::env::var_os("BINDWEED_HISTORY")
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".bindweed_history")))
-        .filter(|_| is_interactive);
+    let history = match std::env::var_os("BINDWEED_HISTORY") {
+        _ if !is_interactive => None,
+        Some(file) => Some(PathBuf::from(file)),
+        None => std::env::home_dir().map(|home| home.join(".bindweed_history")),
+    };
     if is_interactive {
         // There is none the first time, and the loop works without.
         for file in history.iter() {
@@ -111,7 +112,11 @@ impl Repl<'_> {
             ":help" => writeln!(out, "{HELP}")?,
             ":dialect" => self.setup.apply(&Value::from_iter([("dialect", rest)]))?,
             ":mode" => self.setup.apply(&Value::from_iter([("mode", rest)]))?,
-            ":vars" => self.assignments.iter().try_for_each(|(name, value)| writeln!(out, "{name} = {value}"))?,
+            ":vars" => {
+                for (name, value) in &self.assignments {
+                    writeln!(out, "{name} = {value}")?;
+                }
+            }
             ":load" => {
                 let (data, warnings) = files::read_data(Path::new(rest), self.setup.engine(), self.setup.limits())?;
                 self.reporter.warnings(rest, &warnings);
@@ -167,7 +172,11 @@ impl Repl<'_> {
         // Setting is tried now, or a wrong path would fail every later line.
         let probe = self.setup.engine().clone().dialect(Dialect::Apl);
         let tried = expressions::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
-        Ok(tried.map(drop).inspect_err(|_| self.assignments = before)?)
+        if let Err(error) = tried {
+            self.assignments = before;
+            return Err(error.into());
+        }
+        Ok(())
     }
 
     fn unset(&mut self, name: &str) {

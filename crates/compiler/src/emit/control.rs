@@ -44,7 +44,8 @@ impl Emission<'_> {
 
     /// Emits the code that jumps to `label` if a node's truthiness is `outcome`.
     pub(super) fn branch(&mut self, id: Id, outcome: bool, label: Field) -> Result<()> {
-        let ir = Some(self.graph.node(id).ir).filter(|_| self.is_inline(id) && self.graph.optimize);
+        let may_fuse = self.is_inline(id) && self.graph.optimize;
+        let ir = if may_fuse { Some(self.graph.node(id).ir) } else { None };
         let fused = match (ir, outcome) {
             (Some(Ir::Op(op @ (Op::Not | Op::ToBool))), _) => {
                 return descend(|| self.branch(self.operand(id, 0), outcome == (op == Op::ToBool), label));
@@ -83,8 +84,10 @@ impl Emission<'_> {
         let result = Field::Register(target);
         match ir {
             Ir::Then => {
-                self.value(first).map(|value| self.release(value))?;
-                return self.value_into(last, target).map(|()| target);
+                let unused = self.value(first)?;
+                self.release(unused);
+                self.value_into(last, target)?;
+                return Ok(target);
             }
             Ir::If => {
                 let otherwise = self.label();

@@ -66,7 +66,8 @@ impl Emission<'_> {
                 let end = self.label();
                 self.each_element(id, list, exit, |this| this.branch(body, outcome, found))?;
                 let target = self.target(wanted)?;
-                let [otherwise, outcome] = [!outcome, outcome].map(|flag| self.field(Location::Constant(flag.into())));
+                let otherwise = self.field(Location::Constant((!outcome).into()));
+                let outcome = self.field(Location::Constant(outcome.into()));
                 self.push(id, Op::Move, [Field::Register(target), otherwise, NONE]);
                 self.push(id, Op::Jump, [NONE, NONE, end]);
                 self.place(found);

@@ -44,7 +44,7 @@ pub struct Emitter {
     usage: Vec<Usage>,
     /// The nodes that have a usage, and the stack that finds them.
     visited: Vec<Id>,
-    /// How many hold each register.
+    /// How many values hold each register.
     holds: Vec<u32>,
     /// The nodes whose values are held, in the order in which they were computed.
     held: SmallVec<[Id; 8]>,
@@ -126,8 +126,11 @@ impl Emission<'_> {
     /// The first of `count` free registers in a row.
     fn allocate(&mut self, count: usize) -> Result<u16> {
         let holds = &mut self.state.holds;
-        if let (1, Some(holders @ 0)) = (count, holds.get_mut(self.lowest_free)) {
-            (*holders, self.lowest_free) = (1, self.lowest_free + 1);
+        if count == 1
+            && let Some(holders @ 0) = holds.get_mut(self.lowest_free)
+        {
+            *holders = 1;
+            self.lowest_free += 1;
             return Ok(self.lowest_free as u16 - 1);
         }
         let is_free = |register: usize| holds.get(register).is_none_or(|&holders| holders == 0);
@@ -143,7 +146,10 @@ impl Emission<'_> {
     }
 
     fn target(&mut self, wanted: Option<u16>) -> Result<u16> {
-        wanted.map_or_else(|| self.allocate(1), Ok)
+        match wanted {
+            Some(register) => Ok(register),
+            None => self.allocate(1),
+        }
     }
 
     #[inline(always)]
@@ -221,7 +227,8 @@ impl Emission<'_> {
         let is_leaf =
             matches!(self.graph.node(id).ir, Ir::Constant(_) | Ir::Cell(Cell::Slot(_)) | Ir::Path(_) | Ir::Local);
         if self.is_inline(id) && !is_leaf {
-            return self.compute(id, Some(target)).map(drop);
+            self.compute(id, Some(target))?;
+            return Ok(());
         }
         let source = self.value(id).map(|value| self.consume(value))?;
         self.push(id, Op::Move, [Field::Register(target), source, Field::None]);

@@ -185,15 +185,22 @@ impl Graph {
     /// A call with a number of arguments that the built-in accepts.
     pub(crate) fn call(&mut self, builtin: Builtin, arguments: &[Id]) -> Id {
         let definition = builtin.definition();
-        let folded =
-            definition.pure.then(|| self.fold(arguments, |machine, words| builtin.call(machine, words))).flatten();
-        folded.unwrap_or_else(|| self.add(Ir::Call(builtin), arguments, definition.result, definition.pure))
+        if definition.pure
+            && let Some(folded) = self.fold(arguments, |machine, words| builtin.call(machine, words))
+        {
+            return folded;
+        }
+        self.add(Ir::Call(builtin), arguments, definition.result, definition.pure)
     }
 
     pub(crate) fn call_host(&mut self, number: u16, (name, function): (&str, &Function), arguments: &[Id]) -> Id {
         let call = |machine: &mut Machine, words: &[Word]| machine.call_host(name, function, words);
-        let folded = function.is_pure().then(|| self.fold(arguments, call)).flatten();
-        folded.unwrap_or_else(|| self.add(Ir::Host(number), arguments, StaticType::Any, function.is_pure()))
+        if function.is_pure()
+            && let Some(folded) = self.fold(arguments, call)
+        {
+            return folded;
+        }
+        self.add(Ir::Host(number), arguments, StaticType::Any, function.is_pure())
     }
 
     /// The text of each piece, joined.
@@ -240,8 +247,11 @@ impl Graph {
 
     /// A literal is as large as its source, so only what is spliced into it needs a bound.
     fn constant_list(&mut self, items: &[Id]) -> Option<Id> {
+        if !self.folds {
+            return None;
+        }
         let mut words = Vec::with_capacity(items.len());
-        for &item in items.iter().filter(|_| self.folds) {
+        for &item in items {
             if self.node(item).ir != Ir::Op(Op::PushAll) {
                 words.push(self.as_constant(item)?);
                 continue;
@@ -252,7 +262,8 @@ impl Graph {
             words.extend((0..length).map(|position| heap.element(list, position)));
             self.size += length / 8;
         }
-        self.folds.then(|| self.machine.heap.list_of(words).ok()).flatten().map(|list| self.constant(list))
+        let list = self.machine.heap.list_of(words).ok()?;
+        Some(self.constant(list))
     }
 
     /// An object, from keys and values in turn.
@@ -261,7 +272,8 @@ impl Graph {
         let folded = self.as_constant(pairs).and_then(|pairs| {
             let heap = &mut self.machine.heap;
             let mark = heap.mark();
-            heap.push_all(pairs).and_then(|()| heap.map(mark)).ok()
+            heap.push_all(pairs).ok()?;
+            heap.map(mark).ok()
         });
         match folded {
             Some(map) => self.constant(map),

@@ -25,7 +25,7 @@ pub struct Id {
 }
 
 impl Id {
-    /// Its position among the nodes of its binding.
+    /// The node's position among the nodes of its binding.
     pub(crate) fn index(self) -> usize {
         self.index as usize
     }
@@ -47,7 +47,7 @@ pub(crate) enum Ir {
     Call(Builtin),
     Host(u16),
     Concat,
-    /// Its elements. One that is `Op(PushAll)` is spliced in.
+    /// A list of the operands. An operand that is `Op(PushAll)` is spliced in.
     List,
     /// A condition, and two values of which one is evaluated.
     If,
@@ -283,7 +283,8 @@ impl Graph {
         for _ in 0..256 {
             let Some(id) = open.pop() else { return Some(found) };
             match self.node(id).ir {
-                Ir::Constant(word) => found.extend((!found.contains(&word)).then_some(word)),
+                Ir::Constant(word) if found.contains(&word) => {}
+                Ir::Constant(word) => found.push(word),
                 Ir::If => open.extend(self.operands(id)[1..].iter().rev()),
                 _ => return None,
             }

@@ -44,7 +44,9 @@ pub fn namespace(heap: &mut Heap, name: &str) -> Result<Option<Word>> {
     }
     let mark = heap.mark();
     for (member, value) in members(name) {
-        heap.key(member).and_then(|key| heap.push(key)).and_then(|()| heap.push(value))?;
+        let key = heap.key(member)?;
+        heap.push(key)?;
+        heap.push(value)?;
     }
     heap.map(mark).map(Some)
 }
@@ -76,8 +78,10 @@ impl Lowering<'_, '_> {
 
     fn member_of_namespace(&self, subject: ExprId, name: &str) -> Option<Word> {
         let Expr::Variable(namespace) = self.tree[subject] else { return None };
-        let namespace =
-            Some(self.tree.text(namespace)).filter(|name| NAMESPACES.contains(name) && !self.scope.hides(name))?;
+        let namespace = self.tree.text(namespace);
+        if !NAMESPACES.contains(&namespace) || self.scope.hides(namespace) {
+            return None;
+        }
         // Lengths rule out most functions.
         let is_it = |whole: &str| {
             whole.len() == namespace.len() + 1 + name.len() && whole.ends_with(name) && whole.starts_with(namespace)
@@ -95,10 +99,11 @@ impl Lowering<'_, '_> {
         if pieces.iter().any(|&piece| graph.as_text(piece).is_some_and(|text| !text.is_empty())) {
             return graph.concat(pieces);
         }
-        let merged = pieces.rchunks(MOST_AT_ONCE).fold(None, |later, chunk| {
-            let arguments: Ids = chunk.iter().copied().chain(later).collect();
-            Some(graph.call(const { Builtin::internal("merge") }, &arguments))
-        });
+        let mut merged = None;
+        for chunk in pieces.rchunks(MOST_AT_ONCE) {
+            let arguments: Ids = chunk.iter().copied().chain(merged).collect();
+            merged = Some(graph.call(const { Builtin::internal("merge") }, &arguments));
+        }
         merged.unwrap_or(pieces[0])
     }
 
@@ -121,7 +126,7 @@ impl Lowering<'_, '_> {
         }
         let all = self.all([callee].into_iter().chain(arguments.iter().copied()))?;
         let graph = self.at(node);
-        let known = graph.as_constant(all[0]).filter(|_| graph.folds);
+        let known = if graph.folds { graph.as_constant(all[0]) } else { None };
         Ok(match (known, known.and_then(Builtin::of_word)) {
             (_, Some(builtin)) if builtin.definition().accepts(arguments.len()) => {
                 return self.call_known(node, builtin, &all[1..]);
@@ -158,7 +163,13 @@ impl Lowering<'_, '_> {
         };
         let numbers: Ids = arguments.iter().map(|&argument| graph.unary(Op::ToNum, argument)).collect();
         Ok(match op {
-            Op::Min | Op::Max => numbers[1..].iter().fold(numbers[0], |result, &next| graph.binary(op, result, next)),
+            Op::Min | Op::Max => {
+                let mut result = numbers[0];
+                for &next in &numbers[1..] {
+                    result = graph.binary(op, result, next);
+                }
+                result
+            }
             Op::AtMost => {
                 let capped = graph.binary(Op::AtMost, numbers[1], numbers[2]);
                 graph.binary(Op::AtLeast, numbers[0], capped)
@@ -171,9 +182,13 @@ impl Lowering<'_, '_> {
     fn eval(&mut self, node: ExprId, arguments: &[ExprId]) -> Result<Id> {
         let &[argument] = arguments else { return Ok(self.at(node).constant(Word::NULL)) };
         let value = self.expr(argument)?;
-        let text = self.compiler.graph.as_text(value).filter(|_| !self.in_eval && self.compiler.graph.folds);
         // The VM counts how deep calls nest, so text with a call of its own is left to it.
-        if let Some(text) = text.filter(|text| !text.contains("eval")).map(str::to_owned) {
+        if !self.in_eval
+            && self.compiler.graph.folds
+            && let Some(text) = self.compiler.graph.as_text(value)
+            && !text.contains("eval")
+        {
+            let text = text.to_owned();
             return match self.compiler.lower(&text, Form::Template, self.scope) {
                 Err(error) if error.kind() == ErrorKind::Syntax => Ok(value),
                 Err(error) => Err(error.cause().with_span(self.tree.span(node).range())),

@@ -20,7 +20,7 @@ impl Lowering<'_, '_> {
         match &tree[node] {
             Expr::Function(name, arguments) => self.ax_function(node, *name, arguments),
             Expr::Lambda(parameters, body) => {
-                // Nothing can call it, but its body must still make sense.
+                // Nothing can call this lambda, but its body must still make sense.
                 let nulls = vec![self.at(node).constant(Word::NULL); parameters.len()];
                 self.body(parameters, &nulls, *body)?;
                 Ok(self.at(node).constant(Word::OPAQUE_FUNCTION))
@@ -86,7 +86,7 @@ impl Lowering<'_, '_> {
     ) -> Result<Id> {
         let list = self.expr(arguments[0].value)?;
         let context = arguments.get(2).map(|context| self.expr(context.value)).transpose()?;
-        let locals = [(); 2].map(|()| self.at(node).local());
+        let locals = [self.at(node).local(), self.at(node).local()];
         let body = self.body(parameters, &locals.into_iter().chain(context).collect::<super::Ids>(), body)?;
         let graph = self.at(node);
         let always = graph.constant(Word::TRUE);

@@ -62,7 +62,11 @@ pub trait Scope {
             Some(name) => (self.variable(compiler, &name)?, &keys[1..]),
             None => (compiler.data(None)?, keys),
         };
-        Ok(rest.iter().fold(start, |subject, &key| compiler.graph.index(subject, key)))
+        let mut value = start;
+        for &key in rest {
+            value = compiler.graph.index(value, key);
+        }
+        Ok(value)
     }
 }
 

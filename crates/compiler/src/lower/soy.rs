@@ -116,10 +116,12 @@ impl Lowering<'_, '_> {
         };
         let tree = self.tree;
         let graph = self.at(node);
-        let global = graph.value(value)?;
-        parts[last + 1..]
-            .iter()
-            .try_fold(global, |subject, &field| graph.text(tree.text(field)).map(|key| graph.index(subject, key)))
+        let mut subject = graph.value(value)?;
+        for &field in &parts[last + 1..] {
+            let key = graph.text(tree.text(field))?;
+            subject = graph.index(subject, key);
+        }
+        Ok(subject)
     }
 
     fn soy_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
@@ -195,7 +197,7 @@ impl Lowering<'_, '_> {
     fn comprehension(&mut self, node: ExprId, parts: &Comprehension) -> Result<Id> {
         let list = self.expr(parts.list)?;
         let outside = self.locals.len();
-        let locals = [(); 2].map(|()| self.at(node).local());
+        let locals = [self.at(node).local(), self.at(node).local()];
         self.locals.extend([parts.item].into_iter().chain(parts.index).map(|name| self.tree.text(name)).zip(locals));
         let filter = parts
             .filter

@@ -74,7 +74,7 @@ impl Lowering<'_, '_> {
         Ok(self.syntax(node, "===", &[a, b, a_is_undefined, b_is_undefined]))
     }
 
-    /// Its value, and whether a null there is `undefined`. That is null where it cannot be told, as of a variable.
+    /// The nodes for an operand's value, and for whether a null there is `undefined`. The second is null where that cannot be told, as of a variable.
     fn strict_operand(&mut self, node: ExprId) -> Result<[Id; 2]> {
         let is_undefined = match self.tree[node] {
             Expr::Member(subject, _) | Expr::Index(subject, _) => {

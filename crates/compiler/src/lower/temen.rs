@@ -89,7 +89,8 @@ impl Lowering<'_, '_> {
         let placed: Ids = match (definition.name, is_upper) {
             ("now", true) => {
                 self.check_count(node, name, (0, 1), values.len())?;
-                let [no, yes] = [Word::FALSE, Word::TRUE].map(|flag| self.at(node).constant(flag));
+                let no = self.at(node).constant(Word::FALSE);
+                let yes = self.at(node).constant(Word::TRUE);
                 [values.first().copied().unwrap_or(no), yes].into_iter().collect()
             }
             ("now", false) => [named("timestamp"), named("utc")]

@@ -15,7 +15,7 @@ use crate::drafts::{Draft, Drafts, Field};
 /// What a draft's constant turned out to be.
 pub enum Constant {
     Word(Word),
-    /// It differs between the bindings that share the code.
+    /// The operand differs between the bindings that share the code.
     Column(ColumnId),
 }
 

@@ -14,9 +14,9 @@ const LONGEST_HOP: usize = 40_000;
 /// The jumps ahead that have not landed yet.
 #[derive(Default)]
 pub struct Jumps {
-    /// By the draft that they lead to.
+    /// The jumps that wait for their distance, by the draft that they lead to.
     open: BTreeMap<usize, SmallVec<[usize; 2]>>,
-    /// None of them is before this instruction.
+    /// No open jump is before this instruction.
     since: usize,
 }
 
@@ -39,7 +39,7 @@ impl Jumps {
             self.add_island(position, code)?;
         }
         let here = code.len();
-        for jump in self.open.remove(&position).into_iter().flatten() {
+        for jump in self.open.remove(&position).unwrap_or_default() {
             set_distance(code, jump, here)?;
         }
         Ok(())

@@ -27,25 +27,25 @@ pub struct LikeBindings {
 }
 
 struct Group {
-    /// The first member's.
+    /// The code of the first member.
     drafts: Drafts,
     delivery: Delivery,
-    /// For each member in turn. Most groups have only one.
+    /// The output of each member in turn. Most groups have only one.
     outputs: SmallVec<[OutputIndex; 2]>,
-    /// For each member but the first.
+    /// The constants of each member but the first.
     later_constants: Vec<Word>,
     later_spans: Vec<Span>,
 }
 
 impl Group {
     fn admits(&self, drafts: &Drafts, delivery: Delivery) -> bool {
-        let own = &self.drafts;
+        let first = &self.drafts;
         // The verifier has to see a column of floats wherever an unchecked instruction reads one.
-        let same_types = || own.constants.iter().zip(&drafts.constants).all(|(a, b)| a.is_number() == b.is_number());
+        let same_types = || first.constants.iter().zip(&drafts.constants).all(|(a, b)| a.is_number() == b.is_number());
         self.delivery == delivery
-            && own.code == drafts.code
-            && own.arguments == drafts.arguments
-            && own.labels == drafts.labels
+            && first.code == drafts.code
+            && first.arguments == drafts.arguments
+            && first.labels == drafts.labels
             && same_types()
     }
 

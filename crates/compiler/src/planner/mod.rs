@@ -31,9 +31,9 @@ use crate::drafts::Drafts;
 /// A value that outlives the graph's nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
-    /// It never changes.
+    /// The value never changes.
     Constant(Word),
-    /// It is in this cell.
+    /// The value is in this cell.
     Cell(Cell),
 }
 
@@ -46,13 +46,13 @@ impl From<Cell> for Term {
 /// Where a binding lives, and where it came from.
 #[derive(Clone, Copy, Debug)]
 pub struct Place<'a> {
-    /// Its table.
+    /// The table that the binding runs on.
     pub table: TableId,
     /// The cell that tells whether it exists.
     pub guard: Option<Cell>,
-    /// Its path in the document.
+    /// The binding's path in the document.
     pub path: &'a str,
-    /// Its source, if that is one string.
+    /// The binding's source, if that is one string.
     pub text: &'a str,
 }
 
@@ -75,7 +75,7 @@ pub struct CellInfo {
     pub ty: StaticType,
     /// Whether it can hold poison, so that a reader has to check it first.
     pub needs_check: bool,
-    /// Its path in the host's data, if it is part of that.
+    /// The cell's path in the host's data, if it is part of that.
     pub path: Option<StringId>,
     /// Whether that path is among those that the program reads.
     pub is_listed: bool,
@@ -109,9 +109,9 @@ impl From<Step> for PendingStep {
 #[derive(PartialEq, Eq, Hash)]
 enum Shared {
     Constant(Word),
-    /// By the key of the name.
+    /// An input, by the key of the name.
     Input(Word),
-    /// By the parent and the key.
+    /// A path, by the parent and the key.
     Path(Cell, Word),
 }
 
@@ -175,7 +175,7 @@ impl Planner {
         self.plan.columns.push(Column { table, role, first_value: None })
     }
 
-    /// Only a slot has a first value: a row's cells start absent.
+    /// Adds a cell. Only a slot has a first value: a row's cells start absent.
     pub fn add_cell(&mut self, table: TableId, role: Role, initial: Word, info: CellInfo) -> Cell {
         if table == TableId::ROOT {
             Cell::Slot(self.add_slot(role, initial, info))
@@ -301,8 +301,12 @@ impl Planner {
         let table = self.plan.table_of(target);
         let first_site = self.plan.source_map.sites.next_idx();
         // A path is shared by all that read it, and its failure is blamed on them.
-        let origin = origin.filter(|_| self.plan.role(target) != Some(Role::Path));
-        let sites_per_row = origin.map_or(0, |origin| self.add_sites(origin, assembled.spans(&drafts.spans)));
+        let sites_per_row = match origin {
+            Some(origin) if self.plan.role(target) != Some(Role::Path) => {
+                self.add_sites(origin, assembled.spans(&drafts.spans))
+            }
+            _ => 0,
+        };
         let reads = if table == TableId::ROOT { SmallVec::new() } else { drafts.reads().chain(guard).collect() };
         let kernel = Kernel { table, code: assembled.code, target, guard, in_dp, first_site, sites_per_row };
         self.steps.push(PendingStep { step: Step::Kernel(kernel), reads, output });

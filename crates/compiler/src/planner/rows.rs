@@ -14,7 +14,7 @@ pub struct Repeater {
     pub table: TableId,
     /// A row's element.
     pub data: Term,
-    /// Its position in the list.
+    /// A row's position in the list.
     pub position: Term,
     /// The length of the list.
     pub length: Term,
@@ -25,9 +25,9 @@ pub struct Repeater {
 /// The columns that a numbering fills.
 #[derive(Clone, Copy, Debug)]
 pub struct Counters {
-    /// It counts from 0.
+    /// The column for `index`, which counts from 0.
     pub index: ColumnId,
-    /// It counts from 1, and rows can skip or restart it.
+    /// The column for `ordinal`, which counts from 1. Rows can skip or restart it.
     pub ordinal: ColumnId,
 }
 
@@ -46,7 +46,8 @@ impl Planner {
         let position = self.add_counter(table);
         self.plan.tables.push(Table::Repeated(Repeat { parent: place.table, source, length, data, position, site }));
         self.steps.push(Step::Repeat(table).into());
-        let [data, position] = [data, position].map(|column| Term::Cell(Cell::Column(column)));
+        let data = Term::Cell(Cell::Column(data));
+        let position = Term::Cell(Cell::Column(position));
         Repeater { table, data, position, length: Term::Cell(length), first_step: self.steps.len() }
     }
 

@@ -13,7 +13,7 @@ pub struct TemplateCall {
     pub node: NodeId,
     /// The template.
     pub template: TableId,
-    /// Each with its parameter.
+    /// The arguments, each with its parameter.
     pub arguments: Vec<(Term, ColumnId)>,
     /// How many layouts the component lies in.
     pub layouts: usize,

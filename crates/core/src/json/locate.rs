@@ -60,7 +60,8 @@ pub fn locate<'a>(json: &str, errors: impl IntoIterator<Item = &'a mut Error>) {
         let mut at = start + 1;
         let mut decoded = 0;
         for error in &mut errors[found] {
-            let offset = span_start(error).filter(|_| json[start..].starts_with('"')).map_or(start, |wanted| {
+            let within_string = if json[start..].starts_with('"') { span_start(error) } else { None };
+            let offset = within_string.map_or(start, |wanted| {
                 while decoded < wanted && at < json.len() {
                     let (written, meant) = escape_lengths(&json.as_bytes()[at..]);
                     at += written;
@@ -90,7 +91,7 @@ fn escape_lengths(body: &[u8]) -> (usize, usize) {
     }
 }
 
-/// Those of some sorted paths that start with the path of one value, which is `length` bytes long.
+/// The range of some sorted paths that start with the path of one value, which is `length` bytes long.
 #[derive(Clone)]
 struct Candidates {
     range: Range<usize>,
@@ -98,13 +99,13 @@ struct Candidates {
 }
 
 impl Candidates {
-    /// Those that go on with `segment`. The part that they share is never compared again.
+    /// The candidates that go on with `segment`. The part that they share is never compared again.
     fn narrow(&self, paths: &[&str], segment: &str) -> Self {
         // Only a path's first key has no dot.
         let segment = if self.length == 0 { segment.trim_start_matches('.') } else { segment }.as_bytes();
-        let own = &paths[self.range.clone()];
-        let before = own.partition_point(|path| &path.as_bytes()[self.length..] < segment);
-        let count = own[before..].partition_point(|path| path.as_bytes()[self.length..].starts_with(segment));
+        let candidates = &paths[self.range.clone()];
+        let before = candidates.partition_point(|path| &path.as_bytes()[self.length..] < segment);
+        let count = candidates[before..].partition_point(|path| path.as_bytes()[self.length..].starts_with(segment));
         let start = self.range.start + before;
         Self { range: start..start + count, length: self.length + segment.len() }
     }
@@ -121,20 +122,23 @@ impl Candidates {
 fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
     // For each open container: the paths that lead into it, and its next index if it is a list.
     let mut open = Vec::<(Candidates, Option<usize>)>::new();
-    // Those of the value that comes next, unless a key does.
+    // The candidates of the value that comes next, unless a key does.
     let mut next = Some(Candidates { range: 0..paths.len(), length: 0 });
     let mut found = Vec::new();
     let mut left = paths.len();
     let mut at = 0;
     let mut segment = String::new();
     let mut is_found = vec![false; paths.len()];
-    while let Some(&byte) = json.as_bytes().get(at).filter(|_| left > 0) {
+    while left > 0
+        && let Some(&byte) = json.as_bytes().get(at)
+    {
         let start = at;
         at = token_end(json, at);
         match (byte, next.take()) {
             (b'}' | b']', _) => drop(open.pop()),
             (b'"', None) => {
-                let (written, Some((outer, _))) = (&json[start..at], open.last()) else { break };
+                let Some((outer, _)) = open.last() else { break };
+                let written = &json[start..at];
                 next = Some(outer.narrow(paths, key_segment(&mut segment, &key_text(written))));
             }
             (b'{' | b'[' | b'"' | b'-' | b'0'..=b'9' | b't' | b'f' | b'n', Some(mut value)) => {
@@ -153,7 +157,7 @@ fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
             (_, waiting) => next = waiting,
         }
         let starts_element = byte == b',' || byte == b'[' && at == start + 1;
-        if let Some((list, Some(index))) = open.last_mut().filter(|_| starts_element) {
+        if starts_element && let Some((list, Some(index))) = open.last_mut() {
             segment.clear();
             path::push_index(&mut segment, *index);
             next = Some(list.narrow(paths, &segment));
@@ -192,7 +196,9 @@ pub(super) fn token_end(json: &str, start: usize) -> usize {
 /// The offset after the container that `at` is directly inside.
 fn container_end(json: &str, mut at: usize) -> usize {
     let mut depth = 1usize;
-    while let Some(byte) = json.as_bytes().get(at).filter(|_| depth > 0) {
+    while depth > 0
+        && let Some(byte) = json.as_bytes().get(at)
+    {
         match byte {
             b'{' | b'[' => depth += 1,
             b'}' | b']' => depth -= 1,

@@ -13,9 +13,9 @@ use crate::{Error, ErrorKind, Limit, Limits, Result, Value};
 
 /// What a text holds.
 pub struct Parsed {
-    /// Its value. Of two equal keys the first counts, as on a device.
+    /// The file's value. Of two equal keys the first counts, as on a device.
     pub value: Value,
-    /// One for each key that was passed over for that.
+    /// A warning for each repeated key.
     pub warnings: Vec<Error>,
 }
 
@@ -42,7 +42,7 @@ pub fn parse(text: &str, limits: &Limits) -> Result<Parsed> {
 /// Turns the byte offset that [`strict::parse`] left in the span into a line and a column.
 fn place(error: Error, text: &str) -> Error {
     let offset = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
-    let help = advice(&text[offset..]).filter(|_| error.kind() == ErrorKind::Json);
+    let help = if error.kind() == ErrorKind::Json { advice(&text[offset..]) } else { None };
     let mut placed = error.cause().with_optional_help(help.map(str::to_owned));
     placed.set_line_column(Lines::new(text).line_column(offset));
     placed

@@ -22,7 +22,9 @@ pub fn warnings(json: &str) -> Vec<Error> {
     let mut lines = Lines::new(json);
     let mut warnings = Vec::new();
     let mut at = 0;
-    while let Some(byte) = json.as_bytes().get(at).filter(|_| warnings.len() < MOST_WARNINGS) {
+    while warnings.len() < MOST_WARNINGS
+        && let Some(byte) = json.as_bytes().get(at)
+    {
         let start = at;
         at = token_end(json, at);
         match (byte, open.last_mut()) {

@@ -16,7 +16,11 @@ pub fn parse(text: &str, limits: &Limits) -> Result<(Value, bool)> {
     let mut parser = serde_json::Deserializer::from_str(text);
     parser.disable_recursion_limit();
     let result = Level { reading: &reading, depth: 0 }.deserialize(&mut parser);
-    result.and_then(|value| parser.end().map(|()| (value, reading.has_repeats.get()))).map_err(|error| {
+    let whole = result.and_then(|value| {
+        parser.end()?;
+        Ok((value, reading.has_repeats.get()))
+    });
+    whole.map_err(|error| {
         let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let offset = line_start + error.column().saturating_sub(1);
         let cause = reading.refusal.take().unwrap_or_else(|| {

@@ -26,7 +26,11 @@ fn collect_sets(tree: &Hir, sets: &mut Sets) {
         HirKind::Class(Class::Unicode(class)) => _ = sets.insert(class.ranges().to_vec()),
         HirKind::Literal(literal) => {
             let text = String::from_utf8_lossy(&literal.0);
-            sets.extend(text.chars().filter(|own| !own.is_ascii()).map(|own| vec![ClassUnicodeRange::new(own, own)]));
+            sets.extend(
+                text.chars()
+                    .filter(|character| !character.is_ascii())
+                    .map(|character| vec![ClassUnicodeRange::new(character, character)]),
+            );
         }
         kind => {
             for part in kind.subs().iter() {
@@ -91,9 +95,9 @@ impl Alphabet {
                 class.intersect(&self.letters);
                 Hir::class(Class::Unicode(class))
             }
-            HirKind::Repetition(own) => Hir::repetition(own.with(inner(&own.sub))),
-            HirKind::Capture(own) => {
-                Hir::capture(Capture { index: own.index, name: None, sub: Box::new(inner(&own.sub)) })
+            HirKind::Repetition(repetition) => Hir::repetition(repetition.with(inner(&repetition.sub))),
+            HirKind::Capture(capture) => {
+                Hir::capture(Capture { index: capture.index, name: None, sub: Box::new(inner(&capture.sub)) })
             }
             HirKind::Concat(parts) => Hir::concat(parts.iter().map(inner).collect()),
             HirKind::Alternation(parts) => Hir::alternation(parts.iter().map(inner).collect()),

@@ -16,7 +16,10 @@ pub fn day_number(text: &str) -> Option<i64> {
         None => ("%Y-%m-%d", date.split('-').next()?),
     };
     let has_whole_year = year.len() == 4 && year.bytes().all(|byte| byte.is_ascii_digit());
-    let date = NaiveDate::parse_from_str(date, format).ok().filter(|_| has_whole_year && time.is_none_or(is_time))?;
+    if !has_whole_year || !time.is_none_or(is_time) {
+        return None;
+    }
+    let date = NaiveDate::parse_from_str(date, format).ok()?;
     Some(date.to_epoch_days().into())
 }
 

@@ -26,10 +26,10 @@ pub struct Component<'a, 's> {
     pub item: &'s Part<'a>,
     pub written: &'s Written<'a>,
     pub states: States,
-    /// Only a component has this, and only with commands.
+    /// How commands set its states. An element has none, nor has anything without commands.
     pub state_setter: Option<StateSetter>,
     pub styles: Styles<'a>,
-    /// Its property `preserve`, where that is evaluated only once.
+    /// The component's property `preserve`, where that is evaluated only once.
     preserve: Option<Term>,
 }
 

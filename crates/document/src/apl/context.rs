@@ -38,9 +38,9 @@ pub struct Context {
     pub states: States,
     /// The graphic that it is an element of.
     pub graphic: Option<GraphicId>,
-    /// How many components it lies in, within its template.
+    /// How many components this place lies in, within its template.
     pub depth: usize,
-    /// How many choices of a `type` from data it lies in, within its template.
+    /// How many choices of a `type` from data this place lies in, within its template.
     pub choices: usize,
     /// How many of the variables in scope its parent sees too.
     pub first_variable: usize,

@@ -34,7 +34,7 @@ impl Count {
     /// The first item's `ordinal`.
     pub const ORDINAL: Self = Self { last: None, then: Stride(-1.0) };
 
-    /// Its value, if it has no [`content`](Self::content).
+    /// The count's value, if it has no [`content`](Self::content).
     pub fn certain_part(&self) -> f64 {
         self.then.count()
     }

@@ -21,7 +21,7 @@ use super::tree::PropertyValue;
 /// A graphic that a component may show.
 pub struct Candidate<'a> {
     pub graphic: GraphicId,
-    /// Its guard tells whether this is the one.
+    /// The context of the graphic, whose guard tells whether this is the one that is shown.
     context: Context,
     parameters: Vec<Parameter<'a>>,
 }
@@ -284,7 +284,7 @@ pub fn where_it_has_a_size<'a>(
 
 /// Defines the variables `width` and `height`, which are in the graphic's units.
 pub fn define_sizes<'a>(lowering: &mut Lowering<'a, '_>, top: &Component<'a, '_>, context: Context) -> Result<()> {
-    // Both are compiled first, so that the height does not see the new `width`.
+    // Both sizes are compiled first, so that the height does not see the new `width`.
     let mut sizes = Vec::new();
     for (name, viewport_name) in graphic::SIZES {
         lowering.graph().start_binding();

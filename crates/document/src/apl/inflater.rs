@@ -39,7 +39,7 @@ pub struct Inflater<'a, 'c> {
     layouts: LayoutStack<'a>,
     settable: Settable<'a>,
     templates: Templates<'a>,
-    /// It stays empty without the `commands` setting.
+    /// The handlers and commands, which stay empty without the `commands` setting.
     behavior: BehaviorBuilder<'a>,
 }
 
@@ -129,7 +129,7 @@ impl<'a, 'c> Inflater<'a, 'c> {
             };
             outcomes.extend(descend(|| self.item(item, passed, inside))?);
             if inside.guard == context.guard {
-                // It always applies, so no later one can.
+                // This item always applies, so no later one can.
                 break;
             }
             earlier_guard = inside.guard;

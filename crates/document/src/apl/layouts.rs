@@ -6,7 +6,7 @@ use bindweed_core::{Limit, Limits, Result};
 const RECURSION_BUDGET: usize = 250_000;
 
 pub struct LayoutStack<'a> {
-    /// From the outermost in.
+    /// The open layouts, from the outermost in.
     open: Vec<OpenLayout<'a>>,
     /// How often a layout may stand for itself.
     deepest: usize,
@@ -26,7 +26,7 @@ struct OpenLayout<'a> {
 
 /// Whether a layout may be expanded.
 pub enum Admission {
-    /// It is open now, until [`LayoutStack::leave`].
+    /// The layout is open now, until [`LayoutStack::leave`].
     Entered,
     /// A document that reaches it passes this limit.
     Refused(Limit),

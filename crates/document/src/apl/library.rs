@@ -28,7 +28,7 @@ pub struct Library<'a> {
     pub commands: ByName<'a, Part<'a>>,
     pub extensions: BTreeSet<&'a str>,
     pub book: StyleBook<'a>,
-    /// With that setting, whether each style of the book may read `state`.
+    /// With the `commands` setting, whether each style of the book may read `state`.
     pub style_reads_states: Vec<bool>,
     styles: StyleNames<'a>,
 }

@@ -12,12 +12,12 @@ use super::part::Part;
 pub enum Shape {
     /// Anywhere: what looks like a command in it may be run.
     Data,
-    /// It is a list of commands. Those of its elements that are strings are evaluated with its
+    /// The JSON is a list of commands. Those of its elements that are strings are evaluated with its
     /// component.
     Handler,
-    /// The same, but each element is an entry that has `commands`, as in `handleTick`.
+    /// As `Handler`, but each element is an entry that has `commands`, as in `handleTick`.
     Entries,
-    /// It is a user-defined command.
+    /// The JSON is a user-defined command.
     Definition,
 }
 
@@ -32,7 +32,7 @@ pub struct Literal<'a> {
 #[derive(Default)]
 pub struct Literals<'a> {
     known: AHashMap<*const Value, Word>,
-    /// Their commands wait for the whole tree, which tells what names can be hidden.
+    /// All literals so far. Their commands wait for the whole tree, which tells what names can be hidden.
     in_order: Vec<(Literal<'a>, Shape)>,
 }
 

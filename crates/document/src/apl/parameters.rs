@@ -162,7 +162,7 @@ pub fn variable(
     if !is_settable {
         return Ok((lowering.compiler().bind(value, place)?, None));
     }
-    // Its `type` converts what the host sets, but not what a command does.
+    // A variable's `type` converts what the host sets, but not what a command does.
     let ty = if lowering.has_commands() { PropertyType::Any } else { ty };
     let setter = lowering.compiler().setter(place)?;
     let value = lowering.unless_set(value, setter, ty)?;

@@ -14,7 +14,7 @@ use super::library::GraphicId;
 use super::part::Part;
 
 pub struct AplScope<'a> {
-    /// From the outermost in.
+    /// The variables in scope, from the outermost in.
     variables: Vec<Variable<'a>>,
     by_name: AHashMap<&'a str, usize>,
     pub view: View,
@@ -22,7 +22,7 @@ pub struct AplScope<'a> {
     /// The document's resources, and those of each graphic that has some.
     resources: AHashMap<Option<GraphicId>, Resources>,
     preamble: &'a Preamble,
-    /// Each is made when it is first read.
+    /// The constants for the globals, each made when it is first read.
     viewport: Option<Word>,
     environment: Option<Word>,
     first_times: [Option<Term>; apl::TIMES.len()],
@@ -50,7 +50,7 @@ pub struct Boundary {
 #[derive(Default)]
 struct Resources {
     by_name: IndexMap<String, Term, ahash::RandomState>,
-    /// These and the document's as one map, until another is defined.
+    /// These resources and the document's as one map, until another is defined.
     map: Option<Term>,
 }
 
@@ -59,11 +59,11 @@ struct Variable<'a> {
     value: Meaning,
     /// For a parameter, the JSON that was passed, in case that is components or commands.
     written: Option<Part<'a>>,
-    /// One that a template has from its caller has none.
+    /// The variable in the tree. One that a template has from its caller is not there.
     id: Option<VariableId>,
     /// The position of the outer variable of the same name.
     hidden: Option<usize>,
-    /// Its `onChange`.
+    /// The variable's `onChange`.
     watcher: Option<Part<'a>>,
 }
 

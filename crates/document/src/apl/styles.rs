@@ -71,7 +71,7 @@ impl<'a> Styles<'a> {
 /// Compiles styles, and keeps those that any component can share.
 #[derive(Default)]
 pub struct StyleCompiler<'a> {
-    /// By the style's position in the book, the graphic that it is used in, and constant states.
+    /// The styles that have been compiled, by the style's position in the book, the graphic that it is used in, and constant states.
     shared: AHashMap<(usize, Option<GraphicId>, States), Rc<Style<'a>>>,
 }
 

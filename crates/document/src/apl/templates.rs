@@ -59,7 +59,7 @@ struct Key<'a> {
 struct Signature {
     table: TableId,
     anchor: NodeId,
-    /// As the template sees them: the variables of its key, the parent's states, and last whether
+    /// The terms that the template sees: the variables of its key, the parent's states, and last whether
     /// the parent is numbered. Each column is a parameter.
     terms: Vec<Term>,
 }

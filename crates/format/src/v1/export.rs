@@ -29,20 +29,23 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> (file::Body<'a>, Vec<(
         data_slot: plan.inputs.map.map(|slot| slot.raw()),
         has_payload: plan.inputs.has_payload,
         read_paths: each(&plan.inputs.paths, |&path| string(path)),
-        outputs: each(&plan.outputs, |own| file::Output {
-            step: own.step.raw(),
-            row: own.row.raw(),
-            origin: own.origin.raw(),
+        outputs: each(&plan.outputs, |output| file::Output {
+            step: output.step.raw(),
+            row: output.row.raw(),
+            origin: output.origin.raw(),
         }),
         nodes: each(&plan.tree.nodes, node),
-        properties: each(&plan.tree.properties, |own| property(own, constant)),
-        variables: each(&plan.tree.variables, |own| variable(own, constant)),
+        properties: each(&plan.tree.properties, |item| property(item, constant)),
+        variables: each(&plan.tree.variables, |item| variable(item, constant)),
         functions: bytecode.functions.clone(),
         sites: each(&plan.source_map.sites, |site| file::Site {
             origin: site.origin.raw(),
             span: span(site.span.start, site.span.end),
         }),
-        origins: each(&plan.source_map.origins, |own| file::Origin { path: string(own.path), text: string(own.text) }),
+        origins: each(&plan.source_map.origins, |origin| file::Origin {
+            path: string(origin.path),
+            text: string(origin.text),
+        }),
         strings: &plan.strings.0,
     };
     let constants = plan.slots.iter().map(|slot| slot.initial).chain(plan.constants.iter().copied());

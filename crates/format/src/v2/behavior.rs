@@ -5,69 +5,69 @@ use bindweed_runtime::plan;
 
 use super::types as file;
 
-pub fn export(own: &plan::Behavior) -> file::Behavior {
+pub fn export(behavior: &plan::Behavior) -> file::Behavior {
     use crate::v1::export::{cell, each, string};
 
-    let actor = |own: &plan::ComponentCells| file::Actor {
-        id: cell(own.id),
-        states: own.states.map(cell),
-        inherits: cell(own.inherits),
-        set_states: cell(own.set_states),
-        set_source: own.set_source.map(cell),
-        layouts: each(&own.layouts, |&name| string(name)),
+    let component_cells = |component: &plan::ComponentCells| file::Actor {
+        id: cell(component.id),
+        states: component.states.map(cell),
+        inherits: cell(component.inherits),
+        set_states: cell(component.set_states),
+        set_source: component.set_source.map(cell),
+        layouts: each(&component.layouts, |&name| string(name)),
     };
-    let handler = |own: &plan::Handler| file::Handler {
-        node: own.node.map(|node| node.raw()),
-        name: string(own.name),
-        path: string(own.path),
-        list: cell(own.list),
-        watched: own.watched.map(cell),
+    let handler = |handler: &plan::Handler| file::Handler {
+        node: handler.node.map(|node| node.raw()),
+        name: string(handler.name),
+        path: string(handler.path),
+        list: cell(handler.list),
+        watched: handler.watched.map(cell),
     };
     file::Behavior {
-        has_sequencers: own.version_rules.has_sequencers,
-        sends_text: own.version_rules.sends_text,
-        is_light: own.is_light,
-        actors: each(&own.components, |own| own.as_ref().map(actor)),
-        handlers: each(&own.handlers, handler),
-        parameters: own.parameters.map(|variable| variable.raw()),
-        definitions: each(&own.definitions, |&(name, constant)| (string(name), constant.raw())),
-        extensions: each(&own.extensions, |&name| string(name)),
-        commands: each(&own.commands, |&(constant, path)| (constant.raw(), string(path))),
-        expressions: each(&own.expressions, |&(constant, step)| (constant.raw(), step.raw())),
-        arguments: each(&own.arguments, |&(name, slot)| (string(name), slot.raw())),
-        globals: own.globals.raw(),
+        has_sequencers: behavior.version_rules.has_sequencers,
+        sends_text: behavior.version_rules.sends_text,
+        is_light: behavior.is_light,
+        actors: each(&behavior.components, |cells| cells.as_ref().map(component_cells)),
+        handlers: each(&behavior.handlers, handler),
+        parameters: behavior.parameters.map(|variable| variable.raw()),
+        definitions: each(&behavior.definitions, |&(name, constant)| (string(name), constant.raw())),
+        extensions: each(&behavior.extensions, |&name| string(name)),
+        commands: each(&behavior.commands, |&(constant, path)| (constant.raw(), string(path))),
+        expressions: each(&behavior.expressions, |&(constant, step)| (constant.raw(), step.raw())),
+        arguments: each(&behavior.arguments, |&(name, slot)| (string(name), slot.raw())),
+        globals: behavior.globals.raw(),
     }
 }
 
-pub fn import(own: file::Behavior) -> plan::Behavior {
+pub fn import(behavior: file::Behavior) -> plan::Behavior {
     use crate::v1::import::{cell, each, id, string};
 
-    let actor = |own: file::Actor| plan::ComponentCells {
-        id: cell(own.id),
-        states: own.states.map(cell),
-        inherits: cell(own.inherits),
-        set_states: cell(own.set_states),
-        set_source: own.set_source.map(cell),
-        layouts: each(own.layouts, string),
+    let component_cells = |component: file::Actor| plan::ComponentCells {
+        id: cell(component.id),
+        states: component.states.map(cell),
+        inherits: cell(component.inherits),
+        set_states: cell(component.set_states),
+        set_source: component.set_source.map(cell),
+        layouts: each(component.layouts, string),
     };
-    let handler = |own: file::Handler| plan::Handler {
-        node: own.node.map(id),
-        name: string(own.name),
-        path: string(own.path),
-        list: cell(own.list),
-        watched: own.watched.map(cell),
+    let handler = |handler: file::Handler| plan::Handler {
+        node: handler.node.map(id),
+        name: string(handler.name),
+        path: string(handler.path),
+        list: cell(handler.list),
+        watched: handler.watched.map(cell),
     };
     plan::Behavior {
-        version_rules: VersionRules { has_sequencers: own.has_sequencers, sends_text: own.sends_text },
-        is_light: own.is_light,
-        components: each(own.actors, |own| own.map(actor)),
-        handlers: each(own.handlers, handler),
-        parameters: own.parameters.map(id),
-        definitions: each(own.definitions, |(name, constant)| (string(name), id(constant))),
-        extensions: each(own.extensions, string),
-        commands: each(own.commands, |(constant, path)| (id(constant), string(path))),
-        expressions: each(own.expressions, |(constant, step)| (id(constant), id(step))),
-        arguments: each(own.arguments, |(name, slot)| (string(name), id(slot))),
-        globals: id(own.globals),
+        version_rules: VersionRules { has_sequencers: behavior.has_sequencers, sends_text: behavior.sends_text },
+        is_light: behavior.is_light,
+        components: each(behavior.actors, |cells| cells.map(component_cells)),
+        handlers: each(behavior.handlers, handler),
+        parameters: behavior.parameters.map(id),
+        definitions: each(behavior.definitions, |(name, constant)| (string(name), id(constant))),
+        extensions: each(behavior.extensions, string),
+        commands: each(behavior.commands, |(constant, path)| (id(constant), string(path))),
+        expressions: each(behavior.expressions, |(constant, step)| (id(constant), id(step))),
+        arguments: each(behavior.arguments, |(name, slot)| (string(name), id(slot))),
+        globals: id(behavior.globals),
     }
 }

@@ -21,9 +21,9 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> file::Body<'a> {
         wide,
         templates: templates.collect(),
         calls: plan.steps.indices().filter_map(|step| Some(call(step, plan.call(step)?))).collect(),
-        tallies: each(&plan.tree.tallies, |own| file::Tally {
-            earlier: own.earlier.map(|earlier| earlier.raw()),
-            cell: cell(own.cell),
+        tallies: each(&plan.tree.tallies, |tally| file::Tally {
+            earlier: tally.earlier.map(|earlier| earlier.raw()),
+            cell: cell(tally.cell),
         }),
         counts: counts.collect(),
         typing: plan.tree.typing.map(typing),

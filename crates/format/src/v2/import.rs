@@ -15,18 +15,18 @@ pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Res
     for template in additions.templates {
         *placeholder(&mut plan.tables.raw, template.table)? = Table::Template(id(template.anchor));
     }
-    for own in additions.calls {
-        let step = placeholder(&mut plan.steps.raw, own.step)?;
-        *step = Step::Call(Box::new(call(own)));
+    for saved in additions.calls {
+        let step = placeholder(&mut plan.steps.raw, saved.step)?;
+        *step = Step::Call(Box::new(call(saved)));
     }
     plan.tree.tallies =
-        each(additions.tallies, |own| plan::Tally { earlier: own.earlier.map(id), cell: cell(own.cell) });
+        each(additions.tallies, |tally| plan::Tally { earlier: tally.earlier.map(id), cell: cell(tally.cell) });
     for count in additions.counts {
         let content = Content::Count { tally: id(count.tally), then: Stride(count.then) };
         placeholder(&mut plan.tree.variables.raw, count.variable)?.content = content;
     }
     plan.tree.typing = additions.typing.map(typing);
-    plan.behavior = additions.behavior.map(|own| Box::new(super::behavior::import(own)));
+    plan.behavior = additions.behavior.map(|behavior| Box::new(super::behavior::import(behavior)));
     Ok((plan, bytecode))
 }
 

@@ -20,8 +20,10 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let walker = walk.walker;
     let tree = walk.tree;
     let own_name = |node: ExprId| {
-        if let Expr::Variable(name) = tree[node] {
-            Some(tree.text(name)).filter(|name| !walk.names.hides(name))
+        if let Expr::Variable(name) = tree[node]
+            && !walk.names.hides(tree.text(name))
+        {
+            Some(tree.text(name))
         } else {
             None
         }
@@ -184,7 +186,8 @@ pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
             walker.show(&value).and_then(|text| walker.written(|out| write(out, &text)))?
         }
         (PropertyType::Compound(form), value) => {
-            walker.charge(value.weight()).and_then(|()| compound::convert(&mut { walker }, value, form))?
+            walker.charge(value.weight())?;
+            compound::convert(&mut { walker }, value, form)?
         }
         (PropertyType::Number, value) => Num(to_number(walker, &value)),
         (PropertyType::Integer, value) => Num(to_whole(&value, 10)),

@@ -64,9 +64,10 @@ pub fn call(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
         Some(("String", name)) => string(walker, name, arguments),
         Some(("Time", name)) => calendar(walker, name, arguments, &numbers),
         Some(("Log", name)) => match (name, arguments) {
-            ("levelName", [level]) => {
-                strings::level_name(to_whole(level, 10)).map_or(Ok(Null), |name| walker.text(name))
-            }
+            ("levelName", [level]) => match strings::level_name(to_whole(level, 10)) {
+                Some(name) => walker.text(name),
+                None => Ok(Null),
+            },
             ("levelValue", [name]) => Ok(strings::level_value(&walker.show(name)?).map_or(Null, Num)),
             _ => Ok(Null),
         },
@@ -89,7 +90,8 @@ fn math(name: &str, arguments: &[Val], numbers: &[f64]) -> Val {
         ("hypot", _) => numbers.iter().fold(0.0, |sum, x| sum + x * x).sqrt(),
         ("random", _) => fastrand::f64(),
         ("clamp", &[low, x, high]) => {
-            Some(if high < x { high } else { x }).filter(|&capped| low < capped).unwrap_or(low)
+            let capped = if high < x { high } else { x };
+            if low < capped { capped } else { low }
         }
         ("atan2", [y, x]) => y.atan2(*x),
         ("pow", [x, y]) => x.powf(*y),

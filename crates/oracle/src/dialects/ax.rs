@@ -14,9 +14,8 @@ const WITH_LAMBDA: &str = "filter:2-3 map:2-3 all:2 any:2 sort:2";
 /// The lambda that is written as the second argument of a function that takes one.
 fn lambda<'a>(tree: &Tree<'a>, name: &str, arguments: &[Argument]) -> Option<(Vec<&'a str>, ExprId)> {
     let Expr::Lambda(parameters, body) = &tree[arguments.get(1)?.value] else { return None };
-    strict::check_call(WITH_LAMBDA, name, 2)
-        .ok()
-        .map(|()| (parameters.iter().map(|&name| tree.text(name)).collect(), *body))
+    strict::check_call(WITH_LAMBDA, name, 2).ok()?;
+    Some((parameters.iter().map(|&name| tree.text(name)).collect(), *body))
 }
 
 pub fn check(tree: &Tree, node: ExprId) -> Result<()> {
@@ -103,7 +102,8 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
     match (op, a, b) {
         (BinaryOp::Equal | BinaryOp::NotEqual, ..) => Ok(Bool(a.equals(b, true) == (op == BinaryOp::Equal))),
         (BinaryOp::In, _, List(list)) => {
-            walker.charge(b.weight() / 32).map(|()| Bool(list.content.iter().any(|item| item.equals(a, true))))
+            walker.charge(b.weight() / 32)?;
+            Ok(Bool(list.content.iter().any(|item| item.equals(a, true))))
         }
         (BinaryOp::In, Text(key), Val::Map(_)) => Ok(Bool(b.field(key).is_some())),
         (BinaryOp::In, Text(_) | Int(_) | Num(_), Text(_) | Int(_) | Num(_)) => {
@@ -114,11 +114,8 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         (BinaryOp::Add, List(a), List(b)) => walker.list([&a.content[..], &b.content[..]].concat()),
         (BinaryOp::Multiply, Text(text), &Int(count)) | (BinaryOp::Multiply, &Int(count), Text(text)) => {
             let count = if text.is_empty() { 0 } else { count.max(0) as usize };
-            walker
-                .options
-                .limits
-                .check(Limit::StringSize, text.len().saturating_mul(count))
-                .and_then(|()| walker.text(text.repeat(count)))
+            walker.options.limits.check(Limit::StringSize, text.len().saturating_mul(count))?;
+            walker.text(text.repeat(count))
         }
         _ => {
             let (x, y) = strict::floats(a, b)?;

@@ -34,7 +34,10 @@ fn most(a: &[Val]) -> Result<usize> {
 }
 
 fn usable<T>(value: Option<T>, what: &str) -> Result<T> {
-    value.map_or_else(|| error(ErrorKind::Argument, format!("this is not a {what}")), Ok)
+    match value {
+        Some(value) => Ok(value),
+        None => error(ErrorKind::Argument, format!("this is not a {what}")),
+    }
 }
 
 fn numeric(value: &Val) -> Result<Val> {
@@ -77,10 +80,13 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "in_range" => {
             Ok(Bool(holds(BinaryOp::GreaterOrEqual, &a[0], &a[1])? & holds(BinaryOp::LessOrEqual, &a[0], &a[2])?))
         }
-        "len" => Ok(Int(size(&a[0]).map_or_else(|| walker.show(&a[0]).map(|text| text.chars().count()), Ok)? as i64)),
+        "len" => match size(&a[0]) {
+            Some(size) => Ok(Int(size as i64)),
+            None => Ok(Int(walker.show(&a[0])?.chars().count() as i64)),
+        },
         "convert_comma" | "convert_count" => {
             for word in a[2..].iter() {
-                word.str().map(drop)?;
+                word.str()?;
             }
             let operate = |op| binary(walker, op, &a[0], &a[1]);
             let words = if holds(BinaryOp::Less, &a[0], &a[1])? {
@@ -91,9 +97,12 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             } else {
                 let big = operate(BinaryOp::WholeDivide)?;
                 let small = operate(BinaryOp::Remainder)?;
-                let rest =
-                    a.get(4).cloned().into_iter().chain([small.clone(), a[2].clone()]).filter(|_| truthy(&small));
-                [big, a[3].clone()].into_iter().chain(rest).collect()
+                let mut words = vec![big, a[3].clone()];
+                if truthy(&small) {
+                    words.extend(a.get(4).cloned());
+                    words.extend([small, a[2].clone()]);
+                }
+                words
             };
             walker.join(&words, " ")
         }
@@ -174,7 +183,10 @@ fn fits(item: &Val, pattern: &Val) -> bool {
 fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val> {
     let is_filled = |item: &Val| !matches!(item, Null | Bool(false)) && item.str() != Ok("") && size(item) != Some(0);
     let kept = |keep: &dyn Fn(&Val) -> bool| walker.list(items.iter().filter(|item| keep(item)).cloned().collect());
-    let or_empty = |found: Option<&Val>| found.cloned().map_or_else(|| walker.map([]), Ok);
+    let or_empty = |found: Option<&Val>| match found {
+        Some(found) => Ok(found.clone()),
+        None => walker.map([]),
+    };
     match name {
         "all" => Ok(Bool(items.iter().all(is_filled))),
         "any" => Ok(Bool(items.iter().any(is_filled))),
@@ -184,17 +196,19 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
         "sort" => sort(walker, items, a.get(1)),
         "collect" => {
             let key = a[1].str()?;
-            walker.list(
-                items
-                    .iter()
-                    .map(|item| item.entries()?.get(key).cloned().map_or_else(|| walker.text(""), Ok))
-                    .collect::<Result<_>>()?,
-            )
+            let mut fields = Vec::new();
+            for item in items {
+                match item.entries()?.get(key) {
+                    Some(field) => fields.push(field.clone()),
+                    None => fields.push(walker.text("")?),
+                }
+            }
+            walker.list(fields)
         }
         "first" => walker.list(items.iter().take(a[1].int()?.max(0) as usize).cloned().collect()),
         "min" | "max" => {
             for item in items.iter() {
-                item.float().map(drop)?;
+                item.float()?;
             }
             let order =
                 |a: &&Val, b: &&Val| if name == "min" { strict::sort_order(a, b) } else { strict::sort_order(b, a) };
@@ -204,10 +218,15 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             let others = a.get(1).map(Val::items).transpose()?;
             let mut distinct = Vec::new();
             let has = |list: &[Val], item: &Val| {
-                walker.charge(list.len()).map(|()| list.iter().any(|known| known.equals(item, true)))
+                walker.charge(list.len())?;
+                Ok::<_, bindweed_core::Error>(list.iter().any(|known| known.equals(item, true)))
             };
             for item in items {
-                if others.map_or(Ok(true), |others| has(others, item))? && !has(&distinct, item)? {
+                let is_allowed = match others {
+                    Some(others) => has(others, item)?,
+                    None => true,
+                };
+                if is_allowed && !has(&distinct, item)? {
                     distinct.push(item.clone());
                 }
             }
@@ -268,14 +287,15 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         let proceed = |written, left: usize| {
             walker.charge(32 + left / 16).and(walker.options.limits.check(Limit::StringSize, written))
         };
-        return ax::Pattern::new(pattern, false)?
-            .write_replaced(&mut out, (subject, new), most, proceed)
-            .and_then(|()| walker.text(out));
+        ax::Pattern::new(pattern, false)?.write_replaced(&mut out, (subject, new), most, proceed)?;
+        return walker.text(out);
     }
     let regex = ax::Pattern::new(a[1].str()?, false)?;
     let mut kept = Vec::new();
     for item in a[0].items()? {
-        kept.extend((regex.matches_start(&walker.show(item)?) != (name == "re_remove")).then(|| item.clone()));
+        if regex.matches_start(&walker.show(item)?) != (name == "re_remove") {
+            kept.push(item.clone());
+        }
     }
     if name != "re_get" {
         return walker.list(kept);

@@ -80,7 +80,11 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     Ok(Some(match &tree[node] {
         Expr::Global(_) => {
             let (value, fields) = global(walker.options, &tree.dotted_name(node))?;
-            fields.iter().try_fold(walker.import(&value)?, |subject, field| index(&subject, &walker.text(field)?))?
+            let mut subject = walker.import(&value)?;
+            for field in &fields {
+                subject = index(&subject, &walker.text(field)?)?;
+            }
+            subject
         }
         Expr::NullSafe(subject, rest) => match walk.eval(*subject)? {
             Null => Null,
@@ -133,7 +137,11 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
                 let position = Int(position);
                 let locals =
                     || [parts.item].into_iter().chain(parts.index).map(|name| tree.text(name)).zip([item, &position]);
-                if parts.filter.map_or(Ok(true), |filter| walk.with(locals(), filter).map(|kept| truthy(&kept)))? {
+                let is_kept = match parts.filter {
+                    Some(filter) => truthy(&walk.with(locals(), filter)?),
+                    None => true,
+                };
+                if is_kept {
                     results.push(walk.with(locals(), parts.element)?);
                 }
             }
@@ -222,7 +230,8 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         (BinaryOp::Remainder, ..) => {
             let a = a.int()?;
             let b = b.int()?;
-            strict::check_divisor(op, b as f64).and_then(|()| strict::narrow(strict::wide(op, a, b)))
+            strict::check_divisor(op, b as f64)?;
+            strict::narrow(strict::wide(op, a, b))
         }
         (_, &Int(a), &Int(b)) if op != BinaryOp::Divide => strict::narrow(strict::wide(op, a, b)),
         _ => strict::floats(a, b).map(|(a, b)| Num(arithmetic(op, a, b))),

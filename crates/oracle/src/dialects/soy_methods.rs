@@ -52,7 +52,10 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
         "at" => {
             let units: Vec<u16> = subject.encode_utf16().collect();
             let position = strict::position(a[1].int()?, units.len(), true);
-            position.map_or(Ok(Null), |at| walker.text(String::from_utf16_lossy(&units[at..=at])))
+            match position {
+                Ok(at) => walker.text(String::from_utf16_lossy(&units[at..=at])),
+                Err(_) => Ok(Null),
+            }
         }
         "split" => {
             let pieces =
@@ -116,13 +119,18 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
         }
         "uniq" => {
             walker.charge(items.len().saturating_mul(items.len()))?;
-            let is_repeated =
-                |at: usize| is_primitive(&items[at]) && items[..at].iter().any(|own| own.is_same_key(&items[at]));
+            let is_repeated = |at: usize| {
+                is_primitive(&items[at]) && items[..at].iter().any(|earlier| earlier.is_same_key(&items[at]))
+            };
             walker.list((0..items.len()).filter(|&at| !is_repeated(at)).map(|at| items[at].clone()).collect())
         }
         "sort" | "asciiSort" => {
             for item in items.iter() {
-                if name == "sort" { item.float().map(drop) } else { item.str().map(drop) }?;
+                if name == "sort" {
+                    item.float()?;
+                } else {
+                    item.str()?;
+                }
             }
             let mut sorted = items.to_vec();
             sorted.sort_by(|a, b| {
@@ -142,17 +150,17 @@ fn pairs(map: &Val) -> Result<Vec<(Val, Val)>> {
 }
 
 fn on_map(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    let own = pairs(&a[0])?.into_iter();
+    let entries = pairs(&a[0])?.into_iter();
     let is_record = matches!(a[0], Val::Map(_));
     match name {
-        "length" if !is_record => Ok(Int(own.len() as i64)),
+        "length" if !is_record => Ok(Int(entries.len() as i64)),
         "has" => Ok(Bool(look_up(&a[0], &a[1])?.is_some())),
         "get" => Ok(look_up(&a[0], &a[1])?.unwrap_or(Null)),
-        "keys" => walker.list(own.map(|(key, _)| key).collect()),
-        "values" => walker.list(own.map(|(_, value)| value).collect()),
+        "keys" => walker.list(entries.map(|(key, _)| key).collect()),
+        "values" => walker.list(entries.map(|(_, value)| value).collect()),
         "entries" => {
             let record = |(key, value)| walker.map([("key".into(), key), ("value".into(), value)]);
-            walker.list(own.map(record).collect::<Result<_>>()?)
+            walker.list(entries.map(record).collect::<Result<_>>()?)
         }
         "concat" => {
             let all = a.iter().map(pairs).collect::<Result<Vec<_>>>()?.concat();

@@ -81,10 +81,10 @@ pub fn position(index: i64, length: usize, from_end: bool) -> Result<usize> {
 
 pub fn required(subject: &Val, key: &Val, from_end: bool) -> Result<Val> {
     match (subject, key) {
-        (Val::Map(_), Val::Text(name)) => subject
-            .field(name)
-            .cloned()
-            .map_or_else(|| error(ErrorKind::Missing, format!("there is no key `{name}`")), Ok),
+        (Val::Map(_), Val::Text(name)) => match subject.field(name) {
+            Some(value) => Ok(value.clone()),
+            None => error(ErrorKind::Missing, format!("there is no key `{name}`")),
+        },
         (Val::List(list), Val::Int(index)) => Ok(subject.element(position(*index, list.content.len(), from_end)?)),
         _ => error(ErrorKind::Type, format!("cannot look up {} in {}", key.described(), subject.described())),
     }

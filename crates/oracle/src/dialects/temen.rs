@@ -45,7 +45,8 @@ fn keys<'a>(tree: &Tree<'a>, node: ExprId, depth: usize) -> Result<Vec<Key<'a>>>
 pub fn check(tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
     let (table, name, arguments) = match &tree[node] {
         Expr::Variable(name) | Expr::Member(_, name) if tree.text(*name) == "super" => {
-            return keys(tree, node, depth).map(drop);
+            keys(tree, node, depth)?;
+            return Ok(());
         }
         Expr::Function(name, arguments) => (FUNCTIONS, tree.text(tree.span(*name)), &arguments[..]),
         Expr::Method(name, arguments) => (FILTERS, tree.text(*name), &arguments[1..]),
@@ -104,7 +105,10 @@ pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         (&Int(a), &Int(b)) => strict::narrow(strict::wide(op, a, b)).ok(),
         _ => None,
     };
-    exact.map_or_else(|| strict::finite(arithmetic(op, x, y)), Ok)
+    match exact {
+        Some(exact) => Ok(exact),
+        None => strict::finite(arithmetic(op, x, y)),
+    }
 }
 
 fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
@@ -126,15 +130,16 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
         "trim" => walker.text(a[0].str()?.trim()),
         "slugify" => a[0].str().and_then(|text| walker.written(|out| temen::write_slug(out, text))),
         "date" | "time" | "datetime" => {
-            let default = [("date", temen::DATE), ("time", temen::TIME)]
-                .into_iter()
-                .find(|(own, _)| *own == lower)
-                .map_or(temen::DATE_TIME, |(_, format)| format);
+            let default = match lower.as_str() {
+                "date" => temen::DATE,
+                "time" => temen::TIME,
+                _ => temen::DATE_TIME,
+            };
             let seconds = a[0].int()?;
             let format = if name == lower { named("format") } else { a.get(1) };
             let mut out = String::new();
-            temen::write_timestamp(&mut out, seconds, format.map_or(Ok(default), Val::str)?)
-                .and_then(|()| walker.text(out))
+            temen::write_timestamp(&mut out, seconds, format.map_or(Ok(default), Val::str)?)?;
+            walker.text(out)
         }
         "uuidv4" => walker.written(|out| temen::write_uuid(out, fastrand::u128(..))),
         "now" => {
@@ -155,9 +160,13 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
                 .iter()
                 .map(|value| if are_integers { Ok(value.clone()) } else { value.float().map(Num) })
                 .collect::<Result<Vec<_>>>()?;
-            values.iter().try_fold(values[0].clone(), |best, next| {
-                Ok(if strict::order(next, &best)? == Some(wanted) { next.clone() } else { best })
-            })
+            let mut best = &values[0];
+            for next in &values {
+                if strict::order(next, best)? == Some(wanted) {
+                    best = next;
+                }
+            }
+            Ok(best.clone())
         }
     }
 }

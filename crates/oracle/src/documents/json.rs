@@ -73,13 +73,14 @@ fn map_strings(value: &Value, path: &mut String, visit: &mut dyn FnMut(&str, &st
     }
 }
 
-/// In APL, a string that does not parse is no error.
+/// Fails if a string does not parse. In APL, a string that does not parse is no error.
 pub fn check(walker: &Walker, document: &Value) -> Result<()> {
     let mut check = |text: &str, _: &str| match walker.check(text, Form::Template, 0) {
         Err(error) if walker.language.dialect != Dialect::Apl || error.kind() != ErrorKind::Syntax => Err(error),
         _ => Ok(Value::Null),
     };
-    map_strings(document, &mut String::new(), &mut check).map(drop)
+    map_strings(document, &mut String::new(), &mut check)?;
+    Ok(())
 }
 
 fn string(walker: &Walker, text: &str, names: &OpenNames) -> Result<Value> {

@@ -44,7 +44,7 @@ pub struct TemenDocument<'a> {
     walker: &'a Walker<'a>,
     root: &'a Value,
     paths: &'a [Vec<Segment>],
-    /// By written path. A formula that is being evaluated has a cycle for its result.
+    /// The result of each formula, by its written path. A formula that is being evaluated has a cycle for its result.
     results: RefCell<AHashMap<String, Option<Result<Val>>>>,
 }
 
@@ -64,9 +64,12 @@ impl<'a> TemenDocument<'a> {
 
     pub fn bindings(&self) -> Vec<(String, Result<Value>)> {
         let binding = |path: &Vec<Segment>| {
-            let formula = path.iter().fold(self.root, |value, step| {
-                children(value).into_iter().find(|(own, _)| own == step).map_or(value, |(_, child)| child)
-            });
+            let mut formula = self.root;
+            for step in path {
+                if let Some((_, child)) = children(formula).into_iter().find(|(segment, _)| segment == step) {
+                    formula = child;
+                }
+            }
             (path::write(path), self.resolved(formula, path).and_then(|value| self.walker.export(&value)))
         };
         self.paths.iter().map(binding).collect()
@@ -79,7 +82,9 @@ impl<'a> TemenDocument<'a> {
 
     /// `value`, which is at `path`, with its formulas evaluated.
     fn resolved(&self, value: &Value, path: &[Segment]) -> Result<Val> {
-        if let Some((_, text)) = Options::formula(value).filter(|_| self.is_formula(value, path)) {
+        if let Some((_, text)) = Options::formula(value)
+            && self.is_formula(value, path)
+        {
             return self.formula(text?, value, path);
         }
         let items = children(value)
@@ -146,18 +151,25 @@ impl Names for Formula<'_> {
                 }
                 (Value::Map(_), Val::Text(name)) => {
                     path.push(Segment::Key(name.to_string()));
-                    value
-                        .get(name)
-                        .map_or_else(|| error(ErrorKind::Missing, format!("there is no key `{name}`")), Ok)?
+                    match value.get(name) {
+                        Some(entry) => entry,
+                        None => return error(ErrorKind::Missing, format!("there is no key `{name}`")),
+                    }
                 }
                 _ => return key.mismatch("a string for an object, or an integer for a list"),
             };
         }
         let beside = (path == self.path).then(|| self.object.get(keys.peek()?.as_ref().ok()?.str().ok()?)).flatten();
-        let start = match beside {
-            Some(beside) => keys.next().map_or(Ok(Val::Null), |_| document.walker.import(beside))?,
+        let mut subject = match beside {
+            Some(beside) => {
+                keys.next();
+                document.walker.import(beside)?
+            }
             None => document.resolved(value, &path)?,
         };
-        keys.try_fold(start, |subject, key| strict::required(&subject, &key?, true))
+        for key in keys {
+            subject = strict::required(&subject, &key?, true)?;
+        }
+        Ok(subject)
     }
 }

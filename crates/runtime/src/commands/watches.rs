@@ -46,6 +46,12 @@ impl Watches {
         self.notices.pop()
     }
 
+    /// The step and the row of each notice.
+    #[inline]
+    pub fn waiting(&self) -> impl ExactSizeIterator<Item = (StepId, RowId)> + Clone {
+        self.notices.iter().map(|notice| (notice.step, notice.row))
+    }
+
     /// Adds a notice. The caller [sorts](Self::sort_notices) them once it has added all.
     pub fn add_notice(&mut self, scene: &Scene, step: StepId, variable: Cell, row: RowId) {
         let component = watcher(scene, variable, row).map(|(_, component)| component);

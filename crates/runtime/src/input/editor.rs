@@ -147,7 +147,7 @@ impl Editor<'_> {
                 None => return Ok(()),
             },
         };
-        // As an input it is not frozen, so the next edit can be made in place.
+        // As an input the value is not frozen, so the next edit can be made in place.
         self.write(setter, Role::Input, row, new);
         Ok(())
     }

@@ -29,7 +29,7 @@ pub struct Instance {
     runner: Option<Box<CommandRunner>>,
     /// The kernel of a lone expression.
     result: Option<(StepId, KernelId)>,
-    /// That kernel as columns, once slices have needed it.
+    /// A lone expression's kernel as columns, once slices have needed it.
     slice_kernel: OnceCell<Option<SliceKernel>>,
     shortcut: Option<Shortcut>,
 }

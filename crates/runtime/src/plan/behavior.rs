@@ -42,7 +42,7 @@ pub struct Behavior {
 pub struct ComponentCells {
     /// The component's `id`.
     pub id: Cell,
-    /// Its properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates). They are the parent's if the component inherits states.
+    /// The component's properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates). They are the parent's if the component inherits states.
     pub states: [Cell; 3],
     /// Whether the component inherits its parent's states.
     pub inherits: Cell,
@@ -67,9 +67,9 @@ impl ComponentCells {
 pub struct Handler {
     /// The handler's component. The document's handlers have none.
     pub node: Option<NodeId>,
-    /// Its name, such as `onPress`.
+    /// The handler's name, such as `onPress`.
     pub name: StringId,
-    /// Its place in the document.
+    /// The handler's place in the document.
     pub path: StringId,
     /// The cell that holds its list of commands.
     pub list: Cell,

@@ -44,9 +44,9 @@ impl Role {
 /// A cell outside any table.
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
-    /// Its role.
+    /// The slot's role.
     pub role: Role,
-    /// Its first value.
+    /// The slot's first value.
     pub initial: Word,
 }
 

@@ -53,19 +53,19 @@ impl RowId {
         Self::from_usize_unchecked(chunk * LANES + lane)
     }
 
-    /// Its chunk.
+    /// The row's chunk.
     #[inline]
     pub fn chunk(self) -> usize {
         self.index() / LANES
     }
 
-    /// Its lane.
+    /// The row's lane.
     #[inline]
     pub fn lane(self) -> usize {
         self.index() % LANES
     }
 
-    /// Its bit in a mask of its chunk.
+    /// The row's bit in a mask of its chunk.
     #[inline]
     pub fn bit(self) -> u64 {
         1 << self.lane()

@@ -20,7 +20,7 @@ pub struct StringId {
 }
 
 impl StringId {
-    /// Its length in bytes.
+    /// The string's length in bytes.
     pub fn length(self) -> usize {
         self.end.saturating_sub(self.start) as usize
     }
@@ -61,7 +61,7 @@ pub struct Site {
 /// A string of the document.
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {
-    /// Its JSON path.
+    /// The string's JSON path.
     pub path: StringId,
     /// The string.
     pub text: StringId,

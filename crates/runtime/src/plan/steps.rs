@@ -46,7 +46,7 @@ pub struct Call {
 pub struct Kernel {
     /// The table.
     pub table: TableId,
-    /// Its instructions.
+    /// The kernel's instructions.
     pub code: Range<u32>,
     /// The cell that it computes.
     pub target: Cell,
@@ -54,7 +54,7 @@ pub struct Kernel {
     pub guard: Option<Cell>,
     /// Whether a float in the target stands for so many dp, which spares animated sizes a box.
     pub in_dp: bool,
-    /// Its first site. Each row of a fixed table has sites of its own.
+    /// The kernel's first site. Each row of a fixed table has sites of its own.
     pub first_site: SiteId,
     /// How many sites a row has: none, one in all, or one for each instruction.
     pub sites_per_row: u32,
@@ -96,8 +96,8 @@ impl Numbering {
 pub struct Output {
     /// The kernel that computes it.
     pub step: StepId,
-    /// Its row, if the kernel's table is fixed.
+    /// The output's row, if the kernel's table is fixed.
     pub row: RowId,
-    /// Its place in the document.
+    /// The output's place in the document.
     pub origin: OriginId,
 }

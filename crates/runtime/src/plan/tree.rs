@@ -41,11 +41,11 @@ pub struct Node {
     pub table: TableId,
     /// The node that it is a child of.
     pub parent: Option<NodeId>,
-    /// Its type.
+    /// The node's type.
     pub kind: StringId,
     /// The cell that tells whether it exists, unless it does whenever its parent does.
     pub presence: Option<Cell>,
-    /// Its properties.
+    /// The node's properties.
     pub properties: Range<PropertyIndex>,
     /// The innermost variable that it sees.
     pub scope: Option<VariableId>,
@@ -54,9 +54,9 @@ pub struct Node {
 /// A property of a component.
 #[derive(Clone, Copy, Debug)]
 pub struct Property {
-    /// Its name.
+    /// The property's name.
     pub name: StringId,
-    /// Its value.
+    /// The property's value.
     pub source: Source,
 }
 
@@ -72,11 +72,11 @@ pub enum Source {
 /// A variable in the scope of a component.
 #[derive(Clone, Copy, Debug)]
 pub struct Variable {
-    /// Its name.
+    /// The variable's name.
     pub name: StringId,
     /// The next variable outward.
     pub outer: Option<VariableId>,
-    /// Its value.
+    /// The variable's value.
     pub content: Content,
 }
 

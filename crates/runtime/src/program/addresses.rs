@@ -47,7 +47,7 @@ impl OutputId {
         if self.number < OVERRIDE { Some(OutputIndex::from_raw_unchecked(self.number)) } else { None }
     }
 
-    /// Its position among the overrides, if a command has set the value.
+    /// The output id's position among the overrides, if a command has set the value.
     pub(crate) fn as_override(self) -> Option<usize> {
         self.number.checked_sub(OVERRIDE).map(|position| position as usize)
     }
@@ -86,19 +86,19 @@ impl Address {
         self.in_dp != 0
     }
 
-    /// Its output.
+    /// The address's output.
     #[inline]
     pub fn id(self) -> OutputId {
         OutputId { number: self.number, row: ComponentId::from(self.component).row }
     }
 
-    /// Its component, in an APL document.
+    /// The address's component, in an APL document.
     #[inline]
     pub fn component(self) -> Option<ComponentId> {
         if self.component & NO_NODE == NO_NODE { None } else { Some(self.component.into()) }
     }
 
-    /// Its property.
+    /// The address's property.
     #[inline]
     pub fn property(self) -> PropertyId {
         self.property

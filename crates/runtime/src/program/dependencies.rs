@@ -10,7 +10,7 @@ use crate::plan::{Cell, ColumnId, NodeId, Numbering, Plan, Role, Root, Step, Ste
 pub struct StepInfo {
     /// The table whose rows the step runs for.
     pub table: TableId,
-    /// Its number among the steps that do not run on the root.
+    /// The step's number among the steps that do not run on the root.
     pub row_set: u32,
     /// The role of a kernel's target.
     pub role: Role,
@@ -29,9 +29,9 @@ pub struct StepInfo {
 /// Why commands have to hear of a kernel.
 #[derive(Clone, Copy, Debug)]
 pub enum Watch {
-    /// Its variable has an `onChange`. `is_last` is false if a later such kernel lies in the same list, whose rows then go first.
+    /// The kernel's variable has an `onChange`. `is_last` is false if a later such kernel lies in the same list, whose rows then go first.
     Variable { is_last: bool },
-    /// It computes the `id` of this node.
+    /// The kernel computes the `id` of this node.
     Id(NodeId),
 }
 

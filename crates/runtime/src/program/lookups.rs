@@ -21,7 +21,7 @@ pub struct Lookups {
 
 #[derive(Debug, Default)]
 pub struct Readers {
-    /// The readers of each place, as the heap logs it; see [`bindweed_vm::Heap::edited_place`].
+    /// The readers of each place, as the heap logs it; see [`bindweed_vm::heap::EditLog::place`].
     pub by_place: AHashMap<u32, SmallVec<[StepId; 1]>>,
     /// The readers that may depend on any part of the container.
     pub others: Vec<StepId>,

@@ -19,7 +19,7 @@ pub struct Snapshot<'a> {
 
 /// The memory that a component takes as a plain value, apart from its content.
 const COMPONENT_BYTES: usize = 320;
-/// The same for a property.
+/// The bytes that a property takes in a snapshot, beside its value.
 const PROPERTY_BYTES: usize = 48;
 
 impl<'a> Snapshot<'a> {

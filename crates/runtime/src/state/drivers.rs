@@ -21,7 +21,7 @@ pub struct Driver {
     pub circuits: u64,
     /// The circuits that have yet to hear of its change.
     pub fired: u64,
-    /// Its share in the work of each circuit. For one circuit, the shares of all drivers come to 1.
+    /// The driver's share in the work of each circuit. For one circuit, the shares of all drivers come to 1.
     pub shares: [f32; MOST_CIRCUITS],
 }
 
@@ -43,7 +43,7 @@ pub struct Drivers {
 
 impl Drivers {
     pub fn new(all: IndexVec<DriverId, Driver>) -> Self {
-        // With room for all, firing never allocates.
+        // With room for all drivers, firing never allocates.
         let fired = std::array::from_fn(|circuit| {
             let count = all.iter().filter(|driver| driver.circuits & (1 << circuit) != 0).count();
             Vec::with_capacity(count)

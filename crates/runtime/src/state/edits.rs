@@ -59,7 +59,7 @@ impl Edits {
         };
         mark(&readers.others);
         for entry in heap.edits_of(container) {
-            let Some(place) = heap.edited_place(entry) else {
+            let Some(place) = heap.edits.place(entry) else {
                 mark(program.readers(cell));
                 continue;
             };

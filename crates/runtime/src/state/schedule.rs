@@ -77,7 +77,7 @@ impl StepSet {
 pub struct RowSet {
     all: bool,
     masks: Vec<u64>,
-    /// The chunks whose mask is not zero.
+    /// The chunks whose mask may not be zero.
     chunks: Vec<u32>,
 }
 
@@ -251,6 +251,23 @@ impl Schedule {
             chunks.retain(|&chunk| (chunk as usize) < kept);
             cut(chunks, kept);
             cut(masks, kept);
+        }
+    }
+
+    /// Takes one row from those of a step, and tells whether it was scheduled. `live` has a bit for each row that exists.
+    pub fn unmark_row(&mut self, step: &StepInfo, live: &[u64], row: RowId) -> bool {
+        let rows = &mut self.rows[step.row_set as usize];
+        if std::mem::take(&mut rows.all) {
+            for (chunk, &mask) in live.iter().enumerate() {
+                rows.add(chunk, mask);
+            }
+        }
+        match rows.masks.get_mut(row.chunk()) {
+            Some(mask) if *mask & row.bit() != 0 => {
+                *mask &= !row.bit();
+                true
+            }
+            _ => false,
         }
     }
 

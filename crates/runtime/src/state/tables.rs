@@ -67,7 +67,7 @@ impl RowList {
     pub fn set_source(&mut self, heap: &mut Heap, source: Word) {
         let old = std::mem::replace(&mut self.source, heap.retain(source));
         heap.release(old);
-        self.next_splice = heap.next_splice();
+        self.next_splice = heap.edits.next_splice();
     }
 }
 

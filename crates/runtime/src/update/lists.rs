@@ -80,7 +80,7 @@ impl RowMaker<'_> {
     #[inline]
     fn follow_splices(&mut self, list: &mut RowList, source: Word) -> Option<Vec<Option<RowId>>> {
         let heap = &self.state.vm.machine.heap;
-        let splices = heap.splices_between(list.source, source, list.next_splice);
+        let splices = heap.edits.splices_between(list.source, source, list.next_splice);
         if splices.is_empty() {
             return None;
         }
@@ -188,7 +188,7 @@ fn refresh_rows(program: &Program, state: &mut InstanceState, repeat: &Repeat, l
         return;
     }
     for entry in state.vm.machine.heap.edits_of(source) {
-        if let Some(position) = state.vm.machine.heap.edited_place(entry) {
+        if let Some(position) = state.vm.machine.heap.edits.place(entry) {
             refresh(state, position as usize);
         }
     }

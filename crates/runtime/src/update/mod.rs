@@ -8,6 +8,7 @@ mod circuit;
 mod columns;
 mod compounds;
 mod formulas;
+mod held_rows;
 mod kernels;
 mod lists;
 mod numbering;
@@ -19,6 +20,7 @@ use self::calls::Calls;
 use self::circuit::{Circuits, Phase};
 use self::columns::{ColumnRun, FEWEST_FOR_COLUMNS};
 use self::formulas::Formulas;
+use self::held_rows::Waiting;
 pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
 use self::numbering::Numberer;
 use self::row_allocator::RowAllocator;
@@ -66,7 +68,7 @@ impl Updater {
     #[inline]
     pub fn begin(program: &Program, state: &mut InstanceState) {
         RowAllocator::recycle(program, state);
-        state.vm.machine.heap.order_edits();
+        state.vm.machine.heap.edits.sort();
         state.schedule_edits(program);
     }
 
@@ -78,7 +80,7 @@ impl Updater {
             self.update(program, state);
         }
         state.vm.sweep();
-        state.vm.machine.heap.end_frame();
+        state.vm.machine.heap.edits.clear();
     }
 
     fn update(&mut self, program: &Program, state: &mut InstanceState) {
@@ -110,10 +112,11 @@ impl Updater {
     }
 
     /// Runs the scheduled steps before `end`, which commands need after each write. It halts after a step that they have to hear of first.
-    pub fn flush(&mut self, program: &Program, state: &mut InstanceState, end: StepId) {
-        self.flush_steps(program, state, end, true);
+    /// `waiting` are the watched variables, by step and row, that commands have heard of and not yet computed.
+    pub fn flush(&mut self, program: &Program, state: &mut InstanceState, end: StepId, waiting: impl Waiting) {
+        self.flush_steps(program, state, end, waiting.clone(), true);
         if !self.has_halted && self.circuits.run(program, state, &mut self.formulas, Phase::Variables).is_some() {
-            self.flush_steps(program, state, end, false);
+            self.flush_steps(program, state, end, waiting, false);
         }
     }
 
@@ -123,12 +126,19 @@ impl Updater {
         let Some(commands) = &program.commands else { return };
         let mut must_flush = self.must_flush(state, commands.first_output);
         while must_flush {
-            self.flush(program, state, commands.first_output);
+            self.flush(program, state, commands.first_output, std::iter::empty());
             must_flush = self.has_halted;
         }
     }
 
-    fn flush_steps(&mut self, program: &Program, state: &mut InstanceState, end: StepId, defers_members: bool) {
+    fn flush_steps(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        end: StepId,
+        waiting: impl Waiting,
+        defers_members: bool,
+    ) {
         self.has_halted = false;
         loop {
             let mut next = StepId::new(0);
@@ -137,7 +147,13 @@ impl Updater {
                 if defers_members && self.circuits.defer(step, Phase::Variables) {
                     continue;
                 }
-                self.step(program, state, step);
+                if waiting.len() > 0 || !state.noticed.is_empty() {
+                    let held = held_rows::take(program, state, step, waiting.clone());
+                    self.step(program, state, step);
+                    held_rows::put_back(program, state, step, held);
+                } else {
+                    self.step(program, state, step);
+                }
                 state.schedule_edits(program);
                 let halts = matches!(program.steps[step].watch, Some(Watch::Variable { is_last: true } | Watch::Id(_)));
                 if halts && !state.noticed.is_empty() {

@@ -39,7 +39,8 @@ pub fn operations<E: Fault>(
     let operator = select! { Token::Operator(op) if power(op).is_some() => op }.labelled("an operator");
     let first = operand.clone().map(|last| Chain { last, waiting: None });
     let chain = first.foldl_with(operator.then(operand).repeated(), move |chain, (op, last), context| {
-        let (arena, power): (&mut Arena, _) = (context.state(), power(op).unwrap_or(0));
+        let arena: &mut Arena = context.state();
+        let power = power(op).unwrap_or(0);
         let left = reduce(chain, power, arena);
         arena.waiting.push(Waiting { left, op, power });
         Chain { last, waiting: Some(arena.waiting.len() as u32 - 1) }

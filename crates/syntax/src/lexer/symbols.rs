@@ -28,7 +28,10 @@ impl Lexer<'_> {
             (b'a'..=b'z' | b'A'..=b'Z', Soy) if self.previous() == Operator(BinaryOp::InstanceOf) => {
                 self.tested_type()?
             }
-            (b'"' | b'\'', Apl) => return self.apl_string(first).map(|()| self.previous()),
+            (b'"' | b'\'', Apl) => {
+                self.apl_string(first)?;
+                return Ok(self.previous());
+            }
             (b'"', _) | (b'\'', Soy | Temen) | (b'`', Temen) => self.string(first)?,
             (b'a'..=b'z' | b'A'..=b'Z' | b'_', _) => self.word()?,
             (b'.', Apl) if self.starts_member() => {
@@ -93,7 +96,10 @@ impl Lexer<'_> {
             ("else", Ax) => Token::Else,
             ("for", Soy) => Token::For,
             ("instanceof", Soy) if self.previous().ends_operand() => Operator(BinaryOp::InstanceOf),
-            ("as", Soy) if self.previous().ends_operand() => self.skip_type().map(|()| Token::Assertion)?,
+            ("as", Soy) if self.previous().ends_operand() => {
+                self.skip_type()?;
+                Token::Assertion
+            }
             ("map", Soy) if self.rest().trim_ascii_start().starts_with(b"(") => Token::Map,
             ("record", Soy) if self.rest().trim_ascii_start().starts_with(b"(") => Token::Record,
             _ => name,

@@ -12,16 +12,16 @@ use bindweed_vm::Columns;
 use super::mirror::{Mirror, normal};
 use super::{Coverage, apply_edit, compile_all, host, is_identical, is_limit};
 use crate::Choices;
-use crate::generate::{self, HostCall, Play};
+use crate::generate::{self, HostCall, Scenario};
 
 /// Compares the engines on a generated document with handlers. Tells how many frames that came to.
 pub fn commands(bytes: &[u8]) -> usize {
-    compare_play(&generate::play(&mut Choices::new(bytes))).frames as usize
+    compare_scenario(&generate::scenario(&mut Choices::new(bytes))).frames as usize
 }
 
 /// Compares the engines on a generated animation that has commands too, and mostly typed properties.
 pub fn renderer(bytes: &[u8]) -> Coverage {
-    compare_play(&generate::animated_play(&mut Choices::new(bytes)))
+    compare_scenario(&generate::animated_scenario(&mut Choices::new(bytes)))
 }
 
 struct Screen {
@@ -32,9 +32,9 @@ struct Screen {
 
 /// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only has
 /// to go on, and to report what it changes.
-pub fn compare_play(play: &Play) -> Coverage {
-    let Play { document, options, data, calls } = play;
-    let Ok(Some((mut oracle, plain, optimized))) = compile_all(document, options, || play.describe(0)) else {
+pub fn compare_scenario(scenario: &Scenario) -> Coverage {
+    let Scenario { document, options, data, calls } = scenario;
+    let Ok(Some((mut oracle, plain, optimized))) = compile_all(document, options, || scenario.describe(0)) else {
         return Coverage::default();
     };
     let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
@@ -54,13 +54,13 @@ pub fn compare_play(play: &Play) -> Coverage {
         let mut is_taken = true;
         let mut wanted = Ok(Value::Null);
         if is_comparable {
-            is_taken = call.is_none_or(|call| tell_oracle(&mut oracle, call, play).is_ok());
+            is_taken = call.is_none_or(|call| tell_oracle(&mut oracle, call, scenario).is_ok());
             wanted = oracle.frame().map(normal);
             is_comparable = !is_limit(&wanted);
         }
         for screen in &mut screens {
             let name = screen.name;
-            let fail = |problem: String| -> ! { panic!("{name}: {problem}\n{}", play.describe(frame)) };
+            let fail = |problem: String| -> ! { panic!("{name}: {problem}\n{}", scenario.describe(frame)) };
             if let Some(call) = call {
                 let told = tell_instance(&mut screen.instance, call);
                 if is_comparable && told.is_ok() != is_taken {
@@ -147,7 +147,7 @@ fn actions_of(step: &Value) -> Vec<Action<'_>> {
     actions
 }
 
-fn tell_oracle(oracle: &mut Oracle, call: &HostCall, play: &Play) -> Result<()> {
+fn tell_oracle(oracle: &mut Oracle, call: &HostCall, scenario: &Scenario) -> Result<()> {
     match call {
         HostCall::Step(step) => {
             for action in actions_of(step) {
@@ -158,7 +158,7 @@ fn tell_oracle(oracle: &mut Oracle, call: &HostCall, play: &Play) -> Result<()> 
             Some(id) => oracle.edit_bound(id, change.path, change.edit.clone())?,
             None => oracle.edit(change.path, change.edit.clone())?,
         },
-        HostCall::Reinflate => *oracle = oracle.successor(&play.document, &play.options)?,
+        HostCall::Reinflate => *oracle = oracle.successor(&scenario.document, &scenario.options)?,
     }
     Ok(())
 }

@@ -30,7 +30,7 @@ pub fn circuits(bytes: &[u8]) -> Coverage {
 pub struct Coverage {
     /// The frames.
     pub frames: u64,
-    /// How often a circuit ran in those: where one is made at once, and where one is made as in real use.
+    /// How often a circuit ran in those frames: where one is made at once, and where one is made as in real use.
     pub circuit_frames: [u64; 2],
 }
 
@@ -43,7 +43,7 @@ pub fn compare_document(case: &Case) -> Coverage {
     coverage
 }
 
-/// Nothing once an engine meets a limit.
+/// Compares the engines. Returns nothing once an engine meets a limit.
 fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     let Case { document, options, data, frames } = case;
     let report = |problem: &str, frames| format!("{problem}\n{}", case.describe(frames));

@@ -70,7 +70,7 @@ pub fn compare_at_limits(case: &Case) -> usize {
         let fail = |problem: &str| -> ! { panic!("{problem}\n{:?}\n{}", options.limits, case.describe(number)) };
         for step in group {
             if edit(&mut tested, step).is_ok() {
-                // With more room it may have kept more, such as errors in full, and so have less to spare.
+                // With more room an instance may have kept more, such as errors in full, and so have less to spare.
                 is_roomy_in_step &= edit(&mut roomy, step).is_ok();
                 accepted.push(step);
             }

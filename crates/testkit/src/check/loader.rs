@@ -27,8 +27,8 @@ pub fn loader(bytes: &[u8]) -> bool {
 fn damaged(choices: &mut Choices) -> Vec<u8> {
     let damage = choices.several(1, 3, |choices| (choices.below(1 << 16), choices.one_in(2), choices.byte()));
     let (options, document) = if choices.one_in(3) {
-        let play = generate::play(choices);
-        (play.options, play.document)
+        let scenario = generate::scenario(choices);
+        (scenario.options, scenario.document)
     } else {
         let options = generate::options(choices);
         let document = generate::document(choices, options.dialect.unwrap_or_default());
@@ -55,7 +55,7 @@ fn run(program: Program, options: &Options, seed: u64) {
     let choices = &mut Choices::new(&bytes);
     instance.make_circuits_eagerly();
     let _ = instance.set_data(&generate::data(choices, dialect));
-    let mut calls = if program.plan().behavior.is_some() { generate::play(choices).calls } else { Vec::new() };
+    let mut calls = if program.plan().behavior.is_some() { generate::scenario(choices).calls } else { Vec::new() };
     for _ in 0..4 {
         for call in calls.drain(..calls.len().min(3)) {
             _ = super::commands::tell_instance(&mut instance, &call);

@@ -82,7 +82,7 @@ impl Mirror {
 
     fn forget(&mut self, id: ComponentId) {
         self.nodes.remove(&id);
-        for child in self.children.remove(&Some(id)).into_iter().flatten() {
+        for child in self.children.remove(&Some(id)).unwrap_or_default() {
             self.forget(child);
         }
     }

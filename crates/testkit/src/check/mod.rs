@@ -16,7 +16,7 @@ use bindweed_oracle::{Edit, Oracle};
 use bindweed_runtime::{Input, Instance, Program, Setting};
 use bindweed_vm::{Function, Host};
 
-pub use self::commands::{commands, compare_play, renderer};
+pub use self::commands::{commands, compare_scenario, renderer};
 pub use self::documents::{Coverage, circuits, compare_document, documents};
 pub use self::expressions::{compare_expression, expressions};
 pub use self::limits::{compare_at_limits, limits};

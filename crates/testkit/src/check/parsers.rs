@@ -18,10 +18,9 @@ pub fn parsers(bytes: &[u8]) {
     let dialect = options.dialect.unwrap_or_default();
     let device = settings[1] % 2 == 1;
     for form in [Form::Bare, Form::Template] {
-        bindweed_syntax::parse(text, form, options.language(dialect), &options.limits)
-            .err()
-            .iter()
-            .for_each(check_span);
+        if let Err(error) = bindweed_syntax::parse(text, form, options.language(dialect), &options.limits) {
+            check_span(&error);
+        }
     }
     let _ = (color::parse(text, device), dimension::parse(text, &options.metrics()), path::parse(text));
     Easing::parse(text).map(|easing| [-1.0, 0.0, 0.3, 1.0, f64::NAN].map(|at| easing.at(at)));
@@ -36,9 +35,11 @@ pub fn parsers(bytes: &[u8]) {
         for finding in findings.iter() {
             check_span(&finding.error);
         }
-        bindweed_document::compile(&document, &options, &host(&options), true).warnings.iter().for_each(check_span);
+        for warning in bindweed_document::compile(&document, &options, &host(&options), true).warnings {
+            check_span(&warning);
+        }
     }
-    // The last is a host function for the VM alone.
+    // `isNonnull` is a host function for the VM alone.
     let is_comparable = !["random", "now", "uuid", "nonnull"].iter().any(|name| text.to_lowercase().contains(name));
     if is_comparable {
         compare_expression(text, PropertyType::Any, &options, &[data.clone(), data]);

@@ -74,7 +74,7 @@ const VIEWS: [(&str, &str); 31] = [
     ("shadowColor", r#""rgba(black, ${N})""#),
 ];
 
-/// In a graphic, whose numbers mostly come from curves.
+/// The expressions of a graphic, whose numbers mostly come from curves.
 const GRAPHIC: Grammar = Grammar {
     leaves: "@e0(at);@e1(at);@e2(at);@e0(at);@e1(elapsedTime);@e2(x);chosen(at);at;x;2;0.5;index",
     numbers: "N + N;N - N;N * N;N / 100;F ? N : N;@e0(N);@e1(N);Math.floor(N);Math.min(N, N)",
@@ -167,9 +167,12 @@ pub fn animated_document(choices: &mut Choices, dialect: Dialect) -> Value {
     }
     // Most formulas read only earlier ones, so that most documents have no cycle.
     let has_cycles = choices.one_in(8);
-    let formulas = named.enumerate().map(|(number, (name, text))| {
-        let text =
-            (number..4).filter(|_| !has_cycles).fold(text, |text, later| text.replace(&format!("k{later}"), "x"));
+    let formulas = named.enumerate().map(|(number, (name, mut text))| {
+        if !has_cycles {
+            for later in number..4 {
+                text = text.replace(&format!("k{later}"), "x");
+            }
+        }
         (name, Value::from_iter([("$$eval", text)]))
     });
     formulas.chain(super::data(choices, dialect).as_map().unwrap_or_default().iter().cloned()).collect()
@@ -197,33 +200,33 @@ pub(super) fn view(choices: &mut Choices) -> (&'static str, serde_json::Value) {
 
 fn component(choices: &mut Choices, depth: usize) -> serde_json::Value {
     let kind = if depth == 0 { choices.word("Text Text Frame Image") } else { "Container" };
-    let mut own = json!({"type": kind});
+    let mut item = json!({"type": kind});
     if depth < 2 && choices.one_in(4) {
-        own["when"] = APL.fill(choices, "${F}", 1).into();
+        item["when"] = APL.fill(choices, "${F}", 1).into();
     }
     if depth == 2 || choices.one_in(4) {
-        own["id"] = choices.word("A B").into();
-        own["bind"] = json!([
+        item["id"] = choices.word("A B").into();
+        item["bind"] = json!([
             {"name": "b0", "value": APL.fill(choices, "${N}", 1)},
             {"name": "b1", "value": APL.fill(choices, "${N}", 1)},
         ]);
     }
     if kind == "Image" {
-        own["source"] = "photo.png".into();
+        item["source"] = "photo.png".into();
     }
     for _ in 0..1 + choices.below(3) {
         let (name, value) = view(choices);
-        own[name] = value;
+        item[name] = value;
     }
     if depth > 0 {
         if choices.one_in(3) {
             // The longer lists run as columns, and the longest stays out of a circuit.
             let lists = "${l} ${[1,2.5,3]} ${o.c} ${l} ${Array.range(7)} ${Array.range(26)}";
-            own["data"] = choices.word(if depth == 1 { lists } else { "${l} ${[1,2.5,3]} ${o.c}" }).into();
+            item["data"] = choices.word(if depth == 1 { lists } else { "${l} ${[1,2.5,3]} ${o.c}" }).into();
         }
-        own["items"] = choices.several(1, 3, |choices| component(choices, depth - 1)).into();
+        item["items"] = choices.several(1, 3, |choices| component(choices, depth - 1)).into();
     }
-    own
+    item
 }
 
 fn graphic(choices: &mut Choices) -> serde_json::Value {
@@ -270,7 +273,9 @@ pub fn animation(choices: &mut Choices, dialect: Dialect) -> Vec<Vec<DataEdit>> 
                 "i" => value(choices, dialect, Shape::Whole),
                 _ => value(choices, dialect, Shape::Number),
             };
-            edits.extend((!choices.one_in(6)).then_some(DataEdit { id, path, edit: Edit::Set(number) }));
+            if !choices.one_in(6) {
+                edits.push(DataEdit { id, path, edit: Edit::Set(number) });
+            }
         }
         edits
     })

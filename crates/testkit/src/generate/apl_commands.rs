@@ -19,18 +19,20 @@ const NOTES: &str = "a b c d ${n} ${m} ${v} ${twice} ${r} ${k} ${index} ${data} 
 
 /// Writes the commands of one place.
 #[derive(Clone, Copy)]
-pub struct Playwright {
+pub struct CommandWriter {
     /// Whether they keep to writes that set off no `onChange`, and read no property of another component. Within a change, what such a property or a
     /// later variable of a row reads as depends on an order that the engines need not share.
-    pub is_reacting: bool,
+    pub is_in_on_change: bool,
+    /// Whether they may name a target.
+    pub has_selectors: bool,
 }
 
-impl Playwright {
+impl CommandWriter {
     pub fn list(self, choices: &mut Choices, depth: usize) -> Value {
         match choices.below(12) {
             9 => self.command(choices, depth),
-            10 if !self.is_reacting => choices.word("${action} ${payload.todo}").into(),
-            11 if !self.is_reacting => vec![self.command(choices, depth), "${action}".into()].into(),
+            10 if !self.is_in_on_change => choices.word("${action} ${payload.todo}").into(),
+            11 if !self.is_in_on_change => vec![self.command(choices, depth), "${action}".into()].into(),
             _ => choices.several(1, 4, |choices| self.command(choices, depth)).into(),
         }
     }
@@ -65,7 +67,8 @@ impl Playwright {
             ("screenLock", 16, "${true}"),
         ];
         for (key, times, words) in options {
-            if choices.one_in(times) && entries.iter().all(|(known, _)| *known != key) {
+            let is_allowed = key != "componentId" || self.has_selectors;
+            if choices.one_in(times) && is_allowed && entries.iter().all(|(known, _)| *known != key) {
                 entries.push((key, choices.word(words).into()));
             }
         }
@@ -73,7 +76,7 @@ impl Playwright {
     }
 
     fn set_value(self, choices: &mut Choices) -> Entries {
-        let (property, value) = match choices.below(if self.is_reacting { 2 } else { 8 }) {
+        let (property, value) = match choices.below(if self.is_in_on_change { 2 } else { 8 }) {
             0 => ("m", choices.word("${m+1} ${n} 3").into()),
             1 => (
                 choices.word("opacity text width color nothing index scrollOffset"),
@@ -93,10 +96,16 @@ impl Playwright {
         let kind = choices.word("Sequential Sequential Parallel Select ${flag?'Parallel':'Sequential'}");
         let mut entries = vec![("type", kind.into()), ("commands", self.list(choices, depth))];
         for key in ["catch", "finally", "otherwise"] {
-            entries.extend(choices.one_in(3).then(|| (key, self.list(choices, depth))));
+            if choices.one_in(3) {
+                entries.push((key, self.list(choices, depth)));
+            }
         }
-        entries.extend(choices.one_in(3).then(|| ("data", choices.word("${list} ${[1,2]} ${n}").into())));
-        entries.extend(choices.one_in(4).then(|| ("repeatCount", choices.word("1 2 ${n}").into())));
+        if choices.one_in(3) {
+            entries.push(("data", choices.word("${list} ${[1,2]} ${n}").into()));
+        }
+        if choices.one_in(4) {
+            entries.push(("repeatCount", choices.word("1 2 ${n}").into()));
+        }
         entries
     }
 }
@@ -130,7 +139,7 @@ fn animation(choices: &mut Choices) -> Entries {
     ]
 }
 
-/// One that goes to the host, does nothing or is wrong.
+/// A command that goes to the host, does nothing or is wrong.
 fn other(choices: &mut Choices) -> Entries {
     let kind = choices.word("Idle Idle SpeakItem SetPage Back:Go SetFocus Reinflate ControlMedia Unknown SetValue");
     vec![("type", kind.into()), (choices.word("value command"), choices.word("${n} play").into())]

@@ -24,7 +24,7 @@ const PROPERTIES: [(&str, Shape); 12] = [
     ("custom", Shape::Any),
 ];
 
-pub struct Author<'c, 'b> {
+pub struct DocumentWriter<'c, 'b> {
     pub choices: &'c mut Choices<'b>,
     pub writer: Writer,
     pub has_graphics: bool,
@@ -35,20 +35,20 @@ pub fn object(entries: Entries) -> Value {
 }
 
 pub fn document(choices: &mut Choices) -> Value {
-    let mut author = Author { choices, writer: Writer::new(Dialect::Apl), has_graphics: false };
-    let version = author.choices.word("2024.3 2024.3 1.4");
-    let styles = object(vec![("plain", author.style(None)), ("fancy", author.style(Some("plain")))]);
-    let layouts = object(vec![("Card", author.layout()), ("Tile", author.layout()), ("Tree", author.tree())]);
+    let mut writer = DocumentWriter { choices, writer: Writer::new(Dialect::Apl), has_graphics: false };
+    let version = writer.choices.word("2024.3 2024.3 1.4");
+    let styles = object(vec![("plain", writer.style(None)), ("fancy", writer.style(Some("plain")))]);
+    let layouts = object(vec![("Card", writer.layout()), ("Tile", writer.layout()), ("Tree", writer.tree())]);
     let resources = Value::List(vec![
         object(vec![("dimensions", Value::from_iter([("gap", "${viewport.width / 100}")]))]),
         object(vec![
-            ("when", author.choices.word("${true} ${@gap>99}").into()),
+            ("when", writer.choices.word("${true} ${@gap>99}").into()),
             ("colors", Value::from_iter([("ink", "teal")])),
         ]),
     ]);
-    let graphics = if author.choices.one_in(3) { author.graphics() } else { Value::Null };
+    let graphics = if writer.choices.one_in(3) { writer.graphics() } else { Value::Null };
     let parameters = Value::List(VARIABLES.iter().map(|&(name, _)| name.into()).collect());
-    let template = object(vec![("parameters", parameters), ("items", author.items(3, 1, 2))]);
+    let template = object(vec![("parameters", parameters), ("items", writer.items(3, 1, 2))]);
     object(vec![
         ("type", "APL".into()),
         ("version", version.into()),
@@ -60,7 +60,7 @@ pub fn document(choices: &mut Choices) -> Value {
     ])
 }
 
-impl Author<'_, '_> {
+impl DocumentWriter<'_, '_> {
     pub fn text(&mut self, shape: Shape) -> Value {
         let depth = self.choices.below(3);
         self.writer.template(self.choices, shape, depth).into()
@@ -178,7 +178,9 @@ impl Author<'_, '_> {
         if kind == "VectorGraphic" {
             self.use_of_graphic(&mut entries);
         }
-        if let Some(kind) = Vocabulary::Screen.kind(kind).filter(|_| self.choices.one_in(2)) {
+        if let Some(kind) = Vocabulary::Screen.kind(kind)
+            && self.choices.one_in(2)
+        {
             self.listed_properties(kind, &mut entries);
         }
         let (key, variable) =

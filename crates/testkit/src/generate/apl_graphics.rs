@@ -3,10 +3,10 @@
 use bindweed_apl::schema::{Compound, PropertyType, Vocabulary};
 use bindweed_core::Value;
 
-use super::apl_document::{Author, Entries, object};
+use super::apl_document::{DocumentWriter, Entries, object};
 use super::{Shape, VARIABLES};
 
-impl Author<'_, '_> {
+impl DocumentWriter<'_, '_> {
     /// Two, whose names the data has now and then.
     pub fn graphics(&mut self) -> Value {
         self.has_graphics = true;
@@ -86,7 +86,9 @@ impl Author<'_, '_> {
         let mut given = Entries::new();
         for (name, shape) in VARIABLES[..5].iter().copied().chain([("p", Shape::Number)]) {
             let value = if self.choices.one_in(4) { self.text(shape) } else { format!("${{{name}}}").into() };
-            given.extend((!self.choices.one_in(5)).then_some((name, value)));
+            if !self.choices.one_in(5) {
+                given.push((name, value));
+            }
         }
         match self.choices.below(5) {
             1 => entries.push(("parameters", object(given))),

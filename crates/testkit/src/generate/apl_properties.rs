@@ -4,9 +4,9 @@ use bindweed_apl::schema::{Compound, Kind, ParentKind, PropertyType};
 use bindweed_core::Value;
 
 use super::Shape;
-use super::apl_document::{Author, Entries, object};
+use super::apl_document::{DocumentWriter, Entries, object};
 
-impl Author<'_, '_> {
+impl DocumentWriter<'_, '_> {
     /// Adds a few, and mostly those that are required.
     pub fn listed_properties(&mut self, kind: &Kind, entries: &mut Entries) {
         let all: Vec<_> = kind.properties(ParentKind::Container).collect();
@@ -14,7 +14,10 @@ impl Author<'_, '_> {
         let chosen =
             self.choices.several(1, 3, |choices| all[choices.below(all.len()).min(choices.below(2 * all.len()))]);
         for property in kind.required().chain(chosen).filter(|property| property.name != "id") {
-            let key = property.alias.filter(|_| self.choices.one_in(3)).unwrap_or(property.name);
+            let key = match property.alias {
+                Some(alias) if self.choices.one_in(3) => alias,
+                _ => property.name,
+            };
             if !self.choices.one_in(12) {
                 self.maybe(entries, (key, 1), |this| this.value_of(property.ty));
             }

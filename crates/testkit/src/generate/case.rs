@@ -10,7 +10,7 @@ use crate::{Choices, seeded};
 pub struct Case {
     /// The document.
     pub document: Value,
-    /// How it is compiled.
+    /// How the document is compiled.
     pub options: Options,
     /// The data of its first frame.
     pub data: Value,

@@ -116,12 +116,16 @@ fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -
             let most = if depth == 2 && choices.one_in(12) { 80 } else { 5 };
             Value::List(choices.several(0, most, |choices| nested(choices, dialect, element, depth - 1)))
         }
-        Shape::Object if depth > 0 => [("a", Shape::Number), ("b", Shape::Text), ("c", Shape::List)]
-            .into_iter()
-            .filter_map(|(key, shape)| {
-                Some((key, nested(choices, dialect, shape, depth - 1))).filter(|_| !choices.one_in(12))
-            })
-            .collect(),
+        Shape::Object if depth > 0 => {
+            let mut entries = Vec::new();
+            for (key, shape) in [("a", Shape::Number), ("b", Shape::Text), ("c", Shape::List)] {
+                let value = nested(choices, dialect, shape, depth - 1);
+                if !choices.one_in(12) {
+                    entries.push((key, value));
+                }
+            }
+            Value::from_iter(entries)
+        }
         Shape::List | Shape::Object => Value::List(Vec::new()),
         Shape::Any => match choices.below(8) {
             0 | 1 => Value::Null,

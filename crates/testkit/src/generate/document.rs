@@ -53,8 +53,8 @@ fn temen(choices: &mut Choices) -> Value {
         entries.push(match choices.below(6) {
             1 => {
                 writer.variables.push((format!("{name}.inner"), shape));
-                let own = formula(choices.word("this.a super.x this.inner this[t] super.k0 super[s]").to_owned());
-                (name, Value::from_iter([("a", Value::Int(4)), ("inner", formula(text)), ("own", own)]))
+                let sibling = formula(choices.word("this.a super.x this.inner this[t] super.k0 super[s]").to_owned());
+                (name, Value::from_iter([("a", Value::Int(4)), ("inner", formula(text)), ("own", sibling)]))
             }
             2 => {
                 writer.variables.push((format!("{name}[1]"), shape));

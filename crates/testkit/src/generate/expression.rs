@@ -83,23 +83,23 @@ impl Writer {
         text
     }
 
-    fn fill(&mut self, choices: &mut Choices, form: &str, own: Shape, depth: usize) -> String {
+    fn fill(&mut self, choices: &mut Choices, form: &str, wanted: Shape, depth: usize) -> String {
         let mut text = String::new();
         let mut characters = form.chars();
         while let Some(character) = characters.next() {
             match character {
                 '‹' => text += choices.word(&characters.by_ref().take_while(|&next| next != '›').collect::<String>()),
-                '§' => text += &self.hole(choices, characters.next().unwrap_or('A'), own, depth),
+                '§' => text += &self.hole(choices, characters.next().unwrap_or('A'), wanted, depth),
                 _ => text.push(character),
             }
         }
         text
     }
 
-    fn hole(&mut self, choices: &mut Choices, letter: char, own: Shape, depth: usize) -> String {
+    fn hole(&mut self, choices: &mut Choices, letter: char, wanted: Shape, depth: usize) -> String {
         let shape = match letter.to_ascii_uppercase() {
             'C' => return self.call(choices, depth),
-            'S' => own,
+            'S' => wanted,
             other => "NWFTLO".find(other).map_or(Shape::Any, |position| Shape::CONCRETE[position]),
         };
         let variables = self.variables.len();

@@ -8,7 +8,7 @@ use bindweed_dialects::Dialect;
 
 use super::Shape;
 
-/// In the order of [`Shape`].
+/// The forms of each shape, in the order of [`Shape`].
 type Forms = [&'static str; 7];
 
 const APL: Forms = [

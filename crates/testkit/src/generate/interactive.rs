@@ -4,19 +4,19 @@ use bindweed_core::{Limit, Value};
 use bindweed_dialects::{Dialect, Options};
 use serde_json::json;
 
-use super::apl_commands::Playwright;
+use super::apl_commands::CommandWriter;
 use super::apl_document::{Entries, object};
 use super::{DataEdit, splice};
 use crate::{Choices, seeded};
 
-const ACTING: Playwright = Playwright { is_reacting: false };
-const REACTING: Playwright = Playwright { is_reacting: true };
+const ANY_COMMANDS: CommandWriter = CommandWriter { is_in_on_change: false, has_selectors: true };
+const ON_CHANGE_COMMANDS: CommandWriter = CommandWriter { is_in_on_change: true, has_selectors: true };
 
 /// A document that runs commands.
-pub struct Play {
+pub struct Scenario {
     /// The document.
     pub document: Value,
-    /// How it is compiled.
+    /// How the document is compiled.
     pub options: Options,
     /// The data of its first frame.
     pub data: Value,
@@ -31,11 +31,11 @@ pub enum HostCall {
     Step(Value),
     /// An edit that no step can say.
     Edit(DataEdit),
-    /// It replaces the instance by its successor.
+    /// The host replaces the instance by its successor.
     Reinflate,
 }
 
-impl Play {
+impl Scenario {
     /// The request for `bindweed batch` that has some of its calls. One that is no step is a string.
     pub fn describe(&self, calls: usize) -> String {
         let mut steps = Vec::new();
@@ -58,7 +58,7 @@ impl Play {
 }
 
 /// The steps come from a seed. If they took up most of the input, few mutations would reach the document.
-pub fn play(choices: &mut Choices) -> Play {
+pub fn scenario(choices: &mut Choices) -> Scenario {
     let options = super::options(choices);
     let limits = options.limits.with(Limit::Instructions, 4_000_000).with(Limit::Nesting, 48);
     let options = Options { dialect: Some(Dialect::Apl), commands: true, limits, ..options };
@@ -66,10 +66,13 @@ pub fn play(choices: &mut Choices) -> Play {
     let document = document(choices);
     let choices = &mut Choices::new(&bytes);
     let mut time = 0;
-    let data =
-        object(vec![("x", Value::Int(1)), ("rows", json!([5, 6, 7]).into()), ("todo", REACTING.command(choices, 1))]);
+    let data = object(vec![
+        ("x", Value::Int(1)),
+        ("rows", json!([5, 6, 7]).into()),
+        ("todo", ON_CHANGE_COMMANDS.command(choices, 1)),
+    ]);
     let calls = choices.several(3, 12, |choices| call(choices, &mut time));
-    Play { document, options, data, calls }
+    Scenario { document, options, data, calls }
 }
 
 fn call(choices: &mut Choices, time: &mut i64) -> HostCall {
@@ -101,7 +104,7 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
         _ => {
             return Value::from_iter([(
                 "execute",
-                Value::List(choices.several(0, 3, |choices| REACTING.command(choices, 2))),
+                Value::List(choices.several(0, 3, |choices| ON_CHANGE_COMMANDS.command(choices, 2))),
             )]);
         }
     };
@@ -111,7 +114,10 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
 fn bind(choices: &mut Choices, name: &str, value: &str, watched_in: usize) -> Value {
     let mut entries = vec![("name", name.into()), ("value", value.into())];
     if choices.one_in(watched_in) {
-        entries.push(("onChange", REACTING.list(choices, 1)));
+        // `docs/commands.md` leaves open whether the row whose insertion changed an `index` can be
+        // found yet by the `onChange` that this sets off.
+        let writer = CommandWriter { has_selectors: !value.contains("index"), ..ON_CHANGE_COMMANDS };
+        entries.push(("onChange", writer.list(choices, 1)));
     }
     object(entries)
 }
@@ -140,7 +146,7 @@ fn document(choices: &mut Choices) -> Value {
         ("items", Value::List(items.collect())),
     ];
     handlers(choices, &mut top);
-    let mut key = vec![("type", "TouchWrapper".into()), ("onPress", ACTING.list(choices, 1))];
+    let mut key = vec![("type", "TouchWrapper".into()), ("onPress", ANY_COMMANDS.list(choices, 1))];
     key.push(("item", json!({"type": "Text", "text": "${p} ${r}", "style": "s", "inheritParentState": true}).into()));
     let key =
         [("parameters", json!(["p", "action"]).into()), ("bind", bind(choices, "r", "${p}", 4)), ("item", object(key))];
@@ -190,14 +196,16 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         }
     }
     match kind {
-        "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ACTING.list(choices, 1))]),
+        "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ANY_COMMANDS.list(choices, 1))]),
         "Text" => entries.extend([("text", "${m} ${data} ${n}".into()), ("bind", bind(choices, "r", "${n}", 3))]),
-        "VectorGraphic" => {
-            entries.extend([("source", "dot".into()), ("size", "${n}".into()), ("onPress", ACTING.list(choices, 2))])
-        }
+        "VectorGraphic" => entries.extend([
+            ("source", "dot".into()),
+            ("size", "${n}".into()),
+            ("onPress", ANY_COMMANDS.list(choices, 2)),
+        ]),
         "TouchWrapper" => {
             let value = choices.word("${0} ${n+index}");
-            entries.extend([("onPress", ACTING.list(choices, 2)), ("bind", bind(choices, "r", value, 4))]);
+            entries.extend([("onPress", ANY_COMMANDS.list(choices, 2)), ("bind", bind(choices, "r", value, 4))]);
             entries.push((
                 "item",
                 if depth > 0 && choices.one_in(2) {
@@ -222,10 +230,10 @@ fn handlers(choices: &mut Choices, entries: &mut Entries) {
     let entry = |choices: &mut Choices, key, words| {
         let value = choices.word(words).into();
         let when = choices.word("${true} ${flag} ${n<3}").into();
-        object(vec![(key, value), ("when", when), ("commands", ACTING.list(choices, 1))])
+        object(vec![(key, value), ("when", when), ("commands", ANY_COMMANDS.list(choices, 1))])
     };
     if choices.one_in(4) {
-        entries.push(("onMount", ACTING.list(choices, 2)));
+        entries.push(("onMount", ANY_COMMANDS.list(choices, 2)));
     }
     if choices.one_in(6) {
         entries.push(("handleTick", entry(choices, "minimumDelay", "50 30 ${100+n}")));
@@ -234,9 +242,9 @@ fn handlers(choices: &mut Choices, entries: &mut Entries) {
         entries.push(("handleKeyDown", entry(choices, "propagate", "${true} ${false}")));
     }
     if choices.one_in(8) {
-        entries.push(("onDown", ACTING.list(choices, 1)));
+        entries.push(("onDown", ANY_COMMANDS.list(choices, 1)));
     }
     if choices.one_in(12) {
-        entries.push(("gestures", object(vec![("onLongPressEnd", ACTING.list(choices, 1))])));
+        entries.push(("gestures", object(vec![("onLongPressEnd", ANY_COMMANDS.list(choices, 1))])));
     }
 }

@@ -23,8 +23,8 @@ pub use self::case::{Case, animated_case, case};
 pub use self::data::{Shape, VARIABLES, data, value};
 pub use self::document::{DataEdit, document, splice, steps};
 pub use self::expression::Writer;
-pub use self::interactive::{HostCall, Play, play};
-pub use self::motion::animated_play;
+pub use self::interactive::{HostCall, Scenario, scenario};
+pub use self::motion::animated_scenario;
 
 /// A dialect and a mode, with limits low enough that a runaway case ends at once.
 pub fn options(choices: &mut Choices) -> Options {

@@ -5,11 +5,11 @@ use bindweed_dialects::{Dialect, Options};
 use serde_json::json;
 
 use super::animation::{apl_document, view};
-use super::{DataEdit, HostCall, Play, Shape, data, splice, value};
+use super::{DataEdit, HostCall, Scenario, Shape, data, splice, value};
 use crate::{Choices, seeded};
 
-/// A play in which the time passes in most frames, so that variables and outputs become circuits.
-pub fn animated_play(choices: &mut Choices) -> Play {
+/// A scenario in which the time passes in most frames, so that variables and outputs become circuits.
+pub fn animated_scenario(choices: &mut Choices) -> Scenario {
     let options = super::options(choices);
     let limits = options.limits.with(Limit::Instructions, 4_000_000);
     let typed = !choices.one_in(4);
@@ -39,7 +39,7 @@ pub fn animated_play(choices: &mut Choices) -> Play {
         }
         HostCall::Step(step(choices, &mut time))
     });
-    Play { document: document.into(), options, data, calls }
+    Scenario { document: document.into(), options, data, calls }
 }
 
 fn step(choices: &mut Choices, time: &mut i64) -> Value {

@@ -130,11 +130,18 @@ pub const TABLE: &[Definition] = &[
 
 /// The optional argument at `at`, as a whole number.
 fn position(m: &mut Machine, arguments: &[Word], at: usize, default: i64) -> Result<i64> {
-    arguments.get(at).map_or(Ok(default), |&argument| Ok(whole_of(m, argument, 10)? as i64))
+    match arguments.get(at) {
+        Some(&argument) => Ok(whole_of(m, argument, 10)? as i64),
+        None => Ok(default),
+    }
 }
 
 fn fold(m: &mut Machine, a: &[Word], start: f64, combine: fn(f64, f64) -> f64) -> Result<Word> {
-    a.iter().try_fold(start, |result, &next| Ok(combine(result, number_of(m, next)?))).map(Word::number)
+    let mut result = start;
+    for &next in a {
+        result = combine(result, number_of(m, next)?);
+    }
+    Ok(Word::number(result))
 }
 
 fn sign(x: f64) -> f64 {
@@ -183,7 +190,9 @@ fn search(m: &mut Machine, a: &[Word], default_from: i64, find: fn(&str, &str, i
 }
 
 fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let [subject, old, new] = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
+    let subject = text_of(m, a[0])?;
+    let old = text_of(m, a[1])?;
+    let new = text_of(m, a[2])?;
     let from = position(m, a, 3, 0)?;
     m.charge(m.heap.text(subject).len() * 2)?;
     m.build_text(|heap, out| {
@@ -198,7 +207,10 @@ fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn level_name(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    strings::level_name(whole_of(m, a[0], 10)?).map_or(Ok(Word::NULL), |name| m.heap.key(name))
+    match strings::level_name(whole_of(m, a[0], 10)?) {
+        Some(name) => m.heap.key(name),
+        None => Ok(Word::NULL),
+    }
 }
 
 fn level_value(m: &mut Machine, a: &[Word]) -> Result<Word> {

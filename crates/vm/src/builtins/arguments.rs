@@ -8,7 +8,8 @@ use crate::{Machine, Word};
 /// Checks that `word` is a string, and charges for reading it.
 pub fn string(m: &mut Machine, word: Word) -> Result<Word> {
     let length = m.heap.as_text(word).ok_or_else(|| expected("a string", word))?.len();
-    m.charge(length / 2).map(|()| word)
+    m.charge(length / 2)?;
+    Ok(word)
 }
 
 /// Checks that each of the first `N` arguments is a string, and reads them.
@@ -24,7 +25,10 @@ pub fn integer(m: &Machine, word: Word) -> Result<i64> {
 }
 
 pub fn optional_integer(m: &Machine, arguments: &[Word], position: usize, default: i64) -> Result<i64> {
-    arguments.get(position).map_or(Ok(default), |&argument| integer(m, argument))
+    match arguments.get(position) {
+        Some(&argument) => integer(m, argument),
+        None => Ok(default),
+    }
 }
 
 /// The optional count at `position`; a negative one, like none, means all.

@@ -194,7 +194,7 @@ fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
 /// Whether the amount is below the divisor, once the arguments of a `convert_` function are checked.
 fn is_small(m: &mut Machine, a: &[Word]) -> Result<bool> {
     for &word in a[2..].iter() {
-        string(m, word).map(drop)?;
+        string(m, word)?;
     }
     Ok(apply(m, Op::Less, a[0], a[1])? == Word::TRUE)
 }
@@ -209,7 +209,10 @@ fn convert_comma(m: &mut Machine, a: &[Word]) -> Result<Word> {
         return spaced(m, &[a[0], a[2]]);
     }
     let quotient = apply(m, Op::Div, a[0], a[1])?;
-    let quotient = number::whole(quotient.float()).map_or(Ok(quotient), |whole| m.heap.integer(whole))?;
+    let quotient = match number::whole(quotient.float()) {
+        Some(whole) => m.heap.integer(whole)?,
+        None => quotient,
+    };
     spaced(m, &[quotient, a[3]])
 }
 

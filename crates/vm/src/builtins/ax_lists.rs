@@ -30,8 +30,12 @@ fn object(word: Word) -> Result<Word> {
 
 fn has_entry(m: &mut Machine, item: Word, key: Word, wanted: Word) -> Result<bool> {
     m.charge(8)?;
-    let found = item.is(Kind::Map).then(|| m.heap.entry(item, key)).flatten();
-    found.map_or(Ok(false), |found| equal(m, found, wanted))
+    if item.is(Kind::Map)
+        && let Some(found) = m.heap.entry(item, key)
+    {
+        return equal(m, found, wanted);
+    }
+    Ok(false)
 }
 
 /// Whether `item` is an object with all the entries of `pattern`.
@@ -47,7 +51,10 @@ fn fits(m: &mut Machine, item: Word, pattern: Word) -> Result<bool> {
 pub fn filter(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let pattern = a.get(1).copied().map(object).transpose()?;
     gather(m, a[0], |m, item| {
-        let keep = pattern.map_or(Ok(is_filled(&m.heap, item)), |pattern| fits(m, item, pattern))?;
+        let keep = match pattern {
+            Some(pattern) => fits(m, item, pattern)?,
+            None => is_filled(&m.heap, item),
+        };
         Ok(keep.then_some(item))
     })
 }
@@ -60,7 +67,10 @@ fn key(m: &mut Machine, word: Word) -> Result<Word> {
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let length = list_length(m, a[0])?;
     let field = a.get(1).map(|&field| key(m, field)).transpose()?;
-    let key_of = |heap: &Heap, item| field.map_or(Ok(item), |field| strict::required(heap, item, field, false));
+    let key_of = |heap: &Heap, item| match field {
+        Some(field) => strict::required(heap, item, field, false),
+        None => Ok(item),
+    };
     let mut first = None;
     for position in 0..length {
         let key = key_of(&m.heap, m.heap.element(a[0], position))?;
@@ -151,8 +161,10 @@ pub fn distinct(m: &mut Machine, list: Word, others: Option<Word>) -> Result<Wor
     };
     let mut seen = HashTable::new();
     let mut allowed = HashTable::new();
-    for position in 0..others.map_or(Ok(0), |others| list_length(m, others))? {
-        look_up(m, &mut allowed, m.heap.element(others.unwrap_or(list), position), true)?;
+    if let Some(others) = others {
+        for position in 0..list_length(m, others)? {
+            look_up(m, &mut allowed, m.heap.element(others, position), true)?;
+        }
     }
     gather(m, list, |m, item| {
         let is_allowed = others.is_none() || look_up(m, &mut allowed, item, false)?;

@@ -18,7 +18,10 @@ struct Pattern {
 
 impl Pattern {
     fn new(m: &mut Machine, source: Word, flags: Option<&Word>) -> Result<Self> {
-        let ignore_case = flags.map_or(Ok(false), |&flags| strs(m, &[flags]).map(|[flags]| flags.contains('i')))?;
+        let ignore_case = match flags {
+            Some(&flags) => strs::<1>(m, &[flags])?[0].contains('i'),
+            None => false,
+        };
         let [text] = strs(m, &[source])?;
         // Counted repetition multiplies a pattern's size.
         let counts = text.split('{').skip(1).map(|rest| {

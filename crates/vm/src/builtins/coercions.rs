@@ -86,7 +86,10 @@ pub fn to_absolute_size(m: &mut Machine, word: Word) -> Result<Word> {
 }
 
 fn with_unit(m: &mut Machine, size: Word) -> Result<Word> {
-    size.as_number().map_or(Ok(size), |dp| m.heap.dimension(Kind::Dp, dp))
+    match size.as_number() {
+        Some(dp) => m.heap.dimension(Kind::Dp, dp),
+        None => Ok(size),
+    }
 }
 
 fn to_source(m: &mut Machine, word: Word) -> Result<Word> {

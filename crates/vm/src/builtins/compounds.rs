@@ -20,7 +20,10 @@ pub fn convert(m: &mut Machine, word: Word, form: Compound) -> Result<Word> {
 
 /// A value, and the name of a form.
 pub fn convert_to_named(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    m.heap.as_text(a[1]).and_then(Compound::named).map_or(Ok(Word::NULL), |form| convert(m, a[0], form))
+    match m.heap.as_text(a[1]).and_then(Compound::named) {
+        Some(form) => convert(m, a[0], form),
+        None => Ok(Word::NULL),
+    }
 }
 
 /// What a parameter is given, and then what those before it were.
@@ -119,7 +122,7 @@ impl Values for Machine {
 
 /// A copy of a map with its keys in order.
 pub fn with_sorted_keys(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let map = Some(a[0]).filter(|map| map.is(Kind::Map)).unwrap_or(Word::NULL);
+    let map = if a[0].is(Kind::Map) { a[0] } else { Word::NULL };
     let mark = m.heap.mark();
     let length = m.heap.items(map).len();
     let mut keys: smallvec::SmallVec<[Word; 16]> = (0..length).map(|position| m.heap.key_at(map, position)).collect();

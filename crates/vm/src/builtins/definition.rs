@@ -7,22 +7,22 @@ use crate::{Machine, Word};
 /// What is known about a value before it is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StaticType {
-    /// Nothing.
+    /// Nothing is known.
     Any,
-    /// It is a float.
+    /// The value is a float.
     Number,
-    /// It is a boolean.
+    /// The value is a boolean.
     Bool,
-    /// It is a string.
+    /// The value is a string.
     Text,
-    /// It is not a string.
+    /// The value is not a string.
     NotText,
 }
 
 /// What a call becomes in a [circuit](crate::circuit). Any pure function of one text can also be applied as that is built.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lifting {
-    /// Nothing else.
+    /// The call has no gate.
     None,
     /// A gate that calls it. It is cheap on small arguments, and mostly gives an immediate.
     Scalar,
@@ -32,13 +32,13 @@ pub(crate) enum Lifting {
     Negate,
     /// As `Scalar`, and a number with a unit behind it is never made text.
     Size { takes_percent: bool },
-    /// Its first argument, unless that names a resource.
+    /// The call's first argument, unless that names a resource.
     Resource,
-    /// Its first argument, unless that is a map.
+    /// The call's first argument, unless that is a map.
     UnlessMap,
     /// As `Scalar` for a paint or a background, which is mostly a color.
     Compound,
-    /// Its first argument, unless that is NaN.
+    /// The call's first argument, unless that is NaN.
     UnlessNan,
     /// The value of a curve, if its first argument is one.
     Curve,
@@ -49,13 +49,13 @@ pub(crate) enum Lifting {
 /// A built-in function.
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
-    /// Its name in its dialect. A Soy method's starts with a dot.
+    /// The function's name in its dialect. A Soy method's starts with a dot.
     pub name: &'static str,
     /// The fewest arguments.
     pub least: usize,
     /// The most arguments.
     pub most: usize,
-    /// Its result.
+    /// What is known of the function's result.
     pub result: StaticType,
     /// Whether calls may be folded and shared.
     pub pure: bool,

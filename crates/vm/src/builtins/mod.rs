@@ -80,7 +80,8 @@ impl Builtin {
 
     /// What a piece of a dialect's syntax calls. The dialect must have it.
     pub fn for_syntax(dialect: Dialect, name: &str) -> Self {
-        let found = Self::in_table(dialect as usize).find(|(_, own)| own.is_syntax && own.name == name);
+        let found =
+            Self::in_table(dialect as usize).find(|(_, definition)| definition.is_syntax && definition.name == name);
         found.expect("the lowering and the table agree").0
     }
 
@@ -89,7 +90,7 @@ impl Builtin {
         Self::all(dialect).find(|(_, definition)| definition.name == name).map(|(builtin, _)| builtin)
     }
 
-    /// One of the compiler's own. Meant for a `const`, where a wrong name fails the build.
+    /// A function that only the compiler calls. Meant for a `const`, where a wrong name fails the build.
     pub const fn internal(name: &str) -> Self {
         let mut position = 0;
         while !internal::TABLE[position].name.eq_ignore_ascii_case(name) {
@@ -109,7 +110,7 @@ impl Builtin {
         self.0
     }
 
-    /// Its entry.
+    /// The function's row in its table.
     #[inline]
     pub fn definition(self) -> &'static Definition {
         &TABLES[usize::from(self.0 >> 8)].1[usize::from(self.0 & 0xff)]

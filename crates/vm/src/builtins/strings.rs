@@ -53,23 +53,33 @@ pub fn join_list(m: &mut Machine, list: Word, separator: Option<Word>) -> Result
 
 /// The list of the pieces of `subject`, cut at `separator` or else at a space.
 pub fn split(m: &mut Machine, subject: Word, separator: Option<Word>, by_units: bool) -> Result<Word> {
-    // Both are copied out of the heap, which the pieces are added to.
+    // The subject and the separator are copied out of the heap, which the pieces are added to.
     let mark = m.heap.mark();
     let mut both = std::mem::take(&mut m.scratch);
     both.clear();
     both.push_str(strs::<1>(m, &[subject])?[0]);
     let length = both.len();
-    both.push_str(separator.map_or(Ok([" "]), |separator| strs(m, &[separator]))?[0]);
+    match separator {
+        Some(separator) => both.push_str(strs::<1>(m, &[separator])?[0]),
+        None => both.push(' '),
+    }
     let (subject, separator) = both.split_at(length);
-    let add = |piece: &str| {
+    let mut add = |piece: &str| {
         m.charge(CALL_COST)?;
         let piece = m.heap.add_text(piece)?;
         m.heap.push(piece)
     };
     if by_units {
-        soy::split(subject, separator).try_for_each(add)?;
+        for piece in soy::split(subject, separator) {
+            add(piece)?;
+        }
     } else {
-        subject.split(separator).filter(|piece| !separator.is_empty() || !piece.is_empty()).try_for_each(add)?;
+        for piece in subject.split(separator) {
+            // An empty separator also matches at both ends.
+            if !separator.is_empty() || !piece.is_empty() {
+                add(piece)?;
+            }
+        }
     }
     m.scratch = both;
     m.finish_list(mark)

@@ -14,7 +14,7 @@ pub struct Tween {
 
 /// One number of a transform.
 struct Move {
-    /// Its step, and its place among the entries of that.
+    /// The step that the number is in, and its place among that step's entries.
     step: usize,
     position: usize,
     entry_count: usize,

@@ -12,11 +12,11 @@ use crate::{Kind, Machine, Outcome, Shape, Word};
 
 /// A lifted kernel's answer.
 pub enum Answer {
-    /// It is on one wire.
+    /// The answer is on one wire.
     Scalar {
-        /// As other kernels read it.
+        /// The answer as other kernels read it.
         signal: Signal,
-        /// It is unknown if it is a NaN and `is_float`, or if it is poison.
+        /// The answer's wire. The answer is unknown if this is poison, or if it is a NaN and `is_float`.
         wire: Wire,
         /// Whether it can only be a float.
         is_float: bool,
@@ -121,7 +121,7 @@ impl Composite {
         self.is_current = false;
     }
 
-    /// The same, if it has seen an object: that word may stand for other content by now.
+    /// Forgets the last answer if that was made from an object: that word may stand for other content by now.
     #[inline]
     pub fn forget_objects(&mut self) {
         if self.recipe.parts().iter().any(Part::has_seen_an_object) {
@@ -202,7 +202,7 @@ impl Part {
         }
     }
 
-    /// Its value, or poison if that is unknown.
+    /// The part's value, or poison if that is unknown.
     #[inline(always)]
     fn value(&mut self, circuit: &Circuit, machine: &mut Machine) -> Word {
         match self {
@@ -220,7 +220,10 @@ impl Part {
             Self::Word { .. } => None,
             Self::Percent { wire, seen } => {
                 *seen = circuit.get(*wire);
-                let amount = Some(seen.float()).filter(|amount| !amount.is_nan())?;
+                let amount = seen.float();
+                if amount.is_nan() {
+                    return None;
+                }
                 machine.heap.dimension(Kind::Percent, amount).ok()
             }
             Self::Text(text, function) => {
@@ -228,7 +231,10 @@ impl Part {
                     return None;
                 }
                 let written = machine.keep_scratch().ok()?;
-                function.map_or(Ok(written), |function| function.call(machine, &[written])).ok()
+                match function {
+                    Some(function) => function.call(machine, &[written]).ok(),
+                    None => Some(written),
+                }
             }
         }
     }

@@ -21,7 +21,7 @@ const LONGEST_TEXT: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
-    /// It has no inputs: its value is a constant, or is loaded from outside.
+    /// A gate with no inputs: its value is a constant, or is loaded from outside.
     Source,
     /// Floats to a float.
     Float(Op),
@@ -35,7 +35,7 @@ pub enum Gate {
     Compare(Op),
     /// A flag, and two of anything.
     Select,
-    /// The same for a word in the place of the flag. Unless that is a boolean, the result is unknown.
+    /// As `Select`, with a word in the place of the flag. Unless that is a boolean, the result is unknown.
     SelectByBool,
     /// A float to a word.
     Box,

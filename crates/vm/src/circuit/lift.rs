@@ -37,7 +37,7 @@ pub fn lift(
     Answer::new(netlist, machine, &value)
 }
 
-/// The same for a kernel that has a shape.
+/// As [`lift`], for a kernel that has a shape.
 pub fn lift_shape(
     netlist: &mut Netlist,
     machine: &Machine,
@@ -73,7 +73,10 @@ fn run_kernel(
     (code, kernel): (&Code, KernelId),
     surroundings: &mut dyn Surroundings,
 ) -> Option<(Vec<Symbolic>, Symbolic)> {
-    let instructions = Some(code.kernel(kernel)).filter(|instructions| instructions.len() <= LONGEST_KERNEL)?;
+    let instructions = code.kernel(kernel);
+    if instructions.len() > LONGEST_KERNEL {
+        return None;
+    }
     let algebra = Algebra { netlist, machine, is_speculative: false };
     let visits_left = MOST_VISITS * instructions.len();
     let mut lifter = Lifter { algebra, code, instructions, surroundings, visits_left, pushed: Vec::new() };
@@ -85,7 +88,7 @@ fn run_kernel(
 
 #[derive(Clone, Default)]
 struct Register {
-    /// Nothing if it cannot be read.
+    /// The register's value, unless it cannot be read.
     content: Option<Symbolic>,
     /// The instruction that wrote it.
     written_at: usize,
@@ -166,7 +169,10 @@ impl Lifter<'_> {
                     }
                     join
                 }
-                _ => self.step(pc, &mut registers).map(|()| pc + 1)?,
+                _ => {
+                    self.step(pc, &mut registers)?;
+                    pc + 1
+                }
             };
         }
         (pc == stop).then_some(End::Joined(registers))

@@ -28,7 +28,7 @@ pub(super) enum Carries {
 /// A value in a netlist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Signal {
-    /// Its wire.
+    /// The signal's wire.
     pub wire: Wire,
     pub(super) carries: Carries,
 }
@@ -47,7 +47,7 @@ pub(super) enum Rate {
     Cold,
     /// When one of its inputs has changed. These are curves, and what is computed from nothing hotter.
     Sparse,
-    /// In each frame.
+    /// The wire is worked out in each frame.
     Hot,
 }
 
@@ -65,7 +65,7 @@ pub(super) struct Node {
 #[derive(Default)]
 pub struct Netlist {
     pub(super) nodes: IndexVec<Wire, Node>,
-    /// By kind and inputs.
+    /// The gates, by kind and inputs.
     gates: HashTable<Wire>,
     hasher: ahash::RandomState,
     constants: AHashMap<Word, Wire>,
@@ -199,7 +199,8 @@ impl Netlist {
             Carries::Float if self.is_boxed_float(signal.wire) => signal.wire,
             Carries::Float => self.gate(Gate::Box, &[signal.wire], Carries::LikelyFloat).wire,
             Carries::Flag => {
-                let [yes, no] = [Word::TRUE, Word::FALSE].map(|word| self.constant(word).wire);
+                let yes = self.constant(Word::TRUE).wire;
+                let no = self.constant(Word::FALSE).wire;
                 self.gate(Gate::Select, &[signal.wire, yes, no], Carries::Word).wire
             }
             Carries::LikelyFloat | Carries::Word => signal.wire,

@@ -7,7 +7,7 @@ use crate::Word;
 
 /// Each gate of a run reads only wires that lie before that run. [`new`](Self::new) checks this, so that a run need not.
 pub struct Network {
-    /// By wire: the sources, the cold gates, and the others.
+    /// The value of each wire: the sources, the cold gates, and the others.
     values: Box<[Word]>,
     inputs: Box<[[u32; 3]]>,
     runs: Box<[Run]>,
@@ -55,7 +55,7 @@ impl Network {
         self.values[wire.index()] = word;
     }
 
-    /// Its runs from number `first` on.
+    /// The network's runs from number `first` on.
     #[inline(always)]
     pub fn runs(&mut self, first: usize) -> Runs<'_> {
         Runs { runs: self.runs[first..].iter(), values: &mut self.values, inputs: &self.inputs }
@@ -84,13 +84,13 @@ impl Operands<'_> {
         self.earlier.len()
     }
 
-    /// Those of the gate at a position in the run.
+    /// The inputs of the gate at a position in the run.
     #[inline]
     pub fn of_gate(self, position: usize) -> Self {
         Self { earlier: self.earlier, inputs: std::slice::from_ref(&self.inputs[position]) }
     }
 
-    /// Those of the gates from a position in the run on.
+    /// The inputs of the gates from a position in the run on.
     #[inline(always)]
     pub fn skip(self, position: usize) -> Self {
         Self { earlier: self.earlier, inputs: &self.inputs[position..] }

@@ -22,11 +22,11 @@ use crate::{Budget, Columns, Heap, Machine, Word};
 pub struct Circuit {
     network: Network,
     cold_runs: usize,
-    /// One for each run of curves, in their order.
+    /// The timeline of each run of curves, in their order.
     curves: Vec<Curves>,
     dirty: DirtySet,
     sparse_answers: usize,
-    /// See [`Netlist::curve`]. Each is retained.
+    /// The samples of curves, each retained; see [`Netlist::curve`].
     samples: Vec<Word>,
 }
 

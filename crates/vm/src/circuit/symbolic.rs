@@ -84,7 +84,7 @@ impl Algebra<'_> {
             Op::Mul | Op::MulNum => netlist.float_op(Op::Mul, a, b),
             Op::Div | Op::DivNum => netlist.float_op(Op::Div, a, b),
             Op::Rem | Op::RemNum => netlist.float_op(Op::Rem, a, b),
-            // They differ only for a NaN, which is unknown anyway.
+            // `AtMost` and `Min` differ only for a NaN, which is unknown anyway.
             Op::AtMost => netlist.float_op(Op::Min, a, b),
             Op::AtLeast => netlist.float_op(Op::Max, a, b),
             _ if op.operands()[1] == Operand::InNum => netlist.float_op(op, a, b),

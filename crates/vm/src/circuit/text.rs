@@ -29,7 +29,7 @@ struct Field {
 }
 
 impl Text {
-    /// Nothing if a constant piece cannot be written.
+    /// The text of these pieces. Nothing if a constant piece cannot be written.
     pub fn new(netlist: &Netlist, machine: &Machine, pieces: &[WirePiece]) -> Option<Self> {
         let mut fixed = String::new();
         let mut fields = Vec::new();

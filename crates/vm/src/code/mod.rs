@@ -23,7 +23,7 @@ use crate::{Function, Heap, KernelId, SlotId, Word};
 /// Instructions as a compiler or a file states them.
 #[derive(Clone, Debug, Default)]
 pub struct Bytecode {
-    /// Those of every kernel, end to end.
+    /// The instructions of every kernel, end to end.
     pub instructions: Vec<Instruction>,
     /// The argument table; see [`crate::op::Operand::Args`].
     pub arguments: Vec<i16>,
@@ -69,7 +69,7 @@ impl Code {
         &self.host
     }
 
-    /// How many slots it was verified for.
+    /// How many slots the code was verified for.
     #[inline]
     pub(crate) fn slot_count(&self) -> usize {
         self.slots

@@ -109,7 +109,8 @@ impl<'a, S: Sink> Chunk<'a, S> {
         macro_rules! floats {
             (|$x:ident, $y:pat_param| $result:expr) => {{
                 self.result.combine(&self.registers[b], &self.registers[c], |x, y| {
-                    let ($x, $y) = (x.float(), y.float());
+                    let $x = x.float();
+                    let $y = y.float();
                     Word::computed($result)
                 });
             }};
@@ -122,14 +123,16 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
         macro_rules! comparison {
             ($op:expr) => {{
-                let (x, y) = (&self.registers[b], &self.registers[c]);
+                let x = &self.registers[b];
+                let y = &self.registers[c];
                 self.result.combine(x, y, |x, y| holds($op, x.float(), y.float()).into());
                 self.fall_back(op, b, c, x.rare_mask(y, unordered));
             }};
         }
         macro_rules! jump_unless {
             ($op:expr) => {{
-                let (x, y) = (&self.registers[a], &self.registers[b]);
+                let x = &self.registers[a];
+                let y = &self.registers[b];
                 return self.branch(
                     instruction,
                     x.mask(y, |x, y| holds($op, x.float(), y.float())),
@@ -331,7 +334,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
     }
 
-    /// Only pure calls get here, so a row with the arguments of the one before has its result too. That is what makes a
+    /// Makes a call row by row. Only pure calls get here, so a row with the arguments of the one before has its result too. That is what makes a
     /// call on values which all rows share cheap.
     #[inline(never)]
     fn call_each(&mut self, op: Op, callee: u16, fields: &[i16], lanes: u64) {
@@ -368,7 +371,7 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
     }
 
-    /// For the rows whose text is long, or fails.
+    /// Joins the text row by row, for the rows whose text is long, or fails.
     #[inline(never)]
     fn return_each_text(&mut self, fields: &[i16]) {
         for lane in each_bit(self.active) {

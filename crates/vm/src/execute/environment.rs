@@ -39,7 +39,7 @@ pub enum Link {
     Settled(SlotId),
     /// A formula that has yet to run.
     Pending,
-    /// Nothing.
+    /// The link leads to no formula.
     Broken,
 }
 

@@ -13,7 +13,7 @@ use crate::{Code, Heap, Host, KernelId, Kind, SlotId, Slots, Snippet, Word};
 /// Compiled texts, and how many calls of `eval()` are under way.
 #[derive(Default)]
 pub struct Cache {
-    /// Nothing for a text that does not parse, which stays as it is.
+    /// The compiled form of each text. A text that does not parse has none, and stays as it is.
     entries: AHashMap<String, Option<Box<Entry>>>,
     bytes: usize,
     depth: usize,
@@ -24,7 +24,7 @@ struct Entry {
     code: Code,
     kernel: KernelId,
     inputs: Vec<(String, SlotId)>,
-    /// Each is retained.
+    /// The first value of each slot, which is retained.
     initial: IndexVec<SlotId, Word>,
     slots: Slots,
 }
@@ -106,7 +106,10 @@ impl Evaluation<'_> {
                 (source, entry)
             }
         };
-        let result = entry.as_mut().map_or(Ok(text), |entry| self.run(entry));
+        let result = match &mut entry {
+            Some(entry) => self.run(entry),
+            None => Ok(text),
+        };
         if let Some(Some(displaced)) = self.vm.evals.entries.insert(source, entry) {
             displaced.release(&mut self.vm.machine.heap);
         }

@@ -9,7 +9,7 @@ use crate::{SlotId, Slots};
 
 #[derive(Default)]
 pub struct LaneRegisters {
-    /// The last is the one in which results are built.
+    /// The lane registers. Results are built in the last.
     #[expect(clippy::vec_box, reason = "a result is built aside, and then changes places with its register")]
     pub registers: Vec<Box<Lanes>>,
     /// For each instruction, the rows that have jumped to it.

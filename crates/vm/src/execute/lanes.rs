@@ -13,7 +13,7 @@ pub const LANES: usize = 64;
 pub struct Lanes(pub [Word; LANES]);
 
 impl Lanes {
-    /// Those of rows that do not exist.
+    /// The lanes of rows that do not exist.
     pub const ABSENT: Self = Self([Word::ABSENT; LANES]);
 
     /// Fills every lane with `operation` of the same lanes of `a` and `b`.
@@ -49,8 +49,8 @@ impl Lanes {
     /// `*self = *other`, in parts, which unlike the whole are copied without a call.
     #[inline(always)]
     pub fn copy(&mut self, other: &Self) {
-        for (own, other) in self.0.as_chunks_mut::<16>().0.iter_mut().zip(other.0.as_chunks().0) {
-            *own = *other;
+        for (block, other) in self.0.as_chunks_mut::<16>().0.iter_mut().zip(other.0.as_chunks().0) {
+            *block = *other;
         }
     }
 

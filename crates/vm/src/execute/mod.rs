@@ -90,7 +90,7 @@ impl Vm {
         );
     }
 
-    /// The same, for a caller that has [chosen](dispatch_lanes) the instruction set.
+    /// As [`run_columns`](Self::run_columns), for a caller that has [chosen](dispatch_lanes) the instruction set.
     #[inline(always)]
     pub fn run_chunk(
         &mut self,

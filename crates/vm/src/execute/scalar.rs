@@ -33,7 +33,7 @@ fn compare(op: Op, a: Word, b: Word) -> Option<bool> {
 pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, environment: &mut dyn Environment) -> Word {
     let mut window = Window::new(code, kernel, slots);
     loop {
-        // Each of these ends the instruction if its shortcut applies.
+        // Each of these macros ends the instruction if its shortcut applies.
         macro_rules! set {
             ($word:expr) => {{
                 window.set($word);
@@ -198,13 +198,19 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
             let site = environment.site(0, window.pc(kernel));
             return Ok(Next::Return(failed_check(machine, environment, window.get(B), site)));
         }
-        Op::ReturnText => return machine.join(window.arguments().1).map(|()| Next::Return(Word::SCRATCH)),
+        Op::ReturnText => {
+            machine.join(window.arguments().1)?;
+            return Ok(Next::Return(Word::SCRATCH));
+        }
         Op::Concat | Op::Call | Op::CallHost => {
             let (callee, arguments) = window.arguments();
             invoke(machine, window.code(), op, callee, arguments)?
         }
         Op::Mark => Word::count(machine.heap.mark() as u32),
-        Op::Push => return machine.heap.push(window.get(A)).map(|()| Next::Advance),
+        Op::Push => {
+            machine.heap.push(window.get(A))?;
+            return Ok(Next::Advance);
+        }
         Op::PushAll => {
             machine.heap.push_all(window.get(A))?;
             machine.charge(machine.heap.length(window.get(A)).unwrap_or(0))?;
@@ -217,9 +223,15 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
             return Ok(begin_round(window, first.map(|&first| (first, Word::count(0)))));
         }
         Op::Next => return Err(machine.budget.exceeded()),
-        Op::Sort => return vm.sorts.begin(machine, window.get(A)).map(|()| Next::Advance),
+        Op::Sort => {
+            vm.sorts.begin(machine, window.get(A))?;
+            return Ok(Next::Advance);
+        }
         Op::Pair => return Ok(begin_round(window, vm.sorts.next_pair())),
-        Op::Order => return vm.sorts.take_order(machine, window.get(A), instruction.distance()).map(|()| Next::Jump),
+        Op::Order => {
+            vm.sorts.take_order(machine, window.get(A), instruction.distance())?;
+            return Ok(Next::Jump);
+        }
         Op::Sorted => vm.sorts.finish(&mut machine.heap)?,
         Op::Follow | Op::Resolve => match links::resolve(machine, environment, window, op == Op::Resolve)? {
             answer if answer == Word::PENDING || answer.is_failure() => return Ok(Next::Return(answer)),

@@ -54,7 +54,8 @@ impl Sorts {
         let length = machine.heap.items(list).len();
         machine.charge(64 + 2 * length)?;
         machine.heap.check_room((self.open.len() + 1).saturating_mul(128 + 16 * length))?;
-        let [mut from, mut to] = [(); 2].map(|()| self.spare_buffers.pop().unwrap_or_default());
+        let mut from = self.spare_buffers.pop().unwrap_or_default();
+        let mut to = self.spare_buffers.pop().unwrap_or_default();
         from.extend(machine.heap.items(list));
         to.reserve(length);
         self.open.push(MergeSort { from, to, width: 1, left: 0..0, right: 0..0 });

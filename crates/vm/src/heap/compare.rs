@@ -25,7 +25,7 @@ impl Heap {
     }
 
     fn same_containers(&self, a: Word, b: Word) -> bool {
-        /// So few levels need no look at the stack that is left.
+        /// Containers of so few levels need no look at the stack that is left.
         const SHALLOW: u16 = 4;
         let first = &self.containers[a.payload()];
         let second = &self.containers[b.payload()];

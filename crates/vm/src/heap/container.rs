@@ -24,7 +24,7 @@ pub struct Container {
     /// The size once written out. Sharing can make that exponential in the memory used, so it is bounded too.
     pub weight: usize,
     pub depth: u16,
-    /// The frame for which it, or something in it, was last edited in place.
+    /// The epoch of the edit log in which it, or something in it, was last edited in place.
     pub edited: u32,
     /// Whether an output holds it. It and all in it are then copied instead of edited.
     pub frozen: bool,
@@ -55,10 +55,12 @@ impl Container {
     /// Takes out a key, in the time that shifting the later ones takes.
     pub fn remove_key(&mut self, position: usize) -> Word {
         let key = self.keys.remove(position);
-        if let Some(positions) = self.positions.as_mut().filter(|_| self.keys.len() > FEW_KEYS) {
+        if self.keys.len() > FEW_KEYS
+            && let Some(positions) = &mut self.positions
+        {
             positions.remove(&key);
             for (&later, at) in self.keys[position..].iter().zip(position as u32..) {
-                _ = positions.insert(later, at);
+                positions.insert(later, at);
             }
         }
         Word::new(Kind::Text, key)
@@ -237,7 +239,8 @@ impl Heap {
             let canonical = self
                 .canonical_key(key)
                 .ok_or_else(|| Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", key.described())))?;
-            (self.stack[at], self.stack[at + 1]) = (self.key(&canonical)?, self.list_of([key, value])?);
+            self.stack[at] = self.key(&canonical)?;
+            self.stack[at + 1] = self.list_of([key, value])?;
         }
         self.keyed(Kind::Dict, mark)
     }
@@ -311,7 +314,10 @@ impl Heap {
 
     /// The value that `word` has for `name`, if it is a map.
     pub fn field(&self, word: Word, name: &str) -> Option<Word> {
-        self.entry(word.is(Kind::Map).then_some(word)?, self.find_key(name)?)
+        if !word.is(Kind::Map) {
+            return None;
+        }
+        self.entry(word, self.find_key(name)?)
     }
 
     /// Whether `word` is a container that something here holds. Of a program's heap, that tells whether it is a constant.
@@ -334,7 +340,7 @@ impl Heap {
 
     /// Returns the bytes that the buffers took.
     pub(super) fn free_container(&mut self, index: u32) -> usize {
-        self.splices.forget(index);
+        self.edits.forget(index);
         let mut container = std::mem::take(&mut self.containers[index]);
         let bytes = container.bytes();
         self.containers.give_back(index, container.items.len() * size_of::<Word>());

@@ -1,6 +1,6 @@
 //! Changes a path inside an input, in time that does not depend on the size of the containers along it.
 //!
-//! Containers are edited in place and stamped with the coming frame, so that a cell which still holds the same one
+//! Containers are edited in place and stamped with the log's epoch, so that a cell which still holds the same one
 //! knows that it changed. The places are logged, so that rows and paths need not all be looked at. Only a frozen
 //! container, which some output shows, is copied first.
 
@@ -9,6 +9,7 @@ use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
 
 use super::Heap;
 use super::container::{NODE, Summary};
+use super::edit_log::RESIZED;
 use crate::{Kind, Word};
 
 /// What to do at the end of a path.
@@ -25,8 +26,6 @@ pub enum Edit {
     /// Takes the element at a position out of the list there, as a splice.
     Delete(usize),
 }
-
-const RESIZED: u32 = u32::MAX;
 
 fn refuse<T>(cause: impl Into<String>) -> Result<T> {
     Err(Error::new(ErrorKind::Input, cause))
@@ -61,7 +60,8 @@ impl Heap {
             ([], Edit::Set(new), old) => Ok(old.is_none_or(|old| !self.interchangeable(old, new)).then_some(new)),
             (.., Some(range)) if range.is(Kind::Range) => {
                 let mark = self.mark();
-                let list = self.push_all(range).and_then(|()| self.list(mark))?;
+                self.push_all(range)?;
+                let list = self.list(mark)?;
                 self.edit_below(Some(list), path, edit)
             }
             ([], Edit::Push(new) | Edit::Insert(0, new), _) if is_vacant => self.list_of([new]).map(Some),
@@ -140,10 +140,11 @@ impl Heap {
             self.push(self.items(container)[position])?;
         }
         if container.is(Kind::Map) {
-            self.map(mark)
-        } else {
-            self.list(mark).inspect(|&copy| self.note_copy(container, copy))
+            return self.map(mark);
         }
+        let copy = self.list(mark)?;
+        self.edits.add_copy(container, copy);
+        Ok(copy)
     }
 
     /// Writes `new` at a position, or just past the end under the given key.
@@ -198,18 +199,26 @@ impl Heap {
                 self.containers[word.payload()].items[position..].rotate_right(1);
                 word
             }
-            None => self.make_mutable(list).inspect(|&word| _ = self.take_out(word, position))?,
+            None => {
+                let word = self.make_mutable(list)?;
+                self.take_out(word, position);
+                word
+            }
         };
         self.stamp(word, [RESIZED].into_iter());
-        self.note_splice(word, length, position, new.is_some());
+        self.edits.add_splice(word, length, position, new.is_some());
         Ok(word)
     }
 
     fn remove(&mut self, container: Word, position: usize) -> Result<Word> {
         let word = self.make_mutable(container)?;
-        let key = self.take_out(word, position);
-        let shifted = position as u32..if key.is_some() { 0 } else { self.items(word).len() as u32 };
-        self.stamp(word, shifted.chain([key.map_or(RESIZED, Word::payload)]));
+        match self.take_out(word, position) {
+            Some(key) => self.stamp(word, [key.payload()].into_iter()),
+            None => {
+                let shifted = position as u32..self.items(word).len() as u32;
+                self.stamp(word, shifted.chain([RESIZED]));
+            }
+        }
         Ok(word)
     }
 
@@ -244,47 +253,18 @@ impl Heap {
     }
 
     fn stamp(&mut self, container: Word, places: impl Iterator<Item = u32>) {
-        self.containers[container.payload()].edited = self.epoch;
-        // A host that edits without running frames must not fill memory with the log.
-        if self.edits.len() + places.size_hint().0 > self.edits.capacity().max(1 << 16) {
-            self.order_edits();
-            self.edits.reserve(self.edits.len());
-        }
-        self.edits.extend(places.map(|place| (container.payload(), place)));
+        self.containers[container.payload()].edited = self.edits.epoch();
+        self.edits.add(container, places);
     }
 
-    /// Whether `word` is a container that was edited in place for this frame.
+    /// Whether `word` is a container that was edited in place since the log was last cleared.
     #[inline]
     pub fn is_edited(&self, word: Word) -> bool {
-        word.is_container() && self.containers[word.payload()].edited == self.epoch
+        word.is_container() && self.containers[word.payload()].edited == self.edits.epoch()
     }
 
-    /// Readies the log for [`Self::edits_of`].
-    #[inline]
-    pub fn order_edits(&mut self) {
-        if self.edits.len() > 1 {
-            self.edits.sort_unstable();
-            self.edits.dedup();
-        }
-    }
-
-    /// The stretch of the log that is about a container.
-    pub fn edits_of(&self, list: Word) -> std::ops::Range<usize> {
-        let before = |index: u32| self.edits.partition_point(|&(container, _)| container < index);
-        if self.is_edited(list) { before(list.payload())..before(list.payload() + 1) } else { 0..0 }
-    }
-
-    /// The place in an entry of the log: a list's position, or the payload of a map's key. Nothing if the entry says that
-    /// a list's length changed.
-    pub fn edited_place(&self, entry: usize) -> Option<u32> {
-        Some(self.edits[entry].1).filter(|&place| place != RESIZED)
-    }
-
-    /// Forgets the edits.
-    #[inline]
-    pub fn end_frame(&mut self) {
-        self.epoch = self.epoch.wrapping_add(1).max(1);
-        self.edits.clear();
-        self.splices.end_frame();
+    /// The entries of the [sorted](super::EditLog::sort) log that are about a container.
+    pub fn edits_of(&self, container: Word) -> std::ops::Range<usize> {
+        if self.is_edited(container) { self.edits.entries_of(container) } else { 0..0 }
     }
 }

@@ -120,7 +120,10 @@ impl Heap {
     /// Replaces an item at the end of an [owned way](Self::own_way), and tells whether that changed it. Neither the old item
     /// nor the new one is a container.
     pub(crate) fn replace_part(&mut self, outermost: Word, way: &[u32], position: u32, new: Word) -> bool {
-        let innermost = way.iter().fold(outermost, |container, &step| self.items(container)[step as usize]);
+        let mut innermost = outermost;
+        for &step in way {
+            innermost = self.items(innermost)[step as usize];
+        }
         let old = self.items(innermost)[position as usize];
         if self.same(old, new) {
             return false;

@@ -3,14 +3,14 @@
 //! Cells and containers count their references and registers do not, so an instruction never touches a count. An
 //! object starts with none, on the list of orphans; [`Heap::sweep`] runs between kernels and frees the orphans that
 //! found no holder. A container cannot come to hold itself, so counting is enough. Freed buffers are kept for the next
-//! object, which is why a steady frame allocates nothing.
+//! object, which is why steady work allocates nothing.
 
 mod compare;
 mod container;
 mod edit;
+mod edit_log;
 mod in_place;
 mod slab;
-mod splices;
 mod text;
 mod transfer;
 
@@ -23,9 +23,8 @@ use hashbrown::HashTable;
 
 use self::container::Container;
 pub use self::edit::Edit;
+pub use self::edit_log::{EditLog, Splice};
 use self::slab::Slab;
-pub use self::splices::Splice;
-use self::splices::Splices;
 use self::text::Text;
 use crate::{Kind, SiteId, Word};
 
@@ -42,13 +41,12 @@ pub struct Heap {
     orphans: Vec<Word>,
     /// The elements of the containers being built.
     pub(crate) stack: Vec<Word>,
-    /// Bytes in use, and bytes of buffers kept for reuse.
+    /// The bytes in use.
     used: usize,
+    /// The bytes of the buffers that are kept for reuse.
     spare: usize,
-    /// The number of the coming frame, and the container positions that were edited in place for it.
-    epoch: u32,
-    edits: Vec<(u32, u32)>,
-    splices: Splices,
+    /// Where containers have been edited in place. Its reader clears it.
+    pub edits: EditLog,
     /// The limits that it keeps to.
     pub limits: Limits,
 }
@@ -56,7 +54,7 @@ pub struct Heap {
 /// An object that the bytecode cannot look into.
 #[derive(Clone, Debug, Default)]
 pub enum Native {
-    /// None.
+    /// No object.
     #[default]
     Vacant,
     /// A list of evenly spaced numbers.
@@ -108,9 +106,7 @@ impl Heap {
             stack: Vec::new(),
             used: 0,
             spare: 0,
-            epoch: 1,
-            edits: Vec::new(),
-            splices: Splices::default(),
+            edits: EditLog::new(),
             limits,
         }
     }
@@ -163,13 +159,19 @@ impl Heap {
     /// An integer of any size.
     #[inline]
     pub fn integer(&mut self, integer: i64) -> Result<Word> {
-        Word::small_int(integer).map_or_else(|| self.boxed(Kind::BigInt, integer as u64), Ok)
+        match Word::small_int(integer) {
+            Some(word) => Ok(word),
+            None => self.boxed(Kind::BigInt, integer as u64),
+        }
     }
 
     /// The integer that `word` is, if it is one.
     #[inline]
     pub fn as_integer(&self, word: Word) -> Option<i64> {
-        word.as_small_int().or_else(|| word.is(Kind::BigInt).then(|| self.boxes[word.payload()] as i64))
+        match word.as_small_int() {
+            None if word.is(Kind::BigInt) => Some(self.boxes[word.payload()] as i64),
+            small => small,
+        }
     }
 
     /// The value of an integer or of a whole float.
@@ -336,7 +338,9 @@ impl Heap {
     #[inline]
     fn keep_spare(&mut self, bytes: usize) -> bool {
         let keep = self.spare + bytes <= self.limits.get(Limit::Memory) / SPARE_SHARE;
-        self.spare += if keep { bytes } else { 0 };
+        if keep {
+            self.spare += bytes;
+        }
         keep
     }
 }

@@ -38,7 +38,7 @@ impl<T: Default> Slab<T> {
         (a > SMALL) == (b > SMALL)
     }
 
-    /// How many hold the entry, and its object.
+    /// How many cells and containers hold the entry, and its object.
     #[inline]
     pub fn entry(&mut self, index: u32) -> (u32, &mut T) {
         let (holders, object) = &mut self.entries[index as usize];

@@ -60,17 +60,21 @@ impl Heap {
     /// or would have to allocate.
     #[inline(always)]
     pub fn overwrite(&mut self, word: Word, content: &str) -> Option<bool> {
-        let (holders, text) = self.texts.entry(word.is(Kind::Text).then_some(word)?.payload());
+        if !word.is(Kind::Text) {
+            return None;
+        }
+        let (holders, text) = self.texts.entry(word.payload());
         if short_text::equal(&text.content, content) {
             return Some(false);
         }
         let fits =
             text.content.capacity() >= content.len() && Slab::<Text>::same_class(text.content.len(), content.len());
-        (holders == 1 && !text.is_key && fits).then(|| {
-            text.content.clear();
-            short_text::push(&mut text.content, content);
-            true
-        })
+        if holders != 1 || text.is_key || !fits {
+            return None;
+        }
+        text.content.clear();
+        short_text::push(&mut text.content, content);
+        Some(true)
     }
 
     /// The one key with this content. Keys compare by their bits.
@@ -90,7 +94,9 @@ impl Heap {
         self.texts[text.payload()].is_key = true;
         let hash = |&index: &u32| self.hasher.hash_one(self.texts[index].content.as_str());
         // A table that grows hashes all its keys again.
-        self.keys.reserve(if self.keys.is_empty() { FEW_KEYS } else { 0 }, hash);
+        if self.keys.is_empty() {
+            self.keys.reserve(FEW_KEYS, hash);
+        }
         self.keys.insert_unique(hash(&text.payload()), text.payload(), hash);
         text
     }

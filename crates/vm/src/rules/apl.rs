@@ -107,7 +107,10 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
 /// APL's number for any value.
 #[inline]
 pub fn number_of(machine: &mut Machine, word: Word) -> Result<f64> {
-    word.as_number().map_or_else(|| convert_to_number(machine, word), Ok)
+    match word.as_number() {
+        Some(number) => Ok(number),
+        None => convert_to_number(machine, word),
+    }
 }
 
 fn convert_to_number(machine: &mut Machine, word: Word) -> Result<f64> {

@@ -29,16 +29,16 @@ pub enum Outcome {
     Store(Word),
     /// The kernel has to run.
     Unknown,
-    /// The same, and the cell's object is half changed, so that it is no longer what the host last saw.
+    /// The kernel has to run, and the cell's object is half changed, so that it is no longer what the host last saw.
     Broken,
 }
 
 /// The structure that all of a kernel's answers have, as long as its holes get neither containers nor null.
 pub struct Shape {
-    /// It has one kernel, which pushes the value of each hole, and returns the last.
+    /// Code with one kernel, which pushes the value of each hole, and returns the last.
     code: Code,
     kernel: KernelId,
-    /// That kernel for the column loop.
+    /// The same kernel for the column loop.
     pub(crate) lanes: Option<HoleLanes>,
     hole_count: usize,
     /// A container that has a marker in each part. The shape holds it for as long as the heap lives.

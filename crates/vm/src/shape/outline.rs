@@ -22,7 +22,7 @@ const UNLESS_NAN: Builtin = Builtin::internal("unless_nan");
 
 /// What a kernel builds, before any conversion.
 pub struct Outline {
-    /// It has a [`marker`] for each hole.
+    /// The container that the kernel builds, with a [`marker`] for each hole.
     pub container: Word,
     pub hole_count: usize,
     /// The form that the kernel converts it to.
@@ -45,7 +45,7 @@ struct Splitter<'a> {
     machine: &'a mut Machine,
     code: &'a Code,
     constant: &'a dyn Fn(SlotId) -> Option<Word>,
-    /// By the field that names the register.
+    /// The structure in each register, by the field that names the register.
     registers: AHashMap<i16, Structure>,
     hole_count: usize,
     /// The code of the holes. Its jumps still have their old distances.
@@ -53,7 +53,7 @@ struct Splitter<'a> {
 }
 
 impl Outline {
-    /// Nothing unless the kernel is pure, and builds the same structure whichever way its branches go.
+    /// The outline of a kernel. Nothing unless it is pure, and builds the same structure whichever way its branches go.
     pub fn of(
         machine: &mut Machine,
         code: &Code,

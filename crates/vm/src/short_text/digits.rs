@@ -34,7 +34,7 @@ impl Digits {
         (self != Self::UNFIT).then_some(self.without_leading_zeros())
     }
 
-    /// In ASCII and padded with zero bytes, and how many digits those are.
+    /// The digits in ASCII, padded with zero bytes, and how many there are.
     #[inline(always)]
     pub fn without_leading_zeros(self) -> ([u8; 8], usize) {
         const LAST_DIGIT: u64 = 1 << 56;

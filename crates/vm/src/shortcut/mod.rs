@@ -22,7 +22,7 @@ enum Strategy {
 }
 
 impl Shortcut {
-    /// Nothing if the kernel has none. The dialect must be APL.
+    /// A kernel's shortcut, if it has one. The dialect must be APL.
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
         let instructions = code.kernel(kernel);
         if instructions.len() > LONGEST_KERNEL {

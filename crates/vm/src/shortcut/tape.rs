@@ -18,7 +18,7 @@ enum Action {
     DivInto,
     Min,
     Max,
-    /// The same with the operand first, which shows in the sign of a zero.
+    /// `Min` and `Max` with the operand first, which shows in the sign of a zero.
     MinFirst,
     MaxFirst,
     Neg,
@@ -69,7 +69,7 @@ fn actions(op: Op) -> Option<(Option<Action>, Option<Action>)> {
 }
 
 impl Tape {
-    /// Nothing for a kernel with a branch or a call.
+    /// A kernel's tape, unless it has a branch or a call.
     pub fn new(code: &Code, instructions: &[Instruction]) -> Option<Self> {
         let position = |field: i16| position(code, field);
         let mut first = None;

@@ -19,7 +19,7 @@ struct Operand {
 pub struct Template(Vec<Operand>);
 
 impl Template {
-    /// Nothing for a kernel that does more than check slots, format them as times and join them.
+    /// A kernel's template, unless it does more than check slots, format them as times and join them.
     pub fn new(code: &Code, instructions: &[Instruction]) -> Option<Self> {
         let (last, steps) = instructions.split_last()?;
         // What each register holds, the latest last.

@@ -118,7 +118,7 @@ impl Playback {
             let value = self.run_frame()?;
             // The reply holds every frame whole, and a value takes about eight times its JSON.
             bytes = bytes.saturating_add(8 * value.to_string().len());
-            for command in self.commands.last().into_iter().flatten() {
+            for command in &self.commands[self.commands.len() - 1] {
                 bytes = bytes.saturating_add(8 * command.to_string().len());
             }
             if !frames.is_empty() {

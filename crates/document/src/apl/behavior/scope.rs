@@ -33,11 +33,11 @@ impl Arguments {
 }
 
 pub struct CommandScope<'s, 'a> {
-    /// It has no variables, only the globals and the resources.
+    /// The document's scope, which has no variables, only the globals and the resources.
     outside: &'s mut AplScope<'a>,
     variables: &'s AHashSet<&'a str>,
     arguments: &'s mut Arguments,
-    /// The nodes that are parts of `event` whose argument parts are arguments too, each with its path.
+    /// The nodes that are parts of `event` whose own parts are arguments too, each with its path.
     event_parts: AHashMap<Id, String>,
 }
 

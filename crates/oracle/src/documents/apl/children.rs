@@ -4,7 +4,7 @@ use bindweed_apl::schema::{Children, PropertyType};
 use bindweed_apl::{self as apl};
 use bindweed_core::{Limit, Result, Value, descend};
 
-use super::inflation::{Inflation, Spot};
+use super::inflation::{Inflation, Place};
 use super::names::AplNames;
 use crate::dialects::apl::{coerce, eval, is_empty_dynamic_list};
 use crate::value::Val;
@@ -15,16 +15,17 @@ impl<'a> Inflation<'a> {
         item: &'a Value,
         children: Children,
         numbered: bool,
-        spot: &Spot<'a>,
+        place: &Place<'a>,
     ) -> Result<Vec<Value>> {
-        let beside =
-            |this: &mut Self, key| if spot.graphic.is_some() { Ok(None) } else { this.child_under(item, [key], spot) };
+        let beside = |this: &mut Self, key| {
+            if place.graphic.is_some() { Ok(None) } else { this.child_under(item, [key], place) }
+        };
         Ok(match children {
             Children::None => Vec::new(),
-            Children::One | Children::Chosen => self.child_under(item, ["item", "items"], spot)?.into_iter().collect(),
+            Children::One | Children::Chosen => self.child_under(item, ["item", "items"], place)?.into_iter().collect(),
             Children::Many => {
                 let first = beside(self, "firstItem")?;
-                let rows = self.rows(item, numbered, spot)?;
+                let rows = self.rows(item, numbered, place)?;
                 first.into_iter().chain(rows).chain(beside(self, "lastItem")?).collect()
             }
         })
@@ -34,17 +35,17 @@ impl<'a> Inflation<'a> {
         &mut self,
         owner: &'a Value,
         keys: [&'static str; N],
-        spot: &Spot<'a>,
+        place: &Place<'a>,
     ) -> Result<Option<Value>> {
-        let child = self.first_that_applies(self.items(owner, keys).into_iter().enumerate(), &spot.at(keys[0]))?;
+        let child = self.first_that_applies(self.items(owner, keys).into_iter().enumerate(), &place.at(keys[0]))?;
         Ok(child.map(|child| child.value))
     }
 
-    fn rows(&mut self, container: &'a Value, numbered: bool, spot: &Spot<'a>) -> Result<Vec<Value>> {
+    fn rows(&mut self, container: &'a Value, numbered: bool, place: &Place<'a>) -> Result<Vec<Value>> {
         let items = self.items(container, ["item", "items"]);
-        let is_counted = self.has_conditions(spot);
+        let is_counted = self.has_conditions(place);
         let data = match container.get("data") {
-            Some(data) if !items.is_empty() && is_counted => Some(self.decide(spot, '#', |this| this.data(data))?),
+            Some(data) if !items.is_empty() && is_counted => Some(self.decide(place, '#', |this| this.data(data))?),
             _ => None,
         };
         // With empty data, the items themselves are shown.
@@ -56,7 +57,7 @@ impl<'a> Inflation<'a> {
         self.globals.walker.options.limits.check(Limit::Components, length)?;
         let mut children = Vec::new();
         let row_numbers = match data {
-            Some(_) => self.row_numbers(shown.unwrap_or(&Val::Null), length, spot),
+            Some(_) => self.row_numbers(shown.unwrap_or(&Val::Null), length, place),
             None => (0..length as u64).collect(),
         };
         for (position, row) in row_numbers.into_iter().enumerate() {
@@ -73,7 +74,7 @@ impl<'a> Inflation<'a> {
                     alternatives.push((format!("{position}.{nth}"), item));
                 }
             }
-            if data.is_some() && spot.graphic.is_none() {
+            if data.is_some() && place.graphic.is_none() {
                 self.define("dataIndex", Val::Num(position as f64));
             }
             if is_counted {
@@ -83,7 +84,7 @@ impl<'a> Inflation<'a> {
             if numbered {
                 self.define("ordinal", Val::Num(ordinal));
             }
-            if let Some(child) = self.first_that_applies(alternatives.into_iter(), &spot.at(format!("r{row}")))? {
+            if let Some(child) = self.first_that_applies(alternatives.into_iter(), &place.at(format!("r{row}")))? {
                 index += 1.0;
                 ordinal = match child.numbering.as_str() {
                     "skip" => ordinal,
@@ -98,10 +99,10 @@ impl<'a> Inflation<'a> {
     }
 
     /// The number of the row for each element of a container's list.
-    fn row_numbers(&mut self, list: &Val, length: usize, spot: &Spot) -> Vec<u64> {
-        let mut rows = self.earlier.rows.get(&spot.key).cloned().unwrap_or_default();
+    fn row_numbers(&mut self, list: &Val, length: usize, place: &Place) -> Vec<u64> {
+        let mut rows = self.earlier.rows.get(&place.key).cloned().unwrap_or_default();
         let numbers = rows.show(list, length);
-        self.memory.rows.insert(spot.key.clone(), rows);
+        self.memory.rows.insert(place.key.clone(), rows);
         numbers
     }
 

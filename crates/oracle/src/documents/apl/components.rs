@@ -4,7 +4,7 @@ use bindweed_apl::schema::{self, Kind, PropertyType, Vocabulary};
 use bindweed_apl::{self as apl, graphic};
 use bindweed_core::{Limit, Result, Value, descend};
 
-use super::inflation::{Inflated, Inflation, Spot};
+use super::inflation::{Inflated, Inflation, Place};
 use super::names::elements;
 use super::preserved;
 use super::properties::{Properties, Subject};
@@ -19,24 +19,24 @@ impl<'a> Inflation<'a> {
     }
 
     /// Whether there are `when`, `data`, `index` and `length`.
-    pub fn has_conditions(&self, spot: &Spot) -> bool {
-        spot.graphic.is_none_or(|name| graphic::has_conditions(self.library.graphics[name].0))
+    pub fn has_conditions(&self, place: &Place) -> bool {
+        place.graphic.is_none_or(|name| graphic::has_conditions(self.library.graphics[name].0))
     }
 
     pub fn first_that_applies(
         &mut self,
         items: impl Iterator<Item = (impl std::fmt::Display, &'a Value)>,
-        spot: &Spot<'a>,
+        place: &Place<'a>,
     ) -> Result<Option<Inflated>> {
         for (number, item) in items {
             if self.is_cut_short || item.as_map().is_none() {
                 continue;
             }
-            let spot = spot.at(number);
+            let place = place.at(number);
             let applies = |this: &Self| this.globals.applies(item, &this.variables).map(Val::Bool);
-            if !self.has_conditions(&spot) || truthy(&self.decide(&spot, '?', applies)?) {
+            if !self.has_conditions(&place) || truthy(&self.decide(&place, '?', applies)?) {
                 let outside = self.variables.len();
-                let inflated = descend(|| self.item(item, spot));
+                let inflated = descend(|| self.item(item, place));
                 self.variables.truncate(outside);
                 return inflated;
             }
@@ -44,66 +44,66 @@ impl<'a> Inflation<'a> {
         Ok(None)
     }
 
-    fn item(&mut self, item: &'a Value, spot: Spot<'a>) -> Result<Option<Inflated>> {
-        self.globals.walker.charge(256 + spot.key.len())?;
+    fn item(&mut self, item: &'a Value, place: Place<'a>) -> Result<Option<Inflated>> {
+        self.globals.walker.charge(256 + place.key.len())?;
         let written = item.get("type").filter(|name| name.as_str().is_some()).unwrap_or(&Value::Null);
-        let name = self.decide(&spot, '=', |this| this.evaluate(written, PropertyType::String))?;
+        let name = self.decide(&place, '=', |this| this.evaluate(written, PropertyType::String))?;
         let name = name.str()?;
-        let mut spot = spot.at(name);
+        let mut place = place.at(name);
         for (key, value) in item.as_map().unwrap_or_default() {
             if key != "type" && key != "when" {
-                spot.passed.entry(key).or_insert(value);
+                place.passed.entry(key).or_insert(value);
             }
         }
-        let vocabulary = if spot.graphic.is_some() { Vocabulary::Graphic } else { self.library.vocabulary };
+        let vocabulary = if place.graphic.is_some() { Vocabulary::Graphic } else { self.library.vocabulary };
         match (vocabulary.kind(name), self.library.layout(name)) {
-            (Some(kind), _) => self.component(kind, item, &spot),
-            (None, Some(layout)) if spot.graphic.is_none() => self.layout(layout, spot),
+            (Some(kind), _) => self.component(kind, item, &place),
+            (None, Some(layout)) if place.graphic.is_none() => self.layout(layout, place),
             (None, _) => Ok(None),
         }
     }
 
-    pub fn component(&mut self, kind: &'static Kind, item: &'a Value, spot: &Spot<'a>) -> Result<Option<Inflated>> {
-        self.count(spot)?;
-        self.bind(item, self.variables.len(), spot)?;
-        let states = self.states(spot)?;
+    pub fn component(&mut self, kind: &'static Kind, item: &'a Value, place: &Place<'a>) -> Result<Option<Inflated>> {
+        self.count(place)?;
+        self.bind(item, self.variables.len(), place)?;
+        let states = self.states(place)?;
         let mut styled = Styled::new();
-        if let Some(style) = spot.passed.get("style") {
+        if let Some(style) = place.passed.get("style") {
             let name = self.keep(
                 self.fixes(),
-                || format!("{}.style", spot.key),
+                || format!("{}.style", place.key),
                 |this| this.evaluate(style, PropertyType::String),
             )?;
-            styled = self.styled(name.str()?, states, spot)?;
+            styled = self.styled(name.str()?, states, place)?;
         }
-        let subject = Subject { kind, spot, states, styled };
-        if !truthy(&self.decide(spot, '!', |this| Ok(Val::Bool(this.has_required(&subject))))?) {
+        let subject = Subject { kind, place, states, styled };
+        if !truthy(&self.decide(place, '!', |this| Ok(Val::Bool(this.has_required(&subject))))?) {
             return Ok(None);
         }
-        if spot.graphic.is_none() && preserved::restore_variables(self, &subject)? {
+        if place.graphic.is_none() && preserved::restore_variables(self, &subject)? {
             self.is_cut_short = true;
             return Ok(None);
         }
         let mut properties = self.properties(&subject)?;
-        let written = |name: &str| if spot.passed.contains_key(name) { properties.get(name) } else { None };
+        let written = |name: &str| if place.passed.contains_key(name) { properties.get(name) } else { None };
         let numbering = written("numbering").and_then(|word| word.str().ok()).unwrap_or_default().to_owned();
         let numbered = written("numbered").is_some_and(truthy) && !kind.is_open;
         if let Some(id) = properties.get("id") {
             self.note_variables(id)?;
         }
-        if self.has_commands() && spot.graphic.is_none() {
+        if self.has_commands() && place.graphic.is_none() {
             self.apply_overrides(&subject, &mut properties)?;
-            self.add_actor(&subject, &properties)?;
+            self.add_to_scene(&subject, &properties)?;
         }
         let graphic = self.graphic(&subject, &mut properties)?;
         let children = self.children(item, kind.children.of(|key| item.get(key)), numbered, &self.inside(&subject))?;
         Ok(Some(Inflated { value: self.written_out(kind, &properties, graphic, children)?, numbering }))
     }
 
-    pub fn count(&mut self, spot: &Spot) -> Result<()> {
+    pub fn count(&mut self, place: &Place) -> Result<()> {
         let walker = self.globals.walker;
         self.components += 1;
-        walker.options.limits.check(Limit::Nesting, spot.depth + 1)?;
+        walker.options.limits.check(Limit::Nesting, place.depth + 1)?;
         walker.options.limits.check(Limit::Components, self.components)?;
         walker.spend_memory(320)
     }
@@ -139,12 +139,12 @@ impl<'a> Inflation<'a> {
         ]))
     }
 
-    /// The spot of a component's children.
-    pub fn inside(&self, Subject { kind, spot, states, .. }: &Subject<'a, '_>) -> Spot<'a> {
-        let key = spot.key.clone();
-        let parent = Some(spot.key.clone());
+    /// The place of a component's children.
+    pub fn inside(&self, Subject { kind, place, states, .. }: &Subject<'a, '_>) -> Place<'a> {
+        let key = place.key.clone();
+        let parent = Some(place.key.clone());
         let first_variable = self.variables.len();
-        let outside = Spot { graphic: spot.graphic, layouts: spot.layouts, depth: spot.depth + 1, ..Spot::top() };
-        Spot { key, parent_states: *states, parent_kind: kind.parent_kind, parent, first_variable, ..outside }
+        let outside = Place { graphic: place.graphic, layouts: place.layouts, depth: place.depth + 1, ..Place::top() };
+        Place { key, parent_states: *states, parent_kind: kind.parent_kind, parent, first_variable, ..outside }
     }
 }

@@ -13,7 +13,7 @@ use super::library::Library;
 use super::names::{Globals, Variable, elements};
 use super::preserved::Preserved;
 use super::resources::Resources;
-use super::scene::{Spread, seen};
+use super::scene::{Propagation, visible};
 use super::styles::States;
 use crate::dialects::apl::coerce;
 use crate::value::Val;
@@ -31,12 +31,12 @@ pub struct Inflation<'a> {
     pub memory: Memory,
     pub variables: Vec<Variable<'a>>,
     pub components: usize,
-    pub spread: Spread,
+    pub propagation: Propagation,
 }
 
 /// Where a component is being made.
 #[derive(Clone)]
-pub struct Spot<'a> {
+pub struct Place<'a> {
     pub key: String,
     /// The properties that uses of layouts hand down.
     pub passed: IndexMap<&'a str, &'a Value>,
@@ -54,7 +54,7 @@ pub struct Spot<'a> {
     pub tops: Vec<&'a str>,
 }
 
-impl Spot<'_> {
+impl Place<'_> {
     pub fn top() -> Self {
         Self {
             key: String::new(),
@@ -80,7 +80,7 @@ pub struct Inflated {
     pub numbering: String,
 }
 
-/// Of two with one name, the first counts.
+/// The parameters of a layout, a graphic, a command or the main template. Of two with one name, the first counts.
 pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
     let mut seen = AHashSet::new();
     let mut named = Vec::new();
@@ -107,7 +107,7 @@ impl<'a> Inflation<'a> {
             memory: Memory::default(),
             variables: Vec::new(),
             components: 0,
-            spread: Spread::default(),
+            propagation: Propagation::default(),
         }
     }
 
@@ -132,8 +132,8 @@ impl<'a> Inflation<'a> {
     }
 
     /// The position of the first variable that a component declares, or its layouts do.
-    pub fn first_declared(&self, spot: &Spot) -> usize {
-        spot.first_variable.max(self.memory.parameters.len())
+    pub fn first_declared(&self, place: &Place) -> usize {
+        place.first_variable.max(self.memory.parameters.len())
     }
 
     pub fn define(&mut self, name: &'a str, value: Val) {
@@ -145,14 +145,26 @@ impl<'a> Inflation<'a> {
         &mut self,
         fixed: bool,
         key: impl FnOnce() -> String,
-        make: impl FnOnce(&Self) -> Result<Val>,
+        make: impl Fn(&Self) -> Result<Val>,
     ) -> Result<Val> {
         if !fixed && !self.has_commands() {
             return make(self);
         }
         let key = key();
+        let basis_key = format!("{key}<");
         let value = match self.earlier.kept.get(&key) {
-            Some(earlier) if fixed || self.spread.is_halted => earlier.clone(),
+            Some(earlier) if fixed || self.propagation.is_halted => {
+                self.carry(basis_key);
+                earlier.clone()
+            }
+            Some(earlier) if !self.propagation.changing.is_empty() => {
+                // Only a change that has been announced reaches it, but then it reads the latest values.
+                let announced = make(self)?;
+                let basis = self.earlier.kept.get(&basis_key).unwrap_or(earlier);
+                let is_as_before = format!("{basis:?}") == format!("{announced:?}");
+                self.memory.kept.insert(basis_key, announced);
+                if is_as_before { earlier.clone() } else { self.with_latest_values(make)? }
+            }
             _ => make(self)?,
         };
         self.memory.kept.insert(key, value.clone());
@@ -160,10 +172,10 @@ impl<'a> Inflation<'a> {
     }
 
     /// A choice of children, which a device makes only once.
-    pub fn decide(&mut self, spot: &Spot, sign: char, choose: impl FnOnce(&Self) -> Result<Val>) -> Result<Val> {
+    pub fn decide(&mut self, place: &Place, sign: char, choose: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
         let fixed =
-            if spot.graphic.is_some() { self.globals.walker.language.device } else { !self.library.is_reactive };
-        self.keep(fixed, || format!("{}{sign}", spot.key), choose)
+            if place.graphic.is_some() { self.globals.walker.language.device } else { !self.library.is_reactive };
+        self.keep(fixed, || format!("{}{sign}", place.key), choose)
     }
 
     /// Whether what a device evaluates only once is.
@@ -174,11 +186,11 @@ impl<'a> Inflation<'a> {
     fn define_settable(
         &mut self,
         (name, declaration): (&'a str, &Value),
-        spot: &Spot,
+        place: &Place,
         (written, watcher): (Option<&'a Value>, Option<&'a Value>),
         value: impl Fn(&Self) -> Result<Val>,
     ) -> Result<()> {
-        let key = format!("{}:{name}", spot.key);
+        let key = format!("{}:{name}", place.key);
         let ty = schema::declared(declaration.get("type"));
         let variable = Variable { key: Some(key.clone()), written, watcher, ..Variable::plain(name, Val::Null) };
         if self.has_commands() {
@@ -194,9 +206,9 @@ impl<'a> Inflation<'a> {
     }
 
     /// A variable that only commands can set.
-    pub fn define_for_commands(&mut self, name: &'a str, value: Val, spot: &Spot) -> Result<()> {
+    pub fn define_for_commands(&mut self, name: &'a str, value: Val, place: &Place) -> Result<()> {
         if self.has_commands() {
-            return self.define_settable((name, &Value::Null), &spot.at("given"), (None, None), |_| Ok(value.clone()));
+            return self.define_settable((name, &Value::Null), &place.at("given"), (None, None), |_| Ok(value.clone()));
         }
         self.define(name, value);
         Ok(())
@@ -209,12 +221,12 @@ impl<'a> Inflation<'a> {
         }
     }
 
-    pub fn bind(&mut self, owner: &'a Value, outside: usize, spot: &Spot) -> Result<()> {
+    pub fn bind(&mut self, owner: &'a Value, outside: usize, place: &Place) -> Result<()> {
         for binding in elements(owner, ["bind"]) {
             let name = binding.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
             let name = name.filter(|name| self.variables[outside..].iter().all(|variable| variable.name != *name));
             if let (Some(name), Some(value)) = (name, binding.get("value")) {
-                self.define_settable((name, binding), spot, (None, binding.get(CHANGE)), |this| {
+                self.define_settable((name, binding), place, (None, binding.get(CHANGE)), |this| {
                     this.evaluate(value, PropertyType::Any)
                 })?;
             }
@@ -250,44 +262,44 @@ impl<'a> Inflation<'a> {
                 }
                 ty => coerce(walker, given, ty),
             };
-            self.define_for_commands(name, value?, &Spot::top())?;
+            self.define_for_commands(name, value?, &Place::top())?;
         }
         if self.has_commands() {
-            self.memory.parameters = seen(&self.variables);
+            self.memory.parameters = visible(&self.variables);
             for (key, json) in self.library.document.as_map().unwrap_or_default() {
                 if schema::is_handler(key) {
-                    let handlers = self.handlers_under(key, json, &Spot::top())?;
+                    let handlers = self.handlers_under(key, json, &Place::top())?;
                     self.memory.handlers.extend(handlers);
                 }
             }
         }
-        self.bind(template, 0, &Spot::top())?;
-        self.first_that_applies(self.items(template, ["item", "items"]).into_iter().enumerate(), &Spot::top())
+        self.bind(template, 0, &Place::top())?;
+        self.first_that_applies(self.items(template, ["item", "items"]).into_iter().enumerate(), &Place::top())
     }
 
     pub fn layout(
         &mut self,
         (layout_name, layout): (&'a str, &'a Value),
-        mut spot: Spot<'a>,
+        mut place: Place<'a>,
     ) -> Result<Option<Inflated>> {
-        spot.layouts += 1;
-        spot.tops.push(layout_name);
-        self.globals.walker.options.limits.check(Limit::Recursion, spot.layouts)?;
+        place.layouts += 1;
+        place.tops.push(layout_name);
+        self.globals.walker.options.limits.check(Limit::Recursion, place.layouts)?;
         let outside = self.variables.len();
         for (number, (name, parameter)) in parameters(layout).into_iter().enumerate() {
-            let given = spot.passed.shift_remove(name);
+            let given = place.passed.shift_remove(name);
             let source = given.or(parameter.get("default"));
             let written = match source {
                 Some(text @ Value::Text(_)) => self.written(text),
                 other => other,
             };
-            self.define_settable((name, parameter), &spot.at(format!("p{number}")), (written, None), |this| {
+            self.define_settable((name, parameter), &place.at(format!("p{number}")), (written, None), |this| {
                 let value = this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
                 let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;
                 if is_untyped { dynamic_list(&mut { this.globals.walker }, value, &[]) } else { Ok(value) }
             })?;
         }
-        self.bind(layout, outside, &spot)?;
-        self.first_that_applies(self.items(layout, ["item", "items"]).into_iter().enumerate(), &spot)
+        self.bind(layout, outside, &place)?;
+        self.first_that_applies(self.items(layout, ["item", "items"]).into_iter().enumerate(), &place)
     }
 }

@@ -17,7 +17,7 @@ pub struct Library<'a> {
     pub sources: Vec<&'a Value>,
     pub book: StyleBook<'a>,
     pub styles: StyleNames<'a>,
-    /// Each with its own styles.
+    /// The graphics, each with its own styles.
     pub graphics: AHashMap<&'a str, (&'a Value, StyleNames<'a>)>,
 }
 
@@ -29,10 +29,14 @@ impl<'a> Library<'a> {
         for source in sources.iter() {
             styles.extend(book.load(source, &styles));
         }
-        let graphics = sources.iter().filter_map(|source| source.get("graphics")?.as_map()).flatten();
-        let graphics =
-            graphics.filter(|_| options.typed).map(|(name, own)| (name.as_str(), (own, book.load(own, &styles))));
-        let graphics = graphics.collect();
+        let mut graphics = AHashMap::new();
+        if options.typed {
+            for source in &sources {
+                for (name, graphic) in source.get("graphics").and_then(Value::as_map).unwrap_or_default() {
+                    graphics.insert(name.as_str(), (graphic, book.load(graphic, &styles)));
+                }
+            }
+        }
         let is_reactive = options.is_reactive(json);
         Self { document: json, vocabulary: *vocabulary, is_reactive, sources, book, styles, graphics }
     }
@@ -40,7 +44,7 @@ impl<'a> Library<'a> {
     /// A layout, with its name.
     pub fn layout(&self, name: &str) -> Option<(&'a str, &'a Value)> {
         let all = self.sources.iter().rev().filter_map(|source| source.get(self.vocabulary.layouts_key())?.as_map());
-        all.flatten().find(|(own, _)| own == name).map(|(name, layout)| (name.as_str(), layout))
+        all.flatten().find(|(defined, _)| defined == name).map(|(name, layout)| (name.as_str(), layout))
     }
 
     /// A user-defined command.
@@ -49,7 +53,7 @@ impl<'a> Library<'a> {
             .iter()
             .rev()
             .find_map(|source| source.get("commands")?.get(name))
-            .filter(|own| own.as_map().is_some())
+            .filter(|definition| definition.as_map().is_some())
     }
 
     /// Whether a `type` names any command.
@@ -57,6 +61,6 @@ impl<'a> Library<'a> {
         let mut extensions = self.sources.iter().flat_map(|source| commands::extensions(source));
         commands::named(name).is_some()
             || self.command(name).is_some()
-            || extensions.any(|own| Some(own) == commands::extension_of(name))
+            || extensions.any(|extension| Some(extension) == commands::extension_of(name))
     }
 }

@@ -21,15 +21,15 @@ use bindweed_apl::{self as apl, EarlyNames, Found, Preamble};
 use bindweed_core::path::Segment;
 use bindweed_core::{ErrorKind, Result, Value};
 
-pub use self::commands::Order;
-use self::commands::{Director, Stage};
+pub use self::commands::Message;
+use self::commands::{CommandRunner, CommandState};
 use self::inflation::{Inflation, parameters};
 use self::library::Library;
 use self::names::Globals;
 use self::preserved::Preserved;
 use self::resources::Resources;
 use self::rows::{Rows, SharingImport};
-use self::scene::{Handler, Scene, Seen};
+use self::scene::{Handler, Scene, VisibleVariable};
 use crate::dialects;
 use crate::edit::{self, Edit};
 use crate::value::{Val, error};
@@ -37,8 +37,8 @@ use crate::walk::Walker;
 
 /// What the host sets beside the data.
 #[derive(Clone)]
-pub struct Moment {
-    /// In the order of [`apl::TIMES`].
+pub struct HostInputs {
+    /// The times, in the order of [`apl::TIMES`].
     pub times: [f64; 3],
     pub display_state: Value,
 }
@@ -52,7 +52,7 @@ pub struct AplDocument {
     /// The data as the last frame had it, with the edits since.
     data: Option<Val>,
     memory: Memory,
-    pub director: Director,
+    pub commands: CommandState,
 }
 
 /// The resources, and the first times.
@@ -68,7 +68,7 @@ pub struct Memory {
     seen_by: AHashMap<String, Vec<(String, Option<String>, Val)>>,
     /// With commands, the components, and the document's own variables and handlers.
     scene: Scene,
-    parameters: Vec<Seen>,
+    parameters: Vec<VisibleVariable>,
     handlers: Vec<Handler>,
 }
 
@@ -124,13 +124,13 @@ impl AplDocument {
             start: None,
             data: None,
             memory: Memory::default(),
-            director: Director::default(),
+            commands: CommandState::default(),
         })
     }
 
     /// Has the first frame restore what `preserve` names from an old document.
     pub fn succeed(&mut self, old: &Self) {
-        self.director.preserved = Some(Preserved::of(&old.memory));
+        self.commands.preserved = Some(Preserved::of(&old.memory));
     }
 
     /// Takes note of an edit that has made the data `new`.
@@ -152,7 +152,10 @@ impl AplDocument {
     pub fn edit_bound(&mut self, id: &str, steps: &[Segment], edit: Edit, walker: &Walker) -> Result<()> {
         if walker.options.commands {
             let variables = self.memory.scene[&self.memory.find(id)?].variables.iter().cloned();
-            self.memory.seen_by.insert(id.to_owned(), variables.map(|own| (own.name, own.key, own.value)).collect());
+            self.memory.seen_by.insert(
+                id.to_owned(),
+                variables.map(|variable| (variable.name, variable.key, variable.value)).collect(),
+            );
         }
         let Memory { kept, seen_by, .. } = &mut self.memory;
         let is_named = |(name, ..): &&(String, _, _)| Segment::Key(name.clone()) == steps[0];
@@ -167,7 +170,7 @@ impl AplDocument {
         let key = key.clone();
         let old = kept.get(&key).unwrap_or(value).clone();
         let mut new = if is_whole { Value::Null } else { walker.export(&old)? };
-        // As text, so that a NaN equals itself.
+        // The value is compared as text, so that a NaN equals itself.
         let before = format!("{new:?}");
         edit::apply(&mut new, &steps[1..], edit.clone())?;
         if matches!(edit, Edit::Remove) && before == format!("{new:?}") {
@@ -178,33 +181,33 @@ impl AplDocument {
         Ok(())
     }
 
-    pub fn order(&mut self, mut order: Order) -> Result<()> {
-        if let Order::Press(who) | Order::Raise(Some(who), ..) | Order::State(who, ..) = &mut order {
+    pub fn post(&mut self, mut order: Message) -> Result<()> {
+        if let Message::Press(who) | Message::Raise(Some(who), ..) | Message::State(who, ..) = &mut order {
             *who = self.memory.find(who)?;
         }
-        match (self.director.orders.last_mut(), order) {
-            (Some(Order::Clock(times)), Order::Clock(later)) => {
+        match (self.commands.inbox.last_mut(), order) {
+            (Some(Message::Clock(times)), Message::Clock(later)) => {
                 *times = std::array::from_fn(|which| later[which].or(times[which]))
             }
-            (_, order) => self.director.orders.push(order),
+            (_, order) => self.commands.inbox.push(order),
         }
         Ok(())
     }
 
-    pub fn frame(&mut self, walker: &Walker, data: &Value, moment: &Moment) -> Result<Value> {
+    pub fn frame(&mut self, walker: &Walker, data: &Value, inputs: &HostInputs) -> Result<Value> {
         let data = match self.data.take() {
             Some(known) => known,
             None => walker.import(data)?,
         };
         self.data = Some(data.clone());
         let mut memory = std::mem::take(&mut self.memory);
-        let mut director = std::mem::take(&mut self.director);
-        let outcome = self.inflate(walker, data, moment, &mut memory, &mut director);
+        let mut commands = std::mem::take(&mut self.commands);
+        let outcome = self.inflate(walker, data, inputs, &mut memory, &mut commands);
         for rows in memory.rows.values_mut() {
             rows.end_frame();
         }
         self.memory = memory;
-        self.director = director;
+        self.commands = commands;
         let (tree, start) = outcome?;
         self.start = Some(start);
         Ok(tree)
@@ -214,26 +217,26 @@ impl AplDocument {
         &self,
         walker: &Walker,
         data: Val,
-        moment: &Moment,
+        inputs: &HostInputs,
         memory: &mut Memory,
-        state: &mut Director,
+        state: &mut CommandState,
     ) -> Result<(Value, Start)> {
         let library = &Library::new(self, walker.options);
-        let globals = Globals::new(walker, &self.preamble, moment)?;
+        let globals = Globals::new(walker, &self.preamble, inputs)?;
         let (resources, first_times) = match &self.start {
             Some(start) => start.clone(),
-            None => (Resources::load(library, &globals)?, moment.times),
+            None => (Resources::load(library, &globals)?, inputs.times),
         };
         let globals = Globals { resources: resources.document.clone(), first_times, ..globals };
         let tree = if walker.options.commands {
-            Stage {
+            CommandRunner {
                 state,
                 memory,
                 library,
                 globals,
                 resources: &resources,
                 data,
-                spread: Default::default(),
+                propagation: Default::default(),
                 arrivals: Vec::new(),
                 stopped: Vec::new(),
                 tree: Value::Null,

@@ -6,7 +6,7 @@ use ahash::AHashMap;
 use bindweed_apl::{self as apl, EarlyNames, Preamble};
 use bindweed_core::{Result, Value};
 
-use super::Moment;
+use super::HostInputs;
 use crate::dialects::apl::{namespace, nested, truthy};
 use crate::value::Val;
 use crate::walk::{Names, Walker};
@@ -19,7 +19,7 @@ pub struct Variable<'a> {
     pub key: Option<String>,
     /// For a parameter, the JSON that was passed.
     pub written: Option<&'a Value>,
-    /// Its `onChange`, and while that runs its first command, the value that its dependents have yet to hear of.
+    /// The variable's `onChange`, and while that runs its first command, the value that its dependents have yet to hear of.
     pub watcher: Option<&'a Value>,
     pub latest: Option<Val>,
 }
@@ -38,7 +38,7 @@ pub struct Globals<'a> {
     pub environment: Val,
     pub display_state: Val,
     pub times: [f64; 3],
-    /// Those of the first frame.
+    /// The times of the first frame.
     pub first_times: [f64; 3],
     pub resources: Rc<AHashMap<String, Val>>,
 }
@@ -100,15 +100,15 @@ pub fn elements<'a, const N: usize>(owner: &'a Value, keys: [&'static str; N]) -
 }
 
 impl<'a> Globals<'a> {
-    /// They have no resources yet.
-    pub fn new(walker: &'a Walker<'a>, preamble: &Preamble, moment: &Moment) -> Result<Self> {
+    /// The globals, with no resources yet.
+    pub fn new(walker: &'a Walker<'a>, preamble: &Preamble, inputs: &HostInputs) -> Result<Self> {
         Ok(Self {
             walker,
             viewport: walker.import(&preamble.viewport)?,
             environment: walker.import(&preamble.environment)?,
-            display_state: walker.import(&moment.display_state)?,
-            times: moment.times,
-            first_times: moment.times,
+            display_state: walker.import(&inputs.display_state)?,
+            times: inputs.times,
+            first_times: inputs.times,
             resources: Rc::default(),
         })
     }
@@ -119,6 +119,9 @@ impl<'a> Globals<'a> {
 
     /// Whether `owner` has no `when`, or one that holds.
     pub fn applies(&self, owner: &Value, variables: &[Variable]) -> Result<bool> {
-        owner.get("when").map_or(Ok(true), |when| self.evaluate(when, variables).map(|value| truthy(&value)))
+        match owner.get("when") {
+            Some(when) => Ok(truthy(&self.evaluate(when, variables)?)),
+            None => Ok(true),
+        }
     }
 }

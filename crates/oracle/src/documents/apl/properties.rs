@@ -5,7 +5,7 @@ use bindweed_apl::strings;
 use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
 
-use super::inflation::{Inflation, Spot};
+use super::inflation::{Inflation, Place};
 use super::styles::{States, Styled};
 use crate::dialects::apl::{coerce, to_number, truthy};
 use crate::value::Val;
@@ -15,39 +15,39 @@ pub type Properties<'a> = IndexMap<&'a str, Val>;
 /// A component or an element that is being made.
 pub struct Subject<'a, 's> {
     pub kind: &'static Kind,
-    pub spot: &'s Spot<'a>,
+    pub place: &'s Place<'a>,
     pub states: States,
     pub styled: Styled<'a>,
 }
 
 impl Subject<'_, '_> {
     fn sets(&self, property: &Property) -> bool {
-        property.spellings().any(|key| self.spot.passed.contains_key(key))
+        property.spellings().any(|key| self.place.passed.contains_key(key))
     }
 }
 
 impl<'a> Inflation<'a> {
-    pub fn states(&mut self, spot: &Spot) -> Result<States> {
+    pub fn states(&mut self, place: &Place) -> Result<States> {
         // What is set on it waits, should it stop inheriting.
-        let set = self.carry(format!("{}~", spot.key)).unwrap_or(Val::Null);
-        let inherits = self.inherits(spot)?;
-        if spot.graphic.is_some() {
-            return Ok(spot.parent_states);
+        let set = self.carry(format!("{}~", place.key)).unwrap_or(Val::Null);
+        let inherits = self.inherits(place)?;
+        if place.graphic.is_some() {
+            return Ok(place.parent_states);
         }
         let compute = |this: &Self| {
-            let states = if inherits { spot.parent_states } else { this.own_states(spot, &set)? };
+            let states = if inherits { place.parent_states } else { this.own_states(place, &set)? };
             this.globals.walker.list(states.map(Val::Bool).to_vec())
         };
         // Like a property, a state stays as it was while a change has not spread this far.
-        let flags = self.keep(false, || format!("{}~=", spot.key), compute)?;
+        let flags = self.keep(false, || format!("{}~=", place.key), compute)?;
         Ok(std::array::from_fn(|position| truthy(&flags.element(position))))
     }
 
     /// The states that are written on a component, unless commands have `set` them.
-    fn own_states(&self, spot: &Spot, set: &Val) -> Result<States> {
+    fn own_states(&self, place: &Place, set: &Val) -> Result<States> {
         let mut states = States::default();
         for (state, name) in states.iter_mut().zip(schema::STATE_PROPERTIES) {
-            if let Some(written) = spot.passed.get(name) {
+            if let Some(written) = place.passed.get(name) {
                 *state = truthy(&self.evaluate(written, PropertyType::Boolean)?);
             }
         }
@@ -61,27 +61,27 @@ impl<'a> Inflation<'a> {
 
     pub fn has_required(&self, subject: &Subject) -> bool {
         let is_styled =
-            |property: &Property| subject.spot.graphic.is_some() && subject.styled.contains_key(property.name);
+            |property: &Property| subject.place.graphic.is_some() && subject.styled.contains_key(property.name);
         !self.globals.walker.options.typed
             || subject.kind.required().all(|property| subject.sets(property) || is_styled(property))
     }
 
-    fn property_of(&self, Subject { kind, spot, .. }: &Subject, key: &str) -> Option<Property> {
+    fn property_of(&self, Subject { kind, place, .. }: &Subject, key: &str) -> Option<Property> {
         let is_typed = self.globals.walker.options.typed;
-        let property = if is_typed { kind.typed(spot.parent_kind, key)? } else { Property::loose(key) };
+        let property = if is_typed { kind.typed(place.parent_kind, key)? } else { Property::loose(key) };
         Some(property.in_document(self.library.document))
     }
 
-    fn convert(&self, value: Val, property: &Property, spot: &Spot) -> Result<Val> {
+    fn convert(&self, value: Val, property: &Property, place: &Place) -> Result<Val> {
         let walker = self.globals.walker;
-        let takes_default = spot.graphic.is_some() && matches!(value, Val::Num(number) if number.is_nan());
+        let takes_default = place.graphic.is_some() && matches!(value, Val::Num(number) if number.is_nan());
         coerce(walker, if takes_default { walker.import(&property.default.value(false))? } else { value }, property.ty)
     }
 
     pub fn properties(&mut self, subject: &Subject<'a, '_>) -> Result<Properties<'a>> {
-        let spot = subject.spot;
+        let place = subject.place;
         let mut properties = Properties::new();
-        for (&key, &json) in &spot.passed {
+        for (&key, &json) in &place.passed {
             if !schema::is_structural(key)
                 && let Some(value) = self.own_property(subject, key, json)?
             {
@@ -89,13 +89,13 @@ impl<'a> Inflation<'a> {
             }
         }
         for (&key, value) in &subject.styled {
-            let is_taken = spot.passed.contains_key(key) || spot.parent_kind.imposed(key).is_some();
+            let is_taken = place.passed.contains_key(key) || place.parent_kind.imposed(key).is_some();
             if let Some(property) = self.property_of(subject, key)
                 && property.is_styled
                 && !is_taken
                 && !subject.sets(&property)
             {
-                properties.insert(key, self.convert(value.clone(), &property, spot)?);
+                properties.insert(key, self.convert(value.clone(), &property, place)?);
             }
         }
         if self.globals.walker.options.typed && subject.kind.name == "EditText" {
@@ -106,16 +106,16 @@ impl<'a> Inflation<'a> {
 
     pub fn own_property(&mut self, subject: &Subject, key: &str, json: &Value) -> Result<Option<Val>> {
         let walker = self.globals.walker;
-        let spot = subject.spot;
-        if let Some(imposed) = spot.parent_kind.imposed(key) {
+        let place = subject.place;
+        if let Some(imposed) = place.parent_kind.imposed(key) {
             return walker.import(&imposed).map(Some);
         }
-        if schema::is_handler(key) && spot.graphic.is_none() {
+        if schema::is_handler(key) && place.graphic.is_none() {
             return walker.import(self.written(json).unwrap_or(json)).map(Some);
         }
         let property = self.property_of(subject, key);
         let Some(property) =
-            property.filter(|property| property.alias != Some(key) || !spot.passed.contains_key(property.name))
+            property.filter(|property| property.alias != Some(key) || !place.passed.contains_key(property.name))
         else {
             return Ok(None);
         };
@@ -125,8 +125,8 @@ impl<'a> Inflation<'a> {
             return Ok(Some(Val::Bool(subject.states[state])));
         }
         let fixed = self.fixes() && !property.is_followed(json);
-        let value = self.keep(fixed, || format!("{}.{key}", spot.key), |this| this.in_place(json))?;
-        self.convert(value, &property, spot).map(Some)
+        let value = self.keep(fixed, || format!("{}.{key}", place.key), |this| this.in_place(json))?;
+        self.convert(value, &property, place).map(Some)
     }
 
     fn restrict_text(&self, properties: &mut Properties) -> Result<()> {

@@ -7,7 +7,7 @@ use bindweed_apl::{self as apl};
 use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
 
-use super::inflation::{Inflation, Spot};
+use super::inflation::{Inflation, Place};
 use super::names::Variable;
 use super::properties::{Properties, Subject};
 use super::styles::States;
@@ -15,9 +15,9 @@ use crate::dialects::apl::{coerce, truthy};
 use crate::value::Val;
 
 /// The components, in the document's order, by their keys.
-pub type Scene = IndexMap<String, Actor>;
+pub type Scene = IndexMap<String, Component>;
 
-pub struct Actor {
+pub struct Component {
     pub parent: Option<String>,
     pub kind: &'static Kind,
     pub parent_kind: ParentKind,
@@ -26,24 +26,24 @@ pub struct Actor {
     pub states: States,
     pub inherits: bool,
     pub properties: IndexMap<String, Val>,
-    /// From the outermost in.
-    pub variables: Vec<Seen>,
+    /// The variables that it sees, from the outermost in.
+    pub variables: Vec<VisibleVariable>,
     /// The position among those of the first that its parent does not see.
     first_declared: usize,
-    pub graphic_parameters: Vec<Seen>,
+    pub graphic_parameters: Vec<VisibleVariable>,
     pub handlers: Vec<Handler>,
 }
 
-impl Actor {
+impl Component {
     /// The writable variables that it has and its parent does not see.
-    pub fn declared_variables(&self) -> impl Iterator<Item = &Seen> {
+    pub fn declared_variables(&self) -> impl Iterator<Item = &VisibleVariable> {
         self.variables[self.first_declared..].iter().filter(|variable| variable.key.is_some())
     }
 }
 
 /// A variable, with the key that it is set by if it can be.
 #[derive(Clone)]
-pub struct Seen {
+pub struct VisibleVariable {
     pub name: String,
     pub key: Option<String>,
     pub value: Val,
@@ -59,7 +59,7 @@ pub struct Handler {
 
 /// How far a change has spread.
 #[derive(Clone, Default)]
-pub struct Spread {
+pub struct Propagation {
     /// The variables whose `onChange` is running its first command, each with the value that its dependents still have.
     pub changing: AHashMap<String, Val>,
     /// Whether all that comes from here on stays as it was.
@@ -70,11 +70,11 @@ pub struct Spread {
     pub is_muted: bool,
 }
 
-pub fn seen(variables: &[Variable]) -> Vec<Seen> {
+pub fn visible(variables: &[Variable]) -> Vec<VisibleVariable> {
     let mut seen = Vec::new();
     for variable in variables {
         let value = variable.latest.as_ref().unwrap_or(&variable.value).clone();
-        seen.push(Seen { name: variable.name.to_owned(), key: variable.key.clone(), value });
+        seen.push(VisibleVariable { name: variable.name.to_owned(), key: variable.key.clone(), value });
     }
     seen
 }
@@ -91,7 +91,7 @@ impl<'a> Inflation<'a> {
         Some(value)
     }
 
-    /// Defines a writable variable of a document that runs commands. It has a value of its variable, which follows `compute` only as
+    /// Defines a writable variable of a document that runs commands. It has a value of its own, which follows `compute` only as
     /// far as the change has spread.
     pub fn define_held(&mut self, mut variable: Variable<'a>, compute: impl Fn(&Self) -> Result<Val>) -> Result<()> {
         let key = variable.key.clone().unwrap_or_default();
@@ -99,39 +99,39 @@ impl<'a> Inflation<'a> {
         let held = self.carry(format!("{key}="));
         let basis = self.carry(format!("{key}<"));
         let fresh = match (&held, set) {
-            (Some(held), _) if self.spread.is_halted => held.clone(),
+            (Some(held), _) if self.propagation.is_halted => held.clone(),
             (_, Some(set)) => set,
             _ => {
-                // With the values that have been announced. If that is as before, the change has not reached it.
+                // The variable is computed from the values that have been announced. If that is as before, the change has not reached it.
                 let announced = compute(self)?;
                 self.memory.kept.insert(format!("{key}<"), announced.clone());
                 let is_as_before = basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}"));
                 match &held {
-                    _ if self.spread.changing.is_empty() => announced,
+                    _ if self.propagation.changing.is_empty() => announced,
                     Some(held) if is_as_before => held.clone(),
                     _ => self.with_latest_values(compute)?,
                 }
             }
         };
         variable.value = match held {
-            Some(held) if variable.watcher.is_some() && !self.spread.is_muted => {
-                if !self.spread.is_halted && !is_unchanged(&held, &fresh) {
-                    self.spread.is_halted = true;
-                    self.spread.pending = Some((key.clone(), fresh));
+            Some(held) if variable.watcher.is_some() && !self.propagation.is_muted => {
+                if !self.propagation.is_halted && !is_unchanged(&held, &fresh) {
+                    self.propagation.is_halted = true;
+                    self.propagation.pending = Some((key.clone(), fresh));
                 }
                 held
             }
             _ => fresh,
         };
         self.memory.kept.insert(format!("{key}="), variable.value.clone());
-        if let Some(announced) = self.spread.changing.get(&key) {
+        if let Some(announced) = self.propagation.changing.get(&key) {
             variable.latest = Some(std::mem::replace(&mut variable.value, announced.clone()));
         }
         self.variables.push(variable);
         Ok(())
     }
 
-    fn with_latest_values(&mut self, compute: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
+    pub fn with_latest_values(&mut self, compute: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
         let announced = self.variables.clone();
         for variable in &mut self.variables {
             if let Some(latest) = &variable.latest {
@@ -152,10 +152,10 @@ impl<'a> Inflation<'a> {
 
     /// Puts what commands have set in the place of a component's properties.
     pub fn apply_overrides(&mut self, subject: &Subject, properties: &mut Properties<'a>) -> Result<()> {
-        let Some(overrides) = self.carry(format!("{}!!", subject.spot.key)) else { return Ok(()) };
+        let Some(overrides) = self.carry(format!("{}!!", subject.place.key)) else { return Ok(()) };
         for (name, value) in overrides.entries()? {
             let Some(commands::Settable::Property(property)) =
-                commands::settable(subject.kind, subject.spot.parent_kind, name)
+                commands::settable(subject.kind, subject.place.parent_kind, name)
             else {
                 continue;
             };
@@ -166,43 +166,43 @@ impl<'a> Inflation<'a> {
     }
 
     /// Adds a component to the scene, before its children.
-    pub fn add_actor(&mut self, subject: &Subject<'a, '_>, properties: &Properties) -> Result<()> {
-        let Subject { kind, spot, states, .. } = *subject;
+    pub fn add_to_scene(&mut self, subject: &Subject<'a, '_>, properties: &Properties) -> Result<()> {
+        let Subject { kind, place, states, .. } = *subject;
         self.globals.walker.charge(16 * (self.variables.len() + properties.len()))?;
         let id = match properties.get("id") {
-            Some(id) if spot.passed.contains_key("id") => id.clone(),
+            Some(id) if place.passed.contains_key("id") => id.clone(),
             _ => Val::Null,
         };
-        let id = self.decide(spot, '@', |this| coerce(this.globals.walker, id, PropertyType::String))?;
+        let id = self.decide(place, '@', |this| coerce(this.globals.walker, id.clone(), PropertyType::String))?;
         let mut all = Vec::new();
-        for (&key, &json) in spot.passed.iter().filter(|(key, _)| schema::is_handler(key)) {
-            all.extend(self.handlers_under(key, json, spot)?);
+        for (&key, &json) in place.passed.iter().filter(|(key, _)| schema::is_handler(key)) {
+            all.extend(self.handlers_under(key, json, place)?);
         }
-        for (position, variable) in self.variables.clone().into_iter().enumerate().skip(spot.first_variable) {
+        for (position, variable) in self.variables.clone().into_iter().enumerate().skip(place.first_variable) {
             if let Some(json) = variable.watcher {
-                let list = self.handler_list(json, &spot.at(format!("~{position}")))?;
+                let list = self.handler_list(json, &place.at(format!("~{position}")))?;
                 all.push(Handler { name: handlers::CHANGE.to_owned(), list, watched: variable.key });
             }
         }
-        let actor = Actor {
-            parent: spot.parent.clone(),
+        let component = Component {
+            parent: place.parent.clone(),
             kind,
-            parent_kind: spot.parent_kind,
+            parent_kind: place.parent_kind,
             id: id.str()?.to_owned(),
-            layouts: spot.tops.iter().map(|&name| name.to_owned()).collect(),
+            layouts: place.tops.iter().map(|&name| name.to_owned()).collect(),
             states,
-            inherits: self.inherits(spot)?,
+            inherits: self.inherits(place)?,
             properties: properties.iter().map(|(&name, value)| (name.to_owned(), value.clone())).collect(),
-            variables: seen(&self.variables),
-            first_declared: self.first_declared(spot),
+            variables: visible(&self.variables),
+            first_declared: self.first_declared(place),
             graphic_parameters: Vec::new(),
             handlers: all,
         };
-        self.memory.scene.insert(spot.key.clone(), actor);
+        self.memory.scene.insert(place.key.clone(), component);
         Ok(())
     }
 
-    pub fn handlers_under(&mut self, key: &'a str, json: &'a Value, spot: &Spot) -> Result<Vec<Handler>> {
+    pub fn handlers_under(&mut self, key: &'a str, json: &'a Value, place: &Place) -> Result<Vec<Handler>> {
         let json = if key.starts_with("gesture") || key.starts_with("action") {
             self.written(json).unwrap_or(json)
         } else {
@@ -210,14 +210,14 @@ impl<'a> Inflation<'a> {
         };
         let mut all = Vec::new();
         for (position, written) in handlers::under(key, json).into_iter().enumerate() {
-            let list = self.handler_list(written.json, &spot.at(format!("{key}{position}")))?;
+            let list = self.handler_list(written.json, &place.at(format!("{key}{position}")))?;
             all.push(Handler { name: written.name.into_owned(), list, watched: None });
         }
         Ok(all)
     }
 
-    fn handler_list(&mut self, json: &Value, spot: &Spot) -> Result<Val> {
-        self.decide(spot, '*', |this| {
+    fn handler_list(&mut self, json: &Value, place: &Place) -> Result<Val> {
+        self.decide(place, '*', |this| {
             let walker = this.globals.walker;
             let mut list = Vec::new();
             for element in apl::as_list(json) {
@@ -230,10 +230,10 @@ impl<'a> Inflation<'a> {
         })
     }
 
-    pub fn inherits(&mut self, spot: &Spot) -> Result<bool> {
-        let written = spot.passed.get("inheritParentState").unwrap_or(&&Value::Null);
+    pub fn inherits(&mut self, place: &Place) -> Result<bool> {
+        let written = place.passed.get("inheritParentState").unwrap_or(&&Value::Null);
         let flag =
-            self.keep(self.fixes(), || format!("{}^", spot.key), |this| this.evaluate(written, PropertyType::Boolean));
+            self.keep(self.fixes(), || format!("{}^", place.key), |this| this.evaluate(written, PropertyType::Boolean));
         flag.map(|flag| truthy(&flag))
     }
 }

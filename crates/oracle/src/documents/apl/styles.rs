@@ -4,26 +4,27 @@ use bindweed_apl::{STATES, schema};
 use bindweed_core::{Result, descend};
 use indexmap::IndexMap;
 
-use super::inflation::{Inflation, Spot};
+use super::inflation::{Inflation, Place};
 use super::names::{Globals, Variable, elements};
 use crate::value::Val;
 
-/// In the order of [`STATES`].
+/// A component's states, in the order of [`STATES`].
 pub type States = [bool; STATES.len()];
 
 pub type Styled<'a> = IndexMap<&'a str, Val>;
 
 impl<'a> Inflation<'a> {
     /// What the style of this name sets for a component in these states.
-    pub fn styled(&self, name: &str, states: States, spot: &Spot) -> Result<Styled<'a>> {
+    pub fn styled(&self, name: &str, states: States, place: &Place) -> Result<Styled<'a>> {
         let walker = self.globals.walker;
         let mut styled = Styled::new();
-        let own = spot.graphic.and_then(|graphic| self.library.graphics[graphic].1.get(name));
-        let Some(&style) = own.or(self.library.styles.get(name)) else { return Ok(styled) };
+        let of_graphic = place.graphic.and_then(|graphic| self.library.graphics[graphic].1.get(name));
+        let Some(&style) = of_graphic.or(self.library.styles.get(name)) else { return Ok(styled) };
         let state = walker.map(STATES.into_iter().zip(states).map(|(name, flag)| (name.into(), Val::Bool(flag))))?;
         let times = if walker.language.device { self.globals.first_times } else { self.globals.times };
         let variables = [Variable::plain("state", state)];
-        self.apply(style, &Globals { times, ..self.globals.clone() }, &variables, &mut styled).map(|()| styled)
+        self.apply(style, &Globals { times, ..self.globals.clone() }, &variables, &mut styled)?;
+        Ok(styled)
     }
 
     fn apply(&self, style: usize, globals: &Globals, variables: &[Variable], styled: &mut Styled<'a>) -> Result<()> {

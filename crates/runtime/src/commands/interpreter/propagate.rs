@@ -60,7 +60,8 @@ fn waits_for_notice(interpreter: &mut Interpreter) -> bool {
 /// Runs one pass over the variables, and takes in what it has found.
 fn flush(interpreter: &mut Interpreter) -> Result<()> {
     let scene = &mut interpreter.scene;
-    interpreter.updater.flush(scene.program, scene.state, scene.commands.first_output);
+    let waiting = interpreter.memory.watches.waiting();
+    interpreter.updater.flush(scene.program, scene.state, scene.commands.first_output, waiting);
     if interpreter.memory.tree_changes.take_from_log(scene) {
         follow_removals(interpreter);
     }

@@ -53,14 +53,14 @@ impl Animation {
         self.tracks.items(heap).step_by(3)
     }
 
-    /// How far it is from `from` to `to`, at a fraction of the present pass.
+    /// How far the animation is from `from` to `to`, at a fraction of the present pass.
     #[inline]
     pub fn alpha_at(&self, heap: &Heap, fraction: f64) -> f64 {
         let time = if self.is_backwards(self.pass) { 1.0 - fraction } else { fraction };
         heap.ease(*self.easing, time).unwrap_or(time)
     }
 
-    /// How far it is from `from` to `to` when the last pass ends.
+    /// How far the animation is from `from` to `to` when the last pass ends.
     pub fn final_alpha(&self) -> f64 {
         if self.is_backwards(self.repeats) { 0.0 } else { 1.0 }
     }
@@ -75,7 +75,7 @@ impl Animation {
 pub struct Animations {
     /// The tasks in the order in which they began. One that has ended stays until the next move of the clock.
     running: Vec<TaskId>,
-    /// How many have not ended.
+    /// How many animations have not ended.
     count: usize,
     /// The task that animates each name on each component.
     claims: AHashMap<(ComponentId, Pinned), TaskId>,

@@ -30,9 +30,9 @@ pub enum CommandKind {
 pub struct Command {
     /// The command as it is written.
     pub map: Pinned,
-    /// Its place, if it is in the document.
+    /// The command's place, if it is in the document.
     pub path: StringId,
-    /// Its `type`.
+    /// The command's `type`.
     pub name: Option<Operand>,
     /// What its `type` names, if that is plain and the command has all the keys that are then needed.
     pub kind: Option<CommandKind>,

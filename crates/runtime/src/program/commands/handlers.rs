@@ -15,6 +15,8 @@ pub struct Handlers {
     by_variable: AHashMap<Cell, Vec<HandlerId>>,
     /// The component whose `id` each cell holds, if that is not constant.
     identified: AHashMap<Cell, NodeId>,
+    /// The cells of the states of the components that have an `onChange`.
+    pub watcher_states: AHashSet<Cell>,
     /// Whether a node or any under it may have a handler that runs when it appears.
     pub leads_to_arrival: IndexVec<NodeId, bool>,
 }
@@ -34,6 +36,14 @@ impl Handlers {
                 None => by_node.push((position(handler.node), id)),
             }
         }
+        let mut watcher_states = AHashSet::new();
+        for handler in &behavior.handlers {
+            if let (Some(node), Some(_)) = (handler.node, handler.watched)
+                && let Some(cells) = &behavior.components[node]
+            {
+                watcher_states.extend(cells.states);
+            }
+        }
         let mut identified = AHashMap::new();
         for (node, cells) in behavior.components.iter_enumerated() {
             if let Some(cells) = cells
@@ -46,6 +56,7 @@ impl Handlers {
             by_node: Multimap::new(plan.tree.nodes.len() + 1, by_node.into_iter()),
             by_variable,
             identified,
+            watcher_states,
             leads_to_arrival: leads_to_arrival(behavior, plan),
         };
         handlers.assign_watches(plan, steps);

@@ -35,7 +35,7 @@ pub struct InstalledCircuit {
     is_stale: bool,
     /// How many times in a row the circuit has run stale.
     stale_runs: u32,
-    /// How many times in a row it has been skipped.
+    /// How many times in a row the circuit has been skipped.
     skipped_runs: u32,
     /// The instructions that the members' kernels would be charged.
     cost: usize,

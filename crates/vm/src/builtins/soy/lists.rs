@@ -29,14 +29,14 @@ pub fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     for &item in m.heap.items(a[0]).iter() {
-        float(m, item).map(drop)?;
+        float(m, item)?;
     }
     sorted(m, a[0], numeric_order)
 }
 
 pub fn ascii_sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     for position in 0..list_length(m, a[0])? {
-        string(m, m.heap.element(a[0], position)).map(drop)?;
+        string(m, m.heap.element(a[0], position))?;
     }
     sorted(m, a[0], |heap, a, b| soy::utf16_order(heap.text(a), heap.text(b)))
 }

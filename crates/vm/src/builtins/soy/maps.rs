@@ -26,7 +26,8 @@ fn push_entries(m: &mut Machine, map: Word, as_text: bool) -> Result<()> {
         let [key, value] = entry(&m.heap, map, position);
         let key = if as_text { text_of(m, key)? } else { key };
         m.charge(64 + m.heap.weight(key) / 4)?;
-        m.heap.push(key).and_then(|()| m.heap.push(value))?;
+        m.heap.push(key)?;
+        m.heap.push(value)?;
     }
     Ok(())
 }
@@ -61,7 +62,8 @@ pub fn from_entries(m: &mut Machine, a: &[Word]) -> Result<Word> {
             return Err(expected("a record with a `key` and a `value`", record));
         };
         m.charge(64 + m.heap.weight(key) / 4)?;
-        m.heap.push(key).and_then(|()| m.heap.push(value))?;
+        m.heap.push(key)?;
+        m.heap.push(value)?;
     }
     m.heap.dict(mark)
 }

@@ -65,13 +65,19 @@ pub fn is_such(m: &Machine, word: Word, test: fn(f64) -> bool) -> Result<Word> {
 
 pub fn parse_int(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let base = optional_integer(m, a, 1, 10)?;
-    soy::parse_integer(strs::<1>(m, a)?[0], base).map_or(Ok(Word::NULL), |integer| m.heap.integer(integer))
+    match soy::parse_integer(strs::<1>(m, a)?[0], base) {
+        Some(integer) => m.heap.integer(integer),
+        None => Ok(Word::NULL),
+    }
 }
 
 pub fn parse_leading_int(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let base = optional_integer(m, a, 1, 0)?;
     let parsed = soy::leading_integer(strs::<1>(m, a)?[0], base);
-    number::whole(parsed).map_or(Ok(Word::number(parsed)), |integer| m.heap.integer(integer))
+    match number::whole(parsed) {
+        Some(integer) => m.heap.integer(integer),
+        None => Ok(Word::number(parsed)),
+    }
 }
 
 pub fn to_fixed(m: &mut Machine, a: &[Word]) -> Result<Word> {

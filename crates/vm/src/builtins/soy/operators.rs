@@ -23,13 +23,16 @@ pub fn lacks(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 /// On 64 bits. A float loses its fraction first.
 pub fn bitwise(m: &mut Machine, a: &[Word], operate: fn(i64, i64) -> i64) -> Result<Word> {
-    let bits = |word: Word| m.heap.as_integer(word).map_or_else(|| float(m, word).map(|number| number as i64), Ok);
+    let bits = |word: Word| match m.heap.as_integer(word) {
+        Some(integer) => Ok(integer),
+        None => float(m, word).map(|number| number as i64),
+    };
     m.heap.integer(operate(bits(a[0])?, bits(a[1])?))
 }
 
 /// A value, and one of [`soy::TYPES`].
 pub fn instance_of(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let own = match a[0].kind() {
+    let type_name = match a[0].kind() {
         Kind::Text => "string",
         Kind::Number | Kind::Int | Kind::BigInt => "number",
         Kind::Bool => "bool",
@@ -38,7 +41,7 @@ pub fn instance_of(m: &mut Machine, a: &[Word]) -> Result<Word> {
         Kind::Map => "record",
         _ => "",
     };
-    Ok((m.heap.as_text(a[1]) == Some(own)).into())
+    Ok((m.heap.as_text(a[1]) == Some(type_name)).into())
 }
 
 /// A value and `length` or `size`. In a record these are fields like any other.

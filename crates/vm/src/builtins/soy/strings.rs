@@ -25,7 +25,7 @@ pub fn upper(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn css(m: &mut Machine, a: &[Word]) -> Result<Word> {
     for &part in a.iter() {
-        string(m, part).map(drop)?;
+        string(m, part)?;
     }
     let &[base, name] = a else { return Ok(a[0]) };
     let hyphen = m.heap.key("-")?;

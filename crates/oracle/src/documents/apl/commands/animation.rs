@@ -10,7 +10,7 @@ use bindweed_core::Result;
 
 use super::flow::Outcome;
 use super::writes::{Destination, nearest};
-use super::{Activity, Context, Mode, Stage};
+use super::{Activity, CommandRunner, Context, Mode};
 use crate::dialects::apl::coerce;
 use crate::value::Val;
 
@@ -25,7 +25,7 @@ pub struct Animation {
     reverses: bool,
     pass: f64,
     pass_start: f64,
-    /// Until it has taken over from the others, none takes over from it.
+    /// Whether the animation has begun. Until it has taken over from the others, none takes over from it.
     has_begun: bool,
 }
 
@@ -36,7 +36,7 @@ impl Animation {
     }
 }
 
-impl Stage<'_, '_> {
+impl CommandRunner<'_, '_> {
     pub(super) fn animate(
         &mut self,
         command: &Val,
@@ -46,7 +46,10 @@ impl Stage<'_, '_> {
     ) -> Result<Outcome> {
         let mode = self.field(command, "repeatMode", PropertyType::String, context, target)?;
         let mode = mode.as_ref().map_or(Ok("restart"), Val::str)?;
-        let (Some(key), "restart" | "reverse") = (target, mode) else { return Ok(Outcome::Ended) };
+        let Some(key) = target else { return Ok(Outcome::Ended) };
+        if mode != "restart" && mode != "reverse" {
+            return Ok(Outcome::Ended);
+        }
         let easing = self.field(command, "easing", PropertyType::Easing, context, target)?;
         let tracks = self.list(command.field("value"), context, target)?.into_iter();
         let mut animation = Animation {
@@ -61,20 +64,27 @@ impl Stage<'_, '_> {
             has_begun: false,
         };
         let takes_time = context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
-        let task = takes_time
-            .then(|| self.spawn(Some(parent), context, Activity::Animation(animation.clone())))
-            .transpose()?;
+        let mut task = None;
+        if takes_time {
+            task = Some(self.spawn(Some(parent), context, Activity::Animation(animation.clone()))?);
+        }
         for (name, ..) in animation.tracks.iter() {
             self.take_over(key, name, task)?;
         }
-        let Some(task) = task else { return self.jump_to_end(&animation).map(|()| Outcome::Ended) };
+        let Some(task) = task else {
+            self.jump_to_end(&animation)?;
+            return Ok(Outcome::Ended);
+        };
         animation.has_begun = true;
         self.store(task, &animation);
-        self.begin_pass(task, &animation).map(|()| Outcome::Running)
+        self.begin_pass(task, &animation)?;
+        Ok(Outcome::Running)
     }
 
     fn store(&mut self, task: u64, animation: &Animation) {
-        self.state.tasks.entry(task).and_modify(|own| own.activity = Activity::Animation(animation.clone()));
+        if let Some(task) = self.state.tasks.get_mut(&task) {
+            task.activity = Activity::Animation(animation.clone());
+        }
     }
 
     fn track(&self, track: &Val, context: &Context, target: &str) -> Result<Option<(String, Val, Val)>> {
@@ -108,20 +118,22 @@ impl Stage<'_, '_> {
     }
 
     fn animations(&self) -> Vec<(u64, Animation)> {
-        let animation = |(&task, own): (&u64, &super::Task)| match &own.activity {
-            Activity::Animation(animation) => Some((task, animation.clone())),
-            _ => None,
-        };
-        self.state.tasks.iter().filter_map(animation).collect()
+        let mut animations = Vec::new();
+        for (&number, task) in &self.state.tasks {
+            if let Activity::Animation(animation) = &task.activity {
+                animations.push((number, animation.clone()));
+            }
+        }
+        animations
     }
 
     /// Ends the animation of a name on a component, unless that is `taker`.
     pub(super) fn take_over(&mut self, target: &str, name: &str, taker: Option<u64>) -> Result<()> {
-        let is_rival = |(task, own): &(u64, Animation)| {
+        let is_rival = |(task, animation): &(u64, Animation)| {
             Some(*task) != taker
-                && own.has_begun
-                && own.target == target
-                && own.tracks.iter().any(|track| track.0 == name)
+                && animation.has_begun
+                && animation.target == target
+                && animation.tracks.iter().any(|track| track.0 == name)
         };
         while VersionRules::of(self.library.document).has_sequencers
             && let Some((task, rival)) = self.animations().into_iter().rfind(is_rival)
@@ -154,10 +166,10 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn move_animations(&mut self) -> Result<()> {
-        for (task, own) in self.animations() {
+        for (task, animation) in self.animations() {
             self.write_tracks(
-                &own,
-                own.alpha(((self.state.now - own.pass_start) / own.duration).min(1.0)),
+                &animation,
+                animation.alpha(((self.state.now - animation.pass_start) / animation.duration).min(1.0)),
                 Some(task),
             )?;
         }

@@ -8,11 +8,11 @@ use bindweed_core::Result;
 
 use super::super::scene::Handler;
 use super::flow::Outcome;
-use super::{Activity, Context, Mode, Order, Stage};
+use super::{Activity, CommandRunner, Context, Message, Mode};
 use crate::dialects::apl::truthy;
 use crate::value::Val;
 
-impl Stage<'_, '_> {
+impl CommandRunner<'_, '_> {
     /// The context in which a handler starts.
     pub(super) fn begin(&self, source: Option<&str>, handler: &str, event: Val, mode: Mode) -> Result<Context> {
         let lineage = self.lineage(source);
@@ -24,7 +24,7 @@ impl Stage<'_, '_> {
     /// The list of a handler of a component, or of the document. It is empty if there is none.
     fn handler(&self, source: Option<&str>, name: &str) -> Vec<Val> {
         let all: &[Handler] = match source {
-            Some(key) => self.actor(key).map_or(&[], |actor| &actor.handlers),
+            Some(key) => self.component(key).map_or(&[], |component| &component.handlers),
             None => &self.memory.handlers,
         };
         match all.iter().find(|handler| handler.name == name && handler.watched.is_none()) {
@@ -34,17 +34,17 @@ impl Stage<'_, '_> {
     }
 
     fn is_disabled(&self, key: &str) -> bool {
-        self.actor(key).is_some_and(|actor| actor.states[State::Disabled as usize])
+        self.component(key).is_some_and(|component| component.states[State::Disabled as usize])
     }
 
-    pub(super) fn obey(&mut self, order: Order) -> Result<()> {
-        match order {
-            Order::Clock(times) => self.move_clock(times),
+    pub(super) fn deliver(&mut self, message: Message) -> Result<()> {
+        match message {
+            Message::Clock(times) => self.move_clock(times),
 
-            Order::Press(key) => {
+            Message::Press(key) => {
                 self.stop_sequencer(MAIN)?;
                 self.settle()?;
-                if self.actor(&key).is_none_or(|actor| !handlers::is_pressable(actor.kind.name))
+                if self.component(&key).is_none_or(|component| !handlers::is_pressable(component.kind.name))
                     || self.is_disabled(&key)
                 {
                     return Ok(());
@@ -52,13 +52,13 @@ impl Stage<'_, '_> {
                 self.set_state(&key, State::Pressed, false)?;
                 self.raise(Some(key), PRESS, Val::Null)
             }
-            Order::Raise(source, name, event) => self.raise(source, &name, self.walker().import(&event)?),
-            Order::Execute(commands) => {
+            Message::Raise(source, name, event) => self.raise(source, &name, self.walker().import(&event)?),
+            Message::Execute(commands) => {
                 let context = &self.begin(None, EXTERNAL, Val::Null, Mode::On(MAIN.into()))?;
                 self.start_handler(self.list(Some(&self.walker().import(&commands)?), context, None)?, context)
             }
-            Order::State(key, state, is_on) => self.set_state(&key, state, is_on),
-            Order::Finish(number) => {
+            Message::State(key, state, is_on) => self.set_state(&key, state, is_on),
+            Message::Finish(number) => {
                 let awaited = self
                     .state
                     .tasks
@@ -82,7 +82,7 @@ impl Stage<'_, '_> {
         }
         for source in sources {
             let source = source.as_deref();
-            if source.is_some_and(|key| self.actor(key).is_none()) {
+            if source.is_some_and(|key| self.component(key).is_none()) {
                 break;
             } else if handlers::needs_enabled(name) && source.is_some_and(|key| self.is_disabled(key)) {
                 continue;
@@ -105,7 +105,7 @@ impl Stage<'_, '_> {
                     }
                 }
             }
-            if source.is_some_and(|key| self.actor(key).is_none()) {
+            if source.is_some_and(|key| self.component(key).is_none()) {
                 break;
             }
         }
@@ -114,7 +114,8 @@ impl Stage<'_, '_> {
 
     fn start_handler(&mut self, commands: Vec<Val>, context: &Context) -> Result<()> {
         if context.mode == Mode::Fast || commands.is_empty() {
-            return self.start_list(commands, false, context, None).map(drop);
+            self.start_list(commands, false, context, None)?;
+            return Ok(());
         }
         self.hand_over(MAIN, context, |this, context, head| this.start_list(commands, false, context, Some(head)))
     }
@@ -125,14 +126,14 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn open(&mut self) -> Result<()> {
-        self.spread.is_muted = true;
+        self.propagation.is_muted = true;
         self.propagate()?;
         self.restore_properties()?;
-        self.spread.is_muted = false;
+        self.propagation.is_muted = false;
         let arrivals = self.take_arrivals();
-        self.start_beats(None)?;
+        self.start_ticks(None)?;
         for key in &arrivals {
-            self.start_beats(Some(key))?;
+            self.start_ticks(Some(key))?;
         }
         self.hand_over(MAIN, &self.begin(None, MOUNT, Val::Null, Mode::Fast)?, |this, context, head| {
             let mount = this.spawn(Some(head), context, Activity::Mount { has_reached_document: false })?;
@@ -145,13 +146,13 @@ impl Stage<'_, '_> {
         })
     }
 
-    pub(super) fn welcome_arrivals(&mut self) -> Result<()> {
+    pub(super) fn mount_arrivals(&mut self) -> Result<()> {
         let arrivals = self.take_arrivals();
         for key in arrivals.iter() {
-            self.start_beats(Some(key))?;
+            self.start_ticks(Some(key))?;
         }
         for key in arrivals.iter() {
-            self.mount(Some(key), Mode::Apart, None)?;
+            self.mount(Some(key), Mode::Detached, None)?;
         }
         Ok(())
     }
@@ -161,20 +162,20 @@ impl Stage<'_, '_> {
         self.start_list(self.handler(source, MOUNT), source.is_none(), &context, parent)
     }
 
-    fn start_beats(&mut self, source: Option<&str>) -> Result<()> {
+    fn start_ticks(&mut self, source: Option<&str>) -> Result<()> {
         for entry in self.handler(source, TICK).into_iter().filter(|entry| entry.entries().is_ok()) {
             let context = self.begin(source, TICK, Val::Null, Mode::Fast)?;
             let delay = self.field(&entry, "minimumDelay", PropertyType::Number, &context, None)?;
             let start = self.state.now;
             let period = handlers::tick_period(delay.map(|delay| delay.float()).transpose()?);
-            let task = self.spawn(None, &context, Activity::Beat { entry, start, period, ticks: 1.0 })?;
+            let task = self.spawn(None, &context, Activity::Tick { entry, start, period, ticks: 1.0 })?;
             self.state.jobs.push((start + period, task));
         }
         Ok(())
     }
 
     pub(super) fn tick(&mut self, task: u64, context: &Context) -> Result<()> {
-        let Some(Activity::Beat { entry, start, period, ticks }) =
+        let Some(Activity::Tick { entry, start, period, ticks }) =
             self.state.tasks.get_mut(&task).map(|task| &mut task.activity)
         else {
             return Ok(());

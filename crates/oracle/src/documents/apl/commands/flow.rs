@@ -6,7 +6,7 @@ use bindweed_apl::schema::{self, PropertyType};
 use bindweed_core::{Limit, Result, Value, descend};
 
 use super::super::inflation::parameters;
-use super::{Activity, Context, Mode, Stage};
+use super::{Activity, CommandRunner, Context, Mode};
 use crate::dialects::apl::{coerce, truthy};
 use crate::value::Val;
 
@@ -18,7 +18,7 @@ pub enum Outcome {
     Running,
 }
 
-impl Stage<'_, '_> {
+impl CommandRunner<'_, '_> {
     fn builtin(&self, name: &str) -> Option<&'static Command> {
         let is_of_extension = self.library.command(name).is_none() && self.library.has_command(name);
         commands::named(name).or(is_of_extension.then_some(&commands::EXTENSION))
@@ -48,11 +48,18 @@ impl Stage<'_, '_> {
         } else {
             return Ok(Outcome::Skipped);
         }
-        let own = |key, ty| if taken.contains(&key) { Ok(None) } else { self.field(command, key, ty, context, None) };
-        let delay = own("delay", PropertyType::Number)?.map_or(Ok(0.0), |delay| delay.float())?.trunc();
-        let sequencer =
-            own("sequencer", PropertyType::String)?.map_or(Ok(String::new()), |name| name.str().map(str::to_owned))?;
-        let locks_screen = own("screenLock", PropertyType::Boolean)?.is_some_and(|flag| truthy(&flag));
+        // A parameter of a user-defined command takes the place of the common property of its name.
+        let common =
+            |key, ty| if taken.contains(&key) { Ok(None) } else { self.field(command, key, ty, context, None) };
+        let delay = match common("delay", PropertyType::Number)? {
+            Some(delay) => delay.float()?.trunc(),
+            None => 0.0,
+        };
+        let sequencer = match common("sequencer", PropertyType::String)? {
+            Some(name) => name.str()?.to_owned(),
+            None => String::new(),
+        };
+        let locks_screen = common("screenLock", PropertyType::Boolean)?.is_some_and(|flag| truthy(&flag));
         let sequencer = if sequencer.is_empty() || VersionRules::of(self.library.document).has_sequencers {
             sequencer
         } else {
@@ -62,7 +69,7 @@ impl Stage<'_, '_> {
             if context.mode == Mode::Fast || !(delay > 0.0 || locks_screen) {
                 return this.perform(command, name, context, parent);
             }
-            let turn = Activity::Turn { command: Some((command.clone(), name.to_owned())), locks_screen };
+            let turn = Activity::Delayed { command: Some((command.clone(), name.to_owned())), locks_screen };
             let task = this.spawn(Some(parent), context, turn)?;
             if delay > 0.0 {
                 this.state.jobs.push((this.state.now + delay, task));
@@ -73,7 +80,8 @@ impl Stage<'_, '_> {
         if sequencer.is_empty() || context.mode == Mode::On(sequencer.clone()) {
             return start(self, &inner, parent);
         }
-        self.hand_over(&sequencer, &inner, start).map(|()| Outcome::HandedOver)
+        self.hand_over(&sequencer, &inner, start)?;
+        Ok(Outcome::HandedOver)
     }
 
     fn argument(&self, given: Option<&Val>, declaration: &Value, context: &Context) -> Result<Val> {
@@ -89,7 +97,7 @@ impl Stage<'_, '_> {
 
     fn perform(&mut self, command: &Val, name: &str, context: &Context, parent: u64) -> Result<Outcome> {
         let builtin = self.builtin(name);
-        let selector = builtin.filter(|own| own.targeting != Targeting::None).and(command.field("componentId"));
+        let selector = builtin.filter(|builtin| builtin.targeting != Targeting::None).and(command.field("componentId"));
         let target = match selector {
             Some(_) => {
                 let selector =
@@ -100,10 +108,16 @@ impl Stage<'_, '_> {
             None => self.source(context),
         };
         let target = target.as_deref();
-        match builtin.map(|own| (own, own.action)) {
+        match builtin.map(|builtin| (builtin, builtin.action)) {
             Some((_, Action::Idle)) => Ok(Outcome::Ended),
-            Some((_, Action::SetValue)) => self.set_value(command, context, target).map(|()| Outcome::Ended),
-            Some((_, Action::SetState)) => self.set_state_by_name(command, context, target).map(|()| Outcome::Ended),
+            Some((_, Action::SetValue)) => {
+                self.set_value(command, context, target)?;
+                Ok(Outcome::Ended)
+            }
+            Some((_, Action::SetState)) => {
+                self.set_state_by_name(command, context, target)?;
+                Ok(Outcome::Ended)
+            }
             Some((_, Action::AnimateItem)) => self.animate(command, context, target, parent),
             Some((builtin, Action::Request(_))) => self.request((builtin, name), command, context, target, parent),
             holder => {
@@ -112,7 +126,10 @@ impl Stage<'_, '_> {
                 descend(|| match holder {
                     Some((_, action)) => self.perform_holder(action, command, context, target, parent),
                     None => {
-                        let body = self.library.command(name).and_then(|own| first_of(own, ["commands", "command"]));
+                        let body = self
+                            .library
+                            .command(name)
+                            .and_then(|definition| first_of(definition, ["commands", "command"]));
                         let body = body.map(|(_, body)| self.walker().import(body)).transpose()?;
                         self.start_list(self.list(body.as_ref(), context, None)?, false, context, Some(parent))
                     }
@@ -143,7 +160,8 @@ impl Stage<'_, '_> {
             return self.launch(task);
         } else if action == Action::Parallel {
             let task = self.spawn(Some(parent), context, Activity::Group)?;
-            for position in 0..if data.is_empty() { commands.len() } else { data.len() } {
+            let branches = if data.is_empty() { commands.len() } else { data.len() };
+            for position in 0..branches {
                 if self.is_alive(task) && data.is_empty() {
                     self.take_turn(&commands[position], context, task)?;
                 } else if self.is_alive(task) {
@@ -165,8 +183,10 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn count(&self, command: &Val, key: &str, context: &Context, target: Option<&str>) -> Result<f64> {
-        self.field(command, key, PropertyType::Integer, context, target)?
-            .map_or(Ok(0.0), |count| Ok(count.float()?.max(0.0)))
+        match self.field(command, key, PropertyType::Integer, context, target)? {
+            Some(count) => Ok(count.float()?.max(0.0)),
+            None => Ok(0.0),
+        }
     }
 
     pub(super) fn start_list(
@@ -187,21 +207,22 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn resume(&mut self, task: u64) -> Result<()> {
-        self.state.tasks.entry(task).and_modify(|own| own.context.depth = 0);
-        self.advance(task).map(|has_ended| {
-            if has_ended {
-                self.finish(task)
-            }
-        })
+        if let Some(resumed) = self.state.tasks.get_mut(&task) {
+            resumed.context.depth = 0;
+        }
+        if self.advance(task)? {
+            self.finish(task);
+        }
+        Ok(())
     }
 
     /// Tells whether it has ended.
     fn advance(&mut self, task: u64) -> Result<bool> {
         while self.first_child(task).is_none()
-            && let Some(own) = self.state.tasks.get_mut(&task)
+            && let Some(running) = self.state.tasks.get_mut(&task)
         {
-            let context = &own.context.clone();
-            let outcome = match &mut own.activity {
+            let context = &running.context.clone();
+            let outcome = match &mut running.activity {
                 Activity::List(commands, _) => {
                     let Some(command) = commands.pop() else { return Ok(true) };
                     match self.take_turn(&command, context, task)? {
@@ -218,14 +239,13 @@ impl Stage<'_, '_> {
                     let commands = commands.clone();
                     let inner = for_element(context, data, element);
                     let finally = command.field("finally").cloned();
-                    match is_ending {
-                        true => {
-                            self.start_list(self.list(finally.as_ref(), context, None)?, true, context, Some(task))?
-                        }
-                        false => self.start_list(commands, false, &inner, Some(task))?,
+                    if is_ending {
+                        self.start_list(self.list(finally.as_ref(), context, None)?, true, context, Some(task))?
+                    } else {
+                        self.start_list(commands, false, &inner, Some(task))?
                     }
                 }
-                Activity::Turn { command, .. } => match command.take() {
+                Activity::Delayed { command, .. } => match command.take() {
                     Some((command, name)) => self.perform(&command, &name, context, task)?,
                     None => return Ok(true),
                 },
@@ -233,8 +253,14 @@ impl Stage<'_, '_> {
                     *reached = true;
                     self.mount(None, context.mode.clone(), Some(task))?
                 }
-                Activity::Animation(_) => self.end_pass(task).map(|()| Outcome::Running)?,
-                Activity::Beat { .. } => self.tick(task, context).map(|()| Outcome::Running)?,
+                Activity::Animation(_) => {
+                    self.end_pass(task)?;
+                    Outcome::Running
+                }
+                Activity::Tick { .. } => {
+                    self.tick(task, context)?;
+                    Outcome::Running
+                }
                 _ => return Ok(true),
             };
             if outcome == Outcome::Running {
@@ -254,11 +280,10 @@ impl Stage<'_, '_> {
         let context = &Context { mode: Mode::On(name.to_owned()), ..context.clone() };
         let head = self.spawn(None, context, Activity::Group)?;
         self.state.sequencers.insert(name.to_owned(), head);
-        start(self, context, head).map(|outcome| {
-            if outcome == Outcome::Ended {
-                self.finish(head)
-            }
-        })
+        if start(self, context, head)? == Outcome::Ended {
+            self.finish(head);
+        }
+        Ok(())
     }
 
     pub(super) fn stop_sequencer(&mut self, name: &str) -> Result<()> {
@@ -272,15 +297,18 @@ impl Stage<'_, '_> {
         while let Some(child) = self.first_child(task) {
             descend(|| self.stop(child))?;
         }
-        let Some(own) = self.state.tasks.remove(&task) else { return Ok(()) };
-        let fast = &Context { mode: Mode::Fast, ..own.context };
-        let commands = match own.activity {
+        let Some(stopped) = self.state.tasks.remove(&task) else { return Ok(()) };
+        let fast = &Context { mode: Mode::Fast, ..stopped.context };
+        let commands = match stopped.activity {
             Activity::List(rest, true) => rest.into_iter().rev().collect(),
             Activity::Sequential { command, rounds, begun, .. } if begun <= rounds => {
                 [self.list(command.field("catch"), fast, None)?, self.list(command.field("finally"), fast, None)?]
                     .concat()
             }
-            Activity::Mount { has_reached_document: false } => return self.mount(None, Mode::Fast, None).map(drop),
+            Activity::Mount { has_reached_document: false } => {
+                self.mount(None, Mode::Fast, None)?;
+                return Ok(());
+            }
             Activity::Animation(animation) => return self.jump_to_end(&animation),
             Activity::Request(number) => {
                 self.stopped.push(number);
@@ -288,7 +316,8 @@ impl Stage<'_, '_> {
             }
             _ => Vec::new(),
         };
-        self.start_list(commands, false, fast, None).map(drop)
+        self.start_list(commands, false, fast, None)?;
+        Ok(())
     }
 }
 

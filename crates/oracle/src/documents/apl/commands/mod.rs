@@ -19,13 +19,13 @@ use super::library::Library;
 use super::names::Globals;
 use super::preserved::Preserved;
 use super::resources::Resources;
-use super::scene::Spread;
+use super::scene::Propagation;
 use crate::value::Val;
 use crate::walk::Walker;
 
 /// What the host asks for. A component is named by its id or its place, or once the order is queued, by its key.
 #[derive(Clone, Debug)]
-pub enum Order {
+pub enum Message {
     /// New values for the times.
     Clock([Option<f64>; 3]),
 
@@ -43,8 +43,8 @@ pub enum Order {
 
 /// What lasts from frame to frame.
 #[derive(Default)]
-pub struct Director {
-    pub orders: Vec<Order>,
+pub struct CommandState {
+    pub inbox: Vec<Message>,
     pub has_started: bool,
     /// What an earlier document has left for the first frame.
     pub preserved: Option<Preserved>,
@@ -53,11 +53,11 @@ pub struct Director {
     /// The times as expressions see them.
     times: [f64; 3],
     now: f64,
-    /// Each by its number, which is also the order of their making.
+    /// The tasks, each by its number, which is also the order of their making.
     tasks: BTreeMap<u64, Task>,
     tasks_made: u64,
     requests_made: u64,
-    /// When each is due and whose it is, in the order in which they were queued.
+    /// When each is due and whose it is, in the message in which they were queued.
     jobs: Vec<(f64, u64)>,
     sequencers: AHashMap<String, u64>,
     /// For each component that is pressed or hovered over, whether it was disabled when last looked at.
@@ -77,7 +77,7 @@ enum Activity {
     List(Vec<Val>, bool),
     Group,
     /// A command in its delay, until it has begun.
-    Turn {
+    Delayed {
         command: Option<(Val, String)>,
         locks_screen: bool,
     },
@@ -93,7 +93,7 @@ enum Activity {
     Mount {
         has_reached_document: bool,
     },
-    Beat {
+    Tick {
         entry: Val,
         start: f64,
         period: f64,
@@ -118,31 +118,31 @@ struct Context {
 enum Mode {
     Fast,
     On(String),
-    Apart,
+    Detached,
 }
 
 /// One frame.
-pub struct Stage<'a, 's> {
-    pub state: &'s mut Director,
+pub struct CommandRunner<'a, 's> {
+    pub state: &'s mut CommandState,
     pub memory: &'s mut Memory,
     pub library: &'a Library<'a>,
     pub globals: Globals<'a>,
     pub resources: &'a Resources,
     pub data: Val,
-    pub spread: Spread,
+    pub propagation: Propagation,
     /// The components that have appeared and not been mounted.
     pub arrivals: Vec<String>,
     pub stopped: Vec<u64>,
     pub tree: Value,
 }
 
-impl Director {
+impl CommandState {
     pub fn holds_screen_lock(&self) -> bool {
-        self.tasks.values().any(|task| matches!(task.activity, Activity::Turn { locks_screen: true, .. }))
+        self.tasks.values().any(|task| matches!(task.activity, Activity::Delayed { locks_screen: true, .. }))
     }
 }
 
-impl<'a> Stage<'a, '_> {
+impl<'a> CommandRunner<'a, '_> {
     fn walker(&self) -> &'a Walker<'a> {
         self.globals.walker
     }
@@ -158,8 +158,8 @@ impl<'a> Stage<'a, '_> {
             self.open()?;
         }
         self.settle()?;
-        for order in std::mem::take(&mut self.state.orders) {
-            self.obey(order)?;
+        for message in std::mem::take(&mut self.state.inbox) {
+            self.deliver(message)?;
             self.settle()?;
         }
         self.state.times = self.globals.times;
@@ -170,7 +170,7 @@ impl<'a> Stage<'a, '_> {
     fn settle(&mut self) -> Result<()> {
         loop {
             if !self.arrivals.is_empty() {
-                self.welcome_arrivals()?;
+                self.mount_arrivals()?;
             } else if let Some(next) = self.next_job(self.state.now) {
                 let (_, task) = self.state.jobs.remove(next);
                 self.walker().charge(64 + self.state.jobs.len() + self.state.tasks.len())?;
@@ -213,7 +213,7 @@ impl<'a> Stage<'a, '_> {
     }
 
     fn first_child(&self, task: u64) -> Option<u64> {
-        self.state.tasks.range(task..).find(|(_, own)| own.parent == Some(task)).map(|(&child, _)| child)
+        self.state.tasks.range(task..).find(|(_, other)| other.parent == Some(task)).map(|(&child, _)| child)
     }
 
     fn is_alive(&self, task: u64) -> bool {
@@ -225,7 +225,7 @@ impl<'a> Stage<'a, '_> {
     }
 
     fn finish(&mut self, task: u64) {
-        let parent = self.state.tasks.remove(&task).and_then(|own| own.parent);
+        let parent = self.state.tasks.remove(&task).and_then(|finished| finished.parent);
         if let Some(parent) = parent.filter(|&parent| self.first_child(parent).is_none()) {
             self.queue(parent);
         }

@@ -6,11 +6,11 @@ use bindweed_core::{Result, Value};
 use indexmap::IndexMap;
 
 use super::flow::Outcome;
-use super::{Activity, Context, Mode, Stage};
+use super::{Activity, CommandRunner, Context, Mode};
 use crate::dialects::apl::coerce;
 use crate::value::Val;
 
-impl Stage<'_, '_> {
+impl CommandRunner<'_, '_> {
     pub(super) fn request(
         &mut self,
         (builtin, name): (&Command, &str),
@@ -19,7 +19,8 @@ impl Stage<'_, '_> {
         target: Option<&str>,
         parent: u64,
     ) -> Result<Outcome> {
-        let (Action::Request(kind), is_fast) = (builtin.action, context.mode == Mode::Fast) else {
+        let is_fast = context.mode == Mode::Fast;
+        let Action::Request(kind) = builtin.action else {
             return Ok(Outcome::Ended);
         };
         let is_aimed = match builtin.targeting {
@@ -51,16 +52,15 @@ impl Stage<'_, '_> {
         if is_awaited {
             self.spawn(Some(parent), context, Activity::Request(self.state.requests_made))?;
         }
-        self.send(name, properties, target.filter(|_| is_aimed), is_awaited);
+        self.send(name, properties, if is_aimed { target } else { None }, is_awaited);
         Ok(if is_awaited { Outcome::Running } else { Outcome::Ended })
     }
 
     fn user_event(&self, given: &Val, context: &Context) -> Result<Value> {
         let walker = self.walker();
-        let list = |key| {
-            given
-                .field(key)
-                .map_or(Ok(Vec::new()), |own| walker.elements(&coerce(walker, own.clone(), PropertyType::Array)?))
+        let list = |key| match given.field(key) {
+            Some(value) => walker.elements(&coerce(walker, value.clone(), PropertyType::Array)?),
+            None => Ok(Vec::new()),
         };
         let ty =
             if VersionRules::of(self.library.document).sends_text { PropertyType::String } else { PropertyType::Any };
@@ -82,27 +82,26 @@ impl Stage<'_, '_> {
         walker.export(&whole).map(commands::plain)
     }
 
-    /// Until the frame ends, its component is named by its key.
+    /// Hands a command to the host. Until the frame ends, its component is named by its key.
     pub(super) fn send(&mut self, name: &str, properties: Value, target: Option<&str>, is_awaited: bool) {
-        let head = [("number", Value::Int(self.state.requests_made as i64)), ("type", name.into())].into_iter();
-        let all = head
-            .chain(target.map(|key| ("component", key.into())))
-            .chain([("awaited", is_awaited.into()), ("properties", properties)]);
-        self.state.requests.push(all.collect());
+        let mut fields = vec![("number", Value::Int(self.state.requests_made as i64)), ("type", name.into())];
+        if let Some(key) = target {
+            fields.push(("component", key.into()));
+        }
+        fields.push(("awaited", is_awaited.into()));
+        fields.push(("properties", properties));
+        self.state.requests.push(Value::from_iter(fields));
         self.state.requests_made += 1;
     }
 
     pub(super) fn describe_requests(&mut self) {
         for request in &mut self.state.requests {
             let Value::Map(entries) = request else { continue };
-            entries.retain_mut(|(name, value)| {
-                name != "component"
-                    || self
-                        .memory
-                        .place_of(value.as_str().unwrap_or_default())
-                        .map(|place| *value = place.into())
-                        .is_some()
-            });
+            let Some(position) = entries.iter().position(|(name, _)| name == "component") else { continue };
+            match self.memory.place_of(entries[position].1.as_str().unwrap_or_default()) {
+                Some(place) => entries[position].1 = place.into(),
+                None => _ = entries.remove(position),
+            }
         }
         self.state.requests.extend(self.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)])));
     }

@@ -7,38 +7,42 @@ use bindweed_apl::{STATES, State};
 use bindweed_core::Result;
 
 use super::super::names::{AplNames, Variable};
-use super::super::scene::{Actor, Seen};
-use super::{Context, Stage};
+use super::super::scene::{Component, VisibleVariable};
+use super::{CommandRunner, Context};
 use crate::dialects::apl::{coerce, throughout, truthy};
 use crate::value::Val;
 
-impl Stage<'_, '_> {
-    pub(super) fn actor(&self, key: &str) -> Option<&Actor> {
+impl CommandRunner<'_, '_> {
+    pub(super) fn component(&self, key: &str) -> Option<&Component> {
         self.memory.scene.get(key)
     }
 
     /// A context without the components that have gone.
     pub(super) fn as_of_now(&self, context: &Context) -> Context {
         let lineage: Vec<String> =
-            context.lineage.iter().skip_while(|key| self.actor(key).is_none()).cloned().collect();
+            context.lineage.iter().skip_while(|key| self.component(key).is_none()).cloned().collect();
         Context { has_lost_source: context.has_lost_source || lineage != context.lineage, lineage, ..context.clone() }
     }
 
     pub(super) fn source(&self, context: &Context) -> Option<String> {
-        context.lineage.first().filter(|key| !context.has_lost_source && self.actor(key).is_some()).cloned()
+        context.lineage.first().filter(|key| !context.has_lost_source && self.component(key).is_some()).cloned()
     }
 
     /// A component and its ancestors.
     pub(super) fn lineage(&self, key: Option<&str>) -> Vec<String> {
-        std::iter::successors(key.map(str::to_owned), |key| self.actor(key)?.parent.clone()).collect()
+        std::iter::successors(key.map(str::to_owned), |key| self.component(key)?.parent.clone()).collect()
     }
 
-    pub(super) fn variables(&self, context: &Context) -> &[Seen] {
-        context.lineage.iter().find_map(|key| self.actor(key)).map_or(&self.memory.parameters, |actor| &actor.variables)
+    pub(super) fn variables(&self, context: &Context) -> &[VisibleVariable] {
+        context
+            .lineage
+            .iter()
+            .find_map(|key| self.component(key))
+            .map_or(&self.memory.parameters, |component| &component.variables)
     }
 
     pub(super) fn evaluate(&self, part: &Val, context: &Context, target: Option<&str>) -> Result<Val> {
-        let seen = self.variables(context).iter().map(|own| (own.name.as_str(), own.value.clone()));
+        let seen = self.variables(context).iter().map(|variable| (variable.name.as_str(), variable.value.clone()));
         let locals = context.locals.iter().map(|(name, value)| (name.as_str(), value.clone()));
         let all = seen.chain(locals).chain([(EVENT, self.event(context, target)?)]);
         let variables: Vec<_> = all.map(|(name, value)| Variable::plain(name, value)).collect();
@@ -78,10 +82,10 @@ impl Stage<'_, '_> {
     fn event(&self, context: &Context, target: Option<&str>) -> Result<Val> {
         let mut entries = context.event.entries().cloned().unwrap_or_default();
         entries.insert("source".into(), self.describe_source(context, true)?);
-        if let Some(target) = target.and_then(|key| self.actor(key)) {
+        if let Some(target) = target.and_then(|key| self.component(key)) {
             entries.insert(
                 "target".into(),
-                self.walker().map(self.describe(target)?.into_iter().map(|(key, own)| (key.into(), own)))?,
+                self.walker().map(self.describe(target)?.into_iter().map(|(key, value)| (key.into(), value)))?,
             );
         }
         self.walker().map(entries)
@@ -89,14 +93,14 @@ impl Stage<'_, '_> {
 
     pub(super) fn describe_source(&self, context: &Context, with_bind: bool) -> Result<Val> {
         let walker = self.walker();
-        let actor = self.source(context).and_then(|key| self.actor(&key));
-        let kind = match actor {
-            Some(actor) => walker.text(actor.kind.name)?,
+        let component = self.source(context).and_then(|key| self.component(&key));
+        let kind = match component {
+            Some(component) => walker.text(component.kind.name)?,
             None if context.lineage.is_empty() && !context.has_lost_source => walker.text("Document")?,
             None => Val::Null,
         };
-        let mut fields = match actor {
-            Some(actor) => self.describe(actor)?,
+        let mut fields = match component {
+            Some(component) => self.describe(component)?,
             None => vec![("id", Val::Null), ("type", kind.clone()), ("uid", Val::Null)],
         };
         fields.retain(|(name, _)| with_bind || *name != "bind");
@@ -109,40 +113,48 @@ impl Stage<'_, '_> {
         walker.map(fields.into_iter().map(|(name, value)| (name.into(), value)).chain(given))
     }
 
-    fn describe(&self, actor: &Actor) -> Result<Vec<(&'static str, Val)>> {
-        let state = |name| (name, Val::Bool(STATES.iter().zip(actor.states).any(|(own, is_on)| *own == name && is_on)));
-        let bind =
-            self.walker().map(actor.variables.iter().map(|own| (own.name.as_str().into(), own.value.clone())))?;
+    fn describe(&self, component: &Component) -> Result<Vec<(&'static str, Val)>> {
+        let state =
+            |name| (name, Val::Bool(STATES.iter().zip(component.states).any(|(state, is_on)| *state == name && is_on)));
+        let bind = self
+            .walker()
+            .map(component.variables.iter().map(|variable| (variable.name.as_str().into(), variable.value.clone())))?;
         let mut fields = vec![("bind", bind), state("checked"), state("disabled"), state("focused")];
-        fields.extend([("id", self.walker().text(&actor.id)?), ("opacity", self.property(actor, "opacity")?)]);
-        fields.extend([state("pressed"), ("type", self.walker().text(actor.kind.name)?)]);
-        if matches!(actor.kind.name, "Text" | "EditText") {
-            fields.extend([("color", self.property(actor, "color")?), ("text", self.property(actor, "text")?)]);
+        fields.extend([("id", self.walker().text(&component.id)?), ("opacity", self.property(component, "opacity")?)]);
+        fields.extend([state("pressed"), ("type", self.walker().text(component.kind.name)?)]);
+        if matches!(component.kind.name, "Text" | "EditText") {
+            fields.extend([("color", self.property(component, "color")?), ("text", self.property(component, "text")?)]);
         }
         Ok(fields)
     }
 
     /// A property or its default.
-    pub(super) fn property(&self, actor: &Actor, name: &str) -> Result<Val> {
+    pub(super) fn property(&self, component: &Component, name: &str) -> Result<Val> {
         let is_light = self.globals.viewport.field("theme").is_some_and(|theme| theme.str() == Ok("light"));
-        let default =
-            actor.kind.property(actor.parent_kind, name).map(|own| own.default.value(is_light)).unwrap_or_default();
-        actor.properties.get(name).cloned().map_or_else(|| self.walker().import(&default), Ok)
+        let default = component
+            .kind
+            .property(component.parent_kind, name)
+            .map(|property| property.default.value(is_light))
+            .unwrap_or_default();
+        match component.properties.get(name) {
+            Some(value) => Ok(value.clone()),
+            None => self.walker().import(&default),
+        }
     }
 
     /// `event.source.value`.
     pub(super) fn value_of(&self, key: Option<&str>) -> Result<Val> {
-        match key.and_then(|key| self.actor(key)) {
-            Some(actor) if matches!(actor.kind.name, "Text" | "EditText") => self.property(actor, "text"),
-            Some(actor) if handlers::is_pressable(actor.kind.name) => {
-                Ok(Val::Bool(actor.states[State::Checked as usize]))
+        match key.and_then(|key| self.component(key)) {
+            Some(component) if matches!(component.kind.name, "Text" | "EditText") => self.property(component, "text"),
+            Some(component) if handlers::is_pressable(component.kind.name) => {
+                Ok(Val::Bool(component.states[State::Checked as usize]))
             }
             _ => Ok(Val::Null),
         }
     }
 
     pub(super) fn with_id(&self, id: &str) -> Option<String> {
-        self.memory.scene.iter().find(|(_, actor)| actor.id == id && !id.is_empty()).map(|(key, _)| key.clone())
+        self.memory.scene.iter().find(|(_, component)| component.id == id && !id.is_empty()).map(|(key, _)| key.clone())
     }
 
     pub(super) fn select(&self, text: &str, context: &Context) -> Option<String> {
@@ -152,19 +164,21 @@ impl Stage<'_, '_> {
             Start::Root => self.memory.scene.keys().next().cloned(),
             Start::Id(id) => self.with_id(id),
         };
-        selector.moves().try_fold(start?, |from, (axis, pick)| {
+        let mut from = start?;
+        for (axis, pick) in selector.moves() {
             let candidates = self.along(&from, axis);
-            let mut actors = candidates.iter().map(|key| (key, &self.memory.scene[key]));
+            let mut components = candidates.iter().map(|key| (key, &self.memory.scene[key]));
             let found = match pick {
-                Pick::Nth(before) => actors.nth(before),
-                Pick::FromEnd(after) => actors.rev().nth(after),
-                Pick::Id(id) => actors.find(|(_, actor)| actor.id == id),
-                Pick::Type(name) => {
-                    actors.find(|(_, actor)| actor.kind.name == name || actor.layouts.iter().any(|own| own == name))
-                }
+                Pick::Nth(before) => components.nth(before),
+                Pick::FromEnd(after) => components.rev().nth(after),
+                Pick::Id(id) => components.find(|(_, component)| component.id == id),
+                Pick::Type(name) => components.find(|(_, component)| {
+                    component.kind.name == name || component.layouts.iter().any(|layout| layout == name)
+                }),
             };
-            found.map(|(key, _)| key.clone())
-        })
+            from = found?.0.clone();
+        }
+        Some(from)
     }
 
     fn along(&self, from: &str, axis: Axis) -> Vec<String> {

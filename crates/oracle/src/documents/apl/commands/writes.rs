@@ -7,8 +7,8 @@ use bindweed_core::{Result, Value, descend};
 
 use super::super::Memory;
 use super::super::inflation::Inflation;
-use super::super::scene::{Handler, Seen, Spread, is_unchanged};
-use super::{Activity, Context, Mode, Stage};
+use super::super::scene::{Handler, Propagation, VisibleVariable, is_unchanged};
+use super::{Activity, CommandRunner, Context, Mode};
 use crate::dialects::apl::{coerce, to_number, truthy};
 use crate::value::Val;
 
@@ -16,23 +16,23 @@ use crate::value::Val;
 pub enum Destination {
     Property(&'static Property),
     Position,
-    /// Its key and its value.
+    /// A variable's key and its value.
     Variable(String, Val),
     Nothing,
 }
 
-pub fn nearest(variables: &[Seen], name: &str) -> Destination {
+pub fn nearest(variables: &[VisibleVariable], name: &str) -> Destination {
     match variables.iter().rfind(|variable| variable.name == name) {
-        Some(Seen { key: Some(key), value, .. }) => Destination::Variable(key.clone(), value.clone()),
+        Some(VisibleVariable { key: Some(key), value, .. }) => Destination::Variable(key.clone(), value.clone()),
         _ => Destination::Nothing,
     }
 }
 
-impl Stage<'_, '_> {
+impl CommandRunner<'_, '_> {
     /// Inflates the document, and returns the watched variable that it halted at.
     fn inflate(&mut self, is_halted: bool) -> Result<Option<(String, Val)>> {
         let mut inflation = Inflation::new(self.library, self.globals.clone(), self.resources, self.memory);
-        inflation.spread = Spread { is_halted, ..self.spread.clone() };
+        inflation.propagation = Propagation { is_halted, ..self.propagation.clone() };
         inflation.preserved = self.state.preserved.as_ref();
         self.walker().forget_exports();
         self.tree = inflation.main_template(&self.data)?.map_or(Value::Null, |root| root.value);
@@ -44,7 +44,7 @@ impl Stage<'_, '_> {
             return descend(|| self.inflate(is_halted));
         }
         let memory = inflation.memory;
-        let pending = inflation.spread.pending;
+        let pending = inflation.propagation.pending;
         self.arrivals.extend(memory.scene.keys().filter(|&key| !self.memory.scene.contains_key(key)).cloned());
         *self.memory = memory;
         self.forget_the_gone();
@@ -57,8 +57,8 @@ impl Stage<'_, '_> {
         for (number, mut task) in self.state.tasks.clone() {
             task.context = self.as_of_now(&task.context);
             let has_ended = match &task.activity {
-                Activity::Beat { .. } => task.context.has_lost_source,
-                Activity::Animation(animation) => self.actor(&animation.target).is_none(),
+                Activity::Tick { .. } => task.context.has_lost_source,
+                Activity::Animation(animation) => self.component(&animation.target).is_none(),
                 _ => false,
             };
             self.state.tasks.insert(number, task);
@@ -85,12 +85,13 @@ impl Stage<'_, '_> {
             let Some(key) = self.with_id(id) else { continue };
             let preserve = self.property(&self.memory.scene[&key], "preserve")?;
             for (name, value) in preserved.values(id, &preserve) {
-                let Some(actor) = self.actor(&key) else { break };
+                let Some(component) = self.component(&key) else { break };
                 // A variable of the component hides any property but a state.
-                let is_hidden =
-                    State::named(&name).is_none() && actor.declared_variables().any(|variable| variable.name == name);
+                let is_hidden = State::named(&name).is_none()
+                    && component.declared_variables().any(|variable| variable.name == name);
                 if !is_hidden
-                    && let Some(Settable::Property(property)) = commands::settable(actor.kind, actor.parent_kind, &name)
+                    && let Some(Settable::Property(property)) =
+                        commands::settable(component.kind, component.parent_kind, &name)
                 {
                     self.set_property(&key, property, value)?;
                 }
@@ -122,7 +123,7 @@ impl Stage<'_, '_> {
             return Ok(());
         }
         self.memory.kept.insert(format!("{key}="), new.clone());
-        if let Some(announced) = self.spread.changing.get_mut(key) {
+        if let Some(announced) = self.propagation.changing.get_mut(key) {
             *announced = new;
             return Ok(());
         }
@@ -132,17 +133,17 @@ impl Stage<'_, '_> {
         let event = self.walker().map([("current".into(), new), ("previous".into(), old.clone())])?;
         let context = self.begin(Some(source), &handler.name, event, Mode::Fast)?;
         let commands = handler.list.items()?.to_vec();
-        self.spread.changing.insert(key.to_owned(), old);
+        self.propagation.changing.insert(key.to_owned(), old);
         self.inflate(true)?;
         descend(|| self.start_list(commands, false, &context, None))?;
-        self.spread.changing.remove(key);
+        self.propagation.changing.remove(key);
         Ok(())
     }
 
     /// The `onChange` of a variable, and the key of its component.
     fn watcher_of(&self, variable: &str) -> Option<(&str, &Handler)> {
-        for (key, actor) in &self.memory.scene {
-            for handler in &actor.handlers {
+        for (key, component) in &self.memory.scene {
+            for handler in &component.handlers {
                 if handler.watched.as_deref() == Some(variable) {
                     return Some((key, handler));
                 }
@@ -152,11 +153,14 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn destination(&self, target: &str, name: &str) -> Destination {
-        let Some(actor) = self.actor(target) else { return Destination::Nothing };
-        match (commands::settable(actor.kind, actor.parent_kind, name), nearest(&actor.graphic_parameters, name)) {
+        let Some(component) = self.component(target) else { return Destination::Nothing };
+        match (
+            commands::settable(component.kind, component.parent_kind, name),
+            nearest(&component.graphic_parameters, name),
+        ) {
             (Some(Settable::Property(property)), _) => Destination::Property(property),
             (Some(Settable::Position), _) => Destination::Position,
-            (None, Destination::Nothing) => nearest(&actor.variables, name),
+            (None, Destination::Nothing) => nearest(&component.variables, name),
             (None, parameter) => parameter,
         }
     }
@@ -205,16 +209,16 @@ impl Stage<'_, '_> {
 
     pub(super) fn set_property(&mut self, target: &str, property: &Property, value: Val) -> Result<()> {
         let walker = self.walker();
-        let Some(actor) = self.actor(target) else { return Ok(()) };
+        let Some(component) = self.component(target) else { return Ok(()) };
         let ty = if walker.options.typed { property.ty } else { schema::loose_type(property.name) };
         let mut value = coerce(walker, value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
         if let Some(state) = State::named(property.name) {
             return self.set_state(target, state, truthy(&value));
-        } else if actor.parent_kind.imposed(property.name).is_some() {
+        } else if component.parent_kind.imposed(property.name).is_some() {
             return Ok(());
-        } else if walker.options.typed && (actor.kind.name, property.name) == ("EditText", "text") {
-            let valid = self.property(actor, "validCharacters")?;
-            let most = to_number(walker, &self.property(actor, "maxLength")?);
+        } else if walker.options.typed && (component.kind.name, property.name) == ("EditText", "text") {
+            let valid = self.property(component, "validCharacters")?;
+            let most = to_number(walker, &self.property(component, "maxLength")?);
             let text = value.str()?.to_owned();
             let valid = valid.str()?;
             value = walker.written(|out| strings::write_editable(out, &text, valid, most as usize))?;
@@ -224,8 +228,8 @@ impl Stage<'_, '_> {
             && let Ok(entries) = value.entries()
         {
             for (name, entry) in entries {
-                if let Some(actor) = self.actor(target)
-                    && let Destination::Variable(key, _) = nearest(&actor.graphic_parameters, name)
+                if let Some(component) = self.component(target)
+                    && let Destination::Variable(key, _) = nearest(&component.graphic_parameters, name)
                 {
                     self.set_variable(&key, entry.clone())?;
                 }
@@ -249,8 +253,8 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn set_state(&mut self, target: &str, state: State, is_on: bool) -> Result<()> {
-        let Some(actor) = self.actor(target).filter(|actor| !actor.inherits) else { return Ok(()) };
-        let is_disabled = actor.states[State::Disabled as usize];
+        let Some(component) = self.component(target).filter(|component| !component.inherits) else { return Ok(()) };
+        let is_disabled = component.states[State::Disabled as usize];
         if is_on && matches!(state, State::Pressed | State::Hover) {
             self.state.touched.entry(target.to_owned()).or_insert(is_disabled);
         }
