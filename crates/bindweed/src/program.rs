@@ -93,7 +93,8 @@ impl Program {
     }
 
     /// The compiled file, which [`Engine::load`](crate::Engine::load) opens in this release and in every later one.
-    /// The same document and settings give the same bytes on every platform.
+    /// The same document and settings give the same bytes in every run. Between platforms, only the
+    /// last bit of a folded call such as `Math.sin(1)` can differ.
     ///
     /// ```
     /// let engine = bindweed::Engine::new();

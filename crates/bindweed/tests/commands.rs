@@ -344,3 +344,61 @@ fn the_terminal_example_answers_its_keys() {
         .collect();
     assert_eq!(labels, ["- Bindweed: 90% water", "> Sweet pea: 30% water", "- Hop: 75% water", "- Hop: 75% water"]);
 }
+
+/// The label's `onChange` notes what its source shows. `n` reaches the label's variable first.
+fn watched_label() -> Json {
+    let note = set("log", "${log}${event.source.text},${event.source.opacity},${event.source.checked};");
+    json!({
+        "type": "Text",
+        "bind": {"name": "copy", "value": "${n}", "onChange": note},
+        "text": "${data}${n}",
+        "opacity": "${n / 4}",
+        "checked": "${n > 1}",
+    })
+}
+
+#[test]
+fn the_first_command_of_an_on_change_finds_its_component_as_it_was() {
+    let alone = json!({"type": "Container", "item": watched_label()});
+    let in_rows = json!({"type": "Container", "data": ["a", "b"], "item": watched_label()});
+    for (labels, wanted) in [(alone, "1,0.25,false;"), (in_rows, "a1,0.25,false;b1,0.25,false;")] {
+        let mut screen = screen(apl(json!({
+            "type": "TouchWrapper",
+            "id": "b",
+            "bind": [{"name": "log", "value": ""}, {"name": "n", "value": 1}],
+            "accessibilityLabel": "${log}",
+            "onPress": set("n", 2),
+            "item": labels,
+        })));
+        screen.press("b");
+        assert_eq!(screen.shown("b", "accessibilityLabel"), wanted);
+    }
+}
+
+#[test]
+fn a_device_preserves_what_its_data_names() {
+    let mut item = button(set("n", 7));
+    item["preserve"] = "${rows}".into();
+    let engine = engine().mode(Mode::Device).typed(true);
+    let mut screen = Screen::new(&engine, apl(item), json!({"rows": ["n"]}));
+    screen.press("b");
+    screen.instance = screen.program.instance_from(&screen.instance).unwrap();
+    screen.instance.run();
+    assert_eq!(screen.shown("label", "text"), "7");
+}
+
+#[test]
+fn a_variable_that_the_host_sets_in_every_frame_is_never_stale() {
+    // Enough variables follow `n` to become a circuit, and for many frames no property changes.
+    let mut bind = vec![json!({"name": "n", "value": 0})];
+    for limit in [100, 200, 300, 400, 500] {
+        bind.push(json!({"name": format!("over{limit}"), "value": format!("${{n > {limit}}}")}));
+    }
+    let mut screen = screen(apl(json!({"type": "Text", "id": "label", "bind": bind, "text": "${over100}"})));
+    let input = screen.instance.find("label").unwrap().input("n").unwrap();
+    for n in 1..=101 {
+        screen.instance.set(&input, n).unwrap();
+        screen.instance.run();
+        assert_eq!(screen.shown("label", "text"), (n > 100).to_string());
+    }
+}

@@ -97,3 +97,17 @@ fn types_from_data_nest() {
     let leaf = screen.instance.find("leaf").unwrap();
     assert_eq!((text(leaf), leaf.parent().unwrap().kind()), ("Pager", "Pager"));
 }
+
+#[test]
+fn a_variable_of_a_row_reaches_every_level_of_a_layout_that_uses_itself() {
+    let inner = json!({"type": "Nest", "when": "${depth < rows.depth}", "depth": "${depth + 1}"});
+    let item = json!({"type": "Container", "items": [{"type": "Text", "id": "at${depth}", "text": "${data}"}, inner]});
+    let layouts = json!({"Nest": {"parameters": ["depth"], "item": item}});
+    let list = json!({"type": "Sequence", "data": "${rows.names}", "item": {"type": "Nest", "depth": 0}});
+    let data = json!({"rows": {"depth": 6, "names": ["old"]}});
+    let mut screen = Screen::new(&Engine::new(), apl_with_layouts(list, layouts), data);
+    screen.set("rows.names[0]", json!("new"));
+    for depth in 0..=6 {
+        assert_eq!(text(screen.instance.find(&format!("at{depth}")).unwrap()), "new", "at depth {depth}");
+    }
+}

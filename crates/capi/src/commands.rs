@@ -103,14 +103,13 @@ pub extern "C" fn bindweed_activity(
     })
 }
 
-/// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled, runs its `onPress`. Nothing
-/// changes hands.
+/// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled, runs its `onPress`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_press(instance: Option<&mut BindweedInstance>, id: u64) -> BindweedStatus {
     guard(|| Ok(required(instance, "instance")?.instance.press(id.into())?))
 }
 
-/// Stops the main sequencer in the next frame, as a finger that goes down does. Nothing changes hands.
+/// Stops the main sequencer in the next frame, as a finger that goes down does.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_interrupt(instance: Option<&mut BindweedInstance>) -> BindweedStatus {
     guard(|| Ok(required(instance, "instance")?.instance.interrupt()?))
@@ -151,7 +150,7 @@ pub unsafe extern "C" fn bindweed_execute(
     })
 }
 
-/// Sets a state such as "pressed" in the next frame. Nothing changes hands.
+/// Sets a state such as "pressed" in the next frame.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_set_state(
     instance: Option<&mut BindweedInstance>,
@@ -167,7 +166,7 @@ pub unsafe extern "C" fn bindweed_set_state(
     })
 }
 
-/// Says that a command has ended, so that those after it run in the next frame. Nothing changes hands.
+/// Says that a command has ended, so that those after it run in the next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_finish(instance: Option<&mut BindweedInstance>, command: u64) -> BindweedStatus {
     guard(|| required(instance, "instance").map(|screen| screen.instance.finish(command.into())))

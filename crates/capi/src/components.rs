@@ -99,7 +99,7 @@ pub extern "C" fn bindweed_component(
 }
 
 /// Finds the graphic that a VectorGraphic of a typed program shows, or else gives `BINDWEED_NO_COMPONENT`. It and its
-/// elements are read and reported like components. Nothing changes hands.
+/// elements are read and reported like components.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_graphic(
     instance: Option<&BindweedInstance>,
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn bindweed_component_default(
     })
 }
 
-/// Finds the first component whose `id` property is `name`. Nothing changes hands.
+/// Finds the first component whose `id` property is `name`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_find(
     instance: Option<&BindweedInstance>,

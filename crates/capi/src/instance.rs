@@ -93,7 +93,7 @@ pub extern "C" fn bindweed_instance_free(instance: Option<Box<BindweedInstance>>
     drop(instance);
 }
 
-/// Sets an input to a float. Nothing changes hands.
+/// Sets an input to a float.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_set_number(
     instance: Option<&mut BindweedInstance>,
@@ -103,7 +103,7 @@ pub extern "C" fn bindweed_set_number(
     guard(|| set(instance, input, number))
 }
 
-/// Sets an input to an integer. Nothing changes hands.
+/// Sets an input to an integer.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_set_int(
     instance: Option<&mut BindweedInstance>,
@@ -113,7 +113,7 @@ pub extern "C" fn bindweed_set_int(
     guard(|| set(instance, input, integer))
 }
 
-/// Sets an input to a boolean. Nothing changes hands.
+/// Sets an input to a boolean.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_set_bool(
     instance: Option<&mut BindweedInstance>,
@@ -196,7 +196,7 @@ pub unsafe extern "C" fn bindweed_insert_json_at(
     })
 }
 
-/// Removes the element at `index` from the list at an input, and with it just its own row. Nothing changes hands.
+/// Removes the element at `index` from the list at an input, and with it just its own row.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_remove_at(
     instance: Option<&mut BindweedInstance>,
@@ -206,7 +206,7 @@ pub extern "C" fn bindweed_remove_at(
     guard(|| both(instance, input).and_then(|(screen, input)| Ok(screen.instance.remove_at(input, index)?)))
 }
 
-/// Removes the element, the entry or the variable at an input. Nothing changes hands.
+/// Removes the element, the entry or the variable at an input.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_remove(
     instance: Option<&mut BindweedInstance>,

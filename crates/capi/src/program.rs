@@ -55,7 +55,7 @@ pub extern "C" fn bindweed_program_warnings(
     })
 }
 
-/// Writes the compiled file atomically. Nothing changes hands.
+/// Writes the compiled file atomically.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_program_save(
     program: Option<&BindweedProgram>,

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use insta::assert_snapshot;
+use serde_json::json;
 
 const GARDEN: &str = "../../docs/examples/garden.json";
 
@@ -215,4 +216,48 @@ fn batch_gives_one_reply_for_each_request_in_any_encoding() {
         );
         assert_eq!(replies.len(), 3);
     }
+}
+
+/// The reply to one request, which both engines have to agree on.
+fn batch_reply(request: serde_json::Value) -> serde_json::Value {
+    let [vm, oracle] = ["vm", "oracle"].map(|engine| output(&["batch", "--engine", engine], &request.to_string()));
+    assert_eq!(vm, oracle);
+    serde_json::from_str(&vm).unwrap()
+}
+
+#[test]
+fn batch_tells_a_documents_dialect_as_render_does() {
+    let reply = batch_reply(json!({"document": {"a": {"$$formula": "1 + 1"}}}));
+    assert_eq!(reply, json!({"value": {"a": 2}}));
+}
+
+#[test]
+fn batch_takes_a_package_as_a_document_or_as_its_text() {
+    let package = json!({"type": "APL", "version": "2024.3", "resources": {"strings": {"word": "hi"}}});
+    let document = json!({
+        "type": "APL",
+        "version": "2024.3",
+        "import": [{"name": "words", "version": "1.0"}],
+        "mainTemplate": {"item": {"type": "Text", "text": "@word"}},
+    });
+    for package in [package.to_string().into(), package] {
+        let reply = batch_reply(json!({"document": document, "packages": {"words@1.0": package}}));
+        assert_eq!(reply["value"]["props"]["text"], "hi");
+    }
+}
+
+#[test]
+fn batch_warns_of_an_unknown_key_and_answers() {
+    let reply = batch_reply(json!({
+        "source": "${viewport.pixelWidth}",
+        "viewport": {"pixelWidht": 5},
+        "comands": true,
+        "limits": {"instructions": 0},
+    }));
+    let warnings = [
+        "viewport: unknown field `pixelWidht`; did you mean `pixelWidth`?",
+        "unknown key `comands`; did you mean `commands`?",
+        "unknown key `limits`; only `--limit` sets limits",
+    ];
+    assert_eq!(reply, json!({"value": 1280, "warnings": warnings}));
 }

@@ -1,8 +1,9 @@
 //! The tables in `docs/components.md` are written from the table of components. `BLESS=1` writes them again.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use bindweed_apl::schema::{Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary};
+use bindweed_apl::schema::{Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary, loose_type};
 
 const START: &str = "<!-- tables: written by `BLESS=1 cargo test -p bindweed-cli --test components_page` -->\n";
 
@@ -65,6 +66,23 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
     }
 }
 
+/// The properties that are converted without the setting, by type.
+fn list_loose_properties(out: &mut String) {
+    let mut by_type = BTreeMap::<String, BTreeSet<&str>>::new();
+    for kind in Vocabulary::Screen.kinds() {
+        for name in kind.properties(ParentKind::Container).flat_map(Property::spellings) {
+            if loose_type(name) != PropertyType::Any {
+                by_type.entry(type_name(loose_type(name))).or_default().insert(name);
+            }
+        }
+    }
+    assert_eq!(by_type.values().map(BTreeSet::len).sum::<usize>(), 88, "hosts rely on these");
+    *out += "\n## Without the setting\n\n| Type | Properties |\n|---|---|\n";
+    for (ty, names) in by_type {
+        _ = writeln!(out, "| {ty} | `{}` |", Vec::from_iter(names).join("` `"));
+    }
+}
+
 #[test]
 fn the_page_has_todays_table() {
     let mut tables = String::new();
@@ -77,6 +95,8 @@ fn the_page_has_todays_table() {
     section(&mut tables, "Elements of a graphic", [&GRAPHIC].into_iter().chain(Vocabulary::Graphic.kinds()));
     section(&mut tables, "APL for Audio", Vocabulary::Audio.kinds().iter());
     section(&mut tables, "Character displays", Vocabulary::Characters.kinds().iter());
+
+    list_loose_properties(&mut tables);
 
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/components.md");
     let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");

@@ -7,7 +7,8 @@ use bindweed::{Engine, State};
 fn a_tap_becomes_a_send_event() -> bindweed::Result<()> {
     let order_json = include_str!("../../../docs/examples/order.json");
     let program = Engine::new().commands(true).compile(order_json)?;
-    let (time, mut screen) = (program.input("elapsedTime")?, program.instance());
+    let time = program.input("elapsedTime")?;
+    let mut screen = program.instance();
     screen.run();
     let button = screen.find("order").unwrap().id();
 

@@ -20,7 +20,7 @@ use serde::Deserialize;
 
 pub use self::envelope::{VERSION, is_compiled, seal, unseal};
 
-/// The file for `program`. It is the same on every platform and in every run.
+/// The file for `program`. Nothing in it depends on the run or on the platform.
 pub fn save(program: &Program) -> Vec<u8> {
     let body = v2::export(program.plan(), program.code().bytecode());
     seal(VERSION, &postcard::to_stdvec(&body).expect("writing to a vector cannot fail"))

@@ -36,7 +36,7 @@ pub(crate) struct Updater {
     numberer: Numberer,
     formulas: Formulas,
     pub circuits: Circuits,
-    /// The chunks of the present step that are waiting for the column loop, each with its rows.
+    /// The chunks of the present step that have yet to run, each with its rows.
     chunks: Vec<(usize, u64)>,
     /// Scratch space for sorting the components that appeared.
     additions: Vec<(SiblingOrder, ComponentId)>,
@@ -196,6 +196,7 @@ impl Updater {
         let info = &program.steps[step];
         match &program.plan().steps[step] {
             Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
+            Step::Call(_) if info.table != TableId::ROOT => return self.call_on_rows(program, state, step),
             _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
             Step::Repeat(table) => lists::update(program, state, &mut self.allocator, step, *table, RowId::FIRST),
@@ -233,6 +234,29 @@ impl Updater {
             self.numberer.renumber(program, state, step, numbering);
             state.schedule.unmark(program, step);
         }
+    }
+
+    /// A template that calls itself schedules this very step, for the rows that it calls. So the step's rows are
+    /// back in place before any runs.
+    #[inline(never)]
+    fn call_on_rows(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
+        let info = &program.steps[step];
+        let live = state.cells.tables.live(info.table);
+        let mut chunks = std::mem::take(&mut self.chunks);
+        let mut dirty = state.schedule.take_rows(info);
+        for nth in 0..dirty.chunk_count(live) {
+            chunks.push(dirty.chunk(nth, live));
+        }
+        dirty.clear();
+        state.schedule.put_rows(info, dirty);
+        for (chunk, mask) in chunks.drain(..) {
+            // An earlier row may have ended the rows that it called.
+            let mask = mask & state.cells.tables.live(info.table).get(chunk).unwrap_or(&0);
+            if mask != 0 && !self.calls.put_off(program, state, step, chunk, mask) {
+                self.step_on_chunk(program, state, step, chunk, mask);
+            }
+        }
+        self.chunks = chunks;
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 //! of a window is unsafe. In an arm of a `match` on [`Window::op`] the table's answer is a constant, and costs nothing.
 //!
 //! Debug builds, and so tests and fuzzers, also make the bounds checks that the verifier has made needless.
-#![expect(unsafe_code, reason = "bounds checks on each fetch and operand are measured in docs/performance.md")]
+#![expect(unsafe_code, reason = "bounds checks on each fetch and operand are measured in CONTRIBUTING.md")]
 
 use std::marker::PhantomData;
 

@@ -139,6 +139,11 @@ impl Circuits {
                 circuit.skip(program, state, &self.owners);
             }
             state.heat.drivers.reset(number);
+            // The frame has had work, even if no output changes. Unless it ends as such a frame does,
+            // the host's next edit would count as a repeat of its last.
+            if phase == Phase::Variables {
+                state.schedule.is_pending = true;
+            }
             if let Some(deferred) = circuit.schedule_deferred(state) {
                 first = Some(first.map_or(deferred, |earlier| earlier.min(deferred)));
             }
