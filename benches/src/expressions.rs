@@ -164,7 +164,7 @@ impl Race<'_> {
         let step = if self.case.name == "clock" { 1000.0 } else { 1.0 };
         let values: [f64; VALUES] = std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
         let mut reader = Reader(Some(Vec::new()));
-        for &x in values.iter() {
+        for &x in &values {
             evaluate(x, &mut reader);
         }
         let answers = reader.0.unwrap_or_default();
@@ -229,7 +229,7 @@ fn luajit(race: &mut Race) -> Outcome {
         let function: mlua::Function = lua.load(&source).eval()?;
         if race.case.is_text() {
             race.enter(name, |x, reader| {
-                reader.read(Answer::Text(&function.call::<mlua::LuaString>(x).expect("text").as_bytes()))
+                reader.read(Answer::Text(&function.call::<mlua::LuaString>(x).expect("text").as_bytes()));
             });
         } else {
             race.enter(name, |x, reader| reader.read(Answer::Number(function.call(x).expect("a number"))));
@@ -337,7 +337,9 @@ fn plain_rust(race: &mut Race) -> Outcome {
     match race.case.name {
         "arith" => race.enter(NAME, |x, reader| reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))),
         "cond" => {
-            race.enter(NAME, |x, reader| reader.read(Answer::Number(if x > 10.0 && y < 100.0 { x - y } else { x + y })))
+            race.enter(NAME, |x, reader| {
+                reader.read(Answer::Number(if x > 10.0 && y < 100.0 { x - y } else { x + y }))
+            });
         }
         "access" => race.enter(NAME, |x, reader| {
             let (price, cost) = items[x as usize];
@@ -385,7 +387,7 @@ fn slices(suite: &mut Suite) -> Outcome {
     let mut evaluator = expression.evaluator();
     evaluator.set_data(&data())?;
     let xs: Vec<f64> = (0..1000).map(f64::from).collect();
-let y: f64 = black_box(5.0);
+    let y: f64 = black_box(5.0);
     let mut ours =
         |results: &mut [f64]| evaluator.eval_numbers(&[(&input, Slice::Numbers(&xs))], results).expect("numbers");
     let plain = |results: &mut [f64]| {

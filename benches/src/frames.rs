@@ -123,7 +123,7 @@ pub fn run(suite: &mut Suite) -> Outcome {
         Race::start(suite, &workload, &lua, (0, false))?.enter_c()?;
     }
     Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false))?;
-Ok(())
+    Ok(())
 }
 
 impl Renderer for Process {

@@ -111,7 +111,7 @@ fn in_lua() -> String {
     let lua = |expression: &str| expression.replace("&&", "and").replace("Math.", "");
     let mut chunk =
         "local abs, floor, min, max, pow, out = math.abs, math.floor, math.min, math.max, math.pow, {}\n".to_owned();
-    for (name, value) in VARIABLES.iter() {
+    for (name, value) in &VARIABLES {
         _ = writeln!(chunk, "local {name} = {value}");
     }
     chunk += "local function show()\nlocal sum, v = 0, 0\n";
@@ -123,7 +123,7 @@ fn in_lua() -> String {
             writeln!(chunk, "if {name} ~= out[{nth}] then out[{nth}], sum = {name}, sum + #('{label}' .. {name}) end");
     }
     chunk += "return sum\nend\nshow()\nreturn function()\n";
-    for (when, name, value) in RULES.iter() {
+    for (when, name, value) in &RULES {
         _ = writeln!(chunk, "if {} then {name} = {} end", lua(when), lua(value));
     }
     chunk + "return show()\nend"

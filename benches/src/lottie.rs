@@ -73,8 +73,9 @@ pub fn morph() -> (Workload, String) {
             let keys = timings.map(|(time, [x1, y1, x2, y2])| [time, between(random, low, high), x1, y1, x2, y2]);
             curves.push(keys.to_vec());
         }
-        let call =
-            |vertex: usize, curve: usize| format!("@e{}(frame)", first_curve + vertex % VERTICES * RANGES.len() + curve);
+        let call = |vertex: usize, curve: usize| {
+            format!("@e{}(frame)", first_curve + vertex % VERTICES * RANGES.len() + curve)
+        };
         let point = |vertex| format!("${{{}}},${{{}}}", call(vertex, 0), call(vertex, 1));
         let handle = |vertex, x: usize| {
             format!("${{{}+{}}},${{{}+{}}}", call(vertex, 0), call(vertex, x), call(vertex, 1), call(vertex, x + 1))

@@ -93,7 +93,11 @@ fn threads(suite: &mut Suite) -> Outcome {
             let start = Instant::now();
             std::thread::scope(|scope| {
                 for screen in &mut screens {
-                    scope.spawn(move || { for frame in 0..count { black_box(screen.frame(1000 + frame)); } });
+                    scope.spawn(move || {
+                        for frame in 0..count {
+                            black_box(screen.frame(1000 + frame));
+                        }
+                    });
                 }
             });
             start.elapsed()

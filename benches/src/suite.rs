@@ -41,12 +41,12 @@ impl Suite {
     /// its only turn at another time.
     pub fn run(round: impl Fn(&mut Self) -> Outcome) -> Outcome<Results> {
         let mut results = Results { timings: Vec::new(), is_whole: true };
-for _ in 0..ROUNDS {
-    let mut suite = Self::after(results);
-    round(&mut suite)?;
-    results = suite.results;
-}
-Ok(results)
+        for _ in 0..ROUNDS {
+            let mut suite = Self::after(results);
+            round(&mut suite)?;
+            results = suite.results;
+        }
+        Ok(results)
     }
 
     fn after(results: Results) -> Self {
@@ -84,7 +84,7 @@ Ok(results)
         group.finish();
         match self.fastest(workload, engine) {
             Some(nanoseconds) => {
-                self.results.timings.push(Timing { workload: workload.to_owned(), engine, nanoseconds })
+                self.results.timings.push(Timing { workload: workload.to_owned(), engine, nanoseconds });
             }
             None => self.results.is_whole = false,
         }

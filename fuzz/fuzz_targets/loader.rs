@@ -1,4 +1,6 @@
 //! See [`bindweed_testkit::check::loader`].
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = bindweed_fuzz::check::loader(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    bindweed_fuzz::check::loader(bytes);
+});

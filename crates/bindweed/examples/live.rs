@@ -32,7 +32,7 @@ impl Widget {
             (PropertyId::TEXT, ValueRef::Text(text)) => text.clone_into(self.text.get_or_insert_default()),
             (PropertyId::WIDTH, ValueRef::Percent(percent)) => self.percent = Some(percent),
             (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => {
-                self.color = Color::from_u32(rgba >> 8)
+                self.color = Color::from_u32(rgba >> 8);
             }
             _ => {}
         }
@@ -90,7 +90,7 @@ impl Scene {
         lines.extend(
             widget.percent.map(|percent| Line::from("█".repeat((width * percent / 100.0) as usize)).fg(widget.color)),
         );
-        for &child in widget.children.iter() {
+        for &child in &widget.children {
             self.lines(Some(child), width, lines);
         }
     }

@@ -402,3 +402,12 @@ fn a_variable_that_the_host_sets_in_every_frame_is_never_stale() {
         assert_eq!(screen.shown("label", "text"), (n > 100).to_string());
     }
 }
+
+#[test]
+fn a_variable_that_holds_a_huge_integer_can_be_animated() {
+    let mut item = button(json!({"type": "AnimateItem", "duration": 0, "value": {"property": "n", "to": 3}}));
+    item["bind"]["value"] = "${rows}".into();
+    let mut screen = Screen::new(&engine(), apl(item), json!({"rows": i64::MAX}));
+    screen.press("b");
+    assert_eq!(screen.shown("label", "text"), "3");
+}

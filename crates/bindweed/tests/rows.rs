@@ -77,7 +77,7 @@ fn any_mixture_of_edits_gives_what_a_fresh_run_gives() {
                     2 => screen.instance.set(&element(at), next).map(|()| model[at] = (next, None)),
                     3 => screen.instance.remove(&element(at)).map(|()| {
                         model.remove(at);
-                        for later in model[at..].iter_mut() {
+                        for later in &mut model[at..] {
                             later.1 = None;
                         }
                     }),

@@ -11,7 +11,7 @@ fn assert_gives(dialect: Dialect, cases: &[(&str, &str)]) {
         match Engine::new().dialect(dialect).expression(source).and_then(|expression| expression.eval(&data)) {
             Ok(value) => assert_eq!(value.to_string(), wanted, "{source}"),
             Err(error) => {
-                assert!(wanted.starts_with('!') && error.to_string().contains(&wanted[1..]), "{source}: {error}")
+                assert!(wanted.starts_with('!') && error.to_string().contains(&wanted[1..]), "{source}: {error}");
             }
         }
     }

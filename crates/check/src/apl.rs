@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
                 _ if key == this.definitions.vocabulary.layouts_key() => {
                     for (name, layout) in entries(value) {
                         this.under(name, |this| {
-                            this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following })
+                            this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following });
                         });
                     }
                 }

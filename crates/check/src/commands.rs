@@ -70,7 +70,7 @@ impl Checker<'_> {
             Value::Null => {}
             // Amazon's own examples leave such placeholders as `<DOCUMENT_ON_MOUNT_COMMAND>`.
             Value::Text(text) if text.starts_with('<') => {
-                this.add(Severity::Warning, Error::new(ErrorKind::Document, "this is a placeholder, and is skipped"))
+                this.add(Severity::Warning, Error::new(ErrorKind::Document, "this is a placeholder, and is skipped"));
             }
             _ => this.fault("a command must be an object, so this is skipped".to_owned(), None),
         });
@@ -148,7 +148,7 @@ impl Checker<'_> {
                         format!("`SetState` cannot set `{}`", brief(name)),
                         Some("it sets `checked`, `disabled` or `focused`".to_owned()),
                     );
-                })
+                });
             }
             (Action::AnimateItem, ..) => {
                 if let Some(tracks) = json.get("value") {
@@ -218,7 +218,7 @@ impl Checker<'_> {
         if let Some(name) = name.filter(|name| !can_move(name) && !self.definitions.is_incomplete) {
             let help = "only `opacity`, `transform` and variables that hold numbers can: bind the property to one";
             self.under("property", |this| {
-                this.fault(format!("`{}` cannot be animated", brief(name)), Some(help.to_owned()))
+                this.fault(format!("`{}` cannot be animated", brief(name)), Some(help.to_owned()));
             });
         }
     }

@@ -90,13 +90,13 @@ impl<'a> Definitions<'a> {
     }
 
     fn collect(&mut self, json: &'a Value) {
-        for item in json.as_list().unwrap_or_default().iter() {
+        for item in json.as_list().unwrap_or_default() {
             descend(|| self.collect(item));
         }
         for (key, value) in json.as_map().unwrap_or_default() {
             match key.as_str() {
                 "bind" | "parameters" | "parameter" => {
-                    self.bound.extend(apl::as_list(value).iter().filter_map(apl::parameter_name))
+                    self.bound.extend(apl::as_list(value).iter().filter_map(apl::parameter_name));
                 }
                 "id" => {
                     if let Some(id) = value.as_str() {

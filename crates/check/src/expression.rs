@@ -140,7 +140,7 @@ impl<'a> Checker<'a> {
                 return self.step(tree, (node, *subject), step, usage);
             }
             Expr::Call(callee, arguments) => {
-                for &argument in arguments.iter() {
+                for &argument in arguments {
                     drop(check(argument, Use::Operand));
                 }
                 self.call(tree, node, *callee, arguments.len());
@@ -151,14 +151,14 @@ impl<'a> Checker<'a> {
                 }
             }
             Expr::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Coalesce, a, b) | Expr::NullSafe(a, b) => {
-                drop((check(*a, Use::Test), check(*b, usage)))
+                drop((check(*a, Use::Test), check(*b, usage)));
             }
             Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Identical | BinaryOp::NotIdentical, a, b)
                 if [a, b].iter().any(|&&side| {
                     tree[side] == Expr::Null || tree.dotted_name(side) == bindweed_dialects::soy::UNDEFINED
                 }) =>
             {
-                drop((check(*a, Use::Test), check(*b, Use::Test)))
+                drop((check(*a, Use::Test), check(*b, Use::Test)));
             }
             Expr::Binary(BinaryOp::Less | BinaryOp::LessOrEqual, a, b) => {
                 let a = check(*a, Use::Operand);
@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Expr::Unary(UnaryOp::Not, operand) | Expr::Binary(BinaryOp::InstanceOf, operand, _) => {
-                drop(check(*operand, Use::Test))
+                drop(check(*operand, Use::Test));
             }
             Expr::Unary(..) | Expr::Binary(..) | Expr::Template(_) | Expr::Join(_) => {
                 let usage = use_of_operands(tree, node, is_apl);
@@ -177,7 +177,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Expr::Lambda(parameters, body) => {
-                self.with_locals(tree, parameters.iter().map(|&name| tree.text(name)), [*body])
+                self.with_locals(tree, parameters.iter().map(|&name| tree.text(name)), [*body]);
             }
             Expr::Comprehension(parts) => {
                 check(parts.list, Use::Value);
@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
                 );
             }
             Expr::Function(name, arguments) if tree.dotted_name(*name).starts_with("isN") => {
-                for argument in arguments.iter() {
+                for argument in arguments {
                     drop(check(argument.value, Use::Test));
                 }
             }

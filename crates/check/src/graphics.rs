@@ -33,7 +33,7 @@ impl<'a> Checker<'a> {
             }
             this.elements(json, json);
         });
-        for name in added.iter() {
+        for name in &added {
             _ = self.definitions.styles.remove(name);
         }
     }

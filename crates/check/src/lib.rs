@@ -248,7 +248,7 @@ impl Checker<'_> {
             Value::Text(text) => drop(self.string(text, usage)),
             Value::List(_) => self.each(json, |this, item| this.strings(item, usage)),
             Value::Map(entries) => {
-                for (key, item) in entries.iter() {
+                for (key, item) in entries {
                     self.under(key, |this| this.strings(item, usage));
                 }
             }

@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
             }),
             (_, Value::List(_)) => self.each(json, |this, item| this.formulas(item)),
             (_, Value::Map(entries)) => {
-                for (key, item) in entries.iter() {
+                for (key, item) in entries {
                     self.under(key, |this| this.formulas(item));
                 }
             }

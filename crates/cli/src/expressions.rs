@@ -54,7 +54,7 @@ pub fn evaluate(
         evaluator.set(input, time)?;
     }
     evaluator.set_data(variables.data)?;
-    for (path, value) in variables.assignments.iter() {
+    for (path, value) in variables.assignments {
         evaluator.set(&expression.input(path)?, value)?;
     }
     evaluator.eval().map(|value| value.to_value())
@@ -73,13 +73,13 @@ pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl
         }
     }
     oracle.set_data(variables.data)?;
-    for (path, value) in variables.assignments.iter() {
+    for (path, value) in variables.assignments {
         oracle.edit(path, Edit::Set(value.clone()))?;
     }
     let steps = oracle.explain(MOST_STEPS)?;
     let lines: Vec<_> = steps.iter().filter_map(|step| describe(step, source, dialect)).collect();
     let width = lines.iter().map(|(text, _)| text.chars().count()).max().unwrap_or(0);
-    for (text, value) in lines.iter() {
+    for (text, value) in &lines {
         writeln!(out, "{text:width$}  =>  {value}")?;
     }
     if steps.len() == MOST_STEPS {

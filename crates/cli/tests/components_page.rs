@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use bindweed_apl::schema::{Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary, loose_type};
+use bindweed_apl::schema::{
+    Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary, loose_type,
+};
 
 const START: &str = "<!-- tables: written by `BLESS=1 cargo test -p bindweed-cli --test components_page` -->\n";
 
@@ -61,7 +63,7 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
         let new = kind.groups.iter().filter(|group| groups.iter().all(|known| known.title != group.title));
         groups.extend(new.copied().collect::<Vec<_>>());
     }
-    for group in groups.iter() {
+    for group in &groups {
         table(out, group.title, group.properties);
     }
 }

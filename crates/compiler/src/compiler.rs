@@ -115,14 +115,14 @@ impl<'a> Compiler<'a> {
     pub fn data_source(&mut self, given: &[Term], place: Place) -> Result<Term> {
         let cells = given.iter().filter_map(|term| if let Term::Cell(cell) = term { Some(*cell) } else { None });
         let infos: Vec<_> = cells.map(|cell| (cell, *self.planner.info(cell))).collect();
-        for &(cell, _) in infos.iter() {
+        for &(cell, _) in &infos {
             self.planner.info(cell).is_listed = true;
         }
         let mut nodes: Vec<_> = given.iter().map(|&term| self.read(term)).collect();
         let source = nodes.pop().expect("the parameter's own is the last");
         let value = self.graph.dynamic_list(source, &nodes);
         let term = self.bind(value, place)?;
-        for &(cell, info) in infos.iter() {
+        for &(cell, info) in &infos {
             *self.planner.info(cell) = info;
         }
         if let (Term::Cell(cell), Some(&Term::Cell(source))) = (term, given.last()) {

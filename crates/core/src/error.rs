@@ -193,7 +193,7 @@ impl fmt::Display for Details {
         {
             write!(f, " (at character {} of `{}`)", before.chars().count() + 1, crate::text::brief(text))?;
         }
-        for help in self.help.iter() {
+        if let Some(help) = &self.help {
             write!(f, "; {help}")?;
         }
         Ok(())

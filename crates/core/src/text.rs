@@ -81,9 +81,9 @@ pub fn write_upper(out: &mut String, text: &str) {
 pub fn write_lower(out: &mut String, text: &str) {
     // Only sigma depends on its neighbors, and only the allocating routine looks at them.
     if text.contains('Σ') {
-        out.push_str(&text.to_lowercase())
+        out.push_str(&text.to_lowercase());
     } else {
-        out.extend(text.chars().flat_map(char::to_lowercase))
+        out.extend(text.chars().flat_map(char::to_lowercase));
     }
 }
 

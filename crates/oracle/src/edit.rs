@@ -28,7 +28,7 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
             (Edit::Push(new) | Edit::InsertAt(0, new), Value::Null) => *value = Value::List(vec![new]),
             (Edit::Push(new), Value::List(items)) => items.push(new),
             (Edit::InsertAt(position, new), Value::List(items)) if position <= items.len() => {
-                items.insert(position, new)
+                items.insert(position, new);
             }
             (Edit::RemoveAt(position), Value::List(items)) if position < items.len() => _ = items.remove(position),
             (Edit::Remove, _) => {}

@@ -130,7 +130,7 @@ impl Oracle {
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
         let entries = data.as_map().ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
         let may_be_global = !matches!(self.subject, Subject::Apl(_));
-        for (name, value) in entries.iter() {
+        for (name, value) in entries {
             self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_global)?;
         }
         Ok(())

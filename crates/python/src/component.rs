@@ -93,11 +93,11 @@ impl Component {
     fn properties<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let dict = PyDict::new(py);
         self.with(py, |component| {
-    for (name, value) in component.properties() {
-        dict.set_item(name, shown(py, value)?)?;
-    }
-    Ok(dict)
-})?
+            for (name, value) in component.properties() {
+                dict.set_item(name, shown(py, value)?)?;
+            }
+            Ok(dict)
+        })?
     }
 
     /// One property. If nothing sets it, that is its default in a typed program, and otherwise None.

@@ -62,9 +62,13 @@ impl Engine {
         }
         let mut engine = bindweed::Engine::new().typed(typed).commands(commands).skill_response(skill_response);
         engine = engine.settings(&Value::from_iter(settings)).or_raise(py)?;
-        if let Some(folder) = folder { engine = engine.packages(folder); }
+        if let Some(folder) = folder {
+            engine = engine.packages(folder);
+        }
         let dialect = dialect.map(str::parse::<Dialect>).transpose().or_raise(py)?;
-        if let Some(dialect) = dialect { engine = engine.dialect(dialect); }
+        if let Some(dialect) = dialect {
+            engine = engine.dialect(dialect);
+        }
         for item in functions.map(PyMappingMethods::items).transpose()?.into_iter().flatten() {
             let (name, given): (String, Bound<PyAny>) = item.extract()?;
             let function = host_function(&given, dialect.unwrap_or_default(), engine.current_limits())?;
@@ -123,7 +127,10 @@ impl Engine {
         check_interruption()?;
         let class = from_python!(py, "_records", "Finding")?;
         let severity = |severity| if severity == Severity::Error { "error" } else { "warning" };
-        findings.iter().map(|finding| class.call1((severity(finding.severity), exception(py, &finding.error)?))).collect()
+        findings
+            .iter()
+            .map(|finding| class.call1((severity(finding.severity), exception(py, &finding.error)?)))
+            .collect()
     }
 }
 

@@ -46,8 +46,10 @@ impl Variable {
         }
         let key = |key: &str| PyString::intern(py, key).unbind();
         let part = |path: &str| {
-            if path.contains('[') { return None; }
-let keys = path.split_once('.')?.1.split('.');
+            if path.contains('[') {
+                return None;
+            }
+            let keys = path.split_once('.')?.1.split('.');
             Some((keys.map(key).collect(), expression.input(path).ok()?))
         };
         let variable = |(name, paths): (&str, Vec<&str>)| {
@@ -64,7 +66,8 @@ let keys = path.split_once('.')?.1.split('.');
 
     fn set(&mut self, evaluator: &mut Evaluator, data: &Bound<PyDict>, limits: &Limits) -> PyResult<()> {
         let given = data.get_item(self.name.bind(data.py()))?;
-        if !self.parts.is_empty() && let Some(value) = &given
+        if !self.parts.is_empty()
+            && let Some(value) = &given
             && self.set_parts(evaluator, value, limits)?
         {
             return Ok(());

@@ -56,8 +56,10 @@ fn remember(py: Python, failure: PyErr) -> String {
 
 /// The exception behind an error, if it is the last that a host function raised.
 pub fn cause_of(py: Python, error: &Error) -> Option<PyErr> {
-    if error.kind() != ErrorKind::Host { return None; }
-FAILURE.with_borrow(|failure| {
+    if error.kind() != ErrorKind::Host {
+        return None;
+    }
+    FAILURE.with_borrow(|failure| {
         let (text, failure) = failure.as_ref()?;
         error.message().ends_with(text).then(|| failure.clone_ref(py))
     })
@@ -66,5 +68,8 @@ FAILURE.with_borrow(|failure| {
 /// Raises what interrupted a host function. It follows each call that may have run one.
 #[inline]
 pub fn check_interruption() -> PyResult<()> {
-    match INTERRUPTION.take() { Some(interruption) => Err(interruption), None => Ok(()) }
+    match INTERRUPTION.take() {
+        Some(interruption) => Err(interruption),
+        None => Ok(()),
+    }
 }

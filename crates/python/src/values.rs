@@ -39,13 +39,17 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value, dialect: Dialect) -> PyRes
         Value::List(items) => Ok(PyList::new(py, items.iter().map(inner).collect::<PyResult<Vec<_>>>()?)?.into_any()),
         Value::Map(entries) => {
             let dict = PyDict::new(py);
-            for (key, item) in entries { dict.set_item(key, inner(item)?)?; }
-Ok(dict.into_any())
+            for (key, item) in entries {
+                dict.set_item(key, inner(item)?)?;
+            }
+            Ok(dict.into_any())
         }
         Value::Dict(entries) => {
             let map = from_python!(py, "_values", "Map")?.call0()?;
-            for (key, item) in entries { map.set_item(inner(key)?, inner(item)?)?; }
-Ok(map)
+            for (key, item) in entries {
+                map.set_item(inner(key)?, inner(item)?)?;
+            }
+            Ok(map)
         }
         Value::Color(rgba) => from_python!(py, "_values", "Color")?.call1((rgba,)),
         Value::Dp(amount) => from_python!(py, "_values", "Dp")?.call1((amount,)),
@@ -62,7 +66,10 @@ pub fn from_python(object: &Bound<PyAny>, limits: Limits) -> PyResult<Value> {
 
 /// As [`from_python`], with null for nothing.
 pub fn from_optional(object: Option<&Bound<PyAny>>, limits: Limits) -> PyResult<Value> {
-    match object { Some(object) => from_python(object, limits), None => Ok(Value::Null) }
+    match object {
+        Some(object) => from_python(object, limits),
+        None => Ok(Value::Null),
+    }
 }
 
 struct Reader {
@@ -87,7 +94,7 @@ impl Reader {
         } else if let Ok(text) = object.cast::<PyString>() {
             let text = text.to_str()?;
             self.charge(py, text.len())?;
-Ok(text.into())
+            Ok(text.into())
         } else if object.is_instance_of::<PyInt>() {
             let unsigned = |_| object.extract().map(Value::UInt);
             object.extract().map(Value::Int).or_else(unsigned).or_else(|_| object.extract().map(Value::Number))

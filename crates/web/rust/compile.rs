@@ -25,9 +25,9 @@ impl Engine {
     /// For each finding, whether it is an error, and what it is. The message is the data, or null.
     pub fn check(&self, json: &[u8], words: &[f64], text: &str) -> Outcome {
         let data = match self.read(words, text)? {
-    Value::Null => None,
-    data => Some(data),
-};
+            Value::Null => None,
+            data => Some(data),
+        };
         Ok(message(|out| {
             out.list(self.0.check(json, data.as_ref()), |out, finding| {
                 out.tuple(2);

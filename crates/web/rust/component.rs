@@ -38,10 +38,10 @@ impl Numbers {
         out.text(component.kind());
         // The caller fails past this.
         if out.bytes() <= limits.get(Limit::Memory) {
-    out.object(component.properties(), Writer::result);
-} else {
-    out.object(std::iter::empty(), Writer::result);
-}
+            out.object(component.properties(), Writer::result);
+        } else {
+            out.object(std::iter::empty(), Writer::result);
+        }
         out.optional(component.graphic(), |out, graphic| self.snapshot(out, graphic, limits));
         out.list(component.children(), |out, child| self.snapshot(out, child, limits));
     }

@@ -18,8 +18,8 @@ impl Engine {
         let given = self.read(words, text)?;
         let part = |key| given.get(key).unwrap_or(&Value::Null);
         let mut options = Options::default();
-read_settings(&mut options, part("settings"))?;
-options.limits = self.0.current_limits();
+        read_settings(&mut options, part("settings"))?;
+        options.limits = self.0.current_limits();
         let mut oracle = Oracle::expression(source, PropertyType::Any, &options)?;
         if *part("data") != Value::Null {
             oracle.set_data(part("data"))?;

@@ -35,9 +35,9 @@ impl Reporter {
                 _ => *known.entry(id).or_insert(count),
             };
             if position < last.len() {
-                last[position] = (id, number)
+                last[position] = (id, number);
             } else {
-                last.push((id, number))
+                last.push((id, number));
             }
             out.bare(number);
             if number == count {

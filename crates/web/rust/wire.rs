@@ -175,7 +175,7 @@ impl Writer {
             Value::Null => self.tagged(NULL, 0.0),
             Value::Bool(flag) => self.tagged(BOOL, u8::from(flag).into()),
             Value::Int(integer) if integer.unsigned_abs() <= LARGEST_SAFE_INTEGER => {
-                self.tagged(NUMBER, integer as f64)
+                self.tagged(NUMBER, integer as f64);
             }
             Value::Int(integer) => self.textual(BIG_INTEGER, &integer.to_string()),
             Value::UInt(integer) => self.textual(BIG_INTEGER, &integer.to_string()),
@@ -226,9 +226,9 @@ pub fn read(words: &[f64], text: &str, limits: Limits) -> bindweed::Result<Value
 pub fn number(number: f64) -> Value {
     let is_negative_zero = number == 0.0 && number.is_sign_negative();
     match Value::Number(number).as_i64() {
-    Some(integer) if !is_negative_zero => Value::Int(integer),
-    _ => Value::Number(number),
-}
+        Some(integer) if !is_negative_zero => Value::Int(integer),
+        _ => Value::Number(number),
+    }
 }
 
 struct Reader<'a> {

@@ -100,7 +100,7 @@ impl<'a> Loader<'a> {
 
     fn imports_of(&mut self, importer: &Value, prefix: &str) -> Result<()> {
         let mut imports = selectors::expand(importer, prefix, self.limits, self.evaluate)?;
-        for import in imports.iter_mut() {
+        for import in &mut imports {
             self.ask_for(import)?;
         }
         for import in &imports {

@@ -51,7 +51,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let data = &arguments.data;
     let initial = data.file(setup.engine(), setup.limits(), reporter)?;
     let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
-    for variables in initial.iter() {
+    if let Some(variables) = &initial {
         repl.load(variables);
     }
     repl.assignments.extend_from_slice(arguments.data.assignments());
@@ -65,7 +65,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     };
     if is_interactive {
         // There is none the first time, and the loop works without.
-        for file in history.iter() {
+        if let Some(file) = &history {
             drop(editor.load_history(file));
         }
         writeln!(out, "Bindweed {}. Type :help for the commands.", env!("CARGO_PKG_VERSION"))?;
@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
             Err(error) => return Err(unreadable(error)),
         };
         let _ = editor.add_history_entry(&line);
-        for file in history.iter() {
+        if let Some(file) = &history {
             drop(editor.append_history(file));
         }
         match repl.line(line.trim(), out) {

@@ -228,7 +228,7 @@ impl Graph {
             }
         }
         // There are too few for a call to `memcpy`.
-        for &operand in operands.iter() {
+        for &operand in operands {
             self.operands.push(operand);
         }
         self.nodes.push(node);

@@ -85,10 +85,10 @@ impl Planner {
         // Tables go first, so that the constants which many bindings share get near slots.
         let mut groups = std::mem::take(&mut self.like_bindings.groups);
         let tables: Vec<_> = groups.extract_if(.., |group| group.runs_as_columns()).collect();
-        for group in tables.iter() {
+        for group in &tables {
             self.place_table(group)?;
         }
-        for group in groups.iter_mut() {
+        for group in &mut groups {
             self.place_each(group)?;
         }
         Ok(())

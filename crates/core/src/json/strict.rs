@@ -156,9 +156,9 @@ impl<'de> Visitor<'de> for Level<'_> {
             self.grow(entries.len() + 1, size_of::<(String, Value)>() + key.len() + ALLOCATION)?;
             let value = descend(|| members.next_value_seed(inner))?;
             if is_repeated {
-                self.reading.has_repeats.set(true)
+                self.reading.has_repeats.set(true);
             } else {
-                entries.push((key, value))
+                entries.push((key, value));
             }
             next = members.next_key_seed(Key)?;
         }

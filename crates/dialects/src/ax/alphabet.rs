@@ -33,7 +33,7 @@ fn collect_sets(tree: &Hir, sets: &mut Sets) {
             );
         }
         kind => {
-            for part in kind.subs().iter() {
+            for part in kind.subs() {
                 descend(|| collect_sets(part, sets));
             }
         }
@@ -45,7 +45,7 @@ impl Alphabet {
         let mut sets = Sets::new();
         collect_sets(tree, &mut sets);
         if tree.properties().look_set().contains_word_unicode() {
-            for word in regex_syntax::parse(r"\w").iter() {
+            if let Ok(word) = &regex_syntax::parse(r"\w") {
                 collect_sets(word, &mut sets);
             }
         }

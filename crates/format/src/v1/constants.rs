@@ -103,7 +103,7 @@ fn decode(entry: &Entry<'_>, earlier: &[Word], device: bool, heap: &mut Heap) ->
     let mark = heap.mark();
     if let Entry::List(parts) | Entry::Map(parts) | Entry::Dict(parts) = entry {
         ensure(parts.len() % 2 == 0 || matches!(entry, Entry::List(_)), "a key has no value")?;
-        for &position in parts.iter() {
+        for &position in parts {
             heap.push(word_at(earlier, position)?)?;
         }
     }

@@ -28,9 +28,9 @@ pub fn import(
             .slots
             .into_iter()
             .zip(initial)
-            .map(|(own, &initial)| plan::Slot { role: role(own), initial })
+            .map(|(saved, &initial)| plan::Slot { role: role(saved), initial })
             .collect(),
-        columns: each(structure.columns, |own| column(own, pool)),
+        columns: each(structure.columns, |saved| column(saved, pool)),
         tables: [plan::Table::Root].into_iter().chain(structure.tables.into_iter().map(table)).collect(),
         steps: each(structure.steps, step),
         inputs: plan::Inputs {
@@ -39,15 +39,15 @@ pub fn import(
             has_payload: structure.has_payload,
             paths: each(structure.read_paths, string),
         },
-        outputs: each(structure.outputs, |own| plan::Output {
-            step: id(own.step),
-            row: id(own.row),
-            origin: id(own.origin),
+        outputs: each(structure.outputs, |saved| plan::Output {
+            step: id(saved.step),
+            row: id(saved.row),
+            origin: id(saved.origin),
         }),
         tree: plan::Tree {
             nodes: each(structure.nodes, node),
-            properties: each(structure.properties, |own| property(own, pool)),
-            variables: each(structure.variables, |own| variable(own, pool)),
+            properties: each(structure.properties, |saved| property(saved, pool)),
+            variables: each(structure.variables, |saved| variable(saved, pool)),
             ..plan::Tree::default()
         },
         source_map: plan::SourceMap {

@@ -85,7 +85,7 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             None => Ok(Int(walker.show(&a[0])?.chars().count() as i64)),
         },
         "convert_comma" | "convert_count" => {
-            for word in a[2..].iter() {
+            for word in &a[2..] {
                 word.str()?;
             }
             let operate = |op| binary(walker, op, &a[0], &a[1]);
@@ -148,7 +148,7 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             let pair = (a[1].str()?, a[2].str()?);
             let most = most(a)?;
             walker.written(|out| {
-                text::write_replaced(out, subject, pair, most, walker.options.limits.get(Limit::StringSize))
+                text::write_replaced(out, subject, pair, most, walker.options.limits.get(Limit::StringSize));
             })
         }
         "replace_last" => {
@@ -207,7 +207,7 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
         }
         "first" => walker.list(items.iter().take(a[1].int()?.max(0) as usize).cloned().collect()),
         "min" | "max" => {
-            for item in items.iter() {
+            for item in items {
                 item.float()?;
             }
             let order =

@@ -26,15 +26,15 @@ fn global(options: &Options, name: &str) -> Result<(Value, Vec<String>)> {
 
 fn check_fields(tree: &Tree, fields: &[Argument], declared: Option<&Vec<String>>) -> Result<()> {
     let mut seen = std::collections::HashSet::new();
-    for field in fields.iter() {
+    for field in fields {
         match field.name.map(|name| tree.text(name)) {
             Some(name) if declared.is_some_and(|declared| !declared.iter().any(|known| known == name)) => {
-                error(ErrorKind::Name, format!("unknown field `{name}`"))
+                return error(ErrorKind::Name, format!("unknown field `{name}`"));
             }
-            Some(name) if seen.insert(name) => Ok(()),
-            None if matches!(tree[field.value], Expr::Spread(_)) => Ok(()),
-            _ => error(ErrorKind::Argument, "each field is given once, by name"),
-        }?;
+            Some(name) if seen.insert(name) => {}
+            None if matches!(tree[field.value], Expr::Spread(_)) => {}
+            _ => return error(ErrorKind::Argument, "each field is given once, by name"),
+        }
     }
     Ok(())
 }

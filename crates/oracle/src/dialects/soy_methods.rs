@@ -125,7 +125,7 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             walker.list((0..items.len()).filter(|&at| !is_repeated(at)).map(|at| items[at].clone()).collect())
         }
         "sort" | "asciiSort" => {
-            for item in items.iter() {
+            for item in items {
                 if name == "sort" {
                     item.float()?;
                 } else {

@@ -246,10 +246,10 @@ impl Tables {
         if dropped > 0 {
             cut(&mut rows.parents.raw, chunks * LANES);
             cut(&mut rows.callers.raw, chunks * LANES);
-            for &column in info.columns.iter() {
+            for &column in &info.columns {
                 cut(&mut self.columns[column], chunks);
             }
-            for &inner in info.inner.iter() {
+            for &inner in &info.inner {
                 cut(&mut self.rows[inner].lists.raw, chunks * LANES);
             }
         }

@@ -145,9 +145,9 @@ impl Sink for ChunkSink<'_> {
         let floats = mask & !others;
         self.changed |= floats & self.cells.mask(words, |old, new| old != new);
         if floats == u64::MAX {
-            self.cells.copy(words)
+            self.cells.copy(words);
         } else {
-            self.cells.blend(words, floats)
+            self.cells.blend(words, floats);
         }
         for lane in each_bit(others) {
             self.word(machine, lane, words.0[lane]);

@@ -63,7 +63,7 @@ impl Formulas {
     /// Notes that the data of the formula at `step` changed.
     pub fn invalidate(&mut self, program: &Program, step: StepId) {
         self.entries.resize_with(program.plan().outputs.len(), Formula::default);
-        for &formula in program.outputs_of(step).iter() {
+        for &formula in program.outputs_of(step) {
             self.make_dirty(formula);
         }
     }
@@ -102,7 +102,7 @@ impl Formulas {
     }
 
     pub fn take_back_all(&mut self) {
-        for entry in self.entries.iter_mut() {
+        for entry in &mut self.entries {
             entry.is_in_circuit = false;
         }
     }
@@ -160,7 +160,7 @@ impl Formulas {
 
     fn begin_round(&mut self) {
         self.round += 1;
-        for &formula in self.postponed.iter() {
+        for &formula in &self.postponed {
             self.entries[formula].is_postponed = false;
         }
         self.to_do.extend(self.postponed.drain(..).rev());
@@ -188,7 +188,7 @@ impl Formulas {
             return;
         }
         self.stale_readers = 0;
-        for entry in self.entries.iter_mut() {
+        for entry in &mut self.entries {
             entry.readers.clear();
         }
         for reader in self.entries.indices() {
@@ -318,7 +318,7 @@ impl Formulas {
         members.rotate_left(least);
         let site = program.site(program.plan().outputs[members[0]].step, RowId::FIRST, usize::MAX);
         let failure = state.vm.machine.heap.failure(cycle_error(program, &members), site);
-        for _ in members.iter() {
+        for _ in &members {
             self.settle_last(program, state, Some(failure));
         }
     }

@@ -199,7 +199,7 @@ fn components_form_a_tree_that_follows_the_tables() {
     refuses("a component precedes its parent", |plan| plan.tree.nodes[1].parent = Some(1.into()));
     refuses("a component is in the wrong table", |plan| plan.tree.nodes[1].table = FIXED);
     refuses("rows have two parents", |plan| {
-        _ = plan.tree.nodes.push(Node { parent: None, ..plan.tree.nodes[1].clone() })
+        _ = plan.tree.nodes.push(Node { parent: None, ..plan.tree.nodes[1].clone() });
     });
     refuses("a component's presence is unknown", |plan| plan.tree.nodes[1].presence = Some(slot(3)));
     refuses("a scope is missing", |plan| plan.tree.nodes[0].scope = Some(1.into()));
@@ -258,7 +258,7 @@ fn calls_and_counts() {
         plan.tree.nodes[2].parent = Some(0.into());
     });
     refuses("a count has no value", |plan| {
-        _ = plan.tree.tallies.push(Tally { earlier: Some(0.into()), cell: slot(2) })
+        _ = plan.tree.tallies.push(Tally { earlier: Some(0.into()), cell: slot(2) });
     });
     refuses("a variable has no value", |plan| {
         plan.tree.variables[0].content = Content::Count { tally: 0.into(), then: bindweed_apl::Stride(0.0) };

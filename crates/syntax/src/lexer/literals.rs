@@ -58,7 +58,7 @@ impl Lexer<'_> {
         match (self.rest(), dialect) {
             ([b'e', b'0'..=b'9', ..], Soy | Ax) | ([b'E', b'0'..=b'9', ..], Ax) => self.digits(1),
             ([b'e', b'+' | b'-', b'0'..=b'9', ..], Soy | Ax) | ([b'E', b'+' | b'-', b'0'..=b'9', ..], Ax) => {
-                self.digits(2)
+                self.digits(2);
             }
             _ => {}
         }

@@ -66,7 +66,7 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     let first = data.as_map().unwrap_or_default();
     for variable in first.chunks(1).map(|entry| Value::Map(entry.to_vec())) {
         oracle.set_data(&variable).expect("a variable can be set");
-        for screen in screens.iter_mut() {
+        for screen in &mut screens {
             screen.instance.set_data(&variable).expect("a variable can be set");
         }
     }
@@ -201,7 +201,7 @@ impl Screen {
         // A formula that reads two failed ones may take its error from either.
         let kinds_count = self.instance.program().plan().language.dialect != Dialect::Temen;
         if got.is_err() {
-            for (path, wanted) in now.iter() {
+            for (path, wanted) in now {
                 same_result(path, &self.instance.get(path), wanted, kinds_count)?;
             }
         }

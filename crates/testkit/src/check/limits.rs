@@ -150,7 +150,7 @@ fn check_real_memory(case: &Case, program: Arc<Program>, groups: &[Vec<DataEdit>
     let mut instance = Instance::new(program);
     let measured = allocation_counter::measure(|| {
         for group in groups {
-            for step in group.iter() {
+            for step in group {
                 _ = edit(&mut instance, step);
             }
             settle(&mut instance, |_| {});

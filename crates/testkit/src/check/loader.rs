@@ -61,7 +61,7 @@ fn run(program: Program, options: &Options, seed: u64) {
             _ = super::commands::tell_instance(&mut instance, &call);
         }
         instance.run();
-        for &request in instance.outbox().requests.iter() {
+        for &request in &instance.outbox().requests {
             _ = instance.results().request(request).1.to_value();
         }
         let _ = (instance.next_frame(), instance.successor(Arc::clone(&program)).map(|mut next| next.run()));

@@ -32,7 +32,7 @@ pub fn parsers(bytes: &[u8]) {
     if let Ok(json::Parsed { value: document, .. }) = json::read(bytes, &options.limits) {
         let mut findings = bindweed_check::check(&document, Some(&data), &options, &host(&options));
         json::locate(text, findings.iter_mut().map(|finding| &mut finding.error));
-        for finding in findings.iter() {
+        for finding in &findings {
             check_span(&finding.error);
         }
         for warning in bindweed_document::compile(&document, &options, &host(&options), true).warnings {

@@ -193,7 +193,7 @@ fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 /// Whether the amount is below the divisor, once the arguments of a `convert_` function are checked.
 fn is_small(m: &mut Machine, a: &[Word]) -> Result<bool> {
-    for &word in a[2..].iter() {
+    for &word in &a[2..] {
         string(m, word)?;
     }
     Ok(apply(m, Op::Less, a[0], a[1])? == Word::TRUE)

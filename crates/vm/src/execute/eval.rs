@@ -83,7 +83,11 @@ impl Evaluation<'_> {
                 heap.push(heap.key_at(container, position))?;
             }
             // In a list, a string that gives a list makes way for its elements.
-            if !is_map && item.is(Kind::Text) { heap.push_all(result) } else { heap.push(result) }?;
+            if !is_map && item.is(Kind::Text) {
+                heap.push_all(result)?;
+            } else {
+                heap.push(result)?;
+            }
             self.vm.machine.charge(16)?;
         }
         let machine = &mut self.vm.machine;
@@ -166,7 +170,7 @@ impl Entry {
     }
 
     fn release(&self, heap: &mut Heap) {
-        for &word in self.initial.iter() {
+        for &word in &self.initial {
             heap.release(word);
         }
     }

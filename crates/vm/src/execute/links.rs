@@ -12,7 +12,7 @@ use crate::{Kind, Machine, Word};
 pub fn resolve(machine: &mut Machine, environment: &mut dyn Environment, window: &Window, deep: bool) -> Result<Word> {
     let mut resolver = Resolver { machine, environment, window, is_waiting: false };
     let operand = window.get(Field::B);
-    let resolved = if deep { resolver.resolve(operand) } else { resolver.follow(operand) }?;
+    let resolved = if deep { resolver.resolve(operand)? } else { resolver.follow(operand)? };
     Ok(if resolver.is_waiting { Word::PENDING } else { resolved })
 }
 

@@ -37,7 +37,7 @@ impl ShortTexts {
             match shared.filter(|text| text.len() <= LONGEST_PIECE) {
                 Some(text) => self.push_to_all(text),
                 None if piece.0[active.trailing_zeros() as usize % LANES].is_number() => {
-                    self.push_numbers(machine, piece)
+                    self.push_numbers(machine, piece);
                 }
                 None => {
                     for lane in each_bit(!self.unfit) {

@@ -30,7 +30,7 @@ impl Heap {
             Value::Number(number) => Ok(Word::number(*number)),
             Value::Text(text) => self.add_text(text),
             Value::List(items) => {
-                for item in items.iter() {
+                for item in items {
                     inner(self, item)?;
                 }
                 self.list(mark)

@@ -26,7 +26,7 @@ impl<'a> Library<'a> {
         let sources: Vec<_> = preamble.imports.packages.iter().map(|package| &package.content).chain([json]).collect();
         let mut book = StyleBook::default();
         let mut styles = StyleNames::new();
-        for source in sources.iter() {
+        for source in &sources {
             styles.extend(book.load(source, &styles));
         }
         let mut graphics = AHashMap::new();

@@ -187,7 +187,7 @@ impl AplDocument {
         }
         match (self.commands.inbox.last_mut(), order) {
             (Some(Message::Clock(times)), Message::Clock(later)) => {
-                *times = std::array::from_fn(|which| later[which].or(times[which]))
+                *times = std::array::from_fn(|which| later[which].or(times[which]));
             }
             (_, order) => self.commands.inbox.push(order),
         }

@@ -150,7 +150,7 @@ impl<'a> SharingImport<'a> {
             ([segment, rest @ ..], _) => match segment.position(items.len()) {
                 Some(position) if new.len() < items.len() => _ = items.remove(position),
                 Some(position) if position < items.len() => {
-                    items[position] = self.import(&items[position], &new[position], rest)?
+                    items[position] = self.import(&items[position], &new[position], rest)?;
                 }
                 _ => {}
             },

@@ -30,7 +30,7 @@ impl<'a> Inflation<'a> {
     fn apply(&self, style: usize, globals: &Globals, variables: &[Variable], styled: &mut Styled<'a>) -> Result<()> {
         let style = &self.library.book.styles[style];
         globals.walker.charge(64)?;
-        for &base in style.bases.iter() {
+        for &base in &style.bases {
             descend(|| self.apply(base, globals, variables, styled))?;
         }
         for block in elements(style.json, ["values", "value"]) {

@@ -138,7 +138,7 @@ fn read_track(
         Destination::Variable(variable) => *scene.state.cells.get_mut(variable.value, variable.row),
         _ => Word::NULL,
     };
-    let Some(present) = present.as_number() else {
+    let Some(present) = scene.heap().rounded(present).as_number() else {
         let refusal = mistake(format!("`{}` cannot be animated", brief(scene.heap().text(*name))));
         return Err(refusal.with_help("only `opacity`, `transform` and writable variables that hold numbers can"));
     };

@@ -84,7 +84,7 @@ pub fn raise(interpreter: &mut Interpreter, mut source: Option<ComponentId>, nam
         }
         match source {
             Some(id) if form == HandlerForm::Bubbling && !interpreter.scene.is_gone(id) => {
-                source = interpreter.scene.components().parent(id)
+                source = interpreter.scene.components().parent(id);
             }
             _ => return Ok(()),
         }

@@ -158,7 +158,7 @@ impl Scheduler {
             (Activity::Delayed(Delayed { locks_screen: true, .. }), _) => self.screen_locks -= 1,
             (Activity::Animation(animation), _) => self.animations.remove(scene.heap(), id, &animation),
             (Activity::Request(number), _) if self.awaited.remove(&number).is_some() => {
-                scene.state.outbox.stopped.push(number)
+                scene.state.outbox.stopped.push(number);
             }
             (Activity::Group, Mode::Sequencer(name))
                 if task.parent.is_none() && self.sequencers.get(&name) == Some(&id) =>

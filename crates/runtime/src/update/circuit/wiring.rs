@@ -158,7 +158,7 @@ impl<'a> WiringBuilder<'a> {
         let mut work = AHashMap::<Cell, f32>::new();
         for edges in self.edges.chunk_by(|a, b| a.1 == b.1).rev() {
             let share = (1.0 + work.remove(&edges[0].1).unwrap_or(0.0)) / edges.len() as f32;
-            for (read, _) in edges.iter() {
+            for (read, _) in edges {
                 *work.entry(*read).or_default() += share;
             }
         }

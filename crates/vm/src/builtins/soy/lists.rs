@@ -28,7 +28,7 @@ pub fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    for &item in m.heap.items(a[0]).iter() {
+    for &item in m.heap.items(a[0]) {
         float(m, item)?;
     }
     sorted(m, a[0], numeric_order)
@@ -47,7 +47,7 @@ pub fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
 
 pub fn concat(m: &mut Machine, lists: &[Word]) -> Result<Word> {
     let mark = m.heap.mark();
-    for &list in lists.iter() {
+    for &list in lists {
         list_length(m, list).and_then(|_| m.heap.push_all(list))?;
     }
     m.finish_list(mark)

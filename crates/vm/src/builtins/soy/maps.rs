@@ -35,7 +35,7 @@ fn push_entries(m: &mut Machine, map: Word, as_text: bool) -> Result<()> {
 /// The entries of all of `maps` as one of `kind`. Of two with one key, the later wins.
 pub fn merge(m: &mut Machine, maps: &[Word], kind: Kind) -> Result<Word> {
     let mark = m.heap.mark();
-    for &map in maps.iter() {
+    for &map in maps {
         push_entries(m, map, kind == Kind::Map)?;
     }
     if kind == Kind::Map { m.heap.map(mark) } else { m.heap.dict(mark) }

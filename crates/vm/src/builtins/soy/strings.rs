@@ -24,7 +24,7 @@ pub fn upper(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn css(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    for &part in a.iter() {
+    for &part in a {
         string(m, part)?;
     }
     let &[base, name] = a else { return Ok(a[0]) };

@@ -68,7 +68,7 @@ impl CommandRunner<'_, '_> {
         if takes_time {
             task = Some(self.spawn(Some(parent), context, Activity::Animation(animation.clone()))?);
         }
-        for (name, ..) in animation.tracks.iter() {
+        for (name, ..) in &animation.tracks {
             self.take_over(key, name, task)?;
         }
         let Some(task) = task else {

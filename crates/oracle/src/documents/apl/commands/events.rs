@@ -148,10 +148,10 @@ impl CommandRunner<'_, '_> {
 
     pub(super) fn mount_arrivals(&mut self) -> Result<()> {
         let arrivals = self.take_arrivals();
-        for key in arrivals.iter() {
+        for key in &arrivals {
             self.start_ticks(Some(key))?;
         }
-        for key in arrivals.iter() {
+        for key in &arrivals {
             self.mount(Some(key), Mode::Detached, None)?;
         }
         Ok(())

@@ -162,9 +162,12 @@ impl CommandRunner<'_, '_> {
             let task = self.spawn(Some(parent), context, Activity::Group)?;
             let branches = if data.is_empty() { commands.len() } else { data.len() };
             for position in 0..branches {
-                if self.is_alive(task) && data.is_empty() {
+                // An earlier branch may have stopped the task, or removed the source.
+                let Some(context) = self.state.tasks.get(&task).map(|task| task.context.clone()) else { break };
+                let context = &context;
+                if data.is_empty() {
                     self.take_turn(&commands[position], context, task)?;
-                } else if self.is_alive(task) {
+                } else {
                     self.start_list(commands.clone(), false, &for_element(context, &data, position), Some(task))?;
                 }
             }

@@ -106,7 +106,7 @@ impl CommandRunner<'_, '_> {
         for (key, was_disabled) in std::mem::take(&mut self.state.touched) {
             let is = |state: State| self.memory.scene[&key].states[state as usize];
             if is(State::Disabled) && !was_disabled {
-                for state in [State::Pressed, State::Hover].iter() {
+                for state in &[State::Pressed, State::Hover] {
                     self.note(&key, "~", state.name(), Val::Bool(false))?;
                 }
                 has_released = true;
@@ -258,7 +258,7 @@ impl CommandRunner<'_, '_> {
         if is_on && matches!(state, State::Pressed | State::Hover) {
             self.state.touched.entry(target.to_owned()).or_insert(is_disabled);
         }
-        for sign in ["~", "!!"].iter() {
+        for sign in &["~", "!!"] {
             self.note(target, sign, state.name(), Val::Bool(is_on))?;
         }
         self.propagate()
