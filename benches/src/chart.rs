@@ -22,7 +22,15 @@ const WORKLOADS: [&str; 15] = [
     "call",
     "clock",
 ];
-const ENGINES: [&str; 7] = ["Bindweed", "V8", "fasteval", "LuaJIT", "LuaJIT, JIT off", "cel", "rhai"];
+const ENGINES: [&str; 7] = [
+    "Bindweed",
+    "V8",
+    "fasteval",
+    "LuaJIT",
+    "LuaJIT, JIT off",
+    "cel",
+    "rhai",
+];
 const PANEL: (usize, usize) = (310, 140);
 const LONGEST_BAR: f64 = 150.0;
 
@@ -38,10 +46,15 @@ pub fn draw(results: &Results) -> String {
     for (nth, workload) in WORKLOADS.into_iter().enumerate() {
         let left = 16 + nth % 3 * PANEL.0;
         let top = 54 + nth / 3 * PANEL.1;
-        let times: Vec<_> =
-            ENGINES.into_iter().filter_map(|engine| Some((engine, results.get(workload, engine)?))).collect();
+        let times: Vec<_> = ENGINES
+            .into_iter()
+            .filter_map(|engine| Some((engine, results.get(workload, engine)?)))
+            .collect();
         let longest = times.iter().map(|&(_, time)| time).fold(0.0, f64::max);
-        let _ = writeln!(svg, r#"<text x="{left}" y="{top}" font-weight="bold">{workload}</text>"#);
+        let _ = writeln!(
+            svg,
+            r#"<text x="{left}" y="{top}" font-weight="bold">{workload}</text>"#
+        );
         for (line, &(engine, time)) in times.iter().enumerate() {
             let x = left + 100;
             let y = top + 18 + 17 * line;

@@ -21,9 +21,12 @@ pub struct Workload {
 
 impl Workload {
     pub fn new(name: String, root: serde_json::Value, data: serde_json::Value) -> Self {
-        let document =
-            json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["payload"], "item": root}});
-        Self { name, document: document.to_string(), data: data.into() }
+        let document = json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["payload"], "item": root}});
+        Self {
+            name,
+            document: document.to_string(),
+            data: data.into(),
+        }
     }
 
     pub fn compile(&self) -> Outcome<Program> {
@@ -40,21 +43,34 @@ fn fade(phase: impl std::fmt::Display) -> String {
 
 /// Components that are each written out, and all change on every frame.
 pub fn animate(size: usize) -> Workload {
-    let items: Vec<_> = (0..size).map(|nth| json!({"type": "Frame", "opacity": fade(nth * 7)})).collect();
-    Workload::new(format!("animate {size}"), json!({"type": "Container", "items": items}), json!({}))
+    let items: Vec<_> = (0..size)
+        .map(|nth| json!({"type": "Frame", "opacity": fade(nth * 7)}))
+        .collect();
+    Workload::new(
+        format!("animate {size}"),
+        json!({"type": "Container", "items": items}),
+        json!({}),
+    )
 }
 
 /// As `animate`, with a transform that moves in the place of the opacity.
 pub fn transform(size: usize) -> Workload {
     let item = |nth: usize| json!({"type": "Frame", "transform": [{"translateX": fade(nth * 7)}, {"scale": 2}]});
     let items: Vec<_> = (0..size).map(item).collect();
-    Workload::new(format!("transform {size}"), json!({"type": "Container", "items": items}), json!({}))
+    Workload::new(
+        format!("transform {size}"),
+        json!({"type": "Container", "items": items}),
+        json!({}),
+    )
 }
 
 /// Components on each of which an `AnimateItem` goes to and fro for ever.
 pub fn commanded(property: &str, size: usize) -> Workload {
     let [from, to] = match property {
-        "transform" => [json!([{"translateX": 0}, {"rotate": 0}]), json!([{"translateX": 300}, {"rotate": 90}])],
+        "transform" => [
+            json!([{"translateX": 0}, {"rotate": 0}]),
+            json!([{"translateX": 300}, {"rotate": 90}]),
+        ],
         _ => [json!(0), json!(1)],
     };
     let command = json!({
@@ -65,7 +81,11 @@ pub fn commanded(property: &str, size: usize) -> Workload {
         "value": {"property": property, "from": from, "to": to},
     });
     let items = vec![json!({"type": "Frame", "onMount": command}); size];
-    Workload::new(format!("AnimateItem {size}, {property}"), json!({"type": "Container", "items": items}), json!({}))
+    Workload::new(
+        format!("AnimateItem {size}, {property}"),
+        json!({"type": "Container", "items": items}),
+        json!({}),
+    )
 }
 
 pub fn row(nth: usize) -> serde_json::Value {
@@ -81,14 +101,25 @@ pub fn list(size: usize) -> Workload {
         "backgroundColor": "${index % 2 == 0 ? 'gray' : 'white'}",
     });
     let root = json!({"type": "Container", "data": "${payload.d.rows}", "item": item});
-    Workload::new(format!("list {size}"), root, json!({"d": {"rows": (0..size).map(row).collect::<Vec<_>>()}}))
+    Workload::new(
+        format!("list {size}"),
+        root,
+        json!({"d": {"rows": (0..size).map(row).collect::<Vec<_>>()}}),
+    )
 }
 
 /// Live bindings, of which 100 depend on time.
 pub fn sparse(size: usize) -> Workload {
-    let opacity =
-        |nth: usize| if nth.is_multiple_of(size / 100) { fade(nth) } else { format!("${{level / {}}}", nth + 1) };
-    let items: Vec<_> = (0..size).map(|nth| json!({"type": "Frame", "opacity": opacity(nth)})).collect();
+    let opacity = |nth: usize| {
+        if nth.is_multiple_of(size / 100) {
+            fade(nth)
+        } else {
+            format!("${{level / {}}}", nth + 1)
+        }
+    };
+    let items: Vec<_> = (0..size)
+        .map(|nth| json!({"type": "Frame", "opacity": opacity(nth)}))
+        .collect();
     let root = json!({"type": "Container", "id": "root", "bind": [{"name": "level", "value": 1}], "items": items});
     Workload::new(format!("sparse {size}"), root, json!({}))
 }
@@ -104,21 +135,28 @@ impl Screen {
         let mut instance = program.instance();
         instance.set_data(data)?;
         instance.run();
-        Ok(Self { instance, time: program.input("elapsedTime")? })
+        Ok(Self {
+            instance,
+            time: program.input("elapsedTime")?,
+        })
     }
 
     /// Runs the frame of this number, 16 ms after the one before.
     pub fn frame(&mut self, number: u64) -> f64 {
-        self.instance.set(&self.time, (number * 16) as f64).expect("a time can be set");
+        self.instance
+            .set(&self.time, (number * 16) as f64)
+            .expect("a time can be set");
         self.run()
     }
 
-    /// Runs a frame and reads each change's component and property, and its value into a sum. Text counts as its length.
+    /// Runs a frame and reads each change's component and property, and its value into a sum. Text
+    /// counts as its length.
     pub fn run(&mut self) -> f64 {
         let mut places = 0;
         let mut sum = 0.0;
         for change in self.instance.run().changes() {
-            places ^= change.component_id().map_or(0, u64::from) ^ u64::from(u32::from(change.property_id()));
+            places ^= change.component_id().map_or(0, u64::from)
+                ^ u64::from(u32::from(change.property_id()));
             sum += match change.as_number() {
                 Some(number) => number,
                 None => change.value().map_or(f64::NAN, read),
@@ -143,6 +181,8 @@ fn read(value: ValueRef) -> f64 {
 
 /// Only the first of a list of transforms changes.
 fn first_amount(transforms: ListRef) -> Option<f64> {
-    let ValueRef::Map(transform) = transforms.get(0)? else { return None };
+    let ValueRef::Map(transform) = transforms.get(0)? else {
+        return None;
+    };
     transform.iter().next()?.1.as_dp()
 }

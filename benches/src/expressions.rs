@@ -33,7 +33,8 @@ fn data() -> Value {
     serde_json::json!({"y": 5, "name": "Page", "items": items()}).into()
 }
 
-/// `arith`, `call`, `text` and `clock` fit one of Bindweed's shortcuts. The others run in its bytecode loop.
+/// `arith`, `call`, `text` and `clock` fit one of Bindweed's shortcuts. The others run in its
+/// bytecode loop.
 const CASES: [Case; 8] = [
     Case {
         name: "arith",
@@ -137,7 +138,9 @@ impl Reader {
             (None, Answer::Text(text)) => _ = black_box(text),
             // fasteval divides by multiplying, which moves the last bit.
             (Some(answers), Answer::Number(number)) => answers.push(format!("{number:.12}")),
-            (Some(answers), Answer::Text(text)) => answers.push(String::from_utf8_lossy(text).into_owned()),
+            (Some(answers), Answer::Text(text)) => {
+                answers.push(String::from_utf8_lossy(text).into_owned())
+            }
         }
     }
 }
@@ -161,29 +164,53 @@ impl Case {
 
 impl Race<'_> {
     fn enter(&mut self, engine: &'static str, mut evaluate: impl FnMut(f64, &mut Reader)) {
-        let step = if self.case.name == "clock" { 1000.0 } else { 1.0 };
-        let values: [f64; VALUES] = std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
+        let step = if self.case.name == "clock" {
+            1000.0
+        } else {
+            1.0
+        };
+        let values: [f64; VALUES] =
+            std::array::from_fn(|nth| self.case.first_x + step * nth as f64);
         let mut reader = Reader(Some(Vec::new()));
         for &x in &values {
             evaluate(x, &mut reader);
         }
         let answers = reader.0.unwrap_or_default();
-        assert_eq!(*self.wanted.get_or_insert_with(|| answers.clone()), answers, "{engine} on {}", self.case.name);
-        self.suite.time(self.case.name, engine, |call| evaluate(values[call as usize % VALUES], &mut Reader(None)));
+        assert_eq!(
+            *self.wanted.get_or_insert_with(|| answers.clone()),
+            answers,
+            "{engine} on {}",
+            self.case.name
+        );
+        self.suite.time(self.case.name, engine, |call| {
+            evaluate(values[call as usize % VALUES], &mut Reader(None))
+        });
     }
 }
 
 pub fn run(suite: &mut Suite) -> Outcome {
     for case in &CASES {
-        let race = &mut Race { suite, case, wanted: None };
-        for enter in [bindweed, oracle, luajit, rhai, cel, evalexpr, fasteval, plain_rust] {
+        let race = &mut Race {
+            suite,
+            case,
+            wanted: None,
+        };
+        for enter in [
+            bindweed, oracle, luajit, rhai, cel, evalexpr, fasteval, plain_rust,
+        ] {
             enter(race)?;
         }
         let workload = format!("compile {}", case.name);
         let ours = Engine::new();
         let theirs = rhai::Engine::new();
-        suite.time(&workload, "Bindweed", |_| ours.expression(case.apl).expect("it compiled before"));
-        suite.time(&workload, "rhai", |_| theirs.compile_expression(case.rhai).expect("it compiled before"));
+        suite.time(&workload, "Bindweed", |_| {
+            ours.expression(case.apl).expect("it compiled before")
+        });
+        suite.time(&workload, "rhai", |_| {
+            theirs
+                .compile_expression(case.rhai)
+                .expect("it compiled before")
+        });
     }
     slices(suite)
 }
@@ -205,13 +232,21 @@ fn bindweed(race: &mut Race) -> Outcome {
 }
 
 fn oracle(race: &mut Race) -> Outcome {
-    let mut oracle =
-        Oracle::expression(race.case.apl, bindweed_oracle::PropertyType::Any, &bindweed_oracle::Options::default())?;
+    let mut oracle = Oracle::expression(
+        race.case.apl,
+        bindweed_oracle::PropertyType::Any,
+        &bindweed_oracle::Options::default(),
+    )?;
     oracle.set_data(&data())?;
-    race.enter("oracle", |x, reader| match oracle.edit("x", Edit::Set(x.into())).and_then(|()| oracle.frame()) {
-        Ok(Value::Number(number)) => reader.read(Answer::Number(number)),
-        Ok(Value::Text(text)) => reader.read(Answer::Text(text.as_bytes())),
-        _ => panic!("a number or text"),
+    race.enter("oracle", |x, reader| {
+        match oracle
+            .edit("x", Edit::Set(x.into()))
+            .and_then(|()| oracle.frame())
+        {
+            Ok(Value::Number(number)) => reader.read(Answer::Number(number)),
+            Ok(Value::Text(text)) => reader.read(Answer::Text(text.as_bytes())),
+            _ => panic!("a number or text"),
+        }
     });
     Ok(())
 }
@@ -229,10 +264,17 @@ fn luajit(race: &mut Race) -> Outcome {
         let function: mlua::Function = lua.load(&source).eval()?;
         if race.case.is_text() {
             race.enter(name, |x, reader| {
-                reader.read(Answer::Text(&function.call::<mlua::LuaString>(x).expect("text").as_bytes()));
+                reader.read(Answer::Text(
+                    &function
+                        .call::<mlua::LuaString>(x)
+                        .expect("text")
+                        .as_bytes(),
+                ));
             });
         } else {
-            race.enter(name, |x, reader| reader.read(Answer::Number(function.call(x).expect("a number"))));
+            race.enter(name, |x, reader| {
+                reader.read(Answer::Number(function.call(x).expect("a number")))
+            });
         }
     }
     Ok(())
@@ -247,20 +289,27 @@ fn rhai(race: &mut Race) -> Outcome {
     if race.case.is_text() {
         scope.push("y", 5_i64).push("x", 0_i64);
         race.enter("rhai", |x, reader| {
-            let text: rhai::ImmutableString =
-                engine.eval_ast_with_scope(scope.set_value("x", x as i64), &ast).expect("text");
+            let text: rhai::ImmutableString = engine
+                .eval_ast_with_scope(scope.set_value("x", x as i64), &ast)
+                .expect("text");
             reader.read(Answer::Text(text.as_bytes()));
         });
     } else if race.case.is_indexed() {
         scope.push("y", 5.0).push("x", 0_i64);
         race.enter("rhai", |x, reader| {
-            let number = engine.eval_ast_with_scope(scope.set_value("x", x as i64), &ast).expect("a number");
+            let number = engine
+                .eval_ast_with_scope(scope.set_value("x", x as i64), &ast)
+                .expect("a number");
             reader.read(Answer::Number(number));
         });
     } else {
         scope.push("y", 5.0).push("x", 0.0);
         race.enter("rhai", |x, reader| {
-            reader.read(Answer::Number(engine.eval_ast_with_scope(scope.set_value("x", x), &ast).expect("a number")));
+            reader.read(Answer::Number(
+                engine
+                    .eval_ast_with_scope(scope.set_value("x", x), &ast)
+                    .expect("a number"),
+            ));
         });
     }
     Ok(())
@@ -301,7 +350,10 @@ fn evalexpr(race: &mut Race) -> Outcome {
     context.set_value("y".into(), Value::Float(5.0))?;
     context.set_value("name".into(), "Page".into())?;
     race.enter("evalexpr", |x, reader| {
-        match context.set_value("x".into(), Value::Float(x)).and_then(|()| tree.eval_with_context(&context)) {
+        match context
+            .set_value("x".into(), Value::Float(x))
+            .and_then(|()| tree.eval_with_context(&context))
+        {
             Ok(Value::Float(number)) => reader.read(Answer::Number(number)),
             Ok(Value::String(text)) => reader.read(Answer::Text(text.as_bytes())),
             other => panic!("{other:?}"),
@@ -316,15 +368,19 @@ fn fasteval(race: &mut Race) -> Outcome {
         return Ok(());
     }
     let mut slab = fasteval::Slab::new();
-    let compiled =
-        fasteval::Parser::new().parse(race.case.fasteval, &mut slab.ps)?.from(&slab.ps).compile(&slab.ps, &mut slab.cs);
+    let compiled = fasteval::Parser::new()
+        .parse(race.case.fasteval, &mut slab.ps)?
+        .from(&slab.ps)
+        .compile(&slab.ps, &mut slab.cs);
     race.enter("fasteval", |x, reader| {
         let mut variables = |name: &str, _: Vec<f64>| match name {
             "x" => Some(x),
             "y" => Some(5.0),
             _ => None,
         };
-        reader.read(Answer::Number(compiled.eval(&slab, &mut variables).expect("a number")));
+        reader.read(Answer::Number(
+            compiled.eval(&slab, &mut variables).expect("a number"),
+        ));
     });
     Ok(())
 }
@@ -333,19 +389,31 @@ fn plain_rust(race: &mut Race) -> Outcome {
     const NAME: &str = "plain Rust";
     let (y, name) = black_box((5.0, "Page"));
     let mut text = String::new();
-    let items: Vec<(f64, f64)> = black_box((0..VALUES).map(|nth| (2.5 + nth as f64, 4.25 * nth as f64)).collect());
+    let items: Vec<(f64, f64)> = black_box(
+        (0..VALUES)
+            .map(|nth| (2.5 + nth as f64, 4.25 * nth as f64))
+            .collect(),
+    );
     match race.case.name {
-        "arith" => race.enter(NAME, |x, reader| reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))),
+        "arith" => race.enter(NAME, |x, reader| {
+            reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))
+        }),
         "cond" => {
             race.enter(NAME, |x, reader| {
-                reader.read(Answer::Number(if x > 10.0 && y < 100.0 { x - y } else { x + y }))
+                reader.read(Answer::Number(if x > 10.0 && y < 100.0 {
+                    x - y
+                } else {
+                    x + y
+                }))
             });
         }
         "access" => race.enter(NAME, |x, reader| {
             let (price, cost) = items[x as usize];
             reader.read(Answer::Number(price * y + cost));
         }),
-        "power" => race.enter(NAME, |x, reader| reader.read(Answer::Number(x.powf(1.5) + (x / y).ceil() % 3.0))),
+        "power" => race.enter(NAME, |x, reader| {
+            reader.read(Answer::Number(x.powf(1.5) + (x / y).ceil() % 3.0))
+        }),
         "choice" => race.enter(NAME, |x, reader| {
             text.clear();
             if x > 10.0 {
@@ -355,7 +423,9 @@ fn plain_rust(race: &mut Race) -> Outcome {
             }
             reader.read(Answer::Text(text.as_bytes()));
         }),
-        "call" => race.enter(NAME, |x, reader| reader.read(Answer::Number(((x - y).abs() / 100.0).clamp(0.0, 1.0)))),
+        "call" => race.enter(NAME, |x, reader| {
+            reader.read(Answer::Number(((x - y).abs() / 100.0).clamp(0.0, 1.0)))
+        }),
         "text" => race.enter(NAME, |x, reader| {
             text.clear();
             text.extend([
@@ -372,7 +442,11 @@ fn plain_rust(race: &mut Race) -> Outcome {
             text.clear();
             let _ = text.write_str(itoa::Buffer::new().format(seconds / 3600 % 24));
             for part in [seconds / 60 % 60, seconds % 60] {
-                text.extend([':', char::from(b'0' + (part / 10) as u8), char::from(b'0' + (part % 10) as u8)]);
+                text.extend([
+                    ':',
+                    char::from(b'0' + (part / 10) as u8),
+                    char::from(b'0' + (part % 10) as u8),
+                ]);
             }
             reader.read(Answer::Text(text.as_bytes()));
         }),
@@ -388,8 +462,11 @@ fn slices(suite: &mut Suite) -> Outcome {
     evaluator.set_data(&data())?;
     let xs: Vec<f64> = (0..1000).map(f64::from).collect();
     let y: f64 = black_box(5.0);
-    let mut ours =
-        |results: &mut [f64]| evaluator.eval_numbers(&[(&input, Slice::Numbers(&xs))], results).expect("numbers");
+    let mut ours = |results: &mut [f64]| {
+        evaluator
+            .eval_numbers(&[(&input, Slice::Numbers(&xs))], results)
+            .expect("numbers")
+    };
     let plain = |results: &mut [f64]| {
         for (result, x) in results.iter_mut().zip(&xs) {
             *result = (x * 2.0 + y) / 3.0 - x * y + 1.0;
@@ -400,7 +477,11 @@ fn slices(suite: &mut Suite) -> Outcome {
     ours(&mut got);
     plain(&mut wanted);
     assert_eq!(got, wanted);
-    suite.time("arith on a slice of 1000", "Bindweed", |_| ours(black_box(&mut got)));
-    suite.time("arith on a slice of 1000", "plain Rust", |_| plain(black_box(&mut wanted)));
+    suite.time("arith on a slice of 1000", "Bindweed", |_| {
+        ours(black_box(&mut got))
+    });
+    suite.time("arith on a slice of 1000", "plain Rust", |_| {
+        plain(black_box(&mut wanted))
+    });
     Ok(())
 }

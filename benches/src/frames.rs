@@ -9,7 +9,8 @@ use crate::documents::{self, Screen, Workload};
 use crate::process::Process;
 use crate::{Outcome, Suite, dashboard, lottie, scripts, unlike};
 
-/// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers than a slow one.
+/// Ten minutes of frames are run over and over, so that a fast engine does not get longer numbers
+/// than a slow one.
 pub const FRAMES_IN_CYCLE: u64 = 37_500;
 
 trait Renderer {
@@ -26,13 +27,25 @@ struct Race<'a> {
 }
 
 impl<'a> Race<'a> {
-    /// Times Bindweed, the oracle and Lua, and leaves the race open to others. Lua's chunk is called with `arguments`.
-    fn start(suite: &'a mut Suite, workload: &'a Workload, lua: &str, arguments: (usize, bool)) -> Outcome<Self> {
-        let mut race = Self { suite, workload, wanted: Vec::new() };
+    /// Times Bindweed, the oracle and Lua, and leaves the race open to others. Lua's chunk is
+    /// called with `arguments`.
+    fn start(
+        suite: &'a mut Suite,
+        workload: &'a Workload,
+        lua: &str,
+        arguments: (usize, bool),
+    ) -> Outcome<Self> {
+        let mut race = Self {
+            suite,
+            workload,
+            wanted: Vec::new(),
+        };
         let program = workload.compile()?;
-        for (name, columns) in
-            [("Bindweed", Columns::Native), ("portable", Columns::Portable), ("scalar", Columns::Off)]
-        {
+        for (name, columns) in [
+            ("Bindweed", Columns::Native),
+            ("portable", Columns::Portable),
+            ("scalar", Columns::Off),
+        ] {
             let mut screen = Screen::new(&program, &workload.data)?;
             screen.instance.set_columns(columns);
             race.enter(name, screen);
@@ -40,14 +53,21 @@ impl<'a> Race<'a> {
         race.enter("oracle", Walker::new(workload)?);
         for jit in [true, false] {
             let (name, state) = crate::lua(jit)?;
-            race.enter(name, state.load(lua).call::<(mlua::Function, mlua::Function)>(arguments)?);
+            race.enter(
+                name,
+                state
+                    .load(lua)
+                    .call::<(mlua::Function, mlua::Function)>(arguments)?,
+            );
         }
         Ok(race)
     }
 
     fn enter(&mut self, engine: &'static str, mut renderer: impl Renderer) {
         self.check(engine, &mut renderer);
-        self.suite.time(&self.workload.name, engine, |call| renderer.frame(call % FRAMES_IN_CYCLE));
+        self.suite.time(&self.workload.name, engine, |call| {
+            renderer.frame(call % FRAMES_IN_CYCLE)
+        });
     }
 
     /// Times plain JavaScript and then the npm package.
@@ -66,8 +86,15 @@ impl<'a> Race<'a> {
         Ok(())
     }
 
-    fn enter_process(&mut self, engine: &'static str, process: Option<Process>, warm_up: Duration) -> Outcome {
-        let Some(mut process) = process else { return Ok(()) };
+    fn enter_process(
+        &mut self,
+        engine: &'static str,
+        process: Option<Process>,
+        warm_up: Duration,
+    ) -> Outcome {
+        let Some(mut process) = process else {
+            return Ok(());
+        };
         self.check(engine, &mut process);
         let mut next = 0;
         let mut spent = Duration::ZERO;
@@ -75,10 +102,13 @@ impl<'a> Race<'a> {
             spent += process.run(next, 1000)?;
             next += 1000;
         }
-        self.suite.time_batches(&self.workload.name, engine, |count| {
-            next += count;
-            process.run(next - count, count).expect("the process answers")
-        });
+        self.suite
+            .time_batches(&self.workload.name, engine, |count| {
+                next += count;
+                process
+                    .run(next - count, count)
+                    .expect("the process answers")
+            });
         Ok(())
     }
 
@@ -110,19 +140,38 @@ pub fn run(suite: &mut Suite) -> Outcome {
         race.enter_c()?;
         race.enter_javascript(&scripts::in_javascript(&panels))?;
     }
-    for (workload, with_labels) in [(documents::animate(1000), false), (documents::list(1000), true)] {
-        let mut race = Race::start(suite, &workload, include_str!("frames.lua"), (1000, with_labels))?;
+    for (workload, with_labels) in [
+        (documents::animate(1000), false),
+        (documents::list(1000), true),
+    ] {
+        let mut race = Race::start(
+            suite,
+            &workload,
+            include_str!("frames.lua"),
+            (1000, with_labels),
+        )?;
         race.enter("plain Rust", Plain::new(1000, with_labels));
         race.enter_c()?;
         if with_labels {
             race.enter_javascript(include_str!("javascript/list.js"))?;
         }
     }
-    Race::start(suite, &documents::transform(1000), include_str!("frames.lua"), (1000, false))?.enter_c()?;
+    Race::start(
+        suite,
+        &documents::transform(1000),
+        include_str!("frames.lua"),
+        (1000, false),
+    )?
+    .enter_c()?;
     for (workload, lua) in [lottie::groups(), lottie::morph()] {
         Race::start(suite, &workload, &lua, (0, false))?.enter_c()?;
     }
-    Race::start(suite, &dashboard::workload(), &scripts::in_lua(&dashboard::panels()), (0, false))?;
+    Race::start(
+        suite,
+        &dashboard::workload(),
+        &scripts::in_lua(&dashboard::panels()),
+        (0, false),
+    )?;
     Ok(())
 }
 
@@ -143,7 +192,11 @@ impl Renderer for Screen {
     }
 
     fn texts(&self) -> Vec<String> {
-        self.instance.frame().changes().filter_map(|change| Some(change.value().ok()?.as_str()?.to_owned())).collect()
+        self.instance
+            .frame()
+            .changes()
+            .filter_map(|change| Some(change.value().ok()?.as_str()?.to_owned()))
+            .collect()
     }
 }
 
@@ -166,19 +219,33 @@ struct Walker {
 
 impl Walker {
     fn new(workload: &Workload) -> Outcome<Self> {
-        let options = bindweed_oracle::Options { typed: true, commands: true, ..Default::default() };
+        let options = bindweed_oracle::Options {
+            typed: true,
+            commands: true,
+            ..Default::default()
+        };
         let mut oracle = Oracle::document(&Value::from_json(&workload.document)?, &options)?;
         oracle.set_data(&workload.data)?;
-        Ok(Self { tree: oracle.frame()?, oracle, texts: Vec::new() })
+        Ok(Self {
+            tree: oracle.frame()?,
+            oracle,
+            texts: Vec::new(),
+        })
     }
 }
 
 fn difference(old: &Value, new: &Value, texts: &mut Vec<String>) -> f64 {
     match (old, new) {
-        (Value::List(old), Value::List(new)) => old.iter().zip(new).map(|(old, new)| difference(old, new, texts)).sum(),
-        (Value::Map(old), Value::Map(new)) => {
-            old.iter().zip(new).map(|(old, new)| difference(&old.1, &new.1, texts)).sum()
-        }
+        (Value::List(old), Value::List(new)) => old
+            .iter()
+            .zip(new)
+            .map(|(old, new)| difference(old, new, texts))
+            .sum(),
+        (Value::Map(old), Value::Map(new)) => old
+            .iter()
+            .zip(new)
+            .map(|(old, new)| difference(&old.1, &new.1, texts))
+            .sum(),
         _ if old == new => 0.0,
         (_, Value::Number(number) | Value::Dp(number) | Value::Percent(number)) => *number,
         (_, Value::Color(rgba)) => f64::from(*rgba),
@@ -194,9 +261,17 @@ fn difference(old: &Value, new: &Value, texts: &mut Vec<String>) -> f64 {
 impl Renderer for Walker {
     fn frame(&mut self, number: u64) -> f64 {
         let time = Edit::Set(((number * 16) as f64).into());
-        let tree = self.oracle.edit("elapsedTime", time).and_then(|()| self.oracle.frame()).expect("a tree");
+        let tree = self
+            .oracle
+            .edit("elapsedTime", time)
+            .and_then(|()| self.oracle.frame())
+            .expect("a tree");
         self.texts.clear();
-        difference(&std::mem::replace(&mut self.tree, tree), &self.tree, &mut self.texts)
+        difference(
+            &std::mem::replace(&mut self.tree, tree),
+            &self.tree,
+            &mut self.texts,
+        )
     }
 
     fn texts(&self) -> Vec<String> {
@@ -204,7 +279,8 @@ impl Renderer for Walker {
     }
 }
 
-/// The same work written for just these documents: columns of floats, in AVX2 where there is any, and reused buffers.
+/// The same work written for just these documents: columns of floats, in AVX2 where there is any,
+/// and reused buffers.
 struct Plain {
     phases: Vec<f64>,
     opacities: Vec<f64>,
@@ -234,14 +310,23 @@ impl Plain {
             phases: (0..size).map(|nth| (nth * 7) as f64).collect(),
             opacities: vec![-1.0; size],
             is_changed: vec![0; size],
-            labels: if with_labels { (0..size).map(label).collect() } else { Vec::new() },
+            labels: if with_labels {
+                (0..size).map(label).collect()
+            } else {
+                Vec::new()
+            },
             scratch: String::new(),
         }
     }
 
     #[inline(always)]
     fn fade(&mut self, time: f64) {
-        for ((phase, opacity), is_changed) in self.phases.iter().zip(&mut self.opacities).zip(&mut self.is_changed) {
+        for ((phase, opacity), is_changed) in self
+            .phases
+            .iter()
+            .zip(&mut self.opacities)
+            .zip(&mut self.is_changed)
+        {
             let at = time + phase;
             let new = (at - (at / 2000.0).floor() * 2000.0 - 1000.0).abs() / 1000.0;
             *is_changed = u64::from(new != std::mem::replace(opacity, new));
@@ -258,7 +343,11 @@ impl Renderer for Plain {
         );
         for label in &mut self.labels {
             self.scratch.clear();
-            self.scratch.extend([&label.before, itoa::Buffer::new().format((time * label.rate) as i64), &label.after]);
+            self.scratch.extend([
+                &label.before,
+                itoa::Buffer::new().format((time * label.rate) as i64),
+                &label.after,
+            ]);
             label.is_changed = self.scratch != label.text;
             std::mem::swap(&mut self.scratch, &mut label.text);
         }
@@ -268,10 +357,21 @@ impl Renderer for Plain {
             .zip(&self.is_changed)
             .filter(|(_, is_changed)| **is_changed != 0)
             .map(|(opacity, _)| *opacity);
-        numbers.chain(self.labels.iter().filter(|label| label.is_changed).map(|label| label.text.len() as f64)).sum()
+        numbers
+            .chain(
+                self.labels
+                    .iter()
+                    .filter(|label| label.is_changed)
+                    .map(|label| label.text.len() as f64),
+            )
+            .sum()
     }
 
     fn texts(&self) -> Vec<String> {
-        self.labels.iter().filter(|label| label.is_changed).map(|label| label.text.clone()).collect()
+        self.labels
+            .iter()
+            .filter(|label| label.is_changed)
+            .map(|label| label.text.clone())
+            .collect()
     }
 }

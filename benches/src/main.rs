@@ -1,4 +1,5 @@
-//! Bindweed beside its peers, in one run. Each workload first checks that all of them give the same answers.
+//! Bindweed beside its peers, in one run. Each workload first checks that all of them give the same
+//! answers.
 //!
 //! A run without a filter rewrites the figures in `docs/performance.md` and its chart.
 
@@ -35,7 +36,12 @@ fn main() -> Outcome {
 fn lua(jit: bool) -> Outcome<(&'static str, mlua::Lua)> {
     let lua = mlua::Lua::new();
     // With its default limits, LuaJIT keeps flushing its traces on a large screen.
-    lua.load(if jit { "jit.opt.start('maxtrace=60000', 'maxmcode=262144')" } else { "jit.off()" }).exec()?;
+    lua.load(if jit {
+        "jit.opt.start('maxtrace=60000', 'maxmcode=262144')"
+    } else {
+        "jit.off()"
+    })
+    .exec()?;
     assert_eq!(lua.load("return (jit.status())").eval::<bool>()?, jit);
     Ok((if jit { "LuaJIT" } else { "LuaJIT, JIT off" }, lua))
 }

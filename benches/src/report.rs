@@ -10,7 +10,9 @@ use crate::{Outcome, chart};
 const START: &str = "<!-- figures: written by `just bench` -->\n";
 const END: &str = "<!-- end of figures -->";
 
-const EXPRESSIONS: [&str; 8] = ["arith", "call", "text", "clock", "cond", "access", "power", "choice"];
+const EXPRESSIONS: [&str; 8] = [
+    "arith", "call", "text", "clock", "cond", "access", "power", "choice",
+];
 
 const FRAMES: [&str; 10] = [
     "unlike 30",
@@ -50,19 +52,34 @@ pub fn figure(number: f64) -> String {
 }
 
 fn time(nanoseconds: f64) -> String {
-    let (unit, size) =
-        [("ms", 1e6), ("µs", 1e3)].into_iter().find(|&(_, size)| nanoseconds >= size).unwrap_or(("ns", 1.0));
+    let (unit, size) = [("ms", 1e6), ("µs", 1e3)]
+        .into_iter()
+        .find(|&(_, size)| nanoseconds >= size)
+        .unwrap_or(("ns", 1.0));
     format!("{} {unit}", figure(nanoseconds / size))
 }
 
 /// Bindweed's time on each workload, and how many times as long each peer takes.
-fn table(results: &Results, heading: &str, workloads: &[impl AsRef<str>], peers: &[&str]) -> String {
-    let mut table =
-        format!("| {heading} | Bindweed | {} |\n|---{}|\n", peers.join(" | "), "|--:".repeat(peers.len() + 1));
+fn table(
+    results: &Results,
+    heading: &str,
+    workloads: &[impl AsRef<str>],
+    peers: &[&str],
+) -> String {
+    let mut table = format!(
+        "| {heading} | Bindweed | {} |\n|---{}|\n",
+        peers.join(" | "),
+        "|--:".repeat(peers.len() + 1)
+    );
     for workload in workloads.iter().map(AsRef::as_ref) {
-        let Some(ours) = results.get(workload, "Bindweed") else { continue };
+        let Some(ours) = results.get(workload, "Bindweed") else {
+            continue;
+        };
         let ratio = |peer: &&str| {
-            results.get(workload, peer).map(|theirs| format!("{}x", figure(theirs / ours))).unwrap_or_default()
+            results
+                .get(workload, peer)
+                .map(|theirs| format!("{}x", figure(theirs / ours)))
+                .unwrap_or_default()
         };
         let _ = writeln!(
             table,
@@ -75,10 +92,20 @@ fn table(results: &Results, heading: &str, workloads: &[impl AsRef<str>], peers:
 }
 
 fn own_table(results: &Results) -> String {
-    let mut table = "| Bindweed on | takes | and on | takes | Ratio |\n|---|--:|---|--:|--:|\n".to_owned();
+    let mut table =
+        "| Bindweed on | takes | and on | takes | Ratio |\n|---|--:|---|--:|--:|\n".to_owned();
     for (first, second) in OWN_RATIOS {
-        if let Some((a, b)) = results.get(first, "Bindweed").zip(results.get(second, "Bindweed")) {
-            let _ = writeln!(table, "| {first} | {} | {second} | {} | {:.2} |", time(a), time(b), a / b);
+        if let Some((a, b)) = results
+            .get(first, "Bindweed")
+            .zip(results.get(second, "Bindweed"))
+        {
+            let _ = writeln!(
+                table,
+                "| {first} | {} | {second} | {} | {:.2} |",
+                time(a),
+                time(b),
+                a / b
+            );
         }
     }
     table
@@ -92,7 +119,11 @@ fn web_table(results: &Results) -> String {
             ["npm package", "V8", "Bindweed"].map(|engine| results.get(workload, engine))
         {
             let [plain, native] = [plain, native].map(|theirs| figure(theirs / package));
-            let _ = writeln!(table, "| {workload} | {} | {plain}x | {native}x |", time(package));
+            let _ = writeln!(
+                table,
+                "| {workload} | {} | {plain}x | {native}x |",
+                time(package)
+            );
         }
     }
     table
@@ -100,24 +131,57 @@ fn web_table(results: &Results) -> String {
 
 pub fn write(results: &Results) -> Outcome {
     let lua = ["LuaJIT", "LuaJIT, JIT off"];
-    let loops = ["temen, again", "temen, cold", "Soy comprehension over 1000", "AX filter and map over 1000"];
-    let in_c: Vec<&str> = FRAMES.into_iter().filter(|name| results.get(name, "bindweed_run").is_some()).collect();
+    let loops = [
+        "temen, again",
+        "temen, cold",
+        "Soy comprehension over 1000",
+        "AX filter and map over 1000",
+    ];
+    let in_c: Vec<&str> = FRAMES
+        .into_iter()
+        .filter(|name| results.get(name, "bindweed_run").is_some())
+        .collect();
     let tables = [
         table(
             results,
             "One frame",
             &FRAMES,
-            &[&lua[..], &["V8", "oracle", "plain Rust", "portable", "scalar"]].concat(),
+            &[
+                &lua[..],
+                &["V8", "oracle", "plain Rust", "portable", "scalar"],
+            ]
+            .concat(),
         ),
-        table(results, "One frame, from C", &in_c, &["bindweed_run_compact", "bindweed_run"]),
+        table(
+            results,
+            "One frame, from C",
+            &in_c,
+            &["bindweed_run_compact", "bindweed_run"],
+        ),
         table(
             results,
             "One evaluation",
             &[&EXPRESSIONS[..], &["arith on a slice of 1000"]].concat(),
-            &[&lua[..], &["rhai", "cel", "evalexpr", "fasteval", "oracle", "plain Rust"]].concat(),
+            &[
+                &lua[..],
+                &[
+                    "rhai",
+                    "cel",
+                    "evalexpr",
+                    "fasteval",
+                    "oracle",
+                    "plain Rust",
+                ],
+            ]
+            .concat(),
         ),
         table(results, "Other dialects", &loops, &["balena-temen", "rhai"]),
-        table(results, "Compiling", &EXPRESSIONS.map(|name| format!("compile {name}")), &["rhai"]),
+        table(
+            results,
+            "Compiling",
+            &EXPRESSIONS.map(|name| format!("compile {name}")),
+            &["rhai"],
+        ),
         web_table(results),
         own_table(results),
     ]
@@ -126,9 +190,14 @@ pub fn write(results: &Results) -> Outcome {
     if results.is_whole {
         let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
         let page = fs::read_to_string(docs.join("performance.md"))?;
-        let ((before, _), (_, after)) =
-            page.split_once(START).zip(page.split_once(END)).ok_or("the page has lost its markers")?;
-        fs::write(docs.join("performance.md"), [before, START, &tables, END, after].concat())?;
+        let ((before, _), (_, after)) = page
+            .split_once(START)
+            .zip(page.split_once(END))
+            .ok_or("the page has lost its markers")?;
+        fs::write(
+            docs.join("performance.md"),
+            [before, START, &tables, END, after].concat(),
+        )?;
         fs::write(docs.join("performance.svg"), chart::draw(results))?;
     }
     Ok(())

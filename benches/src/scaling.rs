@@ -36,15 +36,21 @@ pub fn run(suite: &mut Suite) -> Outcome {
         suite.time(&format!("{}, compile", workload.name), US, |_| {
             engine.compile(&workload.document).expect("it compiled")
         });
-        suite.time(&format!("{}, load", workload.name), US, |_| engine.load(&file).expect("it was just saved"));
+        suite.time(&format!("{}, load", workload.name), US, |_| {
+            engine.load(&file).expect("it was just saved")
+        });
     }
     threads(suite)
 }
 
 fn stages(suite: &mut Suite, workload: &Workload) -> Outcome {
     let program = workload.compile()?;
-    suite.time(&format!("{}, compile", workload.name), US, |_| workload.compile().is_ok());
-    suite.time(&format!("{}, first frame", workload.name), US, |_| Screen::new(&program, &workload.data).is_ok());
+    suite.time(&format!("{}, compile", workload.name), US, |_| {
+        workload.compile().is_ok()
+    });
+    suite.time(&format!("{}, first frame", workload.name), US, |_| {
+        Screen::new(&program, &workload.data).is_ok()
+    });
     let mut screen = Screen::new(&program, &workload.data)?;
     suite.time(&workload.name, US, |call| screen.frame(call));
     Ok(())
@@ -57,7 +63,10 @@ fn edits(suite: &mut Suite, size: usize) -> Outcome {
     let total = program.input(&format!("d.rows[{}].total", size / 2))?;
     let mut screen = Screen::new(&program, &workload.data)?;
     suite.time(&format!("list {size}, change a row"), US, |call| {
-        screen.instance.set(&total, call as f64).expect("the row is there");
+        screen
+            .instance
+            .set(&total, call as f64)
+            .expect("the row is there");
         assert!(screen.run() > 0.0);
     });
     let row = Value::from(documents::row(7));
@@ -88,7 +97,9 @@ fn threads(suite: &mut Suite) -> Outcome {
     let workload = documents::list(1000);
     let program = workload.compile()?;
     for (name, threads) in [("one thread", 1), ("two threads", 2)] {
-        let mut screens = (0..threads).map(|_| Screen::new(&program, &workload.data)).collect::<Outcome<Vec<_>>>()?;
+        let mut screens = (0..threads)
+            .map(|_| Screen::new(&program, &workload.data))
+            .collect::<Outcome<Vec<_>>>()?;
         suite.time_batches(name, US, |count| {
             let start = Instant::now();
             std::thread::scope(|scope| {

@@ -1,9 +1,11 @@
-//! A screen of panels as a Lua or a JavaScript programmer would write it: a function for each panel, which compares each
-//! value with the last frame's. The script reads the changed values too, which spares it a call from the host for each.
+//! A screen of panels as a Lua or a JavaScript programmer would write it: a function for each
+//! panel, which compares each value with the last frame's. The script reads the changed values too,
+//! which spares it a call from the host for each.
 
 use std::fmt::Write;
 
-/// One panel. Its expressions are JavaScript in which `..` joins text, `T` is the time and `D` the panel's data.
+/// One panel. Its expressions are JavaScript in which `..` joins text, `T` is the time and `D` the
+/// panel's data.
 pub struct Panel {
     pub data: serde_json::Value,
     /// The value of the variable `level`.
@@ -15,25 +17,51 @@ pub struct Panel {
 pub fn substitute(text: &str, mut with: impl FnMut(char) -> Option<String>) -> String {
     let is_in_word = |neighbor: char| neighbor.is_ascii_alphanumeric() || neighbor == '\'';
     let replaced = text.char_indices().map(|(at, letter)| {
-        let is_lone = !text[..at].ends_with(is_in_word) && !text[at + letter.len_utf8()..].starts_with(is_in_word);
-        is_lone.then(|| with(letter)).flatten().unwrap_or_else(|| letter.into())
+        let is_lone = !text[..at].ends_with(is_in_word)
+            && !text[at + letter.len_utf8()..].starts_with(is_in_word);
+        is_lone
+            .then(|| with(letter))
+            .flatten()
+            .unwrap_or_else(|| letter.into())
     });
     replaced.collect()
 }
 
-/// A chunk that returns the functions that `frames.lua` does. An expression may also be Lua already.
+/// A chunk that returns the functions that `frames.lua` does. An expression may also be Lua
+/// already.
 pub fn in_lua(panels: &[Panel]) -> String {
-    let translate = |script: &str| script.replace("Math.", "").replace(" ? ", " and ").replace(" : ", " or ");
+    let translate = |script: &str| {
+        script
+            .replace("Math.", "")
+            .replace(" ? ", " and ")
+            .replace(" : ", " or ")
+    };
     let mut lua = "local abs, floor, ceil, min, max, sin, sqrt = math.abs, math.floor, math.ceil, math.min, math.max, math.sin, math.sqrt
         local format, type, out, changed, count, panels, draw = string.format, type, {}, {}, 0, {}, {}
         local function clock(t) return format('%d:%02d:%02d', floor(t / 3600000) % 24, floor(t / 60000) % 60, floor(t / 1000) % 60) end
         local function countdown(t) return format('%d:%02d', floor(t / 60000) % 60, floor(t / 1000) % 60) end\n"
         .to_owned();
     let mut outputs = 0;
-    for (nth, Panel { data, level, values }) in (1..).zip(panels) {
-        let fields: String =
-            data.as_object().into_iter().flatten().map(|(key, value)| format!("{key} = {value}, ")).collect();
-        let _ = writeln!(lua, "panels[{nth}] = {{{}}}", fields.replace('[', "{").replace(']', "}"));
+    for (
+        nth,
+        Panel {
+            data,
+            level,
+            values,
+        },
+    ) in (1..).zip(panels)
+    {
+        let fields: String = data
+            .as_object()
+            .into_iter()
+            .flatten()
+            .map(|(key, value)| format!("{key} = {value}, "))
+            .collect();
+        let _ = writeln!(
+            lua,
+            "panels[{nth}] = {{{}}}",
+            fields.replace('[', "{").replace(']', "}")
+        );
         let _ = writeln!(
             lua,
             "draw[{nth}] = function(T, D, n) local out, changed, level, v = out, changed, {}",
@@ -68,8 +96,16 @@ pub fn in_javascript(panels: &[Panel]) -> String {
         const countdown = t => Math.floor(t / 60000) % 60 + ':' + String(Math.floor(t / 1000) % 60).padStart(2, '0');\n"
         .to_owned();
     let mut outputs = 0;
-    for Panel { data, level, values } in panels {
-        let _ = writeln!(script, "panels.push({data}); draw.push((T, D, n) => {{ const level = {level}; let v;");
+    for Panel {
+        data,
+        level,
+        values,
+    } in panels
+    {
+        let _ = writeln!(
+            script,
+            "panels.push({data}); draw.push((T, D, n) => {{ const level = {level}; let v;"
+        );
         for value in values.iter().map(|value| value.replace(" .. ", " + ")) {
             let _ = writeln!(
                 script,

@@ -72,7 +72,10 @@ pub fn parse(text: &str, metrics: &Metrics) -> Option<Dimension> {
     if text == "auto" {
         return Some(Dimension::Auto);
     }
-    let length = text.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-')).count();
+    let length = text
+        .bytes()
+        .take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-'))
+        .count();
     let amount = text[..length].parse().ok()?;
     match text[length..].trim_ascii_start() {
         "" => Some(Dimension::Dp(amount)),

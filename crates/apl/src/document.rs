@@ -18,11 +18,17 @@ pub fn has_live_text(json: &Value) -> bool {
 }
 
 pub(crate) fn version(document: &Value) -> &str {
-    document.get("version").and_then(Value::as_str).unwrap_or("1.0")
+    document
+        .get("version")
+        .and_then(Value::as_str)
+        .unwrap_or("1.0")
 }
 
 pub(crate) fn is_at_least(document: &Value, least: [u32; 2]) -> bool {
-    version(document).split('.').map(|number| number.parse().unwrap_or(0u32)).ge(least)
+    version(document)
+        .split('.')
+        .map(|number| number.parse().unwrap_or(0u32))
+        .ge(least)
 }
 
 /// Whether the document's version has `#{...}` and `eval()`.
@@ -32,7 +38,9 @@ pub fn has_deferred_evaluation(document: &Value) -> bool {
 
 /// Whether `when` and `data` follow the values they read, rather than being decided once.
 pub fn is_reactive(document: &Value, on_device: bool) -> bool {
-    let setting = document.get("settings").and_then(|settings| settings.get("-experimentalIsReactive"));
+    let setting = document
+        .get("settings")
+        .and_then(|settings| settings.get("-experimentalIsReactive"));
     !on_device || setting == Some(&Value::Bool(true))
 }
 
@@ -42,8 +50,12 @@ pub fn as_list(value: &Value) -> &[Value] {
 }
 
 /// The first of `keys` that `object` has, with its value.
-pub fn first_of<'a, const N: usize>(object: &'a Value, keys: [&'static str; N]) -> Option<(&'static str, &'a Value)> {
-    keys.into_iter().find_map(|key| Some((key, object.get(key)?)))
+pub fn first_of<'a, const N: usize>(
+    object: &'a Value,
+    keys: [&'static str; N],
+) -> Option<(&'static str, &'a Value)> {
+    keys.into_iter()
+        .find_map(|key| Some((key, object.get(key)?)))
 }
 
 /// The name of a parameter, which is a string or an object with a `name`.
@@ -54,5 +66,9 @@ pub fn parameter_name(parameter: &Value) -> Option<&str> {
 /// The variable that `text` consists of, if it is just `${name}`.
 pub fn lone_variable(text: &str) -> Option<&str> {
     let name = text.strip_prefix("${")?.strip_suffix('}')?.trim();
-    if bindweed_core::path::is_identifier(name) { Some(name) } else { None }
+    if bindweed_core::path::is_identifier(name) {
+        Some(name)
+    } else {
+        None
+    }
 }

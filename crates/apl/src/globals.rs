@@ -7,7 +7,8 @@ use crate::document::version;
 
 /// The variables that hold times, in milliseconds.
 pub const TIMES: [&str; 3] = ["elapsedTime", "localTime", "utcTime"];
-/// The variable that tells whether the document is on the screen, and what it is until the host sets it.
+/// The variable that tells whether the document is on the screen, and what it is until the host
+/// sets it.
 pub const DISPLAY_STATE: (&str, &str) = ("displayState", "foreground");
 
 /// The parameter that receives the whole data object, unless that has an entry of this name.
@@ -36,7 +37,13 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
         ("layoutDirection", "LTR"),
         ("reason", "initial"),
     ];
-    let flags = ["allowOpenURL", "disallowDialog", "disallowEditText", "disallowVideo", "screenReader"];
+    let flags = [
+        "allowOpenURL",
+        "disallowDialog",
+        "disallowEditText",
+        "disallowVideo",
+        "screenReader",
+    ];
     let timing = [
         ("doublePressTimeout", 500),
         ("longPressTimeout", 1000),
@@ -45,15 +52,21 @@ pub fn environment(overrides: &[(String, Value)], document: Option<&Value>) -> V
         ("pressedDuration", 64),
         ("tapOrScrollTimeout", 100),
     ];
-    let defaults = (texts.into_iter().map(|(name, text)| (name, Value::from(text))))
-        .chain(flags.map(|name| (name, Value::Bool(false))))
-        .chain([
-            ("fontScale", Value::Int(1)),
-            ("extension", Value::Map(Vec::new())),
-            ("timing", Value::from_iter(timing)),
-        ]);
+    let defaults = (texts
+        .into_iter()
+        .map(|(name, text)| (name, Value::from(text))))
+    .chain(flags.map(|name| (name, Value::Bool(false))))
+    .chain([
+        ("fontScale", Value::Int(1)),
+        ("extension", Value::Map(Vec::new())),
+        ("timing", Value::from_iter(timing)),
+    ]);
     let mut entries = Vec::<(String, Value)>::new();
-    for (name, value) in defaults.chain(overrides.iter().map(|(name, value)| (name.as_str(), value.clone()))) {
+    for (name, value) in defaults.chain(
+        overrides
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.clone())),
+    ) {
         match entries.iter_mut().find(|(known, _)| known == name) {
             Some(entry) => entry.1 = value,
             None => entries.push((name.to_owned(), value)),

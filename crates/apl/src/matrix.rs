@@ -33,11 +33,20 @@ impl Matrix {
     pub fn times(self, inner: Self) -> Self {
         let [a, b, c, d, e, f] = self.0;
         let [g, h, i, j, x, y] = inner.0;
-        Self([a * g + c * h, b * g + d * h, a * i + c * j, b * i + d * j, a * x + c * y + e, b * x + d * y + f])
+        Self([
+            a * g + c * h,
+            b * g + d * h,
+            a * i + c * j,
+            b * i + d * j,
+            a * x + c * y + e,
+            b * x + d * y + f,
+        ])
     }
 
     /// The same transform about a point, in the place of the origin.
     pub fn about(self, x: f64, y: f64) -> Self {
-        Self::translation(x, y).times(self).times(Self::translation(-x, -y))
+        Self::translation(x, y)
+            .times(self)
+            .times(Self::translation(-x, -y))
     }
 }

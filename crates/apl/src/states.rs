@@ -1,7 +1,15 @@
 //! A component's states.
 
 /// The entries of a style's `state` variable. The first two are properties too.
-pub const STATES: [&str; 7] = ["checked", "disabled", "focused", "hover", "karaoke", "karaokeTarget", "pressed"];
+pub const STATES: [&str; 7] = [
+    "checked",
+    "disabled",
+    "focused",
+    "hover",
+    "karaoke",
+    "karaokeTarget",
+    "pressed",
+];
 
 /// One of a component's states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,8 +34,16 @@ pub enum State {
 impl State {
     /// All states.
     pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Checked, Self::Disabled, Self::Focused, Self::Hover, Self::Karaoke, Self::KaraokeTarget, Self::Pressed]
-            .into_iter()
+        [
+            Self::Checked,
+            Self::Disabled,
+            Self::Focused,
+            Self::Hover,
+            Self::Karaoke,
+            Self::KaraokeTarget,
+            Self::Pressed,
+        ]
+        .into_iter()
     }
 
     /// The state that a style calls `name`.
@@ -41,8 +57,8 @@ impl State {
     }
 }
 
-/// The states that have been set on a component, as a number that a cell can hold: a bit for each that is on, and above those,
-/// one for each that has been set at all.
+/// The states that have been set on a component, as a number that a cell can hold: a bit for each
+/// that is on, and above those, one for each that has been set at all.
 #[derive(Clone, Copy, Debug)]
 pub struct SetStates(pub f64);
 
@@ -57,6 +73,8 @@ impl SetStates {
     #[must_use]
     pub fn with(self, state: State, is_on: bool) -> Self {
         let bit = 1 << state as u32;
-        Self(f64::from(self.0 as u32 & !bit | if is_on { bit } else { 0 } | bit << STATES.len()))
+        Self(f64::from(
+            self.0 as u32 & !bit | if is_on { bit } else { 0 } | bit << STATES.len(),
+        ))
     }
 }

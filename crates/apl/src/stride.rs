@@ -1,6 +1,7 @@
 //! How `index` and `ordinal` count along siblings.
 
-/// What some siblings do to a count: they add this to it, or if it is negative, set the count to its magnitude.
+/// What some siblings do to a count: they add this to it, or if it is negative, set the count to
+/// its magnitude.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stride(pub f64);
 

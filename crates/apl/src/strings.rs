@@ -8,19 +8,30 @@ const LOG_LEVELS: [&str; 5] = ["debug", "info", "warn", "error", "critical"];
 
 /// The name of a level of `Log`.
 pub fn level_name(level: f64) -> Option<&'static str> {
-    LOG_LEVELS.get(usize::try_from(whole(level + 0.0)?).ok()?).copied()
+    LOG_LEVELS
+        .get(usize::try_from(whole(level + 0.0)?).ok()?)
+        .copied()
 }
 
 /// The level of `Log` that has this name.
 pub fn level_value(name: &str) -> Option<f64> {
-    LOG_LEVELS.iter().position(|level| *level == name).map(|level| level as f64)
+    LOG_LEVELS
+        .iter()
+        .position(|level| *level == name)
+        .map(|level| level as f64)
 }
 
 /// The byte offset of the code point at `position`, if there is one.
 fn start(text: &str, position: i64) -> Option<usize> {
     let length = text.chars().count() as i64;
-    let position = if position < 0 { position.saturating_add(length) } else { position };
-    (0..length).contains(&position).then(|| offset_of(text, position as usize))
+    let position = if position < 0 {
+        position.saturating_add(length)
+    } else {
+        position
+    };
+    (0..length)
+        .contains(&position)
+        .then(|| offset_of(text, position as usize))
 }
 
 fn position_of(text: &str, offset: Option<usize>) -> i64 {
@@ -30,13 +41,20 @@ fn position_of(text: &str, offset: Option<usize>) -> i64 {
 /// The first position of `needle` at or after `from`, or -1.
 pub fn index_of(text: &str, needle: &str, from: i64) -> i64 {
     let start = start(text, from).or((text.is_empty() && from == 0).then_some(0));
-    position_of(text, start.and_then(|start| Some(start + text[start..].find(needle)?)))
+    position_of(
+        text,
+        start.and_then(|start| Some(start + text[start..].find(needle)?)),
+    )
 }
 
 /// The last position of `needle` at or before `from`, or -1.
 pub fn last_index_of(text: &str, needle: &str, from: i64) -> i64 {
     let start = start(text, from).or((text.is_empty() && from == 0).then_some(0));
-    position_of(text, start.and_then(|start| text[..text.floor_char_boundary(start + needle.len())].rfind(needle)))
+    position_of(
+        text,
+        start
+            .and_then(|start| text[..text.floor_char_boundary(start + needle.len())].rfind(needle)),
+    )
 }
 
 /// Appends `text` with its first `old` at or after `from` replaced. An empty `old` is never found.
@@ -54,18 +72,25 @@ pub fn write_replaced(out: &mut String, text: &str, (old, new): (&str, &str), fr
 
 /// `text` without the white space at its ends, which is JavaScript's but for the Ogham space.
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(|next: char| next == '\u{feff}' || next.is_whitespace() && !matches!(next, '\u{85}' | '\u{1680}'))
+    text.trim_matches(|next: char| {
+        next == '\u{feff}' || next.is_whitespace() && !matches!(next, '\u{85}' | '\u{1680}')
+    })
 }
 
 /// Appends those characters of `text` that an `id` can have.
 pub fn write_identifier(out: &mut String, text: &str) {
-    out.extend(text.chars().filter(|&next| next.is_ascii_alphanumeric() || matches!(next, '_' | '-')));
+    out.extend(
+        text.chars()
+            .filter(|&next| next.is_ascii_alphanumeric() || matches!(next, '_' | '-')),
+    );
 }
 
-/// Appends what an `EditText` keeps of `text`: the characters in `valid`, such as `-0-9`, and no more than `most`. Neither
-/// counts if it is empty or 0.
+/// Appends what an `EditText` keeps of `text`: the characters in `valid`, such as `-0-9`, and no
+/// more than `most`. Neither counts if it is empty or 0.
 pub fn write_editable(out: &mut String, text: &str, valid: &str, most: usize) {
-    let kept = text.chars().filter(|&next| valid.is_empty() || is_among(next, valid));
+    let kept = text
+        .chars()
+        .filter(|&next| valid.is_empty() || is_among(next, valid));
     if most == 0 {
         out.extend(kept);
     } else {
@@ -76,7 +101,10 @@ pub fn write_editable(out: &mut String, text: &str, valid: &str, most: usize) {
 fn is_among(wanted: char, valid: &str) -> bool {
     let mut rest = valid.chars().peekable();
     while let Some(first) = rest.next() {
-        let last = rest.next_if_eq(&'-').and_then(|_| rest.next()).unwrap_or(first);
+        let last = rest
+            .next_if_eq(&'-')
+            .and_then(|_| rest.next())
+            .unwrap_or(first);
         if wanted == first || (first..=last).contains(&wanted) {
             return true;
         }
@@ -84,7 +112,8 @@ fn is_among(wanted: char, valid: &str) -> bool {
     false
 }
 
-/// Appends `text` without its tags and with its entities decoded. Each run of white space becomes a space, but at the ends.
+/// Appends `text` without its tags and with its entities decoded. Each run of white space becomes a
+/// space, but at the ends.
 pub fn write_plain(out: &mut String, text: &str) {
     let mut rest = text;
     let empty = out.len();
@@ -92,9 +121,14 @@ pub fn write_plain(out: &mut String, text: &str) {
     // Past the last `>` no tag can end, which keeps this linear.
     let tail = text.len() - text.rfind('>').unwrap_or(0);
     while let Some(next) = rest.chars().next() {
-        let opens_tag =
-            next == '<' && rest[1..].trim_start_matches('/').starts_with(|first: char| first.is_ascii_alphabetic());
-        if let Some(end) = (opens_tag && rest.len() > tail).then(|| rest.find('>')).flatten() {
+        let opens_tag = next == '<'
+            && rest[1..]
+                .trim_start_matches('/')
+                .starts_with(|first: char| first.is_ascii_alphabetic());
+        if let Some(end) = (opens_tag && rest.len() > tail)
+            .then(|| rest.find('>'))
+            .flatten()
+        {
             rest = &rest[end + 1..];
             continue;
         }
@@ -123,8 +157,9 @@ fn entity(text: &str) -> Option<(char, usize)> {
         "gt" => '>',
         _ => {
             let digits = name.strip_prefix('#')?;
-            let code =
-                digits.strip_prefix(['x', 'X']).map_or_else(|| digits.parse(), |hex| u32::from_str_radix(hex, 16));
+            let code = digits
+                .strip_prefix(['x', 'X'])
+                .map_or_else(|| digits.parse(), |hex| u32::from_str_radix(hex, 16));
             char::from_u32(code.ok()?)?
         }
     };

@@ -1,4 +1,5 @@
-//! Which style extends which. That is settled as each package loads, so a later one cannot change it.
+//! Which style extends which. That is settled as each package loads, so a later one cannot change
+//! it.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -33,12 +34,27 @@ pub struct StyleBook<'a> {
 }
 
 impl<'a> StyleBook<'a> {
-    /// Adds the `styles` of a document, a package or a graphic, and returns those. They can extend each other and `earlier`.
+    /// Adds the `styles` of a document, a package or a graphic, and returns those. They can extend
+    /// each other and `earlier`.
     pub fn load(&mut self, owner: &'a Value, earlier: &StyleNames<'a>) -> StyleNames<'a> {
-        let entries = owner.get("styles").and_then(Value::as_map).unwrap_or_default();
-        let written: BTreeMap<&str, &Value> = entries.iter().map(|(name, json)| (name.as_str(), json)).collect();
-        let mut loader = Loader { book: self, written: &written, earlier, positions: HashMap::new() };
-        let names = written.keys().filter_map(|&name| Some((name, loader.style(name)?))).collect();
+        let entries = owner
+            .get("styles")
+            .and_then(Value::as_map)
+            .unwrap_or_default();
+        let written: BTreeMap<&str, &Value> = entries
+            .iter()
+            .map(|(name, json)| (name.as_str(), json))
+            .collect();
+        let mut loader = Loader {
+            book: self,
+            written: &written,
+            earlier,
+            positions: HashMap::new(),
+        };
+        let names = written
+            .keys()
+            .filter_map(|&name| Some((name, loader.style(name)?)))
+            .collect();
         self.owners += 1;
         names
     }
@@ -54,20 +70,31 @@ struct Loader<'a, 'b> {
 
 impl<'a> Loader<'a, '_> {
     fn style(&mut self, name: &'a str) -> Option<usize> {
-        let Some(&json) = self.written.get(name) else { return self.earlier.get(name).copied() };
+        let Some(&json) = self.written.get(name) else {
+            return self.earlier.get(name).copied();
+        };
         if let Some(&known) = self.positions.get(name) {
             return known;
         }
         self.positions.insert(name, None);
         let mut bases = Vec::new();
         let mut looping_base = None;
-        let named = first_of(json, ["extend", "extends"]).map_or(&[][..], |(_, bases)| as_list(bases));
+        let named =
+            first_of(json, ["extend", "extends"]).map_or(&[][..], |(_, bases)| as_list(bases));
         for base in named.iter().filter_map(Value::as_str) {
-            looping_base = looping_base.or((self.positions.get(base) == Some(&None)).then_some(base));
+            looping_base =
+                looping_base.or((self.positions.get(base) == Some(&None)).then_some(base));
             bases.extend(descend(|| self.style(base)));
         }
-        self.book.styles.push(Style { name, json, owner: self.book.owners, bases, looping_base });
-        self.positions.insert(name, Some(self.book.styles.len() - 1));
+        self.book.styles.push(Style {
+            name,
+            json,
+            owner: self.book.owners,
+            bases,
+            looping_base,
+        });
+        self.positions
+            .insert(name, Some(self.book.styles.len() - 1));
         Some(self.book.styles.len() - 1)
     }
 }

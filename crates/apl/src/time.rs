@@ -1,4 +1,5 @@
-//! APL's calendar fields and time formats. A time is milliseconds since 1970, in no particular zone.
+//! APL's calendar fields and time formats. A time is milliseconds since 1970, in no particular
+//! zone.
 
 use chrono::{Datelike, NaiveDate};
 
@@ -118,7 +119,9 @@ pub fn tokens(pattern: &str, device: bool) -> impl Iterator<Item = Token> {
             word = rest.bytes().take_while(u8::is_ascii_lowercase).count();
             is_text = word >= 3 && rest[..word].bytes().any(|letter| !b"hms".contains(&letter));
         }
-        let code = CODES.iter().find(|(code, ..)| !is_text && rest.starts_with(code));
+        let code = CODES
+            .iter()
+            .find(|(code, ..)| !is_text && rest.starts_with(code));
         let (length, token) = match code {
             Some(&(code, Field::TotalSeconds, digits)) if device => {
                 (code.len(), Token::Field(Field::DeviceTotalSeconds, digits))

@@ -1,7 +1,8 @@
 //! A renderer in the terminal: `cargo run --release -p bindweed --example live`.
 //!
-//! It keeps its own tree of widgets, and after each frame applies only what the engine says has changed. It knows
-//! nothing of gardens: each key raises a handler of `live.json`, which does the rest.
+//! It keeps its own tree of widgets, and after each frame applies only what the engine says has
+//! changed. It knows nothing of gardens: each key raises a handler of `live.json`, which does the
+//! rest.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -29,7 +30,9 @@ struct Widget {
 impl Widget {
     fn set(&mut self, property: PropertyId, value: ValueRef) {
         match (property, value) {
-            (PropertyId::TEXT, ValueRef::Text(text)) => text.clone_into(self.text.get_or_insert_default()),
+            (PropertyId::TEXT, ValueRef::Text(text)) => {
+                text.clone_into(self.text.get_or_insert_default())
+            }
             (PropertyId::WIDTH, ValueRef::Percent(percent)) => self.percent = Some(percent),
             (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => {
                 self.color = Color::from_u32(rgba >> 8);
@@ -58,14 +61,17 @@ impl Scene {
             self.add(component)?;
         }
         for change in frame.changes() {
-            self.widget(change.component_id()).set(change.property_id(), change.value_or_default()?);
+            self.widget(change.component_id())
+                .set(change.property_id(), change.value_or_default()?);
         }
         Ok(())
     }
 
     fn add(&mut self, component: Component) -> Outcome {
         let parent = component.parent().map(Component::id);
-        self.widget(parent).children.insert(component.position(), component.id());
+        self.widget(parent)
+            .children
+            .insert(component.position(), component.id());
         let widget = self.widget(Some(component.id()));
         widget.parent = parent;
         for (property, value) in component.properties_by_id() {
@@ -78,18 +84,30 @@ impl Scene {
     }
 
     fn forget(&mut self, id: ComponentId) {
-        for child in self.0.remove(&Some(id)).into_iter().flat_map(|widget| widget.children) {
+        for child in self
+            .0
+            .remove(&Some(id))
+            .into_iter()
+            .flat_map(|widget| widget.children)
+        {
             self.forget(child);
         }
     }
 
     /// The whole layout: each widget is a line, and its children follow.
     fn lines<'a>(&'a self, id: Option<ComponentId>, width: f64, lines: &mut Vec<Line<'a>>) {
-        let Some(widget) = self.0.get(&id) else { return };
-        lines.extend(widget.text.as_deref().map(|text| Line::from(text).fg(widget.color)));
+        let Some(widget) = self.0.get(&id) else {
+            return;
+        };
         lines.extend(
-            widget.percent.map(|percent| Line::from("█".repeat((width * percent / 100.0) as usize)).fg(widget.color)),
+            widget
+                .text
+                .as_deref()
+                .map(|text| Line::from(text).fg(widget.color)),
         );
+        lines.extend(widget.percent.map(|percent| {
+            Line::from("█".repeat((width * percent / 100.0) as usize)).fg(widget.color)
+        }));
         for &child in &widget.children {
             self.lines(Some(child), width, lines);
         }
@@ -124,7 +142,10 @@ fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
         );
         let keys = " ↑↓ choose  ←→ water  a add  d delete  q quit ";
         terminal.draw(|canvas| {
-            let block = Block::bordered().title(status).title_bottom(keys).padding(Padding::proportional(1));
+            let block = Block::bordered()
+                .title(status)
+                .title_bottom(keys)
+                .padding(Padding::proportional(1));
             let mut lines = Vec::new();
             scene.lines(None, block.inner(canvas.area()).width.into(), &mut lines);
             canvas.render_widget(Paragraph::new(lines).block(block), canvas.area());
@@ -132,19 +153,28 @@ fn animate(terminal: &mut DefaultTerminal, program: &Program) -> Outcome {
 
         due = (due + FRAME).max(Instant::now());
         while event::poll(due.saturating_duration_since(Instant::now()))? {
-            let Some(key) = event::read()?.as_key_press_event() else { continue };
+            let Some(key) = event::read()?.as_key_press_event() else {
+                continue;
+            };
             if key.modifiers.contains(KeyModifiers::CONTROL) {
                 return Ok(());
             }
-            let event = Value::from_iter([("keyboard", Value::from_iter([("key", key.code.to_string())]))]);
+            let event = Value::from_iter([(
+                "keyboard",
+                Value::from_iter([("key", key.code.to_string())]),
+            )]);
             screen.raise(screen.root().map(Component::id), "handleKeyDown", &event)?;
         }
     }
 }
 
 fn main() -> Outcome {
-    let program = Engine::new().typed(true).commands(true).compile(include_str!("live.json"))?;
-    let mut terminal = ratatui::try_init().map_err(|error| format!("this example needs a terminal: {error}"))?;
+    let program = Engine::new()
+        .typed(true)
+        .commands(true)
+        .compile(include_str!("live.json"))?;
+    let mut terminal =
+        ratatui::try_init().map_err(|error| format!("this example needs a terminal: {error}"))?;
     let outcome = animate(&mut terminal, &program);
     ratatui::restore();
     outcome

@@ -22,8 +22,8 @@ impl From<u64> for CommandId {
     }
 }
 
-/// A command that only the host can carry out, such as `SendEvent`, `SpeakItem` or an extension's. Its `when`, `delay` and
-/// `sequencer` have been seen to.
+/// A command that only the host can carry out, such as `SendEvent`, `SpeakItem` or an extension's.
+/// Its `when`, `delay` and `sequencer` have been seen to.
 #[derive(Clone, Copy)]
 pub struct Command<'a> {
     pub(crate) instance: &'a runtime::Instance,
@@ -31,7 +31,8 @@ pub struct Command<'a> {
 }
 
 impl<'a> Command<'a> {
-    /// What [`Instance::finish`](crate::Instance::finish) and [`Frame::stopped`](crate::Frame::stopped) know it by.
+    /// What [`Instance::finish`](crate::Instance::finish) and
+    /// [`Frame::stopped`](crate::Frame::stopped) know it by.
     pub fn id(self) -> CommandId {
         self.request.number.into()
     }
@@ -43,22 +44,30 @@ impl<'a> Command<'a> {
 
     /// The component that it is aimed at, if it has one that still exists.
     pub fn target(self) -> Option<Component<'a>> {
-        let id = self.request.target.filter(|&id| self.instance.components().exists(id))?;
+        let id = self
+            .request
+            .target
+            .filter(|&id| self.instance.components().exists(id))?;
         Some(Component::new(self.instance, id))
     }
 
-    /// The map of its other properties, evaluated. Those of `SendEvent` are plain JSON, and always have `arguments`,
-    /// `components` and `source`.
+    /// The map of its other properties, evaluated. Those of `SendEvent` are plain JSON, and always
+    /// have `arguments`, `components` and `source`.
     pub fn properties(self) -> ValueRef<'a> {
         self.instance.results().request(self.request).1
     }
 
     /// One of its [`properties`](Self::properties).
     pub fn property(self, name: &str) -> Option<ValueRef<'a>> {
-        if let ValueRef::Map(properties) = self.properties() { properties.get(name) } else { None }
+        if let ValueRef::Map(properties) = self.properties() {
+            properties.get(name)
+        } else {
+            None
+        }
     }
 
-    /// Whether the commands after it wait until the host calls [`Instance::finish`](crate::Instance::finish).
+    /// Whether the commands after it wait until the host calls
+    /// [`Instance::finish`](crate::Instance::finish).
     pub fn is_awaited(self) -> bool {
         self.request.is_awaited
     }
@@ -66,6 +75,9 @@ impl<'a> Command<'a> {
 
 impl fmt::Debug for Command<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Command").field("kind", &self.kind()).field("properties", &self.properties()).finish()
+        f.debug_struct("Command")
+            .field("kind", &self.kind())
+            .field("properties", &self.properties())
+            .finish()
     }
 }

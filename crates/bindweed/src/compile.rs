@@ -2,22 +2,26 @@
 
 use bindweed_core::json;
 
-use crate::{Coercion, Dialect, Engine, Error, ErrorKind, Expression, Finding, Program, Result, Value};
+use crate::{
+    Coercion, Dialect, Engine, Error, ErrorKind, Expression, Finding, Program, Result, Value,
+};
 
 impl Engine {
-    /// Compiles JSON text: an APL document, a directive or the authoring tool's export with one, a temen document, or any JSON with
-    /// expressions in its strings. The text is read as by [`Value::from_json`].
+    /// Compiles JSON text: an APL document, a directive or the authoring tool's export with one, a
+    /// temen document, or any JSON with expressions in its strings. The text is read as by
+    /// [`Value::from_json`].
     ///
     /// # Errors
-    /// The text is not JSON, it passes a limit, or an expression is wrong. In APL, a string that does not parse stays
-    /// as it is, with one of the program's [`warnings`](Program::warnings).
+    /// The text is not JSON, it passes a limit, or an expression is wrong. In APL, a string that
+    /// does not parse stays as it is, with one of the program's [`warnings`](Program::warnings).
     pub fn compile(&self, document: impl AsRef<[u8]>) -> Result<Program> {
         let text = json::decode(document.as_ref(), &self.options.limits)?;
         let parsed = json::parse(&text, &self.options.limits)?;
         self.compile_located(&parsed.value, Some(&text), parsed.warnings)
     }
 
-    /// As [`compile`](Self::compile), for a document that is already a value. Its errors have no line and column.
+    /// As [`compile`](Self::compile), for a document that is already a value. Its errors have no
+    /// line and column.
     ///
     /// # Errors
     /// The same.
@@ -25,19 +29,30 @@ impl Engine {
         self.compile_located(document, None, Vec::new())
     }
 
-    fn compile_located(&self, document: &Value, text: Option<&str>, mut warnings: Vec<Error>) -> Result<Program> {
+    fn compile_located(
+        &self,
+        document: &Value,
+        text: Option<&str>,
+        mut warnings: Vec<Error>,
+    ) -> Result<Program> {
         let mut compiled = bindweed_document::compile(document, &self.options, &self.host, true);
         let first_error = match &mut compiled.program {
             Ok(_) => None,
             Err(errors) => errors.first_mut(),
         };
-        json::locate(text.unwrap_or_default(), first_error.into_iter().chain(&mut compiled.warnings));
+        json::locate(
+            text.unwrap_or_default(),
+            first_error.into_iter().chain(&mut compiled.warnings),
+        );
         warnings.append(&mut compiled.warnings);
-        compiled.program.map(|program| Program::new(program, warnings)).map_err(|mut errors| errors.swap_remove(0))
+        compiled
+            .program
+            .map(|program| Program::new(program, warnings))
+            .map_err(|mut errors| errors.swap_remove(0))
     }
 
-    /// Compiles a lone expression. In APL that is a string with any number of `${...}`; in the other dialects it is the
-    /// bare expression.
+    /// Compiles a lone expression. In APL that is a string with any number of `${...}`; in the
+    /// other dialects it is the bare expression.
     ///
     /// # Errors
     /// It does not parse, names an unknown function or global, or passes a limit.
@@ -61,12 +76,18 @@ impl Engine {
         if coercion != Coercion::None && self.options.dialect.unwrap_or_default() != Dialect::Apl {
             return Err(Error::new(ErrorKind::Input, "only APL has coercions"));
         }
-        let (program, warnings) =
-            bindweed_compiler::expression(source, coercion.property_type(), &self.options, &self.host, true)?;
+        let (program, warnings) = bindweed_compiler::expression(
+            source,
+            coercion.property_type(),
+            &self.options,
+            &self.host,
+            true,
+        )?;
         Ok(Expression::new(Program::new(program, warnings)))
     }
 
-    /// Defines Soy's globals from a file: a JSON object, or as for `--compileTimeGlobalsFile`, lines of `name = literal`.
+    /// Defines Soy's globals from a file: a JSON object, or as for `--compileTimeGlobalsFile`,
+    /// lines of `name = literal`.
     ///
     /// # Errors
     /// The file is neither. The error has the line.
@@ -84,11 +105,18 @@ impl Engine {
     pub fn read_globals(&self, file: impl AsRef<[u8]>) -> Result<Vec<(String, Value)>> {
         let text = json::decode(file.as_ref(), &self.options.limits)?;
         if text.trim_start().starts_with('{') {
-            return Ok(self.read_json(text.as_bytes())?.as_map().unwrap_or_default().to_vec());
+            return Ok(self
+                .read_json(text.as_bytes())?
+                .as_map()
+                .unwrap_or_default()
+                .to_vec());
         }
-        let soy = Self::new().dialect(Dialect::Soy).limits(self.options.limits);
-        let lines =
-            (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with("//"));
+        let soy = Self::new()
+            .dialect(Dialect::Soy)
+            .limits(self.options.limits);
+        let lines = (1..)
+            .zip(text.lines().map(str::trim))
+            .filter(|(_, line)| !line.is_empty() && !line.starts_with("//"));
         let read = |(number, line)| {
             read_global(&soy, line).map_err(|mut error| {
                 error.set_line_column((number, 1));
@@ -98,9 +126,10 @@ impl Engine {
         lines.map(read).collect()
     }
 
-    /// Finds what would make a document show less than its author meant: every syntax error, unknown names, wrong
-    /// argument counts, colors and dimensions that do not parse, and what a device treats differently from the manual.
-    /// With `data`, also the paths that find nothing. The findings are in the order of the file.
+    /// Finds what would make a document show less than its author meant: every syntax error,
+    /// unknown names, wrong argument counts, colors and dimensions that do not parse, and what a
+    /// device treats differently from the manual. With `data`, also the paths that find nothing.
+    /// The findings are in the order of the file.
     ///
     /// ```
     /// use bindweed::{Engine, Value};
@@ -114,7 +143,8 @@ impl Engine {
     pub fn check(&self, document: impl AsRef<[u8]>, data: Option<&Value>) -> Vec<Finding> {
         let checked = json::decode(document.as_ref(), &self.options.limits).and_then(|text| {
             let parsed = json::parse(&text, &self.options.limits)?;
-            let mut findings = bindweed_check::check(&parsed.value, data, &self.options, &self.host);
+            let mut findings =
+                bindweed_check::check(&parsed.value, data, &self.options, &self.host);
             findings.extend(parsed.warnings.into_iter().map(bindweed_check::warning));
             json::locate(&text, findings.iter_mut().map(|finding| &mut finding.error));
             findings.sort_by_key(|finding| finding.error.line_column());
@@ -126,13 +156,20 @@ impl Engine {
 
 /// One line of `name = literal`.
 fn read_global(soy: &Engine, line: &str) -> Result<(String, Value)> {
-    let is_name = |name: &str| name.trim().split('.').all(bindweed_core::path::is_identifier);
+    let is_name = |name: &str| {
+        name.trim()
+            .split('.')
+            .all(bindweed_core::path::is_identifier)
+    };
     let Some((name, literal)) = line.split_once('=').filter(|(name, _)| is_name(name)) else {
         return Err(Error::new(ErrorKind::Syntax, "expected `name = literal`"));
     };
     let literal = soy.expression(literal.trim())?;
     if literal.inputs().next().is_some() {
-        return Err(Error::new(ErrorKind::Syntax, "a global cannot read a variable"));
+        return Err(Error::new(
+            ErrorKind::Syntax,
+            "a global cannot read a variable",
+        ));
     }
     Ok((name.trim().to_owned(), literal.eval(&Value::Null)?))
 }

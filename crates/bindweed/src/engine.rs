@@ -43,10 +43,16 @@ impl Engine {
     /// An engine with the default settings.
     pub fn new() -> Self {
         #[cfg(feature = "parser")]
-        let host = Host { compile: Some(bindweed_compiler::compile_for_eval), ..Host::default() };
+        let host = Host {
+            compile: Some(bindweed_compiler::compile_for_eval),
+            ..Host::default()
+        };
         #[cfg(not(feature = "parser"))]
         let host = Host::default();
-        Self { options: Options::default(), host: Arc::new(host) }
+        Self {
+            options: Options::default(),
+            host: Arc::new(host),
+        }
     }
 
     /// Sets the language. By default it is APL, unless a document has temen's formulas in it.
@@ -61,7 +67,8 @@ impl Engine {
         self
     }
 
-    /// Sets what marks an expression. By default it is both, but only `${...}` in APL documents and in device mode.
+    /// Sets what marks an expression. By default it is both, but only `${...}` in APL documents and
+    /// in device mode.
     pub fn delimiters(mut self, delimiters: Delimiters) -> Self {
         self.options.delimiters = Some(delimiters);
         self
@@ -85,21 +92,31 @@ impl Engine {
         self
     }
 
-    /// Sets the folder that APL's imports come from. A package is `NAME/VERSION/document.json`, `NAME/VERSION.json`,
-    /// `NAME-VERSION.json` or `NAME.json` in it.
+    /// Sets the folder that APL's imports come from. A package is `NAME/VERSION/document.json`,
+    /// `NAME/VERSION.json`, `NAME-VERSION.json` or `NAME.json` in it.
     pub fn packages(mut self, folder: impl Into<PathBuf>) -> Self {
         self.options.packages.store = Some(Arc::new(PackageFolder(folder.into())));
         self
     }
 
-    /// Offers one version of a package as JSON text, which is read when a document imports it. It comes before the folder.
-    pub fn package(mut self, name: impl Into<String>, version: impl Into<String>, json: impl AsRef<[u8]>) -> Self {
-        self.options.packages.in_memory.insert((name.into(), version.into()), json.as_ref().into());
+    /// Offers one version of a package as JSON text, which is read when a document imports it. It
+    /// comes before the folder.
+    pub fn package(
+        mut self,
+        name: impl Into<String>,
+        version: impl Into<String>,
+        json: impl AsRef<[u8]>,
+    ) -> Self {
+        self.options
+            .packages
+            .in_memory
+            .insert((name.into(), version.into()), json.as_ref().into());
         self
     }
 
-    /// Resolves APL documents in full: each property is converted as a device does it, and one that its component does not
-    /// have is dropped; graphics are trees of elements; and `APLA` and `APLT` documents have components too.
+    /// Resolves APL documents in full: each property is converted as a device does it, and one that
+    /// its component does not have is dropped; graphics are trees of elements; and `APLA` and
+    /// `APLT` documents have components too.
     ///
     /// ```
     /// use bindweed::{Engine, Value};
@@ -119,7 +136,8 @@ impl Engine {
         self
     }
 
-    /// Runs the handlers of APL documents, which are otherwise only properties. `docs/commands.md` has the whole of it.
+    /// Runs the handlers of APL documents, which are otherwise only properties. `docs/commands.md`
+    /// has the whole of it.
     ///
     /// ```
     /// let program = bindweed::Engine::new().commands(true).compile(r#"{"type": "APL", "version": "2024.3", "mainTemplate":
@@ -140,8 +158,8 @@ impl Engine {
         self
     }
 
-    /// Takes a skill's whole response for the document and the data of its `RenderDocument` directive. Without this, a
-    /// response is plain JSON, with a warning.
+    /// Takes a skill's whole response for the document and the data of its `RenderDocument`
+    /// directive. Without this, a response is plain JSON, with a warning.
     pub fn skill_response(mut self, skill_response: bool) -> Self {
         self.options.skill_response = skill_response;
         self
@@ -153,27 +171,38 @@ impl Engine {
         self
     }
 
-    /// Lets Soy initialize the proto message `name`. The result is a record, in which a field that is not given is null.
-    pub fn message(mut self, name: impl Into<String>, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.options.messages.insert(name.into(), fields.into_iter().map(Into::into).collect());
+    /// Lets Soy initialize the proto message `name`. The result is a record, in which a field that
+    /// is not given is null.
+    pub fn message(
+        mut self,
+        name: impl Into<String>,
+        fields: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.options
+            .messages
+            .insert(name.into(), fields.into_iter().map(Into::into).collect());
         self
     }
 
-    /// Offers a function to expressions, in place of any built-in one of that name. In Soy it is also a method, and in
-    /// temen also a filter. In APL and Soy the name may have a dot.
+    /// Offers a function to expressions, in place of any built-in one of that name. In Soy it is
+    /// also a method, and in temen also a filter. In APL and Soy the name may have a dot.
     pub fn function(mut self, name: impl Into<String>, function: Function) -> Self {
-        Arc::make_mut(&mut self.host).functions.insert(name.into(), function);
+        Arc::make_mut(&mut self.host)
+            .functions
+            .insert(name.into(), function);
         self
     }
 
-    /// Sets the limits, for compiling and loading and for every instance of the programs that come of it.
+    /// Sets the limits, for compiling and loading and for every instance of the programs that come
+    /// of it.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.options.limits = limits;
         Arc::make_mut(&mut self.host).limits = limits;
         self
     }
 
-    /// Applies an object of settings. Each key is the method of that name, in camel case, and one that is null is passed over.
+    /// Applies an object of settings. Each key is the method of that name, in camel case, and one
+    /// that is null is passed over.
     ///
     /// | Key | Value |
     /// |---|---|
@@ -232,17 +261,23 @@ impl Engine {
     ///
     /// # Errors
     /// The same.
-    pub fn read_json_with_warnings(&self, json: impl AsRef<[u8]>) -> Result<(Value, Vec<crate::Error>)> {
-        bindweed_core::json::read(json.as_ref(), &self.options.limits).map(|parsed| (parsed.value, parsed.warnings))
+    pub fn read_json_with_warnings(
+        &self,
+        json: impl AsRef<[u8]>,
+    ) -> Result<(Value, Vec<crate::Error>)> {
+        bindweed_core::json::read(json.as_ref(), &self.options.limits)
+            .map(|parsed| (parsed.value, parsed.warnings))
     }
 
     /// Verifies a compiled file from [`Program::to_bytes`], of this release or of any earlier one.
     ///
-    /// The file has its own dialect, mode and viewport. Of this engine, only the functions and the limits apply.
+    /// The file has its own dialect, mode and viewport. Of this engine, only the functions and the
+    /// limits apply.
     ///
     /// # Errors
     /// The file is truncated, damaged or newer, or it calls a function that this engine lacks.
     pub fn load(&self, file: impl AsRef<[u8]>) -> Result<Program> {
-        bindweed_format::load(file.as_ref(), Arc::clone(&self.host)).map(|program| Program::new(program, Vec::new()))
+        bindweed_format::load(file.as_ref(), Arc::clone(&self.host))
+            .map(|program| Program::new(program, Vec::new()))
     }
 }

@@ -3,7 +3,9 @@
 use bindweed_apl::schema::PropertyType;
 use bindweed_runtime as runtime;
 
-use crate::{Columns, Dialect, Error, ErrorKind, Input, Instance, Program, Result, Setting, Value, ValueRef};
+use crate::{
+    Columns, Dialect, Error, ErrorKind, Input, Instance, Program, Result, Setting, Value, ValueRef,
+};
 
 /// What APL makes of a result; see [`Engine::expression_as`](crate::Engine::expression_as).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -91,7 +93,9 @@ impl<'a> Slice<'a> {
 fn for_runtime<'a>(
     slices: &'a [(&Input, Slice<'_>)],
 ) -> impl Iterator<Item = (&'a runtime::Input, runtime::Slice<'a>)> + Clone {
-    slices.iter().map(|(input, slice)| (&input.0, slice.for_runtime()))
+    slices
+        .iter()
+        .map(|(input, slice)| (&input.0, slice.for_runtime()))
 }
 
 /// A compiled expression. It never changes, is cheap to clone, and can be shared between threads.
@@ -114,7 +118,8 @@ impl Expression {
         Self { program }
     }
 
-    /// The expression's value for the variables in `data`, which is an object or null. To evaluate it often, keep an [`Evaluator`].
+    /// The expression's value for the variables in `data`, which is an object or null. To evaluate
+    /// it often, keep an [`Evaluator`].
     ///
     /// # Errors
     /// The expression fails, or the data cannot be set.
@@ -128,7 +133,9 @@ impl Expression {
 
     /// A new evaluator, with no variable set.
     pub fn evaluator(&self) -> Evaluator {
-        Evaluator { instance: self.program.instance() }
+        Evaluator {
+            instance: self.program.instance(),
+        }
     }
 
     /// See [`Program::input`].
@@ -144,7 +151,8 @@ impl Expression {
         self.program.inputs()
     }
 
-    /// Whether it may read variables that are not among its [`inputs`](Self::inputs), as `eval()` does.
+    /// Whether it may read variables that are not among its [`inputs`](Self::inputs), as `eval()`
+    /// does.
     pub fn reads_any_variable(&self) -> bool {
         self.program.inner.plan().inputs.map.is_some()
     }
@@ -214,10 +222,11 @@ impl Evaluator {
         self.instance.inner.evaluate()
     }
 
-    /// Evaluates the expression for each row of some slices, and gives `each` the row's number and result, in order.
-    /// The inputs are then left at the last row.
+    /// Evaluates the expression for each row of some slices, and gives `each` the row's number and
+    /// result, in order. The inputs are then left at the last row.
     ///
-    /// Whole variables are run as columns, 64 rows to an instruction, with the results that [`eval`](Self::eval) gives.
+    /// Whole variables are run as columns, 64 rows to an instruction, with the results that
+    /// [`eval`](Self::eval) gives.
     ///
     /// # Errors
     /// The slices differ in length, or a value cannot be set.
@@ -227,10 +236,12 @@ impl Evaluator {
         mut each: impl FnMut(usize, Result<ValueRef<'_>>),
     ) -> Result<()> {
         let rows = slices.first().map_or(0, |(_, slice)| slice.len());
-        self.instance.inner.evaluate_rows(for_runtime(slices), rows, |row, result| {
-            each(row, result);
-            Ok(())
-        })
+        self.instance
+            .inner
+            .evaluate_rows(for_runtime(slices), rows, |row, result| {
+                each(row, result);
+                Ok(())
+            })
     }
 
     /// As [`eval_rows`](Self::eval_rows), for an expression that gives numbers.
@@ -246,16 +257,22 @@ impl Evaluator {
     /// ```
     ///
     /// # Errors
-    /// A slice is not as long as `results`, or a row fails or gives something else. The rows before it are filled in.
-    pub fn eval_numbers(&mut self, slices: &[(&Input, Slice<'_>)], results: &mut [f64]) -> Result<()> {
-        self.instance.inner.evaluate_rows(for_runtime(slices), results.len(), |row, result| {
-            let in_row = |error: Error| error.with_path(&format!("[{row}]"));
-            results[row] = result
-                .map_err(in_row)?
-                .as_f64()
-                .ok_or_else(|| in_row(Error::new(ErrorKind::Type, "the result is not a number")))?;
-            Ok(())
-        })
+    /// A slice is not as long as `results`, or a row fails or gives something else. The rows before
+    /// it are filled in.
+    pub fn eval_numbers(
+        &mut self,
+        slices: &[(&Input, Slice<'_>)],
+        results: &mut [f64],
+    ) -> Result<()> {
+        self.instance
+            .inner
+            .evaluate_rows(for_runtime(slices), results.len(), |row, result| {
+                let in_row = |error: Error| error.with_path(&format!("[{row}]"));
+                results[row] = result.map_err(in_row)?.as_f64().ok_or_else(|| {
+                    in_row(Error::new(ErrorKind::Type, "the result is not a number"))
+                })?;
+                Ok(())
+            })
     }
 
     /// See [`Instance::set_seed`].

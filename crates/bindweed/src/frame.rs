@@ -8,25 +8,41 @@ use crate::{Command, CommandId, Component, ComponentId, Error, PropertyId, Resul
 
 /// What one frame changed.
 ///
-/// To keep a tree in step, drop the [`removed`](Self::removed) components, insert the [`added`](Self::added) ones in the
-/// order given, and then apply the [`changes`](Self::changes). The first frame of an APL document adds its root; that
-/// of any other document changes every output.
+/// To keep a tree in step, drop the [`removed`](Self::removed) components, insert the
+/// [`added`](Self::added) ones in the order given, and then apply the [`changes`](Self::changes).
+/// The first frame of an APL document adds its root; that of any other document changes every
+/// output.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
     pub(crate) instance: &'a runtime::Instance,
 }
 
 impl<'a> Frame<'a> {
-    /// The outputs whose values changed, each once and in no particular order. Those of a component that appeared or went are not among them.
+    /// The outputs whose values changed, each once and in no particular order. Those of a component
+    /// that appeared or went are not among them.
     #[inline]
     pub fn changes(self) -> impl Iterator<Item = Change<'a>> + 'a {
-        self.instance.log().changes.iter().map(move |change| Change { instance: self.instance, change })
+        self.instance
+            .log()
+            .changes
+            .iter()
+            .map(move |change| Change {
+                instance: self.instance,
+                change,
+            })
     }
 
     /// The one of the [`changes`](Self::changes) at a position.
     #[inline]
     pub fn change(self, position: usize) -> Option<Change<'a>> {
-        self.instance.log().changes.get(position).map(|change| Change { instance: self.instance, change })
+        self.instance
+            .log()
+            .changes
+            .get(position)
+            .map(|change| Change {
+                instance: self.instance,
+                change,
+            })
     }
 
     /// How many [`changes`](Self::changes) there are.
@@ -35,7 +51,8 @@ impl<'a> Frame<'a> {
         self.instance.log().changes.count()
     }
 
-    /// Where the changes' addresses and values lie, for the C library. This is not part of the Rust interface.
+    /// Where the changes' addresses and values lie, for the C library. This is not part of the Rust
+    /// interface.
     #[doc(hidden)]
     pub fn change_arrays(self) -> (*const (), *const u64) {
         let (addresses, words) = self.instance.log().changes.arrays();
@@ -44,25 +61,45 @@ impl<'a> Frame<'a> {
 
     /// The components that appeared, each with all that is under it. Siblings come in their order.
     pub fn added(self) -> impl ExactSizeIterator<Item = Component<'a>> + 'a {
-        self.instance.log().added.iter().map(move |&id| Component::new(self.instance, id))
+        self.instance
+            .log()
+            .added
+            .iter()
+            .map(move |&id| Component::new(self.instance, id))
     }
 
     /// The components that went, each with all that was under it.
     pub fn removed(self) -> impl ExactSizeIterator<Item = ComponentId> + 'a {
-        self.instance.log().removed.iter().map(|&id| ComponentId::new(id))
+        self.instance
+            .log()
+            .removed
+            .iter()
+            .map(|&id| ComponentId::new(id))
     }
 
     /// The commands that the host is to carry out, in order.
     pub fn commands(self) -> impl ExactSizeIterator<Item = Command<'a>> + 'a {
-        self.instance.outbox().requests.iter().map(move |&request| Command { instance: self.instance, request })
+        self.instance
+            .outbox()
+            .requests
+            .iter()
+            .map(move |&request| Command {
+                instance: self.instance,
+                request,
+            })
     }
 
     /// The awaited commands, of this frame or an earlier one, that the host is to break off.
     pub fn stopped(self) -> impl ExactSizeIterator<Item = CommandId> + 'a {
-        self.instance.outbox().stopped.iter().map(|&number| number.into())
+        self.instance
+            .outbox()
+            .stopped
+            .iter()
+            .map(|&number| number.into())
     }
 
-    /// What was wrong with the commands that had their turn. Each was passed over, and the next one ran.
+    /// What was wrong with the commands that had their turn. Each was passed over, and the next one
+    /// ran.
     pub fn warnings(self) -> &'a [Error] {
         &self.instance.outbox().warnings
     }
@@ -72,7 +109,12 @@ impl<'a> Frame<'a> {
     pub fn is_empty(self) -> bool {
         let log = self.instance.log();
         let outbox = self.instance.outbox();
-        log.changes.count() + log.added.len() + log.removed.len() + outbox.requests.len() + outbox.stopped.len() == 0
+        log.changes.count()
+            + log.added.len()
+            + log.removed.len()
+            + outbox.requests.len()
+            + outbox.stopped.len()
+            == 0
     }
 }
 
@@ -86,13 +128,15 @@ impl fmt::Debug for Frame<'_> {
     }
 }
 
-/// Names one output of an instance, for as long as its component exists. It is cheap to hash and to compare.
+/// Names one output of an instance, for as long as its component exists. It is cheap to hash and to
+/// compare.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct OutputId(runtime::OutputId);
 
 impl OutputId {
-    /// The number of its binding, which all the rows of a list share. Bindings are numbered from 0, so this can index a table
-    /// of whatever follows from [`Change::path`]. A property that a command has set has none.
+    /// The number of its binding, which all the rows of a list share. Bindings are numbered from 0,
+    /// so this can index a table of whatever follows from [`Change::path`]. A property that a
+    /// command has set has none.
     #[inline]
     pub fn binding(self) -> Option<usize> {
         self.0.output().map(|output| output.index())
@@ -148,13 +192,15 @@ impl<'a> Change<'a> {
         self.change.address.component().map(ComponentId::new)
     }
 
-    /// The id of the property. It is [`PropertyId::OTHER`] outside APL, and for a name that is not in the table of components.
+    /// The id of the property. It is [`PropertyId::OTHER`] outside APL, and for a name that is not
+    /// in the table of components.
     #[inline]
     pub fn property_id(self) -> PropertyId {
         self.change.address.property()
     }
 
-    /// Whether nothing sets the property any longer, as when a style stops applying. Its [`value`](Self::value) is then null.
+    /// Whether nothing sets the property any longer, as when a style stops applying. Its
+    /// [`value`](Self::value) is then null.
     #[inline]
     pub fn is_unset(self) -> bool {
         self.change.is_unset()
@@ -175,21 +221,23 @@ impl<'a> Change<'a> {
         self.instance.results().changed_number(self.change)
     }
 
-    /// The new value, or the default of a [typed](crate::Engine::typed) property that has become [unset](Self::is_unset).
-    /// It allocates nothing.
+    /// The new value, or the default of a [typed](crate::Engine::typed) property that has become
+    /// [unset](Self::is_unset). It allocates nothing.
     ///
     /// # Errors
     /// The binding failed, or one that it reads did.
     #[inline(always)]
     pub fn value_or_default(self) -> Result<ValueRef<'a>> {
         match self.value() {
-            Ok(ValueRef::Null) if self.is_unset() => Ok(default_of(self.instance, self.change.address)),
+            Ok(ValueRef::Null) if self.is_unset() => {
+                Ok(default_of(self.instance, self.change.address))
+            }
             value => value,
         }
     }
 
-    /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`. It is empty for a
-    /// property that a command has set.
+    /// Where the binding stands in the document, such as `title` or `mainTemplate.item.text`. It is
+    /// empty for a property that a command has set.
     pub fn path(self) -> &'a str {
         self.instance.results().path(self.change.address.id())
     }
@@ -197,12 +245,17 @@ impl<'a> Change<'a> {
     /// In an APL document, the component whose property this is.
     #[inline]
     pub fn component(self) -> Option<Component<'a>> {
-        self.change.address.component().map(|id| Component::new(self.instance, id))
+        self.change
+            .address
+            .component()
+            .map(|id| Component::new(self.instance, id))
     }
 
     /// In an APL document, the name of the property as the document spells it.
     pub fn property(self) -> Option<&'a str> {
-        self.instance.results().property_name(self.change.address.id())
+        self.instance
+            .results()
+            .property_name(self.change.address.id())
     }
 }
 
@@ -211,11 +264,17 @@ fn default_of(instance: &runtime::Instance, address: runtime::Address) -> ValueR
     let (Some(component), Some(name)) = (address.component(), address.property().name()) else {
         return ValueRef::Null;
     };
-    instance.components().default_value(component, name).unwrap_or(ValueRef::Null)
+    instance
+        .components()
+        .default_value(component, name)
+        .unwrap_or(ValueRef::Null)
 }
 
 impl fmt::Debug for Change<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Change").field("path", &self.path()).field("value", &self.value()).finish()
+        f.debug_struct("Change")
+            .field("path", &self.path())
+            .field("value", &self.value())
+            .finish()
     }
 }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::{Columns, Component, ComponentId, Dialect, Error, Frame, Input, Result, Setting, Value};
+use crate::{
+    Columns, Component, ComponentId, Dialect, Error, Frame, Input, Result, Setting, Value,
+};
 
 /// The state of one screen. Set inputs, [`run`](Self::run) a frame, and apply what changed.
 ///
@@ -35,14 +37,15 @@ impl Instance {
         Self { inner }
     }
 
-    /// Sets an input for the next frame. Objects that are missing along its path are made, and the index just past the
-    /// end of a list appends. The time that it takes does not depend on the size of the containers along the path.
+    /// Sets an input for the next frame. Objects that are missing along its path are made, and the
+    /// index just past the end of a list appends. The time that it takes does not depend on the
+    /// size of the containers along the path.
     ///
     /// For your own types, pass [`Value::from_serialize`].
     ///
     /// # Errors
-    /// The path leads into something else, or into a temen formula; the value passes a limit; a time is not a number; or
-    /// the handle is another program's. Nothing has changed then.
+    /// The path leads into something else, or into a temen formula; the value passes a limit; a
+    /// time is not a number; or the handle is another program's. Nothing has changed then.
     #[inline]
     pub fn set<'v>(&mut self, input: &Input, value: impl Into<Setting<'v>>) -> Result<()> {
         self.inner.set(&input.0, value.into().0)
@@ -56,8 +59,8 @@ impl Instance {
         self.inner.push(&input.0, value.into().0)
     }
 
-    /// Removes the element, the entry or the variable at an input, if there is one. A bound variable follows its
-    /// expression again.
+    /// Removes the element, the entry or the variable at an input, if there is one. A bound
+    /// variable follows its expression again.
     ///
     /// # Errors
     /// As for [`set`](Self::set).
@@ -65,19 +68,26 @@ impl Instance {
         self.inner.remove(&input.0)
     }
 
-    /// Inserts an element before `index` in the list at an input. The rows that show the other elements keep their ids and their
-    /// state, and only what depends on their `index` runs.
+    /// Inserts an element before `index` in the list at an input. The rows that show the other
+    /// elements keep their ids and their state, and only what depends on their `index` runs.
     ///
-    /// That holds where a container's `data` is this very list. The rows of one that is computed from it go by position, as they
-    /// do for [`set`](Self::set), [`push`](Self::push) and [`remove`](Self::remove).
+    /// That holds where a container's `data` is this very list. The rows of one that is computed
+    /// from it go by position, as they do for [`set`](Self::set), [`push`](Self::push) and
+    /// [`remove`](Self::remove).
     ///
     /// # Errors
     /// As for [`push`](Self::push), or `index` is more than the list's length.
-    pub fn insert_at<'v>(&mut self, list: &Input, index: usize, value: impl Into<Setting<'v>>) -> Result<()> {
+    pub fn insert_at<'v>(
+        &mut self,
+        list: &Input,
+        index: usize,
+        value: impl Into<Setting<'v>>,
+    ) -> Result<()> {
         self.inner.insert_at(&list.0, index, value.into().0)
     }
 
-    /// Removes the element at `index` from the list at an input, and with it just its own row; see [`insert_at`](Self::insert_at).
+    /// Removes the element at `index` from the list at an input, and with it just its own row; see
+    /// [`insert_at`](Self::insert_at).
     ///
     /// # Errors
     /// There is no such list or no such element.
@@ -88,7 +98,8 @@ impl Instance {
     /// Sets a variable for each entry of `data`, and leaves the others as they are.
     ///
     /// # Errors
-    /// `data` is not an object, or as for [`set`](Self::set). The entries before the one that failed are set.
+    /// `data` is not an object, or as for [`set`](Self::set). The entries before the one that
+    /// failed are set.
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
         self.inner.set_data(data)
     }
@@ -103,26 +114,29 @@ impl Instance {
         self.frame()
     }
 
-    /// The last frame again. Unlike the result of [`run`](Self::run), it lets you read the instance at the same time.
+    /// The last frame again. Unlike the result of [`run`](Self::run), it lets you read the instance
+    /// at the same time.
     #[inline]
     pub fn frame(&self) -> Frame<'_> {
-        Frame { instance: &self.inner }
+        Frame {
+            instance: &self.inner,
+        }
     }
 
-    /// The `elapsedTime` at which the next frame is needed. It is the present one while anything moves or has yet to run, and
-    /// `None` if nothing will happen until the host does something.
+    /// The `elapsedTime` at which the next frame is needed. It is the present one while anything
+    /// moves or has yet to run, and `None` if nothing will happen until the host does something.
     pub fn next_frame(&self) -> Option<f64> {
         self.inner.next_frame()
     }
 
-    /// The errors that stand after the last frame. Each clears when its inputs are mended, and that of a handler in the next frame.
-    /// Asking is free while there is
-    /// none.
+    /// The errors that stand after the last frame. Each clears when its inputs are mended, and that
+    /// of a handler in the next frame. Asking is free while there is none.
     pub fn errors(&self) -> impl Iterator<Item = Error> + '_ {
         self.inner.results().errors()
     }
 
-    /// The whole result of the last frame. For an APL document it is the tree of [`Component::to_value`], or null.
+    /// The whole result of the last frame. For an APL document it is the tree of
+    /// [`Component::to_value`], or null.
     ///
     /// # Errors
     /// The first of the [`errors`](Self::errors), or the result is larger than the memory limit.
@@ -136,7 +150,14 @@ impl Instance {
     /// The same.
     pub fn to_json(&self) -> Result<serde_json::Value> {
         let is_apl = self.inner.program().plan().language.dialect == Dialect::Apl;
-        self.to_value().map(|value| if is_apl { value.with_whole_numbers() } else { value }.into())
+        self.to_value().map(|value| {
+            if is_apl {
+                value.with_whole_numbers()
+            } else {
+                value
+            }
+            .into()
+        })
     }
 
     /// The part of a plain JSON or temen document at a path.
@@ -149,16 +170,23 @@ impl Instance {
 
     /// The top component of an APL document, once a frame has made one.
     pub fn root(&self) -> Option<Component<'_>> {
-        self.inner.components().root().map(|id| Component::new(&self.inner, id))
+        self.inner
+            .components()
+            .root()
+            .map(|id| Component::new(&self.inner, id))
     }
 
     /// The component with this id, if it exists.
     pub fn component(&self, id: ComponentId) -> Option<Component<'_>> {
         let id = id.for_runtime();
-        self.inner.components().exists(id).then(|| Component::new(&self.inner, id))
+        self.inner
+            .components()
+            .exists(id)
+            .then(|| Component::new(&self.inner, id))
     }
 
-    /// The first component whose `id` property is `id`. It searches the tree, so keep what it finds.
+    /// The first component whose `id` property is `id`. It searches the tree, so keep what it
+    /// finds.
     ///
     /// ```
     /// # let program = bindweed::Engine::new().compile(r#"{"type": "APL", "version": "2024.3", "mainTemplate": {"item":
@@ -172,10 +200,14 @@ impl Instance {
     /// # Ok::<(), bindweed::Error>(())
     /// ```
     pub fn find(&self, id: &str) -> Option<Component<'_>> {
-        self.inner.components().find(id).map(|id| Component::new(&self.inner, id))
+        self.inner
+            .components()
+            .find(id)
+            .map(|id| Component::new(&self.inner, id))
     }
 
-    /// Makes `Math.random`, `randomInt` and `uuidv4` repeatable. Neither these nor the default are fit for secrets.
+    /// Makes `Math.random`, `randomInt` and `uuidv4` repeatable. Neither these nor the default are
+    /// fit for secrets.
     pub fn set_seed(&mut self, seed: u64) {
         self.inner.sources().set_seed(seed);
     }
@@ -185,12 +217,14 @@ impl Instance {
         self.inner.sources().set_random(Box::new(source));
     }
 
-    /// Replaces the clock of temen's `now`, which gives milliseconds since 1970. APL's times are inputs instead.
+    /// Replaces the clock of temen's `now`, which gives milliseconds since 1970. APL's times are
+    /// inputs instead.
     pub fn set_clock(&mut self, clock: impl FnMut() -> i64 + Send + 'static) {
         self.inner.sources().set_clock(Box::new(clock));
     }
 
-    /// Chooses how bindings that share code are run. It is for measuring and testing: the default is the fastest.
+    /// Chooses how bindings that share code are run. It is for measuring and testing: the default
+    /// is the fastest.
     pub fn set_columns(&mut self, columns: Columns) {
         self.inner.set_columns(columns);
     }

@@ -1,5 +1,5 @@
-//! A data-binding engine. Compile a JSON document full of `${...}` expressions once; then, on every frame, set what
-//! changed and get back only the values that changed with it.
+//! A data-binding engine. Compile a JSON document full of `${...}` expressions once; then, on every
+//! frame, set what changed and get back only the values that changed with it.
 //!
 //! ```
 //! use bindweed::Engine;
@@ -19,8 +19,9 @@
 //! # Ok::<(), bindweed::Error>(())
 //! ```
 //!
-//! An [`Engine`] holds the settings. It makes a [`Program`] of a document, and each screen has an [`Instance`] of that.
-//! For a lone expression it makes an [`Expression`], which an [`Evaluator`] runs.
+//! An [`Engine`] holds the settings. It makes a [`Program`] of a document, and each screen has an
+//! [`Instance`] of that. For a lone expression it makes an [`Expression`], which an [`Evaluator`]
+//! runs.
 //!
 //! A renderer of APL turns on two settings, and reads a frame by ids:
 //!
@@ -50,8 +51,8 @@
 //!
 //! # Stability
 //!
-//! All that this crate exports is stable, the types that it re-exports from the crates behind it included. Nothing else
-//! in those crates is.
+//! All that this crate exports is stable, the types that it re-exports from the crates behind it
+//! included. Nothing else in those crates is.
 //!
 //! # Features
 //!

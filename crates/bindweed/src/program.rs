@@ -17,7 +17,10 @@ pub struct Program {
 
 impl Program {
     pub(crate) fn new(program: bindweed_runtime::Program, warnings: Vec<Error>) -> Self {
-        Self { inner: Arc::new(program), warnings: (!warnings.is_empty()).then(|| warnings.into()) }
+        Self {
+            inner: Arc::new(program),
+            warnings: (!warnings.is_empty()).then(|| warnings.into()),
+        }
     }
 
     /// A new instance, on which no frame has run yet.
@@ -25,19 +28,24 @@ impl Program {
         Instance::new(bindweed_runtime::Instance::new(Arc::clone(&self.inner)))
     }
 
-    /// A new instance that takes the place of one of another program, such as the same document on a screen that has turned. It
-    /// has that one's data and clock, and with [`commands`](crate::Engine::commands), what each component's `preserve` names.
+    /// A new instance that takes the place of one of another program, such as the same document on
+    /// a screen that has turned. It has that one's data and clock, and with
+    /// [`commands`](crate::Engine::commands), what each component's `preserve` names.
     ///
     /// # Errors
     /// The data passes this program's limits.
     pub fn instance_from(&self, old: &Instance) -> Result<Instance> {
-        old.inner.successor(Arc::clone(&self.inner)).map(Instance::new)
+        old.inner
+            .successor(Arc::clone(&self.inner))
+            .map(Instance::new)
     }
 
-    /// The handle for a variable, or for a path inside one such as `rows[2].name` or `headers["content-type"]`.
+    /// The handle for a variable, or for a path inside one such as `rows[2].name` or
+    /// `headers["content-type"]`.
     ///
-    /// An APL document's variables are its parameters, `elapsedTime`, `localTime`, `utcTime` and `displayState`; a temen document's
-    /// are its fields. Setting a variable that the program does not read is allowed, and does nothing.
+    /// An APL document's variables are its parameters, `elapsedTime`, `localTime`, `utcTime` and
+    /// `displayState`; a temen document's are its fields. Setting a variable that the program does
+    /// not read is allowed, and does nothing.
     ///
     /// # Errors
     /// `path` is not a path.
@@ -64,15 +72,20 @@ impl Program {
 
     /// Whether it is an APL document, whose result is a tree of components.
     pub fn has_components(&self) -> bool {
-        matches!(self.inner.plan().root, bindweed_runtime::plan::Root::Components)
+        matches!(
+            self.inner.plan().root,
+            bindweed_runtime::plan::Root::Components
+        )
     }
 
-    /// Whether it is an APL document that was compiled with [`Engine::typed`](crate::Engine::typed).
+    /// Whether it is an APL document that was compiled with
+    /// [`Engine::typed`](crate::Engine::typed).
     pub fn is_typed(&self) -> bool {
         self.inner.plan().tree.typing.is_some()
     }
 
-    /// Whether it is an APL document that was compiled with [`Engine::commands`](crate::Engine::commands).
+    /// Whether it is an APL document that was compiled with
+    /// [`Engine::commands`](crate::Engine::commands).
     pub fn has_commands(&self) -> bool {
         self.inner.plan().behavior.is_some()
     }
@@ -82,7 +95,8 @@ impl Program {
         self.inner.limits()
     }
 
-    /// What was wrong with the document but did not stop it from being compiled. A loaded program has none.
+    /// What was wrong with the document but did not stop it from being compiled. A loaded program
+    /// has none.
     pub fn warnings(&self) -> &[Error] {
         self.warnings.as_deref().unwrap_or_default()
     }
@@ -92,9 +106,9 @@ impl Program {
         bindweed_runtime::disassemble(&self.inner)
     }
 
-    /// The compiled file, which [`Engine::load`](crate::Engine::load) opens in this release and in every later one.
-    /// The same document and settings give the same bytes in every run. Between platforms, only the
-    /// last bit of a folded call such as `Math.sin(1)` can differ.
+    /// The compiled file, which [`Engine::load`](crate::Engine::load) opens in this release and in
+    /// every later one. The same document and settings give the same bytes in every run. Between
+    /// platforms, only the last bit of a folded call such as `Math.sin(1)` can differ.
     ///
     /// ```
     /// let engine = bindweed::Engine::new();
@@ -116,20 +130,26 @@ impl Program {
         bindweed_format::is_compiled(bytes)
     }
 
-    /// Writes the compiled file atomically: whatever happens, `path` holds either its old content or all of the new.
+    /// Writes the compiled file atomically: whatever happens, `path` holds either its old content
+    /// or all of the new.
     ///
     /// # Errors
     /// The file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        write_atomically(path, &self.to_bytes())
-            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())))
+        write_atomically(path, &self.to_bytes()).map_err(|error| {
+            Error::new(
+                ErrorKind::Io,
+                format!("cannot write {}: {error}", path.display()),
+            )
+        })
     }
 }
 
 fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     static COUNTER: AtomicU32 = AtomicU32::new(0);
-    // A link is followed, and a device or a pipe is written to: renaming would put a plain file in its place.
+    // A link is followed, and a device or a pipe is written to: renaming would put a plain file in
+    // its place.
     let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {

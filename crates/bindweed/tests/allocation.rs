@@ -13,7 +13,11 @@ fn run(screen: &mut Screen, input: &bindweed::Input, frames: std::ops::Range<i64
     let frame = |number: i64| {
         screen.instance.set(input, number * 16).unwrap();
         let frame = screen.instance.run();
-        frame.changes().filter(|change| black_box(change.value()).is_ok()).count() + frame.added().len()
+        frame
+            .changes()
+            .filter(|change| black_box(change.value()).is_ok())
+            .count()
+            + frame.added().len()
     };
     frames.map(frame).sum()
 }
@@ -38,7 +42,9 @@ fn busy_screen(rows: usize) -> Screen {
         "transform": [{"rotate": "${elapsedTime / 7}"}],
         "item": {"type": "Text", "when": "${count % 64 < 32}", "text": "${String.toUpperCase(data.name + count)}"},
     });
-    let rows: Vec<_> = (1..=rows).map(|nth| json!({"name": format!("Row {nth}"), "rate": nth % 3 + 1})).collect();
+    let rows: Vec<_> = (1..=rows)
+        .map(|nth| json!({"name": format!("Row {nth}"), "rate": nth % 3 + 1}))
+        .collect();
     Screen::new(
         &Engine::new(),
         apl(json!({"type": "Sequence", "data": "${rows}", "item": item})),
@@ -64,24 +70,33 @@ fn a_frame_of_unlike_bindings_allocates_nothing() {
             "transform": [{"rotate": format!("${{{} * 360}}", wave(nth))}, {"scale": 2}],
         })
     };
-    let document = apl(json!({"type": "Container", "items": (1..12).map(item).collect::<Vec<_>>()}));
-    assert_steady(Screen::new(&Engine::new(), document, json!({"rows": ["Pump"]})), "elapsedTime");
+    let document =
+        apl(json!({"type": "Container", "items": (1..12).map(item).collect::<Vec<_>>()}));
+    assert_steady(
+        Screen::new(&Engine::new(), document, json!({"rows": ["Pump"]})),
+        "elapsedTime",
+    );
 }
 
 #[test]
 fn a_typed_frame_with_a_graphic_allocates_nothing() {
-    let fade = json!({"type": "linear", "colorRange": ["red", "rgba(blue, ${t % 1})"], "x2": "${t % 2}"});
+    let fade =
+        json!({"type": "linear", "colorRange": ["red", "rgba(blue, ${t % 1})"], "x2": "${t % 2}"});
     let path = json!({"type": "path", "pathData": "M0 0H${t % 99}", "fill": fade, "strokeDashArray": ["${t}"]});
-    let label =
-        json!({"type": "text", "text": "<b>${Math.floor(t) % 10}</b>", "textAnchor": "${t % 2 < 1 ? 'end' : 'start'}"});
-    let group = json!({"type": "group", "rotation": "${@spin(t % 50 + index)}", "items": [path, label]});
+    let label = json!({"type": "text", "text": "<b>${Math.floor(t) % 10}</b>", "textAnchor": "${t % 2 < 1 ? 'end' : 'start'}"});
+    let group =
+        json!({"type": "group", "rotation": "${@spin(t % 50 + index)}", "items": [path, label]});
     let item = json!({"type": "VectorGraphic", "source": "art", "t": "${elapsedTime / 7}", "transform": [{"scale": "${elapsedTime}"}]});
     for groups in [2, 70] {
         let mut art = graphic(json!(["t"]), group.clone());
-        art["resources"] = json!({"easings": {"spin": "curve(0, 0, 0.4, 0, 0.6, 1) end(120, 360)"}});
+        art["resources"] =
+            json!({"easings": {"spin": "curve(0, 0, 0.4, 0, 0.6, 1) end(120, 360)"}});
         art["data"] = json!(vec![0; groups]);
         let document = apl_with_graphics(item.clone(), json!({"art": art}));
-        assert_steady(Screen::new(&Engine::new().typed(true), document, json!({})), "elapsedTime");
+        assert_steady(
+            Screen::new(&Engine::new().typed(true), document, json!({})),
+            "elapsedTime",
+        );
     }
 }
 
@@ -100,7 +115,10 @@ fn compound_values_allocate_nothing() {
     let document = apl(json!({"type": "Sequence", "data": "${rows}", "item": item}));
     let engine = Engine::new().typed(true).commands(true);
     for rows in [2, 70] {
-        assert_steady(Screen::new(&engine, document.clone(), json!({"rows": vec![0; rows]})), "elapsedTime");
+        assert_steady(
+            Screen::new(&engine, document.clone(), json!({"rows": vec![0; rows]})),
+            "elapsedTime",
+        );
     }
 }
 
@@ -109,7 +127,10 @@ fn a_frame_of_another_dialect_allocates_nothing() {
     let data = || json!({"o": {"t": 0}, "list": [1, 2, 3]});
     let soy = json!(["${[$n + $o.t for $n in $list if $n > 1]}", "at ${$o.t / 7}"]);
     assert_steady(Screen::new(&engine(Dialect::Soy), soy, data()), "o.t");
-    let ax = json!(["${sort(sort(map(#list, [n -> #o.t - #n])), [a, b -> #b - #a])}", "${\"at \" + str(#o.t)}"]);
+    let ax = json!([
+        "${sort(sort(map(#list, [n -> #o.t - #n])), [a, b -> #b - #a])}",
+        "${\"at \" + str(#o.t)}"
+    ]);
     assert_steady(Screen::new(&engine(Dialect::Ax), ax, data()), "o.t");
     let temen = json!({"twice": {"$$eval": "o.t * 2"}, "label": {"$$eval": "'n' ~ twice | upper"}});
     assert_steady(Screen::new(&Engine::new(), temen, data()), "o.t");
@@ -124,24 +145,36 @@ fn memory_is_flat_over_a_million_frames() {
         for first in frames.step_by(50) {
             // New data with new keys, and rows that come and go, all leave garbage.
             let row = json!({"name": format!("Row {first}"), "rate": 1, format!("key{first}"): []});
-            screen.instance.set(&rows, json!(vec![row; 1 + (first % 150 / 100) as usize])).unwrap();
+            screen
+                .instance
+                .set(&rows, json!(vec![row; 1 + (first % 150 / 100) as usize]))
+                .unwrap();
             run(&mut screen, &time, first..first + 50);
         }
     };
     live(0..10_000);
     let counted = allocation_counter::measure(|| live(10_000..1_010_000));
-    assert!(counted.bytes_current < 2048, "it grew by {} bytes", counted.bytes_current);
+    assert!(
+        counted.bytes_current < 2048,
+        "it grew by {} bytes",
+        counted.bytes_current
+    );
 }
 
 #[test]
 fn a_tick_and_an_animation_allocate_nothing() {
     let set = |name, value| json!({"type": "SetValue", "when": "${n >= 0}", "property": name, "value": value});
     let far = json!({"type": "SetValue", "componentId": "label:parent():find(id=label)", "property": "color", "value": "${n % 2 ? 'red' : 'blue'}"});
-    let each = json!({"type": "Sequential", "data": [1, 2], "commands": {"type": "Add", "by": "${data}"}});
+    let each =
+        json!({"type": "Sequential", "data": [1, 2], "commands": {"type": "Add", "by": "${data}"}});
     let slide = json!({"property": "transform", "from": [{"translateX": 0}, {"rotate": 0}], "to": [{"translateX": "50%"}, {"rotate": 90}]});
-    let animate = |track| json!({"type": "AnimateItem", "duration": 100, "easing": "ease", "value": track});
-    let tracks =
-        [slide, json!({"property": "opacity", "from": 0, "to": 1}), json!({"property": "v", "from": 0, "to": 9})];
+    let animate =
+        |track| json!({"type": "AnimateItem", "duration": 100, "easing": "ease", "value": track});
+    let tracks = [
+        slide,
+        json!({"property": "opacity", "from": 0, "to": 1}),
+        json!({"property": "v", "from": 0, "to": 9}),
+    ];
     let mut document = apl(json!({
         "type": "Frame",
         "bind": [{"name": "n", "value": 0, "onChange": set("was", "${event.previous}")}, {"name": "was", "value": 0}, {"name": "v", "value": 0}],
@@ -149,10 +182,15 @@ fn a_tick_and_an_animation_allocate_nothing() {
         "onMount": {"type": "Sequential", "repeatCount": 1e9, "commands": {"type": "Parallel", "delay": 20, "commands": tracks.map(animate)}},
         "item": {"type": "Text", "id": "label", "text": "${n} ${was} ${v}"},
     }));
-    document["commands"] = json!({"Add": {"parameters": ["by"], "commands": set("n", "${n + by}")}});
+    document["commands"] =
+        json!({"Add": {"parameters": ["by"], "commands": set("n", "${n + by}")}});
     for typed in [false, true] {
         assert_steady(
-            Screen::new(&Engine::new().commands(true).typed(typed), document.clone(), json!({})),
+            Screen::new(
+                &Engine::new().commands(true).typed(typed),
+                document.clone(),
+                json!({}),
+            ),
             "elapsedTime",
         );
     }

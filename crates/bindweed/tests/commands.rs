@@ -33,11 +33,16 @@ impl Screen {
         self.instance.find(id).unwrap().id()
     }
 
-    /// Runs a frame. Each command is its type and its properties, but a `SendEvent` is just its arguments.
+    /// Runs a frame. Each command is its type and its properties, but a `SendEvent` is just its
+    /// arguments.
     fn commands(&mut self) -> Vec<String> {
         let describe = |command: bindweed::Command| match command.property("arguments") {
             Some(arguments) => arguments.to_value().with_whole_numbers().to_string(),
-            None => format!("{} {}", command.kind(), command.properties().to_value().with_whole_numbers()),
+            None => format!(
+                "{} {}",
+                command.kind(),
+                command.properties().to_value().with_whole_numbers()
+            ),
         };
         self.instance.run().commands().map(describe).collect()
     }
@@ -48,12 +53,22 @@ impl Screen {
     }
 
     fn at(&mut self, time: f64) -> Vec<String> {
-        self.instance.set(&self.program.input("elapsedTime").unwrap(), time).unwrap();
+        self.instance
+            .set(&self.program.input("elapsedTime").unwrap(), time)
+            .unwrap();
         self.commands()
     }
 
     fn shown(&self, id: &str, property: &str) -> Json {
-        self.instance.find(id).unwrap().property(property).unwrap().unwrap().to_value().with_whole_numbers().into()
+        self.instance
+            .find(id)
+            .unwrap()
+            .property(property)
+            .unwrap()
+            .unwrap()
+            .to_value()
+            .with_whole_numbers()
+            .into()
     }
 }
 
@@ -63,37 +78,59 @@ fn without_the_setting_nothing_runs_and_a_press_is_refused() {
     document["onMount"] = send("up");
     let mut screen = Screen::new(&Engine::new(), document, json!({}));
     assert!(!screen.program.has_commands() && screen.instance.frame().commands().len() == 0);
-    assert!(screen.instance.press(screen.id("b")).unwrap_err().help().unwrap().contains("`commands`"));
+    assert!(
+        screen
+            .instance
+            .press(screen.id("b"))
+            .unwrap_err()
+            .help()
+            .unwrap()
+            .contains("`commands`")
+    );
 }
 
 #[test]
 fn a_value_that_is_written_often_is_reported_once_and_one_that_comes_back_not_at_all() {
-    let mut screen =
-        screen(apl(button(json!([set("n", 5), set("opacity", 0.5), set("n", "${n + 1}"), set("opacity", 0.25)]))));
+    let mut screen = screen(apl(button(json!([
+        set("n", 5),
+        set("opacity", 0.5),
+        set("n", "${n + 1}"),
+        set("opacity", 0.25)
+    ]))));
     screen.press("b");
-    let changes = screen
-        .instance
-        .frame()
-        .changes()
-        .map(|change| (change.property().unwrap(), change.value().unwrap().to_value()));
-    assert_eq!(changes.collect::<Vec<_>>(), [("text", "6".into()), ("opacity", 0.25.into())]);
+    let changes = screen.instance.frame().changes().map(|change| {
+        (
+            change.property().unwrap(),
+            change.value().unwrap().to_value(),
+        )
+    });
+    assert_eq!(
+        changes.collect::<Vec<_>>(),
+        [("text", "6".into()), ("opacity", 0.25.into())]
+    );
     screen.press("b");
     assert!(screen.instance.frame().is_empty());
 }
 
 #[test]
 fn a_list_waits_for_the_host_which_is_told_of_a_stop() {
-    let speak =
-        json!({"type": "SpeakItem", "componentId": "label", "align": "${n ? 'last' : 'first'}", "screenLock": true});
+    let speak = json!({"type": "SpeakItem", "componentId": "label", "align": "${n ? 'last' : 'first'}", "screenLock": true});
     let mut screen = screen(apl(button(json!([speak, send("spoken")]))));
     assert_eq!(screen.press("b"), [r#"SpeakItem {"align":"first"}"#]);
     let command = screen.instance.frame().commands().next().unwrap();
     let first = command.id();
-    assert!(command.is_awaited() && command.target().unwrap().kind() == "Text" && screen.instance.holds_screen_lock());
+    assert!(
+        command.is_awaited()
+            && command.target().unwrap().kind() == "Text"
+            && screen.instance.holds_screen_lock()
+    );
 
     screen.press("b");
     let second = screen.instance.frame().commands().next().unwrap().id();
-    assert_eq!(screen.instance.frame().stopped().collect::<Vec<_>>(), [first]);
+    assert_eq!(
+        screen.instance.frame().stopped().collect::<Vec<_>>(),
+        [first]
+    );
     screen.instance.finish(first);
     assert!(screen.commands().is_empty());
     screen.instance.finish(second);
@@ -108,9 +145,16 @@ fn extensions_positions_the_focus_and_reinflate_reach_the_host() {
     let mut document = apl(json!({"type": "Pager", "id": "p", "onScroll": commands}));
     document["extensions"] = json!([{"name": "Back", "uri": "aplext:backstack:10"}]);
     let mut screen = screen(document);
-    screen.instance.raise(Some(screen.id("p")), "onScroll", &Value::Null).unwrap();
-    let wanted =
-        [r#"SetValue {"property":"pageIndex","value":2}"#, "SetFocus {}", r#"Back:Go {"steps":2}"#, "Reinflate {}"];
+    screen
+        .instance
+        .raise(Some(screen.id("p")), "onScroll", &Value::Null)
+        .unwrap();
+    let wanted = [
+        r#"SetValue {"property":"pageIndex","value":2}"#,
+        "SetFocus {}",
+        r#"Back:Go {"steps":2}"#,
+        "Reinflate {}",
+    ];
     assert_eq!(screen.commands(), wanted);
 }
 
@@ -120,41 +164,72 @@ fn a_send_event_has_its_source_and_its_components() {
         json!({"type": "SendEvent", "components": ["label", "nobody"], "flags": {"quiet": "${n}"}}),
     )));
     screen.press("b");
-    let sent =
-        Json::from(screen.instance.frame().commands().next().unwrap().properties().to_value().with_whole_numbers());
+    let sent = Json::from(
+        screen
+            .instance
+            .frame()
+            .commands()
+            .next()
+            .unwrap()
+            .properties()
+            .to_value()
+            .with_whole_numbers(),
+    );
     assert_eq!(
         (&sent["arguments"], &sent["components"], &sent["flags"]),
         (&json!([]), &json!({"label": "0"}), &json!({"quiet": 0}))
     );
     assert_eq!(
-        (&sent["source"]["handler"], &sent["source"]["id"], sent["source"].get("bind")),
+        (
+            &sent["source"]["handler"],
+            &sent["source"]["id"],
+            sent["source"].get("bind")
+        ),
         (&json!("Press"), &json!("b"), None)
     );
 }
 
 #[test]
 fn a_raised_handler_has_the_hosts_fields_and_a_key_goes_outward_until_it_is_taken() {
-    let on_key =
-        |key: &str, name| json!({"when": format!("${{event.keyboard.key == '{key}'}}"), "commands": send(name)});
+    let on_key = |key: &str, name| json!({"when": format!("${{event.keyboard.key == '{key}'}}"), "commands": send(name)});
     let mut item = button(json!([]));
     item["handleKeyDown"] = on_key("a", "button");
-    item["gestures"] =
-        json!([{"type": "LongPress", "onLongPressEnd": send("${event.x}${event.source.page}${event.source.id}")}]);
+    item["gestures"] = json!([{"type": "LongPress", "onLongPressEnd": send("${event.x}${event.source.page}${event.source.id}")}]);
     item["actions"] = json!([{"name": "mute", "commands": send("${event.source.handler}")}]);
     let mut document = apl(item);
     document["handleKeyDown"] = json!([on_key("a", "document"), on_key("b", "document")]);
     let mut screen = screen(document);
     assert!(
-        screen.instance.root().unwrap().has_handler("onLongPressEnd")
+        screen
+            .instance
+            .root()
+            .unwrap()
+            .has_handler("onLongPressEnd")
             && !screen.instance.root().unwrap().has_handler("onUp")
     );
     let mut raise = |id, handler, event: Json| {
-        screen.instance.raise(Some(screen.id(id)), handler, &event.into()).unwrap();
+        screen
+            .instance
+            .raise(Some(screen.id(id)), handler, &event.into())
+            .unwrap();
         screen.commands().concat()
     };
-    assert_eq!(raise("label", "handleKeyDown", json!({"keyboard": {"key": "a"}})), r#"["button"]"#);
-    assert_eq!(raise("label", "handleKeyDown", json!({"keyboard": {"key": "b"}})), r#"["document"]"#);
-    assert_eq!(raise("b", "onLongPressEnd", json!({"x": 1, "source": {"page": 2}})), r#"["12b"]"#);
+    assert_eq!(
+        raise("label", "handleKeyDown", json!({"keyboard": {"key": "a"}})),
+        r#"["button"]"#
+    );
+    assert_eq!(
+        raise("label", "handleKeyDown", json!({"keyboard": {"key": "b"}})),
+        r#"["document"]"#
+    );
+    assert_eq!(
+        raise(
+            "b",
+            "onLongPressEnd",
+            json!({"x": 1, "source": {"page": 2}})
+        ),
+        r#"["12b"]"#
+    );
     assert_eq!(raise("b", "action:mute", Json::Null), r#"["mute"]"#);
 }
 
@@ -164,11 +239,17 @@ fn the_instance_says_when_it_next_needs_a_frame() {
     let mut screen = screen(apl(button(fade)));
     assert_eq!(screen.instance.next_frame(), None);
     // A press acts at the time that was set before it.
-    screen.instance.set(&screen.program.input("elapsedTime").unwrap(), 9000).unwrap();
+    screen
+        .instance
+        .set(&screen.program.input("elapsedTime").unwrap(), 9000)
+        .unwrap();
     screen.press("b");
     assert_eq!(screen.instance.next_frame(), Some(9500.0));
     screen.at(9550.0);
-    assert_eq!((screen.instance.next_frame(), screen.shown("b", "opacity")), (Some(9550.0), json!(0.5)));
+    assert_eq!(
+        (screen.instance.next_frame(), screen.shown("b", "opacity")),
+        (Some(9550.0), json!(0.5))
+    );
     screen.at(9600.0);
     assert_eq!(screen.instance.next_frame(), None);
 
@@ -179,7 +260,10 @@ fn the_instance_says_when_it_next_needs_a_frame() {
             json!({"rows": 1}),
         )
     };
-    assert_eq!([clock("${rows}"), clock("${!rows}")].map(|screen| screen.instance.next_frame()), [Some(0.0), None]);
+    assert_eq!(
+        [clock("${rows}"), clock("${!rows}")].map(|screen| screen.instance.next_frame()),
+        [Some(0.0), None]
+    );
 }
 
 #[test]
@@ -187,14 +271,28 @@ fn a_faulty_command_is_a_warning_with_its_place_and_the_next_one_runs() {
     let faulty = json!([{"type": "Wobble"}, {"type": "SetValue"}, set("index", 1), {"type": "SetFocus", "componentId": "x"}, 7, send("on")]);
     let mut screen = screen(apl(button(faulty)));
     assert_eq!(screen.press("b"), [r#"["on"]"#]);
-    let warnings: Vec<_> =
-        screen.instance.frame().warnings().iter().map(|warning| (warning.path().unwrap(), warning.message())).collect();
+    let warnings: Vec<_> = screen
+        .instance
+        .frame()
+        .warnings()
+        .iter()
+        .map(|warning| (warning.path().unwrap(), warning.message()))
+        .collect();
     let wanted = [
         ("mainTemplate.item.onPress[0]", "unknown command `Wobble`"),
-        ("mainTemplate.item.onPress[1]", "`SetValue` needs `property`"),
-        ("mainTemplate.item.onPress[2]", "there is no dynamic property or variable `index`"),
+        (
+            "mainTemplate.item.onPress[1]",
+            "`SetValue` needs `property`",
+        ),
+        (
+            "mainTemplate.item.onPress[2]",
+            "there is no dynamic property or variable `index`",
+        ),
         ("mainTemplate.item.onPress[3]", "no component matches `x`"),
-        ("mainTemplate.item.onPress", "a command must be an object, not a number"),
+        (
+            "mainTemplate.item.onPress",
+            "a command must be an object, not a number",
+        ),
     ];
     assert_eq!(warnings, wanted);
 }
@@ -207,7 +305,11 @@ fn what_never_ends_meets_a_limit_that_names_its_handler_and_the_instance_goes_on
         ("bind.onChange", set("n", 1), json!([idle, step, step])),
         ("onPress", json!({"type": "Again"}), json!([])),
         ("onPress", json!({"type": "Later"}), json!([])),
-        ("onPress", json!({"type": "Sequential", "repeatCount": 1e18, "commands": step}), json!([])),
+        (
+            "onPress",
+            json!({"type": "Sequential", "repeatCount": 1e18, "commands": step}),
+            json!([]),
+        ),
         (
             "onPress",
             json!({"type": "Sequential", "repeatCount": 1e18, "commands": {"type": "Idle", "when": false}}),
@@ -218,23 +320,37 @@ fn what_never_ends_meets_a_limit_that_names_its_handler_and_the_instance_goes_on
             json!({"type": "Parallel", "data": "${Array.range(1000000000)}", "commands": {"type": "Idle", "delay": 1}}),
             json!([]),
         ),
-        ("onPress", json!({"type": "Sequential", "repeatCount": 99, "commands": set("n", "${n}${n}x")}), json!([])),
+        (
+            "onPress",
+            json!({"type": "Sequential", "repeatCount": 99, "commands": set("n", "${n}${n}x")}),
+            json!([]),
+        ),
     ];
     for (handler, on_press, on_change) in runaways {
         let mut item = button(on_press);
         item["bind"]["onChange"] = on_change;
         let mut document = apl(item);
-        document["commands"] =
-            json!({"Again": {"commands": {"type": "Again"}}, "Later": {"commands": [idle, {"type": "Later"}]}});
-        let limits = Limits::default().with(Limit::Instructions, 2_000_000).with(Limit::StringSize, 1000);
+        document["commands"] = json!({"Again": {"commands": {"type": "Again"}}, "Later": {"commands": [idle, {"type": "Later"}]}});
+        let limits = Limits::default()
+            .with(Limit::Instructions, 2_000_000)
+            .with(Limit::StringSize, 1000);
         let mut screen = Screen::new(&engine().limits(limits), document, json!({}));
         screen.press("b");
-        let errors: Vec<_> =
-            screen.instance.errors().map(|error| (error.limit().is_some(), error.path().unwrap().to_owned())).collect();
+        let errors: Vec<_> = screen
+            .instance
+            .errors()
+            .map(|error| (error.limit().is_some(), error.path().unwrap().to_owned()))
+            .collect();
         assert_eq!(errors, [(true, format!("mainTemplate.item.{handler}"))]);
         screen.instance.execute(&send("alive").into()).unwrap();
         assert_eq!(screen.commands(), [r#"["alive"]"#]);
-        assert_eq!((screen.instance.errors().count(), screen.instance.next_frame()), (0, None));
+        assert_eq!(
+            (
+                screen.instance.errors().count(),
+                screen.instance.next_frame()
+            ),
+            (0, None)
+        );
     }
 }
 
@@ -242,15 +358,39 @@ fn what_never_ends_meets_a_limit_that_names_its_handler_and_the_instance_goes_on
 fn after_a_huge_jump_of_the_clock_ticks_go_on() {
     let mut item = button(json!([]));
     item["handleTick"] = json!({"minimumDelay": 100, "commands": set("n", "${n + 1}")});
-    let mut screen =
-        Screen::new(&engine().limits(Limits::default().with(Limit::Instructions, 100_000)), apl(item), json!({}));
+    let mut screen = Screen::new(
+        &engine().limits(Limits::default().with(Limit::Instructions, 100_000)),
+        apl(item),
+        json!({}),
+    );
     screen.at(1e12);
-    assert_eq!(screen.instance.errors().next().unwrap().path(), Some("mainTemplate.item.handleTick"));
-    let count = |screen: &Screen| screen.instance.root().unwrap().variable("n").unwrap().unwrap().as_f64().unwrap();
+    assert_eq!(
+        screen.instance.errors().next().unwrap().path(),
+        Some("mainTemplate.item.handleTick")
+    );
+    let count = |screen: &Screen| {
+        screen
+            .instance
+            .root()
+            .unwrap()
+            .variable("n")
+            .unwrap()
+            .unwrap()
+            .as_f64()
+            .unwrap()
+    };
     let before = count(&screen);
     screen.at(1e12 + 250.0);
-    assert_eq!((screen.instance.errors().count(), count(&screen)), (0, before + 2.0));
-    assert!(screen.instance.set(&screen.program.input("elapsedTime").unwrap(), f64::INFINITY).is_err());
+    assert_eq!(
+        (screen.instance.errors().count(), count(&screen)),
+        (0, before + 2.0)
+    );
+    assert!(
+        screen
+            .instance
+            .set(&screen.program.input("elapsedTime").unwrap(), f64::INFINITY)
+            .is_err()
+    );
 }
 
 #[test]
@@ -260,33 +400,58 @@ fn in_spec_mode_components_come_and_go_and_a_handler_outlives_its_own() {
     );
     toggle["when"] = json!("${!open}");
     let menu = json!({"type": "Text", "id": "menu", "when": "${open}", "onMount": send("mounted")});
-    let document = apl(json!({"type": "Container", "bind": {"name": "open", "value": false}, "items": [toggle, menu]}));
+    let document = apl(
+        json!({"type": "Container", "bind": {"name": "open", "value": false}, "items": [toggle, menu]}),
+    );
     let mut live = screen(document.clone());
     assert_eq!(live.press("b"), [r#"["mounted"]"#, "[true]"]);
     let frame = live.instance.frame();
     assert_eq!(
-        (frame.removed().len(), frame.added().len(), frame.change_count(), live.shown("menu", "text")),
+        (
+            frame.removed().len(),
+            frame.added().len(),
+            frame.change_count(),
+            live.shown("menu", "text")
+        ),
         (1, 1, 0, json!("hi"))
     );
 
     let mut device = Screen::new(&engine().mode(Mode::Device), document, json!({}));
-    assert_eq!((device.press("b"), device.instance.frame().added().len()), (vec!["[true]".to_owned()], 0));
+    assert_eq!(
+        (device.press("b"), device.instance.frame().added().len()),
+        (vec!["[true]".to_owned()], 0)
+    );
 }
 
 #[test]
 fn a_state_drives_a_style_and_a_disabled_component_is_released() {
-    let mut document = apl(json!({"type": "Text", "id": "t", "style": "s", "disabled": "${rows == 1}"}));
-    document["styles"] = json!({"s": {"values": [{"opacity": 1}, {"when": "${state.hover}", "opacity": 0.5}]}});
+    let mut document =
+        apl(json!({"type": "Text", "id": "t", "style": "s", "disabled": "${rows == 1}"}));
+    document["styles"] =
+        json!({"s": {"values": [{"opacity": 1}, {"when": "${state.hover}", "opacity": 0.5}]}});
     let mut screen = screen(document);
-    screen.instance.set_state(screen.id("t"), State::Hover, true).unwrap();
+    screen
+        .instance
+        .set_state(screen.id("t"), State::Hover, true)
+        .unwrap();
     screen.commands();
-    assert!(screen.shown("t", "opacity") == 0.5 && screen.instance.root().unwrap().is_in(State::Hover));
-    assert_eq!(screen.set("rows", json!(1)), ["disabled = true", "opacity = 1"]);
+    assert!(
+        screen.shown("t", "opacity") == 0.5 && screen.instance.root().unwrap().is_in(State::Hover)
+    );
+    assert_eq!(
+        screen.set("rows", json!(1)),
+        ["disabled = true", "opacity = 1"]
+    );
 }
 
 #[test]
 fn commands_set_the_source_and_the_parameters_of_a_graphic() {
-    let path = |data| graphic(json!(["size"]), json!({"type": "path", "pathData": data, "strokeWidth": "${size}"}));
+    let path = |data| {
+        graphic(
+            json!(["size"]),
+            json!({"type": "path", "pathData": data, "strokeWidth": "${size}"}),
+        )
+    };
     let item = json!({"type": "VectorGraphic", "id": "g", "source": "a", "size": 1, "onPress": [set("source", "b"), set("size", 4), set("padding", 2)]});
     let mut screen = Screen::new(
         &engine().typed(true),
@@ -295,16 +460,20 @@ fn commands_set_the_source_and_the_parameters_of_a_graphic() {
     );
     screen.press("g");
     let shown = screen.instance.to_json().unwrap();
-    assert_eq!(shown["props"]["graphic"]["children"][0]["props"], json!({"pathData": "M1 1", "strokeWidth": 4}));
+    assert_eq!(
+        shown["props"]["graphic"]["children"][0]["props"],
+        json!({"pathData": "M1 1", "strokeWidth": 4})
+    );
     assert_eq!(shown["props"]["padding"].as_array().unwrap().len(), 4);
 }
 
 #[test]
 fn a_successor_has_the_data_the_clock_and_what_preserve_names() {
     let text = |id, more: Json| {
-        let mut text =
-            json!({"type": "Text", "id": id, "text": "${viewport.width} ${rows} ${elapsedTime} ${kept} ${lost}"});
-        text.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        let mut text = json!({"type": "Text", "id": id, "text": "${viewport.width} ${rows} ${elapsedTime} ${kept} ${lost}"});
+        text.as_object_mut()
+            .unwrap()
+            .extend(more.as_object().unwrap().clone());
         text
     };
     let root = json!({
@@ -313,15 +482,29 @@ fn a_successor_has_the_data_the_clock_and_what_preserve_names() {
         "onPress": [set("kept", 7), set("opacity", 0.5), set("checked", true), set("width", 9)],
         "items": [text("after", json!({"when": "${kept == 7}"})), text("before", json!({}))],
     });
-    let mut old = Screen::new(&engine().mode(Mode::Device), apl(root.clone()), json!({"rows": "data"}));
+    let mut old = Screen::new(
+        &engine().mode(Mode::Device),
+        apl(root.clone()),
+        json!({"rows": "data"}),
+    );
     old.press("b");
     old.at(40.0);
-    let program =
-        engine().mode(Mode::Device).viewport(Viewport::new(800, 1280, 160)).compile(apl(root).to_string()).unwrap();
-    let mut new = Screen { instance: program.instance_from(&old.instance).unwrap(), program };
+    let program = engine()
+        .mode(Mode::Device)
+        .viewport(Viewport::new(800, 1280, 160))
+        .compile(apl(root).to_string())
+        .unwrap();
+    let mut new = Screen {
+        instance: program.instance_from(&old.instance).unwrap(),
+        program,
+    };
     new.commands();
     assert_eq!(
-        [new.shown("after", "text"), new.shown("b", "opacity"), new.shown("b", "checked")],
+        [
+            new.shown("after", "text"),
+            new.shown("b", "opacity"),
+            new.shown("b", "checked")
+        ],
         [json!("800 data 40 7 0"), json!(0.5), json!(true)]
     );
     assert!(new.instance.root().unwrap().property("width").is_none());
@@ -332,7 +515,14 @@ fn the_terminal_example_answers_its_keys() {
     let mut screen = screen(serde_json::from_str(include_str!("../examples/live.json")).unwrap());
     for key in ["Down", "Right", "Down", "d", "a", "Up"] {
         let event = json!({"keyboard": {"key": key}}).into();
-        screen.instance.raise(screen.instance.root().map(|root| root.id()), "handleKeyDown", &event).unwrap();
+        screen
+            .instance
+            .raise(
+                screen.instance.root().map(|root| root.id()),
+                "handleKeyDown",
+                &event,
+            )
+            .unwrap();
         assert!(screen.instance.run().warnings().is_empty());
     }
     let tree = screen.instance.to_json().unwrap();
@@ -342,12 +532,23 @@ fn the_terminal_example_answers_its_keys() {
         .iter()
         .map(|bed| &bed["children"][0]["props"]["text"])
         .collect();
-    assert_eq!(labels, ["- Bindweed: 90% water", "> Sweet pea: 30% water", "- Hop: 75% water", "- Hop: 75% water"]);
+    assert_eq!(
+        labels,
+        [
+            "- Bindweed: 90% water",
+            "> Sweet pea: 30% water",
+            "- Hop: 75% water",
+            "- Hop: 75% water"
+        ]
+    );
 }
 
 /// The label's `onChange` notes what its source shows. `n` reaches the label's variable first.
 fn watched_label() -> Json {
-    let note = set("log", "${log}${event.source.text},${event.source.opacity},${event.source.checked};");
+    let note = set(
+        "log",
+        "${log}${event.source.text},${event.source.opacity},${event.source.checked};",
+    );
     json!({
         "type": "Text",
         "bind": {"name": "copy", "value": "${n}", "onChange": note},
@@ -361,7 +562,10 @@ fn watched_label() -> Json {
 fn the_first_command_of_an_on_change_finds_its_component_as_it_was() {
     let alone = json!({"type": "Container", "item": watched_label()});
     let in_rows = json!({"type": "Container", "data": ["a", "b"], "item": watched_label()});
-    for (labels, wanted) in [(alone, "1,0.25,false;"), (in_rows, "a1,0.25,false;b1,0.25,false;")] {
+    for (labels, wanted) in [
+        (alone, "1,0.25,false;"),
+        (in_rows, "a1,0.25,false;b1,0.25,false;"),
+    ] {
         let mut screen = screen(apl(json!({
             "type": "TouchWrapper",
             "id": "b",
@@ -394,7 +598,9 @@ fn a_variable_that_the_host_sets_in_every_frame_is_never_stale() {
     for limit in [100, 200, 300, 400, 500] {
         bind.push(json!({"name": format!("over{limit}"), "value": format!("${{n > {limit}}}")}));
     }
-    let mut screen = screen(apl(json!({"type": "Text", "id": "label", "bind": bind, "text": "${over100}"})));
+    let mut screen = screen(apl(
+        json!({"type": "Text", "id": "label", "bind": bind, "text": "${over100}"}),
+    ));
     let input = screen.instance.find("label").unwrap().input("n").unwrap();
     for n in 1..=101 {
         screen.instance.set(&input, n).unwrap();
@@ -405,7 +611,8 @@ fn a_variable_that_the_host_sets_in_every_frame_is_never_stale() {
 
 #[test]
 fn a_variable_that_holds_a_huge_integer_can_be_animated() {
-    let mut item = button(json!({"type": "AnimateItem", "duration": 0, "value": {"property": "n", "to": 3}}));
+    let mut item =
+        button(json!({"type": "AnimateItem", "duration": 0, "value": {"property": "n", "to": 3}}));
     item["bind"]["value"] = "${rows}".into();
     let mut screen = Screen::new(&engine(), apl(item), json!({"rows": i64::MAX}));
     screen.press("b");

@@ -12,7 +12,10 @@ fn tree_view() -> Json {
     let branches = json!({"type": "Sequence", "when": "${node.kids.length}", "data": "${node.kids}", "item": branch});
     let item = json!({"type": "Container", "bind": {"name": "mark", "value": ""}, "items": [label, branches]});
     let layouts = json!({"Tree": {"parameters": ["node", "depth"], "item": item}});
-    apl_with_layouts(json!({"type": "Tree", "node": "${rows}", "depth": 0}), layouts)
+    apl_with_layouts(
+        json!({"type": "Tree", "node": "${rows}", "depth": 0}),
+        layouts,
+    )
 }
 
 /// Each node has a leaf, and then the next node.
@@ -22,7 +25,12 @@ fn comb(depth: usize) -> Json {
 }
 
 fn text(component: Component<'_>) -> &str {
-    component.property("text").unwrap().unwrap().as_str().unwrap()
+    component
+        .property("text")
+        .unwrap()
+        .unwrap()
+        .as_str()
+        .unwrap()
 }
 
 #[test]
@@ -31,7 +39,10 @@ fn a_tree_view_is_as_deep_as_its_data() {
         let screen = Screen::new(&Engine::new().mode(mode), tree_view(), comb(60));
         let last = screen.instance.find("last").unwrap();
         assert_eq!(text(last), "last 60/0");
-        assert_eq!(std::iter::successors(Some(last), |inner| inner.parent()).count(), 2 * 60 + 2);
+        assert_eq!(
+            std::iter::successors(Some(last), |inner| inner.parent()).count(),
+            2 * 60 + 2
+        );
         assert_eq!(last.parent().unwrap().position(), 1);
     }
 }
@@ -40,7 +51,11 @@ fn a_tree_view_is_as_deep_as_its_data() {
 fn its_program_does_not_grow_with_the_limit() {
     let size = |depth| {
         let engine = Engine::new().limits(Limits::default().with(Limit::Recursion, depth));
-        engine.compile(tree_view().to_string()).unwrap().to_bytes().len()
+        engine
+            .compile(tree_view().to_string())
+            .unwrap()
+            .to_bytes()
+            .len()
     };
     assert_eq!(size(8), size(500));
 }
@@ -48,7 +63,10 @@ fn its_program_does_not_grow_with_the_limit() {
 #[test]
 fn data_past_the_limit_is_blamed_on_recursion_until_it_goes() {
     let mut screen = Screen::new(&Engine::new(), tree_view(), comb(70));
-    assert_eq!(screen.instance.to_json().unwrap_err().limit(), Some(Limit::Recursion));
+    assert_eq!(
+        screen.instance.to_json().unwrap_err().limit(),
+        Some(Limit::Recursion)
+    );
     screen.set("rows.kids[1].kids", json!([]));
     assert_eq!(screen.instance.errors().count(), 0);
 }
@@ -57,11 +75,19 @@ fn data_past_the_limit_is_blamed_on_recursion_until_it_goes() {
 fn an_edit_deep_down_changes_only_what_reads_it() {
     let mut screen = Screen::new(&Engine::new(), tree_view(), comb(20));
     let path = format!("rows{}.kids[0].name", ".kids[1]".repeat(15));
-    assert_eq!(screen.set(&path, json!("x")), [r#"id = "x""#, r#"text = "x 16/0""#]);
+    assert_eq!(
+        screen.set(&path, json!("x")),
+        [r#"id = "x""#, r#"text = "x 16/0""#]
+    );
 
     let mark = screen.instance.find("n9").unwrap().input("mark").unwrap();
     screen.instance.set(&mark, "!").unwrap();
-    let changed: Vec<_> = screen.instance.run().changes().map(|change| text(change.component().unwrap())).collect();
+    let changed: Vec<_> = screen
+        .instance
+        .run()
+        .changes()
+        .map(|change| text(change.component().unwrap()))
+        .collect();
     assert_eq!(changed, ["n9! 9/0"]);
 }
 
@@ -73,19 +99,42 @@ fn a_branch_that_was_refused_is_reported_when_it_gets_room() {
     let mut screen = Screen::new(&engine, tree_view(), data);
     assert!(screen.instance.find("late").is_none());
     screen.set("rows.kids[0].kids", json!([]));
-    assert_eq!(screen.instance.run().added().map(text).collect::<Vec<_>>(), ["late 2/0"]);
+    assert_eq!(
+        screen.instance.run().added().map(text).collect::<Vec<_>>(),
+        ["late 2/0"]
+    );
 }
 
 #[test]
 fn many_layouts_can_all_use_each_other() {
     let kinds: Vec<String> = (0..20).map(|nth| format!("K{nth}")).collect();
-    let choices = kinds.iter().map(|kind| json!({"when": format!("${{data.kind == '{kind}'}}"), "type": kind}));
+    let choices = kinds
+        .iter()
+        .map(|kind| json!({"when": format!("${{data.kind == '{kind}'}}"), "type": kind}));
     let item = json!({"type": "Sequence", "id": "${data.kind}", "data": "${data.kids ?? []}", "item": {"type": "Any"}});
-    let any = ("Any".to_owned(), json!({"items": choices.collect::<Vec<_>>()}));
-    let layouts = kinds.iter().map(|kind| (kind.clone(), json!({"item": item}))).chain([any]).collect();
-    let document = apl_with_layouts(json!({"type": "Sequence", "data": "${rows}", "item": {"type": "Any"}}), layouts);
-    let nested = kinds.iter().fold(json!([]), |kids, kind| json!([{"kind": kind, "kids": kids}]));
-    assert!(Screen::new(&Engine::new(), document, json!({"rows": nested})).instance.find("K0").is_some());
+    let any = (
+        "Any".to_owned(),
+        json!({"items": choices.collect::<Vec<_>>()}),
+    );
+    let layouts = kinds
+        .iter()
+        .map(|kind| (kind.clone(), json!({"item": item})))
+        .chain([any])
+        .collect();
+    let document = apl_with_layouts(
+        json!({"type": "Sequence", "data": "${rows}", "item": {"type": "Any"}}),
+        layouts,
+    );
+    let nested = kinds.iter().fold(
+        json!([]),
+        |kids, kind| json!([{"kind": kind, "kids": kids}]),
+    );
+    assert!(
+        Screen::new(&Engine::new(), document, json!({"rows": nested}))
+            .instance
+            .find("K0")
+            .is_some()
+    );
 }
 
 #[test]
@@ -95,7 +144,10 @@ fn types_from_data_nest() {
     let mut screen = Screen::new(&Engine::new(), apl(nested), json!({"rows": "Frame"}));
     screen.set("rows", json!("Pager"));
     let leaf = screen.instance.find("leaf").unwrap();
-    assert_eq!((text(leaf), leaf.parent().unwrap().kind()), ("Pager", "Pager"));
+    assert_eq!(
+        (text(leaf), leaf.parent().unwrap().kind()),
+        ("Pager", "Pager")
+    );
 }
 
 #[test]
@@ -103,11 +155,16 @@ fn a_variable_of_a_row_reaches_every_level_of_a_layout_that_uses_itself() {
     let inner = json!({"type": "Nest", "when": "${depth < rows.depth}", "depth": "${depth + 1}"});
     let item = json!({"type": "Container", "items": [{"type": "Text", "id": "at${depth}", "text": "${data}"}, inner]});
     let layouts = json!({"Nest": {"parameters": ["depth"], "item": item}});
-    let list = json!({"type": "Sequence", "data": "${rows.names}", "item": {"type": "Nest", "depth": 0}});
+    let list =
+        json!({"type": "Sequence", "data": "${rows.names}", "item": {"type": "Nest", "depth": 0}});
     let data = json!({"rows": {"depth": 6, "names": ["old"]}});
     let mut screen = Screen::new(&Engine::new(), apl_with_layouts(list, layouts), data);
     screen.set("rows.names[0]", json!("new"));
     for depth in 0..=6 {
-        assert_eq!(text(screen.instance.find(&format!("at{depth}")).unwrap()), "new", "at depth {depth}");
+        assert_eq!(
+            text(screen.instance.find(&format!("at{depth}")).unwrap()),
+            "new",
+            "at depth {depth}"
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! Files as people save them give the result of a clean one, or an error with the cause and the place.
+//! Files as people save them give the result of a clean one, or an error with the cause and the
+//! place.
 
 use bindweed::{Engine, Result};
 use serde_json::{Value as Json, json};
@@ -13,7 +14,9 @@ fn render(file: impl AsRef<[u8]>) -> Result<Json> {
 
 #[test]
 fn encodings_line_endings_comments_and_trailing_commas_make_no_difference() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{CLEAN}");
     for file in [
         marked.clone().into_bytes(),
@@ -37,6 +40,9 @@ fn what_cannot_be_read_safely_is_refused_with_its_place() {
     ] {
         let error = render(file).unwrap_err();
         assert_eq!(error.line_column().unwrap().0, 2, "{error}");
-        assert!(format!("{} {:?}", error.message(), error.help()).contains(advice), "{error:?}");
+        assert!(
+            format!("{} {:?}", error.message(), error.help()).contains(advice),
+            "{error:?}"
+        );
     }
 }

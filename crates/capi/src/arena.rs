@@ -1,6 +1,7 @@
 //! Memory for what the library hands out.
 
-/// Copies of slices that stay where they are until [`clear`](Self::clear), and then reuse their space.
+/// Copies of slices that stay where they are until [`clear`](Self::clear), and then reuse their
+/// space.
 pub struct Arena<T> {
     current: Vec<T>,
     full: Vec<Vec<T>>,
@@ -8,7 +9,10 @@ pub struct Arena<T> {
 
 impl<T> Default for Arena<T> {
     fn default() -> Self {
-        Self { current: Vec::new(), full: Vec::new() }
+        Self {
+            current: Vec::new(),
+            full: Vec::new(),
+        }
     }
 }
 

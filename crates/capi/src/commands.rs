@@ -59,36 +59,63 @@ pub(crate) struct Activity {
 
 impl Default for Activity {
     fn default() -> Self {
-        Self { commands: Vec::new(), stopped: Vec::new(), warnings: Vec::new(), values: Values::new(true) }
+        Self {
+            commands: Vec::new(),
+            stopped: Vec::new(),
+            warnings: Vec::new(),
+            values: Values::new(true),
+        }
     }
 }
 
-/// Reads what the last frame's commands have for the host. The instance owns all that `*activity` points to, until this is called
-/// on it again.
+/// Reads what the last frame's commands have for the host. The instance owns all that `*activity`
+/// points to, until this is called on it again.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_activity(
     instance: Option<&mut BindweedInstance>,
     activity: Option<&mut MaybeUninit<BindweedActivity>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, activity: buffers, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance,
+            activity: buffers,
+            ..
+        } = required(instance, "instance")?;
         let out = required(activity, "activity")?;
         let frame = instance.frame();
-        let Activity { commands, stopped, warnings, values } = buffers;
+        let Activity {
+            commands,
+            stopped,
+            warnings,
+            values,
+        } = buffers;
         values.clear();
         commands.clear();
-        commands.extend(frame.commands().map(|command| BindweedCommand {
-            id: command.id().into(),
-            kind: values.strings.add(command.kind()),
-            target: number_of(command.target()),
-            is_awaited: command.is_awaited(),
-            properties: values.add(Ok(command.properties())),
-            json: values.strings.add(&command.properties().to_value().with_whole_numbers().to_string()),
+        commands.extend(frame.commands().map(|command| {
+            BindweedCommand {
+                id: command.id().into(),
+                kind: values.strings.add(command.kind()),
+                target: number_of(command.target()),
+                is_awaited: command.is_awaited(),
+                properties: values.add(Ok(command.properties())),
+                json: values.strings.add(
+                    &command
+                        .properties()
+                        .to_value()
+                        .with_whole_numbers()
+                        .to_string(),
+                ),
+            }
         }));
         stopped.clear();
         stopped.extend(frame.stopped().map(u64::from));
         warnings.clear();
-        warnings.extend(frame.warnings().iter().map(|warning| BindweedError::new(warning, &mut values.strings)));
+        warnings.extend(
+            frame
+                .warnings()
+                .iter()
+                .map(|warning| BindweedError::new(warning, &mut values.strings)),
+        );
         out.write(BindweedActivity {
             commands: commands.as_ptr(),
             command_count: commands.len(),
@@ -103,9 +130,13 @@ pub extern "C" fn bindweed_activity(
     })
 }
 
-/// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled, runs its `onPress`.
+/// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled,
+/// runs its `onPress`.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindweed_press(instance: Option<&mut BindweedInstance>, id: u64) -> BindweedStatus {
+pub extern "C" fn bindweed_press(
+    instance: Option<&mut BindweedInstance>,
+    id: u64,
+) -> BindweedStatus {
     guard(|| Ok(required(instance, "instance")?.instance.press(id.into())?))
 }
 
@@ -115,8 +146,9 @@ pub extern "C" fn bindweed_interrupt(instance: Option<&mut BindweedInstance>) ->
     guard(|| Ok(required(instance, "instance")?.instance.interrupt()?))
 }
 
-/// Runs a handler such as "onDown" in the next frame: a component's, or with `BINDWEED_NO_COMPONENT`, the document's. It copies
-/// `length` bytes of JSON, an object with fields for `event`. With a `length` of 0 there are none.
+/// Runs a handler such as "onDown" in the next frame: a component's, or with
+/// `BINDWEED_NO_COMPONENT`, the document's. It copies `length` bytes of JSON, an object with fields
+/// for `event`. With a `length` of 0 there are none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_raise(
     instance: Option<&mut BindweedInstance>,
@@ -128,10 +160,16 @@ pub unsafe extern "C" fn bindweed_raise(
     guard(|| {
         let screen = required(instance, "instance")?;
         // SAFETY: the header asks for a string that ends in NUL, and for `length` bytes.
-        let (handler, event) =
-            unsafe { (terminated(handler, "handler")?, (length > 0).then(|| screen.read(json, length))) };
+        let (handler, event) = unsafe {
+            (
+                terminated(handler, "handler")?,
+                (length > 0).then(|| screen.read(json, length)),
+            )
+        };
         let component = (id != BINDWEED_NO_COMPONENT).then(|| id.into());
-        Ok(screen.instance.raise(component, handler, &event.unwrap_or(Ok(Value::Null))?)?)
+        Ok(screen
+            .instance
+            .raise(component, handler, &event.unwrap_or(Ok(Value::Null))?)?)
     })
 }
 
@@ -161,13 +199,19 @@ pub unsafe extern "C" fn bindweed_set_state(
     guard(|| {
         // SAFETY: the header asks for a string that ends in NUL.
         let name = unsafe { terminated(state, "state") }?;
-        let state = State::named(name).ok_or_else(|| Failure::input(format!("unknown state `{name}`")))?;
-        Ok(required(instance, "instance")?.instance.set_state(id.into(), state, is_on)?)
+        let state =
+            State::named(name).ok_or_else(|| Failure::input(format!("unknown state `{name}`")))?;
+        Ok(required(instance, "instance")?
+            .instance
+            .set_state(id.into(), state, is_on)?)
     })
 }
 
 /// Says that a command has ended, so that those after it run in the next frame.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindweed_finish(instance: Option<&mut BindweedInstance>, command: u64) -> BindweedStatus {
+pub extern "C" fn bindweed_finish(
+    instance: Option<&mut BindweedInstance>,
+    command: u64,
+) -> BindweedStatus {
     guard(|| required(instance, "instance").map(|screen| screen.instance.finish(command.into())))
 }

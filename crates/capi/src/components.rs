@@ -35,7 +35,8 @@ pub struct BindweedComponent {
     pub property_count: usize,
 }
 
-/// The components that were read since the last frame, and the last JSON. A walk of the tree holds many at once.
+/// The components that were read since the last frame, and the last JSON. A walk of the tree holds
+/// many at once.
 pub(crate) struct Answer {
     components: HashMap<u64, (Vec<u64>, Vec<BindweedProperty>, *const c_char)>,
     pub compact_components: HashMap<u64, (Vec<u64>, Vec<BindweedUpdate>)>,
@@ -45,7 +46,12 @@ pub(crate) struct Answer {
 
 impl Answer {
     pub(crate) fn new(values: Values) -> Self {
-        Self { components: HashMap::new(), compact_components: HashMap::new(), values, json: Strings::default() }
+        Self {
+            components: HashMap::new(),
+            compact_components: HashMap::new(),
+            values,
+            json: Strings::default(),
+        }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -60,9 +66,12 @@ pub(crate) fn number_of(component: Option<Component>) -> u64 {
 }
 
 pub(crate) fn numbered(instance: &Instance, id: u64) -> Outcome<Component<'_>> {
-    instance
-        .component(id.into())
-        .ok_or_else(|| Failure::Call(BindweedStatus::Missing, format!("there is no component {id}")))
+    instance.component(id.into()).ok_or_else(|| {
+        Failure::Call(
+            BindweedStatus::Missing,
+            format!("there is no component {id}"),
+        )
+    })
 }
 
 /// Reads a component. The instance owns all that `*component` points to, until its next frame.
@@ -73,14 +82,22 @@ pub extern "C" fn bindweed_component(
     component: Option<&mut MaybeUninit<BindweedComponent>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, answer, ..
+        } = required(instance, "instance")?;
         let out = required(component, "component")?;
         let component = numbered(instance, id)?;
         let values = &mut answer.values;
         let (children, properties, kind) = answer.components.entry(id).or_insert_with(|| {
-            let properties = component.properties().map(|(name, value)| values.add_property(name, value)).collect();
+            let properties = component
+                .properties()
+                .map(|(name, value)| values.add_property(name, value))
+                .collect();
             (
-                component.children().map(|child| child.id().into()).collect(),
+                component
+                    .children()
+                    .map(|child| child.id().into())
+                    .collect(),
                 properties,
                 values.strings.add(component.kind()),
             )
@@ -98,8 +115,8 @@ pub extern "C" fn bindweed_component(
     })
 }
 
-/// Finds the graphic that a VectorGraphic of a typed program shows, or else gives `BINDWEED_NO_COMPONENT`. It and its
-/// elements are read and reported like components.
+/// Finds the graphic that a VectorGraphic of a typed program shows, or else gives
+/// `BINDWEED_NO_COMPONENT`. It and its elements are read and reported like components.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_graphic(
     instance: Option<&BindweedInstance>,
@@ -113,8 +130,8 @@ pub extern "C" fn bindweed_graphic(
     })
 }
 
-/// What a property of a component of a typed program is while nothing sets it. The instance owns what `*value` points to,
-/// until its next frame.
+/// What a property of a component of a typed program is while nothing sets it. The instance owns
+/// what `*value` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_component_default(
     instance: Option<&mut BindweedInstance>,
@@ -123,13 +140,25 @@ pub unsafe extern "C" fn bindweed_component_default(
     value: Option<&mut MaybeUninit<BindweedValue>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, answer, ..
+        } = required(instance, "instance")?;
         let out = required(value, "value")?;
         // SAFETY: the header asks for a string that ends in NUL.
         let name = unsafe { terminated(name, "name") }?;
-        let missing =
-            || Failure::Call(BindweedStatus::Missing, format!("the component has no typed property `{name}`"));
-        out.write(answer.values.add_owned(&numbered(instance, id)?.default_value(name).ok_or_else(missing)?));
+        let missing = || {
+            Failure::Call(
+                BindweedStatus::Missing,
+                format!("the component has no typed property `{name}`"),
+            )
+        };
+        out.write(
+            answer.values.add_owned(
+                &numbered(instance, id)?
+                    .default_value(name)
+                    .ok_or_else(missing)?,
+            ),
+        );
         Ok(())
     })
 }
@@ -145,14 +174,24 @@ pub unsafe extern "C" fn bindweed_find(
         let id = required(id, "id")?.write(BINDWEED_NO_COMPONENT);
         // SAFETY: the header asks for a string that ends in NUL.
         let name = unsafe { terminated(name, "name") }?;
-        let missing = || Failure::Call(BindweedStatus::Missing, format!("no component has the id `{name}`"));
-        *id = required(instance, "instance")?.instance.find(name).ok_or_else(missing)?.id().into();
+        let missing = || {
+            Failure::Call(
+                BindweedStatus::Missing,
+                format!("no component has the id `{name}`"),
+            )
+        };
+        *id = required(instance, "instance")?
+            .instance
+            .find(name)
+            .ok_or_else(missing)?
+            .id()
+            .into();
         Ok(())
     })
 }
 
-/// Looks up a bound variable that a component sees, or a path inside one. The caller owns `*input`, which is null
-/// after an error, and frees it with `bindweed_input_free`.
+/// Looks up a bound variable that a component sees, or a path inside one. The caller owns `*input`,
+/// which is null after an error, and frees it with `bindweed_input_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_component_input(
     instance: Option<&BindweedInstance>,
@@ -163,11 +202,14 @@ pub unsafe extern "C" fn bindweed_component_input(
     hand_over(input, "input", || {
         // SAFETY: the header asks for a string that ends in NUL.
         let path = unsafe { terminated(path, "path") }?;
-        Ok(BindweedInput(numbered(&required(instance, "instance")?.instance, id)?.input(path)?))
+        Ok(BindweedInput(
+            numbered(&required(instance, "instance")?.instance, id)?.input(path)?,
+        ))
     })
 }
 
-/// The whole result of the last frame, as JSON. The instance owns `*json`, until this is called on it again.
+/// The whole result of the last frame, as JSON. The instance owns `*json`, until this is called on
+/// it again.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_to_json(
     instance: Option<&mut BindweedInstance>,
@@ -175,7 +217,9 @@ pub extern "C" fn bindweed_to_json(
 ) -> BindweedStatus {
     guard(|| {
         let json = required(json, "json")?.write(std::ptr::null());
-        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, answer, ..
+        } = required(instance, "instance")?;
         answer.json.clear();
         *json = answer.json.add(&instance.to_json()?.to_string());
         Ok(())

@@ -31,7 +31,8 @@ impl BindweedEngine {
     }
 }
 
-/// An engine with the default settings. The caller owns it, and frees it with `bindweed_engine_free`.
+/// An engine with the default settings. The caller owns it, and frees it with
+/// `bindweed_engine_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_engine_new() -> Box<BindweedEngine> {
     Box::default()
@@ -65,8 +66,8 @@ pub unsafe extern "C" fn bindweed_engine_set(
     })
 }
 
-/// Compiles `length` bytes of JSON. The caller owns `*program`, which is null after an error, and frees it with
-/// `bindweed_program_free`.
+/// Compiles `length` bytes of JSON. The caller owns `*program`, which is null after an error, and
+/// frees it with `bindweed_program_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_engine_compile(
     engine: Option<&BindweedEngine>,
@@ -77,12 +78,14 @@ pub unsafe extern "C" fn bindweed_engine_compile(
     hand_over(program, "program", || {
         // SAFETY: the header asks for `length` bytes.
         let json = unsafe { array(json.cast(), length, "json") }?;
-        required(engine, "engine")?.compile(json).map(BindweedProgram::new)
+        required(engine, "engine")?
+            .compile(json)
+            .map(BindweedProgram::new)
     })
 }
 
-/// Verifies and loads the `length` bytes of a compiled file. The caller owns `*program`, which is null after an error,
-/// and frees it with `bindweed_program_free`.
+/// Verifies and loads the `length` bytes of a compiled file. The caller owns `*program`, which is
+/// null after an error, and frees it with `bindweed_program_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_engine_load(
     engine: Option<&BindweedEngine>,
@@ -93,6 +96,8 @@ pub unsafe extern "C" fn bindweed_engine_load(
     hand_over(program, "program", || {
         // SAFETY: the header asks for `length` bytes.
         let file = unsafe { array(file, length, "file") }?;
-        Ok(BindweedProgram::new(required(engine, "engine")?.engine.load(file)?))
+        Ok(BindweedProgram::new(
+            required(engine, "engine")?.engine.load(file)?,
+        ))
     })
 }

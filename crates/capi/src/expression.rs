@@ -12,7 +12,8 @@ use crate::status::{BindweedStatus, guard, hand_over, required};
 use crate::strings::{array, terminated, utf8};
 use crate::value::{BindweedValue, Values};
 
-/// A compiled expression with its variables. A library without the parser has none of its functions.
+/// A compiled expression with its variables. A library without the parser has none of its
+/// functions.
 pub struct BindweedExpression {
     expression: Expression,
     evaluator: Evaluator,
@@ -21,8 +22,9 @@ pub struct BindweedExpression {
     values: Values,
 }
 
-/// Compiles `length` bytes: in APL a string with any number of `${...}`, and otherwise a bare expression. The caller owns
-/// `*expression`, which is null after an error, and frees it with `bindweed_expression_free`.
+/// Compiles `length` bytes: in APL a string with any number of `${...}`, and otherwise a bare
+/// expression. The caller owns `*expression`, which is null after an error, and frees it with
+/// `bindweed_expression_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_engine_expression(
     engine: Option<&BindweedEngine>,
@@ -32,10 +34,16 @@ pub unsafe extern "C" fn bindweed_engine_expression(
 ) -> BindweedStatus {
     hand_over(expression, "expression", || {
         // SAFETY: the header asks for `length` bytes.
-        let (reader, source) =
-            (required(engine, "engine")?.engine.clone(), unsafe { array(source.cast(), length, "source") }?);
+        let (reader, source) = (required(engine, "engine")?.engine.clone(), unsafe {
+            array(source.cast(), length, "source")
+        }?);
         let expression = reader.expression(utf8(source, "source")?)?;
-        Ok(BindweedExpression { evaluator: expression.evaluator(), expression, reader, values: Values::new(true) })
+        Ok(BindweedExpression {
+            evaluator: expression.evaluator(),
+            expression,
+            reader,
+            values: Values::new(true),
+        })
     })
 }
 
@@ -45,8 +53,8 @@ pub extern "C" fn bindweed_expression_free(expression: Option<Box<BindweedExpres
     drop(expression);
 }
 
-/// Looks up one of its variables, or a path inside one. The caller owns `*input`, which is null after an error, and frees it with
-/// `bindweed_input_free`.
+/// Looks up one of its variables, or a path inside one. The caller owns `*input`, which is null
+/// after an error, and frees it with `bindweed_input_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_expression_input(
     expression: Option<&BindweedExpression>,
@@ -56,7 +64,9 @@ pub unsafe extern "C" fn bindweed_expression_input(
     hand_over(input, "input", || {
         // SAFETY: the header asks for a string that ends in NUL.
         let path = unsafe { terminated(path, "path") }?;
-        Ok(BindweedInput(required(expression, "expression")?.expression.input(path)?))
+        Ok(BindweedInput(
+            required(expression, "expression")?.expression.input(path)?,
+        ))
     })
 }
 
@@ -70,7 +80,9 @@ pub unsafe extern "C" fn bindweed_expression_set(
     guard(|| {
         // SAFETY: the header asks for a value whose text is there.
         let value = unsafe { Given::at(value)?.to_value() }?;
-        Ok(required(expression, "expression")?.evaluator.set(&required(input, "input")?.0, value)?)
+        Ok(required(expression, "expression")?
+            .evaluator
+            .set(&required(input, "input")?.0, value)?)
     })
 }
 
@@ -85,19 +97,29 @@ pub unsafe extern "C" fn bindweed_expression_set_data(
         let expression = required(expression, "expression")?;
         // SAFETY: the header asks for `length` bytes.
         let json = unsafe { array(json.cast(), length, "json") }?;
-        Ok(expression.evaluator.set_data(&expression.reader.read_json(json)?)?)
+        Ok(expression
+            .evaluator
+            .set_data(&expression.reader.read_json(json)?)?)
     })
 }
 
-/// Evaluates it. Lists and objects come in parts. The expression owns what `*value` points to, until it is evaluated again.
+/// Evaluates it. Lists and objects come in parts. The expression owns what `*value` points to,
+/// until it is evaluated again.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_evaluate(
     expression: Option<&mut BindweedExpression>,
     value: Option<&mut MaybeUninit<BindweedValue>>,
 ) -> BindweedStatus {
     guard(|| {
-        let (BindweedExpression { evaluator, values, .. }, out) =
-            (required(expression, "expression")?, required(value, "value")?);
+        let (
+            BindweedExpression {
+                evaluator, values, ..
+            },
+            out,
+        ) = (
+            required(expression, "expression")?,
+            required(value, "value")?,
+        );
         values.clear();
         out.write(values.add(Ok(evaluator.eval()?)));
         Ok(())

@@ -24,7 +24,8 @@ pub struct BindweedChange {
     pub value: BindweedValue,
 }
 
-/// What one frame did. Drop the removed components, insert the added ones in order, and then apply the changes.
+/// What one frame did. Drop the removed components, insert the added ones in order, and then apply
+/// the changes.
 #[repr(C)]
 pub struct BindweedFrame {
     /// The components that went, each with all that was under it.
@@ -39,7 +40,8 @@ pub struct BindweedFrame {
     pub changes: *const BindweedChange,
     /// How many outputs changed.
     pub change_count: usize,
-    /// The errors that stand. Each affects only its binding and those that read it, and clears when its inputs are mended.
+    /// The errors that stand. Each affects only its binding and those that read it, and clears when
+    /// its inputs are mended.
     pub errors: *const BindweedError,
     /// How many errors stand.
     pub error_count: usize,
@@ -110,10 +112,12 @@ impl Report {
         self.removed.clear();
         self.removed.extend(frame.removed().map(u64::from));
         self.added.clear();
-        self.added.extend(frame.added().map(|component| u64::from(component.id())));
+        self.added
+            .extend(frame.added().map(|component| u64::from(component.id())));
         self.errors.clear();
         for error in instance.errors() {
-            self.errors.push(BindweedError::new(&error, &mut self.values.strings));
+            self.errors
+                .push(BindweedError::new(&error, &mut self.values.strings));
         }
     }
 }
@@ -134,35 +138,61 @@ impl BindweedChange {
 /// The number of a change's component, or `BINDWEED_NO_COMPONENT`.
 #[inline(always)]
 pub(crate) fn component_of(change: Change) -> u64 {
-    change.component_id().map_or(BINDWEED_NO_COMPONENT, u64::from)
+    change
+        .component_id()
+        .map_or(BINDWEED_NO_COMPONENT, u64::from)
 }
 
 /// One of the last frame's changes.
 #[inline(always)]
 pub(crate) fn change_at(instance: &Instance, position: usize) -> Outcome<Change<'_>> {
-    instance.frame().change(position).ok_or_else(|| missing_change(position))
+    instance
+        .frame()
+        .change(position)
+        .ok_or_else(|| missing_change(position))
 }
 
 #[cold]
 #[inline(never)]
 fn missing_change(position: usize) -> Failure {
-    Failure::Call(BindweedStatus::Missing, format!("the last frame has no change {position}"))
+    Failure::Call(
+        BindweedStatus::Missing,
+        format!("the last frame has no change {position}"),
+    )
 }
 
-/// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.
+/// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its
+/// next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_run(
     instance: Option<&mut BindweedInstance>,
     frame: Option<&mut MaybeUninit<BindweedFrame>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, report, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance,
+            report,
+            answer,
+            ..
+        } = required(instance, "instance")?;
         let out = required(frame, "frame")?;
         answer.clear();
         report.run(instance);
-        let Report { removed, added, changes, errors, values, names } = report;
+        let Report {
+            removed,
+            added,
+            changes,
+            errors,
+            values,
+            names,
+        } = report;
         changes.clear();
-        changes.extend(instance.frame().changes().map(|change| BindweedChange::new(change, names, values)));
+        changes.extend(
+            instance
+                .frame()
+                .changes()
+                .map(|change| BindweedChange::new(change, names, values)),
+        );
         out.write(BindweedFrame {
             removed: removed.as_ptr(),
             removed_count: removed.len(),
@@ -184,11 +214,21 @@ pub extern "C" fn bindweed_run_compact(
     frame: Option<&mut MaybeUninit<BindweedCompactFrame>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, report, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance,
+            report,
+            answer,
+            ..
+        } = required(instance, "instance")?;
         let out = required(frame, "frame")?;
         answer.clear();
         report.run(instance);
-        let Report { removed, added, errors, .. } = report;
+        let Report {
+            removed,
+            added,
+            errors,
+            ..
+        } = report;
         let frame = instance.frame();
         let (places, words) = frame.change_arrays();
         out.write(BindweedCompactFrame {
@@ -206,8 +246,8 @@ pub extern "C" fn bindweed_run_compact(
     })
 }
 
-/// The update at `position` in the last frame, whole: with its path, its name, and the parts of a list or an object. The
-/// instance owns all that `*change` points to, until its next frame.
+/// The update at `position` in the last frame, whole: with its path, its name, and the parts of a
+/// list or an object. The instance owns all that `*change` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_change(
     instance: Option<&mut BindweedInstance>,
@@ -215,10 +255,16 @@ pub extern "C" fn bindweed_change(
     change: Option<&mut MaybeUninit<BindweedChange>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, report, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, report, ..
+        } = required(instance, "instance")?;
         let out = required(change, "change")?;
         let change = change_at(instance, position)?;
-        out.write(BindweedChange::new(change, &mut report.names, &mut report.values));
+        out.write(BindweedChange::new(
+            change,
+            &mut report.names,
+            &mut report.values,
+        ));
         Ok(())
     })
 }

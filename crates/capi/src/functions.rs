@@ -10,9 +10,10 @@ use crate::status::{BindweedStatus, Failure, guard, required};
 use crate::strings::terminated;
 use crate::value::{BindweedValue, Values};
 
-/// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
-/// in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
-/// has returned, so that cannot be on the stack. It may not use the instance that calls it.
+/// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns,
+/// and their lists and objects come in parts. The result may be of any kind up to
+/// `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this has returned,
+/// so that cannot be on the stack. It may not use the instance that calls it.
 pub type BindweedCallback = Option<
     unsafe extern "C" fn(
         context: *mut c_void,
@@ -40,10 +41,19 @@ impl Callback {
     fn call(&self, arguments: &[Value]) -> Result<Value, String> {
         let mut values = Values::new(true);
         let mut result = Given::NULL;
-        let arguments: Vec<_> = arguments.iter().map(|argument| values.add_owned(argument)).collect();
-        // SAFETY: the header asks for a function that takes these, and that leaves a result whose text is still there.
+        let arguments: Vec<_> = arguments
+            .iter()
+            .map(|argument| values.add_owned(argument))
+            .collect();
+        // SAFETY: the header asks for a function that takes these, and that leaves a result whose
+        // text is still there.
         let outcome = unsafe {
-            (self.call)(self.context(), arguments.as_ptr(), arguments.len(), (&raw mut result).cast());
+            (self.call)(
+                self.context(),
+                arguments.as_ptr(),
+                arguments.len(),
+                (&raw mut result).cast(),
+            );
             result.to_value()
         };
         outcome.map_err(|failure| match failure {
@@ -56,17 +66,19 @@ impl Callback {
 impl Drop for Callback {
     fn drop(&mut self) {
         if let Some(release) = self.release {
-            // SAFETY: the header asks for a function that takes the context, which nothing uses after this.
+            // SAFETY: the header asks for a function that takes the context, which nothing uses
+            // after this.
             unsafe { release(self.context()) };
         }
     }
 }
 
-/// Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure` gives the same for the same
-/// arguments, and may be called while compiling, or not at all. It runs on whatever thread runs the frame.
+/// Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure`
+/// gives the same for the same arguments, and may be called while compiling, or not at all. It runs
+/// on whatever thread runs the frame.
 ///
-/// Unless this fails, it takes `context`, and calls `release` with it, if that is not null, once no engine, program or instance
-/// has the function any longer.
+/// Unless this fails, it takes `context`, and calls `release` with it, if that is not null, once no
+/// engine, program or instance has the function any longer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_engine_function(
     engine: Option<&mut BindweedEngine>,
@@ -80,10 +92,17 @@ pub unsafe extern "C" fn bindweed_engine_function(
         let engine = required(engine, "engine")?;
         // SAFETY: the header asks for a string that ends in NUL.
         let name = unsafe { terminated(name, "name") }?;
-        let callback =
-            Callback { call: required(callback, "callback")?, context: context.expose_provenance(), release };
+        let callback = Callback {
+            call: required(callback, "callback")?,
+            context: context.expose_provenance(),
+            release,
+        };
         let body = move |arguments: &[Value]| callback.call(arguments);
-        let function = if is_pure { Function::pure(body) } else { Function::impure(body) };
+        let function = if is_pure {
+            Function::pure(body)
+        } else {
+            Function::impure(body)
+        };
         engine.engine = std::mem::take(&mut engine.engine).function(name, function);
         Ok(())
     })

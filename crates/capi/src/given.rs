@@ -22,17 +22,25 @@ const _: () = assert!(size_of::<Given>() == size_of::<BindweedValue>());
 
 const KINDS_HANDED_IN: [BindweedKind; 11] = {
     use BindweedKind::{Auto, Bool, Color, Dp, Error, Int, Json, Null, Number, Percent, Text};
-    [Null, Bool, Int, Number, Text, Color, Dp, Percent, Auto, Json, Error]
+    [
+        Null, Bool, Int, Number, Text, Color, Dp, Percent, Auto, Json, Error,
+    ]
 };
 
 impl Given {
-    pub const NULL: Self =
-        Self { kind: BindweedKind::Null as i32, integer: 0, number: 0.0, text: std::ptr::null(), length: 0 };
+    pub const NULL: Self = Self {
+        kind: BindweedKind::Null as i32,
+        integer: 0,
+        number: 0.0,
+        text: std::ptr::null(),
+        length: 0,
+    };
 
     /// # Safety
     /// `value` is null, or points to a value that outlives `'a`.
     pub unsafe fn at<'a>(value: *const BindweedValue) -> Outcome<&'a Self> {
-        // SAFETY: the layouts are the same, any bits are a `Given`, and the caller vouches for the rest.
+        // SAFETY: the layouts are the same, any bits are a `Given`, and the caller vouches for the
+        // rest.
         required(unsafe { value.cast::<Self>().as_ref() }, "value")
     }
 
@@ -51,8 +59,15 @@ impl Given {
     /// For a kind that has text, that is as for [`array()`].
     pub unsafe fn to_value(&self) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
-        let text = || utf8(unsafe { array(self.text.cast(), self.length, "text") }?, "text");
-        let known = KINDS_HANDED_IN.into_iter().find(|&kind| kind as i32 == self.kind);
+        let text = || {
+            utf8(
+                unsafe { array(self.text.cast(), self.length, "text") }?,
+                "text",
+            )
+        };
+        let known = KINDS_HANDED_IN
+            .into_iter()
+            .find(|&kind| kind as i32 == self.kind);
         Ok(match known {
             Some(BindweedKind::Null) => Value::Null,
             Some(BindweedKind::Bool) => Value::Bool(self.integer != 0),

@@ -41,7 +41,9 @@ impl BindweedInstance {
     /// As for [`array()`].
     pub(crate) unsafe fn read(&self, json: *const c_char, length: usize) -> Outcome<Value> {
         // SAFETY: the caller vouches for it.
-        Ok(self.reader.read_json(unsafe { array(json.cast(), length, "json") }?)?)
+        Ok(self
+            .reader
+            .read_json(unsafe { array(json.cast(), length, "json") }?)?)
     }
 }
 
@@ -49,7 +51,10 @@ fn both<'a>(
     instance: Option<&'a mut BindweedInstance>,
     input: Option<&'a BindweedInput>,
 ) -> Outcome<(&'a mut BindweedInstance, &'a Input)> {
-    Ok((required(instance, "instance")?, &required(input, "input")?.0))
+    Ok((
+        required(instance, "instance")?,
+        &required(input, "input")?.0,
+    ))
 }
 
 fn set<'v>(
@@ -60,8 +65,8 @@ fn set<'v>(
     both(instance, input).and_then(|(screen, input)| Ok(screen.instance.set(input, value)?))
 }
 
-/// An instance on which no frame has run. The caller owns `*instance`, which is null after an error, and frees it with
-/// `bindweed_instance_free`.
+/// An instance on which no frame has run. The caller owns `*instance`, which is null after an
+/// error, and frees it with `bindweed_instance_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_instance_new(
     program: Option<&BindweedProgram>,
@@ -73,8 +78,8 @@ pub extern "C" fn bindweed_instance_new(
     })
 }
 
-/// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another program, and what `preserve` names.
-/// The caller still owns `old`.
+/// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another
+/// program, and what `preserve` names. The caller still owns `old`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_instance_from(
     program: Option<&BindweedProgram>,
@@ -83,7 +88,10 @@ pub extern "C" fn bindweed_instance_from(
 ) -> BindweedStatus {
     hand_over(instance, "instance", || {
         let program = &required(program, "program")?.program;
-        Ok(BindweedInstance::new(program, program.instance_from(&required(old, "old")?.instance)?))
+        Ok(BindweedInstance::new(
+            program,
+            program.instance_from(&required(old, "old")?.instance)?,
+        ))
     })
 }
 
@@ -132,10 +140,17 @@ pub unsafe extern "C" fn bindweed_set_text(
     length: usize,
 ) -> BindweedStatus {
     // SAFETY: the header asks for `length` bytes.
-    guard(|| set(instance, input, utf8(unsafe { array(text.cast(), length, "text") }?, "text")?))
+    guard(|| {
+        set(
+            instance,
+            input,
+            utf8(unsafe { array(text.cast(), length, "text") }?, "text")?,
+        )
+    })
 }
 
-/// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a dimension.
+/// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a
+/// dimension.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_set_value(
     instance: Option<&mut BindweedInstance>,
@@ -178,8 +193,8 @@ pub unsafe extern "C" fn bindweed_push_json(
     })
 }
 
-/// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input. The rows of the other elements
-/// keep their ids and their state.
+/// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input.
+/// The rows of the other elements keep their ids and their state.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_insert_json_at(
     instance: Option<&mut BindweedInstance>,
@@ -203,7 +218,10 @@ pub extern "C" fn bindweed_remove_at(
     input: Option<&BindweedInput>,
     index: usize,
 ) -> BindweedStatus {
-    guard(|| both(instance, input).and_then(|(screen, input)| Ok(screen.instance.remove_at(input, index)?)))
+    guard(|| {
+        both(instance, input)
+            .and_then(|(screen, input)| Ok(screen.instance.remove_at(input, index)?))
+    })
 }
 
 /// Removes the element, the entry or the variable at an input.

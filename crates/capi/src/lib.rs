@@ -1,8 +1,13 @@
-//! The C interface. `include/bindweed.h` is generated from these modules, and a test keeps it current.
+//! The C interface. `include/bindweed.h` is generated from these modules, and a test keeps it
+//! current.
 //!
-//! Handles arrive as `Option<&T>` and `Option<Box<T>>`, which have the layout of a pointer that may be null, so the only
-//! pointers that this crate reads by hand are the strings and arrays in `strings` and the values in `given`.
-#![expect(unsafe_code, reason = "C calls these functions by name, and passes strings as pointers")]
+//! Handles arrive as `Option<&T>` and `Option<Box<T>>`, which have the layout of a pointer that may
+//! be null, so the only pointers that this crate reads by hand are the strings and arrays in
+//! `strings` and the values in `given`.
+#![expect(
+    unsafe_code,
+    reason = "C calls these functions by name, and passes strings as pointers"
+)]
 
 mod arena;
 mod commands;

@@ -1,4 +1,5 @@
-//! The paths and property names of changes, as C strings. Each is made when it is first needed, and kept.
+//! The paths and property names of changes, as C strings. Each is made when it is first needed, and
+//! kept.
 
 use std::ffi::c_char;
 
@@ -14,13 +15,17 @@ pub struct Names {
 }
 
 impl Names {
-    const UNKNOWN: Self = Self { path: std::ptr::null(), property: std::ptr::null() };
+    const UNKNOWN: Self = Self {
+        path: std::ptr::null(),
+        property: std::ptr::null(),
+    };
 }
 
 #[derive(Default)]
 pub struct NameTable {
     by_binding: Vec<Names>,
-    /// The properties that commands have set, which have no binding. They are few, since all are in the table of components.
+    /// The properties that commands have set, which have no binding. They are few, since all are in
+    /// the table of components.
     set_by_commands: Vec<(String, Names)>,
     /// The text of the names, which is never cleared.
     strings: Strings,
@@ -29,7 +34,11 @@ pub struct NameTable {
 impl NameTable {
     #[inline(always)]
     pub fn get(&mut self, change: Change) -> Names {
-        match change.id().binding().and_then(|binding| self.by_binding.get(binding)) {
+        match change
+            .id()
+            .binding()
+            .and_then(|binding| self.by_binding.get(binding))
+        {
             Some(&names) if !names.path.is_null() => names,
             _ => self.look_up(change),
         }
@@ -38,12 +47,17 @@ impl NameTable {
     #[cold]
     fn look_up(&mut self, change: Change) -> Names {
         if let Some(binding) = change.id().binding() {
-            self.by_binding.resize(self.by_binding.len().max(binding + 1), Names::UNKNOWN);
+            self.by_binding
+                .resize(self.by_binding.len().max(binding + 1), Names::UNKNOWN);
             self.by_binding[binding] = self.copy(change);
             return self.by_binding[binding];
         }
         let property = change.property().unwrap_or_default();
-        if let Some(&(_, names)) = self.set_by_commands.iter().find(|(known, _)| known == property) {
+        if let Some(&(_, names)) = self
+            .set_by_commands
+            .iter()
+            .find(|(known, _)| known == property)
+        {
             return names;
         }
         let names = self.copy(change);
@@ -52,6 +66,9 @@ impl NameTable {
     }
 
     fn copy(&mut self, change: Change) -> Names {
-        Names { path: self.strings.add(change.path()), property: self.strings.add_optional(change.property()) }
+        Names {
+            path: self.strings.add(change.path()),
+            property: self.strings.add_optional(change.property()),
+        }
     }
 }

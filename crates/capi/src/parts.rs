@@ -22,9 +22,10 @@ pub struct BindweedPart {
     pub value: BindweedScalar,
 }
 
-/// Reads a part of the update at `position` in the last frame, and copies nothing. `path` has `depth` positions, each in the list
-/// or the object that the one before it leads to: {1, 0} is the first field of a transform's second step. The instance owns what
-/// `*part` points to, until its next frame.
+/// Reads a part of the update at `position` in the last frame, and copies nothing. `path` has
+/// `depth` positions, each in the list or the object that the one before it leads to: {1, 0} is the
+/// first field of a transform's second step. The instance owns what `*part` points to, until its
+/// next frame.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_update_part(
     instance: Option<&BindweedInstance>,
@@ -38,14 +39,23 @@ pub unsafe extern "C" fn bindweed_update_part(
         let out = required(part, "part")?;
         // SAFETY: the header asks for `depth` positions.
         let path = unsafe { array(path, depth, "path") }?;
-        let missing = || Failure::Call(BindweedStatus::Missing, format!("change {position} has no part {path:?}"));
+        let missing = || {
+            Failure::Call(
+                BindweedStatus::Missing,
+                format!("change {position} has no part {path:?}"),
+            )
+        };
         let mut key = "";
         let mut value = change_at(instance, position)?.value()?;
         for &at in path {
             (key, value) = part_of(value, at).ok_or_else(missing)?;
         }
         let (kind, value) = BindweedScalar::new(value);
-        out.write(BindweedPart { key: BindweedSpan::new(key), kind, value });
+        out.write(BindweedPart {
+            key: BindweedSpan::new(key),
+            kind,
+            value,
+        });
         Ok(())
     })
 }

@@ -31,8 +31,16 @@ pub struct BindweedErrors {
 impl BindweedProgram {
     pub(crate) fn new(program: Program) -> Self {
         let mut strings = Strings::default();
-        let warnings = program.warnings().iter().map(|warning| BindweedError::new(warning, &mut strings)).collect();
-        Self { program, warnings, _strings: strings }
+        let warnings = program
+            .warnings()
+            .iter()
+            .map(|warning| BindweedError::new(warning, &mut strings))
+            .collect();
+        Self {
+            program,
+            warnings,
+            _strings: strings,
+        }
     }
 }
 
@@ -42,7 +50,8 @@ pub extern "C" fn bindweed_program_free(program: Option<Box<BindweedProgram>>) {
     drop(program);
 }
 
-/// What was wrong with the document but did not stop it from being compiled. The program owns the result.
+/// What was wrong with the document but did not stop it from being compiled. The program owns the
+/// result.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_program_warnings(
     program: Option<&BindweedProgram>,
@@ -50,7 +59,10 @@ pub extern "C" fn bindweed_program_warnings(
 ) -> BindweedStatus {
     guard(|| {
         let known = &required(program, "program")?.warnings;
-        required(warnings, "warnings")?.write(BindweedErrors { items: known.as_ptr(), count: known.len() });
+        required(warnings, "warnings")?.write(BindweedErrors {
+            items: known.as_ptr(),
+            count: known.len(),
+        });
         Ok(())
     })
 }
@@ -62,11 +74,15 @@ pub unsafe extern "C" fn bindweed_program_save(
     path: *const c_char,
 ) -> BindweedStatus {
     // SAFETY: the header asks for a string that ends in NUL.
-    guard(|| Ok(required(program, "program")?.program.save(unsafe { terminated(path, "path") }?)?))
+    guard(|| {
+        Ok(required(program, "program")?
+            .program
+            .save(unsafe { terminated(path, "path") }?)?)
+    })
 }
 
-/// Looks up a variable, or a path such as `rows[2].name`. The caller owns `*input`, which is null after an error, and
-/// frees it with `bindweed_input_free`.
+/// Looks up a variable, or a path such as `rows[2].name`. The caller owns `*input`, which is null
+/// after an error, and frees it with `bindweed_input_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_program_input(
     program: Option<&BindweedProgram>,
@@ -76,7 +92,9 @@ pub unsafe extern "C" fn bindweed_program_input(
     hand_over(input, "input", || {
         // SAFETY: the header asks for a string that ends in NUL.
         let path = unsafe { terminated(path, "path") }?;
-        Ok(BindweedInput(required(program, "program")?.program.input(path)?))
+        Ok(BindweedInput(
+            required(program, "program")?.program.input(path)?,
+        ))
     })
 }
 

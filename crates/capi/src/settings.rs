@@ -32,8 +32,8 @@ pub fn apply(engine: Engine, name: &str, text: &str) -> Outcome<Engine> {
     engine.settings(&settings).map_err(Failure::input)
 }
 
-/// The setting `viewport`, with the size of one screen and the words of another, of which one may be
-/// replaced. C sets each part by itself, and the others stay.
+/// The setting `viewport`, with the size of one screen and the words of another, of which one may
+/// be replaced. C sets each part by itself, and the others stay.
 fn viewport(size: &Viewport, words: &Viewport, replaced: Option<(&str, &str)>) -> Value {
     let size = size.to_value();
     let words = words.to_value();
@@ -53,7 +53,9 @@ fn viewport(size: &Viewport, words: &Viewport, replaced: Option<(&str, &str)>) -
 fn flag(text: &str) -> Outcome<Value> {
     match text.parse() {
         Ok(flag) => Ok(Value::Bool(flag)),
-        Err(_) => Err(Failure::input(format!("`{text}` is neither `true` nor `false`"))),
+        Err(_) => Err(Failure::input(format!(
+            "`{text}` is neither `true` nor `false`"
+        ))),
     }
 }
 

@@ -84,7 +84,13 @@ impl BindweedError {
     }
 
     fn plain(status: BindweedStatus, message: *const c_char) -> Self {
-        Self { status, message, path: std::ptr::null(), line: 0, column: 0 }
+        Self {
+            status,
+            message,
+            path: std::ptr::null(),
+            line: 0,
+            column: 0,
+        }
     }
 }
 
@@ -125,18 +131,21 @@ thread_local! {
     static LAST: RefCell<(BindweedError, Strings)> = RefCell::new((no_error(), Strings::default()));
 }
 
-/// Runs the body of an exported function, and keeps its error or its panic for [`bindweed_last_error`].
+/// Runs the body of an exported function, and keeps its error or its panic for
+/// [`bindweed_last_error`].
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> BindweedStatus {
-    // Only a status leaves the closure, since a failure is large, and would be copied on success too.
+    // Only a status leaves the closure, since a failure is large, and would be copied on success
+    // too.
     let status_of_body = || match body() {
         Ok(()) => BindweedStatus::Ok,
         Err(failure) => set_last_error(failure),
     };
     match catch_unwind(AssertUnwindSafe(status_of_body)) {
         Ok(status) => status,
-        Err(_) => {
-            set_last_error(Failure::Call(BindweedStatus::Internal, "Bindweed panicked; this is a bug".to_owned()))
-        }
+        Err(_) => set_last_error(Failure::Call(
+            BindweedStatus::Internal,
+            "Bindweed panicked; this is a bug".to_owned(),
+        )),
     }
 }
 
@@ -166,10 +175,12 @@ pub(crate) fn hand_over<T>(
     })
 }
 
-/// The error of the last call that failed on this thread. The library owns its strings, until another call fails here.
+/// The error of the last call that failed on this thread. The library owns its strings, until
+/// another call fails here.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_last_error() -> BindweedError {
-    LAST.try_with(|last| last.borrow().0).unwrap_or_else(|_| no_error())
+    LAST.try_with(|last| last.borrow().0)
+        .unwrap_or_else(|_| no_error())
 }
 
 #[cfg(test)]

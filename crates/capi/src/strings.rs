@@ -26,8 +26,12 @@ pub unsafe fn terminated<'a>(text: *const c_char, name: &str) -> Outcome<&'a str
 }
 
 pub fn utf8<'a>(bytes: &'a [u8], name: &str) -> Outcome<&'a str> {
-    str::from_utf8(bytes)
-        .map_err(|error| Failure::input(format!("`{name}` is not UTF-8 from byte {}", error.valid_up_to())))
+    str::from_utf8(bytes).map_err(|error| {
+        Failure::input(format!(
+            "`{name}` is not UTF-8 from byte {}",
+            error.valid_up_to()
+        ))
+    })
 }
 
 /// Copies of strings that stay where they are until [`clear`](Self::clear).

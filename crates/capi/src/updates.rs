@@ -39,8 +39,8 @@ pub union BindweedScalar {
     pub count: usize,
 }
 
-/// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
-/// transform, and `bindweed_change` any value, or an error, whole.
+/// A property with its new value. `bindweed_update_part` reads what is in a list or an object,
+/// `bindweed_component_matrix` a transform, and `bindweed_change` any value, or an error, whole.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct BindweedUpdate {
@@ -77,7 +77,10 @@ impl BindweedSpan {
     /// The instance holds the text of its outputs, unchanged, until its next frame.
     #[inline(always)]
     pub(crate) fn new(text: &str) -> Self {
-        Self { start: text.as_ptr().cast(), length: text.len() }
+        Self {
+            start: text.as_ptr().cast(),
+            length: text.len(),
+        }
     }
 }
 
@@ -91,11 +94,21 @@ impl BindweedScalar {
             ValueRef::Number(number) => (BindweedKind::Number, Self { number }),
             ValueRef::Dp(number) => (BindweedKind::Dp, Self { number }),
             ValueRef::Percent(number) => (BindweedKind::Percent, Self { number }),
-            ValueRef::UInt(integer) => (BindweedKind::Number, Self { number: integer as f64 }),
+            ValueRef::UInt(integer) => (
+                BindweedKind::Number,
+                Self {
+                    number: integer as f64,
+                },
+            ),
             ValueRef::Int(integer) => (BindweedKind::Int, Self { integer }),
             ValueRef::Bool(flag) => (BindweedKind::Bool, Self { flag }),
             ValueRef::Color(color) => (BindweedKind::Color, Self { color }),
-            ValueRef::Text(text) => (BindweedKind::Text, Self { text: BindweedSpan::new(text) }),
+            ValueRef::Text(text) => (
+                BindweedKind::Text,
+                Self {
+                    text: BindweedSpan::new(text),
+                },
+            ),
             ValueRef::List(list) => (BindweedKind::List, Self { count: list.len() }),
             ValueRef::Map(map) => (BindweedKind::Map, Self { count: map.len() }),
             ValueRef::Null => (BindweedKind::Null, Self::NOTHING),
@@ -112,12 +125,17 @@ impl BindweedUpdate {
             Ok(value) => BindweedScalar::new(value),
             Err(_) => (BindweedKind::Error, BindweedScalar::NOTHING),
         };
-        Self { component, property: property.into(), kind, value }
+        Self {
+            component,
+            property: property.into(),
+            kind,
+            value,
+        }
     }
 }
 
-/// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number needs no call. The instance owns
-/// what `*update` points to, until its next frame.
+/// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number
+/// needs no call. The instance owns what `*update` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_read_update(
     instance: Option<&BindweedInstance>,
@@ -128,7 +146,11 @@ pub extern "C" fn bindweed_read_update(
         let instance = &required(instance, "instance")?.instance;
         let out = required(update, "update")?;
         let change = change_at(instance, position)?;
-        let update = out.write(BindweedUpdate::new(component_of(change), change.property_id(), change.value()));
+        let update = out.write(BindweedUpdate::new(
+            component_of(change),
+            change.property_id(),
+            change.value(),
+        ));
         if change.is_unset() {
             update.kind = BindweedKind::Unset;
         }
@@ -136,8 +158,8 @@ pub extern "C" fn bindweed_read_update(
     })
 }
 
-/// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates. The instance owns all that
-/// `*component` points to, until its next frame.
+/// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates.
+/// The instance owns all that `*component` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_component_compact(
     instance: Option<&mut BindweedInstance>,
@@ -145,12 +167,16 @@ pub extern "C" fn bindweed_component_compact(
     component: Option<&mut MaybeUninit<BindweedCompactComponent>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, answer, ..
+        } = required(instance, "instance")?;
         let out = required(component, "component")?;
         let component = numbered(instance, id)?;
         let (children, properties) = answer.compact_components.entry(id).or_insert_with(|| {
             let children = component.children().map(|child| child.id().into());
-            let properties = component.properties_by_id().map(|(key, value)| BindweedUpdate::new(id, key, value));
+            let properties = component
+                .properties_by_id()
+                .map(|(key, value)| BindweedUpdate::new(id, key, value));
             (children.collect(), properties.collect())
         });
         out.write(BindweedCompactComponent {
@@ -166,8 +192,8 @@ pub extern "C" fn bindweed_component_compact(
     })
 }
 
-/// The value of the property with this `BindweedPropertyId`, or in a typed program its default while nothing sets it. The
-/// instance owns what `*value` points to, until its next frame.
+/// The value of the property with this `BindweedPropertyId`, or in a typed program its default
+/// while nothing sets it. The instance owns what `*value` points to, until its next frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_component_value(
     instance: Option<&mut BindweedInstance>,
@@ -176,18 +202,28 @@ pub extern "C" fn bindweed_component_value(
     value: Option<&mut MaybeUninit<BindweedValue>>,
 ) -> BindweedStatus {
     guard(|| {
-        let BindweedInstance { instance, answer, .. } = required(instance, "instance")?;
+        let BindweedInstance {
+            instance, answer, ..
+        } = required(instance, "instance")?;
         let out = required(value, "value")?;
         let property = PropertyId::from(property);
-        let missing = || Failure::Call(BindweedStatus::Missing, format!("component {id} has no {property:?}"));
-        let value = numbered(instance, id)?.value_or_default(property).ok_or_else(missing)?;
+        let missing = || {
+            Failure::Call(
+                BindweedStatus::Missing,
+                format!("component {id} has no {property:?}"),
+            )
+        };
+        let value = numbered(instance, id)?
+            .value_or_default(property)
+            .ok_or_else(missing)?;
         out.write(answer.values.add(value));
         Ok(())
     })
 }
 
-/// Writes the matrix of a typed component's `transform`, given its size in dp. It is {a, b, c, d, e, f} as in SVG: a point,
-/// counted from the top left corner, goes to (a x + c y + e, b x + d y + f). The steps turn and scale about the center.
+/// Writes the matrix of a typed component's `transform`, given its size in dp. It is {a, b, c, d,
+/// e, f} as in SVG: a point, counted from the top left corner, goes to (a x + c y + e, b x + d y +
+/// f). The steps turn and scale about the center.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindweed_component_matrix(
     instance: Option<&BindweedInstance>,
@@ -199,9 +235,18 @@ pub extern "C" fn bindweed_component_matrix(
     guard(|| {
         let component = numbered(&required(instance, "instance")?.instance, id)?;
         let out = required(matrix, "matrix")?;
-        let missing = || Failure::Call(BindweedStatus::Missing, format!("component {id} has no typed `transform`"));
-        let steps = component.value_or_default(PropertyId::TRANSFORM).ok_or_else(missing)??;
-        out.write(BindweedMatrix { values: steps.to_matrix(width, height).ok_or_else(missing)? });
+        let missing = || {
+            Failure::Call(
+                BindweedStatus::Missing,
+                format!("component {id} has no typed `transform`"),
+            )
+        };
+        let steps = component
+            .value_or_default(PropertyId::TRANSFORM)
+            .ok_or_else(missing)??;
+        out.write(BindweedMatrix {
+            values: steps.to_matrix(width, height).ok_or_else(missing)?,
+        });
         Ok(())
     })
 }

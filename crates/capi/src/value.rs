@@ -34,11 +34,13 @@ pub enum BindweedKind {
     Json = 9,
     /// The binding failed, and `text` says where and why.
     Error = 10,
-    /// A list, where that comes in parts, as in a typed program. `bindweed_items` gives its elements.
+    /// A list, where that comes in parts, as in a typed program. `bindweed_items` gives its
+    /// elements.
     List = 11,
     /// An object, likewise. `bindweed_items` gives its entries.
     Map = 12,
-    /// Only in an update: nothing sets the property any longer. `bindweed_component_value` gives its default.
+    /// Only in an update: nothing sets the property any longer. `bindweed_component_value` gives
+    /// its default.
     Unset = 13,
 }
 
@@ -77,7 +79,8 @@ pub struct BindweedItems {
     pub count: usize,
 }
 
-/// The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
+/// The parts of a list or of an object; none for any other value, or for null. They last as long as
+/// its `text` would.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindweed_items(value: *const BindweedValue) -> BindweedItems {
     // SAFETY: the header asks for a value or null. C may have put any number in its kind.
@@ -85,12 +88,21 @@ pub unsafe extern "C" fn bindweed_items(value: *const BindweedValue) -> Bindweed
         Ok(given) => given.parts(),
         Err(_) => (0, 0),
     };
-    BindweedItems { items: std::ptr::with_exposed_provenance(address), count }
+    BindweedItems {
+        items: std::ptr::with_exposed_provenance(address),
+        count,
+    }
 }
 
 impl BindweedValue {
     fn plain(kind: BindweedKind, integer: i64, number: f64) -> Self {
-        Self { kind, integer, number, text: c"".as_ptr(), length: 0 }
+        Self {
+            kind,
+            integer,
+            number,
+            text: c"".as_ptr(),
+            length: 0,
+        }
     }
 }
 
@@ -107,7 +119,10 @@ pub(crate) struct Values {
 
 impl Values {
     pub fn new(has_parts: bool) -> Self {
-        Self { has_parts, ..Self::default() }
+        Self {
+            has_parts,
+            ..Self::default()
+        }
     }
 
     pub fn clear(&mut self) {
@@ -133,21 +148,25 @@ impl Values {
             Ok(ValueRef::Null) => plain(BindweedKind::Null, 0, 0.0),
             Ok(ValueRef::Bool(flag)) => plain(BindweedKind::Bool, flag.into(), 0.0),
             Ok(ValueRef::Int(integer)) => plain(BindweedKind::Int, integer, integer as f64),
-            Ok(ValueRef::UInt(integer)) => {
-                BindweedValue { number: integer as f64, ..self.textual(BindweedKind::Number, &integer.to_string()) }
-            }
+            Ok(ValueRef::UInt(integer)) => BindweedValue {
+                number: integer as f64,
+                ..self.textual(BindweedKind::Number, &integer.to_string())
+            },
             Ok(ValueRef::Number(number)) => plain(BindweedKind::Number, 0, number),
             Ok(ValueRef::Text(text)) => self.textual(BindweedKind::Text, text),
             Ok(ValueRef::Color(rgba)) => plain(BindweedKind::Color, rgba.into(), 0.0),
             Ok(ValueRef::Dp(dp)) => plain(BindweedKind::Dp, 0, dp),
             Ok(ValueRef::Percent(percent)) => plain(BindweedKind::Percent, 0, percent),
             Ok(ValueRef::Auto) => plain(BindweedKind::Auto, 0, 0.0),
-            Ok(ValueRef::List(list)) if self.has_parts => {
-                self.container(BindweedKind::List, list.iter().map(|item| ("", Ok(item))), Self::add)
-            }
+            Ok(ValueRef::List(list)) if self.has_parts => self.container(
+                BindweedKind::List,
+                list.iter().map(|item| ("", Ok(item))),
+                Self::add,
+            ),
             Ok(ValueRef::Map(map)) if self.has_parts => self.container(
                 BindweedKind::Map,
-                map.iter().map(|(key, item)| (key.as_str().unwrap_or_default(), Ok(item))),
+                map.iter()
+                    .map(|(key, item)| (key.as_str().unwrap_or_default(), Ok(item))),
                 Self::add,
             ),
             Ok(other) => self.textual(BindweedKind::Json, &other.to_value().to_string()),
@@ -159,7 +178,11 @@ impl Values {
     pub fn add_owned(&mut self, value: &Value) -> BindweedValue {
         let scalar = match *value {
             Value::List(ref items) => {
-                return self.container(BindweedKind::List, items.iter().map(|item| ("", item)), Self::add_owned);
+                return self.container(
+                    BindweedKind::List,
+                    items.iter().map(|item| ("", item)),
+                    Self::add_owned,
+                );
             }
             Value::Map(ref entries) => {
                 return self.container(
@@ -183,16 +206,28 @@ impl Values {
         self.add(Ok(scalar))
     }
 
-    pub fn add_property(&mut self, name: &str, value: bindweed::Result<ValueRef>) -> BindweedProperty {
-        BindweedProperty { name: self.strings.add(name), value: self.add(value) }
+    pub fn add_property(
+        &mut self,
+        name: &str,
+        value: bindweed::Result<ValueRef>,
+    ) -> BindweedProperty {
+        BindweedProperty {
+            name: self.strings.add(name),
+            value: self.add(value),
+        }
     }
 
     #[inline]
     fn textual(&mut self, kind: BindweedKind, text: &str) -> BindweedValue {
-        BindweedValue { text: self.strings.add(text), length: text.len(), ..BindweedValue::plain(kind, 0, 0.0) }
+        BindweedValue {
+            text: self.strings.add(text),
+            length: text.len(),
+            ..BindweedValue::plain(kind, 0, 0.0)
+        }
     }
 
-    /// A value has no fields for parts, so their address and their count go in those that a container does not use.
+    /// A value has no fields for parts, so their address and their count go in those that a
+    /// container does not use.
     fn container<'a, T>(
         &mut self,
         kind: BindweedKind,
@@ -201,11 +236,21 @@ impl Values {
     ) -> BindweedValue {
         let first = self.open.len();
         for (name, value) in parts {
-            let name = if name.is_empty() { c"".as_ptr() } else { self.strings.add(name) };
-            let part = BindweedProperty { name, value: add(self, value) };
+            let name = if name.is_empty() {
+                c"".as_ptr()
+            } else {
+                self.strings.add(name)
+            };
+            let part = BindweedProperty {
+                name,
+                value: add(self, value),
+            };
             self.open.push(part);
         }
-        let address = self.parts.add(&self.open[first..], None).expose_provenance();
+        let address = self
+            .parts
+            .add(&self.open[first..], None)
+            .expose_provenance();
         let count = self.open.len() - first;
         self.open.truncate(first);
         BindweedValue::plain(kind, address as i64, count as f64)

@@ -5,7 +5,12 @@ use std::path::Path;
 use bindweed::{KindId, PropertyId};
 
 /// A C enum of ids, which cbindgen cannot find, since a macro defines them.
-fn ids(comment: &str, name: &str, prefix: &str, ids: impl Iterator<Item = (u32, &'static str)>) -> String {
+fn ids(
+    comment: &str,
+    name: &str,
+    prefix: &str,
+    ids: impl Iterator<Item = (u32, &'static str)>,
+) -> String {
     let mut text = format!(
         "\n\n// {comment}\n// Later releases may add to these, and numbers from 16384 on are kept for a host's own.\n"
     );
@@ -21,8 +26,12 @@ fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
     let kinds = KindId::all().map(|(id, constant)| (id.into(), constant));
-    let kinds =
-        ids("The types of components and of a graphic's elements.", "BindweedKindId", "BINDWEED_COMPONENT", kinds);
+    let kinds = ids(
+        "The types of components and of a graphic's elements.",
+        "BindweedKindId",
+        "BINDWEED_COMPONENT",
+        kinds,
+    );
     let properties = PropertyId::all().map(|(id, constant)| (id.into(), constant));
     let properties = ids(
         "The properties. Both spellings of one have the same id.",
@@ -59,5 +68,8 @@ fn the_header_is_current() {
     if std::env::var_os("BLESS").is_some() {
         std::fs::write(&path, &header).unwrap();
     }
-    assert_eq!(std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"), header);
+    assert_eq!(
+        std::fs::read_to_string(path).unwrap().replace("\r\n", "\n"),
+        header
+    );
 }

@@ -30,7 +30,9 @@ pub(crate) fn entries(json: &Value) -> impl Iterator<Item = (&str, &Value)> {
 /// The type of a property in a style, which may be used on any component or element.
 fn styled_type(name: &str, vocabulary: Vocabulary) -> PropertyType {
     let kinds = vocabulary.kinds().iter();
-    let mut types = kinds.filter_map(|kind| kind.property(ParentKind::Container, name)).map(|property| property.ty);
+    let mut types = kinds
+        .filter_map(|kind| kind.property(ParentKind::Container, name))
+        .map(|property| property.ty);
     match types.next() {
         Some(first) if types.all(|other| other == first) => first,
         _ => schema::loose_type(name),
@@ -40,7 +42,10 @@ fn styled_type(name: &str, vocabulary: Vocabulary) -> PropertyType {
 impl<'a> Checker<'a> {
     pub(crate) fn apl_document(&mut self, document: &'a Value, data: Option<&'a Value>) {
         let prefix = self.path.clone();
-        let following = Following { prefix: &prefix, depth: 0 };
+        let following = Following {
+            prefix: &prefix,
+            depth: 0,
+        };
         for (key, value) in entries(document) {
             self.under(key, |this| match key {
                 "mainTemplate" => this.main_template(value, data, following),
@@ -53,7 +58,14 @@ impl<'a> Checker<'a> {
                 _ if key == this.definitions.vocabulary.layouts_key() => {
                     for (name, layout) in entries(value) {
                         this.under(name, |this| {
-                            this.layout(layout, AHashMap::new(), Following { depth: DEEPEST_LAYOUTS, ..following });
+                            this.layout(
+                                layout,
+                                AHashMap::new(),
+                                Following {
+                                    depth: DEEPEST_LAYOUTS,
+                                    ..following
+                                },
+                            );
                         });
                     }
                 }
@@ -66,7 +78,9 @@ impl<'a> Checker<'a> {
                 "commands" => {
                     this.loosely(&[], |this| this.commands(value));
                     for (name, definition) in entries(value) {
-                        this.under(name, |this| this.holder_of_commands(definition, Source::Unknown));
+                        this.under(name, |this| {
+                            this.holder_of_commands(definition, Source::Unknown)
+                        });
                     }
                 }
                 _ if schema::is_handler(key) => {
@@ -86,7 +100,11 @@ impl<'a> Checker<'a> {
         let variables = self.variables.len();
         let tested = self.tested.len();
         let tolerance = self.tolerance;
-        self.variables.extend(names.iter().map(|&name| (name.to_owned(), Samples::default())));
+        self.variables.extend(
+            names
+                .iter()
+                .map(|&name| (name.to_owned(), Samples::default())),
+        );
         check(self);
         self.variables.truncate(variables);
         self.tested.truncate(tested);
@@ -105,7 +123,14 @@ impl<'a> Checker<'a> {
         if ty == PropertyType::Boolean {
             self.condition(json);
         }
-        self.strings(json, Use::As(if json.as_str().is_some() { ty } else { PropertyType::Any }));
+        self.strings(
+            json,
+            Use::As(if json.as_str().is_some() {
+                ty
+            } else {
+                PropertyType::Any
+            }),
+        );
     }
 
     pub(crate) fn samples_of(&mut self, json: &Value, ty: PropertyType) -> Samples<'a> {
@@ -125,7 +150,9 @@ impl<'a> Checker<'a> {
     }
 
     fn when(&mut self, owner: &Value) {
-        let Some(when) = owner.get("when") else { return };
+        let Some(when) = owner.get("when") else {
+            return;
+        };
         self.under("when", |this| {
             this.condition(when);
             this.strings(when, Use::Test);
@@ -166,7 +193,9 @@ impl<'a> Checker<'a> {
                     this.scoped(&["state"], |this| {
                         this.when(block);
                         for (name, value) in entries(block).filter(|(name, _)| *name != "when") {
-                            this.under(name, |this| this.property(value, styled_type(name, vocabulary)));
+                            this.under(name, |this| {
+                                this.property(value, styled_type(name, vocabulary))
+                            });
                         }
                     });
                 }),
@@ -176,12 +205,18 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn style_name(&mut self, json: &Value) {
-        let is_plain = |name: &&str| !name.is_empty() && !name.starts_with('@') && !self.language.has_expression(name);
+        let is_plain = |name: &&str| {
+            !name.is_empty() && !name.starts_with('@') && !self.language.has_expression(name)
+        };
         match json.as_str().filter(is_plain) {
-            Some(name) if !self.definitions.styles.contains(name) && !self.definitions.is_incomplete => {
+            Some(name)
+                if !self.definitions.styles.contains(name) && !self.definitions.is_incomplete =>
+            {
                 let help = self
                     .suggestion(name, &self.definitions.styles)
-                    .unwrap_or_else(|| "define it under `styles`, or import its package".to_owned());
+                    .unwrap_or_else(|| {
+                        "define it under `styles`, or import its package".to_owned()
+                    });
                 self.unknown("style", name, help);
             }
             Some(_) => {}
@@ -190,8 +225,17 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn unknown(&mut self, what: &str, name: &str, help: String) {
-        let error = Error::new(ErrorKind::Name, format!("unknown {what} `{}`", text::brief(name)));
-        self.add(Severity::Error, error.with_help(help).with_text(name).with_span(0..name.len()));
+        let error = Error::new(
+            ErrorKind::Name,
+            format!("unknown {what} `{}`", text::brief(name)),
+        );
+        self.add(
+            Severity::Error,
+            error
+                .with_help(help)
+                .with_text(name)
+                .with_span(0..name.len()),
+        );
     }
 
     /// Commands, in which a `data` brings its variables and any object may have bindings.
@@ -200,7 +244,9 @@ impl<'a> Checker<'a> {
             Value::List(_) => self.each(json, Self::commands),
             Value::Map(_) => {
                 let locals: &[&str] = if json.get("data").is_some()
-                    || json.get("type").is_some_and(|name| name.as_str() == Some("Select"))
+                    || json
+                        .get("type")
+                        .is_some_and(|name| name.as_str() == Some("Select"))
                 {
                     &["data", "index", "length"]
                 } else {
@@ -217,7 +263,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn main_template(&mut self, template: &'a Value, data: Option<&'a Value>, following: Following) {
+    fn main_template(
+        &mut self,
+        template: &'a Value,
+        data: Option<&'a Value>,
+        following: Following,
+    ) {
         self.scoped(&[], |this| {
             this.parameters(template, |this, name, parameter| {
                 let given = data.and_then(|data| this.keys.get(data, name).or((name == apl::PAYLOAD).then_some(data)));
@@ -246,17 +297,24 @@ impl<'a> Checker<'a> {
         layout: &'a Value,
         mut samples: impl FnMut(&mut Self, &str, &Value) -> Samples<'a>,
     ) {
-        let Some((key, parameters)) = apl::first_of(layout, ["parameters", "parameter"]) else { return };
+        let Some((key, parameters)) = apl::first_of(layout, ["parameters", "parameter"]) else {
+            return;
+        };
         let mut names = ahash::AHashSet::new();
         self.under(key, |this| {
             this.each(parameters, |this, parameter| {
                 if let Some(default) = parameter.get("default") {
-                    this.under("default", |this| this.property(default, schema::declared(parameter.get("type"))));
+                    this.under("default", |this| {
+                        this.property(default, schema::declared(parameter.get("type")))
+                    });
                 }
                 if let Some(name) = apl::parameter_name(parameter) {
                     if !names.insert(name) {
                         // The compiler says the same, but only of the layouts that are used.
-                        let message = format!("`{}` is already a parameter, so this is left out", text::brief(name));
+                        let message = format!(
+                            "`{}` is already a parameter, so this is left out",
+                            text::brief(name)
+                        );
                         this.add(Severity::Warning, Error::new(ErrorKind::Document, message));
                         return;
                     }
@@ -268,12 +326,16 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn bindings(&mut self, owner: &Value) {
-        let Some(bindings) = owner.get("bind") else { return };
+        let Some(bindings) = owner.get("bind") else {
+            return;
+        };
         self.under("bind", |this| {
             this.each(bindings, |this, binding| {
                 this.work += binding.as_map().map_or(1, <[_]>::len);
                 let samples = binding.get("value").map(|value| {
-                    this.under("value", |this| this.samples_of(value, schema::declared(binding.get("type"))))
+                    this.under("value", |this| {
+                        this.samples_of(value, schema::declared(binding.get("type")))
+                    })
                 });
                 this.variables.extend(
                     binding
@@ -291,9 +353,16 @@ impl<'a> Checker<'a> {
         });
     }
 
-    fn layout(&mut self, layout: &'a Value, given: AHashMap<&str, Samples<'a>>, following: Following) {
+    fn layout(
+        &mut self,
+        layout: &'a Value,
+        given: AHashMap<&str, Samples<'a>>,
+        following: Following,
+    ) {
         self.loosely(&[], |this| {
-            this.parameters(layout, |_, name, _| given.get(name).cloned().unwrap_or_default());
+            this.parameters(layout, |_, name, _| {
+                given.get(name).cloned().unwrap_or_default()
+            });
             this.bindings(layout);
             this.items(layout, &["item", "items"], following);
         });
@@ -314,15 +383,21 @@ impl<'a> Checker<'a> {
             if item.as_map().is_some() {
                 self.add(
                     Severity::Error,
-                    Error::new(ErrorKind::Document, "this component has no `type`, so it is left out")
-                        .with_help("add one, such as `\"type\": \"Container\"`"),
+                    Error::new(
+                        ErrorKind::Document,
+                        "this component has no `type`, so it is left out",
+                    )
+                    .with_help("add one, such as `\"type\": \"Container\"`"),
                 );
             }
             return self.strings(item, Use::Value);
         };
         self.scoped(&[], |this| {
             this.when(item);
-            match (this.definitions.vocabulary.kind(kind), this.definitions.layouts.get(kind).copied()) {
+            match (
+                this.definitions.vocabulary.kind(kind),
+                this.definitions.layouts.get(kind).copied(),
+            ) {
                 (Some(kind), _) => this.component(item, kind, following),
                 (None, Some(layout)) => this.use_of_layout(item, kind, layout, following),
                 (None, None) => {
@@ -332,14 +407,23 @@ impl<'a> Checker<'a> {
                         && !kind.starts_with('@')
                         && !this.language.has_expression(kind)
                     {
-                        let spellings = this.definitions.vocabulary.spellings().map(|name| -> &str { name });
+                        let spellings = this
+                            .definitions
+                            .vocabulary
+                            .spellings()
+                            .map(|name| -> &str { name });
                         let known = spellings.chain(this.definitions.layouts.keys().copied());
-                        let help = this
-                            .suggestion(kind, known)
-                            .unwrap_or_else(|| "define it under `layouts`, or import its package".to_owned());
-                        this.under("type", |this| this.unknown("component or layout", kind, help));
+                        let help = this.suggestion(kind, known).unwrap_or_else(|| {
+                            "define it under `layouts`, or import its package".to_owned()
+                        });
+                        this.under("type", |this| {
+                            this.unknown("component or layout", kind, help)
+                        });
                     }
-                    this.tolerance = Tolerance { anything: true, bound_anywhere: true };
+                    this.tolerance = Tolerance {
+                        anything: true,
+                        bound_anywhere: true,
+                    };
                     this.commands(item);
                 }
             }
@@ -351,23 +435,35 @@ impl<'a> Checker<'a> {
         let listed = kind.and_then(|kind| kind.property(ParentKind::Container, key));
         match key {
             "style" => self.style_name(value),
-            "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => self.graphic_name(value),
+            "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => {
+                self.graphic_name(value)
+            }
             _ if schema::is_structural(key) => {}
             _ if schema::is_handler(key) => {
                 self.scoped(&["event"], |this| this.commands(value));
                 self.handler(key, value, kind.map_or(Source::Unknown, Source::Component));
             }
-            _ => self.property(value, listed.map_or_else(|| schema::loose_type(key), |property| property.ty)),
+            _ => self.property(
+                value,
+                listed.map_or_else(|| schema::loose_type(key), |property| property.ty),
+            ),
         }
     }
 
     fn graphic_name(&mut self, json: &Value) {
-        let is_plain =
-            |name: &&str| graphic::is_name(name) && !name.starts_with('@') && !self.language.has_expression(name);
+        let is_plain = |name: &&str| {
+            graphic::is_name(name) && !name.starts_with('@') && !self.language.has_expression(name)
+        };
         match json.as_str().filter(is_plain) {
-            Some(name) if !self.definitions.graphics.contains(name) && !self.definitions.is_incomplete => {
+            Some(name)
+                if !self.definitions.graphics.contains(name) && !self.definitions.is_incomplete =>
+            {
                 let help = self.suggestion(name, &self.definitions.graphics);
-                self.unknown("graphic", name, help.unwrap_or_else(|| "define it under `graphics`".to_owned()));
+                self.unknown(
+                    "graphic",
+                    name,
+                    help.unwrap_or_else(|| "define it under `graphics`".to_owned()),
+                );
             }
             _ => self.property(json, PropertyType::Source),
         }
@@ -375,7 +471,9 @@ impl<'a> Checker<'a> {
 
     /// Reports a property that a component is left out without.
     pub(crate) fn required(&mut self, item: &Value, kind: &Kind) {
-        if let Some(lacking) = kind.required().find(|property| property.spellings().all(|key| item.get(key).is_none()))
+        if let Some(lacking) = kind
+            .required()
+            .find(|property| property.spellings().all(|key| item.get(key).is_none()))
         {
             self.add(Severity::Error, kind.lacks(lacking.name));
         }
@@ -394,11 +492,19 @@ impl<'a> Checker<'a> {
             self.items(item, &["firstItem", "lastItem"], following);
             if let Some(data) = item.get("data") {
                 self.under("data", |this| this.rows(data));
-                let elements = self.under("data", |this| this.samples_of(data, PropertyType::Any)).elements();
-                self.variables.extend([("data".to_owned(), elements), ("dataIndex".to_owned(), Samples::default())]);
+                let elements = self
+                    .under("data", |this| this.samples_of(data, PropertyType::Any))
+                    .elements();
+                self.variables.extend([
+                    ("data".to_owned(), elements),
+                    ("dataIndex".to_owned(), Samples::default()),
+                ]);
             }
-            let counters = ["index", "length"].into_iter().chain(item.get("numbered").map(|_| "ordinal"));
-            self.variables.extend(counters.map(|name| (name.to_owned(), Samples::default())));
+            let counters = ["index", "length"]
+                .into_iter()
+                .chain(item.get("numbered").map(|_| "ordinal"));
+            self.variables
+                .extend(counters.map(|name| (name.to_owned(), Samples::default())));
         }
         self.items(item, &["item", "items"], following);
     }
@@ -410,23 +516,38 @@ impl<'a> Checker<'a> {
         (layout, is_own): (&'a Value, bool),
         following: Following,
     ) {
-        let declared = self.keys.get(layout, "parameters").or_else(|| self.keys.get(layout, "parameter"));
+        let declared = self
+            .keys
+            .get(layout, "parameters")
+            .or_else(|| self.keys.get(layout, "parameter"));
         let declared = match declared {
             Some(declared) if self.work < MOST_WORK => apl::as_list(declared),
             _ => &[],
         };
-        let named =
-            |parameter: &'a Value| Some((self.keys.get(parameter, "name").unwrap_or(parameter).as_str()?, parameter));
+        let named = |parameter: &'a Value| {
+            Some((
+                self.keys
+                    .get(parameter, "name")
+                    .unwrap_or(parameter)
+                    .as_str()?,
+                parameter,
+            ))
+        };
         let parameters: AHashMap<&str, &Value> = declared.iter().rev().filter_map(named).collect();
         let mut given = AHashMap::new();
         let size = |json: &Value| json.as_map().map_or(1, <[_]>::len);
-        self.work += size(layout) + declared.iter().map(|parameter| 16 + size(parameter)).sum::<usize>();
+        self.work += size(layout)
+            + declared
+                .iter()
+                .map(|parameter| 16 + size(parameter))
+                .sum::<usize>();
         // What is passed is evaluated inside the layout, where its variables exist too.
         self.loosely(&[], |this| {
             for (key, value) in entries(item) {
                 this.under(key, |this| match parameters.get(key) {
                     Some(parameter) if value.as_str().is_some() => {
-                        let samples = this.passed(value, schema::declared(this.keys.get(parameter, "type")));
+                        let samples =
+                            this.passed(value, schema::declared(this.keys.get(parameter, "type")));
                         given.insert(key, samples.received(&this.keys));
                     }
                     Some(_) => {
@@ -443,7 +564,14 @@ impl<'a> Checker<'a> {
                 path::push_key(&mut self.path, key);
             }
             self.work += 256;
-            self.layout(layout, given, Following { depth: following.depth + 1, ..following });
+            self.layout(
+                layout,
+                given,
+                Following {
+                    depth: following.depth + 1,
+                    ..following
+                },
+            );
             self.path = here;
         }
     }

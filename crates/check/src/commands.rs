@@ -19,7 +19,15 @@ pub enum Source {
     Unknown,
 }
 
-const READ_ONLY: [&str; 7] = ["data", "index", "length", "ordinal", "dataIndex", "viewport", "environment"];
+const READ_ONLY: [&str; 7] = [
+    "data",
+    "index",
+    "length",
+    "ordinal",
+    "dataIndex",
+    "viewport",
+    "environment",
+];
 
 /// What a map has under a key, if that is text that stands for itself.
 fn plain<'v>(map: &'v Value, key: &str) -> Option<&'v str> {
@@ -29,8 +37,9 @@ fn plain<'v>(map: &'v Value, key: &str) -> Option<&'v str> {
 impl Checker<'_> {
     /// What lies under a key that is a handler.
     pub(crate) fn handler(&mut self, key: &str, json: &Value, source: Source) {
-        let holds_entries =
-            handlers::form(key) != HandlerForm::Commands || key.starts_with("gesture") || key.starts_with("action");
+        let holds_entries = handlers::form(key) != HandlerForm::Commands
+            || key.starts_with("gesture")
+            || key.starts_with("action");
         if holds_entries {
             self.each(json, |this, entry| this.holder_of_commands(entry, source));
         } else if self.options.commands {
@@ -40,8 +49,8 @@ impl Checker<'_> {
 
     /// A definition, a gesture, an action, or an entry of a handler such as `handleTick`.
     pub(crate) fn holder_of_commands(&mut self, json: &Value, source: Source) {
-        for (key, list) in
-            crate::apl::entries(json).filter(|(key, _)| key.starts_with("command") || key.starts_with("on"))
+        for (key, list) in crate::apl::entries(json)
+            .filter(|(key, _)| key.starts_with("command") || key.starts_with("on"))
         {
             if self.options.commands {
                 self.under(key, |this| this.command_list(list, source));
@@ -51,7 +60,8 @@ impl Checker<'_> {
 
     /// What is passed to a parameter, as far as that is commands.
     pub(crate) fn passed_commands(&mut self, json: &Value) {
-        let is_command = |element: &Value| plain(element, "type").is_some_and(|name| self.is_command(name));
+        let is_command =
+            |element: &Value| plain(element, "type").is_some_and(|name| self.is_command(name));
         if self.options.commands && apl::as_list(json).iter().any(is_command) {
             self.command_list(json, Source::Unknown);
         }
@@ -60,7 +70,8 @@ impl Checker<'_> {
     fn is_command(&self, name: &str) -> bool {
         commands::named(name).is_some()
             || self.definitions.commands.contains(name)
-            || commands::extension_of(name).is_some_and(|extension| self.definitions.extensions.contains(extension))
+            || commands::extension_of(name)
+                .is_some_and(|extension| self.definitions.extensions.contains(extension))
     }
 
     fn command_list(&mut self, json: &Value, source: Source) {
@@ -70,14 +81,23 @@ impl Checker<'_> {
             Value::Null => {}
             // Amazon's own examples leave such placeholders as `<DOCUMENT_ON_MOUNT_COMMAND>`.
             Value::Text(text) if text.starts_with('<') => {
-                this.add(Severity::Warning, Error::new(ErrorKind::Document, "this is a placeholder, and is skipped"));
+                this.add(
+                    Severity::Warning,
+                    Error::new(ErrorKind::Document, "this is a placeholder, and is skipped"),
+                );
             }
-            _ => this.fault("a command must be an object, so this is skipped".to_owned(), None),
+            _ => this.fault(
+                "a command must be an object, so this is skipped".to_owned(),
+                None,
+            ),
         });
     }
 
     fn fault(&mut self, message: String, help: Option<String>) {
-        self.add(Severity::Error, Error::new(ErrorKind::Document, message).with_optional_help(help));
+        self.add(
+            Severity::Error,
+            Error::new(ErrorKind::Document, message).with_optional_help(help),
+        );
     }
 
     fn command(&mut self, json: &Value, source: Source) {
@@ -85,7 +105,10 @@ impl Checker<'_> {
         let name = plain(json, "type");
         match (name, name.and_then(commands::named)) {
             (None, _) if json.get("type").is_none() => {
-                return self.fault("a command needs a `type`, so this is skipped".to_owned(), None);
+                return self.fault(
+                    "a command needs a `type`, so this is skipped".to_owned(),
+                    None,
+                );
             }
             (_, Some(builtin)) => self.builtin(builtin, json, source),
             (Some(name), None) if self.is_command(name) || self.definitions.is_incomplete => {
@@ -97,17 +120,24 @@ impl Checker<'_> {
             (Some(name), None) => return self.under("type", |this| this.unknown_command(name)),
             (None, _) => {}
         }
-        for (key, list) in
-            ["commands", "catch", "finally", "otherwise"].into_iter().filter_map(|key| Some((key, json.get(key)?)))
+        for (key, list) in ["commands", "catch", "finally", "otherwise"]
+            .into_iter()
+            .filter_map(|key| Some((key, json.get(key)?)))
         {
             self.under(key, |this| this.command_list(list, source));
         }
     }
 
     fn unknown_command(&mut self, name: &str) {
-        let known = COMMANDS.iter().map(|command| command.name).chain(self.definitions.commands.iter().copied());
+        let known = COMMANDS
+            .iter()
+            .map(|command| command.name)
+            .chain(self.definitions.commands.iter().copied());
         let help = match commands::extension_of(name) {
-            Some(extension) => format!("add an extension with the name `{}` to `extensions`", brief(extension)),
+            Some(extension) => format!(
+                "add an extension with the name `{}` to `extensions`",
+                brief(extension)
+            ),
             None => self
                 .suggestion(name, known)
                 .unwrap_or_else(|| "define it under `commands`, or import its package".to_owned()),
@@ -117,14 +147,21 @@ impl Checker<'_> {
 
     fn builtin(&mut self, builtin: &Command, json: &Value, source: Source) {
         let needs_id = builtin.targeting == Targeting::Always && matches!(source, Source::Document);
-        for key in
-            builtin.required.iter().chain(needs_id.then_some(&"componentId")).filter(|key| json.get(key).is_none())
+        for key in builtin
+            .required
+            .iter()
+            .chain(needs_id.then_some(&"componentId"))
+            .filter(|key| json.get(key).is_none())
         {
             self.fault(
                 format!(
                     "`{}` needs `{key}`{}, so it is skipped",
                     builtin.name,
-                    if *key == "componentId" { " outside a component" } else { "" }
+                    if *key == "componentId" {
+                        " outside a component"
+                    } else {
+                        ""
+                    }
                 ),
                 None,
             );
@@ -140,9 +177,17 @@ impl Checker<'_> {
                 }
             }
         };
-        match (builtin.action, plain(json, "property"), plain(json, "state")) {
-            (Action::SetValue, Some(name), _) => self.under("property", |this| this.destination(name, target)),
-            (Action::SetState, _, Some(name)) if !matches!(name, "checked" | "disabled" | "focused") => {
+        match (
+            builtin.action,
+            plain(json, "property"),
+            plain(json, "state"),
+        ) {
+            (Action::SetValue, Some(name), _) => {
+                self.under("property", |this| this.destination(name, target))
+            }
+            (Action::SetState, _, Some(name))
+                if !matches!(name, "checked" | "disabled" | "focused") =>
+            {
                 self.under("state", |this| {
                     this.fault(
                         format!("`SetState` cannot set `{}`", brief(name)),
@@ -163,11 +208,24 @@ impl Checker<'_> {
     fn selector(&mut self, text: &str) -> Option<&'static Kind> {
         let Some(selector) = Selector::parse(text) else {
             let help = "write an id, `:root` or `:source`, and then moves such as `:parent()` or `:find(id=x)`";
-            self.fault(format!("`{}` is not a selector, and finds nothing", brief(text)), Some(help.to_owned()));
+            self.fault(
+                format!("`{}` is not a selector, and finds nothing", brief(text)),
+                Some(help.to_owned()),
+            );
             return None;
         };
-        let start = if let Start::Id(id) = selector.start { Some(id) } else { None };
-        let picked = selector.moves().filter_map(|(_, pick)| if let Pick::Id(id) = pick { Some(id) } else { None });
+        let start = if let Start::Id(id) = selector.start {
+            Some(id)
+        } else {
+            None
+        };
+        let picked = selector.moves().filter_map(|(_, pick)| {
+            if let Pick::Id(id) = pick {
+                Some(id)
+            } else {
+                None
+            }
+        });
         for id in start.into_iter().chain(picked) {
             if !self.definitions.may_have_id(id) {
                 let help = self.suggestion(id, self.definitions.ids.keys());
@@ -180,7 +238,8 @@ impl Checker<'_> {
         *self.definitions.ids.get(start?)?
     }
 
-    /// The `property` of a `SetValue`. Which variables are around its target is known only when it runs.
+    /// The `property` of a `SetValue`. Which variables are around its target is known only when it
+    /// runs.
     fn destination(&mut self, name: &str, target: Option<&'static Kind>) {
         let kinds = self
             .definitions
@@ -188,20 +247,29 @@ impl Checker<'_> {
             .kinds()
             .iter()
             .filter(|kind| target.is_none_or(|target| target.name == kind.name));
-        let is_dynamic = kinds.clone().any(|kind| commands::settable(kind, ParentKind::Container, name).is_some());
+        let is_dynamic = kinds
+            .clone()
+            .any(|kind| commands::settable(kind, ParentKind::Container, name).is_some());
         if is_dynamic || self.definitions.bound.contains(name) || self.definitions.is_incomplete {
             return;
         }
         let of = target.map_or("any component".into(), |kind| format!("`{}`", kind.name));
         let mut properties = kinds.flat_map(|kind| kind.properties(ParentKind::Container));
         let message = match brief(name) {
-            name if READ_ONLY.contains(&&*name) || TIMES.contains(&&*name) => format!("`{name}` is read-only"),
+            name if READ_ONLY.contains(&&*name) || TIMES.contains(&&*name) => {
+                format!("`{name}` is read-only")
+            }
             name if properties.clone().any(|property| property.name == name) => {
                 format!("the property `{name}` is not dynamic, so it cannot be set")
             }
-            name => format!("`{name}` is neither a variable nor a property of {of}, so it cannot be set"),
+            name => format!(
+                "`{name}` is neither a variable nor a property of {of}, so it cannot be set"
+            ),
         };
-        let known = properties.by_ref().map(|property| property.name).chain(self.definitions.bound.iter().copied());
+        let known = properties
+            .by_ref()
+            .map(|property| property.name)
+            .chain(self.definitions.bound.iter().copied());
         let help = self
             .suggestion(name, known.filter(|&other| other != name))
             .unwrap_or_else(|| "declare a variable under `bind`".to_owned());
@@ -210,15 +278,22 @@ impl Checker<'_> {
 
     fn track(&mut self, track: &Value) {
         let name = plain(track, "property");
-        let required = ["property", "to"].into_iter().chain((name == Some("transform")).then_some("from"));
+        let required = ["property", "to"]
+            .into_iter()
+            .chain((name == Some("transform")).then_some("from"));
         for key in required.filter(|key| track.as_map().is_some() && track.get(key).is_none()) {
             self.fault(format!("this track needs `{key}`, so it is dropped"), None);
         }
-        let can_move = |name: &&str| matches!(*name, "opacity" | "transform") || self.definitions.bound.contains(name);
+        let can_move = |name: &&str| {
+            matches!(*name, "opacity" | "transform") || self.definitions.bound.contains(name)
+        };
         if let Some(name) = name.filter(|name| !can_move(name) && !self.definitions.is_incomplete) {
             let help = "only `opacity`, `transform` and variables that hold numbers can: bind the property to one";
             self.under("property", |this| {
-                this.fault(format!("`{}` cannot be animated", brief(name)), Some(help.to_owned()));
+                this.fault(
+                    format!("`{}` cannot be animated", brief(name)),
+                    Some(help.to_owned()),
+                );
             });
         }
     }

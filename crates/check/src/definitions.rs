@@ -35,7 +35,12 @@ pub struct Definitions<'a> {
 }
 
 fn names<'a>(owner: &'a Value, key: &str) -> impl Iterator<Item = (&'a str, &'a Value)> {
-    owner.get(key).and_then(Value::as_map).unwrap_or_default().iter().map(|(name, value)| (name.as_str(), value))
+    owner
+        .get(key)
+        .and_then(Value::as_map)
+        .unwrap_or_default()
+        .iter()
+        .map(|(name, value)| (name.as_str(), value))
 }
 
 impl<'a> Definitions<'a> {
@@ -50,22 +55,40 @@ impl<'a> Definitions<'a> {
             resources,
             ..Self::default()
         };
-        let packages = imports.packages.iter().map(|package| (&package.content, false));
+        let packages = imports
+            .packages
+            .iter()
+            .map(|package| (&package.content, false));
         for (source, is_own) in packages.chain(document.map(|document| (document, true))) {
+            definitions.layouts.extend(
+                names(source, vocabulary.layouts_key())
+                    .map(|(name, layout)| (name, (layout, is_own))),
+            );
             definitions
-                .layouts
-                .extend(names(source, vocabulary.layouts_key()).map(|(name, layout)| (name, (layout, is_own))));
-            definitions.styles.extend(names(source, "styles").map(|(name, _)| name));
-            definitions.graphics.extend(names(source, "graphics").map(|(name, _)| name));
-            definitions.commands.extend(names(source, "commands").map(|(name, _)| name));
-            definitions.extensions.extend(apl::commands::extensions(source));
+                .styles
+                .extend(names(source, "styles").map(|(name, _)| name));
+            definitions
+                .graphics
+                .extend(names(source, "graphics").map(|(name, _)| name));
+            definitions
+                .commands
+                .extend(names(source, "commands").map(|(name, _)| name));
+            definitions
+                .extensions
+                .extend(apl::commands::extensions(source));
             definitions.collect(source);
-            if source.get("extensions").or(source.get("extension")).is_some() {
-                let settings =
-                    names(source, "settings").flat_map(|(_, extension)| extension.as_map().unwrap_or_default());
+            if source
+                .get("extensions")
+                .or(source.get("extension"))
+                .is_some()
+            {
+                let settings = names(source, "settings")
+                    .flat_map(|(_, extension)| extension.as_map().unwrap_or_default());
                 definitions
                     .live
-                    .extend(settings.filter_map(|(_, setting)| setting.get("name").unwrap_or(setting).as_str()));
+                    .extend(settings.filter_map(|(_, setting)| {
+                        setting.get("name").unwrap_or(setting).as_str()
+                    }));
             }
         }
         definitions
@@ -74,17 +97,23 @@ impl<'a> Definitions<'a> {
     pub fn may_have_id(&self, id: &str) -> bool {
         const LONGEST_PREFIX: usize = 256;
         let mut prefixes = (0..=id.len().min(LONGEST_PREFIX)).filter_map(|length| id.get(..length));
-        self.is_incomplete || self.ids.contains_key(id) || prefixes.any(|prefix| self.id_prefixes.contains(prefix))
+        self.is_incomplete
+            || self.ids.contains_key(id)
+            || prefixes.any(|prefix| self.id_prefixes.contains(prefix))
     }
 
     fn note_id(&mut self, id: &'a str, owner: &Value) {
         if apl::is_live(id) {
             self.id_prefixes.extend(id.split(['$', '#', '@']).next());
         } else {
-            let kind = owner.get("type").and_then(|name| self.vocabulary.kind(name.as_str()?));
+            let kind = owner
+                .get("type")
+                .and_then(|name| self.vocabulary.kind(name.as_str()?));
             self.ids
                 .entry(id)
-                .and_modify(|known| *known = known.filter(|&known| kind.is_some_and(|kind| kind.name == known.name)))
+                .and_modify(|known| {
+                    *known = known.filter(|&known| kind.is_some_and(|kind| kind.name == known.name))
+                })
                 .or_insert(kind);
         }
     }
@@ -96,7 +125,8 @@ impl<'a> Definitions<'a> {
         for (key, value) in json.as_map().unwrap_or_default() {
             match key.as_str() {
                 "bind" | "parameters" | "parameter" => {
-                    self.bound.extend(apl::as_list(value).iter().filter_map(apl::parameter_name));
+                    self.bound
+                        .extend(apl::as_list(value).iter().filter_map(apl::parameter_name));
                 }
                 "id" => {
                     if let Some(id) = value.as_str() {
@@ -104,9 +134,12 @@ impl<'a> Definitions<'a> {
                     }
                 }
                 "resources" => {
-                    let groups = apl::as_list(value).iter().flat_map(|block| block.as_map().unwrap_or_default());
-                    let groups =
-                        groups.filter(|(key, _)| schema::resources(key).is_some() || schema::holds_patterns(key));
+                    let groups = apl::as_list(value)
+                        .iter()
+                        .flat_map(|block| block.as_map().unwrap_or_default());
+                    let groups = groups.filter(|(key, _)| {
+                        schema::resources(key).is_some() || schema::holds_patterns(key)
+                    });
                     self.resources.extend(
                         groups
                             .flat_map(|(_, group)| group.as_map().unwrap_or_default())

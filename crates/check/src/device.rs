@@ -16,17 +16,23 @@ impl Checker<'_> {
         let refusal = bindweed_syntax::parse(
             source,
             Form::Template,
-            Language { device: true, ..self.language },
+            Language {
+                device: true,
+                ..self.language
+            },
             &self.options.limits,
         )
         .err();
         // An escape is the likelier cause, and has a warning of its own.
-        if let Some(refusal) =
-            refusal.filter(|refusal| refusal.message().starts_with("a device") || !source.contains('\\'))
+        if let Some(refusal) = refusal
+            .filter(|refusal| refusal.message().starts_with("a device") || !source.contains('\\'))
         {
             let warning = Error::new(
                 ErrorKind::Suspicious,
-                format!("{}, and would show the string as it is written", refusal.message()),
+                format!(
+                    "{}, and would show the string as it is written",
+                    refusal.message()
+                ),
             );
             let help = if refusal.message().contains("unit") {
                 "rename the variable"
@@ -35,7 +41,10 @@ impl Checker<'_> {
             };
             self.add(
                 Severity::Warning,
-                warning.with_help(help).with_text(source).with_span(refusal.span().unwrap_or_default()),
+                warning
+                    .with_help(help)
+                    .with_text(source)
+                    .with_span(refusal.span().unwrap_or_default()),
             );
         }
     }
@@ -46,7 +55,9 @@ impl Checker<'_> {
             _ if !self.definitions.is_apl => return,
             Expr::Text(_)
                 if is_quoted(tree, node)
-                    && ["\\\"", "\\'", "\\n", "\\r", "\\\\"].iter().any(|escape| written.contains(escape)) =>
+                    && ["\\\"", "\\'", "\\n", "\\r", "\\\\"]
+                        .iter()
+                        .any(|escape| written.contains(escape)) =>
             {
                 (
                     "a device has no escapes, and takes this backslash as a character",
@@ -54,7 +65,10 @@ impl Checker<'_> {
                 )
             }
             Expr::Binary(
-                BinaryOp::Less | BinaryOp::LessOrEqual | BinaryOp::Greater | BinaryOp::GreaterOrEqual,
+                BinaryOp::Less
+                | BinaryOp::LessOrEqual
+                | BinaryOp::Greater
+                | BinaryOp::GreaterOrEqual,
                 a,
                 b,
             ) if tree[*a] == Expr::Null || tree[*b] == Expr::Null => {
@@ -71,7 +85,12 @@ impl Checker<'_> {
             }
             _ => return,
         };
-        self.report(Severity::Warning, Error::new(ErrorKind::Suspicious, message).with_help(help), tree, node);
+        self.report(
+            Severity::Warning,
+            Error::new(ErrorKind::Suspicious, message).with_help(help),
+            tree,
+            node,
+        );
     }
 
     pub(crate) fn device_order(&mut self, tree: &Tree, node: ExprId) {
@@ -97,6 +116,10 @@ fn is_quoted(tree: &Tree, node: ExprId) -> bool {
 }
 
 fn has_word_with_codes(pattern: &str) -> bool {
-    let fields = |device| time::tokens(pattern, device).filter(|piece| matches!(piece, time::Token::Field(..))).count();
+    let fields = |device| {
+        time::tokens(pattern, device)
+            .filter(|piece| matches!(piece, time::Token::Field(..)))
+            .count()
+    };
     fields(true) != fields(false)
 }

@@ -48,7 +48,11 @@ impl<'a> Checker<'a> {
                 self.device_syntax(source);
                 let tested = self.tested.len();
                 let samples = self.node(&tree, tree.root(), usage);
-                self.tested.truncate(if usage == Use::Test { usize::MAX } else { tested });
+                self.tested.truncate(if usage == Use::Test {
+                    usize::MAX
+                } else {
+                    tested
+                });
                 samples
             }
             Err(first) => {
@@ -65,7 +69,9 @@ impl<'a> Checker<'a> {
         let mut next = Some(first);
         for _ in 0..MOST_IN_A_STRING {
             let Some(error) = next.take() else { return };
-            let span = error.span().map_or(0..source.len(), |span| start + span.start..start + span.end);
+            let span = error
+                .span()
+                .map_or(0..source.len(), |span| start + span.start..start + span.end);
             self.add(
                 Severity::Error,
                 error
@@ -74,13 +80,19 @@ impl<'a> Checker<'a> {
                     .with_text(source)
                     .with_span(span.clone()),
             );
-            let Some(opener) =
-                (span.end..source.len()).find(|&at| self.language.closer(&source.as_bytes()[at..]).is_some())
+            let Some(opener) = (span.end..source.len())
+                .find(|&at| self.language.closer(&source.as_bytes()[at..]).is_some())
             else {
                 return;
             };
             start = opener;
-            next = bindweed_syntax::parse(&source[start..], Form::Template, self.language, &self.options.limits).err();
+            next = bindweed_syntax::parse(
+                &source[start..],
+                Form::Template,
+                self.language,
+                &self.options.limits,
+            )
+            .err();
         }
     }
 
@@ -93,7 +105,9 @@ impl<'a> Checker<'a> {
         if !self.is_full() {
             self.add(
                 severity,
-                error.with_span(tree.span(node).range()).with_text(shared.unwrap_or_else(|| tree.source().into())),
+                error
+                    .with_span(tree.span(node).range())
+                    .with_text(shared.unwrap_or_else(|| tree.source().into())),
             );
         }
     }
@@ -125,9 +139,16 @@ impl<'a> Checker<'a> {
                     self.report(severity, error, tree, node);
                 }
             }
-            Expr::Member(subject, name) if in_namespace => self.member(tree, node, *subject, tree.text(*name)),
+            Expr::Member(subject, name) if in_namespace => {
+                self.member(tree, node, *subject, tree.text(*name))
+            }
             Expr::Member(subject, name) => {
-                return self.step(tree, (node, *subject), Some(Segment::Key(tree.text(*name).to_owned())), usage);
+                return self.step(
+                    tree,
+                    (node, *subject),
+                    Some(Segment::Key(tree.text(*name).to_owned())),
+                    usage,
+                );
             }
             Expr::Index(subject, key) => {
                 check(*key, Use::Value);
@@ -150,13 +171,18 @@ impl<'a> Checker<'a> {
                     drop(check(node, usage));
                 }
             }
-            Expr::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Coalesce, a, b) | Expr::NullSafe(a, b) => {
+            Expr::Binary(BinaryOp::And | BinaryOp::Or | BinaryOp::Coalesce, a, b)
+            | Expr::NullSafe(a, b) => {
                 drop((check(*a, Use::Test), check(*b, usage)));
             }
-            Expr::Binary(BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Identical | BinaryOp::NotIdentical, a, b)
-                if [a, b].iter().any(|&&side| {
-                    tree[side] == Expr::Null || tree.dotted_name(side) == bindweed_dialects::soy::UNDEFINED
-                }) =>
+            Expr::Binary(
+                BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Identical | BinaryOp::NotIdentical,
+                a,
+                b,
+            ) if [a, b].iter().any(|&&side| {
+                tree[side] == Expr::Null
+                    || tree.dotted_name(side) == bindweed_dialects::soy::UNDEFINED
+            }) =>
             {
                 drop((check(*a, Use::Test), check(*b, Use::Test)));
             }
@@ -177,13 +203,20 @@ impl<'a> Checker<'a> {
                 }
             }
             Expr::Lambda(parameters, body) => {
-                self.with_locals(tree, parameters.iter().map(|&name| tree.text(name)), [*body]);
+                self.with_locals(
+                    tree,
+                    parameters.iter().map(|&name| tree.text(name)),
+                    [*body],
+                );
             }
             Expr::Comprehension(parts) => {
                 check(parts.list, Use::Value);
                 self.with_locals(
                     tree,
-                    [parts.item].into_iter().chain(parts.index).map(|name| tree.text(name)),
+                    [parts.item]
+                        .into_iter()
+                        .chain(parts.index)
+                        .map(|name| tree.text(name)),
                     [parts.element].into_iter().chain(parts.filter),
                 );
             }
@@ -213,7 +246,8 @@ impl<'a> Checker<'a> {
         nodes: impl IntoIterator<Item = ExprId>,
     ) {
         let outside = self.variables.len();
-        self.variables.extend(names.map(|name| (name.to_owned(), Samples::default())));
+        self.variables
+            .extend(names.map(|name| (name.to_owned(), Samples::default())));
         for node in nodes {
             drop(descend(|| self.node(tree, node, Use::Value)));
         }
@@ -233,44 +267,82 @@ impl<'a> Checker<'a> {
         {
             finding.severity = Severity::Error;
         }
-        if let Some(samples) =
-            self.variables.get(name).cloned().or_else(|| self.keys.get(self.data?, name).map(Samples::of))
+        if let Some(samples) = self
+            .variables
+            .get(name)
+            .cloned()
+            .or_else(|| self.keys.get(self.data?, name).map(Samples::of))
         {
             return samples;
         }
         let definitions = &self.definitions;
-        let may_be_bound =
-            self.tolerance.bound_anywhere && (definitions.bound.contains(name) || CONTEXTUAL.contains(&name));
+        let may_be_bound = self.tolerance.bound_anywhere
+            && (definitions.bound.contains(name) || CONTEXTUAL.contains(&name));
         let is_unknowable = if definitions.is_apl {
             self.tolerance.anything || may_be_bound || definitions.live.contains(name)
         } else {
             self.data.is_none()
         };
-        if !is_unknowable && !self.is_built_in(name) && !self.tested.iter().any(|tested| tested == name) {
-            let in_data =
-                self.data.and_then(|data| data.as_map()).unwrap_or_default().iter().map(|(name, _)| name.as_str());
-            let known = self.variables.names().rev().chain(in_data).chain(TIMES).chain(["viewport", "environment"]);
+        if !is_unknowable
+            && !self.is_built_in(name)
+            && !self.tested.iter().any(|tested| tested == name)
+        {
+            let in_data = self
+                .data
+                .and_then(|data| data.as_map())
+                .unwrap_or_default()
+                .iter()
+                .map(|(name, _)| name.as_str());
+            let known = self
+                .variables
+                .names()
+                .rev()
+                .chain(in_data)
+                .chain(TIMES)
+                .chain(["viewport", "environment"]);
             let help = self.suggestion(name, known).or_else(|| match name {
                 _ if !definitions.is_apl => Some("the data has no such entry".to_owned()),
-                _ if definitions.resources.contains(&format!("@{name}")) => Some(format!("did you mean `@{name}`?")),
+                _ if definitions.resources.contains(&format!("@{name}")) => {
+                    Some(format!("did you mean `@{name}`?"))
+                }
                 "event" => Some("`event` exists only in event handlers".to_owned()),
-                "data" | "dataIndex" => Some("it exists only in the items of a component that has `data`".to_owned()),
-                "ordinal" => Some("it exists only in the items of a component that is `numbered`".to_owned()),
+                "data" | "dataIndex" => {
+                    Some("it exists only in the items of a component that has `data`".to_owned())
+                }
+                "ordinal" => {
+                    Some("it exists only in the items of a component that is `numbered`".to_owned())
+                }
                 _ if definitions.bound.contains(name) => {
                     Some("it is bound elsewhere, but not around this place".to_owned())
                 }
-                _ => Some("declare it under `parameters` or `bind`, or put it in quotes if it is text".to_owned()),
+                _ => Some(
+                    "declare it under `parameters` or `bind`, or put it in quotes if it is text"
+                        .to_owned(),
+                ),
             });
-            // Data that may or may not have an entry is what a test is for. An APL variable is never optional.
+            // Data that may or may not have an entry is what a test is for. An APL variable is
+            // never optional.
             let is_optional = usage == Use::Test && !definitions.is_apl;
             if is_optional {
                 self.tested.push(name.to_owned());
             }
-            let error = Error::new(ErrorKind::Name, format!("unknown variable `{}`", text::brief(name)))
-                .with_optional_help(help);
+            let error = Error::new(
+                ErrorKind::Name,
+                format!("unknown variable `{}`", text::brief(name)),
+            )
+            .with_optional_help(help);
             // An extension may define variables of its own.
             let is_doubtful = is_optional || !self.definitions.extensions.is_empty();
-            self.report(if is_doubtful { Severity::Warning } else { Severity::Error }, error, tree, node);
+            self.report(
+                if is_doubtful {
+                    Severity::Warning
+                } else {
+                    Severity::Error
+                },
+                error,
+                tree,
+                node,
+            );
         }
         Samples::default()
     }
@@ -283,63 +355,87 @@ impl<'a> Checker<'a> {
         usage: Use,
     ) -> Samples<'a> {
         // All that is in a row may be optional, but of any other path only the end.
-        let is_optional =
-            usage == Use::Test || usage == Use::Passed && tree.text(tree.span(subject)).starts_with("data.");
-        let samples = descend(|| self.node(tree, subject, if is_optional { usage } else { Use::Value }));
-        let Some(step) = step else { return Samples::default() };
+        let is_optional = usage == Use::Test
+            || usage == Use::Passed && tree.text(tree.span(subject)).starts_with("data.");
+        let samples =
+            descend(|| self.node(tree, subject, if is_optional { usage } else { Use::Value }));
+        let Some(step) = step else {
+            return Samples::default();
+        };
         if let Segment::Key(field) = &step {
             self.field_of_global(tree, (node, subject), field, usage);
         }
         self.work += samples.cost();
-        samples.step(&step, &self.keys, self.language.dialect == Dialect::Soy).unwrap_or_else(|| {
-            let written = tree.text(tree.span(node));
-            let is_transformed = matches!(&step, Segment::Key(key) if self.transformed.contains(key.as_str()));
-            if !is_transformed && !self.tested.iter().any(|tested| tested == written) {
-                let (help, is_elsewhere) = samples.help(&text::brief(tree.text(tree.span(subject))), &step);
-                let error =
-                    Error::new(ErrorKind::Missing, format!("`{}` finds nothing in the data", text::brief(written)))
-                        .with_help(help);
-                self.work += 4096;
-                match (usage, is_elsewhere) {
-                    (Use::Test, false) => {}
-                    (Use::Test, true) | (Use::Passed, _) => self.report(Severity::Warning, error, tree, node),
-                    _ => self.report(Severity::Error, error, tree, node),
+        samples
+            .step(&step, &self.keys, self.language.dialect == Dialect::Soy)
+            .unwrap_or_else(|| {
+                let written = tree.text(tree.span(node));
+                let is_transformed =
+                    matches!(&step, Segment::Key(key) if self.transformed.contains(key.as_str()));
+                if !is_transformed && !self.tested.iter().any(|tested| tested == written) {
+                    let (help, is_elsewhere) =
+                        samples.help(&text::brief(tree.text(tree.span(subject))), &step);
+                    let error = Error::new(
+                        ErrorKind::Missing,
+                        format!("`{}` finds nothing in the data", text::brief(written)),
+                    )
+                    .with_help(help);
+                    self.work += 4096;
+                    match (usage, is_elsewhere) {
+                        (Use::Test, false) => {}
+                        (Use::Test, true) | (Use::Passed, _) => {
+                            self.report(Severity::Warning, error, tree, node)
+                        }
+                        _ => self.report(Severity::Error, error, tree, node),
+                    }
+                    if usage == Use::Test && self.tested.len() < 256 {
+                        self.tested.push(written.to_owned());
+                    }
                 }
-                if usage == Use::Test && self.tested.len() < 256 {
-                    self.tested.push(written.to_owned());
-                }
-            }
-            Samples::default()
-        })
+                Samples::default()
+            })
     }
 
     /// Whether a variable has the name of something that is built in.
     pub(crate) fn is_hidden(&self, name: &str) -> bool {
-        self.variables.get(name).is_some() || self.data.is_some_and(|data| self.keys.get(data, name).is_some())
+        self.variables.get(name).is_some()
+            || self
+                .data
+                .is_some_and(|data| self.keys.get(data, name).is_some())
     }
 
     /// The namespace that a node names, unless a variable hides it.
     fn namespace<'t>(&self, tree: &Tree<'t>, node: ExprId) -> Option<&'t str> {
-        let Expr::Variable(name) = tree[node] else { return None };
-        Some(tree.text(name))
-            .filter(|name| self.language.dialect == Dialect::Apl && NAMESPACES.contains(name) && !self.is_hidden(name))
+        let Expr::Variable(name) = tree[node] else {
+            return None;
+        };
+        Some(tree.text(name)).filter(|name| {
+            self.language.dialect == Dialect::Apl
+                && NAMESPACES.contains(name)
+                && !self.is_hidden(name)
+        })
     }
 
     fn member(&mut self, tree: &Tree, node: ExprId, subject: ExprId, name: &str) {
         let namespace = tree.text(tree.span(subject));
         if members(namespace).all(|(member, _)| member != name) {
             let all = || {
-                NAMESPACES
-                    .into_iter()
-                    .flat_map(|space| members(space).map(move |(member, _)| (member, format!("{space}.{member}"))))
+                NAMESPACES.into_iter().flat_map(|space| {
+                    members(space).map(move |(member, _)| (member, format!("{space}.{member}")))
+                })
             };
-            let elsewhere =
-                all().find(|(member, _)| *member == name).map(|(_, full)| format!("did you mean `{full}`?"));
-            let help =
-                elsewhere.or_else(|| self.suggestion(&format!("{namespace}.{name}"), all().map(|(_, full)| full)));
+            let elsewhere = all()
+                .find(|(member, _)| *member == name)
+                .map(|(_, full)| format!("did you mean `{full}`?"));
+            let help = elsewhere.or_else(|| {
+                self.suggestion(&format!("{namespace}.{name}"), all().map(|(_, full)| full))
+            });
             let error = Error::new(
                 ErrorKind::Name,
-                format!("unknown function or constant `{namespace}.{}`", text::brief(name)),
+                format!(
+                    "unknown function or constant `{namespace}.{}`",
+                    text::brief(name)
+                ),
             );
             self.report(Severity::Error, error.with_optional_help(help), tree, node);
         }
@@ -352,9 +448,8 @@ impl<'a> Checker<'a> {
             .flatten();
         let (least, most) = match (builtin, &tree[callee]) {
             _ if self.host.functions.contains_key(name) => return,
-            (Some(builtin), _) => {
-                documented_count(name).unwrap_or((builtin.definition().least, builtin.definition().most))
-            }
+            (Some(builtin), _) => documented_count(name)
+                .unwrap_or((builtin.definition().least, builtin.definition().most)),
             (None, Expr::Variable(_)) if name == "eval" && self.language.deferred => (1, 1),
             (None, Expr::Variable(_))
                 if self.variables.get(name).is_none()
@@ -375,8 +470,11 @@ impl<'a> Checker<'a> {
                 };
                 return self.report(
                     Severity::Error,
-                    Error::new(ErrorKind::Name, format!("unknown function `{}`", text::brief(name)))
-                        .with_optional_help(help),
+                    Error::new(
+                        ErrorKind::Name,
+                        format!("unknown function `{}`", text::brief(name)),
+                    )
+                    .with_optional_help(help),
                     tree,
                     callee,
                 );
@@ -388,7 +486,10 @@ impl<'a> Checker<'a> {
                 Severity::Error,
                 Error::new(
                     ErrorKind::Argument,
-                    format!("`{name}` takes {}, not {count}", text::argument_count(least, most)),
+                    format!(
+                        "`{name}` takes {}, not {count}",
+                        text::argument_count(least, most)
+                    ),
                 ),
                 tree,
                 node,
@@ -399,11 +500,14 @@ impl<'a> Checker<'a> {
 
 fn use_of_operands(tree: &Tree, node: ExprId, is_apl: bool) -> Use {
     use BinaryOp::{Add, Divide, Multiply, Remainder, Subtract};
-    let is_float = |operand: ExprId| matches!(tree[operand], Expr::Float(_) | Expr::Binary(Divide, ..));
+    let is_float =
+        |operand: ExprId| matches!(tree[operand], Expr::Float(_) | Expr::Binary(Divide, ..));
     match tree[node] {
         Expr::Binary(Add, a, b) if is_apl && (is_float(a) || is_float(b)) => Use::Summand,
         Expr::Unary(..) | Expr::Binary(Subtract | Multiply | Remainder, ..) if is_apl => Use::Float,
-        Expr::Binary(op, a, b) if op == Divide || !is_apl && (is_float(a) || is_float(b)) => Use::Float,
+        Expr::Binary(op, a, b) if op == Divide || !is_apl && (is_float(a) || is_float(b)) => {
+            Use::Float
+        }
         _ => Use::Operand,
     }
 }

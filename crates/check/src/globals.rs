@@ -18,8 +18,12 @@ pub struct Globals {
 impl Globals {
     pub fn new(options: &Options) -> Self {
         let on_a_device = ONLY_ON_A_DEVICE.map(|name| (name.to_owned(), Value::Null));
-        let environment = bindweed_apl::environment(&[&on_a_device[..], &options.environment].concat(), None);
-        Self { viewport: options.viewport.to_value(), environment }
+        let environment =
+            bindweed_apl::environment(&[&on_a_device[..], &options.environment].concat(), None);
+        Self {
+            viewport: options.viewport.to_value(),
+            environment,
+        }
     }
 }
 
@@ -30,7 +34,9 @@ impl Checker<'_> {
             Expr::Member(subject, name) if tree.text(name) == "timing" => (subject, Some("timing")),
             _ => (node, None),
         };
-        let Expr::Variable(name) = tree[variable] else { return None };
+        let Expr::Variable(name) = tree[variable] else {
+            return None;
+        };
         let global = match tree.text(name) {
             name if self.language.dialect != Dialect::Apl || self.is_hidden(name) => return None,
             "viewport" => &self.globals.viewport,
@@ -41,10 +47,29 @@ impl Checker<'_> {
     }
 
     /// For `node`, which reads `field` of `subject`.
-    pub(crate) fn field_of_global(&mut self, tree: &Tree, (node, subject): (ExprId, ExprId), field: &str, usage: Use) {
-        let Some(global) = self.global(tree, subject).filter(|global| global.get(field).is_none()) else { return };
-        let known = global.as_map().unwrap_or_default().iter().map(|(name, _)| name);
-        let message = format!("`{}` has no field `{}`", tree.text(tree.span(subject)), text::brief(field));
+    pub(crate) fn field_of_global(
+        &mut self,
+        tree: &Tree,
+        (node, subject): (ExprId, ExprId),
+        field: &str,
+        usage: Use,
+    ) {
+        let Some(global) = self
+            .global(tree, subject)
+            .filter(|global| global.get(field).is_none())
+        else {
+            return;
+        };
+        let known = global
+            .as_map()
+            .unwrap_or_default()
+            .iter()
+            .map(|(name, _)| name);
+        let message = format!(
+            "`{}` has no field `{}`",
+            tree.text(tree.span(subject)),
+            text::brief(field)
+        );
         let error = Error::new(ErrorKind::Missing, message);
         let mut help = self.suggestion(field, known.clone());
         if help.is_none()
@@ -56,7 +81,12 @@ impl Checker<'_> {
         match help {
             Some(help) => self.report(Severity::Error, error.with_help(help), tree, node),
             None if usage == Use::Test => {}
-            None => self.report(Severity::Warning, error.with_help("it is null, unless the host adds it"), tree, node),
+            None => self.report(
+                Severity::Warning,
+                error.with_help("it is null, unless the host adds it"),
+                tree,
+                node,
+            ),
         }
     }
 }

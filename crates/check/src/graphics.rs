@@ -14,11 +14,18 @@ impl<'a> Checker<'a> {
         if let Some(fault) = graphic::fault(json) {
             self.add(Severity::Error, fault);
         }
-        let own_styles = json.get("styles").into_iter().flat_map(entries).map(|(name, _)| name);
-        let added: Vec<&str> = own_styles.filter(|name| self.definitions.styles.insert(name)).collect();
+        let own_styles = json
+            .get("styles")
+            .into_iter()
+            .flat_map(entries)
+            .map(|(name, _)| name);
+        let added: Vec<&str> = own_styles
+            .filter(|name| self.definitions.styles.insert(name))
+            .collect();
         self.scoped(&[], |this| {
             this.parameters(json, |_, _, _| Samples::default());
-            this.variables.extend(graphic::SIZES.map(|(name, _)| (name.to_owned(), Samples::default())));
+            this.variables
+                .extend(graphic::SIZES.map(|(name, _)| (name.to_owned(), Samples::default())));
             this.element_properties(json, &GRAPHIC);
             for (key, value) in entries(json) {
                 this.under(key, |this| match key {
@@ -42,12 +49,16 @@ impl<'a> Checker<'a> {
     pub(crate) fn elements(&mut self, owner: &Value, graphic: &Value) {
         self.scoped(&["index", "length"], |this| {
             if let Some(data) = owner.get("data") {
-                let samples = this
-                    .under("data", |this| this.conditional(graphic, |this| this.samples_of(data, PropertyType::Any)));
-                this.variables.extend([("data".to_owned(), samples.elements())]);
+                let samples = this.under("data", |this| {
+                    this.conditional(graphic, |this| this.samples_of(data, PropertyType::Any))
+                });
+                this.variables
+                    .extend([("data".to_owned(), samples.elements())]);
             }
             if let Some((key, items)) = apl::first_of(owner, ["item", "items"]) {
-                this.under(key, |this| this.each(items, |this, item| this.element(item, graphic)));
+                this.under(key, |this| {
+                    this.each(items, |this, item| this.element(item, graphic))
+                });
             }
         });
     }
@@ -55,8 +66,14 @@ impl<'a> Checker<'a> {
     /// Checks a `when` or a `data`, which an old graphic ignores.
     fn conditional<T>(&mut self, graphic: &Value, check: impl FnOnce(&mut Self) -> T) -> T {
         if !graphic::has_conditions(graphic) {
-            let warning = Error::new(ErrorKind::Suspicious, "a graphic before version 1.2 ignores this");
-            self.add(Severity::Warning, warning.with_help("write `\"version\": \"1.2\"` in the graphic"));
+            let warning = Error::new(
+                ErrorKind::Suspicious,
+                "a graphic before version 1.2 ignores this",
+            );
+            self.add(
+                Severity::Warning,
+                warning.with_help("write `\"version\": \"1.2\"` in the graphic"),
+            );
         }
         check(self)
     }
@@ -66,14 +83,17 @@ impl<'a> Checker<'a> {
         let Some(kind) = Vocabulary::Graphic.kind(name) else {
             if item.as_map().is_some() && !self.language.has_expression(name) {
                 let help = self.suggestion(name, Vocabulary::Graphic.spellings());
-                let help = help.unwrap_or_else(|| "a graphic has `group`, `path` and `text`".to_owned());
+                let help =
+                    help.unwrap_or_else(|| "a graphic has `group`, `path` and `text`".to_owned());
                 self.under("type", |this| this.unknown("element", name, help));
             }
             return;
         };
         self.scoped(&[], |this| {
             if let Some(when) = item.get("when") {
-                this.under("when", |this| this.conditional(graphic, |this| this.strings(when, Use::Test)));
+                this.under("when", |this| {
+                    this.conditional(graphic, |this| this.strings(when, Use::Test))
+                });
             }
             this.bindings(item);
             if let Some(style) = item.get("style") {

@@ -1,9 +1,10 @@
 //! Finds what would make a document show less than its author meant.
 //!
-//! The compiler sees only what one viewport and one mode reach, and APL forgives nearly everything. So this walks the
-//! JSON itself: every branch, every layout and every handler.
+//! The compiler sees only what one viewport and one mode reach, and APL forgives nearly everything.
+//! So this walks the JSON itself: every branch, every layout and every handler.
 //!
-//! [`Finding`] and [`Severity`] are stable, since the `bindweed` crate re-exports them. The rest may change in any release.
+//! [`Finding`] and [`Severity`] are stable, since the `bindweed` crate re-exports them. The rest
+//! may change in any release.
 #![forbid(unsafe_code)]
 
 mod apl;
@@ -59,21 +60,43 @@ pub struct Finding {
 
 /// The finding for what stops a document from being read at all.
 pub fn fatal(error: Error) -> Finding {
-    Finding { severity: Severity::Error, error }
+    Finding {
+        severity: Severity::Error,
+        error,
+    }
 }
 
 /// The finding for a warning from elsewhere.
 pub fn warning(error: Error) -> Finding {
-    Finding { severity: Severity::Warning, error }
+    Finding {
+        severity: Severity::Warning,
+        error,
+    }
 }
 
 /// Checks a document, and with `data`, the paths that it reads.
-pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<Host>) -> Vec<Finding> {
-    let may_be_apl = options.dialect.is_none_or(|dialect| dialect == Dialect::Apl);
-    let declared = if may_be_apl { bindweed_apl::find_document(file) } else { None };
+pub fn check(
+    file: &Value,
+    data: Option<&Value>,
+    options: &Options,
+    host: &Arc<Host>,
+) -> Vec<Finding> {
+    let may_be_apl = options
+        .dialect
+        .is_none_or(|dialect| dialect == Dialect::Apl);
+    let declared = if may_be_apl {
+        bindweed_apl::find_document(file)
+    } else {
+        None
+    };
     // The file's author meant APL, whatever the settings and its `type` make of it.
-    let typed = options.typed || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
-    let options = &Options { typed, skill_response: true, ..options.clone() };
+    let typed =
+        options.typed || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
+    let options = &Options {
+        typed,
+        skill_response: true,
+        ..options.clone()
+    };
     if !may_be_apl {
         return check_document(file, None, data, options, host);
     }
@@ -81,7 +104,11 @@ pub fn check(file: &Value, data: Option<&Value>, options: &Options, host: &Arc<H
     let Some(fault) = bindweed_apl::directive_fault(file) else {
         return check_document(file, found, data, options, host);
     };
-    let mut findings = vec![if fault.kind() == ErrorKind::Unsupported { warning(fault) } else { fatal(fault) }];
+    let mut findings = vec![if fault.kind() == ErrorKind::Unsupported {
+        warning(fault)
+    } else {
+        fatal(fault)
+    }];
     if found.is_some() {
         findings.extend(check_document(file, found, data, options, host));
     }
@@ -104,9 +131,17 @@ fn check_document(
         given => given,
     });
     let is_apl = found.is_some();
-    let language = if is_apl { options.language_of_apl(document) } else { options.language(dialect) };
+    let language = if is_apl {
+        options.language_of_apl(document)
+    } else {
+        options.language(dialect)
+    };
     let compiled = bindweed_document::compile(file, options, host, true);
-    let preamble = found.and_then(|found| options.preamble(found, &mut early_evaluator(options, host, language)).ok());
+    let preamble = found.and_then(|found| {
+        options
+            .preamble(found, &mut early_evaluator(options, host, language))
+            .ok()
+    });
     let preamble = preamble.unwrap_or_default();
     let mut checker = Checker {
         options,
@@ -119,7 +154,10 @@ fn check_document(
         data: if is_apl { None } else { data },
         tolerance: Tolerance::default(),
         tested: Vec::new(),
-        transformed: data.or(own_data).map(samples::transformer_outputs).unwrap_or_default(),
+        transformed: data
+            .or(own_data)
+            .map(samples::transformer_outputs)
+            .unwrap_or_default(),
         path: found.map(Found::path).unwrap_or_default(),
         unsourced: BTreeMap::new(),
         findings: Vec::new(),
@@ -129,14 +167,31 @@ fn check_document(
     };
     // The walk finds these too, in more places.
     let is_walked = |error: &Error| {
-        dialect != Dialect::Temen && error.kind() == ErrorKind::Syntax || is_apl && error.kind() == ErrorKind::Name
+        dialect != Dialect::Temen && error.kind() == ErrorKind::Syntax
+            || is_apl && error.kind() == ErrorKind::Name
     };
-    let errors = compiled.program.as_ref().err().into_iter().flatten().map(|error| (Severity::Error, error));
-    let warnings = compiled.warnings.iter().map(|warning| (Severity::Warning, warning));
-    for (severity, error) in errors.chain(warnings).filter(|(_, error)| !is_walked(error)) {
+    let errors = compiled
+        .program
+        .as_ref()
+        .err()
+        .into_iter()
+        .flatten()
+        .map(|error| (Severity::Error, error));
+    let warnings = compiled
+        .warnings
+        .iter()
+        .map(|warning| (Severity::Warning, warning));
+    for (severity, error) in errors
+        .chain(warnings)
+        .filter(|(_, error)| !is_walked(error))
+    {
         checker.add(severity, error.clone());
     }
-    if checker.findings.iter().any(|finding| finding.error.kind() == ErrorKind::Limit) {
+    if checker
+        .findings
+        .iter()
+        .any(|finding| finding.error.kind() == ErrorKind::Limit)
+    {
         return checker.findings;
     }
     match dialect {
@@ -150,17 +205,29 @@ fn check_document(
         checker.run(Instance::new(Arc::new(program)), data);
     }
     // The compiler warns of some things that the walk has found to be errors.
-    let place = |finding: &Finding| (finding.error.path().map(str::to_owned), finding.error.message().to_owned());
-    let errors: AHashSet<_> =
-        checker.findings.iter().filter(|finding| finding.severity == Severity::Error).map(place).collect();
-    checker.findings.retain(|finding| finding.severity == Severity::Error || !errors.contains(&place(finding)));
+    let place = |finding: &Finding| {
+        (
+            finding.error.path().map(str::to_owned),
+            finding.error.message().to_owned(),
+        )
+    };
+    let errors: AHashSet<_> = checker
+        .findings
+        .iter()
+        .filter(|finding| finding.severity == Severity::Error)
+        .map(place)
+        .collect();
+    checker
+        .findings
+        .retain(|finding| finding.severity == Severity::Error || !errors.contains(&place(finding)));
     checker.findings
 }
 
 /// Which names may exist although nothing around the expression defines them.
 #[derive(Clone, Copy, Default)]
 struct Tolerance {
-    /// Any name that the document binds anywhere. A layout or a command sees the variables of whatever uses it.
+    /// Any name that the document binds anywhere. A layout or a command sees the variables of
+    /// whatever uses it.
     bound_anywhere: bool,
     /// Any name at all, in what is passed to a layout that is not at hand.
     anything: bool,
@@ -177,11 +244,13 @@ struct Checker<'a> {
     /// The variables of a document that is not APL.
     data: Option<&'a Value>,
     tolerance: Tolerance,
-    /// Paths that find nothing and that a condition around this place has tested, so that reading them is no mistake.
+    /// Paths that find nothing and that a condition around this place has tested, so that reading
+    /// them is no mistake.
     tested: Vec<String>,
     /// The keys that Alexa's transformers add to the data on its way to the device.
     transformed: AHashSet<&'a str>,
-    /// The finding for each parameter that has no data source. It is an error only once something reads that.
+    /// The finding for each parameter that has no data source. It is an error only once something
+    /// reads that.
     unsourced: BTreeMap<String, Finding>,
     path: String,
     findings: Vec<Finding>,
@@ -212,9 +281,15 @@ impl Checker<'_> {
     }
 
     /// A "did you mean", while there is time for that.
-    fn suggestion<S: AsRef<str>>(&self, name: &str, candidates: impl IntoIterator<Item = S>) -> Option<String> {
+    fn suggestion<S: AsRef<str>>(
+        &self,
+        name: &str,
+        candidates: impl IntoIterator<Item = S>,
+    ) -> Option<String> {
         const MOST_COMPARED: usize = 1_000_000;
-        let counted = candidates.into_iter().inspect(|_| self.compared.update(|count| count + 1));
+        let counted = candidates
+            .into_iter()
+            .inspect(|_| self.compared.update(|count| count + 1));
         (self.compared.get() < MOST_COMPARED).then(|| text::suggestion(name, counted))?
     }
 
@@ -233,7 +308,9 @@ impl Checker<'_> {
 
     /// Checks each element of a list, or anything else as if it were one.
     fn each<'v>(&mut self, json: &'v Value, mut check: impl FnMut(&mut Self, &'v Value)) {
-        let Some(items) = json.as_list() else { return check(self, json) };
+        let Some(items) = json.as_list() else {
+            return check(self, json);
+        };
         let length = self.path.len();
         for (index, item) in items.iter().enumerate() {
             path::push_index(&mut self.path, index);
@@ -263,10 +340,14 @@ impl Checker<'_> {
             return self.add(Severity::Error, error);
         }
         instance.run();
-        let places: AHashSet<String> =
-            self.findings.iter().filter_map(|finding| finding.error.path().map(str::to_owned)).collect();
+        let places: AHashSet<String> = self
+            .findings
+            .iter()
+            .filter_map(|finding| finding.error.path().map(str::to_owned))
+            .collect();
         for error in instance.results().errors().take(MOST_FINDINGS) {
-            // A path that finds nothing has been reported with more help than the error it leads to can give.
+            // A path that finds nothing has been reported with more help than the error it leads to
+            // can give.
             if error.path().is_none_or(|path| !places.contains(path)) {
                 self.add(Severity::Error, error);
             }

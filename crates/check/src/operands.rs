@@ -1,4 +1,5 @@
-//! Warns of data that an operator cannot take as it is: text in arithmetic, and integers that have to be rounded.
+//! Warns of data that an operator cannot take as it is: text in arithmetic, and integers that have
+//! to be rounded.
 
 use bindweed_apl::schema::PropertyType;
 use bindweed_core::{Error, ErrorKind, Value, number, text};
@@ -12,15 +13,24 @@ use crate::{Checker, Severity};
 impl<'a> Checker<'a> {
     /// Checks an operand that is a path whose values in the data are `samples`.
     pub(crate) fn operand(&mut self, tree: &Tree, node: ExprId, samples: &Samples, usage: Use) {
-        if matches!(usage, Use::Value | Use::Test | Use::Passed | Use::As(PropertyType::Any | PropertyType::Array)) {
+        if matches!(
+            usage,
+            Use::Value | Use::Test | Use::Passed | Use::As(PropertyType::Any | PropertyType::Array)
+        ) {
             return;
         }
         let written = text::brief(tree.text(tree.span(node)));
         let is_apl = self.language.dialect == Dialect::Apl;
         self.work += samples.iter().len();
-        if let Some(found) = samples.iter().find(|value| is_rounded(value, is_apl || usage == Use::Float)) {
-            let message = format!("`{written}` is {found} in the data, which is too large to stay exact here");
-            let warning = Error::new(ErrorKind::Arithmetic, message).with_help("send it as a string");
+        if let Some(found) = samples
+            .iter()
+            .find(|value| is_rounded(value, is_apl || usage == Use::Float))
+        {
+            let message = format!(
+                "`{written}` is {found} in the data, which is too large to stay exact here"
+            );
+            let warning =
+                Error::new(ErrorKind::Arithmetic, message).with_help("send it as a string");
             self.report(Severity::Warning, warning, tree, node);
         }
         // The other dialects fail on it, which the first frame shows.
@@ -34,9 +44,17 @@ impl<'a> Checker<'a> {
             _ => !self.language.has_expression(text),
         };
         if let Some(found) = samples.iter().filter_map(Value::as_str).find(is_mistaken) {
-            let message = format!("`{written}` is the string \"{}\" in the data, so {effect}", text::brief(found));
+            let message = format!(
+                "`{written}` is the string \"{}\" in the data, so {effect}",
+                text::brief(found)
+            );
             let help = format!("send a number, or write `Math.float({written})`");
-            self.report(Severity::Warning, Error::new(ErrorKind::Type, message).with_help(help), tree, node);
+            self.report(
+                Severity::Warning,
+                Error::new(ErrorKind::Type, message).with_help(help),
+                tree,
+                node,
+            );
         }
     }
 
@@ -45,7 +63,10 @@ impl<'a> Checker<'a> {
         let data = self.data;
         for root in [Some(document), data].into_iter().flatten() {
             self.variables.extend(
-                root.as_map().unwrap_or_default().iter().map(|(name, value)| (name.clone(), Samples::of(value))),
+                root.as_map()
+                    .unwrap_or_default()
+                    .iter()
+                    .map(|(name, value)| (name.clone(), Samples::of(value))),
             );
         }
         self.formulas(document);
@@ -55,11 +76,16 @@ impl<'a> Checker<'a> {
         match (Options::formula(json), json) {
             (Some((key, Ok(source))), _) => self.under(key, |this| {
                 let before = this.findings.len();
-                if let Ok(tree) = bindweed_syntax::parse(source, Form::Bare, this.language, &this.options.limits) {
+                if let Ok(tree) =
+                    bindweed_syntax::parse(source, Form::Bare, this.language, &this.options.limits)
+                {
                     this.node(&tree, tree.root(), Use::Value);
                 }
                 let new = this.findings.split_off(before);
-                this.findings.extend(new.into_iter().filter(|finding| finding.error.kind() == ErrorKind::Arithmetic));
+                this.findings.extend(
+                    new.into_iter()
+                        .filter(|finding| finding.error.kind() == ErrorKind::Arithmetic),
+                );
             }),
             (_, Value::List(_)) => self.each(json, |this, item| this.formulas(item)),
             (_, Value::Map(entries)) => {
@@ -72,7 +98,8 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// Whether an integer loses digits as an operand, which `as_float` makes a float even if the dialect has integers.
+/// Whether an integer loses digits as an operand, which `as_float` makes a float even if the
+/// dialect has integers.
 fn is_rounded(value: &Value, as_float: bool) -> bool {
     let integer = match *value {
         Value::Int(integer) if as_float => i128::from(integer),

@@ -1,5 +1,5 @@
-//! Follows paths through the data. An expression in an item template reads many elements, so a value here is a set of
-//! samples, and a path is wrong only if it finds nothing in any of them.
+//! Follows paths through the data. An expression in an item template reads many elements, so a
+//! value here is a set of samples, and a path is wrong only if it finds nothing in any of them.
 
 use std::collections::VecDeque;
 
@@ -27,23 +27,42 @@ impl<'a> Samples<'a> {
     }
 
     pub fn cost(&self) -> usize {
-        self.0.iter().map(|value| 1 + value.as_map().map_or(0, <[_]>::len) / 4).sum()
+        self.0
+            .iter()
+            .map(|value| 1 + value.as_map().map_or(0, <[_]>::len) / 4)
+            .sum()
     }
 
-    /// The elements of lists; anything else is a list of itself. Of too many to look at, nothing is known.
+    /// The elements of lists; anything else is a list of itself. Of too many to look at, nothing is
+    /// known.
     pub fn elements(&self) -> Self {
-        let elements: Vec<_> =
-            self.0.iter().flat_map(|&value| bindweed_apl::as_list(value)).take(MOST_SAMPLES + 1).collect();
-        Self(if elements.len() > MOST_SAMPLES { Vec::new() } else { elements })
+        let elements: Vec<_> = self
+            .0
+            .iter()
+            .flat_map(|&value| bindweed_apl::as_list(value))
+            .take(MOST_SAMPLES + 1)
+            .collect();
+        Self(if elements.len() > MOST_SAMPLES {
+            Vec::new()
+        } else {
+            elements
+        })
     }
 
-    /// What a parameter receives for these, which for a dynamic list is its items. Nothing is known of one that has none.
+    /// What a parameter receives for these, which for a dynamic list is its items. Nothing is known
+    /// of one that has none.
     pub fn received(self, keys: &Keys<'a>) -> Self {
         let received = |value: &'a Value| match keys.get(value, "type").and_then(Value::as_str) {
             Some("dynamicIndexList" | "dynamicTokenList") => keys.get(value, "items"),
             _ => Some(value),
         };
-        Self(self.0.into_iter().map(received).collect::<Option<_>>().unwrap_or_default())
+        Self(
+            self.0
+                .into_iter()
+                .map(received)
+                .collect::<Option<_>>()
+                .unwrap_or_default(),
+        )
     }
 
     /// What a step leads to, or nothing if it is known to find nothing.
@@ -62,14 +81,23 @@ impl<'a> Samples<'a> {
             _ => None,
         };
         let found: Vec<_> = self.0.iter().filter_map(follow).collect();
-        (!found.is_empty() || self.0.is_empty() || self.0.iter().any(is_open)).then_some(Self(found))
+        (!found.is_empty() || self.0.is_empty() || self.0.iter().any(is_open))
+            .then_some(Self(found))
     }
 
-    /// Where the data has what `step` was looking for after the path `written`, or else what it has there instead.
-    /// The flag tells which.
+    /// Where the data has what `step` was looking for after the path `written`, or else what it has
+    /// there instead. The flag tells which.
     pub fn help(&self, written: &str, step: &Segment) -> (String, bool) {
-        let Some(&first) = self.0.first() else { return (String::new(), false) };
-        let keys = || first.as_map().unwrap_or_default().iter().map(|(key, _)| key);
+        let Some(&first) = self.0.first() else {
+            return (String::new(), false);
+        };
+        let keys = || {
+            first
+                .as_map()
+                .unwrap_or_default()
+                .iter()
+                .map(|(key, _)| key)
+        };
         if let Segment::Key(key) = step {
             let deeper = find_key(first, written, key).map(|path| format!("the data has `{path}`"));
             if let Some(help) = text::suggestion(key, keys()).or(deeper) {
@@ -80,7 +108,13 @@ impl<'a> Samples<'a> {
             Value::Map(entries) if entries.is_empty() => "is empty".to_owned(),
             Value::Map(_) => format!(
                 "has {}",
-                text::brief(&keys().take(8).map(|key| format!("`{key}`")).collect::<Vec<_>>().join(", "))
+                text::brief(
+                    &keys()
+                        .take(8)
+                        .map(|key| format!("`{key}`"))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
             ),
             Value::List(items) => format!("is a list of {}", items.len()),
             other => format!("is {}", text::brief(&other.to_string())),
@@ -95,7 +129,12 @@ fn find_key(value: &Value, written: &str, key: &str) -> Option<String> {
     let mut open = VecDeque::from([(value, written.to_owned())]);
     for _ in 0..MOST_VISITS {
         let (value, at) = open.pop_front()?;
-        for (name, inner) in value.as_map().unwrap_or_default().iter().take(MOST_VISITS - open.len().min(MOST_VISITS)) {
+        for (name, inner) in value
+            .as_map()
+            .unwrap_or_default()
+            .iter()
+            .take(MOST_VISITS - open.len().min(MOST_VISITS))
+        {
             let mut deeper = at.clone();
             path::push_key(&mut deeper, name);
             if name == key {
@@ -103,7 +142,12 @@ fn find_key(value: &Value, written: &str, key: &str) -> Option<String> {
             }
             open.push_back((inner, deeper));
         }
-        open.extend(value.as_list().and_then(<[_]>::first).map(|first| (first, format!("{at}[0]"))));
+        open.extend(
+            value
+                .as_list()
+                .and_then(<[_]>::first)
+                .map(|first| (first, format!("{at}[0]"))),
+        );
     }
     None
 }
@@ -111,6 +155,10 @@ fn find_key(value: &Value, written: &str, key: &str) -> Option<String> {
 /// The `outputName` of each of the data sources' `transformers`.
 pub fn transformer_outputs(data: &Value) -> ahash::AHashSet<&str> {
     let sources = data.as_map().unwrap_or_default().iter();
-    let transformers = sources.filter_map(|(_, source)| source.get("transformers")?.as_list()).flatten();
-    transformers.filter_map(|transformer| transformer.get("outputName")?.as_str()).collect()
+    let transformers = sources
+        .filter_map(|(_, source)| source.get("transformers")?.as_list())
+        .flatten();
+    transformers
+        .filter_map(|transformer| transformer.get("outputName")?.as_str())
+        .collect()
 }

@@ -34,7 +34,9 @@ impl<'a> Variables<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<&Samples<'a>> {
-        self.by_name.get(name).map(|&position| &self.stack[position].1)
+        self.by_name
+            .get(name)
+            .map(|&position| &self.stack[position].1)
     }
 
     pub fn names(&self) -> impl DoubleEndedIterator<Item = &str> {

@@ -27,7 +27,8 @@ pub struct Settings {
     /// Whom APL follows: its manual, or what an Echo shows
     #[arg(long, default_value = "spec", value_parser = ["spec", "device"])]
     mode: String,
-    /// What marks an expression: ${...}, $<...> or both [default: braces in APL documents, else both]
+    /// What marks an expression: ${...}, $<...> or both [default: braces in APL documents, else
+    /// both]
     #[arg(long, value_parser = ["braces", "angles", "both"])]
     delimiters: Option<String>,
     /// The screen, in pixels
@@ -42,13 +43,15 @@ pub struct Settings {
     /// The kind of device
     #[arg(long, value_name = "MODE", default_value = "hub", value_parser = ["hub", "tv", "mobile", "auto", "pc"])]
     viewport_mode: String,
-    /// Set an entry of APL's environment to JSON, or else to text, such as lang=sv-SE or fontScale=1.5
+    /// Set an entry of APL's environment to JSON, or else to text, such as lang=sv-SE or
+    /// fontScale=1.5
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_entry)]
     environment: Vec<(String, Value)>,
     /// Take a skill's whole response for the document and the data of its RenderDocument directive
     #[arg(long)]
     skill_response: bool,
-    /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT documents
+    /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT
+    /// documents
     #[arg(long)]
     typed: bool,
     /// Run APL's handlers and commands
@@ -69,7 +72,10 @@ fn parse_entry(text: &str) -> Result<(String, Value), String> {
     if name.is_empty() || name.contains(['.', '[']) {
         return Err("expected a plain name; an entry with fields takes a JSON object".to_owned());
     }
-    Ok((name.to_owned(), Value::from_json(value).map_or_else(|_| value.into(), Value::with_tags_decoded)))
+    Ok((
+        name.to_owned(),
+        Value::from_json(value).map_or_else(|_| value.into(), Value::with_tags_decoded),
+    ))
 }
 
 #[derive(Args)]
@@ -81,8 +87,16 @@ pub struct LimitOptions {
 
 fn parse_limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, amount) = text.split_once('=').ok_or("expected NAME=N")?;
-    let unknown = || format!("expected one of {}", Limit::all().map(Limit::name).collect::<Vec<_>>().join(", "));
-    Ok((Limit::named(name).ok_or_else(unknown)?, amount.parse().map_err(|_| "expected a whole number")?))
+    let unknown = || {
+        format!(
+            "expected one of {}",
+            Limit::all().map(Limit::name).collect::<Vec<_>>().join(", ")
+        )
+    };
+    Ok((
+        Limit::named(name).ok_or_else(unknown)?,
+        amount.parse().map_err(|_| "expected a whole number")?,
+    ))
 }
 
 impl LimitOptions {
@@ -97,26 +111,47 @@ impl LimitOptions {
 
 /// The setting `limits` that gives these.
 pub fn limits_setting(limits: Limits) -> Value {
-    Limit::all().map(|limit| (limit.name(), Value::UInt(limits.get(limit) as u64))).collect()
+    Limit::all()
+        .map(|limit| (limit.name(), Value::UInt(limits.get(limit) as u64)))
+        .collect()
 }
 
 impl Settings {
     pub fn setup(&self) -> Result<Setup, Failure> {
         if let Some(folder) = &self.packages {
-            std::fs::read_dir(folder)
-                .map_err(|error| Failure::Message(format!("cannot read the folder {}: {error}", folder.display())))?;
+            std::fs::read_dir(folder).map_err(|error| {
+                Failure::Message(format!(
+                    "cannot read the folder {}: {error}",
+                    folder.display()
+                ))
+            })?;
         }
         let limits = self.limits.get();
         let globals = match &self.globals {
-            Some(file) => Engine::new().limits(limits).read_globals(files::read(file, limits)?).blame(file)?,
+            Some(file) => Engine::new()
+                .limits(limits)
+                .read_globals(files::read(file, limits)?)
+                .blame(file)?,
             None => Vec::new(),
         };
-        let viewport = self.viewport.clone().shape(&self.shape).theme(&self.theme).mode(&self.viewport_mode);
+        let viewport = self
+            .viewport
+            .clone()
+            .shape(&self.shape)
+            .theme(&self.theme)
+            .mode(&self.viewport_mode);
         let mut setup = Setup::default();
         setup.apply(&Value::from_iter([
-            ("dialect", self.dialect.map_or(Value::Null, |dialect| dialect.to_string().into())),
+            (
+                "dialect",
+                self.dialect
+                    .map_or(Value::Null, |dialect| dialect.to_string().into()),
+            ),
             ("mode", self.mode.as_str().into()),
-            ("delimiters", self.delimiters.as_deref().map_or(Value::Null, Value::from)),
+            (
+                "delimiters",
+                self.delimiters.as_deref().map_or(Value::Null, Value::from),
+            ),
             ("viewport", viewport_setting(&viewport)),
             ("environment", Value::Map(self.environment.clone())),
             ("globals", Value::Map(globals)),
@@ -153,15 +188,26 @@ pub struct Data {
 
 fn parse_assignment(text: &str) -> Result<(String, Value), String> {
     let (name, json) = text.split_once('=').ok_or("expected NAME=JSON")?;
-    let value = Value::from_json(json)
-        .map_err(|error| format!("{}; a string needs its quotes, as in {name}='\"text\"'", error.message()))?;
+    let value = Value::from_json(json).map_err(|error| {
+        format!(
+            "{}; a string needs its quotes, as in {name}='\"text\"'",
+            error.message()
+        )
+    })?;
     Ok((name.to_owned(), value.with_tags_decoded()))
 }
 
 impl Data {
     /// The content of `--data`.
-    pub fn file(&self, engine: &Engine, limits: Limits, reporter: &Reporter) -> Result<Option<Value>, Failure> {
-        let Some(file) = &self.data else { return Ok(None) };
+    pub fn file(
+        &self,
+        engine: &Engine,
+        limits: Limits,
+        reporter: &Reporter,
+    ) -> Result<Option<Value>, Failure> {
+        let Some(file) = &self.data else {
+            return Ok(None);
+        };
         let (data, warnings) = files::read_data(file, engine, limits)?;
         reporter.warn_or_fail(&file_name(file), &warnings)?;
         Ok(Some(data))
@@ -172,6 +218,7 @@ impl Data {
     }
 
     pub fn clock(&self) -> Clock {
-        self.time.map_or_else(Clock::starting_now, |time| Clock::starting_at(time as f64))
+        self.time
+            .map_or_else(Clock::starting_now, |time| Clock::starting_at(time as f64))
     }
 }

@@ -18,7 +18,10 @@ impl Clock {
 
     pub fn starting_now() -> Self {
         let now = chrono::Local::now();
-        Self { utc: now.timestamp_millis() as f64, zone: f64::from(now.offset().local_minus_utc()) * 1000.0 }
+        Self {
+            utc: now.timestamp_millis() as f64,
+            zone: f64::from(now.offset().local_minus_utc()) * 1000.0,
+        }
     }
 
     /// The times after `elapsed` milliseconds, in the order of [`Self::NAMES`].
@@ -27,7 +30,10 @@ impl Clock {
     }
 
     /// The handles of the times, in a dialect that has them.
-    pub fn inputs(dialect: Dialect, input: impl Fn(&str) -> bindweed::Result<Input>) -> bindweed::Result<Vec<Input>> {
+    pub fn inputs(
+        dialect: Dialect,
+        input: impl Fn(&str) -> bindweed::Result<Input>,
+    ) -> bindweed::Result<Vec<Input>> {
         if dialect != Dialect::Apl {
             return Ok(Vec::new());
         }

@@ -17,18 +17,29 @@ use crate::setup::Setup;
 /// The expression that an argument gives, which may be on standard input.
 pub fn expression_argument(argument: &str, settings: &Settings) -> Result<String, Failure> {
     // An expression may start with a minus, so clap lets a misspelled option through as one.
-    if argument.strip_prefix("--").is_some_and(|name| name.starts_with(|first: char| first.is_ascii_alphabetic())) {
-        return Err(Failure::Usage(format!("unknown option `{argument}`; see `--help`")));
+    if argument
+        .strip_prefix("--")
+        .is_some_and(|name| name.starts_with(|first: char| first.is_ascii_alphabetic()))
+    {
+        return Err(Failure::Usage(format!(
+            "unknown option `{argument}`; see `--help`"
+        )));
     }
     if argument != "-" {
         return Ok(argument.to_owned());
     }
     let text = String::from_utf8(files::read(Path::new("-"), settings.limits.get())?);
     let text = text.map_err(|error| {
-        Failure::Message(format!("standard input is not UTF-8, from byte {} on", error.utf8_error().valid_up_to()))
+        Failure::Message(format!(
+            "standard input is not UTF-8, from byte {} on",
+            error.utf8_error().valid_up_to()
+        ))
     })?;
     let line = text.trim_start_matches('\u{feff}');
-    Ok(line.strip_suffix('\n').map_or(line, |line| line.strip_suffix('\r').unwrap_or(line)).to_owned())
+    Ok(line
+        .strip_suffix('\n')
+        .map_or(line, |line| line.strip_suffix('\r').unwrap_or(line))
+        .to_owned())
 }
 
 /// What an expression is evaluated with, in this order.
@@ -61,7 +72,12 @@ pub fn evaluate(
 }
 
 /// Bytecode has no subexpressions left, so this asks the oracle, which walks the tree.
-pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl Write) -> Result<(), Failure> {
+pub fn explain(
+    setup: &Setup,
+    source: &str,
+    variables: Variables,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     const MOST_STEPS: usize = 400;
     // The compiler's errors are the ones that users know.
     let _ = setup.engine().expression(source)?;
@@ -77,8 +93,15 @@ pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl
         oracle.edit(path, Edit::Set(value.clone()))?;
     }
     let steps = oracle.explain(MOST_STEPS)?;
-    let lines: Vec<_> = steps.iter().filter_map(|step| describe(step, source, dialect)).collect();
-    let width = lines.iter().map(|(text, _)| text.chars().count()).max().unwrap_or(0);
+    let lines: Vec<_> = steps
+        .iter()
+        .filter_map(|step| describe(step, source, dialect))
+        .collect();
+    let width = lines
+        .iter()
+        .map(|(text, _)| text.chars().count())
+        .max()
+        .unwrap_or(0);
     for (text, value) in &lines {
         writeln!(out, "{text:width$}  =>  {value}")?;
     }
@@ -88,7 +111,8 @@ pub fn explain(setup: &Setup, source: &str, variables: Variables, out: &mut impl
     Ok(out.flush()?)
 }
 
-/// The indented text of a subexpression, and its value. A literal explains itself, and gets no line.
+/// The indented text of a subexpression, and its value. A literal explains itself, and gets no
+/// line.
 fn describe(step: &Traced, source: &str, dialect: Dialect) -> Option<(String, String)> {
     const DEEPEST_INDENT: usize = 20;
     let text = &source[step.span.clone()];
@@ -97,16 +121,28 @@ fn describe(step: &Traced, source: &str, dialect: Dialect) -> Option<(String, St
         Ok(value) => shortened(&value.to_string()),
         Err(error) => printable(&format!("error: {}", error.message())),
     };
-    Some(("  ".repeat(step.depth.min(DEEPEST_INDENT)) + &shortened(text), outcome))
+    Some((
+        "  ".repeat(step.depth.min(DEEPEST_INDENT)) + &shortened(text),
+        outcome,
+    ))
 }
 
 fn is_written_as(value: &Value, text: &str) -> bool {
     let unquoted = text.get(1..text.len().max(2) - 1);
-    value.to_string() == text || value.as_str().is_some_and(|string| string == text || Some(string) == unquoted)
+    value.to_string() == text
+        || value
+            .as_str()
+            .is_some_and(|string| string == text || Some(string) == unquoted)
 }
 
 fn shortened(text: &str) -> String {
     const LONGEST: usize = 60;
     let ellipsis = text.chars().nth(LONGEST).map(|_| '…');
-    printable(&text.chars().take(LONGEST).chain(ellipsis).collect::<String>())
+    printable(
+        &text
+            .chars()
+            .take(LONGEST)
+            .chain(ellipsis)
+            .collect::<String>(),
+    )
 }

@@ -42,5 +42,9 @@ impl<T> Blame<T> for bindweed::Result<T> {
 
 /// What messages call a file.
 pub fn file_name(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
+    if path == Path::new("-") {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    }
 }

@@ -22,13 +22,22 @@ impl<R: BufRead> Lines<R> {
             [0xfe, 0xff] | [0, 1..=0x7f] => b"\0\n",
             _ => b"\n",
         };
-        Ok(Self { input: Cursor::new(start).chain(input), end, most_bytes, line: Vec::new(), number: 0 })
+        Ok(Self {
+            input: Cursor::new(start).chain(input),
+            end,
+            most_bytes,
+            line: Vec::new(),
+            number: 0,
+        })
     }
 
     /// The next line without its end, and its number from 1.
     pub fn next(&mut self) -> io::Result<Option<(usize, &[u8])>> {
         while self.read_line()? {
-            let is_blank = self.line.iter().all(|byte| b" \t\r\0\xff\xfe\xef\xbb\xbf".contains(byte));
+            let is_blank = self
+                .line
+                .iter()
+                .all(|byte| b" \t\r\0\xff\xfe\xef\xbb\xbf".contains(byte));
             if !is_blank {
                 return Ok(Some((self.number, &self.line)));
             }
@@ -42,16 +51,24 @@ impl<R: BufRead> Lines<R> {
         self.number += 1;
         let mut unit = Vec::with_capacity(2);
         loop {
-            // All that comes before a line feed's byte is taken at once, and the unit with that byte by itself.
+            // All that comes before a line feed's byte is taken at once, and the unit with that
+            // byte by itself.
             let buffer = self.input.fill_buf()?;
-            let plain = buffer.iter().position(|&byte| byte == b'\n').unwrap_or(buffer.len());
+            let plain = buffer
+                .iter()
+                .position(|&byte| byte == b'\n')
+                .unwrap_or(buffer.len());
             let plain = plain - plain % self.end.len();
             let is_kept = self.line.len() <= self.most_bytes;
-            self.line.extend(if is_kept { &buffer[..plain] } else { &[] });
+            self.line
+                .extend(if is_kept { &buffer[..plain] } else { &[] });
             self.input.consume(plain);
 
             unit.clear();
-            self.input.by_ref().take(self.end.len() as u64).read_to_end(&mut unit)?;
+            self.input
+                .by_ref()
+                .take(self.end.len() as u64)
+                .read_to_end(&mut unit)?;
             if unit.is_empty() || unit == self.end {
                 return Ok(!unit.is_empty() || !self.line.is_empty());
             }

@@ -1,5 +1,5 @@
-//! The `bindweed` command. Results go to standard output and diagnostics to standard error. It exits with 1 for bad
-//! input and with 2 for bad usage.
+//! The `bindweed` command. Results go to standard output and diagnostics to standard error. It
+//! exits with 1 for bad input and with 2 for bad usage.
 #![forbid(unsafe_code)]
 
 mod arguments;
@@ -34,10 +34,16 @@ fn main() -> ExitCode {
     match outcome.and(out.flush().map_err(Failure::from)) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever was reading has seen enough.
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
         Err(failure) => {
             reporter.failure(&failure);
-            ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(failure, Failure::Usage(_)) {
+                2
+            } else {
+                1
+            })
         }
     }
 }

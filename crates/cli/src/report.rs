@@ -21,7 +21,10 @@ const CONTEXT: usize = 70;
 
 impl Reporter {
     pub fn new(choice: ColorChoice) -> Self {
-        Self { choice, is_strict: false }
+        Self {
+            choice,
+            is_strict: false,
+        }
     }
 
     /// One to which warnings are errors, if `is_strict`.
@@ -41,7 +44,8 @@ impl Reporter {
     pub fn colors(&self, stream: &impl IsTerminal) -> bool {
         let is_wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        self.choice == ColorChoice::Always || self.choice == ColorChoice::Auto && is_wanted && stream.is_terminal()
+        self.choice == ColorChoice::Always
+            || self.choice == ColorChoice::Auto && is_wanted && stream.is_terminal()
     }
 
     pub fn failure(&self, failure: &Failure) {
@@ -77,7 +81,11 @@ impl Reporter {
 }
 
 pub fn severity_name(severity: Severity) -> &'static str {
-    if severity == Severity::Error { "error" } else { "warning" }
+    if severity == Severity::Error {
+        "error"
+    } else {
+        "warning"
+    }
 }
 
 /// A document is a stranger's, so its text must not reach the terminal as commands.
@@ -99,41 +107,81 @@ pub fn printable(text: &str) -> String {
 fn excerpt(text: &str, span: Range<usize>) -> (String, Range<usize>) {
     let (before, rest) = text.split_at_checked(span.start).unwrap_or(("", text));
     let skipped = before.chars().count().saturating_sub(CONTEXT);
-    let before: String = (skipped > 0).then_some('…').into_iter().chain(before.chars().skip(skipped)).collect();
-    let after: String = rest.chars().take(CONTEXT).chain(rest.chars().nth(CONTEXT).map(|_| '…')).collect();
+    let before: String = (skipped > 0)
+        .then_some('…')
+        .into_iter()
+        .chain(before.chars().skip(skipped))
+        .collect();
+    let after: String = rest
+        .chars()
+        .take(CONTEXT)
+        .chain(rest.chars().nth(CONTEXT).map(|_| '…'))
+        .collect();
     let start = before.chars().count();
-    let length = rest.get(..span.len()).unwrap_or_default().chars().take(CONTEXT).count();
+    let length = rest
+        .get(..span.len())
+        .unwrap_or_default()
+        .chars()
+        .take(CONTEXT)
+        .count();
     // The space gives a caret at the very end something to stand under.
-    (printable(&format!("{before}{after} ")), start..start + length.max(1))
+    (
+        printable(&format!("{before}{after} ")),
+        start..start + length.max(1),
+    )
 }
 
-/// One diagnostic: the file, the line and the column, the cause, and then the JSON path over the text with a caret.
+/// One diagnostic: the file, the line and the column, the cause, and then the JSON path over the
+/// text with a caret.
 pub fn render(severity: Severity, file: &str, error: &Error, colors: bool) -> String {
-    let color = if severity == Severity::Error { Color::Red } else { Color::Yellow };
-    let position = error.line_column().map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
-    let place = if file.is_empty() { String::new() } else { format!("{}{position}: ", printable(file)) };
+    let color = if severity == Severity::Error {
+        Color::Red
+    } else {
+        Color::Yellow
+    };
+    let position = error
+        .line_column()
+        .map(|(line, column)| format!(":{line}:{column}"))
+        .unwrap_or_default();
+    let place = if file.is_empty() {
+        String::new()
+    } else {
+        format!("{}{position}: ", printable(file))
+    };
     let mut out = format!(
         "{place}{} {}\n",
         format!("{}:", severity_name(severity)).fg(colors.then_some(color)),
         printable(error.message())
     );
-    let path = error.path().map(|path| printable(&excerpt(path, path.len()..path.len()).0).trim_end().to_owned());
+    let path = error.path().map(|path| {
+        printable(&excerpt(path, path.len()..path.len()).0)
+            .trim_end()
+            .to_owned()
+    });
     if let (Some(text), Some(span)) = (error.text(), error.span()) {
         let (text, span) = excerpt(text, span);
         let name = path.unwrap_or_else(|| "expression".to_owned());
-        let config = Config::default().with_color(colors).with_char_set(CharSet::Ascii);
-        let label = Label::new((&name, span.clone())).with_color(color).with_message("");
+        let config = Config::default()
+            .with_color(colors)
+            .with_char_set(CharSet::Ascii);
+        let label = Label::new((&name, span.clone()))
+            .with_color(color)
+            .with_message("");
         let mut drawn = Vec::new();
         let _ = Report::build(ReportKind::Error, (&name, span))
             .with_config(config)
             .with_label(label)
             .finish()
             .write((&name, Source::from(text)), &mut drawn);
-        // The header above replaces ariadne's. With no message to lead to, the arrow goes too, and its stem is a caret.
+        // The header above replaces ariadne's. With no message to lead to, the arrow goes too, and
+        // its stem is a caret.
         if let [_header, name, _, text, underline, _arrow, ..] =
             String::from_utf8_lossy(&drawn).lines().collect::<Vec<_>>()[..]
         {
-            let carets = underline.rsplit_once('|').map(|(left, right)| format!("{left}^{right}")).unwrap_or_default();
+            let carets = underline
+                .rsplit_once('|')
+                .map(|(left, right)| format!("{left}^{right}"))
+                .unwrap_or_default();
             for line in [name, text, &carets] {
                 out.extend([line.trim_end(), "\n"]);
             }
@@ -141,8 +189,12 @@ pub fn render(severity: Severity, file: &str, error: &Error, colors: bool) -> St
     } else {
         out.extend(path.map(|path| format!("  at {path}\n")));
     }
-    out.extend(
-        error.help().map(|help| format!("  {} {}\n", "help:".fg(colors.then_some(Color::Cyan)), printable(help))),
-    );
+    out.extend(error.help().map(|help| {
+        format!(
+            "  {} {}\n",
+            "help:".fg(colors.then_some(Color::Cyan)),
+            printable(help)
+        )
+    }));
     out
 }

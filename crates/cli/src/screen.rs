@@ -28,7 +28,11 @@ impl Screen {
         reporter: &Reporter,
     ) -> Result<Self, Failure> {
         let times = Clock::inputs(program.dialect(), |name| program.input(name))?;
-        let mut screen = Self { instance, clock: data.clock(), times };
+        let mut screen = Self {
+            instance,
+            clock: data.clock(),
+            times,
+        };
         screen.set_time(0.0)?;
         if let Some(content) = data.file(engine, program.limits(), reporter)? {
             screen.instance.set_data(&content).blame(file)?;
@@ -53,17 +57,29 @@ impl Screen {
         const MOST: usize = 1000;
         let mut errors: Vec<_> = self.instance.errors().take(MOST).collect();
         errors.dedup();
-        if errors.is_empty() { Ok(()) } else { Err(Failure::Input(file_name(file), errors)) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Failure::Input(file_name(file), errors))
+        }
     }
 }
 
-/// An APL document has `viewport` and `environment` folded into it, so setting them would do nothing.
+/// An APL document has `viewport` and `environment` folded into it, so setting them would do
+/// nothing.
 fn refuse_if_compiled_in(path: &str, program: &Program) -> Result<(), Failure> {
-    let variable = |path: &'_ str| path.trim_start_matches("payload.").split(['.', '[']).next().map(str::to_owned);
+    let variable = |path: &'_ str| {
+        path.trim_start_matches("payload.")
+            .split(['.', '['])
+            .next()
+            .map(str::to_owned)
+    };
     let options = match variable(path).as_deref() {
         _ if path.starts_with("payload.")
             || !program.has_components()
-            || program.inputs().any(|read| variable(read) == variable(path)) =>
+            || program
+                .inputs()
+                .any(|read| variable(read) == variable(path)) =>
         {
             return Ok(());
         }

@@ -7,11 +7,23 @@ use bindweed_oracle::fields::refusal;
 pub fn apply(action: Action, program: &Program, instance: &mut Instance) -> Result<()> {
     let id = |who| find(instance, who).map(Component::id);
     match action {
-        Action::Set { who: Some(who), path, value } => instance.set(&find(instance, who)?.input(path)?, value),
-        Action::Set { who: None, path, value } => instance.set(&program.input(path)?, value),
+        Action::Set {
+            who: Some(who),
+            path,
+            value,
+        } => instance.set(&find(instance, who)?.input(path)?, value),
+        Action::Set {
+            who: None,
+            path,
+            value,
+        } => instance.set(&program.input(path)?, value),
         Action::Press { who } => instance.press(id(who)?),
         Action::SetState { who, state, is_on } => instance.set_state(id(who)?, state, is_on),
-        Action::Raise { who, handler, event } => instance.raise(who.map(id).transpose()?, handler, &event),
+        Action::Raise {
+            who,
+            handler,
+            event,
+        } => instance.raise(who.map(id).transpose()?, handler, &event),
         Action::Execute(commands) => instance.execute(commands),
         Action::Finish(number) => {
             instance.finish(number.into());
@@ -69,7 +81,10 @@ pub fn commands(instance: &Instance) -> Vec<Value> {
 }
 
 fn describe(command: Command) -> Value {
-    let mut fields = vec![("number", number_of(command.id())), ("type", command.kind().into())];
+    let mut fields = vec![
+        ("number", number_of(command.id())),
+        ("type", command.kind().into()),
+    ];
     if let Some(target) = command.target() {
         fields.push(("component", place_of(target).into()));
     }

@@ -10,14 +10,23 @@ const GARDEN: &str = "../../docs/examples/garden.json";
 
 fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bindweed"));
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
 /// The exit code, standard output and standard error.
 fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> (i32, String, String) {
     let mut child = command(arguments).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_ref())
+        .unwrap();
     let output = child.wait_with_output().unwrap();
     (
         output.status.code().unwrap(),
@@ -35,20 +44,36 @@ fn output(arguments: &[&str], input: &str) -> String {
 #[test]
 fn eval_takes_data_assignments_and_dialects() {
     assert_eq!(
-        output(&["eval", "${a.b * n} EUR", "--data", "-", "--set", "n=2"], r#"{"a": {"b": 2.25}}"#),
+        output(
+            &["eval", "${a.b * n} EUR", "--data", "-", "--set", "n=2"],
+            r#"{"a": {"b": 2.25}}"#
+        ),
         "\"4.5 EUR\"\n"
     );
     assert_eq!(output(&["eval", "--dialect", "ax", "-"], "7 // 2\n"), "3\n");
-    assert_snapshot!(output(&["eval", "${user.name ?? 'guest ' + (n + 1)}", "--set", "n=2", "--explain"], ""));
+    assert_snapshot!(output(
+        &[
+            "eval",
+            "${user.name ?? 'guest ' + (n + 1)}",
+            "--set",
+            "n=2",
+            "--explain"
+        ],
+        ""
+    ));
 }
 
 #[test]
 fn render_prints_the_document_and_then_each_frame() {
     let blink = r#"{"type": "APL", "version": "2024.3", "mainTemplate": {"item": {"type": "Frame", "id": "box",
         "width": "${viewport.width + elapsedTime}", "item": {"type": "Text", "when": "${elapsedTime == 16}"}}}}"#;
-    assert_snapshot!(output(&["render", "-", "--frames", "2", "--viewport", "200x100@320"], blink));
+    assert_snapshot!(output(
+        &["render", "-", "--frames", "2", "--viewport", "200x100@320"],
+        blink
+    ));
     assert!(
-        output(&["render", "../../docs/examples/fleet.json"], "").contains("https://north-greenhouse.example.org:8000")
+        output(&["render", "../../docs/examples/fleet.json"], "")
+            .contains("https://north-greenhouse.example.org:8000")
     );
 }
 
@@ -58,11 +83,26 @@ fn a_compiled_file_stands_for_its_document() {
     let file = folder.path().join("jardín.bwc");
     let file = file.to_str().unwrap();
     output(&["compile", GARDEN, "-o", file], "");
-    let render =
-        |document| output(&["render", document, "--frames", "3", "--data", "../../docs/examples/garden-data.json"], "");
+    let render = |document| {
+        output(
+            &[
+                "render",
+                document,
+                "--frames",
+                "3",
+                "--data",
+                "../../docs/examples/garden-data.json",
+            ],
+            "",
+        )
+    };
     assert_eq!(render(file), render(GARDEN));
-    assert_eq!(output(&["disasm", file], ""), output(&["disasm", GARDEN], ""));
-    let figures: serde_json::Value = serde_json::from_str(&output(&["bench", file, "--frames", "10"], "")).unwrap();
+    assert_eq!(
+        output(&["disasm", file], ""),
+        output(&["disasm", GARDEN], "")
+    );
+    let figures: serde_json::Value =
+        serde_json::from_str(&output(&["bench", file, "--frames", "10"], "")).unwrap();
     assert_eq!(
         figures.as_object().unwrap().keys().collect::<Vec<_>>(),
         ["compile_ns", "frame_ns", "changed_per_frame"]
@@ -75,13 +115,21 @@ fn diagnostics_show_the_place_and_the_cause() {
     let broken = "{\n  \"rows\": [{\"label\": \"é ${1 + * 2}\"}]\n}";
     let failures = [
         run(&["render", "-", "--strict"], broken),
-        run(&["render", "-", "--dialect", "soy", "--set", "n=\"x\""], r#"{"a": "${1 + ($n < 2)}"}"#),
+        run(
+            &["render", "-", "--dialect", "soy", "--set", "n=\"x\""],
+            r#"{"a": "${1 + ($n < 2)}"}"#,
+        ),
         run(&["render", "-"], "{\"a\": 1\n \"b\": 2}"),
         run(&["eval", "${“a”}"], ""),
         run(&["eval", "--dialect", "ax", "if #a then 1"], ""),
         run(&["eval", "--dialect", "temen", "name | uper"], ""),
     ];
-    assert!(failures.iter().all(|(code, output, _)| *code == 1 && output.is_empty()), "{failures:?}");
+    assert!(
+        failures
+            .iter()
+            .all(|(code, output, _)| *code == 1 && output.is_empty()),
+        "{failures:?}"
+    );
     assert_snapshot!(failures.map(|(.., errors)| errors).join("\n"));
     let (code, output, warning) = run(&["render", "-"], broken);
     assert!(code == 0 && output.contains("${1 + * 2}") && warning.contains("warning"));
@@ -89,28 +137,53 @@ fn diagnostics_show_the_place_and_the_cause() {
 
 #[test]
 fn check_finds_each_mistake_and_no_false_one() {
-    let check =
-        |name, format| run(&["check", name, "--data", "tests/documents/mistakes-data.json", "--format", format], "");
+    let check = |name, format| {
+        run(
+            &[
+                "check",
+                name,
+                "--data",
+                "tests/documents/mistakes-data.json",
+                "--format",
+                format,
+            ],
+            "",
+        )
+    };
     let (code, findings, _) = check("tests/documents/mistakes.json", "json");
     let findings: Vec<serde_json::Value> = serde_json::from_str(&findings).unwrap();
     let line = |finding: &serde_json::Value| {
-        ["line", "column", "severity", "message", "help"].map(|key| finding[key].to_string()).join(" ") + "\n"
+        ["line", "column", "severity", "message", "help"]
+            .map(|key| finding[key].to_string())
+            .join(" ")
+            + "\n"
     };
     assert_eq!(code, 1);
     assert_snapshot!(findings.iter().map(line).collect::<String>());
     let (code, findings, _) = check("tests/documents/innocent.json", "text");
-    assert!(code == 0 && findings.ends_with("0 errors, 1 warning in 1 file\n"), "{findings}");
-    assert_eq!(output(&["check", GARDEN, "../../docs/examples/fleet.json"], ""), "0 errors, 0 warnings in 2 files\n");
+    assert!(
+        code == 0 && findings.ends_with("0 errors, 1 warning in 1 file\n"),
+        "{findings}"
+    );
     assert_eq!(
-        run(&["check", "-", "--dialect", "soy"], r#"["${1 +}", "${lenght($a)}"]"#).1.lines().last(),
+        output(&["check", GARDEN, "../../docs/examples/fleet.json"], ""),
+        "0 errors, 0 warnings in 2 files\n"
+    );
+    assert_eq!(
+        run(
+            &["check", "-", "--dialect", "soy"],
+            r#"["${1 +}", "${lenght($a)}"]"#
+        )
+        .1
+        .lines()
+        .last(),
         Some("2 errors, 0 warnings in 1 file")
     );
 }
 
 #[test]
 fn batch_answers_every_line_on_both_engines() {
-    let requests =
-        "{\"source\": \"${a + 1}\", \"data\": {\"a\": 2}}\nnot JSON\n{\"dialect\": \"soy\", \"source\": \"1 / 2\"}\n";
+    let requests = "{\"source\": \"${a + 1}\", \"data\": {\"a\": 2}}\nnot JSON\n{\"dialect\": \"soy\", \"source\": \"1 / 2\"}\n";
     for engine in ["vm", "oracle"] {
         let replies = output(&["batch", "--engine", engine], requests);
         assert!(
@@ -121,7 +194,10 @@ fn batch_answers_every_line_on_both_engines() {
 
 #[test]
 fn the_repl_keeps_variables_across_dialects_and_errors() {
-    let (_, output, errors) = run(&["repl"], "x = 3\nx * 2\n1 +\n:dialect soy\n[$n for $n in range($x)]\n");
+    let (_, output, errors) = run(
+        &["repl"],
+        "x = 3\nx * 2\n1 +\n:dialect soy\n[$n for $n in range($x)]\n",
+    );
     assert_eq!(output, "6\n[0,1,2]\n");
     assert!(errors.contains("expected an expression"));
 }
@@ -129,17 +205,27 @@ fn the_repl_keeps_variables_across_dialects_and_errors() {
 #[test]
 fn exit_codes_color_and_completions() {
     assert_eq!(
-        [run(&["render", "absent.json"], "").0, run(&["render"], "").0, run(&["eval", "1", "--dialect", "lisp"], "").0],
+        [
+            run(&["render", "absent.json"], "").0,
+            run(&["render"], "").0,
+            run(&["eval", "1", "--dialect", "lisp"], "").0
+        ],
         [1, 2, 2]
     );
-    assert!(run(&["eval", "${", "--color", "always"], "").2.contains('\u{1b}'));
+    assert!(
+        run(&["eval", "${", "--color", "always"], "")
+            .2
+            .contains('\u{1b}')
+    );
     assert!(!run(&["eval", "${"], "").2.contains('\u{1b}'));
     assert!(output(&["completions", "bash"], "").contains("--viewport"));
 }
 
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
-    let mut child = command(&["render", GARDEN, "--frames", "100000000"]).spawn().unwrap();
+    let mut child = command(&["render", GARDEN, "--frames", "100000000"])
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]));
@@ -147,10 +233,22 @@ fn a_closed_pipe_ends_it_quietly() {
 
 #[test]
 fn render_takes_steps_and_shows_the_commands_of_each_frame() {
-    let arguments = ["render", "../../docs/examples/order.json", "--commands", "--steps", "-"];
-    assert_snapshot!(output(&arguments, r#"[{"press": "order"}, {"elapsedTime": 100}, {"elapsedTime": 200}]"#));
+    let arguments = [
+        "render",
+        "../../docs/examples/order.json",
+        "--commands",
+        "--steps",
+        "-",
+    ];
+    assert_snapshot!(output(
+        &arguments,
+        r#"[{"press": "order"}, {"elapsedTime": 100}, {"elapsedTime": 200}]"#
+    ));
     let (code, _, errors) = run(&arguments, r#"[{"elapsedTime": 1}, {"press": "/4"}]"#);
-    assert_eq!((code, errors.trim()), (1, "error: step 2: there is no component at `/4`"));
+    assert_eq!(
+        (code, errors.trim()),
+        (1, "error: step 2: there is no component at `/4`")
+    );
 }
 
 const DEVICE: &str = r#"{"type": "APL", "version": "2024.3", "mainTemplate":
@@ -159,11 +257,28 @@ const DEVICE: &str = r#"{"type": "APL", "version": "2024.3", "mainTemplate":
 #[test]
 fn render_previews_a_tv_and_a_language_and_never_ignores_the_attempt() {
     assert!(
-        output(&["render", "-", "--viewport-mode", "tv", "--environment", "lang=sv-SE"], DEVICE).contains("tv/sv-SE/")
+        output(
+            &[
+                "render",
+                "-",
+                "--viewport-mode",
+                "tv",
+                "--environment",
+                "lang=sv-SE"
+            ],
+            DEVICE
+        )
+        .contains("tv/sv-SE/")
     );
     let (code, _, errors) = run(&["render", "-", "--set", r#"viewport.mode="tv""#], DEVICE);
     assert!(code == 2 && errors.contains("--viewport-mode"), "{errors}");
-    assert_eq!(output(&["render", "-", "--set", r#"viewport.mode="tv""#], r#"["${viewport.mode}"]"#), "[\"tv\"]\n");
+    assert_eq!(
+        output(
+            &["render", "-", "--set", r#"viewport.mode="tv""#],
+            r#"["${viewport.mode}"]"#
+        ),
+        "[\"tv\"]\n"
+    );
 }
 
 #[test]
@@ -177,8 +292,14 @@ fn a_skills_response_is_plain_json_with_a_warning_unless_it_is_asked_for() {
             .starts_with(r#"{"type":"Text","props":{"text":"hub//Lunch""#)
     );
     let (code, plain, errors) = run(&["render", "-"], &response);
-    assert!(code == 0 && plain.starts_with(r#"{"response""#) && errors.contains("skill-response"), "{errors}");
-    let (code, findings, _) = run(&["check", "-"], response.replace("menu.title", "menu.titel"));
+    assert!(
+        code == 0 && plain.starts_with(r#"{"response""#) && errors.contains("skill-response"),
+        "{errors}"
+    );
+    let (code, findings, _) = run(
+        &["check", "-"],
+        response.replace("menu.title", "menu.titel"),
+    );
     assert!(
         code == 1
             && findings.contains("<stdin>:2:")
@@ -189,9 +310,16 @@ fn a_skills_response_is_plain_json_with_a_warning_unless_it_is_asked_for() {
 #[test]
 fn a_repeated_key_is_a_warning_in_documents_and_in_data() {
     let twice = r#"{"a": 1, "a": 2}"#;
-    for (arguments, wanted) in [(&["render", "-"][..], "{\"a\":1}\n"), (&["eval", "${a}", "--data", "-"], "1\n")] {
+    for (arguments, wanted) in [
+        (&["render", "-"][..], "{\"a\":1}\n"),
+        (&["eval", "${a}", "--data", "-"], "1\n"),
+    ] {
         let (code, value, errors) = run(arguments, twice);
-        assert!((code, &*value) == (0, wanted) && errors.contains("<stdin>:1:10: warning: duplicate key"), "{errors}");
+        assert!(
+            (code, &*value) == (0, wanted)
+                && errors.contains("<stdin>:1:10: warning: duplicate key"),
+            "{errors}"
+        );
     }
     assert_eq!(run(&["render", "-", "--strict"], twice).0, 1);
 }
@@ -200,8 +328,12 @@ fn a_repeated_key_is_a_warning_in_documents_and_in_data() {
 fn batch_gives_one_reply_for_each_request_in_any_encoding() {
     // Both letters have the byte of a line feed in UTF-16.
     let requests = "{\"source\": \"Ċ\u{a05}\"}\r\n\r\n  \n{\"source\":\n{\"source\": \"${2}\"}\n\n";
-    let utf16 =
-        |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{requests}").encode_utf16().flat_map(bytes).collect();
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{requests}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect()
+    };
     for input in [
         requests.into(),
         utf16("\u{feff}", u16::to_le_bytes),
@@ -212,7 +344,11 @@ fn batch_gives_one_reply_for_each_request_in_any_encoding() {
         let replies: Vec<_> = replies.lines().collect();
         assert_eq!(
             [replies[0], &replies[1][..17], replies[2]],
-            ["{\"value\":\"Ċ\u{a05}\"}", "{\"error\":\"line 4,", "{\"value\":2}"]
+            [
+                "{\"value\":\"Ċ\u{a05}\"}",
+                "{\"error\":\"line 4,",
+                "{\"value\":2}"
+            ]
         );
         assert_eq!(replies.len(), 3);
     }
@@ -220,7 +356,8 @@ fn batch_gives_one_reply_for_each_request_in_any_encoding() {
 
 /// The reply to one request, which both engines have to agree on.
 fn batch_reply(request: serde_json::Value) -> serde_json::Value {
-    let [vm, oracle] = ["vm", "oracle"].map(|engine| output(&["batch", "--engine", engine], &request.to_string()));
+    let [vm, oracle] =
+        ["vm", "oracle"].map(|engine| output(&["batch", "--engine", engine], &request.to_string()));
     assert_eq!(vm, oracle);
     serde_json::from_str(&vm).unwrap()
 }
@@ -233,7 +370,8 @@ fn batch_tells_a_documents_dialect_as_render_does() {
 
 #[test]
 fn batch_takes_a_package_as_a_document_or_as_its_text() {
-    let package = json!({"type": "APL", "version": "2024.3", "resources": {"strings": {"word": "hi"}}});
+    let package =
+        json!({"type": "APL", "version": "2024.3", "resources": {"strings": {"word": "hi"}}});
     let document = json!({
         "type": "APL",
         "version": "2024.3",

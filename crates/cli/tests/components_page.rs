@@ -1,13 +1,16 @@
-//! The tables in `docs/components.md` are written from the table of components. `BLESS=1` writes them again.
+//! The tables in `docs/components.md` are written from the table of components. `BLESS=1` writes
+//! them again.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use bindweed_apl::schema::{
-    Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary, loose_type,
+    Children, Following, GRAPHIC, Group, Kind, ParentKind, Property, PropertyType, Vocabulary,
+    loose_type,
 };
 
-const START: &str = "<!-- tables: written by `BLESS=1 cargo test -p bindweed-cli --test components_page` -->\n";
+const START: &str =
+    "<!-- tables: written by `BLESS=1 cargo test -p bindweed-cli --test components_page` -->\n";
 
 fn type_name(ty: PropertyType) -> String {
     match ty {
@@ -21,10 +24,16 @@ fn type_name(ty: PropertyType) -> String {
 }
 
 fn row(property: &Property) -> String {
-    let names: Vec<_> = property.spellings().map(|name| format!("`{name}`")).collect();
+    let names: Vec<_> = property
+        .spellings()
+        .map(|name| format!("`{name}`"))
+        .collect();
     let [dark, light] = [false, true].map(|is_light| {
         let value = property.default.value(is_light).with_whole_numbers();
-        let tag = value.to_string().strip_prefix("{\"$").map(|rest| rest.trim_end_matches('}').replace('"', ""));
+        let tag = value
+            .to_string()
+            .strip_prefix("{\"$")
+            .map(|rest| rest.trim_end_matches('}').replace('"', ""));
         match tag.as_ref().and_then(|tag| tag.split_once(':')) {
             Some(("dp", amount)) => format!("`{amount}dp`"),
             Some(("auto", _)) => "`auto`".to_owned(),
@@ -38,18 +47,36 @@ fn row(property: &Property) -> String {
         (property.follows == Following::Nothing, "fixed"),
         (property.follows == Following::Everything, "deep"),
     ];
-    let notes: Vec<_> = notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)).collect();
-    let default = if dark == light { dark } else { format!("{dark}; light theme {light}") };
-    format!("| {} | {} | {default} | {} |\n", names.join(" or "), type_name(property.ty), notes.join(", "))
+    let notes: Vec<_> = notes
+        .into_iter()
+        .filter_map(|(holds, note)| holds.then_some(note))
+        .collect();
+    let default = if dark == light {
+        dark
+    } else {
+        format!("{dark}; light theme {light}")
+    };
+    format!(
+        "| {} | {} | {default} | {} |\n",
+        names.join(" or "),
+        type_name(property.ty),
+        notes.join(", ")
+    )
 }
 
 fn table(out: &mut String, title: &str, properties: &[Property]) {
     let rows: String = properties.iter().map(row).collect();
-    _ = write!(out, "\n### {title}\n\n| Property | Type | Default | |\n|---|---|---|---|\n{rows}");
+    _ = write!(
+        out,
+        "\n### {title}\n\n| Property | Type | Default | |\n|---|---|---|---|\n{rows}"
+    );
 }
 
 fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Kind>) {
-    _ = write!(out, "\n## {title}\n\n| Type | Children | Has the properties of |\n|---|---|---|\n");
+    _ = write!(
+        out,
+        "\n## {title}\n\n| Type | Children | Has the properties of |\n|---|---|---|\n"
+    );
     let mut groups = Vec::<&Group>::new();
     for kind in kinds {
         let children = match kind.children {
@@ -59,8 +86,16 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
             Children::Chosen => "one, or all if the player chooses",
         };
         let titles: Vec<_> = kind.groups.iter().map(|group| group.title).collect();
-        _ = writeln!(out, "| `{}` | {children} | {} |", kind.name, titles.join("; "));
-        let new = kind.groups.iter().filter(|group| groups.iter().all(|known| known.title != group.title));
+        _ = writeln!(
+            out,
+            "| `{}` | {children} | {} |",
+            kind.name,
+            titles.join("; ")
+        );
+        let new = kind
+            .groups
+            .iter()
+            .filter(|group| groups.iter().all(|known| known.title != group.title));
         groups.extend(new.copied().collect::<Vec<_>>());
     }
     for group in &groups {
@@ -72,13 +107,23 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
 fn list_loose_properties(out: &mut String) {
     let mut by_type = BTreeMap::<String, BTreeSet<&str>>::new();
     for kind in Vocabulary::Screen.kinds() {
-        for name in kind.properties(ParentKind::Container).flat_map(Property::spellings) {
+        for name in kind
+            .properties(ParentKind::Container)
+            .flat_map(Property::spellings)
+        {
             if loose_type(name) != PropertyType::Any {
-                by_type.entry(type_name(loose_type(name))).or_default().insert(name);
+                by_type
+                    .entry(type_name(loose_type(name)))
+                    .or_default()
+                    .insert(name);
             }
         }
     }
-    assert_eq!(by_type.values().map(BTreeSet::len).sum::<usize>(), 88, "hosts rely on these");
+    assert_eq!(
+        by_type.values().map(BTreeSet::len).sum::<usize>(),
+        88,
+        "hosts rely on these"
+    );
     *out += "\n## Without the setting\n\n| Type | Properties |\n|---|---|\n";
     for (ty, names) in by_type {
         _ = writeln!(out, "| {ty} | `{}` |", Vec::from_iter(names).join("` `"));
@@ -88,15 +133,47 @@ fn list_loose_properties(out: &mut String) {
 #[test]
 fn the_page_has_todays_table() {
     let mut tables = String::new();
-    section(&mut tables, "Components of a screen", Vocabulary::Screen.kinds().iter());
-    table(&mut tables, "Children of a Container", ParentKind::Container.properties());
-    for parent in [ParentKind::FlexSequence, ParentKind::Sequence, ParentKind::GridSequence] {
-        let names: Vec<_> = parent.properties().iter().map(|property| property.name).collect();
-        _ = write!(tables, "\nOf these, the children of a `{parent:?}` have `{}`.\n", names.join("`, `"));
+    section(
+        &mut tables,
+        "Components of a screen",
+        Vocabulary::Screen.kinds().iter(),
+    );
+    table(
+        &mut tables,
+        "Children of a Container",
+        ParentKind::Container.properties(),
+    );
+    for parent in [
+        ParentKind::FlexSequence,
+        ParentKind::Sequence,
+        ParentKind::GridSequence,
+    ] {
+        let names: Vec<_> = parent
+            .properties()
+            .iter()
+            .map(|property| property.name)
+            .collect();
+        _ = write!(
+            tables,
+            "\nOf these, the children of a `{parent:?}` have `{}`.\n",
+            names.join("`, `")
+        );
     }
-    section(&mut tables, "Elements of a graphic", [&GRAPHIC].into_iter().chain(Vocabulary::Graphic.kinds()));
-    section(&mut tables, "APL for Audio", Vocabulary::Audio.kinds().iter());
-    section(&mut tables, "Character displays", Vocabulary::Characters.kinds().iter());
+    section(
+        &mut tables,
+        "Elements of a graphic",
+        [&GRAPHIC].into_iter().chain(Vocabulary::Graphic.kinds()),
+    );
+    section(
+        &mut tables,
+        "APL for Audio",
+        Vocabulary::Audio.kinds().iter(),
+    );
+    section(
+        &mut tables,
+        "Character displays",
+        Vocabulary::Characters.kinds().iter(),
+    );
 
     list_loose_properties(&mut tables);
 
@@ -106,5 +183,8 @@ fn the_page_has_todays_table() {
     if std::env::var_os("BLESS").is_some() {
         return std::fs::write(path, wanted).unwrap();
     }
-    assert!(page == wanted, "the page is out of date: run this test with BLESS=1");
+    assert!(
+        page == wanted,
+        "the page is out of date: run this test with BLESS=1"
+    );
 }

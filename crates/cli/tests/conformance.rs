@@ -1,7 +1,8 @@
 //! Both engines give what the languages' original engines gave.
 //!
-//! Each line of `cases/` is a request for `bindweed batch` with an `expect`. The inputs are ours. The expectations were
-//! recorded from Amazon's apl-core-library, Google's Closure Templates and balena-temen.
+//! Each line of `cases/` is a request for `bindweed batch` with an `expect`. The inputs are ours.
+//! The expectations were recorded from Amazon's apl-core-library, Google's Closure Templates and
+//! balena-temen.
 
 use std::io::{Seek, Write};
 use std::process::Command;
@@ -10,9 +11,16 @@ use serde_json::{Value, json};
 
 /// An APL case that names no mode holds in both.
 fn requests(file: &str) -> Vec<Value> {
-    let text = std::fs::read_to_string(format!("{}/tests/cases/{file}.jsonl", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let text = std::fs::read_to_string(format!(
+        "{}/tests/cases/{file}.jsonl",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap();
     let mut requests = Vec::new();
-    for mut case in text.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
+    for mut case in text
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap())
+    {
         if case["dialect"] == "apl" && case.get("mode").is_none() {
             requests.push(case.clone());
             case["mode"] = json!("device");
@@ -30,8 +38,15 @@ fn replies(requests: &[Value], engine: &str) -> Vec<Value> {
         writeln!(input, "{request}").unwrap();
     }
     input.rewind().unwrap();
-    let output = Command::new(env!("CARGO_BIN_EXE_bindweed")).args(["batch", "--engine", engine]).stdin(input).output();
-    String::from_utf8(output.unwrap().stdout).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    let output = Command::new(env!("CARGO_BIN_EXE_bindweed"))
+        .args(["batch", "--engine", engine])
+        .stdin(input)
+        .output();
+    String::from_utf8(output.unwrap().stdout)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 /// A device keeps some properties in single precision, and the cases record only the common ones.
@@ -52,12 +67,19 @@ fn agrees(wanted: &Value, got: &Value, tolerance: f64) -> bool {
                 && agrees(&wanted["children"], &got["children"], tolerance)
         }
         (Value::Object(a), Value::Object(_)) if a.contains_key("$map") => {
-            let (Some(a), Some(b)) = (wanted["$map"].as_array(), got["$map"].as_array()) else { return false };
-            a.len() == b.len() && a.iter().all(|entry| b.iter().any(|other| agrees(entry, other, tolerance)))
+            let (Some(a), Some(b)) = (wanted["$map"].as_array(), got["$map"].as_array()) else {
+                return false;
+            };
+            a.len() == b.len()
+                && a.iter()
+                    .all(|entry| b.iter().any(|other| agrees(entry, other, tolerance)))
         }
         (Value::Object(a), Value::Object(b)) => {
             a.len() == b.len()
-                && a.iter().all(|(key, value)| b.get(key).is_some_and(|other| agrees(value, other, tolerance)))
+                && a.iter().all(|(key, value)| {
+                    b.get(key)
+                        .is_some_and(|other| agrees(value, other, tolerance))
+                })
         }
         _ => wanted == got,
     }
@@ -67,12 +89,21 @@ fn assert_conforms(file: &str) {
     let requests = requests(file);
     for engine in ["vm", "oracle"] {
         let replies = replies(&requests, engine);
-        assert!(requests.len() >= 20 && replies.len() == requests.len(), "{} replies", replies.len());
+        assert!(
+            requests.len() >= 20 && replies.len() == requests.len(),
+            "{} replies",
+            replies.len()
+        );
         for (request, reply) in requests.iter().zip(&replies) {
             let meets = |(key, wanted): (&String, &Value)| {
-                reply.get(key).is_some_and(|got| key == "error" || agrees(wanted, got, 1e-9))
+                reply
+                    .get(key)
+                    .is_some_and(|got| key == "error" || agrees(wanted, got, 1e-9))
             };
-            assert!(request["expect"].as_object().unwrap().iter().all(meets), "{engine}: {request}\ngot {reply}");
+            assert!(
+                request["expect"].as_object().unwrap().iter().all(meets),
+                "{engine}: {request}\ngot {reply}"
+            );
         }
     }
 }

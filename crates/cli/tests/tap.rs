@@ -38,6 +38,15 @@ fn a_tap_becomes_a_send_event() -> bindweed::Result<()> {
 #[test]
 fn the_page_has_that_code() {
     let page = include_str!("../../../docs/commands.md");
-    let example = page.split("```rust").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    assert!(example.lines().count() > 20 && example.lines().all(|line| include_str!("tap.rs").contains(line.trim())));
+    let example = page
+        .split("```rust")
+        .nth(1)
+        .and_then(|rest| rest.split("```").next())
+        .unwrap();
+    assert!(
+        example.lines().count() > 20
+            && example
+                .lines()
+                .all(|line| include_str!("tap.rs").contains(line.trim()))
+    );
 }

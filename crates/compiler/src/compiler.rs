@@ -1,4 +1,5 @@
-//! What a document asks of the compiler: inputs, cells, outputs and tables, and in the end the program.
+//! What a document asks of the compiler: inputs, cells, outputs and tables, and in the end the
+//! program.
 
 use std::sync::Arc;
 
@@ -7,7 +8,8 @@ use bindweed_core::{Error, Result};
 use bindweed_dialects::{Language, Options};
 use bindweed_runtime::Program;
 use bindweed_runtime::plan::{
-    Behavior, Cell, ConstantId, NodeId, OutputIndex, Role, Root, SlotId, StepId, StringId, TableId, Tree,
+    Behavior, Cell, ConstantId, NodeId, OutputIndex, Role, Root, SlotId, StepId, StringId, TableId,
+    Tree,
 };
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
@@ -33,8 +35,8 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// A compiler with nothing in it yet. Without `optimize`, it folds only what a document's structure needs, and
-    /// neither types, shares nor groups anything; the fuzzer compares the two.
+    /// A compiler with nothing in it yet. Without `optimize`, it folds only what a document's
+    /// structure needs, and neither types, shares nor groups anything; the fuzzer compares the two.
     pub fn new(
         options: &'a Options,
         host: &'a Arc<Host>,
@@ -60,13 +62,25 @@ impl<'a> Compiler<'a> {
         match term {
             Term::Constant(word) => self.graph.constant(word),
             Term::Cell(cell) => {
-                let CellInfo { ty, needs_check, .. } = *self.planner.info(cell);
-                self.graph.add(if needs_check { Ir::CheckedCell(cell) } else { Ir::Cell(cell) }, &[], ty, true)
+                let CellInfo {
+                    ty, needs_check, ..
+                } = *self.planner.info(cell);
+                self.graph.add(
+                    if needs_check {
+                        Ir::CheckedCell(cell)
+                    } else {
+                        Ir::Cell(cell)
+                    },
+                    &[],
+                    ty,
+                    true,
+                )
             }
         }
     }
 
-    /// Whether a cell holds this very boolean or marker. A cell that has failed does not, and that is no failure.
+    /// Whether a cell holds this very boolean or marker. A cell that has failed does not, and that
+    /// is no failure.
     pub fn holds(&mut self, cell: Cell, word: Word) -> Id {
         let content = self.graph.add(Ir::Cell(cell), &[], StaticType::Any, true);
         self.graph.is_word(content, word)
@@ -83,11 +97,14 @@ impl<'a> Compiler<'a> {
     }
 
     fn named_input(&mut self, name: &str, role: Role, initial: Word) -> Result<Id> {
-        let slot = self.planner.named_input(name, self.graph.heap().key(name)?, role, initial);
+        let slot = self
+            .planner
+            .named_input(name, self.graph.heap().key(name)?, role, initial);
         Ok(self.read(Term::Cell(Cell::Slot(slot))))
     }
 
-    /// The map of all the host's data. The first call may give its first value; otherwise that is an empty map.
+    /// The map of all the host's data. The first call may give its first value; otherwise that is
+    /// an empty map.
     pub fn data(&mut self, initial: Option<Word>) -> Result<Id> {
         let heap = self.graph.heap();
         let known = self.planner.plan.inputs.map;
@@ -106,14 +123,24 @@ impl<'a> Compiler<'a> {
         let cell = self.cell(payload, Role::Path, Place::default())?;
         self.planner.plan.inputs.has_payload = true;
         let path = Some(self.add_string(PAYLOAD));
-        *self.planner.info(cell) = CellInfo { path, ..CellInfo::plain(StaticType::Any) };
+        *self.planner.info(cell) = CellInfo {
+            path,
+            ..CellInfo::plain(StaticType::Any)
+        };
         Ok(Term::Cell(cell))
     }
 
-    /// What a parameter of the main template receives for the last of `given`, which may be a dynamic list. The others are
-    /// what those before it were given. It stands for the same part of the host's data, so none of them counts as read.
+    /// What a parameter of the main template receives for the last of `given`, which may be a
+    /// dynamic list. The others are what those before it were given. It stands for the same part of
+    /// the host's data, so none of them counts as read.
     pub fn data_source(&mut self, given: &[Term], place: Place) -> Result<Term> {
-        let cells = given.iter().filter_map(|term| if let Term::Cell(cell) = term { Some(*cell) } else { None });
+        let cells = given.iter().filter_map(|term| {
+            if let Term::Cell(cell) = term {
+                Some(*cell)
+            } else {
+                None
+            }
+        });
         let infos: Vec<_> = cells.map(|cell| (cell, *self.planner.info(cell))).collect();
         for &(cell, _) in &infos {
             self.planner.info(cell).is_listed = true;
@@ -127,8 +154,11 @@ impl<'a> Compiler<'a> {
         }
         if let (Term::Cell(cell), Some(&Term::Cell(source))) = (term, given.last()) {
             // Unlike its source, it can fail, if only by a limit.
-            *self.planner.info(cell) =
-                CellInfo { ty: self.graph.type_of(value), needs_check: true, ..*self.planner.info(source) };
+            *self.planner.info(cell) = CellInfo {
+                ty: self.graph.type_of(value),
+                needs_check: true,
+                ..*self.planner.info(source)
+            };
         }
         Ok(term)
     }
@@ -149,16 +179,32 @@ impl<'a> Compiler<'a> {
     }
 
     /// As [`Self::cell`]. A slot holds `initial` until the kernel has run.
-    pub fn cell_starting_at(&mut self, initial: Word, id: Id, role: Role, place: Place) -> Result<Cell> {
+    pub fn cell_starting_at(
+        &mut self,
+        initial: Word,
+        id: Id,
+        role: Role,
+        place: Place,
+    ) -> Result<Cell> {
         self.emit(id, place)?;
-        let cell = self.planner.add_cell(place.table, role, initial, CellInfo::checked(self.graph.type_of(id)));
+        let cell = self.planner.add_cell(
+            place.table,
+            role,
+            initial,
+            CellInfo::checked(self.graph.type_of(id)),
+        );
         let origin = self.planner.add_origin(place);
-        let delivery = Delivery { guard: place.guard, in_dp: false };
-        self.planner.add_kernel(&self.emitter.drafts, cell, delivery, Some(origin), None)?;
+        let delivery = Delivery {
+            guard: place.guard,
+            in_dp: false,
+        };
+        self.planner
+            .add_kernel(&self.emitter.drafts, cell, delivery, Some(origin), None)?;
         Ok(cell)
     }
 
-    /// A cell through which the host can set a variable. It is emptied when its guard stops holding.
+    /// A cell through which the host can set a variable. It is emptied when its guard stops
+    /// holding.
     pub fn setter(&mut self, place: Place) -> Result<Cell> {
         if place.guard.is_none() {
             return Ok(self.planner.add_cell(
@@ -183,24 +229,38 @@ impl<'a> Compiler<'a> {
         };
         self.emit(id, place)?;
         let output = self.planner.add_output(place);
-        let delivery = Delivery { guard: place.guard, in_dp };
+        let delivery = Delivery {
+            guard: place.guard,
+            in_dp,
+        };
         if place.table == TableId::ROOT && role == Role::Output && self.graph.optimize {
-            self.planner.like_bindings.add(&self.emitter.drafts, delivery, output);
+            self.planner
+                .like_bindings
+                .add(&self.emitter.drafts, delivery, output);
         } else {
-            self.planner.add_output_kernel(&self.emitter.drafts, place.table, role, delivery, output)?;
+            self.planner.add_output_kernel(
+                &self.emitter.drafts,
+                place.table,
+                role,
+                delivery,
+                output,
+            )?;
         }
         Ok(output)
     }
 
-    /// Gives each rounded number in a text a cell of its own. Those change less often than what they are computed from,
-    /// and the rows in which none has are then not written out again.
+    /// Gives each rounded number in a text a cell of its own. Those change less often than what
+    /// they are computed from, and the rows in which none has are then not written out again.
     fn with_rounded_parts_apart(&mut self, text: Id, place: Place) -> Result<Id> {
         if self.graph.node(text).ir != Ir::Concat || !self.graph.node(text).pure {
             return Ok(text);
         }
         let mut pieces = self.graph.operands(text).to_vec();
         for piece in &mut pieces {
-            if matches!(self.graph.node(*piece).ir, Ir::Op(Op::Floor | Op::Ceil | Op::Round)) {
+            if matches!(
+                self.graph.node(*piece).ir,
+                Ir::Op(Op::Floor | Op::Ceil | Op::Round)
+            ) {
                 *piece = self.bind(*piece, place).map(|cell| self.read(cell))?;
             }
         }
@@ -209,9 +269,12 @@ impl<'a> Compiler<'a> {
 
     fn emit(&mut self, id: Id, place: Place) -> Result<()> {
         let emitted = self.emitter.emit(&mut self.graph, &mut self.planner, id);
-        let size = 4 + self.emitter.drafts.code.len() / 2 + (place.path.len() + place.text.len()) / 16;
+        let size =
+            4 + self.emitter.drafts.code.len() / 2 + (place.path.len() + place.text.len()) / 16;
         emitted.map_err(|error| error.with_path(place.path))?;
-        self.graph.spend(size).map_err(|error| error.with_path(place.path))
+        self.graph
+            .spend(size)
+            .map_err(|error| error.with_path(place.path))
     }
 
     /// A table with a row for each element of the list in `source`.
@@ -244,10 +307,13 @@ impl<'a> Compiler<'a> {
     pub fn call_template(&mut self, call: TemplateCall, place: Place) -> Result<()> {
         let size = 8 + call.arguments.len() + place.path.len() / 16;
         self.planner.call(call, place);
-        self.graph.spend(size).map_err(|error| error.with_path(place.path))
+        self.graph
+            .spend(size)
+            .map_err(|error| error.with_path(place.path))
     }
 
-    /// Readies it for the kernels of commands, which come after all others but the outputs. They look nothing up in advance.
+    /// Readies it for the kernels of commands, which come after all others but the outputs. They
+    /// look nothing up in advance.
     pub fn begin_commands(&mut self) {
         self.graph.hoists = false;
         self.planner.put_outputs_last();
@@ -255,12 +321,14 @@ impl<'a> Compiler<'a> {
 
     /// A slot that is filled before a command's kernel runs.
     pub fn argument(&mut self, initial: Word) -> SlotId {
-        self.planner.add_slot(Role::Input, initial, CellInfo::plain(StaticType::Any))
+        self.planner
+            .add_slot(Role::Input, initial, CellInfo::plain(StaticType::Any))
     }
 
     /// A kernel that runs only when a command needs it.
     pub fn command_kernel(&mut self, id: Id, place: Place) -> Result<StepId> {
-        self.cell(id, Role::Computed, place).map(|_| self.planner.last_step())
+        self.cell(id, Role::Computed, place)
+            .map(|_| self.planner.last_step())
     }
 
     /// A cell that holds a term.
@@ -283,10 +351,16 @@ impl<'a> Compiler<'a> {
         self.planner.initial_output = Word::UNSET;
     }
 
-    /// The program whose result is `shape`, in which links stand for outputs; or without one, the host's data.
+    /// The program whose result is `shape`, in which links stand for outputs; or without one, the
+    /// host's data.
     pub fn finish_value(mut self, shape: Option<Word>) -> Result<Program> {
-        let slot = shape.map(|shape| self.planner.constant_slot(shape)).or(self.planner.plan.inputs.map);
-        self.finish(Root::Value(slot.expect("the data is asked for before it is the result")))
+        let slot =
+            shape
+                .map(|shape| self.planner.constant_slot(shape))
+                .or(self.planner.plan.inputs.map);
+        self.finish(Root::Value(
+            slot.expect("the data is asked for before it is the result"),
+        ))
     }
 
     /// The program whose result is `tree`.
@@ -298,7 +372,14 @@ impl<'a> Compiler<'a> {
 
     /// The program whose result is a node's value.
     pub(crate) fn finish_expression(mut self, id: Id, text: &str) -> Result<Program> {
-        self.cell(id, Role::Computed, Place { text, ..Place::default() })?;
+        self.cell(
+            id,
+            Role::Computed,
+            Place {
+                text,
+                ..Place::default()
+            },
+        )?;
         let result = self.planner.last_step();
         self.finish(Root::Expression(result))
     }

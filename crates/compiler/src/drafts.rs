@@ -12,8 +12,8 @@ pub enum Field {
     Register(u16),
     Slot(SlotId),
     Column(ColumnId),
-    /// A constant, by its position in [`Drafts::constants`]. Each use has its own, so that kernels which differ only in constants
-    /// have equal drafts.
+    /// A constant, by its position in [`Drafts::constants`]. Each use has its own, so that kernels
+    /// which differ only in constants have equal drafts.
     Constant(u32),
     Label(u32),
     /// A range of [`Drafts::arguments`].
@@ -55,10 +55,12 @@ impl Drafts {
         self.labels.clear();
     }
 
-    /// A digest of the code: its operations and the cells that they read. Equal drafts have equal ones.
+    /// A digest of the code: its operations and the cells that they read. Equal drafts have equal
+    /// ones.
     pub fn outline(&self) -> u64 {
-        let mix =
-            |digest: u64, part: u32| (digest.rotate_left(5) ^ u64::from(part)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |digest: u64, part: u32| {
+            (digest.rotate_left(5) ^ u64::from(part)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         let with_cell = |digest: u64, field: &Field| match *field {
             Field::Slot(slot) => mix(digest, slot.raw()),
             Field::Column(column) => mix(digest, column.raw()),
@@ -80,15 +82,23 @@ impl Drafts {
 
     /// The cells that it reads.
     pub fn reads(&self) -> impl Iterator<Item = Cell> + '_ {
-        self.code.iter().flat_map(|draft| &draft.fields).chain(&self.arguments).filter_map(|field| match *field {
-            Field::Slot(slot) => Some(Cell::Slot(slot)),
-            Field::Column(column) => Some(Cell::Column(column)),
-            _ => None,
-        })
+        self.code
+            .iter()
+            .flat_map(|draft| &draft.fields)
+            .chain(&self.arguments)
+            .filter_map(|field| match *field {
+                Field::Slot(slot) => Some(Cell::Slot(slot)),
+                Field::Column(column) => Some(Cell::Column(column)),
+                _ => None,
+            })
     }
 }
 
 /// The error for a kernel that instructions cannot express.
 pub fn too_large(what: &str) -> Error {
-    Error::new(ErrorKind::Limit, format!("over the expression-size limit: {what}")).with_help("split the expression")
+    Error::new(
+        ErrorKind::Limit,
+        format!("over the expression-size limit: {what}"),
+    )
+    .with_help("split the expression")
 }

@@ -30,7 +30,8 @@ impl Scope for EarlyNames<'_> {
     }
 }
 
-/// An [`EvaluateEarly`](bindweed_apl::EvaluateEarly), all of whose strings share one frame's instructions.
+/// An [`EvaluateEarly`](bindweed_apl::EvaluateEarly), all of whose strings share one frame's
+/// instructions.
 pub fn early_evaluator(
     options: &Options,
     host: &Arc<Host>,

@@ -17,7 +17,8 @@ use crate::{Compiler, Id};
 pub struct OpenScope {
     /// The map of the host's resources, once it is made.
     resources: Option<Word>,
-    /// Whether this is the text of an `eval()`, whose caller supplies the resources and the times as inputs too.
+    /// Whether this is the text of an `eval()`, whose caller supplies the resources and the times
+    /// as inputs too.
     in_eval: bool,
 }
 
@@ -35,7 +36,9 @@ fn default_of(compiler: &mut Compiler, name: &str) -> Result<Option<Word>> {
 impl Scope for OpenScope {
     fn variable(&mut self, compiler: &mut Compiler, name: &str) -> Result<Id> {
         let first = match compiler.language.dialect {
-            Dialect::Apl if apl::TIMES.contains(&name) && !self.in_eval => return compiler.time(name),
+            Dialect::Apl if apl::TIMES.contains(&name) && !self.in_eval => {
+                return compiler.time(name);
+            }
             Dialect::Apl => default_of(compiler, name)?.unwrap_or(Word::NULL),
             Dialect::Soy => Word::NULL,
             _ => Word::UNSET,
@@ -47,12 +50,22 @@ impl Scope for OpenScope {
         if self.in_eval {
             return compiler.input(name, Word::NULL).map(Some);
         }
-        compiler.options.resources.get(name).map(|value| compiler.graph.value(value)).transpose()
+        compiler
+            .options
+            .resources
+            .get(name)
+            .map(|value| compiler.graph.value(value))
+            .transpose()
     }
 
     fn resources(&mut self, compiler: &mut Compiler) -> Result<Option<Id>> {
         if self.resources.is_none() && !compiler.options.resources.is_empty() {
-            let map = compiler.options.resources.iter().map(|(name, value)| (name, value.clone())).collect();
+            let map = compiler
+                .options
+                .resources
+                .iter()
+                .map(|(name, value)| (name, value.clone()))
+                .collect();
             self.resources = Some(compiler.graph.heap().import(&map, false)?);
         }
         Ok(self.resources.map(|map| compiler.graph.constant(map)))
@@ -63,11 +76,20 @@ impl Scope for OpenScope {
             return compiler.input("", Word::NULL);
         }
         let mut globals = Vec::new();
-        for name in apl::TIMES.into_iter().chain(["viewport", "environment", apl::DISPLAY_STATE.0]) {
+        for name in apl::TIMES
+            .into_iter()
+            .chain(["viewport", "environment", apl::DISPLAY_STATE.0])
+        {
             globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
         }
-        let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
-        let maps = [resources, compiler.graph.object(globals), compiler.data(None)?];
+        let resources = self
+            .resources(compiler)?
+            .unwrap_or_else(|| compiler.graph.constant(Word::NULL));
+        let maps = [
+            resources,
+            compiler.graph.object(globals),
+            compiler.data(None)?,
+        ];
         Ok(compiler.graph.list(maps.map(|map| (map, false))))
     }
 }
@@ -81,7 +103,13 @@ pub fn expression(
     optimize: bool,
 ) -> Result<(Program, Vec<Error>)> {
     let dialect = options.dialect.unwrap_or_default();
-    let mut compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
+    let mut compiler = Compiler::new(
+        options,
+        host,
+        options.language(dialect),
+        options.metrics(),
+        optimize,
+    )?;
     let value = compiler.lower(source, Form::of_lone(dialect), &mut OpenScope::default())?;
     let value = compiler.graph.coerce(value, ty)?;
     let warnings = std::mem::take(&mut compiler.warnings);
@@ -89,10 +117,24 @@ pub fn expression(
 }
 
 /// The VM's hook for `eval()`; see [`bindweed_vm::Compile`].
-pub fn compile_for_eval(source: &str, language: Language, metrics: Metrics, host: &Arc<Host>) -> Result<Snippet> {
+pub fn compile_for_eval(
+    source: &str,
+    language: Language,
+    metrics: Metrics,
+    host: &Arc<Host>,
+) -> Result<Snippet> {
     let options = Options::default();
     let mut compiler = Compiler::new(&options, host, language, metrics, true)?;
     compiler.graph.hoists = false;
-    let value = compiler.lower_for_eval(source, &mut OpenScope { resources: None, in_eval: true })?;
-    Ok(compiler.finish_expression(value, source)?.into_snippet().expect("without hoisting there is one kernel"))
+    let value = compiler.lower_for_eval(
+        source,
+        &mut OpenScope {
+            resources: None,
+            in_eval: true,
+        },
+    )?;
+    Ok(compiler
+        .finish_expression(value, source)?
+        .into_snippet()
+        .expect("without hoisting there is one kernel"))
 }

@@ -1,18 +1,29 @@
-//! The text form of [`Value::Color`](crate::Value::Color): CSS's notations, as a `{"$color": ...}` may use them.
+//! The text form of [`Value::Color`](crate::Value::Color): CSS's notations, as a `{"$color": ...}`
+//! may use them.
 
 use crate::limits::DEEPEST_NESTING;
 
 /// The color that `text` spells.
 pub fn parse(text: &str) -> Option<u32> {
-    let mut reader = Reader { rest: text.trim_ascii() };
+    let mut reader = Reader {
+        rest: text.trim_ascii(),
+    };
     let color = reader.color(0)?;
-    if reader.rest.is_empty() { Some(color) } else { None }
+    if reader.rest.is_empty() {
+        Some(color)
+    } else {
+        None
+    }
 }
 
 /// Appends `#rrggbbaa`.
 pub fn write(out: &mut String, rgba: u32) {
     out.push('#');
-    out.extend((0..8).rev().map(|digit| char::from(b"0123456789abcdef"[(rgba >> (4 * digit)) as usize & 15])));
+    out.extend(
+        (0..8)
+            .rev()
+            .map(|digit| char::from(b"0123456789abcdef"[(rgba >> (4 * digit)) as usize & 15])),
+    );
 }
 
 struct Reader<'a> {
@@ -22,13 +33,19 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn take(&mut self, accept: impl Fn(u8) -> bool) -> &'a str {
         let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.bytes().take_while(|&byte| accept(byte)).count());
+        (taken, self.rest) = self
+            .rest
+            .split_at(self.rest.bytes().take_while(|&byte| accept(byte)).count());
         taken
     }
 
     /// Consumes `symbol` and the white space around it.
     fn eat(&mut self, symbol: char) -> bool {
-        self.rest.trim_ascii_start().strip_prefix(symbol).map(|rest| self.rest = rest.trim_ascii_start()).is_some()
+        self.rest
+            .trim_ascii_start()
+            .strip_prefix(symbol)
+            .map(|rest| self.rest = rest.trim_ascii_start())
+            .is_some()
     }
 
     fn color(&mut self, depth: usize) -> Option<u32> {
@@ -40,12 +57,16 @@ impl<'a> Reader<'a> {
         if !self.eat('(') {
             return named(name);
         }
-        let is_one_of = |names: [&str; 2]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
+        let is_one_of =
+            |names: [&str; 2]| names.iter().any(|known| known.eq_ignore_ascii_case(name));
         let color = if is_one_of(["hsl", "hsla"]) {
             self.channels().map(from_hsl)
         } else if !is_one_of(["rgb", "rgba"]) || depth == DEEPEST_NESTING {
             None
-        } else if self.rest.starts_with(|first: char| first == '#' || first.is_ascii_alphabetic()) {
+        } else if self
+            .rest
+            .starts_with(|first: char| first == '#' || first.is_ascii_alphabetic())
+        {
             let base = self.color(depth + 1)?;
             self.expect(',')?;
             // This alpha is truncated, though every other channel is rounded.
@@ -68,11 +89,19 @@ impl<'a> Reader<'a> {
         let second = self.number()?;
         self.expect(',')?;
         let third = self.number()?;
-        Some([first, second, third, if self.eat(',') { self.number()? } else { 1.0 }])
+        Some([
+            first,
+            second,
+            third,
+            if self.eat(',') { self.number()? } else { 1.0 },
+        ])
     }
 
     fn number(&mut self) -> Option<f64> {
-        let number: f64 = self.take(|byte| byte.is_ascii_digit() || byte == b'.').parse().ok()?;
+        let number: f64 = self
+            .take(|byte| byte.is_ascii_digit() || byte == b'.')
+            .parse()
+            .ok()?;
         Some(if self.eat('%') { number * 0.01 } else { number })
     }
 }
@@ -114,8 +143,11 @@ fn from_hsl([hue, saturation, lightness, alpha]: [f64; 4]) -> u32 {
     let turn = hue.min(360.0) / 360.0;
     let saturation = saturation.min(1.0);
     let lightness = lightness.min(1.0);
-    let high =
-        if lightness < 0.5 { lightness * (1.0 + saturation) } else { lightness + saturation - lightness * saturation };
+    let high = if lightness < 0.5 {
+        lightness * (1.0 + saturation)
+    } else {
+        lightness + saturation - lightness * saturation
+    };
     let low = 2.0 * lightness - high;
     let channel = |shift: f64| {
         let shifted = turn + shift;
@@ -133,5 +165,8 @@ fn from_hsl([hue, saturation, lightness, alpha]: [f64; 4]) -> u32 {
 
 /// The names of colors.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str()).chain(["transparent"])
+    csscolorparser::NAMED_COLORS
+        .keys()
+        .map(|name| name.as_str())
+        .chain(["transparent"])
 }

@@ -100,7 +100,8 @@ impl Error {
         self.0.span.clone()
     }
 
-    /// The line and the column in the file, from 1 and in characters. Known for errors found in JSON text.
+    /// The line and the column in the file, from 1 and in characters. Known for errors found in
+    /// JSON text.
     pub fn line_column(&self) -> Option<(usize, usize)> {
         self.0.line_column
     }
@@ -191,7 +192,12 @@ impl fmt::Display for Details {
         if let (Some(text), Some(span), None) = (&self.text, &self.span, self.line_column)
             && let Some(before) = text.get(..span.start)
         {
-            write!(f, " (at character {} of `{}`)", before.chars().count() + 1, crate::text::brief(text))?;
+            write!(
+                f,
+                " (at character {} of `{}`)",
+                before.chars().count() + 1,
+                crate::text::brief(text)
+            )?;
         }
         if let Some(help) = &self.help {
             write!(f, "; {help}")?;

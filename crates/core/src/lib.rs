@@ -1,8 +1,8 @@
-//! What every Bindweed crate agrees on: plain values, errors, limits, paths and reading JSON. It knows no dialect and
-//! no file system.
+//! What every Bindweed crate agrees on: plain values, errors, limits, paths and reading JSON. It
+//! knows no dialect and no file system.
 //!
-//! The types at this crate's root are stable, since the `bindweed` crate re-exports them. Its modules and functions may
-//! change in any release.
+//! The types at this crate's root are stable, since the `bindweed` crate re-exports them. Its
+//! modules and functions may change in any release.
 #![forbid(unsafe_code)]
 
 pub mod color;
@@ -21,7 +21,8 @@ pub use keys::Keys;
 pub use limits::{Limit, Limits};
 pub use value::Value;
 
-/// Runs one level of a recursion whose depth the input decides, on a fresh stack segment if the thread's is nearly full.
+/// Runs one level of a recursion whose depth the input decides, on a fresh stack segment if the
+/// thread's is nearly full.
 #[inline]
 pub fn descend<T>(level: impl FnOnce() -> T) -> T {
     // WebAssembly's calls are on the stack of its host, which cannot be grown.

@@ -8,7 +8,8 @@ use crate::{Error, ErrorKind, Result};
 pub enum Limit {
     /// Bytes of one JSON text or expression.
     SourceSize,
-    /// Depth of brackets, strings, JSON, values and components. At most 1,000, so that values can be dropped.
+    /// Depth of brackets, strings, JSON, values and components. At most 1,000, so that values can
+    /// be dropped.
     Nesting,
     /// Operators and operands in one string, which bounds the length of operator chains.
     ExpressionSize,
@@ -32,13 +33,33 @@ pub enum Limit {
 const TABLE: [(Limit, &str, usize, &str); 10] = [
     (Limit::SourceSize, "source-size", 32 << 20, "bytes"),
     (Limit::Nesting, "nesting", 256, "levels"),
-    (Limit::ExpressionSize, "expression-size", 60_000, "operators and operands"),
-    (Limit::ProgramSize, "program-size", 8_000_000, "expression nodes"),
-    (Limit::Recursion, "recursion", 64, "levels of layouts or imports"),
+    (
+        Limit::ExpressionSize,
+        "expression-size",
+        60_000,
+        "operators and operands",
+    ),
+    (
+        Limit::ProgramSize,
+        "program-size",
+        8_000_000,
+        "expression nodes",
+    ),
+    (
+        Limit::Recursion,
+        "recursion",
+        64,
+        "levels of layouts or imports",
+    ),
     (Limit::Components, "components", 1_000_000, "components"),
     (Limit::StringSize, "string-size", 16 << 20, "bytes"),
     (Limit::ListSize, "list-size", 4_000_000, "elements"),
-    (Limit::Instructions, "instructions", 100_000_000, "instructions in a frame"),
+    (
+        Limit::Instructions,
+        "instructions",
+        100_000_000,
+        "instructions in a frame",
+    ),
     (Limit::Memory, "memory", 256 << 20, "bytes"),
 ];
 
@@ -75,7 +96,11 @@ impl Limits {
     /// These limits with one changed.
     #[must_use]
     pub fn with(mut self, limit: Limit, value: usize) -> Self {
-        self.0[limit as usize] = if limit == Limit::Nesting { value.min(DEEPEST_NESTING) } else { value };
+        self.0[limit as usize] = if limit == Limit::Nesting {
+            value.min(DEEPEST_NESTING)
+        } else {
+            value
+        };
         self
     }
 
@@ -91,13 +116,21 @@ impl Limits {
     /// The amount is greater.
     #[inline]
     pub fn check(&self, limit: Limit, amount: usize) -> Result<()> {
-        if amount <= self.get(limit) { Ok(()) } else { Err(self.exceeded(limit)) }
+        if amount <= self.get(limit) {
+            Ok(())
+        } else {
+            Err(self.exceeded(limit))
+        }
     }
 
     /// The error for passing a limit.
     #[cold]
     pub fn exceeded(&self, limit: Limit) -> Error {
         let (_, name, _, unit) = TABLE[limit as usize];
-        Error::new(ErrorKind::Limit, format!("over the {name} limit of {} {unit}", self.get(limit))).with_limit(limit)
+        Error::new(
+            ErrorKind::Limit,
+            format!("over the {name} limit of {} {unit}", self.get(limit)),
+        )
+        .with_limit(limit)
     }
 }

@@ -25,7 +25,9 @@ pub fn write_shortest(out: &mut String, number: f64) {
 
 /// A decimal float that fills `text`: no `inf`, `NaN` or white space.
 pub fn parse_decimal(text: &str) -> Option<f64> {
-    let is_decimal = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
+    let is_decimal = text
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
     if is_decimal { text.parse().ok() } else { None }
 }
 

@@ -16,10 +16,19 @@ impl Serialize for Value {
             Self::UInt(integer) => out.serialize_u64(*integer),
             Self::Number(number) if number.is_finite() => out.serialize_f64(*number),
             Self::Number(number) if number.is_nan() => out.collect_map([("$num", "NaN")]),
-            Self::Number(number) => out.collect_map([("$num", if *number > 0.0 { "Infinity" } else { "-Infinity" })]),
+            Self::Number(number) => out.collect_map([(
+                "$num",
+                if *number > 0.0 {
+                    "Infinity"
+                } else {
+                    "-Infinity"
+                },
+            )]),
             Self::Text(text) => out.serialize_str(text),
             Self::List(items) => descend(|| out.collect_seq(items)),
-            Self::Map(entries) => descend(|| out.collect_map(entries.iter().map(|(key, value)| (key, value)))),
+            Self::Map(entries) => {
+                descend(|| out.collect_map(entries.iter().map(|(key, value)| (key, value))))
+            }
             Self::Dict(entries) => descend(|| out.collect_map([("$map", entries)])),
             Self::Color(rgba) => out.collect_map([("$color", format!("#{rgba:08x}"))]),
             Self::Dp(dp) => out.collect_map([("$dp", amount(*dp))]),
@@ -32,19 +41,29 @@ impl Serialize for Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let json = if f.alternate() { serde_json::to_string_pretty(self) } else { serde_json::to_string(self) };
+        let json = if f.alternate() {
+            serde_json::to_string_pretty(self)
+        } else {
+            serde_json::to_string(self)
+        };
         f.write_str(&json.map_err(|_| fmt::Error)?)
     }
 }
 
 impl Value {
-    /// This value with every object such as `{"$dp": 16}` turned into what it stands for: the reverse of serializing.
+    /// This value with every object such as `{"$dp": 16}` turned into what it stands for: the
+    /// reverse of serializing.
     #[must_use]
     pub fn with_tags_decoded(self) -> Self {
         descend(|| match self {
-            Self::List(items) => Self::List(items.into_iter().map(Self::with_tags_decoded).collect()),
+            Self::List(items) => {
+                Self::List(items.into_iter().map(Self::with_tags_decoded).collect())
+            }
             Self::Map(entries) => {
-                let map: Self = entries.into_iter().map(|(key, value)| (key, value.with_tags_decoded())).collect();
+                let map: Self = entries
+                    .into_iter()
+                    .map(|(key, value)| (key, value.with_tags_decoded()))
+                    .collect();
                 decode(&map).unwrap_or(map)
             }
             other => other,
@@ -53,7 +72,9 @@ impl Value {
 }
 
 fn decode(map: &Value) -> Option<Value> {
-    let [(tag, content)] = map.as_map()? else { return None };
+    let [(tag, content)] = map.as_map()? else {
+        return None;
+    };
     match (tag.as_str(), content) {
         ("$num", Value::Text(name)) => match name.as_str() {
             "NaN" => Some(Value::Number(f64::NAN)),
@@ -71,7 +92,11 @@ fn decode(map: &Value) -> Option<Value> {
                 [key, value] => Some((key.clone(), value.clone())),
                 _ => None,
             };
-            pairs.iter().map(entry).collect::<Option<_>>().map(Value::Dict)
+            pairs
+                .iter()
+                .map(entry)
+                .collect::<Option<_>>()
+                .map(Value::Dict)
         }
         _ => None,
     }

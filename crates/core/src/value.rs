@@ -7,7 +7,8 @@ use crate::{Error, ErrorKind, Limits, Result};
 
 /// JSON, plus the types that the dialects add to it.
 ///
-/// It displays and serializes as JSON, in which the added types are objects of one key, such as `{"$dp": 16}`.
+/// It displays and serializes as JSON, in which the added types are objects of one key, such as
+/// `{"$dp": 16}`.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -16,7 +17,8 @@ pub enum Value {
     Null,
     /// A boolean.
     Bool(bool),
-    /// An integer. APL takes it as a [`Number`](Self::Number), but passes one that is too large for that on untouched.
+    /// An integer. APL takes it as a [`Number`](Self::Number), but passes one that is too large for
+    /// that on untouched.
     Int(i64),
     /// A float.
     Number(f64),
@@ -38,13 +40,14 @@ pub enum Value {
     Auto,
     /// A function, which cannot be called from outside.
     Function,
-    /// An integer above `i64::MAX`. It keeps its digits where it is passed on, and is a float to operators and functions.
+    /// An integer above `i64::MAX`. It keeps its digits where it is passed on, and is a float to
+    /// operators and functions.
     UInt(u64),
 }
 
 impl Value {
-    /// Reads JSON in UTF-8 or UTF-16, with or without a byte-order mark, comments and trailing commas. Of two
-    /// equal keys the first counts, as on a device.
+    /// Reads JSON in UTF-8 or UTF-16, with or without a byte-order mark, comments and trailing
+    /// commas. Of two equal keys the first counts, as on a device.
     ///
     /// # Errors
     /// Anything else, or a text past the default [`Limits`]. The error has the line and the column.
@@ -52,15 +55,19 @@ impl Value {
         crate::json::read(json.as_ref(), &Limits::default()).map(|parsed| parsed.value)
     }
 
-    /// Converts anything that serializes as JSON. As in JSON, a float that is not finite becomes null.
+    /// Converts anything that serializes as JSON. As in JSON, a float that is not finite becomes
+    /// null.
     ///
     /// # Errors
     /// The value has no JSON form, as with a map whose keys are tuples.
     pub fn from_serialize(value: &(impl Serialize + ?Sized)) -> Result<Self> {
-        serde_json::to_value(value).map(Self::from).map_err(|error| Error::new(ErrorKind::Input, error.to_string()))
+        serde_json::to_value(value)
+            .map(Self::from)
+            .map_err(|error| Error::new(ErrorKind::Input, error.to_string()))
     }
 
-    /// Converts to any type that deserializes from this value's JSON. A whole float fills an integer field.
+    /// Converts to any type that deserializes from this value's JSON. A whole float fills an
+    /// integer field.
     ///
     /// # Errors
     /// The value does not have the shape of `T`.
@@ -69,12 +76,15 @@ impl Value {
             .map_err(|error| Error::new(ErrorKind::Input, error.to_string()))
     }
 
-    /// This value with every whole float made an integer, which is how APL's numbers read best in JSON.
+    /// This value with every whole float made an integer, which is how APL's numbers read best in
+    /// JSON.
     #[must_use]
     pub fn with_whole_numbers(mut self) -> Self {
         fn convert(value: &mut Value) {
             match value {
-                Value::Number(number) => *value = crate::number::whole(*number).map_or(value.clone(), Value::Int),
+                Value::Number(number) => {
+                    *value = crate::number::whole(*number).map_or(value.clone(), Value::Int)
+                }
                 Value::List(items) => {
                     for item in items {
                         convert(item);
@@ -94,12 +104,20 @@ impl Value {
 
     /// The entry of a map.
     pub fn get(&self, key: &str) -> Option<&Self> {
-        self.as_map()?.iter().rev().find(|(name, _)| name == key).map(|(_, value)| value)
+        self.as_map()?
+            .iter()
+            .rev()
+            .find(|(name, _)| name == key)
+            .map(|(_, value)| value)
     }
 
     /// The boolean, if this is one.
     pub fn as_bool(&self) -> Option<bool> {
-        if let Self::Bool(flag) = self { Some(*flag) } else { None }
+        if let Self::Bool(flag) = self {
+            Some(*flag)
+        } else {
+            None
+        }
     }
 
     /// The number, if this is a float or an integer.
@@ -123,17 +141,29 @@ impl Value {
 
     /// The string, if this is one.
     pub fn as_str(&self) -> Option<&str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
+        if let Self::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// The elements, if this is a list.
     pub fn as_list(&self) -> Option<&[Self]> {
-        if let Self::List(items) = self { Some(items) } else { None }
+        if let Self::List(items) = self {
+            Some(items)
+        } else {
+            None
+        }
     }
 
     /// The entries, if this is a map.
     pub fn as_map(&self) -> Option<&[(String, Self)]> {
-        if let Self::Map(entries) = self { Some(entries) } else { None }
+        if let Self::Map(entries) = self {
+            Some(entries)
+        } else {
+            None
+        }
     }
 }
 
@@ -146,11 +176,22 @@ macro_rules! conversions {
         }
     )+)+};
 }
-conversions!(Bool(bool), Int(i32, u32, i64), Number(f32, f64), Text(&str, String), List(Vec<Value>));
+conversions!(
+    Bool(bool),
+    Int(i32, u32, i64),
+    Number(f32, f64),
+    Text(&str, String),
+    List(Vec<Value>)
+);
 
 impl<K: Into<String>, V: Into<Value>> FromIterator<(K, V)> for Value {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
-        Self::Map(entries.into_iter().map(|(key, value)| (key.into(), value.into())).collect())
+        Self::Map(
+            entries
+                .into_iter()
+                .map(|(key, value)| (key.into(), value.into()))
+                .collect(),
+        )
     }
 }
 
@@ -161,11 +202,16 @@ impl From<&serde_json::Value> for Value {
             Json::Null => Self::Null,
             Json::Bool(flag) => Self::Bool(*flag),
             Json::Number(number) => {
-                let integer = number.as_i64().map(Self::Int).or(number.as_u64().map(Self::UInt));
+                let integer = number
+                    .as_i64()
+                    .map(Self::Int)
+                    .or(number.as_u64().map(Self::UInt));
                 integer.unwrap_or_else(|| Self::Number(number.as_f64().unwrap_or(f64::NAN)))
             }
             Json::String(text) => Self::Text(text.clone()),
-            Json::Array(items) => crate::descend(|| Self::List(items.iter().map(Self::from).collect())),
+            Json::Array(items) => {
+                crate::descend(|| Self::List(items.iter().map(Self::from).collect()))
+            }
             Json::Object(entries) => crate::descend(|| entries.iter().collect()),
         }
     }

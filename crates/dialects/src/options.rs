@@ -46,7 +46,8 @@ const FORMULA_KEYS: [&str; 2] = ["$$eval", "$$formula"];
 impl Options {
     /// Defines an APL resource. Its name may have the `@` or not.
     pub fn define_resource(&mut self, name: &str, value: Value) {
-        self.resources.insert(format!("@{}", name.trim_start_matches('@')), value);
+        self.resources
+            .insert(format!("@{}", name.trim_start_matches('@')), value);
     }
 
     /// The language of a lone expression or of plain JSON.
@@ -54,13 +55,22 @@ impl Options {
         Language::new(dialect, self.mode, self.delimiters)
     }
 
-    /// The language inside an APL document, where `$<b>5</b>` is a price in bold unless the host says otherwise.
+    /// The language inside an APL document, where `$<b>5</b>` is a price in bold unless the host
+    /// says otherwise.
     pub fn language_of_apl(&self, document: &Value) -> Language {
-        let language = Language::new(Dialect::Apl, self.mode, self.delimiters.or(Some(Delimiters::Braces)));
-        Language { deferred: apl::has_deferred_evaluation(document), ..language }
+        let language = Language::new(
+            Dialect::Apl,
+            self.mode,
+            self.delimiters.or(Some(Delimiters::Braces)),
+        );
+        Language {
+            deferred: apl::has_deferred_evaluation(document),
+            ..language
+        }
     }
 
-    /// Whether `when` and `data` follow the values they read in an APL document, rather than being decided once.
+    /// Whether `when` and `data` follow the values they read in an APL document, rather than being
+    /// decided once.
     pub fn is_reactive(&self, document: &Value) -> bool {
         apl::is_reactive(document, self.mode == Mode::Device)
     }
@@ -70,7 +80,8 @@ impl Options {
         apl::metrics(&self.viewport)
     }
 
-    /// The dialect of a document: the host's choice, or else temen if it has a formula, or else APL.
+    /// The dialect of a document: the host's choice, or else temen if it has a formula, or else
+    /// APL.
     pub fn dialect_of(&self, document: &Value) -> Dialect {
         fn has_formula(value: &Value) -> bool {
             Options::formula(value).is_some()
@@ -106,14 +117,31 @@ impl Options {
 
     /// The globals and the packages of an APL document.
     pub fn preamble(&self, found: Found, evaluate: &mut EvaluateEarly) -> Result<Preamble> {
-        let Self { viewport, environment, packages, limits, .. } = self;
-        let surroundings = Surroundings { viewport, environment, packages, device: self.mode == Mode::Device, limits };
+        let Self {
+            viewport,
+            environment,
+            packages,
+            limits,
+            ..
+        } = self;
+        let surroundings = Surroundings {
+            viewport,
+            environment,
+            packages,
+            device: self.mode == Mode::Device,
+            limits,
+        };
         Preamble::new(found.document, &found.path(), &surroundings, evaluate)
     }
 
     /// The key and the text of a temen formula, if `value` is one.
     pub fn formula(value: &Value) -> Option<(&'static str, Result<&str>)> {
         let (key, text) = apl::first_of(value, FORMULA_KEYS)?;
-        Some((key, text.as_str().ok_or_else(|| Error::new(ErrorKind::Document, format!("`{key}` must be a string")))))
+        Some((
+            key,
+            text.as_str().ok_or_else(|| {
+                Error::new(ErrorKind::Document, format!("`{key}` must be a string"))
+            }),
+        ))
     }
 }

@@ -39,12 +39,18 @@ pub fn read_settings(options: &mut Options, settings: &Value) -> Result<()> {
 /// The setting `viewport` that gives this screen.
 pub fn viewport_setting(viewport: &Viewport) -> Value {
     let variable = viewport.to_value();
-    VIEWPORT_KEYS.into_iter().map(|key| (key, variable.get(key).cloned().unwrap_or_default())).collect()
+    VIEWPORT_KEYS
+        .into_iter()
+        .map(|key| (key, variable.get(key).cloned().unwrap_or_default()))
+        .collect()
 }
 
 /// The error for a name that is none of the `known` ones.
 pub fn unknown_name<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
-    let error = Error::new(ErrorKind::Input, format!("unknown {what} `{}`", text::brief(name)));
+    let error = Error::new(
+        ErrorKind::Input,
+        format!("unknown {what} `{}`", text::brief(name)),
+    );
     error.with_optional_help(text::suggestion(name, known))
 }
 
@@ -86,7 +92,10 @@ fn read_setting(options: &mut Options, key: &str, value: &Value) -> Result<()> {
 
 fn field_names(fields: &Value) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    for field in fields.as_list().ok_or_else(|| expected("a list of field names"))? {
+    for field in fields
+        .as_list()
+        .ok_or_else(|| expected("a list of field names"))?
+    {
         names.push(string(field)?.to_owned());
     }
     Ok(names)
@@ -94,12 +103,17 @@ fn field_names(fields: &Value) -> Result<Vec<String>> {
 
 /// `package` is a document, or its JSON text.
 fn add_package(options: &mut Options, key: &str, package: &Value) -> Result<()> {
-    let (name, version) = key.rsplit_once('@').ok_or_else(|| expected("NAME@VERSION as each key"))?;
+    let (name, version) = key
+        .rsplit_once('@')
+        .ok_or_else(|| expected("NAME@VERSION as each key"))?;
     let json = match package {
         Value::Text(json) => json.as_bytes().into(),
         document => document.to_string().into_bytes().into(),
     };
-    options.packages.in_memory.insert((name.to_owned(), version.to_owned()), json);
+    options
+        .packages
+        .in_memory
+        .insert((name.to_owned(), version.to_owned()), json);
     Ok(())
 }
 
@@ -109,7 +123,9 @@ fn set_limit(options: &mut Options, name: &str, amount: &Value) -> Result<()> {
     };
     let amount = match *amount {
         Value::UInt(large) => usize::try_from(large).ok(),
-        _ => amount.as_i64().and_then(|amount| usize::try_from(amount).ok()),
+        _ => amount
+            .as_i64()
+            .and_then(|amount| usize::try_from(amount).ok()),
     };
     let amount = amount.ok_or_else(|| expected(&format!("a whole number for `{name}`")))?;
     options.limits = options.limits.with(limit, amount);

@@ -45,7 +45,14 @@ pub enum Dialect {
     /// The expressions of AX Semantics.
     Ax,
 }
-named!(Dialect, "dialect", Apl = "apl", Soy = "soy", Temen = "temen", Ax = "ax");
+named!(
+    Dialect,
+    "dialect",
+    Apl = "apl",
+    Soy = "soy",
+    Temen = "temen",
+    Ax = "ax"
+);
 
 /// Whom APL follows where its manual and Amazon's engine disagree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -70,7 +77,13 @@ pub enum Delimiters {
     /// Either.
     Both,
 }
-named!(Delimiters, "delimiters", Braces = "braces", Angles = "angles", Both = "both");
+named!(
+    Delimiters,
+    "delimiters",
+    Braces = "braces",
+    Angles = "angles",
+    Both = "both"
+);
 
 /// All that a parser needs to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,11 +99,21 @@ pub struct Language {
 }
 
 impl Language {
-    /// The language of a lone expression or of plain JSON. `delimiters` is the host's choice, if it made one.
+    /// The language of a lone expression or of plain JSON. `delimiters` is the host's choice, if it
+    /// made one.
     pub fn new(dialect: Dialect, mode: Mode, delimiters: Option<Delimiters>) -> Self {
         let device = dialect == Dialect::Apl && mode == Mode::Device;
-        let delimiters = delimiters.unwrap_or(if device { Delimiters::Braces } else { Delimiters::Both });
-        Self { dialect, device, delimiters, deferred: dialect == Dialect::Apl }
+        let delimiters = delimiters.unwrap_or(if device {
+            Delimiters::Braces
+        } else {
+            Delimiters::Both
+        });
+        Self {
+            dialect,
+            device,
+            delimiters,
+            deferred: dialect == Dialect::Apl,
+        }
     }
 
     /// The character that closes the expression which opens at the start of `text`, if one does.
@@ -106,6 +129,8 @@ impl Language {
 
     /// Whether `text` needs parsing at all.
     pub fn has_expression(self, text: &str) -> bool {
-        text.as_bytes().windows(2).any(|pair| self.closer(pair).is_some())
+        text.as_bytes()
+            .windows(2)
+            .any(|pair| self.closer(pair).is_some())
     }
 }

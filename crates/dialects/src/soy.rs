@@ -31,7 +31,8 @@ pub fn write_float(out: &mut String, number: f64) {
     }
 }
 
-/// Appends a float with `digits` decimals as JavaScript does, where an exact tie goes away from zero.
+/// Appends a float with `digits` decimals as JavaScript does, where an exact tie goes away from
+/// zero.
 pub fn write_fixed(out: &mut String, number: f64, digits: u8) {
     let is_tie = (number.abs() * 2f64.powi(i32::from(digits) + 1)) % 2.0 == 1.0;
     let _ = match usize::from(digits) {
@@ -49,14 +50,19 @@ pub fn write_fixed(out: &mut String, number: f64, digits: u8) {
 
 /// Soy's `parseInt`: an optional minus and digits, and nothing else.
 pub fn parse_integer(text: &str, base: i64) -> Option<i64> {
-    let base = u32::try_from(base).ok().filter(|base| (2..=36).contains(base) && !text.starts_with('+'))?;
+    let base = u32::try_from(base)
+        .ok()
+        .filter(|base| (2..=36).contains(base) && !text.starts_with('+'))?;
     i64::from_str_radix(text, base).ok()
 }
 
 /// The sign of the number that `text` starts with, and what follows that.
 fn signed(text: &str) -> (f64, &str) {
     let text = text.trim_start();
-    (if text.starts_with('-') { -1.0 } else { 1.0 }, text.strip_prefix(['+', '-']).unwrap_or(text))
+    (
+        if text.starts_with('-') { -1.0 } else { 1.0 },
+        text.strip_prefix(['+', '-']).unwrap_or(text),
+    )
 }
 
 /// JavaScript's `parseInt`, which reads as far as it can. A `base` of 0 goes by the prefix.
@@ -68,10 +74,17 @@ pub fn leading_integer(text: &str, base: i64) -> f64 {
         (2..=36, _) => (base as u32, text),
         _ => return f64::NAN,
     };
-    let digits = &text[..text.find(|next: char| !next.is_digit(base)).unwrap_or(text.len())];
+    let digits = &text[..text
+        .find(|next: char| !next.is_digit(base))
+        .unwrap_or(text.len())];
     let roughly = || {
-        let values = digits.chars().filter_map(|digit| digit.to_digit(base)).map(f64::from);
-        values.reduce(|sum, digit| sum * f64::from(base) + digit).unwrap_or(f64::NAN)
+        let values = digits
+            .chars()
+            .filter_map(|digit| digit.to_digit(base))
+            .map(f64::from);
+        values
+            .reduce(|sum, digit| sum * f64::from(base) + digit)
+            .unwrap_or(f64::NAN)
     };
     sign * u128::from_str_radix(digits, base).map_or_else(|_| roughly(), |exact| exact as f64)
 }
@@ -79,13 +92,29 @@ pub fn leading_integer(text: &str, base: i64) -> f64 {
 /// JavaScript's `parseFloat`, which reads as far as it can.
 pub fn leading_float(text: &str) -> f64 {
     let (sign, text) = signed(text);
-    let is_at = |at: usize, bytes: &[u8]| text.as_bytes().get(at).is_some_and(|byte| bytes.contains(byte));
+    let is_at = |at: usize, bytes: &[u8]| {
+        text.as_bytes()
+            .get(at)
+            .is_some_and(|byte| bytes.contains(byte))
+    };
     let after_digits = |at: usize| at + text[at..].bytes().take_while(u8::is_ascii_digit).count();
     let whole = after_digits(0);
-    let fraction = if is_at(whole, b".") { after_digits(whole + 1) } else { whole };
-    let exponent = is_at(fraction, b"eE").then(|| after_digits(fraction + 1 + usize::from(is_at(fraction + 1, b"+-"))));
-    let decimal = exponent.into_iter().chain([fraction]).find_map(|end| text[..end].parse().ok());
-    sign * decimal.unwrap_or(if text.starts_with("Infinity") { f64::INFINITY } else { f64::NAN })
+    let fraction = if is_at(whole, b".") {
+        after_digits(whole + 1)
+    } else {
+        whole
+    };
+    let exponent = is_at(fraction, b"eE")
+        .then(|| after_digits(fraction + 1 + usize::from(is_at(fraction + 1, b"+-"))));
+    let decimal = exponent
+        .into_iter()
+        .chain([fraction])
+        .find_map(|end| text[..end].parse().ok());
+    sign * decimal.unwrap_or(if text.starts_with("Infinity") {
+        f64::INFINITY
+    } else {
+        f64::NAN
+    })
 }
 
 /// Soy's `parseFloat`.
@@ -116,12 +145,16 @@ pub fn split_at_unit(text: &str, units: i64) -> (&str, &str) {
 /// The first UTF-16 offset of `needle` that is at least `from`.
 pub fn index_of(text: &str, needle: &str, from: i64) -> Option<usize> {
     let (before, rest) = split_at_unit(text, from);
-    rest.find(needle).map(|offset| utf16_length(&text[..before.len() + offset]))
+    rest.find(needle)
+        .map(|offset| utf16_length(&text[..before.len() + offset]))
 }
 
 /// Appends as much of `filler`, over and over, as brings `text` to `length` UTF-16 units.
 pub fn write_padding(out: &mut String, text: &str, filler: &str, length: usize) {
-    let units = filler.encode_utf16().cycle().take(length.saturating_sub(utf16_length(text)));
+    let units = filler
+        .encode_utf16()
+        .cycle()
+        .take(length.saturating_sub(utf16_length(text)));
     out.extend(char::decode_utf16(units).map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)));
 }
 
@@ -130,7 +163,8 @@ pub fn utf16_order(left: &str, right: &str) -> Ordering {
     left.encode_utf16().cmp(right.encode_utf16())
 }
 
-/// Appends the UTF-16 units between two offsets, in either order. Half of a surrogate pair becomes U+FFFD.
+/// Appends the UTF-16 units between two offsets, in either order. Half of a surrogate pair becomes
+/// U+FFFD.
 pub fn write_utf16_between(out: &mut String, text: &str, from: i64, to: i64) {
     let start = from.min(to).max(0) as usize;
     let end = from.max(to).max(0) as usize;
@@ -142,10 +176,15 @@ pub fn write_utf16_between(out: &mut String, text: &str, from: i64, to: i64) {
 pub fn split<'a>(text: &'a str, separator: &'a str) -> impl Iterator<Item = &'a str> {
     let by_unit = separator.is_empty() && !text.is_empty();
     let whole = text.is_empty().then_some(text);
-    let pieces = text.split(separator).filter(move |piece| !(text.is_empty() || by_unit && piece.is_empty()));
+    let pieces = text
+        .split(separator)
+        .filter(move |piece| !(text.is_empty() || by_unit && piece.is_empty()));
     whole.into_iter().chain(pieces.flat_map(move |piece| {
         let is_pair = by_unit && piece.len() == 4;
-        std::iter::repeat_n(if is_pair { "\u{fffd}" } else { piece }, 1 + usize::from(is_pair))
+        std::iter::repeat_n(
+            if is_pair { "\u{fffd}" } else { piece },
+            1 + usize::from(is_pair),
+        )
     }))
 }
 

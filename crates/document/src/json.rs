@@ -1,4 +1,5 @@
-//! Plain JSON: each string with an expression is an output, and the rest is the constant shape around them.
+//! Plain JSON: each string with an expression is an output, and the rest is the constant shape
+//! around them.
 
 use bindweed_compiler::{OpenScope, Place};
 use bindweed_core::{Result, Value, descend, path};
@@ -11,19 +12,41 @@ use crate::session::Session;
 /// Returns the shape.
 pub fn compile(session: &mut Session, document: &Value) -> Result<Word> {
     let mut scope = OpenScope::default();
-    shape(session, document, &mut String::new(), &mut |session, value, path| {
-        let may_change = |text: &&str| text.starts_with('@') || session.compiler.language.has_expression(text);
-        let Some(text) = value.as_str().filter(may_change) else { return Ok(None) };
-        session.compiler.graph.start_binding();
-        let value = session.lower(text, Form::Template, path, &mut scope)?;
-        let compiler = &mut session.compiler;
-        match compiler.graph.as_constant(value) {
-            Some(constant) if compiler.graph.heap().length(constant).is_none() => Ok(Some(constant)),
-            _ => {
-                Ok(Some(compiler.output(value, Role::Output, false, Place { path, text, ..Place::default() })?.link()))
+    shape(
+        session,
+        document,
+        &mut String::new(),
+        &mut |session, value, path| {
+            let may_change = |text: &&str| {
+                text.starts_with('@') || session.compiler.language.has_expression(text)
+            };
+            let Some(text) = value.as_str().filter(may_change) else {
+                return Ok(None);
+            };
+            session.compiler.graph.start_binding();
+            let value = session.lower(text, Form::Template, path, &mut scope)?;
+            let compiler = &mut session.compiler;
+            match compiler.graph.as_constant(value) {
+                Some(constant) if compiler.graph.heap().length(constant).is_none() => {
+                    Ok(Some(constant))
+                }
+                _ => Ok(Some(
+                    compiler
+                        .output(
+                            value,
+                            Role::Output,
+                            false,
+                            Place {
+                                path,
+                                text,
+                                ..Place::default()
+                            },
+                        )?
+                        .link(),
+                )),
             }
-        }
-    })
+        },
+    )
 }
 
 /// A constant copy of `value`, in which `replace` may put something else for any part.

@@ -1,5 +1,5 @@
-//! Documents as scopes, bindings and repeated templates. This crate walks the JSON and decides what each string is for;
-//! the compiler turns the strings into code.
+//! Documents as scopes, bindings and repeated templates. This crate walks the JSON and decides what
+//! each string is for; the compiler turns the strings into code.
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.
 #![forbid(unsafe_code)]
@@ -23,18 +23,32 @@ use self::session::Session;
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
     match try_compile(document, options, host, optimize) {
         Ok(compiled) => compiled,
-        Err(error) => Compiled { program: Err(vec![error]), warnings: Vec::new() },
+        Err(error) => Compiled {
+            program: Err(vec![error]),
+            warnings: Vec::new(),
+        },
     }
 }
 
 /// An error here ends the compilation at once. Those in [`Compiled`] were collected on the way.
-fn try_compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
+fn try_compile(
+    document: &Value,
+    options: &Options,
+    host: &Arc<Host>,
+    optimize: bool,
+) -> Result<Compiled> {
     check_nesting(document, options, 0)?;
     if let Some(found) = options.tree_in(document) {
         return apl::compile(found, options, host, optimize);
     }
     let dialect = options.dialect_of(document);
-    let compiler = Compiler::new(options, host, options.language(dialect), options.metrics(), optimize)?;
+    let compiler = Compiler::new(
+        options,
+        host,
+        options.language(dialect),
+        options.metrics(),
+        optimize,
+    )?;
     let mut session = Session::new(compiler);
     if dialect == Dialect::Apl {
         session.warn_of_all(why_plain(document, options));
@@ -57,8 +71,9 @@ fn why_plain(file: &Value, options: &Options) -> Option<Error> {
             .or_else(|| bindweed_apl::directive_fault(file));
     };
     let setting = options.setting_lacked_by(found)?;
-    let message =
-        format!("without the `{setting}` setting this is plain JSON, with no components, resources or conditions");
+    let message = format!(
+        "without the `{setting}` setting this is plain JSON, with no components, resources or conditions"
+    );
     Some(
         Error::new(ErrorKind::Unsupported, message)
             .with_help(format!("turn on `{setting}`"))

@@ -30,12 +30,21 @@ const MOST_SUGGESTIONS: usize = 100;
 
 impl<'a> Session<'a> {
     pub fn new(compiler: Compiler<'a>) -> Self {
-        Self { compiler, errors: Vec::new(), warned: ahash::AHashSet::new(), suggestions: 0 }
+        Self {
+            compiler,
+            errors: Vec::new(),
+            warned: ahash::AHashSet::new(),
+            suggestions: 0,
+        }
     }
 
-    /// A "did you mean" for an unknown name. Only the first few get one, since the search takes long
-    /// among many names.
-    pub fn suggest<'n>(&mut self, name: &str, known: impl FnOnce() -> Vec<&'n str>) -> Option<String> {
+    /// A "did you mean" for an unknown name. Only the first few get one, since the search takes
+    /// long among many names.
+    pub fn suggest<'n>(
+        &mut self,
+        name: &str,
+        known: impl FnOnce() -> Vec<&'n str>,
+    ) -> Option<String> {
         if self.suggestions == MOST_SUGGESTIONS {
             return None;
         }
@@ -45,7 +54,9 @@ impl<'a> Session<'a> {
 
     pub fn warn(&mut self, warning: Error, path: &str) {
         if self.compiler.warnings.len() < MOST_DIAGNOSTICS
-            && self.warned.insert((path.to_owned(), warning.message().to_owned()))
+            && self
+                .warned
+                .insert((path.to_owned(), warning.message().to_owned()))
         {
             self.compiler.warnings.push(warning.with_path(path));
         }
@@ -59,12 +70,20 @@ impl<'a> Session<'a> {
     }
 
     /// The node for the string at `path`. Only passing a limit ends the compilation.
-    pub fn lower(&mut self, text: &str, form: Form, path: &str, scope: &mut dyn Scope) -> Result<Id> {
+    pub fn lower(
+        &mut self,
+        text: &str,
+        form: Form,
+        path: &str,
+        scope: &mut dyn Scope,
+    ) -> Result<Id> {
         let known = self.compiler.warnings.len();
         let lowered = self.compiler.lower(text, form, scope);
         self.compiler.warnings.truncate(MOST_DIAGNOSTICS.max(known));
         let new = self.compiler.warnings.split_off(known);
-        self.compiler.warnings.extend(new.into_iter().map(|warning| warning.with_path(path)));
+        self.compiler
+            .warnings
+            .extend(new.into_iter().map(|warning| warning.with_path(path)));
         match lowered {
             Err(error) if error.kind() == ErrorKind::Limit => Err(error.with_path(path)),
             // Published APL documents have such strings, and a device shows them as they are.
@@ -88,8 +107,11 @@ impl<'a> Session<'a> {
 
     pub fn finish(mut self, build: impl FnOnce(Compiler) -> Result<Program>) -> Compiled {
         let warnings = std::mem::take(&mut self.compiler.warnings);
-        let program =
-            if self.errors.is_empty() { build(self.compiler).map_err(|error| vec![error]) } else { Err(self.errors) };
+        let program = if self.errors.is_empty() {
+            build(self.compiler).map_err(|error| vec![error])
+        } else {
+            Err(self.errors)
+        };
         Compiled { program, warnings }
     }
 }

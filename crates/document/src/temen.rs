@@ -1,8 +1,9 @@
 //! temen documents. The document is its own data, with a link wherever a formula stands.
 //!
-//! A path is followed at compile time for as long as its keys are constant. If that leads to a formula, the binding reads
-//! just that one; if it leads away from all formulas, it is plain data. Only a computed key among formulas is left to
-//! follow links as it runs, which is why `people[bossId]` never makes a false cycle.
+//! A path is followed at compile time for as long as its keys are constant. If that leads to a
+//! formula, the binding reads just that one; if it leads away from all formulas, it is plain data.
+//! Only a computed key among formulas is left to follow links as it runs, which is why
+//! `people[bossId]` never makes a false cycle.
 
 use bindweed_compiler::{Compiler, Id, Place, Scope};
 use bindweed_core::path::{self, Segment};
@@ -17,37 +18,60 @@ use crate::session::Session;
 
 pub fn compile(session: &mut Session, document: &Value) -> Result<()> {
     let mut formulas = Vec::new();
-    let root = json::shape(session, document, &mut String::new(), &mut |session, value, path| {
-        let Some((key, text)) = Options::formula(value) else { return Ok(None) };
-        session.compiler.graph.spend(path.len() / 16)?;
-        formulas.push((value, key, text, path.to_owned()));
-        Ok(Some(Word::link(formulas.len() as u32 - 1)))
-    })?;
+    let root = json::shape(
+        session,
+        document,
+        &mut String::new(),
+        &mut |session, value, path| {
+            let Some((key, text)) = Options::formula(value) else {
+                return Ok(None);
+            };
+            session.compiler.graph.spend(path.len() / 16)?;
+            formulas.push((value, key, text, path.to_owned()));
+            Ok(Some(Word::link(formulas.len() as u32 - 1)))
+        },
+    )?;
     session.compiler.data(Some(root))?;
     for (number, (object, key, text, mut path)) in (0..).zip(formulas) {
         session.compiler.graph.start_binding();
         let position = position(&mut session.compiler, &path)?;
         let own_length = path.len();
-        // A syntax error is found in the file by the path of its string; the output goes by that of the formula.
+        // A syntax error is found in the file by the path of its string; the output goes by that of
+        // the formula.
         path::push_key(&mut path, key);
         let value = match &text {
             Ok(text) => session.lower(
                 text,
                 Form::Bare,
                 &path,
-                &mut FormulaScope { root, link: Word::link(number), object, position },
+                &mut FormulaScope {
+                    root,
+                    link: Word::link(number),
+                    object,
+                    position,
+                },
             )?,
             Err(error) => session.fail(error.clone(), &path),
         };
-        let place = Place { path: &path[..own_length], text: text.unwrap_or_default(), ..Place::default() };
-        session.compiler.output(value, Role::Formula, false, place)?;
+        let place = Place {
+            path: &path[..own_length],
+            text: text.unwrap_or_default(),
+            ..Place::default()
+        };
+        session
+            .compiler
+            .output(value, Role::Formula, false, place)?;
     }
     Ok(())
 }
 
 /// The keys of a path that [`json::shape`] wrote.
 fn position(compiler: &mut Compiler, path: &str) -> Result<Vec<Word>> {
-    let steps = if path.is_empty() { Vec::new() } else { path::parse(path)? };
+    let steps = if path.is_empty() {
+        Vec::new()
+    } else {
+        path::parse(path)?
+    };
     let heap = compiler.graph.heap();
     let key = |step: &Segment| match step {
         Segment::Key(key) => heap.key(key),
@@ -77,9 +101,12 @@ impl Scope for FormulaScope<'_> {
     fn lookup(&mut self, compiler: &mut Compiler, mut keys: &[Id]) -> Result<Id> {
         let mut known = Some(self.root);
         let mut value = compiler.data(None)?;
-        while let Some(container) = known.filter(|&word| !word.is(Kind::Link) && compiler.graph.heap().has_links(word))
+        while let Some(container) =
+            known.filter(|&word| !word.is(Kind::Link) && compiler.graph.heap().has_links(word))
         {
-            let Some(&key) = keys.first() else { return Ok(compiler.graph.resolve(value)) };
+            let Some(&key) = keys.first() else {
+                return Ok(compiler.graph.resolve(value));
+            };
             let constant = compiler.graph.as_constant(key);
             let heap = compiler.graph.heap();
             known = match constant.map(|key| (key, heap.as_integer(key))) {
@@ -88,7 +115,9 @@ impl Scope for FormulaScope<'_> {
                 Some((_, Some(index))) if container.is(Kind::List) => {
                     heap.items(container).get(index as usize).copied()
                 }
-                Some((key, None)) if container.is(Kind::Map) && key.is(Kind::Text) => heap.entry(container, key),
+                Some((key, None)) if container.is(Kind::Map) && key.is(Kind::Text) => {
+                    heap.entry(container, key)
+                }
                 Some(_) => None,
             };
             value = compiler.graph.index(value, key);

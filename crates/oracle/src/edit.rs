@@ -25,12 +25,16 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
     let Some((segment, rest)) = path.split_first() else {
         match (edit, &mut *value) {
             (Edit::Set(new), _) => *value = new,
-            (Edit::Push(new) | Edit::InsertAt(0, new), Value::Null) => *value = Value::List(vec![new]),
+            (Edit::Push(new) | Edit::InsertAt(0, new), Value::Null) => {
+                *value = Value::List(vec![new])
+            }
             (Edit::Push(new), Value::List(items)) => items.push(new),
             (Edit::InsertAt(position, new), Value::List(items)) if position <= items.len() => {
                 items.insert(position, new);
             }
-            (Edit::RemoveAt(position), Value::List(items)) if position < items.len() => _ = items.remove(position),
+            (Edit::RemoveAt(position), Value::List(items)) if position < items.len() => {
+                _ = items.remove(position)
+            }
             (Edit::Remove, _) => {}
             (_, Value::List(_)) => return error(ErrorKind::Input, "the list has no such place"),
             _ => return error(ErrorKind::Input, "it is not a list"),
@@ -42,21 +46,29 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
     match (&mut *value, segment) {
         (Value::Null, _) if removes => {}
         (Value::Null, _) => {
-            fresh = if matches!(segment, Segment::Key(_)) { Value::Map(Vec::new()) } else { Value::List(Vec::new()) };
+            fresh = if matches!(segment, Segment::Key(_)) {
+                Value::Map(Vec::new())
+            } else {
+                Value::List(Vec::new())
+            };
             apply(&mut fresh, path, edit)?;
             *value = fresh;
         }
-        (Value::Map(entries), Segment::Key(key)) => match entries.iter().position(|(known, _)| known == key) {
-            Some(position) if removes && rest.is_empty() => drop(entries.remove(position)),
-            Some(position) => apply(&mut entries[position].1, rest, edit)?,
-            None if removes => {}
-            None => {
-                apply(&mut fresh, rest, edit)?;
-                entries.push((key.clone(), fresh));
+        (Value::Map(entries), Segment::Key(key)) => {
+            match entries.iter().position(|(known, _)| known == key) {
+                Some(position) if removes && rest.is_empty() => drop(entries.remove(position)),
+                Some(position) => apply(&mut entries[position].1, rest, edit)?,
+                None if removes => {}
+                None => {
+                    apply(&mut fresh, rest, edit)?;
+                    entries.push((key.clone(), fresh));
+                }
             }
-        },
+        }
         (Value::List(items), _) => match segment.position(items.len()) {
-            Some(position) if position < items.len() && removes && rest.is_empty() => drop(items.remove(position)),
+            Some(position) if position < items.len() && removes && rest.is_empty() => {
+                drop(items.remove(position))
+            }
             Some(position) if position < items.len() => apply(&mut items[position], rest, edit)?,
             Some(position) if position == items.len() && removes => {}
             Some(position) if position == items.len() => {
@@ -65,13 +77,23 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
             }
             _ => return error(ErrorKind::Input, "the list has no such place"),
         },
-        _ => return error(ErrorKind::Input, "the path leads into what is neither an object nor a list"),
+        _ => {
+            return error(
+                ErrorKind::Input,
+                "the path leads into what is neither an object nor a list",
+            );
+        }
     }
     Ok(())
 }
 
 /// Refuses an edit that would change, remove or move a formula.
-pub fn check_formulas_stay(document: &Value, formulas: &[Vec<Segment>], path: &[Segment], edit: &Edit) -> Result<()> {
+pub fn check_formulas_stay(
+    document: &Value,
+    formulas: &[Vec<Segment>],
+    path: &[Segment],
+    edit: &Edit,
+) -> Result<()> {
     let mut value = Some(document);
     let mut exact = Vec::new();
     for segment in path {
@@ -82,15 +104,24 @@ pub fn check_formulas_stay(document: &Value, formulas: &[Vec<Segment>], path: &[
             Segment::Key(key) => value.and_then(|value| value.get(key)),
             Segment::Index(_) => None,
         };
-        exact.push(position.map_or_else(|| segment.clone(), |position| Segment::Index(position as i64)));
+        exact.push(position.map_or_else(
+            || segment.clone(),
+            |position| Segment::Index(position as i64),
+        ));
     }
     let affected = match (edit, exact.last()) {
-        (Edit::Remove, Some(Segment::Index(_))) if value.is_some() => Some(&exact[..exact.len() - 1]),
+        (Edit::Remove, Some(Segment::Index(_))) if value.is_some() => {
+            Some(&exact[..exact.len() - 1])
+        }
         (Edit::Push(_), _) => None,
         _ => Some(&exact[..]),
     };
     let is_touched = |formula: &Vec<Segment>| {
         exact.starts_with(formula) || affected.is_some_and(|affected| formula.starts_with(affected))
     };
-    if formulas.iter().any(is_touched) { error(ErrorKind::Input, "a formula is in the way") } else { Ok(()) }
+    if formulas.iter().any(is_touched) {
+        error(ErrorKind::Input, "a formula is in the way")
+    } else {
+        Ok(())
+    }
 }

@@ -1,7 +1,8 @@
-//! The obvious evaluator: it walks the tree, over a plain enum, and evaluates everything again for every frame.
+//! The obvious evaluator: it walks the tree, over a plain enum, and evaluates everything again for
+//! every frame.
 //!
-//! It exists to be compared with. It shares the parsers, the leaf routines and APL's tables with the compiler and the VM,
-//! and no operator, scoping rule or control flow.
+//! It exists to be compared with. It shares the parsers, the leaf routines and APL's tables with
+//! the compiler and the VM, and no operator, scoping rule or control flow.
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.
 #![forbid(unsafe_code)]
@@ -23,7 +24,9 @@ pub use bindweed_apl::schema::PropertyType;
 use bindweed_core::path::{self, Segment};
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::{Dialect, Language};
-pub use bindweed_dialects::{Options, SETTING_KEYS, VIEWPORT_KEYS, read_settings, unknown_name, viewport_setting};
+pub use bindweed_dialects::{
+    Options, SETTING_KEYS, VIEWPORT_KEYS, read_settings, unknown_name, viewport_setting,
+};
 use bindweed_syntax::Form;
 
 use self::documents::Message;
@@ -65,15 +68,34 @@ pub struct Traced {
 
 impl Oracle {
     fn new(options: &Options, language: Language, subject: Subject, data: Value) -> Self {
-        let inputs = HostInputs { times: [0.0; 3], display_state: apl::DISPLAY_STATE.1.into() };
-        Self { options: options.clone(), language, subject, trees: Trees::default(), data, inputs }
+        let inputs = HostInputs {
+            times: [0.0; 3],
+            display_state: apl::DISPLAY_STATE.1.into(),
+        };
+        Self {
+            options: options.clone(),
+            language,
+            subject,
+            trees: Trees::default(),
+            data,
+            inputs,
+        }
     }
 
     /// A lone expression, whose result is coerced to `ty`.
     pub fn expression(source: &str, ty: PropertyType, options: &Options) -> Result<Self> {
         let language = options.language(options.dialect.unwrap_or_default());
-        Walker::new(options, language, &Trees::default()).check(source, Form::of_lone(language.dialect), 0)?;
-        Ok(Self::new(options, language, Subject::Expression(source.to_owned(), ty), Value::Map(Vec::new())))
+        Walker::new(options, language, &Trees::default()).check(
+            source,
+            Form::of_lone(language.dialect),
+            0,
+        )?;
+        Ok(Self::new(
+            options,
+            language,
+            Subject::Expression(source.to_owned(), ty),
+            Value::Map(Vec::new()),
+        ))
     }
 
     /// Any document.
@@ -94,15 +116,20 @@ impl Oracle {
         let language = options.language(dialect);
         let walker = Walker::new(options, language, &trees);
         Ok(if dialect == Dialect::Temen {
-            Self::new(options, language, Subject::Temen(documents::find_formulas(&walker, file)?), file.clone())
+            Self::new(
+                options,
+                language,
+                Subject::Temen(documents::find_formulas(&walker, file)?),
+                file.clone(),
+            )
         } else {
             documents::check_json(&walker, file)?;
             Self::new(options, language, Subject::Json(file.clone()), no_data)
         })
     }
 
-    /// Another document that takes this one's place. It has this one's data and clock, and what each
-    /// component's `preserve` names.
+    /// Another document that takes this one's place. It has this one's data and clock, and what
+    /// each component's `preserve` names.
     pub fn successor(&self, file: &Value, options: &Options) -> Result<Self> {
         let mut new = Self::document(file, options)?;
         // A temen document is its own data, and has its formulas in that.
@@ -128,10 +155,16 @@ impl Oracle {
 
     /// Sets a variable for each entry of `data`.
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
-        let entries = data.as_map().ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
+        let entries = data
+            .as_map()
+            .ok_or_else(|| Error::new(ErrorKind::Input, "the data must be an object"))?;
         let may_be_global = !matches!(self.subject, Subject::Apl(_));
         for (name, value) in entries {
-            self.edit_at(&[Segment::Key(name.clone())], Edit::Set(value.clone()), may_be_global)?;
+            self.edit_at(
+                &[Segment::Key(name.clone())],
+                Edit::Set(value.clone()),
+                may_be_global,
+            )?;
         }
         Ok(())
     }
@@ -142,13 +175,22 @@ impl Oracle {
     }
 
     fn edit_at(&mut self, steps: &[Segment], edit: Edit, may_be_global: bool) -> Result<()> {
-        let first = if let Segment::Key(name) = &steps[0] { name.as_str() } else { "" };
+        let first = if let Segment::Key(name) = &steps[0] {
+            name.as_str()
+        } else {
+            ""
+        };
         if may_be_global
             && self.language.dialect == Dialect::Apl
             && let Some(time) = apl::TIMES.iter().position(|name| *name == first)
         {
-            let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) { value.as_f64() } else { None };
-            let number = number.ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"))?;
+            let number = if let (Edit::Set(value), 1) = (&edit, steps.len()) {
+                value.as_f64()
+            } else {
+                None
+            };
+            let number =
+                number.ok_or_else(|| Error::new(ErrorKind::Input, "a time must be a number"))?;
             self.inputs.times[time] = number;
             return match &mut self.subject {
                 Subject::Apl(document) if document.commands.has_started => {
@@ -159,7 +201,8 @@ impl Oracle {
                 _ => Ok(()),
             };
         }
-        if first == apl::DISPLAY_STATE.0 && may_be_global && matches!(self.subject, Subject::Apl(_)) {
+        if first == apl::DISPLAY_STATE.0 && may_be_global && matches!(self.subject, Subject::Apl(_))
+        {
             match (&edit, steps) {
                 (Edit::Remove, [_]) => self.inputs.display_state = apl::DISPLAY_STATE.1.into(),
                 _ => edit::apply(&mut self.inputs.display_state, &steps[1..], edit.clone())?,
@@ -182,7 +225,12 @@ impl Oracle {
         };
         edit::apply(&mut self.data, steps, edit.clone())?;
         if let Subject::Apl(document) = &mut self.subject {
-            document.follow_edit(&self.data, steps, &edit, &Walker::new(&self.options, self.language, &self.trees));
+            document.follow_edit(
+                &self.data,
+                steps,
+                &edit,
+                &Walker::new(&self.options, self.language, &self.trees),
+            );
         }
         Ok(())
     }
@@ -190,21 +238,45 @@ impl Oracle {
     /// Changes a path in a variable that the first component with this `id` saw in the last frame.
     pub fn edit_bound(&mut self, id: &str, path: &str, edit: Edit) -> Result<()> {
         let Subject::Apl(document) = &mut self.subject else {
-            return Err(Error::new(ErrorKind::Input, "only an APL document has components"));
+            return Err(Error::new(
+                ErrorKind::Input,
+                "only an APL document has components",
+            ));
         };
-        document.edit_bound(id, &path::parse(path)?, edit, &Walker::new(&self.options, self.language, &self.trees))
+        document.edit_bound(
+            id,
+            &path::parse(path)?,
+            edit,
+            &Walker::new(&self.options, self.language, &self.trees),
+        )
     }
 
     /// Does what a host does between two frames.
     pub fn apply(&mut self, action: Action) -> Result<()> {
         match action {
-            Action::Set { who: Some(who), path, value } => self.edit_bound(who, path, Edit::Set(value)),
-            Action::Set { who: None, path, value } => self.edit(path, Edit::Set(value)),
+            Action::Set {
+                who: Some(who),
+                path,
+                value,
+            } => self.edit_bound(who, path, Edit::Set(value)),
+            Action::Set {
+                who: None,
+                path,
+                value,
+            } => self.edit(path, Edit::Set(value)),
             Action::Press { who } => self.post(Message::Press(who.to_owned())),
-            Action::SetState { who, state, is_on } => self.post(Message::State(who.to_owned(), state, is_on)),
-            Action::Raise { who, handler, event } => {
-                self.post(Message::Raise(who.map(str::to_owned), handler.to_owned(), event))
+            Action::SetState { who, state, is_on } => {
+                self.post(Message::State(who.to_owned(), state, is_on))
             }
+            Action::Raise {
+                who,
+                handler,
+                event,
+            } => self.post(Message::Raise(
+                who.map(str::to_owned),
+                handler.to_owned(),
+                event,
+            )),
             Action::Execute(commands) => self.post(Message::Execute(commands.clone())),
             Action::Finish(number) => self.post(Message::Finish(number)),
         }
@@ -214,13 +286,21 @@ impl Oracle {
     fn post(&mut self, order: Message) -> Result<()> {
         match &mut self.subject {
             Subject::Apl(document) if self.options.commands => document.post(order),
-            _ => Err(Error::new(ErrorKind::Input, "this program does not run commands")),
+            _ => Err(Error::new(
+                ErrorKind::Input,
+                "this program does not run commands",
+            )),
         }
     }
 
-    /// The commands that the last frame has for the host, and then those that it is to stop, as `bindweed batch` shows them.
+    /// The commands that the last frame has for the host, and then those that it is to stop, as
+    /// `bindweed batch` shows them.
     pub fn requests(&self) -> &[Value] {
-        if let Subject::Apl(document) = &self.subject { &document.commands.requests } else { &[] }
+        if let Subject::Apl(document) = &self.subject {
+            &document.commands.requests
+        } else {
+            &[]
+        }
     }
 
     /// Whether a command with `screenLock` is under way.
@@ -240,10 +320,14 @@ impl Oracle {
                 )?;
                 walker.export(&dialects::apl::coerce(&walker, value, *ty)?)
             }
-            Subject::Json(document) => {
-                documents::evaluate_json(&walker, document, &OpenNames::new(&walker, &self.data, self.inputs.times)?)
+            Subject::Json(document) => documents::evaluate_json(
+                &walker,
+                document,
+                &OpenNames::new(&walker, &self.data, self.inputs.times)?,
+            ),
+            Subject::Temen(formulas) => {
+                documents::TemenDocument::new(&walker, &self.data, formulas).whole()
             }
-            Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).whole(),
             Subject::Apl(document) => document.frame(&walker, &self.data, &self.inputs),
         }
     }
@@ -252,19 +336,28 @@ impl Oracle {
     pub fn bindings(&self) -> Result<Vec<(String, Result<Value>)>> {
         let walker = Walker::new(&self.options, self.language, &self.trees);
         Ok(match &self.subject {
-            Subject::Json(document) => {
-                documents::json_bindings(&walker, document, &OpenNames::new(&walker, &self.data, self.inputs.times)?)
+            Subject::Json(document) => documents::json_bindings(
+                &walker,
+                document,
+                &OpenNames::new(&walker, &self.data, self.inputs.times)?,
+            ),
+            Subject::Temen(formulas) => {
+                documents::TemenDocument::new(&walker, &self.data, formulas).bindings()
             }
-            Subject::Temen(formulas) => documents::TemenDocument::new(&walker, &self.data, formulas).bindings(),
             _ => Vec::new(),
         })
     }
 
-    /// The subexpressions of a lone expression that are evaluated, each before its parts, and no more than `most`.
+    /// The subexpressions of a lone expression that are evaluated, each before its parts, and no
+    /// more than `most`.
     pub fn explain(&self, most: usize) -> Result<Vec<Traced>> {
-        let Subject::Expression(source, _) = &self.subject else { return Ok(Vec::new()) };
+        let Subject::Expression(source, _) = &self.subject else {
+            return Ok(Vec::new());
+        };
         let walker = Walker::new(&self.options, self.language, &self.trees);
         let names = OpenNames::new(&walker, &self.data, self.inputs.times)?;
-        Ok(walker.traced(source, most, || walker.string(source, Form::of_lone(self.language.dialect), &names)))
+        Ok(walker.traced(source, most, || {
+            walker.string(source, Form::of_lone(self.language.dialect), &names)
+        }))
     }
 }

@@ -18,13 +18,25 @@ pub struct Step<'a> {
 #[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum Action<'a> {
     /// Sets a path in the data, or in a variable of a component.
-    Set { who: Option<&'a str>, path: &'a str, value: Value },
+    Set {
+        who: Option<&'a str>,
+        path: &'a str,
+        value: Value,
+    },
     /// Taps a component.
     Press { who: &'a str },
     /// Turns a state of a component on or off.
-    SetState { who: &'a str, state: State, is_on: bool },
+    SetState {
+        who: &'a str,
+        state: State,
+        is_on: bool,
+    },
     /// Runs a handler of a component, or else of the document, with these fields in its `event`.
-    Raise { who: Option<&'a str>, handler: &'a str, event: Value },
+    Raise {
+        who: Option<&'a str>,
+        handler: &'a str,
+        event: Value,
+    },
     /// Runs a directive's commands.
     Execute(&'a Value),
     /// Says that the awaited command of this number has ended.
@@ -68,22 +80,39 @@ impl<'a> Step<'a> {
 /// The `id` may stand in `set`, or beside it in the step.
 fn read_set<'a>(set: &'a Value, step: &'a Value) -> Result<Action<'a>> {
     let path = text(set, "name")?.ok_or_else(|| refusal("`set` needs a `name`"))?;
-    let value = set.get("value").ok_or_else(|| refusal("`set` needs a `value`"))?;
+    let value = set
+        .get("value")
+        .ok_or_else(|| refusal("`set` needs a `value`"))?;
     let who = text(set, "id")?.or(text(step, "id")?);
-    Ok(Action::Set { who, path, value: value.clone().with_tags_decoded() })
+    Ok(Action::Set {
+        who,
+        path,
+        value: value.clone().with_tags_decoded(),
+    })
 }
 
 fn read_state(change: &Value) -> Result<Action<'_>> {
     let who = text(change, "id")?.ok_or_else(|| refusal("`state` needs an `id`"))?;
     let Some(state) = text(change, "name")?.and_then(State::named) else {
         let names: Vec<&str> = State::all().map(State::name).collect();
-        return Err(refusal(format!("the `name` of `state` must be one of {}", names.join(", "))));
+        return Err(refusal(format!(
+            "the `name` of `state` must be one of {}",
+            names.join(", ")
+        )));
     };
-    Ok(Action::SetState { who, state, is_on: flag(change, "value")? })
+    Ok(Action::SetState {
+        who,
+        state,
+        is_on: flag(change, "value")?,
+    })
 }
 
 fn read_raise(raise: &Value) -> Result<Action<'_>> {
     let handler = text(raise, "handler")?.ok_or_else(|| refusal("`raise` needs a `handler`"))?;
     let event = raise.get("event").cloned().unwrap_or_default();
-    Ok(Action::Raise { who: text(raise, "id")?, handler, event: event.with_tags_decoded() })
+    Ok(Action::Raise {
+        who: text(raise, "id")?,
+        handler,
+        event: event.with_tags_decoded(),
+    })
 }

@@ -1,4 +1,5 @@
-//! The trees of the strings that have been evaluated, since parsing them for every frame would take most of the time.
+//! The trees of the strings that have been evaluated, since parsing them for every frame would take
+//! most of the time.
 
 use std::cell::RefCell;
 
@@ -25,7 +26,10 @@ impl Trees {
         let known = self.0.borrow_mut().remove_entry(source);
         let (key, tree) = match known {
             Some((key, tree)) => (key, tree.with_source(source)),
-            None => (source.to_owned(), bindweed_syntax::parse(source, form, language, limits)?),
+            None => (
+                source.to_owned(),
+                bindweed_syntax::parse(source, form, language, limits)?,
+            ),
         };
         let result = walk(&tree);
         if key.len() <= LONGEST_SOURCE && self.0.borrow().len() < MOST_TREES {

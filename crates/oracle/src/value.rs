@@ -15,7 +15,8 @@ pub enum Val {
     Bool(bool),
     Int(i64),
     Num(f64),
-    /// An integer that the dialect has no type for. It is [rounded](Self::rounded) once anything looks at it.
+    /// An integer that the dialect has no type for. It is [rounded](Self::rounded) once anything
+    /// looks at it.
     Wide(i128),
     Text(Rc<str>),
     List(Rc<Measured<Vec<Val>>>),
@@ -88,7 +89,10 @@ impl Val {
     }
 
     pub fn mismatch<T>(&self, wanted: &str) -> Result<T> {
-        error(ErrorKind::Type, format!("expected {wanted}, found {}", self.described()))
+        error(
+            ErrorKind::Type,
+            format!("expected {wanted}, found {}", self.described()),
+        )
     }
 
     pub fn is_null(&self) -> bool {
@@ -96,11 +100,19 @@ impl Val {
     }
 
     pub fn str(&self) -> Result<&str> {
-        if let Self::Text(text) = self { Ok(text) } else { self.mismatch("a string") }
+        if let Self::Text(text) = self {
+            Ok(text)
+        } else {
+            self.mismatch("a string")
+        }
     }
 
     pub fn int(&self) -> Result<i64> {
-        if let Self::Int(integer) = self { Ok(*integer) } else { self.mismatch("an integer") }
+        if let Self::Int(integer) = self {
+            Ok(*integer)
+        } else {
+            self.mismatch("an integer")
+        }
     }
 
     pub fn float(&self) -> Result<f64> {
@@ -117,19 +129,35 @@ impl Val {
     }
 
     pub fn rounded(self) -> Self {
-        if let Self::Wide(integer) = self { Self::Num(integer as f64) } else { self }
+        if let Self::Wide(integer) = self {
+            Self::Num(integer as f64)
+        } else {
+            self
+        }
     }
 
     pub fn items(&self) -> Result<&[Self]> {
-        if let Self::List(list) = self { Ok(&list.content) } else { self.mismatch("a list") }
+        if let Self::List(list) = self {
+            Ok(&list.content)
+        } else {
+            self.mismatch("a list")
+        }
     }
 
     pub fn entries(&self) -> Result<&IndexMap<Rc<str>, Self>> {
-        if let Self::Map(map) = self { Ok(&map.content) } else { self.mismatch("an object") }
+        if let Self::Map(map) = self {
+            Ok(&map.content)
+        } else {
+            self.mismatch("an object")
+        }
     }
 
     pub fn field(&self, name: &str) -> Option<&Self> {
-        if let Self::Map(map) = self { map.content.get(name) } else { None }
+        if let Self::Map(map) = self {
+            map.content.get(name)
+        } else {
+            None
+        }
     }
 
     /// The length of a list or a range.
@@ -145,9 +173,12 @@ impl Val {
     pub fn element(&self, position: usize) -> Self {
         match *self {
             Self::List(ref list) => list.content.get(position).cloned().unwrap_or(Self::Null),
-            Self::Range { start, step, skipped, length } if position < length => {
-                Self::Num(start + step * (skipped + position) as f64)
-            }
+            Self::Range {
+                start,
+                step,
+                skipped,
+                length,
+            } if position < length => Self::Num(start + step * (skipped + position) as f64),
             _ => Self::Null,
         }
     }
@@ -156,25 +187,34 @@ impl Val {
     pub fn equals(&self, other: &Self, by_value: bool) -> bool {
         descend(|| match (self, other) {
             (Self::Null, Self::Null) | (Self::Auto, Self::Auto) => true,
-            (Self::Wide(_), _) | (_, Self::Wide(_)) => {
-                self.clone().rounded().equals(&other.clone().rounded(), by_value)
-            }
+            (Self::Wide(_), _) | (_, Self::Wide(_)) => self
+                .clone()
+                .rounded()
+                .equals(&other.clone().rounded(), by_value),
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Int(a), Self::Int(b)) => a == b,
             (Self::Color(a), Self::Color(b)) => a == b,
             (Self::Text(a), Self::Text(b)) => a == b,
-            (Self::Num(a), Self::Num(b)) | (Self::Dp(a), Self::Dp(b)) | (Self::Percent(a), Self::Percent(b)) => a == b,
-            (Self::Int(a), Self::Num(b)) | (Self::Num(b), Self::Int(a)) => by_value && *a as f64 == *b,
+            (Self::Num(a), Self::Num(b))
+            | (Self::Dp(a), Self::Dp(b))
+            | (Self::Percent(a), Self::Percent(b)) => a == b,
+            (Self::Int(a), Self::Num(b)) | (Self::Num(b), Self::Int(a)) => {
+                by_value && *a as f64 == *b
+            }
             (Self::Map(a), Self::Map(b)) => {
                 a.content.len() == b.content.len()
-                    && a.content
-                        .iter()
-                        .all(|(key, item)| other.field(key).is_some_and(|other| item.equals(other, by_value)))
+                    && a.content.iter().all(|(key, item)| {
+                        other
+                            .field(key)
+                            .is_some_and(|other| item.equals(other, by_value))
+                    })
             }
             (Self::Dict(a), Self::Dict(b)) => {
                 let is_in_other = |(key, item): &(Self, Self)| {
                     b.content.iter().any(|entry| {
-                        key.is_same_key(&entry.0) && key.equals(&entry.0, by_value) && item.equals(&entry.1, by_value)
+                        key.is_same_key(&entry.0)
+                            && key.equals(&entry.0, by_value)
+                            && item.equals(&entry.1, by_value)
                     })
                 };
                 a.content.len() == b.content.len() && a.content.iter().all(is_in_other)
@@ -189,7 +229,9 @@ impl Val {
     /// Whether two keys of a Soy map are one.
     pub fn is_same_key(&self, other: &Self) -> bool {
         let as_key = |value: &Self| match value.clone().rounded() {
-            Self::Num(number) => bindweed_core::number::whole(number + 0.0).map_or(Self::Num(number), Self::Int),
+            Self::Num(number) => {
+                bindweed_core::number::whole(number + 0.0).map_or(Self::Num(number), Self::Int)
+            }
             _ => value.clone(),
         };
         matches!((self, other), (Self::Num(a), Self::Num(b)) if a.is_nan() && b.is_nan())
@@ -198,18 +240,29 @@ impl Val {
 }
 
 impl Walker<'_> {
-    fn sized<T>(&self, content: T, length: usize, parts: impl FnOnce(&T) -> (usize, usize)) -> Result<Rc<Measured<T>>> {
+    fn sized<T>(
+        &self,
+        content: T,
+        length: usize,
+        parts: impl FnOnce(&T) -> (usize, usize),
+    ) -> Result<Rc<Measured<T>>> {
         let limits = &self.options.limits;
         let (weight, depth) = parts(&content);
         limits.check(Limit::ListSize, length)?;
         limits.check(Limit::Nesting, depth + 1)?;
         limits.check(Limit::Memory, weight)?;
         self.charge(4 * length)?;
-        Ok(Rc::new(Measured { content, weight: weight + NODE, depth: depth + 1 }))
+        Ok(Rc::new(Measured {
+            content,
+            weight: weight + NODE,
+            depth: depth + 1,
+        }))
     }
 
     pub fn text(&self, text: impl AsRef<str>) -> Result<Val> {
-        self.options.limits.check(Limit::StringSize, text.as_ref().len())?;
+        self.options
+            .limits
+            .check(Limit::StringSize, text.as_ref().len())?;
         self.charge(text.as_ref().len() / 4)?;
         Ok(Val::Text(text.as_ref().into()))
     }
@@ -223,13 +276,15 @@ impl Walker<'_> {
 
     pub fn list(&self, items: Vec<Val>) -> Result<Val> {
         let length = items.len();
-        self.sized(items, length, |items| measure(items.iter())).map(Val::List)
+        self.sized(items, length, |items| measure(items.iter()))
+            .map(Val::List)
     }
 
     pub fn map(&self, entries: impl IntoIterator<Item = (Rc<str>, Val)>) -> Result<Val> {
         let entries: IndexMap<_, _> = entries.into_iter().collect();
         let length = entries.len();
-        self.sized(entries, length, |entries| measure(entries.values())).map(Val::Map)
+        self.sized(entries, length, |entries| measure(entries.values()))
+            .map(Val::Map)
     }
 
     pub fn dict(&self, pairs: Vec<(Val, Val)>) -> Result<Val> {
@@ -240,13 +295,19 @@ impl Walker<'_> {
                 return key.mismatch("a key");
             }
             self.charge(entries.len())?;
-            match entries.iter_mut().find(|(known, _)| known.is_same_key(&key)) {
+            match entries
+                .iter_mut()
+                .find(|(known, _)| known.is_same_key(&key))
+            {
                 Some(entry) => *entry = (key, value),
                 None => entries.push((key, value)),
             }
         }
         let length = entries.len();
-        self.sized(entries, length, |entries| measure(entries.iter().map(|(_, value)| value))).map(Val::Dict)
+        self.sized(entries, length, |entries| {
+            measure(entries.iter().map(|(_, value)| value))
+        })
+        .map(Val::Dict)
     }
 
     /// The elements of a list or a range.
@@ -261,7 +322,9 @@ impl Walker<'_> {
         descend(|| match value {
             Value::Bool(flag) => Ok(Val::Bool(*flag)),
             Value::Int(integer) if self.language.dialect != Dialect::Apl => Ok(Val::Int(*integer)),
-            Value::Int(integer) if integer.unsigned_abs() <= 1 << 53 => Ok(Val::Num(*integer as f64)),
+            Value::Int(integer) if integer.unsigned_abs() <= 1 << 53 => {
+                Ok(Val::Num(*integer as f64))
+            }
             Value::Int(integer) => Ok(Val::Wide((*integer).into())),
             Value::UInt(integer) => match i64::try_from(*integer) {
                 Ok(signed) => self.import(&Value::Int(signed)),
@@ -269,7 +332,12 @@ impl Walker<'_> {
             },
             Value::Number(number) => Ok(Val::Num(*number)),
             Value::Text(text) => self.text(text),
-            Value::List(items) => self.list(items.iter().map(|item| self.import(item)).collect::<Result<_>>()?),
+            Value::List(items) => self.list(
+                items
+                    .iter()
+                    .map(|item| self.import(item))
+                    .collect::<Result<_>>()?,
+            ),
             Value::Map(entries) => self.map(
                 entries
                     .iter()
@@ -277,7 +345,10 @@ impl Walker<'_> {
                     .collect::<Result<Vec<_>>>()?,
             ),
             Value::Dict(entries) => self.dict(
-                entries.iter().map(|(key, item)| Ok((self.import(key)?, self.import(item)?))).collect::<Result<_>>()?,
+                entries
+                    .iter()
+                    .map(|(key, item)| Ok((self.import(key)?, self.import(item)?)))
+                    .collect::<Result<_>>()?,
             ),
             Value::Color(rgba) => Ok(Val::Color(*rgba)),
             Value::Dp(dp) => Ok(Val::Dp(*dp)),
@@ -289,7 +360,9 @@ impl Walker<'_> {
     }
 
     pub fn export(&self, value: &Val) -> Result<Value> {
-        self.options.limits.check(Limit::ListSize, value.length().unwrap_or(0))?;
+        self.options
+            .limits
+            .check(Limit::ListSize, value.length().unwrap_or(0))?;
         self.spend_memory(value.weight())?;
         Ok(plain(value))
     }
@@ -310,14 +383,27 @@ fn plain(value: &Val) -> Value {
         Val::Null => Value::Null,
         Val::Bool(flag) => Value::Bool(*flag),
         Val::Int(integer) => Value::Int(*integer),
-        Val::Wide(integer) => i64::try_from(*integer).map_or(Value::UInt(*integer as u64), Value::Int),
+        Val::Wide(integer) => {
+            i64::try_from(*integer).map_or(Value::UInt(*integer as u64), Value::Int)
+        }
         Val::Num(number) => Value::Number(*number),
         Val::Text(text) => Value::from(&**text),
-        Val::List(_) | Val::Range { .. } => {
-            Value::List((0..value.length().unwrap_or(0)).map(|at| plain(&value.element(at))).collect())
-        }
-        Val::Map(map) => map.content.iter().map(|(key, item)| (&**key, plain(item))).collect(),
-        Val::Dict(dict) => Value::Dict(dict.content.iter().map(|(key, item)| (plain(key), plain(item))).collect()),
+        Val::List(_) | Val::Range { .. } => Value::List(
+            (0..value.length().unwrap_or(0))
+                .map(|at| plain(&value.element(at)))
+                .collect(),
+        ),
+        Val::Map(map) => map
+            .content
+            .iter()
+            .map(|(key, item)| (&**key, plain(item)))
+            .collect(),
+        Val::Dict(dict) => Value::Dict(
+            dict.content
+                .iter()
+                .map(|(key, item)| (plain(key), plain(item)))
+                .collect(),
+        ),
         Val::Color(rgba) => Value::Color(*rgba),
         Val::Dp(dp) => Value::Dp(*dp),
         Val::Percent(percent) => Value::Percent(*percent),

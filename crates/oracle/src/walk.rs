@@ -87,25 +87,37 @@ impl<'a> Walker<'a> {
 
     /// A step of the walk counts as several instructions, since it takes as long.
     pub fn charge(&self, instructions: usize) -> Result<()> {
-        self.spent.set(self.spent.get().saturating_add(instructions));
-        self.options.limits.check(Limit::Instructions, self.spent.get())
+        self.spent
+            .set(self.spent.get().saturating_add(instructions));
+        self.options
+            .limits
+            .check(Limit::Instructions, self.spent.get())
     }
 
     pub fn spend_memory(&self, bytes: usize) -> Result<()> {
         self.exported.set(self.exported.get().saturating_add(bytes));
-        self.options.limits.check(Limit::Memory, self.exported.get())
+        self.options
+            .limits
+            .check(Limit::Memory, self.exported.get())
     }
 
-    /// Forgets the memory of exports once a tree has been dropped, to make way for a later one of the same frame.
+    /// Forgets the memory of exports once a tree has been dropped, to make way for a later one of
+    /// the same frame.
     pub fn forget_exports(&self) {
         self.exported.set(0);
     }
 
-    /// Finds the errors that do not wait for evaluation. `depth` is that of a temen formula in its document.
+    /// Finds the errors that do not wait for evaluation. `depth` is that of a temen formula in its
+    /// document.
     pub fn check(&self, source: &str, form: Form, depth: usize) -> Result<()> {
-        self.trees.with(source, (form, self.language, &self.options.limits), |tree| {
-            self.check_node(tree, tree.root(), depth).map_err(|error| error.with_text(source))
-        })
+        self.trees.with(
+            source,
+            (form, self.language, &self.options.limits),
+            |tree| {
+                self.check_node(tree, tree.root(), depth)
+                    .map_err(|error| error.with_text(source))
+            },
+        )
     }
 
     fn check_node(&self, tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
@@ -128,35 +140,70 @@ impl<'a> Walker<'a> {
             self.text(source)?
         } else {
             self.charge(8 * source.len())?;
-            self.trees.with(source, (form, self.language, &self.options.limits), |tree| {
-                Walk { walker: self, tree, names, local: None }
+            self.trees.with(
+                source,
+                (form, self.language, &self.options.limits),
+                |tree| {
+                    Walk {
+                        walker: self,
+                        tree,
+                        names,
+                        local: None,
+                    }
                     .eval(tree.root())
                     .map_err(|error| error.with_text(source))
-            })?
+                },
+            )?
         };
         Ok(self.or_resource(value, names))
     }
 
     pub fn or_resource(&self, value: Val, names: &dyn Names) -> Val {
-        let name = value.str().ok().filter(|name| self.language.dialect == Dialect::Apl && name.starts_with('@'));
+        let name = value
+            .str()
+            .ok()
+            .filter(|name| self.language.dialect == Dialect::Apl && name.starts_with('@'));
         name.and_then(|name| names.resource(name)).unwrap_or(value)
     }
 
     /// What `evaluate` goes through in `source`.
-    pub fn traced(&self, source: &str, most: usize, evaluate: impl FnOnce() -> Result<Val>) -> Vec<Traced> {
-        self.trace.replace(Some(Trace { source: source.as_ptr().addr(), most, depth: 0, entries: Vec::new() }));
+    pub fn traced(
+        &self,
+        source: &str,
+        most: usize,
+        evaluate: impl FnOnce() -> Result<Val>,
+    ) -> Vec<Traced> {
+        self.trace.replace(Some(Trace {
+            source: source.as_ptr().addr(),
+            most,
+            depth: 0,
+            entries: Vec::new(),
+        }));
         let _ = evaluate();
-        self.trace.take().map(|trace| trace.entries).unwrap_or_default()
+        self.trace
+            .take()
+            .map(|trace| trace.entries)
+            .unwrap_or_default()
     }
 }
 
 impl<'a> Walk<'a> {
     /// Evaluates `node` with some more variables.
-    pub fn with<'n>(&self, mut locals: impl Iterator<Item = (&'n str, &'n Val)>, node: ExprId) -> Result<Val> {
+    pub fn with<'n>(
+        &self,
+        mut locals: impl Iterator<Item = (&'n str, &'n Val)>,
+        node: ExprId,
+    ) -> Result<Val> {
         match locals.next() {
-            Some((name, value)) => {
-                Walk { local: Some(&Local { name, value, outer: self.local }), ..*self }.with(locals, node)
+            Some((name, value)) => Walk {
+                local: Some(&Local {
+                    name,
+                    value,
+                    outer: self.local,
+                }),
+                ..*self
             }
+            .with(locals, node),
             None => self.eval(node),
         }
     }
@@ -167,7 +214,10 @@ impl<'a> Walk<'a> {
 
     /// The values as a function sees them.
     pub fn arguments(&self, nodes: impl IntoIterator<Item = ExprId>) -> Result<Vec<Val>> {
-        nodes.into_iter().map(|node| self.eval(node).map(Val::rounded)).collect()
+        nodes
+            .into_iter()
+            .map(|node| self.eval(node).map(Val::rounded))
+            .collect()
     }
 
     pub fn eval(&self, node: ExprId) -> Result<Val> {
@@ -177,13 +227,23 @@ impl<'a> Walk<'a> {
             .trace
             .borrow_mut()
             .as_mut()
-            .filter(|trace| trace.source == self.tree.source().as_ptr().addr() && trace.entries.len() < trace.most)
+            .filter(|trace| {
+                trace.source == self.tree.source().as_ptr().addr()
+                    && trace.entries.len() < trace.most
+            })
             .map(|trace| {
-                trace.entries.push(Traced { span: span.clone(), depth: trace.depth, result: Ok(Default::default()) });
+                trace.entries.push(Traced {
+                    span: span.clone(),
+                    depth: trace.depth,
+                    result: Ok(Default::default()),
+                });
                 trace.depth += 1;
                 trace.entries.len() - 1
             });
-        let result = walker.charge(8).and_then(|()| descend(|| self.node(node))).map_err(|error| error.with_span(span));
+        let result = walker
+            .charge(8)
+            .and_then(|()| descend(|| self.node(node)))
+            .map_err(|error| error.with_span(span));
         if let (Some(entry), Some(trace)) = (entry, walker.trace.borrow_mut().as_mut()) {
             trace.entries[entry].result = result.clone().and_then(|value| walker.export(&value));
             trace.depth -= 1;
@@ -192,8 +252,12 @@ impl<'a> Walk<'a> {
     }
 
     pub fn variable(&self, name: &str) -> Result<Val> {
-        let local = std::iter::successors(self.local, |local| local.outer).find(|local| local.name == name);
-        local.map_or_else(|| self.names.variable(name), |local| Ok(local.value.clone()))
+        let local =
+            std::iter::successors(self.local, |local| local.outer).find(|local| local.name == name);
+        local.map_or_else(
+            || self.names.variable(name),
+            |local| Ok(local.value.clone()),
+        )
     }
 
     pub fn truthy(&self, value: &Val) -> Result<bool> {
@@ -231,20 +295,36 @@ impl<'a> Walk<'a> {
             Expr::Float(number) => Ok(Val::Num(*number)),
             Expr::Text(text) => walker.text(text),
             Expr::Variable(name) => self.variable(self.tree.text(*name)),
-            Expr::Template(pieces) | Expr::Join(pieces) => walker.join(&self.all(pieces.iter().copied())?, ""),
+            Expr::Template(pieces) | Expr::Join(pieces) => {
+                walker.join(&self.all(pieces.iter().copied())?, "")
+            }
             Expr::Unary(_, operand) => Ok(Val::Bool(!self.truthy(&self.eval(*operand)?)?)),
             Expr::Binary(op, a, b) => self.binary(*op, self.eval(*a)?, *b),
             Expr::Conditional(condition, then, otherwise) => {
-                self.eval(if self.truthy(&self.eval(*condition)?)? { *then } else { *otherwise })
+                self.eval(if self.truthy(&self.eval(*condition)?)? {
+                    *then
+                } else {
+                    *otherwise
+                })
             }
-            Expr::Member(subject, name) => self.index(&self.eval(*subject)?, &walker.text(self.tree.text(*name))?),
-            Expr::Index(subject, key) => self.index(&self.eval(*subject)?, &self.eval(*key)?.rounded()),
+            Expr::Member(subject, name) => {
+                self.index(&self.eval(*subject)?, &walker.text(self.tree.text(*name))?)
+            }
+            Expr::Index(subject, key) => {
+                self.index(&self.eval(*subject)?, &self.eval(*key)?.rounded())
+            }
             Expr::List(items) => walker.list(self.all(items.iter().copied())?),
             Expr::Object(entries) => {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
-                let ty = if walker.language.dialect == Dialect::Apl { PropertyType::String } else { PropertyType::Any };
+                let ty = if walker.language.dialect == Dialect::Apl {
+                    PropertyType::String
+                } else {
+                    PropertyType::Any
+                };
                 let key = |key: &Val| Ok(apl::coerce(walker, key.clone(), ty)?.str()?.into());
-                let entries = parts.chunks(2).map(|entry| Ok((key(&entry[0])?, entry[1].clone())));
+                let entries = parts
+                    .chunks(2)
+                    .map(|entry| Ok((key(&entry[0])?, entry[1].clone())));
                 let mut entries = entries.collect::<Result<Vec<(Rc<str>, Val)>>>()?;
                 if walker.language.device {
                     entries.sort_by(|a, b| a.0.cmp(&b.0));
@@ -267,14 +347,20 @@ impl<'a> Walk<'a> {
                 }
             }
             BinaryOp::And | BinaryOp::Or => {
-                let deciding = if self.truthy(&left)? == (op == BinaryOp::Or) { left } else { self.eval(right)? };
+                let deciding = if self.truthy(&left)? == (op == BinaryOp::Or) {
+                    left
+                } else {
+                    self.eval(right)?
+                };
                 if matches!(dialect, Dialect::Apl | Dialect::Soy) {
                     Ok(deciding)
                 } else {
                     self.truthy(&deciding).map(Val::Bool)
                 }
             }
-            BinaryOp::Xor => Ok(Val::Bool(self.truthy(&left)? != self.truthy(&self.eval(right)?)?)),
+            BinaryOp::Xor => Ok(Val::Bool(
+                self.truthy(&left)? != self.truthy(&self.eval(right)?)?,
+            )),
             _ => {
                 let left = left.rounded();
                 let right = self.eval(right)?.rounded();
@@ -308,6 +394,9 @@ impl Walker<'_> {
 
     /// The dialect's text for a value.
     pub fn show(&self, value: &Val) -> Result<String> {
-        Ok(self.join(std::slice::from_ref(value), "")?.str()?.to_owned())
+        Ok(self
+            .join(std::slice::from_ref(value), "")?
+            .str()?
+            .to_owned())
     }
 }

@@ -18,7 +18,12 @@ pub fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyA
     exception.setattr("help", error.help())?;
     exception.setattr("path", error.path())?;
     exception.setattr("text", error.text())?;
-    exception.setattr("span", error.span().and_then(|span| in_characters(span.start).zip(in_characters(span.end))))?;
+    exception.setattr(
+        "span",
+        error
+            .span()
+            .and_then(|span| in_characters(span.start).zip(in_characters(span.end))),
+    )?;
     exception.setattr("line", error.line_column().map(|(line, _)| line))?;
     exception.setattr("column", error.line_column().map(|(_, column)| column))?;
     if let Some(limit) = error.limit() {

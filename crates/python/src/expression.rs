@@ -15,11 +15,13 @@ use crate::values::{borrowed_to_python, from_python};
 pub struct Expression {
     inner: bindweed::Expression,
     limits: Limits,
-    /// The evaluator that is kept between calls. None if the expression may read any part of the data.
+    /// The evaluator that is kept between calls. None if the expression may read any part of the
+    /// data.
     session: Option<Mutex<Session>>,
 }
 
-/// An evaluator that is kept from call to call. Each call sets or removes every variable, so none sees an earlier one's data.
+/// An evaluator that is kept from call to call. Each call sets or removes every variable, so none
+/// sees an earlier one's data.
 struct Session {
     evaluator: Evaluator,
     variables: Vec<Variable>,
@@ -42,7 +44,10 @@ impl Variable {
     fn all(py: Python, expression: &bindweed::Expression) -> Option<Vec<Self>> {
         let mut by_name = std::collections::BTreeMap::<&str, Vec<&str>>::new();
         for path in expression.inputs() {
-            by_name.entry(path.split(['.', '[']).next()?).or_default().push(path);
+            by_name
+                .entry(path.split(['.', '[']).next()?)
+                .or_default()
+                .push(path);
         }
         let key = |key: &str| PyString::intern(py, key).unbind();
         let part = |path: &str| {
@@ -57,14 +62,27 @@ impl Variable {
                 name: key(name),
                 input: expression.input(name).ok()?,
                 is_time: expression.dialect() == Dialect::Apl && TIMES.contains(&name),
-                parts: paths.into_iter().map(part).collect::<Option<_>>().unwrap_or_default(),
+                parts: paths
+                    .into_iter()
+                    .map(part)
+                    .collect::<Option<_>>()
+                    .unwrap_or_default(),
                 is_whole: true,
             })
         };
-        if expression.reads_any_variable() { None } else { by_name.into_iter().map(variable).collect() }
+        if expression.reads_any_variable() {
+            None
+        } else {
+            by_name.into_iter().map(variable).collect()
+        }
     }
 
-    fn set(&mut self, evaluator: &mut Evaluator, data: &Bound<PyDict>, limits: &Limits) -> PyResult<()> {
+    fn set(
+        &mut self,
+        evaluator: &mut Evaluator,
+        data: &Bound<PyDict>,
+        limits: &Limits,
+    ) -> PyResult<()> {
         let given = data.get_item(self.name.bind(data.py()))?;
         if !self.parts.is_empty()
             && let Some(value) = &given
@@ -81,7 +99,12 @@ impl Variable {
     }
 
     /// Tells whether each part was there, at the end of a chain of dicts.
-    fn set_parts(&mut self, evaluator: &mut Evaluator, value: &Bound<PyAny>, limits: &Limits) -> PyResult<bool> {
+    fn set_parts(
+        &mut self,
+        evaluator: &mut Evaluator,
+        value: &Bound<PyAny>,
+        limits: &Limits,
+    ) -> PyResult<bool> {
         let py = value.py();
         if self.is_whole && evaluator.set(&self.input, Value::Map(Vec::new())).is_err() {
             return Ok(false);
@@ -106,10 +129,19 @@ impl Variable {
 }
 
 #[inline]
-fn set(evaluator: &mut Evaluator, input: &Input, value: &Bound<PyAny>, limits: &Limits) -> PyResult<()> {
+fn set(
+    evaluator: &mut Evaluator,
+    input: &Input,
+    value: &Bound<PyAny>,
+    limits: &Limits,
+) -> PyResult<()> {
     let outcome = if let Ok(float) = value.cast_exact::<PyFloat>() {
         evaluator.set(input, float.value())
-    } else if let Some(integer) = value.cast_exact::<PyInt>().ok().and_then(|integer| integer.extract::<i64>().ok()) {
+    } else if let Some(integer) = value
+        .cast_exact::<PyInt>()
+        .ok()
+        .and_then(|integer| integer.extract::<i64>().ok())
+    {
         evaluator.set(input, integer)
     } else if let Ok(text) = value.cast_exact::<PyString>() {
         evaluator.set(input, text.to_str()?)
@@ -121,11 +153,22 @@ fn set(evaluator: &mut Evaluator, input: &Input, value: &Bound<PyAny>, limits: &
 
 impl Expression {
     pub fn new(py: Python, inner: bindweed::Expression, limits: Limits) -> Self {
-        let session = Variable::all(py, &inner).map(|variables| Session { evaluator: inner.evaluator(), variables });
-        Self { inner, limits, session: session.map(Mutex::new) }
+        let session = Variable::all(py, &inner).map(|variables| Session {
+            evaluator: inner.evaluator(),
+            variables,
+        });
+        Self {
+            inner,
+            limits,
+            session: session.map(Mutex::new),
+        }
     }
 
-    fn result<'py>(&self, py: Python<'py>, evaluator: &mut Evaluator) -> PyResult<Bound<'py, PyAny>> {
+    fn result<'py>(
+        &self,
+        py: Python<'py>,
+        evaluator: &mut Evaluator,
+    ) -> PyResult<Bound<'py, PyAny>> {
         let result = evaluator.eval();
         if result.is_err() {
             check_interruption()?;
@@ -138,12 +181,19 @@ impl Expression {
 impl Expression {
     /// The expression's value for the variables in `data`.
     #[pyo3(signature = (data=None, /))]
-    pub fn evaluate<'py>(&self, py: Python<'py>, data: Option<&Bound<'py, PyAny>>) -> PyResult<Bound<'py, PyAny>> {
+    pub fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        data: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
         // The session is busy if a host function has led back here.
         if let Some(data) = data.and_then(|data| data.cast::<PyDict>().ok())
             && let Some(Ok(mut session)) = self.session.as_ref().map(Mutex::try_lock)
         {
-            let Session { evaluator, variables } = &mut *session;
+            let Session {
+                evaluator,
+                variables,
+            } = &mut *session;
             for variable in variables.iter_mut() {
                 variable.set(evaluator, data, &self.limits)?;
             }
@@ -151,7 +201,9 @@ impl Expression {
         }
         let mut evaluator = self.inner.evaluator();
         if let Some(data) = data {
-            evaluator.set_data(&from_python(data, self.limits)?).or_raise(py)?;
+            evaluator
+                .set_data(&from_python(data, self.limits)?)
+                .or_raise(py)?;
         }
         self.result(py, &mut evaluator)
     }

@@ -18,20 +18,38 @@ pub fn to_python<'py>(owner: &Bound<'py, Instance>, frame: Frame) -> PyResult<Bo
             Ok(value) => (Some(borrowed_to_python(py, value, dialect)?), None),
             Err(error) => (None, Some(exception(py, &error)?)),
         };
-        let fields = (change.path(), change.component().map(component), change.property(), value, error);
+        let fields = (
+            change.path(),
+            change.component().map(component),
+            change.property(),
+            value,
+            error,
+        );
         from_python!(py, "_records", "Change")?.call1(fields)
     };
     let command = |command: Command| {
         let target = command.target().map(component);
         let properties = borrowed_to_python(py, command.properties(), dialect)?;
-        let fields = (u64::from(command.id()), command.kind(), target, properties, command.is_awaited());
+        let fields = (
+            u64::from(command.id()),
+            command.kind(),
+            target,
+            properties,
+            command.is_awaited(),
+        );
         from_python!(py, "_records", "Command")?.call1(fields)
     };
     from_python!(py, "_records", "Frame")?.call1((
         frame.changes().map(change).collect::<PyResult<Vec<_>>>()?,
         frame.added().map(component).collect::<Vec<_>>(),
-        frame.removed().map(|id| Component::new(owner, id)).collect::<Vec<_>>(),
-        frame.commands().map(command).collect::<PyResult<Vec<_>>>()?,
+        frame
+            .removed()
+            .map(|id| Component::new(owner, id))
+            .collect::<Vec<_>>(),
+        frame
+            .commands()
+            .map(command)
+            .collect::<PyResult<Vec<_>>>()?,
         frame.stopped().map(u64::from).collect::<Vec<_>>(),
         exceptions(py, frame.warnings())?,
     ))

@@ -1,4 +1,5 @@
-//! Python's callables as host functions. The engine keeps only the text of a failure, so the exception waits here.
+//! Python's callables as host functions. The engine keeps only the text of a failure, so the
+//! exception waits here.
 
 use std::cell::RefCell;
 
@@ -20,10 +21,17 @@ thread_local! {
 /// `given` is a callable or a `bindweed.Function`.
 pub fn host_function(given: &Bound<PyAny>, dialect: Dialect, limits: Limits) -> PyResult<Function> {
     let class = from_python!(given.py(), "_records", "Function")?;
-    let options = if given.is_instance(class)? { given.clone() } else { class.call1((given,))? };
+    let options = if given.is_instance(class)? {
+        given.clone()
+    } else {
+        class.call1((given,))?
+    };
     let callable = options.getattr("call")?;
     if !callable.is_callable() {
-        return Err(refusal(given.py(), format!("{} is not callable", callable.repr()?)));
+        return Err(refusal(
+            given.py(),
+            format!("{} is not callable", callable.repr()?),
+        ));
     }
     let callable = callable.unbind();
     let body = move |arguments: &[Value]| {
@@ -31,15 +39,27 @@ pub fn host_function(given: &Bound<PyAny>, dialect: Dialect, limits: Limits) -> 
             return Err("interrupted".to_owned());
         }
         Python::attach(|py| {
-            call(callable.bind(py), arguments, dialect, limits).map_err(|failure| remember(py, failure))
+            call(callable.bind(py), arguments, dialect, limits)
+                .map_err(|failure| remember(py, failure))
         })
     };
-    let function = if options.getattr("pure")?.is_truthy()? { Function::pure(body) } else { Function::impure(body) };
+    let function = if options.getattr("pure")?.is_truthy()? {
+        Function::pure(body)
+    } else {
+        Function::impure(body)
+    };
     Ok(function.parameters(options.getattr("parameters")?.extract::<Vec<String>>()?))
 }
 
-fn call(callable: &Bound<PyAny>, arguments: &[Value], dialect: Dialect, limits: Limits) -> PyResult<Value> {
-    let arguments = arguments.iter().map(|argument| values::to_python(callable.py(), argument, dialect));
+fn call(
+    callable: &Bound<PyAny>,
+    arguments: &[Value],
+    dialect: Dialect,
+    limits: Limits,
+) -> PyResult<Value> {
+    let arguments = arguments
+        .iter()
+        .map(|argument| values::to_python(callable.py(), argument, dialect));
     let arguments = PyTuple::new(callable.py(), arguments.collect::<PyResult<Vec<_>>>()?)?;
     values::from_python(&callable.call1(arguments)?, limits)
 }
@@ -61,7 +81,10 @@ pub fn cause_of(py: Python, error: &Error) -> Option<PyErr> {
     }
     FAILURE.with_borrow(|failure| {
         let (text, failure) = failure.as_ref()?;
-        error.message().ends_with(text).then(|| failure.clone_ref(py))
+        error
+            .message()
+            .ends_with(text)
+            .then(|| failure.clone_ref(py))
     })
 }
 

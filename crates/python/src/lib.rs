@@ -1,4 +1,5 @@
-//! The native half of the Python package. `python/bindweed` has the other, and `_native.pyi` there the types of this.
+//! The native half of the Python package. `python/bindweed` has the other, and `_native.pyi` there
+//! the types of this.
 
 mod component;
 mod engine;

@@ -20,7 +20,8 @@ pub struct Program(pub bindweed::Program);
 impl Program {
     /// A new instance, on which no frame has run yet. `seed` makes its random numbers repeatable.
     ///
-    /// One that is `succeeding` another, as after a turn of the screen, has that one's data, its clock and what it preserves.
+    /// One that is `succeeding` another, as after a turn of the screen, has that one's data, its
+    /// clock and what it preserves.
     #[pyo3(signature = (data=None, *, seed=None, succeeding=None))]
     fn instance(
         &self,
@@ -37,7 +38,9 @@ impl Program {
             instance.set_seed(seed);
         }
         if let Some(data) = data {
-            instance.set_data(&from_python(data, self.0.limits())?).or_raise(py)?;
+            instance
+                .set_data(&from_python(data, self.0.limits())?)
+                .or_raise(py)?;
         }
         Ok(Instance::new(self.0.clone(), instance))
     }

@@ -3,7 +3,9 @@
 use bindweed::{Dialect, Limit, Limits, Value, ValueRef};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyMapping, PySequence, PyString};
+use pyo3::types::{
+    PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyMapping, PySequence, PyString,
+};
 
 use crate::errors::{OrRaise, refusal};
 use crate::from_python;
@@ -19,7 +21,11 @@ fn number(py: Python, number: f64, dialect: Dialect) -> PyResult<Bound<PyAny>> {
 }
 
 #[inline]
-pub fn borrowed_to_python<'py>(py: Python<'py>, value: ValueRef, dialect: Dialect) -> PyResult<Bound<'py, PyAny>> {
+pub fn borrowed_to_python<'py>(
+    py: Python<'py>,
+    value: ValueRef,
+    dialect: Dialect,
+) -> PyResult<Bound<'py, PyAny>> {
     match value {
         ValueRef::Number(float) => number(py, float, dialect),
         ValueRef::Text(text) => text.into_bound_py_any(py),
@@ -27,7 +33,11 @@ pub fn borrowed_to_python<'py>(py: Python<'py>, value: ValueRef, dialect: Dialec
     }
 }
 
-pub fn to_python<'py>(py: Python<'py>, value: &Value, dialect: Dialect) -> PyResult<Bound<'py, PyAny>> {
+pub fn to_python<'py>(
+    py: Python<'py>,
+    value: &Value,
+    dialect: Dialect,
+) -> PyResult<Bound<'py, PyAny>> {
     let inner = |value: &Value| to_python(py, value, dialect);
     match value {
         Value::Null => Ok(py.None().into_bound(py)),
@@ -36,7 +46,9 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value, dialect: Dialect) -> PyRes
         Value::UInt(integer) => integer.into_bound_py_any(py),
         Value::Number(float) => number(py, *float, dialect),
         Value::Text(text) => text.into_bound_py_any(py),
-        Value::List(items) => Ok(PyList::new(py, items.iter().map(inner).collect::<PyResult<Vec<_>>>()?)?.into_any()),
+        Value::List(items) => {
+            Ok(PyList::new(py, items.iter().map(inner).collect::<PyResult<Vec<_>>>()?)?.into_any())
+        }
         Value::Map(entries) => {
             let dict = PyDict::new(py);
             for (key, item) in entries {
@@ -97,13 +109,21 @@ impl Reader {
             Ok(text.into())
         } else if object.is_instance_of::<PyInt>() {
             let unsigned = |_| object.extract().map(Value::UInt);
-            object.extract().map(Value::Int).or_else(unsigned).or_else(|_| object.extract().map(Value::Number))
+            object
+                .extract()
+                .map(Value::Int)
+                .or_else(unsigned)
+                .or_else(|_| object.extract().map(Value::Number))
         } else if let Ok(float) = object.cast::<PyFloat>() {
             Ok(float.value().into())
         } else if let Ok(mapping) = object.cast::<PyMapping>() {
             self.read_mapping(mapping, depth + 1)
         } else if object.cast::<PySequence>().is_ok() && !object.is_instance_of::<PyBytes>() {
-            object.try_iter()?.map(|item| self.read(&item?, depth + 1)).collect::<PyResult<_>>().map(Value::List)
+            object
+                .try_iter()?
+                .map(|item| self.read(&item?, depth + 1))
+                .collect::<PyResult<_>>()
+                .map(Value::List)
         } else {
             read_own(object)
         }
@@ -116,29 +136,39 @@ impl Reader {
             let (key, value): (Bound<PyAny>, Bound<PyAny>) = item.extract()?;
             entries.push((self.read(&key, depth)?, self.read(&value, depth)?));
         }
-        let is_map = mapping.get_type().is(from_python!(mapping.py(), "_values", "Map")?);
+        let is_map = mapping
+            .get_type()
+            .is(from_python!(mapping.py(), "_values", "Map")?);
         if is_map || entries.iter().any(|(key, _)| key.as_str().is_none()) {
             return Ok(Value::Dict(entries));
         }
-        Ok(entries.into_iter().filter_map(|(key, value)| Some((key.as_str()?.to_owned(), value))).collect())
+        Ok(entries
+            .into_iter()
+            .filter_map(|(key, value)| Some((key.as_str()?.to_owned(), value)))
+            .collect())
     }
 }
 
 /// A value of one of the package's own types.
 fn read_own(object: &Bound<PyAny>) -> PyResult<Value> {
     let py = object.py();
-    Ok(if object.is_instance(from_python!(py, "_values", "Color")?)? {
-        Value::Color(object.getattr("rgba")?.extract()?)
-    } else if object.is_instance(from_python!(py, "_values", "Dp")?)? {
-        Value::Dp(object.getattr("amount")?.extract()?)
-    } else if object.is_instance(from_python!(py, "_values", "Percent")?)? {
-        Value::Percent(object.getattr("amount")?.extract()?)
-    } else if object.is(from_python!(py, "_values", "AUTO")?) {
-        Value::Auto
-    } else if object.is(from_python!(py, "_values", "FUNCTION")?) {
-        Value::Function
-    } else {
-        let name = object.get_type().name()?;
-        return Err(refusal(py, format!("a `{name}` is no value: make it a number, a str, a list or a dict first")));
-    })
+    Ok(
+        if object.is_instance(from_python!(py, "_values", "Color")?)? {
+            Value::Color(object.getattr("rgba")?.extract()?)
+        } else if object.is_instance(from_python!(py, "_values", "Dp")?)? {
+            Value::Dp(object.getattr("amount")?.extract()?)
+        } else if object.is_instance(from_python!(py, "_values", "Percent")?)? {
+            Value::Percent(object.getattr("amount")?.extract()?)
+        } else if object.is(from_python!(py, "_values", "AUTO")?) {
+            Value::Auto
+        } else if object.is(from_python!(py, "_values", "FUNCTION")?) {
+            Value::Function
+        } else {
+            let name = object.get_type().name()?;
+            return Err(refusal(
+                py,
+                format!("a `{name}` is no value: make it a number, a str, a list or a dict first"),
+            ));
+        },
+    )
 }

@@ -37,7 +37,8 @@ impl<'a> Slice<'a> {
         }
     }
 
-    /// The slot that the slice can be loaded into as a column. Nothing but the expression may read that slot, and a time has to stay a float.
+    /// The slot that the slice can be loaded into as a column. Nothing but the expression may read
+    /// that slot, and a time has to stay a float.
     pub(crate) fn column_slot(self, program: &Program, input: &Input) -> Option<SlotId> {
         let slot = input.unwatched_slot(program)?;
         if program.plan().slots[slot].role == Role::Time && matches!(self, Self::Values(_)) {
@@ -68,12 +69,18 @@ struct Answers(Lanes);
 impl Sink for Answers {
     #[inline(always)]
     fn words(&mut self, _: &mut Machine, words: &Lanes, mask: u64) {
-        if mask == u64::MAX { self.0 = *words } else { self.0.blend(words, mask) }
+        if mask == u64::MAX {
+            self.0 = *words
+        } else {
+            self.0.blend(words, mask)
+        }
     }
 
     fn word(&mut self, machine: &mut Machine, lane: usize, word: Word) {
         self.0.0[lane] = match word {
-            Word::SCRATCH => machine.keep_scratch().unwrap_or(Word::exceeded(Limit::Memory, SiteId::NOWHERE)),
+            Word::SCRATCH => machine
+                .keep_scratch()
+                .unwrap_or(Word::exceeded(Limit::Memory, SiteId::NOWHERE)),
             word => word,
         };
     }
@@ -89,12 +96,17 @@ impl SliceKernel {
     /// Returns `None` if the expression has to run row by row.
     pub fn new(program: &Program) -> Option<Self> {
         let (step, kernel) = program.result()?;
-        Some(Self { step, code: LaneCode::new(program.code(), kernel)? })
+        Some(Self {
+            step,
+            code: LaneCode::new(program.code(), kernel)?,
+        })
     }
 
-    /// Gives `each` the results of the first `rows`, in order. Each slice must have a [`Slice::column_slot`].
+    /// Gives `each` the results of the first `rows`, in order. Each slice must have a
+    /// [`Slice::column_slot`].
     ///
-    /// Returns how many rows it did. It stops before a row that meets a limit, since the rows of a chunk share their limits and that row may pass on its own.
+    /// Returns how many rows it did. It stops before a row that meets a limit, since the rows of a
+    /// chunk share their limits and that row may pass on its own.
     #[inline]
     pub fn run<'s>(
         &self,
@@ -105,8 +117,12 @@ impl SliceKernel {
         each: &mut impl FnMut(usize, Result<ValueRef<'_>>) -> Result<()>,
     ) -> Result<usize> {
         let InstanceState { vm, cells, .. } = state;
-        let environment =
-            KernelEnvironment { program, tables: &cells.tables, step: self.step, first_row: RowId::FIRST };
+        let environment = KernelEnvironment {
+            program,
+            tables: &cells.tables,
+            step: self.step,
+            first_row: RowId::FIRST,
+        };
         let mut answers = Answers(Lanes::ABSENT);
         vm.needs_cleanup = true;
         vm.prepare_columns(&self.code, &cells.slots);
@@ -120,12 +136,21 @@ impl SliceKernel {
             }
             let count = (rows - first).min(LANES);
             vm.machine.budget.renew();
-            vm.run_columns(program.code(), &self.code, u64::MAX >> (LANES - count), &environment, &mut answers);
+            vm.run_columns(
+                program.code(),
+                &self.code,
+                u64::MAX >> (LANES - count),
+                &environment,
+                &mut answers,
+            );
             for (lane, &answer) in answers.0.0[..count].iter().enumerate() {
                 if answer.is_failure() && answer.kind() == Kind::Exceeded {
                     return Ok(first + lane);
                 }
-                each(first + lane, Shown::plain(answer).view(program, &vm.machine))?;
+                each(
+                    first + lane,
+                    Shown::plain(answer).view(program, &vm.machine),
+                )?;
             }
             vm.sweep();
         }

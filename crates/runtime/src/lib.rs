@@ -1,8 +1,8 @@
 //! Keeps a document's cells up to date, running only what a frame's changes reach.
 //!
-//! A compiler or a file hands over a [`plan::Plan`] and its bytecode. Only the verifier can turn those into a
-//! [`Program`], and only a program can be run, by an [`Instance`]. Nothing here knows a parser or the file format, and
-//! all that a frame tells is reachable by owned ids.
+//! A compiler or a file hands over a [`plan::Plan`] and its bytecode. Only the verifier can turn
+//! those into a [`Program`], and only a program can be run, by an [`Instance`]. Nothing here knows
+//! a parser or the file format, and all that a frame tells is reachable by owned ids.
 //!
 //! Each module uses only those above it:
 //!

@@ -11,7 +11,8 @@ use bindweed_vm::op::{Instruction, Location, Op, Operand};
 use bindweed_vm::{Kind, Word};
 
 use crate::plan::{
-    Call, Cell, Kernel, Numbering, OutputIndex, Repeat, Role, Root, RowId, SlotId, Step, StepId, TableId,
+    Call, Cell, Kernel, Numbering, OutputIndex, Repeat, Role, Root, RowId, SlotId, Step, StepId,
+    TableId,
 };
 use crate::program::{Place, Program};
 
@@ -40,14 +41,41 @@ impl fmt::Display for Listing<'_> {
             match step {
                 Step::Kernel(kernel) => self.kernel(out, id, kernel)?,
                 Step::Repeat(table) => {
-                    let Some(&Repeat { source, length, data, position, .. }) = plan.repeat(*table) else { continue };
-                    write!(out, "table {table}: a row for each of {}; ", self.cell(source))?;
-                    writeln!(out, "element c{data}, position c{position}, length {}", self.cell(length))?;
+                    let Some(&Repeat {
+                        source,
+                        length,
+                        data,
+                        position,
+                        ..
+                    }) = plan.repeat(*table)
+                    else {
+                        continue;
+                    };
+                    write!(
+                        out,
+                        "table {table}: a row for each of {}; ",
+                        self.cell(source)
+                    )?;
+                    writeln!(
+                        out,
+                        "element c{data}, position c{position}, length {}",
+                        self.cell(length)
+                    )?;
                 }
                 Step::Call(call) => self.template_call(out, call)?,
-                Step::Number(Numbering { table, index, ordinal, advance, inner }) => {
+                Step::Number(Numbering {
+                    table,
+                    index,
+                    ordinal,
+                    advance,
+                    inner,
+                }) => {
                     write!(out, "table {table}: index c{index} and ordinal c{ordinal} ")?;
-                    writeln!(out, "advance by {}, through the next {inner} kernels", self.cell(*advance))?;
+                    writeln!(
+                        out,
+                        "advance by {}, through the next {inner} kernels",
+                        self.cell(*advance)
+                    )?;
                 }
             }
         }
@@ -58,11 +86,19 @@ impl fmt::Display for Listing<'_> {
 impl Listing<'_> {
     fn kernel(&self, out: &mut impl Write, step: StepId, kernel: &Kernel) -> fmt::Result {
         self.header(out, step, kernel)?;
-        let Some(code) = self.program.steps[step].kernel else { return Ok(()) };
+        let Some(code) = self.program.steps[step].kernel else {
+            return Ok(());
+        };
         let instructions = self.program.code().kernel(code);
         for (pc, &instruction) in instructions.iter().enumerate() {
-            let operands: Vec<_> = (0..3).filter_map(|position| self.operand(pc, instruction, position)).collect();
-            let line = format!("  {pc:>3}  {:<10} {}", instruction.op.name(), operands.join(", "));
+            let operands: Vec<_> = (0..3)
+                .filter_map(|position| self.operand(pc, instruction, position))
+                .collect();
+            let line = format!(
+                "  {pc:>3}  {:<10} {}",
+                instruction.op.name(),
+                operands.join(", ")
+            );
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
@@ -90,7 +126,9 @@ impl Listing<'_> {
         }
         match plan.fixed_rows(kernel.table) {
             Some(rows) => write!(out, ", {rows} bindings as columns")?,
-            None if kernel.table != TableId::ROOT => write!(out, ", each row of table {}", kernel.table)?,
+            None if kernel.table != TableId::ROOT => {
+                write!(out, ", each row of table {}", kernel.table)?
+            }
             None => {}
         }
         if let Some(guard) = kernel.guard {
@@ -98,7 +136,11 @@ impl Listing<'_> {
         }
         match program.place(program.site(step, RowId::FIRST, usize::MAX)) {
             Some(Place { path, text, .. }) => {
-                writeln!(out, ":  ; {}", [path, &brief(text).replace('\n', " ")].join(" ").trim())
+                writeln!(
+                    out,
+                    ":  ; {}",
+                    [path, &brief(text).replace('\n', " ")].join(" ").trim()
+                )
             }
             None => writeln!(out, ":"),
         }
@@ -109,7 +151,9 @@ impl Listing<'_> {
         Some(match instruction.op.operands()[position] {
             Operand::None => return None,
             Operand::Out | Operand::OutNum | Operand::In | Operand::InNum => self.field(field),
-            Operand::OutPair | Operand::Cursor => format!("{}:{}", self.field(field), self.field(field - 1)),
+            Operand::OutPair | Operand::Cursor => {
+                format!("{}:{}", self.field(field), self.field(field - 1))
+            }
             Operand::Ahead => format!("-> {}", pc + 1 + instruction.distance()),
             Operand::Back => format!("-> {}", pc + 1 - instruction.distance()),
             Operand::Slot => self.cell(Cell::Slot(instruction.wide().into())),
@@ -141,7 +185,9 @@ impl Listing<'_> {
         let slots = &self.program.plan().slots;
         match cell {
             Cell::Column(column) => format!("c{column}"),
-            Cell::Slot(slot) if slots[slot].role == Role::Constant => self.constant(slots[slot].initial),
+            Cell::Slot(slot) if slots[slot].role == Role::Constant => {
+                self.constant(slots[slot].initial)
+            }
             Cell::Slot(slot) => match self.names.get(&slot) {
                 Some(name) => format!("${name}"),
                 None => format!("s{slot}"),
@@ -155,14 +201,23 @@ impl Listing<'_> {
         match (word.kind(), plan.heap.native(word)) {
             (Kind::Signal, _) => "absent".into(),
             (Kind::Unset, _) => "unset".into(),
-            (Kind::Link, _) => format!("formula({})", brief(self.program.output_path(OutputIndex::of_link(word)))),
-            (Kind::Function, _) => Builtin::of_word(word).map_or("function".into(), Builtin::qualified_name),
+            (Kind::Link, _) => format!(
+                "formula({})",
+                brief(self.program.output_path(OutputIndex::of_link(word)))
+            ),
+            (Kind::Function, _) => {
+                Builtin::of_word(word).map_or("function".into(), Builtin::qualified_name)
+            }
             (_, Native::Format(format)) => format!("format({:?})", brief(&format.source)),
             (_, Native::Easing(easing)) => format!("easing({:?})", brief(&easing.source)),
             _ if plan.heap.weight(word) > HEAVIEST_SHOWN => format!("<{}>", word.described()),
             _ => {
                 let value = plan.heap.export(word).unwrap_or_default();
-                let value = if plan.language.dialect == Dialect::Apl { value.with_whole_numbers() } else { value };
+                let value = if plan.language.dialect == Dialect::Apl {
+                    value.with_whole_numbers()
+                } else {
+                    value
+                };
                 brief(&value.to_string()).into_owned()
             }
         }

@@ -1,6 +1,8 @@
 //! Words that are safe to hold while kernels run.
 //!
-//! A sweep frees each object that nothing has retained, and any kernel may end with one. So a bare [`Word`] on the Rust stack can dangle. Commands pass a [`Pinned`] instead, which only this module can make.
+//! A sweep frees each object that nothing has retained, and any kernel may end with one. So a bare
+//! [`Word`] on the Rust stack can dangle. Commands pass a [`Pinned`] instead, which only this
+//! module can make.
 
 use std::ops::Deref;
 
@@ -103,7 +105,8 @@ impl Pins {
         Pinned(word)
     }
 
-    /// Takes over the reference that [`Pinned::retain`] made, and so lets the word go when the job ends.
+    /// Takes over the reference that [`Pinned::retain`] made, and so lets the word go when the job
+    /// ends.
     #[inline]
     pub fn adopt(&mut self, retained: Pinned) {
         if !retained.is_immediate() {

@@ -1,5 +1,5 @@
-//! Text to trees. One lexer cuts a string into tokens and enforces the size limits, and one chumsky grammar for each
-//! dialect turns them into the same spanned [`Tree`].
+//! Text to trees. One lexer cuts a string into tokens and enforces the size limits, and one chumsky
+//! grammar for each dialect turns them into the same spanned [`Tree`].
 //!
 //! This crate is not a public interface. Use the `bindweed` crate.
 #![forbid(unsafe_code)]
@@ -25,15 +25,26 @@ pub enum Form {
 impl Form {
     /// The form in which a lone expression of `dialect` is written.
     pub fn of_lone(dialect: Dialect) -> Self {
-        if dialect == Dialect::Apl { Self::Template } else { Self::Bare }
+        if dialect == Dialect::Apl {
+            Self::Template
+        } else {
+            Self::Bare
+        }
     }
 }
 
 /// Parses one string. The error has the text and the span.
-pub fn parse<'a>(source: &'a str, form: Form, language: Language, limits: &Limits) -> Result<Tree<'a>> {
+pub fn parse<'a>(
+    source: &'a str,
+    form: Form,
+    language: Language,
+    limits: &Limits,
+) -> Result<Tree<'a>> {
     limits.check(Limit::SourceSize, source.len())?;
     // Spans are 32 bits wide.
-    Limits::default().with(Limit::SourceSize, u32::MAX as usize).check(Limit::SourceSize, source.len())?;
+    Limits::default()
+        .with(Limit::SourceSize, u32::MAX as usize)
+        .check(Limit::SourceSize, source.len())?;
     let lex = || lexer::lex(source, form, language, limits);
     grammar::parse(source, language.dialect, lex).map_err(|error| error.with_text(source))
 }

@@ -59,7 +59,8 @@ pub enum Token {
 }
 
 impl Token {
-    /// Whether an operator may come next. That tells a sign from a subtraction, and an index from a list.
+    /// Whether an operator may come next. That tells a sign from a subtraction, and an index from a
+    /// list.
     pub fn ends_operand(self) -> bool {
         use Token::*;
         matches!(
@@ -79,7 +80,8 @@ impl Token {
         )
     }
 
-    /// How a message that expects this token names it; nothing for tokens that only continue an operand.
+    /// How a message that expects this token names it; nothing for tokens that only continue an
+    /// operand.
     pub fn expectation(self) -> Option<&'static str> {
         Some(match self {
             Self::Close => "the end of the expression",

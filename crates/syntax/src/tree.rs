@@ -1,4 +1,5 @@
-//! The one tree that all four grammars produce. It is an arena, so a deep tree drops without recursion.
+//! The one tree that all four grammars produce. It is an arena, so a deep tree drops without
+//! recursion.
 
 use std::ops::{Index, Range};
 
@@ -16,7 +17,10 @@ pub struct Span {
 
 impl Span {
     pub(crate) fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     /// The same bytes, to slice with.
@@ -130,7 +134,8 @@ pub enum Expr {
     Member(ExprId, Span),
     /// `a[b]`
     Index(ExprId, ExprId),
-    /// `a?.b.c`: null if the first node is, and otherwise the second, whose innermost operand is [`Expr::Subject`].
+    /// `a?.b.c`: null if the first node is, and otherwise the second, whose innermost operand is
+    /// [`Expr::Subject`].
     NullSafe(ExprId, ExprId),
     /// The value that the nearest [`Expr::NullSafe`] tested.
     Subject,
@@ -179,9 +184,14 @@ impl<'a> Tree<'a> {
         self.source
     }
 
-    /// The same nodes with another copy of the string, which lets a tree be kept for longer than its source.
+    /// The same nodes with another copy of the string, which lets a tree be kept for longer than
+    /// its source.
     pub fn with_source(self, source: &str) -> Tree<'_> {
-        Tree { source, nodes: self.nodes, root: self.root }
+        Tree {
+            source,
+            nodes: self.nodes,
+            root: self.root,
+        }
     }
 
     /// How many nodes there are.
@@ -203,25 +213,44 @@ impl<'a> Tree<'a> {
 
     /// The name that an [`Expr::Global`] spells.
     pub fn dotted_name(&self, node: ExprId) -> String {
-        let parts = if let Expr::Global(parts) = &self[node] { parts.as_slice() } else { &[] };
-        parts.iter().map(|&part| self.text(part)).collect::<Vec<_>>().join(".")
+        let parts = if let Expr::Global(parts) = &self[node] {
+            parts.as_slice()
+        } else {
+            &[]
+        };
+        parts
+            .iter()
+            .map(|&part| self.text(part))
+            .collect::<Vec<_>>()
+            .join(".")
     }
 
     /// The nodes directly under `node`, in the order in which they are written.
     pub fn children(&self, node: ExprId) -> Vec<ExprId> {
         match &self[node] {
             Expr::Template(nodes) | Expr::Join(nodes) | Expr::List(nodes) => nodes.clone(),
-            Expr::Unary(_, a) | Expr::Member(a, _) | Expr::Lambda(_, a) | Expr::DictOf(a) | Expr::Spread(a) => vec![*a],
+            Expr::Unary(_, a)
+            | Expr::Member(a, _)
+            | Expr::Lambda(_, a)
+            | Expr::DictOf(a)
+            | Expr::Spread(a) => vec![*a],
             Expr::Binary(_, a, b) | Expr::Index(a, b) | Expr::NullSafe(a, b) => vec![*a, *b],
             Expr::Conditional(a, b, c) => vec![*a, *b, *c],
-            Expr::Call(callee, arguments) => [*callee].into_iter().chain(arguments.iter().copied()).collect(),
+            Expr::Call(callee, arguments) => [*callee]
+                .into_iter()
+                .chain(arguments.iter().copied())
+                .collect(),
             Expr::Function(_, arguments) | Expr::Method(_, arguments) | Expr::Record(arguments) => {
                 arguments.iter().map(|argument| argument.value).collect()
             }
-            Expr::Object(entries) | Expr::Dict(entries) => {
-                entries.iter().flat_map(|&(key, value)| [key, value]).collect()
-            }
-            Expr::Comprehension(parts) => [parts.element, parts.list].into_iter().chain(parts.filter).collect(),
+            Expr::Object(entries) | Expr::Dict(entries) => entries
+                .iter()
+                .flat_map(|&(key, value)| [key, value])
+                .collect(),
+            Expr::Comprehension(parts) => [parts.element, parts.list]
+                .into_iter()
+                .chain(parts.filter)
+                .collect(),
             _ => Vec::new(),
         }
     }

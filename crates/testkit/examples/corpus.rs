@@ -21,14 +21,20 @@ const LEAVES: [&str; 8] = [
 ];
 
 fn main() -> io::Result<()> {
-    let folder = std::env::args().nth(1).ok_or_else(|| io::Error::other("usage: corpus FOLDER"))?;
+    let folder = std::env::args()
+        .nth(1)
+        .ok_or_else(|| io::Error::other("usage: corpus FOLDER"))?;
     let write = |target: &str, name: String, bytes: &[u8]| {
         let folder = Path::new(&folder).join(target);
         fs::create_dir_all(&folder)?;
         fs::write(folder.join(name), bytes)
     };
     for (number, leaf) in LEAVES.iter().enumerate() {
-        write("parsers", format!("leaf-{number}"), &[&[0, 0], leaf.as_bytes()].concat())?;
+        write(
+            "parsers",
+            format!("leaf-{number}"),
+            &[&[0, 0], leaf.as_bytes()].concat(),
+        )?;
     }
     for seed in 0..200 {
         let bytes = seeded(seed);
@@ -37,13 +43,31 @@ fn main() -> io::Result<()> {
         let dialect = options.dialect.unwrap_or_default();
         let source = Writer::new(dialect).lone(choices);
         let document = generate::document(choices, dialect);
-        write("expressions", format!("seed-{seed}"), &bytes[..bytes.len().min(64)])?;
+        write(
+            "expressions",
+            format!("seed-{seed}"),
+            &bytes[..bytes.len().min(64)],
+        )?;
         for target in ["documents", "circuits", "commands", "renderer", "limits"] {
-            write(target, format!("seed-{seed}"), &bytes[..bytes.len().min(512)])?;
+            write(
+                target,
+                format!("seed-{seed}"),
+                &bytes[..bytes.len().min(512)],
+            )?;
         }
-        write("parsers", format!("source-{seed}"), &[&bytes[..2], source.as_bytes()].concat())?;
-        write("parsers", format!("document-{seed}"), &[&bytes[..2], document.to_string().as_bytes()].concat())?;
-        if let Ok(program) = bindweed_document::compile(&document, &options, &host(&options), true).program {
+        write(
+            "parsers",
+            format!("source-{seed}"),
+            &[&bytes[..2], source.as_bytes()].concat(),
+        )?;
+        write(
+            "parsers",
+            format!("document-{seed}"),
+            &[&bytes[..2], document.to_string().as_bytes()].concat(),
+        )?;
+        if let Ok(program) =
+            bindweed_document::compile(&document, &options, &host(&options), true).program
+        {
             let saved = file::save(&program);
             write(
                 "loader",

@@ -1,7 +1,7 @@
 //! Bytes as a series of decisions.
 
-/// Reads one decision from each byte. When the bytes run out every decision is the first and simplest one, so that
-/// generators end and a shorter input is a smaller case.
+/// Reads one decision from each byte. When the bytes run out every decision is the first and
+/// simplest one, so that generators end and a shorter input is a smaller case.
 pub struct Choices<'a>(&'a [u8]);
 
 impl<'a> Choices<'a> {
@@ -17,7 +17,11 @@ impl<'a> Choices<'a> {
 
     /// A number under `count`.
     pub fn below(&mut self, count: usize) -> usize {
-        let high = if count > 256 { usize::from(self.byte()) << 8 } else { 0 };
+        let high = if count > 256 {
+            usize::from(self.byte()) << 8
+        } else {
+            0
+        };
         (high | usize::from(self.byte())) % count.max(1)
     }
 
@@ -33,12 +37,22 @@ impl<'a> Choices<'a> {
 
     /// One of the words in `options`.
     pub fn word<'w>(&mut self, options: &'w str) -> &'w str {
-        options.split(' ').nth(self.below(options.split(' ').count())).unwrap_or_default()
+        options
+            .split(' ')
+            .nth(self.below(options.split(' ').count()))
+            .unwrap_or_default()
     }
 
     /// Between `least` and `most` results of `make`.
-    pub fn several<T>(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        (0..least + self.below(most - least + 1)).map(|_| make(self)).collect()
+    pub fn several<T>(
+        &mut self,
+        least: usize,
+        most: usize,
+        mut make: impl FnMut(&mut Self) -> T,
+    ) -> Vec<T> {
+        (0..least + self.below(most - least + 1))
+            .map(|_| make(self))
+            .collect()
     }
 }
 

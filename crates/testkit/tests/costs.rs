@@ -1,4 +1,5 @@
-//! A frame costs what changed. The measure is the instructions that it is charged, so no test here depends on time.
+//! A frame costs what changed. The measure is the instructions that it is charged, so no test here
+//! depends on time.
 
 use std::sync::Arc;
 
@@ -14,7 +15,9 @@ fn apl(item: Json) -> Json {
 
 fn first_frame(document: Json, data: Json) -> Instance {
     let options = Options::default();
-    let program = bindweed_document::compile(&document.into(), &options, &host(&options), true).program.unwrap();
+    let program = bindweed_document::compile(&document.into(), &options, &host(&options), true)
+        .program
+        .unwrap();
     let mut instance = Instance::new(Arc::new(program));
     instance.set_data(&data.into()).unwrap();
     instance.run();
@@ -29,16 +32,24 @@ fn assert_costs_what_changed(path: &str, value: Json, make: impl Fn(usize) -> (J
         let (document, data) = make(size);
         let mut instance = first_frame(document, data);
         let input = Input::new(instance.program(), path).unwrap();
-        instance.set(&input, Setting::Owned(Value::from(value.clone()))).unwrap();
+        instance
+            .set(&input, Setting::Owned(Value::from(value.clone())))
+            .unwrap();
         instance.run();
         instance.instructions_spent()
     });
-    assert!(small > 0 && large < 2 * small, "{small} and {large} instructions");
+    assert!(
+        small > 0 && large < 2 * small,
+        "{small} and {large} instructions"
+    );
 }
 
 #[test]
 fn one_when_among_many_siblings() {
-    for sibling in [json!({"type": "Text"}), json!({"type": "Text", "when": "${o.rest}"})] {
+    for sibling in [
+        json!({"type": "Text"}),
+        json!({"type": "Text", "when": "${o.rest}"}),
+    ] {
         assert_costs_what_changed("o.first", json!(false), |size| {
             let mut items = vec![sibling.clone(); size];
             items[0] = json!({"type": "Text", "when": "${o.first}"});
@@ -52,8 +63,7 @@ fn one_when_among_many_siblings() {
 #[test]
 fn one_leaf_of_a_wide_tree_view() {
     assert_costs_what_changed("o.kids[7].kids[0].name", json!("new"), |size| {
-        let branches =
-            json!({"type": "Sequence", "data": "${node.kids ?? []}", "item": {"type": "Tree", "node": "${data}"}});
+        let branches = json!({"type": "Sequence", "data": "${node.kids ?? []}", "item": {"type": "Tree", "node": "${data}"}});
         let item = json!({"type": "Container", "when": "${node}", "items": [{"type": "Text", "text": "${node.name}"}, branches]});
         let mut document = apl(json!({"type": "Tree", "node": "${o}"}));
         document["layouts"] = json!({"Tree": {"parameters": ["node"], "item": item}});

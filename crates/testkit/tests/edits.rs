@@ -1,4 +1,5 @@
-//! An edit of a container that many paths lead into runs only some of them, and still gives what a fresh run gives.
+//! An edit of a container that many paths lead into runs only some of them, and still gives what a
+//! fresh run gives.
 
 use bindweed_core::Value;
 use bindweed_dialects::{Dialect, Options};
@@ -8,7 +9,8 @@ use bindweed_testkit::generate::{Case, DataEdit};
 use bindweed_testkit::{Choices, seeded};
 use serde_json::json;
 
-const PATHS: &str = "o.k0 o.k7 o.k19 o.k20 o.other o.l[0] o.l[7] o.l[-1] o.l[19] o.l[20] o.l o.k3.deep o";
+const PATHS: &str =
+    "o.k0 o.k7 o.k19 o.k20 o.other o.l[0] o.l[7] o.l[-1] o.l[19] o.l[20] o.l o.k3.deep o";
 
 fn data() -> serde_json::Value {
     let mut object = json!({"l": (0..21).collect::<Vec<_>>()});
@@ -21,10 +23,21 @@ fn data() -> serde_json::Value {
 fn document(dialect: Dialect) -> Value {
     let root = if dialect == Dialect::Soy { "$o" } else { "o" };
     let keys = (0..22).map(|nth| format!("{root}.k{nth}"));
-    let reads = keys.chain((-1..22).map(|nth| format!("{root}.l[{nth}]"))).chain([format!("{root}.k3.deep")]);
-    let binding =
-        |read| if dialect == Dialect::Temen { json!({"$$eval": read}) } else { json!(format!("${{{read}}}")) };
-    reads.enumerate().map(|(nth, read)| (format!("f{nth}"), binding(read))).collect::<serde_json::Value>().into()
+    let reads = keys
+        .chain((-1..22).map(|nth| format!("{root}.l[{nth}]")))
+        .chain([format!("{root}.k3.deep")]);
+    let binding = |read| {
+        if dialect == Dialect::Temen {
+            json!({"$$eval": read})
+        } else {
+            json!(format!("${{{read}}}"))
+        }
+    };
+    reads
+        .enumerate()
+        .map(|(nth, read)| (format!("f{nth}"), binding(read)))
+        .collect::<serde_json::Value>()
+        .into()
 }
 
 /// The same reads, of the element of a row.
@@ -33,7 +46,8 @@ fn in_a_row() -> Value {
     text["type"] = json!("Text");
     text["bind"] = json!({"name": "o", "value": "${data}"});
     let list = json!({"type": "Sequence", "data": "${[o]}", "item": text});
-    json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["o"], "item": list}}).into()
+    json!({"type": "APL", "version": "2024.3", "mainTemplate": {"parameters": ["o"], "item": list}})
+        .into()
 }
 
 fn edit(choices: &mut Choices) -> DataEdit {
@@ -44,7 +58,11 @@ fn edit(choices: &mut Choices) -> DataEdit {
         (_, 0) => Edit::Remove,
         _ => Edit::Set(Value::Int(choices.below(4) as i64)),
     };
-    DataEdit { id: None, path, edit }
+    DataEdit {
+        id: None,
+        path,
+        edit,
+    }
 }
 
 #[test]
@@ -53,10 +71,22 @@ fn every_reader_of_an_edited_entry_hears_of_it() {
         let choices = &mut Choices::new(&bytes);
         let dialect = choices.pick(&[Dialect::Apl, Dialect::Soy, Dialect::Temen]);
         let frames = choices.several(12, 12, |choices| choices.several(1, 3, edit));
-        let options = Options { dialect: Some(dialect), ..Options::default() };
-        let document = if dialect == Dialect::Apl && choices.one_in(2) { in_a_row() } else { document(dialect) };
+        let options = Options {
+            dialect: Some(dialect),
+            ..Options::default()
+        };
+        let document = if dialect == Dialect::Apl && choices.one_in(2) {
+            in_a_row()
+        } else {
+            document(dialect)
+        };
         let data = json!({"o": data()}).into();
-        let coverage = compare_document(&Case { document, options, data, frames });
+        let coverage = compare_document(&Case {
+            document,
+            options,
+            data,
+            frames,
+        });
         assert_eq!(coverage.frames, 13);
     }
 }

@@ -1,4 +1,5 @@
-//! The generators are worth running: they mostly write what compiles and evaluates, and they reach every opcode.
+//! The generators are worth running: they mostly write what compiles and evaluates, and they reach
+//! every opcode.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -24,12 +25,17 @@ fn most_expressions_compile_and_many_have_a_value() {
             let mut options = generate::options(choices);
             options.dialect = Some(dialect);
             let source = Writer::new(dialect).lone(choices);
-            let Ok(mut oracle) = Oracle::expression(&source, PropertyType::Any, &options) else { continue };
+            let Ok(mut oracle) = Oracle::expression(&source, PropertyType::Any, &options) else {
+                continue;
+            };
             compiled += 1;
             oracle.set_data(&generate::data(choices, dialect)).unwrap();
             evaluated += usize::from(oracle.frame().is_ok());
         }
-        assert!(compiled > 850 && evaluated > 400, "{dialect:?}: {compiled} compile and {evaluated} evaluate, of 1000");
+        assert!(
+            compiled > 850 && evaluated > 400,
+            "{dialect:?}: {compiled} compile and {evaluated} evaluate, of 1000"
+        );
     }
 }
 
@@ -43,10 +49,15 @@ fn documents_reach_every_opcode_and_the_column_path() {
         let choices = &mut Choices::new(&bytes);
         let options = generate::options(choices);
         let document: Value = generate::document(choices, options.dialect.unwrap());
-        let compile = |optimize| bindweed_document::compile(&document, &options, &host(&options), optimize).program;
-        let (Ok(program), Ok(unoptimized)) = (compile(true), compile(false)) else { continue };
-        for instruction in
-            [&program, &unoptimized].into_iter().flat_map(|program| &program.code().bytecode().instructions)
+        let compile = |optimize| {
+            bindweed_document::compile(&document, &options, &host(&options), optimize).program
+        };
+        let (Ok(program), Ok(unoptimized)) = (compile(true), compile(false)) else {
+            continue;
+        };
+        for instruction in [&program, &unoptimized]
+            .into_iter()
+            .flat_map(|program| &program.code().bytecode().instructions)
         {
             missing.remove(&instruction.op);
         }
@@ -58,5 +69,8 @@ fn documents_reach_every_opcode_and_the_column_path() {
         in_columns += usize::from(instance.chunks_run() > 0);
     }
     assert!(missing.is_empty(), "never generated: {missing:?}");
-    assert!(compiled > 1700 && in_columns > 500, "{compiled} compile and {in_columns} run as columns, of 2000");
+    assert!(
+        compiled > 1700 && in_columns > 500,
+        "{compiled} compile and {in_columns} run as columns, of 2000"
+    );
 }

@@ -1,4 +1,5 @@
-//! Each fuzz target, on fixed seeds. `cargo run -p bindweed-testkit --example survey` shrinks a failure.
+//! Each fuzz target, on fixed seeds. `cargo run -p bindweed-testkit --example survey` shrinks a
+//! failure.
 
 use bindweed_testkit::generate::{self, Writer};
 use bindweed_testkit::{Choices, check, seeded};
@@ -27,7 +28,10 @@ fn a_circuit_gives_what_its_kernels_give() {
         eager += coverage.circuit_frames[0];
         natural += coverage.circuit_frames[1];
     }
-    assert!(frames > 30_000 && eager > frames / 2 && natural > frames / 8, "{eager} and {natural} of {frames} frames");
+    assert!(
+        frames > 30_000 && eager > frames / 2 && natural > frames / 8,
+        "{eager} and {natural} of {frames} frames"
+    );
 }
 
 #[test]
@@ -46,18 +50,25 @@ fn an_animation_with_commands_does_what_it_does_in_the_oracle() {
         eager += coverage.circuit_frames[0];
         natural += coverage.circuit_frames[1];
     }
-    assert!(frames > 6000 && eager > frames / 2 && natural > frames / 8, "{eager} and {natural} of {frames} frames");
+    assert!(
+        frames > 6000 && eager > frames / 2 && natural > frames / 8,
+        "{eager} and {natural} of {frames} frames"
+    );
 }
 
 #[test]
 fn an_instance_at_a_limit_settles_to_what_a_fresh_one_gives() {
-    let met = (0..3000).filter(|&seed| check::limits(&seeded(seed)) > 0).count();
+    let met = (0..3000)
+        .filter(|&seed| check::limits(&seeded(seed)) > 0)
+        .count();
     assert!(met > 300, "{met} of 3000 met their limit");
 }
 
 #[test]
 fn whatever_loads_runs() {
-    let loaded = (0..4000).filter(|&seed| check::loader(&seeded(seed))).count();
+    let loaded = (0..4000)
+        .filter(|&seed| check::loader(&seeded(seed)))
+        .count();
     assert!(loaded > 4000, "{loaded} of 4000 loaded");
 }
 

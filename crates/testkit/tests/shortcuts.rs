@@ -6,7 +6,20 @@ use bindweed_dialects::Options;
 use bindweed_testkit::check::compare_expression;
 use bindweed_testkit::{Choices, seeded};
 
-const NUMBERS: [f64; 12] = [0.0, -0.0, 1.0, -3.0, 0.1, 7.5, 9.0, 12_345_678.0, 1e8, 1e308, f64::INFINITY, f64::NAN];
+const NUMBERS: [f64; 12] = [
+    0.0,
+    -0.0,
+    1.0,
+    -3.0,
+    0.1,
+    7.5,
+    9.0,
+    12_345_678.0,
+    1e8,
+    1e308,
+    f64::INFINITY,
+    f64::NAN,
+];
 
 fn arithmetic(choices: &mut Choices, depth: usize) -> String {
     if depth == 0 || choices.one_in(6) {
@@ -25,7 +38,11 @@ fn arithmetic(choices: &mut Choices, depth: usize) -> String {
 fn label(choices: &mut Choices) -> String {
     let piece = |choices: &mut Choices| match choices.below(4) {
         0 => "é".repeat(choices.pick(&[1, 3, 7, 16, 17, 40])),
-        1 => format!("${{Time.format('{}', {})}}", choices.word("H:mm:ss D.M.YY sss"), choices.word("x y o.a")),
+        1 => format!(
+            "${{Time.format('{}', {})}}",
+            choices.word("H:mm:ss D.M.YY sss"),
+            choices.word("x y o.a")
+        ),
         _ => format!("${{{}}}", choices.word("x y z o.a")),
     };
     choices.several(1, 6, piece).concat()
@@ -34,10 +51,17 @@ fn label(choices: &mut Choices) -> String {
 fn row(choices: &mut Choices) -> Value {
     let mut value = || match choices.below(16) {
         0 => Value::from("3".repeat(choices.pick(&[0, 1, 5, 31, 33, 130]))),
-        1 => choices.pick(&[Some(true), None]).map_or(Value::Null, Value::Bool),
+        1 => choices
+            .pick(&[Some(true), None])
+            .map_or(Value::Null, Value::Bool),
         _ => Value::Number(choices.pick(&NUMBERS)),
     };
-    Value::from_iter([("x", value()), ("y", value()), ("z", value()), ("o", Value::from_iter([("a", value())]))])
+    Value::from_iter([
+        ("x", value()),
+        ("y", value()),
+        ("z", value()),
+        ("o", Value::from_iter([("a", value())])),
+    ])
 }
 
 fn compare(source: impl Fn(&mut Choices) -> String) {
@@ -47,7 +71,12 @@ fn compare(source: impl Fn(&mut Choices) -> String) {
         let rows = choices.several(12, 12, row);
         compare_expression(&source, PropertyType::Any, &Options::default(), &rows);
         // A lookup keeps rows from running as columns.
-        compare_expression(&source.replace("o.a", "z"), PropertyType::Any, &Options::default(), &rows);
+        compare_expression(
+            &source.replace("o.a", "z"),
+            PropertyType::Any,
+            &Options::default(),
+            &rows,
+        );
     }
 }
 

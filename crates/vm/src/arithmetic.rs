@@ -10,15 +10,18 @@ use crate::op::Op;
 
 /// `a % b` by one division, and whether that is exact. `whole` rounds toward zero.
 ///
-/// With a whole divisor and a dividend below 2^53, the product is a whole number that a float holds, and so is exact.
-/// The difference is then the true remainder, unless the quotient was rounded up to the next whole number, which shows
-/// in its sign.
+/// With a whole divisor and a dividend below 2^53, the product is a whole number that a float
+/// holds, and so is exact. The difference is then the true remainder, unless the quotient was
+/// rounded up to the next whole number, which shows in its sign.
 #[inline(always)]
 pub fn quick_remainder(a: f64, b: f64, whole: impl Fn(f64) -> f64) -> (f64, bool) {
     let dividend = a.abs();
     let divisor = b.abs();
     let remainder = dividend - whole(dividend / divisor) * divisor;
-    (remainder.copysign(a), (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor))
+    (
+        remainder.copysign(a),
+        (remainder >= 0.0) & (dividend < EXACT / 2.0) & (whole(divisor) == divisor),
+    )
 }
 
 /// A whole divisor that serves many dividends, and so is worth a reciprocal.
@@ -33,15 +36,23 @@ impl WholeDivisor {
     pub fn new(divisor: f64) -> Option<Self> {
         let magnitude = divisor.abs();
         // Rounded up, it does not fall short on a multiple of the divisor.
-        (magnitude.trunc() == magnitude).then(|| Self { magnitude, reciprocal: magnitude.recip().next_up() })
+        (magnitude.trunc() == magnitude).then(|| Self {
+            magnitude,
+            reciprocal: magnitude.recip().next_up(),
+        })
     }
 
-    /// As [`quick_remainder`], with no division. A quotient that is off by one shows in the remainder's range.
+    /// As [`quick_remainder`], with no division. A quotient that is off by one shows in the
+    /// remainder's range.
     #[inline(always)]
     pub fn remainder(self, dividend: f64) -> (f64, bool) {
-        let remainder = dividend.abs() - (dividend.abs() * self.reciprocal).trunc() * self.magnitude;
+        let remainder =
+            dividend.abs() - (dividend.abs() * self.reciprocal).trunc() * self.magnitude;
         let is_in_range = (remainder >= 0.0) & (remainder < self.magnitude);
-        (remainder.copysign(dividend), is_in_range & (dividend.abs() < EXACT / 2.0))
+        (
+            remainder.copysign(dividend),
+            is_in_range & (dividend.abs() < EXACT / 2.0),
+        )
     }
 }
 
@@ -99,7 +110,11 @@ pub fn at_least(number: f64, bound: f64) -> f64 {
 /// `a / b` if that is a whole number, which is when temen's division gives an integer.
 #[inline(always)]
 pub fn exact_quotient(a: i64, b: i64) -> Option<i64> {
-    if a.checked_rem(b)? == 0 { Some(a / b) } else { None }
+    if a.checked_rem(b)? == 0 {
+        Some(a / b)
+    } else {
+        None
+    }
 }
 
 /// An instruction on floats. Inlined with a constant `op`, it is just that operation.
@@ -184,15 +199,26 @@ mod tests {
         for _ in 0..1_000_000 {
             let a = any();
             let b = any();
-            assert_eq!(Word::number(remainder(a, b)), Word::number(a % b), "{a:e} % {b:e}");
+            assert_eq!(
+                Word::number(remainder(a, b)),
+                Word::number(a % b),
+                "{a:e} % {b:e}"
+            );
             if let (quick, true) = quick_remainder(a, b, f64::trunc) {
                 assert_eq!(Word::number(quick), Word::number(a % b), "{a:e} % {b:e}");
             }
-            if let Some((guessed, true)) = WholeDivisor::new(b).map(|divisor| divisor.remainder(a)) {
+            if let Some((guessed, true)) = WholeDivisor::new(b).map(|divisor| divisor.remainder(a))
+            {
                 assert_eq!(Word::number(guessed), Word::number(a % b), "{a:e} % {b:e}");
             }
-            assert_eq!(Word::number(on_floats(Op::Floor, a, b)), Word::number(a.floor()));
-            assert_eq!(Word::number(on_floats(Op::Ceil, a, b)), Word::number(a.ceil()));
+            assert_eq!(
+                Word::number(on_floats(Op::Floor, a, b)),
+                Word::number(a.floor())
+            );
+            assert_eq!(
+                Word::number(on_floats(Op::Ceil, a, b)),
+                Word::number(a.ceil())
+            );
         }
     }
 }

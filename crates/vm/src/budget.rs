@@ -15,7 +15,10 @@ pub struct Budget {
 impl Budget {
     /// A full budget.
     pub fn new(limit: usize) -> Self {
-        Self { left: limit.min(i64::MAX as usize) as i64, limit }
+        Self {
+            left: limit.min(i64::MAX as usize) as i64,
+            limit,
+        }
     }
 
     /// Fills it again.
@@ -34,7 +37,11 @@ impl Budget {
     /// As [`spend`](Self::spend), with the error for passing the limit.
     #[inline]
     pub fn charge(&mut self, instructions: usize) -> Result<()> {
-        if self.spend(instructions) { Ok(()) } else { Err(self.exceeded()) }
+        if self.spend(instructions) {
+            Ok(())
+        } else {
+            Err(self.exceeded())
+        }
     }
 
     /// Whether it is overdrawn.
@@ -61,6 +68,8 @@ impl Budget {
 
     #[cold]
     pub(crate) fn exceeded(&self) -> Error {
-        Limits::default().with(Limit::Instructions, self.limit).exceeded(Limit::Instructions)
+        Limits::default()
+            .with(Limit::Instructions, self.limit)
+            .exceeded(Limit::Instructions)
     }
 }

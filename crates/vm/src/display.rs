@@ -29,7 +29,12 @@ pub struct Piece {
 
 /// Makes `out` the text of all `pieces`, and returns how many there were.
 #[inline(always)]
-pub fn join(dialect: Dialect, heap: &Heap, out: &mut String, pieces: impl Iterator<Item = Piece>) -> Result<usize> {
+pub fn join(
+    dialect: Dialect,
+    heap: &Heap,
+    out: &mut String,
+    pieces: impl Iterator<Item = Piece>,
+) -> Result<usize> {
     out.clear();
     let mut count = 0;
     for piece in pieces {
@@ -43,7 +48,9 @@ pub fn join(dialect: Dialect, heap: &Heap, out: &mut String, pieces: impl Iterat
 #[inline(always)]
 pub fn append(dialect: Dialect, heap: &Heap, out: &mut String, piece: Piece) -> Result<()> {
     match piece.format.map(|format| heap.native(format)) {
-        Some(Native::Format(format)) => time::write(out, format.form.iter().copied(), piece.value.float()),
+        Some(Native::Format(format)) => {
+            time::write(out, format.form.iter().copied(), piece.value.float())
+        }
         _ => write(dialect, heap, out, piece.value)?,
     }
     heap.limits.check(Limit::StringSize, out.len())
@@ -55,7 +62,10 @@ fn write_uncommon(dialect: Dialect, heap: &Heap, out: &mut String, word: Word) -
         return Ok(());
     }
     let word = heap.rounded(word);
-    let is_text_or_number = matches!(word.kind(), Kind::Text | Kind::Number | Kind::Int | Kind::BigInt);
+    let is_text_or_number = matches!(
+        word.kind(),
+        Kind::Text | Kind::Number | Kind::Int | Kind::BigInt
+    );
     match dialect {
         Dialect::Apl => {
             write_apl(heap, out, word);
@@ -83,18 +93,30 @@ fn write_apl(heap: &Heap, out: &mut String, word: Word) {
     }
 }
 
-fn write_any(heap: &Heap, out: &mut String, word: Word, write_float: fn(&mut String, f64)) -> Result<()> {
+fn write_any(
+    heap: &Heap,
+    out: &mut String,
+    word: Word,
+    write_float: fn(&mut String, f64),
+) -> Result<()> {
     match word.kind() {
         Kind::Number | Kind::Wide => write_float(out, heap.rounded(word).float()),
         Kind::Int | Kind::BigInt => number::write_integer(out, heap.as_integer(word).unwrap_or(0)),
         Kind::Null => out.push_str("null"),
-        Kind::List | Kind::Map | Kind::Dict => descend(|| write_container(heap, out, word, write_float))?,
+        Kind::List | Kind::Map | Kind::Dict => {
+            descend(|| write_container(heap, out, word, write_float))?
+        }
         _ => write_apl(heap, out, word),
     }
     Ok(())
 }
 
-fn write_container(heap: &Heap, out: &mut String, word: Word, write_float: fn(&mut String, f64)) -> Result<()> {
+fn write_container(
+    heap: &Heap,
+    out: &mut String,
+    word: Word,
+    write_float: fn(&mut String, f64),
+) -> Result<()> {
     let is_list = word.is(Kind::List);
     out.push(if is_list { '[' } else { '{' });
     for (position, &item) in heap.items(word).iter().enumerate() {

@@ -17,23 +17,37 @@ pub struct Function {
 }
 
 impl Function {
-    /// A function whose result depends on its arguments alone. Calls of it may be folded, shared and skipped.
+    /// A function whose result depends on its arguments alone. Calls of it may be folded, shared
+    /// and skipped.
     ///
-    /// Its error, or its panic, becomes an error of kind [`ErrorKind::Host`] in the binding that called it.
+    /// Its error, or its panic, becomes an error of kind [`ErrorKind::Host`] in the binding that
+    /// called it.
     pub fn pure(body: impl Fn(&[Value]) -> Result<Value, String> + Send + Sync + 'static) -> Self {
-        Self { body: Arc::new(body), pure: true, parameters: Vec::new() }
+        Self {
+            body: Arc::new(body),
+            pure: true,
+            parameters: Vec::new(),
+        }
     }
 
     /// A function that is called each time a binding reaches it.
-    pub fn impure(body: impl Fn(&[Value]) -> Result<Value, String> + Send + Sync + 'static) -> Self {
-        Self { pure: false, ..Self::pure(body) }
+    pub fn impure(
+        body: impl Fn(&[Value]) -> Result<Value, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            pure: false,
+            ..Self::pure(body)
+        }
     }
 
-    /// Names the parameters, so that temen can pass them by name. One that is left out is then null.
-    /// Used as a filter, the function gets the filtered value as its first.
+    /// Names the parameters, so that temen can pass them by name. One that is left out is then
+    /// null. Used as a filter, the function gets the filtered value as its first.
     #[must_use]
     pub fn parameters(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { parameters: names.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            parameters: names.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// Whether it was made by [`pure`](Self::pure).
@@ -52,11 +66,17 @@ impl Function {
             Ok(Ok(value)) => return Ok(value),
             Ok(Err(message)) => format!("failed: {message}"),
             Err(panic) => {
-                let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+                let message = panic
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(panic.downcast_ref().copied());
                 format!("panicked: {}", message.unwrap_or("no message"))
             }
         };
-        Err(Error::new(ErrorKind::Host, format!("the host function `{name}` {cause}")))
+        Err(Error::new(
+            ErrorKind::Host,
+            format!("the host function `{name}` {cause}"),
+        ))
     }
 }
 

@@ -1,4 +1,5 @@
-//! The numbers by which code names things. Each has a type of its own, so that none is taken for another.
+//! The numbers by which code names things. Each has a type of its own, so that none is taken for
+//! another.
 
 use index_vec::define_index_type;
 

@@ -1,4 +1,5 @@
-//! A kernel's code as the column loop runs it: every operand is a lane register, and slots are spread over theirs once.
+//! A kernel's code as the column loop runs it: every operand is a lane register, and slots are
+//! spread over theirs once.
 
 use crate::builtins::Builtin;
 use crate::op::{Instruction, Location, MOST_REGISTERS, Op, Operand};
@@ -17,7 +18,8 @@ pub struct LaneCode {
     pub(crate) sources: Vec<Location>,
 }
 
-/// The kernel of a [`Shape`](crate::Shape) for the column loop, in which each hole gets a lane register.
+/// The kernel of a [`Shape`](crate::Shape) for the column loop, in which each hole gets a lane
+/// register.
 pub(crate) struct HoleLanes {
     pub(crate) code: LaneCode,
     pub(crate) registers: Vec<usize>,
@@ -25,13 +27,21 @@ pub(crate) struct HoleLanes {
 
 impl HoleLanes {
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
-        let mut lanes = Self { code: LaneCode::default(), registers: Vec::new() };
+        let mut lanes = Self {
+            code: LaneCode::default(),
+            registers: Vec::new(),
+        };
         for &instruction in code.kernel(kernel) {
             let translated = if instruction.op == Op::Push {
-                let hole = lanes.code.register(Location::Register(MOST_REGISTERS + lanes.registers.len()))?;
+                let hole = lanes
+                    .code
+                    .register(Location::Register(MOST_REGISTERS + lanes.registers.len()))?;
                 let value = lanes.code.register(Location::of(instruction.fields[0]))?;
                 lanes.registers.push(hole as usize);
-                Instruction { op: Op::Move, fields: [hole, value, 0] }
+                Instruction {
+                    op: Op::Move,
+                    fields: [hole, value, 0],
+                }
             } else {
                 lanes.code.translate(code, instruction)?
             };
@@ -42,8 +52,8 @@ impl HoleLanes {
 }
 
 impl LaneCode {
-    /// Translates a kernel. Nothing for a kernel that has to run row by row: one that loops, builds a list, or calls something impure, whose
-    /// order of calls would show.
+    /// Translates a kernel. Nothing for a kernel that has to run row by row: one that loops, builds
+    /// a list, or calls something impure, whose order of calls would show.
     pub fn new(code: &Code, kernel: KernelId) -> Option<Self> {
         let mut lane_code = Self::default();
         for &instruction in code.kernel(kernel) {
@@ -68,10 +78,25 @@ impl LaneCode {
                 Operand::Ahead => fields[position] = field,
                 Operand::Slot => {
                     let source = self.register(Location::Slot(SlotId::new(instruction.wide())))?;
-                    return Some(Instruction { op: Op::Move, fields: [fields[0], source, 0] });
+                    return Some(Instruction {
+                        op: Op::Move,
+                        fields: [fields[0], source, 0],
+                    });
                 }
-                Operand::Column => return Some(Instruction::with_wide(op, fields[0], instruction.wide() as u32)),
-                Operand::Args => return Some(Instruction::with_wide(op, fields[0], self.call(code, instruction)?)),
+                Operand::Column => {
+                    return Some(Instruction::with_wide(
+                        op,
+                        fields[0],
+                        instruction.wide() as u32,
+                    ));
+                }
+                Operand::Args => {
+                    return Some(Instruction::with_wide(
+                        op,
+                        fields[0],
+                        self.call(code, instruction)?,
+                    ));
+                }
                 Operand::None | Operand::OutPair | Operand::Cursor | Operand::Back => {}
             }
         }
@@ -96,10 +121,14 @@ impl LaneCode {
     }
 
     fn register(&mut self, source: Location) -> Option<i16> {
-        let position = self.sources.iter().position(|&known| known == source).unwrap_or_else(|| {
-            self.sources.push(source);
-            self.sources.len() - 1
-        });
+        let position = self
+            .sources
+            .iter()
+            .position(|&known| known == source)
+            .unwrap_or_else(|| {
+                self.sources.push(source);
+                self.sources.len() - 1
+            });
         (position < MOST_LANE_REGISTERS).then_some(position as i16)
     }
 }

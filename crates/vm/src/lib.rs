@@ -1,13 +1,14 @@
 //! Runs this code on these slots within this budget.
 //!
-//! [`Bytecode`] goes through the [`Verifier`] to become [`Code`], which is all that a [`Vm`] runs: for one row at a time,
-//! or for 64 at once. Values are NaN-boxed [`Word`]s, with their objects in a [`Heap`]. What a kernel needs beyond its
-//! slots comes through an [`Environment`], so nothing here knows of frames, components or files.
+//! [`Bytecode`] goes through the [`Verifier`] to become [`Code`], which is all that a [`Vm`] runs:
+//! for one row at a time, or for 64 at once. Values are NaN-boxed [`Word`]s, with their objects in
+//! a [`Heap`]. What a kernel needs beyond its slots comes through an [`Environment`], so nothing
+//! here knows of frames, components or files.
 //!
 //! The modules have an order, which `tests/layers.rs` lists and checks: none uses a later one.
 //!
-//! [`Columns`], [`Function`], [`ValueRef`], [`ListRef`] and [`MapRef`] are stable, since the `bindweed` crate re-exports
-//! them. The rest may change in any release.
+//! [`Columns`], [`Function`], [`ValueRef`], [`ListRef`] and [`MapRef`] are stable, since the
+//! `bindweed` crate re-exports them. The rest may change in any release.
 
 mod arithmetic;
 mod budget;

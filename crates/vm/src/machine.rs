@@ -1,4 +1,5 @@
-//! What operators and functions work with: the heap, the budget, the language and some scratch space.
+//! What operators and functions work with: the heap, the budget, the language and some scratch
+//! space.
 
 use bindweed_apl::Metrics;
 use bindweed_core::{Limit, Result, Value};
@@ -8,7 +9,8 @@ use crate::budget::CALL_COST;
 use crate::display::Piece;
 use crate::{Budget, Function, Heap, Sources, Word, display, short_text};
 
-/// The state that gives instructions their meaning. The compiler folds constants on one, so that folding cannot drift.
+/// The state that gives instructions their meaning. The compiler folds constants on one, so that
+/// folding cannot drift.
 pub struct Machine {
     /// The objects.
     pub heap: Heap,
@@ -26,7 +28,8 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A machine with a full budget. This build must have the dialect, which `operations::check_built` tells.
+    /// A machine with a full budget. This build must have the dialect, which
+    /// `operations::check_built` tells.
     pub fn new(heap: Heap, language: Language, metrics: Metrics) -> Self {
         Self {
             budget: Budget::new(heap.limits.get(Limit::Instructions)),
@@ -66,7 +69,10 @@ impl Machine {
 
     /// The string that `write` builds.
     #[inline]
-    pub(crate) fn build_text(&mut self, write: impl FnOnce(&Heap, &mut String) -> Result<()>) -> Result<Word> {
+    pub(crate) fn build_text(
+        &mut self,
+        write: impl FnOnce(&Heap, &mut String) -> Result<()>,
+    ) -> Result<Word> {
         self.scratch.clear();
         write(&self.heap, &mut self.scratch)?;
         self.charge(CALL_COST + self.scratch.len() / 4)?;
@@ -76,7 +82,10 @@ impl Machine {
     /// Joins the dialect's text for each of `pieces` in the scratch buffer.
     #[inline]
     pub(crate) fn join(&mut self, pieces: impl Iterator<Item = Word>) -> Result<()> {
-        let pieces = pieces.map(|value| Piece { value, format: None });
+        let pieces = pieces.map(|value| Piece {
+            value,
+            format: None,
+        });
         let count = display::join(self.language.dialect, &self.heap, &mut self.scratch, pieces)?;
         self.budget.charge(text_cost(count, self.scratch.len()))
     }
@@ -99,7 +108,8 @@ impl Machine {
         Word::SCRATCH
     }
 
-    /// Gives the string `target` the text of `source`, which may be [`Word::SCRATCH`]; see [`Heap::overwrite`].
+    /// Gives the string `target` the text of `source`, which may be [`Word::SCRATCH`]; see
+    /// [`Heap::overwrite`].
     #[inline]
     pub fn overwrite(&mut self, target: Word, source: Word) -> Option<bool> {
         if source != Word::SCRATCH {
@@ -116,7 +126,12 @@ impl Machine {
     }
 
     /// Calls a host function.
-    pub fn call_host(&mut self, name: &str, function: &Function, arguments: &[Word]) -> Result<Word> {
+    pub fn call_host(
+        &mut self,
+        name: &str,
+        function: &Function,
+        arguments: &[Word],
+    ) -> Result<Word> {
         self.host_arguments.clear();
         let mut weight = 0usize;
         for &argument in arguments {

@@ -1,5 +1,5 @@
-//! The instruction set. The enum, the verifier's operand checks, the disassembler, the names in compiled files and
-//! the table in `docs/bytecode.md` all come from the one list below.
+//! The instruction set. The enum, the verifier's operand checks, the disassembler, the names in
+//! compiled files and the table in `docs/bytecode.md` all come from the one list below.
 
 use crate::SlotId;
 
@@ -22,7 +22,8 @@ pub enum Operand {
     InNum,
     /// A jump over this many instructions.
     Ahead,
-    /// A jump back by this many instructions, from the next one. It is what the instructions limit counts.
+    /// A jump back by this many instructions, from the next one. It is what the instructions limit
+    /// counts.
     Back,
     /// With the third field, the 32-bit number of a slot.
     Slot,
@@ -159,7 +160,8 @@ opcodes! {
     Eval(Out, In, In)                  Scalar Continues "`b` with its expressions evaluated, by the variables in the list of maps `c`",
 }
 
-/// One instruction. A field that names a value is a register if it is negative (`!0` is the first) and a slot if not.
+/// One instruction. A field that names a value is a register if it is negative (`!0` is the first)
+/// and a slot if not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, align(8))]
 pub struct Instruction {
@@ -183,7 +185,9 @@ impl Location {
     /// What `field` stands for.
     #[inline]
     pub fn of(field: i16) -> Self {
-        usize::try_from(field).map_or(Self::Register(!field as usize), |slot| Self::Slot(SlotId::new(slot)))
+        usize::try_from(field).map_or(Self::Register(!field as usize), |slot| {
+            Self::Slot(SlotId::new(slot))
+        })
     }
 }
 
@@ -193,7 +197,10 @@ pub const MOST_REGISTERS: usize = 4096;
 impl Instruction {
     /// An instruction whose last two fields are one number.
     pub fn with_wide(op: Op, a: i16, wide: u32) -> Self {
-        Self { op, fields: [a, wide as i16, (wide >> 16) as i16] }
+        Self {
+            op,
+            fields: [a, wide as i16, (wide >> 16) as i16],
+        }
     }
 
     /// The last two fields as one number.
@@ -211,7 +218,9 @@ impl Instruction {
     /// The callee and the operands that this instruction has in `table`, if they lie inside it.
     #[inline]
     pub fn arguments(self, table: &[i16]) -> Option<(u16, &[i16])> {
-        let [count, callee, rest @ ..] = table.get(self.wide()..)? else { return None };
+        let [count, callee, rest @ ..] = table.get(self.wide()..)? else {
+            return None;
+        };
         Some((*callee as u16, rest.get(..usize::from(*count as u16))?))
     }
 }

@@ -1,6 +1,7 @@
 //! The meaning of each instruction that makes a value from one or two others. The constant folder
-//! calls it for everything. The scalar loop, the column loop, the gates and the tape use `arithmetic`
-//! directly where that is enough, and otherwise come here or leave the work to a kernel that does.
+//! calls it for everything. The scalar loop, the column loop, the gates and the tape use
+//! `arithmetic` directly where that is enough, and otherwise come here or leave the work to a
+//! kernel that does.
 
 use std::cmp::Ordering;
 
@@ -17,7 +18,10 @@ use crate::{Kind, Machine, Word};
 pub fn check_built(dialect: Dialect) -> Result<()> {
     match rules::of(dialect) {
         Some(_) => Ok(()),
-        None => Err(Error::new(ErrorKind::Unsupported, format!("this build lacks the `{dialect}` feature"))),
+        None => Err(Error::new(
+            ErrorKind::Unsupported,
+            format!("this build lacks the `{dialect}` feature"),
+        )),
     }
 }
 
@@ -32,7 +36,8 @@ pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     let a = machine.heap.rounded(a);
     let b = machine.heap.rounded(b);
     Ok(match op {
-        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b) {
+        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::RemInt => match on_integers(op, a, b)
+        {
             Some(result) => result,
             None => (rules.arithmetic)(machine, op, a, b)?,
         },
@@ -41,7 +46,9 @@ pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
         Op::Not => (!truthy(machine, a)?).into(),
         Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq => {
             charge_comparison(machine, a, b)?;
-            (rules.order)(machine, a, b)?.is_some_and(|order| holds(op, order, Ordering::Equal)).into()
+            (rules.order)(machine, a, b)?
+                .is_some_and(|order| holds(op, order, Ordering::Equal))
+                .into()
         }
         Op::Equal | Op::Near => equal(machine, a, b)?.into(),
         Op::Is => (a == b).into(),
@@ -51,15 +58,26 @@ pub fn apply(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
             }
             (rules.index)(&machine.heap, a, b)?
         }
-        _ if op.operands()[1] == Operand::InNum => Word::number(on_floats(op, a.float(), b.float())),
-        _ => return Err(Error::new(ErrorKind::Format, format!("`{}` makes no value from values", op.name()))),
+        _ if op.operands()[1] == Operand::InNum => {
+            Word::number(on_floats(op, a.float(), b.float()))
+        }
+        _ => {
+            return Err(Error::new(
+                ErrorKind::Format,
+                format!("`{}` makes no value from values", op.name()),
+            ));
+        }
     })
 }
 
 /// Whether a branch on `word` is taken.
 #[inline]
 pub fn truthy(machine: &Machine, word: Word) -> Result<bool> {
-    if word.is(Kind::Bool) { Ok(word == Word::TRUE) } else { (rules_of(machine).truthy)(&machine.heap, word) }
+    if word.is(Kind::Bool) {
+        Ok(word == Word::TRUE)
+    } else {
+        (rules_of(machine).truthy)(&machine.heap, word)
+    }
 }
 
 /// Whether `a == b`.

@@ -7,14 +7,18 @@ use bindweed_dialects::ax::Pattern;
 
 const MOST_CACHED: usize = 64;
 
-/// The compiled patterns, each with its text and whether it ignores case. The one that was used last comes first, so that an instance with a past
-/// never compiles a pattern that a fresh one would still have.
+/// The compiled patterns, each with its text and whether it ignores case. The one that was used
+/// last comes first, so that an instance with a past never compiles a pattern that a fresh one
+/// would still have.
 #[derive(Default)]
 pub struct RegexCache(VecDeque<(String, bool, Arc<Pattern>)>);
 
 impl RegexCache {
     pub fn get(&mut self, pattern: &str, ignore_case: bool) -> Option<Arc<Pattern>> {
-        let position = self.0.iter().position(|(text, flag, _)| text == pattern && *flag == ignore_case)?;
+        let position = self
+            .0
+            .iter()
+            .position(|(text, flag, _)| text == pattern && *flag == ignore_case)?;
         let entry = self.0.remove(position)?;
         Some(Arc::clone(&self.0.push_front_mut(entry).2))
     }

@@ -32,7 +32,9 @@ impl Sources {
     }
 
     pub(crate) fn random_bits(&mut self) -> u64 {
-        let source = self.random.get_or_insert_with(|| seeded(RandomState::new().hash_one(0)));
+        let source = self
+            .random
+            .get_or_insert_with(|| seeded(RandomState::new().hash_one(0)));
         source()
     }
 

@@ -12,7 +12,8 @@ use crate::{Heap, Kind, Machine, Word};
 /// A [`Value`] that is borrowed from an instance. Reading one allocates nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-// A tag of a whole word puts every payload in the same place, which halves the stores in a loop that reads changes.
+// A tag of a whole word puts every payload in the same place, which halves the stores in a loop
+// that reads changes.
 #[repr(u64)]
 pub enum ValueRef<'a> {
     /// No value.
@@ -43,14 +44,26 @@ pub enum ValueRef<'a> {
     UInt(u64),
 }
 
-/// A kernel's answer or a cell's content, as the host sees it. `in_dp` is whether a float stands for so many dp, and
-/// `explain` makes the error of a failure.
+/// A kernel's answer or a cell's content, as the host sees it. `in_dp` is whether a float stands
+/// for so many dp, and `explain` makes the error of a failure.
 #[inline(always)]
-pub fn view(machine: &Machine, word: Word, in_dp: bool, explain: impl FnOnce(Word) -> Error) -> Result<ValueRef<'_>> {
-    // No call here returns a view, which would put that in memory for every path, and make copying it stall.
+pub fn view(
+    machine: &Machine,
+    word: Word,
+    in_dp: bool,
+    explain: impl FnOnce(Word) -> Error,
+) -> Result<ValueRef<'_>> {
+    // No call here returns a view, which would put that in memory for every path, and make copying
+    // it stall.
     let number = word.float();
     let heap = &machine.heap;
-    let float = |number| if in_dp { ValueRef::Dp(number) } else { ValueRef::Number(number) };
+    let float = |number| {
+        if in_dp {
+            ValueRef::Dp(number)
+        } else {
+            ValueRef::Number(number)
+        }
+    };
     Ok(match word {
         _ if !number.is_nan() => float(number),
         _ if word.is(Kind::Text) => ValueRef::Text(heap.text(word)),
@@ -81,7 +94,10 @@ pub fn view_literal(machine: &Machine, literal: Literal, is_light: bool) -> Valu
         Literal::Text(text) => ValueRef::Text(text),
         Literal::Color(rgba) => ValueRef::Color(rgba),
         Literal::Themed(dark, light) => ValueRef::Color(if is_light { light } else { dark }),
-        Literal::EmptyList => ValueRef::List(ListRef(Held { heap: &machine.heap, word: EMPTY_LIST })),
+        Literal::EmptyList => ValueRef::List(ListRef(Held {
+            heap: &machine.heap,
+            word: EMPTY_LIST,
+        })),
     }
 }
 
@@ -105,7 +121,9 @@ impl<'a> ValueRef<'a> {
         match word.kind() {
             Kind::Int | Kind::BigInt => Self::Int(heap.as_integer(word).unwrap_or(0)),
             Kind::Wide => match *heap.native(word) {
-                Native::Wide(integer) => i64::try_from(integer).map_or(Self::UInt(integer as u64), Self::Int),
+                Native::Wide(integer) => {
+                    i64::try_from(integer).map_or(Self::UInt(integer as u64), Self::Int)
+                }
                 _ => Self::Null,
             },
             Kind::Bool => Self::Bool(word == Word::TRUE),
@@ -123,7 +141,11 @@ impl<'a> ValueRef<'a> {
     /// The boolean, if this is one.
     #[inline]
     pub fn as_bool(self) -> Option<bool> {
-        if let Self::Bool(flag) = self { Some(flag) } else { None }
+        if let Self::Bool(flag) = self {
+            Some(flag)
+        } else {
+            None
+        }
     }
 
     /// The number, if this is a float or an integer.
@@ -150,25 +172,42 @@ impl<'a> ValueRef<'a> {
     /// The string, if this is one.
     #[inline]
     pub fn as_str(self) -> Option<&'a str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
+        if let Self::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// The color as `0xRRGGBBAA`, if this is one.
     #[inline]
     pub fn as_color(self) -> Option<u32> {
-        if let Self::Color(rgba) = self { Some(rgba) } else { None }
+        if let Self::Color(rgba) = self {
+            Some(rgba)
+        } else {
+            None
+        }
     }
 
-    /// The length in dp, if this is an absolute dimension, or a plain number as in an animated transform.
+    /// The length in dp, if this is an absolute dimension, or a plain number as in an animated
+    /// transform.
     #[inline]
     pub fn as_dp(self) -> Option<f64> {
-        if let Self::Dp(dp) | Self::Number(dp) = self { Some(dp) } else { None }
+        if let Self::Dp(dp) | Self::Number(dp) = self {
+            Some(dp)
+        } else {
+            None
+        }
     }
 
     /// The percentage, if this is a relative dimension: 23.0 is 23%.
     #[inline]
     pub fn as_percent(self) -> Option<f64> {
-        if let Self::Percent(percent) = self { Some(percent) } else { None }
+        if let Self::Percent(percent) = self {
+            Some(percent)
+        } else {
+            None
+        }
     }
 
     /// The length in dp of any dimension but `auto`, where 100% is `whole`.
@@ -180,10 +219,12 @@ impl<'a> ValueRef<'a> {
         }
     }
 
-    /// The matrix of a typed `transform` on a component of this size in dp. Nothing if this is no such list.
+    /// The matrix of a typed `transform` on a component of this size in dp. Nothing if this is no
+    /// such list.
     ///
-    /// It is `[a, b, c, d, e, f]` as in SVG and CSS: a point goes to `(a x + c y + e, b x + d y + f)`. Points count from the
-    /// component's top left corner, and the steps turn and scale about its center.
+    /// It is `[a, b, c, d, e, f]` as in SVG and CSS: a point goes to
+    /// `(a x + c y + e, b x + d y + f)`. Points count from the component's top left corner, and the
+    /// steps turn and scale about its center.
     pub fn to_matrix(self, width: f64, height: f64) -> Option<[f64; 6]> {
         let Self::List(steps) = self else { return None };
         let mut matrix = Matrix::IDENTITY;
@@ -229,7 +270,9 @@ impl Held<'_> {
         if self.word == EMPTY_LIST {
             return Value::List(Vec::new());
         }
-        self.heap.export_with(self.word, &mut |_| Ok(Value::Null)).unwrap_or_default()
+        self.heap
+            .export_with(self.word, &mut |_| Ok(Value::Null))
+            .unwrap_or_default()
     }
 }
 
@@ -264,7 +307,8 @@ impl<'a> ListRef<'a> {
     /// One element.
     #[inline]
     pub fn get(self, index: usize) -> Option<ValueRef<'a>> {
-        (index < self.len()).then(|| ValueRef::new(self.0.heap, self.0.heap.element(self.0.word, index)))
+        (index < self.len())
+            .then(|| ValueRef::new(self.0.heap, self.0.heap.element(self.0.word, index)))
     }
 
     /// The elements.
@@ -272,8 +316,15 @@ impl<'a> ListRef<'a> {
     pub fn iter(self) -> impl ExactSizeIterator<Item = ValueRef<'a>> {
         let Held { heap, word } = self.0;
         let items = heap.items(word);
-        (0..self.len())
-            .map(move |at| ValueRef::new(heap, items.get(at).copied().unwrap_or_else(|| heap.element(word, at))))
+        (0..self.len()).map(move |at| {
+            ValueRef::new(
+                heap,
+                items
+                    .get(at)
+                    .copied()
+                    .unwrap_or_else(|| heap.element(word, at)),
+            )
+        })
     }
 }
 
@@ -302,9 +353,13 @@ impl<'a> MapRef<'a> {
     pub fn get(self, key: &str) -> Option<ValueRef<'a>> {
         let Held { heap, word } = self.0;
         if self.is_dict() {
-            return self.iter().find(|(known, _)| known.as_str() == Some(key)).map(|(_, value)| value);
+            return self
+                .iter()
+                .find(|(known, _)| known.as_str() == Some(key))
+                .map(|(_, value)| value);
         }
-        heap.field(word, key).map(|value| ValueRef::new(heap, value))
+        heap.field(word, key)
+            .map(|value| ValueRef::new(heap, value))
     }
 
     /// The key and the value at a position in the order of [`iter`](Self::iter).
@@ -317,13 +372,20 @@ impl<'a> MapRef<'a> {
     /// The keys and their values, in order.
     pub fn iter(self) -> impl ExactSizeIterator<Item = (ValueRef<'a>, ValueRef<'a>)> {
         let items = self.0.heap.items(self.0.word);
-        items.iter().enumerate().map(move |(position, &item)| self.entry(position, item))
+        items
+            .iter()
+            .enumerate()
+            .map(move |(position, &item)| self.entry(position, item))
     }
 
     #[inline]
     fn entry(self, position: usize, item: Word) -> (ValueRef<'a>, ValueRef<'a>) {
         let Held { heap, word } = self.0;
-        let (key, value) = if word.is(Kind::Dict) { heap.pair(item) } else { (heap.key_at(word, position), item) };
+        let (key, value) = if word.is(Kind::Dict) {
+            heap.pair(item)
+        } else {
+            (heap.key_at(word, position), item)
+        };
         (ValueRef::new(heap, key), ValueRef::new(heap, value))
     }
 }

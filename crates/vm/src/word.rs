@@ -8,8 +8,9 @@
 //!       FFFC ….               poison, which is no value: unset, or a failure
 //! ```
 //!
-//! An object is an index and not a pointer, so no bit pattern is unsafe. And since every other value is a NaN, float
-//! arithmetic needs no type test: if the result is finite, both operands were numbers.
+//! An object is an index and not a pointer, so no bit pattern is unsafe. And since every other
+//! value is a NaN, float arithmetic needs no type test: if the result is finite, both operands were
+//! numbers.
 
 use bindweed_core::{Error, ErrorKind, Limit};
 
@@ -77,8 +78,9 @@ kinds! {
     Percent in OBJECT,
     /// An integer of more than 48 bits.
     BigInt in OBJECT,
-    /// An integer that the dialect has no type for: one past 2^53 in APL, or past `i64` elsewhere. It keeps its digits while it
-    /// is only passed on, and is the nearest float to every operator and function.
+    /// An integer that the dialect has no type for: one past 2^53 in APL, or past `i64` elsewhere.
+    /// It keeps its digits while it is only passed on, and is the nearest float to every operator
+    /// and function.
     Wide in OBJECT,
     /// A list of evenly spaced numbers that is never written out.
     Range in OBJECT,
@@ -124,7 +126,11 @@ impl Word {
     /// A float from anywhere. Its NaN is made canonical, or it could pose as something else.
     #[inline]
     pub const fn number(number: f64) -> Self {
-        if number.is_nan() { Self::NAN } else { Self(number.to_bits()) }
+        if number.is_nan() {
+            Self::NAN
+        } else {
+            Self(number.to_bits())
+        }
     }
 
     /// The result of hardware arithmetic on numbers, whose NaNs have no payload.
@@ -178,7 +184,10 @@ impl Word {
         match self.0 {
             ..IMMEDIATE => Kind::Number,
             INTEGER..OBJECT => Kind::Int,
-            bits => Kind::ALL.get(usize::from((bits >> 32) as u8)).copied().unwrap_or(Kind::Signal),
+            bits => Kind::ALL
+                .get(usize::from((bits >> 32) as u8))
+                .copied()
+                .unwrap_or(Kind::Signal),
         }
     }
 
@@ -200,7 +209,8 @@ impl Word {
         self.0 < OBJECT
     }
 
-    /// Whether this is an immediate that a host tells from others by its bits: no marker and no function.
+    /// Whether this is an immediate that a host tells from others by its bits: no marker and no
+    /// function.
     #[inline]
     pub fn is_plain(self) -> bool {
         self.0 < Kind::Function.tag() || self.as_small_int().is_some()
@@ -256,7 +266,11 @@ impl Word {
     /// This with one spelling of NaN, so that equal bits mean an unchanged value.
     #[inline]
     pub fn canonical(self) -> Self {
-        if self.0 == 0xfff8 << 48 { Self::NAN } else { self }
+        if self.0 == 0xfff8 << 48 {
+            Self::NAN
+        } else {
+            self
+        }
     }
 
     /// The word's type, for a message.
@@ -272,7 +286,12 @@ impl Word {
             Kind::Dp | Kind::Percent | Kind::Auto => "a dimension",
             Kind::Function | Kind::Easing => "a function",
             Kind::Link => "a formula",
-            Kind::Null | Kind::Signal | Kind::Format | Kind::Unset | Kind::Failure | Kind::Exceeded => "null",
+            Kind::Null
+            | Kind::Signal
+            | Kind::Format
+            | Kind::Unset
+            | Kind::Failure
+            | Kind::Exceeded => "null",
         }
     }
 }
@@ -280,7 +299,11 @@ impl Word {
 /// The error for a value of the wrong type.
 #[cold]
 pub(crate) fn expected(wanted: &str, found: Word) -> Error {
-    let found = if wanted == "an integer" && found.is_number() { "a float" } else { found.described() };
+    let found = if wanted == "an integer" && found.is_number() {
+        "a float"
+    } else {
+        found.described()
+    };
     Error::new(ErrorKind::Type, format!("expected {wanted}, found {found}"))
 }
 
@@ -306,7 +329,10 @@ mod tests {
     #[test]
     fn small_integers_end_at_48_bits() {
         for integer in [0, -1, (1 << 47) - 1, -(1 << 47)] {
-            assert_eq!(Word::small_int(integer).and_then(Word::as_small_int), Some(integer));
+            assert_eq!(
+                Word::small_int(integer).and_then(Word::as_small_int),
+                Some(integer)
+            );
         }
         assert_eq!(Word::small_int(1 << 47), None);
         assert_eq!(Word::small_int(-(1 << 47) - 1), None);

@@ -21,12 +21,18 @@ fn rust_files(path: &Path) -> Vec<PathBuf> {
     if path.is_file() {
         return vec![path.to_owned()];
     }
-    fs::read_dir(path).unwrap().flat_map(|entry| rust_files(&entry.unwrap().path())).collect()
+    fs::read_dir(path)
+        .unwrap()
+        .flat_map(|entry| rust_files(&entry.unwrap().path()))
+        .collect()
 }
 
 /// The first segment of each path that follows `prefix`, with the rest of its statement.
 fn names_after(prefix: &str, source: &str) -> Vec<String> {
-    let code: String = source.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let code: String = source
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("//"))
+        .collect();
     let mut names = Vec::new();
     for rest in code.split(prefix).skip(1) {
         let paths = match rest.strip_prefix('{') {
@@ -34,7 +40,11 @@ fn names_after(prefix: &str, source: &str) -> Vec<String> {
             None => vec![rest],
         };
         for path in paths {
-            let name: String = path.trim().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect();
+            let name: String = path
+                .trim()
+                .chars()
+                .take_while(|&c| c.is_alphanumeric() || c == '_')
+                .collect();
             if !name.is_empty() {
                 names.push(name);
             }
@@ -61,10 +71,17 @@ fn no_module_uses_a_later_one() {
         if module == "lib" {
             continue;
         }
-        let layer = ORDER.iter().position(|&known| known == module).expect("each module is in the order");
+        let layer = ORDER
+            .iter()
+            .position(|&known| known == module)
+            .expect("each module is in the order");
         for file in rust_files(&path) {
             for name in names_after("crate::", &fs::read_to_string(&file).unwrap()) {
-                assert!(layer_of[&name] <= layer, "{} uses `{name}`, which comes later", file.display());
+                assert!(
+                    layer_of[&name] <= layer,
+                    "{} uses `{name}`, which comes later",
+                    file.display()
+                );
                 uses += 1;
             }
         }

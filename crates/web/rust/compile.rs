@@ -38,10 +38,18 @@ impl Engine {
     }
 
     pub fn expression(&self, source: &str, coerce: Option<String>) -> Outcome<Expression> {
-        let Some(coercion) = coerce.as_deref().map_or(Some(Coercion::None), Coercion::named) else {
-            return Err(refusal("`coerce` must be boolean, number, string, color or dimension").into());
+        let Some(coercion) = coerce
+            .as_deref()
+            .map_or(Some(Coercion::None), Coercion::named)
+        else {
+            return Err(
+                refusal("`coerce` must be boolean, number, string, color or dimension").into(),
+            );
         };
-        Ok(Expression(self.0.expression_as(source, coercion)?, self.0.current_limits()))
+        Ok(Expression(
+            self.0.expression_as(source, coercion)?,
+            self.0.current_limits(),
+        ))
     }
 }
 

@@ -24,14 +24,24 @@ impl Numbers {
     }
 
     pub fn id(&self, number: usize) -> bindweed::Result<ComponentId> {
-        self.ids.get(number).copied().ok_or_else(|| refusal("there is no such component"))
+        self.ids
+            .get(number)
+            .copied()
+            .ok_or_else(|| refusal("there is no such component"))
     }
 
-    fn find<'a>(&self, number: usize, instance: &'a bindweed::Instance) -> bindweed::Result<Component<'a>> {
-        instance.component(self.id(number)?).ok_or_else(|| refusal("the component has been removed"))
+    fn find<'a>(
+        &self,
+        number: usize,
+        instance: &'a bindweed::Instance,
+    ) -> bindweed::Result<Component<'a>> {
+        instance
+            .component(self.id(number)?)
+            .ok_or_else(|| refusal("the component has been removed"))
     }
 
-    /// The component, its kind, its properties, its graphic and its children, the last two in the same way.
+    /// The component, its kind, its properties, its graphic and its children, the last two in the
+    /// same way.
     fn snapshot(&mut self, out: &mut Writer, component: Component, limits: &Limits) {
         out.tuple(5);
         out.component(self.of(component.id()));
@@ -42,14 +52,19 @@ impl Numbers {
         } else {
             out.object(std::iter::empty(), Writer::result);
         }
-        out.optional(component.graphic(), |out, graphic| self.snapshot(out, graphic, limits));
-        out.list(component.children(), |out, child| self.snapshot(out, child, limits));
+        out.optional(component.graphic(), |out, graphic| {
+            self.snapshot(out, graphic, limits)
+        });
+        out.list(component.children(), |out, child| {
+            self.snapshot(out, child, limits)
+        });
     }
 }
 
 fn state_named(name: &str) -> bindweed::Result<State> {
     let all = || State::all().map(State::name).collect::<Vec<_>>().join(", ");
-    State::named(name).ok_or_else(|| refusal(format!("unknown state `{name}`: expected one of {}", all())))
+    State::named(name)
+        .ok_or_else(|| refusal(format!("unknown state `{name}`: expected one of {}", all())))
 }
 
 #[wasm_bindgen]
@@ -58,7 +73,8 @@ impl Instance {
     pub fn ask(&mut self, number: usize, question: &str, name: &str) -> Outcome {
         let component = self.numbers.find(number, &self.inner)?;
         let mut out = Writer::default();
-        let relative = |out: &mut Writer, other: Component| out.component(self.numbers.of(other.id()));
+        let relative =
+            |out: &mut Writer, other: Component| out.component(self.numbers.of(other.id()));
         match question {
             "kind" => out.text(component.kind()),
             "parent" => out.optional(component.parent(), relative),
@@ -66,8 +82,13 @@ impl Instance {
             "children" => out.list(component.children(), relative),
             "position" => out.borrowed(ValueRef::Number(component.position() as f64)),
             "properties" => {
-                let properties = component.properties().map(|(name, value)| Ok((name, value?)));
-                out.object(properties.collect::<bindweed::Result<Vec<_>>>()?, Writer::borrowed);
+                let properties = component
+                    .properties()
+                    .map(|(name, value)| Ok((name, value?)));
+                out.object(
+                    properties.collect::<bindweed::Result<Vec<_>>>()?,
+                    Writer::borrowed,
+                );
             }
             "property" => match component.property(name) {
                 Some(value) => out.borrowed(value?),
@@ -99,6 +120,8 @@ impl Instance {
     }
 
     pub fn set_state(&mut self, number: usize, state: &str, is_on: bool) -> Outcome<()> {
-        Ok(self.inner.set_state(self.numbers.id(number)?, state_named(state)?, is_on)?)
+        Ok(self
+            .inner
+            .set_state(self.numbers.id(number)?, state_named(state)?, is_on)?)
     }
 }

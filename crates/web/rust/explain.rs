@@ -1,4 +1,5 @@
-//! The value of each part of an expression. Bytecode has no parts left, so this asks the oracle, which walks the tree.
+//! The value of each part of an expression. Bytecode has no parts left, so this asks the oracle,
+//! which walks the tree.
 
 use bindweed::Value;
 use bindweed_oracle::{Options, Oracle, PropertyType, read_settings};
@@ -11,7 +12,8 @@ const MOST_STEPS: usize = 400;
 
 #[wasm_bindgen]
 impl Engine {
-    /// For each step, its text, its depth, and its value or its error. The message is an object with the engine's `settings` and the `data`.
+    /// For each step, its text, its depth, and its value or its error. The message is an object
+    /// with the engine's `settings` and the `data`.
     pub fn explain(&self, source: &str, words: &[f64], text: &str) -> Outcome {
         // The compiler's errors are the ones that users know.
         _ = self.0.expression(source)?;

@@ -18,7 +18,12 @@ pub struct Instance {
 
 impl Instance {
     pub(crate) fn new(program: &bindweed::Program, inner: bindweed::Instance) -> Self {
-        Self { inner, numbers: Numbers::default(), program: program.clone(), reporter: Reporter::default() }
+        Self {
+            inner,
+            numbers: Numbers::default(),
+            program: program.clone(),
+            reporter: Reporter::default(),
+        }
     }
 
     pub(crate) fn limits(&self) -> bindweed::Limits {
@@ -56,8 +61,16 @@ impl Instance {
         Ok(self.inner.remove(&input.0)?)
     }
 
-    pub fn insert_at(&mut self, input: &Input, index: usize, words: &[f64], text: &str) -> Outcome<()> {
-        Ok(self.inner.insert_at(&input.0, index, self.read(words, text)?)?)
+    pub fn insert_at(
+        &mut self,
+        input: &Input,
+        index: usize,
+        words: &[f64],
+        text: &str,
+    ) -> Outcome<()> {
+        Ok(self
+            .inner
+            .insert_at(&input.0, index, self.read(words, text)?)?)
     }
 
     pub fn remove_at(&mut self, input: &Input, index: usize) -> Outcome<()> {
@@ -69,7 +82,9 @@ impl Instance {
     }
 
     pub fn run(&mut self) -> Outcome {
-        Ok(self.reporter.report(self.inner.run(), &mut self.numbers, self.program.limits())?)
+        Ok(self
+            .reporter
+            .report(self.inner.run(), &mut self.numbers, self.program.limits())?)
     }
 
     /// The whole result, or the part at a path.
@@ -80,7 +95,11 @@ impl Instance {
 
     pub fn errors(&self) -> Message {
         const MOST: usize = 1000;
-        message(|out| out.list(self.inner.errors().take(MOST), |out, error| out.error(&error)))
+        message(|out| {
+            out.list(self.inner.errors().take(MOST), |out, error| {
+                out.error(&error)
+            })
+        })
     }
 
     pub fn next_frame(&self) -> Option<f64> {
@@ -94,15 +113,27 @@ impl Instance {
     /// The first component with this `id` property, or with none, the root.
     pub fn find(&mut self, id: Option<String>) -> Message {
         let found = id.map_or_else(|| self.inner.root(), |id| self.inner.find(&id));
-        message(|out| out.optional(found, |out, found| out.component(self.numbers.of(found.id()))))
+        message(|out| {
+            out.optional(found, |out, found| {
+                out.component(self.numbers.of(found.id()))
+            })
+        })
     }
 
     pub fn interrupt(&mut self) -> Outcome<()> {
         Ok(self.inner.interrupt()?)
     }
 
-    pub fn raise(&mut self, component: Option<usize>, handler: &str, words: &[f64], text: &str) -> Outcome<()> {
-        let id = component.map(|number| self.numbers.id(number)).transpose()?;
+    pub fn raise(
+        &mut self,
+        component: Option<usize>,
+        handler: &str,
+        words: &[f64],
+        text: &str,
+    ) -> Outcome<()> {
+        let id = component
+            .map(|number| self.numbers.id(number))
+            .transpose()?;
         let event = self.read(words, text)?;
         Ok(self.inner.raise(id, handler, &event)?)
     }

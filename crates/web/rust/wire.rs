@@ -1,7 +1,8 @@
-//! Values as they cross the boundary: an array of floats and one string. `src/wire.ts` is the other side of this.
+//! Values as they cross the boundary: an array of floats and one string. `src/wire.ts` is the other
+//! side of this.
 //!
-//! Each value is a tag and a payload. That of a text is how many UTF-16 units it takes of the string, and that of a container
-//! how many elements, or pairs of a key and a value, follow it.
+//! Each value is a tag and a payload. That of a text is how many UTF-16 units it takes of the
+//! string, and that of a container how many elements, or pairs of a key and a value, follow it.
 
 use bindweed::{Error, ErrorKind, Limit, Limits, Value, ValueRef};
 use js_sys::{Array, Float64Array};
@@ -67,13 +68,20 @@ pub struct Writer {
 }
 
 fn utf16_length(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.encode_utf16().count() }
+    if text.is_ascii() {
+        text.len()
+    } else {
+        text.encode_utf16().count()
+    }
 }
 
 impl Writer {
     /// All that has been written. The buffers stay for the next message.
     pub fn take(&mut self) -> Message {
-        let message = Array::of2(&Float64Array::from(&self.words[..]), &JsValue::from_str(&self.text));
+        let message = Array::of2(
+            &Float64Array::from(&self.words[..]),
+            &JsValue::from_str(&self.text),
+        );
         self.words.clear();
         self.text.clear();
         message
@@ -117,7 +125,12 @@ impl Writer {
         }
     }
 
-    fn container<T>(&mut self, tag: u8, parts: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
+    fn container<T>(
+        &mut self,
+        tag: u8,
+        parts: impl IntoIterator<Item = T>,
+        mut write: impl FnMut(&mut Self, T),
+    ) {
         self.tagged(tag, 0.0);
         let count = self.words.len() - 1;
         for part in parts {
@@ -161,10 +174,14 @@ impl Writer {
             ValueRef::Text(text) => self.text(text),
             ValueRef::List(list) => self.list(list.iter(), Self::borrowed),
             ValueRef::Map(map) => {
-                self.container(if map.is_dict() { MAP } else { OBJECT }, map.iter(), |out, (key, value)| {
-                    out.borrowed(key);
-                    out.borrowed(value);
-                });
+                self.container(
+                    if map.is_dict() { MAP } else { OBJECT },
+                    map.iter(),
+                    |out, (key, value)| {
+                        out.borrowed(key);
+                        out.borrowed(value);
+                    },
+                );
             }
             scalar => self.value(&scalar.to_value()),
         }
@@ -182,7 +199,10 @@ impl Writer {
             Value::Number(number) => self.tagged(NUMBER, number),
             Value::Text(ref text) => self.text(text),
             Value::List(ref items) => self.list(items, Self::value),
-            Value::Map(ref entries) => self.object(entries.iter().map(|(key, item)| (key.as_str(), item)), Self::value),
+            Value::Map(ref entries) => self.object(
+                entries.iter().map(|(key, item)| (key.as_str(), item)),
+                Self::value,
+            ),
             Value::Dict(ref entries) => self.container(MAP, entries, |out, (key, item)| {
                 out.value(key);
                 out.value(item);
@@ -202,24 +222,45 @@ impl Writer {
         let in_units = |offset: usize| Some(number(utf16_length(error.text()?.get(..offset)?)));
         let fields = [
             ("description", Some(error.to_string().into())),
-            ("kind", Some(format!("{:?}", error.kind()).to_ascii_lowercase().into())),
+            (
+                "kind",
+                Some(format!("{:?}", error.kind()).to_ascii_lowercase().into()),
+            ),
             ("reason", Some(error.message().into())),
             ("help", text(error.help())),
             ("path", text(error.path())),
             ("text", text(error.text())),
-            ("span", error.span().and_then(|span| Some(vec![in_units(span.start)?, in_units(span.end)?].into()))),
+            (
+                "span",
+                error
+                    .span()
+                    .and_then(|span| Some(vec![in_units(span.start)?, in_units(span.end)?].into())),
+            ),
             ("line", error.line_column().map(|(line, _)| number(line))),
-            ("column", error.line_column().map(|(_, column)| number(column))),
+            (
+                "column",
+                error.line_column().map(|(_, column)| number(column)),
+            ),
             ("limit", text(error.limit().map(Limit::name))),
         ];
         self.tagged(ERROR, 0.0);
-        self.value(&fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect());
+        self.value(
+            &fields
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect(),
+        );
     }
 }
 
 /// The value in a message from JavaScript.
 pub fn read(words: &[f64], text: &str, limits: Limits) -> bindweed::Result<Value> {
-    Reader { words, text, limits }.value(0)
+    Reader {
+        words,
+        text,
+        limits,
+    }
+    .value(0)
 }
 
 /// A whole number is an integer, for the dialects that tell.
@@ -252,7 +293,10 @@ impl<'a> Reader<'a> {
 
     fn value(&mut self, depth: usize) -> bindweed::Result<Value> {
         self.limits.check(Limit::Nesting, depth)?;
-        let (&[tag, payload], rest) = self.words.split_first_chunk().ok_or_else(|| refusal("a value was cut short"))?;
+        let (&[tag, payload], rest) = self
+            .words
+            .split_first_chunk()
+            .ok_or_else(|| refusal("a value was cut short"))?;
         self.words = rest;
         let parts = 0..payload as usize;
         let mut pair = |_| Ok((self.value(depth + 1)?, self.value(depth + 1)?));
@@ -260,13 +304,23 @@ impl<'a> Reader<'a> {
             BOOL => Value::Bool(payload != 0.0),
             NUMBER => number(payload),
             OBJECT => {
-                let named = |(key, value): (Value, Value)| (key.as_str().unwrap_or_default().to_owned(), value);
-                parts.map(|at| pair(at).map(named)).collect::<bindweed::Result<_>>()?
+                let named = |(key, value): (Value, Value)| {
+                    (key.as_str().unwrap_or_default().to_owned(), value)
+                };
+                parts
+                    .map(|at| pair(at).map(named))
+                    .collect::<bindweed::Result<_>>()?
             }
             MAP => Value::Dict(parts.map(pair).collect::<bindweed::Result<_>>()?),
-            LIST => Value::List(parts.map(|_| self.value(depth + 1)).collect::<bindweed::Result<_>>()?),
+            LIST => Value::List(
+                parts
+                    .map(|_| self.value(depth + 1))
+                    .collect::<bindweed::Result<_>>()?,
+            ),
             TEXT => self.text(payload).into(),
-            BIG_INTEGER | JSON => bindweed::Engine::new().limits(self.limits).read_json(self.text(payload))?,
+            BIG_INTEGER | JSON => bindweed::Engine::new()
+                .limits(self.limits)
+                .read_json(self.text(payload))?,
             COLOR => Value::Color(payload as u32),
             DP => Value::Dp(payload),
             PERCENT => Value::Percent(payload),

@@ -7,7 +7,13 @@ use crate::compound::{self, Values};
 use crate::schema::{Compound, Literal, PropertyType};
 
 /// The keys of each kind of step in a converted transform.
-const KINDS: [&[&str]; 5] = [&["rotate"], &["scaleX", "scaleY"], &["skewX"], &["skewY"], &["translateX", "translateY"]];
+const KINDS: [&[&str]; 5] = [
+    &["rotate"],
+    &["scaleX", "scaleY"],
+    &["skewX"],
+    &["skewY"],
+    &["translateX", "translateY"],
+];
 
 /// The number at the fraction `alpha` of the way.
 #[inline]
@@ -20,8 +26,14 @@ pub fn transform<V: Values>(values: &mut V, written: V::Value) -> Result<V::Valu
     compound::convert(values, written, Compound::Transform)
 }
 
-/// The transform at the fraction `alpha` of the way. Steps pair up by position, and unlike ones are dropped.
-pub fn mix_transforms<V: Values>(values: &mut V, from: &V::Value, to: &V::Value, alpha: f64) -> Result<V::Value> {
+/// The transform at the fraction `alpha` of the way. Steps pair up by position, and unlike ones are
+/// dropped.
+pub fn mix_transforms<V: Values>(
+    values: &mut V,
+    from: &V::Value,
+    to: &V::Value,
+    alpha: f64,
+) -> Result<V::Value> {
     let mut steps = SmallVec::<[V::Value; 8]>::new();
     for position in 0..values.length(from).min(values.length(to)).unwrap_or(0) {
         let ends = [from, to].map(|list| values.element(list, position));
@@ -39,17 +51,31 @@ pub fn mix_transforms<V: Values>(values: &mut V, from: &V::Value, to: &V::Value,
 }
 
 /// A length in dp comes out as a plain number.
-fn mix_amounts<V: Values>(values: &mut V, [from, to]: [V::Value; 2], alpha: f64) -> Result<V::Value> {
+fn mix_amounts<V: Values>(
+    values: &mut V,
+    [from, to]: [V::Value; 2],
+    alpha: f64,
+) -> Result<V::Value> {
     let mixed = amount_of(values, from)?.toward(amount_of(values, to)?, alpha);
-    if mixed.is_percent { values.percent(mixed.number) } else { values.literal(Literal::Number(mixed.number)) }
+    if mixed.is_percent {
+        values.percent(mixed.number)
+    } else {
+        values.literal(Literal::Number(mixed.number))
+    }
 }
 
 fn amount_of<V: Values>(values: &mut V, value: V::Value) -> Result<Amount> {
     if let Some(number) = values.as_percent(&value) {
-        return Ok(Amount { number, is_percent: true });
+        return Ok(Amount {
+            number,
+            is_percent: true,
+        });
     }
     let number = values.coerce(value, PropertyType::Number)?;
-    Ok(Amount { number: values.as_number(&number).unwrap_or(0.0), is_percent: false })
+    Ok(Amount {
+        number: values.as_number(&number).unwrap_or(0.0),
+        is_percent: false,
+    })
 }
 
 /// One number in a step of a transform.
@@ -62,13 +88,16 @@ pub struct Amount {
 }
 
 impl Amount {
-    /// The amount at the fraction `alpha` of the way to another. Only the renderer knows what a percentage is in dp, so between
-    /// the two there is a jump half way, unless the length is 0.
+    /// The amount at the fraction `alpha` of the way to another. Only the renderer knows what a
+    /// percentage is in dp, so between the two there is a jump half way, unless the length is 0.
     #[inline]
     pub fn toward(self, to: Self, alpha: f64) -> Self {
         let is_zero_length = |end: Self| !end.is_percent && end.number == 0.0;
         if self.is_percent == to.is_percent || is_zero_length(self) || is_zero_length(to) {
-            Self { number: mix(self.number, to.number, alpha), is_percent: self.is_percent || to.is_percent }
+            Self {
+                number: mix(self.number, to.number, alpha),
+                is_percent: self.is_percent || to.is_percent,
+            }
         } else if alpha < 0.5 {
             self
         } else {

@@ -23,8 +23,8 @@ pub const EXTERNAL: &str = "External";
 pub enum HandlerForm {
     /// Commands.
     Commands,
-    /// Entries with `when` and `commands`, of which the first that applies runs. If none does, or it says `propagate`, the
-    /// event goes on to the parent, and last to the document.
+    /// Entries with `when` and `commands`, of which the first that applies runs. If none does, or
+    /// it says `propagate`, the event goes on to the parent, and last to the document.
     Bubbling,
     /// Such entries, of which the first that applies runs.
     First,
@@ -66,14 +66,18 @@ pub fn is_fast(name: &str) -> bool {
         "onTimeUpdate",
         "onTrackReady",
     ];
-    FAST.contains(&name) || name.starts_with("onCursor") || matches!(form(name), HandlerForm::First | HandlerForm::Each)
+    FAST.contains(&name)
+        || name.starts_with("onCursor")
+        || matches!(form(name), HandlerForm::First | HandlerForm::Each)
 }
 
 /// Whether a handler answers the user, and so does not run on a disabled component.
 pub fn needs_enabled(name: &str) -> bool {
     const PARTS: [&str; 6] = ["Press", "Swipe", "Cursor", "handleKey", "onTap", ACTION];
-    matches!(name, "onDown" | "onMove" | "onUp" | "onCancel" | "onFocus" | "onSubmit" | "onTextChange")
-        || PARTS.iter().any(|part| name.contains(part))
+    matches!(
+        name,
+        "onDown" | "onMove" | "onUp" | "onCancel" | "onFocus" | "onSubmit" | "onTextChange"
+    ) || PARTS.iter().any(|part| name.contains(part))
 }
 
 /// Whether a kind of component can be pressed.
@@ -84,7 +88,10 @@ pub fn is_pressable(kind: &str) -> bool {
 /// What `event.source.handler` is in a handler: `Press` in `onPress`.
 pub fn title(name: &str) -> &str {
     let prefixes = ["on", "handle", ACTION];
-    prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
+    prefixes
+        .iter()
+        .find_map(|prefix| name.strip_prefix(prefix))
+        .unwrap_or(name)
 }
 
 /// The handler of an accessibility action has this before that one's name.
@@ -94,13 +101,15 @@ const ACTION: &str = "action:";
 pub struct Written<'a> {
     /// What a host raises it by.
     pub name: Cow<'a, str>,
-    /// For the handler of a gesture or an action: the position of that, and the handler's key in it.
+    /// For the handler of a gesture or an action: the position of that, and the handler's key in
+    /// it.
     pub within: Option<(usize, &'a str)>,
     /// The handler's JSON.
     pub json: &'a Value,
 }
 
-/// The handlers under a key for which [`is_handler`](crate::schema::is_handler) holds. Gestures and actions have several.
+/// The handlers under a key for which [`is_handler`](crate::schema::is_handler) holds. Gestures and
+/// actions have several.
 pub fn under<'a>(key: &'a str, json: &'a Value) -> Vec<Written<'a>> {
     let holders = as_list(json).iter().enumerate();
     match key {
@@ -108,7 +117,11 @@ pub fn under<'a>(key: &'a str, json: &'a Value) -> Vec<Written<'a>> {
             let of_gesture = |(position, gesture): (usize, &'a Value)| {
                 let entries = gesture.as_map().unwrap_or_default().iter();
                 let handlers = entries.filter(|(key, _)| key.starts_with("on"));
-                handlers.map(move |(key, json)| Written { name: key.into(), within: Some((position, key)), json })
+                handlers.map(move |(key, json)| Written {
+                    name: key.into(),
+                    within: Some((position, key)),
+                    json,
+                })
             };
             holders.flat_map(of_gesture).collect()
         }
@@ -116,11 +129,19 @@ pub fn under<'a>(key: &'a str, json: &'a Value) -> Vec<Written<'a>> {
             let of_action = |(position, action): (usize, &'a Value)| {
                 let (key, json) = crate::first_of(action, ["commands", "command"])?;
                 let name = format!("{ACTION}{}", action.get("name")?.as_str()?);
-                Some(Written { name: name.into(), within: Some((position, key)), json })
+                Some(Written {
+                    name: name.into(),
+                    within: Some((position, key)),
+                    json,
+                })
             };
             holders.filter_map(of_action).collect()
         }
-        _ => vec![Written { name: key.into(), within: None, json }],
+        _ => vec![Written {
+            name: key.into(),
+            within: None,
+            json,
+        }],
     }
 }
 

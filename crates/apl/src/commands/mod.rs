@@ -21,7 +21,14 @@ pub const EVENT: &str = "event";
 pub const LISTS: [&str; 5] = ["commands", "command", "catch", "finally", "otherwise"];
 
 /// The keys that any command may have.
-pub const COMMON: [&str; 6] = ["type", "when", "delay", "sequencer", "screenLock", "description"];
+pub const COMMON: [&str; 6] = [
+    "type",
+    "when",
+    "delay",
+    "sequencer",
+    "screenLock",
+    "description",
+];
 
 /// What the version of a document changes about its commands.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,8 +56,11 @@ pub fn named(name: &str) -> Option<&'static Command> {
 
 /// The names that a document or a package gives its extensions.
 pub fn extensions(source: &Value) -> impl Iterator<Item = &str> {
-    let declared = first_of(source, ["extensions", "extension"]).map_or(&[][..], |(_, list)| as_list(list));
-    declared.iter().filter_map(|extension| extension.get("name")?.as_str())
+    let declared =
+        first_of(source, ["extensions", "extension"]).map_or(&[][..], |(_, list)| as_list(list));
+    declared
+        .iter()
+        .filter_map(|extension| extension.get("name")?.as_str())
 }
 
 /// The extension that a `type` such as `Back:GoBack` belongs to.
@@ -76,10 +86,13 @@ pub fn settable(kind: &Kind, parent: ParentKind, name: &str) -> Option<Settable>
         "pageId" | "pageIndex" => kind.name == "Pager",
         _ => false,
     };
-    let is_dynamic = |property: &&Property| property.follows != Following::Nothing && property.name != "id";
-    is_position
-        .then_some(Settable::Position)
-        .or_else(|| kind.property(parent, name).filter(is_dynamic).map(Settable::Property))
+    let is_dynamic =
+        |property: &&Property| property.follows != Following::Nothing && property.name != "id";
+    is_position.then_some(Settable::Position).or_else(|| {
+        kind.property(parent, name)
+            .filter(is_dynamic)
+            .map(Settable::Property)
+    })
 }
 
 /// A value as a skill gets it, in plain JSON.
@@ -95,10 +108,15 @@ pub fn plain(value: Value) -> Value {
         Value::Auto => "auto".into(),
         Value::Function => Value::Null,
         Value::Number(number) if !number.is_finite() => Value::Null,
-        Value::List(items) => bindweed_core::descend(|| Value::List(items.into_iter().map(plain).collect())),
-        Value::Map(entries) => {
-            bindweed_core::descend(|| entries.into_iter().map(|(key, entry)| (key, plain(entry))).collect())
+        Value::List(items) => {
+            bindweed_core::descend(|| Value::List(items.into_iter().map(plain).collect()))
         }
+        Value::Map(entries) => bindweed_core::descend(|| {
+            entries
+                .into_iter()
+                .map(|(key, entry)| (key, plain(entry)))
+                .collect()
+        }),
         other => other,
     }
 }

@@ -58,7 +58,10 @@ impl<'a> Selector<'a> {
         if text.is_empty() {
             return None;
         }
-        let (id, after_id) = text.split_at(text.find(|character| !is_name_part(character)).unwrap_or(text.len()));
+        let (id, after_id) = text.split_at(
+            text.find(|character| !is_name_part(character))
+                .unwrap_or(text.len()),
+        );
         let (start, moves) = match (text.strip_prefix(":root"), text.strip_prefix(":source")) {
             (Some(moves), _) => (Start::Root, moves),
             (_, Some(moves)) => (Start::Source, moves),
@@ -74,7 +77,8 @@ impl<'a> Selector<'a> {
 
     /// The selector's moves, in order.
     pub fn moves(self) -> impl Iterator<Item = (Axis, Pick<'a>)> {
-        std::iter::successors(next_move(self.moves), |&(_, rest)| next_move(rest)).map(|(step, _)| step)
+        std::iter::successors(next_move(self.moves), |&(_, rest)| next_move(rest))
+            .map(|(step, _)| step)
     }
 }
 
@@ -117,7 +121,8 @@ mod tests {
 
     #[test]
     fn a_selector_is_a_start_and_moves() {
-        let selector = Selector::parse(" row-1 :parent(2):child(-1) :find(type=Text):next() ").unwrap();
+        let selector =
+            Selector::parse(" row-1 :parent(2):child(-1) :find(type=Text):next() ").unwrap();
         assert_eq!(selector.start, Start::Id("row-1"));
         let moves = [
             (Axis::Parent, Pick::Nth(1)),
@@ -126,12 +131,25 @@ mod tests {
             (Axis::Next, Pick::Nth(0)),
         ];
         assert_eq!(selector.moves().collect::<Vec<_>>(), moves);
-        assert_eq!(Selector::parse(":previous(id=a)").unwrap().start, Start::Source);
+        assert_eq!(
+            Selector::parse(":previous(id=a)").unwrap().start,
+            Start::Source
+        );
     }
 
     #[test]
     fn anything_else_is_none() {
-        for text in ["", " ", "a b", ":parent", ":parent( 1)", ":sibling()", "a:find(id=)", ":rooted", ":child(1.5)"] {
+        for text in [
+            "",
+            " ",
+            "a b",
+            ":parent",
+            ":parent( 1)",
+            ":sibling()",
+            "a:find(id=)",
+            ":rooted",
+            ":child(1.5)",
+        ] {
             assert_eq!(Selector::parse(text), None, "{text}");
         }
     }

@@ -48,20 +48,40 @@ pub enum Targeting {
     IfNamed,
 }
 
-const LASTING: Action = Action::Request(Request { takes_time: true, is_fast: false });
-const LASTING_OR_FAST: Action = Action::Request(Request { takes_time: true, is_fast: true });
-const INSTANT: Action = Action::Request(Request { takes_time: false, is_fast: true });
+const LASTING: Action = Action::Request(Request {
+    takes_time: true,
+    is_fast: false,
+});
+const LASTING_OR_FAST: Action = Action::Request(Request {
+    takes_time: true,
+    is_fast: true,
+});
+const INSTANT: Action = Action::Request(Request {
+    takes_time: false,
+    is_fast: true,
+});
 
 const fn free(name: &'static str, action: Action, required: &'static [&'static str]) -> Command {
-    Command { name, action, targeting: Targeting::None, required }
+    Command {
+        name,
+        action,
+        targeting: Targeting::None,
+        required,
+    }
 }
 
 const fn aimed(name: &'static str, action: Action, required: &'static [&'static str]) -> Command {
-    Command { targeting: Targeting::Always, ..free(name, action, required) }
+    Command {
+        targeting: Targeting::Always,
+        ..free(name, action, required)
+    }
 }
 
 /// Any command of an extension.
-pub static EXTENSION: Command = Command { targeting: Targeting::IfNamed, ..free("", LASTING_OR_FAST, &[]) };
+pub static EXTENSION: Command = Command {
+    targeting: Targeting::IfNamed,
+    ..free("", LASTING_OR_FAST, &[])
+};
 
 /// The commands that the engine runs, and then those that go to the host.
 pub static COMMANDS: [Command; 26] = [
@@ -72,7 +92,14 @@ pub static COMMANDS: [Command; 26] = [
     free("Parallel", Action::Parallel, &["commands"]),
     free("Select", Action::Select, &[]),
     free("Idle", Action::Idle, &[]),
-    free("SendEvent", Action::Request(Request { takes_time: false, is_fast: false }), &[]),
+    free(
+        "SendEvent",
+        Action::Request(Request {
+            takes_time: false,
+            is_fast: false,
+        }),
+        &[],
+    ),
     aimed("Scroll", LASTING, &[]),
     aimed("ScrollToComponent", LASTING, &[]),
     aimed("ScrollToIndex", LASTING, &["index"]),
@@ -96,6 +123,7 @@ pub static COMMANDS: [Command; 26] = [
 impl Command {
     /// Whether the host gets a key as it is written, since it holds commands or components.
     pub fn leaves_unevaluated(&self, key: &str) -> bool {
-        crate::schema::is_handler(key) || self.name == "InsertItem" && matches!(key, "item" | "items")
+        crate::schema::is_handler(key)
+            || self.name == "InsertItem" && matches!(key, "item" | "items")
     }
 }

@@ -1,4 +1,5 @@
-//! `dynamicIndexList` and `dynamicTokenList`, which a parameter receives as the list of their items.
+//! `dynamicIndexList` and `dynamicTokenList`, which a parameter receives as the list of their
+//! items.
 
 use bindweed_core::Result;
 
@@ -9,8 +10,14 @@ use crate::schema::Literal;
 pub const MOST_EARLIER_LISTS: usize = 16;
 
 /// What a parameter receives for `value`. `earlier` is what the parameters before it were given.
-pub fn dynamic_list<V: Values>(values: &mut V, value: V::Value, earlier: &[V::Value]) -> Result<V::Value> {
-    if !has_type(values, &value, "dynamicIndexList") && !has_type(values, &value, "dynamicTokenList") {
+pub fn dynamic_list<V: Values>(
+    values: &mut V,
+    value: V::Value,
+    earlier: &[V::Value],
+) -> Result<V::Value> {
+    if !has_type(values, &value, "dynamicIndexList")
+        && !has_type(values, &value, "dynamicTokenList")
+    {
         return Ok(value);
     }
     let is_taken = |id: &V::Value| {
@@ -20,7 +27,9 @@ pub fn dynamic_list<V: Values>(values: &mut V, value: V::Value, earlier: &[V::Va
     let Some((_, most)) = identity(values, &value).filter(|(id, _)| !is_taken(id)) else {
         return values.literal(Literal::Null);
     };
-    let Some(items) = values.field(&value, "items") else { return values.empty_dynamic_list() };
+    let Some(items) = values.field(&value, "items") else {
+        return values.empty_dynamic_list();
+    };
     match values.length(&items) {
         length if length == Some(0) || most == 0 => values.empty_dynamic_list(),
         // The very list, so that an edit of one item stays that.
@@ -32,7 +41,11 @@ pub fn dynamic_list<V: Values>(values: &mut V, value: V::Value, earlier: &[V::Va
 
 /// The id of a sound dynamic list, and how many items it can have.
 fn identity<V: Values>(values: &V, map: &V::Value) -> Option<(V::Value, usize)> {
-    let text = |key| values.field(map, key).filter(|value| values.as_text(value).is_some());
+    let text = |key| {
+        values
+            .field(map, key)
+            .filter(|value| values.as_text(value).is_some())
+    };
     let number = |key| values.as_number(&values.field(map, key)?);
     let most = if has_type(values, map, "dynamicTokenList") {
         text("pageToken").map(|_| usize::MAX)?
@@ -43,7 +56,9 @@ fn identity<V: Values>(values: &V, map: &V::Value) -> Option<(V::Value, usize)> 
         let start = number("startIndex")?;
         let low = number("minimumInclusiveIndex").unwrap_or(f64::NEG_INFINITY);
         let high = number("maximumExclusiveIndex").unwrap_or(f64::INFINITY);
-        (low..=high).contains(&start).then_some((high - start) as usize)?
+        (low..=high)
+            .contains(&start)
+            .then_some((high - start) as usize)?
     };
     Some((text("listId")?, most))
 }

@@ -1,6 +1,8 @@
-//! Converts the values that have parts: paddings, transforms, gradients, filters, sources and dynamic lists.
+//! Converts the values that have parts: paddings, transforms, gradients, filters, sources and
+//! dynamic lists.
 //!
-//! It works on any engine's [`Values`], so that the VM converts in its own heap, and a steady frame allocates nothing.
+//! It works on any engine's [`Values`], so that the VM converts in its own heap, and a steady frame
+//! allocates nothing.
 
 mod dynamic_list;
 mod paints;
@@ -51,7 +53,11 @@ pub trait Values {
 
     /// Whether the stops of a gradient, which are numbers, [are in order](are_in_order).
     fn are_stops_in_order(&mut self, stops: &[Self::Value]) -> bool {
-        are_in_order(stops.iter().map(|stop| self.as_number(stop).unwrap_or(f64::NAN)))
+        are_in_order(
+            stops
+                .iter()
+                .map(|stop| self.as_number(stop).unwrap_or(f64::NAN)),
+        )
     }
 }
 
@@ -81,8 +87,9 @@ pub fn convert<V: Values>(values: &mut V, value: V::Value, form: Compound) -> Re
             values.list(dashes.iter().cycle().take(repeats * dashes.len()).cloned())
         }
         Compound::AdjustableRange => {
-            let is_whole =
-                ["minValue", "maxValue", "currentValue"].iter().all(|key| values.field(&value, key).is_some());
+            let is_whole = ["minValue", "maxValue", "currentValue"]
+                .iter()
+                .all(|key| values.field(&value, key).is_some());
             or_null(Ok(is_whole.then_some(value)), values)
         }
         Compound::Gradient => or_null(paints::gradient(values, &value), values),
@@ -108,14 +115,19 @@ fn or_null<V: Values>(value: Result<Option<V::Value>>, values: &mut V) -> Result
 /// Anything but a list is a list of itself.
 fn elements<V: Values>(values: &V, value: V::Value) -> List<V> {
     match values.length(&value) {
-        Some(length) => (0..length).map(|position| values.element(&value, position)).collect(),
+        Some(length) => (0..length)
+            .map(|position| values.element(&value, position))
+            .collect(),
         None => [value].into_iter().collect(),
     }
 }
 
 /// The elements under the first of `keys` that a map has.
 fn elements_of<V: Values>(values: &V, map: &V::Value, keys: &[&str]) -> List<V> {
-    keys.iter().find_map(|key| values.field(map, key)).map(|list| elements(values, list)).unwrap_or_default()
+    keys.iter()
+        .find_map(|key| values.field(map, key))
+        .map(|list| elements(values, list))
+        .unwrap_or_default()
 }
 
 /// Converts an element, or gives nothing for one that a device drops.
@@ -123,7 +135,10 @@ type Conversion<V> = fn(&mut V, <V as Values>::Value) -> Result<Option<<V as Val
 
 /// What `convert` makes of each element, where it makes anything.
 fn kept<V: Values>(values: &mut V, elements: List<V>, convert: Conversion<V>) -> Result<List<V>> {
-    elements.into_iter().filter_map(|element| convert(values, element).transpose()).collect()
+    elements
+        .into_iter()
+        .filter_map(|element| convert(values, element).transpose())
+        .collect()
 }
 
 fn list_of<V: Values>(values: &mut V, value: V::Value, convert: Conversion<V>) -> Result<V::Value> {
@@ -132,11 +147,18 @@ fn list_of<V: Values>(values: &mut V, value: V::Value, convert: Conversion<V>) -
 }
 
 fn has_type<V: Values>(values: &V, map: &V::Value, name: &str) -> bool {
-    values.field(map, "type").is_some_and(|written| values.as_text(&written) == Some(name))
+    values
+        .field(map, "type")
+        .is_some_and(|written| values.as_text(&written) == Some(name))
 }
 
 /// Adds each of `fields` as it is in `map`, or else its default.
-fn add_fields<V: Values>(values: &mut V, entries: &mut Entries<V>, map: &V::Value, fields: &[Property]) -> Result<()> {
+fn add_fields<V: Values>(
+    values: &mut V,
+    entries: &mut Entries<V>,
+    map: &V::Value,
+    fields: &[Property],
+) -> Result<()> {
     for field in fields {
         let value = match field.spellings().find_map(|key| values.field(map, key)) {
             Some(given) => values.coerce(given, field.ty)?,
@@ -158,7 +180,9 @@ fn is_default<V: Values>(values: &V, value: &V::Value, default: Literal) -> bool
 }
 
 fn padding<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
-    let given = kept(values, elements(values, value), |values, side| values.coerce(side, AbsoluteDimension).map(Some))?;
+    let given = kept(values, elements(values, value), |values, side| {
+        values.coerce(side, AbsoluteDimension).map(Some)
+    })?;
     let sides = match given.len() {
         1 => [0, 0, 0, 0],
         2 => [0, 1, 0, 1],
@@ -180,21 +204,51 @@ struct Step {
 
 /// The kinds of step in a transform. If a map has the keys of several, the first kind counts.
 const STEPS: [Step; 5] = [
-    Step { keys: &["rotate"], shorthand: None, ty: Number, neutral: Literal::Number(0.0) },
-    Step { keys: &["scaleX", "scaleY"], shorthand: Some("scale"), ty: Number, neutral: Literal::Number(1.0) },
-    Step { keys: &["skewX"], shorthand: None, ty: Number, neutral: Literal::Number(0.0) },
-    Step { keys: &["skewY"], shorthand: None, ty: Number, neutral: Literal::Number(0.0) },
-    Step { keys: &["translateX", "translateY"], shorthand: None, ty: DefiniteDimension, neutral: Literal::Dp(0.0) },
+    Step {
+        keys: &["rotate"],
+        shorthand: None,
+        ty: Number,
+        neutral: Literal::Number(0.0),
+    },
+    Step {
+        keys: &["scaleX", "scaleY"],
+        shorthand: Some("scale"),
+        ty: Number,
+        neutral: Literal::Number(1.0),
+    },
+    Step {
+        keys: &["skewX"],
+        shorthand: None,
+        ty: Number,
+        neutral: Literal::Number(0.0),
+    },
+    Step {
+        keys: &["skewY"],
+        shorthand: None,
+        ty: Number,
+        neutral: Literal::Number(0.0),
+    },
+    Step {
+        keys: &["translateX", "translateY"],
+        shorthand: None,
+        ty: DefiniteDimension,
+        neutral: Literal::Dp(0.0),
+    },
 ];
 
 fn transform_step<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::Value>> {
     let given = |values: &V, step: &Step, key| {
-        [key]
-            .into_iter()
-            .chain(step.shorthand)
-            .find_map(|key| values.field(&map, key).filter(|written| !values.is_null(written)))
+        [key].into_iter().chain(step.shorthand).find_map(|key| {
+            values
+                .field(&map, key)
+                .filter(|written| !values.is_null(written))
+        })
     };
-    let Some(step) = STEPS.iter().find(|step| step.keys.iter().any(|key| given(values, step, *key).is_some())) else {
+    let Some(step) = STEPS.iter().find(|step| {
+        step.keys
+            .iter()
+            .any(|key| given(values, step, *key).is_some())
+    }) else {
         return Ok(None);
     };
     let mut entries = Entries::<V>::new();

@@ -30,10 +30,20 @@ const GRAPHIC_GRADIENTS: Types = &[
         ],
     ),
     #[expect(clippy::approx_constant, reason = "a device has just these digits")]
-    ("radial", &[number("centerX", 0.5), number("centerY", 0.5), number("radius", 0.7071), UNITS]),
+    (
+        "radial",
+        &[
+            number("centerX", 0.5),
+            number("centerY", 0.5),
+            number("radius", 0.7071),
+            UNITS,
+        ],
+    ),
 ];
 
-const SOURCE: Property = property("source", Integer).default(Literal::Number(-1.0)).optional();
+const SOURCE: Property = property("source", Integer)
+    .default(Literal::Number(-1.0))
+    .optional();
 const BLEND_MODES: &str = "normal multiply screen overlay darken lighten color-dodge=colorDodge color-burn=colorBurn \
     hard-light=hardLight soft-light=softLight difference exclusion hue saturation color luminosity \
     source-atop=sourceAtop source-in=sourceIn source-out=sourceOut";
@@ -44,13 +54,24 @@ const FILTERS: Types = &[
         &[
             property("mode", Enum(BLEND_MODES)),
             SOURCE,
-            property("destination", Integer).default(Literal::Number(-2.0)).optional(),
+            property("destination", Integer)
+                .default(Literal::Number(-2.0))
+                .optional(),
         ],
     ),
     ("Blur", &[property("radius", Thickness), SOURCE]),
     ("Color", &[property("color", Color)]),
-    ("Gradient", &[property("gradient", Compound(schema::Compound::Gradient))]),
-    ("Grayscale", &[property("amount", Opacity).default(Literal::Number(0.0)), SOURCE]),
+    (
+        "Gradient",
+        &[property("gradient", Compound(schema::Compound::Gradient))],
+    ),
+    (
+        "Grayscale",
+        &[
+            property("amount", Opacity).default(Literal::Number(0.0)),
+            SOURCE,
+        ],
+    ),
     (
         "Noise",
         &[
@@ -60,7 +81,13 @@ const FILTERS: Types = &[
             SOURCE,
         ],
     ),
-    ("Saturate", &[property("amount", Amount).default(Literal::Number(1.0)), SOURCE]),
+    (
+        "Saturate",
+        &[
+            property("amount", Amount).default(Literal::Number(1.0)),
+            SOURCE,
+        ],
+    ),
 ];
 
 const SHADOWS: Types = &[(
@@ -73,12 +100,21 @@ const SHADOWS: Types = &[(
     ],
 )];
 
-fn type_of<V: Values>(values: &V, map: &V::Value, types: Types) -> Option<(&'static str, &'static [Property])> {
-    types.iter().copied().find(|(name, _)| has_type(values, map, name))
+fn type_of<V: Values>(
+    values: &V,
+    map: &V::Value,
+    types: Types,
+) -> Option<(&'static str, &'static [Property])> {
+    types
+        .iter()
+        .copied()
+        .find(|(name, _)| has_type(values, map, name))
 }
 
 fn record<V: Values>(values: &mut V, map: V::Value, types: Types) -> Result<Option<V::Value>> {
-    let Some((name, fields)) = type_of(values, &map, types) else { return Ok(None) };
+    let Some((name, fields)) = type_of(values, &map, types) else {
+        return Ok(None);
+    };
     let mut entries: Entries<V> = [("type", values.text(name)?)].into_iter().collect();
     add_fields(values, &mut entries, &map, fields)?;
     values.map(&entries).map(Some)
@@ -94,7 +130,11 @@ pub fn shadow<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::Valu
 
 /// A document's gradient is linear unless it says otherwise.
 pub fn gradient<V: Values>(values: &mut V, map: &V::Value) -> Result<Option<V::Value>> {
-    let shape = if values.field(map, "type").is_some() { type_of(values, map, GRADIENTS) } else { Some(GRADIENTS[0]) };
+    let shape = if values.field(map, "type").is_some() {
+        type_of(values, map, GRADIENTS)
+    } else {
+        Some(GRADIENTS[0])
+    };
     match shape {
         Some(shape) => gradient_of(values, map, shape),
         None => Ok(None),
@@ -118,18 +158,27 @@ fn gradient_of<V: Values>(
     if colors.len() < 2 {
         return Ok(None);
     }
-    let colors = kept(values, colors, |values, color| values.coerce(color, Color).map(Some))?;
+    let colors = kept(values, colors, |values, color| {
+        values.coerce(color, Color).map(Some)
+    })?;
     let stops: List<V> = if stops.is_empty() {
-        let even = |position: usize| values.literal(Literal::Number(position as f64 / (colors.len() - 1) as f64));
+        let even = |position: usize| {
+            values.literal(Literal::Number(position as f64 / (colors.len() - 1) as f64))
+        };
         (0..colors.len()).map(even).collect::<Result<_>>()?
     } else {
-        kept(values, stops, |values, stop| values.coerce(stop, Number).map(Some))?
+        kept(values, stops, |values, stop| {
+            values.coerce(stop, Number).map(Some)
+        })?
     };
     if stops.len() != colors.len() || !values.are_stops_in_order(&stops) {
         return Ok(None);
     }
-    let head =
-        [("type", values.text(name)?), ("colorRange", values.list(colors)?), ("inputRange", values.list(stops)?)];
+    let head = [
+        ("type", values.text(name)?),
+        ("colorRange", values.list(colors)?),
+        ("inputRange", values.list(stops)?),
+    ];
     let mut entries: Entries<V> = head.into_iter().collect();
     add_fields(values, &mut entries, map, fields)?;
     values.map(&entries).map(Some)
@@ -144,7 +193,9 @@ pub fn background<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value
 
 /// A pattern is a resource, and so has been converted already.
 pub fn paint<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
-    let has_parts = ["props", "children"].iter().all(|key| values.field(&value, key).is_some());
+    let has_parts = ["props", "children"]
+        .iter()
+        .all(|key| values.field(&value, key).is_some());
     if has_parts && has_type(values, &value, schema::PATTERN.name) {
         return Ok(value);
     }

@@ -18,7 +18,10 @@ const TRACK: [Property; 5] = [
 
 /// A map's `url`, unless that is empty.
 fn url_of<V: Values>(values: &mut V, map: &V::Value) -> Result<Option<V::Value>> {
-    let url = values.field(map, "url").map(|url| values.coerce(url, PropertyType::String)).transpose()?;
+    let url = values
+        .field(map, "url")
+        .map(|url| values.coerce(url, PropertyType::String))
+        .transpose()?;
     Ok(url.filter(|url| values.as_text(url) != Some("")))
 }
 
@@ -36,7 +39,11 @@ fn request<V: Values>(values: &mut V, value: &V::Value) -> Result<Option<Entries
     };
     let Some(url) = url else { return Ok(None) };
     let mut entries: Entries<V> = [("url", url)].into_iter().collect();
-    let headers = kept(values, elements_of(values, value, &["headers", "header"]), header)?;
+    let headers = kept(
+        values,
+        elements_of(values, value, &["headers", "header"]),
+        header,
+    )?;
     if !headers.is_empty() {
         entries.push(("headers", values.list(headers)?));
     }
@@ -44,11 +51,17 @@ fn request<V: Values>(values: &mut V, value: &V::Value) -> Result<Option<Entries
 }
 
 pub fn request_or_url<V: Values>(values: &mut V, value: V::Value) -> Result<Option<V::Value>> {
-    request(values, &value)?.map(|entries| values.map(&entries)).transpose()
+    request(values, &value)?
+        .map(|entries| values.map(&entries))
+        .transpose()
 }
 
 pub fn text_or_request<V: Values>(values: &mut V, value: V::Value) -> Result<Option<V::Value>> {
-    if values.as_text(&value).is_some() { Ok(Some(value)) } else { request_or_url(values, value) }
+    if values.as_text(&value).is_some() {
+        Ok(Some(value))
+    } else {
+        request_or_url(values, value)
+    }
 }
 
 pub fn images<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
@@ -60,9 +73,15 @@ pub fn images<V: Values>(values: &mut V, value: V::Value) -> Result<V::Value> {
 }
 
 pub fn track<V: Values>(values: &mut V, value: V::Value) -> Result<Option<V::Value>> {
-    let Some(mut entries) = request(values, &value)? else { return Ok(None) };
+    let Some(mut entries) = request(values, &value)? else {
+        return Ok(None);
+    };
     add_fields(values, &mut entries, &value, &TRACK)?;
-    let captions = kept(values, elements_of(values, &value, &["textTracks", "textTrack"]), caption)?;
+    let captions = kept(
+        values,
+        elements_of(values, &value, &["textTracks", "textTrack"]),
+        caption,
+    )?;
     if !captions.is_empty() {
         entries.push(("textTrack", values.list(captions)?));
     }
@@ -70,11 +89,15 @@ pub fn track<V: Values>(values: &mut V, value: V::Value) -> Result<Option<V::Val
 }
 
 fn caption<V: Values>(values: &mut V, map: V::Value) -> Result<Option<V::Value>> {
-    let Some(url) = url_of(values, &map)? else { return Ok(None) };
+    let Some(url) = url_of(values, &map)? else {
+        return Ok(None);
+    };
     if !has_type(values, &map, "caption") {
         return Ok(None);
     }
-    let mut entries: Entries<V> = [("type", values.text("caption")?), ("url", url)].into_iter().collect();
+    let mut entries: Entries<V> = [("type", values.text("caption")?), ("url", url)]
+        .into_iter()
+        .collect();
     add_fields(values, &mut entries, &map, &[DESCRIPTION])?;
     values.map(&entries).map(Some)
 }

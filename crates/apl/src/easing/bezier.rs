@@ -1,7 +1,7 @@
 //! The cubic Bézier curve from (0, 0) to (1, 1), as a function of x.
 //!
-//! The point at an x is defined as what [`BISECTIONS`] steps of bisection find, so that its bits never change. Halley's method
-//! gets to the same place much sooner.
+//! The point at an x is defined as what [`BISECTIONS`] steps of bisection find, so that its bits
+//! never change. Halley's method gets to the same place much sooner.
 
 const BISECTIONS: u32 = 40;
 
@@ -23,7 +23,8 @@ impl Cubic {
 pub struct Bezier {
     x: Cubic,
     y: Cubic,
-    /// The coefficients of x, from the highest, if it only rises and so has one point for each value.
+    /// The coefficients of x, from the highest, if it only rises and so has one point for each
+    /// value.
     rising: Option<[f64; 3]>,
 }
 
@@ -38,7 +39,11 @@ struct Guess {
 impl Guess {
     #[inline]
     fn first(x: f64) -> Self {
-        Self { s: x, last_step: 1.0, slope: 0.0 }
+        Self {
+            s: x,
+            last_step: 1.0,
+            slope: 0.0,
+        }
     }
 
     #[inline]
@@ -47,7 +52,11 @@ impl Guess {
         let error = ((a * s + b) * s + c) * s - x;
         let slope = (3.0 * a * s + 2.0 * b) * s + c;
         let last_step = error * slope / (slope * slope - error * (3.0 * a * s + b));
-        Self { s: s - last_step, last_step, slope }
+        Self {
+            s: s - last_step,
+            last_step,
+            slope,
+        }
     }
 
     #[inline]
@@ -60,7 +69,8 @@ impl Guess {
     fn snapped(self) -> Option<f64> {
         const MARGIN: f64 = 2e-3;
         let middle = (self.s * STRETCHES) as i64 as f64 + 0.5;
-        let is_sure = (0.5 - (self.s * STRETCHES - middle).abs()) * self.slope > MARGIN && self.s < 1.0;
+        let is_sure =
+            (0.5 - (self.s * STRETCHES - middle).abs()) * self.slope > MARGIN && self.s < 1.0;
         is_sure.then_some(middle / STRETCHES)
     }
 }
@@ -72,7 +82,11 @@ impl Bezier {
     pub fn new([x1, y1, x2, y2]: [f64; 4]) -> Self {
         let rises = [x1, x2].iter().all(|x| (0.0..=1.0).contains(x));
         let rising = rises.then_some([1.0 + 3.0 * (x1 - x2), 3.0 * x2 - 6.0 * x1, 3.0 * x1]);
-        Self { x: Cubic(x1, x2), y: Cubic(y1, y2), rising }
+        Self {
+            x: Cubic(x1, x2),
+            y: Cubic(y1, y2),
+            rising,
+        }
     }
 
     /// The curve's control values, by which equal curves can be found.
@@ -82,22 +96,30 @@ impl Bezier {
 
     /// Whether its control values are so small that its height is always finite.
     pub fn is_moderate(&self) -> bool {
-        [self.x.0, self.y.0, self.x.1, self.y.1].iter().all(|control| control.abs() < 1e100)
+        [self.x.0, self.y.0, self.x.1, self.y.1]
+            .iter()
+            .all(|control| control.abs() < 1e100)
     }
 
     /// The curve's height at an `x` from 0 to 1.
     #[inline]
     pub fn at(&self, x: f64) -> f64 {
-        self.y.at(self.by_halley(x).unwrap_or_else(|| self.by_bisection(x)))
+        self.y
+            .at(self.by_halley(x).unwrap_or_else(|| self.by_bisection(x)))
     }
 
-    /// As [`Self::at`] for several curves, and the x itself where there is none. Each step of one waits for a division, which
-    /// those of the others fill.
+    /// As [`Self::at`] for several curves, and the x itself where there is none. Each step of one
+    /// waits for a division, which those of the others fill.
     #[inline]
     pub fn at_each(curves: &[Option<&Self>; BATCH], xs: &[f64; BATCH]) -> [f64; BATCH] {
         const USUAL_STEPS: usize = 3;
-        let coefficient =
-            |which: usize| curves.map(|curve| curve.and_then(|curve| curve.rising).map_or(0.0, |all| all[which]));
+        let coefficient = |which: usize| {
+            curves.map(|curve| {
+                curve
+                    .and_then(|curve| curve.rising)
+                    .map_or(0.0, |all| all[which])
+            })
+        };
         let a = coefficient(0);
         let b = coefficient(1);
         let c = coefficient(2);
@@ -113,8 +135,16 @@ impl Bezier {
             }
         }
         std::array::from_fn(|at| {
-            let guess = Guess { s: s[at], last_step: last_step[at], slope: slope[at] };
-            let solution = if guess.has_converged() { guess.snapped() } else { None };
+            let guess = Guess {
+                s: s[at],
+                last_step: last_step[at],
+                slope: slope[at],
+            };
+            let solution = if guess.has_converged() {
+                guess.snapped()
+            } else {
+                None
+            };
             match (curves[at], solution) {
                 (Some(curve), Some(s)) => curve.y.at(s),
                 (curve, _) => curve.map_or(xs[at], |curve| curve.at(xs[at])),
@@ -165,8 +195,15 @@ mod tests {
             let curve = Bezier::new([x1, 0.2, x2, 0.9]);
             for x in (1..10_000).map(|step| f64::from(step) / 10_000.0) {
                 let quick = curve.by_halley(x);
-                assert!(quick.is_none_or(|s| s == curve.by_bisection(x)), "{x1} {x2} at {x}");
-                assert_eq!(Bezier::at_each(&[Some(&curve); BATCH], &[x; BATCH])[3], curve.at(x), "{x1} {x2} at {x}");
+                assert!(
+                    quick.is_none_or(|s| s == curve.by_bisection(x)),
+                    "{x1} {x2} at {x}"
+                );
+                assert_eq!(
+                    Bezier::at_each(&[Some(&curve); BATCH], &[x; BATCH])[3],
+                    curve.at(x),
+                    "{x1} {x2} at {x}"
+                );
                 failures += usize::from(quick.is_none());
             }
         }

@@ -21,7 +21,8 @@ pub struct Easing {
 struct Key {
     time: f64,
     value: f64,
-    /// The pace toward the next key: how far along the curve is at each part of the time. None is an even pace.
+    /// The pace toward the next key: how far along the curve is at each part of the time. None is
+    /// an even pace.
     pace: Option<Bezier>,
     /// The route to the next key, unless it is straight.
     route: Option<Box<Route>>,
@@ -29,7 +30,12 @@ struct Key {
 
 impl Key {
     const fn line(time: f64, value: f64) -> Self {
-        Self { time, value, pace: None, route: None }
+        Self {
+            time,
+            value,
+            pace: None,
+            route: None,
+        }
     }
 }
 
@@ -57,15 +63,21 @@ impl Easing {
     #[inline]
     pub fn at(&self, time: f64) -> f64 {
         match self.locate(time) {
-            Ok(way) => way.value(way.from.pace.as_ref().map_or(way.elapsed, |pace| pace.at(way.elapsed))),
+            Ok(way) => way.value(
+                way.from
+                    .pace
+                    .as_ref()
+                    .map_or(way.elapsed, |pace| pace.at(way.elapsed)),
+            ),
             Err(value) => value,
         }
     }
 
     /// As [`Self::at`] for several curves, which is quicker. Where there is none, the value is NaN.
     pub fn at_each(curves: &[Option<&Self>; BATCH], times: &[f64; BATCH]) -> [f64; BATCH] {
-        let ways: [_; BATCH] =
-            std::array::from_fn(|at| curves[at].map_or(Err(f64::NAN), |curve| curve.locate(times[at])));
+        let ways: [_; BATCH] = std::array::from_fn(|at| {
+            curves[at].map_or(Err(f64::NAN), |curve| curve.locate(times[at]))
+        });
         let paces = ways.map(|way| way.ok().and_then(|way| way.from.pace.as_ref()));
         let progress = Bezier::at_each(&paces, &ways.map(|way| way.map_or(0.0, |way| way.elapsed)));
         std::array::from_fn(|at| ways[at].map_or_else(|value| value, |way| way.value(progress[at])))
@@ -77,9 +89,11 @@ impl Easing {
         let next = self.keys.partition_point(|key| key.time <= time);
         let from = &self.keys[next.saturating_sub(1)];
         match self.keys.get(next) {
-            Some(to) if time > from.time => {
-                Ok(Segment { from, to: to.value, elapsed: (time - from.time) / (to.time - from.time) })
-            }
+            Some(to) if time > from.time => Ok(Segment {
+                from,
+                to: to.value,
+                elapsed: (time - from.time) / (to.time - from.time),
+            }),
             _ => Err(if time.is_nan() { f64::NAN } else { from.value }),
         }
     }
@@ -96,7 +110,12 @@ struct Segment<'a> {
 impl Segment<'_> {
     #[inline]
     fn value(self, progress: f64) -> f64 {
-        between(self.from.value, self.to, self.from.route.as_deref(), progress)
+        between(
+            self.from.value,
+            self.to,
+            self.from.route.as_deref(),
+            progress,
+        )
     }
 }
 

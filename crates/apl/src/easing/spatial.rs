@@ -22,10 +22,16 @@ impl Route {
         // Rounding would give a point that stands still a length.
         let moves = |controls: &&[f64; 4]| controls.iter().any(|&control| control != controls[0]);
         for chord in 1..=CHORDS {
-            let squares = controls.iter().filter(moves).map(|&axis| (at(axis, chord) - at(axis, chord - 1)).powi(2));
+            let squares = controls
+                .iter()
+                .filter(moves)
+                .map(|&axis| (at(axis, chord) - at(axis, chord - 1)).powi(2));
             distances[chord] = distances[chord - 1] + squares.sum::<f64>().sqrt();
         }
-        Self { distances, values: std::array::from_fn(|chord| at(controls[shown], chord)) }
+        Self {
+            distances,
+            values: std::array::from_fn(|chord| at(controls[shown], chord)),
+        }
     }
 
     /// The coordinate, if the point stands still.
@@ -36,9 +42,15 @@ impl Route {
     /// The coordinate at a fraction of the whole length.
     pub fn at(&self, fraction: f64) -> f64 {
         let distance = fraction.clamp(0.0, 1.0) * self.distances[CHORDS];
-        let end = self.distances.partition_point(|&so_far| so_far < distance).min(CHORDS);
-        let Some(start) = end.checked_sub(1) else { return self.values[0] };
-        let along = (distance - self.distances[start]) / (self.distances[end] - self.distances[start]);
+        let end = self
+            .distances
+            .partition_point(|&so_far| so_far < distance)
+            .min(CHORDS);
+        let Some(start) = end.checked_sub(1) else {
+            return self.values[0];
+        };
+        let along =
+            (distance - self.distances[start]) / (self.distances[end] - self.distances[start]);
         self.values[start] + (self.values[end] - self.values[start]) * along
     }
 }

@@ -32,12 +32,19 @@ pub struct Packages {
 
 impl Packages {
     fn find(&self, name: &str, version: &str) -> Option<String> {
-        let is_in_memory = self.in_memory.contains_key(&(name.to_owned(), version.to_owned()));
-        is_in_memory.then(|| format!("{name}@{version}")).or_else(|| self.store.as_ref()?.find(name, version))
+        let is_in_memory = self
+            .in_memory
+            .contains_key(&(name.to_owned(), version.to_owned()));
+        is_in_memory
+            .then(|| format!("{name}@{version}"))
+            .or_else(|| self.store.as_ref()?.find(name, version))
     }
 
     fn read(&self, name: &str, version: &str, limits: &Limits) -> Result<Vec<u8>> {
-        match (self.in_memory.get(&(name.to_owned(), version.to_owned())), &self.store) {
+        match (
+            self.in_memory.get(&(name.to_owned(), version.to_owned())),
+            &self.store,
+        ) {
             (None, Some(store)) => store.read(name, version, limits),
             (text, _) => Ok(text.map(|text| text.to_vec()).unwrap_or_default()),
         }
@@ -58,7 +65,8 @@ pub struct Package {
 pub struct Imports {
     /// What is wrong with the packages' JSON.
     pub warnings: Vec<Error>,
-    /// Each package once, after those that it imports, so that a later one overrides an earlier one.
+    /// Each package once, after those that it imports, so that a later one overrides an earlier
+    /// one.
     pub packages: Vec<Package>,
     /// A warning for each of the first imports that were not found.
     pub missing: Vec<Error>,
@@ -73,7 +81,8 @@ type Evaluate<'a> = dyn FnMut(&str) -> Result<Value> + 'a;
 pub(crate) struct Loader<'a> {
     packages: &'a Packages,
     limits: &'a Limits,
-    /// Whether the later of two imports that define one thing wins. It does on a device, but not by the manual.
+    /// Whether the later of two imports that define one thing wins. It does on a device, but not by
+    /// the manual.
     later_wins: bool,
     evaluate: &'a mut Evaluate<'a>,
     imports: Imports,
@@ -87,9 +96,24 @@ pub(crate) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(packages: &'a Packages, limits: &'a Limits, later_wins: bool, evaluate: &'a mut Evaluate<'a>) -> Self {
+    pub fn new(
+        packages: &'a Packages,
+        limits: &'a Limits,
+        later_wins: bool,
+        evaluate: &'a mut Evaluate<'a>,
+    ) -> Self {
         let (imports, open, loaded, asked) = Default::default();
-        Self { packages, limits, later_wins, evaluate, imports, open, loaded, asked, compared: 0 }
+        Self {
+            packages,
+            limits,
+            later_wins,
+            evaluate,
+            imports,
+            open,
+            loaded,
+            asked,
+            compared: 0,
+        }
     }
 
     /// Loads all that `document` imports. `prefix` is the path of the document in its file.
@@ -110,20 +134,27 @@ impl<'a> Loader<'a> {
             imports.reverse();
         }
         for position in order::of_loading(&imports)? {
-            self.import(&imports[position]).map_err(|error| error.with_path(&imports[position].path))?;
+            self.import(&imports[position])
+                .map_err(|error| error.with_path(&imports[position].path))?;
         }
         Ok(())
     }
 
-    /// Gives an import the first version that has been asked for and that it accepts, or else asks for its own.
+    /// Gives an import the first version that has been asked for and that it accepts, or else asks
+    /// for its own.
     fn ask_for(&mut self, import: &mut Import) -> Result<()> {
         const WORK_PER_BYTE: usize = 16;
         let asked = self.asked.entry(import.name.clone()).or_default();
         let pattern = Pattern::parse(&import.accept);
         for version in asked.iter().take_while(|_| pattern.is_some()) {
             self.compared += WORK_PER_BYTE * (version.len() + import.accept.len());
-            self.limits.check(Limit::Instructions, self.compared).map_err(|error| error.with_path(&import.path))?;
-            if pattern.as_ref().is_some_and(|pattern| pattern.accepts(version)) {
+            self.limits
+                .check(Limit::Instructions, self.compared)
+                .map_err(|error| error.with_path(&import.path))?;
+            if pattern
+                .as_ref()
+                .is_some_and(|pattern| pattern.accepts(version))
+            {
                 import.version.clone_from(version);
                 return Ok(());
             }
@@ -132,35 +163,63 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    fn warn_if_missing(&mut self, Import { name, version, path, .. }: &Import) {
-        if self.imports.missing.len() < MOST_MISSING && self.packages.find(name, version).is_none() {
+    fn warn_if_missing(
+        &mut self,
+        Import {
+            name,
+            version,
+            path,
+            ..
+        }: &Import,
+    ) {
+        if self.imports.missing.len() < MOST_MISSING && self.packages.find(name, version).is_none()
+        {
             let message = format!("the package `{}` was not found", text::brief(name));
             let help = format!("put {}.json in the packages folder", text::brief(name));
-            self.imports.missing.push(Error::new(ErrorKind::Document, message).with_help(help).with_path(path));
+            self.imports.missing.push(
+                Error::new(ErrorKind::Document, message)
+                    .with_help(help)
+                    .with_path(path),
+            );
         }
     }
 
     fn import(&mut self, Import { name, version, .. }: &Import) -> Result<()> {
-        let Some(address) = self.packages.find(name, version) else { return Ok(()) };
+        let Some(address) = self.packages.find(name, version) else {
+            return Ok(());
+        };
         if self.open.iter().any(|(_, open)| *open == address) {
             let chain: Vec<&str> = self.open.iter().map(|(name, _)| name.as_str()).collect();
-            let help = format!("packages import each other: {} -> {name}", chain.join(" -> "));
+            let help = format!(
+                "packages import each other: {} -> {name}",
+                chain.join(" -> ")
+            );
             return Err(self.limits.exceeded(Limit::Recursion).with_help(help));
         }
         self.limits.check(Limit::Recursion, self.open.len() + 1)?;
         if !self.loaded.insert(address.clone()) {
             return Ok(());
         }
-        let json::Parsed { value: content, warnings } =
-            json::read(&self.packages.read(name, version, self.limits)?, self.limits)
-                .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
-        self.imports
-            .warnings
-            .extend(warnings.iter().map(|warning| Error::new(warning.kind(), format!("in {address}: {warning}"))));
+        let json::Parsed {
+            value: content,
+            warnings,
+        } = json::read(
+            &self.packages.read(name, version, self.limits)?,
+            self.limits,
+        )
+        .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
+        self.imports.warnings.extend(
+            warnings
+                .iter()
+                .map(|warning| Error::new(warning.kind(), format!("in {address}: {warning}"))),
+        );
         self.open.push((name.clone(), address));
         descend(|| self.imports_of(&content, &format!("<{name}>")))?;
         self.open.pop();
-        self.imports.packages.push(Package { name: name.clone(), content });
+        self.imports.packages.push(Package {
+            name: name.clone(),
+            content,
+        });
         Ok(())
     }
 }

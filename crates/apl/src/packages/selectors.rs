@@ -1,4 +1,5 @@
-//! From the entries of `import`, with their `when`, `oneOf` and `allOf`, to the packages that they ask for.
+//! From the entries of `import`, with their `when`, `oneOf` and `allOf`, to the packages that they
+//! ask for.
 
 use bindweed_core::{Limit, Limits, Result, Value, descend, path};
 
@@ -17,9 +18,26 @@ pub struct Import {
 }
 
 /// The imports of a document or a package, in their order.
-pub fn expand(importer: &Value, prefix: &str, limits: &Limits, evaluate: &mut Evaluate) -> Result<Vec<Import>> {
-    let mut expander = Expander { evaluate, limits, imports: Vec::new(), bytes: 0 };
-    expander.all(importer, "import", &Import { path: prefix.to_owned(), ..Import::default() })?;
+pub fn expand(
+    importer: &Value,
+    prefix: &str,
+    limits: &Limits,
+    evaluate: &mut Evaluate,
+) -> Result<Vec<Import>> {
+    let mut expander = Expander {
+        evaluate,
+        limits,
+        imports: Vec::new(),
+        bytes: 0,
+    };
+    expander.all(
+        importer,
+        "import",
+        &Import {
+            path: prefix.to_owned(),
+            ..Import::default()
+        },
+    )?;
     Ok(expander.imports)
 }
 
@@ -32,20 +50,30 @@ struct Expander<'a, 'e> {
 }
 
 /// The entries under a key of the selector `owner`, each with its path.
-fn entries<'v>(json: &'v Value, key: &str, owner: &Import) -> impl Iterator<Item = (&'v Value, String)> {
+fn entries<'v>(
+    json: &'v Value,
+    key: &str,
+    owner: &Import,
+) -> impl Iterator<Item = (&'v Value, String)> {
     let mut list = owner.path.clone();
     path::push_key(&mut list, key);
-    json.get(key).map_or(&[][..], as_list).iter().enumerate().map(move |(position, entry)| {
-        let mut entry_path = list.clone();
-        path::push_index(&mut entry_path, position);
-        (entry, entry_path)
-    })
+    json.get(key)
+        .map_or(&[][..], as_list)
+        .iter()
+        .enumerate()
+        .map(move |(position, entry)| {
+            let mut entry_path = list.clone();
+            path::push_index(&mut entry_path, position);
+            (entry, entry_path)
+        })
 }
 
 impl Expander<'_, '_> {
     fn value(&mut self, json: &Value, path: &str) -> Result<Value> {
-        json.as_str()
-            .map_or_else(|| Ok(json.clone()), |text| (self.evaluate)(text).map_err(|error| error.with_path(path)))
+        json.as_str().map_or_else(
+            || Ok(json.clone()),
+            |text| (self.evaluate)(text).map_err(|error| error.with_path(path)),
+        )
     }
 
     fn all(&mut self, json: &Value, key: &str, owner: &Import) -> Result<()> {
@@ -57,7 +85,10 @@ impl Expander<'_, '_> {
 
     /// Tells whether its `when` holds.
     fn entry(&mut self, entry: &Value, path: String, outer: &Import) -> Result<bool> {
-        let when = entry.get("when").map(|when| self.value(when, &path)).transpose()?;
+        let when = entry
+            .get("when")
+            .map(|when| self.value(when, &path))
+            .transpose()?;
         if when.is_some_and(|when| !is_truthy(&when)) {
             return Ok(false);
         }
@@ -69,8 +100,15 @@ impl Expander<'_, '_> {
             Some("allOf") => descend(|| self.all(entry, "items", &import))?,
             Some("oneOf") => descend(|| self.one(entry, import))?,
             _ if import.name.is_empty() || import.version.is_empty() => {
-                let missing = if import.name.is_empty() { "name" } else { "version" };
-                return Err(fault(format!("an import needs a `{missing}`"), &import.path));
+                let missing = if import.name.is_empty() {
+                    "name"
+                } else {
+                    "version"
+                };
+                return Err(fault(
+                    format!("an import needs a `{missing}`"),
+                    &import.path,
+                ));
             }
             _ => self.imports.push(import),
         }
@@ -95,14 +133,33 @@ impl Expander<'_, '_> {
         let name = text("name", &outer.name)?;
         let version = text("version", &outer.version)?;
         let accept = text("accept", &outer.accept)?;
-        let mut load_after = if entry.get("loadAfter").is_some() { Vec::new() } else { outer.load_after.clone() };
+        let mut load_after = if entry.get("loadAfter").is_some() {
+            Vec::new()
+        } else {
+            outer.load_after.clone()
+        };
         for json in entry.get("loadAfter").map_or(&[][..], as_list) {
-            load_after.extend(as_list(&self.value(json, &path)?).iter().map(as_text).filter(|name| !name.is_empty()));
+            load_after.extend(
+                as_list(&self.value(json, &path)?)
+                    .iter()
+                    .map(as_text)
+                    .filter(|name| !name.is_empty()),
+            );
         }
-        let texts = [&name, &version, &accept, &path].into_iter().chain(&load_after);
+        let texts = [&name, &version, &accept, &path]
+            .into_iter()
+            .chain(&load_after);
         self.bytes += texts.map(|text| 64 + text.len()).sum::<usize>();
-        self.limits.check(Limit::Memory, self.bytes).map_err(|error| error.with_path(&path))?;
-        Ok(Import { name, version, accept, load_after, path })
+        self.limits
+            .check(Limit::Memory, self.bytes)
+            .map_err(|error| error.with_path(&path))?;
+        Ok(Import {
+            name,
+            version,
+            accept,
+            load_after,
+            path,
+        })
     }
 }
 

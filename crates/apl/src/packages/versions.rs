@@ -32,25 +32,37 @@ fn version(text: &str) -> Option<Version> {
 impl Pattern {
     pub fn parse(text: &str) -> Option<Self> {
         let term = |text: &str| {
-            let (orders, rest) =
-                OPERATORS.iter().find_map(|&(sign, orders)| Some((orders, text.strip_prefix(sign)?)))?;
-            Some(Term { orders, version: version(rest)? })
+            let (orders, rest) = OPERATORS
+                .iter()
+                .find_map(|&(sign, orders)| Some((orders, text.strip_prefix(sign)?)))?;
+            Some(Term {
+                orders,
+                version: version(rest)?,
+            })
         };
-        let terms =
-            |text: &str| text.split_whitespace().map(term).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
+        let terms = |text: &str| {
+            text.split_whitespace()
+                .map(term)
+                .collect::<Option<Vec<_>>>()
+                .filter(|all| !all.is_empty())
+        };
         text.split("||").map(terms).collect::<Option<_>>().map(Self)
     }
 
     pub fn accepts(&self, text: &str) -> bool {
-        version(text).is_some_and(|offered| self.0.iter().any(|terms| terms.iter().all(|term| term.accepts(&offered))))
+        version(text).is_some_and(|offered| {
+            self.0
+                .iter()
+                .any(|terms| terms.iter().all(|term| term.accepts(&offered)))
+        })
     }
 }
 
 impl Term {
     fn accepts(&self, offered: &Version) -> bool {
         let numbers = |version: &Version| (version.major, version.minor, version.patch);
-        let is_comparable =
-            offered.pre.is_empty() || !self.version.pre.is_empty() && numbers(offered) == numbers(&self.version);
+        let is_comparable = offered.pre.is_empty()
+            || !self.version.pre.is_empty() && numbers(offered) == numbers(&self.version);
         is_comparable && self.orders.contains(&offered.cmp_precedence(&self.version))
     }
 }

@@ -1,4 +1,5 @@
-//! The components of APL 2024.3, and all their properties. `docs/components.md` is written from this.
+//! The components of APL 2024.3, and all their properties. `docs/components.md` is written from
+//! this.
 
 use super::Compound::*;
 use super::PropertyType::*;
@@ -7,22 +8,54 @@ use super::{Children, PropertyType};
 
 /// The kinds of component, in the order of their names.
 pub static KINDS: [Kind; 14] = [
-    Kind::new("Container", Children::Many, &[&CONTAINER, &NUMBERED, &ALL]).parent(ParentKind::Container),
-    Kind::new("EditText", Children::None, &[&EDIT_TEXT, &TEXTUAL, &BORDERED, &FOCUSABLE, &ALL]),
-    Kind::new("FlexSequence", Children::Many, &[&FLEX_SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &SIZED, &ALL])
-        .parent(ParentKind::FlexSequence),
+    Kind::new("Container", Children::Many, &[&CONTAINER, &NUMBERED, &ALL])
+        .parent(ParentKind::Container),
+    Kind::new(
+        "EditText",
+        Children::None,
+        &[&EDIT_TEXT, &TEXTUAL, &BORDERED, &FOCUSABLE, &ALL],
+    ),
+    Kind::new(
+        "FlexSequence",
+        Children::Many,
+        &[
+            &FLEX_SEQUENCE,
+            &SEQUENCES,
+            &NUMBERED,
+            &FOCUSABLE,
+            &SIZED,
+            &ALL,
+        ],
+    )
+    .parent(ParentKind::FlexSequence),
     Kind::new("Frame", Children::One, &[&FRAME, &BORDERED, &ALL]),
-    Kind::new("GridSequence", Children::Many, &[&GRID_SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL])
-        .parent(ParentKind::GridSequence),
+    Kind::new(
+        "GridSequence",
+        Children::Many,
+        &[&GRID_SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL],
+    )
+    .parent(ParentKind::GridSequence),
     Kind::new("Host", Children::None, &[&HOST, &FOCUSABLE, &SIZED, &ALL]),
     Kind::new("Image", Children::None, &[&IMAGE, &ALIGNED, &SIZED, &ALL]),
     Kind::new("Pager", Children::Many, &[&PAGER, &FOCUSABLE, &ALL]).parent(ParentKind::Pager),
     Kind::new("ScrollView", Children::One, &[&FOCUSABLE, &ALL]),
-    Kind::new("Sequence", Children::Many, &[&SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL])
-        .parent(ParentKind::Sequence),
+    Kind::new(
+        "Sequence",
+        Children::Many,
+        &[&SEQUENCE, &SEQUENCES, &NUMBERED, &FOCUSABLE, &ALL],
+    )
+    .parent(ParentKind::Sequence),
     Kind::new("Text", Children::None, &[&TEXT, &TEXTUAL, &ALL]),
-    Kind::new("TouchWrapper", Children::One, &[&TOUCHABLE, &FOCUSABLE, &ALL]),
-    Kind::new("VectorGraphic", Children::None, &[&VECTOR_GRAPHIC, &ALIGNED, &TOUCHABLE, &FOCUSABLE, &ALL]),
+    Kind::new(
+        "TouchWrapper",
+        Children::One,
+        &[&TOUCHABLE, &FOCUSABLE, &ALL],
+    ),
+    Kind::new(
+        "VectorGraphic",
+        Children::None,
+        &[&VECTOR_GRAPHIC, &ALIGNED, &TOUCHABLE, &FOCUSABLE, &ALL],
+    ),
     Kind::new("Video", Children::None, &[&VIDEO, &SIZED, &ALL]),
 ];
 
@@ -83,7 +116,10 @@ static ALL: Group = Group {
 
 static SIZED: Group = Group {
     title: "Components with no size of their own",
-    properties: &[property("width", Dimension).default(USUAL_SIZE), property("height", Dimension).default(USUAL_SIZE)],
+    properties: &[
+        property("width", Dimension).default(USUAL_SIZE),
+        property("height", Dimension).default(USUAL_SIZE),
+    ],
 };
 
 static FOCUSABLE: Group = Group {
@@ -106,15 +142,26 @@ static CONTAINER: Group = Group {
     title: "Container",
     properties: &[
         property("alignItems", Enum("stretch center start end baseline auto")),
-        property("direction", Enum("column row columnReverse=column-reverse rowReverse=row-reverse")),
-        property("justifyContent", Enum("start end center spaceBetween=space-between spaceAround=space-around")),
-        property("wrap", Enum("nowrap=no-wrap=noWrap wrap wrapReverse=wrap-reverse")),
+        property(
+            "direction",
+            Enum("column row columnReverse=column-reverse rowReverse=row-reverse"),
+        ),
+        property(
+            "justifyContent",
+            Enum("start end center spaceBetween=space-between spaceAround=space-around"),
+        ),
+        property(
+            "wrap",
+            Enum("nowrap=no-wrap=noWrap wrap wrapReverse=wrap-reverse"),
+        ),
     ],
 };
 
 /// A sequence's children have the first few.
 static OF_CHILDREN: [Property; 12] = [
-    property("numbering", Enum("normal skip reset")).unstyled().fixed(),
+    property("numbering", Enum("normal skip reset"))
+        .unstyled()
+        .fixed(),
     property("spacing", AbsoluteDimension),
     property("grow", Amount),
     property("shrink", Amount),
@@ -173,11 +220,21 @@ static EDIT_TEXT: Group = Group {
         property("secureInput", Boolean),
         property("validCharacters", String).fixed(),
         property("maxLength", Integer).fixed(),
-        property("size", Count).default(Literal::Number(8.0)).fixed(),
+        property("size", Count)
+            .default(Literal::Number(8.0))
+            .fixed(),
         property("selectOnFocus", Boolean).fixed(),
-        property("keyboardType", Enum("normal decimalPad emailAddress numberPad phonePad url")).fixed(),
+        property(
+            "keyboardType",
+            Enum("normal decimalPad emailAddress numberPad phonePad url"),
+        )
+        .fixed(),
         property("submitKeyType", Enum("done go next search send")).fixed(),
-        property("-keyboardBehaviorOnFocus", Enum("systemDefault openKeyboard")).fixed(),
+        property(
+            "-keyboardBehaviorOnFocus",
+            Enum("systemDefault openKeyboard"),
+        )
+        .fixed(),
     ],
 };
 
@@ -204,7 +261,10 @@ static FRAME: Group = Group {
 };
 
 const fn source(form: super::Compound) -> Property {
-    property("source", Compound(form)).or("sources").unstyled().deep()
+    property("source", Compound(form))
+        .or("sources")
+        .unstyled()
+        .deep()
 }
 
 const PARAMETERS: Property = property("parameters", Any).or("parameter").unstyled();
@@ -224,11 +284,17 @@ static IMAGE: Group = Group {
     title: "Image",
     properties: &[
         source(ImageSource),
-        property("scale", Enum("best-fit=bestFit none fill best-fill=bestFill best-fit-down=bestFitDown")),
+        property(
+            "scale",
+            Enum("best-fit=bestFit none fill best-fill=bestFill best-fit-down=bestFitDown"),
+        ),
         property("borderRadius", AbsoluteDimension),
         property("overlayColor", Color),
         property("overlayGradient", Compound(Gradient)),
-        property("filters", Compound(Filters)).or("filter").unstyled().fixed(),
+        property("filters", Compound(Filters))
+            .or("filter")
+            .unstyled()
+            .fixed(),
     ],
 };
 
@@ -236,7 +302,10 @@ static VECTOR_GRAPHIC: Group = Group {
     title: "VectorGraphic",
     properties: &[
         source(GraphicSource),
-        property("scale", Enum("none fill best-fill=bestFill best-fit=bestFit")),
+        property(
+            "scale",
+            Enum("none fill best-fill=bestFill best-fit=bestFit"),
+        ),
         PARAMETERS,
     ],
 };
@@ -245,7 +314,9 @@ static TOUCHABLE: Group = Group {
     title: "Components that can be pressed",
     properties: &[
         property("accessibilityAdjustableValue", String).unstyled(),
-        property("accessibilityAdjustableRange", Compound(AdjustableRange)).unstyled().deep(),
+        property("accessibilityAdjustableRange", Compound(AdjustableRange))
+            .unstyled()
+            .deep(),
     ],
 };
 
@@ -264,7 +335,9 @@ static SEQUENCES: Group = Group {
 static SEQUENCE: Group = Group {
     title: "Sequence",
     properties: &[
-        property("-fastScrollScale", Amount).default(Literal::Number(1.0)).fixed(),
+        property("-fastScrollScale", Amount)
+            .default(Literal::Number(1.0))
+            .fixed(),
         property("-scrollAnimation", Enum("default smoothInOut")).fixed(),
     ],
 };
@@ -272,21 +345,37 @@ static SEQUENCE: Group = Group {
 static GRID_SEQUENCE: Group = Group {
     title: "GridSequence",
     properties: &[
-        property("childWidth", Array).or("childWidths").unstyled().required(),
-        property("childHeight", Array).or("childHeights").unstyled().required(),
+        property("childWidth", Array)
+            .or("childWidths")
+            .unstyled()
+            .required(),
+        property("childHeight", Array)
+            .or("childHeights")
+            .unstyled()
+            .required(),
     ],
 };
 
-static FLEX_SEQUENCE: Group =
-    Group { title: "FlexSequence", properties: &[property("alignItems", Enum("start center end"))] };
+static FLEX_SEQUENCE: Group = Group {
+    title: "FlexSequence",
+    properties: &[property("alignItems", Enum("start center end"))],
+};
 
 static PAGER: Group = Group {
     title: "Pager",
     properties: &[
-        property("width", DefiniteDimension).default(USUAL_SIZE).unstyled(),
-        property("height", DefiniteDimension).default(USUAL_SIZE).unstyled(),
+        property("width", DefiniteDimension)
+            .default(USUAL_SIZE)
+            .unstyled(),
+        property("height", DefiniteDimension)
+            .default(USUAL_SIZE)
+            .unstyled(),
         property("initialPage", Integer).unstyled().fixed(),
-        property("navigation", Enum("wrap normal none forward-only=forwardOnly")).unstyled(),
+        property(
+            "navigation",
+            Enum("wrap normal none forward-only=forwardOnly"),
+        )
+        .unstyled(),
         property("pageDirection", Enum("horizontal vertical")).unstyled(),
     ],
 };
@@ -295,15 +384,25 @@ static VIDEO: Group = Group {
     title: "Video",
     properties: &[
         source(VideoSource),
-        property("scale", Enum("best-fit best-fill")).unstyled().fixed(),
-        property("audioTrack", Enum("foreground background none")).unstyled().fixed(),
+        property("scale", Enum("best-fit best-fill"))
+            .unstyled()
+            .fixed(),
+        property("audioTrack", Enum("foreground background none"))
+            .unstyled()
+            .fixed(),
         property("autoplay", Switch).unstyled().fixed(),
         property("muted", Switch).unstyled(),
-        property("screenLock", Boolean).default(Literal::Bool(true)).unstyled(),
+        property("screenLock", Boolean)
+            .default(Literal::Bool(true))
+            .unstyled(),
     ],
 };
 
 static HOST: Group = Group {
     title: "Host",
-    properties: &[source(Request).required(), property("environment", Any).unstyled().fixed(), PARAMETERS],
+    properties: &[
+        source(Request).required(),
+        property("environment", Any).unstyled().fixed(),
+        PARAMETERS,
+    ],
 };

@@ -36,7 +36,10 @@ static ROOT: Group = Group {
 
 static TILE: Group = Group {
     title: "pattern",
-    properties: &[property("width", Number).required(), property("height", Number).required()],
+    properties: &[
+        property("width", Number).required(),
+        property("height", Number).required(),
+    ],
 };
 
 static GROUP: Group = Group {
@@ -89,7 +92,9 @@ static TEXT: Group = Group {
         property("text", PlainText).required(),
         property("x", Number),
         property("y", Number),
-        property("fill", Compound(Paint)).default(Literal::Color(0xff)).deep(),
+        property("fill", Compound(Paint))
+            .default(Literal::Color(0xff))
+            .deep(),
         property("strokeWidth", Amount),
         property("fontFamily", String).default(Literal::Text("sans-serif")),
         property("fontSize", Amount).default(Literal::Number(40.0)),

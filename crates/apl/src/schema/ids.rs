@@ -1,4 +1,5 @@
-//! The numbers by which hosts know kinds and properties. Both types are stable, since the `bindweed` crate re-exports them.
+//! The numbers by which hosts know kinds and properties. Both types are stable, since the
+//! `bindweed` crate re-exports them.
 //!
 //! A released number never changes, so a new row goes at the end of its list.
 
@@ -8,8 +9,8 @@ macro_rules! ids {
     ($(#[$doc:meta])* $id:ident: $($constant:ident = $number:literal $name:literal $(| $alias:literal)?,)+) => {
         $(#[$doc])*
         ///
-        /// Its number is the same in every release and in the C header. Numbers from 16,384 on are kept for rows that a host
-        /// defines, so a `match` needs a `_` arm.
+        /// Its number is the same in every release and in the C header. Numbers from 16,384 on are
+        /// kept for rows that a host defines, so a `match` needs a `_` arm.
         #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[repr(transparent)]
         pub struct $id(u16);
@@ -263,23 +264,47 @@ mod tests {
     #[test]
     fn numbers_count_up_from_one_and_names_lead_back() {
         for (number, (id, _)) in (1..).zip(KindId::all()) {
-            assert_eq!((u32::from(id), id.name().map(KindId::named)), (number, Some(id)));
+            assert_eq!(
+                (u32::from(id), id.name().map(KindId::named)),
+                (number, Some(id))
+            );
         }
         for (number, (id, _)) in (1..).zip(PropertyId::all()) {
-            assert_eq!((u32::from(id), id.name().map(PropertyId::named)), (number, Some(id)));
+            assert_eq!(
+                (u32::from(id), id.name().map(PropertyId::named)),
+                (number, Some(id))
+            );
         }
     }
 
     #[test]
     fn every_row_of_the_tables_has_one_id_for_all_its_spellings() {
-        let tables: [&[Kind]; 4] = [&components::KINDS, &elements::KINDS, &others::AUDIO, &others::CHARACTERS];
+        let tables: [&[Kind]; 4] = [
+            &components::KINDS,
+            &elements::KINDS,
+            &others::AUDIO,
+            &others::CHARACTERS,
+        ];
         for kind in tables.into_iter().flatten().chain([&GRAPHIC, &PATTERN]) {
             assert_ne!(KindId::named(kind.name), KindId::OTHER, "{}", kind.name);
-            for parent in [Plain, Container, Sequence, FlexSequence, GridSequence, Pager] {
+            for parent in [
+                Plain,
+                Container,
+                Sequence,
+                FlexSequence,
+                GridSequence,
+                Pager,
+            ] {
                 for property in kind.properties(parent) {
                     let id = PropertyId::named(property.name);
                     assert_ne!(id, PropertyId::OTHER, "{}", property.name);
-                    assert!(property.spellings().all(|name| PropertyId::named(name) == id), "{}", property.name);
+                    assert!(
+                        property
+                            .spellings()
+                            .all(|name| PropertyId::named(name) == id),
+                        "{}",
+                        property.name
+                    );
                 }
             }
         }

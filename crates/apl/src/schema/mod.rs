@@ -55,7 +55,8 @@ pub enum PropertyType {
     Easing,
     /// A whole number of at least 1.
     Count,
-    /// A number, rounded. Text keeps its fraction until then, unlike for an [`Integer`](Self::Integer).
+    /// A number, rounded. Text keeps its fraction until then, unlike for an
+    /// [`Integer`](Self::Integer).
     Rounded,
     /// A number of at least 0.
     Amount,
@@ -89,11 +90,14 @@ impl PropertyType {
             Self::Color | Self::Fill | Self::Compound(Background | Paint) => Literal::Color(0),
             Self::Dimension => Literal::Auto,
             Self::DefiniteDimension | Self::AbsoluteDimension | Self::Thickness => Literal::Dp(0.0),
-            Self::Array | Self::Compound(Padding | Transform | DashArray | Filters | Shadows | VideoSource) => {
+            Self::Array
+            | Self::Compound(Padding | Transform | DashArray | Filters | Shadows | VideoSource) => {
                 Literal::EmptyList
             }
             Self::Enum(words) => Literal::Text(first_word(words)),
-            Self::Any | Self::Easing | Self::Compound(Gradient | GraphicGradient | Request | AdjustableRange) => {
+            Self::Any
+            | Self::Easing
+            | Self::Compound(Gradient | GraphicGradient | Request | AdjustableRange) => {
                 Literal::Null
             }
         }
@@ -101,7 +105,10 @@ impl PropertyType {
 
     /// Whether it is a dimension.
     pub fn is_dimension(self) -> bool {
-        matches!(self, Self::Dimension | Self::DefiniteDimension | Self::AbsoluteDimension | Self::Thickness)
+        matches!(
+            self,
+            Self::Dimension | Self::DefiniteDimension | Self::AbsoluteDimension | Self::Thickness
+        )
     }
 }
 
@@ -115,7 +122,10 @@ const fn first_word(words: &str) -> &str {
 
 /// The word that `text` spells among those of an [`Enum`](PropertyType::Enum), if any.
 pub fn spelled<'a>(words: &'a str, text: &str) -> Option<&'a str> {
-    words.split(' ').find(|spellings| spellings.split('=').any(|spelling| spelling == text)).map(first_word)
+    words
+        .split(' ')
+        .find(|spellings| spellings.split('=').any(|spelling| spelling == text))
+        .map(first_word)
 }
 
 /// What `text` comes to as an [`Enum`](PropertyType::Enum).
@@ -197,10 +207,13 @@ pub enum Children {
 }
 
 impl Children {
-    /// How many children there are for an item, which is never [`Chosen`](Self::Chosen). `field` looks into the item.
+    /// How many children there are for an item, which is never [`Chosen`](Self::Chosen). `field`
+    /// looks into the item.
     pub fn of<'a>(self, field: impl Fn(&str) -> Option<&'a Value>) -> Self {
-        let is_plain =
-            || field("data").is_none() && field("strategy").is_none_or(|strategy| strategy.as_str() == Some("normal"));
+        let is_plain = || {
+            field("data").is_none()
+                && field("strategy").is_none_or(|strategy| strategy.as_str() == Some("normal"))
+        };
         match self {
             Self::Chosen if is_plain() => Self::One,
             Self::Chosen => Self::Many,
@@ -211,7 +224,10 @@ impl Children {
 
 /// Whether a component's `key` shapes the tree instead of being a property.
 pub fn is_structural(key: &str) -> bool {
-    matches!(key, "type" | "when" | "bind" | "item" | "items" | "data" | "firstItem" | "lastItem" | "style")
+    matches!(
+        key,
+        "type" | "when" | "bind" | "item" | "items" | "data" | "firstItem" | "lastItem" | "style"
+    )
 }
 
 /// Whether a key in a style's `values` is a property.
@@ -221,16 +237,21 @@ pub fn can_be_styled(key: &str) -> bool {
 
 /// Whether a property holds commands, which the renderer evaluates when their event comes.
 pub fn is_handler(key: &str) -> bool {
-    let event = key.strip_prefix("on").or_else(|| key.strip_prefix("handle"));
+    let event = key
+        .strip_prefix("on")
+        .or_else(|| key.strip_prefix("handle"));
     event.is_some_and(|event| event.starts_with(|first: char| first.is_ascii_uppercase()))
         || matches!(key, "gesture" | "gestures" | "action" | "actions")
         || key.contains(":On")
 }
 
-/// The type of a component's property without the `typed` setting, which goes by its name alone. Hosts rely on these shapes.
+/// The type of a component's property without the `typed` setting, which goes by its name alone.
+/// Hosts rely on these shapes.
 pub fn loose_type(name: &str) -> PropertyType {
     match name {
-        "width" | "height" | "left" | "right" | "top" | "bottom" | "start" | "end" => PropertyType::Dimension,
+        "width" | "height" | "left" | "right" | "top" | "bottom" | "start" | "end" => {
+            PropertyType::Dimension
+        }
         "minWidth" | "minHeight" | "maxWidth" | "maxHeight" => PropertyType::DefiniteDimension,
         "paddingLeft"
         | "paddingRight"
@@ -251,19 +272,20 @@ pub fn loose_type(name: &str) -> PropertyType {
         | "shadowRadius"
         | "shadowHorizontalOffset"
         | "shadowVerticalOffset" => PropertyType::AbsoluteDimension,
-        "color" | "backgroundColor" | "borderColor" | "overlayColor" | "shadowColor" | "highlightColor"
-        | "hintColor" => PropertyType::Color,
+        "color" | "backgroundColor" | "borderColor" | "overlayColor" | "shadowColor"
+        | "highlightColor" | "hintColor" => PropertyType::Color,
         "background" => PropertyType::Fill,
         "opacity" => PropertyType::Opacity,
         "grow" | "shrink" | "lineHeight" => PropertyType::Number,
         "maxLines" | "maxLength" | "initialPage" | "size" => PropertyType::Integer,
-        "checked" | "disabled" | "inheritParentState" | "numbered" | "autoplay" | "muted" | "secureInput"
-        | "selectOnFocus" => PropertyType::Boolean,
-        "id" | "text" | "hint" | "accessibilityLabel" | "description" | "display" | "fontFamily" | "fontStyle"
-        | "lang" | "layoutDirection" | "role" | "position" | "direction" | "alignItems" | "alignSelf"
-        | "justifyContent" | "wrap" | "numbering" | "textAlign" | "textAlignVertical" | "align" | "scale"
-        | "scrollDirection" | "snap" | "navigation" | "pageDirection" | "pointerEvents" | "audioTrack"
-        | "keyboardType" | "submitKeyType" | "validCharacters" | "hintStyle" => PropertyType::String,
+        "checked" | "disabled" | "inheritParentState" | "numbered" | "autoplay" | "muted"
+        | "secureInput" | "selectOnFocus" => PropertyType::Boolean,
+        "id" | "text" | "hint" | "accessibilityLabel" | "description" | "display"
+        | "fontFamily" | "fontStyle" | "lang" | "layoutDirection" | "role" | "position"
+        | "direction" | "alignItems" | "alignSelf" | "justifyContent" | "wrap" | "numbering"
+        | "textAlign" | "textAlignVertical" | "align" | "scale" | "scrollDirection" | "snap"
+        | "navigation" | "pageDirection" | "pointerEvents" | "audioTrack" | "keyboardType"
+        | "submitKeyType" | "validCharacters" | "hintStyle" => PropertyType::String,
         "source" => PropertyType::Source,
         _ => PropertyType::Any,
     }
@@ -301,7 +323,9 @@ pub fn resources(key: &str) -> Option<PropertyType> {
 pub fn typed_resources(key: &str, vocabulary: Vocabulary) -> Option<PropertyType> {
     match (resources(key)?, vocabulary) {
         (PropertyType::Dimension, Vocabulary::Graphic) => None,
-        (PropertyType::Any, Vocabulary::Graphic) => Some(PropertyType::Compound(Compound::GraphicGradient)),
+        (PropertyType::Any, Vocabulary::Graphic) => {
+            Some(PropertyType::Compound(Compound::GraphicGradient))
+        }
         (PropertyType::Any, _) => Some(PropertyType::Compound(Compound::Gradient)),
         (ty, _) => Some(ty),
     }
@@ -312,9 +336,21 @@ pub fn holds_patterns(key: &str) -> bool {
     matches!(key, "pattern" | "patterns")
 }
 
-/// What a property is when nothing sets it. `is_horizontal` is whether the component scrolls sideways.
-pub fn default_of(kind: &Kind, parent: ParentKind, name: &str, is_horizontal: bool) -> Option<Literal> {
+/// What a property is when nothing sets it. `is_horizontal` is whether the component scrolls
+/// sideways.
+pub fn default_of(
+    kind: &Kind,
+    parent: ParentKind,
+    name: &str,
+    is_horizontal: bool,
+) -> Option<Literal> {
     let scrolls = matches!(kind.name, "ScrollView" | "Sequence" | "GridSequence");
     let is_along_axis = scrolls && name == if is_horizontal { "width" } else { "height" };
-    kind.property(parent, name).map(|property| if is_along_axis { components::USUAL_SIZE } else { property.default })
+    kind.property(parent, name).map(|property| {
+        if is_along_axis {
+            components::USUAL_SIZE
+        } else {
+            property.default
+        }
+    })
 }

@@ -1,5 +1,5 @@
-//! The components of APL for Audio and for character displays. No engine for these is public, so a property that is not
-//! listed here is kept.
+//! The components of APL for Audio and for character displays. No engine for these is public, so a
+//! property that is not listed here is kept.
 
 use super::Children;
 use super::PropertyType::*;
@@ -24,17 +24,29 @@ static SOUND: Group = Group {
     ],
 };
 
-static CLIP: Group = Group { title: "Audio", properties: &[property("source", String).required()] };
-static SILENCE: Group = Group { title: "Silence", properties: &[property("duration", Integer).required()] };
+static CLIP: Group = Group {
+    title: "Audio",
+    properties: &[property("source", String).required()],
+};
+static SILENCE: Group = Group {
+    title: "Silence",
+    properties: &[property("duration", Integer).required()],
+};
 
 static SELECTOR: Group = Group {
     title: "Selector",
-    properties: &[property("strategy", Enum("normal randomItem randomData randomItemRandomData"))],
+    properties: &[property(
+        "strategy",
+        Enum("normal randomItem randomData randomItemRandomData"),
+    )],
 };
 
 static SPEECH: Group = Group {
     title: "Speech",
-    properties: &[property("content", String).required(), property("contentType", Enum("PlainText SSML"))],
+    properties: &[
+        property("content", String).required(),
+        property("contentType", Enum("PlainText SSML")),
+    ],
 };
 
 pub static CHARACTERS: [Kind; 4] = [
@@ -49,7 +61,10 @@ static DISPLAYED: Group = Group {
     properties: &[property("id", Identifier), property("description", String)],
 };
 
-static PAGES: Group = Group { title: "Pager", properties: &[property("initialPage", Integer)] };
+static PAGES: Group = Group {
+    title: "Pager",
+    properties: &[property("initialPage", Integer)],
+};
 
 static LINE: Group = Group {
     title: "Lines of characters",
@@ -63,5 +78,9 @@ static LINE: Group = Group {
 
 static TIME: Group = Group {
     title: "TimeText",
-    properties: &[property("direction", Enum("none up down")), property("format", String), property("start", Number)],
+    properties: &[
+        property("direction", Enum("none up down")),
+        property("format", String),
+        property("start", Number),
+    ],
 };

@@ -1,8 +1,12 @@
-//! The form of the table of components: kinds, their properties, and what those are when nothing sets them.
+//! The form of the table of components: kinds, their properties, and what those are when nothing
+//! sets them.
 
 use bindweed_core::{Error, ErrorKind, Value};
 
-use super::{Children, GRAPHIC_KEY, PropertyType, components, elements, is_handler, is_structural, loose_type, others};
+use super::{
+    Children, GRAPHIC_KEY, PropertyType, components, elements, is_handler, is_structural,
+    loose_type, others,
+};
 use crate::document::version;
 
 /// The kinds that can stand in one place.
@@ -42,17 +46,25 @@ impl Vocabulary {
 
     /// Each `type` that names a kind.
     pub fn spellings(self) -> impl Iterator<Item = &'static str> {
-        self.kinds().iter().flat_map(|kind| [kind.name].into_iter().chain(kind.alias))
+        self.kinds()
+            .iter()
+            .flat_map(|kind| [kind.name].into_iter().chain(kind.alias))
     }
 
     /// The kind that a `type` names.
     pub fn kind(self, name: &str) -> Option<&'static Kind> {
-        self.kinds().iter().find(|kind| kind.name == name || kind.alias == Some(name))
+        self.kinds()
+            .iter()
+            .find(|kind| kind.name == name || kind.alias == Some(name))
     }
 
     /// The key under which a document has its layouts.
     pub fn layouts_key(self) -> &'static str {
-        if self == Self::Audio { "compositions" } else { "layouts" }
+        if self == Self::Audio {
+            "compositions"
+        } else {
+            "layouts"
+        }
     }
 }
 
@@ -108,50 +120,86 @@ impl ParentKind {
 }
 
 impl Kind {
-    pub(super) const fn new(name: &'static str, children: Children, groups: &'static [&'static Group]) -> Self {
-        Self { name, alias: None, children, parent_kind: ParentKind::Plain, groups, is_open: false }
+    pub(super) const fn new(
+        name: &'static str,
+        children: Children,
+        groups: &'static [&'static Group],
+    ) -> Self {
+        Self {
+            name,
+            alias: None,
+            children,
+            parent_kind: ParentKind::Plain,
+            groups,
+            is_open: false,
+        }
     }
 
     pub(super) const fn parent(self, parent_kind: ParentKind) -> Self {
-        Self { parent_kind, ..self }
+        Self {
+            parent_kind,
+            ..self
+        }
     }
 
     pub(super) const fn or(self, alias: &'static str) -> Self {
-        Self { alias: Some(alias), ..self }
+        Self {
+            alias: Some(alias),
+            ..self
+        }
     }
 
     pub(super) const fn open(self) -> Self {
-        Self { is_open: true, ..self }
+        Self {
+            is_open: true,
+            ..self
+        }
     }
 
     /// The kind's own properties, and then those that it has from its parent.
-    pub fn properties(&self, parent: ParentKind) -> impl Iterator<Item = &'static Property> + Clone + use<> {
-        self.groups.iter().flat_map(|group| group.properties).chain(parent.properties())
+    pub fn properties(
+        &self,
+        parent: ParentKind,
+    ) -> impl Iterator<Item = &'static Property> + Clone + use<> {
+        self.groups
+            .iter()
+            .flat_map(|group| group.properties)
+            .chain(parent.properties())
     }
 
     /// The property that a key names.
     pub fn property(&self, parent: ParentKind, key: &str) -> Option<&'static Property> {
-        self.properties(parent).find(|property| property.name == key || property.alias == Some(key))
+        self.properties(parent)
+            .find(|property| property.name == key || property.alias == Some(key))
     }
 
     /// What a key means with the `typed` setting, unless it is dropped.
     pub fn typed(&self, parent: ParentKind, key: &str) -> Option<Property> {
-        self.property(parent, key).copied().or_else(|| self.is_open.then(|| property("", PropertyType::Any).deep()))
+        self.property(parent, key)
+            .copied()
+            .or_else(|| self.is_open.then(|| property("", PropertyType::Any).deep()))
     }
 
     /// Whether a key means nothing but a parameter of its graphic, and so shows that one's value.
     pub fn can_feed(&self, parent: ParentKind, key: &str) -> bool {
-        self.property(parent, key).is_none() && !is_structural(key) && !is_handler(key) && key != GRAPHIC_KEY
+        self.property(parent, key).is_none()
+            && !is_structural(key)
+            && !is_handler(key)
+            && key != GRAPHIC_KEY
     }
 
     /// What is said of one that lacks a required property.
     pub fn lacks(&self, property: &str) -> Error {
-        Error::new(ErrorKind::Document, format!("`{}` needs `{property}`, so this is left out", self.name))
+        Error::new(
+            ErrorKind::Document,
+            format!("`{}` needs `{property}`, so this is left out", self.name),
+        )
     }
 
     /// The properties that it is left out without.
     pub fn required(&self) -> impl Iterator<Item = &'static Property> + use<> {
-        self.properties(ParentKind::Plain).filter(|property| property.is_required)
+        self.properties(ParentKind::Plain)
+            .filter(|property| property.is_required)
     }
 }
 
@@ -224,12 +272,24 @@ impl Literal {
 pub(crate) const fn property(name: &'static str, ty: PropertyType) -> Property {
     let default = ty.default();
     let follows = Following::Strings;
-    Property { name, alias: None, ty, default, is_styled: true, is_required: false, follows, is_optional: false }
+    Property {
+        name,
+        alias: None,
+        ty,
+        default,
+        is_styled: true,
+        is_required: false,
+        follows,
+        is_optional: false,
+    }
 }
 
 impl Property {
     pub(crate) const fn or(self, alias: &'static str) -> Self {
-        Self { alias: Some(alias), ..self }
+        Self {
+            alias: Some(alias),
+            ..self
+        }
     }
 
     pub(crate) const fn default(self, default: Literal) -> Self {
@@ -237,23 +297,38 @@ impl Property {
     }
 
     pub(crate) const fn unstyled(self) -> Self {
-        Self { is_styled: false, ..self }
+        Self {
+            is_styled: false,
+            ..self
+        }
     }
 
     pub(crate) const fn required(self) -> Self {
-        Self { is_required: true, ..self }
+        Self {
+            is_required: true,
+            ..self
+        }
     }
 
     pub(crate) const fn fixed(self) -> Self {
-        Self { follows: Following::Nothing, ..self }
+        Self {
+            follows: Following::Nothing,
+            ..self
+        }
     }
 
     pub(crate) const fn deep(self) -> Self {
-        Self { follows: Following::Everything, ..self }
+        Self {
+            follows: Following::Everything,
+            ..self
+        }
     }
 
     pub(crate) const fn optional(self) -> Self {
-        Self { is_optional: true, ..self }
+        Self {
+            is_optional: true,
+            ..self
+        }
     }
 
     /// What a key means without the `typed` setting.
@@ -264,16 +339,27 @@ impl Property {
     /// The property as it is in a document, whose version can matter.
     pub fn in_document(self, document: &Value) -> Self {
         let is_plain = self.ty == PropertyType::Switch && version(document) != "1.0";
-        if is_plain { Self { ty: PropertyType::Boolean, ..self } } else { self }
+        if is_plain {
+            Self {
+                ty: PropertyType::Boolean,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     /// The property's name, and then its alias.
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> + use<> {
-        [self.name].into_iter().filter(|name| !name.is_empty()).chain(self.alias)
+        [self.name]
+            .into_iter()
+            .filter(|name| !name.is_empty())
+            .chain(self.alias)
     }
 
     /// Whether a device goes on following the expressions in `written`.
     pub fn is_followed(&self, written: &Value) -> bool {
-        self.follows == Following::Everything || self.follows == Following::Strings && written.as_str().is_some()
+        self.follows == Following::Everything
+            || self.follows == Following::Strings && written.as_str().is_some()
     }
 }

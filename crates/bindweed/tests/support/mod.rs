@@ -13,7 +13,10 @@ pub fn apl_with_layouts(item: serde_json::Value, layouts: serde_json::Value) -> 
     document
 }
 
-pub fn apl_with_graphics(item: serde_json::Value, graphics: serde_json::Value) -> serde_json::Value {
+pub fn apl_with_graphics(
+    item: serde_json::Value,
+    graphics: serde_json::Value,
+) -> serde_json::Value {
     let mut document = apl(item);
     document["graphics"] = graphics;
     document
@@ -48,10 +51,16 @@ impl Screen {
 
     /// Sets a path and runs a frame. Each change is `path = value`, in the order of the paths.
     pub fn set(&mut self, path: &str, value: serde_json::Value) -> Vec<String> {
-        self.instance.set(&self.program.input(path).unwrap(), value).unwrap();
+        self.instance
+            .set(&self.program.input(path).unwrap(), value)
+            .unwrap();
         let describe = |change: bindweed::Change| match change.value() {
             Ok(value) => {
-                format!("{} = {}", change.property().unwrap_or(change.path()), value.to_value().with_whole_numbers())
+                format!(
+                    "{} = {}",
+                    change.property().unwrap_or(change.path()),
+                    value.to_value().with_whole_numbers()
+                )
             }
             Err(error) => format!("{}: {}", change.path(), error.message()),
         };

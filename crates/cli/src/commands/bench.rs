@@ -35,7 +35,11 @@ pub struct Arguments {
     settings: Settings,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     let file = &arguments.document;
     let engine = arguments.settings.engine()?;
     let limits = arguments.settings.limits.get();
@@ -45,7 +49,13 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let compiling = start.elapsed();
     drop(bytes);
     reporter.warnings(&file_name(file), program.warnings());
-    let mut screen = Screen::start((&program, program.instance()), file, &arguments.data, &engine, reporter)?;
+    let mut screen = Screen::start(
+        (&program, program.instance()),
+        file,
+        &arguments.data,
+        &engine,
+        reporter,
+    )?;
     let mut changed = 0;
     let start = Instant::now();
     for number in 1..=arguments.frames {
@@ -62,16 +72,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         ("frame_ns", (running.as_nanos() as f64 / frames).round()),
         ("changed_per_frame", changed as f64 / frames),
     ];
-    Ok(write_line(out, &Value::from_iter(figures).with_whole_numbers())?)
+    Ok(write_line(
+        out,
+        &Value::from_iter(figures).with_whole_numbers(),
+    )?)
 }
 
-/// Reads what a renderer reads of each change. The sum keeps the compiler from leaving any of that out.
+/// Reads what a renderer reads of each change. The sum keeps the compiler from leaving any of that
+/// out.
 #[inline(never)]
 fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
     let mut sum = 0_u64;
     for change in frame.changes() {
         match change.component_id() {
-            Some(component) => sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id())),
+            Some(component) => {
+                sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id()))
+            }
             None => {
                 // A document that is not APL has no components, so its host goes by the output.
                 std::hint::cold_path();

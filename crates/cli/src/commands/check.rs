@@ -11,7 +11,8 @@ use crate::files;
 use crate::output::write_line;
 use crate::report::{self, Reporter};
 
-/// Find the mistakes that leave a screen blank: syntax errors, unknown names, and paths that find nothing
+/// Find the mistakes that leave a screen blank: syntax errors, unknown names, and paths that find
+/// nothing
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -36,7 +37,11 @@ pub struct Arguments {
     settings: Settings,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     let engine = arguments.settings.engine()?;
     let limits = arguments.settings.limits.get();
     let mut findings = Vec::new();
@@ -44,7 +49,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     let mut data = None;
     if let Some(file) = &arguments.data {
         let (value, warnings) = files::read_data(file, &engine, limits)?;
-        findings.extend(warnings.into_iter().map(|warning| (file_name(file), Severity::Warning, warning)));
+        findings.extend(
+            warnings
+                .into_iter()
+                .map(|warning| (file_name(file), Severity::Warning, warning)),
+        );
         data = Some(value);
     }
     for path in &arguments.documents {
@@ -61,7 +70,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
             }
         }
     }
-    let errors = unchecked + findings.iter().filter(|(_, severity, _)| *severity == Severity::Error).count();
+    let errors = unchecked
+        + findings
+            .iter()
+            .filter(|(_, severity, _)| *severity == Severity::Error)
+            .count();
     let warnings = unchecked + findings.len() - errors;
     let written = if arguments.format == "json" {
         write_line(out, &Value::List(findings.iter().map(describe).collect()))
@@ -73,21 +86,29 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
             counted(arguments.documents.len(), "file")
         );
         let colors = reporter.colors(&io::stdout());
-        let reports = findings.iter().map(|(file, severity, error)| report::render(*severity, file, error, colors));
+        let reports = findings
+            .iter()
+            .map(|(file, severity, error)| report::render(*severity, file, error, colors));
         for report in reports.chain([summary]) {
             writeln!(out, "{report}")?;
         }
         Ok(())
     };
     // A closed pipe does not make the errors go away.
-    if errors > 0 || arguments.strict && warnings > 0 { Err(Failure::Reported) } else { Ok(written?) }
+    if errors > 0 || arguments.strict && warnings > 0 {
+        Err(Failure::Reported)
+    } else {
+        Ok(written?)
+    }
 }
 
 fn read_document(path: &Path, limits: Limits) -> Result<Vec<u8>, Failure> {
     let bytes = files::read(path, limits)?;
     if Program::is_compiled(&bytes) {
         let name = file_name(path);
-        return Err(Failure::Message(format!("{name} is a compiled file: check the document that it came from")));
+        return Err(Failure::Message(format!(
+            "{name} is a compiled file: check the document that it came from"
+        )));
     }
     Ok(bytes)
 }
@@ -98,11 +119,15 @@ fn counted(count: usize, what: &str) -> String {
 
 fn describe((file, severity, error): &(String, Severity, bindweed::Error)) -> Value {
     let text = |text: Option<&str>| text.map_or(Value::Null, Value::from);
-    let number = |number: Option<usize>| number.map_or(Value::Null, |number| Value::Int(number as i64));
+    let number =
+        |number: Option<usize>| number.map_or(Value::Null, |number| Value::Int(number as i64));
     Value::from_iter([
         ("file", file.as_str().into()),
         ("line", number(error.line_column().map(|(line, _)| line))),
-        ("column", number(error.line_column().map(|(_, column)| column))),
+        (
+            "column",
+            number(error.line_column().map(|(_, column)| column)),
+        ),
         ("severity", report::severity_name(*severity).into()),
         ("kind", format!("{:?}", error.kind()).to_lowercase().into()),
         ("path", text(error.path())),

@@ -30,9 +30,15 @@ pub struct Arguments {
     settings: Settings,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
-    if let (Ok(document), Ok(output)) = (arguments.document.canonicalize(), arguments.output.canonicalize())
-        && document == output
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
+    if let (Ok(document), Ok(output)) = (
+        arguments.document.canonicalize(),
+        arguments.output.canonicalize(),
+    ) && document == output
     {
         return Err(Failure::Usage(format!(
             "the output would overwrite the document {}",

@@ -28,11 +28,20 @@ pub struct Arguments {
     settings: Settings,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     let subject = arguments.subject.as_str();
     let engine = arguments.settings.engine()?;
     let looks_like_expression = match arguments.settings.dialect.unwrap_or_default() {
-        Dialect::Apl => ["${", "$<", "#{"].iter().any(|opener| subject.contains(opener)) || subject.starts_with("--"),
+        Dialect::Apl => {
+            ["${", "$<", "#{"]
+                .iter()
+                .any(|opener| subject.contains(opener))
+                || subject.starts_with("--")
+        }
         _ => subject != "-" && !subject.ends_with(".json") && !subject.ends_with(".bwc"),
     };
     let listing = if arguments.expression || looks_like_expression && !Path::new(subject).exists() {
@@ -40,7 +49,13 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         reporter.warnings("", expression.warnings());
         expression.disassemble()
     } else {
-        files::program(Path::new(subject), &engine, arguments.settings.limits.get(), reporter)?.disassemble()
+        files::program(
+            Path::new(subject),
+            &engine,
+            arguments.settings.limits.get(),
+            reporter,
+        )?
+        .disassemble()
     };
     for line in listing.lines() {
         writeln!(out, "{}", printable(line))?;

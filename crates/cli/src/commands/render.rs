@@ -34,7 +34,8 @@ pub struct Arguments {
     /// How many frames to run after the first
     #[arg(long, value_name = "N", default_value_t = 0)]
     frames: u64,
-    /// A JSON list of steps, as batch takes them, each of which is a frame. Those of --frames follow
+    /// A JSON list of steps, as batch takes them, each of which is a frame. Those of --frames
+    /// follow
     #[arg(long, value_name = "FILE")]
     steps: Option<PathBuf>,
     /// Make warnings errors
@@ -52,7 +53,11 @@ pub struct Arguments {
     settings: Settings,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     let file = &arguments.document;
     let engine = arguments.settings.engine()?;
     let limits = arguments.settings.limits.get();
@@ -66,7 +71,13 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     if let Some(seed) = arguments.seed {
         instance.set_seed(seed);
     }
-    let screen = Screen::start((&program, instance), file, &arguments.data, &engine, reporter)?;
+    let screen = Screen::start(
+        (&program, instance),
+        file,
+        &arguments.data,
+        &engine,
+        reporter,
+    )?;
     let document = shown(screen.instance.to_value().blame(file)?, program.dialect());
     if arguments.pretty {
         writeln!(out, "{document:#}")?;
@@ -75,7 +86,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
     }
     drop(document);
     let is_last = arguments.frames == 0 && steps.is_empty();
-    let places = if is_last { Places::default() } else { Places::of(&screen.instance) };
+    let places = if is_last {
+        Places::default()
+    } else {
+        Places::of(&screen.instance)
+    };
     let mut player = Player {
         arguments,
         reporter,
@@ -102,7 +117,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
 fn read_steps(path: &Path, engine: &Engine, limits: Limits) -> Result<Vec<Value>, Failure> {
     match engine.read_json(files::read(path, limits)?).blame(path)? {
         Value::List(steps) => Ok(steps),
-        _ => Err(Failure::Message(format!("{}: the steps must be a JSON list", file_name(path)))),
+        _ => Err(Failure::Message(format!(
+            "{}: the steps must be a JSON list",
+            file_name(path)
+        ))),
     }
 }
 
@@ -142,34 +160,55 @@ impl Player<'_> {
         self.write_frame(out)
     }
 
-    /// The first frame has a line only for its commands, since the document stands for the rest of it.
+    /// The first frame has a line only for its commands, since the document stands for the rest of
+    /// it.
     fn write_frame(&mut self, out: &mut impl Write) -> Result<(), Failure> {
         self.warn()?;
         let instance = &self.screen.instance;
         let dialect = self.program.dialect();
         let file = &self.arguments.document;
-        let mut line =
-            vec![("frame", Value::Int(self.frame)), ("elapsedTime", Value::Number(self.elapsed).with_whole_numbers())];
+        let mut line = vec![
+            ("frame", Value::Int(self.frame)),
+            (
+                "elapsedTime",
+                Value::Number(self.elapsed).with_whole_numbers(),
+            ),
+        ];
         if self.frame > 0 {
             line.extend(
-                describe_frame(instance, dialect, &mut self.places, self.arguments.settings.limits.get())
-                    .blame(file)?,
+                describe_frame(
+                    instance,
+                    dialect,
+                    &mut self.places,
+                    self.arguments.settings.limits.get(),
+                )
+                .blame(file)?,
             );
         }
         let commands = steps::commands(instance);
         if !commands.is_empty() {
-            line.extend([("events", steps::events(&commands)), ("commands", Value::List(commands))]);
+            line.extend([
+                ("events", steps::events(&commands)),
+                ("commands", Value::List(commands)),
+            ]);
         } else if self.frame == 0 {
             return Ok(());
         }
-        Ok(write_line(out, &shown(line.into_iter().collect(), dialect))?)
+        Ok(write_line(
+            out,
+            &shown(line.into_iter().collect(), dialect),
+        )?)
     }
 
     /// A tick can be at fault in every frame, and is reported once.
     fn warn(&mut self) -> Result<(), Failure> {
         let all = self.screen.instance.frame().warnings().iter();
-        let new: Vec<_> = all.filter(|warning| self.warned.insert(warning.to_string())).cloned().collect();
-        self.reporter.warn_or_fail(&file_name(&self.arguments.document), &new)
+        let new: Vec<_> = all
+            .filter(|warning| self.warned.insert(warning.to_string()))
+            .cloned()
+            .collect();
+        self.reporter
+            .warn_or_fail(&file_name(&self.arguments.document), &new)
     }
 }
 
@@ -228,10 +267,14 @@ fn describe_frame(
     };
     let mut added = Vec::new();
     for component in frame.added() {
-        let entry = [("component", places.name(component.id())), ("value", component.to_value()?)];
+        let entry = [
+            ("component", places.name(component.id())),
+            ("value", component.to_value()?),
+        ];
         added.push(counted(Value::from_iter(entry))?);
     }
-    // A frame has them in no particular order, but people compare this output. temen's come as they depend on each other.
+    // A frame has them in no particular order, but people compare this output. temen's come as they
+    // depend on each other.
     let mut changes: Vec<Change> = frame.changes().collect();
     if dialect != Dialect::Temen {
         changes.sort_by_key(|change| change.id());

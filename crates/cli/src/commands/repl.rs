@@ -46,16 +46,27 @@ struct Repl<'a> {
     reporter: &'a Reporter,
 }
 
-pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> Result<(), Failure> {
+pub fn run(
+    arguments: &Arguments,
+    reporter: &Reporter,
+    out: &mut impl Write,
+) -> Result<(), Failure> {
     let setup = arguments.settings.setup()?;
     let data = &arguments.data;
     let initial = data.file(setup.engine(), setup.limits(), reporter)?;
-    let mut repl = Repl { setup, data, assignments: Vec::new(), reporter };
+    let mut repl = Repl {
+        setup,
+        data,
+        assignments: Vec::new(),
+        reporter,
+    };
     if let Some(variables) = &initial {
         repl.load(variables);
     }
-    repl.assignments.extend_from_slice(arguments.data.assignments());
-    let unreadable = |error: ReadlineError| Failure::Message(format!("cannot read the input: {error}"));
+    repl.assignments
+        .extend_from_slice(arguments.data.assignments());
+    let unreadable =
+        |error: ReadlineError| Failure::Message(format!("cannot read the input: {error}"));
     let mut editor = DefaultEditor::new().map_err(unreadable)?;
     let is_interactive = io::stdin().is_terminal();
     let history = match std::env::var_os("BINDWEED_HISTORY") {
@@ -68,7 +79,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
         if let Some(file) = &history {
             drop(editor.load_history(file));
         }
-        writeln!(out, "Bindweed {}. Type :help for the commands.", env!("CARGO_PKG_VERSION"))?;
+        writeln!(
+            out,
+            "Bindweed {}. Type :help for the commands.",
+            env!("CARGO_PKG_VERSION")
+        )?;
     }
     loop {
         out.flush()?;
@@ -97,16 +112,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter, out: &mut impl Write) -> 
 
 /// The two sides of `name = expression`.
 fn assignment(line: &str) -> Option<(&str, &str)> {
-    let (name, source) = line.split_once('=').filter(|(_, source)| !source.starts_with('='))?;
+    let (name, source) = line
+        .split_once('=')
+        .filter(|(_, source)| !source.starts_with('='))?;
     let name = name.trim().trim_start_matches(['$', '#']);
-    (!name.is_empty() && name.chars().all(|character| character.is_alphanumeric() || "_.[]".contains(character)))
-        .then_some((name, source))
+    (!name.is_empty()
+        && name
+            .chars()
+            .all(|character| character.is_alphanumeric() || "_.[]".contains(character)))
+    .then_some((name, source))
 }
 
 impl Repl<'_> {
     fn line(&mut self, line: &str, out: &mut impl Write) -> Result<(), Failure> {
-        let (command, rest) =
-            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, rest) = line
+            .split_once(char::is_whitespace)
+            .map_or((line, ""), |(command, rest)| (command, rest.trim()));
         match command {
             "" => {}
             ":help" => writeln!(out, "{HELP}")?,
@@ -118,21 +139,34 @@ impl Repl<'_> {
                 }
             }
             ":load" => {
-                let (data, warnings) = files::read_data(Path::new(rest), self.setup.engine(), self.setup.limits())?;
+                let (data, warnings) =
+                    files::read_data(Path::new(rest), self.setup.engine(), self.setup.limits())?;
                 self.reporter.warnings(rest, &warnings);
                 self.load(&data);
             }
             ":unset" => self.unset(rest),
             ":set" => {
                 let usage = || Failure::Message("write `:set NAME EXPRESSION`".to_owned());
-                let (name, source) =
-                    assignment(rest).or_else(|| rest.split_once(char::is_whitespace)).ok_or_else(usage)?;
+                let (name, source) = assignment(rest)
+                    .or_else(|| rest.split_once(char::is_whitespace))
+                    .ok_or_else(usage)?;
                 self.set(name, source)?;
             }
-            ":explain" => expressions::explain(&self.setup, &self.source(rest), self.variables(), out)?,
-            ":disasm" => write!(out, "{}", self.setup.engine().expression(&self.source(rest))?.disassemble())?,
+            ":explain" => {
+                expressions::explain(&self.setup, &self.source(rest), self.variables(), out)?
+            }
+            ":disasm" => write!(
+                out,
+                "{}",
+                self.setup
+                    .engine()
+                    .expression(&self.source(rest))?
+                    .disassemble()
+            )?,
             _ if command.starts_with(':') => {
-                return Err(Failure::Message(format!("unknown command `{command}`; type :help")));
+                return Err(Failure::Message(format!(
+                    "unknown command `{command}`; type :help"
+                )));
             }
             _ => match assignment(line) {
                 Some((name, source)) => self.set(name, source)?,
@@ -143,13 +177,22 @@ impl Repl<'_> {
     }
 
     fn source(&self, line: &str) -> String {
-        let is_bare = self.setup.dialect() == Dialect::Apl && !["${", "$<"].iter().any(|opener| line.contains(opener));
-        if is_bare { format!("${{{line}}}") } else { line.to_owned() }
+        let is_bare = self.setup.dialect() == Dialect::Apl
+            && !["${", "$<"].iter().any(|opener| line.contains(opener));
+        if is_bare {
+            format!("${{{line}}}")
+        } else {
+            line.to_owned()
+        }
     }
 
     fn variables(&self) -> Variables<'_> {
         const NO_DATA: &Value = &Value::Map(Vec::new());
-        Variables { clock: self.data.clock(), data: NO_DATA, assignments: &self.assignments }
+        Variables {
+            clock: self.data.clock(),
+            data: NO_DATA,
+            assignments: &self.assignments,
+        }
     }
 
     fn evaluate(&self, line: &str) -> bindweed::Result<Value> {
@@ -165,13 +208,21 @@ impl Repl<'_> {
 
     /// JSON is taken as it is, since not every dialect can write a list or an object.
     fn set(&mut self, name: &str, source: &str) -> Result<(), Failure> {
-        let value = Value::from_json(source).map(Value::with_tags_decoded).or_else(|_| self.evaluate(source.trim()))?;
+        let value = Value::from_json(source)
+            .map(Value::with_tags_decoded)
+            .or_else(|_| self.evaluate(source.trim()))?;
         let before = self.assignments.clone();
         self.unset(name);
         self.assignments.push((name.to_owned(), value));
         // Setting is tried now, or a wrong path would fail every later line.
         let probe = self.setup.engine().clone().dialect(Dialect::Apl);
-        let tried = expressions::evaluate(&probe, Dialect::Apl, "${eval(_)}", self.variables(), self.reporter);
+        let tried = expressions::evaluate(
+            &probe,
+            Dialect::Apl,
+            "${eval(_)}",
+            self.variables(),
+            self.reporter,
+        );
         if let Err(error) = tried {
             self.assignments = before;
             return Err(error.into());
@@ -181,14 +232,19 @@ impl Repl<'_> {
 
     fn unset(&mut self, name: &str) {
         self.assignments.retain(|(path, _)| {
-            path.strip_prefix(name).is_none_or(|rest| !rest.is_empty() && !rest.starts_with(['.', '[']))
+            path.strip_prefix(name)
+                .is_none_or(|rest| !rest.is_empty() && !rest.starts_with(['.', '[']))
         });
     }
 
     fn load(&mut self, data: &Value) {
         for (name, value) in data.as_map().unwrap_or_default() {
             let is_plain = !name.is_empty() && !name.contains(['.', '[']);
-            let path = if is_plain { name.clone() } else { format!("[{}]", Value::from(name.as_str())) };
+            let path = if is_plain {
+                name.clone()
+            } else {
+                format!("[{}]", Value::from(name.as_str()))
+            };
             self.unset(&path);
             self.assignments.push((path, value.clone()));
         }

@@ -1,4 +1,5 @@
-//! Branches. A condition becomes jumps and never a value, and a kernel's last choice returns from each arm.
+//! Branches. A condition becomes jumps and never a value, and a kernel's last choice returns from
+//! each arm.
 
 use bindweed_core::{Result, descend};
 use bindweed_vm::Word;
@@ -45,14 +46,24 @@ impl Emission<'_> {
     /// Emits the code that jumps to `label` if a node's truthiness is `outcome`.
     pub(super) fn branch(&mut self, id: Id, outcome: bool, label: Field) -> Result<()> {
         let may_fuse = self.is_inline(id) && self.graph.optimize;
-        let ir = if may_fuse { Some(self.graph.node(id).ir) } else { None };
+        let ir = if may_fuse {
+            Some(self.graph.node(id).ir)
+        } else {
+            None
+        };
         let fused = match (ir, outcome) {
             (Some(Ir::Op(op @ (Op::Not | Op::ToBool))), _) => {
-                return descend(|| self.branch(self.operand(id, 0), outcome == (op == Op::ToBool), label));
+                return descend(|| {
+                    self.branch(self.operand(id, 0), outcome == (op == Op::ToBool), label)
+                });
             }
             (Some(ir @ (Ir::And | Ir::Or)), _) => {
                 let decisive = ir == Ir::Or;
-                let skip = if decisive == outcome { label } else { self.label() };
+                let skip = if decisive == outcome {
+                    label
+                } else {
+                    self.label()
+                };
                 descend(|| self.branch(self.operand(id, 0), decisive, skip))?;
                 self.conditionally(|this| this.branch(this.operand(id, 1), outcome, label))?;
                 if skip != label {
@@ -60,14 +71,20 @@ impl Emission<'_> {
                 }
                 return Ok(());
             }
-            (Some(Ir::Op(test)), _) => Op::ALL.iter().copied().find(|jump| jump.jump_test() == Some((test, outcome))),
+            (Some(Ir::Op(test)), _) => Op::ALL
+                .iter()
+                .copied()
+                .find(|jump| jump.jump_test() == Some((test, outcome))),
             _ => None,
         };
         let (jump, [a, b]) = match fused {
             Some(jump) => (jump, self.operand_fields(id)?),
             None => {
                 let tested = self.value(id).map(|value| self.consume(value))?;
-                (if outcome { Op::JumpIf } else { Op::JumpUnless }, [tested, Field::None])
+                (
+                    if outcome { Op::JumpIf } else { Op::JumpUnless },
+                    [tested, Field::None],
+                )
             }
         };
         self.push(id, jump, [a, b, label]);
@@ -103,7 +120,15 @@ impl Emission<'_> {
             }
             _ => {
                 self.value_into(first, target)?;
-                self.push(first, if ir == Ir::Or { Op::JumpIf } else { Op::JumpUnless }, [result, Field::None, end]);
+                self.push(
+                    first,
+                    if ir == Ir::Or {
+                        Op::JumpIf
+                    } else {
+                        Op::JumpUnless
+                    },
+                    [result, Field::None, end],
+                );
             }
         }
         self.conditionally(|this| this.value_into(last, target))?;

@@ -1,5 +1,5 @@
-//! Lists and loops. A comprehension or a lambda is plain code between two jumps, so what it captures is simply still
-//! in a register.
+//! Lists and loops. A comprehension or a lambda is plain code between two jumps, so what it
+//! captures is simply still in a register.
 
 use bindweed_core::Result;
 use bindweed_vm::Word;
@@ -117,7 +117,11 @@ impl Emission<'_> {
     }
 
     /// Emits a loop's code while its two locals are held in a pair of registers.
-    fn with_locals(&mut self, id: Id, emit: impl FnOnce(&mut Self, Field) -> Result<()>) -> Result<()> {
+    fn with_locals(
+        &mut self,
+        id: Id,
+        emit: impl FnOnce(&mut Self, Field) -> Result<()>,
+    ) -> Result<()> {
         let pair = self.allocate(2)?;
         self.loops += 1;
         self.conditionally(|this| {

@@ -1,7 +1,7 @@
 //! Turns a graph into drafts.
 //!
-//! Registers are counted. An operand holds its register until it is used, and a node with several readers holds its own
-//! until the last of them, or until the branch in which it was computed ends.
+//! Registers are counted. An operand holds its register until it is used, and a node with several
+//! readers holds its own until the last of them, or until the branch in which it was computed ends.
 
 mod control;
 mod loops;
@@ -50,8 +50,8 @@ pub struct Emitter {
     held: SmallVec<[Id; 8]>,
 }
 
-/// With more registers than this in use, a pure value is computed again rather than held. That is done
-/// only once, since nested values would double the code at each level.
+/// With more registers than this in use, a pure value is computed again rather than held. That is
+/// done only once, since nested values would double the code at each level.
 const CROWDED: usize = 1024;
 
 impl Emitter {
@@ -61,7 +61,14 @@ impl Emitter {
         self.drafts.clear();
         self.holds.clear();
         self.held.clear();
-        Emission { state: self, graph, planner, loops: 0, lowest_free: 0 }.tail(root)?;
+        Emission {
+            state: self,
+            graph,
+            planner,
+            loops: 0,
+            lowest_free: 0,
+        }
+        .tail(root)?;
         self.drafts.registers = self.holds.len() as u16;
         Ok(())
     }
@@ -70,12 +77,17 @@ impl Emitter {
         for id in self.visited.drain(..) {
             self.usage[id.index()] = Usage::default();
         }
-        self.usage.resize(self.usage.len().max(graph.len()), Usage::default());
+        self.usage
+            .resize(self.usage.len().max(graph.len()), Usage::default());
         self.visited.reserve(16);
         self.visited.push(root);
         let mut next = 0;
         while let Some(&id) = self.visited.get(next) {
-            let operands = if matches!(graph.node(id).ir, Ir::Path(_)) { &[] } else { graph.operands(id) };
+            let operands = if matches!(graph.node(id).ir, Ir::Path(_)) {
+                &[]
+            } else {
+                graph.operands(id)
+            };
             for &operand in operands {
                 let usage = &mut self.usage[operand.index()];
                 usage.readers += 1;
@@ -134,8 +146,12 @@ impl Emission<'_> {
             return Ok(self.lowest_free as u16 - 1);
         }
         let is_free = |register: usize| holds.get(register).is_none_or(|&holders| holders == 0);
-        self.lowest_free = (self.lowest_free..).find(|&register| is_free(register)).unwrap_or(0);
-        let first = (self.lowest_free..).find(|&first| (first..first + count).all(is_free)).unwrap_or(0);
+        self.lowest_free = (self.lowest_free..)
+            .find(|&register| is_free(register))
+            .unwrap_or(0);
+        let first = (self.lowest_free..)
+            .find(|&first| (first..first + count).all(is_free))
+            .unwrap_or(0);
         // Assembling may need as many again, for operands that are too far to name.
         if first + count > MOST_REGISTERS / 2 {
             return Err(too_large("too many values are needed at once"));
@@ -216,7 +232,8 @@ impl Emission<'_> {
         let is_again = std::mem::replace(&mut usage.was_computed, true);
         self.graph.spend(is_again.into())?;
         let register = self.compute(id, None)?;
-        if readers > 1 && (usize::from(register) < CROWDED || is_again || !self.graph.node(id).pure) {
+        if readers > 1 && (usize::from(register) < CROWDED || is_again || !self.graph.node(id).pure)
+        {
             self.hold(id, register, readers - 1);
         }
         Ok(Location::Register(register))
@@ -224,8 +241,10 @@ impl Emission<'_> {
 
     /// Evaluates a node into a register that the caller holds.
     fn value_into(&mut self, id: Id, target: u16) -> Result<()> {
-        let is_leaf =
-            matches!(self.graph.node(id).ir, Ir::Constant(_) | Ir::Cell(Cell::Slot(_)) | Ir::Path(_) | Ir::Local);
+        let is_leaf = matches!(
+            self.graph.node(id).ir,
+            Ir::Constant(_) | Ir::Cell(Cell::Slot(_)) | Ir::Path(_) | Ir::Local
+        );
         if self.is_inline(id) && !is_leaf {
             self.compute(id, Some(target))?;
             return Ok(());
@@ -243,8 +262,17 @@ impl Emission<'_> {
     /// The fields of a node's first two operands, or of its only one.
     fn operand_fields(&mut self, id: Id) -> Result<[Field; 2]> {
         let first = self.value(self.operand(id, 0))?;
-        let second = self.graph.operands(id).get(1).copied().map(|second| self.value(second)).transpose()?;
-        Ok([self.consume(first), second.map_or(Field::None, |second| self.consume(second))])
+        let second = self
+            .graph
+            .operands(id)
+            .get(1)
+            .copied()
+            .map(|second| self.value(second))
+            .transpose()?;
+        Ok([
+            self.consume(first),
+            second.map_or(Field::None, |second| self.consume(second)),
+        ])
     }
 
     fn arguments(&mut self, id: Id) -> Result<Field> {
@@ -252,24 +280,32 @@ impl Emission<'_> {
         if count > MOST_REGISTERS / 2 {
             return Err(too_large("a call has too many arguments"));
         }
-        let values =
-            (0..count).map(|position| self.value(self.operand(id, position))).collect::<Result<SmallVec<[_; 8]>>>()?;
+        let values = (0..count)
+            .map(|position| self.value(self.operand(id, position)))
+            .collect::<Result<SmallVec<[_; 8]>>>()?;
         let first = self.state.drafts.arguments.len() as u32;
         for value in values {
             let field = self.consume(value);
             self.state.drafts.arguments.push(field);
         }
-        Ok(Field::Arguments { first, count: count as u16 })
+        Ok(Field::Arguments {
+            first,
+            count: count as u16,
+        })
     }
 
-    /// Emits a node's own code, and returns the register with its value: `wanted`, or one that the caller now holds.
+    /// Emits a node's own code, and returns the register with its value: `wanted`, or one that the
+    /// caller now holds.
     fn compute(&mut self, id: Id, wanted: Option<u16>) -> Result<u16> {
         self.graph.spend(0)?;
         descend(|| {
             let (op, [b, c]) = match self.graph.node(id).ir {
                 Ir::Op(op) => (op, self.operand_fields(id)?),
                 Ir::Concat => (Op::Concat, [self.arguments(id)?, Field::None]),
-                Ir::Call(builtin) => (Op::Call, [self.arguments(id)?, Field::Callee(builtin.number())]),
+                Ir::Call(builtin) => (
+                    Op::Call,
+                    [self.arguments(id)?, Field::Callee(builtin.number())],
+                ),
                 Ir::Host(number) => (Op::CallHost, [self.arguments(id)?, Field::Callee(number)]),
                 Ir::Cell(cell) => return self.load(id, cell, false, wanted),
                 Ir::CheckedCell(cell) => return self.load(id, cell, true, wanted),
@@ -279,7 +315,9 @@ impl Emission<'_> {
                 }
                 Ir::List => return self.list(id, wanted),
                 Ir::Loop(kind) => return self.repeat(id, kind, wanted),
-                Ir::If | Ir::And | Ir::Or | Ir::Coalesce | Ir::Then => return self.choice(id, wanted),
+                Ir::If | Ir::And | Ir::Or | Ir::Coalesce | Ir::Then => {
+                    return self.choice(id, wanted);
+                }
                 Ir::Constant(_) | Ir::Local => {
                     unreachable!("a constant needs no code, and a local is held by its loop")
                 }
@@ -295,12 +333,20 @@ impl Emission<'_> {
         let source = match cell {
             Cell::Slot(slot) => Field::Slot(self.planner.note_read(slot)),
             Cell::Column(column) => {
-                self.push(id, Op::Cell, [Field::Register(target), Field::Column(column), Field::None]);
+                self.push(
+                    id,
+                    Op::Cell,
+                    [Field::Register(target), Field::Column(column), Field::None],
+                );
                 Field::Register(target)
             }
         };
         if checked {
-            let check = if self.graph.type_of(id) == StaticType::Number { Op::CheckNum } else { Op::Check };
+            let check = if self.graph.type_of(id) == StaticType::Number {
+                Op::CheckNum
+            } else {
+                Op::Check
+            };
             self.push(id, check, [Field::Register(target), source, Field::None]);
         }
         Ok(target)

@@ -29,16 +29,26 @@ impl Graph {
                 return Ok(self.select(says_false, no, is_truthy));
             }
             Number => return Ok(self.unary(Op::ToNum, value)),
-            Rounded => return self.coerce(value, Number).map(|number| self.unary(Op::Round, number)),
+            Rounded => {
+                return self
+                    .coerce(value, Number)
+                    .map(|number| self.unary(Op::Round, number));
+            }
             Amount => return Ok(self.bounded(Op::AtLeast, value, 0.0)),
-            Count => return self.coerce(value, Integer).map(|whole| self.bounded(Op::AtLeast, whole, 1.0)),
+            Count => {
+                return self
+                    .coerce(value, Integer)
+                    .map(|whole| self.bounded(Op::AtLeast, whole, 1.0));
+            }
             Opacity => {
                 let capped = self.bounded(Op::AtMost, value, 1.0);
                 return Ok(self.bounded(Op::AtLeast, capped, 0.0));
             }
             String => return Ok(self.concat(&[value])),
             DefiniteDimension | AbsoluteDimension | Thickness => {
-                return self.coerce_property(value, ty).map(|size| self.call(internal!("to_dimension"), &[size]));
+                return self
+                    .coerce_property(value, ty)
+                    .map(|size| self.call(internal!("to_dimension"), &[size]));
             }
             Source if self.type_of(value) == StaticType::Text => return Ok(value),
             Dimension => (internal!("to_dimension"), None),
@@ -65,13 +75,23 @@ impl Graph {
         let builtin = match ty {
             PropertyType::Dimension => internal!("to_size"),
             PropertyType::DefiniteDimension => internal!("to_definite_size"),
-            PropertyType::AbsoluteDimension | PropertyType::Thickness => internal!("to_absolute_size"),
+            PropertyType::AbsoluteDimension | PropertyType::Thickness => {
+                internal!("to_absolute_size")
+            }
             _ => return self.coerce(value, ty),
         };
         let size = self.in_branches(value, &mut |graph, value| {
-            if graph.type_of(value) == StaticType::Number { value } else { graph.call(builtin, &[value]) }
+            if graph.type_of(value) == StaticType::Number {
+                value
+            } else {
+                graph.call(builtin, &[value])
+            }
         });
-        Ok(if ty == PropertyType::Thickness { self.bounded(Op::AtLeast, size, 0.0) } else { size })
+        Ok(if ty == PropertyType::Thickness {
+            self.bounded(Op::AtLeast, size, 0.0)
+        } else {
+            size
+        })
     }
 
     /// `value` as a number, and `AtLeast` or `AtMost` a bound.
@@ -81,16 +101,20 @@ impl Graph {
         self.binary(op, number, bound)
     }
 
-    /// `convert` of `value`, moved into the branches of a choice, so that `on ? 'red' : 'blue'` chooses between two
-    /// colors and parses none.
+    /// `convert` of `value`, moved into the branches of a choice, so that `on ? 'red' : 'blue'`
+    /// chooses between two colors and parses none.
     fn in_branches(&mut self, value: Id, convert: &mut impl FnMut(&mut Self, Id) -> Id) -> Id {
         match (self.node(value).ir, self.operands(value)) {
             // Following only one branch that is not constant keeps this linear.
             (Ir::If, &[condition, then, otherwise])
-                if self.optimize && self.as_constant(then).or(self.as_constant(otherwise)).is_some() =>
+                if self.optimize
+                    && self
+                        .as_constant(then)
+                        .or(self.as_constant(otherwise))
+                        .is_some() =>
             {
-                let [then, otherwise] =
-                    [then, otherwise].map(|branch| bindweed_core::descend(|| self.in_branches(branch, convert)));
+                let [then, otherwise] = [then, otherwise]
+                    .map(|branch| bindweed_core::descend(|| self.in_branches(branch, convert)));
                 self.select(condition, then, otherwise)
             }
             _ => convert(self, value),
@@ -100,8 +124,11 @@ impl Graph {
     /// `value`, or the entry of the map `resources` that it names.
     pub fn or_resource(&mut self, value: Id, resources: Id) -> Id {
         self.in_branches(value, &mut |graph, value| {
-            let start =
-                if graph.node(value).ir == Ir::Concat { graph.operands(value).first().copied() } else { Some(value) };
+            let start = if graph.node(value).ir == Ir::Concat {
+                graph.operands(value).first().copied()
+            } else {
+                Some(value)
+            };
             let may_be_name = start.is_some_and(|start| match graph.as_text(start) {
                 Some(text) => text.starts_with('@') || text.is_empty() && start != value,
                 None => {
@@ -109,7 +136,11 @@ impl Graph {
                         || matches!(graph.type_of(start), StaticType::Any | StaticType::Text)
                 }
             });
-            if may_be_name { graph.call(internal!("resource"), &[value, resources]) } else { value }
+            if may_be_name {
+                graph.call(internal!("resource"), &[value, resources])
+            } else {
+                value
+            }
         })
     }
 
@@ -124,8 +155,17 @@ impl Graph {
     /// What an `EditText` keeps of its text.
     pub fn editable(&mut self, text: Id, valid_characters: Id, max_length: Id) -> Id {
         let has_no_rule = self.as_text(valid_characters) == Some("")
-            && self.as_constant(max_length).is_some_and(|length| length.float() < 1.0);
-        if has_no_rule { text } else { self.call(internal!("to_editable"), &[text, valid_characters, max_length]) }
+            && self
+                .as_constant(max_length)
+                .is_some_and(|length| length.float() < 1.0);
+        if has_no_rule {
+            text
+        } else {
+            self.call(
+                internal!("to_editable"),
+                &[text, valid_characters, max_length],
+            )
+        }
     }
 
     /// What the parameter `payload` receives of the host's data.
@@ -133,14 +173,19 @@ impl Graph {
         self.call(internal!("payload"), &[data])
     }
 
-    /// What a parameter receives for `value`, which may be a dynamic list. `earlier` is what those before it were given.
+    /// What a parameter receives for `value`, which may be a dynamic list. `earlier` is what those
+    /// before it were given.
     pub fn dynamic_list(&mut self, value: Id, earlier: &[Id]) -> Id {
         let may_be_map = match (self.node(value).ir, self.type_of(value)) {
             (Ir::Constant(word), _) => word.is(Kind::Map),
             (ir, StaticType::NotText) => !matches!(ir, Ir::Op(_) | Ir::List),
             (_, ty) => ty == StaticType::Any,
         };
-        if may_be_map { self.call(internal!("dynamic_list"), &[&[value], earlier].concat()) } else { value }
+        if may_be_map {
+            self.call(internal!("dynamic_list"), &[&[value], earlier].concat())
+        } else {
+            value
+        }
     }
 
     /// Whether a container with this list as its `data` shows its items as if it had none.
@@ -148,7 +193,8 @@ impl Graph {
         self.call(internal!("shows_items"), &[data])
     }
 
-    /// A state of a component, by its position: what its [`SetStates`](bindweed_apl::SetStates) have for it, or else `given`.
+    /// A state of a component, by its position: what its [`SetStates`](bindweed_apl::SetStates)
+    /// have for it, or else `given`.
     pub fn state(&mut self, set_states: Id, position: usize, given: Id) -> Id {
         if self.as_constant(set_states).is_some() {
             return given;
@@ -175,7 +221,11 @@ impl Graph {
             entries.sort_by_key(|&[key, _]| self.as_text(key));
         }
         let object = self.object(entries.into_iter().flatten());
-        if are_known { object } else { self.call(internal!("with_sorted_keys"), &[object]) }
+        if are_known {
+            object
+        } else {
+            self.call(internal!("with_sorted_keys"), &[object])
+        }
     }
 
     /// Whether `eval()` might change anything in `value`.
@@ -202,11 +252,14 @@ impl Graph {
 
     /// A failure for passing `limit`.
     pub fn exceed(&mut self, limit: Limit) -> Result<Id> {
-        self.text(limit.name()).map(|name| self.call(internal!("exceed"), &[name]))
+        self.text(limit.name())
+            .map(|name| self.call(internal!("exceed"), &[name]))
     }
 
     /// The constant that a property shows for `word`, which [`Self::coerce_property`] made.
     pub fn property_constant(&mut self, word: Word, in_dp: bool) -> Result<Word> {
-        word.as_number().filter(|_| in_dp).map_or(Ok(word), |dp| self.machine.heap.dimension(Kind::Dp, dp))
+        word.as_number()
+            .filter(|_| in_dp)
+            .map_or(Ok(word), |dp| self.machine.heap.dimension(Kind::Dp, dp))
     }
 }

@@ -1,5 +1,5 @@
-//! The graph's constructors. Folding runs the VM's own operators; one that fails is left for run time, so an error in
-//! a branch that is never taken stays silent. Nothing is reassociated.
+//! The graph's constructors. Folding runs the VM's own operators; one that fails is left for run
+//! time, so an error in a branch that is never taken stays silent. Nothing is reassociated.
 
 use bindweed_core::Result;
 use bindweed_dialects::Dialect;
@@ -26,7 +26,9 @@ type Words = SmallVec<[Word; 4]>;
 fn either(a: StaticType, b: StaticType) -> StaticType {
     match (a, b) {
         _ if a == b => a,
-        (StaticType::Any | StaticType::Text, _) | (_, StaticType::Any | StaticType::Text) => StaticType::Any,
+        (StaticType::Any | StaticType::Text, _) | (_, StaticType::Any | StaticType::Text) => {
+            StaticType::Any
+        }
         _ => StaticType::NotText,
     }
 }
@@ -34,9 +36,19 @@ fn either(a: StaticType, b: StaticType) -> StaticType {
 impl Graph {
     /// The constant that `work` makes of `operands`, if they are all constants and it succeeds.
     #[inline(always)]
-    fn fold(&mut self, operands: &[Id], work: impl FnOnce(&mut Machine, &[Word]) -> Result<Word>) -> Option<Id> {
-        let may_fold = operands.iter().all(|&operand| self.as_constant(operand).is_some());
-        if may_fold && self.folds && self.fold_budget > 0 { self.fold_constants(operands, work) } else { None }
+    fn fold(
+        &mut self,
+        operands: &[Id],
+        work: impl FnOnce(&mut Machine, &[Word]) -> Result<Word>,
+    ) -> Option<Id> {
+        let may_fold = operands
+            .iter()
+            .all(|&operand| self.as_constant(operand).is_some());
+        if may_fold && self.folds && self.fold_budget > 0 {
+            self.fold_constants(operands, work)
+        } else {
+            None
+        }
     }
 
     #[inline(never)]
@@ -45,12 +57,19 @@ impl Graph {
         operands: &[Id],
         work: impl FnOnce(&mut Machine, &[Word]) -> Result<Word>,
     ) -> Option<Id> {
-        let words: Words = operands.iter().filter_map(|&operand| self.as_constant(operand)).collect();
+        let words: Words = operands
+            .iter()
+            .filter_map(|&operand| self.as_constant(operand))
+            .collect();
         self.machine.budget = Budget::new(BUDGET);
         let result = work(&mut self.machine, &words);
         self.fold_budget = self.fold_budget.saturating_sub(self.machine.budget.spent());
         let word = result.ok()?;
-        let word = if word.is(Kind::Text) { self.machine.heap.key_of(word) } else { word };
+        let word = if word.is(Kind::Text) {
+            self.machine.heap.key_of(word)
+        } else {
+            word
+        };
         Some(self.constant(word))
     }
 
@@ -63,24 +82,33 @@ impl Graph {
         match op {
             Op::ToNum if self.is(a, StaticType::Number) => a,
             Op::ToBool if self.is(a, StaticType::Bool) => a,
-            Op::Follow | Op::Resolve | Op::PushAll => self.add(Ir::Op(op), &[a], StaticType::Any, true),
+            Op::Follow | Op::Resolve | Op::PushAll => {
+                self.add(Ir::Op(op), &[a], StaticType::Any, true)
+            }
             _ => self.instruction(
                 op,
                 &[a],
-                if matches!(op, Op::ToBool | Op::Not) { StaticType::Bool } else { StaticType::Number },
+                if matches!(op, Op::ToBool | Op::Not) {
+                    StaticType::Bool
+                } else {
+                    StaticType::Number
+                },
             ),
         }
     }
 
     fn instruction(&mut self, op: Op, operands: &[Id], ty: StaticType) -> Id {
-        let folded = self.fold(operands, |machine, words| apply(machine, op, words[0], words[words.len() - 1]));
+        let folded = self.fold(operands, |machine, words| {
+            apply(machine, op, words[0], words[words.len() - 1])
+        });
         folded.unwrap_or_else(|| self.add(Ir::Op(op), operands, ty, true))
     }
 
     /// An instruction with two operands, in its unchecked form if their types allow.
     pub(crate) fn binary(&mut self, op: Op, a: Id, b: Id) -> Id {
-        let are_floats =
-            self.dialect == Dialect::Apl && self.is(a, StaticType::Number) && self.is(b, StaticType::Number);
+        let are_floats = self.dialect == Dialect::Apl
+            && self.is(a, StaticType::Number)
+            && self.is(b, StaticType::Number);
         let joins = matches!(self.dialect, Dialect::Apl | Dialect::Soy)
             && (self.is(a, StaticType::Text) || self.is(b, StaticType::Text));
         let op = match op {
@@ -94,8 +122,12 @@ impl Graph {
         };
         let ty = match op {
             _ if op.operands()[0] == Operand::OutNum => StaticType::Number,
-            Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq | Op::Equal | Op::Near | Op::Is => StaticType::Bool,
-            Op::Sub | Op::Mul | Op::Div | Op::Rem if self.dialect == Dialect::Apl => StaticType::NotText,
+            Op::Less | Op::LessEq | Op::Greater | Op::GreaterEq | Op::Equal | Op::Near | Op::Is => {
+                StaticType::Bool
+            }
+            Op::Sub | Op::Mul | Op::Div | Op::Rem if self.dialect == Dialect::Apl => {
+                StaticType::NotText
+            }
             _ => StaticType::Any,
         };
         self.instruction(op, &[a, b], ty)
@@ -131,7 +163,9 @@ impl Graph {
     /// `subject[key]`
     pub fn index(&mut self, subject: Id, key: Id) -> Id {
         match self.as_constant(key) {
-            Some(key) if self.starts_path(subject) => self.add(Ir::Path(key), &[subject], StaticType::Any, true),
+            Some(key) if self.starts_path(subject) => {
+                self.add(Ir::Path(key), &[subject], StaticType::Any, true)
+            }
             _ => self.binary(Op::Index, subject, key),
         }
     }
@@ -142,18 +176,33 @@ impl Graph {
             return Ok(entry);
         }
         if !self.starts_path(subject) {
-            return self.text(name).map(|key| self.binary(Op::Index, subject, key));
+            return self
+                .text(name)
+                .map(|key| self.binary(Op::Index, subject, key));
         }
         self.size += 1 + name.len() / 16;
-        self.machine.heap.key(name).map(|key| self.add(Ir::Path(key), &[subject], StaticType::Any, true))
+        self.machine
+            .heap
+            .key(name)
+            .map(|key| self.add(Ir::Path(key), &[subject], StaticType::Any, true))
     }
 
-    /// The node under a key of an object that is made right here, so that `state.checked` depends on nothing else.
+    /// The node under a key of an object that is made right here, so that `state.checked` depends
+    /// on nothing else.
     fn entry_of_literal(&self, subject: Id, name: &str) -> Option<Id> {
-        let is_literal = self.node(subject).ir == Ir::Call(OBJECT) && self.optimize && self.dialect == Dialect::Apl;
-        let pairs = is_literal.then(|| self.operands(subject)[0]).filter(|&pairs| self.node(pairs).ir == Ir::List)?;
-        let mut last_first = self.operands(pairs).rchunks(2).map_while(|pair| Some((self.as_text(pair[0])?, pair[1])));
-        last_first.find(|&(key, _)| key == name).map(|(_, entry)| entry)
+        let is_literal = self.node(subject).ir == Ir::Call(OBJECT)
+            && self.optimize
+            && self.dialect == Dialect::Apl;
+        let pairs = is_literal
+            .then(|| self.operands(subject)[0])
+            .filter(|&pairs| self.node(pairs).ir == Ir::List)?;
+        let mut last_first = self
+            .operands(pairs)
+            .rchunks(2)
+            .map_while(|pair| Some((self.as_text(pair[0])?, pair[1])));
+        last_first
+            .find(|&(key, _)| key == name)
+            .map(|(_, entry)| entry)
     }
 
     /// Whether a lookup in `subject` becomes a cell of its own.
@@ -186,34 +235,58 @@ impl Graph {
     pub(crate) fn call(&mut self, builtin: Builtin, arguments: &[Id]) -> Id {
         let definition = builtin.definition();
         if definition.pure
-            && let Some(folded) = self.fold(arguments, |machine, words| builtin.call(machine, words))
+            && let Some(folded) =
+                self.fold(arguments, |machine, words| builtin.call(machine, words))
         {
             return folded;
         }
-        self.add(Ir::Call(builtin), arguments, definition.result, definition.pure)
+        self.add(
+            Ir::Call(builtin),
+            arguments,
+            definition.result,
+            definition.pure,
+        )
     }
 
-    pub(crate) fn call_host(&mut self, number: u16, (name, function): (&str, &Function), arguments: &[Id]) -> Id {
+    pub(crate) fn call_host(
+        &mut self,
+        number: u16,
+        (name, function): (&str, &Function),
+        arguments: &[Id],
+    ) -> Id {
         let call = |machine: &mut Machine, words: &[Word]| machine.call_host(name, function, words);
         if function.is_pure()
             && let Some(folded) = self.fold(arguments, call)
         {
             return folded;
         }
-        self.add(Ir::Host(number), arguments, StaticType::Any, function.is_pure())
+        self.add(
+            Ir::Host(number),
+            arguments,
+            StaticType::Any,
+            function.is_pure(),
+        )
     }
 
     /// The text of each piece, joined.
     pub(crate) fn concat(&mut self, pieces: &[Id]) -> Id {
         let mut joined = SmallVec::<[Id; 8]>::new();
         for &piece in pieces {
-            let is_nested =
-                self.optimize && self.node(piece).ir == Ir::Concat && self.operands(piece).len() < MOST_PIECES;
-            let parts: SmallVec<[Id; 8]> =
-                if is_nested { self.operands(piece).into() } else { [piece].into_iter().collect() };
+            let is_nested = self.optimize
+                && self.node(piece).ir == Ir::Concat
+                && self.operands(piece).len() < MOST_PIECES;
+            let parts: SmallVec<[Id; 8]> = if is_nested {
+                self.operands(piece).into()
+            } else {
+                [piece].into_iter().collect()
+            };
             for part in parts {
-                let join = |machine: &mut Machine, words: &[Word]| machine.concat(words.iter().copied());
-                match joined.last().and_then(|&last| self.fold(&[last, part], join)) {
+                let join =
+                    |machine: &mut Machine, words: &[Word]| machine.concat(words.iter().copied());
+                match joined
+                    .last()
+                    .and_then(|&last| self.fold(&[last, part], join))
+                {
                     Some(both) => *joined.last_mut().expect("it was just read") = both,
                     None if self.as_text(part) == Some("") => {}
                     None if self.type_of(part) == StaticType::Text => joined.push(part),
@@ -221,10 +294,13 @@ impl Graph {
                 }
             }
         }
-        // Joining as a tree keeps the cost of a very long template linear, give or take a logarithm.
+        // Joining as a tree keeps the cost of a very long template linear, give or take a
+        // logarithm.
         while joined.len() > MOST_PIECES {
-            joined =
-                joined.chunks(MOST_PIECES).map(|chunk| self.add(Ir::Concat, chunk, StaticType::Text, true)).collect();
+            joined = joined
+                .chunks(MOST_PIECES)
+                .map(|chunk| self.add(Ir::Concat, chunk, StaticType::Text, true))
+                .collect();
         }
         match joined[..] {
             [only] if self.is(only, StaticType::Text) => only,
@@ -239,10 +315,17 @@ impl Graph {
     pub fn list(&mut self, elements: impl IntoIterator<Item = (Id, bool)>) -> Id {
         let mut items = Vec::new();
         for (element, splices) in elements {
-            let may_be_list = self.as_constant(element).is_none_or(|word| self.machine.heap.length(word).is_some());
-            items.push(if splices && may_be_list { self.unary(Op::PushAll, element) } else { element });
+            let may_be_list = self
+                .as_constant(element)
+                .is_none_or(|word| self.machine.heap.length(word).is_some());
+            items.push(if splices && may_be_list {
+                self.unary(Op::PushAll, element)
+            } else {
+                element
+            });
         }
-        self.constant_list(&items).unwrap_or_else(|| self.add(Ir::List, &items, StaticType::NotText, true))
+        self.constant_list(&items)
+            .unwrap_or_else(|| self.add(Ir::List, &items, StaticType::NotText, true))
     }
 
     /// A literal is as large as its source, so only what is spliced into it needs a bound.
@@ -258,7 +341,9 @@ impl Graph {
             }
             let list = self.as_constant(self.operands(item)[0])?;
             let heap = &self.machine.heap;
-            let length = heap.length(list).filter(|&length| words.len() + length <= BUDGET)?;
+            let length = heap
+                .length(list)
+                .filter(|&length| words.len() + length <= BUDGET)?;
             words.extend((0..length).map(|position| heap.element(list, position)));
             self.size += length / 8;
         }
@@ -301,12 +386,18 @@ impl Graph {
 
     /// `a && b`
     pub fn and(&mut self, a: Id, b: Id) -> Id {
-        self.decided(a).map_or_else(|| self.control(Ir::And, &[a, b], a, b), |flag| if flag { b } else { a })
+        self.decided(a).map_or_else(
+            || self.control(Ir::And, &[a, b], a, b),
+            |flag| if flag { b } else { a },
+        )
     }
 
     /// `a || b`
     pub fn or(&mut self, a: Id, b: Id) -> Id {
-        self.decided(a).map_or_else(|| self.control(Ir::Or, &[a, b], a, b), |flag| if flag { a } else { b })
+        self.decided(a).map_or_else(
+            || self.control(Ir::Or, &[a, b], a, b),
+            |flag| if flag { a } else { b },
+        )
     }
 
     /// `a ?? b`
@@ -314,7 +405,12 @@ impl Graph {
         match self.as_constant(a) {
             Some(Word::NULL) => b,
             Some(_) => a,
-            None if [StaticType::Number, StaticType::Bool, StaticType::Text].into_iter().any(|ty| self.is(a, ty)) => a,
+            None if [StaticType::Number, StaticType::Bool, StaticType::Text]
+                .into_iter()
+                .any(|ty| self.is(a, ty)) =>
+            {
+                a
+            }
             None => self.control(Ir::Coalesce, &[a, b], a, b),
         }
     }
@@ -331,12 +427,26 @@ impl Graph {
 
     /// A loop over `list`; see [`super::Loop`].
     #[cfg(any(feature = "soy", feature = "ax"))]
-    pub(crate) fn repeat(&mut self, kind: super::Loop, list: Id, locals: [Id; 2], body: &[Id]) -> Id {
-        let operands: SmallVec<[Id; 5]> = [list].into_iter().chain(locals).chain(body.iter().copied()).collect();
+    pub(crate) fn repeat(
+        &mut self,
+        kind: super::Loop,
+        list: Id,
+        locals: [Id; 2],
+        body: &[Id],
+    ) -> Id {
+        let operands: SmallVec<[Id; 5]> = [list]
+            .into_iter()
+            .chain(locals)
+            .chain(body.iter().copied())
+            .collect();
         self.add(
             Ir::Loop(kind),
             &operands,
-            if matches!(kind, super::Loop::Find(_)) { StaticType::Bool } else { StaticType::NotText },
+            if matches!(kind, super::Loop::Find(_)) {
+                StaticType::Bool
+            } else {
+                StaticType::NotText
+            },
             true,
         )
     }

@@ -1,4 +1,5 @@
-//! The expression graph. Its constructors fold constants, infer types and share equal nodes, so there are no passes.
+//! The expression graph. Its constructors fold constants, infer types and share equal nodes, so
+//! there are no passes.
 
 mod coerce;
 mod fold;
@@ -16,8 +17,8 @@ use hashbrown::hash_table::{Entry, HashTable};
 
 pub(crate) const HASHER: ahash::RandomState = ahash::RandomState::with_seeds(1, 2, 3, 4);
 
-/// A node of the [`Graph`]. It knows which binding it belongs to, so that using it in a later one is caught at once and
-/// never reads another node.
+/// A node of the [`Graph`]. It knows which binding it belongs to, so that using it in a later one
+/// is caught at once and never reads another node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Id {
     index: u32,
@@ -31,7 +32,8 @@ impl Id {
     }
 }
 
-/// What a node computes from its operands, which are evaluated from left to right unless it says otherwise.
+/// What a node computes from its operands, which are evaluated from left to right unless it says
+/// otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ir {
     Constant(Word),
@@ -39,8 +41,8 @@ pub(crate) enum Ir {
     Cell(Cell),
     /// A cell whose failure is the reader's too.
     CheckedCell(Cell),
-    /// A constant key of the first operand, which is a cell or another path. It becomes a cell of its own, which is
-    /// shared by all bindings and looked up only when its parent changes.
+    /// A constant key of the first operand, which is a cell or another path. It becomes a cell of
+    /// its own, which is shared by all bindings and looked up only when its parent changes.
     Path(Word),
     /// One instruction.
     Op(Op),
@@ -67,7 +69,10 @@ pub(crate) enum Ir {
 
 /// The kinds of loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(not(feature = "ax"), expect(dead_code, reason = "only AX has them all"))]
+#[cfg_attr(
+    not(feature = "ax"),
+    expect(dead_code, reason = "only AX has them all")
+)]
 pub(crate) enum Loop {
     /// The list of the second operand for each element and position for which the first holds.
     Collect,
@@ -108,7 +113,8 @@ pub struct Graph {
     pub(crate) span: Span,
     pub(crate) dialect: Dialect,
     pub(crate) optimize: bool,
-    /// Whether operators on constants are folded. A document's structure needs that even without `optimize`.
+    /// Whether operators on constants are folded. A document's structure needs that even without
+    /// `optimize`.
     pub folds: bool,
     /// Whether lookups in cells become cells.
     pub(crate) hoists: bool,
@@ -120,7 +126,12 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub(crate) fn new(machine: Machine, language: Language, limits: Limits, optimize: bool) -> Self {
+    pub(crate) fn new(
+        machine: Machine,
+        language: Language,
+        limits: Limits,
+        optimize: bool,
+    ) -> Self {
         Self {
             machine,
             nodes: Vec::with_capacity(16),
@@ -143,17 +154,23 @@ impl Graph {
         &mut self.machine.heap
     }
 
-    /// Drops all nodes, so that a large document needs no more of them than its largest binding. What has to outlive
-    /// them is a [`Term`](crate::Term).
+    /// Drops all nodes, so that a large document needs no more of them than its largest binding.
+    /// What has to outlive them is a [`Term`](crate::Term).
     pub fn start_binding(&mut self) {
         self.generation = self.generation.wrapping_add(1);
         self.nodes.clear();
         self.operands.clear();
-        // Clearing costs the table's capacity, which one large binding would leave to all later ones.
-        if self.shared.capacity() > 256 { self.shared = HashTable::new() } else { self.shared.clear() }
+        // Clearing costs the table's capacity, which one large binding would leave to all later
+        // ones.
+        if self.shared.capacity() > 256 {
+            self.shared = HashTable::new()
+        } else {
+            self.shared.clear()
+        }
     }
 
-    /// Counts toward the program-size limit, and fails once that is passed. Nodes count by themselves.
+    /// Counts toward the program-size limit, and fails once that is passed. Nodes count by
+    /// themselves.
     #[inline]
     pub fn spend(&mut self, size: usize) -> Result<()> {
         self.size += size;
@@ -171,7 +188,10 @@ impl Graph {
 
     #[inline(always)]
     pub(crate) fn node(&self, id: Id) -> &Node {
-        assert!(id.generation == self.generation, "a node is used after its binding");
+        assert!(
+            id.generation == self.generation,
+            "a node is used after its binding"
+        );
         &self.nodes[id.index()]
     }
 
@@ -189,7 +209,11 @@ impl Graph {
     /// A node's value, if it is a constant.
     #[inline]
     pub fn as_constant(&self, id: Id) -> Option<Word> {
-        if let Ir::Constant(word) = self.node(id).ir { Some(word) } else { None }
+        if let Ir::Constant(word) = self.node(id).ir {
+            Some(word)
+        } else {
+            None
+        }
     }
 
     /// A node's value, if it is a constant string.
@@ -208,7 +232,14 @@ impl Graph {
         }
         let first_operand = self.operands.len() as u32;
         let operand_count = operands.len() as u32;
-        let node = Node { ir, first_operand, operand_count, ty, pure, span: self.span };
+        let node = Node {
+            ir,
+            first_operand,
+            operand_count,
+            ty,
+            pure,
+            span: self.span,
+        };
         self.add_unless_known(node, operands, hasher.finish() as u32)
     }
 
@@ -220,10 +251,20 @@ impl Graph {
             let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
             let is_equal = |&(known_hash, known): &(u32, u32)| {
                 let known = &self.nodes[known as usize];
-                known_hash == hash && known.ir == node.ir && known.operands(&self.operands) == operands
+                known_hash == hash
+                    && known.ir == node.ir
+                    && known.operands(&self.operands) == operands
             };
-            match self.shared.entry(widen(hash), is_equal, |&(hash, _)| widen(hash)) {
-                Entry::Occupied(known) => return Id { index: known.get().1, generation },
+            match self
+                .shared
+                .entry(widen(hash), is_equal, |&(hash, _)| widen(hash))
+            {
+                Entry::Occupied(known) => {
+                    return Id {
+                        index: known.get().1,
+                        generation,
+                    };
+                }
                 Entry::Vacant(place) => _ = place.insert((hash, index)),
             }
         }
@@ -267,7 +308,9 @@ impl Graph {
 
     /// A copy of a plain value that no other constant shares.
     pub fn import(&mut self, value: &bindweed_core::Value) -> Result<Word> {
-        self.machine.import(value).inspect(|&word| self.size += self.machine.heap.weight(word) / 32)
+        self.machine
+            .import(value)
+            .inspect(|&word| self.size += self.machine.heap.weight(word) / 32)
     }
 
     /// A variable for a loop.
@@ -281,7 +324,9 @@ impl Graph {
         let mut found = Vec::new();
         let mut open = vec![id];
         for _ in 0..256 {
-            let Some(id) = open.pop() else { return Some(found) };
+            let Some(id) = open.pop() else {
+                return Some(found);
+            };
             match self.node(id).ir {
                 Ir::Constant(word) if found.contains(&word) => {}
                 Ir::Constant(word) => found.push(word),

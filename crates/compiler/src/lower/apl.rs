@@ -32,9 +32,12 @@ const CONSTANTS: [(&str, f64); 13] = [
 
 /// The functions and constants of a namespace.
 pub fn members(namespace: &str) -> impl Iterator<Item = (&'static str, Word)> {
-    let functions = Builtin::all(Dialect::Apl).map(|(builtin, definition)| (definition.name, builtin.word()));
+    let functions =
+        Builtin::all(Dialect::Apl).map(|(builtin, definition)| (definition.name, builtin.word()));
     let all = functions.chain(CONSTANTS.map(|(name, number)| (name, Word::number(number))));
-    all.filter_map(move |(name, value)| Some((name.strip_prefix(namespace)?.strip_prefix('.')?, value)))
+    all.filter_map(move |(name, value)| {
+        Some((name.strip_prefix(namespace)?.strip_prefix('.')?, value))
+    })
 }
 
 /// The map that a name such as `Math` stands for, if it is one of APL's namespaces.
@@ -57,38 +60,49 @@ impl Lowering<'_, '_> {
         match &tree[node] {
             Expr::Dimension(amount, unit) => {
                 let dp = self.compiler.planner.plan.metrics.to_dp(*amount, *unit);
-                self.at(node).heap().dimension(Kind::Dp, dp).map(|word| self.at(node).constant(word))
+                self.at(node)
+                    .heap()
+                    .dimension(Kind::Dp, dp)
+                    .map(|word| self.at(node).constant(word))
             }
             Expr::Resource(name) => Ok(self
                 .scope
                 .resource(self.compiler, tree.text(*name))?
                 .unwrap_or_else(|| self.at(node).constant(Word::NULL))),
             Expr::Deferred(inside) => self.at(node).text(&format!("${{{}}}", tree.text(*inside))),
-            Expr::Template(pieces) if self.compiler.language.device => {
-                self.all(pieces.iter().copied()).map(|pieces| self.merge(node, &pieces))
+            Expr::Template(pieces) if self.compiler.language.device => self
+                .all(pieces.iter().copied())
+                .map(|pieces| self.merge(node, &pieces)),
+            Expr::Member(subject, name) => {
+                match self.member_of_namespace(*subject, tree.text(*name)) {
+                    Some(member) => Ok(self.at(node).constant(member)),
+                    None => self.common(node),
+                }
             }
-            Expr::Member(subject, name) => match self.member_of_namespace(*subject, tree.text(*name)) {
-                Some(member) => Ok(self.at(node).constant(member)),
-                None => self.common(node),
-            },
             Expr::Call(callee, arguments) => self.call(node, *callee, arguments),
             _ => self.common(node),
         }
     }
 
     fn member_of_namespace(&self, subject: ExprId, name: &str) -> Option<Word> {
-        let Expr::Variable(namespace) = self.tree[subject] else { return None };
+        let Expr::Variable(namespace) = self.tree[subject] else {
+            return None;
+        };
         let namespace = self.tree.text(namespace);
         if !NAMESPACES.contains(&namespace) || self.scope.hides(namespace) {
             return None;
         }
         // Lengths rule out most functions.
         let is_it = |whole: &str| {
-            whole.len() == namespace.len() + 1 + name.len() && whole.ends_with(name) && whole.starts_with(namespace)
+            whole.len() == namespace.len() + 1 + name.len()
+                && whole.ends_with(name)
+                && whole.starts_with(namespace)
         };
         match Builtin::all(Dialect::Apl).find(|(_, definition)| is_it(definition.name)) {
             Some((builtin, _)) => Some(builtin.word()),
-            None => members(namespace).find(|(member, _)| *member == name).map(|(_, value)| value),
+            None => members(namespace)
+                .find(|(member, _)| *member == name)
+                .map(|(_, value)| value),
         }
     }
 
@@ -96,7 +110,10 @@ impl Lowering<'_, '_> {
     fn merge(&mut self, node: ExprId, pieces: &[Id]) -> Id {
         const MOST_AT_ONCE: usize = 32;
         let graph = self.at(node);
-        if pieces.iter().any(|&piece| graph.as_text(piece).is_some_and(|text| !text.is_empty())) {
+        if pieces
+            .iter()
+            .any(|&piece| graph.as_text(piece).is_some_and(|text| !text.is_empty()))
+        {
             return graph.concat(pieces);
         }
         let mut merged = None;
@@ -107,10 +124,17 @@ impl Lowering<'_, '_> {
         merged.unwrap_or(pieces[0])
     }
 
-    /// The name of a callee that is written as `name` or `Namespace.name`, unless the document hides it.
+    /// The name of a callee that is written as `name` or `Namespace.name`, unless the document
+    /// hides it.
     fn callee_name(&self, callee: ExprId) -> Option<&str> {
-        let first = if let Expr::Member(subject, _) = self.tree[callee] { subject } else { callee };
-        let Expr::Variable(name) = self.tree[first] else { return None };
+        let first = if let Expr::Member(subject, _) = self.tree[callee] {
+            subject
+        } else {
+            callee
+        };
+        let Expr::Variable(name) = self.tree[first] else {
+            return None;
+        };
         (!self.scope.hides(self.tree.text(name))).then(|| self.tree.text(self.tree.span(callee)))
     }
 
@@ -119,14 +143,20 @@ impl Lowering<'_, '_> {
             Some(name) if self.compiler.host.functions.contains_key(name) => {
                 let name = name.to_owned();
                 let arguments = self.all(arguments.iter().copied())?;
-                return Ok(self.call_host(node, &name, &arguments).expect("the function was just found"));
+                return Ok(self
+                    .call_host(node, &name, &arguments)
+                    .expect("the function was just found"));
             }
             Some("eval") if self.compiler.language.deferred => return self.eval(node, arguments),
             _ => {}
         }
         let all = self.all([callee].into_iter().chain(arguments.iter().copied()))?;
         let graph = self.at(node);
-        let known = if graph.folds { graph.as_constant(all[0]) } else { None };
+        let known = if graph.folds {
+            graph.as_constant(all[0])
+        } else {
+            None
+        };
         Ok(match (known, known.and_then(Builtin::of_word)) {
             (_, Some(builtin)) if builtin.definition().accepts(arguments.len()) => {
                 return self.call_known(node, builtin, &all[1..]);
@@ -156,12 +186,18 @@ impl Lowering<'_, '_> {
             ("Math.clamp", _) => Op::AtMost,
             ("Time.format", &[pattern, time]) if graph.as_text(pattern).is_some() => {
                 let pattern = graph.as_text(pattern).unwrap_or_default().to_owned();
-                let format = graph.heap().time_format(&pattern, device).map(|format| graph.constant(format))?;
+                let format = graph
+                    .heap()
+                    .time_format(&pattern, device)
+                    .map(|format| graph.constant(format))?;
                 return Ok(graph.call(builtin, &[format, time]));
             }
             _ => return Ok(graph.call(builtin, arguments)),
         };
-        let numbers: Ids = arguments.iter().map(|&argument| graph.unary(Op::ToNum, argument)).collect();
+        let numbers: Ids = arguments
+            .iter()
+            .map(|&argument| graph.unary(Op::ToNum, argument))
+            .collect();
         Ok(match op {
             Op::Min | Op::Max => {
                 let mut result = numbers[0];
@@ -178,9 +214,12 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// Constant text is compiled in place, so that it needs no parser later and depends only on what it reads.
+    /// Constant text is compiled in place, so that it needs no parser later and depends only on
+    /// what it reads.
     fn eval(&mut self, node: ExprId, arguments: &[ExprId]) -> Result<Id> {
-        let &[argument] = arguments else { return Ok(self.at(node).constant(Word::NULL)) };
+        let &[argument] = arguments else {
+            return Ok(self.at(node).constant(Word::NULL));
+        };
         let value = self.expr(argument)?;
         // The VM counts how deep calls nest, so text with a call of its own is left to it.
         if !self.in_eval

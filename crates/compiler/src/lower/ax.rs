@@ -1,4 +1,5 @@
-//! What only AX has: lambdas. One that is written as the argument of its function becomes the body of a loop.
+//! What only AX has: lambdas. One that is written as the argument of its function becomes the body
+//! of a loop.
 
 use bindweed_core::{ErrorKind, Result};
 use bindweed_dialects::Dialect;
@@ -11,8 +12,13 @@ use crate::Id;
 use crate::ir::Loop;
 
 /// The functions that take a lambda second, and whether a value for the lambda may follow it.
-const HIGHER_ORDER: [(&str, bool); 5] =
-    [("filter", true), ("map", true), ("all", false), ("any", false), ("sort", false)];
+const HIGHER_ORDER: [(&str, bool); 5] = [
+    ("filter", true),
+    ("map", true),
+    ("all", false),
+    ("any", false),
+    ("sort", false),
+];
 
 impl Lowering<'_, '_> {
     pub(super) fn ax(&mut self, node: ExprId) -> Result<Id> {
@@ -41,21 +47,38 @@ impl Lowering<'_, '_> {
                 .with_span(parameters[parameters.len() - 1].range()));
         }
         let outside = self.locals.len();
-        self.locals.extend(parameters.iter().map(|&name| self.tree.text(name)).zip(values.iter().copied()));
+        self.locals.extend(
+            parameters
+                .iter()
+                .map(|&name| self.tree.text(name))
+                .zip(values.iter().copied()),
+        );
         let body = self.expr(body);
         self.locals.truncate(outside);
         body
     }
 
-    fn ax_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
+    fn ax_function(
+        &mut self,
+        node: ExprId,
+        name_node: ExprId,
+        arguments: &[Argument],
+    ) -> Result<Id> {
         let tree = self.tree;
         let name = self.tree.text(self.tree.span(name_node));
-        let higher_order =
-            HIGHER_ORDER.iter().find(|(known, _)| *known == name && !self.compiler.host.functions.contains_key(name));
-        if let (Some(&(_, takes_context)), Some(Expr::Lambda(parameters, body))) =
-            (higher_order, arguments.get(1).map(|argument| &tree[argument.value]))
-        {
-            self.check_count(node, name, (2, 2 + usize::from(takes_context)), arguments.len())?;
+        let higher_order = HIGHER_ORDER
+            .iter()
+            .find(|(known, _)| *known == name && !self.compiler.host.functions.contains_key(name));
+        if let (Some(&(_, takes_context)), Some(Expr::Lambda(parameters, body))) = (
+            higher_order,
+            arguments.get(1).map(|argument| &tree[argument.value]),
+        ) {
+            self.check_count(
+                node,
+                name,
+                (2, 2 + usize::from(takes_context)),
+                arguments.len(),
+            )?;
             return self.lambda_loop(node, name, arguments, (parameters, *body));
         }
         let values = self.all(arguments.iter().map(|argument| argument.value))?;
@@ -63,15 +86,22 @@ impl Lowering<'_, '_> {
             return Ok(call);
         }
         match Builtin::find(Dialect::Ax, name) {
-            Some(builtin) if higher_order.is_none() || builtin.definition().accepts(values.len()) => {
+            Some(builtin)
+                if higher_order.is_none() || builtin.definition().accepts(values.len()) =>
+            {
                 self.call_builtin(node, (name, builtin), 0, &values)
             }
             _ if higher_order.is_some() => {
-                let error = self.error(ErrorKind::Argument, node, format!("`{name}` takes a list and then a lambda"));
+                let error = self.error(
+                    ErrorKind::Argument,
+                    node,
+                    format!("`{name}` takes a list and then a lambda"),
+                );
                 Err(error.with_help("write the lambda in place, as in `[item -> #item > 0]`"))
             }
             _ => {
-                let names = Builtin::all(Dialect::Ax).map(|(_, definition)| -> &str { definition.name });
+                let names =
+                    Builtin::all(Dialect::Ax).map(|(_, definition)| -> &str { definition.name });
                 Err(self.unknown(name_node, "function", name, names.chain(["map"])))
             }
         }
@@ -85,9 +115,16 @@ impl Lowering<'_, '_> {
         (parameters, body): (&[Span], ExprId),
     ) -> Result<Id> {
         let list = self.expr(arguments[0].value)?;
-        let context = arguments.get(2).map(|context| self.expr(context.value)).transpose()?;
+        let context = arguments
+            .get(2)
+            .map(|context| self.expr(context.value))
+            .transpose()?;
         let locals = [self.at(node).local(), self.at(node).local()];
-        let body = self.body(parameters, &locals.into_iter().chain(context).collect::<super::Ids>(), body)?;
+        let body = self.body(
+            parameters,
+            &locals.into_iter().chain(context).collect::<super::Ids>(),
+            body,
+        )?;
         let graph = self.at(node);
         let always = graph.constant(Word::TRUE);
         let result = match name {

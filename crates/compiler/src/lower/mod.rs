@@ -31,7 +31,8 @@ pub trait Scope {
         None
     }
 
-    /// Whether the document defines a variable that hides the function or the namespace of this name.
+    /// Whether the document defines a variable that hides the function or the namespace of this
+    /// name.
     fn hides(&self, _name: &str) -> bool {
         false
     }
@@ -58,7 +59,11 @@ pub trait Scope {
 
     /// temen: what some keys lead to from the root.
     fn lookup(&mut self, compiler: &mut Compiler, keys: &[Id]) -> Result<Id> {
-        let (start, rest) = match keys.first().and_then(|&first| compiler.graph.as_text(first)).map(str::to_owned) {
+        let (start, rest) = match keys
+            .first()
+            .and_then(|&first| compiler.graph.as_text(first))
+            .map(str::to_owned)
+        {
             Some(name) => (self.variable(compiler, &name)?, &keys[1..]),
             None => (compiler.data(None)?, keys),
         };
@@ -80,26 +85,40 @@ impl Compiler<'_> {
                 let name = name.to_owned();
                 scope.resource(self, &name)?
             }
-            (None, StaticType::Any | StaticType::Text) => {
-                scope.resources(self)?.map(|resources| self.graph.or_resource(value, resources))
-            }
+            (None, StaticType::Any | StaticType::Text) => scope
+                .resources(self)?
+                .map(|resources| self.graph.or_resource(value, resources)),
             _ => None,
         };
         Ok(named.unwrap_or(value))
     }
 
-    /// The node for the text of a running `eval()`. Calls of `eval()` in it are left to the VM, which knows their depth.
+    /// The node for the text of a running `eval()`. Calls of `eval()` in it are left to the VM,
+    /// which knows their depth.
     pub(crate) fn lower_for_eval(&mut self, source: &str, scope: &mut dyn Scope) -> Result<Id> {
         self.lower_string(source, Form::Template, scope, true)
     }
 
-    fn lower_string(&mut self, source: &str, form: Form, scope: &mut dyn Scope, in_eval: bool) -> Result<Id> {
+    fn lower_string(
+        &mut self,
+        source: &str,
+        form: Form,
+        scope: &mut dyn Scope,
+        in_eval: bool,
+    ) -> Result<Id> {
         if form == Form::Template && !self.language.has_expression(source) {
             return self.graph.text(source);
         }
         let tree = bindweed_syntax::parse(source, form, self.language, &self.host.limits)?;
         self.graph.spend(source.len() / 16)?;
-        let lowered = Lowering { compiler: self, tree: &tree, scope, in_eval, locals: Vec::new() }.expr(tree.root());
+        let lowered = Lowering {
+            compiler: self,
+            tree: &tree,
+            scope,
+            in_eval,
+            locals: Vec::new(),
+        }
+        .expr(tree.root());
         lowered.map_err(|error| error.with_text(source))
     }
 }
@@ -110,7 +129,8 @@ struct Lowering<'a, 'c> {
     scope: &'a mut dyn Scope,
     /// Whether this is the text of a running `eval()`.
     in_eval: bool,
-    /// The variables of the loops around this node. The subject of a null-safe chain has the empty name.
+    /// The variables of the loops around this node. The subject of a null-safe chain has the empty
+    /// name.
     locals: Vec<(&'a str, Id)>,
 }
 
@@ -157,10 +177,12 @@ impl<'a> Lowering<'a, '_> {
             Expr::Float(number) => self.at(node).number(*number),
             Expr::Text(text) => self.at(node).text(text)?,
             Expr::Variable(name) => self.variable(node, tree.text(*name))?,
-            Expr::Template(pieces) | Expr::Join(pieces) => {
-                self.all(pieces.iter().copied()).map(|pieces| self.at(node).concat(&pieces))?
-            }
-            Expr::Unary(op, operand) => self.expr(*operand).map(|operand| self.unary(node, *op, operand))?,
+            Expr::Template(pieces) | Expr::Join(pieces) => self
+                .all(pieces.iter().copied())
+                .map(|pieces| self.at(node).concat(&pieces))?,
+            Expr::Unary(op, operand) => self
+                .expr(*operand)
+                .map(|operand| self.unary(node, *op, operand))?,
             Expr::Binary(op, a, b) => {
                 let a = self.expr(*a)?;
                 let b = self.expr(*b)?;
@@ -184,9 +206,10 @@ impl<'a> Lowering<'a, '_> {
                 let key = self.expr(*key)?;
                 self.at(node).index(subject, key)
             }
-            Expr::List(items) => self
-                .all(items.iter().copied())
-                .map(|items| self.at(node).list(items.into_iter().map(|item| (item, false))))?,
+            Expr::List(items) => self.all(items.iter().copied()).map(|items| {
+                self.at(node)
+                    .list(items.into_iter().map(|item| (item, false)))
+            })?,
             Expr::Object(entries) => {
                 let mut parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
                 let device = self.compiler.language.device;
@@ -196,9 +219,15 @@ impl<'a> Lowering<'a, '_> {
                         *key = graph.concat(&[*key]);
                     }
                 }
-                if device { graph.sorted_object(&parts) } else { graph.object(parts) }
+                if device {
+                    graph.sorted_object(&parts)
+                } else {
+                    graph.object(parts)
+                }
             }
-            _ => return Err(self.error(ErrorKind::Syntax, node, "this is not part of the dialect")),
+            _ => {
+                return Err(self.error(ErrorKind::Syntax, node, "this is not part of the dialect"));
+            }
         })
     }
 
@@ -212,7 +241,9 @@ impl<'a> Lowering<'a, '_> {
 
     fn unary(&mut self, node: ExprId, op: UnaryOp, operand: Id) -> Id {
         let graph = self.at(node);
-        let is_float = graph.optimize && graph.dialect == Dialect::Apl && graph.type_of(operand) == StaticType::Number;
+        let is_float = graph.optimize
+            && graph.dialect == Dialect::Apl
+            && graph.type_of(operand) == StaticType::Number;
         match op {
             UnaryOp::Not => graph.unary(Op::Not, operand),
             UnaryOp::Minus if is_float => graph.unary(Op::Neg, operand),
@@ -225,7 +256,11 @@ impl<'a> Lowering<'a, '_> {
     fn binary(&mut self, node: ExprId, op: BinaryOp, a: Id, b: Id) -> Id {
         let graph = self.at(node);
         let dialect = graph.dialect;
-        let equal = if graph.dialect == Dialect::Temen { Op::Near } else { Op::Equal };
+        let equal = if graph.dialect == Dialect::Temen {
+            Op::Near
+        } else {
+            Op::Equal
+        };
         let op = match op {
             BinaryOp::Add => Op::Add,
             BinaryOp::Subtract => Op::Sub,
@@ -237,7 +272,15 @@ impl<'a> Lowering<'a, '_> {
             BinaryOp::Greater => Op::Greater,
             // What is equal within temen's tolerance is also at least and at most the other.
             BinaryOp::LessOrEqual | BinaryOp::GreaterOrEqual if dialect == Dialect::Temen => {
-                let strictly = graph.binary(if op == BinaryOp::LessOrEqual { Op::Less } else { Op::Greater }, a, b);
+                let strictly = graph.binary(
+                    if op == BinaryOp::LessOrEqual {
+                        Op::Less
+                    } else {
+                        Op::Greater
+                    },
+                    a,
+                    b,
+                );
                 let nearly = graph.binary(Op::Near, a, b);
                 return graph.or(strictly, nearly);
             }
@@ -251,7 +294,11 @@ impl<'a> Lowering<'a, '_> {
             BinaryOp::And | BinaryOp::Or | BinaryOp::Xor => {
                 // APL and Soy give back the deciding operand; temen and AX give a boolean.
                 let [a, b] = [a, b].map(|operand| {
-                    if matches!(dialect, Dialect::Apl | Dialect::Soy) { operand } else { graph.truth(operand) }
+                    if matches!(dialect, Dialect::Apl | Dialect::Soy) {
+                        operand
+                    } else {
+                        graph.truth(operand)
+                    }
                 });
                 return match op {
                     BinaryOp::And => graph.and(a, b),
@@ -263,7 +310,9 @@ impl<'a> Lowering<'a, '_> {
                 };
             }
             BinaryOp::Coalesce => return graph.coalesce(a, b),
-            BinaryOp::WholeDivide => return graph.call(const { Builtin::internal("whole_divide") }, &[a, b]),
+            BinaryOp::WholeDivide => {
+                return graph.call(const { Builtin::internal("whole_divide") }, &[a, b]);
+            }
             BinaryOp::In => return graph.call(const { Builtin::internal("within") }, &[a, b]),
             _ => unreachable!("Soy lowers the operators that only it has"),
         };
@@ -281,22 +330,45 @@ impl<'a> Lowering<'a, '_> {
 /// Calls by name, in the dialects that check them.
 #[cfg(any(feature = "soy", feature = "temen", feature = "ax"))]
 impl Lowering<'_, '_> {
-    fn unknown<'n>(&'n self, node: ExprId, what: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
-        let suggestion =
-            bindweed_core::text::suggestion(name, known.chain(self.compiler.host.functions.keys().map(String::as_str)));
-        self.error(ErrorKind::Name, node, format!("unknown {what} `{}`", bindweed_core::text::brief(name)))
-            .with_optional_help(suggestion)
+    fn unknown<'n>(
+        &'n self,
+        node: ExprId,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+    ) -> Error {
+        let suggestion = bindweed_core::text::suggestion(
+            name,
+            known.chain(self.compiler.host.functions.keys().map(String::as_str)),
+        );
+        self.error(
+            ErrorKind::Name,
+            node,
+            format!("unknown {what} `{}`", bindweed_core::text::brief(name)),
+        )
+        .with_optional_help(suggestion)
     }
 
-    fn check_count(&self, node: ExprId, name: &str, (least, most): (usize, usize), count: usize) -> Result<()> {
+    fn check_count(
+        &self,
+        node: ExprId,
+        name: &str,
+        (least, most): (usize, usize),
+        count: usize,
+    ) -> Result<()> {
         if (least..=most).contains(&count) {
             return Ok(());
         }
         let wanted = bindweed_core::text::argument_count(least, most);
-        Err(self.error(ErrorKind::Argument, node, format!("`{name}` takes {wanted}, not {count}")))
+        Err(self.error(
+            ErrorKind::Argument,
+            node,
+            format!("`{name}` takes {wanted}, not {count}"),
+        ))
     }
 
-    /// Checks the number of arguments. The first `implicit` of them are not written between the parentheses.
+    /// Checks the number of arguments. The first `implicit` of them are not written between the
+    /// parentheses.
     fn call_builtin(
         &mut self,
         node: ExprId,
@@ -305,9 +377,17 @@ impl Lowering<'_, '_> {
         arguments: &[Id],
     ) -> Result<Id> {
         let definition = builtin.definition();
-        let most =
-            if definition.most == bindweed_vm::builtins::MANY { definition.most } else { definition.most - implicit };
-        self.check_count(node, name, (definition.least - implicit, most), arguments.len() - implicit)?;
+        let most = if definition.most == bindweed_vm::builtins::MANY {
+            definition.most
+        } else {
+            definition.most - implicit
+        };
+        self.check_count(
+            node,
+            name,
+            (definition.least - implicit, most),
+            arguments.len() - implicit,
+        )?;
         Ok(self.at(node).call(builtin, arguments))
     }
 }

@@ -1,4 +1,5 @@
-//! What only Soy has: globals, null-safe chains, methods, maps, records, messages and comprehensions.
+//! What only Soy has: globals, null-safe chains, methods, maps, records, messages and
+//! comprehensions.
 
 use ahash::AHashSet;
 use bindweed_core::{Error, ErrorKind, Result, text};
@@ -11,13 +12,14 @@ use super::Lowering;
 use crate::Id;
 use crate::ir::Loop;
 
-/// Functions and methods of Closure Templates that need a template, a locale, a real proto or one backend.
+/// Functions and methods of Closure Templates that need a template, a locale, a real proto or one
+/// backend.
 const BEYOND_EXPRESSIONS: &str = "isFirst isLast index strSmsUriToUri formatNum remainder msgWithId v1Expression \
     unknownJsGlobal legacyDynamicTag ve_data ve_def buildAttr uniqueAttribute idHolder toGbigint isGbigint isSafeInt52 \
     localeSort toSorted getExtension isDefault equals bind hasSameId";
 
-/// The methods that come before a host's function of the same name. All others give way to it, so that a host keeps
-/// its own when Soy gains one.
+/// The methods that come before a host's function of the same name. All others give way to it, so
+/// that a host keeps its own when Soy gains one.
 const FIRST_METHODS: &str = "length contains indexOf concat join slice sort asciiSort substring startsWith endsWith split \
     trim toAsciiLowerCase toAsciiUpperCase";
 
@@ -51,17 +53,27 @@ impl Lowering<'_, '_> {
             Expr::Method(name, arguments) => self.method(node, tree.text(*name), arguments),
             Expr::List(items) => {
                 let items = self.all(items.iter().copied())?.into_iter().zip(items);
-                Ok(self.at(node).list(items.map(|(value, &item)| (value, matches!(tree[item], Expr::Spread(_))))))
+                Ok(self.at(node).list(
+                    items.map(|(value, &item)| (value, matches!(tree[item], Expr::Spread(_)))),
+                ))
             }
-            Expr::Spread(list) => self.expr(*list).map(|list| self.syntax(node, "spread_list", &[list])),
-            Expr::DictOf(entries) => self.expr(*entries).map(|entries| self.syntax(node, "map_of", &[entries])),
-            Expr::Type(_) => {
-                Err(self.error(ErrorKind::Syntax, node, "a type is not a value").with_help("add parentheses"))
-            }
+            Expr::Spread(list) => self
+                .expr(*list)
+                .map(|list| self.syntax(node, "spread_list", &[list])),
+            Expr::DictOf(entries) => self
+                .expr(*entries)
+                .map(|entries| self.syntax(node, "map_of", &[entries])),
+            Expr::Type(_) => Err(self
+                .error(ErrorKind::Syntax, node, "a type is not a value")
+                .with_help("add parentheses")),
             Expr::Dict(entries) => {
                 let parts = self.all(entries.iter().flat_map(|&(key, value)| [key, value]))?;
-                let pairs = self.at(node).list(parts.into_iter().map(|part| (part, false)));
-                Ok(self.at(node).call(const { Builtin::internal("dict") }, &[pairs]))
+                let pairs = self
+                    .at(node)
+                    .list(parts.into_iter().map(|part| (part, false)));
+                Ok(self
+                    .at(node)
+                    .call(const { Builtin::internal("dict") }, &[pairs]))
             }
             Expr::Record(fields) => self.record(node, fields, &[]),
             Expr::Comprehension(parts) => self.comprehension(node, parts),
@@ -86,10 +98,15 @@ impl Lowering<'_, '_> {
 
     fn beyond_expressions(&self, node: ExprId, name: &str) -> Option<Error> {
         let is_beyond = BEYOND_EXPRESSIONS.split(' ').any(|known| known == name)
-            || ["bidi", "gbigintTo"].iter().any(|family| name.starts_with(family));
+            || ["bidi", "gbigintTo"]
+                .iter()
+                .any(|family| name.starts_with(family));
         is_beyond.then(|| {
-            let message = format!("`{name}` needs a template, a locale or a proto, which an expression does not have");
-            self.error(ErrorKind::Name, node, message).with_help("the host can register a function of this name")
+            let message = format!(
+                "`{name}` needs a template, a locale or a proto, which an expression does not have"
+            );
+            self.error(ErrorKind::Name, node, message)
+                .with_help("the host can register a function of this name")
         })
     }
 
@@ -104,14 +121,21 @@ impl Lowering<'_, '_> {
             .chain([name.len()])
             .enumerate()
             .take_while(|&(_, end)| end <= longest);
-        let Some((last, value)) = ends.filter_map(|(last, end)| Some((last, globals.get(&name[..end])?))).last() else {
+        let Some((last, value)) = ends
+            .filter_map(|(last, end)| Some((last, globals.get(&name[..end])?)))
+            .last()
+        else {
             if let Some(constant) = bindweed_dialects::soy::constant(&name) {
                 return self.at(node).value(&constant);
             }
-            let help =
-                text::suggestion(&name, globals.keys()).unwrap_or_else(|| "a variable is written with `$`".to_owned());
+            let help = text::suggestion(&name, globals.keys())
+                .unwrap_or_else(|| "a variable is written with `$`".to_owned());
             return Err(self
-                .error(ErrorKind::Name, node, format!("unknown global `{}`", text::brief(&name)))
+                .error(
+                    ErrorKind::Name,
+                    node,
+                    format!("unknown global `{}`", text::brief(&name)),
+                )
                 .with_help(help));
         };
         let tree = self.tree;
@@ -124,14 +148,24 @@ impl Lowering<'_, '_> {
         Ok(subject)
     }
 
-    fn soy_function(&mut self, node: ExprId, name_node: ExprId, arguments: &[Argument]) -> Result<Id> {
+    fn soy_function(
+        &mut self,
+        node: ExprId,
+        name_node: ExprId,
+        arguments: &[Argument],
+    ) -> Result<Id> {
         let name = self.tree.dotted_name(name_node);
         let messages = &self.compiler.options.messages;
         if let Some(fields) = messages.get(&name) {
             return self.message(node, &name, fields, arguments);
         }
         if arguments.iter().any(|argument| argument.name.is_some()) {
-            return Err(self.unknown(name_node, "message", &name, messages.keys().map(String::as_str)));
+            return Err(self.unknown(
+                name_node,
+                "message",
+                &name,
+                messages.keys().map(String::as_str),
+            ));
         }
         let arguments = self.all(arguments.iter().map(|argument| argument.value))?;
         if let Some(call) = self.call_host(node, &name, &arguments) {
@@ -145,14 +179,27 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn message(&mut self, node: ExprId, name: &str, fields: &[String], arguments: &[Argument]) -> Result<Id> {
+    fn message(
+        &mut self,
+        node: ExprId,
+        name: &str,
+        fields: &[String],
+        arguments: &[Argument],
+    ) -> Result<Id> {
         for argument in arguments {
             let field = argument.name.map(|field| self.tree.text(field));
             let field = field.ok_or_else(|| {
-                self.error(ErrorKind::Argument, argument.value, format!("the fields of `{name}` are given by name"))
+                self.error(
+                    ErrorKind::Argument,
+                    argument.value,
+                    format!("the fields of `{name}` are given by name"),
+                )
             })?;
             if !fields.iter().any(|known| known == field) {
-                let error = Error::new(ErrorKind::Name, format!("`{name}` has no field `{}`", text::brief(field)));
+                let error = Error::new(
+                    ErrorKind::Name,
+                    format!("`{name}` has no field `{}`", text::brief(field)),
+                );
                 return Err(error
                     .with_span(argument.name.unwrap_or_default().range())
                     .with_optional_help(text::suggestion(field, fields)));
@@ -168,7 +215,10 @@ impl Lowering<'_, '_> {
         let mut parts = Vec::new();
         let mut seen = AHashSet::new();
         for field in declared {
-            parts.extend([self.at(node).text(field)?, self.at(node).constant(Word::NULL)]);
+            parts.extend([
+                self.at(node).text(field)?,
+                self.at(node).constant(Word::NULL),
+            ]);
         }
         for field in fields {
             if let Expr::Spread(record) = self.tree[field.value] {
@@ -190,7 +240,12 @@ impl Lowering<'_, '_> {
         if records.is_empty() {
             return Ok(last);
         }
-        let records = self.at(node).list(records.into_iter().chain([last]).map(|record| (record, false)));
+        let records = self.at(node).list(
+            records
+                .into_iter()
+                .chain([last])
+                .map(|record| (record, false)),
+        );
         Ok(self.syntax(node, "spread_records", &[records]))
     }
 
@@ -198,7 +253,13 @@ impl Lowering<'_, '_> {
         let list = self.expr(parts.list)?;
         let outside = self.locals.len();
         let locals = [self.at(node).local(), self.at(node).local()];
-        self.locals.extend([parts.item].into_iter().chain(parts.index).map(|name| self.tree.text(name)).zip(locals));
+        self.locals.extend(
+            [parts.item]
+                .into_iter()
+                .chain(parts.index)
+                .map(|name| self.tree.text(name))
+                .zip(locals),
+        );
         let filter = parts
             .filter
             .map(|filter| self.expr(filter))
@@ -206,6 +267,8 @@ impl Lowering<'_, '_> {
             .unwrap_or_else(|| self.at(node).constant(Word::TRUE));
         let element = self.expr(parts.element)?;
         self.locals.truncate(outside);
-        Ok(self.at(node).repeat(Loop::Collect, list, locals, &[filter, element]))
+        Ok(self
+            .at(node)
+            .repeat(Loop::Collect, list, locals, &[filter, element]))
     }
 }

@@ -12,14 +12,22 @@ use crate::Id;
 impl Lowering<'_, '_> {
     /// A call of what a piece of syntax stands for.
     pub(super) fn syntax(&mut self, node: ExprId, name: &str, arguments: &[Id]) -> Id {
-        self.at(node).call(Builtin::for_syntax(Dialect::Soy, name), arguments)
+        self.at(node)
+            .call(Builtin::for_syntax(Dialect::Soy, name), arguments)
     }
 
-    pub(super) fn soy_binary(&mut self, node: ExprId, op: BinaryOp, [left, right]: [ExprId; 2]) -> Result<Id> {
+    pub(super) fn soy_binary(
+        &mut self,
+        node: ExprId,
+        op: BinaryOp,
+        [left, right]: [ExprId; 2],
+    ) -> Result<Id> {
         let symbol = match op {
             BinaryOp::Identical => return self.identical(node, left, right),
             BinaryOp::NotIdentical => {
-                return self.identical(node, left, right).map(|same| self.unary(node, UnaryOp::Not, same));
+                return self
+                    .identical(node, left, right)
+                    .map(|same| self.unary(node, UnaryOp::Not, same));
             }
             BinaryOp::InstanceOf => return self.instance_of(node, left, right),
             BinaryOp::BitAnd => Some("&"),
@@ -43,14 +51,27 @@ impl Lowering<'_, '_> {
     }
 
     fn warn_of_constant(&mut self, operands: [(ExprId, Id); 2]) {
-        let is_constant = |&(_, value): &(ExprId, Id)| self.compiler.graph.as_constant(value).is_some();
-        let Some((node, _)) = operands.into_iter().find(is_constant) else { return };
+        let is_constant =
+            |&(_, value): &(ExprId, Id)| self.compiler.graph.as_constant(value).is_some();
+        let Some((node, _)) = operands.into_iter().find(is_constant) else {
+            return;
+        };
         // Each warning shares the text, so that a long chain of them stays small.
-        let shared =
-            self.compiler.warnings.last().and_then(Error::shared_text).filter(|text| **text == *self.tree.source());
-        let warning = self.error(ErrorKind::Suspicious, node, "this operand of `or` is a constant");
+        let shared = self
+            .compiler
+            .warnings
+            .last()
+            .and_then(Error::shared_text)
+            .filter(|text| **text == *self.tree.source());
+        let warning = self.error(
+            ErrorKind::Suspicious,
+            node,
+            "this operand of `or` is a constant",
+        );
         let warning = warning.with_text(shared.unwrap_or_else(|| self.tree.source().into()));
-        self.compiler.warnings.push(warning.with_help("write `?:` for a default value"));
+        self.compiler
+            .warnings
+            .push(warning.with_help("write `?:` for a default value"));
     }
 
     /// The value of a field or an index, with the container and the key that it comes from.
@@ -58,13 +79,17 @@ impl Lowering<'_, '_> {
         let tree = self.tree;
         let subject = self.expr(subject)?;
         let (key, is_measure) = match tree[node] {
-            Expr::Member(_, name) => {
-                (self.at(node).text(tree.text(name))?, matches!(tree.text(name), "length" | "size"))
-            }
+            Expr::Member(_, name) => (
+                self.at(node).text(tree.text(name))?,
+                matches!(tree.text(name), "length" | "size"),
+            ),
             _ => (self.expr(tree.children(node)[1])?, false),
         };
-        let value =
-            if is_measure { self.syntax(node, "measure", &[subject, key]) } else { self.at(node).index(subject, key) };
+        let value = if is_measure {
+            self.syntax(node, "measure", &[subject, key])
+        } else {
+            self.at(node).index(subject, key)
+        };
         Ok((value, [subject, key]))
     }
 
@@ -74,11 +99,14 @@ impl Lowering<'_, '_> {
         Ok(self.syntax(node, "===", &[a, b, a_is_undefined, b_is_undefined]))
     }
 
-    /// The nodes for an operand's value, and for whether a null there is `undefined`. The second is null where that cannot be told, as of a variable.
+    /// The nodes for an operand's value, and for whether a null there is `undefined`. The second is
+    /// null where that cannot be told, as of a variable.
     fn strict_operand(&mut self, node: ExprId) -> Result<[Id; 2]> {
         let is_undefined = match self.tree[node] {
             Expr::Member(subject, _) | Expr::Index(subject, _) => {
-                return self.look_up(node, subject).map(|(value, from)| [value, self.syntax(node, "lacks", &from)]);
+                return self
+                    .look_up(node, subject)
+                    .map(|(value, from)| [value, self.syntax(node, "lacks", &from)]);
             }
             Expr::Null => Word::FALSE,
             Expr::Global(_) if self.tree.dotted_name(node) == soy::UNDEFINED => Word::TRUE,
@@ -90,7 +118,11 @@ impl Lowering<'_, '_> {
     fn instance_of(&mut self, node: ExprId, value: ExprId, ty: ExprId) -> Result<Id> {
         let value = self.expr(value)?;
         let Expr::Type(name) = self.tree[ty] else {
-            return Err(self.error(ErrorKind::Syntax, ty, "expected a type, and no more, after `instanceof`"));
+            return Err(self.error(
+                ErrorKind::Syntax,
+                ty,
+                "expected a type, and no more, after `instanceof`",
+            ));
         };
         let name = self.tree.text(name);
         if !soy::TYPES.contains(&name) {

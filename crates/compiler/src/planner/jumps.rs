@@ -1,4 +1,5 @@
-//! Gives jumps their distances, which are 16 bits wide. One that has further to go hops over *islands* of jumps.
+//! Gives jumps their distances, which are 16 bits wide. One that has further to go hops over
+//! *islands* of jumps.
 
 use std::collections::BTreeMap;
 
@@ -47,7 +48,10 @@ impl Jumps {
 
     #[cold]
     fn add_island(&mut self, position: usize, code: &mut Vec<Instruction>) -> Result<()> {
-        const JUMP: Instruction = Instruction { op: Op::Jump, fields: [0; 3] };
+        const JUMP: Instruction = Instruction {
+            op: Op::Jump,
+            fields: [0; 3],
+        };
         let far = std::mem::take(&mut self.open);
         if code.last().is_some_and(|last| last.op.falls_through()) {
             self.leave(code.len(), position);
@@ -67,7 +71,8 @@ impl Jumps {
 
 /// Makes the instruction at `jump` lead to the one at `target`.
 pub fn set_distance(code: &mut [Instruction], jump: usize, target: usize) -> Result<()> {
-    let distance = u16::try_from(target.abs_diff(jump + 1)).map_err(|_| too_large("a loop or a branch is too long"))?;
+    let distance = u16::try_from(target.abs_diff(jump + 1))
+        .map_err(|_| too_large("a loop or a branch is too long"))?;
     code[jump].fields[2] = distance as i16;
     Ok(())
 }

@@ -1,8 +1,11 @@
-//! Finds the outputs whose code is the same but for constants, and makes a table of each such group: one kernel, with
-//! a column for each constant that differs. Nothing reads an output, so all of them can run last.
+//! Finds the outputs whose code is the same but for constants, and makes a table of each such
+//! group: one kernel, with a column for each constant that differs. Nothing reads an output, so all
+//! of them can run last.
 
 use bindweed_core::Result;
-use bindweed_runtime::plan::{Cell, Kernel, OutputIndex, Role, RowId, Step, StepId, Table, TableId};
+use bindweed_runtime::plan::{
+    Cell, Kernel, OutputIndex, Role, RowId, Step, StepId, Table, TableId,
+};
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::{ColumnId, Word};
@@ -41,7 +44,13 @@ impl Group {
     fn admits(&self, drafts: &Drafts, delivery: Delivery) -> bool {
         let first = &self.drafts;
         // The verifier has to see a column of floats wherever an unchecked instruction reads one.
-        let same_types = || first.constants.iter().zip(&drafts.constants).all(|(a, b)| a.is_number() == b.is_number());
+        let same_types = || {
+            first
+                .constants
+                .iter()
+                .zip(&drafts.constants)
+                .all(|(a, b)| a.is_number() == b.is_number())
+        };
         self.delivery == delivery
             && first.code == drafts.code
             && first.arguments == drafts.arguments
@@ -50,7 +59,12 @@ impl Group {
     }
 
     fn runs_as_columns(&self) -> bool {
-        self.outputs.len() >= FEWEST_MEMBERS && self.drafts.code.iter().all(|draft| draft.op.runs_as_columns())
+        self.outputs.len() >= FEWEST_MEMBERS
+            && self
+                .drafts
+                .code
+                .iter()
+                .all(|draft| draft.op.runs_as_columns())
     }
 }
 
@@ -68,7 +82,8 @@ impl LikeBindings {
             probes += 1;
         }
         if probes < MOST_PROBES {
-            self.by_hash.insert_unique(hash, (hash, self.groups.len()), |&(hash, _)| hash);
+            self.by_hash
+                .insert_unique(hash, (hash, self.groups.len()), |&(hash, _)| hash);
         }
         self.groups.push(Group {
             drafts: drafts.clone(),
@@ -84,7 +99,9 @@ impl Planner {
     pub(super) fn place_like_bindings(&mut self) -> Result<()> {
         // Tables go first, so that the constants which many bindings share get near slots.
         let mut groups = std::mem::take(&mut self.like_bindings.groups);
-        let tables: Vec<_> = groups.extract_if(.., |group| group.runs_as_columns()).collect();
+        let tables: Vec<_> = groups
+            .extract_if(.., |group| group.runs_as_columns())
+            .collect();
         for group in &tables {
             self.place_table(group)?;
         }
@@ -96,14 +113,24 @@ impl Planner {
 
     fn place_each(
         &mut self,
-        Group { drafts, delivery, outputs, later_constants, later_spans }: &mut Group,
+        Group {
+            drafts,
+            delivery,
+            outputs,
+            later_constants,
+            later_spans,
+        }: &mut Group,
     ) -> Result<()> {
         let constant_count = drafts.constants.len();
         let span_count = drafts.spans.len();
         for (member, &output) in outputs.iter().enumerate() {
             if let Some(later) = member.checked_sub(1) {
-                drafts.constants.copy_from_slice(&later_constants[later * constant_count..][..constant_count]);
-                drafts.spans.copy_from_slice(&later_spans[later * span_count..][..span_count]);
+                drafts
+                    .constants
+                    .copy_from_slice(&later_constants[later * constant_count..][..constant_count]);
+                drafts
+                    .spans
+                    .copy_from_slice(&later_spans[later * span_count..][..span_count]);
             }
             self.add_output_kernel(drafts, TableId::ROOT, Role::Output, *delivery, output)?;
         }
@@ -111,32 +138,59 @@ impl Planner {
     }
 
     fn place_table(&mut self, group: &Group) -> Result<()> {
-        let table = self.plan.tables.push(Table::Fixed(group.outputs.len() as u32));
+        let table = self
+            .plan
+            .tables
+            .push(Table::Fixed(group.outputs.len() as u32));
         let firsts = &group.drafts.constants;
-        let columns: Vec<_> = (0..firsts.len()).map(|position| self.constant_column(table, group, position)).collect();
-        let constant = |position: usize| columns[position].map_or(Constant::Word(firsts[position]), Constant::Column);
+        let columns: Vec<_> = (0..firsts.len())
+            .map(|position| self.constant_column(table, group, position))
+            .collect();
+        let constant = |position: usize| {
+            columns[position].map_or(Constant::Word(firsts[position]), Constant::Column)
+        };
         let assembled = self.assemble(&group.drafts, &constant)?;
 
         let step = StepId::new(self.steps.len());
         let first_site = self.plan.source_map.sites.next_idx();
         let mut sites_per_row = 0;
-        let spans = [&group.drafts.spans[..]].into_iter().chain(group.later_spans.chunks(group.drafts.spans.len()));
+        let spans = [&group.drafts.spans[..]]
+            .into_iter()
+            .chain(group.later_spans.chunks(group.drafts.spans.len()));
         for (row, (&output, spans)) in group.outputs.iter().zip(spans).enumerate() {
             self.plan.outputs[output].step = step;
             self.plan.outputs[output].row = RowId::new(row);
-            sites_per_row = self.add_sites(self.plan.outputs[output].origin, assembled.spans(spans));
+            sites_per_row =
+                self.add_sites(self.plan.outputs[output].origin, assembled.spans(spans));
         }
-        let target = Cell::Column(self.add_column(table, Role::Output, CellInfo::checked(StaticType::Any)));
+        let target =
+            Cell::Column(self.add_column(table, Role::Output, CellInfo::checked(StaticType::Any)));
         let Delivery { guard, in_dp } = group.delivery;
-        let kernel = Kernel { table, code: assembled.code, target, guard, in_dp, first_site, sites_per_row };
+        let kernel = Kernel {
+            table,
+            code: assembled.code,
+            target,
+            guard,
+            in_dp,
+            first_site,
+            sites_per_row,
+        };
         self.steps.push(Step::Kernel(kernel).into());
         Ok(())
     }
 
     /// A column for one of the drafts' constants, unless all members have the same.
-    fn constant_column(&mut self, table: TableId, group: &Group, position: usize) -> Option<ColumnId> {
+    fn constant_column(
+        &mut self,
+        table: TableId,
+        group: &Group,
+        position: usize,
+    ) -> Option<ColumnId> {
         let first = group.drafts.constants[position];
-        let later = group.later_constants[position..].iter().step_by(group.drafts.constants.len()).copied();
+        let later = group.later_constants[position..]
+            .iter()
+            .step_by(group.drafts.constants.len())
+            .copied();
         if later.clone().all(|value| value == first) {
             return None;
         }

@@ -12,8 +12,8 @@ use bindweed_apl::Metrics;
 use bindweed_core::{Limits, Result};
 use bindweed_dialects::{Dialect, Language};
 use bindweed_runtime::plan::{
-    Cell, Column, ColumnId, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role, RowId, Site, SiteId, Slot,
-    SlotId, Step, StepId, StringId, TableId,
+    Cell, Column, ColumnId, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role, RowId, Site,
+    SiteId, Slot, SlotId, Step, StepId, StringId, TableId,
 };
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::StaticType;
@@ -58,7 +58,12 @@ pub struct Place<'a> {
 
 impl Default for Place<'_> {
     fn default() -> Self {
-        Self { table: TableId::ROOT, guard: None, path: "", text: "" }
+        Self {
+            table: TableId::ROOT,
+            guard: None,
+            path: "",
+            text: "",
+        }
     }
 }
 
@@ -83,11 +88,19 @@ pub struct CellInfo {
 
 impl CellInfo {
     pub fn plain(ty: StaticType) -> Self {
-        Self { ty, needs_check: false, path: None, is_listed: false }
+        Self {
+            ty,
+            needs_check: false,
+            path: None,
+            is_listed: false,
+        }
     }
 
     pub fn checked(ty: StaticType) -> Self {
-        Self { needs_check: true, ..Self::plain(ty) }
+        Self {
+            needs_check: true,
+            ..Self::plain(ty)
+        }
     }
 }
 
@@ -101,7 +114,11 @@ struct PendingStep {
 
 impl From<Step> for PendingStep {
     fn from(step: Step) -> Self {
-        Self { step, reads: SmallVec::new(), output: None }
+        Self {
+            step,
+            reads: SmallVec::new(),
+            output: None,
+        }
     }
 }
 
@@ -146,14 +163,18 @@ impl Planner {
             plan,
             like_bindings: LikeBindings::default(),
             initial_output: Word::ABSENT,
-            bytecode: Bytecode { instructions: Vec::with_capacity(16), ..Bytecode::default() },
+            bytecode: Bytecode {
+                instructions: Vec::with_capacity(16),
+                ..Bytecode::default()
+            },
             steps: Vec::new(),
             last_steps: Vec::new(),
             slots: IndexVec::with_capacity(FEW_CELLS),
             columns: IndexVec::new(),
             shared_cells: AHashMap::with_capacity(FEW_CELLS),
             lookup: Drafts::default(),
-            // Unoptimized, most slots count as far, so that small test programs take the way of huge ones.
+            // Unoptimized, most slots count as far, so that small test programs take the way of
+            // huge ones.
             near_slots: if optimize { 0x8000 } else { 4 },
         }
     }
@@ -172,7 +193,11 @@ impl Planner {
 
     fn add_column(&mut self, table: TableId, role: Role, info: CellInfo) -> ColumnId {
         self.columns.push(info);
-        self.plan.columns.push(Column { table, role, first_value: None })
+        self.plan.columns.push(Column {
+            table,
+            role,
+            first_value: None,
+        })
     }
 
     /// Adds a cell. Only a slot has a first value: a row's cells start absent.
@@ -185,8 +210,9 @@ impl Planner {
     }
 
     pub fn constant_slot(&mut self, word: Word) -> SlotId {
-        self.known_slot(Shared::Constant(word))
-            .unwrap_or_else(|| self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any)))
+        self.known_slot(Shared::Constant(word)).unwrap_or_else(|| {
+            self.add_slot(Role::Constant, word, CellInfo::plain(StaticType::Any))
+        })
     }
 
     pub fn cell_of(&mut self, term: Term) -> Cell {
@@ -212,15 +238,26 @@ impl Planner {
             return slot;
         }
         let name = self.plan.strings.add(name);
-        let ty = if role == Role::Time { StaticType::Number } else { StaticType::Any };
-        let info = CellInfo { needs_check: initial == Word::UNSET, path: Some(name), ..CellInfo::plain(ty) };
+        let ty = if role == Role::Time {
+            StaticType::Number
+        } else {
+            StaticType::Any
+        };
+        let info = CellInfo {
+            needs_check: initial == Word::UNSET,
+            path: Some(name),
+            ..CellInfo::plain(ty)
+        };
         let slot = self.add_slot(role, initial, info);
         self.plan.inputs.named.push((name, slot));
         slot
     }
 
     pub fn add_data_map(&mut self, initial: Word) -> SlotId {
-        let info = CellInfo { path: Some(StringId::default()), ..CellInfo::plain(StaticType::Any) };
+        let info = CellInfo {
+            path: Some(StringId::default()),
+            ..CellInfo::plain(StaticType::Any)
+        };
         let slot = self.add_slot(Role::Input, initial, info);
         *self.plan.inputs.map.insert(slot)
     }
@@ -229,7 +266,10 @@ impl Planner {
     pub fn note_read(&mut self, slot: SlotId) -> SlotId {
         let info = &mut self.slots[slot];
         if !std::mem::replace(&mut info.is_listed, true) {
-            self.plan.inputs.paths.extend(info.path.filter(|path| path.length() > 0));
+            self.plan
+                .inputs
+                .paths
+                .extend(info.path.filter(|path| path.length() > 0));
         }
         slot
     }
@@ -237,27 +277,39 @@ impl Planner {
     /// The number by which instructions call a host function.
     pub fn function_number(&mut self, name: &str) -> u16 {
         let functions = &mut self.bytecode.functions;
-        let position = functions.iter().position(|known| known == name).unwrap_or_else(|| {
-            functions.push(name.to_owned());
-            functions.len() - 1
-        });
+        let position = functions
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or_else(|| {
+                functions.push(name.to_owned());
+                functions.len() - 1
+            });
         position as u16
     }
 
     pub fn add_origin(&mut self, place: Place) -> OriginId {
-        let origin = Origin { path: self.plan.strings.add(place.path), text: self.plan.strings.add(place.text) };
+        let origin = Origin {
+            path: self.plan.strings.add(place.path),
+            text: self.plan.strings.add(place.text),
+        };
         self.plan.source_map.origins.push(origin)
     }
 
-    /// Gives a kernel's instructions their sites, and tells how many that took. APL fails only at limits and in host
-    /// functions, so there one will do.
+    /// Gives a kernel's instructions their sites, and tells how many that took. APL fails only at
+    /// limits and in host functions, so there one will do.
     fn add_sites(&mut self, origin: OriginId, spans: impl Iterator<Item = Span>) -> u32 {
         let map = &mut self.plan.source_map;
         let before = map.sites.len();
         if self.plan.language.dialect == Dialect::Apl {
-            map.sites.push(Site { origin, span: 0..map.origins[origin].text.length() as u32 });
+            map.sites.push(Site {
+                origin,
+                span: 0..map.origins[origin].text.length() as u32,
+            });
         } else {
-            map.sites.extend(spans.map(|span| Site { origin, span: span.start..span.end }));
+            map.sites.extend(spans.map(|span| Site {
+                origin,
+                span: span.start..span.end,
+            }));
         }
         (map.sites.len() - before) as u32
     }
@@ -273,7 +325,11 @@ impl Planner {
     /// An output that has no kernel yet.
     pub fn add_output(&mut self, place: Place) -> OutputIndex {
         let origin = self.add_origin(place);
-        self.plan.outputs.push(Output { step: StepId::new(0), row: RowId::FIRST, origin })
+        self.plan.outputs.push(Output {
+            step: StepId::new(0),
+            row: RowId::FIRST,
+            origin,
+        })
     }
 
     pub fn add_output_kernel(
@@ -284,8 +340,19 @@ impl Planner {
         delivery: Delivery,
         output: OutputIndex,
     ) -> Result<()> {
-        let cell = self.add_cell(table, role, self.initial_output, CellInfo::checked(StaticType::Any));
-        self.add_kernel(drafts, cell, delivery, Some(self.plan.outputs[output].origin), Some(output))
+        let cell = self.add_cell(
+            table,
+            role,
+            self.initial_output,
+            CellInfo::checked(StaticType::Any),
+        );
+        self.add_kernel(
+            drafts,
+            cell,
+            delivery,
+            Some(self.plan.outputs[output].origin),
+            Some(output),
+        )
     }
 
     /// Assembles drafts whose constants are their own.
@@ -297,7 +364,9 @@ impl Planner {
         origin: Option<OriginId>,
         output: Option<OutputIndex>,
     ) -> Result<()> {
-        let assembled = self.assemble(drafts, &|position| Constant::Word(drafts.constants[position]))?;
+        let assembled = self.assemble(drafts, &|position| {
+            Constant::Word(drafts.constants[position])
+        })?;
         let table = self.plan.table_of(target);
         let first_site = self.plan.source_map.sites.next_idx();
         // A path is shared by all that read it, and its failure is blamed on them.
@@ -307,9 +376,25 @@ impl Planner {
             }
             _ => 0,
         };
-        let reads = if table == TableId::ROOT { SmallVec::new() } else { drafts.reads().chain(guard).collect() };
-        let kernel = Kernel { table, code: assembled.code, target, guard, in_dp, first_site, sites_per_row };
-        self.steps.push(PendingStep { step: Step::Kernel(kernel), reads, output });
+        let reads = if table == TableId::ROOT {
+            SmallVec::new()
+        } else {
+            drafts.reads().chain(guard).collect()
+        };
+        let kernel = Kernel {
+            table,
+            code: assembled.code,
+            target,
+            guard,
+            in_dp,
+            first_site,
+            sites_per_row,
+        };
+        self.steps.push(PendingStep {
+            step: Step::Kernel(kernel),
+            reads,
+            output,
+        });
         Ok(())
     }
 
@@ -318,7 +403,10 @@ impl Planner {
     }
 
     pub fn put_outputs_last(&mut self) {
-        self.last_steps.extend(self.steps.extract_if(.., |pending| pending.output.is_some()));
+        self.last_steps.extend(
+            self.steps
+                .extract_if(.., |pending| pending.output.is_some()),
+        );
     }
 
     pub fn finish(mut self) -> Result<(Plan, Bytecode)> {

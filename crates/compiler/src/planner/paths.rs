@@ -1,7 +1,7 @@
 //! Gives each constant lookup in a cell, such as `data.price`, a cell of its own.
 //!
-//! Bindings then read plain slots and columns, a lookup runs only when its parent changes, and a binding runs only
-//! when the part that it reads does.
+//! Bindings then read plain slots and columns, a lookup runs only when its parent changes, and a
+//! binding runs only when the part that it reads does.
 
 use bindweed_core::{Result, path};
 use bindweed_dialects::Dialect;
@@ -34,8 +34,14 @@ impl Planner {
             return Ok(cell);
         }
         let parent_info = *self.info(parent);
-        let path = parent_info.path.map(|parent_path| self.extend_path(parent_path, graph.heap(), key));
-        let info = CellInfo { needs_check: path_may_fail(graph, id), path, ..CellInfo::plain(StaticType::Any) };
+        let path = parent_info
+            .path
+            .map(|parent_path| self.extend_path(parent_path, graph.heap(), key));
+        let info = CellInfo {
+            needs_check: path_may_fail(graph, id),
+            path,
+            ..CellInfo::plain(StaticType::Any)
+        };
         let cell = self.add_cell(self.plan.table_of(parent), Role::Path, Word::NULL, info);
         let mut drafts = std::mem::take(&mut self.lookup);
         draft_lookup(&mut drafts, parent, parent_info.needs_check, key);
@@ -66,16 +72,28 @@ fn draft_lookup(drafts: &mut Drafts, parent: Cell, needs_check: bool, key: Word)
     let mut subject = match parent {
         Cell::Slot(slot) => Field::Slot(slot),
         Cell::Column(column) => {
-            code.push(Draft { op: Op::Cell, fields: [RESULT, Field::Column(column), Field::None] });
+            code.push(Draft {
+                op: Op::Cell,
+                fields: [RESULT, Field::Column(column), Field::None],
+            });
             RESULT
         }
     };
     if needs_check {
-        code.push(Draft { op: Op::Check, fields: [RESULT, subject, Field::None] });
+        code.push(Draft {
+            op: Op::Check,
+            fields: [RESULT, subject, Field::None],
+        });
         subject = RESULT;
     }
-    code.push(Draft { op: Op::Index, fields: [RESULT, subject, Field::Constant(0)] });
-    code.push(Draft { op: Op::Return, fields: [RESULT, Field::None, Field::None] });
+    code.push(Draft {
+        op: Op::Index,
+        fields: [RESULT, subject, Field::Constant(0)],
+    });
+    code.push(Draft {
+        op: Op::Return,
+        fields: [RESULT, Field::None, Field::None],
+    });
     drafts.constants.splice(.., [key]);
     drafts.registers = 1;
 }

@@ -33,7 +33,11 @@ pub struct Counters {
 
 impl PendingStep {
     fn target(&self) -> Option<Cell> {
-        if let Step::Kernel(kernel) = &self.step { Some(kernel.target) } else { None }
+        if let Step::Kernel(kernel) = &self.step {
+            Some(kernel.target)
+        } else {
+            None
+        }
     }
 }
 
@@ -41,14 +45,32 @@ impl Planner {
     pub fn repeat(&mut self, source: Cell, place: Place) -> Repeater {
         let table = self.plan.tables.next_idx();
         let site = self.add_site(place);
-        let length = self.add_cell(place.table, Role::Computed, Word::ABSENT, CellInfo::checked(StaticType::Number));
+        let length = self.add_cell(
+            place.table,
+            Role::Computed,
+            Word::ABSENT,
+            CellInfo::checked(StaticType::Number),
+        );
         let data = self.add_column(table, Role::Input, CellInfo::plain(StaticType::Any));
         let position = self.add_counter(table);
-        self.plan.tables.push(Table::Repeated(Repeat { parent: place.table, source, length, data, position, site }));
+        self.plan.tables.push(Table::Repeated(Repeat {
+            parent: place.table,
+            source,
+            length,
+            data,
+            position,
+            site,
+        }));
         self.steps.push(Step::Repeat(table).into());
         let data = Term::Cell(Cell::Column(data));
         let position = Term::Cell(Cell::Column(position));
-        Repeater { table, data, position, length: Term::Cell(length), first_step: self.steps.len() }
+        Repeater {
+            table,
+            data,
+            position,
+            length: Term::Cell(length),
+            first_step: self.steps.len(),
+        }
     }
 
     fn add_counter(&mut self, table: TableId) -> ColumnId {
@@ -56,12 +78,21 @@ impl Planner {
     }
 
     pub fn counters(&mut self, repeater: &Repeater) -> Counters {
-        Counters { index: self.add_counter(repeater.table), ordinal: self.add_counter(repeater.table) }
+        Counters {
+            index: self.add_counter(repeater.table),
+            ordinal: self.add_counter(repeater.table),
+        }
     }
 
-    /// The template's steps are put in three groups: what `advance` needs and the counters do not affect; what lies
-    /// between the counters and `advance`, which the new step runs itself; and the rest.
-    pub fn number_rows(&mut self, repeater: &Repeater, Counters { index, ordinal }: Counters, advance: Term) {
+    /// The template's steps are put in three groups: what `advance` needs and the counters do not
+    /// affect; what lies between the counters and `advance`, which the new step runs itself; and
+    /// the rest.
+    pub fn number_rows(
+        &mut self,
+        repeater: &Repeater,
+        Counters { index, ordinal }: Counters,
+        advance: Term,
+    ) {
         let advance = self.cell_of(advance);
         let template = self.steps.split_off(repeater.first_step);
         let needed = needed_for(advance, &template);
@@ -78,7 +109,13 @@ impl Planner {
                 None => rest.push(pending),
             }
         }
-        let numbering = Numbering { table: repeater.table, index, ordinal, advance, inner: inner.len() as u32 };
+        let numbering = Numbering {
+            table: repeater.table,
+            index,
+            ordinal,
+            advance,
+            inner: inner.len() as u32,
+        };
         self.steps.push(Step::Number(numbering).into());
         self.steps.extend(inner.into_iter().chain(rest));
     }
@@ -88,8 +125,12 @@ impl Planner {
 fn needed_for(advance: Cell, template: &[PendingStep]) -> AHashSet<Cell> {
     let mut needed = AHashSet::from([advance]);
     for pending in template.iter().rev() {
-        // A kernel of the root does not record its reads, and never waits for a row, so all of those go first.
-        if let Some(target) = pending.target().filter(|cell| matches!(cell, Cell::Slot(_)) || needed.contains(cell)) {
+        // A kernel of the root does not record its reads, and never waits for a row, so all of
+        // those go first.
+        if let Some(target) = pending
+            .target()
+            .filter(|cell| matches!(cell, Cell::Slot(_)) || needed.contains(cell))
+        {
             needed.insert(target);
             needed.extend(pending.reads.iter().copied());
         }

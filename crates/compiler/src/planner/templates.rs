@@ -28,35 +28,82 @@ impl Planner {
         self.add_column(template, Role::Input, CellInfo::checked(StaticType::Any))
     }
 
-    pub fn call(&mut self, TemplateCall { node, template, arguments, layouts }: TemplateCall, place: Place) {
+    pub fn call(
+        &mut self,
+        TemplateCall {
+            node,
+            template,
+            arguments,
+            layouts,
+        }: TemplateCall,
+        place: Place,
+    ) {
         let site = self.add_site(place);
-        let row = self.add_cell(place.table, Role::Computed, Word::ABSENT, CellInfo::checked(StaticType::Number));
-        let mut arguments: Vec<_> = arguments.into_iter().map(|(term, column)| (self.cell_of(term), column)).collect();
+        let row = self.add_cell(
+            place.table,
+            Role::Computed,
+            Word::ABSENT,
+            CellInfo::checked(StaticType::Number),
+        );
+        let mut arguments: Vec<_> = arguments
+            .into_iter()
+            .map(|(term, column)| (self.cell_of(term), column))
+            .collect();
         arguments.sort_unstable_by_key(|&(_, column)| column);
         let Place { table, guard, .. } = place;
-        let call = Call { table, node, guard, template, arguments, row, layouts: layouts as u32, site };
+        let call = Call {
+            table,
+            node,
+            guard,
+            template,
+            arguments,
+            row,
+            layouts: layouts as u32,
+            site,
+        };
         self.steps.push(Step::Call(Box::new(call)).into());
     }
 
-    /// A call passes all that is in scope, since what a template reads is not known until it is compiled. This drops the rest,
-    /// which a frame would otherwise copy down through every level.
+    /// A call passes all that is in scope, since what a template reads is not known until it is
+    /// compiled. This drops the rest, which a frame would otherwise copy down through every level.
     pub(super) fn drop_unread_arguments(&mut self) {
         let mut passed_for = AHashMap::<Cell, Vec<Cell>>::new();
         for pending in &self.steps {
-            let Step::Call(call) = &pending.step else { continue };
+            let Step::Call(call) = &pending.step else {
+                continue;
+            };
             for &(argument, parameter) in &call.arguments {
-                passed_for.entry(Cell::Column(parameter)).or_default().push(argument);
+                passed_for
+                    .entry(Cell::Column(parameter))
+                    .or_default()
+                    .push(argument);
             }
         }
         if passed_for.is_empty() {
             return;
         }
-        let shown = self.plan.tree.variables.iter().filter_map(|variable| match variable.content {
-            Content::Cell(cell) => Some(cell),
-            _ => None,
-        });
-        let mut open: Vec<Cell> = self.steps.iter().flat_map(|pending| &pending.reads).copied().chain(shown).collect();
-        open.extend(self.plan.behavior.iter().flat_map(|behavior| behavior.cells_read()));
+        let shown = self
+            .plan
+            .tree
+            .variables
+            .iter()
+            .filter_map(|variable| match variable.content {
+                Content::Cell(cell) => Some(cell),
+                _ => None,
+            });
+        let mut open: Vec<Cell> = self
+            .steps
+            .iter()
+            .flat_map(|pending| &pending.reads)
+            .copied()
+            .chain(shown)
+            .collect();
+        open.extend(
+            self.plan
+                .behavior
+                .iter()
+                .flat_map(|behavior| behavior.cells_read()),
+        );
         let mut read = AHashSet::new();
         while let Some(cell) = open.pop() {
             if let Some(arguments) = passed_for.remove(&cell) {
@@ -66,7 +113,8 @@ impl Planner {
         }
         for pending in &mut self.steps {
             if let Step::Call(call) = &mut pending.step {
-                call.arguments.retain(|&(_, parameter)| read.contains(&Cell::Column(parameter)));
+                call.arguments
+                    .retain(|&(_, parameter)| read.contains(&Cell::Column(parameter)));
             }
         }
     }

@@ -1,6 +1,8 @@
-//! Bytes to text. What a file marks is followed; a code page, which nothing marks, is refused rather than guessed.
+//! Bytes to text. What a file marks is followed; a code page, which nothing marks, is refused
+//! rather than guessed.
 //!
-//! The standard library does it all, since `encoding_rs` would add 200 KB of code pages to the WebAssembly builds.
+//! The standard library does it all, since `encoding_rs` would add 200 KB of code pages to the
+//! WebAssembly builds.
 
 use std::borrow::Cow;
 
@@ -17,8 +19,12 @@ pub fn decode<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Cow<'a, str>> {
             Err(Error::new(ErrorKind::Json, "the file is in UTF-32").with_help("save it as UTF-8"))
         }
         // JSON starts with an ASCII character, which gives away UTF-16 that has no mark.
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => from_utf16(bytes, "UTF-16BE", u16::from_be_bytes).map(Cow::Owned),
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => from_utf16(bytes, "UTF-16LE", u16::from_le_bytes).map(Cow::Owned),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => {
+            from_utf16(bytes, "UTF-16BE", u16::from_be_bytes).map(Cow::Owned)
+        }
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => {
+            from_utf16(bytes, "UTF-16LE", u16::from_le_bytes).map(Cow::Owned)
+        }
         _ => from_utf8(bytes).map(Cow::Borrowed),
     }
 }
@@ -36,10 +42,16 @@ fn from_utf16(bytes: &[u8], name: &str, unit: fn([u8; 2]) -> u16) -> Result<Stri
     let invalid = |before: &str| undecodable(before, format!("the file is not valid {name}"));
     let (pairs, rest) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
-    for character in char::decode_utf16(pairs.iter().copied().map(unit)).skip_while(|first| *first == Ok(MARK)) {
+    for character in
+        char::decode_utf16(pairs.iter().copied().map(unit)).skip_while(|first| *first == Ok(MARK))
+    {
         text.push(character.map_err(|_| invalid(&text))?);
     }
-    if rest.is_empty() { Ok(text) } else { Err(invalid(&text)) }
+    if rest.is_empty() {
+        Ok(text)
+    } else {
+        Err(invalid(&text))
+    }
 }
 
 fn undecodable(before: &str, message: String) -> Error {

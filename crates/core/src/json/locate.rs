@@ -1,4 +1,5 @@
-//! Finds the line and column of errors that know only their path. Nothing pays for this until there is an error.
+//! Finds the line and column of errors that know only their path. Nothing pays for this until there
+//! is an error.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -15,7 +16,11 @@ pub struct Lines<'a> {
 impl<'a> Lines<'a> {
     /// Starts at the top of `text`.
     pub fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, position: (1, 1) }
+        Self {
+            text,
+            offset: 0,
+            position: (1, 1),
+        }
     }
 
     /// The line and the column, from 1 and in characters.
@@ -28,15 +33,24 @@ impl<'a> Lines<'a> {
         let (mut line, mut column) = self.position;
         // The return of a CR LF pair ends no line.
         let is_in_pair = passed.ends_with('\r') && self.text[offset..].starts_with('\n');
-        if let Some(last) =
-            passed.as_bytes()[..passed.len() - usize::from(is_in_pair)].iter().rposition(|byte| b"\n\r".contains(byte))
+        if let Some(last) = passed.as_bytes()[..passed.len() - usize::from(is_in_pair)]
+            .iter()
+            .rposition(|byte| b"\n\r".contains(byte))
         {
             let whole_lines = &passed.as_bytes()[..=last];
             let lone_returns = || {
-                whole_lines.split(|&byte| byte == b'\r').skip(1).filter(|after| after.first() != Some(&b'\n')).count()
+                whole_lines
+                    .split(|&byte| byte == b'\r')
+                    .skip(1)
+                    .filter(|after| after.first() != Some(&b'\n'))
+                    .count()
             };
             line += whole_lines.iter().filter(|&&byte| byte == b'\n').count();
-            line += if whole_lines.contains(&b'\r') { lone_returns() } else { 0 };
+            line += if whole_lines.contains(&b'\r') {
+                lone_returns()
+            } else {
+                0
+            };
             passed = &passed[last + 1..];
             column = 1;
         }
@@ -48,19 +62,30 @@ impl<'a> Lines<'a> {
 
 /// Gives each error whose path leads into `json` its line and column. `json` must be valid.
 pub fn locate<'a>(json: &str, errors: impl IntoIterator<Item = &'a mut Error>) {
-    let is_wanted =
-        |error: &&mut Error| error.line_column().is_none() && (error.path().is_some() || error.text().is_some());
+    let is_wanted = |error: &&mut Error| {
+        error.line_column().is_none() && (error.path().is_some() || error.text().is_some())
+    };
     let mut errors: Vec<&mut Error> = errors.into_iter().filter(is_wanted).collect();
     errors.sort_by(|a, b| {
-        a.path().unwrap_or_default().cmp(b.path().unwrap_or_default()).then(span_start(a).cmp(&span_start(b)))
+        a.path()
+            .unwrap_or_default()
+            .cmp(b.path().unwrap_or_default())
+            .then(span_start(a).cmp(&span_start(b)))
     });
-    let paths: Vec<&str> = errors.iter().map(|error| error.path().unwrap_or_default()).collect();
+    let paths: Vec<&str> = errors
+        .iter()
+        .map(|error| error.path().unwrap_or_default())
+        .collect();
     let mut lines = Lines::new(json);
     for (found, start) in find_values(json, &paths) {
         let mut at = start + 1;
         let mut decoded = 0;
         for error in &mut errors[found] {
-            let within_string = if json[start..].starts_with('"') { span_start(error) } else { None };
+            let within_string = if json[start..].starts_with('"') {
+                span_start(error)
+            } else {
+                None
+            };
             let offset = within_string.map_or(start, |wanted| {
                 while decoded < wanted && at < json.len() {
                     let (written, meant) = escape_lengths(&json.as_bytes()[at..]);
@@ -82,7 +107,9 @@ fn span_start(error: &Error) -> Option<usize> {
 fn escape_lengths(body: &[u8]) -> (usize, usize) {
     match body {
         [b'\\', b'u', digits @ ..] => {
-            let unit = digits.get(..4).and_then(|digits| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
+            let unit = digits
+                .get(..4)
+                .and_then(|digits| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
             // Each half of a surrogate pair stands for half of a four-byte character.
             (6, unit.and_then(char::from_u32).map_or(2, char::len_utf8))
         }
@@ -91,7 +118,8 @@ fn escape_lengths(body: &[u8]) -> (usize, usize) {
     }
 }
 
-/// The range of some sorted paths that start with the path of one value, which is `length` bytes long.
+/// The range of some sorted paths that start with the path of one value, which is `length` bytes
+/// long.
 #[derive(Clone)]
 struct Candidates {
     range: Range<usize>,
@@ -102,28 +130,42 @@ impl Candidates {
     /// The candidates that go on with `segment`. The part that they share is never compared again.
     fn narrow(&self, paths: &[&str], segment: &str) -> Self {
         // Only a path's first key has no dot.
-        let segment = if self.length == 0 { segment.trim_start_matches('.') } else { segment }.as_bytes();
+        let segment = if self.length == 0 {
+            segment.trim_start_matches('.')
+        } else {
+            segment
+        }
+        .as_bytes();
         let candidates = &paths[self.range.clone()];
         let before = candidates.partition_point(|path| &path.as_bytes()[self.length..] < segment);
-        let count = candidates[before..].partition_point(|path| path.as_bytes()[self.length..].starts_with(segment));
+        let count = candidates[before..]
+            .partition_point(|path| path.as_bytes()[self.length..].starts_with(segment));
         let start = self.range.start + before;
-        Self { range: start..start + count, length: self.length + segment.len() }
+        Self {
+            range: start..start + count,
+            length: self.length + segment.len(),
+        }
     }
 
     /// Takes those that end here.
     fn take_whole(&mut self, paths: &[&str]) -> Range<usize> {
         let start = self.range.start;
-        self.range.start += paths[self.range.clone()].partition_point(|path| path.len() == self.length);
+        self.range.start +=
+            paths[self.range.clone()].partition_point(|path| path.len() == self.length);
         start..self.range.start
     }
 }
 
-/// For each value that some of the sorted `paths` lead to, in the order of the file: their positions, and its offset.
+/// For each value that some of the sorted `paths` lead to, in the order of the file: their
+/// positions, and its offset.
 fn find_values(json: &str, paths: &[&str]) -> Vec<(Range<usize>, usize)> {
     // For each open container: the paths that lead into it, and its next index if it is a list.
     let mut open = Vec::<(Candidates, Option<usize>)>::new();
     // The candidates of the value that comes next, unless a key does.
-    let mut next = Some(Candidates { range: 0..paths.len(), length: 0 });
+    let mut next = Some(Candidates {
+        range: 0..paths.len(),
+        length: 0,
+    });
     let mut found = Vec::new();
     let mut left = paths.len();
     let mut at = 0;
@@ -224,8 +266,16 @@ pub(super) fn string_end(json: &str, start: usize) -> usize {
 /// The offset after the comment that opens at `start`, if one does.
 pub(super) fn comment_end(json: &str, start: usize) -> Option<usize> {
     match json.as_bytes()[start..] {
-        [b'/', b'/', ..] => Some(json[start..].find(['\n', '\r']).map_or(json.len(), |length| start + length)),
-        [b'/', b'*', ..] => Some(json[start + 2..].find("*/").map_or(json.len(), |length| start + length + 4)),
+        [b'/', b'/', ..] => Some(
+            json[start..]
+                .find(['\n', '\r'])
+                .map_or(json.len(), |length| start + length),
+        ),
+        [b'/', b'*', ..] => Some(
+            json[start + 2..]
+                .find("*/")
+                .map_or(json.len(), |length| start + length + 4),
+        ),
         _ => None,
     }
 }

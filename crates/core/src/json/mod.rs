@@ -36,13 +36,24 @@ pub fn parse(text: &str, limits: &Limits) -> Result<Parsed> {
         result => result,
     };
     let (value, has_repeats) = parsed.map_err(|error| place(error, text))?;
-    Ok(Parsed { value, warnings: if has_repeats { repeats::warnings(text) } else { Vec::new() } })
+    Ok(Parsed {
+        value,
+        warnings: if has_repeats {
+            repeats::warnings(text)
+        } else {
+            Vec::new()
+        },
+    })
 }
 
 /// Turns the byte offset that [`strict::parse`] left in the span into a line and a column.
 fn place(error: Error, text: &str) -> Error {
     let offset = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
-    let help = if error.kind() == ErrorKind::Json { advice(&text[offset..]) } else { None };
+    let help = if error.kind() == ErrorKind::Json {
+        advice(&text[offset..])
+    } else {
+        None
+    };
     let mut placed = error.cause().with_optional_help(help.map(str::to_owned));
     placed.set_line_column(Lines::new(text).line_column(offset));
     placed
@@ -52,11 +63,26 @@ fn place(error: Error, text: &str) -> Error {
 fn advice(rest: &str) -> Option<&'static str> {
     let starts_with = |starts: &[&str]| starts.iter().any(|start| rest.starts_with(start));
     [
-        (starts_with(&["```"]), "remove the Markdown fence around the JSON"),
-        (starts_with(&["NaN", "Infinity"]), "JSON has no NaN or Infinity; write null, or a number"),
-        (starts_with(&["'", "“", "”", "„", "‘", "’"]), "JSON's strings stand in straight double quotes"),
-        (starts_with(&["True", "False", "None"]), "JSON spells these true, false and null"),
-        (starts_with(&["\u{a0}"]), "this is a no-break space; replace it with a plain one"),
+        (
+            starts_with(&["```"]),
+            "remove the Markdown fence around the JSON",
+        ),
+        (
+            starts_with(&["NaN", "Infinity"]),
+            "JSON has no NaN or Infinity; write null, or a number",
+        ),
+        (
+            starts_with(&["'", "“", "”", "„", "‘", "’"]),
+            "JSON's strings stand in straight double quotes",
+        ),
+        (
+            starts_with(&["True", "False", "None"]),
+            "JSON spells these true, false and null",
+        ),
+        (
+            starts_with(&["\u{a0}"]),
+            "this is a no-break space; replace it with a plain one",
+        ),
     ]
     .into_iter()
     .find_map(|(applies, advice)| applies.then_some(advice))
@@ -83,7 +109,11 @@ fn blank_extras(text: &str) -> Cow<'_, str> {
             comma = (byte == b',' && !b"[{,".contains(&previous)).then_some(at);
             previous = byte;
         }
-        at = if byte == b'"' { locate::string_end(text, at) } else { at + 1 };
+        at = if byte == b'"' {
+            locate::string_end(text, at)
+        } else {
+            at + 1
+        };
     }
     match String::from_utf8(bytes) {
         Ok(blanked) if blanked != text => Cow::Owned(blanked),

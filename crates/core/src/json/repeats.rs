@@ -1,4 +1,5 @@
-//! Finds the keys that an object repeats. serde_json tells no places, so a text that has any is gone through again.
+//! Finds the keys that an object repeats. serde_json tells no places, so a text that has any is
+//! gone through again.
 
 use std::borrow::Cow;
 
@@ -13,7 +14,10 @@ const MOST_WARNINGS: usize = 100;
 /// A container, and the place in it that has been reached.
 enum Open<'a> {
     List(usize),
-    Object { seen: AHashSet<Cow<'a, str>>, key: Option<Cow<'a, str>> },
+    Object {
+        seen: AHashSet<Cow<'a, str>>,
+        key: Option<Cow<'a, str>>,
+    },
 }
 
 /// `json` must be valid.
@@ -29,11 +33,20 @@ pub fn warnings(json: &str) -> Vec<Error> {
         at = token_end(json, at);
         match (byte, open.last_mut()) {
             (b'[', _) => open.push(Open::List(0)),
-            (b'{', _) => open.push(Open::Object { seen: AHashSet::new(), key: None }),
+            (b'{', _) => open.push(Open::Object {
+                seen: AHashSet::new(),
+                key: None,
+            }),
             (b']' | b'}', _) => drop(open.pop()),
             (b',', Some(Open::List(index))) => *index += 1,
             (b',', Some(Open::Object { key, .. })) => *key = None,
-            (b'"', Some(Open::Object { seen, key: key @ None })) => {
+            (
+                b'"',
+                Some(Open::Object {
+                    seen,
+                    key: key @ None,
+                }),
+            ) => {
                 let name = key.insert(key_text(&json[start..at])).clone();
                 if let Some(name) = seen.replace(name) {
                     let mut warning = repeated(&name).with_path(&path_of(&open));
@@ -48,7 +61,10 @@ pub fn warnings(json: &str) -> Vec<Error> {
 }
 
 fn repeated(key: &str) -> Error {
-    let message = format!("duplicate key \"{}\": the first counts, and this one is ignored", text::brief(key));
+    let message = format!(
+        "duplicate key \"{}\": the first counts, and this one is ignored",
+        text::brief(key)
+    );
     Error::new(ErrorKind::Suspicious, message).with_help("keep only one of the two")
 }
 
@@ -57,7 +73,9 @@ fn path_of(open: &[Open]) -> String {
     for container in open {
         match container {
             Open::List(index) => path::push_index(&mut path, *index),
-            Open::Object { key, .. } => path::push_key(&mut path, &text::brief(key.as_deref().unwrap_or_default())),
+            Open::Object { key, .. } => {
+                path::push_key(&mut path, &text::brief(key.as_deref().unwrap_or_default()))
+            }
         }
     }
     path

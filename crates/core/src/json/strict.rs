@@ -1,4 +1,5 @@
-//! Plain JSON to a value, within the limits. It gives the same whichever features of serde_json a host turns on.
+//! Plain JSON to a value, within the limits. It gives the same whichever features of serde_json a
+//! host turns on.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -11,23 +12,45 @@ use crate::{Error, ErrorKind, Limit, Limits, Result, Value, descend};
 
 /// The value, and whether an object in it repeats a key. An error has its offset for a span.
 pub fn parse(text: &str, limits: &Limits) -> Result<(Value, bool)> {
-    let reading =
-        Reading { text, limits, has_repeats: Cell::new(false), memory: Cell::new(0), refusal: RefCell::new(None) };
+    let reading = Reading {
+        text,
+        limits,
+        has_repeats: Cell::new(false),
+        memory: Cell::new(0),
+        refusal: RefCell::new(None),
+    };
     let mut parser = serde_json::Deserializer::from_str(text);
     parser.disable_recursion_limit();
-    let result = Level { reading: &reading, depth: 0 }.deserialize(&mut parser);
+    let result = Level {
+        reading: &reading,
+        depth: 0,
+    }
+    .deserialize(&mut parser);
     let whole = result.and_then(|value| {
         parser.end()?;
         Ok((value, reading.has_repeats.get()))
     });
     whole.map_err(|error| {
-        let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let line_start: usize = text
+            .split_inclusive('\n')
+            .take(error.line().saturating_sub(1))
+            .map(str::len)
+            .sum();
         let offset = line_start + error.column().saturating_sub(1);
         let cause = reading.refusal.take().unwrap_or_else(|| {
             let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-            let cause = if text.trim().is_empty() { "the file is empty" } else { cause };
-            Error::new(ErrorKind::Json, format!("not valid JSON: {}", cause.replace("EOF", "the file ends")))
+            let cause = message
+                .rsplit_once(" at line ")
+                .map_or(message.as_str(), |(cause, _)| cause);
+            let cause = if text.trim().is_empty() {
+                "the file is empty"
+            } else {
+                cause
+            };
+            Error::new(
+                ErrorKind::Json,
+                format!("not valid JSON: {}", cause.replace("EOF", "the file ends")),
+            )
         });
         cause.with_span(offset..offset)
     })
@@ -55,18 +78,29 @@ impl Level<'_> {
     }
 
     fn check<E: de::Error>(self, limit: Limit, amount: usize) -> Result<(), E> {
-        self.reading.limits.check(limit, amount).map_err(|error| self.refuse(error))
+        self.reading
+            .limits
+            .check(limit, amount)
+            .map_err(|error| self.refuse(error))
     }
 
     fn inner<E: de::Error>(self) -> Result<Self, E> {
         self.check(Limit::Nesting, self.depth + 1)?;
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self {
+            depth: self.depth + 1,
+            ..self
+        })
     }
 
-    /// With `arbitrary_precision`, serde_json hands a float over as an object under a key of its own. A text may have that
-    /// key too, so it is known by where it is borrowed from.
+    /// With `arbitrary_precision`, serde_json hands a float over as an object under a key of its
+    /// own. A text may have that key too, so it is known by where it is borrowed from.
     fn is_number_marker(self, key: &str) -> bool {
-        !self.reading.text.as_bytes().as_ptr_range().contains(&key.as_ptr())
+        !self
+            .reading
+            .text
+            .as_bytes()
+            .as_ptr_range()
+            .contains(&key.as_ptr())
     }
 
     /// Accounts for one more element, which brings its container to `count`.
@@ -107,7 +141,11 @@ impl<'de> Visitor<'de> for Level<'_> {
 
     fn visit_i64<E>(self, integer: i64) -> Result<Value, E> {
         // With `arbitrary_precision`, that is how `-0` arrives.
-        Ok(if integer == 0 { Value::Number(-0.0) } else { Value::Int(integer) })
+        Ok(if integer == 0 {
+            Value::Number(-0.0)
+        } else {
+            Value::Int(integer)
+        })
     }
 
     fn visit_u64<E>(self, integer: u64) -> Result<Value, E> {
@@ -140,8 +178,14 @@ impl<'de> Visitor<'de> for Level<'_> {
         if let Some(Cow::Borrowed(key)) = next
             && self.is_number_marker(key)
         {
-            let number = members.next_value::<String>()?.parse().ok().filter(|number: &f64| number.is_finite());
-            return number.map(Value::Number).ok_or_else(|| de::Error::custom("number out of range"));
+            let number = members
+                .next_value::<String>()?
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite());
+            return number
+                .map(Value::Number)
+                .ok_or_else(|| de::Error::custom("number out of range"));
         }
         let inner = self.inner()?;
         let mut entries = Vec::<(String, Value)>::new();
@@ -150,10 +194,18 @@ impl<'de> Visitor<'de> for Level<'_> {
             let is_repeated = if entries.len() < FEW_KEYS {
                 entries.iter().any(|(seen, _)| *seen == key)
             } else {
-                let seen = || entries.iter().map(|(seen, _)| seen.clone()).collect::<AHashSet<_>>();
+                let seen = || {
+                    entries
+                        .iter()
+                        .map(|(seen, _)| seen.clone())
+                        .collect::<AHashSet<_>>()
+                };
                 !many.get_or_insert_with(seen).insert(key.clone())
             };
-            self.grow(entries.len() + 1, size_of::<(String, Value)>() + key.len() + ALLOCATION)?;
+            self.grow(
+                entries.len() + 1,
+                size_of::<(String, Value)>() + key.len() + ALLOCATION,
+            )?;
             let value = descend(|| members.next_value_seed(inner))?;
             if is_repeated {
                 self.reading.has_repeats.set(true);

@@ -1,13 +1,14 @@
-//! Alphabet reduction. `\w` alone compiles to 50 KB, since it has some 800 ranges, and `\w{3,30}` to thirty times that. But
-//! a pattern tells only a few kinds of character apart. So one character can stand in for all of its kind, in the pattern
-//! and in the text alike.
+//! Alphabet reduction. `\w` alone compiles to 50 KB, since it has some 800 ranges, and `\w{3,30}`
+//! to thirty times that. But a pattern tells only a few kinds of character apart. So one character
+//! can stand in for all of its kind, in the pattern and in the text alike.
 
 use std::collections::{BTreeSet, HashMap};
 
 use bindweed_core::descend;
 use regex_syntax::hir::{Capture, Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
-/// The stand-ins of one pattern. ASCII stands for itself, and any other has the UTF-8 length of those that it stands for.
+/// The stand-ins of one pattern. ASCII stands for itself, and any other has the UTF-8 length of
+/// those that it stands for.
 pub struct Alphabet {
     /// Where each run of alike characters starts, and their stand-in.
     runs: Vec<(char, char)>,
@@ -49,8 +50,15 @@ impl Alphabet {
                 collect_sets(word, &mut sets);
             }
         }
-        let edges = sets.iter().flatten().flat_map(|range| [Some(range.start()), (range.end()..=char::MAX).nth(1)]);
-        let starts: BTreeSet<char> = edges.flatten().filter(|edge| !edge.is_ascii()).chain(ENCODING_STARTS).collect();
+        let edges = sets
+            .iter()
+            .flatten()
+            .flat_map(|range| [Some(range.start()), (range.end()..=char::MAX).nth(1)]);
+        let starts: BTreeSet<char> = edges
+            .flatten()
+            .filter(|edge| !edge.is_ascii())
+            .chain(ENCODING_STARTS)
+            .collect();
         let starts = Vec::from_iter(starts);
 
         // Partition refinement: each set splits every kind that it has a part of.
@@ -59,8 +67,8 @@ impl Alphabet {
         for set in &sets {
             let mut split = HashMap::new();
             for range in set {
-                let inside =
-                    starts.partition_point(|&at| at < range.start())..starts.partition_point(|&at| at <= range.end());
+                let inside = starts.partition_point(|&at| at < range.start())
+                    ..starts.partition_point(|&at| at <= range.end());
                 for kind in &mut kinds[inside] {
                     let fresh = next_kind + split.len();
                     *kind = *split.entry(*kind).or_insert(fresh);
@@ -75,8 +83,13 @@ impl Alphabet {
             .zip(kinds)
             .map(|(start, kind)| (start, *stand_ins.entry(kind).or_insert(start)))
             .collect();
-        let letters = stand_ins.into_values().map(|letter| ClassUnicodeRange::new(letter, letter));
-        Self { runs, letters: ClassUnicode::new(letters.chain([ClassUnicodeRange::new('\0', '\x7f')])) }
+        let letters = stand_ins
+            .into_values()
+            .map(|letter| ClassUnicodeRange::new(letter, letter));
+        Self {
+            runs,
+            letters: ClassUnicode::new(letters.chain([ClassUnicodeRange::new('\0', '\x7f')])),
+        }
     }
 
     pub fn stand_in(&self, character: char) -> char {
@@ -95,10 +108,14 @@ impl Alphabet {
                 class.intersect(&self.letters);
                 Hir::class(Class::Unicode(class))
             }
-            HirKind::Repetition(repetition) => Hir::repetition(repetition.with(inner(&repetition.sub))),
-            HirKind::Capture(capture) => {
-                Hir::capture(Capture { index: capture.index, name: None, sub: Box::new(inner(&capture.sub)) })
+            HirKind::Repetition(repetition) => {
+                Hir::repetition(repetition.with(inner(&repetition.sub)))
             }
+            HirKind::Capture(capture) => Hir::capture(Capture {
+                index: capture.index,
+                name: None,
+                sub: Box::new(inner(&capture.sub)),
+            }),
             HirKind::Concat(parts) => Hir::concat(parts.iter().map(inner).collect()),
             HirKind::Alternation(parts) => Hir::alternation(parts.iter().map(inner).collect()),
             _ => tree.clone(),

@@ -21,21 +21,44 @@ impl Pattern {
     /// Compiles `source`.
     pub fn new(source: &str, ignore_case: bool) -> Result<Self> {
         let build = |source: &str, ignore_case| {
-            RegexBuilder::new(source).case_insensitive(ignore_case).size_limit(LARGEST).build()
+            RegexBuilder::new(source)
+                .case_insensitive(ignore_case)
+                .size_limit(LARGEST)
+                .build()
         };
-        let compiled = build(source, ignore_case).map(|regex| Self { regex, alphabet: None }).or_else(|error| {
-            let parse = || regex_syntax::ParserBuilder::new().case_insensitive(ignore_case).build().parse(source).ok();
-            let tree = matches!(error, regex::Error::CompiledTooBig(_)).then(parse).flatten().ok_or(error)?;
-            let alphabet = Alphabet::of(&tree);
-            build(&alphabet.restrict(&tree).to_string(), false).map(|regex| Self { regex, alphabet: Some(alphabet) })
-        });
+        let compiled = build(source, ignore_case)
+            .map(|regex| Self {
+                regex,
+                alphabet: None,
+            })
+            .or_else(|error| {
+                let parse = || {
+                    regex_syntax::ParserBuilder::new()
+                        .case_insensitive(ignore_case)
+                        .build()
+                        .parse(source)
+                        .ok()
+                };
+                let tree = matches!(error, regex::Error::CompiledTooBig(_))
+                    .then(parse)
+                    .flatten()
+                    .ok_or(error)?;
+                let alphabet = Alphabet::of(&tree);
+                build(&alphabet.restrict(&tree).to_string(), false).map(|regex| Self {
+                    regex,
+                    alphabet: Some(alphabet),
+                })
+            });
         compiled.map_err(|error| refusal(source, &error))
     }
 
     /// `text` as the compiled pattern reads it. Every character keeps its offset.
     fn spell<'a>(&self, text: &'a str) -> Cow<'a, str> {
         match &self.alphabet {
-            Some(alphabet) if !text.is_ascii() => text.chars().map(|character| alphabet.stand_in(character)).collect(),
+            Some(alphabet) if !text.is_ascii() => text
+                .chars()
+                .map(|character| alphabet.stand_in(character))
+                .collect(),
             _ => Cow::Borrowed(text),
         }
     }
@@ -47,10 +70,13 @@ impl Pattern {
 
     /// Whether it matches at the start of `text`.
     pub fn matches_start(&self, text: &str) -> bool {
-        self.regex.find(&self.spell(text)).is_some_and(|found| found.start() == 0)
+        self.regex
+            .find(&self.spell(text))
+            .is_some_and(|found| found.start() == 0)
     }
 
-    /// The first capture group of the first match; the whole match if the pattern has no group; nothing without a match.
+    /// The first capture group of the first match; the whole match if the pattern has no group;
+    /// nothing without a match.
     pub fn group<'a>(&self, text: &'a str) -> &'a str {
         let number = usize::from(self.regex.captures_len() > 1);
         self.regex
@@ -59,8 +85,9 @@ impl Pattern {
             .map_or("", |group| &text[group.range()])
     }
 
-    /// Appends `text` with its first `most` matches replaced by `new`, in which `\1` to `\9` stand for groups.
-    /// Asks `proceed` before each piece, with the length of `out` and of the text left to search, and passes on its refusal.
+    /// Appends `text` with its first `most` matches replaced by `new`, in which `\1` to `\9` stand
+    /// for groups. Asks `proceed` before each piece, with the length of `out` and of the text left
+    /// to search, and passes on its refusal.
     pub fn write_replaced(
         &self,
         out: &mut String,
@@ -78,7 +105,9 @@ impl Pattern {
                 match piece.as_bytes() {
                     _ if at == 0 => out.push_str(piece),
                     [digit @ b'1'..=b'9', ..] => {
-                        let group = found.get(usize::from(digit - b'0')).map_or("", |group| &text[group.range()]);
+                        let group = found
+                            .get(usize::from(digit - b'0'))
+                            .map_or("", |group| &text[group.range()]);
                         out.extend([group, &piece[1..]]);
                     }
                     _ => out.extend(["\\", piece]),
@@ -94,9 +123,19 @@ fn refusal(source: &str, error: &regex::Error) -> Error {
     let source = text::brief(source);
     let report = error.to_string();
     if let regex::Error::CompiledTooBig(_) = error {
-        let error = Error::new(ErrorKind::Argument, format!("the pattern `{source}` is too large"));
+        let error = Error::new(
+            ErrorKind::Argument,
+            format!("the pattern `{source}` is too large"),
+        );
         return error.with_help("lower its counts, or write `+` or `*` in their place");
     }
-    let cause = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
-    Error::new(ErrorKind::Argument, format!("`{source}` is not a regular expression: {cause}"))
+    let cause = report
+        .lines()
+        .last()
+        .unwrap_or_default()
+        .trim_start_matches("error: ");
+    Error::new(
+        ErrorKind::Argument,
+        format!("`{source}` is not a regular expression: {cause}"),
+    )
 }

@@ -44,7 +44,12 @@ pub struct StateSetter {
 
 impl<'a, 's> Component<'a, 's> {
     /// A component with its parent's states and no style, as the top of a graphic is.
-    pub fn unstyled(kind: &'static Kind, item: &'s Part<'a>, written: &'s Written<'a>, context: Context) -> Self {
+    pub fn unstyled(
+        kind: &'static Kind,
+        item: &'s Part<'a>,
+        written: &'s Written<'a>,
+        context: Context,
+    ) -> Self {
         Self {
             kind,
             item,
@@ -72,7 +77,8 @@ impl<'a, 's> Component<'a, 's> {
         if let Some(style) = written.get("style") {
             component.styles = styles.named_by(lowering, style, component.states, context)?;
         }
-        // `preserve` is read as soon as the component has its id, which is before its other properties.
+        // `preserve` is read as soon as the component has its id, which is before its other
+        // properties.
         if component.state_setter.is_some() && lowering.once_role() == Role::Latched {
             component.preserve = component.written_term(lowering, "preserve", context)?;
         }
@@ -89,7 +95,10 @@ impl<'a, 's> Component<'a, 's> {
         if lowering.has_commands() {
             let cell = lowering.compiler().setter(context.place(self.item))?;
             self.states[SET_STATES] = Term::Cell(cell);
-            self.state_setter = Some(StateSetter { cell, inherits: Term::Constant(Word::FALSE) });
+            self.state_setter = Some(StateSetter {
+                cell,
+                inherits: Term::Constant(Word::FALSE),
+            });
         }
         let Some(part) = self.written.get("inheritParentState") else {
             return Ok(());
@@ -114,8 +123,13 @@ impl<'a, 's> Component<'a, 's> {
         Ok(())
     }
 
-    /// The node for whether it has the properties that it needs, and the name of one that it may lack.
-    pub fn has_required(&self, lowering: &mut Lowering, context: Context) -> Result<(Id, &'static str)> {
+    /// The node for whether it has the properties that it needs, and the name of one that it may
+    /// lack.
+    pub fn has_required(
+        &self,
+        lowering: &mut Lowering,
+        context: Context,
+    ) -> Result<(Id, &'static str)> {
         let is_typed = lowering.is_typed();
         let compiler = lowering.compiler();
         compiler.graph.start_binding();
@@ -132,7 +146,9 @@ impl<'a, 's> Component<'a, 's> {
             }
             let mut has = no;
             if context.graphic.is_some() && self.styles.sets(property.name) {
-                has = self.styles.value(compiler, property.name, no, |_, _| Ok(yes))?;
+                has = self
+                    .styles
+                    .value(compiler, property.name, no, |_, _| Ok(yes))?;
             }
             has_all = compiler.graph.and(has, has_all);
             lacking = property.name;
@@ -149,16 +165,24 @@ impl<'a, 's> Component<'a, 's> {
             presence: self.presence(lowering, context)?,
             scope: lowering.scope.innermost(),
         };
-        let node = lowering.tree.node(&mut lowering.session.compiler, self.kind.name, attachment);
+        let node = lowering
+            .tree
+            .node(&mut lowering.session.compiler, self.kind.name, attachment);
         let node = node.map_err(|error| error.with_path(&self.item.path))?;
-        // Without `typed` or commands, only a `Pager` matters to its children, and telling the other
-        // kinds apart would take more templates.
-        let matters = lowering.is_typed() || lowering.has_commands() || self.kind.parent_kind == ParentKind::Pager;
+        // Without `typed` or commands, only a `Pager` matters to its children, and telling the
+        // other kinds apart would take more templates.
+        let matters = lowering.is_typed()
+            || lowering.has_commands()
+            || self.kind.parent_kind == ParentKind::Pager;
         Ok(Context {
             parent: Some(node),
             parent_guard: context.guard,
             is_top: false,
-            parent_kind: if matters { self.kind.parent_kind } else { ParentKind::Plain },
+            parent_kind: if matters {
+                self.kind.parent_kind
+            } else {
+                ParentKind::Plain
+            },
             states: self.states,
             depth: context.depth + 1,
             first_variable: lowering.scope.depth(),
@@ -176,15 +200,30 @@ impl<'a, 's> Component<'a, 's> {
             Some(guard) => compiler.holds(guard, Word::TRUE),
             None => compiler.graph.constant(Word::TRUE),
         };
-        let first = if context.is_top { Word::FALSE } else { Word::ABSENT };
-        let place = Place { guard: context.parent_guard, ..context.place(self.item) };
-        Ok(Some(compiler.cell_starting_at(first, is_present, Role::Presence, place)?))
+        let first = if context.is_top {
+            Word::FALSE
+        } else {
+            Word::ABSENT
+        };
+        let place = Place {
+            guard: context.parent_guard,
+            ..context.place(self.item)
+        };
+        Ok(Some(compiler.cell_starting_at(
+            first,
+            is_present,
+            Role::Presence,
+            place,
+        )?))
     }
 
     /// Adds its written properties to the last node, and then those that only its style sets.
     pub fn add_properties(&self, lowering: &mut Lowering<'a, '_>, context: Context) -> Result<()> {
-        let has_on_change =
-            self.state_setter.is_some() && !lowering.scope.watched_since(context.first_variable).is_empty();
+        let has_on_change = self.state_setter.is_some()
+            && !lowering
+                .scope
+                .watched_since(context.first_variable)
+                .is_empty();
         for (&key, part) in self.written {
             if schema::is_structural(key) {
                 continue;
@@ -192,9 +231,15 @@ impl<'a, 's> Component<'a, 's> {
             lowering.graph().start_binding();
             if let Some(mut value) = self.written_property(lowering, key, part, context)? {
                 if has_on_change && EVENT_PROPERTIES.contains(&key) {
-                    value.node = through_cell(lowering.compiler(), value.node, context.place(part))?;
+                    value.node =
+                        through_cell(lowering.compiler(), value.node, context.place(part))?;
                 }
-                lowering.tree.property(&mut lowering.session.compiler, key, value, context.place(part))?;
+                lowering.tree.property(
+                    &mut lowering.session.compiler,
+                    key,
+                    value,
+                    context.place(part),
+                )?;
             }
         }
         let Some(style) = self.written.get("style") else {
@@ -202,7 +247,12 @@ impl<'a, 's> Component<'a, 's> {
         };
         for key in self.styles.keys() {
             if let Some(value) = self.styled_property(lowering, key, context)? {
-                lowering.tree.property(&mut lowering.session.compiler, key, value, context.place(style))?;
+                lowering.tree.property(
+                    &mut lowering.session.compiler,
+                    key,
+                    value,
+                    context.place(style),
+                )?;
             }
         }
         Ok(())
@@ -217,17 +267,23 @@ impl<'a, 's> Component<'a, 's> {
         context: Context,
     ) -> Result<Option<PropertyValue>> {
         if let Some(imposed) = context.parent_kind.imposed(key) {
-            return Ok(Some(PropertyValue::plain(lowering.graph().value(&imposed)?)));
+            return Ok(Some(PropertyValue::plain(
+                lowering.graph().value(&imposed)?,
+            )));
         }
         if schema::is_handler(key) && context.graphic.is_none() {
             let commands = match lowering.scope.written(part) {
                 Some(passed) => passed.json,
                 None => part.json,
             };
-            return Ok(Some(PropertyValue::plain(lowering.graph().value(commands)?)));
+            return Ok(Some(PropertyValue::plain(
+                lowering.graph().value(commands)?,
+            )));
         }
         if let ("preserve", Some(preserve)) = (key, self.preserve) {
-            return Ok(Some(PropertyValue::plain(lowering.compiler().read(preserve))));
+            return Ok(Some(PropertyValue::plain(
+                lowering.compiler().read(preserve),
+            )));
         }
         let Some(property) = self.property(lowering, key, context) else {
             return Ok(None);
@@ -236,41 +292,70 @@ impl<'a, 's> Component<'a, 's> {
             return Ok(None);
         }
         let shows_states = lowering.is_typed() || self.state_setter.is_some();
-        let mut node = match schema::STATE_PROPERTIES.iter().position(|name| *name == key) {
-            Some(state) if shows_states => context::read_state(lowering.compiler(), self.states, state),
+        let mut node = match schema::STATE_PROPERTIES
+            .iter()
+            .position(|name| *name == key)
+        {
+            Some(state) if shows_states => {
+                context::read_state(lowering.compiler(), self.states, state)
+            }
             _ => written_value(lowering, part, &property, context)?,
         };
         if lowering.is_typed() {
             node = self.adjusted(lowering, key, node, context)?;
         }
-        Ok(Some(PropertyValue { node, in_dp: property.ty.is_dimension() }))
+        Ok(Some(PropertyValue {
+            node,
+            in_dp: property.ty.is_dimension(),
+        }))
     }
 
     /// The value that the styles give a property, unless something else decides it.
-    fn styled_property(&self, lowering: &mut Lowering, key: &str, context: Context) -> Result<Option<PropertyValue>> {
+    fn styled_property(
+        &self,
+        lowering: &mut Lowering,
+        key: &str,
+        context: Context,
+    ) -> Result<Option<PropertyValue>> {
         if self.written.contains_key(key) {
             return Ok(None);
         }
         let Some(property) = self.property(lowering, key, context) else {
             return Ok(None);
         };
-        if !property.is_styled || self.part_for(&property).is_some() || context.parent_kind.imposed(key).is_some() {
+        if !property.is_styled
+            || self.part_for(&property).is_some()
+            || context.parent_kind.imposed(key).is_some()
+        {
             return Ok(None);
         }
         let compiler = lowering.compiler();
         compiler.graph.start_binding();
         let unset = compiler.graph.constant(Word::UNSET);
-        let node = self.styles.value(compiler, key, unset, |graph, value| convert(graph, value, &property, context))?;
-        Ok(Some(PropertyValue { node, in_dp: property.ty.is_dimension() }))
+        let node = self.styles.value(compiler, key, unset, |graph, value| {
+            convert(graph, value, &property, context)
+        })?;
+        Ok(Some(PropertyValue {
+            node,
+            in_dp: property.ty.is_dimension(),
+        }))
     }
 
     /// A property's value, once the other properties that it depends on have had their say.
-    fn adjusted(&self, lowering: &mut Lowering<'a, '_>, key: &str, value: Id, context: Context) -> Result<Id> {
+    fn adjusted(
+        &self,
+        lowering: &mut Lowering<'a, '_>,
+        key: &str,
+        value: Id,
+        context: Context,
+    ) -> Result<Id> {
         match (self.kind.name, key) {
             ("EditText", "text") => {
                 let valid_characters = self.effective(lowering, "validCharacters", context)?;
                 let max_length = self.effective(lowering, "maxLength", context)?;
-                Ok(lowering.graph().editable(value, valid_characters, max_length))
+                Ok(lowering
+                    .graph()
+                    .editable(value, valid_characters, max_length))
             }
             ("AVG", "viewportWidth") => {
                 let width = self.effective(lowering, "width", context)?;
@@ -285,8 +370,15 @@ impl<'a, 's> Component<'a, 's> {
     }
 
     /// The node for a property of its kind: as it is written, or styled, or else the default.
-    pub fn effective(&self, lowering: &mut Lowering<'a, '_>, name: &str, context: Context) -> Result<Id> {
-        let property = self.property(lowering, name, context).expect("it is in the table");
+    pub fn effective(
+        &self,
+        lowering: &mut Lowering<'a, '_>,
+        name: &str,
+        context: Context,
+    ) -> Result<Id> {
+        let property = self
+            .property(lowering, name, context)
+            .expect("it is in the table");
         if let Some(part) = self.part_for(&property) {
             return written_value(lowering, part, &property, context);
         }
@@ -296,11 +388,17 @@ impl<'a, 's> Component<'a, 's> {
         if !property.is_styled {
             return Ok(default);
         }
-        self.styles.value(lowering.compiler(), name, default, convert)
+        self.styles
+            .value(lowering.compiler(), name, default, convert)
     }
 
     /// A property that the compiler needs itself, if it is written.
-    pub fn written_term(&self, lowering: &mut Lowering<'a, '_>, key: &str, context: Context) -> Result<Option<Term>> {
+    pub fn written_term(
+        &self,
+        lowering: &mut Lowering<'a, '_>,
+        key: &str,
+        context: Context,
+    ) -> Result<Option<Term>> {
         let Some(part) = self.written.get(key) else {
             return Ok(None);
         };
@@ -314,8 +412,11 @@ impl<'a, 's> Component<'a, 's> {
 
     /// What a key means on this component, unless it is dropped.
     fn property(&self, lowering: &Lowering, key: &str, context: Context) -> Option<Property> {
-        let property =
-            if lowering.is_typed() { self.kind.typed(context.parent_kind, key)? } else { Property::loose(key) };
+        let property = if lowering.is_typed() {
+            self.kind.typed(context.parent_kind, key)?
+        } else {
+            Property::loose(key)
+        };
         Some(property.in_document(lowering.library.document().json))
     }
 

@@ -16,7 +16,11 @@ pub const SET_STATES: usize = 2;
 
 /// The node for the state at a position in [`STATES`](bindweed_apl::STATES).
 pub fn read_state(compiler: &mut Compiler, states: States, position: usize) -> Id {
-    let written = if position < SET_STATES { states[position] } else { Term::Constant(Word::FALSE) };
+    let written = if position < SET_STATES {
+        states[position]
+    } else {
+        Term::Constant(Word::FALSE)
+    };
     let set = compiler.read(states[SET_STATES]);
     let written = compiler.read(written);
     compiler.graph.state(set, position, written)
@@ -62,7 +66,12 @@ pub const TOP: Context = Context {
 
 impl Context {
     pub fn place<'a>(&self, part: &'a Part) -> Place<'a> {
-        Place { table: self.table, guard: self.guard, path: &part.path, text: part.json.as_str().unwrap_or_default() }
+        Place {
+            table: self.table,
+            guard: self.guard,
+            path: &part.path,
+            text: part.json.as_str().unwrap_or_default(),
+        }
     }
 
     /// Whether this place is reached whatever the data is.
@@ -71,7 +80,10 @@ impl Context {
     }
 
     pub fn guarded(self, guard: Cell) -> Self {
-        Self { guard: Some(guard), ..self }
+        Self {
+            guard: Some(guard),
+            ..self
+        }
     }
 
     /// The node for whether this place is reached, given that `outer` is.

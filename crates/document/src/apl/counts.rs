@@ -1,7 +1,8 @@
 //! The `index` and `ordinal` of items that are listed one by one.
 //!
-//! Were each a cell that is computed from the one before, a `when` would reach all later siblings. So the siblings that can
-//! come and go are summed up in a Fenwick tree, and a count is put together from that only where it is read.
+//! Were each a cell that is computed from the one before, a `when` would reach all later siblings.
+//! So the siblings that can come and go are summed up in a Fenwick tree, and a count is put
+//! together from that only where it is read.
 
 use std::rc::Rc;
 
@@ -30,9 +31,15 @@ struct PartialSum {
 
 impl Count {
     /// The first item's `index`.
-    pub const INDEX: Self = Self { last: None, then: Stride(0.0) };
+    pub const INDEX: Self = Self {
+        last: None,
+        then: Stride(0.0),
+    };
     /// The first item's `ordinal`.
-    pub const ORDINAL: Self = Self { last: None, then: Stride(-1.0) };
+    pub const ORDINAL: Self = Self {
+        last: None,
+        then: Stride(-1.0),
+    };
 
     /// The count's value, if it has no [`content`](Self::content).
     pub fn certain_part(&self) -> f64 {
@@ -41,7 +48,10 @@ impl Count {
 
     /// Where a host finds it, unless it is a constant.
     pub fn content(&self) -> Option<Content> {
-        self.last.as_ref().map(|last| Content::Count { tally: last.id, then: self.then })
+        self.last.as_ref().map(|last| Content::Count {
+            tally: last.id,
+            then: self.then,
+        })
     }
 
     /// The node for its value.
@@ -55,12 +65,20 @@ impl Count {
     }
 
     /// Goes past a sibling. `stride` is the node for its [`Stride`].
-    pub fn advance(&mut self, stride: Id, compiler: &mut Compiler, tree: &mut TreeBuilder, place: Place) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        stride: Id,
+        compiler: &mut Compiler,
+        tree: &mut TreeBuilder,
+        place: Place,
+    ) -> Result<()> {
         if let Some(known) = compiler.graph.as_constant(stride) {
             self.then = self.then.then(Stride(known.float()));
             return Ok(());
         }
-        let before = compiler.graph.number(std::mem::replace(&mut self.then, Stride(0.0)).0);
+        let before = compiler
+            .graph
+            .number(std::mem::replace(&mut self.then, Stride(0.0)).0);
         let mut total = compiler.graph.stride_then(before, stride);
         let mut size = 1;
         while let Some(sum) = self.last.take_if(|sum| sum.size == size) {
@@ -71,8 +89,16 @@ impl Count {
         }
         let cell = compiler.cell(total, Role::Computed, place)?;
         let earlier = self.last.take();
-        let id = tree.tally(Tally { earlier: earlier.as_ref().map(|sum| sum.id), cell });
-        self.last = Some(Rc::new(PartialSum { earlier, cell, id, size }));
+        let id = tree.tally(Tally {
+            earlier: earlier.as_ref().map(|sum| sum.id),
+            cell,
+        });
+        self.last = Some(Rc::new(PartialSum {
+            earlier,
+            cell,
+            id,
+            size,
+        }));
         Ok(())
     }
 }

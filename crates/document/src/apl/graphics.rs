@@ -48,7 +48,12 @@ enum Feed<'a, 'p> {
 impl<'a> Candidate<'a> {
     /// The context of the graphic's top. `inside` is that of the component's children.
     pub fn context_in(&self, inside: Context) -> Context {
-        Context { guard: self.context.guard, choices: self.context.choices, graphic: Some(self.graphic), ..inside }
+        Context {
+            guard: self.context.guard,
+            choices: self.context.choices,
+            graphic: Some(self.graphic),
+            ..inside
+        }
     }
 
     pub fn define_parameters(&self, lowering: &mut Lowering<'a, '_>) -> Result<()> {
@@ -71,7 +76,11 @@ pub fn candidates<'a>(
     if !lowering.is_typed() || component.kind.name != schema::VECTOR_GRAPHIC {
         return Ok(Vec::new());
     }
-    let source = match component.written.get("source").or(component.written.get("sources")) {
+    let source = match component
+        .written
+        .get("source")
+        .or(component.written.get("sources"))
+    {
         Some(source) => source,
         None if source_setter.is_some() => component.item,
         None => return Ok(Vec::new()),
@@ -86,10 +95,19 @@ pub fn candidates<'a>(
 
     let chosen = lowering.choose_name(value, Role::Computed, context.place(source))?;
     // With all graphics to choose from, each is compiled once for the whole document.
-    let choices = if chosen.alternatives.is_none() { MOST_CHOICES + 1 } else { 0 };
+    let choices = if chosen.alternatives.is_none() {
+        MOST_CHOICES + 1
+    } else {
+        0
+    };
     let names = match chosen.alternatives {
         Some(names) => names,
-        None => lowering.library.graphics.keys().map(|&name| name.to_owned()).collect(),
+        None => lowering
+            .library
+            .graphics
+            .keys()
+            .map(|&name| name.to_owned())
+            .collect(),
     };
     let mut candidates = Vec::new();
     for name in names {
@@ -100,25 +118,39 @@ pub fn candidates<'a>(
         if let Term::Cell(_) = chosen.name {
             lowering.graph().start_binding();
             let is_chosen = lowering.is_named(chosen.name, &name)?;
-            let guard = lowering.compiler().cell(is_chosen, Role::Computed, context.place(source))?;
+            let guard =
+                lowering
+                    .compiler()
+                    .cell(is_chosen, Role::Computed, context.place(source))?;
             context = context.guarded(guard);
         }
         resources::load_graphic(lowering, graphic, compile_pattern)?;
         let parameters = pass_parameters(lowering, component, graphic, context)?;
-        candidates.push(Candidate { graphic, context, parameters });
+        candidates.push(Candidate {
+            graphic,
+            context,
+            parameters,
+        });
     }
     Ok(candidates)
 }
 
-/// The graphic of this name. If there is none or it is faulty, that is a warning, unless the name is
-/// a URL.
+/// The graphic of this name. If there is none or it is faulty, that is a warning, unless the name
+/// is a URL.
 fn sound_graphic(lowering: &mut Lowering, name: &str, source: &Part) -> Option<GraphicId> {
     let graphics = &lowering.library.graphics;
     let Some((id, _, found)) = graphics.get_full(name) else {
         if graphic::is_name(name) {
-            let help = lowering.session.suggest(name, || graphics.keys().copied().collect());
-            let warning = Error::new(ErrorKind::Name, format!("unknown graphic `{}`", text::brief(name)));
-            lowering.session.warn(warning.with_optional_help(help), &source.path);
+            let help = lowering
+                .session
+                .suggest(name, || graphics.keys().copied().collect());
+            let warning = Error::new(
+                ErrorKind::Name,
+                format!("unknown graphic `{}`", text::brief(name)),
+            );
+            lowering
+                .session
+                .warn(warning.with_optional_help(help), &source.path);
         }
         return None;
     };
@@ -136,7 +168,11 @@ fn pass_parameters<'a>(
     context: Context,
 ) -> Result<Vec<Parameter<'a>>> {
     let declared = parameters::declared(lowering, &lowering.library.graphics[graphic].part);
-    let feed = match component.written.get("parameters").or(component.written.get("parameter")) {
+    let feed = match component
+        .written
+        .get("parameters")
+        .or(component.written.get("parameter"))
+    {
         Some(map) if map.key_count() > 0 => Feed::Entries(map),
         Some(map) if map.json.as_str().is_some() && !declared.is_empty() => {
             let value = lowering.begin(map)?;
@@ -159,15 +195,26 @@ fn pass_parameters<'a>(
     let outside = lowering.scope.enter_graphic(graphic);
     let mut parameters = Vec::new();
     for ((name, declaration), argument) in declared.into_iter().zip(arguments) {
-        let parameter = pass_parameter(lowering, component, name, &declaration, feed, argument, context)?;
-        lowering.scope.define(name, None, Meaning::Term(parameter.value), None);
+        let parameter = pass_parameter(
+            lowering,
+            component,
+            name,
+            &declaration,
+            feed,
+            argument,
+            context,
+        )?;
+        lowering
+            .scope
+            .define(name, None, Meaning::Term(parameter.value), None);
         parameters.push(parameter);
     }
     lowering.scope.leave_graphic(outside);
     Ok(parameters)
 }
 
-/// A parameter takes its argument, or else what the component's style gives it, or else its default.
+/// A parameter takes its argument, or else what the component's style gives it, or else its
+/// default.
 fn pass_parameter<'a>(
     lowering: &mut Lowering,
     component: &Component,
@@ -187,7 +234,9 @@ fn pass_parameter<'a>(
     let default = lowering.keep(default, lowering.once_role(), place)?;
     let compiler = lowering.compiler();
     let default = compiler.read(default);
-    let fallback = component.styles.value(compiler, name, default, |_, value| Ok(value))?;
+    let fallback = component
+        .styles
+        .value(compiler, name, default, |_, value| Ok(value))?;
     let mut value = match argument {
         Some(argument) => compiler.read(argument),
         None => fallback,
@@ -205,11 +254,19 @@ fn pass_parameter<'a>(
             is_fed = compiler.graph.select(has_entries, no, is_fed);
         }
     }
-    let value = compiler.graph.coerce(value, schema::declared(declaration.field("type")))?;
+    let value = compiler
+        .graph
+        .coerce(value, schema::declared(declaration.field("type")))?;
     let is_fed = compiler.bind(is_fed, place)?;
     let is_settable = lowering.has_commands();
-    let (value, setter) = parameters::variable(lowering, value, PropertyType::Any, is_settable, place)?;
-    Ok(Parameter { name, value, setter, is_fed })
+    let (value, setter) =
+        parameters::variable(lowering, value, PropertyType::Any, is_settable, place)?;
+    Ok(Parameter {
+        name,
+        value,
+        setter,
+        is_fed,
+    })
 }
 
 /// Adds the properties that feed parameters to the last node.
@@ -223,7 +280,9 @@ pub fn add_fed_properties(
     for candidate in candidates {
         for parameter in &candidate.parameters {
             if parameter.is_fed != Term::Constant(Word::FALSE) {
-                fed.entry(parameter.name).or_default().push((candidate.context, parameter));
+                fed.entry(parameter.name)
+                    .or_default()
+                    .push((candidate.context, parameter));
             }
         }
     }
@@ -242,7 +301,9 @@ pub fn add_fed_properties(
             shown = compiler.graph.select(both, value, shown);
         }
         let place = context.place(&component.written[name]);
-        lowering.tree.property(compiler, name, PropertyValue::plain(shown), place)?;
+        lowering
+            .tree
+            .property(compiler, name, PropertyValue::plain(shown), place)?;
     }
     Ok(())
 }
@@ -283,7 +344,11 @@ pub fn where_it_has_a_size<'a>(
 }
 
 /// Defines the variables `width` and `height`, which are in the graphic's units.
-pub fn define_sizes<'a>(lowering: &mut Lowering<'a, '_>, top: &Component<'a, '_>, context: Context) -> Result<()> {
+pub fn define_sizes<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    top: &Component<'a, '_>,
+    context: Context,
+) -> Result<()> {
     // Both sizes are compiled first, so that the height does not see the new `width`.
     let mut sizes = Vec::new();
     for (name, viewport_name) in graphic::SIZES {
@@ -291,7 +356,10 @@ pub fn define_sizes<'a>(lowering: &mut Lowering<'a, '_>, top: &Component<'a, '_>
         let inner = top.effective(lowering, viewport_name, context)?;
         let outer = top.effective(lowering, name, context)?;
         let size = lowering.graph().or(inner, outer);
-        sizes.push((name, lowering.compiler().bind(size, context.place(top.item))?));
+        sizes.push((
+            name,
+            lowering.compiler().bind(size, context.place(top.item))?,
+        ));
     }
     for (name, size) in sizes {
         lowering.define(name, size)?;

@@ -63,8 +63,14 @@ impl<'a, 'c> Inflater<'a, 'c> {
         lowering.session.warn_of_all(lowering.library.warnings());
         define_inputs(lowering, data)?;
         resources::load_document(lowering)?;
-        let Some(template) = document.get("mainTemplate").filter(|template| template.json.as_map().is_some()) else {
-            let error = Error::new(ErrorKind::Document, "an APL document needs a `mainTemplate` object");
+        let Some(template) = document
+            .get("mainTemplate")
+            .filter(|template| template.json.as_map().is_some())
+        else {
+            let error = Error::new(
+                ErrorKind::Document,
+                "an APL document needs a `mainTemplate` object",
+            );
             return Err(error.with_path(&document.path));
         };
         parameters::define_from_data(lowering, &mut self.behavior.literals, &template)?;
@@ -77,19 +83,35 @@ impl<'a, 'c> Inflater<'a, 'c> {
         self.compile_templates()
     }
 
-    /// Whether an attempt failed on layouts that stand for themselves, so that a lower depth may do.
+    /// Whether an attempt failed on layouts that stand for themselves, so that a lower depth may
+    /// do.
     pub fn recursed_too_much(&self) -> bool {
         self.layouts.is_over_budget()
     }
 
     pub fn finish(self) -> Result<Compiled> {
-        let Self { mut lowering, behavior, .. } = self;
+        let Self {
+            mut lowering,
+            behavior,
+            ..
+        } = self;
         let library = lowering.library;
-        let typing =
-            lowering.is_typed().then(|| Typing { vocabulary: library.vocabulary, is_light: library.is_light() });
-        let behavior = if lowering.has_commands() { Some(behavior.finish(&mut lowering)?) } else { None };
-        let tree = Tree { typing, ..lowering.tree.finish() };
-        Ok(lowering.session.finish(|compiler| compiler.finish_tree(tree, behavior)))
+        let typing = lowering.is_typed().then(|| Typing {
+            vocabulary: library.vocabulary,
+            is_light: library.is_light(),
+        });
+        let behavior = if lowering.has_commands() {
+            Some(behavior.finish(&mut lowering)?)
+        } else {
+            None
+        };
+        let tree = Tree {
+            typing,
+            ..lowering.tree.finish()
+        };
+        Ok(lowering
+            .session
+            .finish(|compiler| compiler.finish_tree(tree, behavior)))
     }
 
     /// Makes the first item that applies, of those under the first of `keys`.
@@ -122,7 +144,11 @@ impl<'a, 'c> Inflater<'a, 'c> {
             compiler.graph.start_binding();
             if let Some(earlier) = earlier_guard.take() {
                 let none_so_far = compiler.holds(earlier, Word::FALSE);
-                context = context.guarded(compiler.cell(none_so_far, Role::Computed, context.place(item))?);
+                context = context.guarded(compiler.cell(
+                    none_so_far,
+                    Role::Computed,
+                    context.place(item),
+                )?);
             }
             let Some(inside) = alternative.where_it_applies(&mut self.lowering, context)? else {
                 continue;
@@ -138,7 +164,12 @@ impl<'a, 'c> Inflater<'a, 'c> {
     }
 
     /// Makes an item, once for each name that its `type` can come to.
-    fn item(&mut self, item: &Part<'a>, passed: &Written<'a>, context: Context) -> Result<Vec<Outcome>> {
+    fn item(
+        &mut self,
+        item: &Part<'a>,
+        passed: &Written<'a>,
+        context: Context,
+    ) -> Result<Vec<Outcome>> {
         let written = item.field("type").unwrap_or(&Value::Null);
         let name = written.as_str().unwrap_or_default();
         if !name.starts_with('@') && !self.lowering.has_expression(name) {
@@ -147,17 +178,35 @@ impl<'a, 'c> Inflater<'a, 'c> {
         let part = item.entry("type", written);
         let value = self.lowering.begin(&part)?;
         let text = self.lowering.graph().coerce(value, PropertyType::String)?;
-        let chosen = self.lowering.choose_name(text, Role::Computed, context.place(&part))?;
+        let chosen = self
+            .lowering
+            .choose_name(text, Role::Computed, context.place(&part))?;
         if let Term::Constant(word) = chosen.name {
-            let name = self.lowering.graph().heap().as_text(word).unwrap_or_default().to_owned();
+            let name = self
+                .lowering
+                .graph()
+                .heap()
+                .as_text(word)
+                .unwrap_or_default()
+                .to_owned();
             return self.item_of_type(&name, item, passed, context);
         }
         let library = self.lowering.library;
         let names: Vec<String> = match chosen.alternatives {
-            Some(names) => names.into_iter().filter(|name| library.is_type(name, context.graphic)).collect(),
-            None => library.type_names(context.graphic).into_iter().map(str::to_owned).collect(),
+            Some(names) => names
+                .into_iter()
+                .filter(|name| library.is_type(name, context.graphic))
+                .collect(),
+            None => library
+                .type_names(context.graphic)
+                .into_iter()
+                .map(str::to_owned)
+                .collect(),
         };
-        let context = Context { choices: context.choices + 1, ..context };
+        let context = Context {
+            choices: context.choices + 1,
+            ..context
+        };
         let mut outcomes = Vec::new();
         for name in names {
             let is_chosen = self.lowering.is_named(chosen.name, &name)?;
@@ -177,7 +226,10 @@ impl<'a, 'c> Inflater<'a, 'c> {
         context: Context,
     ) -> Result<Vec<Outcome>> {
         let size = COMPONENT_SIZE + passed.len() + item.key_count() * (1 + item.path.len() / 64);
-        self.lowering.graph().spend(size).map_err(|error| error.with_path(&item.path))?;
+        self.lowering
+            .graph()
+            .spend(size)
+            .map_err(|error| error.with_path(&item.path))?;
         let mut written = passed.clone();
         written.reserve(item.key_count());
         for (key, json) in item.json.as_map().unwrap_or_default() {
@@ -208,7 +260,12 @@ impl<'a, 'c> Inflater<'a, 'c> {
     ) -> Result<Vec<Outcome>> {
         let lowering = &mut self.lowering;
         let compiler = lowering.compiler();
-        let admission = self.layouts.enter(name, context.depth, compiler.graph.size(), &compiler.options.limits)?;
+        let admission = self.layouts.enter(
+            name,
+            context.depth,
+            compiler.graph.size(),
+            &compiler.options.limits,
+        )?;
         if let Admission::Refused(limit) = admission {
             fail_when_reached(compiler, limit, layout, context)?;
             return Ok(Vec::new());
@@ -222,7 +279,14 @@ impl<'a, 'c> Inflater<'a, 'c> {
                 || self.settable.is_set_by_a_command(library, parameter)
         };
         let literals = &mut self.behavior.literals;
-        parameters::define_from_arguments(lowering, literals, layout, &mut written, is_settable, context)?;
+        parameters::define_from_arguments(
+            lowering,
+            literals,
+            layout,
+            &mut written,
+            is_settable,
+            context,
+        )?;
         parameters::define_bindings(lowering, layout, outside, context)?;
         let outcomes = self.first_under(layout, ITEM_KEYS, &written, context)?;
         self.lowering.scope.leave(outside);
@@ -259,22 +323,37 @@ impl<'a, 'c> Inflater<'a, 'c> {
     }
 
     /// Adds a component to the tree, with all that is in it.
-    fn add_component(&mut self, component: &Component<'a, '_>, context: Context) -> Result<Outcome> {
+    fn add_component(
+        &mut self,
+        component: &Component<'a, '_>,
+        context: Context,
+    ) -> Result<Outcome> {
         let lowering = &mut self.lowering;
         let Component { kind, item, .. } = *component;
         let inside = component.add_node(lowering, context)?;
-        // To let commands set a `source`, all graphics are compiled. That is worth it only if one does.
+        // To let commands set a `source`, all graphics are compiled. That is worth it only if one
+        // does.
         let mut source_setter = None;
         if lowering.has_commands()
             && kind.name == schema::VECTOR_GRAPHIC
-            && self.settable.is_set_by_a_command(lowering.library, "source")
+            && self
+                .settable
+                .is_set_by_a_command(lowering.library, "source")
         {
             source_setter = Some(lowering.compiler().setter(context.place(item))?);
         }
         if let Some(node) = inside.parent {
-            self.behavior.add_component(lowering, node, component, source_setter, &self.layouts, context)?;
+            self.behavior.add_component(
+                lowering,
+                node,
+                component,
+                source_setter,
+                &self.layouts,
+                context,
+            )?;
         }
-        let candidates = graphics::candidates(lowering, component, source_setter, compile_pattern, context)?;
+        let candidates =
+            graphics::candidates(lowering, component, source_setter, compile_pattern, context)?;
         component.add_properties(lowering, context)?;
         graphics::add_fed_properties(lowering, component, &candidates, context)?;
 
@@ -284,11 +363,19 @@ impl<'a, 'c> Inflater<'a, 'c> {
             Some(numbered) if shape == Children::Many && !kind.is_open => numbered,
             _ => NOT_NUMBERED,
         };
-        self.children(ChildList { parent: item, shape, numbered, context: inside })?;
+        self.children(ChildList {
+            parent: item,
+            shape,
+            numbered,
+            context: inside,
+        })?;
         for candidate in &candidates {
             self.graphic(candidate, candidate.context_in(inside))?;
         }
-        Ok(Outcome { guard: context.guard, numbering })
+        Ok(Outcome {
+            guard: context.guard,
+            numbering,
+        })
     }
 
     /// Adds a graphic as a node under its component. Its elements are made as components are.
@@ -303,7 +390,12 @@ impl<'a, 'c> Inflater<'a, 'c> {
             let inside = top.add_node(lowering, context)?;
             top.add_properties(lowering, context)?;
             graphics::define_sizes(lowering, &top, context)?;
-            self.children(ChildList { parent: item, shape: Children::Many, numbered: NOT_NUMBERED, context: inside })?;
+            self.children(ChildList {
+                parent: item,
+                shape: Children::Many,
+                numbered: NOT_NUMBERED,
+                context: inside,
+            })?;
         }
         self.lowering.scope.leave_graphic(outside);
         Ok(())
@@ -316,7 +408,8 @@ impl<'a, 'c> Inflater<'a, 'c> {
         }
         let is_outermost = self.templates.open(children.parent);
         if self.templates.is_needed_for(children) {
-            self.templates.call(&mut self.lowering, children, self.layouts.depth())?;
+            self.templates
+                .call(&mut self.lowering, children, self.layouts.depth())?;
         } else {
             self.children_in_place(children)?;
         }
@@ -328,7 +421,12 @@ impl<'a, 'c> Inflater<'a, 'c> {
 
     /// Makes the only child, or else `firstItem`, the items or the rows of `data`, and `lastItem`.
     fn children_in_place(&mut self, children: ChildList<'a, '_>) -> Result<()> {
-        let ChildList { parent, shape, numbered, context } = children;
+        let ChildList {
+            parent,
+            shape,
+            numbered,
+            context,
+        } = children;
         let nothing_passed = Written::default();
         if shape != Children::Many {
             self.first_under(parent, ITEM_KEYS, &nothing_passed, context)?;
@@ -343,7 +441,8 @@ impl<'a, 'c> Inflater<'a, 'c> {
             match parent.get("data") {
                 Some(data) if self.lowering.library.has_conditions(context.graphic) => {
                     let rows = Rows::begin(&mut self.lowering, &data, &items, numbered, context)?;
-                    let outcomes = self.first_that_applies(&rows.alternatives, &nothing_passed, rows.context)?;
+                    let outcomes =
+                        self.first_that_applies(&rows.alternatives, &nothing_passed, rows.context)?;
                     rows.finish(self.lowering.compiler(), &data, &outcomes)?;
                 }
                 _ => self.listed_items(&items, numbered, context)?,
@@ -375,7 +474,9 @@ impl<'a, 'c> Inflater<'a, 'c> {
     /// in scope.
     fn compile_templates(&mut self) -> Result<()> {
         while let Some(template) = self.templates.next_pending() {
-            let outside = template.graphic.map(|graphic| self.lowering.scope.enter_graphic(graphic));
+            let outside = template
+                .graphic
+                .map(|graphic| self.lowering.scope.enter_graphic(graphic));
             let children = template.enter(&mut self.lowering);
             self.children_in_place(children)?;
             if let Some(outside) = outside {
@@ -400,15 +501,26 @@ fn define_inputs(lowering: &mut Lowering, data: Option<&Value>) -> Result<()> {
     compiler.data(data)?;
     for (name, value) in &compiler.options.resources {
         let value = compiler.graph.heap().import(value, false)?;
-        lowering.scope.define_resource(name.clone(), Term::Constant(value));
+        lowering
+            .scope
+            .define_resource(name.clone(), Term::Constant(value));
     }
     Ok(())
 }
 
 /// Passes a limit at a place: now if the place is always reached, and otherwise whenever it is.
-fn fail_when_reached(compiler: &mut Compiler, limit: Limit, part: &Part, context: Context) -> Result<()> {
+fn fail_when_reached(
+    compiler: &mut Compiler,
+    limit: Limit,
+    part: &Part,
+    context: Context,
+) -> Result<()> {
     if context.is_certain() {
-        return Err(compiler.options.limits.exceeded(limit).with_path(&part.path));
+        return Err(compiler
+            .options
+            .limits
+            .exceeded(limit)
+            .with_path(&part.path));
     }
     let failure = compiler.graph.exceed(limit)?;
     compiler.cell(failure, Role::Computed, context.place(part))?;
@@ -419,18 +531,30 @@ fn warn_of_unknown_type(lowering: &mut Lowering, name: &str, item: &Part, contex
     let message = match (name, context.graphic) {
         ("", None) => "this component has no `type`, so it is left out".to_owned(),
         ("", Some(_)) => "this element has no `type`, so it is left out".to_owned(),
-        (_, None) => format!("unknown component or layout `{}`, which is left out", text::brief(name)),
+        (_, None) => format!(
+            "unknown component or layout `{}`, which is left out",
+            text::brief(name)
+        ),
         (_, Some(_)) => format!("unknown element `{}`, which is left out", text::brief(name)),
     };
     let library = lowering.library;
-    let help = lowering.session.suggest(name, || library.type_names(context.graphic));
+    let help = lowering
+        .session
+        .suggest(name, || library.type_names(context.graphic));
     let place = item.get("type").unwrap_or_else(|| item.clone());
-    lowering.session.warn(Error::new(ErrorKind::Name, message).with_optional_help(help), &place.path);
+    lowering.session.warn(
+        Error::new(ErrorKind::Name, message).with_optional_help(help),
+        &place.path,
+    );
 }
 
 /// The value of a pattern. It is a tree of elements, so it is compiled as a separate program, and
 /// run once.
-fn compile_pattern<'a>(outer: &mut Lowering<'a, '_>, part: &Part<'a>, graphic: GraphicId) -> Result<Id> {
+fn compile_pattern<'a>(
+    outer: &mut Lowering<'a, '_>,
+    part: &Part<'a>,
+    graphic: GraphicId,
+) -> Result<Id> {
     let options = outer.compiler().options;
     let language = outer.compiler().language;
     let mut compiler = Compiler::new(options, outer.host, language, options.metrics(), true)?;
@@ -443,16 +567,28 @@ fn compile_pattern<'a>(outer: &mut Lowering<'a, '_>, part: &Part<'a>, graphic: G
 
     let mut inflater = Inflater::new(lowering, 0);
     let written = graphics::properties_of_top(part, &PATTERN);
-    inflater.component(&PATTERN, part, &written, Context { graphic: Some(graphic), ..TOP })?;
+    inflater.component(
+        &PATTERN,
+        part,
+        &written,
+        Context {
+            graphic: Some(graphic),
+            ..TOP
+        },
+    )?;
     let size = inflater.lowering.graph().size() - outer.graph().size();
     inflater.compile_templates()?;
     outer.graph().spend(size)?;
     let compiled = inflater.finish()?;
     outer.session.warn_of_all(compiled.warnings);
-    let program = compiled.program.map_err(|mut errors| errors.swap_remove(0))?;
+    let program = compiled
+        .program
+        .map_err(|mut errors| errors.swap_remove(0))?;
 
     let mut instance = Instance::new(Arc::new(program));
     instance.run();
-    outer.graph().spend(instance.instructions_spent() as usize / 16)?;
+    outer
+        .graph()
+        .spend(instance.instructions_spent() as usize / 16)?;
     outer.graph().value(&instance.to_value()?)
 }

@@ -40,11 +40,18 @@ impl<'a> Alternative<'a> {
 
     /// Each of `items`, with nothing but its `when` to decide.
     pub fn all(items: Vec<Part<'a>>) -> Vec<Self> {
-        items.into_iter().map(|item| Self::new(item, None)).collect()
+        items
+            .into_iter()
+            .map(|item| Self::new(item, None))
+            .collect()
     }
 
     /// The context in which the item applies, unless it never does.
-    pub fn where_it_applies(&self, lowering: &mut Lowering, context: Context) -> Result<Option<Context>> {
+    pub fn where_it_applies(
+        &self,
+        lowering: &mut Lowering,
+        context: Context,
+    ) -> Result<Option<Context>> {
         let mut when = None;
         if lowering.library.has_conditions(context.graphic) {
             when = self.item.get("when");
@@ -74,7 +81,9 @@ impl<'a> Alternative<'a> {
         let item_position = compiler.graph.number(filter.item_position as f64);
         let is_its_row = compiler.graph.equal(row_position, item_position);
         let is_for_data = compiler.graph.constant(filter.is_for_data.into());
-        compiler.graph.select(data_is_empty, is_its_row, is_for_data)
+        compiler
+            .graph
+            .select(data_is_empty, is_its_row, is_for_data)
     }
 }
 
@@ -98,10 +107,15 @@ pub fn under<'a, const N: usize>(
             items.extend(written.elements());
             continue;
         }
-        if item.json.as_str().is_some_and(|text| lowering.has_expression(text)) {
+        if item
+            .json
+            .as_str()
+            .is_some_and(|text| lowering.has_expression(text))
+        {
             let value = lowering.begin(&item)?;
             if lowering.graph().as_constant(value) != Some(Word::NULL) {
-                let message = "components cannot come from data or from an expression, so this is left out";
+                let message =
+                    "components cannot come from data or from an expression, so this is left out";
                 lowering.warn(ErrorKind::Document, message, &item);
             }
         }
@@ -114,7 +128,11 @@ pub fn under<'a, const N: usize>(
 
 /// The node for what an item adds to the `ordinal` of the next: 1, 0 if it is skipped, or -1 if it
 /// starts the count again. It is null if none of its `outcomes` exists.
-pub fn ordinal_stride(compiler: &mut Compiler, outcomes: &[Outcome], context: Context) -> Result<Id> {
+pub fn ordinal_stride(
+    compiler: &mut Compiler,
+    outcomes: &[Outcome],
+    context: Context,
+) -> Result<Id> {
     compiler.graph.start_binding();
     let mut result = compiler.graph.constant(Word::NULL);
     for outcome in outcomes.iter().rev() {

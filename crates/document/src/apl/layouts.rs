@@ -12,7 +12,8 @@ pub struct LayoutStack<'a> {
     deepest: usize,
     /// The program size spent on layouts that stand for themselves.
     spent: usize,
-    /// While such a layout is open, the size of the program when `spent` was last brought up to date.
+    /// While such a layout is open, the size of the program when `spent` was last brought up to
+    /// date.
     counted_to: Option<usize>,
 }
 
@@ -34,11 +35,22 @@ pub enum Admission {
 
 impl<'a> LayoutStack<'a> {
     pub fn new(deepest: usize) -> Self {
-        Self { open: Vec::new(), deepest, spent: 0, counted_to: None }
+        Self {
+            open: Vec::new(),
+            deepest,
+            spent: 0,
+            counted_to: None,
+        }
     }
 
     /// Opens a layout for a component at `depth`. An error ends this attempt at the document.
-    pub fn enter(&mut self, name: &'a str, depth: usize, program_size: usize, limits: &Limits) -> Result<Admission> {
+    pub fn enter(
+        &mut self,
+        name: &'a str,
+        depth: usize,
+        program_size: usize,
+        limits: &Limits,
+    ) -> Result<Admission> {
         if let Some(counted_to) = self.counted_to {
             self.spent += program_size - counted_to;
             self.counted_to = Some(program_size);
@@ -57,7 +69,11 @@ impl<'a> LayoutStack<'a> {
         if starts_recursion {
             self.counted_to = Some(program_size);
         }
-        self.open.push(OpenLayout { name, depth, starts_recursion });
+        self.open.push(OpenLayout {
+            name,
+            depth,
+            starts_recursion,
+        });
         Ok(Admission::Entered)
     }
 
@@ -75,7 +91,10 @@ impl<'a> LayoutStack<'a> {
 
     /// The layouts that a component at this depth would be the top of.
     pub fn names_at(&self, depth: usize) -> impl Iterator<Item = &'a str> {
-        self.open.iter().filter(move |layout| layout.depth == depth).map(|layout| layout.name)
+        self.open
+            .iter()
+            .filter(move |layout| layout.depth == depth)
+            .map(|layout| layout.name)
     }
 
     /// How many layouts are open.

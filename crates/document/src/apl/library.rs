@@ -24,7 +24,8 @@ pub struct Library<'a> {
     pub layouts: ByName<'a, Part<'a>>,
     /// There are none without the `typed` setting.
     pub graphics: ByName<'a, Graphic<'a>>,
-    /// The user-defined commands and the names of the extensions. There are none without the `commands` setting.
+    /// The user-defined commands and the names of the extensions. There are none without the
+    /// `commands` setting.
     pub commands: ByName<'a, Part<'a>>,
     pub extensions: BTreeSet<&'a str>,
     pub book: StyleBook<'a>,
@@ -57,7 +58,11 @@ fn reading_states(book: &StyleBook) -> Vec<bool> {
     let mut reads = Vec::<bool>::new();
     for style in &book.styles {
         let text = style.json.to_string();
-        reads.push(text.contains("state") || text.contains("eval") || style.bases.iter().any(|&base| reads[base]));
+        reads.push(
+            text.contains("state")
+                || text.contains("eval")
+                || style.bases.iter().any(|&base| reads[base]),
+        );
     }
     reads
 }
@@ -103,7 +108,14 @@ impl<'a> Library<'a> {
         for (name, part) in definitions(&self.sources, "graphics") {
             let has_conditions = graphic::has_conditions(part.json);
             let styles = self.book.load(part.json, &self.styles);
-            self.graphics.insert(name, Graphic { part, has_conditions, styles });
+            self.graphics.insert(
+                name,
+                Graphic {
+                    part,
+                    has_conditions,
+                    styles,
+                },
+            );
         }
     }
 
@@ -137,14 +149,19 @@ impl<'a> Library<'a> {
         let vocabulary = self.vocabulary_in(graphic);
         let mut names: Vec<&str> = vocabulary.spellings().collect();
         if graphic.is_none() {
-            names.extend(self.layouts.keys().filter(|name| vocabulary.kind(name).is_none()));
+            names.extend(
+                self.layouts
+                    .keys()
+                    .filter(|name| vocabulary.kind(name).is_none()),
+            );
         }
         names
     }
 
     /// Whether a name is one of the [`type_names`](Self::type_names).
     pub fn is_type(&self, name: &str, graphic: Option<GraphicId>) -> bool {
-        self.vocabulary_in(graphic).kind(name).is_some() || graphic.is_none() && self.layouts.contains_key(name)
+        self.vocabulary_in(graphic).kind(name).is_some()
+            || graphic.is_none() && self.layouts.contains_key(name)
     }
 
     /// Whether a value is a map whose `type` names a command.
@@ -154,7 +171,8 @@ impl<'a> Library<'a> {
         };
         commands::named(name).is_some()
             || self.commands.contains_key(name)
-            || commands::extension_of(name).is_some_and(|extension| self.extensions.contains(extension))
+            || commands::extension_of(name)
+                .is_some_and(|extension| self.extensions.contains(extension))
     }
 
     pub fn document(&self) -> &Part<'a> {
@@ -184,9 +202,13 @@ impl<'a> Library<'a> {
     /// A style of the book, with its path.
     pub fn style_part(&self, position: usize) -> Part<'a> {
         let style = &self.book.styles[position];
-        let owner =
-            self.sources.get(style.owner).unwrap_or_else(|| &self.graphics[style.owner - self.sources.len()].part);
-        owner.entry("styles", style.json).entry(style.name, style.json)
+        let owner = self
+            .sources
+            .get(style.owner)
+            .unwrap_or_else(|| &self.graphics[style.owner - self.sources.len()].part);
+        owner
+            .entry("styles", style.json)
+            .entry(style.name, style.json)
     }
 
     /// What is wrong with the imports, the environment and the styles.
@@ -196,7 +218,8 @@ impl<'a> Library<'a> {
         for (position, style) in self.book.styles.iter().enumerate() {
             if let Some(base) = style.looping_base {
                 let message = format!("extending `{}` leads back to this style", text::brief(base));
-                let warning = Error::new(ErrorKind::Document, message).with_help("nothing is inherited from it");
+                let warning = Error::new(ErrorKind::Document, message)
+                    .with_help("nothing is inherited from it");
                 warnings.push(warning.with_path(&self.style_part(position).path));
             }
         }

@@ -12,8 +12,8 @@ use super::part::Part;
 pub enum Shape {
     /// Anywhere: what looks like a command in it may be run.
     Data,
-    /// The JSON is a list of commands. Those of its elements that are strings are evaluated with its
-    /// component.
+    /// The JSON is a list of commands. Those of its elements that are strings are evaluated with
+    /// its component.
     Handler,
     /// As `Handler`, but each element is an entry that has `commands`, as in `handleTick`.
     Entries,
@@ -32,7 +32,8 @@ pub struct Literal<'a> {
 #[derive(Default)]
 pub struct Literals<'a> {
     known: AHashMap<*const Value, Word>,
-    /// All literals so far. Their commands wait for the whole tree, which tells what names can be hidden.
+    /// All literals so far. Their commands wait for the whole tree, which tells what names can be
+    /// hidden.
     in_order: Vec<(Literal<'a>, Shape)>,
 }
 
@@ -44,7 +45,13 @@ impl<'a> Literals<'a> {
         }
         let word = graph.import(part.json)?;
         self.known.insert(part.json, word);
-        self.in_order.push((Literal { part: part.clone(), word }, shape));
+        self.in_order.push((
+            Literal {
+                part: part.clone(),
+                word,
+            },
+            shape,
+        ));
         Ok(word)
     }
 

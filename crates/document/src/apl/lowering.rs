@@ -39,11 +39,19 @@ pub struct ChosenName {
 }
 
 impl<'a, 'c> Lowering<'a, 'c> {
-    pub fn new(session: Session<'c>, library: &'a Library<'a>, host: &'c Arc<Host>, has_commands: bool) -> Self {
+    pub fn new(
+        session: Session<'c>,
+        library: &'a Library<'a>,
+        host: &'c Arc<Host>,
+        has_commands: bool,
+    ) -> Self {
         Self {
             scope: AplScope::new(library.preamble),
             tree: TreeBuilder::default(),
-            is_reactive: session.compiler.options.is_reactive(library.document().json),
+            is_reactive: session
+                .compiler
+                .options
+                .is_reactive(library.document().json),
             declared_names: AHashSet::new(),
             session,
             library,
@@ -61,7 +69,8 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 
     pub fn warn(&mut self, kind: ErrorKind, message: impl Into<String>, part: &Part) {
-        self.session.warn(Error::new(kind, message.into()), &part.path);
+        self.session
+            .warn(Error::new(kind, message.into()), &part.path);
     }
 
     pub fn is_typed(&self) -> bool {
@@ -86,12 +95,20 @@ impl<'a, 'c> Lowering<'a, 'c> {
             Some(_) => !self.is_device(),
             None => self.is_reactive,
         };
-        if follows { Role::Computed } else { Role::Latched }
+        if follows {
+            Role::Computed
+        } else {
+            Role::Latched
+        }
     }
 
     /// The role of a cell for what a device evaluates only once.
     pub fn once_role(&self) -> Role {
-        if self.is_typed() && self.is_device() { Role::Latched } else { Role::Computed }
+        if self.is_typed() && self.is_device() {
+            Role::Latched
+        } else {
+            Role::Computed
+        }
     }
 
     /// The node for a part. It starts a new binding, so no earlier node may be in use.
@@ -141,7 +158,10 @@ impl<'a, 'c> Lowering<'a, 'c> {
             let texts = words.into_iter().filter_map(|word| heap.as_text(word));
             alternatives = Some(texts.map(str::to_owned).collect());
         }
-        Ok(ChosenName { name: self.keep(name, role, place)?, alternatives })
+        Ok(ChosenName {
+            name: self.keep(name, role, place)?,
+            alternatives,
+        })
     }
 
     /// The node for whether a chosen name has come to `name`.
@@ -152,7 +172,12 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 
     /// The context in which a condition holds too, unless the condition never does.
-    pub fn provided(&mut self, condition: Id, part: &Part, context: Context) -> Result<Option<Context>> {
+    pub fn provided(
+        &mut self,
+        condition: Id,
+        part: &Part,
+        context: Context,
+    ) -> Result<Option<Context>> {
         match self.graph().as_constant(condition) {
             Some(Word::FALSE) => Ok(None),
             Some(_) => Ok(Some(context)),
@@ -203,7 +228,9 @@ impl<'a, 'c> Lowering<'a, 'c> {
         written: Option<Part<'a>>,
     ) -> Result<()> {
         let outer = self.scope.innermost();
-        let id = self.tree.variable(&mut self.session.compiler, name, outer, content);
+        let id = self
+            .tree
+            .variable(&mut self.session.compiler, name, outer, content);
         self.scope.define(name, Some(id), value, written);
         if self.has_commands {
             self.declared_names.insert(name);
@@ -225,8 +252,17 @@ pub fn lower_json(session: &mut Session, scope: &mut dyn Scope, part: &Part) -> 
     }
 }
 
-fn lower_nested(session: &mut Session, scope: &mut dyn Scope, json: &Value, path: &mut String) -> Result<Id> {
-    session.compiler.graph.spend(1).map_err(|error| error.with_path(path))?;
+fn lower_nested(
+    session: &mut Session,
+    scope: &mut dyn Scope,
+    json: &Value,
+    path: &mut String,
+) -> Result<Id> {
+    session
+        .compiler
+        .graph
+        .spend(1)
+        .map_err(|error| error.with_path(path))?;
     let path_length = path.len();
     match json {
         Value::Text(text) => session.lower(text, Form::Template, path, scope),
@@ -235,7 +271,8 @@ fn lower_nested(session: &mut Session, scope: &mut dyn Scope, json: &Value, path
             for (index, item) in items.iter().enumerate() {
                 path::push_index(path, index);
                 let element = descend(|| lower_nested(session, scope, item, path))?;
-                // An expression that gives a list takes the place of its string, element by element.
+                // An expression that gives a list takes the place of its string, element by
+                // element.
                 let is_spread = item.as_str().is_some();
                 elements.push((element, is_spread));
                 path.truncate(path_length);

@@ -46,7 +46,12 @@ use crate::session::{Compiled, Session};
 /// that fits the budget of [`layouts::LayoutStack`].
 const RECURSION_DEPTHS: [usize; 8] = [usize::MAX, 12, 10, 8, 6, 4, 2, 1];
 
-pub fn compile(found: Found, options: &Options, host: &Arc<Host>, optimize: bool) -> Result<Compiled> {
+pub fn compile(
+    found: Found,
+    options: &Options,
+    host: &Arc<Host>,
+    optimize: bool,
+) -> Result<Compiled> {
     let language = options.language_of_apl(found.document);
     let preamble = options.preamble(found, &mut early_evaluator(options, host, language))?;
     let library = Library::new(found, &preamble, options)?;

@@ -23,13 +23,20 @@ pub fn declared<'a>(lowering: &mut Lowering, owner: &Part<'a>) -> Vec<(&'a str, 
     for parameter in owner.elements_of(["parameters", "parameter"]) {
         let name = parameter.field("name").unwrap_or(parameter.json).as_str();
         let Some(name) = name.filter(|name| path::is_identifier(name)) else {
-            lowering.warn(ErrorKind::Document, "a parameter needs a name that is an identifier", &parameter);
+            lowering.warn(
+                ErrorKind::Document,
+                "a parameter needs a name that is an identifier",
+                &parameter,
+            );
             continue;
         };
         if seen.insert(name) {
             named.push((name, parameter));
         } else {
-            let message = format!("`{}` is already a parameter, so this is left out", text::brief(name));
+            let message = format!(
+                "`{}` is already a parameter, so this is left out",
+                text::brief(name)
+            );
             lowering.warn(ErrorKind::Document, message, &parameter);
         }
     }
@@ -125,10 +132,16 @@ pub fn define_bindings<'a>(
     context: Context,
 ) -> Result<()> {
     for binding in owner.elements_of(["bind"]) {
-        let name = binding.field("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
+        let name = binding
+            .field("name")
+            .and_then(Value::as_str)
+            .filter(|name| path::is_identifier(name));
         match (name, binding.get("value")) {
             (Some(name), _) if lowering.scope.is_defined_since(name, outside) => {
-                let message = format!("`{}` is already bound here, so this is left out", text::brief(name));
+                let message = format!(
+                    "`{}` is already bound here, so this is left out",
+                    text::brief(name)
+                );
                 lowering.warn(ErrorKind::Document, message, &binding);
             }
             (Some(name), Some(part)) => {
@@ -163,7 +176,11 @@ pub fn variable(
         return Ok((lowering.compiler().bind(value, place)?, None));
     }
     // A variable's `type` converts what the host sets, but not what a command does.
-    let ty = if lowering.has_commands() { PropertyType::Any } else { ty };
+    let ty = if lowering.has_commands() {
+        PropertyType::Any
+    } else {
+        ty
+    };
     let setter = lowering.compiler().setter(place)?;
     let value = lowering.unless_set(value, setter, ty)?;
     let cell = lowering.compiler().cell(value, Role::Computed, place)?;
@@ -186,12 +203,19 @@ fn or_default<'a>(
 
 /// The node for what is passed to a parameter. A device leaves the strings inside a list or a map
 /// as they are, and those of commands that will run have to stay so in any mode.
-fn passed_value<'a>(lowering: &mut Lowering<'a, '_>, literals: &mut Literals<'a>, part: &Part<'a>) -> Result<Id> {
+fn passed_value<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    literals: &mut Literals<'a>,
+    part: &Part<'a>,
+) -> Result<Id> {
     if part.json.as_str().is_some() {
         return lowering.value(part);
     }
     let library = lowering.library;
-    let holds_commands = lowering.has_commands() && apl::as_list(part.json).iter().any(|json| library.is_command(json));
+    let holds_commands = lowering.has_commands()
+        && apl::as_list(part.json)
+            .iter()
+            .any(|json| library.is_command(json));
     if !lowering.is_device() && !holds_commands {
         return lowering.value(part);
     }

@@ -27,7 +27,11 @@ struct Known<'a> {
 
 impl<'a> Part<'a> {
     pub fn whole(json: &'a Value, path: &str) -> Self {
-        Self { json, path: path.into(), known: Rc::default() }
+        Self {
+            json,
+            path: path.into(),
+            known: Rc::default(),
+        }
     }
 
     /// The value under a key, where its path is not needed.
@@ -59,7 +63,11 @@ impl<'a> Part<'a> {
         PATH.with_borrow_mut(|path| {
             self.path.as_ref().clone_into(path);
             extend(path);
-            let part = Self { json, path: path.as_str().into(), known: Rc::clone(&self.known) };
+            let part = Self {
+                json,
+                path: path.as_str().into(),
+                known: Rc::clone(&self.known),
+            };
             path.clear();
             path.shrink_to(LONGEST_KEPT_PATH);
             part
@@ -103,8 +111,8 @@ impl<'a> Part<'a> {
     }
 }
 
-/// Fails if the paths of all parts would not fit in memory. Each is a copy, so one long key costs its length for every
-/// value under it.
+/// Fails if the paths of all parts would not fit in memory. Each is a copy, so one long key costs
+/// its length for every value under it.
 pub fn check_paths(json: &Value, path_length: usize, limits: &Limits) -> Result<()> {
     limits.check(Limit::Memory, unusual_bytes(json, path_length))
 }

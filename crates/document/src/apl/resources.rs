@@ -19,19 +19,31 @@ pub type CompilePattern = for<'a> fn(&mut Lowering<'a, '_>, &Part<'a>, GraphicId
 /// Defines the resources of the packages and of the document.
 pub fn load_document(lowering: &mut Lowering) -> Result<()> {
     for source in &lowering.library.sources {
-        Loader { lowering, graphic: None }.load(source)?;
+        Loader {
+            lowering,
+            graphic: None,
+        }
+        .load(source)?;
     }
     Ok(())
 }
 
 /// Defines a graphic's resources, unless they have been loaded.
-pub fn load_graphic(lowering: &mut Lowering, graphic: GraphicId, compile_pattern: CompilePattern) -> Result<()> {
+pub fn load_graphic(
+    lowering: &mut Lowering,
+    graphic: GraphicId,
+    compile_pattern: CompilePattern,
+) -> Result<()> {
     let part = &lowering.library.graphics[graphic].part;
     if part.field("resources").is_none() || !lowering.scope.add_resources_for(graphic) {
         return Ok(());
     }
     let outside = lowering.scope.enter_graphic(graphic);
-    Loader { lowering, graphic: Some((graphic, compile_pattern)) }.load(part)?;
+    Loader {
+        lowering,
+        graphic: Some((graphic, compile_pattern)),
+    }
+    .load(part)?;
     lowering.scope.leave_graphic(outside);
     Ok(())
 }
@@ -102,7 +114,11 @@ impl<'a> Loader<'_, 'a, '_> {
 
     /// Gives a resource `value` where its block applies. Elsewhere it keeps its earlier one.
     fn define(&mut self, name: String, value: Id, applies: Term, part: &Part) -> Result<()> {
-        let earlier = self.lowering.scope.resource_value(&name).unwrap_or(Term::Constant(Word::NULL));
+        let earlier = self
+            .lowering
+            .scope
+            .resource_value(&name)
+            .unwrap_or(Term::Constant(Word::NULL));
         let compiler = self.lowering.compiler();
         let applies = compiler.read(applies);
         let earlier = compiler.read(earlier);

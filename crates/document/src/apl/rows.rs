@@ -32,14 +32,25 @@ impl<'a> Rows<'a> {
         outside: Context,
     ) -> Result<Self> {
         let (repeater, data_is_empty) = add_table(lowering, data, items.len(), outside)?;
-        let context = Context { table: repeater.table, guard: None, parent_guard: None, is_top: true, ..outside };
+        let context = Context {
+            table: repeater.table,
+            guard: None,
+            parent_guard: None,
+            is_top: true,
+            ..outside
+        };
 
         let mut alternatives = Vec::new();
         for (item_position, item) in items.iter().enumerate() {
             let is_for_data = item.json.as_list().is_none();
             let mut filter = None;
             if items.len() > 1 || !is_for_data {
-                filter = Some(RowFilter { data_is_empty, row_position: repeater.position, item_position, is_for_data });
+                filter = Some(RowFilter {
+                    data_is_empty,
+                    row_position: repeater.position,
+                    item_position,
+                    is_for_data,
+                });
             }
             for element in item.elements() {
                 alternatives.push(Alternative::new(element, filter));
@@ -50,7 +61,12 @@ impl<'a> Rows<'a> {
             [only] if always_counts(lowering, only, context) => None,
             _ => Some(lowering.compiler().counters(&repeater)),
         };
-        let rows = Self { context, alternatives, repeater, counters };
+        let rows = Self {
+            context,
+            alternatives,
+            repeater,
+            counters,
+        };
         rows.define_variables(lowering, data, numbered)?;
         Ok(rows)
     }
@@ -101,7 +117,11 @@ fn always_counts(lowering: &Lowering, item: &Part, context: Context) -> bool {
     let Some(kind) = lowering.library.vocabulary_in(context.graphic).kind(name) else {
         return false;
     };
-    if lowering.is_typed() && kind.required().any(|property| item.field(property.name).is_none()) {
+    if lowering.is_typed()
+        && kind
+            .required()
+            .any(|property| item.field(property.name).is_none())
+    {
         return false;
     }
     item.field("when").is_none() && item.field("numbering").is_none()
@@ -131,7 +151,9 @@ fn add_table<'a>(
     let is_empty = compiler.bind(is_empty, place)?;
     let condition = compiler.read(is_empty);
     let outer_data = lowering.scope.read(compiler, "data");
-    let fallback = compiler.graph.list(std::iter::repeat_n((outer_data, false), item_count));
+    let fallback = compiler
+        .graph
+        .list(std::iter::repeat_n((outer_data, false), item_count));
     let source = compiler.graph.select(condition, fallback, list);
     let source = compiler.cell(source, Role::Computed, place)?;
     Ok((compiler.repeat(source, place), is_empty))

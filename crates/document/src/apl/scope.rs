@@ -107,7 +107,9 @@ impl<'a> AplScope<'a> {
     /// A scope for another program, with those of the resources in sight that are constant.
     pub fn with_constants_only(&self) -> Self {
         let mut scope = Self::new(self.preamble);
-        let constants = self.resources_in_sight().filter(|(_, value)| matches!(value, Term::Constant(_)));
+        let constants = self
+            .resources_in_sight()
+            .filter(|(_, value)| matches!(value, Term::Constant(_)));
         for (name, value) in constants {
             scope.define_resource(name.to_owned(), value);
         }
@@ -116,7 +118,13 @@ impl<'a> AplScope<'a> {
 
     /// Hides the variables so far, and returns what [`Self::leave_graphic`] goes back to.
     pub fn enter_graphic(&mut self, graphic: GraphicId) -> Boundary {
-        std::mem::replace(&mut self.boundary, Boundary { graphic: Some(graphic), floor: self.variables.len() })
+        std::mem::replace(
+            &mut self.boundary,
+            Boundary {
+                graphic: Some(graphic),
+                floor: self.variables.len(),
+            },
+        )
     }
 
     pub fn leave_graphic(&mut self, outside: Boundary) {
@@ -124,9 +132,22 @@ impl<'a> AplScope<'a> {
         self.boundary = outside;
     }
 
-    pub fn define(&mut self, name: &'a str, id: Option<VariableId>, value: Meaning, written: Option<Part<'a>>) {
+    pub fn define(
+        &mut self,
+        name: &'a str,
+        id: Option<VariableId>,
+        value: Meaning,
+        written: Option<Part<'a>>,
+    ) {
         let hidden = self.by_name.insert(name, self.variables.len());
-        self.variables.push(Variable { name, value, written, id, hidden, watcher: None });
+        self.variables.push(Variable {
+            name,
+            value,
+            written,
+            id,
+            hidden,
+            watcher: None,
+        });
     }
 
     pub fn watch_innermost(&mut self, handler: Part<'a>) {
@@ -139,7 +160,9 @@ impl<'a> AplScope<'a> {
     pub fn watched_since(&self, depth: usize) -> Vec<(Cell, Part<'a>)> {
         let mut watched = Vec::new();
         for variable in &self.variables[depth..] {
-            if let (Meaning::Term(Term::Cell(cell)), Some(handler)) = (&variable.value, &variable.watcher) {
+            if let (Meaning::Term(Term::Cell(cell)), Some(handler)) =
+                (&variable.value, &variable.watcher)
+            {
                 watched.push((*cell, handler.clone()));
             }
         }
@@ -153,19 +176,39 @@ impl<'a> AplScope<'a> {
 
     /// The variables that no other hides.
     fn unhidden(&self) -> impl Iterator<Item = &Variable<'a>> {
-        let is_innermost = |&(position, variable): &(usize, &Variable)| self.by_name[variable.name] == position;
-        let first = if matches!(self.view, View::Component) { self.boundary.floor } else { self.variables.len() };
-        self.variables.iter().enumerate().skip(first).filter(is_innermost).map(|(_, variable)| variable)
+        let is_innermost =
+            |&(position, variable): &(usize, &Variable)| self.by_name[variable.name] == position;
+        let first = if matches!(self.view, View::Component) {
+            self.boundary.floor
+        } else {
+            self.variables.len()
+        };
+        self.variables
+            .iter()
+            .enumerate()
+            .skip(first)
+            .filter(is_innermost)
+            .map(|(_, variable)| variable)
     }
 
     /// What a template that is called at `place` is to see, by name.
     pub fn visible(&self, compiler: &mut Compiler, place: Place) -> Result<Vec<Visible<'a>>> {
         compiler.graph.spend(4 * self.variables.len())?;
         let mut visible = Vec::new();
-        for Variable { name, value, written, .. } in self.unhidden() {
+        for Variable {
+            name,
+            value,
+            written,
+            ..
+        } in self.unhidden()
+        {
             compiler.graph.start_binding();
             let value = value.read(compiler);
-            visible.push(Visible { name, value: compiler.bind(value, place)?, written: written.clone() });
+            visible.push(Visible {
+                name,
+                value: compiler.bind(value, place)?,
+                written: written.clone(),
+            });
         }
         visible.sort_unstable_by_key(|variable| variable.name);
         Ok(visible)
@@ -190,7 +233,9 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn is_defined_since(&self, name: &str, depth: usize) -> bool {
-        self.by_name.get(name).is_some_and(|&position| position >= depth)
+        self.by_name
+            .get(name)
+            .is_some_and(|&position| position >= depth)
     }
 
     fn find(&self, name: &str) -> Option<&Variable<'a>> {
@@ -211,12 +256,18 @@ impl<'a> AplScope<'a> {
 
     /// The JSON that was passed for a parameter, if `part` is nothing but `${parameter}`.
     pub fn written(&self, part: &Part) -> Option<Part<'a>> {
-        self.find(apl::lone_variable(part.json.as_str()?)?)?.written.clone()
+        self.find(apl::lone_variable(part.json.as_str()?)?)?
+            .written
+            .clone()
     }
 
     /// Whose resources come first here.
     fn owner(&self) -> Option<GraphicId> {
-        if self.resources.contains_key(&self.boundary.graphic) { self.boundary.graphic } else { None }
+        if self.resources.contains_key(&self.boundary.graphic) {
+            self.boundary.graphic
+        } else {
+            None
+        }
     }
 
     /// Gives a graphic resources of its own, and tells whether it had none.
@@ -227,7 +278,10 @@ impl<'a> AplScope<'a> {
     }
 
     pub fn resource_value(&self, name: &str) -> Option<Term> {
-        [self.owner(), None].iter().find_map(|owner| self.resources.get(owner)?.by_name.get(name)).copied()
+        [self.owner(), None]
+            .iter()
+            .find_map(|owner| self.resources.get(owner)?.by_name.get(name))
+            .copied()
     }
 
     pub fn define_resource(&mut self, name: String, value: Term) {
@@ -240,7 +294,9 @@ impl<'a> AplScope<'a> {
     /// The document's resources, and then the graphic's. A later one hides an earlier one.
     fn resources_in_sight(&self) -> impl Iterator<Item = (&str, Term)> {
         let owners = [None].into_iter().chain(self.owner().map(Some));
-        let all = owners.filter_map(|owner| self.resources.get(&owner)).flat_map(|resources| &resources.by_name);
+        let all = owners
+            .filter_map(|owner| self.resources.get(&owner))
+            .flat_map(|resources| &resources.by_name);
         all.map(|(name, &value)| (name.as_str(), value))
     }
 
@@ -250,10 +306,14 @@ impl<'a> AplScope<'a> {
             return Ok(known);
         }
         let now = compiler.time(apl::TIMES[time])?;
-        Ok(*self.first_times[time].insert(compiler.cell(now, Role::Latched, Place::default())?.into()))
+        Ok(*self.first_times[time]
+            .insert(compiler.cell(now, Role::Latched, Place::default())?.into()))
     }
 
-    fn map_of<'n>(compiler: &mut Compiler, entries: impl Iterator<Item = (&'n str, Meaning)>) -> Result<Id> {
+    fn map_of<'n>(
+        compiler: &mut Compiler,
+        entries: impl Iterator<Item = (&'n str, Meaning)>,
+    ) -> Result<Id> {
         let mut keys_and_values = Vec::new();
         for (name, value) in entries {
             keys_and_values.push(compiler.graph.text(name)?);
@@ -271,16 +331,23 @@ impl Scope for AplScope<'_> {
         let value = match (self.find(name), name, time, self.view) {
             (Some(variable), ..) => return Ok(variable.value.read(compiler)),
             (_, "viewport", ..) => import_once(compiler, &mut self.viewport, &preamble.viewport)?,
-            (_, "environment", ..) => import_once(compiler, &mut self.environment, &preamble.environment)?,
+            (_, "environment", ..) => {
+                import_once(compiler, &mut self.environment, &preamble.environment)?
+            }
             (_, "state", _, View::Style(states)) => {
                 let mut parts = Vec::new();
                 for (position, name) in apl::STATES.into_iter().enumerate() {
-                    parts.extend([compiler.graph.text(name)?, read_state(compiler, states, position)]);
+                    parts.extend([
+                        compiler.graph.text(name)?,
+                        read_state(compiler, states, position),
+                    ]);
                 }
                 compiler.graph.spend(apl::STATES.len())?;
                 return Ok(compiler.graph.object(parts));
             }
-            (.., Some(time), View::Style(_)) if compiler.language.device => self.first_time(compiler, time)?,
+            (.., Some(time), View::Style(_)) if compiler.language.device => {
+                self.first_time(compiler, time)?
+            }
             (.., Some(_), _) => return compiler.time(name),
             _ if name == apl::DISPLAY_STATE.0 => {
                 let first = compiler.graph.heap().key(apl::DISPLAY_STATE.1)?;
@@ -301,31 +368,50 @@ impl Scope for AplScope<'_> {
 
     fn resources(&mut self, compiler: &mut Compiler) -> Result<Option<Id>> {
         let owner = self.owner();
-        let Some(known) = self.resources.get(&owner).map(|resources| resources.map) else { return Ok(None) };
+        let Some(known) = self.resources.get(&owner).map(|resources| resources.map) else {
+            return Ok(None);
+        };
         let map = match known {
             Some(map) => map,
             None => {
                 let map = Self::map_of(
                     compiler,
-                    self.resources_in_sight().map(|(name, value)| (name, Meaning::Term(value))),
+                    self.resources_in_sight()
+                        .map(|(name, value)| (name, Meaning::Term(value))),
                 )?;
-                *self.resources.entry(owner).or_default().map.insert(compiler.bind(map, Place::default())?)
+                *self
+                    .resources
+                    .entry(owner)
+                    .or_default()
+                    .map
+                    .insert(compiler.bind(map, Place::default())?)
             }
         };
         Ok(Some(compiler.read(map)))
     }
 
     fn everything(&mut self, compiler: &mut Compiler) -> Result<Id> {
-        let resources = self.resources(compiler)?.unwrap_or_else(|| compiler.graph.constant(Word::NULL));
+        let resources = self
+            .resources(compiler)?
+            .unwrap_or_else(|| compiler.graph.constant(Word::NULL));
         compiler.graph.spend(self.variables.len() / 4)?;
-        let variables =
-            Self::map_of(compiler, self.unhidden().map(|variable| (variable.name, variable.value.clone())))?;
+        let variables = Self::map_of(
+            compiler,
+            self.unhidden()
+                .map(|variable| (variable.name, variable.value.clone())),
+        )?;
         let mut globals = Vec::new();
-        for name in apl::TIMES.into_iter().chain(["viewport", "environment", "state", apl::DISPLAY_STATE.0]) {
+        for name in
+            apl::TIMES
+                .into_iter()
+                .chain(["viewport", "environment", "state", apl::DISPLAY_STATE.0])
+        {
             globals.extend([compiler.graph.text(name)?, self.variable(compiler, name)?]);
         }
         let globals = compiler.graph.object(globals);
-        Ok(compiler.graph.list([resources, variables, globals].map(|map| (map, false))))
+        Ok(compiler
+            .graph
+            .list([resources, variables, globals].map(|map| (map, false))))
     }
 }
 

@@ -27,7 +27,9 @@ impl<'a> Settable<'a> {
 
     /// Whether any command of the document or of its packages has this as its `property`.
     pub fn is_set_by_a_command(&mut self, library: &Library<'a>, name: &str) -> bool {
-        self.set_names.get_or_insert_with(|| set_names(library)).contains(name)
+        self.set_names
+            .get_or_insert_with(|| set_names(library))
+            .contains(name)
     }
 }
 

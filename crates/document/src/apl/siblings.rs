@@ -22,11 +22,21 @@ pub struct Siblings {
 
 impl Siblings {
     /// Starts on `length` items, and defines that variable.
-    pub fn begin(lowering: &mut Lowering, length: usize, numbered: Term, context: Context) -> Result<Self> {
+    pub fn begin(
+        lowering: &mut Lowering,
+        length: usize,
+        numbered: Term,
+        context: Context,
+    ) -> Result<Self> {
         if lowering.library.has_conditions(context.graphic) {
             lowering.define("length", Term::Constant(Word::number(length as f64)))?;
         }
-        Ok(Self { index: Count::INDEX, ordinal: Count::ORDINAL, numbered, context })
+        Ok(Self {
+            index: Count::INDEX,
+            ordinal: Count::ORDINAL,
+            numbered,
+            context,
+        })
     }
 
     /// Defines the `index` and the `ordinal` of the next item.
@@ -45,7 +55,12 @@ impl Siblings {
     }
 
     /// Goes past an item, which counts only where one of its `outcomes` exists.
-    pub fn advance(&mut self, lowering: &mut Lowering, item: &Part, outcomes: &[Outcome]) -> Result<()> {
+    pub fn advance(
+        &mut self,
+        lowering: &mut Lowering,
+        item: &Part,
+        outcomes: &[Outcome],
+    ) -> Result<()> {
         let compiler = &mut lowering.session.compiler;
         let place = self.context.place(item);
         let ordinal_stride = items::ordinal_stride(compiler, outcomes, self.context)?;
@@ -53,10 +68,12 @@ impl Siblings {
         let one = compiler.graph.number(1.0);
         let is_missing = compiler.graph.is_word(ordinal_stride, Word::NULL);
         let stride = compiler.graph.select(is_missing, zero, one);
-        self.index.advance(stride, compiler, &mut lowering.tree, place)?;
+        self.index
+            .advance(stride, compiler, &mut lowering.tree, place)?;
         if self.numbered != Term::Constant(Word::FALSE) {
             let stride = compiler.graph.select(is_missing, zero, ordinal_stride);
-            self.ordinal.advance(stride, compiler, &mut lowering.tree, place)?;
+            self.ordinal
+                .advance(stride, compiler, &mut lowering.tree, place)?;
         }
         Ok(())
     }

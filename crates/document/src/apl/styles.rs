@@ -38,7 +38,10 @@ impl<'a> Styles<'a> {
 
     /// The properties that any of the styles sets, each once.
     pub fn keys(&self) -> IndexSet<&'a str, ahash::RandomState> {
-        self.0.iter().flat_map(|(_, style)| style.keys().copied()).collect()
+        self.0
+            .iter()
+            .flat_map(|(_, style)| style.keys().copied())
+            .collect()
     }
 
     /// The node for what the styles give a property, as `convert` makes it, or else `otherwise`.
@@ -71,7 +74,8 @@ impl<'a> Styles<'a> {
 /// Compiles styles, and keeps those that any component can share.
 #[derive(Default)]
 pub struct StyleCompiler<'a> {
-    /// The styles that have been compiled, by the style's position in the book, the graphic that it is used in, and constant states.
+    /// The styles that have been compiled, by the style's position in the book, the graphic that it
+    /// is used in, and constant states.
     shared: AHashMap<(usize, Option<GraphicId>, States), Rc<Style<'a>>>,
 }
 
@@ -91,7 +95,11 @@ impl<'a> StyleCompiler<'a> {
         let chosen = lowering.choose_name(text, lowering.once_role(), place)?;
         let names = match chosen.alternatives {
             Some(names) => names,
-            None => library.style_names(context.graphic).into_iter().map(str::to_owned).collect(),
+            None => library
+                .style_names(context.graphic)
+                .into_iter()
+                .map(str::to_owned)
+                .collect(),
         };
         let mut styles = Vec::new();
         for name in names {
@@ -126,12 +134,18 @@ impl<'a> StyleCompiler<'a> {
         if let Some(known) = self.shared.get(&key) {
             return Ok(Rc::clone(known));
         }
-        let is_shared = states.iter().all(|state| matches!(state, Term::Constant(_)));
+        let is_shared = states
+            .iter()
+            .all(|state| matches!(state, Term::Constant(_)));
         let context = if is_shared { TOP } else { context };
         let mut style = Style::default();
         let outer_view = std::mem::replace(&mut lowering.scope.view, View::Style(states));
         for source in with_bases(lowering, position)? {
-            for block in lowering.library.style_part(source).elements_of(["values", "value"]) {
+            for block in lowering
+                .library
+                .style_part(source)
+                .elements_of(["values", "value"])
+            {
                 add_block(lowering, &mut style, &block, context)?;
             }
         }
@@ -144,8 +158,8 @@ impl<'a> StyleCompiler<'a> {
     }
 }
 
-/// A style after all that it extends. One that is reached in several ways counts where it is reached
-/// last.
+/// A style after all that it extends. One that is reached in several ways counts where it is
+/// reached last.
 fn with_bases(lowering: &mut Lowering, position: usize) -> Result<Vec<usize>> {
     let mut last_first = Vec::new();
     let mut seen = AHashSet::new();
@@ -161,7 +175,12 @@ fn with_bases(lowering: &mut Lowering, position: usize) -> Result<Vec<usize>> {
     Ok(last_first)
 }
 
-fn add_block<'a>(lowering: &mut Lowering, style: &mut Style<'a>, block: &Part<'a>, context: Context) -> Result<()> {
+fn add_block<'a>(
+    lowering: &mut Lowering,
+    style: &mut Style<'a>,
+    block: &Part<'a>,
+    context: Context,
+) -> Result<()> {
     lowering.graph().spend(1 + block.key_count())?;
     let condition = match block.get("when") {
         Some(when) => lowering.term(&when, PropertyType::Boolean, context)?,

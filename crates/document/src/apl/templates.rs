@@ -59,8 +59,8 @@ struct Key<'a> {
 struct Signature {
     table: TableId,
     anchor: NodeId,
-    /// The terms that the template sees: the variables of its key, the parent's states, and last whether
-    /// the parent is numbered. Each column is a parameter.
+    /// The terms that the template sees: the variables of its key, the parent's states, and last
+    /// whether the parent is numbered. Each column is a parameter.
     terms: Vec<Term>,
 }
 
@@ -92,7 +92,9 @@ impl<'a> Templates<'a> {
     /// Whether children have to be a template. Where nothing is in doubt, constants end a
     /// recursion, or else a limit does now.
     pub fn is_needed_for(&self, children: ChildList) -> bool {
-        let is_recursive = self.recursive.contains(&std::ptr::from_ref(children.parent.json));
+        let is_recursive = self
+            .recursive
+            .contains(&std::ptr::from_ref(children.parent.json));
         children.context.choices > MOST_CHOICES || is_recursive && !children.context.is_certain()
     }
 
@@ -103,21 +105,41 @@ impl<'a> Templates<'a> {
         children: ChildList<'a, '_>,
         open_layouts: usize,
     ) -> Result<()> {
-        let ChildList { parent, shape, numbered, context } = children;
-        let Context { parent_kind, graphic, .. } = context;
+        let ChildList {
+            parent,
+            shape,
+            numbered,
+            context,
+        } = children;
+        let Context {
+            parent_kind,
+            graphic,
+            ..
+        } = context;
         let place = context.place(parent);
-        let variables = lowering.scope.visible(&mut lowering.session.compiler, place)?;
+        let variables = lowering
+            .scope
+            .visible(&mut lowering.session.compiler, place)?;
         let mut names = Vec::new();
         let mut given = Vec::new();
         for variable in &variables {
-            let written = variable.written.as_ref().map(|part| std::ptr::from_ref(part.json));
+            let written = variable
+                .written
+                .as_ref()
+                .map(|part| std::ptr::from_ref(part.json));
             names.push((variable.name, written));
             given.push(variable.value);
         }
         given.extend(context.states);
         given.push(numbered);
 
-        let key = Key { parent: parent.json, shape, parent_kind, graphic, names };
+        let key = Key {
+            parent: parent.json,
+            shape,
+            parent_kind,
+            graphic,
+            names,
+        };
         let signature = match self.known.get(&key) {
             Some(known) if known.serves(&given) => known.clone(),
             earlier => {
@@ -142,7 +164,12 @@ impl<'a> Templates<'a> {
             }
         }
         let node = context.parent.expect("children have a parent");
-        let call = TemplateCall { node, template: signature.table, arguments, layouts: open_layouts };
+        let call = TemplateCall {
+            node,
+            template: signature.table,
+            arguments,
+            layouts: open_layouts,
+        };
         lowering.compiler().call_template(call, place)
     }
 
@@ -167,12 +194,19 @@ impl Signature {
                 terms.push(compiler.parameter(table));
             }
         }
-        Self { table, anchor, terms }
+        Self {
+            table,
+            anchor,
+            terms,
+        }
     }
 
     /// Whether a call agrees with all the terms that are fixed.
     fn serves(&self, given: &[Term]) -> bool {
-        self.terms.iter().zip(given).all(|(&term, &given)| is_column(term) || term == given)
+        self.terms
+            .iter()
+            .zip(given)
+            .all(|(&term, &given)| is_column(term) || term == given)
     }
 }
 
@@ -180,21 +214,32 @@ impl<'a> Pending<'a> {
     /// Brings the template's variables into scope, and returns its children.
     pub fn enter(&self, lowering: &mut Lowering<'a, '_>) -> ChildList<'a, '_> {
         let (values, rest) = self.signature.terms.split_at(self.variables.len());
-        let (&numbered, states) = rest.split_last().expect("the last term tells whether the parent is numbered");
+        let (&numbered, states) = rest
+            .split_last()
+            .expect("the last term tells whether the parent is numbered");
         for (variable, &value) in self.variables.iter().zip(values) {
-            lowering.scope.inherit(variable.name, value, variable.written.clone());
+            lowering
+                .scope
+                .inherit(variable.name, value, variable.written.clone());
         }
         let context = Context {
             table: self.signature.table,
             parent: Some(self.signature.anchor),
             is_top: false,
             parent_kind: self.parent_kind,
-            states: states.try_into().expect("the parent's states follow the variables"),
+            states: states
+                .try_into()
+                .expect("the parent's states follow the variables"),
             graphic: self.graphic,
             choices: MOST_CHOICES,
             ..TOP
         };
-        ChildList { parent: &self.parent, shape: self.shape, numbered, context }
+        ChildList {
+            parent: &self.parent,
+            shape: self.shape,
+            numbered,
+            context,
+        }
     }
 }
 

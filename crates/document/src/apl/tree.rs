@@ -4,7 +4,8 @@ use ahash::AHashMap;
 use bindweed_compiler::{Compiler, Id, Place};
 use bindweed_core::{Limit, Result};
 use bindweed_runtime::plan::{
-    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tally, TallyId, Tree, Variable, VariableId,
+    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tally, TallyId, Tree,
+    Variable, VariableId,
 };
 
 #[derive(Default)]
@@ -40,17 +41,40 @@ impl TreeBuilder {
     pub fn name(&mut self, compiler: &mut Compiler, name: &str) -> StringId {
         match self.names.get(name) {
             Some(&known) => known,
-            None => *self.names.entry(name.to_owned()).or_insert(compiler.add_string(name)),
+            None => *self
+                .names
+                .entry(name.to_owned())
+                .or_insert(compiler.add_string(name)),
         }
     }
 
     /// Adds a component. Its properties have to follow before the next one is added.
-    pub fn node(&mut self, compiler: &mut Compiler, kind: &str, attachment: Attachment) -> Result<NodeId> {
-        let Attachment { table, parent, presence, scope } = attachment;
+    pub fn node(
+        &mut self,
+        compiler: &mut Compiler,
+        kind: &str,
+        attachment: Attachment,
+    ) -> Result<NodeId> {
+        let Attachment {
+            table,
+            parent,
+            presence,
+            scope,
+        } = attachment;
         let kind = self.name(compiler, kind);
         let first = self.tree.properties.next_idx();
-        let node = self.tree.nodes.push(Node { table, parent, kind, presence, properties: first..first, scope });
-        compiler.options.limits.check(Limit::Components, self.tree.nodes.len())?;
+        let node = self.tree.nodes.push(Node {
+            table,
+            parent,
+            kind,
+            presence,
+            properties: first..first,
+            scope,
+        });
+        compiler
+            .options
+            .limits
+            .check(Limit::Components, self.tree.nodes.len())?;
         Ok(node)
     }
 
@@ -59,7 +83,17 @@ impl TreeBuilder {
         let table = compiler.template(self.tree.nodes.next_idx());
         let kind = StringId::default();
         let properties = self.tree.properties.next_idx()..self.tree.properties.next_idx();
-        (table, self.tree.nodes.push(Node { table, parent: None, kind, presence: None, properties, scope: None }))
+        (
+            table,
+            self.tree.nodes.push(Node {
+                table,
+                parent: None,
+                kind,
+                presence: None,
+                properties,
+                scope: None,
+            }),
+        )
     }
 
     pub fn node_count(&self) -> usize {
@@ -71,7 +105,13 @@ impl TreeBuilder {
     }
 
     /// Adds a property to the last component.
-    pub fn property(&mut self, compiler: &mut Compiler, name: &str, value: PropertyValue, place: Place) -> Result<()> {
+    pub fn property(
+        &mut self,
+        compiler: &mut Compiler,
+        name: &str,
+        value: PropertyValue,
+        place: Place,
+    ) -> Result<()> {
         let PropertyValue { node, in_dp } = value;
         let source = match compiler.graph.as_constant(node) {
             Some(word) => {
@@ -97,7 +137,11 @@ impl TreeBuilder {
         content: Content,
     ) -> VariableId {
         let name = self.name(compiler, name);
-        self.tree.variables.push(Variable { name, outer, content })
+        self.tree.variables.push(Variable {
+            name,
+            outer,
+            content,
+        })
     }
 
     pub fn finish(self) -> Tree {

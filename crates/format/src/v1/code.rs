@@ -10,10 +10,12 @@ use super::unknown;
 
 /// Adds `item` if it is not there yet.
 fn position_in<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
-    list.iter().position(|known| *known == item).unwrap_or_else(|| {
-        list.push(item);
-        list.len() - 1
-    })
+    list.iter()
+        .position(|known| *known == item)
+        .unwrap_or_else(|| {
+            list.push(item);
+            list.len() - 1
+        })
 }
 
 /// Where the argument table has a call's callee.
@@ -27,7 +29,10 @@ pub fn export(bytecode: &Bytecode) -> Code {
     let mut arguments = bytecode.arguments.clone();
     let mut instructions = Vec::with_capacity(bytecode.instructions.len());
     for &instruction in &bytecode.instructions {
-        instructions.push((position_in(&mut opcodes, instruction.op) as u16, instruction.fields));
+        instructions.push((
+            position_in(&mut opcodes, instruction.op) as u16,
+            instruction.fields,
+        ));
         if instruction.op == Op::Call
             && let Some((callee, _)) = instruction.arguments(&bytecode.arguments)
             && let Some(builtin) = Builtin::numbered(callee.into())
@@ -45,23 +50,44 @@ pub fn export(bytecode: &Bytecode) -> Code {
 
 pub fn import(code: Code, registers: u32, functions: Vec<String>) -> Result<Bytecode> {
     let opcode = |name: &String| {
-        Op::ALL.iter().copied().find(|op| op.name() == name).ok_or_else(|| unknown("instruction", name))
+        Op::ALL
+            .iter()
+            .copied()
+            .find(|op| op.name() == name)
+            .ok_or_else(|| unknown("instruction", name))
     };
-    let builtin = |name: &String| Builtin::from_qualified_name(name).ok_or_else(|| unknown("function", name));
-    let opcodes = code.opcodes.iter().map(opcode).collect::<Result<Vec<_>>>()?;
-    let builtins = code.builtins.iter().map(builtin).collect::<Result<Vec<_>>>()?;
+    let builtin =
+        |name: &String| Builtin::from_qualified_name(name).ok_or_else(|| unknown("function", name));
+    let opcodes = code
+        .opcodes
+        .iter()
+        .map(opcode)
+        .collect::<Result<Vec<_>>>()?;
+    let builtins = code
+        .builtins
+        .iter()
+        .map(builtin)
+        .collect::<Result<Vec<_>>>()?;
     let mut instructions = Vec::with_capacity(code.instructions.len());
     let mut arguments = code.arguments.clone();
     for (opcode, fields) in code.instructions {
-        let op = *opcodes.get(usize::from(opcode)).ok_or_else(|| damaged("an instruction has no name"))?;
+        let op = *opcodes
+            .get(usize::from(opcode))
+            .ok_or_else(|| damaged("an instruction has no name"))?;
         let instruction = Instruction { op, fields };
         if op == Op::Call {
-            let callee =
-                instruction.arguments(&code.arguments).and_then(|(callee, _)| builtins.get(usize::from(callee)));
+            let callee = instruction
+                .arguments(&code.arguments)
+                .and_then(|(callee, _)| builtins.get(usize::from(callee)));
             let callee = callee.ok_or_else(|| damaged("a function has no name"))?;
             arguments[callee_position(instruction)] = callee.number() as i16;
         }
         instructions.push(instruction);
     }
-    Ok(Bytecode { instructions, arguments, registers, functions })
+    Ok(Bytecode {
+        instructions,
+        arguments,
+        registers,
+        functions,
+    })
 }

@@ -1,4 +1,5 @@
-//! From today's plan to the part of a file's body that version 1 has. What that cannot say gets a placeholder.
+//! From today's plan to the part of a file's body that version 1 has. What that cannot say gets a
+//! placeholder.
 
 use bindweed_apl::Metrics;
 use bindweed_dialects::{Delimiters, Dialect, Language};
@@ -9,12 +10,20 @@ use super::{code, constants, types as file};
 
 /// The body, and the wide integers among its constants.
 pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> (file::Body<'a>, Vec<(u32, i128)>) {
-    let Metrics { width, height, dp_per_pixel } = plan.metrics;
+    let Metrics {
+        width,
+        height,
+        dp_per_pixel,
+    } = plan.metrics;
     // The slots' first values come before the other constants.
     let constant = |id: ConstantId| id.raw().wrapping_add(plan.slots.len() as u32);
     let structure = file::Structure {
         language: language(plan.language),
-        metrics: file::Metrics { width, height, dp_per_pixel },
+        metrics: file::Metrics {
+            width,
+            height,
+            dp_per_pixel,
+        },
         root: root(plan.root),
         registers: bytecode.registers,
         slots: each(&plan.slots, |slot| role(slot.role)),
@@ -25,7 +34,10 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> (file::Body<'a>, Vec<(
         }),
         tables: plan.tables.iter().filter_map(table).collect(),
         steps: each(&plan.steps, step),
-        inputs: each(&plan.inputs.named, |&(name, slot)| file::Input { name: string(name), slot: slot.raw() }),
+        inputs: each(&plan.inputs.named, |&(name, slot)| file::Input {
+            name: string(name),
+            slot: slot.raw(),
+        }),
         data_slot: plan.inputs.map.map(|slot| slot.raw()),
         has_payload: plan.inputs.has_payload,
         read_paths: each(&plan.inputs.paths, |&path| string(path)),
@@ -48,9 +60,20 @@ pub fn export<'a>(plan: &'a Plan, bytecode: &Bytecode) -> (file::Body<'a>, Vec<(
         }),
         strings: &plan.strings.0,
     };
-    let constants = plan.slots.iter().map(|slot| slot.initial).chain(plan.constants.iter().copied());
+    let constants = plan
+        .slots
+        .iter()
+        .map(|slot| slot.initial)
+        .chain(plan.constants.iter().copied());
     let (constants, wide) = constants::export(&plan.heap, constants);
-    (file::Body { structure, code: code::export(bytecode), constants }, wide)
+    (
+        file::Body {
+            structure,
+            code: code::export(bytecode),
+            constants,
+        },
+        wide,
+    )
 }
 
 pub fn each<T, U>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {
@@ -65,7 +88,14 @@ fn span(start: u32, end: u32) -> file::Span {
     file::Span { start, end }
 }
 
-fn language(Language { dialect, device, delimiters, deferred }: Language) -> file::Language {
+fn language(
+    Language {
+        dialect,
+        device,
+        delimiters,
+        deferred,
+    }: Language,
+) -> file::Language {
     let dialect = match dialect {
         Dialect::Apl => file::Dialect::Apl,
         Dialect::Soy => file::Dialect::Soy,
@@ -79,7 +109,12 @@ fn language(Language { dialect, device, delimiters, deferred }: Language) -> fil
         Delimiters::Both => file::Delimiters::Both,
         _ => unreachable!("new delimiters need a new version"),
     };
-    file::Language { dialect, device, delimiters, deferred }
+    file::Language {
+        dialect,
+        device,
+        delimiters,
+        deferred,
+    }
 }
 
 fn root(root: plan::Root) -> file::Root {
@@ -166,7 +201,10 @@ fn property(property: &plan::Property, constant: impl Fn(ConstantId) -> u32) -> 
         plan::Source::Constant(id) => file::Source::Constant(constant(id)),
         plan::Source::Output(output) => file::Source::Output(output.raw()),
     };
-    file::Property { name: string(property.name), source }
+    file::Property {
+        name: string(property.name),
+        source,
+    }
 }
 
 fn variable(variable: &plan::Variable, constant: impl Fn(ConstantId) -> u32) -> file::Variable {
@@ -174,9 +212,14 @@ fn variable(variable: &plan::Variable, constant: impl Fn(ConstantId) -> u32) -> 
         plan::Content::Constant(id) => file::Content::Constant(constant(id)),
         plan::Content::Count { .. } => file::Content::Constant(0),
         plan::Content::Cell(value) => file::Content::Cell(cell(value)),
-        plan::Content::Settable { value, setter } => {
-            file::Content::Settable { value: cell(value), setter: cell(setter) }
-        }
+        plan::Content::Settable { value, setter } => file::Content::Settable {
+            value: cell(value),
+            setter: cell(setter),
+        },
     };
-    file::Variable { name: string(variable.name), outer: variable.outer.map(|outer| outer.raw()), content }
+    file::Variable {
+        name: string(variable.name),
+        outer: variable.outer.map(|outer| outer.raw()),
+        content,
+    }
 }

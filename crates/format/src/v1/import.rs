@@ -1,4 +1,5 @@
-//! From a file's body to today's plan. Nothing is trusted here: the plan is verified afterwards, like any other.
+//! From a file's body to today's plan. Nothing is trusted here: the plan is verified afterwards,
+//! like any other.
 
 use bindweed_apl::Metrics;
 use bindweed_core::{Limits, Result};
@@ -9,32 +10,55 @@ use bindweed_vm::{Bytecode, Heap, damaged};
 use super::{code, constants, types as file};
 
 pub fn import(
-    file::Body { structure, code, constants }: file::Body,
+    file::Body {
+        structure,
+        code,
+        constants,
+    }: file::Body,
     wide: &[(u32, i128)],
     limits: Limits,
 ) -> Result<(Plan, Bytecode)> {
     let mut heap = Heap::new(limits);
     let constants = constants::import(&constants, wide, structure.language.device, &mut heap)?;
     let bytecode = code::import(code, structure.registers, structure.functions)?;
-    let (initial, pooled) =
-        constants.split_at_checked(structure.slots.len()).ok_or_else(|| damaged("a slot has no first value"))?;
-    let pool = Pool { start: initial.len() as u32 };
-    let file::Metrics { width, height, dp_per_pixel } = structure.metrics;
+    let (initial, pooled) = constants
+        .split_at_checked(structure.slots.len())
+        .ok_or_else(|| damaged("a slot has no first value"))?;
+    let pool = Pool {
+        start: initial.len() as u32,
+    };
+    let file::Metrics {
+        width,
+        height,
+        dp_per_pixel,
+    } = structure.metrics;
     let plan = Plan {
         language: language(structure.language),
-        metrics: Metrics { width, height, dp_per_pixel },
+        metrics: Metrics {
+            width,
+            height,
+            dp_per_pixel,
+        },
         root: root(structure.root),
         slots: structure
             .slots
             .into_iter()
             .zip(initial)
-            .map(|(saved, &initial)| plan::Slot { role: role(saved), initial })
+            .map(|(saved, &initial)| plan::Slot {
+                role: role(saved),
+                initial,
+            })
             .collect(),
         columns: each(structure.columns, |saved| column(saved, pool)),
-        tables: [plan::Table::Root].into_iter().chain(structure.tables.into_iter().map(table)).collect(),
+        tables: [plan::Table::Root]
+            .into_iter()
+            .chain(structure.tables.into_iter().map(table))
+            .collect(),
         steps: each(structure.steps, step),
         inputs: plan::Inputs {
-            named: each(structure.inputs, |input| (string(input.name), id(input.slot))),
+            named: each(structure.inputs, |input| {
+                (string(input.name), id(input.slot))
+            }),
             map: structure.data_slot.map(id),
             has_payload: structure.has_payload,
             paths: each(structure.read_paths, string),
@@ -93,7 +117,14 @@ pub fn string(file::Span { start, end }: file::Span) -> StringId {
     StringId { start, end }
 }
 
-fn language(file::Language { dialect, device, delimiters, deferred }: file::Language) -> Language {
+fn language(
+    file::Language {
+        dialect,
+        device,
+        delimiters,
+        deferred,
+    }: file::Language,
+) -> Language {
     let dialect = match dialect {
         file::Dialect::Apl => Dialect::Apl,
         file::Dialect::Soy => Dialect::Soy,
@@ -105,7 +136,12 @@ fn language(file::Language { dialect, device, delimiters, deferred }: file::Lang
         file::Delimiters::Angles => Delimiters::Angles,
         file::Delimiters::Both => Delimiters::Both,
     };
-    Language { dialect, device, delimiters, deferred }
+    Language {
+        dialect,
+        device,
+        delimiters,
+        deferred,
+    }
 }
 
 fn root(root: file::Root) -> plan::Root {
@@ -138,14 +174,26 @@ fn role(role: file::Role) -> plan::Role {
 }
 
 fn column(column: file::Column, pool: Pool) -> plan::Column {
-    let first_value = (column.role == file::Role::Constant).then(|| pool.constant(column.first_constant));
-    plan::Column { table: id(column.table), role: role(column.role), first_value }
+    let first_value =
+        (column.role == file::Role::Constant).then(|| pool.constant(column.first_constant));
+    plan::Column {
+        table: id(column.table),
+        role: role(column.role),
+        first_value,
+    }
 }
 
 fn table(table: file::Table) -> plan::Table {
     match table {
         file::Table::Fixed { rows } => plan::Table::Fixed(rows),
-        file::Table::Repeated { parent, source, length, data, position, site } => plan::Table::Repeated(plan::Repeat {
+        file::Table::Repeated {
+            parent,
+            source,
+            length,
+            data,
+            position,
+            site,
+        } => plan::Table::Repeated(plan::Repeat {
             parent: id(parent),
             source: cell(source),
             length: cell(length),
@@ -158,19 +206,31 @@ fn table(table: file::Table) -> plan::Table {
 
 fn step(step: file::Step) -> plan::Step {
     match step {
-        file::Step::Kernel { table, code, target, guard, in_dp, first_site, sites } => {
-            plan::Step::Kernel(plan::Kernel {
-                table: id(table),
-                code: code.start..code.end,
-                target: cell(target),
-                guard: guard.map(cell),
-                in_dp,
-                first_site: id(first_site),
-                sites_per_row: sites,
-            })
-        }
+        file::Step::Kernel {
+            table,
+            code,
+            target,
+            guard,
+            in_dp,
+            first_site,
+            sites,
+        } => plan::Step::Kernel(plan::Kernel {
+            table: id(table),
+            code: code.start..code.end,
+            target: cell(target),
+            guard: guard.map(cell),
+            in_dp,
+            first_site: id(first_site),
+            sites_per_row: sites,
+        }),
         file::Step::Repeat { table } => plan::Step::Repeat(id(table)),
-        file::Step::Number { table, index, ordinal, advance, inner } => plan::Step::Number(plan::Numbering {
+        file::Step::Number {
+            table,
+            index,
+            ordinal,
+            advance,
+            inner,
+        } => plan::Step::Number(plan::Numbering {
             table: id(table),
             index: id(index),
             ordinal: id(ordinal),
@@ -196,16 +256,24 @@ fn property(property: file::Property, pool: Pool) -> plan::Property {
         file::Source::Constant(position) => plan::Source::Constant(pool.constant(position)),
         file::Source::Output(output) => plan::Source::Output(id(output)),
     };
-    plan::Property { name: string(property.name), source }
+    plan::Property {
+        name: string(property.name),
+        source,
+    }
 }
 
 fn variable(variable: file::Variable, pool: Pool) -> plan::Variable {
     let content = match variable.content {
         file::Content::Constant(position) => plan::Content::Constant(pool.constant(position)),
         file::Content::Cell(value) => plan::Content::Cell(cell(value)),
-        file::Content::Settable { value, setter } => {
-            plan::Content::Settable { value: cell(value), setter: cell(setter) }
-        }
+        file::Content::Settable { value, setter } => plan::Content::Settable {
+            value: cell(value),
+            setter: cell(setter),
+        },
     };
-    plan::Variable { name: string(variable.name), outer: variable.outer.map(id), content }
+    plan::Variable {
+        name: string(variable.name),
+        outer: variable.outer.map(id),
+        content,
+    }
 }

@@ -1,7 +1,8 @@
 //! Version 1.
 //!
-//! A file numbers neither opcodes nor built-in functions: it lists the names of those that it uses, and loading maps
-//! them to today's. So those can be added and reordered, but a name never changes its meaning.
+//! A file numbers neither opcodes nor built-in functions: it lists the names of those that it uses,
+//! and loading maps them to today's. So those can be added and reordered, but a name never changes
+//! its meaning.
 
 mod code;
 mod constants;
@@ -15,6 +16,9 @@ pub use self::import::import;
 pub use self::types::within;
 
 fn unknown(what: &str, name: &str) -> Error {
-    let message = format!("the compiled file uses the {what} `{}`, which this build lacks", text::brief(name));
+    let message = format!(
+        "the compiled file uses the {what} `{}`, which this build lacks",
+        text::brief(name)
+    );
     Error::new(ErrorKind::Unsupported, message)
 }

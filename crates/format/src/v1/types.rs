@@ -1,7 +1,7 @@
 //! The body of a file of version 1, in postcard's encoding.
 //!
-//! **This file is frozen.** The order of fields and of variants is the format, and it uses no type from another crate of
-//! ours, so that no change elsewhere can alter it.
+//! **This file is frozen.** The order of fields and of variants is the format, and it uses no type
+//! from another crate of ours, so that no change elsewhere can alter it.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -19,8 +19,8 @@ pub struct Body<'a> {
     pub constants: Constants<'a>,
 }
 
-/// A `Span` called a name, a path or a text leads into `strings`. Any other number is a position in the list of
-/// its kind, but for tables: table 0 is the root, and table `n` is at `n - 1`.
+/// A `Span` called a name, a path or a text leads into `strings`. Any other number is a position in
+/// the list of its kind, but for tables: table 0 is the root, and table `n` is at `n - 1`.
 #[derive(Serialize, Deserialize)]
 pub struct Structure<'a> {
     pub language: Language,
@@ -125,15 +125,40 @@ pub struct Column {
 
 #[derive(Serialize, Deserialize)]
 pub enum Table {
-    Fixed { rows: u32 },
-    Repeated { parent: u32, source: Cell, length: Cell, data: u32, position: u32, site: u32 },
+    Fixed {
+        rows: u32,
+    },
+    Repeated {
+        parent: u32,
+        source: Cell,
+        length: Cell,
+        data: u32,
+        position: u32,
+        site: u32,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Step {
-    Kernel { table: u32, code: Span, target: Cell, guard: Option<Cell>, in_dp: bool, first_site: u32, sites: u32 },
-    Repeat { table: u32 },
-    Number { table: u32, index: u32, ordinal: u32, advance: Cell, inner: u32 },
+    Kernel {
+        table: u32,
+        code: Span,
+        target: Cell,
+        guard: Option<Cell>,
+        in_dp: bool,
+        first_site: u32,
+        sites: u32,
+    },
+    Repeat {
+        table: u32,
+    },
+    Number {
+        table: u32,
+        index: u32,
+        ordinal: u32,
+        advance: Cell,
+        inner: u32,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -262,21 +287,24 @@ pub struct Span {
 }
 
 thread_local! {
-    /// The bytes that the lists of the body being read may still take. serde has no way to hand a deserializer state.
+    /// The bytes that the lists of the body being read may still take. serde has no way to hand a
+    /// deserializer state.
     static ROOM: std::cell::Cell<Option<usize>> = const { std::cell::Cell::new(None) };
 }
 
 /// What an element comes to take in the plan, beyond its own size here.
 const CONVERTED: usize = 32;
 
-/// Runs `read`, unless its lists would take more than `room` bytes: one byte of a file can be a whole element.
+/// Runs `read`, unless its lists would take more than `room` bytes: one byte of a file can be a
+/// whole element.
 pub fn within<T>(room: usize, read: impl FnOnce() -> T) -> Option<T> {
     ROOM.set(Some(room));
     let result = read();
     ROOM.take().map(|_| result)
 }
 
-/// Reads what `Vec` does. Being in this module, it is compiled together with the elements' own code and can inline that.
+/// Reads what `Vec` does. Being in this module, it is compiled together with the elements' own code
+/// and can inline that.
 pub fn list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<Vec<T>, D::Error> {
     struct Elements<T>(PhantomData<T>);
 
@@ -289,9 +317,16 @@ pub fn list<'de, T: Deserialize<'de>, D: Deserializer<'de>>(file: D) -> Result<V
 
         fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Vec<T>, A::Error> {
             // There is no length if the file is too short for it.
-            let length = elements.size_hint().ok_or_else(|| A::Error::custom("the list is cut off"))?;
-            ROOM.set(ROOM.get().and_then(|room| room.checked_sub(length.saturating_mul(size_of::<T>() + CONVERTED))));
-            let mut list = ROOM.get().map(|_| Vec::with_capacity(length)).ok_or_else(|| A::Error::custom("no room"))?;
+            let length = elements
+                .size_hint()
+                .ok_or_else(|| A::Error::custom("the list is cut off"))?;
+            ROOM.set(ROOM.get().and_then(|room| {
+                room.checked_sub(length.saturating_mul(size_of::<T>() + CONVERTED))
+            }));
+            let mut list = ROOM
+                .get()
+                .map(|_| Vec::with_capacity(length))
+                .ok_or_else(|| A::Error::custom("no room"))?;
             while let Some(element) = elements.next_element()? {
                 list.push(element);
             }

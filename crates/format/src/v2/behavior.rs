@@ -27,14 +27,24 @@ pub fn export(behavior: &plan::Behavior) -> file::Behavior {
         has_sequencers: behavior.version_rules.has_sequencers,
         sends_text: behavior.version_rules.sends_text,
         is_light: behavior.is_light,
-        actors: each(&behavior.components, |cells| cells.as_ref().map(component_cells)),
+        actors: each(&behavior.components, |cells| {
+            cells.as_ref().map(component_cells)
+        }),
         handlers: each(&behavior.handlers, handler),
         parameters: behavior.parameters.map(|variable| variable.raw()),
-        definitions: each(&behavior.definitions, |&(name, constant)| (string(name), constant.raw())),
+        definitions: each(&behavior.definitions, |&(name, constant)| {
+            (string(name), constant.raw())
+        }),
         extensions: each(&behavior.extensions, |&name| string(name)),
-        commands: each(&behavior.commands, |&(constant, path)| (constant.raw(), string(path))),
-        expressions: each(&behavior.expressions, |&(constant, step)| (constant.raw(), step.raw())),
-        arguments: each(&behavior.arguments, |&(name, slot)| (string(name), slot.raw())),
+        commands: each(&behavior.commands, |&(constant, path)| {
+            (constant.raw(), string(path))
+        }),
+        expressions: each(&behavior.expressions, |&(constant, step)| {
+            (constant.raw(), step.raw())
+        }),
+        arguments: each(&behavior.arguments, |&(name, slot)| {
+            (string(name), slot.raw())
+        }),
         globals: behavior.globals.raw(),
     }
 }
@@ -58,15 +68,24 @@ pub fn import(behavior: file::Behavior) -> plan::Behavior {
         watched: handler.watched.map(cell),
     };
     plan::Behavior {
-        version_rules: VersionRules { has_sequencers: behavior.has_sequencers, sends_text: behavior.sends_text },
+        version_rules: VersionRules {
+            has_sequencers: behavior.has_sequencers,
+            sends_text: behavior.sends_text,
+        },
         is_light: behavior.is_light,
         components: each(behavior.actors, |cells| cells.map(component_cells)),
         handlers: each(behavior.handlers, handler),
         parameters: behavior.parameters.map(id),
-        definitions: each(behavior.definitions, |(name, constant)| (string(name), id(constant))),
+        definitions: each(behavior.definitions, |(name, constant)| {
+            (string(name), id(constant))
+        }),
         extensions: each(behavior.extensions, string),
-        commands: each(behavior.commands, |(constant, path)| (id(constant), string(path))),
-        expressions: each(behavior.expressions, |(constant, step)| (id(constant), id(step))),
+        commands: each(behavior.commands, |(constant, path)| {
+            (id(constant), string(path))
+        }),
+        expressions: each(behavior.expressions, |(constant, step)| {
+            (id(constant), id(step))
+        }),
         arguments: each(behavior.arguments, |(name, slot)| (string(name), id(slot))),
         globals: id(behavior.globals),
     }

@@ -10,7 +10,10 @@ use super::types as file;
 use crate::v1::import as base;
 use crate::v1::import::{cell, each, id};
 
-pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Result<(Plan, Bytecode)> {
+pub fn import(
+    file::Body { base, additions }: file::Body,
+    limits: Limits,
+) -> Result<(Plan, Bytecode)> {
     let (mut plan, bytecode) = base::import(base, &additions.wide, limits)?;
     for template in additions.templates {
         *placeholder(&mut plan.tables.raw, template.table)? = Table::Template(id(template.anchor));
@@ -19,28 +22,45 @@ pub fn import(file::Body { base, additions }: file::Body, limits: Limits) -> Res
         let step = placeholder(&mut plan.steps.raw, saved.step)?;
         *step = Step::Call(Box::new(call(saved)));
     }
-    plan.tree.tallies =
-        each(additions.tallies, |tally| plan::Tally { earlier: tally.earlier.map(id), cell: cell(tally.cell) });
+    plan.tree.tallies = each(additions.tallies, |tally| plan::Tally {
+        earlier: tally.earlier.map(id),
+        cell: cell(tally.cell),
+    });
     for count in additions.counts {
-        let content = Content::Count { tally: id(count.tally), then: Stride(count.then) };
+        let content = Content::Count {
+            tally: id(count.tally),
+            then: Stride(count.then),
+        };
         placeholder(&mut plan.tree.variables.raw, count.variable)?.content = content;
     }
     plan.tree.typing = additions.typing.map(typing);
-    plan.behavior = additions.behavior.map(|behavior| Box::new(super::behavior::import(behavior)));
+    plan.behavior = additions
+        .behavior
+        .map(|behavior| Box::new(super::behavior::import(behavior)));
     Ok((plan, bytecode))
 }
 
 fn placeholder<T>(parts: &mut [T], position: u32) -> Result<&mut T> {
-    parts.get_mut(position as usize).ok_or_else(|| damaged("an addition has no place"))
+    parts
+        .get_mut(position as usize)
+        .ok_or_else(|| damaged("an addition has no place"))
 }
 
-fn typing(file::Typing { vocabulary, is_light }: file::Typing) -> plan::Typing {
+fn typing(
+    file::Typing {
+        vocabulary,
+        is_light,
+    }: file::Typing,
+) -> plan::Typing {
     let vocabulary = match vocabulary {
         file::Vocabulary::Screen => Vocabulary::Screen,
         file::Vocabulary::Audio => Vocabulary::Audio,
         file::Vocabulary::Characters => Vocabulary::Characters,
     };
-    plan::Typing { vocabulary, is_light }
+    plan::Typing {
+        vocabulary,
+        is_light,
+    }
 }
 
 fn call(call: file::Call) -> plan::Call {
@@ -49,7 +69,9 @@ fn call(call: file::Call) -> plan::Call {
         node: id(call.node),
         guard: call.guard.map(cell),
         template: id(call.template),
-        arguments: each(call.arguments, |(argument, parameter)| (cell(argument), id(parameter))),
+        arguments: each(call.arguments, |(argument, parameter)| {
+            (cell(argument), id(parameter))
+        }),
         row: cell(call.row),
         layouts: call.layouts,
         site: id(call.site),

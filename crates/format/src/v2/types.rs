@@ -1,4 +1,5 @@
-//! The body of a file of version 2, in postcard's encoding: that of version 1, and then what that cannot say.
+//! The body of a file of version 2, in postcard's encoding: that of version 1, and then what that
+//! cannot say.
 //!
 //! **This file is frozen** once it is released, in the same way.
 

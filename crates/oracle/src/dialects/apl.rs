@@ -38,10 +38,19 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
                 (_, Text(text)) if text.is_empty() => Ok(piece),
                 _ => walker.join(&[piece, later], ""),
             };
-            walk.all(pieces.iter().copied())?.into_iter().rev().try_fold(walker.text("")?, merge)?
+            walk.all(pieces.iter().copied())?
+                .into_iter()
+                .rev()
+                .try_fold(walker.text("")?, merge)?
         }
         Expr::Unary(op @ (UnaryOp::Minus | UnaryOp::Plus), operand) => {
-            let signed = |amount: f64| if *op == UnaryOp::Minus { -amount } else { amount };
+            let signed = |amount: f64| {
+                if *op == UnaryOp::Minus {
+                    -amount
+                } else {
+                    amount
+                }
+            };
             match walk.eval(*operand)?.rounded() {
                 Num(number) => Num(signed(number)),
                 Dp(dp) => Dp(signed(dp)),
@@ -50,15 +59,22 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
             }
         }
         Expr::Member(subject, name) => {
-            return Ok(own_name(*subject).and_then(|space| apl_functions::member(space, tree.text(*name))));
+            return Ok(
+                own_name(*subject).and_then(|space| apl_functions::member(space, tree.text(*name)))
+            );
         }
-        Expr::Call(callee, arguments) if walker.language.deferred && own_name(*callee) == Some("eval") => {
+        Expr::Call(callee, arguments)
+            if walker.language.deferred && own_name(*callee) == Some("eval") =>
+        {
             match arguments[..] {
                 [argument] => eval(walker, &walk.eval(argument)?, walk.names)?,
                 _ => Null,
             }
         }
-        Expr::Call(callee, arguments) => match (walk.eval(*callee)?, &walk.arguments(arguments.iter().copied())?[..]) {
+        Expr::Call(callee, arguments) => match (
+            walk.eval(*callee)?,
+            &walk.arguments(arguments.iter().copied())?[..],
+        ) {
             (Val::Function(name), arguments) => apl_functions::call(walker, name, arguments)?,
             (Val::Easing(easing), [time]) => Num(easing.at(to_number(walker, time))),
             (Val::Easing(_), _) => Num(0.0),
@@ -95,17 +111,27 @@ pub fn eval(walker: &Walker, value: &Val, names: &dyn Names) -> Result<Val> {
     result
 }
 
-fn each_string(walker: &Walker, value: &Val, evaluate: &dyn Fn(&str) -> Result<Val>) -> Result<Val> {
+fn each_string(
+    walker: &Walker,
+    value: &Val,
+    evaluate: &dyn Fn(&str) -> Result<Val>,
+) -> Result<Val> {
     let inner = |item: &Val| descend(|| each_string(walker, item, evaluate));
     match value {
         Text(text) => evaluate(text),
-        Val::Map(map) => walker
-            .map(map.content.iter().map(|(key, item)| Ok((key.clone(), inner(item)?))).collect::<Result<Vec<_>>>()?),
+        Val::Map(map) => walker.map(
+            map.content
+                .iter()
+                .map(|(key, item)| Ok((key.clone(), inner(item)?)))
+                .collect::<Result<Vec<_>>>()?,
+        ),
         Val::List(list) => {
             let mut items = Vec::new();
             for item in &list.content {
                 match (item, inner(item)?) {
-                    (Text(_), spliced) if spliced.length().is_some() => items.extend(walker.elements(&spliced)?),
+                    (Text(_), spliced) if spliced.length().is_some() => {
+                        items.extend(walker.elements(&spliced)?)
+                    }
                     (_, result) => items.push(result),
                 }
             }
@@ -165,7 +191,10 @@ pub fn write(out: &mut String, value: &Val) {
 }
 
 pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
-    let may_keep = matches!(ty, PropertyType::Any | PropertyType::Array | PropertyType::Compound(_));
+    let may_keep = matches!(
+        ty,
+        PropertyType::Any | PropertyType::Array | PropertyType::Compound(_)
+    );
     Ok(match (ty, if may_keep { value } else { value.rounded() }) {
         (PropertyType::Any, value)
         | (PropertyType::Fill, value @ Val::Map(_))
@@ -180,10 +209,18 @@ pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
             _ => Dp(0.0),
         },
         (PropertyType::Weight, value) => Num(schema::weight(&walker.show(&value)?)),
-        (PropertyType::Enum(words), value) => walker.text(schema::choose(words, &walker.show(&value)?))?,
+        (PropertyType::Enum(words), value) => {
+            walker.text(schema::choose(words, &walker.show(&value)?))?
+        }
         (PropertyType::Identifier | PropertyType::PlainText, value) => {
-            let write = if ty == PropertyType::Identifier { strings::write_identifier } else { strings::write_plain };
-            walker.show(&value).and_then(|text| walker.written(|out| write(out, &text)))?
+            let write = if ty == PropertyType::Identifier {
+                strings::write_identifier
+            } else {
+                strings::write_plain
+            };
+            walker
+                .show(&value)
+                .and_then(|text| walker.written(|out| write(out, &text)))?
         }
         (PropertyType::Compound(form), value) => {
             walker.charge(value.weight())?;
@@ -198,14 +235,16 @@ pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
             Text(text) => color::coerce(&text, walker.language.device, &walker.options.limits)?,
             _ => 0,
         }),
-        (PropertyType::Dimension | PropertyType::DefiniteDimension | PropertyType::AbsoluteDimension, value) => {
-            match (ty, to_dimension(walker, value)) {
-                (PropertyType::DefiniteDimension, Auto) | (PropertyType::AbsoluteDimension, Auto | Percent(_)) => {
-                    Dp(0.0)
-                }
-                (_, dimension) => dimension,
-            }
-        }
+        (
+            PropertyType::Dimension
+            | PropertyType::DefiniteDimension
+            | PropertyType::AbsoluteDimension,
+            value,
+        ) => match (ty, to_dimension(walker, value)) {
+            (PropertyType::DefiniteDimension, Auto)
+            | (PropertyType::AbsoluteDimension, Auto | Percent(_)) => Dp(0.0),
+            (_, dimension) => dimension,
+        },
         (PropertyType::Array, value) => {
             if value.length().is_some() {
                 value
@@ -213,11 +252,20 @@ pub fn coerce(walker: &Walker, value: Val, ty: PropertyType) -> Result<Val> {
                 walker.list(vec![value])?
             }
         }
-        (PropertyType::Source, Val::List(list)) if matches!(list.content[..], [Text(_)]) => list.content[0].clone(),
-        (PropertyType::Source, value @ (Val::List(_) | Val::Map(_) | Val::Dict(_) | Val::Range { .. })) => value,
+        (PropertyType::Source, Val::List(list)) if matches!(list.content[..], [Text(_)]) => {
+            list.content[0].clone()
+        }
+        (
+            PropertyType::Source,
+            value @ (Val::List(_) | Val::Map(_) | Val::Dict(_) | Val::Range { .. }),
+        ) => value,
         (PropertyType::String | PropertyType::Source, value) => walker.join(&[value], "")?,
         (PropertyType::Easing, value) => {
-            let easing = value.str().ok().and_then(Easing::parse).or_else(|| Easing::parse("linear"));
+            let easing = value
+                .str()
+                .ok()
+                .and_then(Easing::parse)
+                .or_else(|| Easing::parse("linear"));
             easing.map_or(Null, |easing| Val::Easing(Rc::new(easing)))
         }
     })
@@ -242,7 +290,11 @@ pub fn index(subject: &Val, key: &Val) -> Val {
         (None, Text(name)) => subject.field(name).cloned().unwrap_or(Null),
         (Some(length), Text(name)) if &**name == "length" => Num(length as f64),
         (Some(length), Num(position)) if position.round() >= -(length as f64) => subject.element(
-            (if position.round() < 0.0 { position.round() + length as f64 } else { position.round() }) as usize,
+            (if position.round() < 0.0 {
+                position.round() + length as f64
+            } else {
+                position.round()
+            }) as usize,
         ),
         _ => Null,
     }
@@ -268,8 +320,14 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         || matches!(a, Null | Bool(_) | Color(_) | Auto) && a.equals(b, false),
         |order| order == Some(Ordering::Equal),
     );
-    let has_nan = [a, b].into_iter().any(|value| matches!(value, Num(number) if number.is_nan()));
-    let made_up = (device && !has_nan).then_some(if equal { Ordering::Equal } else { Ordering::Less });
+    let has_nan = [a, b]
+        .into_iter()
+        .any(|value| matches!(value, Num(number) if number.is_nan()));
+    let made_up = (device && !has_nan).then_some(if equal {
+        Ordering::Equal
+    } else {
+        Ordering::Less
+    });
     if let Some(holds) = ordered(op, || Ok(natural.unwrap_or(made_up))) {
         return holds.map(Bool);
     }
@@ -279,14 +337,14 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         (_, &Num(a), &Num(b))
         | (Divide | Remainder, &Dp(a), &Dp(b))
         | (Divide | Remainder, &Percent(a), &Percent(b)) => Num(arithmetic(op, a, b)),
-        (Add | Subtract, &Num(a) | &Dp(a), &Num(b) | &Dp(b)) | (_, &Dp(a), &Num(b)) | (Multiply, &Num(a), &Dp(b)) => {
-            Dp(arithmetic(op, a, b))
-        }
+        (Add | Subtract, &Num(a) | &Dp(a), &Num(b) | &Dp(b))
+        | (_, &Dp(a), &Num(b))
+        | (Multiply, &Num(a), &Dp(b)) => Dp(arithmetic(op, a, b)),
         (Add | Subtract, &Num(a), &Percent(b)) => Percent(arithmetic(op, as_percent(a), b)),
         (Add | Subtract, &Percent(a), &Num(b)) => Percent(arithmetic(op, a, as_percent(b))),
-        (Add | Subtract, &Percent(a), &Percent(b)) | (_, &Percent(a), &Num(b)) | (Multiply, &Num(a), &Percent(b)) => {
-            Percent(arithmetic(op, a, b))
-        }
+        (Add | Subtract, &Percent(a), &Percent(b))
+        | (_, &Percent(a), &Num(b))
+        | (Multiply, &Num(a), &Percent(b)) => Percent(arithmetic(op, a, b)),
         (Add, ..) => walker.join(&[a.clone(), b.clone()], "")?,
         _ => Num(f64::NAN),
     })

@@ -9,7 +9,13 @@ use crate::value::Val;
 use crate::walk::Walker;
 
 pub fn is_empty_dynamic_list(value: &Val) -> bool {
-    matches!(value, Val::Range { skipped: usize::MAX, .. })
+    matches!(
+        value,
+        Val::Range {
+            skipped: usize::MAX,
+            ..
+        }
+    )
 }
 
 impl Values for &Walker<'_> {
@@ -24,11 +30,19 @@ impl Values for &Walker<'_> {
     }
 
     fn as_percent(&self, value: &Val) -> Option<f64> {
-        if let Val::Percent(amount) = value { Some(*amount) } else { None }
+        if let Val::Percent(amount) = value {
+            Some(*amount)
+        } else {
+            None
+        }
     }
 
     fn as_text<'a>(&'a self, value: &'a Val) -> Option<&'a str> {
-        if let Val::Text(text) = value { Some(text) } else { None }
+        if let Val::Text(text) = value {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     fn length(&self, value: &Val) -> Option<usize> {
@@ -64,14 +78,27 @@ impl Values for &Walker<'_> {
     }
 
     fn slice(&mut self, list: &Val, length: usize) -> Result<Val> {
-        Walker::list(self, self.elements(list)?.into_iter().take(length).collect())
+        Walker::list(
+            self,
+            self.elements(list)?.into_iter().take(length).collect(),
+        )
     }
 
     fn map(&mut self, entries: &[(&str, Val)]) -> Result<Val> {
-        Walker::map(self, entries.iter().map(|(key, value)| ((*key).into(), value.clone())))
+        Walker::map(
+            self,
+            entries
+                .iter()
+                .map(|(key, value)| ((*key).into(), value.clone())),
+        )
     }
 
     fn empty_dynamic_list(&mut self) -> Result<Val> {
-        Ok(Val::Range { start: 0.0, step: 0.0, skipped: usize::MAX, length: 0 })
+        Ok(Val::Range {
+            start: 0.0,
+            step: 0.0,
+            skipped: usize::MAX,
+            length: 0,
+        })
     }
 }

@@ -41,11 +41,15 @@ fn members(space: &str) -> impl Iterator<Item = (&'static str, Val)> {
         .map(|name| (name, Val::Function(name)))
         .chain(CONSTANTS.map(|(name, number)| (name, Num(number))));
     all.take_while(move |_| is_space)
-        .filter_map(move |(name, value)| Some((name.strip_prefix(space)?.strip_prefix('.')?, value)))
+        .filter_map(move |(name, value)| {
+            Some((name.strip_prefix(space)?.strip_prefix('.')?, value))
+        })
 }
 
 pub fn member(space: &str, name: &str) -> Option<Val> {
-    members(space).find(|(member, _)| *member == name).map(|(_, value)| value)
+    members(space)
+        .find(|(member, _)| *member == name)
+        .map(|(_, value)| value)
 }
 
 /// The map that a name such as `Math` stands for; null for any other name.
@@ -58,7 +62,10 @@ pub fn namespace(walker: &Walker, space: &str) -> Result<Val> {
 }
 
 pub fn call(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
-    let numbers: Vec<f64> = arguments.iter().map(|argument| to_number(walker, argument)).collect();
+    let numbers: Vec<f64> = arguments
+        .iter()
+        .map(|argument| to_number(walker, argument))
+        .collect();
     match name.split_once('.') {
         Some(("Math", name)) => Ok(math(name, arguments, &numbers)),
         Some(("String", name)) => string(walker, name, arguments),
@@ -68,7 +75,9 @@ pub fn call(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
                 Some(name) => walker.text(name),
                 None => Ok(Null),
             },
-            ("levelValue", [name]) => Ok(strings::level_value(&walker.show(name)?).map_or(Null, Num)),
+            ("levelValue", [name]) => {
+                Ok(strings::level_value(&walker.show(name)?).map_or(Null, Num))
+            }
             _ => Ok(Null),
         },
         Some((_, name)) => collection(walker, name, arguments, &numbers),
@@ -78,7 +87,13 @@ pub fn call(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
 
 fn math(name: &str, arguments: &[Val], numbers: &[f64]) -> Val {
     let extreme = |start: f64, wins: fn(&f64, &f64) -> bool| {
-        numbers.iter().fold(start, |best, next| if next.is_nan() || wins(next, &best) { *next } else { best })
+        numbers.iter().fold(start, |best, next| {
+            if next.is_nan() || wins(next, &best) {
+                *next
+            } else {
+                best
+            }
+        })
     };
     Num(match (name, numbers) {
         ("isFinite", [x]) => return Bool(x.is_finite()),
@@ -137,20 +152,33 @@ fn math(name: &str, arguments: &[Val], numbers: &[f64]) -> Val {
 }
 
 fn position(arguments: &[Val], at: usize, default: i64) -> i64 {
-    arguments.get(at).map_or(default, |argument| to_whole(argument, 10) as i64)
+    arguments
+        .get(at)
+        .map_or(default, |argument| to_whole(argument, 10) as i64)
 }
 
 fn string(walker: &Walker, name: &str, arguments: &[Val]) -> Result<Val> {
-    let texts = arguments.iter().map(|argument| walker.show(argument)).collect::<Result<Vec<_>>>()?;
+    let texts = arguments
+        .iter()
+        .map(|argument| walker.show(argument))
+        .collect::<Result<Vec<_>>>()?;
     let at = |at, default| position(arguments, at, default);
     let cap = walker.options.limits.get(Limit::StringSize);
     match (name, &texts[..]) {
         ("length", [subject, ..]) => Ok(Num(subject.chars().count() as f64)),
         ("charAt", [subject, _, ..]) => walker.text(text::char_at(subject, at(1, 0))),
         ("slice", [subject, _, ..]) => walker.text(text::slice(subject, at(1, 0), at(2, i64::MAX))),
-        ("includes", [subject, needle, ..]) => Ok(Bool(strings::index_of(subject, needle, at(2, 0)) >= 0)),
-        ("indexOf", [subject, needle, ..]) => Ok(Num(strings::index_of(subject, needle, at(2, 0)) as f64)),
-        ("lastIndexOf", [subject, needle, ..]) => Ok(Num(strings::last_index_of(subject, needle, at(2, -1)) as f64)),
+        ("includes", [subject, needle, ..]) => {
+            Ok(Bool(strings::index_of(subject, needle, at(2, 0)) >= 0))
+        }
+        ("indexOf", [subject, needle, ..]) => {
+            Ok(Num(strings::index_of(subject, needle, at(2, 0)) as f64))
+        }
+        ("lastIndexOf", [subject, needle, ..]) => {
+            Ok(Num(
+                strings::last_index_of(subject, needle, at(2, -1)) as f64
+            ))
+        }
         ("replace", [subject, old, new, ..]) => {
             walker.written(|out| strings::write_replaced(out, subject, (old, new), at(3, 0)))
         }
@@ -171,7 +199,9 @@ fn calendar(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -> 
     let (field, offset) = match (name, numbers) {
         ("format", &[_, when]) => {
             let pattern = walker.show(&arguments[0])?;
-            return walker.written(|out| time::write(out, time::tokens(&pattern, walker.language.device), when));
+            return walker.written(|out| {
+                time::write(out, time::tokens(&pattern, walker.language.device), when)
+            });
         }
         ("year", [_]) => (Field::Year, 0),
         ("month", [_]) => (Field::Month, -1),
@@ -183,15 +213,22 @@ fn calendar(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -> 
         ("milliseconds", [_]) => (Field::Milliseconds, 0),
         _ => return Ok(Null),
     };
-    Ok(Num(time::instant(numbers[0]).map_or(f64::NAN, |when| (field.of(when) + offset) as f64)))
+    Ok(Num(
+        time::instant(numbers[0]).map_or(f64::NAN, |when| (field.of(when) + offset) as f64)
+    ))
 }
 
 fn collection(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -> Result<Val> {
     let subject = arguments.first().unwrap_or(&Null);
     let length = subject.length().unwrap_or(0);
     match (name, arguments) {
-        ("keys", _) => walker
-            .list(subject.entries().into_iter().flat_map(|entries| entries.keys().cloned().map(Val::Text)).collect()),
+        ("keys", _) => walker.list(
+            subject
+                .entries()
+                .into_iter()
+                .flat_map(|entries| entries.keys().cloned().map(Val::Text))
+                .collect(),
+        ),
         ("indexOf", [_, wanted, ..]) => {
             for position in 0..length {
                 walker.charge(4 + subject.element(position).weight().min(wanted.weight()) / 32)?;
@@ -212,15 +249,36 @@ fn collection(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -
             let length = Some(((end - start) / step).ceil())
                 .filter(|length| length.is_finite())
                 .map_or(0, |length| length.min(number::EXACT) as usize);
-            Ok(Val::Range { start, step, skipped: 0, length })
+            Ok(Val::Range {
+                start,
+                step,
+                skipped: 0,
+                length,
+            })
         }
         _ => {
-            let positions = text::slice_range(length, position(arguments, 1, 0), position(arguments, 2, i64::MAX));
+            let positions = text::slice_range(
+                length,
+                position(arguments, 1, 0),
+                position(arguments, 2, i64::MAX),
+            );
             match *subject {
-                Val::Range { start, step, skipped, .. } => {
-                    Ok(Val::Range { start, step, skipped: skipped + positions.start, length: positions.len() })
-                }
-                _ => walker.list(positions.map(|position| subject.element(position)).collect()),
+                Val::Range {
+                    start,
+                    step,
+                    skipped,
+                    ..
+                } => Ok(Val::Range {
+                    start,
+                    step,
+                    skipped: skipped + positions.start,
+                    length: positions.len(),
+                }),
+                _ => walker.list(
+                    positions
+                        .map(|position| subject.element(position))
+                        .collect(),
+                ),
             }
         }
     }

@@ -53,7 +53,11 @@ fn numeric(value: &Val) -> Result<Val> {
 }
 
 pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    walker.charge(if name == "count" { 0 } else { a.iter().map(|argument| argument.weight() / 32).sum() })?;
+    walker.charge(if name == "count" {
+        0
+    } else {
+        a.iter().map(|argument| argument.weight() / 32).sum()
+    })?;
     let holds = |op, a: &Val, b: &Val| binary(walker, op, a, b).map(|outcome| truthy(&outcome));
     match name {
         "abs" => {
@@ -64,8 +68,13 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             }
         }
         "bool" => Ok(Bool(truthy(&a[0]))),
-        "int" => numeric(&a[0])
-            .and_then(|number| if let Num(float) = number { strict::to_integer(float.trunc()) } else { Ok(number) }),
+        "int" => numeric(&a[0]).and_then(|number| {
+            if let Num(float) = number {
+                strict::to_integer(float.trunc())
+            } else {
+                Ok(number)
+            }
+        }),
         "numeric" => numeric(&a[0]),
         "str" => walker.join(a, ""),
         "list" if a[0].is_null() => walker.list(Vec::new()),
@@ -77,9 +86,10 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             (_, number, digits @ 1..) => strict::finite(ax::round_to(number, digits)),
             (_, number, digits) => strict::to_integer(ax::round_to(number, digits).round()),
         },
-        "in_range" => {
-            Ok(Bool(holds(BinaryOp::GreaterOrEqual, &a[0], &a[1])? & holds(BinaryOp::LessOrEqual, &a[0], &a[2])?))
-        }
+        "in_range" => Ok(Bool(
+            holds(BinaryOp::GreaterOrEqual, &a[0], &a[1])?
+                & holds(BinaryOp::LessOrEqual, &a[0], &a[2])?,
+        )),
         "len" => match size(&a[0]) {
             Some(size) => Ok(Int(size as i64)),
             None => Ok(Int(walker.show(&a[0])?.chars().count() as i64)),
@@ -93,7 +103,10 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
                 vec![a[0].clone(), a[2].clone()]
             } else if name == "convert_comma" {
                 let quotient = operate(BinaryOp::Divide)?;
-                vec![number::whole(quotient.float()?).map_or(quotient, Int), a[3].clone()]
+                vec![
+                    number::whole(quotient.float()?).map_or(quotient, Int),
+                    a[3].clone(),
+                ]
             } else {
                 let big = operate(BinaryOp::WholeDivide)?;
                 let small = operate(BinaryOp::Remainder)?;
@@ -106,17 +119,30 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
             };
             walker.join(&words, " ")
         }
-        "is_date" => Ok(Bool(a[0].str().is_ok_and(|text| ax::day_number(text).is_some()))),
+        "is_date" => Ok(Bool(
+            a[0].str().is_ok_and(|text| ax::day_number(text).is_some()),
+        )),
         "join" => walker.join(a[0].items()?, a.get(1).map_or(Ok(""), Val::str)?),
-        "upper" | "lower" | "capitalize" | "upperfirst" | "trim" | "split" | "replace" | "replace_last"
-        | "substring" | "date_difference" | "month_no" | "weekday_no" => on_text(walker, name, a[0].str()?, a),
+        "upper" | "lower" | "capitalize" | "upperfirst" | "trim" | "split" | "replace"
+        | "replace_last" | "substring" | "date_difference" | "month_no" | "weekday_no" => {
+            on_text(walker, name, a[0].str()?, a)
+        }
         _ if name.starts_with("re_") => with_pattern(walker, name, a),
-        "contains" if a.get(2).is_some_and(|flag| truthy(flag) || flag.str() == Ok("substring")) => {
+        "contains"
+            if a.get(2)
+                .is_some_and(|flag| truthy(flag) || flag.str() == Ok("substring")) =>
+        {
             let subject = a[0].str()?;
-            let parts = a[1].items()?.iter().map(|item| walker.show(item)).collect::<Result<Vec<_>>>()?;
+            let parts = a[1]
+                .items()?
+                .iter()
+                .map(|item| walker.show(item))
+                .collect::<Result<Vec<_>>>()?;
             Ok(Bool(parts.iter().any(|part| subject.contains(part))))
         }
-        "contains" => Ok(Bool(a[1].items()?.iter().any(|item| item.equals(&a[0], true)))),
+        "contains" => Ok(Bool(
+            a[1].items()?.iter().any(|item| item.equals(&a[0], true)),
+        )),
         "min" | "max" if a.len() > 1 => on_list(walker, name, a, a),
         _ => on_list(walker, name, a[0].items()?, a),
     }
@@ -148,17 +174,21 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             let pair = (a[1].str()?, a[2].str()?);
             let most = most(a)?;
             walker.written(|out| {
-                text::write_replaced(out, subject, pair, most, walker.options.limits.get(Limit::StringSize));
+                text::write_replaced(
+                    out,
+                    subject,
+                    pair,
+                    most,
+                    walker.options.limits.get(Limit::StringSize),
+                );
             })
         }
         "replace_last" => {
             let old = a[1].str()?;
             let new = a[2].str()?;
-            walker.text(
-                subject
-                    .rfind(old)
-                    .map_or(subject.to_owned(), |at| [&subject[..at], new, &subject[at + old.len()..]].concat()),
-            )
+            walker.text(subject.rfind(old).map_or(subject.to_owned(), |at| {
+                [&subject[..at], new, &subject[at + old.len()..]].concat()
+            }))
         }
         "substring" => walker.text(
             text::slice(subject, a[1].int()?, i64::MAX)
@@ -166,23 +196,31 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
                 .take(optional(a, 2, i64::MAX)?.max(0) as usize)
                 .collect::<String>(),
         ),
-        "date_difference" => {
-            Ok(Int(-usable(ax::day_number(subject), "date")? + usable(ax::day_number(a[1].str()?), "date")?))
-        }
+        "date_difference" => Ok(Int(-usable(ax::day_number(subject), "date")?
+            + usable(ax::day_number(a[1].str()?), "date")?)),
         "month_no" => usable(ax::month_number(subject), "month").map(Int),
         _ => usable(ax::weekday_number(subject), "weekday").map(Int),
     }
 }
 
 fn fits(item: &Val, pattern: &Val) -> bool {
-    let has =
-        |(key, wanted): (&std::rc::Rc<str>, &Val)| item.field(key).is_some_and(|found| found.equals(wanted, true));
-    item.entries().is_ok() && pattern.entries().is_ok_and(|entries| entries.iter().all(has))
+    let has = |(key, wanted): (&std::rc::Rc<str>, &Val)| {
+        item.field(key)
+            .is_some_and(|found| found.equals(wanted, true))
+    };
+    item.entries().is_ok()
+        && pattern
+            .entries()
+            .is_ok_and(|entries| entries.iter().all(has))
 }
 
 fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val> {
-    let is_filled = |item: &Val| !matches!(item, Null | Bool(false)) && item.str() != Ok("") && size(item) != Some(0);
-    let kept = |keep: &dyn Fn(&Val) -> bool| walker.list(items.iter().filter(|item| keep(item)).cloned().collect());
+    let is_filled = |item: &Val| {
+        !matches!(item, Null | Bool(false)) && item.str() != Ok("") && size(item) != Some(0)
+    };
+    let kept = |keep: &dyn Fn(&Val) -> bool| {
+        walker.list(items.iter().filter(|item| keep(item)).cloned().collect())
+    };
     let or_empty = |found: Option<&Val>| match found {
         Some(found) => Ok(found.clone()),
         None => walker.map([]),
@@ -205,13 +243,24 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             }
             walker.list(fields)
         }
-        "first" => walker.list(items.iter().take(a[1].int()?.max(0) as usize).cloned().collect()),
+        "first" => walker.list(
+            items
+                .iter()
+                .take(a[1].int()?.max(0) as usize)
+                .cloned()
+                .collect(),
+        ),
         "min" | "max" => {
             for item in items {
                 item.float()?;
             }
-            let order =
-                |a: &&Val, b: &&Val| if name == "min" { strict::sort_order(a, b) } else { strict::sort_order(b, a) };
+            let order = |a: &&Val, b: &&Val| {
+                if name == "min" {
+                    strict::sort_order(a, b)
+                } else {
+                    strict::sort_order(b, a)
+                }
+            };
             usable(items.iter().min_by(order).cloned(), "list with elements")
         }
         "unique" | "intersection" => {
@@ -232,11 +281,15 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             }
             walker.list(distinct)
         }
-        "list_pos" => {
-            Ok(Int(items.iter().position(|item| item.equals(&a[1], true)).map_or(-1, |position| position as i64)))
-        }
+        "list_pos" => Ok(Int(items
+            .iter()
+            .position(|item| item.equals(&a[1], true))
+            .map_or(-1, |position| position as i64))),
         "pick_object" => a[1].str().and_then(|key| {
-            or_empty(items.iter().find(|item| item.field(key).is_some_and(|found| found.equals(&a[2], true))))
+            or_empty(items.iter().find(|item| {
+                item.field(key)
+                    .is_some_and(|found| found.equals(&a[2], true))
+            }))
         }),
         _ => {
             let from = a[1].int()?;
@@ -256,13 +309,25 @@ fn sort(walker: &Walker, items: &[Val], field: Option<&Val>) -> Result<Val> {
     field.map(Val::str).transpose()?;
     let mut keyed = Vec::<(Val, &Val)>::new();
     for item in items {
-        keyed.push((field.map_or_else(|| Ok(item.clone()), |field| strict::required(item, field, false))?, item));
+        keyed.push((
+            field.map_or_else(
+                || Ok(item.clone()),
+                |field| strict::required(item, field, false),
+            )?,
+            item,
+        ));
         match (&keyed[0].0, &keyed[keyed.len() - 1].0) {
             (Text(_), Text(_)) => {}
             (first, key) => drop(strict::order(first, key)?),
         }
     }
-    keyed.sort_by(|(a, _), (b, _)| if let (Text(a), Text(b)) = (a, b) { a.cmp(b) } else { strict::sort_order(a, b) });
+    keyed.sort_by(|(a, _), (b, _)| {
+        if let (Text(a), Text(b)) = (a, b) {
+            a.cmp(b)
+        } else {
+            strict::sort_order(a, b)
+        }
+    });
     walker.list(keyed.into_iter().map(|(_, item)| item.clone()).collect())
 }
 
@@ -285,9 +350,16 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         let most = most(a)?;
         let mut out = String::new();
         let proceed = |written, left: usize| {
-            walker.charge(32 + left / 16).and(walker.options.limits.check(Limit::StringSize, written))
+            walker
+                .charge(32 + left / 16)
+                .and(walker.options.limits.check(Limit::StringSize, written))
         };
-        ax::Pattern::new(pattern, false)?.write_replaced(&mut out, (subject, new), most, proceed)?;
+        ax::Pattern::new(pattern, false)?.write_replaced(
+            &mut out,
+            (subject, new),
+            most,
+            proceed,
+        )?;
         return walker.text(out);
     }
     let regex = ax::Pattern::new(a[1].str()?, false)?;
@@ -301,11 +373,20 @@ fn with_pattern(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         return walker.list(kept);
     }
     let position = usize::try_from(a[3].int()?).unwrap_or(usize::MAX);
-    if usable(["l", "r"].iter().position(|direction| Ok(*direction) == a[2].str()), "direction")
-        .or_else(|wrong| a[2].str().and(Err(wrong)))?
+    if usable(
+        ["l", "r"]
+            .iter()
+            .position(|direction| Ok(*direction) == a[2].str()),
+        "direction",
+    )
+    .or_else(|wrong| a[2].str().and(Err(wrong)))?
         == 1
     {
         kept.reverse();
     }
-    walker.join(kept.get(position..=position.min(kept.len())).unwrap_or_default(), "")
+    walker.join(
+        kept.get(position..=position.min(kept.len()))
+            .unwrap_or_default(),
+        "",
+    )
 }

@@ -1,4 +1,5 @@
-//! Each dialect's operators and functions. Its `node` answers for the constructs that it has of its own.
+//! Each dialect's operators and functions. Its `node` answers for the constructs that it has of its
+//! own.
 
 pub mod apl;
 mod apl_compounds;

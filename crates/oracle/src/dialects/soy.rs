@@ -16,11 +16,21 @@ fn global(options: &Options, name: &str) -> Result<(Value, Vec<String>)> {
     let parts: Vec<&str> = name.split('.').collect();
     let found = (1..=parts.len().min(64))
         .rev()
-        .find_map(|count| Some((options.globals.get(&parts[..count].join("."))?.clone(), count)))
+        .find_map(|count| {
+            Some((
+                options.globals.get(&parts[..count].join("."))?.clone(),
+                count,
+            ))
+        })
         .or_else(|| Some((soy::constant(name)?, parts.len())));
     found.map_or_else(
         || error(ErrorKind::Name, format!("unknown global `{name}`")),
-        |(value, count)| Ok((value, parts[count..].iter().map(|&field| field.into()).collect())),
+        |(value, count)| {
+            Ok((
+                value,
+                parts[count..].iter().map(|&field| field.into()).collect(),
+            ))
+        },
     )
 }
 
@@ -28,7 +38,9 @@ fn check_fields(tree: &Tree, fields: &[Argument], declared: Option<&Vec<String>>
     let mut seen = std::collections::HashSet::new();
     for field in fields {
         match field.name.map(|name| tree.text(name)) {
-            Some(name) if declared.is_some_and(|declared| !declared.iter().any(|known| known == name)) => {
+            Some(name)
+                if declared.is_some_and(|declared| !declared.iter().any(|known| known == name)) =>
+            {
                 return error(ErrorKind::Name, format!("unknown field `{name}`"));
             }
             Some(name) if seen.insert(name) => {}
@@ -48,7 +60,9 @@ pub fn check(options: &Options, tree: &Tree, node: ExprId) -> Result<()> {
             Expr::Type(_) => error(ErrorKind::Name, "unknown type"),
             _ => error(ErrorKind::Syntax, "expected a type"),
         },
-        Expr::Method(name, arguments) => strict::check_call(METHODS, tree.text(*name), arguments.len() - 1),
+        Expr::Method(name, arguments) => {
+            strict::check_call(METHODS, tree.text(*name), arguments.len() - 1)
+        }
         Expr::Function(name, arguments) => match options.messages.get(&tree.dotted_name(*name)) {
             None if arguments.iter().any(|argument| argument.name.is_some()) => {
                 error(ErrorKind::Name, "unknown message")
@@ -63,7 +77,8 @@ pub fn check(options: &Options, tree: &Tree, node: ExprId) -> Result<()> {
 pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     let walker = walk.walker;
     let tree = walk.tree;
-    let values = |arguments: &[Argument]| walk.arguments(arguments.iter().map(|argument| argument.value));
+    let values =
+        |arguments: &[Argument]| walk.arguments(arguments.iter().map(|argument| argument.value));
     let record = |fields: &[Argument], declared: &[String]| {
         let mut parts = Vec::new();
         for field in fields {
@@ -73,9 +88,19 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
                 (None, record) => record,
             });
         }
-        let given = parts.iter().map(Val::entries).collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        let given = parts
+            .iter()
+            .map(Val::entries)
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten();
         let given = given.map(|(name, value)| (name.clone(), value.clone()));
-        walker.map(declared.iter().map(|name| (name.as_str().into(), Null)).chain(given))
+        walker.map(
+            declared
+                .iter()
+                .map(|name| (name.as_str().into(), Null))
+                .chain(given),
+        )
     };
     Ok(Some(match &tree[node] {
         Expr::Global(_) => {
@@ -95,11 +120,15 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
             Int(integer) => strict::narrow(-i128::from(integer))?,
             other => Num(-other.float()?),
         },
-        Expr::Function(name, arguments) => match walker.options.messages.get(&tree.dotted_name(*name)) {
-            Some(declared) => record(arguments, declared)?,
-            None => soy_functions::call(walker, &tree.dotted_name(*name), &values(arguments)?)?,
-        },
-        Expr::Method(name, arguments) => soy_methods::call(walker, tree.text(*name), &values(arguments)?)?,
+        Expr::Function(name, arguments) => {
+            match walker.options.messages.get(&tree.dotted_name(*name)) {
+                Some(declared) => record(arguments, declared)?,
+                None => soy_functions::call(walker, &tree.dotted_name(*name), &values(arguments)?)?,
+            }
+        }
+        Expr::Method(name, arguments) => {
+            soy_methods::call(walker, tree.text(*name), &values(arguments)?)?
+        }
         Expr::Record(fields) => record(fields, &[])?,
         Expr::Member(..) => strict_operand(walk, node)?.0,
         Expr::Binary(op @ (BinaryOp::Identical | BinaryOp::NotIdentical), a, b) => {
@@ -126,17 +155,31 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
                 (Some(key), Some(value)) => Ok((key.clone(), value.clone())),
                 _ => entry.mismatch("a record with a `key` and a `value`"),
             };
-            walker.dict(walk.eval(*entries)?.items()?.iter().map(pair).collect::<Result<_>>()?)?
+            walker.dict(
+                walk.eval(*entries)?
+                    .items()?
+                    .iter()
+                    .map(pair)
+                    .collect::<Result<_>>()?,
+            )?
         }
         Expr::Dict(entries) => walker.dict(
-            entries.iter().map(|&(key, value)| Ok((walk.eval(key)?, walk.eval(value)?))).collect::<Result<_>>()?,
+            entries
+                .iter()
+                .map(|&(key, value)| Ok((walk.eval(key)?, walk.eval(value)?)))
+                .collect::<Result<_>>()?,
         )?,
         Expr::Comprehension(parts) => {
             let mut results = Vec::new();
             for (position, item) in (0..).zip(walk.eval(parts.list)?.items()?) {
                 let position = Int(position);
-                let locals =
-                    || [parts.item].into_iter().chain(parts.index).map(|name| tree.text(name)).zip([item, &position]);
+                let locals = || {
+                    [parts.item]
+                        .into_iter()
+                        .chain(parts.index)
+                        .map(|name| tree.text(name))
+                        .zip([item, &position])
+                };
                 let is_kept = match parts.filter {
                     Some(filter) => truthy(&walk.with(locals(), filter)?),
                     None => true,
@@ -156,13 +199,22 @@ fn strict_operand(walk: &Walk, node: ExprId) -> Result<(Val, Option<bool>)> {
     let (subject, key) = match walk.tree[node] {
         Expr::Member(subject, name) => match (walk.eval(subject)?, walk.tree.text(name)) {
             (Text(text), "length") => return Ok((Int(text.encode_utf16().count() as i64), None)),
-            (Val::List(list), "length" | "size") => return Ok((Int(list.content.len() as i64), None)),
-            (Val::Dict(dict), "length" | "size") => return Ok((Int(dict.content.len() as i64), None)),
+            (Val::List(list), "length" | "size") => {
+                return Ok((Int(list.content.len() as i64), None));
+            }
+            (Val::Dict(dict), "length" | "size") => {
+                return Ok((Int(dict.content.len() as i64), None));
+            }
             (subject, name) => (subject, walk.walker.text(name)?),
         },
         Expr::Index(subject, key) => (walk.eval(subject)?, walk.eval(key)?.rounded()),
         Expr::Null => return Ok((Null, Some(false))),
-        _ => return Ok((walk.eval(node)?, (walk.tree.dotted_name(node) == soy::UNDEFINED).then_some(true))),
+        _ => {
+            return Ok((
+                walk.eval(node)?,
+                (walk.tree.dotted_name(node) == soy::UNDEFINED).then_some(true),
+            ));
+        }
     };
     Ok(look_up(&subject, &key)?.map_or((Null, Some(true)), |found| (found, Some(false))))
 }
@@ -182,30 +234,47 @@ pub fn index(subject: &Val, key: &Val) -> Result<Val> {
 pub fn look_up(subject: &Val, key: &Val) -> Result<Option<Val>> {
     Ok(match (subject, key) {
         (Val::Map(_), Text(name)) => subject.field(name).cloned(),
-        (Val::Dict(dict), _) => {
-            dict.content.iter().find(|(known, _)| known.is_same_key(key)).map(|(_, value)| value.clone())
+        (Val::Dict(dict), _) => dict
+            .content
+            .iter()
+            .find(|(known, _)| known.is_same_key(key))
+            .map(|(_, value)| value.clone()),
+        (Val::List(list), &Int(position)) => usize::try_from(position)
+            .ok()
+            .and_then(|position| list.content.get(position))
+            .cloned(),
+        (Val::List(_), &Num(position)) => {
+            return look_up(subject, &number::whole(position + 0.0).map_or(Null, Int));
         }
-        (Val::List(list), &Int(position)) => {
-            usize::try_from(position).ok().and_then(|position| list.content.get(position)).cloned()
-        }
-        (Val::List(_), &Num(position)) => return look_up(subject, &number::whole(position + 0.0).map_or(Null, Int)),
         (Val::Map(_) | Val::List(_), _) => None,
         _ => return subject.mismatch("a record, a map or a list"),
     })
 }
 
 pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
-    let order = || if let (Text(a), Text(b)) = (a, b) { Ok(Some(soy::utf16_order(a, b))) } else { strict::order(a, b) };
+    let order = || {
+        if let (Text(a), Text(b)) = (a, b) {
+            Ok(Some(soy::utf16_order(a, b)))
+        } else {
+            strict::order(a, b)
+        }
+    };
     if let Some(holds) = ordered(op, order) {
         return holds.map(Bool);
     }
     match (op, a, b) {
         (BinaryOp::Equal | BinaryOp::NotEqual, Text(text), other @ (Int(_) | Num(_) | Bool(_)))
         | (BinaryOp::Equal | BinaryOp::NotEqual, other @ (Int(_) | Num(_) | Bool(_)), Text(text)) => {
-            Ok(Bool((walker.show(other)? == **text) == (op == BinaryOp::Equal)))
+            Ok(Bool(
+                (walker.show(other)? == **text) == (op == BinaryOp::Equal),
+            ))
         }
-        (BinaryOp::Equal | BinaryOp::NotEqual, ..) => Ok(Bool(a.equals(b, true) == (op == BinaryOp::Equal))),
-        (BinaryOp::Add, ..) if !a.is_number() || !b.is_number() => walker.join(&[a.clone(), b.clone()], ""),
+        (BinaryOp::Equal | BinaryOp::NotEqual, ..) => {
+            Ok(Bool(a.equals(b, true) == (op == BinaryOp::Equal)))
+        }
+        (BinaryOp::Add, ..) if !a.is_number() || !b.is_number() => {
+            walker.join(&[a.clone(), b.clone()], "")
+        }
         (BinaryOp::InstanceOf, ..) => Ok(Bool(matches!(
             (a, b.str()?),
             (Text(_), "string")
@@ -215,8 +284,19 @@ pub fn binary(walker: &Walker, op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
                 | (Val::Dict(_), "map")
                 | (Val::Map(_), "record")
         ))),
-        (BinaryOp::BitAnd | BinaryOp::BitOr | BinaryOp::BitXor | BinaryOp::ShiftLeft | BinaryOp::ShiftRight, ..) => {
-            let bits = |value: &Val| value.int().or_else(|_| value.float().map(|number| number as i64));
+        (
+            BinaryOp::BitAnd
+            | BinaryOp::BitOr
+            | BinaryOp::BitXor
+            | BinaryOp::ShiftLeft
+            | BinaryOp::ShiftRight,
+            ..,
+        ) => {
+            let bits = |value: &Val| {
+                value
+                    .int()
+                    .or_else(|_| value.float().map(|number| number as i64))
+            };
             let a = bits(a)?;
             let b = bits(b)?;
             Ok(Int(match op {

@@ -19,7 +19,10 @@ pub const FUNCTIONS: &str = "isNull:1 isNonnull:1 checkNotNull:1 floor:1 ceiling
 /// Soy finds a container only by its identity, which values do not have.
 fn position(list: &Val, wanted: &Val) -> Result<Option<usize>> {
     let is_container = wanted.length().is_some() || matches!(wanted, Val::Map(_) | Val::Dict(_));
-    Ok(list.items()?.iter().position(|item| !is_container && item.equals(wanted, true)))
+    Ok(list
+        .items()?
+        .iter()
+        .position(|item| !is_container && item.equals(wanted, true)))
 }
 
 pub fn optional(arguments: &[Val], position: usize, default: i64) -> Result<i64> {
@@ -35,15 +38,27 @@ fn whole(value: &Val, round: impl Fn(f64) -> f64) -> Result<Val> {
 }
 
 fn half_up(number: f64) -> f64 {
-    if number - number.floor() >= 0.5 { number.floor() + 1.0 } else { number.floor() }
+    if number - number.floor() >= 0.5 {
+        number.floor() + 1.0
+    } else {
+        number.floor()
+    }
 }
 
 fn pairs(value: &Val) -> Result<&[(Val, Val)]> {
-    if let Val::Dict(dict) = value { Ok(&dict.content) } else { value.mismatch("a map") }
+    if let Val::Dict(dict) = value {
+        Ok(&dict.content)
+    } else {
+        value.mismatch("a map")
+    }
 }
 
 pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    walker.charge(if name == "length" { 0 } else { a[0].weight() / 32 })?;
+    walker.charge(if name == "length" {
+        0
+    } else {
+        a[0].weight() / 32
+    })?;
     let found = |position: Option<usize>| Int(position.map_or(-1, |position| position as i64));
     Ok(match name {
         "isNull" => Bool(a[0].is_null()),
@@ -92,7 +107,10 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "pow" => Num(a[0].float()?.powf(a[1].float()?)),
         "isFinite" => Bool(a[0].float().is_ok_and(f64::is_finite)),
         "Number_isNaN" => Bool(a[0].float().is_ok_and(f64::is_nan)),
-        "Number_isInteger" => Bool(a[0].float().is_ok_and(|number| number.is_finite() && number == number.floor())),
+        "Number_isInteger" => Bool(
+            a[0].float()
+                .is_ok_and(|number| number.is_finite() && number == number.floor()),
+        ),
         "Set" => super::soy_methods::call(walker, "uniq", a)?,
         "buildClassValue" | "buildAttrValue" | "buildStyleValue" => {
             let kept: Vec<Val> = a.iter().filter(|part| truthy(part)).cloned().collect();
@@ -102,7 +120,12 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "randomInt" => Int(fastrand::i64(0..a[0].int()?.max(1))),
         "range" => range(walker, a)?,
         "length" => Int(a[0].items()?.len() as i64),
-        "concatLists" => walker.list(a.iter().map(Val::items).collect::<Result<Vec<_>>>()?.concat())?,
+        "concatLists" => walker.list(
+            a.iter()
+                .map(Val::items)
+                .collect::<Result<Vec<_>>>()?
+                .concat(),
+        )?,
         "listContains" => Bool(position(&a[0], &a[1])?.is_some()),
         "listIndexOf" => found(position(&a[0], &a[1])?),
         "join" => walker.join(a[0].items()?, a[1].str()?)?,
@@ -114,12 +137,19 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
                 .map(|(key, value)| Ok((walker.show(key)?.into(), value.clone())))
                 .collect::<Result<Vec<_>>>()?,
         )?,
-        "legacyObjectMapToMap" => {
-            walker.dict(a[0].entries()?.iter().map(|(key, value)| (Text(key.clone()), value.clone())).collect())?
-        }
+        "legacyObjectMapToMap" => walker.dict(
+            a[0].entries()?
+                .iter()
+                .map(|(key, value)| (Text(key.clone()), value.clone()))
+                .collect(),
+        )?,
         "strLen" => Int(a[0].str()?.encode_utf16().count() as i64),
         "strContains" => Bool(a[0].str()?.contains(a[1].str()?)),
-        "strIndexOf" => found(a[0].str()?.split_once(a[1].str()?).map(|(before, _)| before.encode_utf16().count())),
+        "strIndexOf" => found(
+            a[0].str()?
+                .split_once(a[1].str()?)
+                .map(|(before, _)| before.encode_utf16().count()),
+        ),
         "strSub" => {
             let subject = a[0].str()?;
             let from = a[1].int()?;
@@ -129,7 +159,12 @@ pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
         "strToAsciiLowerCase" => walker.text(a[0].str()?.to_ascii_lowercase())?,
         "strToAsciiUpperCase" => walker.text(a[0].str()?.to_ascii_uppercase())?,
         "htmlToText" if a[0].is_null() => walker.text("")?,
-        _ => walker.text(a.iter().map(Val::str).collect::<Result<Vec<_>>>()?.join("-"))?,
+        _ => walker.text(
+            a.iter()
+                .map(Val::str)
+                .collect::<Result<Vec<_>>>()?
+                .join("-"),
+        )?,
     })
 }
 
@@ -138,12 +173,20 @@ fn round(value: &Val, number: f64, digits: i64) -> Result<Val> {
     match digits {
         0 => whole(value, half_up),
         ..0 => whole(&Num(number), |number| half_up(number / scale) * scale),
-        _ => Ok(Num(if (number * scale).is_finite() { half_up(number * scale) / scale + 0.0 } else { number })),
+        _ => Ok(Num(if (number * scale).is_finite() {
+            half_up(number * scale) / scale + 0.0
+        } else {
+            number
+        })),
     }
 }
 
 fn range(walker: &Walker, a: &[Val]) -> Result<Val> {
-    let (start, end) = if a.len() == 1 { (0, a[0].int()?) } else { (a[0].int()?, a[1].int()?) };
+    let (start, end) = if a.len() == 1 {
+        (0, a[0].int()?)
+    } else {
+        (a[0].int()?, a[1].int()?)
+    };
     let step = optional(a, 2, 1)?;
     if step == 0 {
         return error(ErrorKind::Argument, "the step of a range cannot be 0");

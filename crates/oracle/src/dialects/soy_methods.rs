@@ -15,13 +15,19 @@ pub const METHODS: &str = "length:0 contains:1 includes:1 indexOf:1-2 lastIndexO
     split:1-2 replaceAll:2 repeat:1 padStart:1-2 padEnd:1-2 trim:0 toAsciiLowerCase:0 toAsciiUpperCase:0 toFixed:0-1";
 
 pub fn call(walker: &Walker, name: &str, a: &[Val]) -> Result<Val> {
-    walker.charge(if name == "length" { 0 } else { a[0].weight() / 32 })?;
+    walker.charge(if name == "length" {
+        0
+    } else {
+        a[0].weight() / 32
+    })?;
     match &a[0] {
         Text(subject) => on_text(walker, name, subject, a),
         Val::List(list) => on_list(walker, name, &list.content, a),
         Val::Map(_) | Val::Dict(_) => on_map(walker, name, a),
         number if name == "toFixed" => match (number.float()?, optional(a, 1, 0)?) {
-            (number, digits @ 0..=100) => walker.written(|out| soy::write_fixed(out, number, digits as u8)),
+            (number, digits @ 0..=100) => {
+                walker.written(|out| soy::write_fixed(out, number, digits as u8))
+            }
             _ => error(ErrorKind::Argument, "`toFixed` takes 0 to 100 digits"),
         },
         other => lacks_method(other),
@@ -46,9 +52,21 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
         "toAsciiLowerCase" => function("strToAsciiLowerCase"),
         "toAsciiUpperCase" => function("strToAsciiUpperCase"),
         "trim" => walker.text(subject.trim_matches(|character| character <= ' ')),
-        "indexOf" => Ok(index_or_minus_one(soy::index_of(subject, a[1].str()?, optional(a, 2, 0)?))),
-        "startsWith" => Ok(Bool(soy::split_at_unit(subject, optional(a, 2, 0)?).1.starts_with(a[1].str()?))),
-        "endsWith" => Ok(Bool(soy::split_at_unit(subject, optional(a, 2, i64::MAX)?).0.ends_with(a[1].str()?))),
+        "indexOf" => Ok(index_or_minus_one(soy::index_of(
+            subject,
+            a[1].str()?,
+            optional(a, 2, 0)?,
+        ))),
+        "startsWith" => Ok(Bool(
+            soy::split_at_unit(subject, optional(a, 2, 0)?)
+                .1
+                .starts_with(a[1].str()?),
+        )),
+        "endsWith" => Ok(Bool(
+            soy::split_at_unit(subject, optional(a, 2, i64::MAX)?)
+                .0
+                .ends_with(a[1].str()?),
+        )),
         "at" => {
             let units: Vec<u16> = subject.encode_utf16().collect();
             let position = strict::position(a[1].int()?, units.len(), true);
@@ -58,9 +76,13 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             }
         }
         "split" => {
-            let pieces =
-                soy::split(subject, a[1].str()?).take(usize::try_from(optional(a, 2, -1)?).unwrap_or(usize::MAX));
-            walker.list(pieces.map(|piece| walker.charge(16).and(walker.text(piece))).collect::<Result<_>>()?)
+            let pieces = soy::split(subject, a[1].str()?)
+                .take(usize::try_from(optional(a, 2, -1)?).unwrap_or(usize::MAX));
+            walker.list(
+                pieces
+                    .map(|piece| walker.charge(16).and(walker.text(piece)))
+                    .collect::<Result<_>>()?,
+            )
         }
         "replaceAll" => {
             let pair = (a[1].str()?, a[2].str()?);
@@ -68,7 +90,10 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
         }
         "repeat" => match usize::try_from(a[1].int()?) {
             Ok(count) => {
-                walker.options.limits.check(Limit::StringSize, subject.len().saturating_mul(count))?;
+                walker
+                    .options
+                    .limits
+                    .check(Limit::StringSize, subject.len().saturating_mul(count))?;
                 walker.text(subject.repeat(count))
             }
             Err(_) => error(ErrorKind::Argument, "the count cannot be negative"),
@@ -79,7 +104,11 @@ fn on_text(walker: &Walker, name: &str, subject: &str, a: &[Val]) -> Result<Val>
             walker.options.limits.check(Limit::StringSize, length)?;
             let mut padding = String::new();
             soy::write_padding(&mut padding, subject, filler, length);
-            walker.text(if name == "padStart" { padding + subject } else { subject.to_owned() + &padding })
+            walker.text(if name == "padStart" {
+                padding + subject
+            } else {
+                subject.to_owned() + &padding
+            })
         }
         _ => lacks_method(&a[0]),
     }
@@ -94,17 +123,26 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
         "concat" => function("concatLists"),
         "indexOf" | "lastIndexOf" => {
             let bound = optional(a, 2, if name == "indexOf" { 0 } else { -1 })?;
-            let bound = if bound < 0 { bound + items.len() as i64 } else { bound };
-            let mut found = (0..items.len()).filter(|&at| is_primitive(&a[1]) && items[at].equals(&a[1], true));
+            let bound = if bound < 0 {
+                bound + items.len() as i64
+            } else {
+                bound
+            };
+            let mut found =
+                (0..items.len()).filter(|&at| is_primitive(&a[1]) && items[at].equals(&a[1], true));
             Ok(index_or_minus_one(match name {
                 "indexOf" => found.find(|&at| at as i64 >= bound),
                 _ => found.rfind(|&at| at as i64 <= bound),
             }))
         }
-        "at" => Ok(strict::position(a[1].int()?, items.len(), true).map_or(Null, |at| items[at].clone())),
-        "slice" => {
-            walker.list(items[text::slice_range(items.len(), optional(a, 1, 0)?, optional(a, 2, i64::MAX)?)].to_vec())
+        "at" => {
+            Ok(strict::position(a[1].int()?, items.len(), true)
+                .map_or(Null, |at| items[at].clone()))
         }
+        "slice" => walker.list(
+            items[text::slice_range(items.len(), optional(a, 1, 0)?, optional(a, 2, i64::MAX)?)]
+                .to_vec(),
+        ),
         "reverse" => walker.list(items.iter().rev().cloned().collect()),
         "flat" => {
             let mut flat = items.to_vec();
@@ -112,17 +150,28 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
                 if flat.iter().all(|item| item.items().is_err()) {
                     break;
                 }
-                flat =
-                    flat.iter().flat_map(|item| item.items().unwrap_or(std::slice::from_ref(item))).cloned().collect();
+                flat = flat
+                    .iter()
+                    .flat_map(|item| item.items().unwrap_or(std::slice::from_ref(item)))
+                    .cloned()
+                    .collect();
             }
             walker.list(flat)
         }
         "uniq" => {
             walker.charge(items.len().saturating_mul(items.len()))?;
             let is_repeated = |at: usize| {
-                is_primitive(&items[at]) && items[..at].iter().any(|earlier| earlier.is_same_key(&items[at]))
+                is_primitive(&items[at])
+                    && items[..at]
+                        .iter()
+                        .any(|earlier| earlier.is_same_key(&items[at]))
             };
-            walker.list((0..items.len()).filter(|&at| !is_repeated(at)).map(|at| items[at].clone()).collect())
+            walker.list(
+                (0..items.len())
+                    .filter(|&at| !is_repeated(at))
+                    .map(|at| items[at].clone())
+                    .collect(),
+            )
         }
         "sort" | "asciiSort" => {
             for item in items {
@@ -134,7 +183,11 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
             }
             let mut sorted = items.to_vec();
             sorted.sort_by(|a, b| {
-                if let (Text(a), Text(b)) = (a, b) { soy::utf16_order(a, b) } else { strict::sort_order(a, b) }
+                if let (Text(a), Text(b)) = (a, b) {
+                    soy::utf16_order(a, b)
+                } else {
+                    strict::sort_order(a, b)
+                }
             });
             walker.list(sorted)
         }
@@ -145,7 +198,11 @@ fn on_list(walker: &Walker, name: &str, items: &[Val], a: &[Val]) -> Result<Val>
 fn pairs(map: &Val) -> Result<Vec<(Val, Val)>> {
     match map {
         Val::Dict(dict) => Ok(dict.content.clone()),
-        _ => Ok(map.entries()?.iter().map(|(key, value)| (Text(key.clone()), value.clone())).collect()),
+        _ => Ok(map
+            .entries()?
+            .iter()
+            .map(|(key, value)| (Text(key.clone()), value.clone()))
+            .collect()),
     }
 }
 

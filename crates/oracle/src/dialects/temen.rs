@@ -27,7 +27,10 @@ fn keys<'a>(tree: &Tree<'a>, node: ExprId, depth: usize) -> Result<Vec<Key<'a>>>
             return bindweed_core::descend(|| keys(tree, subject, depth))
                 .map(|keys| keys.into_iter().chain([Key::Node(key)]).collect());
         }
-        Expr::Member(subject, name) => (bindweed_core::descend(|| keys(tree, subject, depth))?, tree.text(name)),
+        Expr::Member(subject, name) => (
+            bindweed_core::descend(|| keys(tree, subject, depth))?,
+            tree.text(name),
+        ),
         _ => match tree.text(tree.span(node)) {
             name @ ("this" | "super") => ((0..depth).map(Key::Position).collect(), name),
             name => (Vec::new(), name),
@@ -35,7 +38,9 @@ fn keys<'a>(tree: &Tree<'a>, node: ExprId, depth: usize) -> Result<Vec<Key<'a>>>
     };
     match name {
         "this" => {}
-        "super" if keys.pop().is_none() => return error(ErrorKind::Missing, "`super` leads above the root"),
+        "super" if keys.pop().is_none() => {
+            return error(ErrorKind::Missing, "`super` leads above the root");
+        }
         "super" => {}
         _ => keys.push(Key::Name(name)),
     }
@@ -54,10 +59,16 @@ pub fn check(tree: &Tree, node: ExprId, depth: usize) -> Result<()> {
     };
     strict::check_call(table, name, arguments.len())?;
     let by_name = name == name.to_lowercase();
-    if arguments.iter().all(|argument| argument.name.is_some() == by_name) {
+    if arguments
+        .iter()
+        .all(|argument| argument.name.is_some() == by_name)
+    {
         Ok(())
     } else {
-        error(ErrorKind::Argument, format!("`{name}` takes its arguments the other way"))
+        error(
+            ErrorKind::Argument,
+            format!("`{name}` takes its arguments the other way"),
+        )
     }
 }
 
@@ -66,11 +77,16 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
     match &tree[node] {
         Expr::Variable(_) | Expr::Member(..) | Expr::Index(..) => {
             let position = walk.names.position();
-            walk.names.lookup(&mut keys(tree, node, position.len())?.into_iter().map(|key| match key {
-                Key::Name(name) => walk.walker.text(name),
-                Key::Node(node) => walk.eval(node).map(Val::rounded),
-                Key::Position(level) => Ok(position[level].clone()),
-            }))
+            walk.names
+                .lookup(
+                    &mut keys(tree, node, position.len())?
+                        .into_iter()
+                        .map(|key| match key {
+                            Key::Name(name) => walk.walker.text(name),
+                            Key::Node(node) => walk.eval(node).map(Val::rounded),
+                            Key::Position(level) => Ok(position[level].clone()),
+                        }),
+                )
         }
         Expr::Function(name, arguments) => call(walk, tree.text(tree.span(*name)), arguments),
         Expr::Method(name, arguments) => call(walk, tree.text(*name), arguments),
@@ -80,7 +96,11 @@ pub fn node(walk: &Walk, node: ExprId) -> Result<Option<Val>> {
 }
 
 pub fn truthy(value: &Val) -> Result<bool> {
-    if let Bool(flag) = value { Ok(*flag) } else { value.mismatch("a boolean") }
+    if let Bool(flag) = value {
+        Ok(*flag)
+    } else {
+        value.mismatch("a boolean")
+    }
 }
 
 pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
@@ -92,7 +112,9 @@ pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
         _ => a.equals(b, false),
     };
     if let Some(holds) = ordered(op, || strict::order(a, b)) {
-        return Ok(Bool(holds? || equal && matches!(op, BinaryOp::LessOrEqual | BinaryOp::GreaterOrEqual)));
+        return Ok(Bool(
+            holds? || equal && matches!(op, BinaryOp::LessOrEqual | BinaryOp::GreaterOrEqual),
+        ));
     }
     if matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) {
         return Ok(Bool(equal == (op == BinaryOp::Equal)));
@@ -100,7 +122,11 @@ pub fn binary(op: BinaryOp, a: &Val, b: &Val) -> Result<Val> {
     let (x, y) = strict::floats(a, b)?;
     strict::check_divisor(op, y)?;
     let exact = match (a, b) {
-        (&Int(a), &Int(b)) if op == BinaryOp::Divide && strict::wide(BinaryOp::Remainder, a, b) != 0 => None,
+        (&Int(a), &Int(b))
+            if op == BinaryOp::Divide && strict::wide(BinaryOp::Remainder, a, b) != 0 =>
+        {
+            None
+        }
         (&Int(i64::MIN), &Int(-1)) if op == BinaryOp::Remainder => None,
         (&Int(a), &Int(b)) => strict::narrow(strict::wide(op, a, b)).ok(),
         _ => None,
@@ -119,7 +145,11 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
             .iter()
             .zip(&a)
             .rev()
-            .find(|(argument, _)| argument.name.is_some_and(|name| walk.tree.text(name) == wanted))
+            .find(|(argument, _)| {
+                argument
+                    .name
+                    .is_some_and(|name| walk.tree.text(name) == wanted)
+            })
             .map(|(_, value)| value)
     };
     let lower = name.to_lowercase();
@@ -128,7 +158,9 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
         "upper" => walker.text(a[0].str()?.to_uppercase()),
         "lower" => walker.text(a[0].str()?.to_lowercase()),
         "trim" => walker.text(a[0].str()?.trim()),
-        "slugify" => a[0].str().and_then(|text| walker.written(|out| temen::write_slug(out, text))),
+        "slugify" => a[0]
+            .str()
+            .and_then(|text| walker.written(|out| temen::write_slug(out, text))),
         "date" | "time" | "datetime" => {
             let default = match lower.as_str() {
                 "date" => temen::DATE,
@@ -136,29 +168,57 @@ fn call(walk: &Walk, name: &str, arguments: &[Argument]) -> Result<Val> {
                 _ => temen::DATE_TIME,
             };
             let seconds = a[0].int()?;
-            let format = if name == lower { named("format") } else { a.get(1) };
+            let format = if name == lower {
+                named("format")
+            } else {
+                a.get(1)
+            };
             let mut out = String::new();
             temen::write_timestamp(&mut out, seconds, format.map_or(Ok(default), Val::str)?)?;
             walker.text(out)
         }
         "uuidv4" => walker.written(|out| temen::write_uuid(out, fastrand::u128(..))),
         "now" => {
-            let (as_timestamp, in_utc) =
-                if name == lower { (flag(named("timestamp"))?, flag(named("utc"))?) } else { (flag(a.first())?, true) };
+            let (as_timestamp, in_utc) = if name == lower {
+                (flag(named("timestamp"))?, flag(named("utc"))?)
+            } else {
+                (flag(a.first())?, true)
+            };
             let now = temen::now();
-            if as_timestamp { Ok(Int(now / 1000)) } else { walker.text(temen::rfc3339(now, in_utc)) }
+            if as_timestamp {
+                Ok(Int(now / 1000))
+            } else {
+                walker.text(temen::rfc3339(now, in_utc))
+            }
         }
         "pow" => {
-            let exact = || a[0].int().ok()?.checked_pow(a[1].int().ok()?.try_into().ok()?);
-            exact().map_or_else(|| strict::finite(a[0].float()?.powf(a[1].float()?)), |integer| Ok(Int(integer)))
+            let exact = || {
+                a[0].int()
+                    .ok()?
+                    .checked_pow(a[1].int().ok()?.try_into().ok()?)
+            };
+            exact().map_or_else(
+                || strict::finite(a[0].float()?.powf(a[1].float()?)),
+                |integer| Ok(Int(integer)),
+            )
         }
         "log10" => strict::finite(a[0].float()?.log10()),
         _ => {
-            let wanted = if lower == "min" { std::cmp::Ordering::Less } else { std::cmp::Ordering::Greater };
+            let wanted = if lower == "min" {
+                std::cmp::Ordering::Less
+            } else {
+                std::cmp::Ordering::Greater
+            };
             let are_integers = a.iter().all(|value| matches!(value, Int(_)));
             let values = a
                 .iter()
-                .map(|value| if are_integers { Ok(value.clone()) } else { value.float().map(Num) })
+                .map(|value| {
+                    if are_integers {
+                        Ok(value.clone())
+                    } else {
+                        value.float().map(Num)
+                    }
+                })
                 .collect::<Result<Vec<_>>>()?;
             let mut best = &values[0];
             for next in &values {

@@ -17,7 +17,11 @@ pub struct OpenNames<'a> {
 
 impl<'a> OpenNames<'a> {
     pub fn new(walker: &'a Walker<'a>, data: &Value, times: [f64; 3]) -> Result<Self> {
-        Ok(Self { walker, data: walker.import(data)?, times })
+        Ok(Self {
+            walker,
+            data: walker.import(data)?,
+            times,
+        })
     }
 }
 
@@ -25,11 +29,20 @@ impl Names for OpenNames<'_> {
     fn variable(&self, name: &str) -> Result<Val> {
         let options = self.walker.options;
         let time = apl::TIMES.iter().position(|time| *time == name);
-        match (self.walker.language.dialect, time, self.data.field(name), name) {
+        match (
+            self.walker.language.dialect,
+            time,
+            self.data.field(name),
+            name,
+        ) {
             (Dialect::Apl, Some(time), ..) => Ok(Val::Num(self.times[time])),
             (_, _, Some(value), _) => Ok(value.clone()),
-            (Dialect::Apl, .., "viewport") => self.walker.import(&apl::viewport(&options.viewport, None)),
-            (Dialect::Apl, .., "environment") => self.walker.import(&apl::environment(&options.environment, None)),
+            (Dialect::Apl, .., "viewport") => {
+                self.walker.import(&apl::viewport(&options.viewport, None))
+            }
+            (Dialect::Apl, .., "environment") => self
+                .walker
+                .import(&apl::environment(&options.environment, None)),
             (Dialect::Apl, .., "displayState") => self.walker.text(apl::DISPLAY_STATE.1),
             (Dialect::Apl, ..) => dialects::apl::namespace(self.walker, name),
             (Dialect::Soy, ..) => Ok(Val::Null),
@@ -38,7 +51,9 @@ impl Names for OpenNames<'_> {
     }
 
     fn resource(&self, name: &str) -> Option<Val> {
-        self.walker.import(self.walker.options.resources.get(name)?).ok()
+        self.walker
+            .import(self.walker.options.resources.get(name)?)
+            .ok()
     }
 
     fn lookup(&self, keys: &mut dyn Iterator<Item = Result<Val>>) -> Result<Val> {
@@ -51,7 +66,11 @@ impl Names for OpenNames<'_> {
 }
 
 /// Calls `visit` with each string and its path, and puts what that returns in its place.
-fn map_strings(value: &Value, path: &mut String, visit: &mut dyn FnMut(&str, &str) -> Result<Value>) -> Result<Value> {
+fn map_strings(
+    value: &Value,
+    path: &mut String,
+    visit: &mut dyn FnMut(&str, &str) -> Result<Value>,
+) -> Result<Value> {
     let length = path.len();
     let mut inner = |item: &Value, extend: &dyn Fn(&mut String)| {
         path.truncate(length);
@@ -65,9 +84,10 @@ fn map_strings(value: &Value, path: &mut String, visit: &mut dyn FnMut(&str, &st
             .map(|(index, item)| inner(item, &|path| path::push_index(path, index)))
             .collect::<Result<_>>()
             .map(Value::List),
-        Value::Map(entries) => {
-            entries.iter().map(|(key, item)| Ok((key, inner(item, &|path| path::push_key(path, key))?))).collect()
-        }
+        Value::Map(entries) => entries
+            .iter()
+            .map(|(key, item)| Ok((key, inner(item, &|path| path::push_key(path, key))?)))
+            .collect(),
         Value::Text(text) => visit(text, path).map_err(|error| error.with_path(path)),
         _ => Ok(value.clone()),
     }
@@ -76,7 +96,11 @@ fn map_strings(value: &Value, path: &mut String, visit: &mut dyn FnMut(&str, &st
 /// Fails if a string does not parse. In APL, a string that does not parse is no error.
 pub fn check(walker: &Walker, document: &Value) -> Result<()> {
     let mut check = |text: &str, _: &str| match walker.check(text, Form::Template, 0) {
-        Err(error) if walker.language.dialect != Dialect::Apl || error.kind() != ErrorKind::Syntax => Err(error),
+        Err(error)
+            if walker.language.dialect != Dialect::Apl || error.kind() != ErrorKind::Syntax =>
+        {
+            Err(error)
+        }
         _ => Ok(Value::Null),
     };
     map_strings(document, &mut String::new(), &mut check)?;
@@ -89,10 +113,16 @@ fn string(walker: &Walker, text: &str, names: &OpenNames) -> Result<Value> {
 
 pub fn evaluate(walker: &Walker, document: &Value, names: &OpenNames) -> Result<Value> {
     let document = walker.export(&walker.import(document)?)?;
-    map_strings(&document, &mut String::new(), &mut |text, _| string(walker, text, names))
+    map_strings(&document, &mut String::new(), &mut |text, _| {
+        string(walker, text, names)
+    })
 }
 
-pub fn bindings(walker: &Walker, document: &Value, names: &OpenNames) -> Vec<(String, Result<Value>)> {
+pub fn bindings(
+    walker: &Walker,
+    document: &Value,
+    names: &OpenNames,
+) -> Vec<(String, Result<Value>)> {
     let mut results = Vec::new();
     let _ = map_strings(document, &mut String::new(), &mut |text, path| {
         results.push((path.to_owned(), string(walker, text, names)));

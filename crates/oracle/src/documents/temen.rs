@@ -17,9 +17,17 @@ fn extended(path: &[Segment], step: Segment) -> Vec<Segment> {
 }
 
 fn children(value: &Value) -> Vec<(Segment, &Value)> {
-    let items = (0..).map(Segment::Index).zip(value.as_list().unwrap_or_default());
+    let items = (0..)
+        .map(Segment::Index)
+        .zip(value.as_list().unwrap_or_default());
     items
-        .chain(value.as_map().unwrap_or_default().iter().map(|(key, item)| (Segment::Key(key.clone()), item)))
+        .chain(
+            value
+                .as_map()
+                .unwrap_or_default()
+                .iter()
+                .map(|(key, item)| (Segment::Key(key.clone()), item)),
+        )
         .collect()
 }
 
@@ -34,7 +42,12 @@ pub fn find_formulas(walker: &Walker, document: &Value) -> Result<Vec<Vec<Segmen
                     .map_err(|error| error.with_path(&path::write(&path)))?;
                 found.push(path);
             }
-            None => open.extend(children(value).into_iter().rev().map(|(step, child)| (extended(&path, step), child))),
+            None => open.extend(
+                children(value)
+                    .into_iter()
+                    .rev()
+                    .map(|(step, child)| (extended(&path, step), child)),
+            ),
         }
     }
     Ok(found)
@@ -44,7 +57,8 @@ pub struct TemenDocument<'a> {
     walker: &'a Walker<'a>,
     root: &'a Value,
     paths: &'a [Vec<Segment>],
-    /// The result of each formula, by its written path. A formula that is being evaluated has a cycle for its result.
+    /// The result of each formula, by its written path. A formula that is being evaluated has a
+    /// cycle for its result.
     results: RefCell<AHashMap<String, Option<Result<Val>>>>,
 }
 
@@ -66,11 +80,18 @@ impl<'a> TemenDocument<'a> {
         let binding = |path: &Vec<Segment>| {
             let mut formula = self.root;
             for step in path {
-                if let Some((_, child)) = children(formula).into_iter().find(|(segment, _)| segment == step) {
+                if let Some((_, child)) = children(formula)
+                    .into_iter()
+                    .find(|(segment, _)| segment == step)
+                {
                     formula = child;
                 }
             }
-            (path::write(path), self.resolved(formula, path).and_then(|value| self.walker.export(&value)))
+            (
+                path::write(path),
+                self.resolved(formula, path)
+                    .and_then(|value| self.walker.export(&value)),
+            )
         };
         self.paths.iter().map(binding).collect()
     }
@@ -93,7 +114,12 @@ impl<'a> TemenDocument<'a> {
             .collect::<Result<Vec<_>>>()?;
         match value {
             Value::List(_) => self.walker.list(items),
-            Value::Map(entries) => self.walker.map(entries.iter().map(|(key, _)| key.as_str().into()).zip(items)),
+            Value::Map(entries) => self.walker.map(
+                entries
+                    .iter()
+                    .map(|(key, _)| key.as_str().into())
+                    .zip(items),
+            ),
             _ => self.walker.import(value),
         }
     }
@@ -105,13 +131,26 @@ impl<'a> TemenDocument<'a> {
         }
         self.results.borrow_mut().insert(
             written.clone(),
-            Some(error(ErrorKind::Cycle, format!("formulas form a cycle through `{written}`"))),
+            Some(error(
+                ErrorKind::Cycle,
+                format!("formulas form a cycle through `{written}`"),
+            )),
         );
         let result = self
             .walker
-            .string(text, Form::Bare, &Formula { document: self, object, path })
+            .string(
+                text,
+                Form::Bare,
+                &Formula {
+                    document: self,
+                    object,
+                    path,
+                },
+            )
             .map_err(|error| error.with_path(&written));
-        self.results.borrow_mut().insert(written, Some(result.clone()));
+        self.results
+            .borrow_mut()
+            .insert(written, Some(result.clone()));
         result
     }
 }
@@ -140,9 +179,15 @@ impl Names for Formula<'_> {
         let mut keys = keys.peekable();
         let mut value = document.root;
         let mut path = Vec::new();
-        while !document.is_formula(value, &path) && (value.as_list().is_some() || value.as_map().is_some()) {
-            let Some(key) = keys.next().transpose()? else { break };
-            document.walker.charge(value.as_map().map_or(0, <[_]>::len) / 16)?;
+        while !document.is_formula(value, &path)
+            && (value.as_list().is_some() || value.as_map().is_some())
+        {
+            let Some(key) = keys.next().transpose()? else {
+                break;
+            };
+            document
+                .walker
+                .charge(value.as_map().map_or(0, <[_]>::len) / 16)?;
             value = match (value, &key) {
                 (Value::List(items), &Val::Int(index)) => {
                     let position = strict::position(index, items.len(), true)?;
@@ -153,13 +198,17 @@ impl Names for Formula<'_> {
                     path.push(Segment::Key(name.to_string()));
                     match value.get(name) {
                         Some(entry) => entry,
-                        None => return error(ErrorKind::Missing, format!("there is no key `{name}`")),
+                        None => {
+                            return error(ErrorKind::Missing, format!("there is no key `{name}`"));
+                        }
                     }
                 }
                 _ => return key.mismatch("a string for an object, or an integer for a list"),
             };
         }
-        let beside = (path == self.path).then(|| self.object.get(keys.peek()?.as_ref().ok()?.str().ok()?)).flatten();
+        let beside = (path == self.path)
+            .then(|| self.object.get(keys.peek()?.as_ref().ok()?.str().ok()?))
+            .flatten();
         let mut subject = match beside {
             Some(beside) => {
                 keys.next();

@@ -63,7 +63,11 @@ impl Context {
 
     /// This context, with `scope` as the nearest of its components that is left.
     pub fn seen_from(&self, scope: Option<ComponentId>) -> Self {
-        Self { scope, has_lost_source: self.has_lost_source || scope != self.scope, ..*self }
+        Self {
+            scope,
+            has_lost_source: self.has_lost_source || scope != self.scope,
+            ..*self
+        }
     }
 
     pub fn in_mode(&self, mode: Mode) -> Self {
@@ -72,7 +76,10 @@ impl Context {
 
     #[inline]
     pub fn with_target(&self, target: Option<ComponentId>) -> EvalContext<'_> {
-        EvalContext { context: self, target }
+        EvalContext {
+            context: self,
+            target,
+        }
     }
 
     #[inline]

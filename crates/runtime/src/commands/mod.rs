@@ -1,8 +1,11 @@
 //! Runs handlers and their commands.
 //!
-//! What the host asks for waits in the inbox until the next frame. After each write, commands bring the variables up to date. They leave the outputs for the end of the frame, so that each runs and is reported only once.
+//! What the host asks for waits in the inbox until the next frame. After each write, commands bring
+//! the variables up to date. They leave the outputs for the end of the frame, so that each runs and
+//! is reported only once.
 //!
-//! Whatever takes time is a *task*. A task goes on in a *job*: when its time has come, or its last child has ended.
+//! Whatever takes time is a *task*. A task goes on in a *job*: when its time has come, or its last
+//! child has ended.
 //!
 //! Each module owns its data, and uses only those above it:
 //!
@@ -80,8 +83,11 @@ impl CommandRunner {
             return updater.frame(program, state);
         }
         Updater::begin(program, state);
-        let Some(scene) = Scene::new(program, state, &mut self.caches) else { return };
-        let mut interpreter = Interpreter::new(scene, updater, &mut self.scheduler, &mut self.memory);
+        let Some(scene) = Scene::new(program, state, &mut self.caches) else {
+            return;
+        };
+        let mut interpreter =
+            Interpreter::new(scene, updater, &mut self.scheduler, &mut self.memory);
         let is_first = !self.has_started;
         self.has_started = true;
         interpreter.begin_frame(is_first);

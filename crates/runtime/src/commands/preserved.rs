@@ -28,7 +28,9 @@ impl PreservedState {
         let mut open = Vec::from_iter(components.root());
         while let Some(component) = open.pop() {
             components.push_children(component, &mut open);
-            let Some(Ok(id)) = components.property(component, "id") else { continue };
+            let Some(Ok(id)) = components.property(component, "id") else {
+                continue;
+            };
             let Some(id) = id.as_str() else { continue };
             if id.is_empty() || by_id.contains_key(id) {
                 continue;
@@ -57,14 +59,25 @@ impl PreservedState {
     }
 
     /// The earlier values of what a component's `preserve` names.
-    pub(super) fn values_for(&self, scene: &mut Scene, component: ComponentId) -> Result<Vec<(String, Value)>> {
-        let Some(id) = scene.components().command_id(component) else { return Ok(Vec::new()) };
-        let Some(earlier) = self.by_id.get(id) else { return Ok(Vec::new()) };
+    pub(super) fn values_for(
+        &self,
+        scene: &mut Scene,
+        component: ComponentId,
+    ) -> Result<Vec<(String, Value)>> {
+        let Some(id) = scene.components().command_id(component) else {
+            return Ok(Vec::new());
+        };
+        let Some(earlier) = self.by_id.get(id) else {
+            return Ok(Vec::new());
+        };
         let preserve = properties::present_value(scene, component, "preserve")?;
         let preserve = scene.heap().export(*preserve)?;
         let mut values = Vec::new();
         for (name, value) in earlier {
-            if as_list(&preserve).iter().any(|named| named.as_str() == Some(name)) {
+            if as_list(&preserve)
+                .iter()
+                .any(|named| named.as_str() == Some(name))
+            {
                 values.push((name.clone(), value.clone()));
             }
         }
@@ -72,13 +85,18 @@ impl PreservedState {
     }
 
     /// Restores a component's variables. That has to come before its children are chosen.
-    pub(super) fn restore_variables(&self, scene: &mut Scene, component: ComponentId) -> Result<()> {
+    pub(super) fn restore_variables(
+        &self,
+        scene: &mut Scene,
+        component: ComponentId,
+    ) -> Result<()> {
         if self.by_id.is_empty() || !scene.components().exists(component) {
             return Ok(());
         }
         for (name, value) in self.values_for(scene, component)? {
             let key = scene.values().key(&name)?;
-            if let Destination::Variable(variable) = names::variable_destination(scene, component, key)
+            if let Destination::Variable(variable) =
+                names::variable_destination(scene, component, key)
                 && declares(scene.components(), component, &name)
             {
                 let value = scene.values().import(&value)?;
@@ -89,8 +107,13 @@ impl PreservedState {
     }
 }
 
-/// The property that a name in `preserve` stands for. A variable of the component hides any property but a state.
-pub(super) fn property_named(components: Components, id: ComponentId, name: &str) -> Option<&'static Property> {
+/// The property that a name in `preserve` stands for. A variable of the component hides any
+/// property but a state.
+pub(super) fn property_named(
+    components: Components,
+    id: ComponentId,
+    name: &str,
+) -> Option<&'static Property> {
     if declares(components, id, name) && State::named(name).is_none() {
         return None;
     }
@@ -100,14 +123,17 @@ pub(super) fn property_named(components: Components, id: ComponentId, name: &str
     }
 }
 
-/// The names in all the `preserve` properties of a plan. Returns `None` if one of those is computed.
+/// The names in all the `preserve` properties of a plan. Returns `None` if one of those is
+/// computed.
 fn preserved_names(plan: &Plan) -> Option<AHashSet<&str>> {
     let mut names = AHashSet::new();
     for property in &plan.tree.properties {
         if plan.strings.get(property.name) != "preserve" {
             continue;
         }
-        let Source::Constant(constant) = property.source else { return None };
+        let Source::Constant(constant) = property.source else {
+            return None;
+        };
         let name_or_list = plan.constants[constant];
         names.extend(plan.heap.as_text(name_or_list));
         for &name in plan.heap.items(name_or_list) {
@@ -117,7 +143,10 @@ fn preserved_names(plan: &Plan) -> Option<AHashSet<&str>> {
     Some(names)
 }
 
-fn properties_and_variables<'a>(components: Components<'a>, id: ComponentId) -> Vec<(&'a str, Shown)> {
+fn properties_and_variables<'a>(
+    components: Components<'a>,
+    id: ComponentId,
+) -> Vec<(&'a str, Shown)> {
     let mut all: Vec<_> = components.shown_properties(id).collect();
     for name in declared_variables(components, id) {
         if let Some(word) = variables::read_named(components, id, name) {
@@ -134,8 +163,13 @@ fn declares(components: Components, id: ComponentId, name: &str) -> bool {
 /// The names of the writable variables that a component has and its parent does not see.
 fn declared_variables<'a>(components: Components<'a>, id: ComponentId) -> Vec<&'a str> {
     let plan = components.0.program.plan();
-    let of_parent = components.parent(id).and_then(|parent| components.node(parent).scope);
-    let of_document = plan.behavior.as_ref().and_then(|behavior| behavior.parameters);
+    let of_parent = components
+        .parent(id)
+        .and_then(|parent| components.node(parent).scope);
+    let of_document = plan
+        .behavior
+        .as_ref()
+        .and_then(|behavior| behavior.parameters);
     let first_inherited = of_parent.or(of_document);
     let mut names = Vec::new();
     let mut next = components.node(id).scope;

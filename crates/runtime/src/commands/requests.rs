@@ -11,7 +11,8 @@ use crate::pins::{Entries, Pinned};
 use crate::program::Command;
 use crate::state::ComponentId;
 
-/// Sends a command whose `type` is `name` to the host. If it takes time, a new child of `parent` waits for it.
+/// Sends a command whose `type` is `name` to the host. If it takes time, a new child of `parent`
+/// waits for it.
 pub fn send(
     scene: &mut Scene,
     scheduler: &mut Scheduler,
@@ -21,7 +22,9 @@ pub fn send(
     eval: EvalContext,
     parent: TaskId,
 ) -> Result<Progress> {
-    let Action::Request(request) = builtin.action else { return Ok(Progress::Ended) };
+    let Action::Request(request) = builtin.action else {
+        return Ok(Progress::Ended);
+    };
     let is_fast = eval.context.mode == Mode::Fast;
     if is_fast && !request.is_fast {
         return Ok(Progress::Ended);
@@ -45,20 +48,37 @@ pub fn send(
     let is_awaited = request.takes_time && !is_fast;
     if is_awaited {
         let waiting = Activity::Request(scene.state.outbox.next_number());
-        if scheduler.spawn(scene, Some(parent), eval.context, waiting)?.is_none() {
+        if scheduler
+            .spawn(scene, Some(parent), eval.context, waiting)?
+            .is_none()
+        {
             return Ok(Progress::Running);
         }
     }
     let target = if needs_target { eval.target } else { None };
     post(scene, name, properties, target, is_awaited);
-    Ok(if is_awaited { Progress::Running } else { Progress::Ended })
+    Ok(if is_awaited {
+        Progress::Running
+    } else {
+        Progress::Ended
+    })
 }
 
 /// Sends a `SetValue` of what only the host can change.
-pub fn set_position(scene: &mut Scene, target: ComponentId, name: Pinned, value: Pinned) -> Result<()> {
+pub fn set_position(
+    scene: &mut Scene,
+    target: ComponentId,
+    name: Pinned,
+    value: Pinned,
+) -> Result<()> {
     let property_key = scene.values().key("property")?;
     let value_key = scene.values().key("value")?;
-    notify(scene, "SetValue", &[(property_key, name), (value_key, value)], target)
+    notify(
+        scene,
+        "SetValue",
+        &[(property_key, name), (value_key, value)],
+        target,
+    )
 }
 
 pub fn set_focus(scene: &mut Scene, target: ComponentId) -> Result<()> {
@@ -66,20 +86,39 @@ pub fn set_focus(scene: &mut Scene, target: ComponentId) -> Result<()> {
 }
 
 /// Sends a request that nothing waits for.
-fn notify(scene: &mut Scene, name: &str, entries: &[(Pinned, Pinned)], target: ComponentId) -> Result<()> {
+fn notify(
+    scene: &mut Scene,
+    name: &str,
+    entries: &[(Pinned, Pinned)],
+    target: ComponentId,
+) -> Result<()> {
     let name = scene.values().key(name)?;
     let properties = scene.values().map(entries)?;
     post(scene, name, properties, Some(target), false);
     Ok(())
 }
 
-fn post(scene: &mut Scene, name: Pinned, properties: Pinned, target: Option<ComponentId>, is_awaited: bool) {
+fn post(
+    scene: &mut Scene,
+    name: Pinned,
+    properties: Pinned,
+    target: Option<ComponentId>,
+    is_awaited: bool,
+) {
     let heap = &mut scene.state.vm.machine.heap;
-    scene.state.outbox.send(heap, *name, *properties, target, is_awaited);
+    scene
+        .state
+        .outbox
+        .send(heap, *name, *properties, target, is_awaited);
 }
 
 /// The map of a command's properties, without those that the engine has dealt with.
-fn evaluate_properties(scene: &mut Scene, builtin: &Builtin, command: &Command, eval: EvalContext) -> Result<Pinned> {
+fn evaluate_properties(
+    scene: &mut Scene,
+    builtin: &Builtin,
+    command: &Command,
+    eval: EvalContext,
+) -> Result<Pinned> {
     let mut entries = Entries::new();
     for (key, part) in command.map.entries(scene.heap()) {
         let name = scene.heap().text(*key);
@@ -97,7 +136,9 @@ fn evaluate_properties(scene: &mut Scene, builtin: &Builtin, command: &Command, 
 
 fn starts_playing(scene: &Scene, properties: Pinned) -> bool {
     let heap = scene.heap();
-    properties.field(heap, "command").is_some_and(|command| heap.as_text(*command) == Some("play"))
+    properties
+        .field(heap, "command")
+        .is_some_and(|command| heap.as_text(*command) == Some("play"))
 }
 
 /// The properties of a `SendEvent`, as a skill gets them.
@@ -122,7 +163,9 @@ fn user_event(scene: &mut Scene, given: Pinned, eval: EvalContext) -> Result<Pin
 
 /// The value under a key as a list, with any range written out.
 fn list_under(scene: &mut Scene, map: Pinned, key: &str) -> Result<Pinned> {
-    let Some(value) = map.field(scene.heap(), key) else { return scene.values().list(&[]) };
+    let Some(value) = map.field(scene.heap(), key) else {
+        return scene.values().list(&[]);
+    };
     let list = scene.values().convert(value, PropertyType::Array)?;
     scene.values().concatenate(&[list])
 }

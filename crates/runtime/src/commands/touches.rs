@@ -1,4 +1,5 @@
-//! Writes the states of components. A component that becomes disabled stops being pressed or hovered over.
+//! Writes the states of components. A component that becomes disabled stops being pressed or
+//! hovered over.
 
 use bindweed_apl::{SetStates, State};
 use bindweed_vm::Word;
@@ -28,11 +29,21 @@ impl Touches {
         self.touched.is_empty()
     }
 
-    pub fn set_state(&mut self, scene: &mut Scene, id: ComponentId, cells: &ComponentCells, state: State, is_on: bool) {
+    pub fn set_state(
+        &mut self,
+        scene: &mut Scene,
+        id: ComponentId,
+        cells: &ComponentCells,
+        state: State,
+        is_on: bool,
+    ) {
         write_state(scene, id, cells, state, is_on);
         let is_touch = is_on && matches!(state, State::Pressed | State::Hover);
         if is_touch && !self.touched.iter().any(|touch| touch.component == id) {
-            self.touched.push(Touch { component: id, was_disabled: scene.is_in(id, State::Disabled) });
+            self.touched.push(Touch {
+                component: id,
+                was_disabled: scene.is_in(id, State::Disabled),
+            });
         }
     }
 
@@ -61,8 +72,20 @@ impl Touches {
     }
 }
 
-fn write_state(scene: &mut Scene, id: ComponentId, cells: &ComponentCells, state: State, is_on: bool) {
+fn write_state(
+    scene: &mut Scene,
+    id: ComponentId,
+    cells: &ComponentCells,
+    state: State,
+    is_on: bool,
+) {
     let before = SetStates(scene.components().read(id, cells.set_states).float());
     let after = Word::number(before.with(state, is_on).0);
-    scene.state.write(scene.program, cells.set_states, Role::Latched, id.row, after);
+    scene.state.write(
+        scene.program,
+        cells.set_states,
+        Role::Latched,
+        id.row,
+        after,
+    );
 }

@@ -1,4 +1,5 @@
-//! The components that come and go while commands run, and what the host is told of that in the end.
+//! The components that come and go while commands run, and what the host is told of that in the
+//! end.
 
 use ahash::AHashSet;
 use bindweed_core::descend;
@@ -22,7 +23,9 @@ pub struct TreeChanges {
 
 /// Whether any ancestor of a component is in a set.
 fn lies_within(components: Components, id: ComponentId, set: &AHashSet<ComponentId>) -> bool {
-    components.ancestors(id).any(|ancestor| set.contains(&ancestor))
+    components
+        .ancestors(id)
+        .any(|ancestor| set.contains(&ancestor))
 }
 
 impl TreeChanges {
@@ -35,7 +38,8 @@ impl TreeChanges {
         self.arrivals.len()
     }
 
-    /// Takes the additions and removals that the last pass has logged. Returns whether there was a removal.
+    /// Takes the additions and removals that the last pass has logged. Returns whether there was a
+    /// removal.
     pub fn take_from_log(&mut self, scene: &mut Scene) -> bool {
         let log = &scene.state.log;
         let count = log.added.len() + log.removed.len();
@@ -44,7 +48,8 @@ impl TreeChanges {
         }
         let has_removals = !log.removed.is_empty();
         for &id in &log.removed {
-            let is_unknown_to_host = self.added.remove(&id) || lies_within(scene.components(), id, &self.added);
+            let is_unknown_to_host =
+                self.added.remove(&id) || lies_within(scene.components(), id, &self.added);
             if !is_unknown_to_host {
                 self.removed.push(id);
             }
@@ -66,7 +71,8 @@ impl TreeChanges {
         has_removals
     }
 
-    /// Takes the components that have appeared and may have handlers to start, in the document's order.
+    /// Takes the components that have appeared and may have handlers to start, in the document's
+    /// order.
     pub fn take_arrivals(&mut self, scene: &mut Scene) -> Vec<ComponentId> {
         let arrivals = std::mem::take(&mut self.arrivals);
         let mut tops: Vec<_> = tops_of(scene.components(), &arrivals).collect();
@@ -89,14 +95,19 @@ impl TreeChanges {
         scene.state.log.removed.append(&mut self.removed);
     }
 
-    /// Drops the logged changes of added components, which come with their values. Those of commands start at `first_override`.
+    /// Drops the logged changes of added components, which come with their values. Those of
+    /// commands start at `first_override`.
     #[inline]
     pub fn drop_changes_of_added(&mut self, scene: &mut Scene, first_override: usize) {
         if self.added.is_empty() {
             return;
         }
         // Only a component that has gone and come back can have outputs that changed.
-        let first = if scene.has_removals() { 0 } else { first_override };
+        let first = if scene.has_removals() {
+            0
+        } else {
+            first_override
+        };
         let added = std::mem::take(&mut self.added);
         let mut changes = std::mem::take(&mut scene.state.log.changes);
         let is_new = |id| added.contains(&id) || lies_within(scene.components(), id, &added);
@@ -106,8 +117,13 @@ impl TreeChanges {
 }
 
 /// The members of a set that exist, and that lie within no other member.
-fn tops_of(components: Components, set: &AHashSet<ComponentId>) -> impl Iterator<Item = ComponentId> {
-    set.iter().copied().filter(move |&id| components.exists(id) && !lies_within(components, id, set))
+fn tops_of(
+    components: Components,
+    set: &AHashSet<ComponentId>,
+) -> impl Iterator<Item = ComponentId> {
+    set.iter()
+        .copied()
+        .filter(move |&id| components.exists(id) && !lies_within(components, id, set))
 }
 
 fn gather_arrivals(scene: &Scene, id: ComponentId, all: &mut Vec<ComponentId>) {

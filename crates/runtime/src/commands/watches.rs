@@ -1,6 +1,8 @@
-//! The variables with an `onChange` that have yet to be computed again, and those whose handler is running.
+//! The variables with an `onChange` that have yet to be computed again, and those whose handler is
+//! running.
 //!
-//! The kernel of a watched variable does not run in its turn. It leaves a notice and halts the pass, so that its handler's first command still finds the variables after it as they were.
+//! The kernel of a watched variable does not run in its turn. It leaves a notice and halts the
+//! pass, so that its handler's first command still finds the variables after it as they were.
 
 use std::cmp::Ordering;
 
@@ -55,14 +57,19 @@ impl Watches {
     /// Adds a notice. The caller [sorts](Self::sort_notices) them once it has added all.
     pub fn add_notice(&mut self, scene: &Scene, step: StepId, variable: Cell, row: RowId) {
         let component = watcher(scene, variable, row).map(|(_, component)| component);
-        self.notices.push(Notice { step, row, component });
+        self.notices.push(Notice {
+            step,
+            row,
+            component,
+        });
     }
 
     pub fn sort_notices(&mut self, scene: &mut Scene) {
         if self.notices.len() <= 1 {
             return;
         }
-        self.notices.sort_unstable_by(|a, b| document_order(scene.components(), b, a));
+        self.notices
+            .sort_unstable_by(|a, b| document_order(scene.components(), b, a));
         self.notices.dedup();
         scene.spend(NOTICE_COST * self.notices.len());
     }
@@ -72,8 +79,14 @@ impl Watches {
         std::mem::replace(&mut self.is_muted, is_muted)
     }
 
-    /// The handler to run for a change of a variable, and its component. A handler does not start again during its own first command.
-    pub fn handler_to_run(&self, scene: &Scene, variable: Cell, row: RowId) -> Option<(HandlerId, ComponentId)> {
+    /// The handler to run for a change of a variable, and its component. A handler does not start
+    /// again during its own first command.
+    pub fn handler_to_run(
+        &self,
+        scene: &Scene,
+        variable: Cell,
+        row: RowId,
+    ) -> Option<(HandlerId, ComponentId)> {
         if self.is_muted || self.changing.contains(&(variable, row)) {
             return None;
         }
@@ -92,7 +105,9 @@ impl Watches {
 /// The `onChange` of a variable, and its component.
 fn watcher(scene: &Scene, variable: Cell, row: RowId) -> Option<(HandlerId, ComponentId)> {
     for &handler in scene.commands.handlers.watching(variable) {
-        let Some(node) = scene.behavior.handlers[handler].node else { continue };
+        let Some(node) = scene.behavior.handlers[handler].node else {
+            continue;
+        };
         let component = ComponentId { node, row };
         if scene.components().exists(component) {
             return Some((handler, component));
@@ -106,5 +121,7 @@ fn document_order(components: Components, a: &Notice, b: &Notice) -> Ordering {
         (Some(a), Some(b)) => components.document_order(a, b),
         (a, b) => a.is_some().cmp(&b.is_some()),
     };
-    by_component.then(a.step.cmp(&b.step)).then(a.row.cmp(&b.row))
+    by_component
+        .then(a.step.cmp(&b.step))
+        .then(a.row.cmp(&b.row))
 }

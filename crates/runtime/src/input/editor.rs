@@ -39,7 +39,11 @@ impl Editor<'_> {
         let outcome = self.edit_target(input);
         self.state.vm.sweep();
         outcome.map_err(|error| match error.kind() {
-            ErrorKind::Input => refusal(format!("cannot change `{}`: {}", path::write(&input.path), error.message())),
+            ErrorKind::Input => refusal(format!(
+                "cannot change `{}`: {}",
+                path::write(&input.path),
+                error.message()
+            )),
             _ => error.with_path(&path::write(&input.path)),
         })
     }
@@ -47,17 +51,34 @@ impl Editor<'_> {
     fn edit_target(&mut self, input: &Input) -> Result<()> {
         let inside = &input.path[1..];
         match input.target {
-            Target::Data { own_slot: Some(slot), map: Some(map) } => self.edit_both(slot, map, &input.path),
-            Target::Data { own_slot: Some(slot), map: None } => {
+            Target::Data {
+                own_slot: Some(slot),
+                map: Some(map),
+            } => self.edit_both(slot, map, &input.path),
+            Target::Data {
+                own_slot: Some(slot),
+                map: None,
+            } => {
                 let edit = self.import()?;
                 self.edit_variable(slot, inside, edit)
             }
-            Target::Data { own_slot: None, map: Some(map) } => {
+            Target::Data {
+                own_slot: None,
+                map: Some(map),
+            } => {
                 let edit = self.import()?;
                 self.edit_map(map, &input.path, edit)
             }
-            Target::Data { own_slot: None, map: None } => Ok(()),
-            Target::Bound { component, owner, value, setter } => {
+            Target::Data {
+                own_slot: None,
+                map: None,
+            } => Ok(()),
+            Target::Bound {
+                component,
+                owner,
+                value,
+                setter,
+            } => {
                 let components = Components::new(self.program, self.state);
                 if !components.exists(component) || !components.exists(owner) {
                     return Err(refusal("its component no longer exists"));
@@ -73,7 +94,9 @@ impl Editor<'_> {
             Operation::Set(setting) => setting.import(machine).map(Edit::Set),
             Operation::Push(setting) => setting.import(machine).map(Edit::Push),
             Operation::Remove => Ok(Edit::Remove),
-            Operation::Insert(index, setting) => setting.import(machine).map(|word| Edit::Insert(*index, word)),
+            Operation::Insert(index, setting) => setting
+                .import(machine)
+                .map(|word| Edit::Insert(*index, word)),
             Operation::Delete(index) => Ok(Edit::Delete(*index)),
         }
     }
@@ -85,9 +108,12 @@ impl Editor<'_> {
         let for_map = self.import()?;
         self.state.vm.machine.heap.check_edit(path, for_map)?;
         self.edit_variable(slot, &path[1..], for_slot)?;
-        // There is no way back now. What the map may still need is at most a copy of the containers along the path.
+        // There is no way back now. What the map may still need is at most a copy of the containers
+        // along the path.
         let limits = self.state.vm.machine.heap.limits;
-        self.state.vm.machine.heap.limits = limits.with(Limit::Memory, usize::MAX).with(Limit::ListSize, usize::MAX);
+        self.state.vm.machine.heap.limits = limits
+            .with(Limit::Memory, usize::MAX)
+            .with(Limit::ListSize, usize::MAX);
         let outcome = self.edit_map(map, path, for_map);
         self.state.vm.machine.heap.limits = limits;
         outcome
@@ -97,7 +123,9 @@ impl Editor<'_> {
         let declared = self.program.plan().slots[slot];
         let current = self.state.cells.slots[slot];
         let new = match (edit, path) {
-            (Edit::Set(time), []) if declared.role == Role::Time && (time.is_number() || time.is(Kind::Wide)) => {
+            (Edit::Set(time), [])
+                if declared.role == Role::Time && (time.is_number() || time.is(Kind::Wide)) =>
+            {
                 Some(self.state.vm.machine.heap.rounded(time))
             }
             _ if declared.role == Role::Time => return Err(refusal("a time must be a number")),
@@ -113,8 +141,11 @@ impl Editor<'_> {
     fn edit_map(&mut self, slot: SlotId, path: &[Segment], edit: Edit) -> Result<()> {
         let map = self.state.cells.slots[slot];
         let heap = &mut self.state.vm.machine.heap;
-        let is_payload =
-            |name: &str| name == PAYLOAD && self.program.plan().inputs.has_payload && heap.field(map, name).is_none();
+        let is_payload = |name: &str| {
+            name == PAYLOAD
+                && self.program.plan().inputs.has_payload
+                && heap.field(map, name).is_none()
+        };
         let path = match path {
             [Segment::Key(name), inside @ ..] if !inside.is_empty() && is_payload(name) => inside,
             _ => path,
@@ -125,7 +156,13 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn edit_bound(&mut self, component: ComponentId, value: Cell, setter: Cell, path: &[Segment]) -> Result<()> {
+    fn edit_bound(
+        &mut self,
+        component: ComponentId,
+        value: Cell,
+        setter: Cell,
+        path: &[Segment],
+    ) -> Result<()> {
         let components = Components::new(self.program, self.state);
         let set = components.read(component, setter);
         let computed = components.read(component, value);
@@ -137,12 +174,17 @@ impl Editor<'_> {
             // The value may be part of the host's data, which must not change with it.
             heap.freeze(computed);
         }
-        let editable = if current.is_failure() { None } else { Some(current) };
+        let editable = if current.is_failure() {
+            None
+        } else {
+            Some(current)
+        };
         let new = match (edit, path) {
             (Edit::Remove, []) => Word::ABSENT,
             _ => match heap.edit(editable, path, edit)? {
                 Some(new) => new,
-                // Setting a variable to what it is still takes it from its expression. Removing nothing does not.
+                // Setting a variable to what it is still takes it from its expression. Removing
+                // nothing does not.
                 None if set == Word::ABSENT && !matches!(edit, Edit::Remove) => current,
                 None => return Ok(()),
             },

@@ -3,7 +3,8 @@
 use bindweed_core::{Result, Value};
 use bindweed_vm::{Machine, Word};
 
-/// A value in the form in which the host has it, so that numbers and `&str` get in without allocating.
+/// A value in the form in which the host has it, so that numbers and `&str` get in without
+/// allocating.
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "each holds the value")]
 pub enum Setting<'a> {
@@ -21,7 +22,9 @@ impl Setting<'_> {
         match *self {
             Self::Number(number) => Some(Word::number(number)),
             Self::Int(integer) if machine.has_integers() => Word::small_int(integer),
-            Self::Int(integer) if bindweed_core::number::fits_float(integer) => Some(Word::number(integer as f64)),
+            Self::Int(integer) if bindweed_core::number::fits_float(integer) => {
+                Some(Word::number(integer as f64))
+            }
             _ => None,
         }
     }

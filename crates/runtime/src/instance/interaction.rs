@@ -15,9 +15,8 @@ impl Instance {
     fn runner(&mut self) -> Result<&mut CommandRunner> {
         match &mut self.runner {
             Some(runner) => Ok(runner),
-            None => {
-                Err(refusal("this program does not run commands").with_help("compile an APL document with `commands`"))
-            }
+            None => Err(refusal("this program does not run commands")
+                .with_help("compile an APL document with `commands`")),
         }
     }
 
@@ -38,20 +37,27 @@ impl Instance {
     /// Copies a value for a message.
     fn keep(&mut self, value: &Value) -> Result<Pinned> {
         let heap = &mut self.state.vm.machine.heap;
-        let kept = heap.import(value, false).map(|word| Pinned::retain(heap, word));
+        let kept = heap
+            .import(value, false)
+            .map(|word| Pinned::retain(heap, word));
         heap.sweep();
         kept
     }
 
-    /// Once commands have started, a time is set in its turn among the messages. Returns whether `input` is set that way.
+    /// Once commands have started, a time is set in its turn among the messages. Returns whether
+    /// `input` is set that way.
     pub(super) fn put_off_time(&mut self, input: &Input, setting: &Setting) -> Result<bool> {
-        let Some(which) = input.time(&self.program) else { return Ok(false) };
+        let Some(which) = input.time(&self.program) else {
+            return Ok(false);
+        };
         let machine = &mut self.state.vm.machine;
         let time = match setting.immediate(machine) {
             Some(number) => number,
             None => setting.import(machine)?,
         };
-        let Some(time) = self.state.vm.machine.heap.rounded(time).as_number() else { return Ok(false) };
+        let Some(time) = self.state.vm.machine.heap.rounded(time).as_number() else {
+            return Ok(false);
+        };
         if !time.is_finite() {
             return Err(refusal("commands need a time that is finite"));
         }
@@ -76,13 +82,22 @@ impl Instance {
     }
 
     /// Runs a handler of a component or of the document, with more fields for its `event`.
-    pub fn raise(&mut self, component: Option<ComponentId>, handler: &str, event: &Value) -> Result<()> {
+    pub fn raise(
+        &mut self,
+        component: Option<ComponentId>,
+        handler: &str,
+        event: &Value,
+    ) -> Result<()> {
         self.check(component)?;
         if !matches!(event, Value::Map(_) | Value::Null) {
             return Err(refusal("the fields of an event must be an object"));
         }
         let event = self.keep(event)?;
-        self.send(Message::Raise { component, name: handler.to_owned(), event })
+        self.send(Message::Raise {
+            component,
+            name: handler.to_owned(),
+            event,
+        })
     }
 
     /// Runs a directive's commands.
@@ -116,12 +131,19 @@ impl Instance {
 
     /// Whether a command with `screenLock` is under way.
     pub fn holds_screen_lock(&self) -> bool {
-        self.runner.as_ref().is_some_and(|runner| runner.holds_screen_lock())
+        self.runner
+            .as_ref()
+            .is_some_and(|runner| runner.holds_screen_lock())
     }
 
     /// The `elapsedTime` at which a frame is next needed, unless that waits for the host.
     pub fn next_frame(&self) -> Option<f64> {
-        let mut readers = self.program.times.iter().flatten().flat_map(|&slot| self.program.readers(Cell::Slot(slot)));
+        let mut readers = self
+            .program
+            .times
+            .iter()
+            .flatten()
+            .flat_map(|&slot| self.program.readers(Cell::Slot(slot)));
         if self.has_work() || readers.any(|&step| self.follows(step)) {
             return Some(self.state.cells.time(&self.program, 0).unwrap_or(0.0));
         }

@@ -108,7 +108,8 @@ impl Instance {
         self.set_watched(input, setting)
     }
 
-    /// The slow part of `set`. It stands apart so that `set` is small enough to be inlined, which a lone expression's time depends on.
+    /// The slow part of `set`. It stands apart so that `set` is small enough to be inlined, which a
+    /// lone expression's time depends on.
     fn set_watched(&mut self, input: &Input, setting: Setting<'_>) -> Result<()> {
         if self.runner.is_some() && self.put_off_time(input, &setting)? {
             return Ok(());
@@ -138,18 +139,30 @@ impl Instance {
 
     #[inline]
     fn edit(&mut self, input: &Input, operation: Operation<'_>) -> Result<()> {
-        Editor { program: &self.program, state: &mut self.state, operation }.apply(input)
+        Editor {
+            program: &self.program,
+            state: &mut self.state,
+            operation,
+        }
+        .apply(input)
     }
 
     /// Sets a variable for each entry of `data`.
     pub fn set_data(&mut self, data: &Value) -> Result<()> {
         let entries = data.as_map().ok_or_else(|| {
-            Error::new(ErrorKind::Input, "the data must be an object with an entry for each variable")
+            Error::new(
+                ErrorKind::Input,
+                "the data must be an object with an entry for each variable",
+            )
         })?;
         // An APL document's data goes to its parameters, whatever its entries are called.
         let may_be_global = self.program.plan().root != Root::Components;
         for (name, value) in entries {
-            let input = Input::in_data(&self.program, vec![Segment::Key(name.clone())], may_be_global);
+            let input = Input::in_data(
+                &self.program,
+                vec![Segment::Key(name.clone())],
+                may_be_global,
+            );
             self.set(&input, Setting::Borrowed(value))?;
         }
         Ok(())
@@ -178,7 +191,10 @@ impl Instance {
     /// The values, as of the last frame.
     #[inline]
     pub fn results(&self) -> Results<'_> {
-        Results { program: &self.program, state: &self.state }
+        Results {
+            program: &self.program,
+            state: &self.state,
+        }
     }
 
     /// The components, as of the last frame.
@@ -219,7 +235,12 @@ impl Instance {
         let (step, kernel) = self.result.expect("only a lone expression is evaluated");
         let program = &*self.program;
         let InstanceState { vm, cells, .. } = &mut self.state;
-        let mut environment = KernelEnvironment { program, tables: &cells.tables, step, first_row: RowId::FIRST };
+        let mut environment = KernelEnvironment {
+            program,
+            tables: &cells.tables,
+            step,
+            first_row: RowId::FIRST,
+        };
         let answer = vm.run(program.code(), kernel, &mut cells.slots, &mut environment);
         Shown::plain(answer).view(program, &vm.machine)
     }
@@ -231,8 +252,8 @@ impl Instance {
         self.state.vm.needs_cleanup = false;
     }
 
-    /// Evaluates a lone expression for each of `rows`, and gives `each` the results in order. The inputs in `slices` are
-    /// left at their last rows.
+    /// Evaluates a lone expression for each of `rows`, and gives `each` the results in order. The
+    /// inputs in `slices` are left at their last rows.
     #[inline]
     pub fn evaluate_rows<'s>(
         &mut self,
@@ -244,12 +265,24 @@ impl Instance {
             return Err(Error::new(ErrorKind::Input, "the slices differ in length"));
         }
         let are_columns = self.state.vm.columns != Columns::Off
-            && slices.clone().all(|(input, slice)| slice.column_slot(&self.program, input).is_some());
+            && slices
+                .clone()
+                .all(|(input, slice)| slice.column_slot(&self.program, input).is_some());
         let mut done = 0;
-        if are_columns && let Some(kernel) = self.slice_kernel.get_or_init(|| SliceKernel::new(&self.program)) {
+        if are_columns
+            && let Some(kernel) = self
+                .slice_kernel
+                .get_or_init(|| SliceKernel::new(&self.program))
+        {
             // The last row goes the plain way, which leaves the inputs set.
             self.updater.frame(&self.program, &mut self.state);
-            done = kernel.run(&self.program, &mut self.state, slices.clone(), rows.saturating_sub(1), &mut each)?;
+            done = kernel.run(
+                &self.program,
+                &mut self.state,
+                slices.clone(),
+                rows.saturating_sub(1),
+                &mut each,
+            )?;
         }
         for row in done..rows {
             for (input, slice) in slices.clone() {

@@ -12,7 +12,8 @@ use crate::plan::Root;
 use crate::program::Program;
 
 impl Instance {
-    /// An instance of another program with this one's data and clock. With commands, it has what `preserve` names too.
+    /// An instance of another program with this one's data and clock. With commands, it has what
+    /// `preserve` names too.
     pub fn successor(&self, program: Arc<Program>) -> Result<Self> {
         let mut new = Self::new(Arc::clone(&program));
         let plan = self.program.plan();
@@ -28,8 +29,13 @@ impl Instance {
         for &(name, slot) in &plan.inputs.named {
             let name = plan.strings.get(name);
             let word = self.state.cells.slots[slot];
-            if word != plan.slots[slot].initial && (plan.root != Root::Components || name == DISPLAY_STATE.0) {
-                new.set(&Input::variable(&program, name), Setting::Owned(heap.export(word)?))?;
+            if word != plan.slots[slot].initial
+                && (plan.root != Root::Components || name == DISPLAY_STATE.0)
+            {
+                new.set(
+                    &Input::variable(&program, name),
+                    Setting::Owned(heap.export(word)?),
+                )?;
             }
         }
         for (which, name) in bindweed_apl::TIMES.into_iter().enumerate() {

@@ -1,16 +1,17 @@
 //! What a document does by itself: its handlers, and the code of the expressions in its commands.
 //!
-//! A command is a constant map, and a list of commands a constant list. What makes it *compiled* is that each of its parts
-//! with an expression has a kernel. A command runs in the scope of whatever runs it, so such a kernel reads no variable's
-//! cell, but *arguments*: slots that are filled by name before it runs.
+//! A command is a constant map, and a list of commands a constant list. What makes it *compiled* is
+//! that each of its parts with an expression has a kernel. A command runs in the scope of whatever
+//! runs it, so such a kernel reads no variable's cell, but *arguments*: slots that are filled by
+//! name before it runs.
 
 use bindweed_apl::commands::VersionRules;
 use index_vec::IndexVec;
 
 use super::{Cell, ConstantId, HandlerId, NodeId, SlotId, StepId, StringId, VariableId};
 
-/// A plan has this if it was compiled with the `commands` setting. Its outputs are then its last steps, so that the variables
-/// can be brought up to date without them.
+/// A plan has this if it was compiled with the `commands` setting. Its outputs are then its last
+/// steps, so that the variables can be brought up to date without them.
 #[derive(Clone, Debug)]
 pub struct Behavior {
     /// The rules that depend on the document's version.
@@ -29,9 +30,12 @@ pub struct Behavior {
     pub extensions: Vec<StringId>,
     /// The constants that are commands, each with its path.
     pub commands: Vec<(ConstantId, StringId)>,
-    /// The parts of commands that have expressions, each with the kernel that evaluates it. No frame schedules these kernels.
+    /// The parts of commands that have expressions, each with the kernel that evaluates it. No
+    /// frame schedules these kernels.
     pub expressions: Vec<(ConstantId, StepId)>,
-    /// The slots of the arguments, each with its name: a variable, a path in `event`, or the empty name for all that `eval()` sees. Where there is no such variable, the slot keeps its first value.
+    /// The slots of the arguments, each with its name: a variable, a path in `event`, or the empty
+    /// name for all that `eval()` sees. Where there is no such variable, the slot keeps its first
+    /// value.
     pub arguments: Vec<(StringId, SlotId)>,
     /// The kernel for what `eval()` sees outside any scope.
     pub globals: StepId,
@@ -42,7 +46,9 @@ pub struct Behavior {
 pub struct ComponentCells {
     /// The component's `id`.
     pub id: Cell,
-    /// The component's properties `checked` and `disabled`, and its [`SetStates`](bindweed_apl::SetStates). They are the parent's if the component inherits states.
+    /// The component's properties `checked` and `disabled`, and its
+    /// [`SetStates`](bindweed_apl::SetStates). They are the parent's if the component inherits
+    /// states.
     pub states: [Cell; 3],
     /// Whether the component inherits its parent's states.
     pub inherits: Cell,
@@ -80,7 +86,11 @@ pub struct Handler {
 impl Behavior {
     /// The cells that commands read, beside those of variables.
     pub fn cells_read(&self) -> impl Iterator<Item = Cell> {
-        let of_components = self.components.iter().flatten().flat_map(ComponentCells::cells_read);
+        let of_components = self
+            .components
+            .iter()
+            .flatten()
+            .flat_map(ComponentCells::cells_read);
         of_components.chain(self.handlers.iter().map(|handler| handler.list))
     }
 }

@@ -13,7 +13,8 @@ pub enum Role {
     Input,
     /// The host writes it, always with a float.
     Time,
-    /// A kernel writes it, by looking up a key in another cell. Its failure counts only once something reads it.
+    /// A kernel writes it, by looking up a key in another cell. Its failure counts only once
+    /// something reads it.
     Path,
     /// A kernel writes it.
     Computed,
@@ -70,7 +71,9 @@ pub enum Table {
     Fixed(u32),
     /// There is a row for each element of a list.
     Repeated(Repeat),
-    /// There is a row for each component that [calls](super::Call) the template. A template reads no cell of its callers, and only they write its inputs. The node is its *anchor*, which is no component but stands for the caller.
+    /// There is a row for each component that [calls](super::Call) the template. A template reads
+    /// no cell of its callers, and only they write its inputs. The node is its *anchor*, which is
+    /// no component but stands for the caller.
     Template(NodeId),
 }
 

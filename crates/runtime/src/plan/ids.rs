@@ -17,7 +17,8 @@ ids! {
     StepId,
     /// A [`Table`](super::Table).
     TableId,
-    /// A row of a table. It keeps its number while it exists, which is not its position in its list.
+    /// A row of a table. It keeps its number while it exists, which is not its position in its
+    /// list.
     RowId,
     /// An [`Output`](super::Output).
     OutputIndex,

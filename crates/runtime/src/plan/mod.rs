@@ -1,8 +1,9 @@
 //! A program's structure as the compiler or a file states it, before it is verified.
 //!
-//! State is *cells*. A cell outside any list is a [`Slot`]. The cells of an item template are the [`Column`]s of a
-//! [`Table`], which gets a row for each element of its data. Bindings that differ only in constants are a table too,
-//! whose rows are fixed. Each [`Step`] brings some cells up to date, and comes after the steps that it reads from.
+//! State is *cells*. A cell outside any list is a [`Slot`]. The cells of an item template are the
+//! [`Column`]s of a [`Table`], which gets a row for each element of its data. Bindings that differ
+//! only in constants are a table too, whose rows are fixed. Each [`Step`] brings some cells up to
+//! date, and comes after the steps that it reads from.
 //!
 //! These types are free to change: compiled files have types of their own.
 
@@ -22,7 +23,8 @@ use index_vec::{IndexVec, index_vec};
 pub use self::behavior::{Behavior, ComponentCells, Handler};
 pub use self::cells::{Column, Repeat, Role, Slot, Table};
 pub use self::ids::{
-    ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyIndex, RowId, StepId, TableId, TallyId, VariableId,
+    ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyIndex, RowId, StepId, TableId,
+    TallyId, VariableId,
 };
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
 pub use self::steps::{Call, Kernel, Numbering, Output, Step};
@@ -112,36 +114,55 @@ impl Plan {
     /// How a table is repeated, if it is.
     #[inline]
     pub fn repeat(&self, table: TableId) -> Option<&Repeat> {
-        if let Table::Repeated(repeat) = self.tables.get(table)? { Some(repeat) } else { None }
+        if let Table::Repeated(repeat) = self.tables.get(table)? {
+            Some(repeat)
+        } else {
+            None
+        }
     }
 
     /// A template's anchor, if the table is one.
     #[inline]
     pub fn anchor(&self, table: TableId) -> Option<NodeId> {
-        if let Table::Template(anchor) = self.tables.get(table)? { Some(*anchor) } else { None }
+        if let Table::Template(anchor) = self.tables.get(table)? {
+            Some(*anchor)
+        } else {
+            None
+        }
     }
 
     /// Whether a node is the anchor of a template, and so no component.
     #[inline]
     pub fn is_anchor(&self, node: NodeId) -> bool {
-        self.tree.nodes.get(node).is_some_and(|found| self.anchor(found.table) == Some(node))
+        self.tree
+            .nodes
+            .get(node)
+            .is_some_and(|found| self.anchor(found.table) == Some(node))
     }
 
     /// Whether a table's rows come and go.
     pub fn is_dynamic(&self, table: TableId) -> bool {
-        matches!(self.tables.get(table), Some(Table::Repeated(_) | Table::Template(_)))
+        matches!(
+            self.tables.get(table),
+            Some(Table::Repeated(_) | Table::Template(_))
+        )
     }
 
     /// How many rows a table has, if it is a fixed one.
     #[inline]
     pub fn fixed_rows(&self, table: TableId) -> Option<usize> {
-        if let Table::Fixed(rows) = self.tables.get(table)? { Some(*rows as usize) } else { None }
+        if let Table::Fixed(rows) = self.tables.get(table)? {
+            Some(*rows as usize)
+        } else {
+            None
+        }
     }
 
     /// The table in whose rows those of `table` lie.
     #[inline]
     pub fn parent(&self, table: TableId) -> TableId {
-        self.repeat(table).map_or(TableId::ROOT, |repeat| repeat.parent)
+        self.repeat(table)
+            .map_or(TableId::ROOT, |repeat| repeat.parent)
     }
 
     /// Whether the rows of `inner` are those of `outer` or lie within them.
@@ -157,7 +178,10 @@ impl Plan {
     pub fn describe(&self, cell: Cell) -> Option<(TableId, Role)> {
         match cell {
             Cell::Slot(slot) => self.slots.get(slot).map(|slot| (TableId::ROOT, slot.role)),
-            Cell::Column(column) => self.columns.get(column).map(|column| (column.table, column.role)),
+            Cell::Column(column) => self
+                .columns
+                .get(column)
+                .map(|column| (column.table, column.role)),
         }
     }
 
@@ -168,7 +192,8 @@ impl Plan {
 
     /// The table of a cell.
     pub fn table_of(&self, cell: Cell) -> TableId {
-        self.describe(cell).map_or(TableId::ROOT, |(table, _)| table)
+        self.describe(cell)
+            .map_or(TableId::ROOT, |(table, _)| table)
     }
 
     /// How many slots and columns there are.
@@ -187,19 +212,32 @@ impl Plan {
 
     /// The values of a constant column, if it is one and has them all.
     pub fn column_values(&self, column: ColumnId) -> Option<&[Word]> {
-        let Column { table, first_value, .. } = self.columns[column];
-        self.constants.raw.get(first_value?.index()..)?.get(..self.fixed_rows(table)?)
+        let Column {
+            table, first_value, ..
+        } = self.columns[column];
+        self.constants
+            .raw
+            .get(first_value?.index()..)?
+            .get(..self.fixed_rows(table)?)
     }
 
     /// The call at a step, if that is one.
     #[inline]
     pub fn call(&self, step: StepId) -> Option<&Call> {
-        if let Step::Call(call) = self.steps.get(step)? { Some(call) } else { None }
+        if let Step::Call(call) = self.steps.get(step)? {
+            Some(call)
+        } else {
+            None
+        }
     }
 
     /// The kernel at a step, if that is one.
     #[inline]
     pub fn kernel(&self, step: StepId) -> Option<&Kernel> {
-        if let Step::Kernel(kernel) = self.steps.get(step)? { Some(kernel) } else { None }
+        if let Step::Kernel(kernel) = self.steps.get(step)? {
+            Some(kernel)
+        } else {
+            None
+        }
     }
 }

@@ -31,12 +31,18 @@ impl Strings {
     pub fn add(&mut self, text: &str) -> StringId {
         let start = self.0.len() as u32;
         self.0.push_str(text);
-        StringId { start, end: self.0.len() as u32 }
+        StringId {
+            start,
+            end: self.0.len() as u32,
+        }
     }
 
-    /// A string; an empty one if the id is wrong, since nothing depends on a name but messages and look-ups.
+    /// A string; an empty one if the id is wrong, since nothing depends on a name but messages and
+    /// look-ups.
     pub fn get(&self, id: StringId) -> &str {
-        self.0.get(id.start as usize..id.end as usize).unwrap_or_default()
+        self.0
+            .get(id.start as usize..id.end as usize)
+            .unwrap_or_default()
     }
 }
 

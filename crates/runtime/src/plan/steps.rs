@@ -31,7 +31,8 @@ pub struct Call {
     pub guard: Option<Cell>,
     /// The template.
     pub template: TableId,
-    /// The cells that the component sees, each with the column that it is copied to, in the order of the columns.
+    /// The cells that the component sees, each with the column that it is copied to, in the order
+    /// of the columns.
     pub arguments: Vec<(Cell, ColumnId)>,
     /// Receives the number of the row, or the failure of a limit.
     pub row: Cell,
@@ -50,7 +51,8 @@ pub struct Kernel {
     pub code: Range<u32>,
     /// The cell that it computes.
     pub target: Cell,
-    /// Unless this cell is true, the target is [absent](bindweed_vm::Word::ABSENT) and the code does not run.
+    /// Unless this cell is true, the target is [absent](bindweed_vm::Word::ABSENT) and the code
+    /// does not run.
     pub guard: Option<Cell>,
     /// Whether a float in the target stands for so many dp, which spares animated sizes a box.
     pub in_dp: bool,
@@ -61,15 +63,16 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// The instructions that running it for one row is charged, apart from what its calls and loops are.
+    /// The instructions that running it for one row is charged, apart from what its calls and loops
+    /// are.
     #[inline]
     pub fn cost(&self) -> usize {
         self.code.len() + 2
     }
 }
 
-/// `index` and `ordinal` count the components before a row, and whether a row has one may depend on them.
-/// So this step goes from row to row, and itself runs the kernels that lie between the two.
+/// `index` and `ordinal` count the components before a row, and whether a row has one may depend on
+/// them. So this step goes from row to row, and itself runs the kernels that lie between the two.
 #[derive(Clone, Copy, Debug)]
 pub struct Numbering {
     /// The table.
@@ -78,7 +81,8 @@ pub struct Numbering {
     pub index: ColumnId,
     /// Receives the ordinal.
     pub ordinal: ColumnId,
-    /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it again; a failure adds 1.
+    /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it
+    /// again; a failure adds 1.
     pub advance: Cell,
     /// How many of the following steps are those kernels.
     pub inner: u32,

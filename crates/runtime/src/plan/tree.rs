@@ -94,7 +94,8 @@ pub enum Content {
         /// What the host has set, or else absent.
         setter: Cell,
     },
-    /// An `index` or an `ordinal` after siblings that come and go. It has no cell, since all later ones would change with it.
+    /// An `index` or an `ordinal` after siblings that come and go. It has no cell, since all later
+    /// ones would change with it.
     Count {
         /// The last part of the count that is in a cell.
         tally: TallyId,
@@ -103,8 +104,8 @@ pub enum Content {
     },
 }
 
-/// What a run of siblings does to a count. The runs are those of a Fenwick tree, so one sibling is in few of them and a
-/// count is made of few.
+/// What a run of siblings does to a count. The runs are those of a Fenwick tree, so one sibling is
+/// in few of them and a count is made of few.
 #[derive(Clone, Copy, Debug)]
 pub struct Tally {
     /// The run before this one.

@@ -1,4 +1,5 @@
-//! What a change tells the host beside its value. It is worked out once for each output, so a frame looks no name up.
+//! What a change tells the host beside its value. It is worked out once for each output, so a frame
+//! looks no name up.
 
 use bindweed_apl::schema::PropertyId;
 
@@ -6,7 +7,8 @@ use super::Multimap;
 use super::tree_index::TreeIndex;
 use crate::plan::{NodeId, OutputIndex, Plan, RowId};
 
-/// One component of an instance. Components are not stored: each is a node of the program and a row.
+/// One component of an instance. Components are not stored: each is a node of the program and a
+/// row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ComponentId {
     pub(crate) node: NodeId,
@@ -23,11 +25,15 @@ impl From<ComponentId> for u64 {
 impl From<u64> for ComponentId {
     #[inline]
     fn from(number: u64) -> Self {
-        Self { node: NodeId::from_raw_unchecked(number as u32), row: RowId::from_raw_unchecked((number >> 32) as u32) }
+        Self {
+            node: NodeId::from_raw_unchecked(number as u32),
+            row: RowId::from_raw_unchecked((number >> 32) as u32),
+        }
     }
 }
 
-/// The bits of a component's number that are its node. For an output that is no property, they are all set.
+/// The bits of a component's number that are its node. For an output that is no property, they are
+/// all set.
 const NO_NODE: u64 = u32::MAX as u64;
 
 /// Marks the number of an output as a position among the overrides.
@@ -44,16 +50,23 @@ impl OutputId {
     /// The plan's output, unless a command has set the value.
     #[inline]
     pub fn output(self) -> Option<OutputIndex> {
-        if self.number < OVERRIDE { Some(OutputIndex::from_raw_unchecked(self.number)) } else { None }
+        if self.number < OVERRIDE {
+            Some(OutputIndex::from_raw_unchecked(self.number))
+        } else {
+            None
+        }
     }
 
     /// The output id's position among the overrides, if a command has set the value.
     pub(crate) fn as_override(self) -> Option<usize> {
-        self.number.checked_sub(OVERRIDE).map(|position| position as usize)
+        self.number
+            .checked_sub(OVERRIDE)
+            .map(|position| position as usize)
     }
 }
 
-/// Where a value belongs: its output, its component and its property. C reads it where it lies, as a `BindweedPlace`.
+/// Where a value belongs: its output, its component and its property. C reads it where it lies, as
+/// a `BindweedPlace`.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Address {
@@ -61,24 +74,38 @@ pub struct Address {
     component: u64,
     number: u32,
     property: PropertyId,
-    /// 1 if a float stands for so many dp. A `bool` would lend its spare bits to `Option`, which each loop over changes would test.
+    /// 1 if a float stands for so many dp. A `bool` would lend its spare bits to `Option`, which
+    /// each loop over changes would test.
     in_dp: u8,
 }
 
 impl Address {
     /// Fills the part of a log that is not in use.
-    pub(crate) const NOWHERE: Self = Self { component: NO_NODE, number: 0, property: PropertyId::OTHER, in_dp: 0 };
+    pub(crate) const NOWHERE: Self = Self {
+        component: NO_NODE,
+        number: 0,
+        property: PropertyId::OTHER,
+        in_dp: 0,
+    };
 
     /// The address of the override at a position.
     pub(crate) fn of_override(position: u32, component: ComponentId, property: PropertyId) -> Self {
-        Self { component: component.into(), number: OVERRIDE | position, property, in_dp: 0 }
+        Self {
+            component: component.into(),
+            number: OVERRIDE | position,
+            property,
+            in_dp: 0,
+        }
     }
 
     /// The same output in a row of a list.
     #[inline]
     pub(crate) fn in_row(self, row: RowId) -> Self {
         let node = ComponentId::from(self.component).node;
-        Self { component: ComponentId { node, row }.into(), ..self }
+        Self {
+            component: ComponentId { node, row }.into(),
+            ..self
+        }
     }
 
     #[inline]
@@ -89,13 +116,20 @@ impl Address {
     /// The address's output.
     #[inline]
     pub fn id(self) -> OutputId {
-        OutputId { number: self.number, row: ComponentId::from(self.component).row }
+        OutputId {
+            number: self.number,
+            row: ComponentId::from(self.component).row,
+        }
     }
 
     /// The address's component, in an APL document.
     #[inline]
     pub fn component(self) -> Option<ComponentId> {
-        if self.component & NO_NODE == NO_NODE { None } else { Some(self.component.into()) }
+        if self.component & NO_NODE == NO_NODE {
+            None
+        } else {
+            Some(self.component.into())
+        }
     }
 
     /// The address's property.
@@ -105,15 +139,27 @@ impl Address {
     }
 }
 
-/// For each step, the addresses of its outputs. A fixed table has one for each row, and any other has one for its first.
+/// For each step, the addresses of its outputs. A fixed table has one for each row, and any other
+/// has one for its first.
 pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
     let mut addresses = Vec::with_capacity(plan.outputs.len());
     for (index, output) in plan.outputs.iter_enumerated() {
-        let mut address = Address { number: index.raw(), ..Address::NOWHERE };
-        address.in_dp = plan.kernel(output.step).is_some_and(|kernel| kernel.in_dp).into();
+        let mut address = Address {
+            number: index.raw(),
+            ..Address::NOWHERE
+        };
+        address.in_dp = plan
+            .kernel(output.step)
+            .is_some_and(|kernel| kernel.in_dp)
+            .into();
         if let Some((node, property)) = tree.owner(index) {
-            address.component = ComponentId { node, row: RowId::FIRST }.into();
-            address.property = PropertyId::named(plan.strings.get(plan.tree.properties[property].name));
+            address.component = ComponentId {
+                node,
+                row: RowId::FIRST,
+            }
+            .into();
+            address.property =
+                PropertyId::named(plan.strings.get(plan.tree.properties[property].name));
         }
         addresses.push((output.step.index(), address));
     }

@@ -14,7 +14,8 @@ pub struct StepInfo {
     pub row_set: u32,
     /// The role of a kernel's target.
     pub role: Role,
-    /// The step that a frame schedules for this one: itself, or the numbering that runs it. The kernel of a lone expression or of a command has none.
+    /// The step that a frame schedules for this one: itself, or the numbering that runs it. The
+    /// kernel of a lone expression or of a command has none.
     pub scheduled_as: Option<StepId>,
     pub kernel: Option<KernelId>,
     /// Whether the kernel runs even when a frame is out of instructions.
@@ -29,7 +30,8 @@ pub struct StepInfo {
 /// Why commands have to hear of a kernel.
 #[derive(Clone, Copy, Debug)]
 pub enum Watch {
-    /// The kernel's variable has an `onChange`. `is_last` is false if a later such kernel lies in the same list, whose rows then go first.
+    /// The kernel's variable has an `onChange`. `is_last` is false if a later such kernel lies in
+    /// the same list, whose rows then go first.
     Variable { is_last: bool },
     /// The kernel computes the `id` of this node.
     Id(NodeId),
@@ -65,7 +67,10 @@ pub fn describe_steps(
     let mut numbered = None;
     for (id, step) in plan.steps.iter_enumerated() {
         let (table, role) = match step {
-            Step::Kernel(kernel) => (kernel.table, plan.role(kernel.target).unwrap_or(Role::Computed)),
+            Step::Kernel(kernel) => (
+                kernel.table,
+                plan.role(kernel.target).unwrap_or(Role::Computed),
+            ),
             Step::Repeat(table) => (plan.parent(*table), Role::Computed),
             Step::Call(call) => (call.table, Role::Computed),
             Step::Number(numbering) => {
@@ -81,7 +86,9 @@ pub fn describe_steps(
         let has_rows = table != TableId::ROOT;
         let kernel = kernels[id];
         let lanes = match kernel {
-            Some(kernel) if has_rows && scheduled_as == Some(id) => LaneCode::new(code, kernel).map(Box::new),
+            Some(kernel) if has_rows && scheduled_as == Some(id) => {
+                LaneCode::new(code, kernel).map(Box::new)
+            }
             _ => None,
         };
         steps.push(StepInfo {
@@ -100,8 +107,12 @@ pub fn describe_steps(
     steps
 }
 
-pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> IndexVec<TableId, TableInfo> {
-    let mut tables: IndexVec<TableId, TableInfo> = plan.tables.iter().map(|_| TableInfo::default()).collect();
+pub fn describe_tables(
+    plan: &Plan,
+    steps: &IndexVec<StepId, StepInfo>,
+) -> IndexVec<TableId, TableInfo> {
+    let mut tables: IndexVec<TableId, TableInfo> =
+        plan.tables.iter().map(|_| TableInfo::default()).collect();
     for (id, info) in steps.iter_enumerated() {
         let table = &mut tables[info.table];
         table.outputs += usize::from(info.role.is_reported());
@@ -120,27 +131,52 @@ pub fn describe_tables(plan: &Plan, steps: &IndexVec<StepId, StepInfo>) -> Index
     for (id, column) in plan.columns.iter_enumerated() {
         tables[column.table].columns.push(id);
     }
-    for id in plan.tables.indices().filter(|&id| plan.repeat(id).is_some()) {
+    for id in plan
+        .tables
+        .indices()
+        .filter(|&id| plan.repeat(id).is_some())
+    {
         tables[plan.parent(id)].inner.push(id);
     }
-    for (id, node) in plan.tree.nodes.iter_enumerated().filter(|&(id, _)| !plan.is_anchor(id)) {
+    for (id, node) in plan
+        .tree
+        .nodes
+        .iter_enumerated()
+        .filter(|&(id, _)| !plan.is_anchor(id))
+    {
         tables[node.table].nodes += 1;
-        if node.table != node.parent.map_or(TableId::ROOT, |parent| plan.tree.nodes[parent].table) {
+        if node.table
+            != node
+                .parent
+                .map_or(TableId::ROOT, |parent| plan.tree.nodes[parent].table)
+        {
             tables[node.table].roots.push(id);
         }
     }
     tables
 }
 
-/// Marks the kernels that the tree would not be consistent without. The compiler makes them short, and a long one from a file has to pay like any other.
-pub fn mark_essentials(plan: &Plan, tables: &IndexVec<TableId, TableInfo>, steps: &mut IndexVec<StepId, StepInfo>) {
+/// Marks the kernels that the tree would not be consistent without. The compiler makes them short,
+/// and a long one from a file has to pay like any other.
+pub fn mark_essentials(
+    plan: &Plan,
+    tables: &IndexVec<TableId, TableInfo>,
+    steps: &mut IndexVec<StepId, StepInfo>,
+) {
     const SHORT: usize = 16;
     for (id, info) in steps.iter_mut_enumerated() {
-        let Some(kernel) = plan.kernel(id) else { continue };
+        let Some(kernel) = plan.kernel(id) else {
+            continue;
+        };
         let table = &tables[info.table];
         let longest = match info.role {
             Role::Path | Role::Presence => SHORT,
-            _ if table.numbering.is_some_and(|numbering| numbering.advance == kernel.target) => 2 * SHORT * table.nodes,
+            _ if table
+                .numbering
+                .is_some_and(|numbering| numbering.advance == kernel.target) =>
+            {
+                2 * SHORT * table.nodes
+            }
             _ => 0,
         };
         info.is_essential = kernel.code.len() <= longest;
@@ -148,12 +184,23 @@ pub fn mark_essentials(plan: &Plan, tables: &IndexVec<TableId, TableInfo>, steps
 }
 
 /// For each cell, by [`Plan::cell_number`], the steps to schedule when it changes.
-pub fn readers(plan: &Plan, steps: &IndexVec<StepId, StepInfo>, mut reads: Vec<(Cell, StepId)>) -> Multimap<StepId> {
+pub fn readers(
+    plan: &Plan,
+    steps: &IndexVec<StepId, StepInfo>,
+    mut reads: Vec<(Cell, StepId)>,
+) -> Multimap<StepId> {
     reads.retain_mut(|(_, step)| {
-        let Some(scheduled) = steps[*step].scheduled_as else { return false };
+        let Some(scheduled) = steps[*step].scheduled_as else {
+            return false;
+        };
         *step = scheduled;
         true
     });
     reads.dedup();
-    Multimap::new(plan.cell_count(), reads.iter().map(|&(cell, step)| (plan.cell_number(cell), step)))
+    Multimap::new(
+        plan.cell_count(),
+        reads
+            .iter()
+            .map(|&(cell, step)| (plan.cell_number(cell), step)),
+    )
 }

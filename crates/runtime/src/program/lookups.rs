@@ -1,4 +1,5 @@
-//! For a cell that many paths lead into, which of its readers need which entry. An edit then runs only those.
+//! For a cell that many paths lead into, which of its readers need which entry. An edit then runs
+//! only those.
 
 use ahash::AHashMap;
 use bindweed_vm::op::{Instruction, Location, Op};
@@ -47,7 +48,9 @@ impl Lookups {
                 if key.is(Kind::Text) {
                     name = heap.known_key(key);
                 }
-                position = heap.as_whole(key).and_then(|whole| u32::try_from(whole).ok());
+                position = heap
+                    .as_whole(key)
+                    .and_then(|whole| u32::try_from(whole).ok());
             }
             lookups.in_map.add(name.map(Word::payload), step);
             lookups.in_list.add(position, step);
@@ -62,16 +65,27 @@ fn constant_key(program: &Program, step: StepId, subject: Cell) -> Option<Word> 
     if info.role != Role::Path {
         return None;
     }
-    let [before @ .., index, last] = program.code().kernel(info.kernel?) else { return None };
+    let [before @ .., index, last] = program.code().kernel(info.kernel?) else {
+        return None;
+    };
     // A cell may first be checked, or loaded because it is far or in a row.
-    let only_loads = before.iter().all(|earlier| matches!(earlier.op, Op::Load | Op::Cell | Op::Check));
-    let returns_lookup = index.op == Op::Index && last.op == Op::Return && last.fields[0] == index.fields[0];
+    let only_loads = before
+        .iter()
+        .all(|earlier| matches!(earlier.op, Op::Load | Op::Cell | Op::Check));
+    let returns_lookup =
+        index.op == Op::Index && last.op == Op::Return && last.fields[0] == index.fields[0];
     if !only_loads || !returns_lookup || origin(before, index.fields[1]) != Some(subject) {
         return None;
     }
-    let Cell::Slot(key) = origin(before, index.fields[2])? else { return None };
+    let Cell::Slot(key) = origin(before, index.fields[2])? else {
+        return None;
+    };
     let key = program.plan().slots[key];
-    if key.role == Role::Constant { Some(key.initial) } else { None }
+    if key.role == Role::Constant {
+        Some(key.initial)
+    } else {
+        None
+    }
 }
 
 /// The cell whose value a field has after some loads and checks.
@@ -86,5 +100,9 @@ fn origin(before: &[Instruction], mut field: i16) -> Option<Cell> {
             _ => field = earlier.fields[1],
         }
     }
-    if let Location::Slot(slot) = Location::of(field) { Some(Cell::Slot(slot)) } else { None }
+    if let Location::Slot(slot) = Location::of(field) {
+        Some(Cell::Slot(slot))
+    } else {
+        None
+    }
 }

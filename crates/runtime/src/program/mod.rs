@@ -20,17 +20,21 @@ use index_vec::IndexVec;
 
 pub use self::addresses::{Address, ComponentId, OutputId};
 pub(crate) use self::commands::{
-    Argument, Command, CommandKind, CompiledCommands, Definition, EventObject, EventPart, Expression, Operand,
+    Argument, Command, CommandKind, CompiledCommands, Definition, EventObject, EventPart,
+    Expression, Operand,
 };
 pub(crate) use self::dependencies::{StepInfo, TableInfo, Watch};
 pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
 pub(crate) use self::tree_index::Child;
 use self::tree_index::TreeIndex;
-use crate::plan::{Cell, HandlerId, NodeId, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId};
+use crate::plan::{
+    Cell, HandlerId, NodeId, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId,
+};
 use crate::verify::{Verified, verify};
 
-/// A plan and its code, which are safe to run. Only [`Program::new`] makes one, and nothing can change it.
+/// A plan and its code, which are safe to run. Only [`Program::new`] makes one, and nothing can
+/// change it.
 #[derive(Debug)]
 pub struct Program {
     plan: Plan,
@@ -72,12 +76,21 @@ impl Program {
     /// Verifies a plan and its bytecode, and binds them to the host's functions and limits.
     pub fn new(mut plan: Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Self> {
         plan.heap.limits = host.limits;
-        for constant in plan.slots.iter().map(|slot| slot.initial).chain(plan.constants.iter().copied()) {
+        for constant in plan
+            .slots
+            .iter()
+            .map(|slot| slot.initial)
+            .chain(plan.constants.iter().copied())
+        {
             plan.heap.retain(constant);
             plan.heap.freeze(constant);
         }
         plan.heap.sweep();
-        let Verified { code, kernels, reads } = verify(&plan, bytecode, host)?;
+        let Verified {
+            code,
+            kernels,
+            reads,
+        } = verify(&plan, bytecode, host)?;
         let mut steps = dependencies::describe_steps(&plan, &code, &kernels);
         tree_index::assign_presences(&plan, &mut steps);
         let tables = dependencies::describe_tables(&plan, &steps);
@@ -86,12 +99,17 @@ impl Program {
         let mut times = [None; TIMES.len()];
         for &(name, slot) in &plan.inputs.named {
             if plan.slots[slot].role == Role::Time
-                && let Some(which) = TIMES.iter().position(|&time| time == plan.strings.get(name))
+                && let Some(which) = TIMES
+                    .iter()
+                    .position(|&time| time == plan.strings.get(name))
             {
                 times[which] = Some(slot);
             }
         }
-        let outputs = plan.outputs.iter_enumerated().map(|(index, output)| (output.step.index(), index));
+        let outputs = plan
+            .outputs
+            .iter_enumerated()
+            .map(|(index, output)| (output.step.index(), index));
         let tree = TreeIndex::new(&plan, &tables);
         Ok(Self {
             id: ProgramId::next(),
@@ -132,8 +150,18 @@ impl Program {
         if self.plan.steps.len() != 1 {
             return None;
         }
-        let Plan { slots, inputs, strings, heap, .. } = self.plan;
-        let inputs = inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
+        let Plan {
+            slots,
+            inputs,
+            strings,
+            heap,
+            ..
+        } = self.plan;
+        let inputs = inputs
+            .named
+            .iter()
+            .map(|&(name, slot)| (strings.get(name).to_owned(), slot))
+            .collect();
         Some(Snippet {
             code: self.code,
             kernel,
@@ -145,14 +173,24 @@ impl Program {
 
     /// The step and the code of a lone expression's result.
     pub(crate) fn result(&self) -> Option<(StepId, KernelId)> {
-        let Root::Expression(step) = self.plan.root else { return None };
+        let Root::Expression(step) = self.plan.root else {
+            return None;
+        };
         Some((step, self.steps[step].kernel?))
     }
 
     /// The slot of the input called `name`.
     pub(crate) fn input_slot(&self, name: &str) -> Option<SlotId> {
-        let Plan { inputs, strings, .. } = &self.plan;
-        let by_name = || inputs.named.iter().map(|&(name, slot)| (strings.get(name).to_owned(), slot)).collect();
+        let Plan {
+            inputs, strings, ..
+        } = &self.plan;
+        let by_name = || {
+            inputs
+                .named
+                .iter()
+                .map(|&(name, slot)| (strings.get(name).to_owned(), slot))
+                .collect()
+        };
         self.input_slots.get_or_init(by_name).get(name).copied()
     }
 
@@ -160,7 +198,10 @@ impl Program {
     pub(crate) fn handler(&self, node: Option<NodeId>, name: &str) -> Option<HandlerId> {
         let candidates = self.commands.as_ref()?.handlers.of(node);
         let all = &self.plan.behavior.as_ref()?.handlers;
-        candidates.iter().copied().find(|&id| self.plan.strings.get(all[id].name) == name)
+        candidates
+            .iter()
+            .copied()
+            .find(|&id| self.plan.strings.get(all[id].name) == name)
     }
 
     /// The steps to schedule when a cell changes.
@@ -174,7 +215,8 @@ impl Program {
         self.outputs.get(step.index())
     }
 
-    /// The addresses of a step's outputs, in the order of their rows. All the rows of a list share one.
+    /// The addresses of a step's outputs, in the order of their rows. All the rows of a list share
+    /// one.
     #[inline]
     pub(crate) fn addresses_of(&self, step: StepId) -> &[Address] {
         self.addresses.get(step.index())
@@ -190,24 +232,41 @@ impl Program {
         }
     }
 
-    /// The site of an instruction of a kernel, for one row. Past the kernel's end, it is the last one.
+    /// The site of an instruction of a kernel, for one row. Past the kernel's end, it is the last
+    /// one.
     pub(crate) fn site(&self, step: StepId, row: RowId, pc: usize) -> SiteId {
-        let Some(kernel) = self.plan.kernel(step) else { return SiteId::NOWHERE };
+        let Some(kernel) = self.plan.kernel(step) else {
+            return SiteId::NOWHERE;
+        };
         if kernel.sites_per_row == 0 {
             return SiteId::NOWHERE;
         }
-        let rows_before = if self.plan.fixed_rows(kernel.table).is_some() { row.raw() } else { 0 };
+        let rows_before = if self.plan.fixed_rows(kernel.table).is_some() {
+            row.raw()
+        } else {
+            0
+        };
         let in_row = pc.min(kernel.sites_per_row as usize - 1) as u32;
-        let offset = rows_before.saturating_mul(kernel.sites_per_row).saturating_add(in_row);
+        let offset = rows_before
+            .saturating_mul(kernel.sites_per_row)
+            .saturating_add(in_row);
         SiteId::from_raw(kernel.first_site.raw().saturating_add(offset))
     }
 
     pub(crate) fn place(&self, site: SiteId) -> Option<Place<'_>> {
-        let Plan { source_map, strings, .. } = &self.plan;
+        let Plan {
+            source_map,
+            strings,
+            ..
+        } = &self.plan;
         let site = source_map.sites.get(site)?;
         let origin = source_map.origins.get(site.origin)?;
         let span = site.span.start as usize..site.span.end as usize;
-        Some(Place { path: strings.get(origin.path), text: strings.get(origin.text), span })
+        Some(Place {
+            path: strings.get(origin.path),
+            text: strings.get(origin.text),
+            span,
+        })
     }
 
     /// The error that a failure stands for, with its place.
@@ -215,7 +274,9 @@ impl Program {
     pub(crate) fn error(&self, heap: &Heap, failure: Word) -> Error {
         let (error, site) = heap.cause(failure);
         match self.place(site) {
-            Some(Place { path, text, span }) if !text.is_empty() && text.get(span.clone()).is_some() => {
+            Some(Place { path, text, span })
+                if !text.is_empty() && text.get(span.clone()).is_some() =>
+            {
                 error.with_path(path).with_text(text).with_span(span)
             }
             Some(Place { path, .. }) => error.with_path(path),
@@ -225,7 +286,9 @@ impl Program {
 
     /// The JSON path of an output.
     pub(crate) fn output_path(&self, output: OutputIndex) -> &str {
-        let Some(output) = self.plan.outputs.get(output) else { return "" };
+        let Some(output) = self.plan.outputs.get(output) else {
+            return "";
+        };
         match self.plan.source_map.origins.get(output.origin) {
             Some(origin) => self.plan.strings.get(origin.path),
             None => "",

@@ -13,7 +13,10 @@ impl<T: Copy> Multimap<T> {
     pub fn new(keys: usize, pairs: impl DoubleEndedIterator<Item = (usize, T)> + Clone) -> Self {
         let mut items: Vec<T> = pairs.clone().map(|(_, item)| item).collect();
         if items.is_empty() {
-            return Self { starts: Vec::new(), items };
+            return Self {
+                starts: Vec::new(),
+                items,
+            };
         }
         let mut starts = vec![0; keys + 1];
         for (key, _) in pairs.clone() {
@@ -22,7 +25,8 @@ impl<T: Copy> Multimap<T> {
         for key in 0..keys {
             starts[key + 1] += starts[key];
         }
-        // Each entry is now the end of its key's items, and filling from the back brings it to their start.
+        // Each entry is now the end of its key's items, and filling from the back brings it to
+        // their start.
         for (key, item) in pairs.rev() {
             starts[key] -= 1;
             items[starts[key] as usize] = item;

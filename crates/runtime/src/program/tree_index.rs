@@ -46,7 +46,9 @@ impl TreeIndex {
         }
         let mut owners = index_vec![None; if nodes.is_empty() { 0 } else { plan.outputs.len() }];
         for (id, node) in nodes.iter_enumerated() {
-            for property in (node.properties.start.index()..node.properties.end.index()).map(PropertyIndex::new) {
+            for property in
+                (node.properties.start.index()..node.properties.end.index()).map(PropertyIndex::new)
+            {
                 if let Source::Output(output) = plan.tree.properties[property].source {
                     owners[output] = Some((id, property));
                 }
@@ -58,7 +60,11 @@ impl TreeIndex {
                 calls.insert(call.node, step);
             }
         }
-        Self { children: Multimap::new(nodes.len() + 1, children.iter().copied()), owners, calls }
+        Self {
+            children: Multimap::new(nodes.len() + 1, children.iter().copied()),
+            owners,
+            calls,
+        }
     }
 
     #[inline]

@@ -1,8 +1,11 @@
-//! The component tree of an APL document. It is not stored, but read off the plan's nodes and the tables' rows.
+//! The component tree of an APL document. It is not stored, but read off the plan's nodes and the
+//! tables' rows.
 
 use std::cmp::Ordering;
 
-use bindweed_apl::schema::{self, GRAPHIC, Kind, ParentKind, Property, PropertyId, VECTOR_GRAPHIC, Vocabulary};
+use bindweed_apl::schema::{
+    self, GRAPHIC, Kind, ParentKind, Property, PropertyId, VECTOR_GRAPHIC, Vocabulary,
+};
 use bindweed_apl::{SetStates, State};
 use bindweed_core::{Result, Value, descend};
 use bindweed_vm::{ValueRef, Word, view_literal};
@@ -13,7 +16,8 @@ use crate::plan::{Cell, ComponentCells, Node, RowId, Source, TableId};
 use crate::program::{Child, Program};
 use crate::state::{Caller, ComponentId, InstanceState};
 
-/// The components of an instance. Each method but [`exists`](Self::exists) takes a component that exists.
+/// The components of an instance. Each method but [`exists`](Self::exists) takes a component that
+/// exists.
 #[derive(Clone, Copy)]
 pub struct Components<'a>(pub(crate) Results<'a>);
 
@@ -22,7 +26,8 @@ pub struct Components<'a>(pub(crate) Results<'a>);
 pub(crate) struct SiblingOrder {
     parent_node: usize,
     parent_row: RowId,
-    /// Nodes are numbered in the document's order, and the rows of a list stand where its first node does.
+    /// Nodes are numbered in the document's order, and the rows of a list stand where its first
+    /// node does.
     node: usize,
     position_in_list: usize,
 }
@@ -38,26 +43,38 @@ impl<'a> Components<'a> {
 
     /// A cell as a component sees it.
     pub(crate) fn read(self, id: ComponentId, cell: Cell) -> Word {
-        self.0.state.cells.read(self.0.program, cell, self.node(id).table, id.row)
+        self.0
+            .state
+            .cells
+            .read(self.0.program, cell, self.node(id).table, id.row)
     }
 
     /// The row in which a component sees a cell.
     #[inline]
     pub(crate) fn row_of(self, id: ComponentId, cell: Cell) -> RowId {
-        let Cell::Column(column) = cell else { return RowId::FIRST };
+        let Cell::Column(column) = cell else {
+            return RowId::FIRST;
+        };
         let Results { program, state } = self.0;
         let table = program.plan().columns[column].table;
-        state.cells.tables.enclosing(program, table, self.node(id).table, id.row)
+        state
+            .cells
+            .tables
+            .enclosing(program, table, self.node(id).table, id.row)
     }
     /// Whether a component exists, given that its parent and its row do.
     pub(crate) fn is_present(self, id: ComponentId) -> bool {
-        self.node(id).presence.is_none_or(|presence| self.read(id, presence) == Word::TRUE)
+        self.node(id)
+            .presence
+            .is_none_or(|presence| self.read(id, presence) == Word::TRUE)
     }
 
     /// Whether there is a component with this id.
     pub fn exists(self, id: ComponentId) -> bool {
         let plan = self.0.program.plan();
-        let Some(node) = plan.tree.nodes.get(id.node) else { return false };
+        let Some(node) = plan.tree.nodes.get(id.node) else {
+            return false;
+        };
         if !self.0.state.cells.tables.exists(node.table, id.row) || plan.is_anchor(id.node) {
             return false;
         }
@@ -118,7 +135,10 @@ impl<'a> Components<'a> {
         let Results { program, state } = self.0;
         let call = program.plan().call(program.tree.call_of(id.node)?)?;
         let row = state.cells.called_row(program, call, id.row)?;
-        Some(ComponentId { node: program.plan().anchor(call.template)?, row })
+        Some(ComponentId {
+            node: program.plan().anchor(call.template)?,
+            row,
+        })
     }
 
     /// The node that a component is under, which may be an anchor.
@@ -126,7 +146,12 @@ impl<'a> Components<'a> {
         let Results { program, state } = self.0;
         let inner = self.node(id);
         let node = inner.parent?;
-        let row = state.cells.tables.enclosing(program, program.plan().tree.nodes[node].table, inner.table, id.row);
+        let row = state.cells.tables.enclosing(
+            program,
+            program.plan().tree.nodes[node].table,
+            inner.table,
+            id.row,
+        );
         Some(ComponentId { node, row })
     }
 
@@ -139,11 +164,16 @@ impl<'a> Components<'a> {
     pub fn children(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
         // What lies under a `VectorGraphic` is its graphic, and no child.
         let shows_graphic = parent.is_some_and(|parent| self.kind(parent) == VECTOR_GRAPHIC);
-        let children = if shows_graphic { None } else { Some(self.nodes_under(parent)) };
+        let children = if shows_graphic {
+            None
+        } else {
+            Some(self.nodes_under(parent))
+        };
         children.into_iter().flatten()
     }
 
-    /// Pushes a component's children on the stack of a walk in the document's order, and returns how many they are.
+    /// Pushes a component's children on the stack of a walk in the document's order, and returns
+    /// how many they are.
     pub(crate) fn push_children(self, parent: ComponentId, stack: &mut Vec<ComponentId>) -> usize {
         let before = stack.len();
         stack.extend(self.children(Some(parent)));
@@ -160,21 +190,31 @@ impl<'a> Components<'a> {
     }
 
     /// A component's children, or its graphic.
-    pub fn nodes_under(self, parent: Option<ComponentId>) -> impl Iterator<Item = ComponentId> + 'a {
+    pub fn nodes_under(
+        self,
+        parent: Option<ComponentId>,
+    ) -> impl Iterator<Item = ComponentId> + 'a {
         let Results { program, state } = self.0;
         let parent = parent.map(|parent| self.called(parent).unwrap_or(parent));
         let parent_row = parent.map_or(RowId::FIRST, |parent| parent.row);
-        let candidates = program.tree.children(parent.map(|parent| parent.node)).iter().flat_map(move |child| {
-            // Either one node in the parent's own row, or a template's top nodes in each row of a list.
-            let (nodes, own_row, list_rows) = match child {
-                Child::Node(node) => (std::slice::from_ref(node), Some(parent_row), &[][..]),
-                Child::Rows(table) => {
-                    (&program.tables[*table].roots[..], None, state.cells.tables.list(*table, parent_row))
-                }
-            };
-            let rows = own_row.into_iter().chain(list_rows.iter().copied());
-            rows.flat_map(move |row| nodes.iter().map(move |&node| ComponentId { node, row }))
-        });
+        let candidates = program
+            .tree
+            .children(parent.map(|parent| parent.node))
+            .iter()
+            .flat_map(move |child| {
+                // Either one node in the parent's own row, or a template's top nodes in each row of
+                // a list.
+                let (nodes, own_row, list_rows) = match child {
+                    Child::Node(node) => (std::slice::from_ref(node), Some(parent_row), &[][..]),
+                    Child::Rows(table) => (
+                        &program.tables[*table].roots[..],
+                        None,
+                        state.cells.tables.list(*table, parent_row),
+                    ),
+                };
+                let rows = own_row.into_iter().chain(list_rows.iter().copied());
+                rows.flat_map(move |row| nodes.iter().map(move |&node| ComponentId { node, row }))
+            });
         candidates.filter(move |&id| self.is_present(id))
     }
 
@@ -187,7 +227,8 @@ impl<'a> Components<'a> {
         if matches!(self.property(id, "id"), Some(Ok(ValueRef::Text(text))) if text == wanted) {
             return Some(id);
         }
-        self.children(Some(id)).find_map(|child| descend(|| self.find_from(child, wanted)))
+        self.children(Some(id))
+            .find_map(|child| descend(|| self.find_from(child, wanted)))
     }
 
     /// How many siblings come before a component.
@@ -199,7 +240,12 @@ impl<'a> Components<'a> {
         for &child in program.tree.children(parent.map(|parent| parent.node)) {
             match child {
                 Child::Node(node) if node == id.node => break,
-                Child::Node(node) => before += usize::from(self.is_present(ComponentId { node, row: parent_row })),
+                Child::Node(node) => {
+                    before += usize::from(self.is_present(ComponentId {
+                        node,
+                        row: parent_row,
+                    }))
+                }
                 Child::Rows(table) if table == self.node(id).table => {
                     let position = state.cells.tables.position(program, table, id.row);
                     return before + self.count_before(table, parent_row, position);
@@ -217,8 +263,10 @@ impl<'a> Components<'a> {
         let rows_before = &list[..position.min(list.len())];
         match (program.tables[table].numbering, rows_before.last()) {
             (Some(numbering), Some(&last)) => {
-                let has_component = state.cells.read(program, numbering.advance, table, last) != Word::NULL;
-                state.cells.tables.cell(numbering.index, last).float() as usize + usize::from(has_component)
+                let has_component =
+                    state.cells.read(program, numbering.advance, table, last) != Word::NULL;
+                state.cells.tables.cell(numbering.index, last).float() as usize
+                    + usize::from(has_component)
             }
             _ => rows_before.len(),
         }
@@ -230,7 +278,10 @@ impl<'a> Components<'a> {
         let parent = self.above(id);
         let roots = &program.tables[table].roots;
         let (node, position_in_list) = match roots.binary_search(&id.node) {
-            Ok(_) => (roots[0], state.cells.tables.position(program, table, id.row)),
+            Ok(_) => (
+                roots[0],
+                state.cells.tables.position(program, table, id.row),
+            ),
             Err(_) => (id.node, 0),
         };
         SiblingOrder {
@@ -241,7 +292,8 @@ impl<'a> Components<'a> {
         }
     }
 
-    /// Compares two components by their places in the document, in which a parent precedes its children.
+    /// Compares two components by their places in the document, in which a parent precedes its
+    /// children.
     pub(crate) fn document_order(self, mut a: ComponentId, mut b: ComponentId) -> Ordering {
         let depth_of_a = self.ancestors(a).count();
         let depth_of_b = self.ancestors(b).count();
@@ -263,7 +315,10 @@ impl<'a> Components<'a> {
         self.sibling_order(a).cmp(&self.sibling_order(b))
     }
 
-    fn written_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Source)> + Clone {
+    fn written_properties(
+        self,
+        id: ComponentId,
+    ) -> impl Iterator<Item = (&'a str, Source)> + Clone {
         let plan = self.0.program.plan();
         plan.tree.properties[self.node(id).properties.clone()]
             .iter()
@@ -272,7 +327,9 @@ impl<'a> Components<'a> {
 
     /// Where the document has a property.
     pub(crate) fn source(self, id: ComponentId, name: &str) -> Option<Source> {
-        self.written_properties(id).find(|&(spelling, _)| spelling == name).map(|(_, source)| source)
+        self.written_properties(id)
+            .find(|&(spelling, _)| spelling == name)
+            .map(|(_, source)| source)
     }
 
     pub(crate) fn shown(self, id: ComponentId, source: Source) -> Shown {
@@ -283,13 +340,26 @@ impl<'a> Components<'a> {
     }
 
     /// The properties that are set: the document's, and then those that only commands have.
-    pub(crate) fn shown_properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Shown)> {
-        let overrides = move || self.0.state.overrides.of(id).map(|set| (set.name, Shown::plain(set.word)));
+    pub(crate) fn shown_properties(
+        self,
+        id: ComponentId,
+    ) -> impl Iterator<Item = (&'a str, Shown)> {
+        let overrides = move || {
+            self.0
+                .state
+                .overrides
+                .of(id)
+                .map(|set| (set.name, Shown::plain(set.word)))
+        };
         let given = self.written_properties(id).map(move |(name, source)| {
-            overrides().find(|&(set, _)| set == name).unwrap_or_else(|| (name, self.shown(id, source)))
+            overrides()
+                .find(|&(set, _)| set == name)
+                .unwrap_or_else(|| (name, self.shown(id, source)))
         });
         let others = overrides().filter(move |(name, _)| self.source(id, name).is_none());
-        given.chain(others).filter(|(_, shown)| shown.word != Word::UNSET)
+        given
+            .chain(others)
+            .filter(|(_, shown)| shown.word != Word::UNSET)
     }
 
     /// The cells that commands use, if the program has commands and the node is a component.
@@ -306,7 +376,9 @@ impl<'a> Components<'a> {
 
     /// Whether a component of a program with commands is in a state.
     pub fn is_in(self, id: ComponentId, state: State) -> bool {
-        let Some(cells) = self.cells(id) else { return false };
+        let Some(cells) = self.cells(id) else {
+            return false;
+        };
         let [checked, disabled, set_states] = cells.states;
         if let Some(is_on) = SetStates(self.read(id, set_states).float()).get(state as usize) {
             return is_on;
@@ -324,13 +396,19 @@ impl<'a> Components<'a> {
     }
 
     /// The properties that the document, a style or a command sets.
-    pub fn properties(self, id: ComponentId) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
-        self.shown_properties(id).map(move |(name, shown)| (name, self.0.view(shown)))
+    pub fn properties(
+        self,
+        id: ComponentId,
+    ) -> impl Iterator<Item = (&'a str, Result<ValueRef<'a>>)> + 'a {
+        self.shown_properties(id)
+            .map(move |(name, shown)| (name, self.0.view(shown)))
     }
 
     /// One of a component's [`properties`](Self::properties).
     pub fn property(self, id: ComponentId, name: &str) -> Option<Result<ValueRef<'a>>> {
-        let (_, shown) = self.shown_properties(id).find(|&(spelling, _)| spelling == name)?;
+        let (_, shown) = self
+            .shown_properties(id)
+            .find(|&(spelling, _)| spelling == name)?;
         Some(self.0.view(shown))
     }
 
@@ -346,8 +424,17 @@ impl<'a> Components<'a> {
         if name == GRAPHIC.name {
             return Some(&GRAPHIC);
         }
-        let vocabulary = self.0.program.plan().tree.typing.map(|typing| typing.vocabulary).unwrap_or_default();
-        vocabulary.kind(name).or_else(|| Vocabulary::Graphic.kind(name))
+        let vocabulary = self
+            .0
+            .program
+            .plan()
+            .tree
+            .typing
+            .map(|typing| typing.vocabulary)
+            .unwrap_or_default();
+        vocabulary
+            .kind(name)
+            .or_else(|| Vocabulary::Graphic.kind(name))
     }
 
     /// What kind of parent a component has.
@@ -363,22 +450,37 @@ impl<'a> Components<'a> {
         self.entry(id)?.property(self.parent_kind(id), name)
     }
 
-    /// What a property is while nothing sets it, if the program is typed and the component has such a property.
+    /// What a property is while nothing sets it, if the program is typed and the component has such
+    /// a property.
     pub fn default_value(self, id: ComponentId, name: &str) -> Option<ValueRef<'a>> {
         let typing = self.0.program.plan().tree.typing?;
         let parent_kind = self.parent_kind(id);
         if let Some(Value::Percent(imposed)) = parent_kind.imposed(name) {
             return Some(ValueRef::Percent(imposed));
         }
-        let is_horizontal = matches!(self.property(id, "scrollDirection"), Some(Ok(ValueRef::Text("horizontal"))));
+        let is_horizontal = matches!(
+            self.property(id, "scrollDirection"),
+            Some(Ok(ValueRef::Text("horizontal")))
+        );
         let literal = schema::default_of(self.entry(id)?, parent_kind, name, is_horizontal)?;
-        Some(view_literal(&self.0.state.vm.machine, literal, typing.is_light))
+        Some(view_literal(
+            &self.0.state.vm.machine,
+            literal,
+            typing.is_light,
+        ))
     }
 
     /// A property under either of its spellings, or else its default.
-    pub fn value_or_default(self, id: ComponentId, property: PropertyId) -> Option<Result<ValueRef<'a>>> {
+    pub fn value_or_default(
+        self,
+        id: ComponentId,
+        property: PropertyId,
+    ) -> Option<Result<ValueRef<'a>>> {
         let name = property.name()?;
-        match self.shown_properties(id).find(|&(spelling, _)| PropertyId::named(spelling) == property) {
+        match self
+            .shown_properties(id)
+            .find(|&(spelling, _)| PropertyId::named(spelling) == property)
+        {
             Some((_, shown)) => Some(self.0.view(shown)),
             None => self.default_value(id, name).map(Ok),
         }

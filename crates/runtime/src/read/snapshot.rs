@@ -10,7 +10,8 @@ use super::values::{Results, Shown};
 use crate::plan::{OutputIndex, Root, RowId};
 use crate::state::ComponentId;
 
-/// Copies values out, and keeps their total within the memory limit: many rows can share one large value.
+/// Copies values out, and keeps their total within the memory limit: many rows can share one large
+/// value.
 pub struct Snapshot<'a> {
     results: Results<'a>,
     heap: &'a Heap,
@@ -24,7 +25,11 @@ const PROPERTY_BYTES: usize = 48;
 
 impl<'a> Snapshot<'a> {
     pub fn new(results: Results<'a>) -> Self {
-        Self { results, heap: &results.state.vm.machine.heap, bytes: 0 }
+        Self {
+            results,
+            heap: &results.state.vm.machine.heap,
+            bytes: 0,
+        }
     }
 
     fn spend(&mut self, bytes: usize) -> Result<()> {
@@ -39,7 +44,11 @@ impl<'a> Snapshot<'a> {
     }
 
     fn linked(&self, link: Word) -> Shown {
-        Shown::plain(self.results.output(OutputIndex::of_link(link), RowId::FIRST).word)
+        Shown::plain(
+            self.results
+                .output(OutputIndex::of_link(link), RowId::FIRST)
+                .word,
+        )
     }
 
     /// A part of a JSON document, with the outputs that it links to.
@@ -91,7 +100,10 @@ impl<'a> Snapshot<'a> {
     /// The part of a JSON or temen document at a path.
     pub fn part(&mut self, written: &str) -> Result<Value> {
         let Root::Value(slot) = self.results.program.plan().root else {
-            return Err(Error::new(ErrorKind::Input, "an APL document is read through its components"));
+            return Err(Error::new(
+                ErrorKind::Input,
+                "an APL document is read through its components",
+            ));
         };
         let heap = self.heap;
         let mut part = self.results.state.cells.slots[slot];
@@ -110,8 +122,12 @@ impl<'a> Snapshot<'a> {
                 (None, Segment::Key(key)) => heap.field(part, key),
                 (None, Segment::Index(_)) => None,
             };
-            part = found
-                .ok_or_else(|| Error::new(ErrorKind::Missing, format!("the document has nothing at `{written}`")))?;
+            part = found.ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Missing,
+                    format!("the document has nothing at `{written}`"),
+                )
+            })?;
         }
         self.document(part)
     }

@@ -22,7 +22,9 @@ impl Shown {
 
     #[inline(always)]
     pub fn view<'a>(self, program: &Program, machine: &'a Machine) -> Result<ValueRef<'a>> {
-        bindweed_vm::view(machine, self.word, self.in_dp, |failure| program.error(&machine.heap, failure))
+        bindweed_vm::view(machine, self.word, self.in_dp, |failure| {
+            program.error(&machine.heap, failure)
+        })
     }
 }
 
@@ -42,7 +44,10 @@ impl<'a> Results<'a> {
     /// The new value in a change of the last frame.
     #[inline(always)]
     pub fn changed_value(self, change: Change) -> Result<ValueRef<'a>> {
-        self.view(Shown { word: change.word, in_dp: change.address.is_in_dp() })
+        self.view(Shown {
+            word: change.word,
+            in_dp: change.address.is_in_dp(),
+        })
     }
 
     /// The new value in a change, if it is a float or a dimension in dp.
@@ -53,12 +58,17 @@ impl<'a> Results<'a> {
             return Some(word.float());
         }
         std::hint::cold_path();
-        if word.is(Kind::Dp) { Some(self.state.vm.machine.heap.amount(word)) } else { None }
+        if word.is(Kind::Dp) {
+            Some(self.state.vm.machine.heap.amount(word))
+        } else {
+            None
+        }
     }
 
     /// Where an output's binding stands in the document.
     pub fn path(self, id: OutputId) -> &'a str {
-        id.output().map_or("", |output| self.program.output_path(output))
+        id.output()
+            .map_or("", |output| self.program.output_path(output))
     }
 
     /// The document's spelling of the property that an output is, if it is one.
@@ -74,38 +84,76 @@ impl<'a> Results<'a> {
     /// The row of its kernel's table in which a component of this row has an output.
     pub(crate) fn row_of_output(self, output: OutputIndex, row: RowId) -> RowId {
         let output = self.program.plan().outputs[output];
-        if self.program.plan().is_dynamic(self.program.steps[output.step].table) { row } else { output.row }
+        if self
+            .program
+            .plan()
+            .is_dynamic(self.program.steps[output.step].table)
+        {
+            row
+        } else {
+            output.row
+        }
     }
 
     /// The id of an output of a component in this row.
     pub(crate) fn output_id(self, output: OutputIndex, row: RowId) -> OutputId {
         let step = self.program.plan().outputs[output].step;
-        self.program.address(step, self.row_of_output(output, row)).id()
+        self.program
+            .address(step, self.row_of_output(output, row))
+            .id()
     }
 
     /// The `type` of a request of the last frame, and the map of its properties.
     pub fn request(self, request: Request) -> (&'a str, ValueRef<'a>) {
-        let name = self.state.vm.machine.heap.as_text(request.name).unwrap_or_default();
-        (name, self.view(Shown::plain(request.properties)).unwrap_or(ValueRef::Null))
+        let name = self
+            .state
+            .vm
+            .machine
+            .heap
+            .as_text(request.name)
+            .unwrap_or_default();
+        (
+            name,
+            self.view(Shown::plain(request.properties))
+                .unwrap_or(ValueRef::Null),
+        )
     }
 
     /// An output's content in a row; null if there is no such output or row.
     pub(crate) fn output(self, output: OutputIndex, row: RowId) -> Shown {
         let plan = self.program.plan();
         let cells = &self.state.cells;
-        let Some(output) = plan.outputs.get(output) else { return Shown::plain(Word::NULL) };
-        let Some(kernel) = plan.kernel(output.step) else { return Shown::plain(Word::NULL) };
-        let row = if plan.is_dynamic(kernel.table) { row } else { output.row };
+        let Some(output) = plan.outputs.get(output) else {
+            return Shown::plain(Word::NULL);
+        };
+        let Some(kernel) = plan.kernel(output.step) else {
+            return Shown::plain(Word::NULL);
+        };
+        let row = if plan.is_dynamic(kernel.table) {
+            row
+        } else {
+            output.row
+        };
         let exists = cells.tables.exists(kernel.table, row);
-        let word = if exists { cells.read(self.program, kernel.target, kernel.table, row) } else { Word::NULL };
-        Shown { word, in_dp: kernel.in_dp }
+        let word = if exists {
+            cells.read(self.program, kernel.target, kernel.table, row)
+        } else {
+            Word::NULL
+        };
+        Shown {
+            word,
+            in_dp: kernel.in_dp,
+        }
     }
 
-    /// The errors that stand, each once, however many bindings it has reached. A handler's error lasts one frame.
+    /// The errors that stand, each once, however many bindings it has reached. A handler's error
+    /// lasts one frame.
     pub fn errors(self) -> impl Iterator<Item = Error> + 'a {
         let Self { program, state } = self;
         let failures = state.failures.list(|| self.find_failures());
-        let of_bindings = failures.iter().map(|&failure| program.error(&state.vm.machine.heap, failure));
+        let of_bindings = failures
+            .iter()
+            .map(|&failure| program.error(&state.vm.machine.heap, failure));
         state.outbox.errors.iter().cloned().chain(of_bindings)
     }
 

@@ -10,7 +10,9 @@ use crate::state::ComponentId;
 /// The variables of a scope, from `innermost` outward.
 fn outward(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item = &Variable> {
     let variable = |id| &plan.tree.variables[id];
-    std::iter::successors(innermost.map(variable), move |inner| inner.outer.map(variable))
+    std::iter::successors(innermost.map(variable), move |inner| {
+        inner.outer.map(variable)
+    })
 }
 
 /// The names in a scope, from `innermost` outward.
@@ -18,8 +20,14 @@ pub fn names(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item =
     outward(plan, innermost).map(|variable| plan.strings.get(variable.name))
 }
 
-/// The first variable of this name from `innermost` outward, if `table` can read it, and how many variables were searched.
-pub fn search(plan: &Plan, innermost: Option<VariableId>, table: TableId, name: &str) -> (Option<Content>, usize) {
+/// The first variable of this name from `innermost` outward, if `table` can read it, and how many
+/// variables were searched.
+pub fn search(
+    plan: &Plan,
+    innermost: Option<VariableId>,
+    table: TableId,
+    name: &str,
+) -> (Option<Content>, usize) {
     let mut searched = 0;
     for variable in outward(plan, innermost) {
         searched += 1;
@@ -36,16 +44,24 @@ pub fn search(plan: &Plan, innermost: Option<VariableId>, table: TableId, name: 
     (None, searched)
 }
 
-/// Whether the rows of a table can read a cell. The verifier does not check that for variables, since going through each node's whole scope could take quadratic time.
+/// Whether the rows of a table can read a cell. The verifier does not check that for variables,
+/// since going through each node's whole scope could take quadratic time.
 fn reaches(plan: &Plan, table: TableId, cell: Cell) -> bool {
     plan.encloses(plan.table_of(cell), table)
 }
 
-/// The innermost variable of this name that a component sees, with the component in whose rows its cells are.
-pub fn find(components: Components, mut id: ComponentId, name: &str) -> Option<(ComponentId, Content)> {
+/// The innermost variable of this name that a component sees, with the component in whose rows its
+/// cells are.
+pub fn find(
+    components: Components,
+    mut id: ComponentId,
+    name: &str,
+) -> Option<(ComponentId, Content)> {
     loop {
         let node = components.node(id);
-        if let (Some(content), _) = search(components.0.program.plan(), node.scope, node.table, name) {
+        if let (Some(content), _) =
+            search(components.0.program.plan(), node.scope, node.table, name)
+        {
             return Some((id, content));
         }
         // A template's scope goes on in that of its caller.
@@ -70,7 +86,12 @@ pub fn read(components: Components, id: ComponentId, content: Content) -> Option
 }
 
 /// Adds up an `index` or an `ordinal` from its tallies.
-fn count(components: Components, id: ComponentId, last: TallyId, mut total: Stride) -> Option<Word> {
+fn count(
+    components: Components,
+    id: ComponentId,
+    last: TallyId,
+    mut total: Stride,
+) -> Option<Word> {
     let plan = components.0.program.plan();
     let mut next = Some(last);
     while let Some(tally) = next {

@@ -14,8 +14,15 @@ pub struct Cells {
 impl Cells {
     /// The cells with their first values. `heap` is a copy of the program's.
     pub fn new(program: &Program, heap: &mut Heap) -> Self {
-        let initial = program.plan().slots.iter().map(|slot| heap.retain(slot.initial));
-        Self { slots: Slots::new(program.code(), initial), tables: Tables::new(program) }
+        let initial = program
+            .plan()
+            .slots
+            .iter()
+            .map(|slot| heap.retain(slot.initial));
+        Self {
+            slots: Slots::new(program.code(), initial),
+            tables: Tables::new(program),
+        }
     }
 
     /// A cell of `table`, or of a table around it, as seen from `row`.
@@ -33,7 +40,9 @@ impl Cells {
     }
     /// The row of its template that a call has, in a row of its own table.
     pub fn called_row(&self, program: &Program, call: &Call, row: RowId) -> Option<RowId> {
-        self.read(program, call.row, call.table, row).as_number().map(|number| RowId::new(number as usize))
+        self.read(program, call.row, call.table, row)
+            .as_number()
+            .map(|number| RowId::new(number as usize))
     }
 
     /// A cell in a row of its own table.

@@ -5,7 +5,8 @@ use bindweed_vm::{LANES, Lanes, Word};
 use crate::plan::RowId;
 use crate::program::{Address, ComponentId};
 
-/// An output with its new value, which [`Results::changed_value`](crate::Results::changed_value) reads until the next frame.
+/// An output with its new value, which [`Results::changed_value`](crate::Results::changed_value)
+/// reads until the next frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
     /// Where the value belongs.
@@ -21,7 +22,8 @@ impl Change {
     }
 }
 
-/// The outputs whose values changed. Addresses and values lie apart, so that a run of rows is logged by two copies.
+/// The outputs whose values changed. Addresses and values lie apart, so that a run of rows is
+/// logged by two copies.
 #[derive(Default)]
 pub struct Changes {
     /// `addresses` and `words` are equally long, and only their first `count` entries are in use.
@@ -47,7 +49,10 @@ impl Changes {
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Change> + '_ {
         let (addresses, words) = self.arrays();
-        addresses.iter().zip(words).map(|(&address, &word)| Change { address, word })
+        addresses
+            .iter()
+            .zip(words)
+            .map(|(&address, &word)| Change { address, word })
     }
 
     /// The change at a position.
@@ -56,7 +61,10 @@ impl Changes {
         if position >= self.count {
             return None;
         }
-        Some(Change { address: self.addresses[position], word: self.words[position] })
+        Some(Change {
+            address: self.addresses[position],
+            word: self.words[position],
+        })
     }
 
     /// Makes room for `total` changes.
@@ -78,7 +86,11 @@ impl Changes {
 
     /// Lets `fill` write up to `most` more changes. `fill` returns how many it has written.
     #[inline(always)]
-    pub(crate) fn append(&mut self, most: usize, fill: impl FnOnce(&mut [Address], &mut [Word]) -> usize) {
+    pub(crate) fn append(
+        &mut self,
+        most: usize,
+        fill: impl FnOnce(&mut [Address], &mut [Word]) -> usize,
+    ) {
         let room = self.count..self.count + most;
         self.reserve(room.end);
         self.count += fill(&mut self.addresses[room.clone()], &mut self.words[room]);
@@ -93,9 +105,16 @@ impl Changes {
         });
     }
 
-    /// Records the lanes in `mask` of a chunk. Changed rows mostly come in long runs, and each run is logged as one.
+    /// Records the lanes in `mask` of a chunk. Changed rows mostly come in long runs, and each run
+    /// is logged as one.
     #[inline(always)]
-    pub(crate) fn record_chunk(&mut self, rows: RowAddresses, chunk: usize, cells: &Lanes, mut mask: u64) {
+    pub(crate) fn record_chunk(
+        &mut self,
+        rows: RowAddresses,
+        chunk: usize,
+        cells: &Lanes,
+        mut mask: u64,
+    ) {
         // A length that is a constant is copied without a call.
         if mask == u64::MAX {
             return self.record_run(rows, chunk * LANES, &cells.0);
@@ -117,7 +136,9 @@ impl Changes {
                 words[..values.len()].copy_from_slice(values);
                 let addresses = &mut addresses[..values.len()];
                 match rows {
-                    RowAddresses::Listed(listed) => addresses.copy_from_slice(&listed[first_row..][..values.len()]),
+                    RowAddresses::Listed(listed) => {
+                        addresses.copy_from_slice(&listed[first_row..][..values.len()])
+                    }
                     RowAddresses::Shared(shared) => {
                         for (address, row) in addresses.iter_mut().zip(first_row as u32..) {
                             *address = shared.in_row(RowId::from_raw_unchecked(row));
@@ -133,7 +154,9 @@ impl Changes {
     #[inline]
     pub(crate) fn discard(&mut self, first: usize, unwanted: impl Fn(Address) -> bool) {
         let later = &self.addresses[first..self.count];
-        let Some(wanted) = later.iter().position(|&address| unwanted(address)) else { return };
+        let Some(wanted) = later.iter().position(|&address| unwanted(address)) else {
+            return;
+        };
         let mut kept = first + wanted;
         for position in kept + 1..self.count {
             if !unwanted(self.addresses[position]) {
@@ -158,7 +181,8 @@ pub(crate) enum RowAddresses<'a> {
 /// What one frame changed.
 #[derive(Default)]
 pub struct ChangeLog {
-    /// The outputs whose values changed. Those of a component that appeared or went are not among them.
+    /// The outputs whose values changed. Those of a component that appeared or went are not among
+    /// them.
     pub changes: Changes,
     /// The components that appeared, each with all that is under it. Siblings come in their order.
     pub added: Vec<ComponentId>,
@@ -175,6 +199,10 @@ impl ChangeLog {
     }
 
     pub(crate) fn record_presence(&mut self, component: ComponentId, is_present: bool) {
-        if is_present { self.added.push(component) } else { self.removed.push(component) }
+        if is_present {
+            self.added.push(component)
+        } else {
+            self.removed.push(component)
+        }
     }
 }

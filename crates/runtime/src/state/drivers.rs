@@ -5,7 +5,8 @@ use index_vec::IndexVec;
 
 use crate::plan::{Cell, StepId};
 
-/// How many circuits an instance can have at a time. Each has a number below this, and sets of them are bit masks.
+/// How many circuits an instance can have at a time. Each has a number below this, and sets of them
+/// are bit masks.
 pub const MOST_CIRCUITS: usize = 8;
 
 index_vec::define_index_type! {
@@ -13,7 +14,8 @@ index_vec::define_index_type! {
     pub struct DriverId = u32;
 }
 
-/// A hot cell that circuits read. Its change schedules only the readers that are not in those circuits.
+/// A hot cell that circuits read. Its change schedules only the readers that are not in those
+/// circuits.
 pub struct Driver {
     pub cell: Cell,
     pub other_readers: Box<[StepId]>,
@@ -21,14 +23,21 @@ pub struct Driver {
     pub circuits: u64,
     /// The circuits that have yet to hear of its change.
     pub fired: u64,
-    /// The driver's share in the work of each circuit. For one circuit, the shares of all drivers come to 1.
+    /// The driver's share in the work of each circuit. For one circuit, the shares of all drivers
+    /// come to 1.
     pub shares: [f32; MOST_CIRCUITS],
 }
 
 impl Driver {
     /// A driver that no circuit reads yet.
     pub fn new(cell: Cell) -> Self {
-        Self { cell, other_readers: Box::default(), circuits: 0, fired: 0, shares: [0.0; MOST_CIRCUITS] }
+        Self {
+            cell,
+            other_readers: Box::default(),
+            circuits: 0,
+            fired: 0,
+            shares: [0.0; MOST_CIRCUITS],
+        }
     }
 }
 
@@ -45,10 +54,17 @@ impl Drivers {
     pub fn new(all: IndexVec<DriverId, Driver>) -> Self {
         // With room for all drivers, firing never allocates.
         let fired = std::array::from_fn(|circuit| {
-            let count = all.iter().filter(|driver| driver.circuits & (1 << circuit) != 0).count();
+            let count = all
+                .iter()
+                .filter(|driver| driver.circuits & (1 << circuit) != 0)
+                .count();
             Vec::with_capacity(count)
         });
-        Self { all, fired, fired_circuits: 0 }
+        Self {
+            all,
+            fired,
+            fired_circuits: 0,
+        }
     }
 
     pub fn all(&self) -> &IndexVec<DriverId, Driver> {
@@ -76,7 +92,10 @@ impl Drivers {
     /// The part of a circuit's work that its changed drivers account for.
     #[inline]
     pub fn fired_share(&self, circuit: usize) -> f32 {
-        self.fired[circuit].iter().map(|&id| self.all[id].shares[circuit]).sum()
+        self.fired[circuit]
+            .iter()
+            .map(|&id| self.all[id].shares[circuit])
+            .sum()
     }
 
     /// The cells of a circuit's changed drivers.

@@ -26,7 +26,13 @@ impl Edits {
 
     /// Schedules the readers of the cells that have been noted.
     #[inline]
-    pub fn schedule_readers(&mut self, program: &Program, cells: &Cells, heap: &Heap, schedule: &mut Schedule) {
+    pub fn schedule_readers(
+        &mut self,
+        program: &Program,
+        cells: &Cells,
+        heap: &Heap,
+        schedule: &mut Schedule,
+    ) {
         while let Some((cell, row)) = self.waiting.pop() {
             self.is_waiting.remove(&(cell, row));
             self.schedule_readers_of(program, cells, heap, schedule, cell, row);
@@ -46,14 +52,28 @@ impl Edits {
         if !cells.tables.exists(table, row) {
             return;
         }
-        let lookups = self.lookups.entry(cell).or_insert_with(|| Lookups::new(program, cell));
+        let lookups = self
+            .lookups
+            .entry(cell)
+            .or_insert_with(|| Lookups::new(program, cell));
         let container = cells.read(program, cell, table, row);
-        let readers = if container.is(Kind::List) { &lookups.in_list } else { &lookups.in_map };
+        let readers = if container.is(Kind::List) {
+            &lookups.in_list
+        } else {
+            &lookups.in_map
+        };
         let mut mark = |steps: &[StepId]| match cell {
             Cell::Slot(_) => schedule.mark_all_rows(program, steps),
             Cell::Column(_) => {
                 for &step in steps {
-                    schedule.mark_within(program, &cells.tables, step, table, row.chunk(), row.bit());
+                    schedule.mark_within(
+                        program,
+                        &cells.tables,
+                        step,
+                        table,
+                        row.chunk(),
+                        row.bit(),
+                    );
                 }
             }
         };

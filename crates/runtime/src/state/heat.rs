@@ -18,7 +18,8 @@ struct History {
     driver: Option<DriverId>,
 }
 
-/// A *source* is a hot cell that no kernel computes: the host's data, a time, or a variable that commands set.
+/// A *source* is a hot cell that no kernel computes: the host's data, a time, or a variable that
+/// commands set.
 pub struct Heat {
     /// Counts the frames that had anything to do, from 1.
     pub frame: u32,
@@ -34,7 +35,11 @@ pub struct Heat {
 impl Heat {
     pub fn new(program: &Program) -> Self {
         let plan = program.plan();
-        let cells = if matches!(plan.root, Root::Expression(_)) { 0 } else { plan.cell_count() };
+        let cells = if matches!(plan.root, Root::Expression(_)) {
+            0
+        } else {
+            plan.cell_count()
+        };
         Self {
             frame: 1,
             unserved: Vec::new(),
@@ -62,7 +67,11 @@ impl Heat {
         let readers = program.readers(cell);
         // What is computed is hot if what it is computed from is.
         if gap > 0 && !history.is_source && role != Role::Computed && !readers.is_empty() {
-            history.streak = if gap <= LONGEST_GAP { history.streak + 1 } else { 1 };
+            history.streak = if gap <= LONGEST_GAP {
+                history.streak + 1
+            } else {
+                1
+            };
             if history.streak >= HOT_STREAK || self.is_eager && self.frame > 1 {
                 history.is_source = true;
                 self.unserved.push(cell);
@@ -78,7 +87,9 @@ impl Heat {
     }
 
     pub fn is_driver(&self, program: &Program, cell: Cell) -> bool {
-        self.histories.get(program.plan().cell_number(cell)).is_some_and(|history| history.driver.is_some())
+        self.histories
+            .get(program.plan().cell_number(cell))
+            .is_some_and(|history| history.driver.is_some())
     }
 
     pub fn is_source(&self, program: &Program, cell: Cell) -> bool {
@@ -87,7 +98,8 @@ impl Heat {
 
     /// How many frames have passed since a cell last changed.
     pub fn frames_at_rest(&self, program: &Program, cell: Cell) -> u32 {
-        self.frame.wrapping_sub(self.histories[program.plan().cell_number(cell)].changed_in)
+        self.frame
+            .wrapping_sub(self.histories[program.plan().cell_number(cell)].changed_in)
     }
 
     /// Replaces the drivers. That happens between frames, when none has fired.

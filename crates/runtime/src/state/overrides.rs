@@ -1,4 +1,5 @@
-//! The properties that commands have set. Any dynamic property of any component can be, so they have no cells.
+//! The properties that commands have set. Any dynamic property of any component can be, so they
+//! have no cells.
 
 use ahash::{AHashMap, AHashSet};
 use bindweed_apl::schema::PropertyId;
@@ -21,7 +22,8 @@ pub struct Overrides {
     by_component: AHashMap<ComponentId, SmallVec<[u32; 2]>>,
     /// The outputs that overrides stand in for, whose changes the host must not hear of.
     hidden: AHashSet<OutputId>,
-    /// For each of the plan's outputs, how many of its rows are hidden. It spares most changes a look into the set.
+    /// For each of the plan's outputs, how many of its rows are hidden. It spares most changes a
+    /// look into the set.
     hidden_rows: Vec<u32>,
     /// The positions of the overrides that have been set in this frame.
     written: Vec<u32>,
@@ -74,7 +76,9 @@ impl Overrides {
     /// The overrides of a component, in the order in which they were first set.
     #[inline]
     pub fn of(&self, component: ComponentId) -> impl Iterator<Item = &Override> + Clone {
-        self.positions(component).iter().map(|&position| &self.entries[position as usize])
+        self.positions(component)
+            .iter()
+            .map(|&position| &self.entries[position as usize])
     }
 
     /// What a command has set the property of this name to.
@@ -84,7 +88,8 @@ impl Overrides {
     }
     #[inline]
     pub fn position(&self, component: ComponentId, property: PropertyId) -> Option<u32> {
-        let is_wanted = |&position: &u32| self.entries[position as usize].address.property() == property;
+        let is_wanted =
+            |&position: &u32| self.entries[position as usize].address.property() == property;
         self.positions(component).iter().copied().find(is_wanted)
     }
 
@@ -93,12 +98,16 @@ impl Overrides {
         heap.check_room(OVERRIDE_BYTES)?;
         heap.account(0, OVERRIDE_BYTES);
         let position = self.vacant.pop().unwrap_or(self.entries.len() as u32);
-        self.by_component.entry(new.component).or_default().push(position);
+        self.by_component
+            .entry(new.component)
+            .or_default()
+            .push(position);
         if let Some(hidden) = new.hides
             && let Some(output) = hidden.output()
         {
             self.hidden.insert(hidden);
-            self.hidden_rows.resize(self.hidden_rows.len().max(output.index() + 1), 0);
+            self.hidden_rows
+                .resize(self.hidden_rows.len().max(output.index() + 1), 0);
             self.hidden_rows[output.index()] += 1;
         }
         let entry = Override {
@@ -127,8 +136,9 @@ impl Overrides {
         self.note_written(position);
     }
 
-    /// Lets `overwrite` turn an old value into the new one, and tells whether it did. It never gets the value that the host
-    /// has, since the end of the frame compares with that. After a failure the caller has to [`write`](Self::write).
+    /// Lets `overwrite` turn an old value into the new one, and tells whether it did. It never gets
+    /// the value that the host has, since the end of the frame compares with that. After a failure
+    /// the caller has to [`write`](Self::write).
     #[inline]
     pub fn write_in_place(
         &mut self,
@@ -149,7 +159,8 @@ impl Overrides {
         true
     }
 
-    /// As [`write_in_place`](Self::write_in_place), with the transform at the fraction `alpha` of the way between two.
+    /// As [`write_in_place`](Self::write_in_place), with the transform at the fraction `alpha` of
+    /// the way between two.
     #[inline]
     pub fn move_transform(
         &mut self,
@@ -159,12 +170,17 @@ impl Overrides {
         alpha: f64,
         has_units: bool,
     ) -> bool {
-        let mut tween = self.entries[position as usize].tween.take().unwrap_or_default();
+        let mut tween = self.entries[position as usize]
+            .tween
+            .take()
+            .unwrap_or_default();
         tween.aim(&mut machine.heap, ends, has_units);
-        let is_written = self
-            .write_in_place(machine, position, |machine, old| tween.overwrite(&mut machine.heap, old, alpha).is_some());
+        let is_written = self.write_in_place(machine, position, |machine, old| {
+            tween.overwrite(&mut machine.heap, old, alpha).is_some()
+        });
         let entry = &mut self.entries[position as usize];
-        entry.surely_differs = is_written && tween.differs_at_once(&machine.heap, entry.reported, alpha);
+        entry.surely_differs =
+            is_written && tween.differs_at_once(&machine.heap, entry.reported, alpha);
         entry.tween = Some(tween);
         is_written
     }
@@ -211,8 +227,13 @@ impl Overrides {
             return;
         }
         changes.discard(0, |address| {
-            let Some(output) = address.id().output() else { return false };
-            let has_hidden_rows = self.hidden_rows.get(output.index()).is_some_and(|&rows| rows > 0);
+            let Some(output) = address.id().output() else {
+                return false;
+            };
+            let has_hidden_rows = self
+                .hidden_rows
+                .get(output.index())
+                .is_some_and(|&rows| rows > 0);
             has_hidden_rows && self.hidden.contains(&address.id())
         });
     }

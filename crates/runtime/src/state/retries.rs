@@ -1,8 +1,12 @@
 //! What is tried again after a frame has run out of instructions or of memory.
 //!
-//! The *culprit* is the work during which the instructions ran out. All work after it fails at once, and is tried again in the next frame. So is the culprit, which may only have started late. But if it was the last frame's culprit too, and began this frame with most of the budget, its error stands until its inputs change.
+//! The *culprit* is the work during which the instructions ran out. All work after it fails at
+//! once, and is tried again in the next frame. So is the culprit, which may only have started late.
+//! But if it was the last frame's culprit too, and began this frame with most of the budget, its
+//! error stands until its inputs change.
 //!
-//! Formulas can take turns at being the culprit. So each culprit gets a penalty, and once one has too high a total with no input changed, nothing is tried again.
+//! Formulas can take turns at being the culprit. So each culprit gets a penalty, and once one has
+//! too high a total with no input changed, nothing is tried again.
 //!
 //! Work that has run out of memory is tried again after a frame that frees some.
 
@@ -13,7 +17,8 @@ use super::{Cells, Schedule};
 use crate::plan::{Cell, RowId, StepId, TableId};
 use crate::program::Program;
 
-/// How many frames in a row a culprit may start late. Work that recurs on every frame can keep it late for ever.
+/// How many frames in a row a culprit may start late. Work that recurs on every frame can keep it
+/// late for ever.
 const MOST_LATE_FRAMES: u8 = 4;
 /// The penalty for a step that uses up a frame's instructions.
 const PENALTY: u8 = 3;
@@ -32,14 +37,16 @@ pub struct Retries {
     is_late: bool,
     /// The total penalty of each culprit since an input last changed.
     penalties: AHashMap<(StepId, RowId), u8>,
-    /// The work to try again, as steps, chunks and masks. It is scheduled when the frame ends, or else the frame's later passes would take it.
+    /// The work to try again, as steps, chunks and masks. It is scheduled when the frame ends, or
+    /// else the frame's later passes would take it.
     unfinished: Vec<(StepId, usize, u64)>,
     /// The memory in use after the last frame.
     memory: usize,
 }
 
 impl Retries {
-    /// Whether the last frame ran out. Rows then run one by one, since in a chunk they would all fail together.
+    /// Whether the last frame ran out. Rows then run one by one, since in a chunk they would all
+    /// fail together.
     #[inline]
     pub fn is_catching_up(&self) -> bool {
         self.last_culprit.is_some()
@@ -66,7 +73,11 @@ impl Retries {
         let is_same = self.last_culprit == culprit;
         self.last_culprit = culprit;
         let Some(culprit) = culprit else { return };
-        self.streak = if is_same { self.streak.saturating_add(1) } else { 1 };
+        self.streak = if is_same {
+            self.streak.saturating_add(1)
+        } else {
+            1
+        };
         let total = self.penalties.entry(culprit).or_default();
         *total = total.saturating_add(if is_late { LATE_PENALTY } else { PENALTY });
         if *total >= MOST_PENALTIES {
@@ -88,7 +99,12 @@ impl Retries {
 
     /// Ends a frame by scheduling the work that has been noted.
     #[inline]
-    pub fn schedule_unfinished(&mut self, program: &Program, cells: &Cells, schedule: &mut Schedule) {
+    pub fn schedule_unfinished(
+        &mut self,
+        program: &Program,
+        cells: &Cells,
+        schedule: &mut Schedule,
+    ) {
         self.penalize_culprit();
         while let Some((step, chunk, mask)) = self.unfinished.pop() {
             match program.steps[step].table {
@@ -111,10 +127,15 @@ impl Retries {
 #[cold]
 pub fn schedule_what_lacked_memory(program: &Program, cells: &Cells, schedule: &mut Schedule) {
     for (id, info) in program.steps.iter_enumerated() {
-        let (Some(kernel), Some(step)) = (program.plan().kernel(id), info.scheduled_as) else { continue };
+        let (Some(kernel), Some(step)) = (program.plan().kernel(id), info.scheduled_as) else {
+            continue;
+        };
         let words = match kernel.target {
             Cell::Slot(slot) => vec![cells.slots[slot]],
-            Cell::Column(column) => cells.tables.columns[column].iter().flat_map(|chunk| chunk.0).collect(),
+            Cell::Column(column) => cells.tables.columns[column]
+                .iter()
+                .flat_map(|chunk| chunk.0)
+                .collect(),
         };
         for (row, word) in words.into_iter().enumerate() {
             if word.lacks_memory() {

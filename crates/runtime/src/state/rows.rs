@@ -1,7 +1,7 @@
 //! Which rows of a table are in use.
 //!
-//! A row's *level* is the number of calls that lead to it. The rows of a chunk all have the same, so that a frame can run
-//! one level after another without looking at single rows.
+//! A row's *level* is the number of calls that lead to it. The rows of a chunk all have the same,
+//! so that a frame can run one level after another without looking at single rows.
 
 use std::collections::BTreeSet;
 
@@ -14,12 +14,13 @@ pub struct Rows {
     /// For each chunk, a bit for each row that exists.
     live: Vec<u64>,
     chunks: Vec<Chunk>,
-    /// The chunks that have a vacant row, each after its level. The first are filled first, so that the last can go.
+    /// The chunks that have a vacant row, each after its level. The first are filled first, so that
+    /// the last can go.
     open: BTreeSet<(u16, u32)>,
     /// How many rows of each level are vacant.
     vacancies: Vec<usize>,
-    /// Rows freed in the last frame. They are not reused at once, so that a frame never reports one id as both
-    /// removed and added.
+    /// Rows freed in the last frame. They are not reused at once, so that a frame never reports one
+    /// id as both removed and added.
     retired: Vec<RowId>,
     /// Changes whenever a row comes or goes.
     version: u32,
@@ -39,7 +40,10 @@ impl Rows {
         if !rows.is_multiple_of(LANES) {
             live.push((1 << (rows % LANES)) - 1);
         }
-        Self { live, ..Self::default() }
+        Self {
+            live,
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -67,13 +71,18 @@ impl Rows {
         self.open.insert((level, self.chunks.len() as u32));
         self.chunks.push(Chunk { taken: 0, level });
         self.live.push(0);
-        self.vacancies.resize(self.vacancies.len().max(usize::from(level) + 1), 0);
+        self.vacancies
+            .resize(self.vacancies.len().max(usize::from(level) + 1), 0);
         self.vacancies[usize::from(level)] += LANES;
     }
 
     /// Takes the first vacant row of a level, which has to have one.
     pub fn take(&mut self, level: u16) -> RowId {
-        let &(_, number) = self.open.range((level, 0)..).next().expect("room was made for the row");
+        let &(_, number) = self
+            .open
+            .range((level, 0)..)
+            .next()
+            .expect("room was made for the row");
         let chunk = &mut self.chunks[number as usize];
         let row = RowId::at(number as usize, chunk.taken.trailing_ones() as usize);
         chunk.taken |= row.bit();
@@ -94,7 +103,8 @@ impl Rows {
         self.retired.len() == 1
     }
 
-    /// Lets the retired rows be used again, and drops the empty chunks at the end. Returns how many those were.
+    /// Lets the retired rows be used again, and drops the empty chunks at the end. Returns how many
+    /// those were.
     pub fn recycle(&mut self) -> usize {
         for row in self.retired.drain(..) {
             let chunk = &mut self.chunks[row.chunk()];
@@ -125,7 +135,8 @@ pub fn cut<T>(vector: &mut Vec<T>, length: usize) {
     }
 }
 
-/// Makes room for `more` elements. Doubling would take twice the memory that is charged, so this grows by a quarter.
+/// Makes room for `more` elements. Doubling would take twice the memory that is charged, so this
+/// grows by a quarter.
 pub fn reserve<T>(vector: &mut Vec<T>, more: usize) {
     if vector.capacity() - vector.len() < more {
         vector.reserve_exact(more.max(vector.len() / 4));

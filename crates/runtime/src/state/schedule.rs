@@ -1,6 +1,8 @@
-//! What the next frame has to run: a dirty bit for each step, and for a step that runs on rows, one for each row.
+//! What the next frame has to run: a dirty bit for each step, and for a step that runs on rows, one
+//! for each row.
 //!
-//! Both are found without looking at what is clean, so a frame costs what changed and not what exists.
+//! Both are found without looking at what is clean, so a frame costs what changed and not what
+//! exists.
 
 use bindweed_core::descend;
 use bindweed_vm::each_bit;
@@ -28,7 +30,10 @@ struct StepSet {
 impl StepSet {
     fn new(steps: usize) -> Self {
         let words = steps.div_ceil(64);
-        Self { words: vec![0; words], summary: vec![0; words.div_ceil(64)] }
+        Self {
+            words: vec![0; words],
+            summary: vec![0; words.div_ceil(64)],
+        }
     }
 
     #[inline]
@@ -99,7 +104,11 @@ impl RowSet {
     /// How many chunks the set has. `live` has a bit for each row that exists.
     #[inline]
     pub fn chunk_count(&self, live: &[u64]) -> usize {
-        if self.all { live.len() } else { self.chunks.len() }
+        if self.all {
+            live.len()
+        } else {
+            self.chunks.len()
+        }
     }
 
     /// The number of the `nth` chunk, and its rows.
@@ -109,7 +118,10 @@ impl RowSet {
             return (nth, live[nth]);
         }
         let chunk = self.chunks[nth] as usize;
-        (chunk, live.get(chunk).map_or(0, |live| live & self.masks[chunk]))
+        (
+            chunk,
+            live.get(chunk).map_or(0, |live| live & self.masks[chunk]),
+        )
     }
 
     #[inline]
@@ -124,9 +136,17 @@ impl RowSet {
 impl Schedule {
     /// The schedule of a first frame: everything.
     pub fn new(program: &Program) -> Self {
-        let row_sets = program.steps.iter().filter(|step| step.table != TableId::ROOT).count();
+        let row_sets = program
+            .steps
+            .iter()
+            .filter(|step| step.table != TableId::ROOT)
+            .count();
         let rows = vec![RowSet::default(); row_sets];
-        let mut schedule = Self { steps: StepSet::new(program.steps.len()), rows, is_pending: false };
+        let mut schedule = Self {
+            steps: StepSet::new(program.steps.len()),
+            rows,
+            is_pending: false,
+        };
         for (step, info) in program.steps.iter_enumerated() {
             if info.scheduled_as == Some(step) {
                 schedule.mark_all_rows(program, &[step]);
@@ -207,7 +227,8 @@ impl Schedule {
         }
     }
 
-    /// Takes the first scheduled step at or after `from`. One that is marked behind it waits for the next frame.
+    /// Takes the first scheduled step at or after `from`. One that is marked behind it waits for
+    /// the next frame.
     #[inline]
     pub fn take_from(&mut self, from: StepId) -> Option<StepId> {
         self.take_between(from, StepId::from_raw_unchecked(u32::MAX))
@@ -254,7 +275,8 @@ impl Schedule {
         }
     }
 
-    /// Takes one row from those of a step, and tells whether it was scheduled. `live` has a bit for each row that exists.
+    /// Takes one row from those of a step, and tells whether it was scheduled. `live` has a bit for
+    /// each row that exists.
     pub fn unmark_row(&mut self, step: &StepInfo, live: &[u64], row: RowId) -> bool {
         let rows = &mut self.rows[step.row_set as usize];
         if std::mem::take(&mut rows.all) {

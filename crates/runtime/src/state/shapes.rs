@@ -1,5 +1,5 @@
-//! The [shapes](Shape) of the kernels that build containers. Each is looked for when its kernel first runs again, so a document
-//! pays nothing for those that stay as they are.
+//! The [shapes](Shape) of the kernels that build containers. Each is looked for when its kernel
+//! first runs again, so a document pays nothing for those that stay as they are.
 
 use std::sync::Arc;
 
@@ -28,7 +28,10 @@ impl Shapes {
         step: StepId,
         form: Option<Compound>,
     ) -> Option<&Shape> {
-        self.known.entry((step, form)).or_insert_with(|| analyze(program, machine, step, form)).as_deref()
+        self.known
+            .entry((step, form))
+            .or_insert_with(|| analyze(program, machine, step, form))
+            .as_deref()
     }
 
     /// The shape that [`find`](Self::find) has found for a step's own answer.
@@ -38,10 +41,26 @@ impl Shapes {
 }
 
 #[cold]
-fn analyze(program: &Program, machine: &mut Machine, step: StepId, form: Option<Compound>) -> Option<Arc<Shape>> {
+fn analyze(
+    program: &Program,
+    machine: &mut Machine,
+    step: StepId,
+    form: Option<Compound>,
+) -> Option<Arc<Shape>> {
     let constant = |slot: SlotId| {
         let slot = &program.plan().slots[slot];
-        if slot.role == Role::Constant { Some(slot.initial) } else { None }
+        if slot.role == Role::Constant {
+            Some(slot.initial)
+        } else {
+            None
+        }
     };
-    Shape::find(machine, program.code(), program.steps[step].kernel?, form, &constant).map(Arc::new)
+    Shape::find(
+        machine,
+        program.code(),
+        program.steps[step].kernel?,
+        form,
+        &constant,
+    )
+    .map(Arc::new)
 }

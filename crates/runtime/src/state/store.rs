@@ -23,7 +23,11 @@ pub struct Failures {
 impl Failures {
     /// The failures that stand. `find` looks through all cells.
     pub fn list(&self, find: impl FnOnce() -> Vec<Word>) -> &[Word] {
-        if self.count == 0 { &[] } else { self.listed.get_or_init(find) }
+        if self.count == 0 {
+            &[]
+        } else {
+            self.listed.get_or_init(find)
+        }
     }
 
     #[inline]
@@ -40,34 +44,52 @@ impl Failures {
         if cell.is_immediate() && new.is_immediate() {
             let old = std::mem::replace(cell, new.canonical());
             // A host sees all functions alike.
-            return old != *cell && !(role == Role::Output && old.is(Kind::Function) && new.is(Kind::Function));
+            return old != *cell
+                && !(role == Role::Output && old.is(Kind::Function) && new.is(Kind::Function));
         }
         self.store_object(machine, cell, new, role)
     }
 
-    /// Most text is unchanged or overwrites its predecessor, and so never becomes an object of its own.
+    /// Most text is unchanged or overwrites its predecessor, and so never becomes an object of its
+    /// own.
     #[inline]
     fn store_scratch(&mut self, machine: &mut Machine, cell: &mut Word, role: Role) -> bool {
         if let Some(has_changed) = machine.overwrite(*cell, Word::SCRATCH) {
             return has_changed;
         }
-        let new = machine.keep_scratch().unwrap_or_else(|error| machine.heap.failure(error, SiteId::NOWHERE));
+        let new = machine
+            .keep_scratch()
+            .unwrap_or_else(|error| machine.heap.failure(error, SiteId::NOWHERE));
         self.store_object(machine, cell, new, role)
     }
 
-    fn store_object(&mut self, machine: &mut Machine, cell: &mut Word, new: Word, role: Role) -> bool {
+    fn store_object(
+        &mut self,
+        machine: &mut Machine,
+        cell: &mut Word,
+        new: Word,
+        role: Role,
+    ) -> bool {
         let old = *cell;
         if old == new {
             return machine.heap.is_edited(new) && !role.is_snapshot();
         }
-        // Between kernels another container counts as a change: the one held may have been edited since.
-        let is_comparable = new != Word::ABSENT && (role.is_snapshot() || !(old.is_container() || old.is(Kind::Range)));
-        if is_comparable && machine.budget.spend(machine.heap.comparison_cost(old, new)) && machine.heap.same(old, new)
+        // Between kernels another container counts as a change: the one held may have been edited
+        // since.
+        let is_comparable = new != Word::ABSENT
+            && (role.is_snapshot() || !(old.is_container() || old.is(Kind::Range)));
+        if is_comparable
+            && machine.budget.spend(machine.heap.comparison_cost(old, new))
+            && machine.heap.same(old, new)
         {
             return false;
         }
-        // Copying keeps each buffer with its cell, so that none has to grow for a longer neighbor later.
-        let is_short_text = machine.heap.as_text(new).is_some_and(|text| text.len() <= LONGEST_COPIED);
+        // Copying keeps each buffer with its cell, so that none has to grow for a longer neighbor
+        // later.
+        let is_short_text = machine
+            .heap
+            .as_text(new)
+            .is_some_and(|text| text.len() <= LONGEST_COPIED);
         if is_short_text && old.is(Kind::Text) && machine.overwrite(old, new) == Some(true) {
             return true;
         }

@@ -1,7 +1,8 @@
 //! The cells of all tables, column by column, and which rows exist.
 //!
-//! A table holds the rows of every list that its template serves, so that nested lists run as long columns too. A row
-//! keeps its number while it exists, and every cell of one that does not is [`Word::ABSENT`].
+//! A table holds the rows of every list that its template serves, so that nested lists run as long
+//! columns too. A row keeps its number while it exists, and every cell of one that does not is
+//! [`Word::ABSENT`].
 
 use bindweed_vm::{Heap, LANES, Lanes, Word};
 use index_vec::IndexVec;
@@ -51,7 +52,11 @@ pub struct RowList {
 
 impl Default for RowList {
     fn default() -> Self {
-        Self { rows: Vec::new(), source: Word::ABSENT, next_splice: 0 }
+        Self {
+            rows: Vec::new(),
+            source: Word::ABSENT,
+            next_splice: 0,
+        }
     }
 }
 
@@ -92,10 +97,16 @@ fn first_chunks(plan: &Plan, column: ColumnId) -> Vec<Lanes> {
 impl Tables {
     pub fn new(program: &Program) -> Self {
         let plan = program.plan();
-        let first_rows =
-            |table| TableRows { numbers: Rows::fixed(plan.fixed_rows(table).unwrap_or(0)), ..TableRows::default() };
+        let first_rows = |table| TableRows {
+            numbers: Rows::fixed(plan.fixed_rows(table).unwrap_or(0)),
+            ..TableRows::default()
+        };
         Self {
-            columns: plan.columns.indices().map(|column| first_chunks(plan, column)).collect(),
+            columns: plan
+                .columns
+                .indices()
+                .map(|column| first_chunks(plan, column))
+                .collect(),
             rows: plan.tables.indices().map(first_rows).collect(),
             shrunk: Vec::new(),
         }
@@ -134,18 +145,27 @@ impl Tables {
         if table == TableId::ROOT {
             return row == RowId::FIRST;
         }
-        self.live(table).get(row.chunk()).is_some_and(|live| live & row.bit() != 0)
+        self.live(table)
+            .get(row.chunk())
+            .is_some_and(|live| live & row.bit() != 0)
     }
 
     /// The rows of `table` in one row of its parent, in order.
     #[inline]
     pub fn list(&self, table: TableId, parent_row: RowId) -> &[RowId] {
-        self.rows[table].lists.get(parent_row).map_or(&[], |list| &list.rows)
+        self.rows[table]
+            .lists
+            .get(parent_row)
+            .map_or(&[], |list| &list.rows)
     }
 
     /// Lends out a list while its rows are made or removed.
     pub fn take_list(&mut self, table: TableId, parent_row: RowId) -> RowList {
-        self.rows[table].lists.get_mut(parent_row).map(std::mem::take).unwrap_or_default()
+        self.rows[table]
+            .lists
+            .get_mut(parent_row)
+            .map(std::mem::take)
+            .unwrap_or_default()
     }
 
     pub fn put_list(&mut self, table: TableId, parent_row: RowId, list: RowList) {
@@ -169,12 +189,22 @@ impl Tables {
     /// The row of the parent table in which a row lies.
     #[inline]
     pub fn parent_row(&self, table: TableId, row: RowId) -> RowId {
-        self.rows[table].parents.get(row).copied().unwrap_or(RowId::FIRST)
+        self.rows[table]
+            .parents
+            .get(row)
+            .copied()
+            .unwrap_or(RowId::FIRST)
     }
 
     /// The row of `outer` in which a row of `table` lies.
     #[inline]
-    pub fn enclosing(&self, program: &Program, outer: TableId, mut table: TableId, mut row: RowId) -> RowId {
+    pub fn enclosing(
+        &self,
+        program: &Program,
+        outer: TableId,
+        mut table: TableId,
+        mut row: RowId,
+    ) -> RowId {
         while table > outer {
             row = self.parent_row(table, row);
             table = program.plan().parent(table);
@@ -185,7 +215,10 @@ impl Tables {
     /// A column of `table`, or of a table around it, as seen from `row`.
     #[inline]
     pub fn read(&self, program: &Program, column: ColumnId, table: TableId, row: RowId) -> Word {
-        self.cell(column, self.enclosing(program, program.plan().columns[column].table, table, row))
+        self.cell(
+            column,
+            self.enclosing(program, program.plan().columns[column].table, table, row),
+        )
     }
 
     /// The position of a row in its list.
@@ -202,7 +235,9 @@ impl Tables {
     }
 
     pub fn add_chunks(&mut self, program: &Program, table: TableId, level: u16, count: usize) {
-        let TableRows { numbers, parents, .. } = &mut self.rows[table];
+        let TableRows {
+            numbers, parents, ..
+        } = &mut self.rows[table];
         for _ in 0..count {
             numbers.add_chunk(level);
         }
@@ -234,8 +269,8 @@ impl Tables {
         !self.shrunk.is_empty()
     }
 
-    /// Takes a table that lost rows in the last frame, lets those be used again, and drops the empty chunks at its end.
-    /// Returns the table and how many they were.
+    /// Takes a table that lost rows in the last frame, lets those be used again, and drops the
+    /// empty chunks at its end. Returns the table and how many they were.
     #[inline]
     pub fn recycle(&mut self, program: &Program) -> Option<(TableId, usize)> {
         let table = self.shrunk.pop()?;

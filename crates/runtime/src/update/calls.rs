@@ -1,7 +1,7 @@
 //! Gives a component that calls a template a row of it, and that row its arguments.
 //!
-//! Values only flow from a caller to the row that it calls, which is on the next level. So a frame makes one pass over the
-//! steps for each level, and a row runs once, after all that it depends on.
+//! Values only flow from a caller to the row that it calls, which is on the next level. So a frame
+//! makes one pass over the steps for each level, and a row runs once, after all that it depends on.
 
 use bindweed_core::{Limit, Result};
 use bindweed_vm::Word;
@@ -16,7 +16,8 @@ use crate::state::{Caller, ComponentId, InstanceState};
 pub struct Calls {
     /// The level of the pass that is under way.
     level: u16,
-    /// For each level that there has been a call to, the work that waits for its pass: steps, chunks and masks.
+    /// For each level that there has been a call to, the work that waits for its pass: steps,
+    /// chunks and masks.
     waiting: Vec<Vec<(StepId, usize, u64)>>,
     /// The components that get their children in this frame, having been refused them before.
     revived: Vec<ComponentId>,
@@ -25,7 +26,14 @@ pub struct Calls {
 impl Calls {
     /// Puts off a step's work on a chunk, if that is on a later level, and tells whether it did.
     #[inline]
-    pub fn put_off(&mut self, program: &Program, state: &InstanceState, step: StepId, chunk: usize, mask: u64) -> bool {
+    pub fn put_off(
+        &mut self,
+        program: &Program,
+        state: &InstanceState,
+        step: StepId,
+        chunk: usize,
+        mask: u64,
+    ) -> bool {
         if self.waiting.is_empty() {
             return false;
         }
@@ -36,7 +44,8 @@ impl Calls {
         level > self.level
     }
 
-    /// Schedules the work of the next level. After the last, it goes back to the first and returns false.
+    /// Schedules the work of the next level. After the last, it goes back to the first and returns
+    /// false.
     #[inline]
     pub fn next_level(&mut self, program: &Program, state: &mut InstanceState) -> bool {
         let Some(waiting) = self.waiting.get_mut(usize::from(self.level) + 1) else {
@@ -44,7 +53,14 @@ impl Calls {
             return false;
         };
         for (step, chunk, mask) in waiting.drain(..) {
-            state.schedule.mark_within(program, &state.cells.tables, step, program.steps[step].table, chunk, mask);
+            state.schedule.mark_within(
+                program,
+                &state.cells.tables,
+                step,
+                program.steps[step].table,
+                chunk,
+                mask,
+            );
         }
         self.level += 1;
         true
@@ -64,15 +80,22 @@ impl Calls {
         step: StepId,
         row: RowId,
     ) {
-        let Some(call) = program.plan().call(step) else { return };
+        let Some(call) = program.plan().call(step) else {
+            return;
+        };
         let read = |state: &InstanceState, cell| state.cells.read(program, cell, call.table, row);
-        let exists = call.guard.is_none_or(|guard| read(state, guard) == Word::TRUE);
+        let exists = call
+            .guard
+            .is_none_or(|guard| read(state, guard) == Word::TRUE);
         let outcome = match (exists, state.cells.called_row(program, call, row)) {
             (true, Some(called)) => return pass_arguments(program, state, call, row, called),
             (true, None) => match self.enter(program, state, allocator, call, row) {
                 Ok(called) => {
                     if read(state, call.row).is_failure() {
-                        self.revived.push(ComponentId { node: call.node, row });
+                        self.revived.push(ComponentId {
+                            node: call.node,
+                            row,
+                        });
                     }
                     pass_arguments(program, state, call, row, called);
                     Word::number(called.raw().into())
@@ -103,7 +126,10 @@ impl Calls {
         call: &Call,
         row: RowId,
     ) -> Result<RowId> {
-        let component = ComponentId { node: call.node, row };
+        let component = ComponentId {
+            node: call.node,
+            row,
+        };
         let (outer, mut depth) = Components::new(program, state).place_in_template(component);
         let mut layouts = call.layouts;
         if let Some(outer) = outer {
@@ -115,9 +141,18 @@ impl Calls {
 
         let level = state.cells.tables.level(call.table, row.chunk()) + 1;
         allocator.admit(program, state, call.template, level, 1)?;
-        self.waiting.resize_with(self.waiting.len().max(usize::from(level) + 1), Vec::new);
+        self.waiting
+            .resize_with(self.waiting.len().max(usize::from(level) + 1), Vec::new);
         let called = allocator.add_row(program, state, call.template, level, RowId::FIRST);
-        state.cells.tables.set_caller(call.template, called, Caller { component, layouts, depth });
+        state.cells.tables.set_caller(
+            call.template,
+            called,
+            Caller {
+                component,
+                layouts,
+                depth,
+            },
+        );
         Ok(called)
     }
 
@@ -132,7 +167,13 @@ impl Calls {
     }
 }
 
-fn pass_arguments(program: &Program, state: &mut InstanceState, call: &Call, row: RowId, called: RowId) {
+fn pass_arguments(
+    program: &Program,
+    state: &mut InstanceState,
+    call: &Call,
+    row: RowId,
+    called: RowId,
+) {
     for &(argument, parameter) in &call.arguments {
         let value = state.cells.read(program, argument, call.table, row);
         state.write(program, Cell::Column(parameter), Role::Input, called, value);

@@ -31,7 +31,9 @@ impl<'a> ColumnRun<'a> {
         let info = &program.steps[step];
         let code = info.lanes.as_ref()?;
         let kernel = program.plan().kernel(step)?;
-        let Cell::Column(column) = kernel.target else { return None };
+        let Cell::Column(column) = kernel.target else {
+            return None;
+        };
         if state.vm.columns == Columns::Off || state.retries.is_catching_up() {
             return None;
         }
@@ -55,7 +57,8 @@ impl<'a> ColumnRun<'a> {
         })
     }
 
-    /// Runs the kernel for some chunks, each with a mask of its rows. The instruction set is chosen once for all of them.
+    /// Runs the kernel for some chunks, each with a mask of its rows. The instruction set is chosen
+    /// once for all of them.
     #[inline(never)]
     pub fn run(&self, state: &mut InstanceState, chunks: &[(usize, u64)]) {
         state.vm.prepare_columns(self.code, &state.cells.slots);
@@ -65,7 +68,8 @@ impl<'a> ColumnRun<'a> {
             || {
                 for &(chunk, mask) in chunks {
                     self.chunk(state, chunk, mask);
-                    if state.must_retry(self.step, RowId::at(chunk, mask.trailing_zeros() as usize)) {
+                    if state.must_retry(self.step, RowId::at(chunk, mask.trailing_zeros() as usize))
+                    {
                         state.retries.note(self.step, chunk, mask);
                     }
                 }
@@ -75,15 +79,32 @@ impl<'a> ColumnRun<'a> {
 
     #[inline(always)]
     fn chunk(&self, state: &mut InstanceState, chunk: usize, mask: u64) {
-        let Self { program, step, column, role, .. } = *self;
+        let Self {
+            program,
+            step,
+            column,
+            role,
+            ..
+        } = *self;
         let first_row = RowId::at(chunk, 0);
-        let mut active = if self.has_guard { self.rows_that_pass_guard(state, chunk, mask) } else { mask };
-        let may_run = self.kernel.afford(&mut state.vm.machine, active.count_ones());
+        let mut active = if self.has_guard {
+            self.rows_that_pass_guard(state, chunk, mask)
+        } else {
+            mask
+        };
+        let may_run = self
+            .kernel
+            .afford(&mut state.vm.machine, active.count_ones());
 
         // The kernel cannot read its own column, so that can be out of the way while it runs.
         let mut chunks = std::mem::take(&mut state.cells.tables.columns[column]);
-        let mut sink =
-            ChunkSink { cells: &mut chunks[chunk], failures: &mut state.failures, role, changed: 0, unreported: 0 };
+        let mut sink = ChunkSink {
+            cells: &mut chunks[chunk],
+            failures: &mut state.failures,
+            role,
+            changed: 0,
+            unreported: 0,
+        };
         for lane in each_bit(mask & !active) {
             sink.word(&mut state.vm.machine, lane, Word::ABSENT);
         }
@@ -91,17 +112,31 @@ impl<'a> ColumnRun<'a> {
             active &= !sink.cells.mask(sink.cells, |old, _| is_decided(old));
         }
         if may_run {
-            let environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row };
-            state.vm.run_chunk(program.code(), self.code, active, &environment, &mut sink);
+            let environment = KernelEnvironment {
+                program,
+                tables: &state.cells.tables,
+                step,
+                first_row,
+            };
+            state
+                .vm
+                .run_chunk(program.code(), self.code, active, &environment, &mut sink);
         } else {
             for lane in each_bit(active) {
-                sink.word(&mut state.vm.machine, lane, self.kernel.out_of_budget(first_row + lane));
+                sink.word(
+                    &mut state.vm.machine,
+                    lane,
+                    self.kernel.out_of_budget(first_row + lane),
+                );
             }
         }
         let changed = sink.changed;
         let reported = changed & !sink.unreported;
         if let Some(addresses) = self.addresses {
-            state.log.changes.record_chunk(addresses, chunk, &chunks[chunk], reported);
+            state
+                .log
+                .changes
+                .record_chunk(addresses, chunk, &chunks[chunk], reported);
         }
         std::mem::swap(&mut state.cells.tables.columns[column], &mut chunks);
 
@@ -141,7 +176,10 @@ struct ChunkSink<'a> {
 impl Sink for ChunkSink<'_> {
     #[inline(always)]
     fn words(&mut self, machine: &mut Machine, words: &Lanes, mask: u64) {
-        let others = mask & self.cells.rare_mask(words, |old, new| old.float().is_nan() | new.float().is_nan());
+        let others = mask
+            & self.cells.rare_mask(words, |old, new| {
+                old.float().is_nan() | new.float().is_nan()
+            });
         let floats = mask & !others;
         self.changed |= floats & self.cells.mask(words, |old, new| old != new);
         if floats == u64::MAX {

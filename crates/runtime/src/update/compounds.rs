@@ -9,10 +9,29 @@ use crate::state::InstanceState;
 
 /// Updates `current`, which is what one row of an output holds.
 #[inline(never)]
-pub fn update_row(program: &Program, state: &mut InstanceState, step: StepId, row: RowId, current: Word) -> Outcome {
-    let Some(shape) = state.shapes.find(program, &mut state.vm.machine, step, None) else { return Outcome::Unknown };
-    let mut environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: row };
-    match state.vm.compute_holes(shape, &mut state.cells.slots, &mut environment) {
+pub fn update_row(
+    program: &Program,
+    state: &mut InstanceState,
+    step: StepId,
+    row: RowId,
+    current: Word,
+) -> Outcome {
+    let Some(shape) = state
+        .shapes
+        .find(program, &mut state.vm.machine, step, None)
+    else {
+        return Outcome::Unknown;
+    };
+    let mut environment = KernelEnvironment {
+        program,
+        tables: &state.cells.tables,
+        step,
+        first_row: row,
+    };
+    match state
+        .vm
+        .compute_holes(shape, &mut state.cells.slots, &mut environment)
+    {
         Some((machine, holes)) => shape.update(machine, current, holes),
         None => Outcome::Unknown,
     }
@@ -27,8 +46,21 @@ pub fn update_chunk(
     chunk: usize,
     active: u64,
 ) -> Option<[Outcome; LANES]> {
-    let shape = state.shapes.find(program, &mut state.vm.machine, step, None)?;
+    let shape = state
+        .shapes
+        .find(program, &mut state.vm.machine, step, None)?;
     let tables = &state.cells.tables;
-    let environment = KernelEnvironment { program, tables, step, first_row: RowId::at(chunk, 0) };
-    Some(state.vm.update_shapes(shape, &state.cells.slots, &environment, &tables.columns[column][chunk], active))
+    let environment = KernelEnvironment {
+        program,
+        tables,
+        step,
+        first_row: RowId::at(chunk, 0),
+    };
+    Some(state.vm.update_shapes(
+        shape,
+        &state.cells.slots,
+        &environment,
+        &tables.columns[column][chunk],
+        active,
+    ))
 }

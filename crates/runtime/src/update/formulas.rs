@@ -1,10 +1,10 @@
-//! Brings temen's formulas up to date. What a formula reads is known only once it has run, so the order is found on
-//! the way, and only a cycle that really is followed is an error.
+//! Brings temen's formulas up to date. What a formula reads is known only once it has run, so the
+//! order is found on the way, and only a cycle that really is followed is an error.
 //!
-//! A formula whose data changed is *dirty*, and must run. One that read such a formula last time, however indirectly, is
-//! *maybe dirty*: it checks what it read, in order, and runs only if something there did change. A formula that meets one
-//! which has not settled is put aside and tried again afterwards, on an explicit stack, so a long chain needs no deep
-//! recursion.
+//! A formula whose data changed is *dirty*, and must run. One that read such a formula last time,
+//! however indirectly, is *maybe dirty*: it checks what it read, in order, and runs only if
+//! something there did change. A formula that meets one which has not settled is put aside and
+//! tried again afterwards, on an explicit stack, so a long chain needs no deep recursion.
 
 use bindweed_core::{Error, ErrorKind};
 use bindweed_vm::op::{Location, Op};
@@ -17,8 +17,9 @@ use crate::plan::{OutputIndex, Role, RowId, SiteId, StepId};
 use crate::program::Program;
 use crate::state::InstanceState;
 
-/// A formula runs from its start after each wait, so a total that is written before its parts would take quadratic time.
-/// Past this many waits the formulas are sorted by what they name, and if that does not help, the total is postponed.
+/// A formula runs from its start after each wait, so a total that is written before its parts would
+/// take quadratic time. Past this many waits the formulas are sorted by what they name, and if that
+/// does not help, the total is postponed.
 const MOST_WAITS: u64 = 8;
 
 #[derive(Default)]
@@ -48,7 +49,8 @@ struct Formula {
     checked: usize,
     /// How often the formula has been put aside in this frame.
     waits: u32,
-    /// Whether the formula is in a circuit. Its reads are then all that it could make, since the circuit does not tell which it did.
+    /// Whether the formula is in a circuit. Its reads are then all that it could make, since the
+    /// circuit does not tell which it did.
     is_in_circuit: bool,
     is_unsettled: bool,
     is_dirty: bool,
@@ -62,7 +64,8 @@ struct Formula {
 impl Formulas {
     /// Notes that the data of the formula at `step` changed.
     pub fn invalidate(&mut self, program: &Program, step: StepId) {
-        self.entries.resize_with(program.plan().outputs.len(), Formula::default);
+        self.entries
+            .resize_with(program.plan().outputs.len(), Formula::default);
         for &formula in program.outputs_of(step) {
             self.make_dirty(formula);
         }
@@ -83,20 +86,34 @@ impl Formulas {
         }
         // Each read is held here, and again among the readers.
         heap.account(2 * size_of_val(&known[..]), 2 * size_of_val(reads));
-        let same = known.iter().zip(reads).take_while(|(old, new)| old == new).count();
+        let same = known
+            .iter()
+            .zip(reads)
+            .take_while(|(old, new)| old == new)
+            .count();
         self.stale_readers += known.len() - same;
         known.truncate(same);
         known.extend_from_slice(&reads[same..]);
         for &read in &reads[same..] {
             let readers = &mut self.entries[read].readers;
-            if !readers.iter().rev().take(FEW_READERS).any(|&reader| reader == formula) {
+            if !readers
+                .iter()
+                .rev()
+                .take(FEW_READERS)
+                .any(|&reader| reader == formula)
+            {
                 readers.push(formula);
             }
         }
     }
 
     /// Hands a formula to a circuit, with all that it could read.
-    pub fn hand_to_circuit(&mut self, heap: &mut Heap, formula: OutputIndex, reads: &[OutputIndex]) {
+    pub fn hand_to_circuit(
+        &mut self,
+        heap: &mut Heap,
+        formula: OutputIndex,
+        reads: &[OutputIndex],
+    ) {
         self.entries[formula].is_in_circuit = true;
         self.set_reads(heap, formula, reads);
     }
@@ -110,7 +127,9 @@ impl Formulas {
     /// Notes that a circuit has changed the formula at `step`, for its readers outside the circuit.
     #[inline]
     pub fn invalidate_readers(&mut self, program: &Program, step: StepId) {
-        let Some(&formula) = program.outputs_of(step).first() else { return };
+        let Some(&formula) = program.outputs_of(step).first() else {
+            return;
+        };
         for nth in 0..self.entries[formula].readers.len() {
             let reader = self.entries[formula].readers[nth];
             if !self.entries[reader].is_in_circuit {
@@ -128,8 +147,12 @@ impl Formulas {
         self.to_do.extend(self.unsettled.iter().rev());
         while let Some(&formula) = self.to_do.last() {
             match self.entries[formula] {
-                Formula { is_postponed: true, .. } => self.postpone_chain(),
-                Formula { is_unsettled: true, .. } => self.advance(program, state, formula),
+                Formula {
+                    is_postponed: true, ..
+                } => self.postpone_chain(),
+                Formula {
+                    is_unsettled: true, ..
+                } => self.advance(program, state, formula),
                 _ => {
                     self.to_do.pop();
                 }
@@ -146,8 +169,8 @@ impl Formulas {
         self.round = 0;
     }
 
-    /// Leaves the chain to the next round, with what it waits for. The other formulas, among which are most likely those that it
-    /// would go on to wait for, come first.
+    /// Leaves the chain to the next round, with what it waits for. The other formulas, among which
+    /// are most likely those that it would go on to wait for, come first.
     #[cold]
     fn postpone_chain(&mut self) {
         self.to_do.pop();
@@ -181,7 +204,8 @@ impl Formulas {
         }
     }
 
-    /// Rebuilds the lists of readers. That looks at all formulas, so it waits until there are as many stale entries.
+    /// Rebuilds the lists of readers. That looks at all formulas, so it waits until there are as
+    /// many stale entries.
     #[inline]
     fn drop_stale_readers(&mut self) {
         if self.stale_readers <= self.entries.len() {
@@ -215,7 +239,11 @@ impl Formulas {
         if state.must_retry(step, RowId::FIRST) {
             state.retries.note(step, 0, 1);
         }
-        let needed = self.reads.iter().copied().filter(|&read| self.entries[read].is_unsettled);
+        let needed = self
+            .reads
+            .iter()
+            .copied()
+            .filter(|&read| self.entries[read].is_unsettled);
         if answer != Word::PENDING {
             self.settle_last(program, state, Some(answer));
         } else if let Some(first) = needed.clone().find(|&read| self.entries[read].is_waiting) {
@@ -226,14 +254,18 @@ impl Formulas {
             // Each round allows twice as many, so the rounds come to an end.
             if u64::from(self.entries[formula].waits) > MOST_WAITS << self.round.min(32) {
                 let was_sorted = std::mem::replace(&mut self.is_sorted, true);
-                if was_sorted { self.postpone_chain() } else { self.start_over_in_order(program) }
+                if was_sorted {
+                    self.postpone_chain()
+                } else {
+                    self.start_over_in_order(program)
+                }
             }
         }
         state.vm.sweep();
     }
 
-    /// Drops the chain, and puts each formula after those that it names or read last time. It may not need them, so this is
-    /// only an order in which to begin them.
+    /// Drops the chain, and puts each formula after those that it names or read last time. It may
+    /// not need them, so this is only an order in which to begin them.
     #[cold]
     fn start_over_in_order(&mut self, program: &Program) {
         for formula in self.chain.drain(..) {
@@ -241,25 +273,45 @@ impl Formulas {
         }
         self.to_do.clear();
         let mut is_found = index_vec![false; self.entries.len()];
-        // The stack of a depth-first search. Each formula is pushed again, as ready, under those that it reads.
-        let mut open: Vec<_> = self.unsettled.iter().rev().map(|&formula| (formula, false)).collect();
+        // The stack of a depth-first search. Each formula is pushed again, as ready, under those
+        // that it reads.
+        let mut open: Vec<_> = self
+            .unsettled
+            .iter()
+            .rev()
+            .map(|&formula| (formula, false))
+            .collect();
         while let Some((formula, is_ready)) = open.pop() {
             if is_ready {
                 self.to_do.push(formula);
-            } else if self.entries[formula].is_unsettled && !std::mem::replace(&mut is_found[formula], true) {
+            } else if self.entries[formula].is_unsettled
+                && !std::mem::replace(&mut is_found[formula], true)
+            {
                 let named = constant_links(program, program.plan().outputs[formula].step);
                 open.push((formula, true));
-                open.extend(named.chain(self.entries[formula].reads.iter().copied()).map(|read| (read, false)));
+                open.extend(
+                    named
+                        .chain(self.entries[formula].reads.iter().copied())
+                        .map(|read| (read, false)),
+                );
             }
         }
         self.to_do.reverse();
     }
 
-    /// Goes on through what a formula that may be dirty read. Returns the first of those that has yet to settle.
+    /// Goes on through what a formula that may be dirty read. Returns the first of those that has
+    /// yet to settle.
     fn check_reads(&mut self, formula: OutputIndex) -> Option<OutputIndex> {
         while !self.entries[formula].is_dirty {
-            let read = *self.entries[formula].reads.get(self.entries[formula].checked)?;
-            let Formula { is_unsettled, is_waiting, has_changed, .. } = self.entries[read];
+            let read = *self.entries[formula]
+                .reads
+                .get(self.entries[formula].checked)?;
+            let Formula {
+                is_unsettled,
+                is_waiting,
+                has_changed,
+                ..
+            } = self.entries[read];
             if is_unsettled && !is_waiting {
                 return Some(read);
             }
@@ -270,9 +322,15 @@ impl Formulas {
     }
 
     /// Runs a formula, and notes what it read.
-    fn attempt(&mut self, program: &Program, state: &mut InstanceState, formula: OutputIndex) -> Word {
+    fn attempt(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        formula: OutputIndex,
+    ) -> Word {
         let step = program.plan().outputs[formula].step;
-        let (Some(kernel), Some(code)) = (program.plan().kernel(step), program.steps[step].kernel) else {
+        let (Some(kernel), Some(code)) = (program.plan().kernel(step), program.steps[step].kernel)
+        else {
             unreachable!("the verifier found each output's kernel")
         };
         self.reads.clear();
@@ -280,9 +338,23 @@ impl Formulas {
         if !run.afford(&mut state.vm.machine, 1) {
             return run.out_of_budget(RowId::FIRST);
         }
-        let kernel = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
-        let mut environment = FormulaEnvironment { kernel, entries: &self.entries, reads: &mut self.reads };
-        let answer = state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment);
+        let kernel = KernelEnvironment {
+            program,
+            tables: &state.cells.tables,
+            step,
+            first_row: RowId::FIRST,
+        };
+        let mut environment = FormulaEnvironment {
+            kernel,
+            entries: &self.entries,
+            reads: &mut self.reads,
+        };
+        let answer = state.vm.run(
+            program.code(),
+            code,
+            &mut state.cells.slots,
+            &mut environment,
+        );
         if !self.entries[formula].is_in_circuit {
             let reads = std::mem::take(&mut self.reads);
             self.set_reads(&mut state.vm.machine.heap, formula, &reads);
@@ -293,7 +365,9 @@ impl Formulas {
 
     /// Ends the wait of the last formula in the chain, with its new value if it has run.
     fn settle_last(&mut self, program: &Program, state: &mut InstanceState, answer: Option<Word>) {
-        let Some(formula) = self.chain.pop() else { return };
+        let Some(formula) = self.chain.pop() else {
+            return;
+        };
         let step = program.plan().outputs[formula].step;
         let entry = &mut self.entries[formula];
         entry.is_unsettled = false;
@@ -311,13 +385,27 @@ impl Formulas {
     /// Fails the formulas in the chain from `first` on.
     #[cold]
     fn fail_cycle(&mut self, program: &Program, state: &mut InstanceState, first: OutputIndex) {
-        let start = self.chain.iter().rposition(|&formula| formula == first).unwrap_or(0);
+        let start = self
+            .chain
+            .iter()
+            .rposition(|&formula| formula == first)
+            .unwrap_or(0);
         let mut members = self.chain[start..].to_vec();
         // The same cycle reads the same, wherever it was entered.
-        let least = (0..members.len()).min_by_key(|&position| members[position]).unwrap_or(0);
+        let least = (0..members.len())
+            .min_by_key(|&position| members[position])
+            .unwrap_or(0);
         members.rotate_left(least);
-        let site = program.site(program.plan().outputs[members[0]].step, RowId::FIRST, usize::MAX);
-        let failure = state.vm.machine.heap.failure(cycle_error(program, &members), site);
+        let site = program.site(
+            program.plan().outputs[members[0]].step,
+            RowId::FIRST,
+            usize::MAX,
+        );
+        let failure = state
+            .vm
+            .machine
+            .heap
+            .failure(cycle_error(program, &members), site);
         for _ in &members {
             self.settle_last(program, state, Some(failure));
         }
@@ -331,13 +419,19 @@ pub fn constant_links(program: &Program, step: StepId) -> impl Iterator<Item = O
         Some(kernel) if info.role == Role::Formula => program.code().kernel(kernel),
         _ => &[],
     };
-    let slots = code.iter().filter_map(|instruction| match (instruction.op, Location::of(instruction.fields[1])) {
-        (Op::Follow, Location::Slot(slot)) => Some(slot),
-        (Op::Load, _) => Some(instruction.wide().into()),
-        _ => None,
+    let slots = code.iter().filter_map(|instruction| {
+        match (instruction.op, Location::of(instruction.fields[1])) {
+            (Op::Follow, Location::Slot(slot)) => Some(slot),
+            (Op::Load, _) => Some(instruction.wide().into()),
+            _ => None,
+        }
     });
-    let links = slots.map(|slot| program.plan().slots[slot].initial).filter(|word| word.is(Kind::Link));
-    links.map(OutputIndex::of_link).filter(|&formula| program.formula_slot(formula).is_some())
+    let links = slots
+        .map(|slot| program.plan().slots[slot].initial)
+        .filter(|word| word.is(Kind::Link));
+    links
+        .map(OutputIndex::of_link)
+        .filter(|&formula| program.formula_slot(formula).is_some())
 }
 
 fn cycle_error(program: &Program, members: &[OutputIndex]) -> Error {
@@ -350,7 +444,14 @@ fn cycle_error(program: &Program, members: &[OutputIndex]) -> Error {
     if members.len() > MOST_NAMED {
         names.push(format!("({} more)", members.len() - MOST_NAMED));
     }
-    Error::new(ErrorKind::Cycle, format!("formulas form a cycle: {} -> {}", names.join(" -> "), names[0]))
+    Error::new(
+        ErrorKind::Cycle,
+        format!(
+            "formulas form a cycle: {} -> {}",
+            names.join(" -> "),
+            names[0]
+        ),
+    )
 }
 
 /// A kernel's environment, in which links can be followed.
@@ -363,9 +464,15 @@ struct FormulaEnvironment<'a> {
 impl Environment for FormulaEnvironment<'_> {
     fn follow(&mut self, link: Word) -> Link {
         let formula = OutputIndex::of_link(link);
-        let Some(slot) = self.kernel.program.formula_slot(formula) else { return Link::Broken };
+        let Some(slot) = self.kernel.program.formula_slot(formula) else {
+            return Link::Broken;
+        };
         self.reads.push(formula);
-        if self.entries[formula].is_unsettled { Link::Pending } else { Link::Settled(slot) }
+        if self.entries[formula].is_unsettled {
+            Link::Pending
+        } else {
+            Link::Settled(slot)
+        }
     }
 
     fn site(&self, lane: usize, pc: usize) -> SiteId {

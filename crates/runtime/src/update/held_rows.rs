@@ -1,7 +1,9 @@
-//! Keeps what an `onChange` can read of its component as it was, in a row whose handler has yet to run.
+//! Keeps what an `onChange` can read of its component as it was, in a row whose handler has yet to
+//! run.
 //!
-//! A flush halts at a watched variable, which is enough outside lists. But a kernel runs for all rows
-//! at once, so the flush that follows one row's handler would otherwise run ahead of the next row's.
+//! A flush halts at a watched variable, which is enough outside lists. But a kernel runs for all
+//! rows at once, so the flush that follows one row's handler would otherwise run ahead of the next
+//! row's.
 
 use crate::plan::{RowId, StepId, TableId};
 use crate::program::Program;
@@ -12,18 +14,31 @@ pub trait Waiting: ExactSizeIterator<Item = (StepId, RowId)> + Clone {}
 
 impl<T: ExactSizeIterator<Item = (StepId, RowId)> + Clone> Waiting for T {}
 
-/// Takes from the rows that a step is scheduled for, and returns, those that have to stay as they are.
+/// Takes from the rows that a step is scheduled for, and returns, those that have to stay as they
+/// are.
 #[inline(never)]
-pub fn take(program: &Program, state: &mut InstanceState, step: StepId, waiting: impl Waiting) -> Vec<RowId> {
+pub fn take(
+    program: &Program,
+    state: &mut InstanceState,
+    step: StepId,
+    waiting: impl Waiting,
+) -> Vec<RowId> {
     let info = &program.steps[step];
     let mut held = Vec::new();
     if info.table == TableId::ROOT || !can_wait(program, step) {
         return held;
     }
-    state.vm.machine.budget.spend(waiting.len() + state.noticed.len());
+    state
+        .vm
+        .machine
+        .budget
+        .spend(waiting.len() + state.noticed.len());
     let live = state.cells.tables.live(info.table);
     for (watched, row) in waiting.chain(state.noticed.iter().copied()) {
-        if watched < step && program.steps[watched].table == info.table && state.schedule.unmark_row(info, live, row) {
+        if watched < step
+            && program.steps[watched].table == info.table
+            && state.schedule.unmark_row(info, live, row)
+        {
             held.push(row);
         }
     }
@@ -47,5 +62,8 @@ fn can_wait(program: &Program, step: StepId) -> bool {
         return false;
     }
     commands.handlers.watcher_states.contains(&kernel.target)
-        || program.readers(kernel.target).iter().all(|&reader| reader >= commands.first_output)
+        || program
+            .readers(kernel.target)
+            .iter()
+            .all(|&reader| reader >= commands.first_output)
 }

@@ -20,7 +20,12 @@ pub struct KernelEnvironment<'a> {
 
 impl Environment for KernelEnvironment<'_> {
     fn cell(&self, column: ColumnId, lane: usize) -> Word {
-        self.tables.read(self.program, column, self.program.steps[self.step].table, self.first_row + lane)
+        self.tables.read(
+            self.program,
+            column,
+            self.program.steps[self.step].table,
+            self.first_row + lane,
+        )
     }
 
     fn lanes(&self, column: ColumnId) -> Option<&Lanes> {
@@ -58,7 +63,12 @@ pub fn is_decided(latched: Word) -> bool {
 impl<'a> KernelRun<'a> {
     #[inline]
     pub fn new(program: &'a Program, step: StepId, kernel: &'a Kernel) -> Self {
-        Self { program, step, kernel, info: &program.steps[step] }
+        Self {
+            program,
+            step,
+            kernel,
+            info: &program.steps[step],
+        }
     }
 
     /// Pays for running on some rows, and returns whether the kernel may run.
@@ -75,7 +85,12 @@ impl<'a> KernelRun<'a> {
     #[inline]
     pub fn passes_guard(&self, state: &InstanceState, row: RowId) -> bool {
         match self.kernel.guard {
-            Some(guard) => state.cells.read(self.program, guard, self.kernel.table, row) == Word::TRUE,
+            Some(guard) => {
+                state
+                    .cells
+                    .read(self.program, guard, self.kernel.table, row)
+                    == Word::TRUE
+            }
             None => true,
         }
     }
@@ -90,7 +105,10 @@ impl<'a> KernelRun<'a> {
             return;
         } else if old != Word::ABSENT && matches!(self.info.watch, Some(Watch::Variable { .. })) {
             return state.noticed.push((self.step, row));
-        } else if old.is_container() && self.may_have_shape(state) && self.update_in_place(state, row, old) {
+        } else if old.is_container()
+            && self.may_have_shape(state)
+            && self.update_in_place(state, row, old)
+        {
             return state.vm.sweep();
         } else {
             self.compute(state, row)
@@ -111,10 +129,13 @@ impl<'a> KernelRun<'a> {
 
     #[inline]
     fn may_have_shape(&self, state: &InstanceState) -> bool {
-        self.info.role == Role::Output && self.info.watch.is_none() && state.vm.columns != Columns::Off
+        self.info.role == Role::Output
+            && self.info.watch.is_none()
+            && state.vm.columns != Columns::Off
     }
 
-    /// Updates a container by its shape. Returns whether the row is now up to date, and has been paid for.
+    /// Updates a container by its shape. Returns whether the row is now up to date, and has been
+    /// paid for.
     fn update_in_place(&self, state: &mut InstanceState, row: RowId, current: Word) -> bool {
         if state.vm.machine.budget.left() < self.kernel.cost() {
             return false;
@@ -123,7 +144,8 @@ impl<'a> KernelRun<'a> {
         self.accept(state, row, outcome)
     }
 
-    /// Stores and reports what an update in place has come to. Tells whether that has spared the row its kernel.
+    /// Stores and reports what an update in place has come to. Tells whether that has spared the
+    /// row its kernel.
     #[inline]
     fn accept(&self, state: &mut InstanceState, row: RowId, outcome: Outcome) -> bool {
         let target = self.kernel.target;
@@ -159,8 +181,18 @@ impl<'a> KernelRun<'a> {
         };
         let program = self.program;
         let tables = &state.cells.tables;
-        let mut environment = KernelEnvironment { program, tables, step: self.step, first_row: row };
-        state.vm.run(program.code(), code, &mut state.cells.slots, &mut environment)
+        let mut environment = KernelEnvironment {
+            program,
+            tables,
+            step: self.step,
+            first_row: row,
+        };
+        state.vm.run(
+            program.code(),
+            code,
+            &mut state.cells.slots,
+            &mut environment,
+        )
     }
 
     /// Tells the host that a row's cell changed, if it is one that the host hears of.
@@ -168,13 +200,19 @@ impl<'a> KernelRun<'a> {
     pub fn report(&self, state: &mut InstanceState, row: RowId) {
         let word = *state.cells.get_mut(self.kernel.target, row);
         if self.info.role.is_reported() {
-            state.log.changes.record(self.program.address(self.step, row), word);
+            state
+                .log
+                .changes
+                .record(self.program.address(self.step, row), word);
         } else if let Some(node) = self.info.node {
-            state.log.record_presence(ComponentId { node, row }, word == Word::TRUE);
+            state
+                .log
+                .record_presence(ComponentId { node, row }, word == Word::TRUE);
         }
     }
 
-    /// Runs the kernel for the rows of a chunk that are in `mask`, where that is not done [as columns](super::columns).
+    /// Runs the kernel for the rows of a chunk that are in `mask`, where that is not done [as
+    /// columns](super::columns).
     #[inline]
     pub fn chunk(&self, state: &mut InstanceState, chunk: usize, mut mask: u64) {
         if let Cell::Column(column) = self.kernel.target
@@ -189,9 +227,16 @@ impl<'a> KernelRun<'a> {
         }
     }
 
-    /// Updates the containers of a chunk by their shape, and returns the rows that are now up to date.
+    /// Updates the containers of a chunk by their shape, and returns the rows that are now up to
+    /// date.
     #[inline(never)]
-    fn update_chunk_in_place(&self, state: &mut InstanceState, column: ColumnId, chunk: usize, mask: u64) -> u64 {
+    fn update_chunk_in_place(
+        &self,
+        state: &mut InstanceState,
+        column: ColumnId,
+        chunk: usize,
+        mask: u64,
+    ) -> u64 {
         let cells = &state.cells.tables.columns[column][chunk];
         let mut active = 0_u64;
         for lane in each_bit(mask) {
@@ -199,10 +244,14 @@ impl<'a> KernelRun<'a> {
                 active |= 1 << lane;
             }
         }
-        if active == 0 || state.vm.machine.budget.left() < self.kernel.cost() * active.count_ones() as usize {
+        if active == 0
+            || state.vm.machine.budget.left() < self.kernel.cost() * active.count_ones() as usize
+        {
             return 0;
         }
-        let Some(outcomes) = compounds::update_chunk(self.program, state, self.step, column, chunk, active) else {
+        let Some(outcomes) =
+            compounds::update_chunk(self.program, state, self.step, column, chunk, active)
+        else {
             return 0;
         };
         let mut done = 0;

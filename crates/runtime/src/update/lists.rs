@@ -1,7 +1,8 @@
 //! Keeps a table's rows in step with its lists.
 //!
-//! Rows go by position: row `i` shows element `i`, whatever that now is. So rows come and go only at the end, and a
-//! list that was edited in place costs only its edits. Only a [`Splice`] moves rows along with their elements.
+//! Rows go by position: row `i` shows element `i`, whatever that now is. So rows come and go only
+//! at the end, and a list that was edited in place costs only its edits. Only a [`Splice`] moves
+//! rows along with their elements.
 
 use bindweed_vm::Word;
 use bindweed_vm::heap::Splice;
@@ -12,7 +13,8 @@ use crate::program::Program;
 use crate::read::Components;
 use crate::state::{ComponentId, InstanceState, RowList};
 
-/// Matches the rows of `table` in one row of its parent to their list. A list that would pass a limit gets none.
+/// Matches the rows of `table` in one row of its parent to their list. A list that would pass a
+/// limit gets none.
 pub fn update(
     program: &Program,
     state: &mut InstanceState,
@@ -21,19 +23,47 @@ pub fn update(
     table: TableId,
     parent_row: RowId,
 ) {
-    let Some(repeat) = program.plan().repeat(table) else { return };
-    let source = state.cells.read(program, repeat.source, repeat.parent, parent_row);
-    let old_length = state.cells.read(program, repeat.length, repeat.parent, parent_row);
+    let Some(repeat) = program.plan().repeat(table) else {
+        return;
+    };
+    let source = state
+        .cells
+        .read(program, repeat.source, repeat.parent, parent_row);
+    let old_length = state
+        .cells
+        .read(program, repeat.length, repeat.parent, parent_row);
     // Rows that come or go with their parent are not reported themselves.
     let reports = source != Word::ABSENT && old_length != Word::ABSENT;
     let level = state.cells.tables.level(repeat.parent, parent_row.chunk());
     let mut list = state.cells.tables.take_list(table, parent_row);
-    let mut rows = RowMaker { program, state, allocator, repeat, table, parent_row, level, reports };
+    let mut rows = RowMaker {
+        program,
+        state,
+        allocator,
+        repeat,
+        table,
+        parent_row,
+        level,
+        reports,
+    };
     let places = rows.follow_splices(&mut list, source);
     let (count, length) = match rows.state.vm.machine.heap.length(source) {
-        None => (0, if source.is_failure() { source } else { Word::ABSENT }),
+        None => (
+            0,
+            if source.is_failure() {
+                source
+            } else {
+                Word::ABSENT
+            },
+        ),
         Some(count) => {
-            match rows.allocator.admit(program, rows.state, table, level, count.saturating_sub(list.rows.len())) {
+            match rows.allocator.admit(
+                program,
+                rows.state,
+                table,
+                level,
+                count.saturating_sub(list.rows.len()),
+            ) {
                 Ok(()) => (count, Word::number(count as f64)),
                 Err(error) => {
                     rows.allocator.refuse(step, parent_row);
@@ -76,11 +106,14 @@ impl RowMaker<'_> {
         }
     }
 
-    /// Ends the rows whose elements have been spliced out, and returns the row of each element. Returns `None` if there has been no splice.
+    /// Ends the rows whose elements have been spliced out, and returns the row of each element.
+    /// Returns `None` if there has been no splice.
     #[inline]
     fn follow_splices(&mut self, list: &mut RowList, source: Word) -> Option<Vec<Option<RowId>>> {
         let heap = &self.state.vm.machine.heap;
-        let splices = heap.edits.splices_between(list.source, source, list.next_splice);
+        let splices = heap
+            .edits
+            .splices_between(list.source, source, list.next_splice);
         if splices.is_empty() {
             return None;
         }
@@ -110,9 +143,21 @@ impl RowMaker<'_> {
     fn move_row(&mut self, row: RowId, source: Word, position: usize) {
         let program = self.program;
         let element = self.state.vm.machine.heap.element(source, position);
-        self.state.write(program, Cell::Column(self.repeat.data), Role::Input, row, element);
+        self.state.write(
+            program,
+            Cell::Column(self.repeat.data),
+            Role::Input,
+            row,
+            element,
+        );
         let position = Word::number(position as f64);
-        let has_moved = self.state.write(program, Cell::Column(self.repeat.position), Role::Input, row, position);
+        let has_moved = self.state.write(
+            program,
+            Cell::Column(self.repeat.position),
+            Role::Input,
+            row,
+            position,
+        );
         if has_moved && let Some(step) = program.tables[self.table].numbered_by {
             self.state.schedule.mark_row(program, step, row);
         }
@@ -120,7 +165,13 @@ impl RowMaker<'_> {
 
     #[inline]
     fn add(&mut self, source: Word, position: usize) -> RowId {
-        let row = self.allocator.add_row(self.program, self.state, self.table, self.level, self.parent_row);
+        let row = self.allocator.add_row(
+            self.program,
+            self.state,
+            self.table,
+            self.level,
+            self.parent_row,
+        );
         if self.reports {
             report_when_present(self.program, self.state, self.table, row);
         }
@@ -135,12 +186,18 @@ impl RowMaker<'_> {
         if self.reports {
             report_removal(self.program, self.state, self.table, row);
         }
-        self.allocator.remove_row(self.program, self.state, self.table, row);
+        self.allocator
+            .remove_row(self.program, self.state, self.table, row);
     }
 }
 
-/// The row of each element, if it has one already, and the rows that are left over. Between splices, rows go by position.
-fn after_splices(rows: &[RowId], splices: &[Splice], length: usize) -> (Vec<Option<RowId>>, Vec<RowId>) {
+/// The row of each element, if it has one already, and the rows that are left over. Between
+/// splices, rows go by position.
+fn after_splices(
+    rows: &[RowId],
+    splices: &[Splice],
+    length: usize,
+) -> (Vec<Option<RowId>>, Vec<RowId>) {
     let mut places: Vec<_> = rows.iter().copied().map(Some).collect();
     let mut ended = Vec::new();
     let resize = |places: &mut Vec<Option<RowId>>, ended: &mut Vec<RowId>, length: usize| {
@@ -149,13 +206,18 @@ fn after_splices(rows: &[RowId], splices: &[Splice], length: usize) -> (Vec<Opti
     };
     for splice in splices {
         resize(&mut places, &mut ended, splice.length);
-        if splice.inserts { places.insert(splice.position, None) } else { ended.extend(places.remove(splice.position)) }
+        if splice.inserts {
+            places.insert(splice.position, None)
+        } else {
+            ended.extend(places.remove(splice.position))
+        }
     }
     resize(&mut places, &mut ended, length);
     (places, ended)
 }
 
-/// Has a new row's top components reported. A presence that goes from false to true is, and one that goes from absent to true is not.
+/// Has a new row's top components reported. A presence that goes from false to true is, and one
+/// that goes from absent to true is not.
 fn report_when_present(program: &Program, state: &mut InstanceState, table: TableId, row: RowId) {
     for &root in &program.tables[table].roots {
         if let Some(Cell::Column(presence)) = program.plan().tree.nodes[root].presence {
@@ -173,12 +235,25 @@ fn report_removal(program: &Program, state: &mut InstanceState, table: TableId, 
     }
 }
 
-/// Gives the rows that stay their elements: all of them, or if it is still the same list, those that were edited.
-fn refresh_rows(program: &Program, state: &mut InstanceState, repeat: &Repeat, list: &RowList, source: Word) {
+/// Gives the rows that stay their elements: all of them, or if it is still the same list, those
+/// that were edited.
+fn refresh_rows(
+    program: &Program,
+    state: &mut InstanceState,
+    repeat: &Repeat,
+    list: &RowList,
+    source: Word,
+) {
     let refresh = |state: &mut InstanceState, position: usize| {
         if let Some(&row) = list.rows.get(position) {
             let element = state.vm.machine.heap.element(source, position);
-            state.write(program, Cell::Column(repeat.data), Role::Input, row, element);
+            state.write(
+                program,
+                Cell::Column(repeat.data),
+                Role::Input,
+                row,
+                element,
+            );
         }
     };
     if source != list.source {

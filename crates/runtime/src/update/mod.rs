@@ -1,7 +1,7 @@
 //! A frame: runs the scheduled steps in order, each for its scheduled rows.
 //!
-//! A frame always ends in a consistent state. If its instructions run out, the work that is left fails, and is tried again
-//! in the next.
+//! A frame always ends in a consistent state. If its instructions run out, the work that is left
+//! fails, and is tried again in the next.
 
 mod calls;
 mod circuit;
@@ -88,11 +88,17 @@ impl Updater {
         if self.circuits.has_any(Phase::Variables) {
             self.finish_flush(program, state);
         }
-        self.run_steps(program, state, StepId::new(0), |circuits, step| circuits.defer(step, Phase::Outputs));
-        if let Some(first) = self.circuits.run(program, state, &mut self.formulas, Phase::Outputs) {
+        self.run_steps(program, state, StepId::new(0), |circuits, step| {
+            circuits.defer(step, Phase::Outputs)
+        });
+        if let Some(first) = self
+            .circuits
+            .run(program, state, &mut self.formulas, Phase::Outputs)
+        {
             self.run_steps(program, state, first, |_, _| false);
         }
-        state.schedule.is_pending = state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
+        state.schedule.is_pending =
+            state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
         let has_freed_memory = state.schedule_retries(program);
         self.allocator.end_frame(program, state, has_freed_memory);
@@ -108,14 +114,28 @@ impl Updater {
     /// Whether a [`flush`](Self::flush) would do anything.
     #[inline]
     pub fn must_flush(&self, state: &mut InstanceState, end: StepId) -> bool {
-        self.has_halted || self.circuits.is_due(state, Phase::Variables) || state.schedule.has_before(end)
+        self.has_halted
+            || self.circuits.is_due(state, Phase::Variables)
+            || state.schedule.has_before(end)
     }
 
-    /// Runs the scheduled steps before `end`, which commands need after each write. It halts after a step that they have to hear of first.
-    /// `waiting` are the watched variables, by step and row, that commands have heard of and not yet computed.
-    pub fn flush(&mut self, program: &Program, state: &mut InstanceState, end: StepId, waiting: impl Waiting) {
+    /// Runs the scheduled steps before `end`, which commands need after each write. It halts after
+    /// a step that they have to hear of first. `waiting` are the watched variables, by step and
+    /// row, that commands have heard of and not yet computed.
+    pub fn flush(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        end: StepId,
+        waiting: impl Waiting,
+    ) {
         self.flush_steps(program, state, end, waiting.clone(), true);
-        if !self.has_halted && self.circuits.run(program, state, &mut self.formulas, Phase::Variables).is_some() {
+        if !self.has_halted
+            && self
+                .circuits
+                .run(program, state, &mut self.formulas, Phase::Variables)
+                .is_some()
+        {
             self.flush_steps(program, state, end, waiting, false);
         }
     }
@@ -123,7 +143,9 @@ impl Updater {
     /// Brings the variables up to date, if a limit has kept commands from doing so.
     #[inline]
     fn finish_flush(&mut self, program: &Program, state: &mut InstanceState) {
-        let Some(commands) = &program.commands else { return };
+        let Some(commands) = &program.commands else {
+            return;
+        };
         let mut must_flush = self.must_flush(state, commands.first_output);
         while must_flush {
             self.flush(program, state, commands.first_output, std::iter::empty());
@@ -155,7 +177,10 @@ impl Updater {
                     self.step(program, state, step);
                 }
                 state.schedule_edits(program);
-                let halts = matches!(program.steps[step].watch, Some(Watch::Variable { is_last: true } | Watch::Id(_)));
+                let halts = matches!(
+                    program.steps[step].watch,
+                    Some(Watch::Variable { is_last: true } | Watch::Id(_))
+                );
                 if halts && !state.noticed.is_empty() {
                     self.has_halted = true;
                     return self.calls.restart();
@@ -195,12 +220,26 @@ impl Updater {
     fn step(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
         let info = &program.steps[step];
         match &program.plan().steps[step] {
-            Step::Kernel(_) if info.role == Role::Formula => return self.formulas.invalidate(program, step),
-            Step::Call(_) if info.table != TableId::ROOT => return self.call_on_rows(program, state, step),
+            Step::Kernel(_) if info.role == Role::Formula => {
+                return self.formulas.invalidate(program, step);
+            }
+            Step::Call(_) if info.table != TableId::ROOT => {
+                return self.call_on_rows(program, state, step);
+            }
             _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
-            Step::Repeat(table) => lists::update(program, state, &mut self.allocator, step, *table, RowId::FIRST),
-            Step::Call(_) => self.calls.update(program, state, &mut self.allocator, step, RowId::FIRST),
+            Step::Repeat(table) => lists::update(
+                program,
+                state,
+                &mut self.allocator,
+                step,
+                *table,
+                RowId::FIRST,
+            ),
+            Step::Call(_) => {
+                self.calls
+                    .update(program, state, &mut self.allocator, step, RowId::FIRST)
+            }
             Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
         }
         if state.must_retry(step, RowId::FIRST) {
@@ -236,8 +275,8 @@ impl Updater {
         }
     }
 
-    /// A template that calls itself schedules this very step, for the rows that it calls. So the step's rows are
-    /// back in place before any runs.
+    /// A template that calls itself schedules this very step, for the rows that it calls. So the
+    /// step's rows are back in place before any runs.
     #[inline(never)]
     fn call_on_rows(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
         let info = &program.steps[step];
@@ -281,11 +320,18 @@ impl Updater {
         let table = program.steps[step].table;
         let allocator = &mut self.allocator;
         while left != 0 {
-            let is_alone = state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
-            let mask = if is_alone { 1 << left.trailing_zeros() } else { left };
+            let is_alone =
+                state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
+            let mask = if is_alone {
+                1 << left.trailing_zeros()
+            } else {
+                left
+            };
             let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
             match &program.plan().steps[step] {
-                Step::Kernel(kernel) => KernelRun::new(program, step, kernel).chunk(state, chunk, mask),
+                Step::Kernel(kernel) => {
+                    KernelRun::new(program, step, kernel).chunk(state, chunk, mask)
+                }
                 Step::Repeat(list) => {
                     for row in rows {
                         lists::update(program, state, allocator, step, *list, row);
@@ -311,9 +357,18 @@ impl Updater {
 
     fn order_additions(&mut self, program: &Program, state: &mut InstanceState) {
         let components = Components::new(program, state);
-        self.additions.extend(state.log.added.iter().map(|&id| (components.sibling_order(id), id)));
+        self.additions.extend(
+            state
+                .log
+                .added
+                .iter()
+                .map(|&id| (components.sibling_order(id), id)),
+        );
         self.additions.sort_unstable_by_key(|&(order, _)| order);
         state.log.added.clear();
-        state.log.added.extend(self.additions.drain(..).map(|(_, id)| id));
+        state
+            .log
+            .added
+            .extend(self.additions.drain(..).map(|(_, id)| id));
     }
 }

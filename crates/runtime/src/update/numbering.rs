@@ -1,4 +1,5 @@
-//! Counts `index` and `ordinal` along a list, from each row that changed for as long as that changes anything.
+//! Counts `index` and `ordinal` along a list, from each row that changed for as long as that
+//! changes anything.
 
 use bindweed_apl::Stride;
 use bindweed_vm::Word;
@@ -30,13 +31,22 @@ impl Numberer {
         });
     }
 
-    /// Numbers the noted rows in order, and after each, the rows that follow for as long as their numbers change.
-    pub fn renumber(&mut self, program: &Program, state: &mut InstanceState, step: StepId, numbering: &Numbering) {
+    /// Numbers the noted rows in order, and after each, the rows that follow for as long as their
+    /// numbers change.
+    pub fn renumber(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        step: StepId,
+        numbering: &Numbering,
+    ) {
         self.dirty.sort_unstable();
         let mut done = None;
         for first in self.dirty.drain(..) {
             let mut place = first;
-            while done < Some(place) && number_row(program, state, step, numbering, place, place == first) {
+            while done < Some(place)
+                && number_row(program, state, step, numbering, place, place == first)
+            {
                 done = Some(place);
                 place.position += 1;
             }
@@ -54,12 +64,22 @@ fn number_row(
     is_dirty: bool,
 ) -> bool {
     let list = state.cells.tables.list(numbering.table, place.parent_row);
-    let Some(&row) = list.get(place.position) else { return false };
+    let Some(&row) = list.get(place.position) else {
+        return false;
+    };
     let (index, ordinal) = match list[..place.position].last() {
         Some(&previous) => numbers_after(program, state, numbering, previous),
         None => (0.0, 1.0),
     };
-    let mut write = |column, number| state.write(program, Cell::Column(column), Role::Input, row, Word::number(number));
+    let mut write = |column, number| {
+        state.write(
+            program,
+            Cell::Column(column),
+            Role::Input,
+            row,
+            Word::number(number),
+        )
+    };
     let has_new_index = write(numbering.index, index);
     let has_new_ordinal = write(numbering.ordinal, ordinal);
     if !has_new_index && !has_new_ordinal && !is_dirty {
@@ -77,11 +97,24 @@ fn number_row(
 }
 
 /// The index and the ordinal of the row that follows `previous`.
-fn numbers_after(program: &Program, state: &InstanceState, numbering: &Numbering, previous: RowId) -> (f64, f64) {
+fn numbers_after(
+    program: &Program,
+    state: &InstanceState,
+    numbering: &Numbering,
+    previous: RowId,
+) -> (f64, f64) {
     let index = state.cells.tables.cell(numbering.index, previous).float();
     let ordinal = state.cells.tables.cell(numbering.ordinal, previous).float();
-    match state.cells.read(program, numbering.advance, numbering.table, previous) {
+    match state
+        .cells
+        .read(program, numbering.advance, numbering.table, previous)
+    {
         Word::NULL => (index, ordinal),
-        advance => (index + 1.0, Stride(-ordinal).then(Stride(advance.as_number().unwrap_or(1.0))).count()),
+        advance => (
+            index + 1.0,
+            Stride(-ordinal)
+                .then(Stride(advance.as_number().unwrap_or(1.0)))
+                .count(),
+        ),
     }
 }

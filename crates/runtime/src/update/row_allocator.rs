@@ -19,9 +19,12 @@ pub struct RowAllocator {
     has_shrunk: bool,
 }
 
-/// The memory that a chunk of rows takes: its cells, its masks in the schedule, and for each row, its place in the log of changes, in its own list and in the lists that lie in it.
+/// The memory that a chunk of rows takes: its cells, its masks in the schedule, and for each row,
+/// its place in the log of changes, in its own list and in the lists that lie in it.
 fn chunk_bytes(table: &TableInfo) -> usize {
-    let row = table.outputs * size_of::<Change>() + table.inner.len() * size_of::<RowList>() + size_of::<Caller>();
+    let row = table.outputs * size_of::<Change>()
+        + table.inner.len() * size_of::<RowList>()
+        + size_of::<Caller>();
     table.columns.len() * size_of::<Lanes>() + table.steps.len() * 16 + LANES * row
 }
 
@@ -46,14 +49,21 @@ impl RowAllocator {
         self.outputs
     }
 
-    /// Lets the rows that the last frame freed be used again, and gives back the memory that no row needs.
+    /// Lets the rows that the last frame freed be used again, and gives back the memory that no row
+    /// needs.
     #[inline]
     pub fn recycle(program: &Program, state: &mut InstanceState) {
         while let Some((table, dropped_chunks)) = state.cells.tables.recycle(program) {
             let info = &program.tables[table];
             if dropped_chunks > 0 {
-                state.vm.machine.heap.account(dropped_chunks * chunk_bytes(info), 0);
-                state.schedule.cut(program, &info.steps, state.cells.tables.live(table).len());
+                state
+                    .vm
+                    .machine
+                    .heap
+                    .account(dropped_chunks * chunk_bytes(info), 0);
+                state
+                    .schedule
+                    .cut(program, &info.steps, state.cells.tables.live(table).len());
             }
         }
     }
@@ -65,7 +75,12 @@ impl RowAllocator {
 
     /// Has what was refused tried again in the next frame, if this one has made any room.
     #[inline]
-    pub fn end_frame(&mut self, program: &Program, state: &mut InstanceState, has_freed_memory: bool) {
+    pub fn end_frame(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        has_freed_memory: bool,
+    ) {
         let has_room = self.has_shrunk || has_freed_memory;
         self.has_shrunk = false;
         while has_room && let Some((step, row)) = self.refused.pop_first() {
@@ -88,11 +103,16 @@ impl RowAllocator {
         let info = &program.tables[table];
         let heap = &mut state.vm.machine.heap;
         let tables = &mut state.cells.tables;
-        let components = self.components.saturating_add(rows.saturating_mul(row_components(info)));
+        let components = self
+            .components
+            .saturating_add(rows.saturating_mul(row_components(info)));
         heap.limits.check(Limit::Components, components)?;
         // However high the host sets that limit, a row's number has to fit its type.
         let most_rows = Limits::default().with(Limit::Components, i32::MAX as usize);
-        most_rows.check(Limit::Components, (tables.live(table).len() * LANES).saturating_add(rows))?;
+        most_rows.check(
+            Limit::Components,
+            (tables.live(table).len() * LANES).saturating_add(rows),
+        )?;
         let chunks = tables.chunks_needed(table, level, rows);
         if chunks > 0 {
             let bytes = chunks.saturating_mul(chunk_bytes(info));
@@ -117,13 +137,26 @@ impl RowAllocator {
         self.components += row_components(info);
         self.outputs += info.outputs;
         for &step in &info.steps {
-            state.schedule.mark_within(program, &state.cells.tables, step, table, row.chunk(), row.bit());
+            state.schedule.mark_within(
+                program,
+                &state.cells.tables,
+                step,
+                table,
+                row.chunk(),
+                row.bit(),
+            );
         }
         row
     }
 
     /// Ends a row, with all that lie in it and all that it has called.
-    pub fn remove_row(&mut self, program: &Program, state: &mut InstanceState, table: TableId, row: RowId) {
+    pub fn remove_row(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        table: TableId,
+        row: RowId,
+    ) {
         let info = &program.tables[table];
         for &inner in &info.inner {
             let mut list = state.cells.tables.take_list(inner, row);
@@ -132,7 +165,11 @@ impl RowAllocator {
             }
             list.set_source(&mut state.vm.machine.heap, Word::ABSENT);
         }
-        for call in info.calls.iter().filter_map(|&step| program.plan().call(step)) {
+        for call in info
+            .calls
+            .iter()
+            .filter_map(|&step| program.plan().call(step))
+        {
             if let Some(called) = state.cells.called_row(program, call, row) {
                 descend(|| self.remove_row(program, state, call.template, called));
             }
@@ -140,7 +177,9 @@ impl RowAllocator {
         for &column in &info.columns {
             let cell = state.cells.get_mut(Cell::Column(column), row);
             let role = program.plan().columns[column].role;
-            state.failures.store(&mut state.vm.machine, cell, Word::ABSENT, role);
+            state
+                .failures
+                .store(&mut state.vm.machine, cell, Word::ABSENT, role);
         }
         self.components -= row_components(info);
         self.outputs -= info.outputs;

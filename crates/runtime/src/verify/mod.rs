@@ -1,7 +1,8 @@
 //! Proves that a plan is safe to run, whether it came from the compiler or from a file.
 //!
-//! The checks go from the outside in: tables, cells, steps with their code, outputs, the tree, and last its handlers. What is left to
-//! run time is what depends on data: the types of untyped values, the positions in lists, and the limits.
+//! The checks go from the outside in: tables, cells, steps with their code, outputs, the tree, and
+//! last its handlers. What is left to run time is what depends on data: the types of untyped
+//! values, the positions in lists, and the limits.
 
 mod behavior;
 mod cells;
@@ -42,19 +43,25 @@ pub fn verify(plan: &Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Verifi
 
 fn verify_root(plan: &Plan) -> Result<()> {
     let exists = match plan.root {
-        Root::Expression(step) => plan.kernel(step).is_some_and(|kernel| kernel.table == TableId::ROOT),
+        Root::Expression(step) => plan
+            .kernel(step)
+            .is_some_and(|kernel| kernel.table == TableId::ROOT),
         Root::Value(slot) => plan.slots.get(slot).is_some(),
         Root::Components => true,
     };
     ensure(exists, "its result is missing")
 }
 
-/// Each row of a kernel that reports changes has exactly one output, in order, and no other kernel has any.
+/// Each row of a kernel that reports changes has exactly one output, in order, and no other kernel
+/// has any.
 fn verify_outputs(plan: &Plan) -> Result<()> {
     const MISMATCH: &str = "outputs do not match their kernel";
     let mut found: IndexVec<StepId, usize> = index_vec![0; plan.steps.len()];
     for output in &plan.outputs {
-        ensure(plan.kernel(output.step).is_some(), "an output has no kernel")?;
+        ensure(
+            plan.kernel(output.step).is_some(),
+            "an output has no kernel",
+        )?;
         ensure(output.row.index() == found[output.step], MISMATCH)?;
         found[output.step] += 1;
     }

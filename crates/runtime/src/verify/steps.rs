@@ -7,7 +7,9 @@ use bindweed_vm::{Host, KernelId, Verifier, Word, damaged, ensure};
 use index_vec::IndexVec;
 
 use super::Verified;
-use crate::plan::Role::{Computed, Constant, Formula, Input, Latched, Output, Path, Presence, Time};
+use crate::plan::Role::{
+    Computed, Constant, Formula, Input, Latched, Output, Path, Presence, Time,
+};
 use crate::plan::{Call, Cell, ColumnId, Kernel, Numbering, Plan, Role, Step, StepId, TableId};
 
 pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Verified> {
@@ -23,7 +25,11 @@ pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Ve
         }
         kernels.push(code);
     }
-    Ok(Verified { code: verifier.finish(host)?, kernels, reads: access.reads })
+    Ok(Verified {
+        code: verifier.finish(host)?,
+        kernels,
+        reads: access.reads,
+    })
 }
 
 /// What the steps so far read and write.
@@ -39,7 +45,12 @@ struct Access<'a> {
 impl<'a> Access<'a> {
     fn new(plan: &'a Plan) -> Self {
         let holds_floats = plan.columns.iter().map(|_| None).collect();
-        Self { plan, reads: Vec::new(), is_written: vec![false; plan.cell_count()], holds_floats }
+        Self {
+            plan,
+            reads: Vec::new(),
+            is_written: vec![false; plan.cell_count()],
+            holds_floats,
+        }
     }
 
     /// A step for the rows of `table` can read the cells of that table, and of those around it.
@@ -56,9 +67,13 @@ impl<'a> Access<'a> {
     }
 
     fn write(&mut self, table: TableId, cell: Cell, roles: &[Role]) -> Result<()> {
-        let is_own = self.plan.describe(cell).is_some_and(|(owner, role)| owner == table && roles.contains(&role));
+        let is_own = self
+            .plan
+            .describe(cell)
+            .is_some_and(|(owner, role)| owner == table && roles.contains(&role));
         ensure(is_own, "a step writes a cell that is not its own")?;
-        let was_written = std::mem::replace(&mut self.is_written[self.plan.cell_number(cell)], true);
+        let was_written =
+            std::mem::replace(&mut self.is_written[self.plan.cell_number(cell)], true);
         ensure(!was_written, "two steps write one cell")
     }
 
@@ -66,17 +81,29 @@ impl<'a> Access<'a> {
         let plan = self.plan;
         match cell {
             Cell::Slot(slot) => {
-                matches!(plan.slots[slot].role, Constant | Time) && plan.slots[slot].initial.is_number()
+                matches!(plan.slots[slot].role, Constant | Time)
+                    && plan.slots[slot].initial.is_number()
             }
             Cell::Column(column) => *self.holds_floats[column].get_or_insert_with(|| {
                 plan.columns[column].role == Constant
-                    && plan.column_values(column).is_some_and(|values| values.iter().all(|value| value.is_number()))
+                    && plan
+                        .column_values(column)
+                        .is_some_and(|values| values.iter().all(|value| value.is_number()))
             }),
         }
     }
 
-    fn kernel(&mut self, step: StepId, kernel: &Kernel, verifier: &mut Verifier) -> Result<KernelId> {
-        self.write(kernel.table, kernel.target, &[Path, Computed, Latched, Output, Formula, Presence])?;
+    fn kernel(
+        &mut self,
+        step: StepId,
+        kernel: &Kernel,
+        verifier: &mut Verifier,
+    ) -> Result<KernelId> {
+        self.write(
+            kernel.table,
+            kernel.target,
+            &[Path, Computed, Latched, Output, Formula, Presence],
+        )?;
         let mut read = |cell| {
             self.read(step, kernel.table, cell)?;
             ensure(cell != kernel.target, "a kernel reads its own result")?;
@@ -89,7 +116,10 @@ impl<'a> Access<'a> {
     }
 
     fn repeat(&mut self, step: StepId, table: TableId) -> Result<()> {
-        let repeat = self.plan.repeat(table).ok_or_else(|| damaged("a table is missing"))?;
+        let repeat = self
+            .plan
+            .repeat(table)
+            .ok_or_else(|| damaged("a table is missing"))?;
         self.read(step, repeat.parent, repeat.source)?;
         self.write(repeat.parent, repeat.length, &[Computed])?;
         self.write(table, Cell::Column(repeat.data), &[Input])?;
@@ -98,15 +128,22 @@ impl<'a> Access<'a> {
 
     fn call(&mut self, step: StepId, call: &Call) -> Result<()> {
         let plan = self.plan;
-        let has_component = plan.tree.nodes.get(call.node).is_some_and(|node| node.table == call.table);
+        let has_component = plan
+            .tree
+            .nodes
+            .get(call.node)
+            .is_some_and(|node| node.table == call.table);
         let has_template = plan.anchor(call.template).is_some() && !plan.is_anchor(call.node);
         ensure(has_component && has_template, "a call is out of place")?;
         self.write(call.table, call.row, &[Computed])?;
-        let has_row = matches!(call.row, Cell::Slot(slot) if plan.slots[slot].initial != Word::ABSENT);
+        let has_row =
+            matches!(call.row, Cell::Slot(slot) if plan.slots[slot].initial != Word::ABSENT);
         ensure(!has_row, "a call starts with a row")?;
-        let is_parameter =
-            |&(_, column): &(Cell, _)| plan.describe(Cell::Column(column)) == Some((call.template, Input));
-        let fit = call.arguments.iter().all(is_parameter) && call.arguments.is_sorted_by(|a, b| a.1 < b.1);
+        let is_parameter = |&(_, column): &(Cell, _)| {
+            plan.describe(Cell::Column(column)) == Some((call.template, Input))
+        };
+        let fit = call.arguments.iter().all(is_parameter)
+            && call.arguments.is_sorted_by(|a, b| a.1 < b.1);
         ensure(fit, "a call's arguments do not fit its template")?;
         for &(argument, _) in &call.arguments {
             self.read(step, call.table, argument)?;
@@ -121,10 +158,16 @@ impl<'a> Access<'a> {
         let plan = self.plan;
         let table = numbering.table;
         let may_be_inner = |kernel: &Kernel| {
-            kernel.table == table && matches!(plan.role(kernel.target), Some(Path | Computed | Latched))
+            kernel.table == table
+                && matches!(plan.role(kernel.target), Some(Path | Computed | Latched))
         };
-        let has_inner_kernels = numbering.inner_steps(step).all(|inner| plan.kernel(inner).is_some_and(may_be_inner));
-        ensure(plan.repeat(table).is_some() && has_inner_kernels, "a numbering is out of place")?;
+        let has_inner_kernels = numbering
+            .inner_steps(step)
+            .all(|inner| plan.kernel(inner).is_some_and(may_be_inner));
+        ensure(
+            plan.repeat(table).is_some() && has_inner_kernels,
+            "a numbering is out of place",
+        )?;
         self.read(step, table, numbering.advance)?;
         self.write(table, Cell::Column(numbering.index), &[Input])?;
         self.write(table, Cell::Column(numbering.ordinal), &[Input])

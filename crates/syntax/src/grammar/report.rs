@@ -7,8 +7,15 @@ use chumsky::error::{Rich, RichPattern};
 use crate::Span;
 use crate::token::Token;
 
-pub fn syntax_error(fault: &Rich<'static, Token>, source: &str, token_spans: &[Span], dialect: Dialect) -> Error {
-    let span = token_spans.get(fault.span().start).map_or(source.len()..source.len(), |span| span.range());
+pub fn syntax_error(
+    fault: &Rich<'static, Token>,
+    source: &str,
+    token_spans: &[Span],
+    dialect: Dialect,
+) -> Error {
+    let span = token_spans
+        .get(fault.span().start)
+        .map_or(source.len()..source.len(), |span| span.range());
     let mut expected: Vec<&str> = fault
         .expected()
         .filter_map(|pattern| match pattern {
@@ -24,10 +31,16 @@ pub fn syntax_error(fault: &Rich<'static, Token>, source: &str, token_spans: &[S
         Some((last, [])) => (*last).to_owned(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     };
-    let found = if span.is_empty() { "the end".into() } else { format!("`{}`", text::brief(&source[span.clone()])) };
+    let found = if span.is_empty() {
+        "the end".into()
+    } else {
+        format!("`{}`", text::brief(&source[span.clone()]))
+    };
     let after_digit = source[..span.start].ends_with(|last: char| last.is_ascii_digit());
     let help = match (fault.found(), &source[span.clone()], dialect) {
-        (_, "dp" | "px" | "vw" | "vh", Dialect::Apl) => Some("a unit follows only a number: multiply by `1dp` instead"),
+        (_, "dp" | "px" | "vw" | "vh", Dialect::Apl) => {
+            Some("a unit follows only a number: multiply by `1dp` instead")
+        }
         (Some(Token::Name(_)), name, _) if after_digit && name.starts_with(['e', 'E']) => {
             Some("this dialect does not write exponents this way")
         }
@@ -41,7 +54,10 @@ pub fn syntax_error(fault: &Rich<'static, Token>, source: &str, token_spans: &[S
         }
         _ => None,
     };
-    Error::new(ErrorKind::Syntax, format!("expected {expected}, found {found}"))
-        .with_span(span)
-        .with_optional_help(help.map(str::to_owned))
+    Error::new(
+        ErrorKind::Syntax,
+        format!("expected {expected}, found {found}"),
+    )
+    .with_span(span)
+    .with_optional_help(help.map(str::to_owned))
 }

@@ -3,7 +3,9 @@
 use chumsky::prelude::*;
 
 use super::precedence::operations;
-use super::{Context, Fault, Grammar, Rule, between, commas, literal, name, node, span_of, template};
+use super::{
+    Context, Fault, Grammar, Rule, between, commas, literal, name, node, span_of, template,
+};
 use crate::token::Token::{self, *};
 use crate::{Argument, BinaryOp, Comprehension, Expr, ExprId, Span, UnaryOp};
 
@@ -17,7 +19,12 @@ enum Access {
 /// What follows the first element of a list.
 enum ListTail {
     Elements(Vec<ExprId>),
-    For { item: Span, index: Option<Span>, list: ExprId, filter: Option<ExprId> },
+    For {
+        item: Span,
+        index: Option<Span>,
+        list: ExprId,
+        filter: Option<ExprId>,
+    },
 }
 
 /// What follows the left side of `?:` or of `? :`, which share a level and group to the right.
@@ -29,31 +36,51 @@ enum Choice {
 pub fn grammar<E: Fault>() -> Grammar<E> {
     template(recursive(|expression| {
         let arguments = between(LeftParen, commas(expression.clone()), RightParen);
-        let named = name().then(arguments.or_not()).map(|(name, arguments)| match arguments {
-            Some(arguments) => Access::Method(name, arguments),
-            None => Access::Member(name),
-        });
-        let index = expression.clone().then_ignore(just(RightBracket)).map(Access::Index);
+        let named = name()
+            .then(arguments.or_not())
+            .map(|(name, arguments)| match arguments {
+                Some(arguments) => Access::Method(name, arguments),
+                None => Access::Member(name),
+            });
+        let index = expression
+            .clone()
+            .then_ignore(just(RightBracket))
+            .map(Access::Index);
         let access = choice((
             select! { Dot => false, QuestionDot => true }.then(named),
             select! { LeftBracket => false, QuestionBracket => true }.then(index),
             select! { Assertion => (false, Access::Assertion) },
         ));
-        let accesses = access.map_with(|(null_safe, access), context| (null_safe, access, span_of(context).end));
-        let operand = atom(expression.clone()).then(accesses.repeated().collect()).map_with(chain);
-        let sign = select! { Token::Operator(BinaryOp::Subtract) => UnaryOp::Minus, Not => UnaryOp::Not };
-        let signed =
-            sign.repeated().foldr_with(operand, |op, operand, context| node(Expr::Unary(op, operand), context));
+        let accesses = access
+            .map_with(|(null_safe, access), context| (null_safe, access, span_of(context).end));
+        let operand = atom(expression.clone())
+            .then(accesses.repeated().collect())
+            .map_with(chain);
+        let sign =
+            select! { Token::Operator(BinaryOp::Subtract) => UnaryOp::Minus, Not => UnaryOp::Not };
+        let signed = sign.repeated().foldr_with(operand, |op, operand, context| {
+            node(Expr::Unary(op, operand), context)
+        });
         let operation = operations(signed.boxed(), power);
         let tail = choice((
-            just(Elvis).ignore_then(expression.clone()).map(Choice::Coalesce),
-            between(Question, expression.clone(), Colon).then(expression).map(|(a, b)| Choice::Branches(a, b)),
+            just(Elvis)
+                .ignore_then(expression.clone())
+                .map(Choice::Coalesce),
+            between(Question, expression.clone(), Colon)
+                .then(expression)
+                .map(|(a, b)| Choice::Branches(a, b)),
         ));
-        operation.then(tail.or_not()).map_with(|(left, tail), context| match tail {
-            Some(Choice::Coalesce(right)) => node(Expr::Binary(BinaryOp::Coalesce, left, right), context),
-            Some(Choice::Branches(then, otherwise)) => node(Expr::Conditional(left, then, otherwise), context),
-            None => left,
-        })
+        operation
+            .then(tail.or_not())
+            .map_with(|(left, tail), context| match tail {
+                Some(Choice::Coalesce(right)) => {
+                    node(Expr::Binary(BinaryOp::Coalesce, left, right), context)
+                }
+                Some(Choice::Branches(then, otherwise)) => {
+                    node(Expr::Conditional(left, then, otherwise), context)
+                }
+                None => left,
+            })
     }))
     .boxed()
 }
@@ -76,48 +103,94 @@ fn power(op: BinaryOp) -> Option<u8> {
 }
 
 fn spread<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
-    just(Spread).ignore_then(expression).map(Expr::Spread).map_with(node)
+    just(Spread)
+        .ignore_then(expression)
+        .map(Expr::Spread)
+        .map_with(node)
 }
 
 fn fields<E: Fault>(field: impl Rule<Argument, E>) -> impl Rule<Vec<Argument>, E> {
-    field.separated_by(just(Comma)).at_least(1).allow_trailing().collect()
+    field
+        .separated_by(just(Comma))
+        .at_least(1)
+        .allow_trailing()
+        .collect()
 }
 
 fn atom<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<ExprId, E> {
     let field = name().then_ignore(just(Colon)).then(expression.clone());
-    let field = field.map(|(name, value)| Argument { name: Some(name), value });
-    let record = fields(field.clone().or(spread(expression.clone()).map(|value| Argument { name: None, value })));
-    let positional = commas(expression.clone().map(|value| Argument { name: None, value }));
-    let dotted = name().separated_by(just(Dot)).at_least(1).collect::<Vec<_>>();
-    let global = dotted.map(|parts| Expr::Global(parts.into())).map_with(node);
+    let field = field.map(|(name, value)| Argument {
+        name: Some(name),
+        value,
+    });
+    let record = fields(
+        field
+            .clone()
+            .or(spread(expression.clone()).map(|value| Argument { name: None, value })),
+    );
+    let positional = commas(
+        expression
+            .clone()
+            .map(|value| Argument { name: None, value }),
+    );
+    let dotted = name()
+        .separated_by(just(Dot))
+        .at_least(1)
+        .collect::<Vec<_>>();
+    let global = dotted
+        .map(|parts| Expr::Global(parts.into()))
+        .map_with(node);
     let call = between(LeftParen, fields(field).or(positional), RightParen);
     choice((
         select! { Marked(name) => Expr::Variable(name) }.map_with(node),
         literal(),
         between(LeftParen, expression.clone(), RightParen),
-        global.then(call.or_not()).map_with(|(name, arguments), context| {
-            arguments.map_or(name, |arguments| node(Expr::Function(name, arguments), context))
-        }),
+        global
+            .then(call.or_not())
+            .map_with(|(name, arguments), context| {
+                arguments.map_or(name, |arguments| {
+                    node(Expr::Function(name, arguments), context)
+                })
+            }),
         list(expression.clone()).map_with(node).boxed(),
         map(expression).map_with(node).boxed(),
-        just(Record).ignore_then(between(LeftParen, record, RightParen)).map(Expr::Record).map_with(node),
+        just(Record)
+            .ignore_then(between(LeftParen, record, RightParen))
+            .map(Expr::Record)
+            .map_with(node),
     ))
     .labelled("an expression")
 }
 
-/// A map of the entries that are written in it, or of those in one list. The two share their first expression.
+/// A map of the entries that are written in it, or of those in one list. The two share their first
+/// expression.
 fn map<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
     let value = just(Colon).ignore_then(expression.clone());
-    let entries = just(Comma).ignore_then(expression.clone().then(value.clone())).repeated().collect::<Vec<_>>();
-    let content = expression.then(value.then(entries).then_ignore(just(Comma).or_not()).or_not()).or_not();
-    just(Map).ignore_then(between(LeftParen, content, RightParen)).map(|content| match content {
-        None => Expr::Dict(Vec::new()),
-        Some((entries, None)) => Expr::DictOf(entries),
-        Some((key, Some((value, rest)))) => Expr::Dict([(key, value)].into_iter().chain(rest).collect()),
-    })
+    let entries = just(Comma)
+        .ignore_then(expression.clone().then(value.clone()))
+        .repeated()
+        .collect::<Vec<_>>();
+    let content = expression
+        .then(
+            value
+                .then(entries)
+                .then_ignore(just(Comma).or_not())
+                .or_not(),
+        )
+        .or_not();
+    just(Map)
+        .ignore_then(between(LeftParen, content, RightParen))
+        .map(|content| match content {
+            None => Expr::Dict(Vec::new()),
+            Some((entries, None)) => Expr::DictOf(entries),
+            Some((key, Some((value, rest)))) => {
+                Expr::Dict([(key, value)].into_iter().chain(rest).collect())
+            }
+        })
 }
 
-/// A list or a comprehension. They share their first element, so that nesting them never parses anything twice.
+/// A list or a comprehension. They share their first element, so that nesting them never parses
+/// anything twice.
 fn list<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
     let variable = select! { Marked(name) => name }.labelled("a variable");
     let comprehension = just(For)
@@ -126,22 +199,49 @@ fn list<E: Fault>(expression: impl Rule<ExprId, E>) -> impl Rule<Expr, E> {
         .then_ignore(just(Token::Operator(BinaryOp::In)))
         .then(expression.clone())
         .then(just(If).ignore_then(expression.clone()).or_not())
-        .map(|(((item, index), list), filter)| ListTail::For { item, index, list, filter });
+        .map(|(((item, index), list), filter)| ListTail::For {
+            item,
+            index,
+            list,
+            filter,
+        });
     let element = expression.clone().or(spread(expression.clone()));
-    let elements = just(Comma).ignore_then(element).repeated().collect().then_ignore(just(Comma).or_not());
+    let elements = just(Comma)
+        .ignore_then(element)
+        .repeated()
+        .collect()
+        .then_ignore(just(Comma).or_not());
     let elements = elements.map(ListTail::Elements);
-    let content = expression.clone().then(comprehension.or(elements.clone())).or(spread(expression).then(elements));
+    let content = expression
+        .clone()
+        .then(comprehension.or(elements.clone()))
+        .or(spread(expression).then(elements));
     let content = content.or_not();
     between(LeftBracket, content, RightBracket).map(|content| match content {
         None => Expr::List(Vec::new()),
-        Some((first, ListTail::Elements(rest))) => Expr::List([first].into_iter().chain(rest).collect()),
-        Some((element, ListTail::For { item, index, list, filter })) => {
-            Expr::Comprehension(Box::new(Comprehension { element, item, index, list, filter }))
+        Some((first, ListTail::Elements(rest))) => {
+            Expr::List([first].into_iter().chain(rest).collect())
         }
+        Some((
+            element,
+            ListTail::For {
+                item,
+                index,
+                list,
+                filter,
+            },
+        )) => Expr::Comprehension(Box::new(Comprehension {
+            element,
+            item,
+            index,
+            list,
+            filter,
+        })),
     })
 }
 
-/// Applies accesses to an operand. A null-safe one takes the whole rest of the chain under its wing.
+/// Applies accesses to an operand. A null-safe one takes the whole rest of the chain under its
+/// wing.
 fn chain<E: Fault>(
     (mut current, accesses): (ExprId, Vec<(bool, Access, u32)>),
     context: &mut Context<'_, E>,
@@ -161,10 +261,17 @@ fn chain<E: Fault>(
             Access::Index(key) => Expr::Index(current, key),
             Access::Method(name, arguments) => {
                 let arguments = [current].into_iter().chain(arguments);
-                Expr::Method(name, arguments.map(|value| Argument { name: None, value }).collect())
+                Expr::Method(
+                    name,
+                    arguments
+                        .map(|value| Argument { name: None, value })
+                        .collect(),
+                )
             }
         };
         current = arena.add(expr, Span { end, ..whole });
     }
-    tested.into_iter().rfold(current, |rest, subject| arena.add(Expr::NullSafe(subject, rest), whole))
+    tested.into_iter().rfold(current, |rest, subject| {
+        arena.add(Expr::NullSafe(subject, rest), whole)
+    })
 }

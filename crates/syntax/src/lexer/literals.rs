@@ -24,9 +24,9 @@ impl Lexer<'_> {
     pub(super) fn starts_number(&self) -> bool {
         match (self.rest(), self.language.dialect) {
             ([b'0'..=b'9', ..], _) => true,
-            ([b'.', b'0'..=b'9', ..], Apl) | ([b'-', b'0'..=b'9', ..], Temen | Ax) | ([b'+', b'0'..=b'9', ..], Ax) => {
-                !self.previous().ends_operand()
-            }
+            ([b'.', b'0'..=b'9', ..], Apl)
+            | ([b'-', b'0'..=b'9', ..], Temen | Ax)
+            | ([b'+', b'0'..=b'9', ..], Ax) => !self.previous().ends_operand(),
             _ => false,
         }
     }
@@ -57,7 +57,8 @@ impl Lexer<'_> {
         }
         match (self.rest(), dialect) {
             ([b'e', b'0'..=b'9', ..], Soy | Ax) | ([b'E', b'0'..=b'9', ..], Ax) => self.digits(1),
-            ([b'e', b'+' | b'-', b'0'..=b'9', ..], Soy | Ax) | ([b'E', b'+' | b'-', b'0'..=b'9', ..], Ax) => {
+            ([b'e', b'+' | b'-', b'0'..=b'9', ..], Soy | Ax)
+            | ([b'E', b'+' | b'-', b'0'..=b'9', ..], Ax) => {
                 self.digits(2);
             }
             _ => {}
@@ -66,16 +67,23 @@ impl Lexer<'_> {
         if self.at == integer_end {
             return self.integer(text, 10, start);
         }
-        let float = text.parse().ok().filter(|float: &f64| float.is_finite() || dialect == Soy);
+        let float = text
+            .parse()
+            .ok()
+            .filter(|float: &f64| float.is_finite() || dialect == Soy);
         let float = float.ok_or_else(|| self.error(start, "this number is too large"))?;
         Ok(Token::Number(self.node(Expr::Float(float), start)))
     }
 
     fn integer(&mut self, text: &str, base: u32, start: usize) -> Result<Token> {
-        let integer =
-            i64::from_str_radix(text, base).map_err(|_| self.error(start, "this integer does not fit 64 bits"))?;
+        let integer = i64::from_str_radix(text, base)
+            .map_err(|_| self.error(start, "this integer does not fit 64 bits"))?;
         let node = self.node(Expr::Int(integer), start);
-        Ok(if text.starts_with(['+', '-']) { Token::Number(node) } else { Token::Digits(node) })
+        Ok(if text.starts_with(['+', '-']) {
+            Token::Number(node)
+        } else {
+            Token::Digits(node)
+        })
     }
 
     fn apl_number(&mut self) -> Result<Token> {
@@ -109,8 +117,11 @@ impl Lexer<'_> {
 
     pub(super) fn unclosed_string(&self, start: usize) -> Error {
         let quote = &self.source[start..=start];
-        self.error(start, format!("this string is never closed: expected `{quote}`"))
-            .with_help("a quote may be missing")
+        self.error(
+            start,
+            format!("this string is never closed: expected `{quote}`"),
+        )
+        .with_help("a quote may be missing")
     }
 
     pub(super) fn string(&mut self, quote: u8) -> Result<Token> {
@@ -140,16 +151,26 @@ impl Lexer<'_> {
 
     fn soy_escape(&mut self) -> Result<char> {
         let start = self.at;
-        let first = self.soy_unit().ok_or_else(|| self.error(start, "unknown escape"))?;
-        let second = (0xd800..0xdc00).contains(&first).then(|| self.soy_unit()).flatten();
-        let character = char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok);
+        let first = self
+            .soy_unit()
+            .ok_or_else(|| self.error(start, "unknown escape"))?;
+        let second = (0xd800..0xdc00)
+            .contains(&first)
+            .then(|| self.soy_unit())
+            .flatten();
+        let character = char::decode_utf16([first].into_iter().chain(second))
+            .next()
+            .and_then(Result::ok);
         character.ok_or_else(|| self.error(start, "this escape is half of a surrogate pair"))
     }
 
     /// The UTF-16 unit of the escape that comes next.
     fn soy_unit(&mut self) -> Option<u16> {
         let (skip, length, base) = match *self.rest().strip_prefix(b"\\")? {
-            [letter @ (b'\\' | b'\'' | b'"' | b'n' | b'r' | b't' | b'b' | b'f'), ..] => {
+            [
+                letter @ (b'\\' | b'\'' | b'"' | b'n' | b'r' | b't' | b'b' | b'f'),
+                ..,
+            ] => {
                 self.at += 2;
                 return Some(unescape(letter) as u16);
             }
@@ -159,8 +180,10 @@ impl Lexer<'_> {
             [b'0'..=b'7', b'0'..=b'7', ..] => (1, 2, 8),
             _ => (1, 1, 8),
         };
-        let digits =
-            self.source.get(self.at + skip..self.at + skip + length).filter(|digits| !digits.starts_with('+'))?;
+        let digits = self
+            .source
+            .get(self.at + skip..self.at + skip + length)
+            .filter(|digits| !digits.starts_with('+'))?;
         let unit = u16::from_str_radix(digits, base).ok()?;
         self.at += skip + length;
         Some(unit)

@@ -1,5 +1,5 @@
-//! Cuts a string into tokens. Templates nest inside strings inside templates, and where `$<...>` ends depends on
-//! brackets and white space, so this is a loop with modes rather than a grammar.
+//! Cuts a string into tokens. Templates nest inside strings inside templates, and where `$<...>`
+//! ends depends on brackets and white space, so this is a loop with modes rather than a grammar.
 
 mod literals;
 mod symbols;
@@ -29,13 +29,30 @@ impl Arena {
     }
 }
 
-/// A template comes out between two [`Token::Quote`]s, and a bare expression between `Open` and `Close` as well.
-pub fn lex(source: &str, form: Form, language: Language, limits: &Limits) -> Result<(Vec<Token>, Arena)> {
+/// A template comes out between two [`Token::Quote`]s, and a bare expression between `Open` and
+/// `Close` as well.
+pub fn lex(
+    source: &str,
+    form: Form,
+    language: Language,
+    limits: &Limits,
+) -> Result<(Vec<Token>, Arena)> {
     let room = (source.len() / 2 + 8).min(128);
-    let arena =
-        Arena { nodes: Vec::with_capacity(room * 2 / 3), token_spans: Vec::with_capacity(room), waiting: Vec::new() };
-    let mut lexer =
-        Lexer { source, language, limits, at: 0, depth: 0, size: 0, tokens: Vec::with_capacity(room), arena };
+    let arena = Arena {
+        nodes: Vec::with_capacity(room * 2 / 3),
+        token_spans: Vec::with_capacity(room),
+        waiting: Vec::new(),
+    };
+    let mut lexer = Lexer {
+        source,
+        language,
+        limits,
+        at: 0,
+        depth: 0,
+        size: 0,
+        tokens: Vec::with_capacity(room),
+        arena,
+    };
     lexer.push(Token::Quote, 0);
     match form {
         Form::Template => lexer.template(None)?,
@@ -104,7 +121,9 @@ impl<'a> Lexer<'a> {
 
     #[inline(always)]
     fn check(&self, limit: Limit, amount: usize, start: usize) -> Result<()> {
-        self.limits.check(limit, amount).map_err(|error| error.with_span(start..self.at))
+        self.limits
+            .check(limit, amount)
+            .map_err(|error| error.with_span(start..self.at))
     }
 
     /// Reads text and expressions up to `quote`, which it leaves, or to the end.
@@ -116,8 +135,14 @@ impl<'a> Lexer<'a> {
                 let node = self.node(Expr::Text(text), start);
                 self.push(Token::Text(node), start);
             }
-            let Some(closer) = self.language.closer(self.rest()) else { return Ok(()) };
-            let open = if self.rest()[0] == b'#' { Token::OpenDeferred } else { Token::Open };
+            let Some(closer) = self.language.closer(self.rest()) else {
+                return Ok(());
+            };
+            let open = if self.rest()[0] == b'#' {
+                Token::OpenDeferred
+            } else {
+                Token::Open
+            };
             self.at += 2;
             self.size += 1;
             self.check(Limit::ExpressionSize, self.size, self.at - 2)?;
@@ -129,10 +154,14 @@ impl<'a> Lexer<'a> {
     fn template_text(&mut self, quote: Option<u8>) -> String {
         let mut text = String::new();
         loop {
-            text.push_str(self.take_while(|byte| !matches!(byte, b'$' | b'#' | b'\\') && Some(byte) != quote));
+            text.push_str(
+                self.take_while(|byte| !matches!(byte, b'$' | b'#' | b'\\') && Some(byte) != quote),
+            );
             let (character, length) = match self.rest() {
                 [] => return text,
-                rest if Some(rest[0]) == quote || self.language.closer(rest).is_some() => return text,
+                rest if Some(rest[0]) == quote || self.language.closer(rest).is_some() => {
+                    return text;
+                }
                 [b'\\', escaped @ (b'"' | b'\'' | b'\\' | b'n' | b'r'), ..]
                     if quote.is_some() && !self.language.device =>
                 {
@@ -183,7 +212,9 @@ impl<'a> Lexer<'a> {
         loop {
             let spaced = self.skip_space()?;
             let start = self.at;
-            let Some(&first) = self.rest().first() else { return self.end_of_text(closer, opener) };
+            let Some(&first) = self.rest().first() else {
+                return self.end_of_text(closer, opener);
+            };
             if Some(first) == closer && self.closes(&brackets, spaced) {
                 self.at += 1;
                 self.depth -= brackets.len();
@@ -197,8 +228,14 @@ impl<'a> Lexer<'a> {
                 takes_postfix = matches!(token, Token::Name(_) | Token::Marked(_));
             }
             match token {
-                Token::LeftParen | Token::LeftBracket | Token::LeftBrace | Token::QuestionBracket => {
-                    brackets.push((token, token != Token::LeftParen || self.tokens[before].ends_operand()));
+                Token::LeftParen
+                | Token::LeftBracket
+                | Token::LeftBrace
+                | Token::QuestionBracket => {
+                    brackets.push((
+                        token,
+                        token != Token::LeftParen || self.tokens[before].ends_operand(),
+                    ));
                     self.depth += 1;
                     self.check(Limit::Nesting, self.depth, start)?;
                 }
@@ -219,8 +256,12 @@ impl<'a> Lexer<'a> {
     /// Whether the closer that comes next ends the expression.
     fn closes(&self, brackets: &[(Token, bool)], spaced: bool) -> bool {
         match self.rest() {
-            [b'}', ..] => brackets.last().is_none_or(|&(open, _)| open != Token::LeftBrace),
-            [_, b'=', after, ..] | [_, after, ..] => brackets.is_empty() && !(spaced && after.is_ascii_whitespace()),
+            [b'}', ..] => brackets
+                .last()
+                .is_none_or(|&(open, _)| open != Token::LeftBrace),
+            [_, b'=', after, ..] | [_, after, ..] => {
+                brackets.is_empty() && !(spaced && after.is_ascii_whitespace())
+            }
             _ => brackets.is_empty(),
         }
     }
@@ -231,9 +272,16 @@ impl<'a> Lexer<'a> {
             return Ok(());
         };
         self.at = opener + 2;
-        let error = self.error(opener, format!("this expression is never closed: expected `{}`", char::from(closer)));
-        Err(error
-            .with_optional_help((closer == b'>').then(|| "a `>` with a space on both sides is an operator".into())))
+        let error = self.error(
+            opener,
+            format!(
+                "this expression is never closed: expected `{}`",
+                char::from(closer)
+            ),
+        );
+        Err(error.with_optional_help(
+            (closer == b'>').then(|| "a `>` with a space on both sides is an operator".into()),
+        ))
     }
 
     /// Skips white space and Soy's comments, and tells whether there were any.
@@ -242,25 +290,40 @@ impl<'a> Lexer<'a> {
         self.skip_while(|byte| byte.is_ascii_whitespace());
         while self.language.dialect == Dialect::Soy && self.rest().starts_with(b"/*") {
             let length = self.source[self.at + 2..].find("*/");
-            self.at += 4 + length.ok_or_else(|| self.error(self.at, "this comment is never closed: expected `*/`"))?;
+            self.at += 4 + length.ok_or_else(|| {
+                self.error(self.at, "this comment is never closed: expected `*/`")
+            })?;
             self.skip_while(|byte| byte.is_ascii_whitespace());
         }
         Ok(self.at > start)
     }
 
-    /// A device allows no space inside a postfix or after a sign, and no postfix on a group or a literal.
-    fn check_device_spacing(&self, previous: Token, spaced: bool, takes_postfix: bool, start: usize) -> Result<()> {
+    /// A device allows no space inside a postfix or after a sign, and no postfix on a group or a
+    /// literal.
+    fn check_device_spacing(
+        &self,
+        previous: Token,
+        spaced: bool,
+        takes_postfix: bool,
+        start: usize,
+    ) -> Result<()> {
         use crate::BinaryOp::{Add, Subtract};
         let space_follows = self.rest().first().is_some_and(u8::is_ascii_whitespace);
         let fault = match self.previous() {
-            Token::Dot | Token::LeftBracket | Token::LeftParen if previous.ends_operand() && !takes_postfix => {
+            Token::Dot | Token::LeftBracket | Token::LeftParen
+                if previous.ends_operand() && !takes_postfix =>
+            {
                 "a device allows this only after a name, a list or a map"
             }
-            Token::Dot | Token::LeftBracket | Token::LeftParen if previous.ends_operand() && spaced => {
+            Token::Dot | Token::LeftBracket | Token::LeftParen
+                if previous.ends_operand() && spaced =>
+            {
                 "a device allows no space before this"
             }
             Token::Dot if space_follows => "a device allows no space after this",
-            Token::Not | Token::Operator(Add | Subtract) if !previous.ends_operand() && space_follows => {
+            Token::Not | Token::Operator(Add | Subtract)
+                if !previous.ends_operand() && space_follows =>
+            {
                 "a device allows no space after this"
             }
             _ => return Ok(()),

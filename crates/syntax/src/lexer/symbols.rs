@@ -25,7 +25,9 @@ impl Lexer<'_> {
         let start = self.at;
         let dialect = self.language.dialect;
         let token = match (first, dialect) {
-            (b'a'..=b'z' | b'A'..=b'Z', Soy) if self.previous() == Operator(BinaryOp::InstanceOf) => {
+            (b'a'..=b'z' | b'A'..=b'Z', Soy)
+                if self.previous() == Operator(BinaryOp::InstanceOf) =>
+            {
                 self.tested_type()?
             }
             (b'"' | b'\'', Apl) => {
@@ -40,8 +42,13 @@ impl Lexer<'_> {
             }
             (b'@', Apl) | (b'$', Soy) | (b'#', Ax) => {
                 self.at += 1;
-                if self.rest().first().is_some_and(u8::is_ascii_digit) || self.name().range().is_empty() {
-                    return Err(self.error(start, format!("expected a name after `{}`", char::from(first))));
+                if self.rest().first().is_some_and(u8::is_ascii_digit)
+                    || self.name().range().is_empty()
+                {
+                    return Err(self.error(
+                        start,
+                        format!("expected a name after `{}`", char::from(first)),
+                    ));
                 }
                 Token::Marked(Span::new(start + usize::from(dialect != Apl), self.at))
             }
@@ -64,7 +71,9 @@ impl Lexer<'_> {
         let start = self.at;
         self.skip_while(|byte| IS_IN_NAME[usize::from(byte)]);
         if self.language.dialect == Ax {
-            let letters = self.source[self.at..].chars().take_while(|&next| next.is_alphanumeric() || next == '_');
+            let letters = self.source[self.at..]
+                .chars()
+                .take_while(|&next| next.is_alphanumeric() || next == '_');
             self.at += letters.map(char::len_utf8).sum::<usize>();
         }
         Span::new(start, self.at)
@@ -79,11 +88,18 @@ impl Lexer<'_> {
         }
         let word = &source[start..self.at];
         Ok(match (word, self.language.dialect) {
-            ("true", _) | ("True" | "TRUE", Ax) => Token::Constant(self.node(Expr::Bool(true), start)),
-            ("false", _) | ("False" | "FALSE", Ax) => Token::Constant(self.node(Expr::Bool(false), start)),
+            ("true", _) | ("True" | "TRUE", Ax) => {
+                Token::Constant(self.node(Expr::Bool(true), start))
+            }
+            ("false", _) | ("False" | "FALSE", Ax) => {
+                Token::Constant(self.node(Expr::Bool(false), start))
+            }
             ("null", Apl | Soy) => Token::Constant(self.node(Expr::Null, start)),
             (_, Apl) if self.language.device && Unit::named(word).is_some() => {
-                return Err(self.error(start, format!("a device takes `{word}` for a unit, not for a name")));
+                return Err(self.error(
+                    start,
+                    format!("a device takes `{word}` for a unit, not for a name"),
+                ));
             }
             (_, Apl) => name,
             ("and", _) => Operator(BinaryOp::And),
@@ -162,12 +178,15 @@ impl Lexer<'_> {
         Some(token)
     }
 
-    /// The error for what starts no token, with a hint for habits from other languages and from word processors.
+    /// The error for what starts no token, with a hint for habits from other languages and from
+    /// word processors.
     #[cold]
     fn stray(&mut self) -> Error {
         let start = self.at;
         let rest = &self.source[self.at..];
-        let long = ["===", "!==", "&&", "||"].into_iter().find(|symbol| rest.starts_with(symbol));
+        let long = ["===", "!==", "&&", "||"]
+            .into_iter()
+            .find(|symbol| rest.starts_with(symbol));
         let symbol = long.unwrap_or(&rest[..rest.ceil_char_boundary(1)]);
         let help = match (symbol, self.language.dialect) {
             ("===" | "=", _) => "write `==` to compare",
@@ -189,6 +208,7 @@ impl Lexer<'_> {
             _ => "",
         };
         self.at += symbol.len();
-        self.error(start, format!("unexpected `{symbol}`")).with_optional_help((!help.is_empty()).then(|| help.into()))
+        self.error(start, format!("unexpected `{symbol}`"))
+            .with_optional_help((!help.is_empty()).then(|| help.into()))
     }
 }

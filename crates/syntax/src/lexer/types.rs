@@ -1,4 +1,5 @@
-//! Soy's types, after `as` and `instanceof`. Nothing is type-checked, so they are passed over rather than parsed.
+//! Soy's types, after `as` and `instanceof`. Nothing is type-checked, so they are passed over
+//! rather than parsed.
 
 use bindweed_core::Result;
 
@@ -26,8 +27,14 @@ impl Lexer<'_> {
                 _ => return Err(self.error(self.at, "expected a type after `as`")),
             }
             self.skip_type_parameters()?;
-            let Some(others) = self.rest().trim_ascii_start().strip_prefix(b"|") else { return Ok(()) };
-            if !others.trim_ascii_start().first().is_some_and(|first| first.is_ascii_alphabetic() || *first == b'[') {
+            let Some(others) = self.rest().trim_ascii_start().strip_prefix(b"|") else {
+                return Ok(());
+            };
+            if !others
+                .trim_ascii_start()
+                .first()
+                .is_some_and(|first| first.is_ascii_alphabetic() || *first == b'[')
+            {
                 return Ok(());
             }
             self.at = self.source.len() - others.len();
@@ -58,7 +65,8 @@ impl Lexer<'_> {
             }
             depth == 0
         });
-        self.at += 1 + closer.ok_or_else(|| self.error(self.at, "this bracket of a type is never closed"))?;
+        self.at += 1 + closer
+            .ok_or_else(|| self.error(self.at, "this bracket of a type is never closed"))?;
         Ok(())
     }
 }

@@ -1,4 +1,5 @@
-//! On presses and time, an instance does what the oracle does, and has reported exactly what changed.
+//! On presses and time, an instance does what the oracle does, and has reported exactly what
+//! changed.
 
 use std::sync::Arc;
 
@@ -19,7 +20,8 @@ pub fn commands(bytes: &[u8]) -> usize {
     compare_scenario(&generate::scenario(&mut Choices::new(bytes))).frames as usize
 }
 
-/// Compares the engines on a generated animation that has commands too, and mostly typed properties.
+/// Compares the engines on a generated animation that has commands too, and mostly typed
+/// properties.
 pub fn renderer(bytes: &[u8]) -> Coverage {
     compare_scenario(&generate::animated_scenario(&mut Choices::new(bytes)))
 }
@@ -30,18 +32,34 @@ struct Screen {
     mirror: Mirror,
 }
 
-/// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only has
-/// to go on, and to report what it changes.
+/// Panics unless every engine agrees on each frame. Once one has met a limit, each instance only
+/// has to go on, and to report what it changes.
 pub fn compare_scenario(scenario: &Scenario) -> Coverage {
-    let Scenario { document, options, data, calls } = scenario;
-    let Ok(Some((mut oracle, plain, optimized))) = compile_all(document, options, || scenario.describe(0)) else {
+    let Scenario {
+        document,
+        options,
+        data,
+        calls,
+    } = scenario;
+    let Ok(Some((mut oracle, plain, optimized))) =
+        compile_all(document, options, || scenario.describe(0))
+    else {
         return Coverage::default();
     };
     let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
-    let mut screens = [("unoptimized", plain), ("optimized", optimized), ("loaded", loaded)].map(|(name, program)| {
+    let mut screens = [
+        ("unoptimized", plain),
+        ("optimized", optimized),
+        ("loaded", loaded),
+    ]
+    .map(|(name, program)| {
         let mut instance = Instance::new(Arc::new(program));
         instance.set_data(data).expect("the data can be set");
-        Screen { name, instance, mirror: Mirror::default() }
+        Screen {
+            name,
+            instance,
+            mirror: Mirror::default(),
+        }
     });
     screens[0].instance.set_columns(Columns::Off);
     screens[1].instance.make_circuits_eagerly();
@@ -60,11 +78,15 @@ pub fn compare_scenario(scenario: &Scenario) -> Coverage {
         }
         for screen in &mut screens {
             let name = screen.name;
-            let fail = |problem: String| -> ! { panic!("{name}: {problem}\n{}", scenario.describe(frame)) };
+            let fail = |problem: String| -> ! {
+                panic!("{name}: {problem}\n{}", scenario.describe(frame))
+            };
             if let Some(call) = call {
                 let told = tell_instance(&mut screen.instance, call);
                 if is_comparable && told.is_ok() != is_taken {
-                    fail(format!("the oracle takes the last call: {is_taken}; the instance: {told:?}"));
+                    fail(format!(
+                        "the oracle takes the last call: {is_taken}; the instance: {told:?}"
+                    ));
                 }
                 if told.is_ok() && matches!(call, HostCall::Reinflate) {
                     screen.mirror = Mirror::default();
@@ -72,13 +94,17 @@ pub fn compare_scenario(scenario: &Scenario) -> Coverage {
             }
             let got = screen.run_frame().unwrap_or_else(|problem| fail(problem));
             is_comparable &= screen.instance.results().errors().next().is_none();
-            if is_comparable && let Err(problem) = compare(&screen.instance, &got, &oracle, &wanted) {
+            if is_comparable && let Err(problem) = compare(&screen.instance, &got, &oracle, &wanted)
+            {
                 fail(problem);
             }
         }
         if is_comparable {
             coverage.frames += 1;
-            coverage.circuit_frames = [screens[1].instance.circuits_run(), screens[2].instance.circuits_run()];
+            coverage.circuit_frames = [
+                screens[1].instance.circuits_run(),
+                screens[2].instance.circuits_run(),
+            ];
         }
     }
     coverage
@@ -91,19 +117,37 @@ impl Screen {
         self.mirror.apply(&self.instance)?;
         let tree = Mirror::of(&self.instance).tree();
         if !is_identical(&self.mirror.tree(), &tree) {
-            return Err(format!("the changes add up to {}\nand not to {tree}", self.mirror.tree()));
+            return Err(format!(
+                "the changes add up to {}\nand not to {tree}",
+                self.mirror.tree()
+            ));
         }
         Ok(tree)
     }
 }
 
-fn compare(instance: &Instance, tree: &Value, oracle: &Oracle, wanted_tree: &Result<Value>) -> Result<(), String> {
+fn compare(
+    instance: &Instance,
+    tree: &Value,
+    oracle: &Oracle,
+    wanted_tree: &Result<Value>,
+) -> Result<(), String> {
     let same = |got: &Value, wanted: &Value| {
-        if is_identical(got, wanted) { Ok(()) } else { Err(format!("\ngot:    {got}\noracle: {wanted}")) }
+        if is_identical(got, wanted) {
+            Ok(())
+        } else {
+            Err(format!("\ngot:    {got}\noracle: {wanted}"))
+        }
     };
     same(tree, wanted_tree.as_ref().map_err(ToString::to_string)?)?;
-    same(&requests(instance).into(), &oracle.requests().to_vec().into())?;
-    same(&instance.holds_screen_lock().into(), &oracle.holds_screen_lock().into())
+    same(
+        &requests(instance).into(),
+        &oracle.requests().to_vec().into(),
+    )?;
+    same(
+        &instance.holds_screen_lock().into(),
+        &oracle.holds_screen_lock().into(),
+    )
 }
 
 /// What the last frame has for the host, in the form of [`Oracle::requests`].
@@ -112,7 +156,10 @@ fn requests(instance: &Instance) -> Vec<Value> {
     let mut entries = Vec::new();
     for &request in &instance.outbox().requests {
         let (name, properties) = instance.results().request(request);
-        let mut fields = vec![("number", Value::Int(request.number as i64)), ("type", name.into())];
+        let mut fields = vec![
+            ("number", Value::Int(request.number as i64)),
+            ("type", name.into()),
+        ];
         if let Some(target) = request.target
             && components.exists(target)
         {
@@ -140,9 +187,19 @@ fn place_of(components: Components, mut id: ComponentId) -> String {
 
 /// A step's actions, of which the first moves the clock.
 fn actions_of(step: &Value) -> Vec<Action<'_>> {
-    let Step { elapsed, mut actions } = Step::read(step).expect("a generated step is sound");
+    let Step {
+        elapsed,
+        mut actions,
+    } = Step::read(step).expect("a generated step is sound");
     if let Some(elapsed) = elapsed {
-        actions.insert(0, Action::Set { who: None, path: "elapsedTime", value: elapsed.into() });
+        actions.insert(
+            0,
+            Action::Set {
+                who: None,
+                path: "elapsedTime",
+                value: elapsed.into(),
+            },
+        );
     }
     actions
 }
@@ -190,10 +247,18 @@ fn input(instance: &Instance, who: Option<&str>, path: &str) -> Result<Input> {
 
 fn apply(instance: &mut Instance, action: Action) -> Result<()> {
     match action {
-        Action::Set { who, path, value } => instance.set(&input(instance, who, path)?, Setting::Owned(value)),
+        Action::Set { who, path, value } => {
+            instance.set(&input(instance, who, path)?, Setting::Owned(value))
+        }
         Action::Press { who } => instance.press(find(instance, who)?),
-        Action::SetState { who, state, is_on } => instance.set_state(find(instance, who)?, state, is_on),
-        Action::Raise { who, handler, event } => {
+        Action::SetState { who, state, is_on } => {
+            instance.set_state(find(instance, who)?, state, is_on)
+        }
+        Action::Raise {
+            who,
+            handler,
+            event,
+        } => {
             let component = who.map(|who| find(instance, who)).transpose()?;
             instance.raise(component, handler, &event)
         }
@@ -216,7 +281,9 @@ fn find(instance: &Instance, who: &str) -> Result<ComponentId> {
 fn component_at(components: Components, place: &str) -> Option<ComponentId> {
     let mut component = components.root()?;
     for position in place.split('/') {
-        component = components.children(Some(component)).nth(position.parse().ok()?)?;
+        component = components
+            .children(Some(component))
+            .nth(position.parse().ok()?)?;
     }
     Some(component)
 }

@@ -1,4 +1,5 @@
-//! After any edits, an instance holds what the oracle computes afresh, and has reported exactly what changed.
+//! After any edits, an instance holds what the oracle computes afresh, and has reported exactly
+//! what changed.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,7 +12,9 @@ use bindweed_runtime::{ComponentId, Components, Input, Instance};
 use bindweed_vm::{Columns, ValueRef};
 
 use super::mirror::{Mirror, normal};
-use super::{agree, apply_edit, compare_at_limits, compile_all, exact, host, is_identical, is_limit, outcome};
+use super::{
+    agree, apply_edit, compare_at_limits, compile_all, exact, host, is_identical, is_limit, outcome,
+};
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
 
@@ -30,11 +33,13 @@ pub fn circuits(bytes: &[u8]) -> Coverage {
 pub struct Coverage {
     /// The frames.
     pub frames: u64,
-    /// How often a circuit ran in those frames: where one is made at once, and where one is made as in real use.
+    /// How often a circuit ran in those frames: where one is made at once, and where one is made as
+    /// in real use.
     pub circuit_frames: [u64; 2],
 }
 
-/// Panics unless every engine agrees on a case. One that meets a limit is [compared as such](compare_at_limits).
+/// Panics unless every engine agrees on a case. One that meets a limit is [compared as
+/// such](compare_at_limits).
 pub fn compare_document(case: &Case) -> Coverage {
     let mut coverage = Coverage::default();
     if compare_within_limits(case, &mut coverage).is_none() {
@@ -45,9 +50,16 @@ pub fn compare_document(case: &Case) -> Coverage {
 
 /// Compares the engines. Returns nothing once an engine meets a limit.
 fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
-    let Case { document, options, data, frames } = case;
+    let Case {
+        document,
+        options,
+        data,
+        frames,
+    } = case;
     let report = |problem: &str, frames| format!("{problem}\n{}", case.describe(frames));
-    let Some((mut oracle, plain, optimized)) = compile_all(document, options, || case.describe(0)).ok()? else {
+    let Some((mut oracle, plain, optimized)) =
+        compile_all(document, options, || case.describe(0)).ok()?
+    else {
         return Some(());
     };
     let loaded = file::load(&file::save(&optimized), host(options))
@@ -60,24 +72,36 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     .map(|(name, program, columns)| {
         let mut instance = Instance::new(Arc::new(program));
         instance.set_columns(columns);
-        Screen { name, instance, mirror: Mirror::default() }
+        Screen {
+            name,
+            instance,
+            mirror: Mirror::default(),
+        }
     });
     screens[1].instance.make_circuits_eagerly();
     let first = data.as_map().unwrap_or_default();
     for variable in first.chunks(1).map(|entry| Value::Map(entry.to_vec())) {
         oracle.set_data(&variable).expect("a variable can be set");
         for screen in &mut screens {
-            screen.instance.set_data(&variable).expect("a variable can be set");
+            screen
+                .instance
+                .set_data(&variable)
+                .expect("a variable can be set");
         }
     }
     let mut before = None;
-    // After the last edits, each engine is replaced by its successor, which has to show the same data.
+    // After the last edits, each engine is replaced by its successor, which has to show the same
+    // data.
     for number in 0..frames.len() + 2 {
-        let fail = |problem: String| -> ! { panic!("{}", report(&problem, number.min(frames.len()))) };
+        let fail =
+            |problem: String| -> ! { panic!("{}", report(&problem, number.min(frames.len()))) };
         if number > frames.len() {
             oracle = oracle.successor(document, options).ok()?;
             for screen in &mut screens {
-                screen.instance = screen.instance.successor(Arc::clone(screen.instance.program())).ok()?;
+                screen.instance = screen
+                    .instance
+                    .successor(Arc::clone(screen.instance.program()))
+                    .ok()?;
                 screen.mirror = Mirror::default();
             }
             before = None;
@@ -94,7 +118,13 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
         for screen in &mut screens {
             screen.instance.run();
             let got = screen.instance.to_value().map(normal);
-            if is_limit(&got) || screen.instance.results().errors().any(|error| error.kind() == ErrorKind::Limit) {
+            if is_limit(&got)
+                || screen
+                    .instance
+                    .results()
+                    .errors()
+                    .any(|error| error.kind() == ErrorKind::Limit)
+            {
                 return None;
             }
             let verdict = if options.tree_in(document).is_some() {
@@ -107,7 +137,10 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
         before = Some(bindings);
         if number <= frames.len() {
             coverage.frames += 1;
-            coverage.circuit_frames = [screens[1].instance.circuits_run(), screens[2].instance.circuits_run()];
+            coverage.circuit_frames = [
+                screens[1].instance.circuits_run(),
+                screens[2].instance.circuits_run(),
+            ];
         }
     }
     Some(())
@@ -125,13 +158,16 @@ fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result
     let unknown = || Error::new(ErrorKind::Input, "no such component");
     let inputs: Vec<_> = (screens.iter())
         .map(|Screen { instance, .. }| match step.id {
-            Some(id) => {
-                Input::bound(instance.components(), instance.components().find(id).ok_or_else(unknown)?, step.path)
-            }
+            Some(id) => Input::bound(
+                instance.components(),
+                instance.components().find(id).ok_or_else(unknown)?,
+                step.path,
+            ),
             None => Input::new(instance.program(), step.path),
         })
         .collect();
-    // A layout's parameter is settable only if the document gives a way to name it, which the oracle does not model.
+    // A layout's parameter is settable only if the document gives a way to name it, which the
+    // oracle does not model.
     if step.path == "p" && inputs.iter().all(Result::is_err) {
         return Ok(());
     }
@@ -141,25 +177,46 @@ fn apply(step: &DataEdit, oracle: &mut Oracle, screens: &mut [Screen]) -> Result
     };
     for (screen, input) in screens.iter_mut().zip(inputs) {
         let got = input.and_then(|input| apply_edit(&mut screen.instance, &input, &step.edit));
-        // A bad edit of a variable that nothing reads is ignored. If it is read, the next comparison shows it.
+        // A bad edit of a variable that nothing reads is ignored. If it is read, the next
+        // comparison shows it.
         if got.is_ok() != wanted.is_ok() && (got.is_err() || step.id.is_some()) {
-            return Err(format!("{step:?}\n{}: {got:?}\noracle: {wanted:?}", screen.name));
+            return Err(format!(
+                "{step:?}\n{}: {got:?}\noracle: {wanted:?}",
+                screen.name
+            ));
         }
     }
     Ok(())
 }
 
 fn same<T: PartialEq + std::fmt::Debug>(what: &str, got: T, wanted: T) -> Result<(), String> {
-    if got == wanted { Ok(()) } else { Err(format!("{what}\ngot:    {got:?}\noracle: {wanted:?}")) }
+    if got == wanted {
+        Ok(())
+    } else {
+        Err(format!("{what}\ngot:    {got:?}\noracle: {wanted:?}"))
+    }
 }
 
 fn same_value(what: &str, got: &Value, wanted: &Value) -> Result<(), String> {
-    if is_identical(got, wanted) { Ok(()) } else { same(what, exact(got), exact(wanted)) }
+    if is_identical(got, wanted) {
+        Ok(())
+    } else {
+        same(what, exact(got), exact(wanted))
+    }
 }
 
-fn same_result(what: &str, got: &Result<Value>, wanted: &Result<Value>, kinds_count: bool) -> Result<(), String> {
+fn same_result(
+    what: &str,
+    got: &Result<Value>,
+    wanted: &Result<Value>,
+    kinds_count: bool,
+) -> Result<(), String> {
     let both_fail = got.is_err() && wanted.is_err();
-    if agree(got, wanted) || both_fail && !kinds_count { Ok(()) } else { same(what, outcome(got), outcome(wanted)) }
+    if agree(got, wanted) || both_fail && !kinds_count {
+        Ok(())
+    } else {
+        same(what, outcome(got), outcome(wanted))
+    }
 }
 
 /// A property such as `"sees index": "${index}"` has to be what the host finds under that name.
@@ -180,7 +237,9 @@ fn check_variables(components: Components, id: ComponentId) -> Result<(), String
 impl Screen {
     fn check_tree(&mut self, got: &Result<Value>, wanted: &Result<Value>) -> Result<(), String> {
         let (Ok(got), Ok(wanted)) = (got, wanted) else {
-            return Err(format!("APL fails only at a limit\ngot:    {got:?}\noracle: {wanted:?}"));
+            return Err(format!(
+                "APL fails only at a limit\ngot:    {got:?}\noracle: {wanted:?}"
+            ));
         };
         let components = self.instance.components();
         same_value("the tree", got, wanted)?;
@@ -210,7 +269,9 @@ impl Screen {
         for change in self.instance.log().changes.iter() {
             let path = results.path(change.address.id());
             let value = results.changed_value(change).map(ValueRef::to_value);
-            let wanted = now.get(path).ok_or_else(|| format!("{path} is no binding"))?;
+            let wanted = now
+                .get(path)
+                .ok_or_else(|| format!("{path} is no binding"))?;
             same_result(path, &value, wanted, kinds_count)?;
             same("a change is reported once", reported.insert(path), true)?;
         }
@@ -219,7 +280,9 @@ impl Screen {
             // From one error to another, the message may have changed or not.
             let is_comparable = old.is_ok() || new.is_ok();
             if is_comparable && reported.contains(path.as_str()) == agree(old, new) {
-                return Err(format!("{path} went from {old:?} to {new:?}; reported: {reported:?}"));
+                return Err(format!(
+                    "{path} went from {old:?} to {new:?}; reported: {reported:?}"
+                ));
             }
         }
         Ok(())

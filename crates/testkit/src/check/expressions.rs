@@ -28,18 +28,34 @@ pub fn expressions(bytes: &[u8]) {
         PropertyType::Color,
         PropertyType::Dimension,
     ];
-    let ty = if dialect == Dialect::Apl { choices.pick(&coercions) } else { PropertyType::Any };
-    // The data comes from a seed. If it took up most of the input, few mutations would reach the expression.
+    let ty = if dialect == Dialect::Apl {
+        choices.pick(&coercions)
+    } else {
+        PropertyType::Any
+    };
+    // The data comes from a seed. If it took up most of the input, few mutations would reach the
+    // expression.
     let data_bytes = seeded(choices.below(1 << 16) as u64);
     let source = Writer::new(dialect).lone(choices);
     let choices = &mut Choices::new(&data_bytes);
-    // Setting variables would take most of the time, so only those that it names are set. `eval()` can read any.
-    let is_named = |name| source.split(|next: char| !next.is_alphanumeric()).any(|word| word == name || word == "eval");
-    let variables: Vec<_> = VARIABLES.into_iter().filter(|&(name, _)| name == "x" || is_named(name)).collect();
-    let mut row: Vec<_> =
-        variables.iter().map(|&(name, shape)| (name.to_owned(), generate::value(choices, dialect, shape))).collect();
+    // Setting variables would take most of the time, so only those that it names are set. `eval()`
+    // can read any.
+    let is_named = |name| {
+        source
+            .split(|next: char| !next.is_alphanumeric())
+            .any(|word| word == name || word == "eval")
+    };
+    let variables: Vec<_> = VARIABLES
+        .into_iter()
+        .filter(|&(name, _)| name == "x" || is_named(name))
+        .collect();
+    let mut row: Vec<_> = variables
+        .iter()
+        .map(|&(name, shape)| (name.to_owned(), generate::value(choices, dialect, shape)))
+        .collect();
     let mut rows = vec![Value::Map(row.clone())];
-    // Rows that differ in a variable or two keep most lanes of one type, as real columns are. Few cases need a second chunk.
+    // Rows that differ in a variable or two keep most lanes of one type, as real columns are. Few
+    // cases need a second chunk.
     let more_rows = if choices.one_in(64) { 70 } else { 5 };
     for _ in 0..more_rows {
         for position in choices.several(1, 2, |choices| choices.below(variables.len())) {
@@ -50,9 +66,13 @@ pub fn expressions(bytes: &[u8]) {
     compare_expression(&source, ty, &options, &rows);
 }
 
-/// Panics unless every engine gives the same for `source` on each of `rows`, which are objects with the same keys.
+/// Panics unless every engine gives the same for `source` on each of `rows`, which are objects with
+/// the same keys.
 pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, rows: &[Value]) {
-    let case = format!("{:?} {:?} as {ty:?}: {source}", options.dialect, options.mode);
+    let case = format!(
+        "{:?} {:?} as {ty:?}: {source}",
+        options.dialect, options.mode
+    );
     let oracle = Oracle::expression(source, ty, options);
     let programs = [false, true].map(|optimize| {
         bindweed_compiler::expression(source, ty, options, &host(options), optimize)
@@ -64,15 +84,29 @@ pub fn compare_expression(source: &str, ty: PropertyType, options: &Options, row
     for program in &programs {
         let got = program.as_ref().err();
         let wanted = oracle.as_ref().err();
-        assert_eq!(got.is_some(), wanted.is_some(), "{case}\ncompiler: {got:?}\noracle: {wanted:?}");
+        assert_eq!(
+            got.is_some(),
+            wanted.is_some(),
+            "{case}\ncompiler: {got:?}\noracle: {wanted:?}"
+        );
     }
-    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else { return };
+    let (Ok(mut oracle), [Ok(plain), Ok(optimized)]) = (oracle, programs) else {
+        return;
+    };
     let wanted: Vec<_> = rows.iter().map(|row| ask(&mut oracle, row)).collect();
     for (engine, program, results) in [
         ("unoptimized", &plain, one_by_one(&plain, rows)),
         ("optimized", &optimized, one_by_one(&optimized, rows)),
-        ("native columns", &optimized, as_columns(&optimized, rows, Columns::Native)),
-        ("portable columns", &optimized, as_columns(&optimized, rows, Columns::Portable)),
+        (
+            "native columns",
+            &optimized,
+            as_columns(&optimized, rows, Columns::Native),
+        ),
+        (
+            "portable columns",
+            &optimized,
+            as_columns(&optimized, rows, Columns::Portable),
+        ),
     ] {
         assert_eq!(results.len(), rows.len(), "{case}\n{engine} lost rows");
         for ((got, wanted), row) in results.iter().zip(&wanted).zip(rows) {
@@ -98,9 +132,14 @@ fn judge(
     options: &Options,
 ) -> Result<(), String> {
     if !is_limit(got) && !is_limit(wanted) {
-        return if agree(got, wanted) { Ok(()) } else { Err("they differ".to_owned()) };
+        return if agree(got, wanted) {
+            Ok(())
+        } else {
+            Err("they differ".to_owned())
+        };
     }
-    // An evaluator with no past may do worse, since it has compiled no pattern yet, but not otherwise.
+    // An evaluator with no past may do worse, since it has compiled no pattern yet, but not
+    // otherwise.
     let fresh = one_by_one(program, std::slice::from_ref(row)).remove(0);
     if !is_limit(&fresh) && !agree(got, &fresh) {
         return Err(format!("a fresh evaluator gives {fresh:?}"));
@@ -108,9 +147,12 @@ fn judge(
     if is_limit(got) && !is_limit(wanted) {
         let mut cramped = options.clone();
         for limit in [Limit::Instructions, Limit::Memory] {
-            cramped.limits = cramped.limits.with(limit, options.limits.get(limit) / LIMIT_MARGIN);
+            cramped.limits = cramped
+                .limits
+                .with(limit, options.limits.get(limit) / LIMIT_MARGIN);
         }
-        let answer = Oracle::expression(source, ty, &cramped).and_then(|mut oracle| ask(&mut oracle, row));
+        let answer =
+            Oracle::expression(source, ty, &cramped).and_then(|mut oracle| ask(&mut oracle, row));
         if !is_limit(&answer) {
             return Err("the limit is false: the oracle stays far within it".to_owned());
         }
@@ -125,7 +167,13 @@ fn ask(oracle: &mut Oracle, row: &Value) -> Result<Value> {
 
 fn one_by_one(program: &Arc<Program>, rows: &[Value]) -> Vec<Result<Value>> {
     let mut instance = Instance::new(Arc::clone(program));
-    rows.iter().map(|row| instance.set_data(row).and_then(|()| instance.evaluate().map(ValueRef::to_value))).collect()
+    rows.iter()
+        .map(|row| {
+            instance
+                .set_data(row)
+                .and_then(|()| instance.evaluate().map(ValueRef::to_value))
+        })
+        .collect()
 }
 
 fn as_columns(program: &Arc<Program>, rows: &[Value], mode: Columns) -> Vec<Result<Value>> {
@@ -139,7 +187,9 @@ fn as_columns(program: &Arc<Program>, rows: &[Value], mode: Columns) -> Vec<Resu
             )
         })
         .collect();
-    let slices = columns.iter().map(|(input, values)| (input, Slice::Values(values)));
+    let slices = columns
+        .iter()
+        .map(|(input, values)| (input, Slice::Values(values)));
     let mut results = Vec::new();
     let ended = instance.evaluate_rows(slices, rows.len(), |_, result| {
         results.push(result.map(ValueRef::to_value));

@@ -1,4 +1,5 @@
-//! What must hold of a case that meets a limit. The oracle counts work differently, so the VM is compared with itself.
+//! What must hold of a case that meets a limit. The oracle counts work differently, so the VM is
+//! compared with itself.
 
 use std::sync::Arc;
 
@@ -11,10 +12,11 @@ use super::{apply_edit, host, is_identical, is_limit, outcome};
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
 
-/// A frame that runs out of instructions still gets something done, if only one binding of thousands of rows. No case has this
-/// much to do.
+/// A frame that runs out of instructions still gets something done, if only one binding of
+/// thousands of rows. No case has this much to do.
 const MOST_FRAMES: usize = 200_000;
-/// What an instance may really take for each byte of its memory limit, and for buffers of a fixed size.
+/// What an instance may really take for each byte of its memory limit, and for buffers of a fixed
+/// size.
 const REAL_BYTES_PER_BYTE: u64 = 3;
 const FIXED_BYTES: u64 = 48 << 10;
 
@@ -50,12 +52,23 @@ pub fn limits(bytes: &[u8]) -> usize {
 ///
 /// Tells how many of the groups left such an error.
 pub fn compare_at_limits(case: &Case) -> usize {
-    let Case { document, options, .. } = case;
+    let Case {
+        document, options, ..
+    } = case;
     let compile = |scale: fn(usize) -> usize| {
-        let options = Options { limits: scaled(options.limits, scale), ..options.clone() };
-        bindweed_document::compile(document, &options, &host(&options), true).program.ok().map(Arc::new)
+        let options = Options {
+            limits: scaled(options.limits, scale),
+            ..options.clone()
+        };
+        bindweed_document::compile(document, &options, &host(&options), true)
+            .program
+            .ok()
+            .map(Arc::new)
     };
-    let (Some(program), Some(roomy)) = (compile(|amount| amount), compile(|amount| 4 * amount)) else { return 0 };
+    let (Some(program), Some(roomy)) = (compile(|amount| amount), compile(|amount| 4 * amount))
+    else {
+        return 0;
+    };
     let mut cramped = None;
     // What a device decides once, it decides later where a limit was in the way.
     let has_history = options.tree_in(document).is_some() && !options.is_reactive(document);
@@ -67,17 +80,22 @@ pub fn compare_at_limits(case: &Case) -> usize {
     let mut met = 0;
     let mut is_roomy_in_step = true;
     for (number, group) in groups.iter().enumerate() {
-        let fail = |problem: &str| -> ! { panic!("{problem}\n{:?}\n{}", options.limits, case.describe(number)) };
+        let fail = |problem: &str| -> ! {
+            panic!("{problem}\n{:?}\n{}", options.limits, case.describe(number))
+        };
         for step in group {
             if edit(&mut tested, step).is_ok() {
-                // With more room an instance may have kept more, such as errors in full, and so have less to spare.
+                // With more room an instance may have kept more, such as errors in full, and so
+                // have less to spare.
                 is_roomy_in_step &= edit(&mut roomy, step).is_ok();
                 accepted.push(step);
             }
         }
         let follow = |instance: &Instance| {
             if options.tree_in(document).is_some() {
-                mirror.apply(instance).unwrap_or_else(|problem| fail(&problem));
+                mirror
+                    .apply(instance)
+                    .unwrap_or_else(|problem| fail(&problem));
             }
         };
         if !settle(&mut tested, follow) || !settle(&mut roomy, |_| {}) {
@@ -90,11 +108,16 @@ pub fn compare_at_limits(case: &Case) -> usize {
         if has_history {
             continue;
         } else if has_met_limit(&tested) {
-            let Some(cramped) = cramped.get_or_insert_with(|| compile(|amount| amount / 2)) else { continue };
+            let Some(cramped) = cramped.get_or_insert_with(|| compile(|amount| amount / 2)) else {
+                continue;
+            };
             let mut fresh = Instance::new(Arc::clone(cramped));
             let has_all_data = accepted.iter().all(|step| edit(&mut fresh, step).is_ok());
             if has_all_data && settle(&mut fresh, |_| {}) && !has_met_limit(&fresh) {
-                fail(&format!("a fresh run lacks {:?}", tested.results().errors().collect::<Vec<_>>()));
+                fail(&format!(
+                    "a fresh run lacks {:?}",
+                    tested.results().errors().collect::<Vec<_>>()
+                ));
             }
         } else if is_roomy_in_step
             && let [got, wanted] = [&tested, &roomy].map(Instance::to_value)
@@ -111,21 +134,35 @@ pub fn compare_at_limits(case: &Case) -> usize {
 /// The limits of a running instance, scaled.
 fn scaled(limits: Limits, scale: fn(usize) -> usize) -> Limits {
     let of_instances = [Limit::Memory, Limit::Instructions, Limit::Components];
-    of_instances.into_iter().fold(limits, |scaled, limit| scaled.with(limit, scale(limits.get(limit))))
+    of_instances.into_iter().fold(limits, |scaled, limit| {
+        scaled.with(limit, scale(limits.get(limit)))
+    })
 }
 
-/// The first data, and then each group of edits. A bound variable goes with its component, which a limit can take away.
+/// The first data, and then each group of edits. A bound variable goes with its component, which a
+/// limit can take away.
 fn edits_of_data(case: &Case) -> Vec<Vec<DataEdit>> {
     let first = generate::VARIABLES.into_iter().filter_map(|(path, _)| {
         let value: &Value = case.data.get(path)?;
-        Some(DataEdit { id: None, path, edit: bindweed_oracle::Edit::Set(value.clone()) })
+        Some(DataEdit {
+            id: None,
+            path,
+            edit: bindweed_oracle::Edit::Set(value.clone()),
+        })
     });
-    let later = case.frames.iter().map(|group| group.iter().filter(|step| step.id.is_none()).cloned().collect());
+    let later = case.frames.iter().map(|group| {
+        group
+            .iter()
+            .filter(|step| step.id.is_none())
+            .cloned()
+            .collect()
+    });
     [first.collect()].into_iter().chain(later).collect()
 }
 
 fn edit(instance: &mut Instance, step: &DataEdit) -> Result<()> {
-    Input::new(instance.program(), step.path).and_then(|input| apply_edit(instance, &input, &step.edit))
+    Input::new(instance.program(), step.path)
+        .and_then(|input| apply_edit(instance, &input, &step.edit))
 }
 
 /// Runs frames until none is needed, and tells whether that came.
@@ -138,13 +175,21 @@ fn settle(instance: &mut Instance, mut after_frame: impl FnMut(&Instance)) -> bo
 }
 
 fn has_met_limit(instance: &Instance) -> bool {
-    instance.results().errors().any(|error| error.limit().is_some())
+    instance
+        .results()
+        .errors()
+        .any(|error| error.limit().is_some())
 }
 
 fn check_real_memory(case: &Case, program: Arc<Program>, groups: &[Vec<DataEdit>]) {
     let limit = case.options.limits.get(Limit::Memory) as u64;
-    // No case comes near a large limit, and what `eval()` and patterns compile has bounds of its own.
-    if limit > 1 << 20 || ["eval", "re_"].iter().any(|name| case.document.to_string().contains(name)) {
+    // No case comes near a large limit, and what `eval()` and patterns compile has bounds of its
+    // own.
+    if limit > 1 << 20
+        || ["eval", "re_"]
+            .iter()
+            .any(|name| case.document.to_string().contains(name))
+    {
         return;
     }
     let mut instance = Instance::new(program);
@@ -158,5 +203,9 @@ fn check_real_memory(case: &Case, program: Arc<Program>, groups: &[Vec<DataEdit>
     });
     let real = measured.bytes_max;
     let allowed = REAL_BYTES_PER_BYTE * limit + FIXED_BYTES;
-    assert!(real <= allowed, "{real} bytes under a limit of {limit}\n{}", case.describe(case.frames.len()));
+    assert!(
+        real <= allowed,
+        "{real} bytes under a limit of {limit}\n{}",
+        case.describe(case.frames.len())
+    );
 }

@@ -23,11 +23,15 @@ pub use self::limits::{compare_at_limits, limits};
 pub use self::loader::loader;
 pub use self::parsers::parsers;
 
-/// A host with the limits of `options`. The oracle has no host functions, so this one stands in for a built-in one.
+/// A host with the limits of `options`. The oracle has no host functions, so this one stands in for
+/// a built-in one.
 pub fn host(options: &Options) -> Arc<Host> {
     let is_nonnull = Function::pure(|arguments| Ok(Value::Bool(arguments != [Value::Null])));
-    let mut host =
-        Host { limits: options.limits, compile: Some(bindweed_compiler::compile_for_eval), ..Host::default() };
+    let mut host = Host {
+        limits: options.limits,
+        compile: Some(bindweed_compiler::compile_for_eval),
+        ..Host::default()
+    };
     if options.dialect == Some(Dialect::Soy) {
         host.functions.insert("isNonnull".to_owned(), is_nonnull);
     }
@@ -71,7 +75,9 @@ fn apply_edit(instance: &mut Instance, input: &Input, edit: &Edit) -> Result<()>
     match edit {
         Edit::Set(value) => instance.set(input, Setting::Borrowed(value)),
         Edit::Push(value) => instance.push(input, Setting::Borrowed(value)),
-        Edit::InsertAt(position, value) => instance.insert_at(input, *position, Setting::Borrowed(value)),
+        Edit::InsertAt(position, value) => {
+            instance.insert_at(input, *position, Setting::Borrowed(value))
+        }
         Edit::RemoveAt(position) => instance.remove_at(input, *position),
         Edit::Remove => instance.remove(input),
     }
@@ -87,10 +93,17 @@ fn is_identical(a: &Value, b: &Value) -> bool {
     match (a, b) {
         (Value::Number(a), Value::Number(b))
         | (Value::Dp(a), Value::Dp(b))
-        | (Value::Percent(a), Value::Percent(b)) => a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan(),
-        (Value::List(a), Value::List(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_identical(a, b)),
+        | (Value::Percent(a), Value::Percent(b)) => {
+            a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()
+        }
+        (Value::List(a), Value::List(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_identical(a, b))
+        }
         (Value::Map(a), Value::Map(b)) => {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && is_identical(&a.1, &b.1))
+            a.len() == b.len()
+                && a.iter()
+                    .zip(b)
+                    .all(|(a, b)| a.0 == b.0 && is_identical(&a.1, &b.1))
         }
         (Value::Text(a), Value::Text(b)) => a == b,
         (Value::Bool(_) | Value::Int(_) | Value::Null, _) => a == b,
@@ -114,5 +127,7 @@ fn outcome(result: &Result<Value>) -> Result<String, ErrorKind> {
 
 /// The engines count work and memory differently, so one may pass a limit where the other does not.
 fn is_limit<T>(result: &Result<T>) -> bool {
-    result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)
+    result
+        .as_ref()
+        .is_err_and(|error| error.kind() == ErrorKind::Limit)
 }

@@ -1,5 +1,6 @@
-//! Documents whose bindings are mostly arithmetic on a few inputs, and frames that change those again and again. That is
-//! what becomes a circuit. Now and then a datum changes its type, or components come and go.
+//! Documents whose bindings are mostly arithmetic on a few inputs, and frames that change those
+//! again and again. That is what becomes a circuit. Now and then a datum changes its type, or
+//! components come and go.
 
 use bindweed_core::Value;
 use bindweed_dialects::Dialect;
@@ -59,17 +60,41 @@ const VIEWS: [(&str, &str); 31] = [
     ("custom", r#""${F ? N : u}""#),
     ("custom", r#""${[[N], [x], [x]]}""#),
     ("transform", r#"[{"rotate": "${N}"}, {"scale": 2}]"#),
-    ("transform", r#"[{"translateX": "${N}vw", "translateY": "${N}"}]"#),
+    (
+        "transform",
+        r#"[{"translateX": "${N}vw", "translateY": "${N}"}]"#,
+    ),
     ("entities", r#"["${N}", "${u}", {"a": "${F}"}]"#),
-    ("transform", r#"[{"scale": "${N}"}, {"skewX": "${N}", "translateY": "${N}%"}]"#),
-    ("transform", r#"{"translateX": "${F ? N : s}", "scaleY": "${F ? N : u}"}"#),
+    (
+        "transform",
+        r#"[{"scale": "${N}"}, {"skewX": "${N}", "translateY": "${N}%"}]"#,
+    ),
+    (
+        "transform",
+        r#"{"translateX": "${F ? N : s}", "scaleY": "${F ? N : u}"}"#,
+    ),
     ("padding", r#"["${N}", "${N}dp"]"#),
     ("padding", r#"[4, "${N}vw", "${F ? N : t}"]"#),
-    ("background", r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "angle": "${N}"}"#),
-    ("background", r#"{"type": "radial", "colorRange": ["red", "${F ? 'blue' : t}"], "inputRange": ["${N}", 1]}"#),
-    ("overlayGradient", r#"{"colorRange": ["red", "blue", "green"], "inputRange": [0, "${N}", "${N}"]}"#),
-    ("filters", r#"[{"type": "Blur", "radius": "${N}"}, {"type": "Noise", "sigma": "${N}", "useColor": "${F}"}]"#),
-    ("filters", r#"{"type": "${F ? 'Saturate' : 'Grayscale'}", "amount": "${N}", "source": "${N}"}"#),
+    (
+        "background",
+        r#"{"type": "linear", "colorRange": ["red", "rgba(blue, ${N})"], "angle": "${N}"}"#,
+    ),
+    (
+        "background",
+        r#"{"type": "radial", "colorRange": ["red", "${F ? 'blue' : t}"], "inputRange": ["${N}", 1]}"#,
+    ),
+    (
+        "overlayGradient",
+        r#"{"colorRange": ["red", "blue", "green"], "inputRange": [0, "${N}", "${N}"]}"#,
+    ),
+    (
+        "filters",
+        r#"[{"type": "Blur", "radius": "${N}"}, {"type": "Noise", "sigma": "${N}", "useColor": "${F}"}]"#,
+    ),
+    (
+        "filters",
+        r#"{"type": "${F ? 'Saturate' : 'Grayscale'}", "amount": "${N}", "source": "${N}"}"#,
+    ),
     ("shadowRadius", r#""${N}""#),
     ("shadowColor", r#""rgba(black, ${N})""#),
 ];
@@ -121,9 +146,16 @@ impl Grammar {
     }
 
     /// One of `views`, filled in.
-    fn property(&self, choices: &mut Choices, views: &[(&'static str, &str)]) -> (&'static str, serde_json::Value) {
+    fn property(
+        &self,
+        choices: &mut Choices,
+        views: &[(&'static str, &str)],
+    ) -> (&'static str, serde_json::Value) {
         let (name, view) = choices.pick(views);
-        (name, serde_json::from_str(&self.fill(choices, view, 2)).expect("a view is JSON"))
+        (
+            name,
+            serde_json::from_str(&self.fill(choices, view, 2)).expect("a view is JSON"),
+        )
     }
 
     /// `form` with an expression for each `N` and `F` that is not part of a word.
@@ -131,8 +163,9 @@ impl Grammar {
         let mut text = String::new();
         for (at, letter) in form.char_indices() {
             let is_word = |next: char| next.is_ascii_alphabetic();
-            let is_hole =
-                matches!(letter, 'N' | 'F') && !form[..at].ends_with(is_word) && !form[at + 1..].starts_with(is_word);
+            let is_hole = matches!(letter, 'N' | 'F')
+                && !form[..at].ends_with(is_word)
+                && !form[at + 1..].starts_with(is_word);
             if !is_hole {
                 text.push(letter);
                 continue;
@@ -143,8 +176,16 @@ impl Grammar {
                 _ if depth == 0 || choices.one_in(4) => self.leaves,
                 _ => self.numbers,
             };
-            let inner = forms.split(';').nth(choices.below(forms.split(';').count())).unwrap_or_default().trim();
-            text.extend(["(", &self.fill(choices, inner, depth.saturating_sub(1)), ")"]);
+            let inner = forms
+                .split(';')
+                .nth(choices.below(forms.split(';').count()))
+                .unwrap_or_default()
+                .trim();
+            text.extend([
+                "(",
+                &self.fill(choices, inner, depth.saturating_sub(1)),
+                ")",
+            ]);
         }
         text
     }
@@ -155,13 +196,24 @@ pub fn animated_document(choices: &mut Choices, dialect: Dialect) -> Value {
     let forms = match dialect {
         Dialect::Apl => return apl_document(choices).into(),
         Dialect::Temen => ["N", "N", "N", "F", "'n' ~ N", "N ~ s | upper", "this[t]"],
-        _ => ["${N}", "${N}", "${N}", "${F}", "at ${N}", "${[N, N]}", "${N} ${F}"],
+        _ => [
+            "${N}",
+            "${N}",
+            "${N}",
+            "${F}",
+            "at ${N}",
+            "${[N, N]}",
+            "${N} ${F}",
+        ],
     };
     let bindings = choices.several(4, 8, |choices| {
         let form = choices.pick(&forms);
         Grammar::of(dialect).fill(choices, form, 2)
     });
-    let named = bindings.into_iter().enumerate().map(|(number, text)| (format!("k{number}"), text));
+    let named = bindings
+        .into_iter()
+        .enumerate()
+        .map(|(number, text)| (format!("k{number}"), text));
     if dialect != Dialect::Temen {
         return named.collect();
     }
@@ -175,17 +227,31 @@ pub fn animated_document(choices: &mut Choices, dialect: Dialect) -> Value {
         }
         (name, Value::from_iter([("$$eval", text)]))
     });
-    formulas.chain(super::data(choices, dialect).as_map().unwrap_or_default().iter().cloned()).collect()
+    formulas
+        .chain(
+            super::data(choices, dialect)
+                .as_map()
+                .unwrap_or_default()
+                .iter()
+                .cloned(),
+        )
+        .collect()
 }
 
 pub(super) fn apl_document(choices: &mut Choices) -> serde_json::Value {
-    let resources = if choices.one_in(2) { json!([{"strings": {"gap": "wide"}}]) } else { json!([]) };
-    let template = json!({"parameters": VARIABLES.map(|(name, _)| name), "item": component(choices, 2)});
+    let resources = if choices.one_in(2) {
+        json!([{"strings": {"gap": "wide"}}])
+    } else {
+        json!([])
+    };
+    let template =
+        json!({"parameters": VARIABLES.map(|(name, _)| name), "item": component(choices, 2)});
     let mut document = json!({"type": "APL", "version": "2024.3", "resources": resources, "mainTemplate": template});
     if choices.one_in(3) {
         document["graphics"] = json!({"art": graphic(choices)});
         let at = choices.word("${elapsedTime/16%100} ${elapsedTime/40} ${x} ${b0}");
-        let art = json!({"type": "VectorGraphic", "source": "art", "time": at, "x": "${x}", "f": "${f}"});
+        let art =
+            json!({"type": "VectorGraphic", "source": "art", "time": at, "x": "${x}", "f": "${f}"});
         if let Some(items) = document["mainTemplate"]["item"]["items"].as_array_mut() {
             items.insert(0, art);
         }
@@ -199,7 +265,11 @@ pub(super) fn view(choices: &mut Choices) -> (&'static str, serde_json::Value) {
 }
 
 fn component(choices: &mut Choices, depth: usize) -> serde_json::Value {
-    let kind = if depth == 0 { choices.word("Text Text Frame Image") } else { "Container" };
+    let kind = if depth == 0 {
+        choices.word("Text Text Frame Image")
+    } else {
+        "Container"
+    };
     let mut item = json!({"type": kind});
     if depth < 2 && choices.one_in(4) {
         item["when"] = APL.fill(choices, "${F}", 1).into();
@@ -222,9 +292,17 @@ fn component(choices: &mut Choices, depth: usize) -> serde_json::Value {
         if choices.one_in(3) {
             // The longer lists run as columns, and the longest stays out of a circuit.
             let lists = "${l} ${[1,2.5,3]} ${o.c} ${l} ${Array.range(7)} ${Array.range(26)}";
-            item["data"] = choices.word(if depth == 1 { lists } else { "${l} ${[1,2.5,3]} ${o.c}" }).into();
+            item["data"] = choices
+                .word(if depth == 1 {
+                    lists
+                } else {
+                    "${l} ${[1,2.5,3]} ${o.c}"
+                })
+                .into();
         }
-        item["items"] = choices.several(1, 3, |choices| component(choices, depth - 1)).into();
+        item["items"] = choices
+            .several(1, 3, |choices| component(choices, depth - 1))
+            .into();
     }
     item
 }
@@ -261,12 +339,27 @@ fn graphic(choices: &mut Choices) -> serde_json::Value {
 
 /// Frames in most of which the same few inputs get new numbers.
 pub fn animation(choices: &mut Choices, dialect: Dialect) -> Vec<Vec<DataEdit>> {
-    let inputs =
-        [(None, "x"), (None, "i"), (None, "o.a"), (None, "elapsedTime"), (Some("A"), "b0"), (None, "elapsedTime")];
-    let hot =
-        choices.several(1, 3, |choices| choices.pick(if dialect == Dialect::Apl { &inputs } else { &inputs[..3] }));
+    let inputs = [
+        (None, "x"),
+        (None, "i"),
+        (None, "o.a"),
+        (None, "elapsedTime"),
+        (Some("A"), "b0"),
+        (None, "elapsedTime"),
+    ];
+    let hot = choices.several(1, 3, |choices| {
+        choices.pick(if dialect == Dialect::Apl {
+            &inputs
+        } else {
+            &inputs[..3]
+        })
+    });
     choices.several(6, 20, |choices| {
-        let mut edits = if choices.one_in(4) { steps(choices, dialect) } else { Vec::new() };
+        let mut edits = if choices.one_in(4) {
+            steps(choices, dialect)
+        } else {
+            Vec::new()
+        };
         for &(id, path) in &hot {
             let number = match path {
                 "elapsedTime" => Value::Number(f64::from(choices.byte()) * 16.0),
@@ -274,7 +367,11 @@ pub fn animation(choices: &mut Choices, dialect: Dialect) -> Vec<Vec<DataEdit>> 
                 _ => value(choices, dialect, Shape::Number),
             };
             if !choices.one_in(6) {
-                edits.push(DataEdit { id, path, edit: Edit::Set(number) });
+                edits.push(DataEdit {
+                    id,
+                    path,
+                    edit: Edit::Set(number),
+                });
             }
         }
         edits

@@ -20,8 +20,9 @@ const NOTES: &str = "a b c d ${n} ${m} ${v} ${twice} ${r} ${k} ${index} ${data} 
 /// Writes the commands of one place.
 #[derive(Clone, Copy)]
 pub struct CommandWriter {
-    /// Whether they keep to writes that set off no `onChange`, and read no property of another component. Within a change, what such a property or a
-    /// later variable of a row reads as depends on an order that the engines need not share.
+    /// Whether they keep to writes that set off no `onChange`, and read no property of another
+    /// component. Within a change, what such a property or a later variable of a row reads as
+    /// depends on an order that the engines need not share.
     pub is_in_on_change: bool,
     /// Whether they may name a target.
     pub has_selectors: bool,
@@ -32,8 +33,12 @@ impl CommandWriter {
         match choices.below(12) {
             9 => self.command(choices, depth),
             10 if !self.is_in_on_change => choices.word("${action} ${payload.todo}").into(),
-            11 if !self.is_in_on_change => vec![self.command(choices, depth), "${action}".into()].into(),
-            _ => choices.several(1, 4, |choices| self.command(choices, depth)).into(),
+            11 if !self.is_in_on_change => {
+                vec![self.command(choices, depth), "${action}".into()].into()
+            }
+            _ => choices
+                .several(1, 4, |choices| self.command(choices, depth))
+                .into(),
         }
     }
 
@@ -43,7 +48,10 @@ impl CommandWriter {
             4..=6 => self.set_value(choices),
             7 => vec![
                 ("type", "SendEvent".into()),
-                ("arguments", vec![choices.word(VALUES).into(), "${log}".into()].into()),
+                (
+                    "arguments",
+                    vec![choices.word(VALUES).into(), "${log}".into()].into(),
+                ),
             ],
             8 | 9 => animation(choices),
             10 => vec![
@@ -68,7 +76,8 @@ impl CommandWriter {
         ];
         for (key, times, words) in options {
             let is_allowed = key != "componentId" || self.has_selectors;
-            if choices.one_in(times) && is_allowed && entries.iter().all(|(known, _)| *known != key) {
+            if choices.one_in(times) && is_allowed && entries.iter().all(|(known, _)| *known != key)
+            {
                 entries.push((key, choices.word(words).into()));
             }
         }
@@ -84,17 +93,36 @@ impl CommandWriter {
             ),
             2 | 3 => ("n", choices.word("${(n+1)%5} ${(n+3)%5} ${2}").into()),
             4 => ("flag", "${!flag}".into()),
-            5 => ("list", choices.word("${[n,m]} ${[]} ${Array.range(n)} ${[1,2,3]}").into()),
+            5 => (
+                "list",
+                choices
+                    .word("${[n,m]} ${[]} ${Array.range(n)} ${[1,2,3]}")
+                    .into(),
+            ),
             6 if choices.one_in(3) => ("source", "${flag?'dot':'bar'}".into()),
-            6 => (choices.word("checked disabled"), choices.word("${!flag} ${n>2}").into()),
-            _ => (choices.word("v r p twice size payload ${flag?'v':'r'}"), choices.word(VALUES).into()),
+            6 => (
+                choices.word("checked disabled"),
+                choices.word("${!flag} ${n>2}").into(),
+            ),
+            _ => (
+                choices.word("v r p twice size payload ${flag?'v':'r'}"),
+                choices.word(VALUES).into(),
+            ),
         };
-        vec![("type", "SetValue".into()), ("property", property.into()), ("value", value)]
+        vec![
+            ("type", "SetValue".into()),
+            ("property", property.into()),
+            ("value", value),
+        ]
     }
 
     fn holder(self, choices: &mut Choices, depth: usize) -> Entries {
-        let kind = choices.word("Sequential Sequential Parallel Select ${flag?'Parallel':'Sequential'}");
-        let mut entries = vec![("type", kind.into()), ("commands", self.list(choices, depth))];
+        let kind =
+            choices.word("Sequential Sequential Parallel Select ${flag?'Parallel':'Sequential'}");
+        let mut entries = vec![
+            ("type", kind.into()),
+            ("commands", self.list(choices, depth)),
+        ];
         for key in ["catch", "finally", "otherwise"] {
             if choices.one_in(3) {
                 entries.push((key, self.list(choices, depth)));
@@ -112,21 +140,35 @@ impl CommandWriter {
 
 fn note(choices: &mut Choices) -> Entries {
     let value = format!("${{String.slice(log,-40)}} {}", choices.word(NOTES));
-    vec![("type", "SetValue".into()), ("property", "log".into()), ("value", value.into())]
+    vec![
+        ("type", "SetValue".into()),
+        ("property", "log".into()),
+        ("value", value.into()),
+    ]
 }
 
 fn animation(choices: &mut Choices) -> Entries {
     let track = |choices: &mut Choices| match choices.word("v v opacity transform size r log") {
         "transform" => {
             let mut end = || {
-                vec![Value::from_iter([(choices.word("rotate translateX scale"), choices.word("0 ${n} 50% 2vw"))])]
-                    .into()
+                vec![Value::from_iter([(
+                    choices.word("rotate translateX scale"),
+                    choices.word("0 ${n} 50% 2vw"),
+                )])]
+                .into()
             };
-            object(vec![("property", "transform".into()), ("from", end()), ("to", end())])
+            object(vec![
+                ("property", "transform".into()),
+                ("from", end()),
+                ("to", end()),
+            ])
         }
         name => {
             let from = choices.one_in(2).then(|| ("from", choices.word("0 ${n}")));
-            [("property", name), ("to", choices.word("0.5 8 ${m}"))].into_iter().chain(from).collect()
+            [("property", name), ("to", choices.word("0.5 8 ${m}"))]
+                .into_iter()
+                .chain(from)
+                .collect()
         }
     };
     vec![
@@ -135,12 +177,23 @@ fn animation(choices: &mut Choices) -> Entries {
         ("value", choices.several(1, 2, track).into()),
         ("repeatCount", choices.word("0 0 1 2").into()),
         ("repeatMode", choices.word("restart reverse").into()),
-        ("easing", choices.word("linear ease-in ${flag?'ease':'none'}").into()),
+        (
+            "easing",
+            choices.word("linear ease-in ${flag?'ease':'none'}").into(),
+        ),
     ]
 }
 
 /// A command that goes to the host, does nothing or is wrong.
 fn other(choices: &mut Choices) -> Entries {
-    let kind = choices.word("Idle Idle SpeakItem SetPage Back:Go SetFocus Reinflate ControlMedia Unknown SetValue");
-    vec![("type", kind.into()), (choices.word("value command"), choices.word("${n} play").into())]
+    let kind = choices.word(
+        "Idle Idle SpeakItem SetPage Back:Go SetFocus Reinflate ControlMedia Unknown SetValue",
+    );
+    vec![
+        ("type", kind.into()),
+        (
+            choices.word("value command"),
+            choices.word("${n} play").into(),
+        ),
+    ]
 }

@@ -21,14 +21,30 @@ pub struct Case {
 impl Case {
     /// The case as far as some frames after the first, for a report.
     pub fn describe(&self, frames: usize) -> String {
-        let Self { document, options: Options { dialect, mode, typed, .. }, data, .. } = self;
-        format!("{dialect:?} {mode:?}, typed: {typed}\n{document}\ndata: {data}\nsteps: {:?}", &self.frames[..frames])
+        let Self {
+            document,
+            options:
+                Options {
+                    dialect,
+                    mode,
+                    typed,
+                    ..
+                },
+            data,
+            ..
+        } = self;
+        format!(
+            "{dialect:?} {mode:?}, typed: {typed}\n{document}\ndata: {data}\nsteps: {:?}",
+            &self.frames[..frames]
+        )
     }
 }
 
 /// Any document, with a few edits of any kind.
 pub fn case(choices: &mut Choices) -> Case {
-    seeded_case(choices, document, |choices, dialect| choices.several(2, 10, |choices| steps(choices, dialect)))
+    seeded_case(choices, document, |choices, dialect| {
+        choices.several(2, 10, |choices| steps(choices, dialect))
+    })
 }
 
 /// An animation, which most often becomes a circuit.
@@ -36,7 +52,8 @@ pub fn animated_case(choices: &mut Choices) -> Case {
     seeded_case(choices, animated_document, animation)
 }
 
-/// The data and the edits come from a seed. If they took up most of the input, few mutations would reach the document.
+/// The data and the edits come from a seed. If they took up most of the input, few mutations would
+/// reach the document.
 fn seeded_case(
     choices: &mut Choices,
     document: fn(&mut Choices, Dialect) -> Value,
@@ -47,5 +64,10 @@ fn seeded_case(
     let bytes = seeded(choices.below(1 << 16) as u64);
     let document = document(choices, dialect);
     let choices = &mut Choices::new(&bytes);
-    Case { document, options, data: data(choices, dialect), frames: frames(choices, dialect) }
+    Case {
+        document,
+        options,
+        data: data(choices, dialect),
+        frames: frames(choices, dialect),
+    }
 }

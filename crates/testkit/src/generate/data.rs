@@ -25,8 +25,14 @@ pub enum Shape {
 }
 
 impl Shape {
-    pub(super) const CONCRETE: [Self; 6] =
-        [Self::Number, Self::Whole, Self::Flag, Self::Text, Self::List, Self::Object];
+    pub(super) const CONCRETE: [Self; 6] = [
+        Self::Number,
+        Self::Whole,
+        Self::Flag,
+        Self::Text,
+        Self::List,
+        Self::Object,
+    ];
 }
 
 /// The variables that expressions read.
@@ -90,8 +96,16 @@ const FLOATS: [f64; 16] = [
 ];
 
 /// Around the edges of the VM's small integers, of exact floats and of 64 bits.
-const INTEGERS: [i64; 8] =
-    [1 << 31, -(1 << 31), (1 << 47) - 1, 1 << 47, -(1 << 47) - 1, (1 << 53) + 1, i64::MAX, i64::MIN];
+const INTEGERS: [i64; 8] = [
+    1 << 31,
+    -(1 << 31),
+    (1 << 47) - 1,
+    1 << 47,
+    -(1 << 47) - 1,
+    (1 << 53) + 1,
+    i64::MAX,
+    i64::MIN,
+];
 
 /// A value that is usually of `shape`.
 pub fn value(choices: &mut Choices, dialect: Dialect, shape: Shape) -> Value {
@@ -99,7 +113,11 @@ pub fn value(choices: &mut Choices, dialect: Dialect, shape: Shape) -> Value {
 }
 
 fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -> Value {
-    match if choices.one_in(24) { Shape::Any } else { shape } {
+    match if choices.one_in(24) {
+        Shape::Any
+    } else {
+        shape
+    } {
         Shape::Whole => Value::Int(choices.below(12) as i64 - 3),
         Shape::Number => match choices.below(16) {
             0..=7 => Value::Number(f64::from(choices.byte()) / 8.0 - 8.0),
@@ -109,12 +127,26 @@ fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -
             _ => Value::Int(choices.pick(&INTEGERS)),
         },
         Shape::Flag => Value::Bool(choices.one_in(2)),
-        Shape::Text if dialect == Dialect::Apl && choices.one_in(16) => choices.pick(&["${x + 1}", "${s}!"]).into(),
+        Shape::Text if dialect == Dialect::Apl && choices.one_in(16) => {
+            choices.pick(&["${x + 1}", "${s}!"]).into()
+        }
         Shape::Text => choices.pick(&TEXTS).into(),
         Shape::List if depth > 0 => {
-            let element = choices.pick(&[Shape::Number, Shape::Whole, Shape::Number, Shape::Text, Shape::Object]);
-            let most = if depth == 2 && choices.one_in(12) { 80 } else { 5 };
-            Value::List(choices.several(0, most, |choices| nested(choices, dialect, element, depth - 1)))
+            let element = choices.pick(&[
+                Shape::Number,
+                Shape::Whole,
+                Shape::Number,
+                Shape::Text,
+                Shape::Object,
+            ]);
+            let most = if depth == 2 && choices.one_in(12) {
+                80
+            } else {
+                5
+            };
+            Value::List(choices.several(0, most, |choices| {
+                nested(choices, dialect, element, depth - 1)
+            }))
         }
         Shape::Object if depth > 0 => {
             let mut entries = Vec::new();
@@ -146,16 +178,28 @@ fn nested(choices: &mut Choices, dialect: Dialect, shape: Shape, depth: usize) -
 
 fn dynamic_list(choices: &mut Choices) -> Value {
     Value::from_iter([
-        ("type", choices.word("dynamicIndexList dynamicTokenList").into()),
-        (choices.word("listId listId listId id"), choices.word("a b").into()),
+        (
+            "type",
+            choices.word("dynamicIndexList dynamicTokenList").into(),
+        ),
+        (
+            choices.word("listId listId listId id"),
+            choices.word("a b").into(),
+        ),
         ("pageToken", "first".into()),
         ("startIndex", Value::Int(2)),
-        ("maximumExclusiveIndex", Value::Int(choices.pick(&[99, 99, 4, 2, 1]))),
+        (
+            "maximumExclusiveIndex",
+            Value::Int(choices.pick(&[99, 99, 4, 2, 1])),
+        ),
         ("items", nested(choices, Dialect::Apl, Shape::List, 1)),
     ])
 }
 
 /// An object with a value for each of [`VARIABLES`].
 pub fn data(choices: &mut Choices, dialect: Dialect) -> Value {
-    VARIABLES.into_iter().map(|(name, shape)| (name, value(choices, dialect, shape))).collect()
+    VARIABLES
+        .into_iter()
+        .map(|(name, shape)| (name, value(choices, dialect, shape)))
+        .collect()
 }

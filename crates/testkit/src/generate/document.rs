@@ -23,13 +23,21 @@ fn plain(choices: &mut Choices, dialect: Dialect) -> Value {
         match choices.below(4) {
             0 => text.into(),
             1 => Value::from_iter([("fixed", Value::Int(1)), ("bound", text.into())]),
-            _ => alike(choices, &text).map(Value::Text).collect::<Vec<_>>().into(),
+            _ => alike(choices, &text)
+                .map(Value::Text)
+                .collect::<Vec<_>>()
+                .into(),
         }
     });
-    parts.into_iter().enumerate().map(|(number, part)| (format!("k{number}"), part)).collect()
+    parts
+        .into_iter()
+        .enumerate()
+        .map(|(number, part)| (format!("k{number}"), part))
+        .collect()
 }
 
-/// Strings that differ only in a constant or a path, which the compiler runs as one kernel over columns.
+/// Strings that differ only in a constant or a path, which the compiler runs as one kernel over
+/// columns.
 fn alike(choices: &mut Choices, text: &str) -> impl Iterator<Item = String> {
     let count = if choices.one_in(32) { 70 } else { 9 };
     (0..count).map(move |row| {
@@ -47,18 +55,37 @@ fn temen(choices: &mut Choices) -> Value {
         let name = format!("k{number}");
         let shape = choices.pick(&[Shape::Number, Shape::Text, Shape::Flag, Shape::Any]);
         let text = match choices.below(12) {
-            1 => choices.word("k0 k1 k2.inner k3 k1[s] k2[i] this.x this[s] k0.own k4[0]").to_owned(),
+            1 => choices
+                .word("k0 k1 k2.inner k3 k1[s] k2[i] this.x this[s] k0.own k4[0]")
+                .to_owned(),
             _ => writer.bare(choices, shape, 2),
         };
         entries.push(match choices.below(6) {
             1 => {
                 writer.variables.push((format!("{name}.inner"), shape));
-                let sibling = formula(choices.word("this.a super.x this.inner this[t] super.k0 super[s]").to_owned());
-                (name, Value::from_iter([("a", Value::Int(4)), ("inner", formula(text)), ("own", sibling)]))
+                let sibling = formula(
+                    choices
+                        .word("this.a super.x this.inner this[t] super.k0 super[s]")
+                        .to_owned(),
+                );
+                (
+                    name,
+                    Value::from_iter([
+                        ("a", Value::Int(4)),
+                        ("inner", formula(text)),
+                        ("own", sibling),
+                    ]),
+                )
             }
             2 => {
                 writer.variables.push((format!("{name}[1]"), shape));
-                (name, alike(choices, &text).map(formula).collect::<Vec<_>>().into())
+                (
+                    name,
+                    alike(choices, &text)
+                        .map(formula)
+                        .collect::<Vec<_>>()
+                        .into(),
+                )
             }
             _ => {
                 writer.variables.push((name.clone(), shape));
@@ -67,7 +94,13 @@ fn temen(choices: &mut Choices) -> Value {
         });
     }
     entries.rotate_left(choices.below(2));
-    entries.extend(data(choices, Dialect::Temen).as_map().unwrap_or_default().iter().cloned());
+    entries.extend(
+        data(choices, Dialect::Temen)
+            .as_map()
+            .unwrap_or_default()
+            .iter()
+            .cloned(),
+    );
     Value::Map(entries)
 }
 
@@ -109,34 +142,69 @@ fn data_edit(choices: &mut Choices, dialect: Dialect) -> DataEdit {
     match choices.below(10) {
         0 | 1 if is_apl => {
             let time = f64::from(choices.byte()) * 16.0;
-            DataEdit { id: None, path: "elapsedTime", edit: Edit::Set(Value::Number(time)) }
+            DataEdit {
+                id: None,
+                path: "elapsedTime",
+                edit: Edit::Set(Value::Number(time)),
+            }
         }
         2 if is_apl => {
-            let variables = [("b0", Shape::Number), ("b1", Shape::List), ("b1[0]", Shape::Any), ("p", Shape::Number)];
+            let variables = [
+                ("b0", Shape::Number),
+                ("b1", Shape::List),
+                ("b1[0]", Shape::Any),
+                ("p", Shape::Number),
+            ];
             let (path, shape) = choices.pick(&variables);
-            DataEdit { id: Some(choices.word("A B")), path, edit: set_or_remove(choices, dialect, shape) }
+            DataEdit {
+                id: Some(choices.word("A B")),
+                path,
+                edit: set_or_remove(choices, dialect, shape),
+            }
         }
         3 => {
             let edit = Edit::Push(value(choices, dialect, Shape::Any));
-            DataEdit { id: None, path: choices.word("l m o.c u"), edit }
+            DataEdit {
+                id: None,
+                path: choices.word("l m o.c u"),
+                edit,
+            }
         }
         4 | 5 => {
             let (path, shape) = choices.pick(&PATHS);
-            DataEdit { id: None, path, edit: set_or_remove(choices, dialect, shape) }
+            DataEdit {
+                id: None,
+                path,
+                edit: set_or_remove(choices, dialect, shape),
+            }
         }
-        8 if is_apl && choices.one_in(2) => {
-            DataEdit { id: Some(choices.word("A B")), path: "b1", edit: splice(choices, dialect) }
-        }
-        8 | 9 => DataEdit { id: None, path: choices.word("l l m o.c m[0].c u"), edit: splice(choices, dialect) },
+        8 if is_apl && choices.one_in(2) => DataEdit {
+            id: Some(choices.word("A B")),
+            path: "b1",
+            edit: splice(choices, dialect),
+        },
+        8 | 9 => DataEdit {
+            id: None,
+            path: choices.word("l l m o.c m[0].c u"),
+            edit: splice(choices, dialect),
+        },
         _ => {
             let (path, shape) = choices.pick(&VARIABLES);
-            DataEdit { id: None, path, edit: set_or_remove(choices, dialect, shape) }
+            DataEdit {
+                id: None,
+                path,
+                edit: set_or_remove(choices, dialect, shape),
+            }
         }
     }
 }
 
 fn set_or_remove(choices: &mut Choices, dialect: Dialect, shape: Shape) -> Edit {
-    if choices.one_in(6) { Edit::Remove } else { Edit::Set(value(choices, dialect, shape)) }
+    if choices.one_in(6) {
+        Edit::Remove
+    } else {
+        Edit::Set(value(choices, dialect, shape))
+    }
 }
 
 /// An insertion or a removal that leaves the other elements their rows.

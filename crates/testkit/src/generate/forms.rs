@@ -1,8 +1,9 @@
 //! The constructs of each dialect, by the shape of their result.
 //!
-//! Forms are separated by `;`. In one, `§` and a letter stand for a subexpression: a `N`umber, `W`hole number, `F`lag,
-//! `T`ext, `L`ist, `O`bject or `A`nything. A small letter means one that also sees the variable `v`, `§S` has the form's own shape,
-//! and `§C` is a call of any function with any arguments. `‹a b›` is one of the words inside.
+//! Forms are separated by `;`. In one, `§` and a letter stand for a subexpression: a `N`umber,
+//! `W`hole number, `F`lag, `T`ext, `L`ist, `O`bject or `A`nything. A small letter means one that
+//! also sees the variable `v`, `§S` has the form's own shape, and `§C` is a call of any function
+//! with any arguments. `‹a b›` is one of the words inside.
 
 use bindweed_dialects::Dialect;
 

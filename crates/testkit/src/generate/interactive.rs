@@ -9,8 +9,14 @@ use super::apl_document::{Entries, object};
 use super::{DataEdit, splice};
 use crate::{Choices, seeded};
 
-const ANY_COMMANDS: CommandWriter = CommandWriter { is_in_on_change: false, has_selectors: true };
-const ON_CHANGE_COMMANDS: CommandWriter = CommandWriter { is_in_on_change: true, has_selectors: true };
+const ANY_COMMANDS: CommandWriter = CommandWriter {
+    is_in_on_change: false,
+    has_selectors: true,
+};
+const ON_CHANGE_COMMANDS: CommandWriter = CommandWriter {
+    is_in_on_change: true,
+    has_selectors: true,
+};
 
 /// A document that runs commands.
 pub struct Scenario {
@@ -36,7 +42,8 @@ pub enum HostCall {
 }
 
 impl Scenario {
-    /// The request for `bindweed batch` that has some of its calls. One that is no step is a string.
+    /// The request for `bindweed batch` that has some of its calls. One that is no step is a
+    /// string.
     pub fn describe(&self, calls: usize) -> String {
         let mut steps = Vec::new();
         for call in &self.calls[..calls] {
@@ -46,7 +53,10 @@ impl Scenario {
             }
         }
         let request = Value::from_iter([
-            ("mode", format!("{:?}", self.options.mode).to_lowercase().into()),
+            (
+                "mode",
+                format!("{:?}", self.options.mode).to_lowercase().into(),
+            ),
             ("typed", self.options.typed.into()),
             ("commands", true.into()),
             ("document", self.document.clone()),
@@ -57,11 +67,20 @@ impl Scenario {
     }
 }
 
-/// The steps come from a seed. If they took up most of the input, few mutations would reach the document.
+/// The steps come from a seed. If they took up most of the input, few mutations would reach the
+/// document.
 pub fn scenario(choices: &mut Choices) -> Scenario {
     let options = super::options(choices);
-    let limits = options.limits.with(Limit::Instructions, 4_000_000).with(Limit::Nesting, 48);
-    let options = Options { dialect: Some(Dialect::Apl), commands: true, limits, ..options };
+    let limits = options
+        .limits
+        .with(Limit::Instructions, 4_000_000)
+        .with(Limit::Nesting, 48);
+    let options = Options {
+        dialect: Some(Dialect::Apl),
+        commands: true,
+        limits,
+        ..options
+    };
     let bytes = seeded(choices.below(1 << 16) as u64);
     let document = document(choices);
     let choices = &mut Choices::new(&bytes);
@@ -72,14 +91,27 @@ pub fn scenario(choices: &mut Choices) -> Scenario {
         ("todo", ON_CHANGE_COMMANDS.command(choices, 1)),
     ]);
     let calls = choices.several(3, 12, |choices| call(choices, &mut time));
-    Scenario { document, options, data, calls }
+    Scenario {
+        document,
+        options,
+        data,
+        calls,
+    }
 }
 
 fn call(choices: &mut Choices, time: &mut i64) -> HostCall {
     match choices.below(16) {
         0 => HostCall::Reinflate,
-        1 => HostCall::Edit(DataEdit { id: Some("top"), path: "list", edit: splice(choices, Dialect::Apl) }),
-        2 => HostCall::Edit(DataEdit { id: None, path: "rows", edit: splice(choices, Dialect::Apl) }),
+        1 => HostCall::Edit(DataEdit {
+            id: Some("top"),
+            path: "list",
+            edit: splice(choices, Dialect::Apl),
+        }),
+        2 => HostCall::Edit(DataEdit {
+            id: None,
+            path: "rows",
+            edit: splice(choices, Dialect::Apl),
+        }),
         _ => HostCall::Step(step(choices, time)),
     }
 }
@@ -95,7 +127,9 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
         10 => {
             json!({"state": {"id": who, "name": choices.word("pressed hover focused checked disabled"), "value": !choices.one_in(3)}})
         }
-        11 => json!({"set": {"id": "top", "name": choices.word("n m flag v"), "value": choices.below(4)}}),
+        11 => {
+            json!({"set": {"id": "top", "name": choices.word("n m flag v"), "value": choices.below(4)}})
+        }
         12 => {
             json!({"raise": {"id": who, "handler": choices.word("onDown handleKeyDown onLongPressEnd"), "event": {"x": 7, "source": {"value": 9}}}})
         }
@@ -104,7 +138,9 @@ fn step(choices: &mut Choices, time: &mut i64) -> Value {
         _ => {
             return Value::from_iter([(
                 "execute",
-                Value::List(choices.several(0, 3, |choices| ON_CHANGE_COMMANDS.command(choices, 2))),
+                Value::List(
+                    choices.several(0, 3, |choices| ON_CHANGE_COMMANDS.command(choices, 2)),
+                ),
             )]);
         }
     };
@@ -116,7 +152,10 @@ fn bind(choices: &mut Choices, name: &str, value: &str, watched_in: usize) -> Va
     if choices.one_in(watched_in) {
         // `docs/commands.md` leaves open whether the row whose insertion changed an `index` can be
         // found yet by the `onChange` that this sets off.
-        let writer = CommandWriter { has_selectors: !value.contains("index"), ..ON_CHANGE_COMMANDS };
+        let writer = CommandWriter {
+            has_selectors: !value.contains("index"),
+            ..ON_CHANGE_COMMANDS
+        };
         entries.push(("onChange", writer.list(choices, 1)));
     }
     object(entries)
@@ -134,22 +173,44 @@ fn document(choices: &mut Choices) -> Value {
         ("big", "${twice>3}", 4),
         ("beat", "${Math.floor(elapsedTime/100)}", 6),
     ];
-    let binds =
-        Value::List(variables.into_iter().map(|(name, value, times)| bind(choices, name, value, times)).collect());
+    let binds = Value::List(
+        variables
+            .into_iter()
+            .map(|(name, value, times)| bind(choices, name, value, times))
+            .collect(),
+    );
     let out = json!({"type": "Text", "id": "out", "text": "${log} | ${n} ${m} ${v} ${flag} ${twice} ${beat}", "width": "${v}"});
-    let items = [out.into()].into_iter().chain(choices.several(1, 3, |choices| component(choices, 2)));
+    let items = [out.into()]
+        .into_iter()
+        .chain(choices.several(1, 3, |choices| component(choices, 2)));
     let mut top = vec![
         ("type", "Container".into()),
         ("id", "top".into()),
         ("bind", binds),
-        ("preserve", json!(choices.several(0, 3, |choices| choices.word("n flag list log opacity twice"))).into()),
+        (
+            "preserve",
+            json!(choices.several(0, 3, |choices| {
+                choices.word("n flag list log opacity twice")
+            }))
+            .into(),
+        ),
         ("items", Value::List(items.collect())),
     ];
     handlers(choices, &mut top);
-    let mut key = vec![("type", "TouchWrapper".into()), ("onPress", ANY_COMMANDS.list(choices, 1))];
-    key.push(("item", json!({"type": "Text", "text": "${p} ${r}", "style": "s", "inheritParentState": true}).into()));
-    let key =
-        [("parameters", json!(["p", "action"]).into()), ("bind", bind(choices, "r", "${p}", 4)), ("item", object(key))];
+    let mut key = vec![
+        ("type", "TouchWrapper".into()),
+        ("onPress", ANY_COMMANDS.list(choices, 1)),
+    ];
+    key.push((
+        "item",
+        json!({"type": "Text", "text": "${p} ${r}", "style": "s", "inheritParentState": true})
+            .into(),
+    ));
+    let key = [
+        ("parameters", json!(["p", "action"]).into()),
+        ("bind", bind(choices, "r", "${p}", 4)),
+        ("item", object(key)),
+    ];
     let dot = |shape| json!({"type": "AVG", "version": "1.2", "width": 9, "height": 9, "parameters": {"name": "size", "default": 1}, "item": {"type": "path", "pathData": shape, "strokeWidth": "${size}"}});
     let style = json!({"values": [{"color": "red"}, {"when": "${state.pressed || state.checked}", "color": "blue", "opacity": 0.5}, {"when": "${state.disabled}", "width": 3}]});
     let definitions = json!({
@@ -159,15 +220,36 @@ fn document(choices: &mut Choices) -> Value {
     });
     let mut document = vec![
         ("type", "APL".into()),
-        ("version", choices.word("2024.3 2024.3 2024.3 2024.3 1.3 1.0").into()),
-        ("extensions", json!([{"name": "Back", "uri": "aplext:backstack:10"}]).into()),
+        (
+            "version",
+            choices.word("2024.3 2024.3 2024.3 2024.3 1.3 1.0").into(),
+        ),
+        (
+            "extensions",
+            json!([{"name": "Back", "uri": "aplext:backstack:10"}]).into(),
+        ),
         ("styles", json!({"s": style}).into()),
-        ("graphics", json!({"dot": dot("M0 0"), "bar": dot("M1 1")}).into()),
+        (
+            "graphics",
+            json!({"dot": dot("M0 0"), "bar": dot("M1 1")}).into(),
+        ),
         ("commands", definitions.into()),
         // A command that never runs, so that a directive too can choose a graphic.
-        ("onNothing", json!({"type": "SetValue", "property": "source"}).into()),
-        ("layouts", Value::from_iter([("Key", Value::from_iter(key))])),
-        ("mainTemplate", object(vec![("parameters", "payload".into()), ("item", object(top))])),
+        (
+            "onNothing",
+            json!({"type": "SetValue", "property": "source"}).into(),
+        ),
+        (
+            "layouts",
+            Value::from_iter([("Key", Value::from_iter(key))]),
+        ),
+        (
+            "mainTemplate",
+            object(vec![
+                ("parameters", "payload".into()),
+                ("item", object(top)),
+            ]),
+        ),
     ];
     handlers(choices, &mut document);
     object(document)
@@ -179,7 +261,11 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
     } else {
         "TouchWrapper TouchWrapper Key Container Sequence"
     });
-    let id = if kind == "VectorGraphic" { "G" } else { choices.word("A B C row${index}") };
+    let id = if kind == "VectorGraphic" {
+        "G"
+    } else {
+        choices.word("A B C row${index}")
+    };
     let mut entries = vec![("type", kind.into()), ("id", id.into())];
     let options = [
         ("when", 4, "${flag} ${n!=1} ${index!=1}"),
@@ -188,7 +274,11 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         ("disabled", 8, "${n==2}"),
         ("checked", 6, "${flag}"),
         ("inheritParentState", 6, "${true}"),
-        ("preserve", 3, "r p checked disabled opacity text ${['r','checked']}"),
+        (
+            "preserve",
+            3,
+            "r p checked disabled opacity text ${['r','checked']}",
+        ),
     ];
     for (key, times, words) in options {
         if choices.one_in(times) {
@@ -196,8 +286,14 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         }
     }
     match kind {
-        "Key" => entries.extend([("p", choices.word("${n} ${1}").into()), ("action", ANY_COMMANDS.list(choices, 1))]),
-        "Text" => entries.extend([("text", "${m} ${data} ${n}".into()), ("bind", bind(choices, "r", "${n}", 3))]),
+        "Key" => entries.extend([
+            ("p", choices.word("${n} ${1}").into()),
+            ("action", ANY_COMMANDS.list(choices, 1)),
+        ]),
+        "Text" => entries.extend([
+            ("text", "${m} ${data} ${n}".into()),
+            ("bind", bind(choices, "r", "${n}", 3)),
+        ]),
         "VectorGraphic" => entries.extend([
             ("source", "dot".into()),
             ("size", "${n}".into()),
@@ -205,7 +301,10 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         ]),
         "TouchWrapper" => {
             let value = choices.word("${0} ${n+index}");
-            entries.extend([("onPress", ANY_COMMANDS.list(choices, 2)), ("bind", bind(choices, "r", value, 4))]);
+            entries.extend([
+                ("onPress", ANY_COMMANDS.list(choices, 2)),
+                ("bind", bind(choices, "r", value, 4)),
+            ]);
             entries.push((
                 "item",
                 if depth > 0 && choices.one_in(2) {
@@ -217,9 +316,17 @@ fn component(choices: &mut Choices, depth: usize) -> Value {
         }
         _ => {
             if choices.one_in(2) {
-                entries.push(("data", choices.word("${list} ${list} ${payload.rows}").into()));
+                entries.push((
+                    "data",
+                    choices.word("${list} ${list} ${payload.rows}").into(),
+                ));
             }
-            entries.push(("items", choices.several(1, 2, |choices| component(choices, depth - 1)).into()));
+            entries.push((
+                "items",
+                choices
+                    .several(1, 2, |choices| component(choices, depth - 1))
+                    .into(),
+            ));
         }
     }
     handlers(choices, &mut entries);
@@ -230,21 +337,34 @@ fn handlers(choices: &mut Choices, entries: &mut Entries) {
     let entry = |choices: &mut Choices, key, words| {
         let value = choices.word(words).into();
         let when = choices.word("${true} ${flag} ${n<3}").into();
-        object(vec![(key, value), ("when", when), ("commands", ANY_COMMANDS.list(choices, 1))])
+        object(vec![
+            (key, value),
+            ("when", when),
+            ("commands", ANY_COMMANDS.list(choices, 1)),
+        ])
     };
     if choices.one_in(4) {
         entries.push(("onMount", ANY_COMMANDS.list(choices, 2)));
     }
     if choices.one_in(6) {
-        entries.push(("handleTick", entry(choices, "minimumDelay", "50 30 ${100+n}")));
+        entries.push((
+            "handleTick",
+            entry(choices, "minimumDelay", "50 30 ${100+n}"),
+        ));
     }
     if choices.one_in(8) {
-        entries.push(("handleKeyDown", entry(choices, "propagate", "${true} ${false}")));
+        entries.push((
+            "handleKeyDown",
+            entry(choices, "propagate", "${true} ${false}"),
+        ));
     }
     if choices.one_in(8) {
         entries.push(("onDown", ANY_COMMANDS.list(choices, 1)));
     }
     if choices.one_in(12) {
-        entries.push(("gestures", object(vec![("onLongPressEnd", ANY_COMMANDS.list(choices, 1))])));
+        entries.push((
+            "gestures",
+            object(vec![("onLongPressEnd", ANY_COMMANDS.list(choices, 1))]),
+        ));
     }
 }

@@ -46,7 +46,11 @@ pub fn options(choices: &mut Choices) -> Options {
             Dialect::Ax,
         ])),
         mode: choices.pick(&[Mode::Spec, Mode::Device]),
-        resources: [("@gap".into(), Value::Dp(8.0)), ("@ink".into(), Value::Color(0x1020_30ff))].into(),
+        resources: [
+            ("@gap".into(), Value::Dp(8.0)),
+            ("@ink".into(), Value::Color(0x1020_30ff)),
+        ]
+        .into(),
         globals: [("app.MAX".into(), Value::Int(7))].into(),
         messages: [("shop.Item".into(), vec!["a".into(), "b".into()])].into(),
         typed: choices.one_in(2),

@@ -1,4 +1,5 @@
-//! Animated documents as a renderer runs them: with commands, which animate and set what the bindings read and show.
+//! Animated documents as a renderer runs them: with commands, which animate and set what the
+//! bindings read and show.
 
 use bindweed_core::{Limit, Value};
 use bindweed_dialects::{Dialect, Options};
@@ -8,12 +9,19 @@ use super::animation::{apl_document, view};
 use super::{DataEdit, HostCall, Scenario, Shape, data, splice, value};
 use crate::{Choices, seeded};
 
-/// A scenario in which the time passes in most frames, so that variables and outputs become circuits.
+/// A scenario in which the time passes in most frames, so that variables and outputs become
+/// circuits.
 pub fn animated_scenario(choices: &mut Choices) -> Scenario {
     let options = super::options(choices);
     let limits = options.limits.with(Limit::Instructions, 4_000_000);
     let typed = !choices.one_in(4);
-    let options = Options { dialect: Some(Dialect::Apl), commands: true, typed, limits, ..options };
+    let options = Options {
+        dialect: Some(Dialect::Apl),
+        commands: true,
+        typed,
+        limits,
+        ..options
+    };
     let bytes = seeded(choices.below(1 << 16) as u64);
 
     let mut document = apl_document(choices);
@@ -23,11 +31,11 @@ pub fn animated_scenario(choices: &mut Choices) -> Scenario {
         top["onMount"] = choices.several(1, 2, command).into();
     }
     if choices.one_in(2) {
-        top["handleTick"] =
-            json!({"minimumDelay": choices.pick(&[16, 16, 70]), "commands": choices.several(1, 3, command)});
+        top["handleTick"] = json!({"minimumDelay": choices.pick(&[16, 16, 70]), "commands": choices.several(1, 3, command)});
     }
     if choices.one_in(6) {
-        top["bind"][0]["onChange"] = json!({"type": "SetValue", "property": "entities", "value": "${event.current}"});
+        top["bind"][0]["onChange"] =
+            json!({"type": "SetValue", "property": "entities", "value": "${event.current}"});
     }
 
     let choices = &mut Choices::new(&bytes);
@@ -35,20 +43,42 @@ pub fn animated_scenario(choices: &mut Choices) -> Scenario {
     let mut time = 0;
     let calls = choices.several(8, 24, |choices| {
         if choices.one_in(20) {
-            return HostCall::Edit(DataEdit { id: None, path: "l", edit: splice(choices, Dialect::Apl) });
+            return HostCall::Edit(DataEdit {
+                id: None,
+                path: "l",
+                edit: splice(choices, Dialect::Apl),
+            });
         }
         HostCall::Step(step(choices, &mut time))
     });
-    Scenario { document: document.into(), options, data, calls }
+    Scenario {
+        document: document.into(),
+        options,
+        data,
+        calls,
+    }
 }
 
 fn step(choices: &mut Choices, time: &mut i64) -> Value {
-    let setting = |name: &str, value: Value| Value::from_iter([("name", name.into()), ("value", value)]);
+    let setting =
+        |name: &str, value: Value| Value::from_iter([("name", name.into()), ("value", value)]);
     match choices.below(16) {
-        0 => Value::from_iter([("set", setting("x", value(choices, Dialect::Apl, Shape::Number)))]),
-        1 => Value::from_iter([("set", setting("f", value(choices, Dialect::Apl, Shape::Flag)))]),
-        2 => Value::from_iter([("set", setting("l", value(choices, Dialect::Apl, Shape::List)))]),
-        3 => json!({"set": {"id": "top", "name": choices.word("b0 b1"), "value": choices.below(9)}}).into(),
+        0 => Value::from_iter([(
+            "set",
+            setting("x", value(choices, Dialect::Apl, Shape::Number)),
+        )]),
+        1 => Value::from_iter([(
+            "set",
+            setting("f", value(choices, Dialect::Apl, Shape::Flag)),
+        )]),
+        2 => Value::from_iter([(
+            "set",
+            setting("l", value(choices, Dialect::Apl, Shape::List)),
+        )]),
+        3 => {
+            json!({"set": {"id": "top", "name": choices.word("b0 b1"), "value": choices.below(9)}})
+                .into()
+        }
         4 => json!({"execute": [command(choices)]}).into(),
         _ => {
             *time += choices.pick(&[16, 16, 16, 33, 250]);
@@ -70,7 +100,9 @@ fn command(choices: &mut Choices) -> serde_json::Value {
         5 => json!({"type": "SendEvent", "arguments": ["${b0}", "${b1}"], "sequencer": "events"}),
         _ => animation(choices),
     };
-    command["componentId"] = choices.word("top top A B :root:child(0) :root:child(-1)").into();
+    command["componentId"] = choices
+        .word("top top A B :root:child(0) :root:child(-1)")
+        .into();
     if choices.one_in(4) {
         command["when"] = choices.word("${b0>b1} ${elapsedTime>200} ${f}").into();
     }
@@ -81,9 +113,13 @@ fn animation(choices: &mut Choices) -> serde_json::Value {
     let track = if choices.one_in(3) {
         json!({"property": choices.word("b0 b1 opacity time"), "from": 0, "to": choices.word("1 90 ${x}")})
     } else {
-        let keys = choices.several(1, 3, |choices| choices.word("rotate translateX translateY scale scaleX skewY"));
+        let keys = choices.several(1, 3, |choices| {
+            choices.word("rotate translateX translateY scale scaleX skewY")
+        });
         let mut end = || -> Vec<serde_json::Value> {
-            keys.iter().map(|&key| json!({key: choices.word("0 90 ${x} 50% 2vw ${b0}")})).collect()
+            keys.iter()
+                .map(|&key| json!({key: choices.word("0 90 ${x} 50% 2vw ${b0}")}))
+                .collect()
         };
         json!({"property": "transform", "from": end(), "to": end()})
     };

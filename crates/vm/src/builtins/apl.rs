@@ -1,4 +1,5 @@
-//! APL's `Math`, `String`, `Array`, `Time`, `Map` and `Log`. They coerce their arguments and never fail on a type.
+//! APL's `Math`, `String`, `Array`, `Time`, `Map` and `Log`. They coerce their arguments and never
+//! fail on a type.
 
 use bindweed_apl::strings;
 use bindweed_apl::time::{self, Field};
@@ -26,22 +27,27 @@ const fn numeric(name: &'static str, counts: (usize, usize), run: Implementation
 
 macro_rules! math {
     ($name:literal, $function:expr) => {
-        numeric(concat!("Math.", $name), (1, 1), |m, a| number_of(m, a[0]).map($function).map(Word::number))
-            .lifted(Lifting::Math($function))
+        numeric(concat!("Math.", $name), (1, 1), |m, a| {
+            number_of(m, a[0]).map($function).map(Word::number)
+        })
+        .lifted(Lifting::Math($function))
     };
 }
 
 macro_rules! predicate {
     ($name:literal, $function:expr) => {
-        define(concat!("Math.", $name), (1, 1), Bool, |m, a| number_of(m, a[0]).map($function).map(Word::from))
-            .or_else(Word::FALSE)
+        define(concat!("Math.", $name), (1, 1), Bool, |m, a| {
+            number_of(m, a[0]).map($function).map(Word::from)
+        })
+        .or_else(Word::FALSE)
     };
 }
 
 macro_rules! calendar {
     ($name:literal, $field:ident, $offset:literal) => {
         define(concat!("Time.", $name), (1, 1), Number, |m, a| {
-            let field = time::instant(number_of(m, a[0])?).map(|time| (Field::$field.of(time) + $offset) as f64);
+            let field = time::instant(number_of(m, a[0])?)
+                .map(|time| (Field::$field.of(time) + $offset) as f64);
             Ok(field.map_or(Word::NAN, Word::number))
         })
     };
@@ -52,8 +58,12 @@ pub const TABLE: &[Definition] = &[
     math!("floor", f64::floor),
     math!("round", f64::round),
     math!("ceil", f64::ceil),
-    numeric("Math.min", (0, MANY), |m, a| fold(m, a, f64::INFINITY, |a, b| on_floats(Op::Min, a, b))),
-    numeric("Math.max", (0, MANY), |m, a| fold(m, a, f64::NEG_INFINITY, |a, b| on_floats(Op::Max, a, b))),
+    numeric("Math.min", (0, MANY), |m, a| {
+        fold(m, a, f64::INFINITY, |a, b| on_floats(Op::Min, a, b))
+    }),
+    numeric("Math.max", (0, MANY), |m, a| {
+        fold(m, a, f64::NEG_INFINITY, |a, b| on_floats(Op::Max, a, b))
+    }),
     numeric("Math.clamp", (3, 3), clamp),
     math!("sin", f64::sin),
     math!("cos", f64::cos),
@@ -85,17 +95,37 @@ pub const TABLE: &[Definition] = &[
     predicate!("isFinite", f64::is_finite),
     predicate!("isInf", f64::is_infinite),
     predicate!("isNaN", f64::is_nan),
-    numeric("Math.atan2", (2, 2), |m, a| Ok(Word::number(number_of(m, a[0])?.atan2(number_of(m, a[1])?)))),
-    numeric("Math.pow", (2, 2), |m, a| Ok(Word::number(number_of(m, a[0])?.powf(number_of(m, a[1])?)))),
-    numeric("Math.hypot", (0, MANY), |m, a| Ok(Word::number(fold(m, a, 0.0, |sum, x| sum + x * x)?.float().sqrt()))),
+    numeric("Math.atan2", (2, 2), |m, a| {
+        Ok(Word::number(number_of(m, a[0])?.atan2(number_of(m, a[1])?)))
+    }),
+    numeric("Math.pow", (2, 2), |m, a| {
+        Ok(Word::number(number_of(m, a[0])?.powf(number_of(m, a[1])?)))
+    }),
+    numeric("Math.hypot", (0, MANY), |m, a| {
+        Ok(Word::number(
+            fold(m, a, 0.0, |sum, x| sum + x * x)?.float().sqrt(),
+        ))
+    }),
     numeric("Math.int", (1, 2), int),
-    numeric("Math.random", (0, MANY), |m, _| Ok(Word::number((m.sources.random_bits() >> 11) as f64 / number::EXACT)))
-        .impure(),
+    numeric("Math.random", (0, MANY), |m, _| {
+        Ok(Word::number(
+            (m.sources.random_bits() >> 11) as f64 / number::EXACT,
+        ))
+    })
+    .impure(),
     define("String.charAt", (2, MANY), Text, char_at),
-    define("String.includes", (2, MANY), Bool, |m, a| Ok((search(m, a, 0, strings::index_of)?.float() >= 0.0).into()))
-        .or_else(Word::FALSE),
-    define("String.indexOf", (2, MANY), Number, |m, a| search(m, a, 0, strings::index_of)).or_else(NOT_FOUND),
-    define("String.lastIndexOf", (2, MANY), Number, |m, a| search(m, a, -1, strings::last_index_of)).or_else(NOT_FOUND),
+    define("String.includes", (2, MANY), Bool, |m, a| {
+        Ok((search(m, a, 0, strings::index_of)?.float() >= 0.0).into())
+    })
+    .or_else(Word::FALSE),
+    define("String.indexOf", (2, MANY), Number, |m, a| {
+        search(m, a, 0, strings::index_of)
+    })
+    .or_else(NOT_FOUND),
+    define("String.lastIndexOf", (2, MANY), Number, |m, a| {
+        search(m, a, -1, strings::last_index_of)
+    })
+    .or_else(NOT_FOUND),
     define("String.length", (1, MANY), Number, length),
     define("String.replace", (3, MANY), Text, replace),
     define("String.replaceAll", (3, MANY), Text, replace_all),
@@ -107,13 +137,20 @@ pub const TABLE: &[Definition] = &[
         text_of(m, a[0]).and_then(|word| transform(m, word, text::write_upper))
     }),
     define("String.trim", (1, MANY), Text, |m, a| {
-        text_of(m, a[0]).and_then(|word| transform(m, word, |out, text| out.push_str(strings::trim(text))))
+        text_of(m, a[0])
+            .and_then(|word| transform(m, word, |out, text| out.push_str(strings::trim(text))))
     }),
     define("Array.indexOf", (2, MANY), Number, index_of).or_else(NOT_FOUND),
     define("Array.range", (0, MANY), NotText, range),
     define("Array.slice", (0, MANY), NotText, slice_list),
     define("Map.keys", (0, MANY), Any, |m, a| {
-        keys(m, a.first().copied().filter(|map| map.is(Kind::Map)).unwrap_or(Word::NULL))
+        keys(
+            m,
+            a.first()
+                .copied()
+                .filter(|map| map.is(Kind::Map))
+                .unwrap_or(Word::NULL),
+        )
     }),
     calendar!("year", Year, 0),
     calendar!("month", Month, -1),
@@ -152,7 +189,11 @@ fn clamp(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let low = number_of(m, a[0])?;
     let value = number_of(m, a[1])?;
     let high = number_of(m, a[2])?;
-    Ok(Word::number(on_floats(Op::AtLeast, low, on_floats(Op::AtMost, value, high))))
+    Ok(Word::number(on_floats(
+        Op::AtLeast,
+        low,
+        on_floats(Op::AtMost, value, high),
+    )))
 }
 
 fn int(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -170,23 +211,34 @@ fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn char_at(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let subject = text_of(m, a[0])?;
     let at = position(m, a, 1, 0)?;
-    transform(m, subject, |out, subject| out.push_str(text::char_at(subject, at)))
+    transform(m, subject, |out, subject| {
+        out.push_str(text::char_at(subject, at))
+    })
 }
 
 fn slice_text(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let subject = text_of(m, a[0])?;
     let start = position(m, a, 1, 0)?;
     let end = position(m, a, 2, i64::MAX)?;
-    transform(m, subject, |out, subject| out.push_str(text::slice(subject, start, end)))
+    transform(m, subject, |out, subject| {
+        out.push_str(text::slice(subject, start, end))
+    })
 }
 
-fn search(m: &mut Machine, a: &[Word], default_from: i64, find: fn(&str, &str, i64) -> i64) -> Result<Word> {
+fn search(
+    m: &mut Machine,
+    a: &[Word],
+    default_from: i64,
+    find: fn(&str, &str, i64) -> i64,
+) -> Result<Word> {
     let subject = text_of(m, a[0])?;
     let needle = text_of(m, a[1])?;
     let from = position(m, a, 2, default_from)?;
     let subject = string(m, subject)?;
     let needle = string(m, needle)?;
-    Ok(Word::number(find(m.heap.text(subject), m.heap.text(needle), from) as f64))
+    Ok(Word::number(
+        find(m.heap.text(subject), m.heap.text(needle), from) as f64,
+    ))
 }
 
 fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -196,14 +248,23 @@ fn replace(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let from = position(m, a, 3, 0)?;
     m.charge(m.heap.text(subject).len() * 2)?;
     m.build_text(|heap, out| {
-        strings::write_replaced(out, heap.text(subject), (heap.text(old), heap.text(new)), from);
+        strings::write_replaced(
+            out,
+            heap.text(subject),
+            (heap.text(old), heap.text(new)),
+            from,
+        );
         Ok(())
     })
 }
 
 fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let texts @ [subject, old, _] = [text_of(m, a[0])?, text_of(m, a[1])?, text_of(m, a[2])?];
-    if m.heap.text(old).is_empty() { Ok(subject) } else { replaced(m, texts, usize::MAX) }
+    if m.heap.text(old).is_empty() {
+        Ok(subject)
+    } else {
+        replaced(m, texts, usize::MAX)
+    }
 }
 
 fn level_name(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -219,7 +280,9 @@ fn level_value(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn index_of(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    Ok(Word::number(find(m, a[0], a[1], Heap::equal_strictly)?.map_or(-1.0, |position| position as f64)))
+    Ok(Word::number(
+        find(m, a[0], a[1], Heap::equal_strictly)?.map_or(-1.0, |position| position as f64),
+    ))
 }
 
 fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -227,22 +290,42 @@ fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
         [] => (0.0, 0.0, 1.0),
         [end] => (0.0, number_of(m, end)?, 1.0),
         [start, end] => (number_of(m, start)?, number_of(m, end)?, 1.0),
-        [start, end, step, ..] => (number_of(m, start)?, number_of(m, end)?, number_of(m, step)?),
+        [start, end, step, ..] => (
+            number_of(m, start)?,
+            number_of(m, end)?,
+            number_of(m, step)?,
+        ),
     };
     let length = ((end - start) / step).ceil();
-    let length = if length.is_finite() { length.min(number::EXACT) as u64 } else { 0 };
-    m.heap.add_native(Native::Range(Progression { start, step, skipped: 0, length }))
+    let length = if length.is_finite() {
+        length.min(number::EXACT) as u64
+    } else {
+        0
+    };
+    m.heap.add_native(Native::Range(Progression {
+        start,
+        step,
+        skipped: 0,
+        length,
+    }))
 }
 
 fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let list = a.first().copied().unwrap_or(Word::NULL);
-    let positions =
-        text::slice_range(m.heap.length(list).unwrap_or(0), position(m, a, 1, 0)?, position(m, a, 2, i64::MAX)?);
+    let positions = text::slice_range(
+        m.heap.length(list).unwrap_or(0),
+        position(m, a, 1, 0)?,
+        position(m, a, 2, i64::MAX)?,
+    );
     match *m.heap.native(list) {
         Native::Range(range) => {
             let skipped = range.skipped.wrapping_add(positions.start as u64);
             let length = positions.len() as u64;
-            m.heap.add_native(Native::Range(Progression { skipped, length, ..range }))
+            m.heap.add_native(Native::Range(Progression {
+                skipped,
+                length,
+                ..range
+            }))
         }
         _ => sublist(m, list, positions),
     }
@@ -251,7 +334,11 @@ fn slice_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn format(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let time = number_of(m, a[1])?;
     let device = m.language.device;
-    let pattern = if a[0].is(Kind::Format) { a[0] } else { text_of(m, a[0])? };
+    let pattern = if a[0].is(Kind::Format) {
+        a[0]
+    } else {
+        text_of(m, a[0])?
+    };
     let length = if let Native::Format(format) = m.heap.native(pattern) {
         format.form.len()
     } else {

@@ -1,5 +1,5 @@
-//! AX's function table, and its functions on numbers and strings. The forms that take a lambda are not here: the
-//! compiler turns those into loops.
+//! AX's function table, and its functions on numbers and strings. The forms that take a lambda are
+//! not here: the compiler turns those into loops.
 
 use bindweed_core::{Error, ErrorKind, Result, number, text};
 use bindweed_dialects::ax;
@@ -17,8 +17,10 @@ use crate::{Heap, Kind, Machine, Word};
 pub const TABLE: &[Definition] = &[
     define("abs", (1, 1), Any, abs).lifted(Lifting::Scalar),
     define("bool", (1, 1), Bool, |m, a| truthy(m, a[0]).map(Word::from)),
-    define("int", (1, 1), Any, |m, a| numeric(m, a).and_then(|number| to_integer(m, number, f64::trunc)))
-        .lifted(Lifting::Scalar),
+    define("int", (1, 1), Any, |m, a| {
+        numeric(m, a).and_then(|number| to_integer(m, number, f64::trunc))
+    })
+    .lifted(Lifting::Scalar),
     define("numeric", (1, 1), Any, numeric),
     define("str", (1, 1), Text, |m, a| m.concat([a[0]])),
     define("list", (1, 1), Any, |m, a| cast(m, a[0], Kind::List)),
@@ -26,46 +28,84 @@ pub const TABLE: &[Definition] = &[
     define("round", (1, 2), Any, round),
     define("in_range", (3, 3), Bool, in_range),
     define("len", (1, 1), Any, length),
-    define("upper", (1, 1), Text, |m, a| transform(m, a[0], text::write_upper)),
-    define("lower", (1, 1), Text, |m, a| transform(m, a[0], text::write_lower)),
-    define("capitalize", (1, 1), Text, |m, a| raise_first(m, a[0], text::write_lower)),
-    define("upperfirst", (1, 1), Text, |m, a| raise_first(m, a[0], String::push_str)),
-    define("trim", (1, 1), Text, |m, a| transform(m, a[0], |out, text| out.push_str(text.trim()))),
-    define("split", (1, 2), Any, |m, a| split(m, a[0], a.get(1).copied(), false)),
-    define("join", (1, 2), Text, |m, a| join_list(m, a[0], a.get(1).copied())),
+    define("upper", (1, 1), Text, |m, a| {
+        transform(m, a[0], text::write_upper)
+    }),
+    define("lower", (1, 1), Text, |m, a| {
+        transform(m, a[0], text::write_lower)
+    }),
+    define("capitalize", (1, 1), Text, |m, a| {
+        raise_first(m, a[0], text::write_lower)
+    }),
+    define("upperfirst", (1, 1), Text, |m, a| {
+        raise_first(m, a[0], String::push_str)
+    }),
+    define("trim", (1, 1), Text, |m, a| {
+        transform(m, a[0], |out, text| out.push_str(text.trim()))
+    }),
+    define("split", (1, 2), Any, |m, a| {
+        split(m, a[0], a.get(1).copied(), false)
+    }),
+    define("join", (1, 2), Text, |m, a| {
+        join_list(m, a[0], a.get(1).copied())
+    }),
     define("replace", (3, 4), Text, replace),
     define("replace_last", (3, 3), Text, replace_last),
     define("substring", (2, 3), Text, substring),
     define("convert_comma", (4, 4), Text, convert_comma),
     define("convert_count", (4, 5), Text, convert_count),
     define("date_difference", (2, 2), Any, date_difference),
-    define("is_date", (1, 1), Bool, |m, a| Ok((a[0].is(Kind::Text) && day(m, a[0])?.is_some()).into())),
-    define("month_no", (1, 1), Any, |m, a| named(m, a, "month", ax::month_number)),
-    define("weekday_no", (1, 1), Any, |m, a| named(m, a, "weekday", ax::weekday_number)),
-    define("all", (1, 1), Bool, |m, a| Ok((lists::count_filled(m, a[0])? == m.heap.items(a[0]).len()).into())),
-    define("any", (1, 1), Bool, |m, a| Ok((lists::count_filled(m, a[0])? > 0).into())),
+    define("is_date", (1, 1), Bool, |m, a| {
+        Ok((a[0].is(Kind::Text) && day(m, a[0])?.is_some()).into())
+    }),
+    define("month_no", (1, 1), Any, |m, a| {
+        named(m, a, "month", ax::month_number)
+    }),
+    define("weekday_no", (1, 1), Any, |m, a| {
+        named(m, a, "weekday", ax::weekday_number)
+    }),
+    define("all", (1, 1), Bool, |m, a| {
+        Ok((lists::count_filled(m, a[0])? == m.heap.items(a[0]).len()).into())
+    }),
+    define("any", (1, 1), Bool, |m, a| {
+        Ok((lists::count_filled(m, a[0])? > 0).into())
+    }),
     define("filter", (1, 2), Any, lists::filter),
     define("sort", (1, 2), Any, lists::sort),
     define("collect", (2, 2), Any, lists::collect),
     define("contains", (2, 3), Bool, lists::contains),
-    define("count", (1, 1), Any, |m, a| m.heap.integer(list_length(m, a[0])? as i64)),
+    define("count", (1, 1), Any, |m, a| {
+        m.heap.integer(list_length(m, a[0])? as i64)
+    }),
     define("first", (2, 2), Any, lists::first),
-    define("min", (1, MANY), Any, |m, a| lists::extreme(m, a, std::cmp::Ordering::Less)),
-    define("max", (1, MANY), Any, |m, a| lists::extreme(m, a, std::cmp::Ordering::Greater)),
+    define("min", (1, MANY), Any, |m, a| {
+        lists::extreme(m, a, std::cmp::Ordering::Less)
+    }),
+    define("max", (1, MANY), Any, |m, a| {
+        lists::extreme(m, a, std::cmp::Ordering::Greater)
+    }),
     define("unique", (1, 1), Any, |m, a| lists::distinct(m, a[0], None)),
-    define("intersection", (2, 2), Any, |m, a| lists::distinct(m, a[0], Some(a[1]))),
+    define("intersection", (2, 2), Any, |m, a| {
+        lists::distinct(m, a[0], Some(a[1]))
+    }),
     define("list_pos", (2, 2), Any, |m, a| {
         lists::position(m, a[0], a[1]).and_then(|found| position_or_minus_one(m, found))
     }),
     define("pick_object", (3, 3), Any, lists::pick_object),
     define("next_event", (3, 3), Any, |m, a| lists::event(m, a, true)),
     define("prev_event", (3, 3), Any, |m, a| lists::event(m, a, false)),
-    define("re_match", (2, 3), Bool, |m, a| patterns::test(m, a, ax::Pattern::matches_start)),
-    define("re_search", (2, 3), Bool, |m, a| patterns::test(m, a, ax::Pattern::is_match)),
+    define("re_match", (2, 3), Bool, |m, a| {
+        patterns::test(m, a, ax::Pattern::matches_start)
+    }),
+    define("re_search", (2, 3), Bool, |m, a| {
+        patterns::test(m, a, ax::Pattern::is_match)
+    }),
     define("re_group", (2, 3), Text, patterns::group),
     define("re_replace", (3, 4), Text, patterns::replace),
     define("re_keep", (2, 2), Any, |m, a| patterns::select(m, a, true)),
-    define("re_remove", (2, 2), Any, |m, a| patterns::select(m, a, false)),
+    define("re_remove", (2, 2), Any, |m, a| {
+        patterns::select(m, a, false)
+    }),
     define("re_get", (4, 4), Text, patterns::get),
 ];
 
@@ -75,17 +115,21 @@ pub fn whole_divide(m: &mut Machine, a: &[Word]) -> Result<Word> {
     numbers.check_divisor()?;
     match numbers {
         Numbers::Integers(a, b) => strict::exact(&mut m.heap, a.checked_div(b)),
-        // Dividing what the remainder leaves keeps `x == (x // y) * y + x % y` true for 1 // 0.1 as well.
+        // Dividing what the remainder leaves keeps `x == (x // y) * y + x % y` true for 1 // 0.1 as
+        // well.
         Numbers::Floats(a, b) => to_integer(m, Word::number((a - a % b) / b), f64::round),
     }
 }
 
 /// The operator `in`.
 pub fn within(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let is_printable = |heap: &Heap, word: Word| word.is(Kind::Text) || heap.as_float(word).is_some();
+    let is_printable =
+        |heap: &Heap, word: Word| word.is(Kind::Text) || heap.as_float(word).is_some();
     match a[1].kind() {
         Kind::List => Ok(lists::position(m, a[1], a[0])?.is_some().into()),
-        Kind::Map if a[0].is(Kind::Text) => string(m, a[0]).map(|key| m.heap.entry(a[1], key).is_some().into()),
+        Kind::Map if a[0].is(Kind::Text) => {
+            string(m, a[0]).map(|key| m.heap.entry(a[1], key).is_some().into())
+        }
         _ if is_printable(&m.heap, a[0]) && is_printable(&m.heap, a[1]) => {
             let texts = [text_of(m, a[0])?, text_of(m, a[1])?];
             strs(m, &texts).map(|[needle, text]| text.contains(needle).into())
@@ -95,7 +139,10 @@ pub fn within(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 fn unusable(what: &str, text: &str) -> Error {
-    Error::new(ErrorKind::Argument, format!("`{}` is not a {what}", text::brief(text)))
+    Error::new(
+        ErrorKind::Argument,
+        format!("`{}` is not a {what}", text::brief(text)),
+    )
 }
 
 fn abs(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -112,7 +159,9 @@ fn numeric(m: &mut Machine, a: &[Word]) -> Result<Word> {
             let text = strs::<1>(m, a)?[0].trim();
             match text.parse() {
                 Ok(integer) => m.heap.integer(integer),
-                Err(_) => strict::finite(number::parse_decimal(text).ok_or_else(|| unusable("number", text))?),
+                Err(_) => strict::finite(
+                    number::parse_decimal(text).ok_or_else(|| unusable("number", text))?,
+                ),
             }
         }
         _ => float(m, a[0]).map(|_| a[0]),
@@ -125,13 +174,25 @@ fn cast(m: &mut Machine, word: Word, kind: Kind) -> Result<Word> {
         _ if word.is(kind) => Ok(word),
         (Word::NULL, Kind::List) => m.heap.list_of([]),
         (Word::NULL, _) => m.heap.map(m.heap.mark()),
-        _ => Err(crate::word::expected(if kind == Kind::List { "a list" } else { "an object" }, word)),
+        _ => Err(crate::word::expected(
+            if kind == Kind::List {
+                "a list"
+            } else {
+                "an object"
+            },
+            word,
+        )),
     }
 }
 
 fn to_integer(m: &mut Machine, word: Word, whole: fn(f64) -> f64) -> Result<Word> {
-    let Some(rounded) = word.as_number().map(whole) else { return Ok(word) };
-    strict::exact(&mut m.heap, (rounded.abs() < number::BEYOND_I64).then_some(rounded as i64))
+    let Some(rounded) = word.as_number().map(whole) else {
+        return Ok(word);
+    };
+    strict::exact(
+        &mut m.heap,
+        (rounded.abs() < number::BEYOND_I64).then_some(rounded as i64),
+    )
 }
 
 fn round(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -188,10 +249,17 @@ fn replace_last(m: &mut Machine, a: &[Word]) -> Result<Word> {
 fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let start = integer(m, a[1])?;
     let length = optional_integer(m, a, 2, i64::MAX)?;
-    transform(m, a[0], |out, text| out.push_str(text::slice(text::slice(text, start, i64::MAX), 0, length.max(0))))
+    transform(m, a[0], |out, text| {
+        out.push_str(text::slice(
+            text::slice(text, start, i64::MAX),
+            0,
+            length.max(0),
+        ))
+    })
 }
 
-/// Whether the amount is below the divisor, once the arguments of a `convert_` function are checked.
+/// Whether the amount is below the divisor, once the arguments of a `convert_` function are
+/// checked.
 fn is_small(m: &mut Machine, a: &[Word]) -> Result<bool> {
     for &word in &a[2..] {
         string(m, word)?;

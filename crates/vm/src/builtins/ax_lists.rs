@@ -16,16 +16,27 @@ use crate::{Heap, Kind, Machine, Word};
 
 fn is_filled(heap: &Heap, word: Word) -> bool {
     let is_empty_container = word.is_container() && heap.items(word).is_empty();
-    word != Word::NULL && word != Word::FALSE && heap.as_text(word) != Some("") && !is_empty_container
+    word != Word::NULL
+        && word != Word::FALSE
+        && heap.as_text(word) != Some("")
+        && !is_empty_container
 }
 
 pub fn count_filled(m: &mut Machine, list: Word) -> Result<usize> {
     m.charge(list_length(m, list)?)?;
-    Ok(m.heap.items(list).iter().filter(|&&item| is_filled(&m.heap, item)).count())
+    Ok(m.heap
+        .items(list)
+        .iter()
+        .filter(|&&item| is_filled(&m.heap, item))
+        .count())
 }
 
 fn object(word: Word) -> Result<Word> {
-    if word.is(Kind::Map) { Ok(word) } else { Err(expected("an object", word)) }
+    if word.is(Kind::Map) {
+        Ok(word)
+    } else {
+        Err(expected("an object", word))
+    }
 }
 
 fn has_entry(m: &mut Machine, item: Word, key: Word, wanted: Word) -> Result<bool> {
@@ -41,7 +52,12 @@ fn has_entry(m: &mut Machine, item: Word, key: Word, wanted: Word) -> Result<boo
 /// Whether `item` is an object with all the entries of `pattern`.
 fn fits(m: &mut Machine, item: Word, pattern: Word) -> Result<bool> {
     for position in 0..m.heap.items(pattern).len() {
-        if !has_entry(m, item, m.heap.key_at(pattern, position), m.heap.items(pattern)[position])? {
+        if !has_entry(
+            m,
+            item,
+            m.heap.key_at(pattern, position),
+            m.heap.items(pattern)[position],
+        )? {
             return Ok(false);
         }
     }
@@ -75,21 +91,29 @@ pub fn sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     for position in 0..length {
         let key = key_of(&m.heap, m.heap.element(a[0], position))?;
         let first = *first.get_or_insert(key);
-        if !(first.is(Kind::Text) && key.is(Kind::Text)) && strict::Numbers::of(&m.heap, first, key).is_none() {
+        if !(first.is(Kind::Text) && key.is(Kind::Text))
+            && strict::Numbers::of(&m.heap, first, key).is_none()
+        {
             return Err(strict::cannot("order", first, key));
         }
     }
     sorted(m, a[0], |heap, a, b| {
         let a = key_of(heap, a).unwrap_or(a);
         let b = key_of(heap, b).unwrap_or(b);
-        if a.is(Kind::Text) { heap.text(a).cmp(heap.text(b)) } else { numeric_order(heap, a, b) }
+        if a.is(Kind::Text) {
+            heap.text(a).cmp(heap.text(b))
+        } else {
+            numeric_order(heap, a, b)
+        }
     })
 }
 
 pub fn collect(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let field = key(m, a[1])?;
     let missing = m.heap.key("")?;
-    gather(m, a[0], |m, item| Ok(Some(m.heap.entry(object(item)?, field).unwrap_or(missing))))
+    gather(m, a[0], |m, item| {
+        Ok(Some(m.heap.entry(object(item)?, field).unwrap_or(missing)))
+    })
 }
 
 pub fn position(m: &mut Machine, list: Word, wanted: Word) -> Result<Option<usize>> {
@@ -116,18 +140,33 @@ pub fn contains(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 pub fn first(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    sublist(m, a[0], 0..list_length(m, a[0])?.min(usize::try_from(integer(m, a[1])?).unwrap_or(0)))
+    sublist(
+        m,
+        a[0],
+        0..list_length(m, a[0])?.min(usize::try_from(integer(m, a[1])?).unwrap_or(0)),
+    )
 }
 
 pub fn extreme(m: &mut Machine, a: &[Word], wanted: Ordering) -> Result<Word> {
-    let list = if a.len() == 1 { a[0] } else { m.heap.list_of(a.iter().copied())? };
+    let list = if a.len() == 1 {
+        a[0]
+    } else {
+        m.heap.list_of(a.iter().copied())?
+    };
     m.charge(4 * list_length(m, list)?)?;
     let mut best = None;
     for &item in m.heap.items(list) {
         float(m, item)?;
-        best = best.filter(|&best| numeric_order(&m.heap, item, best) != wanted).or(Some(item));
+        best = best
+            .filter(|&best| numeric_order(&m.heap, item, best) != wanted)
+            .or(Some(item));
     }
-    best.ok_or_else(|| Error::new(ErrorKind::Argument, "an empty list has no least or greatest element"))
+    best.ok_or_else(|| {
+        Error::new(
+            ErrorKind::Argument,
+            "an empty list has no least or greatest element",
+        )
+    })
 }
 
 /// A hash that agrees with `==`.
@@ -136,8 +175,16 @@ fn hash(heap: &Heap, state: &ahash::RandomState, word: Word) -> u64 {
     match (heap.as_float(word), heap.as_text(word)) {
         (Some(number), _) => state.hash_one((number + 0.0).to_bits()),
         (_, Some(text)) => state.hash_one(text),
-        _ if word.is(Kind::List) => heap.items(word).iter().fold(1, |all, item| state.hash_one((all, inner(item)))),
-        _ => state.hash_one(heap.items(word).iter().map(inner).fold(word.kind() as u64, u64::wrapping_add)),
+        _ if word.is(Kind::List) => heap
+            .items(word)
+            .iter()
+            .fold(1, |all, item| state.hash_one((all, inner(item)))),
+        _ => state.hash_one(
+            heap.items(word)
+                .iter()
+                .map(inner)
+                .fold(word.kind() as u64, u64::wrapping_add),
+        ),
     }
 }
 
@@ -145,7 +192,11 @@ fn hash(heap: &Heap, state: &ahash::RandomState, word: Word) -> u64 {
 pub fn distinct(m: &mut Machine, list: Word, others: Option<Word>) -> Result<Word> {
     let state = ahash::RandomState::new();
     // Tells whether `item` is in `table`, and adds it if asked to.
-    let look_up = |m: &mut Machine, table: &mut HashTable<(u64, Word)>, item: Word, add: bool| -> Result<bool> {
+    let look_up = |m: &mut Machine,
+                   table: &mut HashTable<(u64, Word)>,
+                   item: Word,
+                   add: bool|
+     -> Result<bool> {
         m.charge(32 + m.heap.weight(item) / 4)?;
         let hash = hash(&m.heap, &state, item);
         for &(_, known) in table.iter_hash(hash).filter(|known| known.0 == hash) {
@@ -192,7 +243,9 @@ fn pick(
 pub fn pick_object(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let length = list_length(m, a[0])?;
     let field = key(m, a[1])?;
-    pick(m, a[0], 0..length, |m, item| has_entry(m, item, field, a[2]))
+    pick(m, a[0], 0..length, |m, item| {
+        has_entry(m, item, field, a[2])
+    })
 }
 
 pub fn event(m: &mut Machine, a: &[Word], forward: bool) -> Result<Word> {

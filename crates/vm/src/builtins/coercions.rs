@@ -1,4 +1,5 @@
-//! APL's conversions to the types of properties. Those that a few instructions can do, the compiler does with those.
+//! APL's conversions to the types of properties. Those that a few instructions can do, the compiler
+//! does with those.
 
 use bindweed_apl::dimension::{self, Dimension};
 use bindweed_apl::easing::Easing;
@@ -24,22 +25,37 @@ pub fn coerce(m: &mut Machine, word: Word, ty: PropertyType) -> Result<Word> {
         PropertyType::Number => number_of(m, word).map(Word::number),
         PropertyType::Rounded => Ok(Word::number(number_of(m, word)?.round())),
         PropertyType::Amount => Ok(at_least(number_of(m, word)?, 0.0)),
-        PropertyType::Opacity => Ok(at_least(on_floats(Op::AtMost, number_of(m, word)?, 1.0), 0.0)),
+        PropertyType::Opacity => Ok(at_least(
+            on_floats(Op::AtMost, number_of(m, word)?, 1.0),
+            0.0,
+        )),
         PropertyType::Integer => whole_of(m, word, 10).map(Word::number),
         PropertyType::Count => Ok(at_least(whole_of(m, word, 10)?, 1.0)),
-        PropertyType::Weight => text_of(m, word).map(|text| Word::number(schema::weight(m.heap.text(text)))),
+        PropertyType::Weight => {
+            text_of(m, word).map(|text| Word::number(schema::weight(m.heap.text(text))))
+        }
         PropertyType::String => text_of(m, word),
-        PropertyType::Identifier => text_of(m, word).and_then(|text| transform(m, text, strings::write_identifier)),
-        PropertyType::PlainText => text_of(m, word).and_then(|text| transform(m, text, strings::write_plain)),
+        PropertyType::Identifier => {
+            text_of(m, word).and_then(|text| transform(m, text, strings::write_identifier))
+        }
+        PropertyType::PlainText => {
+            text_of(m, word).and_then(|text| transform(m, text, strings::write_plain))
+        }
         PropertyType::Enum(words) => {
             text_of(m, word).and_then(|text| m.heap.key(schema::choose(words, m.heap.text(text))))
         }
         PropertyType::Fill if word.is(Kind::Map) => Ok(word),
         PropertyType::Color | PropertyType::Fill => to_color(m, word),
         PropertyType::Dimension => to_size(m, word).and_then(|size| with_unit(m, size)),
-        PropertyType::DefiniteDimension => to_definite_size(m, word).and_then(|size| with_unit(m, size)),
-        PropertyType::AbsoluteDimension => to_absolute_size(m, word).and_then(|size| with_unit(m, size)),
-        PropertyType::Thickness => to_absolute_size(m, word).and_then(|size| with_unit(m, at_least(size.float(), 0.0))),
+        PropertyType::DefiniteDimension => {
+            to_definite_size(m, word).and_then(|size| with_unit(m, size))
+        }
+        PropertyType::AbsoluteDimension => {
+            to_absolute_size(m, word).and_then(|size| with_unit(m, size))
+        }
+        PropertyType::Thickness => {
+            to_absolute_size(m, word).and_then(|size| with_unit(m, at_least(size.float(), 0.0)))
+        }
         PropertyType::Array if m.heap.length(word).is_some() => Ok(word),
         PropertyType::Array => m.heap.list_of([word]),
         PropertyType::Source => to_source(m, word),
@@ -78,11 +94,23 @@ pub fn to_size(m: &mut Machine, word: Word) -> Result<Word> {
 }
 
 pub fn to_definite_size(m: &mut Machine, word: Word) -> Result<Word> {
-    to_size(m, word).map(|size| if size == Word::AUTO { Word::number(0.0) } else { size })
+    to_size(m, word).map(|size| {
+        if size == Word::AUTO {
+            Word::number(0.0)
+        } else {
+            size
+        }
+    })
 }
 
 pub fn to_absolute_size(m: &mut Machine, word: Word) -> Result<Word> {
-    to_size(m, word).map(|size| if size.is_number() { size } else { Word::number(0.0) })
+    to_size(m, word).map(|size| {
+        if size.is_number() {
+            size
+        } else {
+            Word::number(0.0)
+        }
+    })
 }
 
 fn with_unit(m: &mut Machine, size: Word) -> Result<Word> {
@@ -124,9 +152,19 @@ pub fn to_enum(m: &mut Machine, a: &[Word]) -> Result<Word> {
 pub fn to_editable(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let text = text_of(m, a[0])?;
     let valid = text_of(m, a[1])?;
-    m.charge(m.heap.text(text).len().saturating_mul(1 + m.heap.text(valid).len()))?;
+    m.charge(
+        m.heap
+            .text(text)
+            .len()
+            .saturating_mul(1 + m.heap.text(valid).len()),
+    )?;
     m.build_text(|heap, out| {
-        strings::write_editable(out, heap.text(text), heap.text(valid), a[2].float() as usize);
+        strings::write_editable(
+            out,
+            heap.text(text),
+            heap.text(valid),
+            a[2].float() as usize,
+        );
         Ok(())
     })
 }

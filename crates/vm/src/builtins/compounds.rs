@@ -10,7 +10,12 @@ use crate::heap::{Native, Progression};
 use crate::{Kind, Machine, Word};
 
 /// No expression can skip this many elements, so it tells an empty dynamic list from any other.
-const EMPTY_DYNAMIC_LIST: Progression = Progression { start: 0.0, step: 0.0, skipped: u64::MAX, length: 0 };
+const EMPTY_DYNAMIC_LIST: Progression = Progression {
+    start: 0.0,
+    step: 0.0,
+    skipped: u64::MAX,
+    length: 0,
+};
 
 pub fn convert(m: &mut Machine, word: Word, form: Compound) -> Result<Word> {
     m.heap.check_exportable(word)?;
@@ -31,14 +36,17 @@ pub fn dynamic_list(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if m.heap.field(a[0], "type").is_none() {
         return Ok(a[0]);
     }
-    let ids = a.iter().filter_map(|&given| m.heap.as_text(m.heap.field(given, "listId")?));
+    let ids = a
+        .iter()
+        .filter_map(|&given| m.heap.as_text(m.heap.field(given, "listId")?));
     m.charge(ids.map(|id| 8 * CALL_COST + id.len() / 16).sum())?;
     compound::dynamic_list(m, a[0], &a[1..])
 }
 
 /// Whether a container with this `data` shows its items as if it had none.
 pub fn shows_items(m: &Machine, data: Word) -> bool {
-    m.heap.length(data) == Some(0) && !matches!(m.heap.native(data), Native::Range(EMPTY_DYNAMIC_LIST))
+    m.heap.length(data) == Some(0)
+        && !matches!(m.heap.native(data), Native::Range(EMPTY_DYNAMIC_LIST))
 }
 
 impl Values for Machine {
@@ -125,8 +133,13 @@ pub fn with_sorted_keys(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let map = if a[0].is(Kind::Map) { a[0] } else { Word::NULL };
     let mark = m.heap.mark();
     let length = m.heap.items(map).len();
-    let mut keys: smallvec::SmallVec<[Word; 16]> = (0..length).map(|position| m.heap.key_at(map, position)).collect();
-    let bytes: usize = keys.iter().map(|&key| CALL_COST + m.heap.text(key).len() / 16).sum();
+    let mut keys: smallvec::SmallVec<[Word; 16]> = (0..length)
+        .map(|position| m.heap.key_at(map, position))
+        .collect();
+    let bytes: usize = keys
+        .iter()
+        .map(|&key| CALL_COST + m.heap.text(key).len() / 16)
+        .sum();
     m.charge(bytes.saturating_mul(length.max(2).ilog2() as usize))?;
     keys.sort_unstable_by_key(|&key| m.heap.text(key));
     for key in keys {

@@ -1,4 +1,5 @@
-//! One row of a function table: all that the compiler, the checker, the verifier and the fuzzer know about a function.
+//! One row of a function table: all that the compiler, the checker, the verifier and the fuzzer
+//! know about a function.
 
 use bindweed_core::Result;
 
@@ -19,7 +20,8 @@ pub enum StaticType {
     NotText,
 }
 
-/// What a call becomes in a [circuit](crate::circuit). Any pure function of one text can also be applied as that is built.
+/// What a call becomes in a [circuit](crate::circuit). Any pure function of one text can also be
+/// applied as that is built.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lifting {
     /// The call has no gate.
@@ -63,11 +65,13 @@ pub struct Definition {
     pub answer_to_wrong_count: Word,
     /// temen: whether it is a filter, whose first argument is the value on its left.
     pub is_filter: bool,
-    /// temen: the names of its arguments in its lower-case spelling. Without any list it exists in upper case only.
+    /// temen: the names of its arguments in its lower-case spelling. Without any list it exists in
+    /// upper case only.
     pub parameters: Option<&'static [&'static str]>,
     /// Whether it stands for a piece of syntax, and cannot be called by its name.
     pub(super) is_syntax: bool,
-    /// Whether it returns a float other than NaN in its first argument as it is, which lets the loops skip the call.
+    /// Whether it returns a float other than NaN in its first argument as it is, which lets the
+    /// loops skip the call.
     pub(crate) keeps_numbers: bool,
     pub(crate) lifting: Lifting,
     pub(super) run: Implementation,
@@ -96,22 +100,35 @@ pub(super) const fn define(
         parameters: None,
         is_syntax: false,
         keeps_numbers: false,
-        lifting: if matches!(result, StaticType::Number | StaticType::Bool) { Lifting::Scalar } else { Lifting::None },
+        lifting: if matches!(result, StaticType::Number | StaticType::Bool) {
+            Lifting::Scalar
+        } else {
+            Lifting::None
+        },
         run,
     }
 }
 
 impl Definition {
     pub(super) const fn impure(self) -> Self {
-        Self { pure: false, ..self }
+        Self {
+            pure: false,
+            ..self
+        }
     }
 
     pub(super) const fn for_syntax(self) -> Self {
-        Self { is_syntax: true, ..self }
+        Self {
+            is_syntax: true,
+            ..self
+        }
     }
 
     pub(super) const fn keeping_numbers(self) -> Self {
-        Self { keeps_numbers: true, ..self }
+        Self {
+            keeps_numbers: true,
+            ..self
+        }
     }
 
     pub(super) const fn lifted(self, lifting: Lifting) -> Self {
@@ -119,7 +136,10 @@ impl Definition {
     }
 
     pub(super) const fn or_else(self, answer_to_wrong_count: Word) -> Self {
-        Self { answer_to_wrong_count, ..self }
+        Self {
+            answer_to_wrong_count,
+            ..self
+        }
     }
 
     /// Whether it takes this many arguments.

@@ -28,7 +28,12 @@ pub fn keys(m: &mut Machine, map: Word) -> Result<Word> {
 }
 
 /// The first position in `list` of an element that equals `wanted`.
-pub fn find(m: &mut Machine, list: Word, wanted: Word, leaves: fn(&Heap, Word, Word) -> bool) -> Result<Option<usize>> {
+pub fn find(
+    m: &mut Machine,
+    list: Word,
+    wanted: Word,
+    leaves: fn(&Heap, Word, Word) -> bool,
+) -> Result<Option<usize>> {
     for position in 0..m.heap.length(list).unwrap_or(0) {
         let element = m.heap.element(list, position);
         m.charge(4)?;
@@ -41,11 +46,16 @@ pub fn find(m: &mut Machine, list: Word, wanted: Word, leaves: fn(&Heap, Word, W
 }
 
 pub fn position_or_minus_one(m: &mut Machine, position: Option<usize>) -> Result<Word> {
-    m.heap.integer(position.map_or(-1, |position| position as i64))
+    m.heap
+        .integer(position.map_or(-1, |position| position as i64))
 }
 
 /// A copy of `list`, in a stable order.
-pub fn sorted(m: &mut Machine, list: Word, order: impl Fn(&Heap, Word, Word) -> Ordering) -> Result<Word> {
+pub fn sorted(
+    m: &mut Machine,
+    list: Word,
+    order: impl Fn(&Heap, Word, Word) -> Ordering,
+) -> Result<Word> {
     let mark = m.heap.mark();
     let length = list_length(m, list)?;
     m.charge((m.heap.weight(list) / 16).saturating_mul(length.max(1).ilog2() as usize + 1))?;
@@ -60,7 +70,10 @@ pub fn sorted(m: &mut Machine, list: Word, order: impl Fn(&Heap, Word, Word) -> 
 pub fn numeric_order(heap: &Heap, a: Word, b: Word) -> Ordering {
     let key = |word| {
         let float = Word::number(heap.as_float(word).unwrap_or(f64::NAN) + 0.0).float();
-        (float, heap.as_integer(word).map_or(float as i128, i128::from))
+        (
+            float,
+            heap.as_integer(word).map_or(float as i128, i128::from),
+        )
     };
     let a = key(a);
     let b = key(b);

@@ -1,5 +1,9 @@
-//! The functions that bytecode calls by number: one table for each dialect, and one for what the compiler adds.
-#![cfg_attr(not(all(feature = "soy", feature = "ax")), allow(dead_code, reason = "dialects share helpers"))]
+//! The functions that bytecode calls by number: one table for each dialect, and one for what the
+//! compiler adds.
+#![cfg_attr(
+    not(all(feature = "soy", feature = "ax")),
+    allow(dead_code, reason = "dialects share helpers")
+)]
 
 mod apl;
 mod arguments;
@@ -54,12 +58,14 @@ static TABLES: [(&str, &[Definition]); 5] = [
 ];
 const INTERNAL: usize = 4;
 
-/// The number of a built-in function: its table, then its position. Compiled files hold its name instead.
+/// The number of a built-in function: its table, then its position. Compiled files hold its name
+/// instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Builtin(u16);
 
 impl Builtin {
-    /// Whether the function of this number returns a float in its first argument as it is, unless that is NaN.
+    /// Whether the function of this number returns a float in its first argument as it is, unless
+    /// that is NaN.
     #[inline]
     pub(crate) fn keeps_numbers(number: u16) -> bool {
         Self::numbered(number.into()).is_some_and(|builtin| builtin.definition().keeps_numbers)
@@ -80,17 +86,20 @@ impl Builtin {
 
     /// What a piece of a dialect's syntax calls. The dialect must have it.
     pub fn for_syntax(dialect: Dialect, name: &str) -> Self {
-        let found =
-            Self::in_table(dialect as usize).find(|(_, definition)| definition.is_syntax && definition.name == name);
+        let found = Self::in_table(dialect as usize)
+            .find(|(_, definition)| definition.is_syntax && definition.name == name);
         found.expect("the lowering and the table agree").0
     }
 
     /// The function that a dialect calls `name`.
     pub fn find(dialect: Dialect, name: &str) -> Option<Self> {
-        Self::all(dialect).find(|(_, definition)| definition.name == name).map(|(builtin, _)| builtin)
+        Self::all(dialect)
+            .find(|(_, definition)| definition.name == name)
+            .map(|(builtin, _)| builtin)
     }
 
-    /// A function that only the compiler calls. Meant for a `const`, where a wrong name fails the build.
+    /// A function that only the compiler calls. Meant for a `const`, where a wrong name fails the
+    /// build.
     pub const fn internal(name: &str) -> Self {
         let mut position = 0;
         while !internal::TABLE[position].name.eq_ignore_ascii_case(name) {
@@ -102,7 +111,11 @@ impl Builtin {
     /// The function with this [`number`](Self::number), if there is one.
     #[inline]
     pub fn numbered(number: u32) -> Option<Self> {
-        TABLES.get(number as usize >> 8)?.1.get(number as usize & 0xff).map(|_| Self(number as u16))
+        TABLES
+            .get(number as usize >> 8)?
+            .1
+            .get(number as usize & 0xff)
+            .map(|_| Self(number as u16))
     }
 
     /// What an instruction holds.
@@ -118,14 +131,20 @@ impl Builtin {
 
     /// Such as `apl:Math.sin`.
     pub fn qualified_name(self) -> String {
-        format!("{}:{}", TABLES[usize::from(self.0 >> 8)].0, self.definition().name)
+        format!(
+            "{}:{}",
+            TABLES[usize::from(self.0 >> 8)].0,
+            self.definition().name
+        )
     }
 
     /// The reverse of [`qualified_name`](Self::qualified_name).
     pub fn from_qualified_name(name: &str) -> Option<Self> {
         let (prefix, name) = name.split_once(':')?;
         let table = TABLES.iter().position(|(known, _)| *known == prefix)?;
-        Self::in_table(table).find(|(_, definition)| definition.name == name).map(|(builtin, _)| builtin)
+        Self::in_table(table)
+            .find(|(_, definition)| definition.name == name)
+            .map(|(builtin, _)| builtin)
     }
 
     /// The function as a value.
@@ -149,12 +168,18 @@ impl Builtin {
         (self.definition().run)(machine, arguments)
     }
 
-    /// A dialect's functions see a [wide](Kind::Wide) integer as a float. The compiler's own often just pass a value on.
+    /// A dialect's functions see a [wide](Kind::Wide) integer as a float. The compiler's own often
+    /// just pass a value on.
     #[cold]
     fn call_rounded(self, machine: &mut Machine, arguments: &[Word]) -> Result<Word> {
         let is_internal = usize::from(self.0 >> 8) == INTERNAL;
-        let seen =
-            arguments.iter().map(|&argument| if is_internal { argument } else { machine.heap.rounded(argument) });
+        let seen = arguments.iter().map(|&argument| {
+            if is_internal {
+                argument
+            } else {
+                machine.heap.rounded(argument)
+            }
+        });
         let seen: Vec<Word> = seen.collect();
         (self.definition().run)(machine, &seen)
     }

@@ -9,11 +9,19 @@ use crate::{Kind, Machine, Word, display};
 
 /// Any value as a string.
 pub fn text_of(m: &mut Machine, word: Word) -> Result<Word> {
-    if word.is(Kind::Text) { Ok(word) } else { m.concat([word]) }
+    if word.is(Kind::Text) {
+        Ok(word)
+    } else {
+        m.concat([word])
+    }
 }
 
 /// The string that `write` makes of another.
-pub fn transform(m: &mut Machine, word: Word, write: impl FnOnce(&mut String, &str)) -> Result<Word> {
+pub fn transform(
+    m: &mut Machine,
+    word: Word,
+    write: impl FnOnce(&mut String, &str),
+) -> Result<Word> {
     string(m, word)?;
     m.build_text(|heap, out| {
         write(out, heap.text(word));
@@ -26,7 +34,13 @@ pub fn replaced(m: &mut Machine, [subject, old, new]: [Word; 3], most: usize) ->
     m.charge(m.heap.text(subject).len() * 2)?;
     m.build_text(|heap, out| {
         let cap = heap.limits.get(Limit::StringSize);
-        text::write_replaced(out, heap.text(subject), (heap.text(old), heap.text(new)), most, cap);
+        text::write_replaced(
+            out,
+            heap.text(subject),
+            (heap.text(old), heap.text(new)),
+            most,
+            cap,
+        );
         Ok(())
     })
 }
@@ -52,7 +66,12 @@ pub fn join_list(m: &mut Machine, list: Word, separator: Option<Word>) -> Result
 }
 
 /// The list of the pieces of `subject`, cut at `separator` or else at a space.
-pub fn split(m: &mut Machine, subject: Word, separator: Option<Word>, by_units: bool) -> Result<Word> {
+pub fn split(
+    m: &mut Machine,
+    subject: Word,
+    separator: Option<Word>,
+    by_units: bool,
+) -> Result<Word> {
     // The subject and the separator are copied out of the heap, which the pieces are added to.
     let mark = m.heap.mark();
     let mut both = std::mem::take(&mut m.scratch);

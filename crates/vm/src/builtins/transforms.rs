@@ -27,13 +27,17 @@ struct Move {
 
 impl Default for Tween {
     fn default() -> Self {
-        Self { ends: [Word::NULL; 2], step_count: 0, moves: Vec::new() }
+        Self {
+            ends: [Word::NULL; 2],
+            step_count: 0,
+            moves: Vec::new(),
+        }
     }
 }
 
 impl Tween {
-    /// Makes it the way between two transforms. With `has_units` a length is a dimension, as in a typed property, and not a
-    /// plain number.
+    /// Makes it the way between two transforms. With `has_units` a length is a dimension, as in a
+    /// typed property, and not a plain number.
     #[inline]
     pub fn aim(&mut self, heap: &mut Heap, ends: [Word; 2], has_units: bool) {
         if self.ends != ends {
@@ -76,11 +80,16 @@ impl Tween {
         }
     }
 
-    /// Gives `target` the value that [`mix_transforms`](bindweed_apl::commands::animation::mix_transforms) would build at the
-    /// fraction `alpha`. For that it needs the same steps already, and no other holder. After a failure it is half written.
+    /// Gives `target` the value that
+    /// [`mix_transforms`](bindweed_apl::commands::animation::mix_transforms) would build at the
+    /// fraction `alpha`. For that it needs the same steps already, and no other holder. After a
+    /// failure it is half written.
     #[inline]
     pub fn overwrite(&self, heap: &mut Heap, target: Word, alpha: f64) -> Option<()> {
-        if !target.is(Kind::List) || !heap.take_over(target) || heap.items(target).len() != self.step_count {
+        if !target.is(Kind::List)
+            || !heap.take_over(target)
+            || heap.items(target).len() != self.step_count
+        {
             return None;
         }
         for number in &self.moves {
@@ -104,13 +113,20 @@ impl Tween {
         Some(())
     }
 
-    /// Whether the transform at `alpha` differs from `other` in the first number that moves. It spares most comparisons.
+    /// Whether the transform at `alpha` differs from `other` in the first number that moves. It
+    /// spares most comparisons.
     #[inline]
     pub fn differs_at_once(&self, heap: &Heap, other: Word, alpha: f64) -> bool {
-        let Some(number) = self.moves.iter().find(|number| number.from.number != number.to.number) else {
+        let Some(number) = self
+            .moves
+            .iter()
+            .find(|number| number.from.number != number.to.number)
+        else {
             return false;
         };
-        let Some(&step) = heap.items(other).get(number.step) else { return false };
+        let Some(&step) = heap.items(other).get(number.step) else {
+            return false;
+        };
         match heap.items(step).get(number.position) {
             Some(&old) if old.is_number() || old.is(Kind::Dp) || old.is(Kind::Percent) => {
                 amount_of(heap, old).number != number.from.toward(number.to, alpha).number
@@ -123,6 +139,13 @@ impl Tween {
 /// A converted transform has only numbers and dimensions.
 #[inline]
 fn amount_of(heap: &Heap, word: Word) -> Amount {
-    let number = if word.is_number() { word.float() } else { heap.amount(word) };
-    Amount { number, is_percent: word.is(Kind::Percent) }
+    let number = if word.is_number() {
+        word.float()
+    } else {
+        heap.amount(word)
+    };
+    Amount {
+        number,
+        is_percent: word.is(Kind::Percent),
+    }
 }

@@ -16,7 +16,8 @@ pub enum Answer {
     Scalar {
         /// The answer as other kernels read it.
         signal: Signal,
-        /// The answer's wire. The answer is unknown if this is poison, or if it is a NaN and `is_float`.
+        /// The answer's wire. The answer is unknown if this is poison, or if it is a NaN and
+        /// `is_float`.
         wire: Wire,
         /// Whether it can only be a float.
         is_float: bool,
@@ -29,11 +30,22 @@ impl Answer {
     pub(super) fn new(netlist: &mut Netlist, machine: &Machine, value: &Symbolic) -> Option<Self> {
         if let Symbolic::Scalar(signal) = *value {
             let is_float = signal.carries == Carries::Float;
-            let wire = if is_float { signal.wire } else { netlist.word(signal) };
-            return Some(Self::Scalar { signal, wire, is_float });
+            let wire = if is_float {
+                signal.wire
+            } else {
+                netlist.word(signal)
+            };
+            return Some(Self::Scalar {
+                signal,
+                wire,
+                is_float,
+            });
         }
         let recipe = Recipe::Single(Part::new(netlist, machine, value)?);
-        Some(Self::Composite(Composite { recipe, is_current: false }))
+        Some(Self::Composite(Composite {
+            recipe,
+            is_current: false,
+        }))
     }
 
     pub(super) fn of_shape(
@@ -42,14 +54,26 @@ impl Answer {
         shape: &Arc<Shape>,
         holes: &[Symbolic],
     ) -> Option<Self> {
-        let parts = holes.iter().map(|hole| Part::new(netlist, machine, hole)).collect::<Option<_>>()?;
-        let recipe = Recipe::Shaped { shape: Arc::clone(shape), parts, holes: vec![UNKNOWN; holes.len()].into() };
-        Some(Self::Composite(Composite { recipe, is_current: false }))
+        let parts = holes
+            .iter()
+            .map(|hole| Part::new(netlist, machine, hole))
+            .collect::<Option<_>>()?;
+        let recipe = Recipe::Shaped {
+            shape: Arc::clone(shape),
+            parts,
+            holes: vec![UNKNOWN; holes.len()].into(),
+        };
+        Some(Self::Composite(Composite {
+            recipe,
+            is_current: false,
+        }))
     }
 
     /// Roughly the memory that it takes beyond its own size.
     pub fn bytes(&self) -> usize {
-        let Self::Composite(composite) = self else { return 0 };
+        let Self::Composite(composite) = self else {
+            return 0;
+        };
         let bytes_of = |part: &Part| match part {
             Part::Text(text, _) => size_of::<Part>() + text.bytes(),
             _ => size_of::<Part>(),
@@ -61,8 +85,14 @@ impl Answer {
     pub(super) fn each_wire(&mut self, mut visit: impl FnMut(&mut Wire)) {
         let parts = match self {
             Self::Scalar { wire, .. } => return visit(wire),
-            Self::Composite(Composite { recipe: Recipe::Single(part), .. }) => std::slice::from_mut(part),
-            Self::Composite(Composite { recipe: Recipe::Shaped { parts, .. }, .. }) => parts,
+            Self::Composite(Composite {
+                recipe: Recipe::Single(part),
+                ..
+            }) => std::slice::from_mut(part),
+            Self::Composite(Composite {
+                recipe: Recipe::Shaped { parts, .. },
+                ..
+            }) => parts,
         };
         for part in parts {
             match part {
@@ -73,7 +103,8 @@ impl Answer {
     }
 }
 
-/// An answer that lives in the heap. It is touched only if one of its wires has changed, and then in place.
+/// An answer that lives in the heap. It is touched only if one of its wires has changed, and then
+/// in place.
 pub struct Composite {
     recipe: Recipe,
     /// Whether its cell is up to date with the words that its parts last saw.
@@ -121,7 +152,8 @@ impl Composite {
         self.is_current = false;
     }
 
-    /// Forgets the last answer if that was made from an object: that word may stand for other content by now.
+    /// Forgets the last answer if that was made from an object: that word may stand for other
+    /// content by now.
     #[inline]
     pub fn forget_objects(&mut self) {
         if self.recipe.parts().iter().any(Part::has_seen_an_object) {
@@ -150,7 +182,11 @@ impl Composite {
                 }
             }
             Recipe::Single(part) => part.update(circuit, machine, current),
-            Recipe::Shaped { shape, parts, holes } => {
+            Recipe::Shaped {
+                shape,
+                parts,
+                holes,
+            } => {
                 for (hole, part) in holes.iter_mut().zip(parts) {
                     *hole = part.value(circuit, machine);
                 }
@@ -165,9 +201,17 @@ impl Composite {
 impl Part {
     fn new(netlist: &mut Netlist, machine: &Machine, value: &Symbolic) -> Option<Self> {
         Some(match value {
-            Symbolic::Scalar(signal) => Self::Word { wire: netlist.word(*signal), seen: UNKNOWN },
-            Symbolic::Percent(wire) => Self::Percent { wire: *wire, seen: UNKNOWN },
-            Symbolic::Text(pieces, function) => Self::Text(Text::new(netlist, machine, pieces)?, *function),
+            Symbolic::Scalar(signal) => Self::Word {
+                wire: netlist.word(*signal),
+                seen: UNKNOWN,
+            },
+            Symbolic::Percent(wire) => Self::Percent {
+                wire: *wire,
+                seen: UNKNOWN,
+            },
+            Symbolic::Text(pieces, function) => {
+                Self::Text(Text::new(netlist, machine, pieces)?, *function)
+            }
         })
     }
 
@@ -191,9 +235,16 @@ impl Part {
         if let Self::Percent { wire, seen } = self {
             *seen = circuit.get(*wire);
             if !seen.float().is_nan()
-                && let Some(has_changed) = machine.heap.overwrite_dimension(current, Kind::Percent, seen.float())
+                && let Some(has_changed) =
+                    machine
+                        .heap
+                        .overwrite_dimension(current, Kind::Percent, seen.float())
             {
-                return if has_changed { Outcome::Changed } else { Outcome::Unchanged };
+                return if has_changed {
+                    Outcome::Changed
+                } else {
+                    Outcome::Unchanged
+                };
             }
         }
         match self.value(circuit, machine) {

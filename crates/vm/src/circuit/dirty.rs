@@ -23,7 +23,11 @@ impl DirtySet {
             starts[gate + 1] += starts[gate];
         }
         let readers = edges.into_iter().map(|(_, reader)| reader).collect();
-        Self { bits: vec![0; (gates + answers).div_ceil(64)], starts, readers }
+        Self {
+            bits: vec![0; (gates + answers).div_ceil(64)],
+            starts,
+            readers,
+        }
     }
 
     pub fn bytes(&self) -> usize {

@@ -1,7 +1,8 @@
 //! What each kind of gate computes.
 //!
-//! A wire carries one of three things: a *float*, where any NaN is unknown; a *flag*, which is the float 0 or 1, or
-//! unknown; or a *word*, where poison is unknown. A word can stand for a float as it is.
+//! A wire carries one of three things: a *float*, where any NaN is unknown; a *flag*, which is the
+//! float 0 or 1, or unknown; or a *word*, where poison is unknown. A word can stand for a float as
+//! it is.
 
 use bindweed_apl::number::as_written;
 use bindweed_dialects::Dialect;
@@ -29,13 +30,15 @@ pub enum Gate {
     Math(Builtin),
     /// A float to what it reads back as once APL has written it.
     AsWritten,
-    /// A time and a constant easing curve to a float, which is a word too. All those of this time are run as one.
+    /// A time and a constant easing curve to a float, which is a word too. All those of this time
+    /// are run as one.
     Curve(Wire),
     /// Floats to a flag.
     Compare(Op),
     /// A flag, and two of anything.
     Select,
-    /// As `Select`, with a word in the place of the flag. Unless that is a boolean, the result is unknown.
+    /// As `Select`, with a word in the place of the flag. Unless that is a boolean, the result is
+    /// unknown.
     SelectByBool,
     /// A float to a word.
     Box,
@@ -82,12 +85,18 @@ pub fn compare(op: Op, a: f64, b: f64) -> Word {
 
 #[inline(always)]
 pub fn select(condition: Word, then: Word, otherwise: Word) -> Word {
-    unless(condition.float().is_nan(), std::hint::select_unpredictable(condition == flag(true), then, otherwise))
+    unless(
+        condition.float().is_nan(),
+        std::hint::select_unpredictable(condition == flag(true), then, otherwise),
+    )
 }
 
 #[inline(always)]
 pub fn select_by_bool(condition: Word, then: Word, otherwise: Word) -> Word {
-    unless(!condition.is(Kind::Bool), std::hint::select_unpredictable(condition == Word::TRUE, then, otherwise))
+    unless(
+        !condition.is(Kind::Bool),
+        std::hint::select_unpredictable(condition == Word::TRUE, then, otherwise),
+    )
 }
 
 #[inline(always)]
@@ -103,10 +112,12 @@ pub fn written(float: Word) -> Word {
 /// A float, or a small integer as one.
 #[inline(always)]
 fn numeric(word: Word) -> f64 {
-    word.as_small_int().map_or(word.float(), |integer| integer as f64)
+    word.as_small_int()
+        .map_or(word.float(), |integer| integer as f64)
 }
 
-/// What Soy, temen and AX agree on, and temen's exact division. Overflows and errors are the kernel's.
+/// What Soy, temen and AX agree on, and temen's exact division. Overflows and errors are the
+/// kernel's.
 #[inline(always)]
 pub fn arithmetic(op: Op, dialect: Dialect, a: Word, b: Word) -> Word {
     let integers = a.as_small_int().zip(b.as_small_int());
@@ -118,7 +129,9 @@ pub fn arithmetic(op: Op, dialect: Dialect, a: Word, b: Word) -> Word {
         return Word::small_int(quotient).unwrap_or(UNKNOWN);
     }
     match (op, integers) {
-        (Op::Add | Op::Sub | Op::Mul | Op::Rem | Op::RemInt, Some(_)) => on_integers(op, a, b).unwrap_or(UNKNOWN),
+        (Op::Add | Op::Sub | Op::Mul | Op::Rem | Op::RemInt, Some(_)) => {
+            on_integers(op, a, b).unwrap_or(UNKNOWN)
+        }
         (Op::RemInt, _) => UNKNOWN,
         _ => {
             let result = on_floats(op, numeric(a), numeric(b));
@@ -130,7 +143,10 @@ pub fn arithmetic(op: Op, dialect: Dialect, a: Word, b: Word) -> Word {
 fn is_small(machine: &Machine, word: Word) -> bool {
     word.is_immediate()
         || matches!(word.kind(), Kind::Easing | Kind::Dp | Kind::Percent)
-        || machine.heap.as_text(word).is_some_and(|text| text.len() <= LONGEST_TEXT)
+        || machine
+            .heap
+            .as_text(word)
+            .is_some_and(|text| text.len() <= LONGEST_TEXT)
 }
 
 #[inline(always)]
@@ -151,7 +167,9 @@ pub fn test(machine: &mut Machine, op: Op, a: Word, b: Word) -> Word {
         Op::ToBool if dialect == Dialect::Temen => a.as_bool(),
         Op::ToBool => truthy(machine, a).ok(),
         _ if is_order && dialect != Dialect::Apl => return compare(op, numeric(a), numeric(b)),
-        _ if is_small(machine, a) && is_small(machine, b) => apply(machine, op, a, b).ok().and_then(Word::as_bool),
+        _ if is_small(machine, a) && is_small(machine, b) => {
+            apply(machine, op, a, b).ok().and_then(Word::as_bool)
+        }
         _ => None,
     };
     outcome.map_or(UNKNOWN, flag)
@@ -166,7 +184,13 @@ pub fn index(machine: &mut Machine, subject: Word, key: Word) -> Word {
 }
 
 pub fn no_resource(machine: &Machine, word: Word) -> Word {
-    unless(machine.heap.as_text(word).is_some_and(|text| text.starts_with('@')), word)
+    unless(
+        machine
+            .heap
+            .as_text(word)
+            .is_some_and(|text| text.starts_with('@')),
+        word,
+    )
 }
 
 pub fn no_map(word: Word) -> Word {
@@ -174,8 +198,15 @@ pub fn no_map(word: Word) -> Word {
 }
 
 pub fn call(machine: &mut Machine, builtin: Builtin, arguments: &[Word]) -> Word {
-    if !arguments.iter().all(|&argument| is_small(machine, argument)) {
+    if !arguments
+        .iter()
+        .all(|&argument| is_small(machine, argument))
+    {
         return UNKNOWN;
     }
-    builtin.call(machine, arguments).ok().filter(|result| result.is_immediate()).unwrap_or(UNKNOWN)
+    builtin
+        .call(machine, arguments)
+        .ok()
+        .filter(|result| result.is_immediate())
+        .unwrap_or(UNKNOWN)
 }

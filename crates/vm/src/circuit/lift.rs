@@ -1,5 +1,6 @@
-//! From a kernel's bytecode to gates, by running it on symbolic values. Both arms of a branch are run, as far as the place
-//! where they join, and each register that they leave different becomes a select.
+//! From a kernel's bytecode to gates, by running it on symbolic values. Both arms of a branch are
+//! run, as far as the place where they join, and each register that they leave different becomes a
+//! select.
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ use crate::{Cell, Code, ColumnId, KernelId, Kind, Machine, Shape, SlotId, Word};
 
 /// Lifting takes time in the square of these, at worst.
 const LONGEST_KERNEL: usize = 2048;
-/// An arm that several branches lead to is run for each, so this bounds the runs of each instruction, on average.
+/// An arm that several branches lead to is run for each, so this bounds the runs of each
+/// instruction, on average.
 const MOST_VISITS: usize = 8;
 
 /// Where the values come from that a kernel reads.
@@ -26,7 +28,8 @@ pub trait Surroundings {
     fn formula(&mut self, link: Word) -> Option<Signal>;
 }
 
-/// Adds a kernel's gates to `netlist`. Nothing if a circuit cannot hold it; its gates then go unused.
+/// Adds a kernel's gates to `netlist`. Nothing if a circuit cannot hold it; its gates then go
+/// unused.
 pub fn lift(
     netlist: &mut Netlist,
     machine: &Machine,
@@ -45,7 +48,11 @@ pub fn lift_shape(
     surroundings: &mut dyn Surroundings,
 ) -> Option<Answer> {
     let (pushed, _) = run_kernel(netlist, machine, shape.kernel(), surroundings)?;
-    let mut algebra = Algebra { netlist, machine, is_speculative: false };
+    let mut algebra = Algebra {
+        netlist,
+        machine,
+        is_speculative: false,
+    };
     let mut holes = Vec::new();
     for (hole, value) in pushed.into_iter().enumerate() {
         holes.push(algebra.for_hole(value, shape.type_of(hole)));
@@ -77,9 +84,20 @@ fn run_kernel(
     if instructions.len() > LONGEST_KERNEL {
         return None;
     }
-    let algebra = Algebra { netlist, machine, is_speculative: false };
+    let algebra = Algebra {
+        netlist,
+        machine,
+        is_speculative: false,
+    };
     let visits_left = MOST_VISITS * instructions.len();
-    let mut lifter = Lifter { algebra, code, instructions, surroundings, visits_left, pushed: Vec::new() };
+    let mut lifter = Lifter {
+        algebra,
+        code,
+        instructions,
+        surroundings,
+        visits_left,
+        pushed: Vec::new(),
+    };
     match lifter.run(0, instructions.len(), Registers::default())? {
         End::Returned(value) => Some((lifter.pushed, value)),
         End::Joined(_) => None,
@@ -109,17 +127,26 @@ impl Registers {
     }
 
     fn write(&mut self, field: i16, value: Symbolic, written_at: usize) -> Option<()> {
-        let Location::Register(register) = Location::of(field) else { return None };
+        let Location::Register(register) = Location::of(field) else {
+            return None;
+        };
         if self.registers.len() <= register {
             self.registers.resize(register + 1, Register::default());
         }
-        let new = Register { content: Some(value), written_at, is_unread: true };
+        let new = Register {
+            content: Some(value),
+            written_at,
+            is_unread: true,
+        };
         let old = std::mem::replace(&mut self.registers[register], new);
         (!old.is_unread).then_some(())
     }
 
     fn finish(&self, answer: Symbolic) -> Option<End> {
-        self.registers.iter().all(|register| !register.is_unread).then_some(End::Returned(answer))
+        self.registers
+            .iter()
+            .all(|register| !register.is_unread)
+            .then_some(End::Returned(answer))
     }
 }
 
@@ -178,7 +205,8 @@ impl Lifter<'_> {
         (pc == stop).then_some(End::Joined(registers))
     }
 
-    /// The first instruction that every path from the branch at `pc` comes to; the kernel's end if one returns first.
+    /// The first instruction that every path from the branch at `pc` comes to; the kernel's end if
+    /// one returns first.
     fn join_point(&self, pc: usize) -> Option<usize> {
         let mut join = jump_target(pc, self.instructions[pc])?;
         let mut next = pc + 1;
@@ -202,11 +230,18 @@ impl Lifter<'_> {
         let stayed = self.run(pc + 1, join, registers.clone())?;
         let jumped = self.run(jump_target(pc, instruction)?, join, registers)?;
         self.algebra.is_speculative = was_speculative;
-        match if jumps_if { (jumped, stayed) } else { (stayed, jumped) } {
-            (End::Returned(then), End::Returned(otherwise)) => {
-                self.algebra.select(condition, &then, &otherwise).map(End::Returned)
+        match if jumps_if {
+            (jumped, stayed)
+        } else {
+            (stayed, jumped)
+        } {
+            (End::Returned(then), End::Returned(otherwise)) => self
+                .algebra
+                .select(condition, &then, &otherwise)
+                .map(End::Returned),
+            (End::Joined(then), End::Joined(otherwise)) => {
+                self.merge(pc, condition, then, otherwise).map(End::Joined)
             }
-            (End::Joined(then), End::Joined(otherwise)) => self.merge(pc, condition, then, otherwise).map(End::Joined),
             _ => None,
         }
     }
@@ -223,10 +258,13 @@ impl Lifter<'_> {
         otherwise.registers.resize(count, Register::default());
         for (register, other) in merged.registers.iter_mut().zip(otherwise.registers) {
             register.is_unread |= other.is_unread;
-            // Equal values that were written apart still get a select, which keeps the condition's failure.
+            // Equal values that were written apart still get a select, which keeps the condition's
+            // failure.
             if register.written_at != other.written_at || register.content != other.content {
                 register.content = match (&register.content, &other.content) {
-                    (Some(then), Some(otherwise)) => self.algebra.select(condition, then, otherwise),
+                    (Some(then), Some(otherwise)) => {
+                        self.algebra.select(condition, then, otherwise)
+                    }
                     _ => None,
                 };
                 register.written_at = pc;
@@ -253,35 +291,64 @@ impl Lifter<'_> {
         instruction: Instruction,
         first: usize,
     ) -> Option<(Signal, Signal)> {
-        let is_read = |position: usize| matches!(instruction.op.operands()[position], Operand::In | Operand::InNum);
+        let is_read = |position: usize| {
+            matches!(
+                instruction.op.operands()[position],
+                Operand::In | Operand::InNum
+            )
+        };
         if !is_read(first) {
             return None;
         }
         let a = self.read(registers, instruction.fields[first])?.scalar()?;
-        let b = if is_read(first + 1) { self.read(registers, instruction.fields[first + 1])?.scalar()? } else { a };
+        let b = if is_read(first + 1) {
+            self.read(registers, instruction.fields[first + 1])?
+                .scalar()?
+        } else {
+            a
+        };
         Some((a, b))
     }
 
-    fn arguments(&mut self, registers: &mut Registers, instruction: Instruction) -> Option<SmallVec<[Symbolic; 4]>> {
-        self.code.arguments(instruction).1.iter().map(|&field| self.read(registers, field)).collect()
+    fn arguments(
+        &mut self,
+        registers: &mut Registers,
+        instruction: Instruction,
+    ) -> Option<SmallVec<[Symbolic; 4]>> {
+        self.code
+            .arguments(instruction)
+            .1
+            .iter()
+            .map(|&field| self.read(registers, field))
+            .collect()
     }
 
     /// An instruction that goes on to the next.
     fn step(&mut self, pc: usize, registers: &mut Registers) -> Option<()> {
-        let instruction @ Instruction { op, fields: [a, b, _] } = self.instructions[pc];
+        let instruction @ Instruction {
+            op,
+            fields: [a, b, _],
+        } = self.instructions[pc];
         let result = match op {
             // Poison is unknown, and so finds its way to the answer unchecked.
             Op::Move | Op::Check => self.read(registers, b)?,
             Op::Load => self.cell(Cell::Slot(SlotId::new(instruction.wide()))),
             Op::Cell => self.cell(Cell::Column(ColumnId::new(instruction.wide()))),
-            Op::Concat => self.arguments(registers, instruction).and_then(|pieces| self.algebra.concat(&pieces))?,
+            Op::Concat => self
+                .arguments(registers, instruction)
+                .and_then(|pieces| self.algebra.concat(&pieces))?,
             Op::Call => {
                 let builtin = Builtin::numbered(self.code.arguments(instruction).0.into())?;
-                self.arguments(registers, instruction).and_then(|arguments| self.algebra.call(builtin, &arguments))?
+                self.arguments(registers, instruction)
+                    .and_then(|arguments| self.algebra.call(builtin, &arguments))?
             }
             Op::Follow => {
                 let (link, _) = self.operands(registers, instruction, 1)?;
-                let link = self.algebra.netlist.as_constant(link.wire).filter(|link| link.is(Kind::Link))?;
+                let link = self
+                    .algebra
+                    .netlist
+                    .as_constant(link.wire)
+                    .filter(|link| link.is(Kind::Link))?;
                 Symbolic::Scalar(self.surroundings.formula(link)?)
             }
             Op::Push if !self.algebra.is_speculative => {

@@ -21,13 +21,19 @@ pub fn run_gates(machine: &mut Machine, gate: Gate, operands: Operands<'_>, resu
 
 /// Each arm passes its operation as a constant, so that each gets a loop of its own.
 #[inline(always)]
-fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: Operands<'_>, results: &mut [Word]) {
+fn run_loop<const IS_SHORT: bool>(
+    machine: &mut Machine,
+    gate: Gate,
+    operands: Operands<'_>,
+    results: &mut [Word],
+) {
     macro_rules! each {
         (|$($input:ident),+| $result:expr) => {
             for (result, [$($input),+, ..]) in results.iter_mut().zip(operands.iter()) {
                 *result = $result;
                 if IS_SHORT {
-                    // This keeps the compiler from unrolling the loop, whose preparations would take longer than it does.
+                    // This keeps the compiler from unrolling the loop, whose preparations would
+                    // take longer than it does.
                     std::hint::black_box(());
                 }
             }
@@ -49,7 +55,12 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
         Gate::Float(Op::Sub) => binary!(Op::Sub),
         Gate::Float(Op::Mul) => binary!(Op::Mul),
         Gate::Float(Op::Div) => divide(operands, results, |a, b| (a / b, true), |a, b| a / b),
-        Gate::Float(Op::Rem) => divide(operands, results, |a, b| quick_remainder(a, b, f64::trunc), slow_remainder),
+        Gate::Float(Op::Rem) => divide(
+            operands,
+            results,
+            |a, b| quick_remainder(a, b, f64::trunc),
+            slow_remainder,
+        ),
         Gate::Float(Op::Min) => binary!(Op::Min),
         Gate::Float(Op::Max) => binary!(Op::Max),
         Gate::Float(Op::Abs) => unary!(Op::Abs),
@@ -66,8 +77,12 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
         Gate::Compare(Op::Less) => each!(|a, b| gates::compare(Op::Less, a.float(), b.float())),
         Gate::Compare(Op::LessEq) => each!(|a, b| gates::compare(Op::LessEq, a.float(), b.float())),
         Gate::Compare(_) => each!(|a, b| gates::compare(Op::Equal, a.float(), b.float())),
-        Gate::Select => each!(|condition, then, otherwise| gates::select(condition, then, otherwise)),
-        Gate::SelectByBool => each!(|condition, then, otherwise| gates::select_by_bool(condition, then, otherwise)),
+        Gate::Select => {
+            each!(|condition, then, otherwise| gates::select(condition, then, otherwise))
+        }
+        Gate::SelectByBool => {
+            each!(|condition, then, otherwise| gates::select_by_bool(condition, then, otherwise))
+        }
         Gate::Box => each!(|a| gates::boxed(a)),
         Gate::Arithmetic(Op::Add) => each!(|a, b| gates::arithmetic(Op::Add, dialect, a, b)),
         Gate::Arithmetic(Op::Sub) => each!(|a, b| gates::arithmetic(Op::Sub, dialect, a, b)),
@@ -78,13 +93,15 @@ fn run_loop<const IS_SHORT: bool>(machine: &mut Machine, gate: Gate, operands: O
         Gate::Index => each!(|subject, key| gates::index(machine, subject, key)),
         Gate::NoResource => each!(|a| gates::no_resource(machine, a)),
         Gate::NoMap => each!(|a| gates::no_map(a)),
-        Gate::Call(builtin, count) => each!(|a, b, c| gates::call(machine, builtin, &[a, b, c][..count.into()])),
+        Gate::Call(builtin, count) => {
+            each!(|a, b, c| gates::call(machine, builtin, &[a, b, c][..count.into()]))
+        }
         Gate::Source | Gate::Curve(_) => {}
     }
 }
 
-/// A run of divisions or remainders, of which four take as long as one. `quick` tells whether its result holds, and where it
-/// does not, `exact` gives that.
+/// A run of divisions or remainders, of which four take as long as one. `quick` tells whether its
+/// result holds, and where it does not, `exact` gives that.
 #[inline(always)]
 fn divide(
     operands: Operands<'_>,

@@ -45,7 +45,8 @@ pub(super) enum Rate {
     Constant,
     /// When an input that seldom changes has.
     Cold,
-    /// When one of its inputs has changed. These are curves, and what is computed from nothing hotter.
+    /// When one of its inputs has changed. These are curves, and what is computed from nothing
+    /// hotter.
     Sparse,
     /// The wire is worked out in each frame.
     Hot,
@@ -91,7 +92,8 @@ impl Netlist {
         (self.nodes, self.samples)
     }
 
-    /// Whether an answer has to be looked at in each frame. The circuit [tells](super::Circuit::take_changed) when another has.
+    /// Whether an answer has to be looked at in each frame. The circuit
+    /// [tells](super::Circuit::take_changed) when another has.
     pub fn is_hot(&self, answer: &mut Answer) -> bool {
         let mut is_hot = false;
         answer.each_wire(|wire| is_hot |= self.nodes[*wire].rate == Rate::Hot);
@@ -99,13 +101,26 @@ impl Netlist {
     }
 
     fn source(&mut self, rate: Rate, value: Word) -> Wire {
-        self.nodes.push(Node { gate: Gate::Source, inputs: [self.nodes.next_idx(); 3], rate, value })
+        self.nodes.push(Node {
+            gate: Gate::Source,
+            inputs: [self.nodes.next_idx(); 3],
+            rate,
+            value,
+        })
     }
 
-    /// A new input, which the caller will [load](super::Circuit::load). `sample` is its present value.
+    /// A new input, which the caller will [load](super::Circuit::load). `sample` is its present
+    /// value.
     pub fn input(&mut self, is_hot: bool, sample: Word) -> Signal {
         let wire = self.source(if is_hot { Rate::Hot } else { Rate::Cold }, sample);
-        Signal { wire, carries: if sample.is_number() { Carries::LikelyFloat } else { Carries::Word } }
+        Signal {
+            wire,
+            carries: if sample.is_number() {
+                Carries::LikelyFloat
+            } else {
+                Carries::Word
+            },
+        }
     }
 
     /// A constant. If it is an object, it has to outlive the circuit.
@@ -115,7 +130,14 @@ impl Netlist {
             self.constants.insert(word, wire);
             wire
         });
-        Signal { wire, carries: if word.is_number() { Carries::LikelyFloat } else { Carries::Word } }
+        Signal {
+            wire,
+            carries: if word.is_number() {
+                Carries::LikelyFloat
+            } else {
+                Carries::Word
+            },
+        }
     }
 
     pub(super) fn is_cold(&self, wire: Wire) -> bool {
@@ -136,23 +158,42 @@ impl Netlist {
         let inputs = [0, 1, 2].map(|position| *given.get(position).unwrap_or(&given[0]));
         let key = |wire: &Wire| (self.nodes[*wire].gate, self.nodes[*wire].inputs);
         let hash = self.hasher.hash_one((gate, inputs));
-        let entry =
-            self.gates.entry(hash, |known| key(known) == (gate, inputs), |known| self.hasher.hash_one(key(known)));
+        let entry = self.gates.entry(
+            hash,
+            |known| key(known) == (gate, inputs),
+            |known| self.hasher.hash_one(key(known)),
+        );
         let wire = *entry.or_insert(self.nodes.next_idx()).get();
         if wire == self.nodes.next_idx() {
             let rate = match gate {
                 Gate::Curve(_) => Rate::Sparse,
-                _ => inputs.iter().map(|&input| self.nodes[input].rate).fold(Rate::Cold, Rate::max),
+                _ => inputs
+                    .iter()
+                    .map(|&input| self.nodes[input].rate)
+                    .fold(Rate::Cold, Rate::max),
             };
-            self.nodes.push(Node { gate, inputs, rate, value: UNKNOWN });
+            self.nodes.push(Node {
+                gate,
+                inputs,
+                rate,
+                value: UNKNOWN,
+            });
         }
         Signal { wire, carries }
     }
 
-    /// The value of a curve at a time that changes. Nothing unless `curve` is a constant or a cold input, and holds one now.
+    /// The value of a curve at a time that changes. Nothing unless `curve` is a constant or a cold
+    /// input, and holds one now.
     pub(super) fn curve(&mut self, heap: &Heap, curve: Signal, time: Signal) -> Option<Signal> {
-        let Node { gate, rate, value: sample, .. } = self.nodes[curve.wire];
-        let Native::Easing(easing) = heap.native(sample) else { return None };
+        let Node {
+            gate,
+            rate,
+            value: sample,
+            ..
+        } = self.nodes[curve.wire];
+        let Native::Easing(easing) = heap.native(sample) else {
+            return None;
+        };
         if gate != Gate::Source || rate > Rate::Cold || self.nodes[time.wire].rate <= Rate::Cold {
             return None;
         }
@@ -162,7 +203,11 @@ impl Netlist {
         }
         let time = self.float(time);
         let gates_before = self.nodes.len();
-        let value = self.gate(Gate::Curve(time), &[time, self.curves[&easing.source]], Carries::Float);
+        let value = self.gate(
+            Gate::Curve(time),
+            &[time, self.curves[&easing.source]],
+            Carries::Float,
+        );
         if self.nodes.len() > gates_before {
             self.key_count += easing.form.key_count();
         }
@@ -171,16 +216,24 @@ impl Netlist {
         }
         // The value is unknown if the input ever holds another curve.
         self.samples.push(sample);
-        let is_sample = self.gate(Gate::Test(Op::Is), &[curve.wire, constant], Carries::Flag).wire;
+        let is_sample = self
+            .gate(Gate::Test(Op::Is), &[curve.wire, constant], Carries::Flag)
+            .wire;
         let unknown = self.constant(UNKNOWN).wire;
-        let checked = self.gate(Gate::Select, &[is_sample, value.wire, unknown], Carries::Float);
+        let checked = self.gate(
+            Gate::Select,
+            &[is_sample, value.wire, unknown],
+            Carries::Float,
+        );
         self.boxed_floats.insert(checked.wire);
         Some(checked)
     }
 
-    /// Whether a wire carries a float that is a word as it is: one that is poison where it is unknown.
+    /// Whether a wire carries a float that is a word as it is: one that is poison where it is
+    /// unknown.
     pub(super) fn is_boxed_float(&self, wire: Wire) -> bool {
-        matches!(self.nodes[wire].gate, Gate::Box | Gate::Curve(_)) || self.boxed_floats.contains(&wire)
+        matches!(self.nodes[wire].gate, Gate::Box | Gate::Curve(_))
+            || self.boxed_floats.contains(&wire)
     }
 
     /// An unchecked float instruction.
@@ -191,17 +244,25 @@ impl Netlist {
 
     /// The signal as a float. A boolean is none.
     pub(super) fn float(&mut self, signal: Signal) -> Wire {
-        if signal.carries == Carries::Flag { self.word(signal) } else { signal.wire }
+        if signal.carries == Carries::Flag {
+            self.word(signal)
+        } else {
+            signal.wire
+        }
     }
 
     pub(super) fn word(&mut self, signal: Signal) -> Wire {
         match signal.carries {
             Carries::Float if self.is_boxed_float(signal.wire) => signal.wire,
-            Carries::Float => self.gate(Gate::Box, &[signal.wire], Carries::LikelyFloat).wire,
+            Carries::Float => {
+                self.gate(Gate::Box, &[signal.wire], Carries::LikelyFloat)
+                    .wire
+            }
             Carries::Flag => {
                 let yes = self.constant(Word::TRUE).wire;
                 let no = self.constant(Word::FALSE).wire;
-                self.gate(Gate::Select, &[signal.wire, yes, no], Carries::Word).wire
+                self.gate(Gate::Select, &[signal.wire, yes, no], Carries::Word)
+                    .wire
             }
             Carries::LikelyFloat | Carries::Word => signal.wire,
         }
@@ -228,9 +289,20 @@ impl Netlist {
         } else {
             // A bound variable is a float or its setter, which is nearly always absent.
             let is_likely_float = then.is_likely_float() || otherwise.is_likely_float();
-            let is_never_float = |arm: Signal| self.as_constant(arm.wire).is_some_and(|word| !word.is_number());
+            let is_never_float = |arm: Signal| {
+                self.as_constant(arm.wire)
+                    .is_some_and(|word| !word.is_number())
+            };
             let is_float = is_likely_float && !is_never_float(then) && !is_never_float(otherwise);
-            (if is_float { Carries::LikelyFloat } else { Carries::Word }, self.word(then), self.word(otherwise))
+            (
+                if is_float {
+                    Carries::LikelyFloat
+                } else {
+                    Carries::Word
+                },
+                self.word(then),
+                self.word(otherwise),
+            )
         };
         self.gate(Gate::Select, &[condition.wire, then, otherwise], carries)
     }

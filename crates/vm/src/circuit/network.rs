@@ -1,11 +1,15 @@
 //! The wires of a circuit, and which of them each gate reads.
-#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked indexing")]
+#![expect(
+    unsafe_code,
+    reason = "CONTRIBUTING.md measures this against checked indexing"
+)]
 
 use super::netlist::Wire;
 use super::schedule::Run;
 use crate::Word;
 
-/// Each gate of a run reads only wires that lie before that run. [`new`](Self::new) checks this, so that a run need not.
+/// Each gate of a run reads only wires that lie before that run. [`new`](Self::new) checks this, so
+/// that a run need not.
 pub struct Network {
     /// The value of each wire: the sources, the cold gates, and the others.
     values: Box<[Word]>,
@@ -32,9 +36,16 @@ impl Network {
         assert_eq!(values.len(), inputs.len());
         for run in &runs {
             let read = inputs[run.start as usize..run.end as usize].as_flattened();
-            assert!(read.iter().all(|&wire| wire < run.start), "a gate comes after the runs of its inputs");
+            assert!(
+                read.iter().all(|&wire| wire < run.start),
+                "a gate comes after the runs of its inputs"
+            );
         }
-        Self { values, inputs, runs }
+        Self {
+            values,
+            inputs,
+            runs,
+        }
     }
 
     pub fn wire_count(&self) -> usize {
@@ -58,7 +69,11 @@ impl Network {
     /// The network's runs from number `first` on.
     #[inline(always)]
     pub fn runs(&mut self, first: usize) -> Runs<'_> {
-        Runs { runs: self.runs[first..].iter(), values: &mut self.values, inputs: &self.inputs }
+        Runs {
+            runs: self.runs[first..].iter(),
+            values: &mut self.values,
+            inputs: &self.inputs,
+        }
     }
 }
 
@@ -69,9 +84,15 @@ impl Runs<'_> {
         let run = self.runs.next()?;
         let start = run.start as usize;
         let end = run.end as usize;
-        // SAFETY: `Network::new` has checked that each run is a range of `inputs`, and that `values` is as long.
+        // SAFETY: `Network::new` has checked that each run is a range of `inputs`, and that
+        // `values` is as long.
         let (inputs, (earlier, results)) = unsafe {
-            (self.inputs.get_unchecked(start..end), self.values.get_unchecked_mut(..end).split_at_mut_unchecked(start))
+            (
+                self.inputs.get_unchecked(start..end),
+                self.values
+                    .get_unchecked_mut(..end)
+                    .split_at_mut_unchecked(start),
+            )
         };
         Some((run, Operands { earlier, inputs }, results))
     }
@@ -87,16 +108,23 @@ impl Operands<'_> {
     /// The inputs of the gate at a position in the run.
     #[inline]
     pub fn of_gate(self, position: usize) -> Self {
-        Self { earlier: self.earlier, inputs: std::slice::from_ref(&self.inputs[position]) }
+        Self {
+            earlier: self.earlier,
+            inputs: std::slice::from_ref(&self.inputs[position]),
+        }
     }
 
     /// The inputs of the gates from a position in the run on.
     #[inline(always)]
     pub fn skip(self, position: usize) -> Self {
-        Self { earlier: self.earlier, inputs: &self.inputs[position..] }
+        Self {
+            earlier: self.earlier,
+            inputs: &self.inputs[position..],
+        }
     }
 
-    /// The first two inputs of four gates at a time, as floats. The last gates are left out if they are fewer.
+    /// The first two inputs of four gates at a time, as floats. The last gates are left out if they
+    /// are fewer.
     #[inline(always)]
     pub fn in_fours(self) -> impl Iterator<Item = ([f64; 4], [f64; 4])> {
         self.inputs.as_chunks::<4>().0.iter().map(move |gates| {
@@ -108,13 +136,16 @@ impl Operands<'_> {
     /// The three words that each gate reads.
     #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = [Word; 3]> {
-        self.inputs.iter().map(move |&[a, b, c]| [self.read(a), self.read(b), self.read(c)])
+        self.inputs
+            .iter()
+            .map(move |&[a, b, c]| [self.read(a), self.read(b), self.read(c)])
     }
 
     /// `wire` has to be one of `inputs`.
     #[inline(always)]
     fn read(self, wire: u32) -> Word {
-        // SAFETY: `earlier` is all the wires before a run, and `Network::new` has checked that its inputs are among those.
+        // SAFETY: `earlier` is all the wires before a run, and `Network::new` has checked that its
+        // inputs are among those.
         unsafe { *self.earlier.get_unchecked(wire as usize) }
     }
 }

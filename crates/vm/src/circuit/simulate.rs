@@ -1,8 +1,8 @@
 //! A circuit that is ready to run.
 //!
-//! A gate's position is its wire, and it comes after the run of each of its inputs. So a run reads only what lies before
-//! it and writes one stretch of values, and no iteration waits for another. In a sparse run only those gates are visited
-//! whose inputs have changed.
+//! A gate's position is its wire, and it comes after the run of each of its inputs. So a run reads
+//! only what lies before it and writes one stretch of values, and no iteration waits for another.
+//! In a sparse run only those gates are visited whose inputs have changed.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -31,8 +31,9 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    /// Keeps the gates that the answers need, of which the first are those that [are hot](Netlist::is_hot). The wires in those
-    /// and in `inputs` become the circuit's own. It has to be [dismantled](Self::dismantle) in the end.
+    /// Keeps the gates that the answers need, of which the first are those that [are
+    /// hot](Netlist::is_hot). The wires in those and in `inputs` become the circuit's own. It has
+    /// to be [dismantled](Self::dismantle) in the end.
     pub fn new<'a>(
         netlist: Netlist,
         heap: &mut Heap,
@@ -54,10 +55,18 @@ impl Circuit {
                 }
             }
         }
-        let mut order: Vec<Wire> = nodes.indices().filter(|&wire| nodes[wire].gate == Gate::Source).collect();
+        let mut order: Vec<Wire> = nodes
+            .indices()
+            .filter(|&wire| nodes[wire].gate == Gate::Source)
+            .collect();
         let mut runs = schedule(&nodes, &is_needed, &[Rate::Cold], &mut order);
         let cold_runs = runs.len();
-        runs.extend(schedule(&nodes, &is_needed, &[Rate::Sparse, Rate::Hot], &mut order));
+        runs.extend(schedule(
+            &nodes,
+            &is_needed,
+            &[Rate::Sparse, Rate::Hot],
+            &mut order,
+        ));
 
         let mut positions: IndexVec<Wire, Wire> = index_vec![Wire::new(0); nodes.len()];
         for (position, &wire) in order.iter().enumerate() {
@@ -72,7 +81,10 @@ impl Circuit {
         for wire in inputs {
             *wire = positions[*wire];
         }
-        let placed = |&wire: &Wire| Node { inputs: nodes[wire].inputs.map(|input| positions[input]), ..nodes[wire] };
+        let placed = |&wire: &Wire| Node {
+            inputs: nodes[wire].inputs.map(|input| positions[input]),
+            ..nodes[wire]
+        };
         let nodes: IndexVec<Wire, Node> = order.iter().map(placed).collect();
 
         for &sample in &samples {
@@ -80,7 +92,10 @@ impl Circuit {
         }
         let of_curves = runs.iter().filter(|run| matches!(run.gate, Gate::Curve(_)));
         let values = nodes.iter().map(|node| node.value).collect();
-        let inputs = nodes.iter().map(|node| node.inputs.map(Wire::raw)).collect();
+        let inputs = nodes
+            .iter()
+            .map(|node| node.inputs.map(Wire::raw))
+            .collect();
         Self {
             curves: of_curves.map(|run| curves_of(run, &nodes, heap)).collect(),
             dirty: DirtySet::new(nodes.len(), sparse.len(), sparse_edges(&nodes, sparse)),
@@ -100,10 +115,13 @@ impl Circuit {
 
     /// Roughly the memory that it takes.
     pub fn bytes(&self) -> usize {
-        self.network.bytes() + self.dirty.bytes() + self.curves.iter().map(Curves::bytes).sum::<usize>()
+        self.network.bytes()
+            + self.dirty.bytes()
+            + self.curves.iter().map(Curves::bytes).sum::<usize>()
     }
 
-    /// Gives an input its value. If that is an object, it has to live until the input is loaded again.
+    /// Gives an input its value. If that is an object, it has to live until the input is loaded
+    /// again.
     #[inline]
     pub fn load(&mut self, input: Wire, word: Word) {
         self.network.set(input, word);
@@ -115,11 +133,16 @@ impl Circuit {
         self.network.get(wire)
     }
 
-    /// The first sparse answer from number `from` on whose wires have changed. It is not given again until they do once more.
+    /// The first sparse answer from number `from` on whose wires have changed. It is not given
+    /// again until they do once more.
     #[inline]
     pub fn take_changed(&mut self, from: usize) -> Option<usize> {
         let gates = self.network.wire_count();
-        Some(self.dirty.take_first(gates + from..gates + self.sparse_answers)? - gates)
+        Some(
+            self.dirty
+                .take_first(gates + from..gates + self.sparse_answers)?
+                - gates,
+        )
     }
 
     /// Has a sparse answer count as changed after the next run.
@@ -127,11 +150,17 @@ impl Circuit {
         self.dirty.mark(self.network.wire_count() + answer);
     }
 
-    /// Runs the gates that a change of the hot inputs reaches, or else all. No gate costs more than a constant, so none is
-    /// charged here: the caller pays for the kernels that they stand for.
+    /// Runs the gates that a change of the hot inputs reaches, or else all. No gate costs more than
+    /// a constant, so none is charged here: the caller pays for the kernels that they stand for.
     pub fn run(&mut self, machine: &mut Machine, columns: Columns, cold_too: bool) {
         let budget = std::mem::replace(&mut machine.budget, Budget::new(usize::MAX));
-        let Self { network, cold_runs, curves, dirty, .. } = self;
+        let Self {
+            network,
+            cold_runs,
+            curves,
+            dirty,
+            ..
+        } = self;
         if cold_too {
             dirty.mark_all();
         }
@@ -174,7 +203,12 @@ fn run_dirty_gates(
     while let Some(position) = dirty.take_first(next..end) {
         let result = &mut results[position - start];
         let old = *result;
-        run_gates(machine, gate, operands.of_gate(position - start), std::slice::from_mut(result));
+        run_gates(
+            machine,
+            gate,
+            operands.of_gate(position - start),
+            std::slice::from_mut(result),
+        );
         if *result != old {
             dirty.mark_readers(position);
         }
@@ -201,7 +235,11 @@ fn sparse_edges(nodes: &IndexVec<Wire, Node>, answers: &mut [&mut Answer]) -> Ve
             edges.push((input.raw(), reader as u32));
         }
     };
-    for (position, node) in nodes.iter().enumerate().filter(|(_, node)| node.rate == Rate::Sparse) {
+    for (position, node) in nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| node.rate == Rate::Sparse)
+    {
         for input in node.inputs {
             add(input, position);
         }

@@ -1,4 +1,5 @@
-//! A text of which some pieces change, such as a label or a path. Only those that have changed are written again.
+//! A text of which some pieces change, such as a label or a path. Only those that have changed are
+//! written again.
 
 use bindweed_core::{Limit, Result};
 
@@ -35,14 +36,31 @@ impl Text {
         let mut fields = Vec::new();
         let mut end_of_last_field = 0;
         for &piece in pieces {
-            match netlist.as_constant(piece.wire).filter(|word| !word.is_poison()) {
+            match netlist
+                .as_constant(piece.wire)
+                .filter(|word| !word.is_poison())
+            {
                 Some(word) => {
-                    let constant = display::Piece { value: word, format: piece.format };
-                    display::append(machine.language.dialect, &machine.heap, &mut fixed, constant).ok()?;
+                    let constant = display::Piece {
+                        value: word,
+                        format: piece.format,
+                    };
+                    display::append(
+                        machine.language.dialect,
+                        &machine.heap,
+                        &mut fixed,
+                        constant,
+                    )
+                    .ok()?;
                 }
                 None => {
                     let gap = (fixed.len() - end_of_last_field) as u32;
-                    fields.push(Field { piece, gap, word: UNKNOWN, length: 0 });
+                    fields.push(Field {
+                        piece,
+                        gap,
+                        word: UNKNOWN,
+                        length: 0,
+                    });
                     end_of_last_field = fixed.len();
                 }
             }
@@ -50,7 +68,10 @@ impl Text {
                 return None;
             }
         }
-        Some(Self { fixed: fixed.into(), fields: fields.into() })
+        Some(Self {
+            fixed: fixed.into(),
+            fields: fields.into(),
+        })
     }
 
     pub fn bytes(&self) -> usize {
@@ -66,18 +87,31 @@ impl Text {
     /// Whether each field has the word that it was last written from.
     #[inline]
     pub fn is_unchanged(&self, circuit: &Circuit) -> bool {
-        self.fields.iter().all(|field| circuit.get(field.piece.wire) == field.word)
+        self.fields
+            .iter()
+            .all(|field| circuit.get(field.piece.wire) == field.word)
     }
 
     pub fn has_seen_an_object(&self) -> bool {
         self.fields.iter().any(|field| !field.word.is_immediate())
     }
 
-    /// Writes it to the scratch buffer, and tells whether it is known. `last` is the string that it gave the last time, if that
-    /// is still there and may be copied from.
+    /// Writes it to the scratch buffer, and tells whether it is known. `last` is the string that it
+    /// gave the last time, if that is still there and may be copied from.
     #[inline]
-    pub fn write(&mut self, circuit: &Circuit, machine: &mut Machine, last: Option<Word>) -> Result<bool> {
-        let Machine { heap, scratch: out, language, budget, .. } = machine;
+    pub fn write(
+        &mut self,
+        circuit: &Circuit,
+        machine: &mut Machine,
+        last: Option<Word>,
+    ) -> Result<bool> {
+        let Machine {
+            heap,
+            scratch: out,
+            language,
+            budget,
+            ..
+        } = machine;
         let last = last.and_then(|last| heap.as_text(last));
         let source = last.unwrap_or(&self.fixed);
         out.clear();
@@ -87,27 +121,38 @@ impl Text {
         for field in &mut self.fields {
             let word = circuit.get(field.piece.wire);
             let start = position + field.gap as usize;
-            position = if last.is_some() { start + field.length as usize } else { start };
+            position = if last.is_some() {
+                start + field.length as usize
+            } else {
+                start
+            };
             if last.is_some() && word == field.word {
                 continue;
             }
             if word.is_poison() {
                 return Ok(false);
             }
-            let Some(unchanged) = source.get(copied..start) else { return Ok(false) };
+            let Some(unchanged) = source.get(copied..start) else {
+                return Ok(false);
+            };
             if !unchanged.is_empty() {
                 short_text::push(out, unchanged);
             }
             let before = out.len();
             if word != Word::ABSENT {
-                let piece = display::Piece { value: word, format: field.piece.format };
+                let piece = display::Piece {
+                    value: word,
+                    format: field.piece.format,
+                };
                 display::append(language.dialect, heap, out, piece)?;
             }
             field.word = word;
             field.length = (out.len() - before) as u32;
             copied = position;
         }
-        let Some(rest) = source.get(copied..) else { return Ok(false) };
+        let Some(rest) = source.get(copied..) else {
+            return Ok(false);
+        };
         if !rest.is_empty() {
             short_text::push(out, rest);
         }

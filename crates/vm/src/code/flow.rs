@@ -1,7 +1,8 @@
-//! The verifier's data-flow analysis: what is known about each register, on every path to an instruction.
+//! The verifier's data-flow analysis: what is known about each register, on every path to an
+//! instruction.
 //!
-//! Jumps go ahead, but for those that close a loop. So one pass is enough: what a jump knows waits at its target, and
-//! the end of a loop is held to what was assumed at its start.
+//! Jumps go ahead, but for those that close a loop. So one pass is enough: what a jump knows waits
+//! at its target, and the end of a loop is held to what was assumed at its start.
 
 use std::collections::BTreeMap;
 
@@ -29,7 +30,9 @@ const EVERY_WRITTEN: u64 = u64::MAX / 3;
 impl Registers {
     #[inline]
     fn word(&self, position: usize) -> u64 {
-        position.checked_sub(1).map_or(self.first, |more| self.more.get(more).copied().unwrap_or(0))
+        position
+            .checked_sub(1)
+            .map_or(self.first, |more| self.more.get(more).copied().unwrap_or(0))
     }
 
     fn words_mut(&mut self) -> impl Iterator<Item = &mut u64> {
@@ -85,7 +88,9 @@ pub struct Targets {
 }
 
 fn loop_start(pc: usize, instruction: Instruction) -> Option<usize> {
-    (pc + 1).checked_sub(instruction.distance()).filter(|&start| start <= pc)
+    (pc + 1)
+        .checked_sub(instruction.distance())
+        .filter(|&start| start <= pc)
 }
 
 impl Targets {
@@ -94,7 +99,8 @@ impl Targets {
         let mut targets = Self::default();
         for (pc, &instruction) in code.iter().enumerate() {
             if instruction.op.operands()[2] == Operand::Back {
-                let start = loop_start(pc, instruction).ok_or_else(|| damaged("a loop starts outside its kernel"))?;
+                let start = loop_start(pc, instruction)
+                    .ok_or_else(|| damaged("a loop starts outside its kernel"))?;
                 targets.loops.insert(start, None);
                 ensure(targets.loops.len() <= MOST_LOOPS, "too many loops")?;
             }
@@ -104,15 +110,30 @@ impl Targets {
 
     /// Makes `known`, which is what the previous instruction knew, into what is known at `pc`.
     #[inline]
-    pub fn arrive(&mut self, pc: usize, known: &mut Registers, has_fallen_through: bool) -> Result<()> {
+    pub fn arrive(
+        &mut self,
+        pc: usize,
+        known: &mut Registers,
+        has_fallen_through: bool,
+    ) -> Result<()> {
         if has_fallen_through && self.ahead.is_empty() && self.loops.is_empty() {
             return Ok(());
         }
         self.join_paths(pc, known, has_fallen_through)
     }
 
-    fn join_paths(&mut self, pc: usize, known: &mut Registers, has_fallen_through: bool) -> Result<()> {
-        match self.ahead.first_entry().filter(|entry| *entry.key() == pc).map(|entry| entry.remove()) {
+    fn join_paths(
+        &mut self,
+        pc: usize,
+        known: &mut Registers,
+        has_fallen_through: bool,
+    ) -> Result<()> {
+        match self
+            .ahead
+            .first_entry()
+            .filter(|entry| *entry.key() == pc)
+            .map(|entry| entry.remove())
+        {
             Some(jumped) if has_fallen_through => known.meet(&jumped),
             Some(jumped) => *known = jumped,
             None => ensure(has_fallen_through, "an instruction cannot be reached")?,
@@ -126,11 +147,18 @@ impl Targets {
     }
 
     pub fn jump_ahead(&mut self, target: usize, known: &Registers) {
-        self.ahead.entry(target).or_insert_with(|| known.clone()).meet(known);
+        self.ahead
+            .entry(target)
+            .or_insert_with(|| known.clone())
+            .meet(known);
     }
 
     pub fn jump_back(&self, pc: usize, instruction: Instruction, known: &Registers) -> Result<()> {
-        let assumed = loop_start(pc, instruction).and_then(|start| self.loops.get(&start)?.as_ref());
-        ensure(assumed.is_some_and(|assumed| known.implies(assumed)), "a loop can be entered with a register unwritten")
+        let assumed =
+            loop_start(pc, instruction).and_then(|start| self.loops.get(&start)?.as_ref());
+        ensure(
+            assumed.is_some_and(|assumed| known.implies(assumed)),
+            "a loop can be entered with a register unwritten",
+        )
     }
 }

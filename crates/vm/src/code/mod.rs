@@ -78,12 +78,17 @@ impl Code {
     /// The callee and the operands of an instruction that has arguments.
     #[inline]
     pub(crate) fn arguments(&self, instruction: Instruction) -> (u16, &[i16]) {
-        instruction.arguments(&self.bytecode.arguments).unwrap_or_default()
+        instruction
+            .arguments(&self.bytecode.arguments)
+            .unwrap_or_default()
     }
 
     /// The name and the body of a host function.
     pub(crate) fn function(&self, callee: u16) -> (&str, &Function) {
-        (&self.bytecode.functions[usize::from(callee)], &self.functions[usize::from(callee)])
+        (
+            &self.bytecode.functions[usize::from(callee)],
+            &self.functions[usize::from(callee)],
+        )
     }
 }
 
@@ -119,7 +124,10 @@ pub struct Snippet {
 /// The error for a program that breaks a rule of a verifier.
 #[cold]
 pub fn damaged(fault: &str) -> Error {
-    Error::new(ErrorKind::Format, format!("the program is damaged: {fault}"))
+    Error::new(
+        ErrorKind::Format,
+        format!("the program is damaged: {fault}"),
+    )
 }
 
 /// Fails with [`damaged`] unless a rule holds.

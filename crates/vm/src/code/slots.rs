@@ -16,7 +16,12 @@ impl Slots {
     /// The slots for `code`, with a first value for each.
     pub fn new(code: &Code, initial: impl IntoIterator<Item = Word>) -> Self {
         let registers = code.bytecode().registers as usize;
-        Self { words: std::iter::repeat_n(Word::NULL, registers).chain(initial).collect(), registers }
+        Self {
+            words: std::iter::repeat_n(Word::NULL, registers)
+                .chain(initial)
+                .collect(),
+            registers,
+        }
     }
 
     /// All slots, in order.

@@ -1,9 +1,9 @@
 //! The column loop: one kernel over a chunk of 64 rows, each instruction a vector loop.
 //!
-//! A mask says which rows are at the current instruction. A jump parks some of them at its target, and the loop picks
-//! them up when it gets there. An instruction works on all lanes as if they held floats; the active lanes for which that
-//! gave no answer then take the scalar path, one by one. So a row never runs what it would not have run alone, and its
-//! result has the same bits.
+//! A mask says which rows are at the current instruction. A jump parks some of them at its target,
+//! and the loop picks them up when it gets there. An instruction works on all lanes as if they held
+//! floats; the active lanes for which that gave no answer then take the scalar path, one by one. So
+//! a row never runs what it would not have run alone, and its result has the same bits.
 
 use bindweed_core::{Limit, Result};
 
@@ -61,13 +61,20 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(always)]
     pub fn new(
         machine: &'a mut Machine,
-        LaneRegisters { registers, parked, divisors, texts }: &'a mut LaneRegisters,
+        LaneRegisters {
+            registers,
+            parked,
+            divisors,
+            texts,
+        }: &'a mut LaneRegisters,
         code: &'a Code,
         lane_code: &'a LaneCode,
         environment: &'a dyn Environment,
         sink: &'a mut S,
     ) -> Self {
-        let (result, registers) = registers.split_last_mut().expect("the registers were prepared");
+        let (result, registers) = registers
+            .split_last_mut()
+            .expect("the registers were prepared");
         Self {
             machine,
             code,
@@ -108,24 +115,32 @@ impl<'a, S: Sink> Chunk<'a, S> {
         // Each arm passes its operation as a constant, so that each gets a loop of its own.
         macro_rules! floats {
             (|$x:ident, $y:pat_param| $result:expr) => {{
-                self.result.combine(&self.registers[b], &self.registers[c], |x, y| {
-                    let $x = x.float();
-                    let $y = y.float();
-                    Word::computed($result)
-                });
+                self.result
+                    .combine(&self.registers[b], &self.registers[c], |x, y| {
+                        let $x = x.float();
+                        let $y = y.float();
+                        Word::computed($result)
+                    });
             }};
         }
         macro_rules! checked {
             ($op:expr) => {{
                 floats!(|x, y| on_floats($op, x, y));
-                self.fall_back(op, b, c, self.result.rare_mask(self.result, |result, _| !is_finite(result.float())));
+                self.fall_back(
+                    op,
+                    b,
+                    c,
+                    self.result
+                        .rare_mask(self.result, |result, _| !is_finite(result.float())),
+                );
             }};
         }
         macro_rules! comparison {
             ($op:expr) => {{
                 let x = &self.registers[b];
                 let y = &self.registers[c];
-                self.result.combine(x, y, |x, y| holds($op, x.float(), y.float()).into());
+                self.result
+                    .combine(x, y, |x, y| holds($op, x.float(), y.float()).into());
                 self.fall_back(op, b, c, x.rare_mask(y, unordered));
             }};
         }
@@ -151,10 +166,15 @@ impl<'a, S: Sink> Chunk<'a, S> {
                 } else {
                     source.rare_mask(source, unordered)
                 };
-                if op == Op::ToNum { self.fall_back(op, b, c, unfit) } else { self.check_each(op, b, unfit) }
+                if op == Op::ToNum {
+                    self.fall_back(op, b, c, unfit)
+                } else {
+                    self.check_each(op, b, unfit)
+                }
             }
             Op::Return => {
-                self.sink.words(self.machine, &self.registers[a], self.active);
+                self.sink
+                    .words(self.machine, &self.registers[a], self.active);
                 self.active = 0;
                 return;
             }
@@ -174,7 +194,9 @@ impl<'a, S: Sink> Chunk<'a, S> {
                 }
                 let inexact = match divisor {
                     Some(divisor) => self.result.try_floats(x, y, |x, _| divisor.remainder(x)),
-                    None => self.result.try_floats(x, y, |x, y| quick_remainder(x, y, f64::trunc)),
+                    None => self
+                        .result
+                        .try_floats(x, y, |x, y| quick_remainder(x, y, f64::trunc)),
                 };
                 self.fall_back(op, b, c, inexact);
             }
@@ -204,7 +226,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::Greater => comparison!(Op::Greater),
             Op::GreaterEq => comparison!(Op::GreaterEq),
             Op::Equal => comparison!(Op::Equal),
-            Op::Is => self.result.combine(&self.registers[b], &self.registers[c], |x, y| (x == y).into()),
+            Op::Is => self
+                .result
+                .combine(&self.registers[b], &self.registers[c], |x, y| {
+                    (x == y).into()
+                }),
             Op::Jump => return self.park(instruction, self.active),
             Op::JumpIf | Op::JumpUnless => {
                 let x = &self.registers[a];
@@ -218,7 +244,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
             Op::JumpUnlessGreaterEq => jump_unless!(Op::GreaterEq),
             Op::JumpUnlessEqual | Op::JumpIfEqual => jump_unless!(Op::Equal),
             Op::JumpUnlessIs => {
-                return self.branch(instruction, self.registers[a].mask(&self.registers[b], |x, y| x == y), 0);
+                return self.branch(
+                    instruction,
+                    self.registers[a].mask(&self.registers[b], |x, y| x == y),
+                    0,
+                );
             }
             Op::Concat | Op::Call | Op::CallHost => self.call(instruction),
             _ => self.fall_back(op, b, c, u64::MAX),
@@ -231,12 +261,17 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
     }
 
-    /// The register of the lower bound, if the next instruction applies one to this one's result. The two then take one pass.
+    /// The register of the lower bound, if the next instruction applies one to this one's result.
+    /// The two then take one pass.
     #[inline(always)]
     fn lower_bound_after(&self, instruction: Instruction) -> Option<usize> {
-        let &Instruction { op, fields: [a, b, c] } = self.lane_code.instructions.get(self.pc + 1)?;
+        let &Instruction {
+            op,
+            fields: [a, b, c],
+        } = self.lane_code.instructions.get(self.pc + 1)?;
         let result = instruction.fields[0];
-        (op == Op::AtLeast && a == result && b == result && c != result && self.waiting == 0).then_some(c as usize)
+        (op == Op::AtLeast && a == result && b == result && c != result && self.waiting == 0)
+            .then_some(c as usize)
     }
 
     #[inline(always)]
@@ -255,7 +290,10 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline]
     fn settle(&mut self, lane: usize, outcome: Result<Word>) -> Word {
         outcome.unwrap_or_else(|error| {
-            let failure = self.machine.heap.failure(error, self.environment.site(lane, self.pc));
+            let failure = self
+                .machine
+                .heap
+                .failure(error, self.environment.site(lane, self.pc));
             self.finish(lane, failure);
             Word::NULL
         })
@@ -278,7 +316,12 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(never)]
     fn apply_each(&mut self, op: Op, b: usize, c: usize, lanes: u64) {
         for lane in each_bit(lanes) {
-            let outcome = apply(self.machine, op, self.registers[b].0[lane], self.registers[c].0[lane]);
+            let outcome = apply(
+                self.machine,
+                op,
+                self.registers[b].0[lane],
+                self.registers[c].0[lane],
+            );
             self.result.0[lane] = self.settle(lane, outcome);
         }
     }
@@ -288,7 +331,12 @@ impl<'a, S: Sink> Chunk<'a, S> {
         for lane in each_bit(suspects & self.active) {
             let word = self.registers[b].0[lane];
             if op == Op::Check || !word.is_number() {
-                let failure = failed_check(self.machine, self.environment, word, self.environment.site(lane, self.pc));
+                let failure = failed_check(
+                    self.machine,
+                    self.environment,
+                    word,
+                    self.environment.site(lane, self.pc),
+                );
                 self.finish(lane, failure);
             }
         }
@@ -297,7 +345,9 @@ impl<'a, S: Sink> Chunk<'a, S> {
     /// `passed` is the outcome of the jump's test, but for the lanes in `unknown`.
     #[inline]
     fn branch(&mut self, instruction: Instruction, mut passed: u64, unknown: u64) {
-        let Some((test, jumps_if_passed)) = instruction.op.jump_test() else { return };
+        let Some((test, jumps_if_passed)) = instruction.op.jump_test() else {
+            return;
+        };
         if unknown & self.active != 0 {
             self.apply_each(
                 test,
@@ -305,10 +355,15 @@ impl<'a, S: Sink> Chunk<'a, S> {
                 instruction.fields[1] as usize,
                 unknown & self.active,
             );
-            let passed_after_all = self.result.mask(self.result, |outcome, _| outcome == Word::TRUE);
+            let passed_after_all = self
+                .result
+                .mask(self.result, |outcome, _| outcome == Word::TRUE);
             passed = passed & !unknown | passed_after_all & unknown;
         }
-        self.park(instruction, self.active & if jumps_if_passed { passed } else { !passed });
+        self.park(
+            instruction,
+            self.active & if jumps_if_passed { passed } else { !passed },
+        );
     }
 
     #[inline]
@@ -319,14 +374,17 @@ impl<'a, S: Sink> Chunk<'a, S> {
 
     #[inline(always)]
     fn call(&mut self, instruction: Instruction) {
-        let (callee, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
+        let (callee, fields) = instruction
+            .arguments(&self.lane_code.arguments)
+            .unwrap_or_default();
         let mut lanes = self.active;
         if instruction.op == Op::Call && Builtin::keeps_numbers(callee) {
             self.result.copy(&self.registers[fields[0] as usize]);
             lanes &= self.result.rare_mask(self.result, unordered);
         }
         if instruction.op == Op::Call && callee == easing::EASE.number() {
-            let [curves, times] = [0, 1].map(|position| &*self.registers[fields[position] as usize]);
+            let [curves, times] =
+                [0, 1].map(|position| &*self.registers[fields[position] as usize]);
             lanes = easing::ease_lanes(self.machine, curves, times, lanes, self.result);
         }
         if lanes != 0 {
@@ -334,20 +392,29 @@ impl<'a, S: Sink> Chunk<'a, S> {
         }
     }
 
-    /// Makes a call row by row. Only pure calls get here, so a row with the arguments of the one before has its result too. That is what makes a
-    /// call on values which all rows share cheap.
+    /// Makes a call row by row. Only pure calls get here, so a row with the arguments of the one
+    /// before has its result too. That is what makes a call on values which all rows share cheap.
     #[inline(never)]
     fn call_each(&mut self, op: Op, callee: u16, fields: &[i16], lanes: u64) {
         let mut previous = None;
         for lane in each_bit(lanes) {
             let argument = |field: &i16, lane: usize| self.registers[*field as usize].0[lane];
-            let has_same_arguments =
-                |&other: &usize| fields.iter().all(|field| argument(field, lane) == argument(field, other));
+            let has_same_arguments = |&other: &usize| {
+                fields
+                    .iter()
+                    .all(|field| argument(field, lane) == argument(field, other))
+            };
             if let Some(previous) = previous.filter(has_same_arguments) {
                 self.result.0[lane] = self.result.0[previous];
                 continue;
             }
-            let outcome = invoke(self.machine, self.code, op, callee, fields.iter().map(|field| argument(field, lane)));
+            let outcome = invoke(
+                self.machine,
+                self.code,
+                op,
+                callee,
+                fields.iter().map(|field| argument(field, lane)),
+            );
             previous = outcome.is_ok().then_some(lane);
             self.result.0[lane] = self.settle(lane, outcome);
         }
@@ -355,13 +422,24 @@ impl<'a, S: Sink> Chunk<'a, S> {
 
     #[inline(always)]
     fn return_text(&mut self, instruction: Instruction) {
-        let (_, fields) = instruction.arguments(&self.lane_code.arguments).unwrap_or_default();
+        let (_, fields) = instruction
+            .arguments(&self.lane_code.arguments)
+            .unwrap_or_default();
         let texts = self.texts.get_or_insert_default();
-        let short = texts.join(self.machine, fields.iter().map(|&field| &*self.registers[field as usize]), self.active);
+        let short = texts.join(
+            self.machine,
+            fields.iter().map(|&field| &*self.registers[field as usize]),
+            self.active,
+        );
         let longest = self.machine.heap.limits.get(Limit::StringSize);
         for lane in each_bit(short) {
             let text = texts.get(lane);
-            if text.len() <= longest && self.machine.budget.spend(text_cost(fields.len(), text.len())) {
+            if text.len() <= longest
+                && self
+                    .machine
+                    .budget
+                    .spend(text_cost(fields.len(), text.len()))
+            {
                 self.sink.text(self.machine, lane, text);
                 self.active &= !(1 << lane);
             }
@@ -375,7 +453,11 @@ impl<'a, S: Sink> Chunk<'a, S> {
     #[inline(never)]
     fn return_each_text(&mut self, fields: &[i16]) {
         for lane in each_bit(self.active) {
-            match self.machine.join(fields.iter().map(|&field| self.registers[field as usize].0[lane])) {
+            match self.machine.join(
+                fields
+                    .iter()
+                    .map(|&field| self.registers[field as usize].0[lane]),
+            ) {
                 Ok(()) => self.finish(lane, Word::SCRATCH),
                 Err(error) => _ = self.settle(lane, Err(error)),
             }

@@ -1,4 +1,5 @@
-//! Easing curves in the column loop, where a graphic has one for each property of each of its groups.
+//! Easing curves in the column loop, where a graphic has one for each property of each of its
+//! groups.
 
 use bindweed_apl::easing::{BATCH, Easing};
 
@@ -9,17 +10,25 @@ use crate::{Machine, Word};
 
 pub const EASE: Builtin = Builtin::internal("ease");
 
-/// Gives each lane in `active` the value of its curve at its time. Returns the lanes that are left: those whose time is no
-/// number, or all if the budget is too small.
+/// Gives each lane in `active` the value of its curve at its time. Returns the lanes that are left:
+/// those whose time is no number, or all if the budget is too small.
 #[inline(never)]
-pub fn ease_lanes(machine: &mut Machine, curves: &Lanes, times: &Lanes, active: u64, result: &mut Lanes) -> u64 {
+pub fn ease_lanes(
+    machine: &mut Machine,
+    curves: &Lanes,
+    times: &Lanes,
+    active: u64,
+    result: &mut Lanes,
+) -> u64 {
     let others = active & times.mask(times, |time, _| !time.is_number());
     let timed = active & !others;
     let heap = &machine.heap;
     if machine.budget.left() < EASING_COST * LANES {
         return active;
     }
-    machine.budget.spend(EASING_COST * timed.count_ones() as usize);
+    machine
+        .budget
+        .spend(EASING_COST * timed.count_ones() as usize);
     let curve_of = |lane: usize| {
         if timed >> lane & 1 == 0 {
             return None;

@@ -3,8 +3,9 @@
 use super::Lanes;
 use crate::{ColumnId, SiteId, SlotId, Word};
 
-/// The caller's side of a running kernel. A `lane` counts from the first row that it runs for, so in the scalar loop
-/// it is 0. The defaults are those of a kernel with no table, no formula and no source around it.
+/// The caller's side of a running kernel. A `lane` counts from the first row that it runs for, so
+/// in the scalar loop it is 0. The defaults are those of a kernel with no table, no formula and no
+/// source around it.
 pub trait Environment {
     /// A row's cell of a column, or that of the row it lies in.
     fn cell(&self, _column: ColumnId, _lane: usize) -> Word {

@@ -1,4 +1,5 @@
-//! APL's `eval()`. The host's hook compiles a text once; its snippet then runs on this machine's heap.
+//! APL's `eval()`. The host's hook compiles a text once; its snippet then runs on this machine's
+//! heap.
 
 use std::sync::Arc;
 
@@ -29,12 +30,14 @@ struct Entry {
     slots: Slots,
 }
 
-/// Roughly the most memory for the cache, and what an entry takes for itself and for each byte of its text.
+/// Roughly the most memory for the cache, and what an entry takes for itself and for each byte of
+/// its text.
 const MOST_BYTES: usize = 16 << 20;
 const ENTRY_BYTES: usize = 4096;
 const BYTES_PER_BYTE: usize = 64;
 
-/// `value` with its expressions evaluated. `scope` is a list of maps, of which only the first can hold resources.
+/// `value` with its expressions evaluated. `scope` is a list of maps, of which only the first can
+/// hold resources.
 pub fn eval(vm: &mut Vm, host: &Arc<Host>, value: Word, scope: Word) -> Result<Word> {
     if vm.evals.depth == DEEPEST_EVAL {
         return Ok(value);
@@ -48,7 +51,12 @@ pub fn eval(vm: &mut Vm, host: &Arc<Host>, value: Word, scope: Word) -> Result<W
 impl Vm {
     /// As `eval(value)` in a scope, but it does not count toward how deep those nest.
     pub fn evaluate(&mut self, host: &Arc<Host>, value: Word, scope: Word) -> Result<Word> {
-        Evaluation { vm: self, host, scope }.value(value)
+        Evaluation {
+            vm: self,
+            host,
+            scope,
+        }
+        .value(value)
     }
 }
 
@@ -65,7 +73,9 @@ impl Evaluation<'_> {
                 let result = self.text(value)?;
                 let heap = &self.vm.machine.heap;
                 let is_name = heap.as_text(result).filter(|name| name.starts_with('@'));
-                Ok(is_name.and_then(|name| look_up(heap, self.scope, name)).unwrap_or(result))
+                Ok(is_name
+                    .and_then(|name| look_up(heap, self.scope, name))
+                    .unwrap_or(result))
             }
             Kind::List | Kind::Map => descend(|| self.container(value)),
             _ => Ok(value),
@@ -91,7 +101,11 @@ impl Evaluation<'_> {
             self.vm.machine.charge(16)?;
         }
         let machine = &mut self.vm.machine;
-        if is_map { machine.heap.map(mark.min(machine.heap.mark())) } else { machine.finish_list(mark) }
+        if is_map {
+            machine.heap.map(mark.min(machine.heap.mark()))
+        } else {
+            machine.finish_list(mark)
+        }
     }
 
     fn text(&mut self, text: Word) -> Result<Word> {
@@ -121,9 +135,16 @@ impl Evaluation<'_> {
     }
 
     fn compile(&mut self, source: &str) -> Result<Option<Box<Entry>>> {
-        let Vm { machine, evals: cache, .. } = &mut *self.vm;
+        let Vm {
+            machine,
+            evals: cache,
+            ..
+        } = &mut *self.vm;
         let compile = self.host.compile.ok_or_else(|| {
-            Error::new(ErrorKind::Unsupported, "evaluating text needs a parser, which this build lacks")
+            Error::new(
+                ErrorKind::Unsupported,
+                "evaluating text needs a parser, which this build lacks",
+            )
         })?;
         machine.charge(1_000 + source.len().saturating_mul(100))?;
         if cache.bytes > MOST_BYTES {
@@ -143,12 +164,19 @@ impl Evaluation<'_> {
     fn run(&mut self, entry: &mut Entry) -> Result<Word> {
         let machine = &mut self.vm.machine;
         for (name, slot) in &entry.inputs {
-            let found = if name.is_empty() { Some(self.scope) } else { look_up(&machine.heap, self.scope, name) };
+            let found = if name.is_empty() {
+                Some(self.scope)
+            } else {
+                look_up(&machine.heap, self.scope, name)
+            };
             entry.slots[*slot] = found.unwrap_or(entry.initial[*slot]);
         }
         let lookups = entry.inputs.len() * (16 + machine.heap.items(self.scope).len());
         machine.charge(entry.code.kernel(entry.kernel).len() + lookups)?;
-        match descend(|| self.vm.run(&entry.code, entry.kernel, &mut entry.slots, &mut Detached)) {
+        match descend(|| {
+            self.vm
+                .run(&entry.code, entry.kernel, &mut entry.slots, &mut Detached)
+        }) {
             Word::SCRATCH => self.vm.machine.keep_scratch(),
             failure if failure.is_failure() => Err(self.vm.machine.heap.cause(failure).0),
             result => Ok(result),
@@ -158,15 +186,33 @@ impl Evaluation<'_> {
 
 fn look_up(heap: &Heap, scope: Word, name: &str) -> Option<Word> {
     let searched = if name.starts_with('@') { 1 } else { usize::MAX };
-    heap.items(scope).iter().take(searched).find_map(|&map| heap.field(map, name))
+    heap.items(scope)
+        .iter()
+        .take(searched)
+        .find_map(|&map| heap.field(map, name))
 }
 
 impl Entry {
-    fn new(Snippet { code, kernel, initial, heap: own_heap, inputs }: Snippet, heap: &mut Heap) -> Result<Self> {
+    fn new(
+        Snippet {
+            code,
+            kernel,
+            initial,
+            heap: own_heap,
+            inputs,
+        }: Snippet,
+        heap: &mut Heap,
+    ) -> Result<Self> {
         let copies = initial.iter().map(|&word| heap.copy_from(&own_heap, word));
         let initial = copies.collect::<Result<IndexVec<SlotId, Word>>>()?;
         let slots = Slots::new(&code, initial.iter().map(|&word| heap.retain(word)));
-        Ok(Self { code, kernel, inputs, initial, slots })
+        Ok(Self {
+            code,
+            kernel,
+            inputs,
+            initial,
+            slots,
+        })
     }
 
     fn release(&self, heap: &mut Heap) {

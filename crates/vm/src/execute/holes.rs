@@ -18,7 +18,12 @@ impl Sink for Arrivals {
 
 /// Computes the holes for one row into `vm.holes`, and tells whether that has succeeded.
 #[inline]
-pub fn compute(vm: &mut Vm, shape: &Shape, slots: &mut Slots, environment: &mut dyn Environment) -> bool {
+pub fn compute(
+    vm: &mut Vm,
+    shape: &Shape,
+    slots: &mut Slots,
+    environment: &mut dyn Environment,
+) -> bool {
     let (code, kernel) = shape.kernel();
     let mark = vm.machine.heap.mark();
     let last_hole = vm.run(code, kernel, slots, environment);
@@ -40,7 +45,13 @@ pub fn update_chunk(
     let Some(lanes) = &shape.lanes else { return };
     let mut arrivals = Arrivals(0);
     vm.prepare_columns(&lanes.code, slots);
-    vm.run_columns(shape.kernel().0, &lanes.code, active, environment, &mut arrivals);
+    vm.run_columns(
+        shape.kernel().0,
+        &lanes.code,
+        active,
+        environment,
+        &mut arrivals,
+    );
     vm.holes.resize(lanes.registers.len(), Word::NULL);
     for lane in each_bit(arrivals.0) {
         for (hole, &register) in vm.holes.iter_mut().zip(&lanes.registers) {

@@ -26,17 +26,30 @@ pub fn invoke(
         let (name, function) = code.function(callee);
         return machine.call_host(name, function, &arguments);
     }
-    Builtin::numbered(callee.into()).expect("the verifier found the function").call(machine, &arguments)
+    Builtin::numbered(callee.into())
+        .expect("the verifier found the function")
+        .call(machine, &arguments)
 }
 
-/// What a kernel answers when a `Check` or a `CheckNum` at `site` meets `word`, which is not what it should be.
+/// What a kernel answers when a `Check` or a `CheckNum` at `site` meets `word`, which is not what
+/// it should be.
 #[cold]
-pub fn failed_check(machine: &mut Machine, environment: &dyn Environment, word: Word, site: SiteId) -> Word {
+pub fn failed_check(
+    machine: &mut Machine,
+    environment: &dyn Environment,
+    word: Word,
+    site: SiteId,
+) -> Word {
     let error = if word == Word::UNSET {
-        let name = environment.source(site).map_or("a variable".into(), |name| format!("`{}`", text::brief(name)));
+        let name = environment
+            .source(site)
+            .map_or("a variable".into(), |name| {
+                format!("`{}`", text::brief(name))
+            });
         Error::new(ErrorKind::Missing, format!("{name} has no value"))
     } else if word.is_failure() {
-        // A path is shared by all that read it, so its failure has no site and is blamed on the reader.
+        // A path is shared by all that read it, so its failure has no site and is blamed on the
+        // reader.
         match machine.heap.cause(word) {
             (error, SiteId::NOWHERE) if site != SiteId::NOWHERE => error,
             _ => return word,

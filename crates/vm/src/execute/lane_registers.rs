@@ -10,11 +10,15 @@ use crate::{SlotId, Slots};
 #[derive(Default)]
 pub struct LaneRegisters {
     /// The lane registers. Results are built in the last.
-    #[expect(clippy::vec_box, reason = "a result is built aside, and then changes places with its register")]
+    #[expect(
+        clippy::vec_box,
+        reason = "a result is built aside, and then changes places with its register"
+    )]
     pub registers: Vec<Box<Lanes>>,
     /// For each instruction, the rows that have jumped to it.
     pub parked: Vec<u64>,
-    /// For each instruction, its divisor, if it takes a remainder by a slot that holds a whole number.
+    /// For each instruction, its divisor, if it takes a remainder by a slot that holds a whole
+    /// number.
     pub divisors: Vec<Option<WholeDivisor>>,
     /// Made when a kernel first returns text.
     pub texts: Option<Box<ShortTexts>>,
@@ -24,7 +28,8 @@ impl LaneRegisters {
     pub fn prepare(&mut self, code: &LaneCode, slots: &Slots) {
         let needed = code.sources.len() + 2;
         if self.registers.len() < needed {
-            self.registers.resize_with(needed, || Box::new(Lanes::ABSENT));
+            self.registers
+                .resize_with(needed, || Box::new(Lanes::ABSENT));
         }
         self.parked.clear();
         self.parked.resize(code.instructions.len(), 0);
@@ -46,7 +51,10 @@ impl LaneRegisters {
     }
 
     pub fn of_slot(&mut self, code: &LaneCode, slot: SlotId) -> Option<&mut Lanes> {
-        let register = code.sources.iter().position(|&source| source == Location::Slot(slot))?;
+        let register = code
+            .sources
+            .iter()
+            .position(|&source| source == Location::Slot(slot))?;
         for (divisor, instruction) in self.divisors.iter_mut().zip(&code.instructions) {
             if instruction.fields[2] as usize == register {
                 *divisor = None;

@@ -1,4 +1,5 @@
-//! The vector loops. Each is plain Rust over a fixed array, written so that the compiler turns it into SIMD.
+//! The vector loops. Each is plain Rust over a fixed array, written so that the compiler turns it
+//! into SIMD.
 
 use crate::Word;
 use crate::arithmetic::on_floats;
@@ -24,17 +25,26 @@ impl Lanes {
         }
     }
 
-    /// As [`combine`](Self::combine), for an operation on floats that tells whether its result holds. Returns the lanes where
-    /// that does not.
+    /// As [`combine`](Self::combine), for an operation on floats that tells whether its result
+    /// holds. Returns the lanes where that does not.
     #[inline(always)]
-    pub(super) fn try_floats(&mut self, a: &Self, b: &Self, operation: impl Fn(f64, f64) -> (f64, bool)) -> u64 {
+    pub(super) fn try_floats(
+        &mut self,
+        a: &Self,
+        b: &Self,
+        operation: impl Fn(f64, f64) -> (f64, bool),
+    ) -> u64 {
         let mut all_hold = true;
         for lane in 0..LANES {
             let (result, holds) = operation(a.0[lane].float(), b.0[lane].float());
             self.0[lane] = Word::computed(result);
             all_hold &= holds;
         }
-        if all_hold { 0 } else { a.mask(b, |a, b| !operation(a.float(), b.float()).1) }
+        if all_hold {
+            0
+        } else {
+            a.mask(b, |a, b| !operation(a.float(), b.float()).1)
+        }
     }
 
     /// Fills every lane with that of `x`, within those of the bounds.
@@ -49,7 +59,13 @@ impl Lanes {
     /// `*self = *other`, in parts, which unlike the whole are copied without a call.
     #[inline(always)]
     pub fn copy(&mut self, other: &Self) {
-        for (block, other) in self.0.as_chunks_mut::<16>().0.iter_mut().zip(other.0.as_chunks().0) {
+        for (block, other) in self
+            .0
+            .as_chunks_mut::<16>()
+            .0
+            .iter_mut()
+            .zip(other.0.as_chunks().0)
+        {
             *block = *other;
         }
     }
@@ -64,19 +80,24 @@ impl Lanes {
         mask
     }
 
-    /// As [`mask`](Self::mask), for a test that fails on any two finite floats. Finding that all are such is cheaper.
+    /// As [`mask`](Self::mask), for a test that fails on any two finite floats. Finding that all
+    /// are such is cheaper.
     #[inline(always)]
     pub fn rare_mask(&self, other: &Self, test: impl Fn(Word, Word) -> bool) -> u64 {
         // A float less itself is zero, all of whose bits are clear, unless it is infinite or NaN.
         let residue = |word: Word| (word.float() - word.float()).to_bits();
-        let any = (0..LANES).fold(0, |any, lane| any | residue(self.0[lane]) | residue(other.0[lane]));
+        let any = (0..LANES).fold(0, |any, lane| {
+            any | residue(self.0[lane]) | residue(other.0[lane])
+        });
         if any == 0 { 0 } else { self.mask(other, test) }
     }
 
     /// The word that all lanes hold, if there is one.
     #[inline(always)]
     pub(crate) fn uniform(&self) -> Option<Word> {
-        (self.0.iter().fold(0, |any, word| any | (word.float().to_bits() ^ self.0[0].float().to_bits())) == 0)
+        (self.0.iter().fold(0, |any, word| {
+            any | (word.float().to_bits() ^ self.0[0].float().to_bits())
+        }) == 0)
             .then_some(self.0[0])
     }
 
@@ -84,7 +105,8 @@ impl Lanes {
     #[inline(always)]
     pub fn blend(&mut self, other: &Self, mask: u64) {
         for (lane, bit) in BITS.iter().enumerate() {
-            self.0[lane] = std::hint::select_unpredictable(mask & bit != 0, other.0[lane], self.0[lane]);
+            self.0[lane] =
+                std::hint::select_unpredictable(mask & bit != 0, other.0[lane], self.0[lane]);
         }
     }
 }

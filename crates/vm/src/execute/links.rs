@@ -1,5 +1,5 @@
-//! How a temen formula reads another. The document's data holds a link where each formula stands, so a lookup finds
-//! out only as it runs which formulas it needs.
+//! How a temen formula reads another. The document's data holds a link where each formula stands,
+//! so a lookup finds out only as it runs which formulas it needs.
 
 use bindweed_core::{Result, descend};
 
@@ -7,20 +7,40 @@ use super::window::{Field, Window};
 use super::{Environment, Link};
 use crate::{Kind, Machine, Word};
 
-/// The instruction's operand, or what that links to; if `deep`, with the links inside it followed too. The answer is a
-/// failure if a formula that it needs has failed, and [`Word::PENDING`] if one has yet to run.
-pub fn resolve(machine: &mut Machine, environment: &mut dyn Environment, window: &Window, deep: bool) -> Result<Word> {
-    let mut resolver = Resolver { machine, environment, window, is_waiting: false };
+/// The instruction's operand, or what that links to; if `deep`, with the links inside it followed
+/// too. The answer is a failure if a formula that it needs has failed, and [`Word::PENDING`] if one
+/// has yet to run.
+pub fn resolve(
+    machine: &mut Machine,
+    environment: &mut dyn Environment,
+    window: &Window,
+    deep: bool,
+) -> Result<Word> {
+    let mut resolver = Resolver {
+        machine,
+        environment,
+        window,
+        is_waiting: false,
+    };
     let operand = window.get(Field::B);
-    let resolved = if deep { resolver.resolve(operand)? } else { resolver.follow(operand)? };
-    Ok(if resolver.is_waiting { Word::PENDING } else { resolved })
+    let resolved = if deep {
+        resolver.resolve(operand)?
+    } else {
+        resolver.follow(operand)?
+    };
+    Ok(if resolver.is_waiting {
+        Word::PENDING
+    } else {
+        resolved
+    })
 }
 
 struct Resolver<'a> {
     machine: &'a mut Machine,
     environment: &'a mut dyn Environment,
     window: &'a Window<'a>,
-    /// Whether a formula has turned out to be pending. The walk goes on, so that one attempt finds all of them.
+    /// Whether a formula has turned out to be pending. The walk goes on, so that one attempt finds
+    /// all of them.
     is_waiting: bool,
 }
 
@@ -57,6 +77,10 @@ impl Resolver<'_> {
             }
             heap.push(item)?;
         }
-        if word.is(Kind::Map) { self.machine.heap.map(mark) } else { self.machine.heap.list(mark) }
+        if word.is(Kind::Map) {
+            self.machine.heap.map(mark)
+        } else {
+            self.machine.heap.list(mark)
+        }
     }
 }

@@ -21,7 +21,9 @@ pub use self::environment::{Detached, Environment, Link};
 
 use self::lane_registers::LaneRegisters;
 pub use self::lanes::{LANES, Lanes, each_bit};
-use crate::{Code, Columns, KernelId, LaneCode, Machine, Outcome, Shape, SlotId, Slots, Word, dispatch_lanes};
+use crate::{
+    Code, Columns, KernelId, LaneCode, Machine, Outcome, Shape, SlotId, Slots, Word, dispatch_lanes,
+};
 
 /// A machine, and the memory that the two loops keep from one kernel to the next.
 pub struct Vm {
@@ -29,7 +31,8 @@ pub struct Vm {
     pub machine: Machine,
     /// How the column loop runs. Whether it is used at all is the caller's choice.
     pub columns: Columns,
-    /// Set whenever a kernel may have left garbage or spent from the budget, which plain arithmetic never does.
+    /// Set whenever a kernel may have left garbage or spent from the budget, which plain arithmetic
+    /// never does.
     pub needs_cleanup: bool,
     /// How often the column loop has run, which tells a test whether it has been reached.
     pub chunks_run: u64,
@@ -57,9 +60,16 @@ impl Vm {
         }
     }
 
-    /// Runs a kernel for one row. The answer may be a failure, [`Word::SCRATCH`] or [`Word::PENDING`].
+    /// Runs a kernel for one row. The answer may be a failure, [`Word::SCRATCH`] or
+    /// [`Word::PENDING`].
     #[inline]
-    pub fn run(&mut self, code: &Code, kernel: KernelId, slots: &mut Slots, environment: &mut dyn Environment) -> Word {
+    pub fn run(
+        &mut self,
+        code: &Code,
+        kernel: KernelId,
+        slots: &mut Slots,
+        environment: &mut dyn Environment,
+    ) -> Word {
         scalar::run(self, code, kernel, slots, environment)
     }
 
@@ -68,8 +78,13 @@ impl Vm {
         self.lanes.prepare(lane_code, slots);
     }
 
-    /// The machine, and the lanes of a slot that the prepared kernel reads, to be given a value for each row.
-    pub fn lanes_of(&mut self, lane_code: &LaneCode, slot: SlotId) -> Option<(&mut Machine, &mut Lanes)> {
+    /// The machine, and the lanes of a slot that the prepared kernel reads, to be given a value for
+    /// each row.
+    pub fn lanes_of(
+        &mut self,
+        lane_code: &LaneCode,
+        slot: SlotId,
+    ) -> Option<(&mut Machine, &mut Lanes)> {
         Some((&mut self.machine, self.lanes.of_slot(lane_code, slot)?))
     }
 
@@ -90,7 +105,8 @@ impl Vm {
         );
     }
 
-    /// As [`run_columns`](Self::run_columns), for a caller that has [chosen](dispatch_lanes) the instruction set.
+    /// As [`run_columns`](Self::run_columns), for a caller that has [chosen](dispatch_lanes) the
+    /// instruction set.
     #[inline(always)]
     pub fn run_chunk(
         &mut self,
@@ -101,10 +117,19 @@ impl Vm {
         sink: &mut impl Sink,
     ) {
         self.chunks_run += 1;
-        Chunk::new(&mut self.machine, &mut self.lanes, code, lane_code, environment, sink).run(active);
+        Chunk::new(
+            &mut self.machine,
+            &mut self.lanes,
+            code,
+            lane_code,
+            environment,
+            sink,
+        )
+        .run(active);
     }
 
-    /// Computes the holes of a shape for one row. They are valid until the next kernel or sweep. Nothing if one fails.
+    /// Computes the holes of a shape for one row. They are valid until the next kernel or sweep.
+    /// Nothing if one fails.
     #[inline]
     pub fn compute_holes(
         &mut self,
@@ -115,7 +140,8 @@ impl Vm {
         holes::compute(self, shape, slots, environment).then_some((&mut self.machine, &self.holes))
     }
 
-    /// [Updates](Shape::update) the `cells` of the lanes in `active`. Those that the column loop cannot do are left unknown.
+    /// [Updates](Shape::update) the `cells` of the lanes in `active`. Those that the column loop
+    /// cannot do are left unknown.
     pub fn update_shapes(
         &mut self,
         shape: &Shape,
@@ -125,7 +151,15 @@ impl Vm {
         active: u64,
     ) -> [Outcome; LANES] {
         let mut outcomes = [Outcome::Unknown; LANES];
-        holes::update_chunk(self, shape, slots, environment, cells, active, &mut outcomes);
+        holes::update_chunk(
+            self,
+            shape,
+            slots,
+            environment,
+            cells,
+            active,
+            &mut outcomes,
+        );
         outcomes
     }
 

@@ -1,5 +1,5 @@
-//! The scalar loop. It handles floats, small integers and booleans itself, and leaves the rest to [`step`], which is
-//! kept out of line so that the loop stays in registers.
+//! The scalar loop. It handles floats, small integers and booleans itself, and leaves the rest to
+//! [`step`], which is kept out of line so that the loop stays in registers.
 
 use bindweed_core::Result;
 
@@ -30,7 +30,13 @@ fn compare(op: Op, a: Word, b: Word) -> Option<bool> {
     Some(holds(op, a.as_small_int()?, b.as_small_int()?))
 }
 
-pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, environment: &mut dyn Environment) -> Word {
+pub fn run(
+    vm: &mut Vm,
+    code: &Code,
+    kernel: KernelId,
+    slots: &mut Slots,
+    environment: &mut dyn Environment,
+) -> Word {
     let mut window = Window::new(code, kernel, slots);
     loop {
         // Each of these macros ends the instruction if its shortcut applies.
@@ -43,7 +49,11 @@ pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, enviro
         }
         macro_rules! unchecked {
             ($op:expr) => {
-                set!(Word::computed(on_floats($op, window.get(B).float(), window.get(C).float())))
+                set!(Word::computed(on_floats(
+                    $op,
+                    window.get(B).float(),
+                    window.get(C).float()
+                )))
             };
         }
         macro_rules! unary {
@@ -101,7 +111,11 @@ pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, enviro
             Op::Sub => checked!(Op::Sub),
             Op::Mul => checked!(Op::Mul),
             Op::Div => checked!(Op::Div),
-            Op::Rem if !vm.machine.has_integers() && window.get(B).is_number() && window.get(C).is_number() => {
+            Op::Rem
+                if !vm.machine.has_integers()
+                    && window.get(B).is_number()
+                    && window.get(C).is_number() =>
+            {
                 unchecked!(Op::Rem)
             }
             Op::Rem => integers!(Op::Rem),
@@ -148,7 +162,8 @@ pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, enviro
             }
             Op::Next => {
                 let position = window.position().payload().wrapping_add(1);
-                let Some(&item) = vm.machine.heap.items(window.get(B)).get(position as usize) else {
+                let Some(&item) = vm.machine.heap.items(window.get(B)).get(position as usize)
+                else {
                     window.advance();
                     continue;
                 };
@@ -172,21 +187,37 @@ pub fn run(vm: &mut Vm, code: &Code, kernel: KernelId, slots: &mut Slots, enviro
 #[inline(always)]
 fn kept_number(window: &Window) -> Option<Word> {
     let (callee, mut arguments) = window.arguments();
-    arguments.next().filter(|first| !first.float().is_nan() && Builtin::keeps_numbers(callee))
+    arguments
+        .next()
+        .filter(|first| !first.float().is_nan() && Builtin::keeps_numbers(callee))
 }
 
 #[inline(never)]
-fn step_or_fail(vm: &mut Vm, mut window: Window, kernel: KernelId, environment: &mut dyn Environment) -> Next {
+fn step_or_fail(
+    vm: &mut Vm,
+    mut window: Window,
+    kernel: KernelId,
+    environment: &mut dyn Environment,
+) -> Next {
     vm.needs_cleanup = true;
     step(vm, &mut window, kernel, environment).unwrap_or_else(|error| {
         vm.sorts.abandon();
-        Next::Return(vm.machine.heap.failure(error, environment.site(0, window.pc(kernel))))
+        Next::Return(
+            vm.machine
+                .heap
+                .failure(error, environment.site(0, window.pc(kernel))),
+        )
     })
 }
 
 /// The whole meaning of every instruction that has no shortcut, or whose shortcut did not apply.
 #[inline(always)]
-fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dyn Environment) -> Result<Next> {
+fn step(
+    vm: &mut Vm,
+    window: &mut Window,
+    kernel: KernelId,
+    environment: &mut dyn Environment,
+) -> Result<Next> {
     let op = window.op();
     let instruction = *window.instruction();
     let machine = &mut vm.machine;
@@ -196,7 +227,12 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
         Op::Cell => environment.cell(ColumnId::new(instruction.wide()), 0),
         Op::Check | Op::CheckNum => {
             let site = environment.site(0, window.pc(kernel));
-            return Ok(Next::Return(failed_check(machine, environment, window.get(B), site)));
+            return Ok(Next::Return(failed_check(
+                machine,
+                environment,
+                window.get(B),
+                site,
+            )));
         }
         Op::ReturnText => {
             machine.join(window.arguments().1)?;
@@ -217,10 +253,15 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
             return Ok(Next::Advance);
         }
         Op::List => machine.finish_list(window.get(B).payload() as usize)?,
-        Op::First if !window.get(B).is(Kind::List) => return Err(expected("a list", window.get(B))),
+        Op::First if !window.get(B).is(Kind::List) => {
+            return Err(expected("a list", window.get(B)));
+        }
         Op::First => {
             let first = machine.heap.items(window.get(B)).first();
-            return Ok(begin_round(window, first.map(|&first| (first, Word::count(0)))));
+            return Ok(begin_round(
+                window,
+                first.map(|&first| (first, Word::count(0))),
+            ));
         }
         Op::Next => return Err(machine.budget.exceeded()),
         Op::Sort => {
@@ -229,20 +270,31 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
         }
         Op::Pair => return Ok(begin_round(window, vm.sorts.next_pair())),
         Op::Order => {
-            vm.sorts.take_order(machine, window.get(A), instruction.distance())?;
+            vm.sorts
+                .take_order(machine, window.get(A), instruction.distance())?;
             return Ok(Next::Jump);
         }
         Op::Sorted => vm.sorts.finish(&mut machine.heap)?,
-        Op::Follow | Op::Resolve => match links::resolve(machine, environment, window, op == Op::Resolve)? {
-            answer if answer == Word::PENDING || answer.is_failure() => return Ok(Next::Return(answer)),
-            resolved => resolved,
-        },
+        Op::Follow | Op::Resolve => {
+            match links::resolve(machine, environment, window, op == Op::Resolve)? {
+                answer if answer == Word::PENDING || answer.is_failure() => {
+                    return Ok(Next::Return(answer));
+                }
+                resolved => resolved,
+            }
+        }
         Op::Eval => eval::eval(vm, window.code().host(), window.get(B), window.get(C))?,
         Op::ToNum | Op::ToBool | Op::Not => apply(machine, op, window.get(B), Word::NULL)?,
-        Op::JumpIf | Op::JumpUnless => return Ok(jump_if(truthy(machine, window.get(A))? == (op == Op::JumpIf))),
+        Op::JumpIf | Op::JumpUnless => {
+            return Ok(jump_if(
+                truthy(machine, window.get(A))? == (op == Op::JumpIf),
+            ));
+        }
         _ => match op.jump_test() {
             Some((test, outcome)) => {
-                return Ok(jump_if(apply(machine, test, window.get(A), window.get(B))? == outcome.into()));
+                return Ok(jump_if(
+                    apply(machine, test, window.get(A), window.get(B))? == outcome.into(),
+                ));
             }
             None => apply(machine, op, window.get(B), window.get(C))?,
         },
@@ -253,7 +305,9 @@ fn step(vm: &mut Vm, window: &mut Window, kernel: KernelId, environment: &mut dy
 
 /// Gives a loop's body its two values, or leaves the loop if there are none.
 fn begin_round(window: &mut Window, values: Option<(Word, Word)>) -> Next {
-    let Some((first, second)) = values else { return Next::Jump };
+    let Some((first, second)) = values else {
+        return Next::Jump;
+    };
     window.set_pair(first, second);
     Next::Advance
 }

@@ -1,8 +1,12 @@
-//! Joins the texts of a chunk's rows piece by piece and not row by row, so that no row waits for another.
+//! Joins the texts of a chunk's rows piece by piece and not row by row, so that no row waits for
+//! another.
 //!
 //! This is a second way to join text, beside [`display::join`]. It is kept for its speed, which
 //! `CONTRIBUTING.md` gives. A row that it gives up goes the usual way.
-#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked UTF-8")]
+#![expect(
+    unsafe_code,
+    reason = "CONTRIBUTING.md measures this against checked UTF-8"
+)]
 
 use super::lanes::{LANES, Lanes, each_bit};
 use crate::short_text::{Digits, LONGEST_PIECE, copy};
@@ -13,7 +17,8 @@ const LONGEST: usize = 127;
 
 /// One text for each lane.
 pub struct ShortTexts {
-    /// The first `lengths[lane]` bytes of each are whole `str`s, end to end. A piece may be written with its padding.
+    /// The first `lengths[lane]` bytes of each are whole `str`s, end to end. A piece may be written
+    /// with its padding.
     bytes: [[u8; LONGEST + 1 + LONGEST_PIECE]; LANES],
     lengths: [u8; LANES],
     /// The lanes that have been given up.
@@ -22,14 +27,24 @@ pub struct ShortTexts {
 
 impl Default for ShortTexts {
     fn default() -> Self {
-        Self { bytes: [[0; _]; _], lengths: [0; _], unfit: 0 }
+        Self {
+            bytes: [[0; _]; _],
+            lengths: [0; _],
+            unfit: 0,
+        }
     }
 }
 
 impl ShortTexts {
-    /// Joins the dialect's text for each of `pieces`, in the lanes of `active`. Returns those for which that is short.
+    /// Joins the dialect's text for each of `pieces`, in the lanes of `active`. Returns those for
+    /// which that is short.
     #[inline(always)]
-    pub fn join<'a>(&mut self, machine: &mut Machine, pieces: impl Iterator<Item = &'a Lanes>, active: u64) -> u64 {
+    pub fn join<'a>(
+        &mut self,
+        machine: &mut Machine,
+        pieces: impl Iterator<Item = &'a Lanes>,
+        active: u64,
+    ) -> u64 {
         self.lengths = [0; _];
         self.unfit = !active;
         for piece in pieces {
@@ -51,8 +66,11 @@ impl ShortTexts {
 
     #[inline(always)]
     pub fn get(&self, lane: usize) -> &str {
-        // SAFETY: a length grows only by that of a `str` or of ASCII digits that have just been written at its old value.
-        unsafe { str::from_utf8_unchecked(&self.bytes[lane][..usize::from(self.lengths[lane]) & LONGEST]) }
+        // SAFETY: a length grows only by that of a `str` or of ASCII digits that have just been
+        // written at its old value.
+        unsafe {
+            str::from_utf8_unchecked(&self.bytes[lane][..usize::from(self.lengths[lane]) & LONGEST])
+        }
     }
 
     /// Lets `write` put `length` bytes of UTF-8 after a lane's text.
@@ -70,7 +88,9 @@ impl ShortTexts {
 
     #[inline(always)]
     fn push(&mut self, lane: usize, text: &str) {
-        self.append(lane, text.len(), |room| copy(room, text.as_bytes(), |byte| byte));
+        self.append(lane, text.len(), |room| {
+            copy(room, text.as_bytes(), |byte| byte)
+        });
     }
 
     #[inline(always)]
@@ -84,8 +104,11 @@ impl ShortTexts {
             }
             return;
         }
-        let rooms =
-            self.bytes.iter_mut().zip(self.lengths).map(|(bytes, start)| &mut bytes[usize::from(start) & LONGEST..]);
+        let rooms = self
+            .bytes
+            .iter_mut()
+            .zip(self.lengths)
+            .map(|(bytes, start)| &mut bytes[usize::from(start) & LONGEST..]);
         if text.len() <= 8 {
             for room in rooms {
                 room[..8].copy_from_slice(&padded[..8]);
@@ -113,7 +136,9 @@ impl ShortTexts {
         }
         for lane in each_bit(!self.unfit) {
             match digits[lane].trimmed() {
-                Some((ascii, length)) => self.append(lane, length, |room| room[..8].copy_from_slice(&ascii)),
+                Some((ascii, length)) => {
+                    self.append(lane, length, |room| room[..8].copy_from_slice(&ascii))
+                }
                 None => self.push_other(machine, lane, numbers.0[lane]),
             }
         }
@@ -129,7 +154,12 @@ impl ShortTexts {
 
     #[inline(never)]
     fn push_other(&mut self, machine: &mut Machine, lane: usize, word: Word) {
-        let Machine { language, heap, scratch, .. } = machine;
+        let Machine {
+            language,
+            heap,
+            scratch,
+            ..
+        } = machine;
         scratch.clear();
         // A container's text takes time that has to be charged, and is seldom short.
         if !word.is_container() && display::write(language.dialect, heap, scratch, word).is_ok() {

@@ -1,4 +1,5 @@
-//! A stable merge sort that is turned inside out, so that the comparison can be bytecode and nothing recurses.
+//! A stable merge sort that is turned inside out, so that the comparison can be bytecode and
+//! nothing recurses.
 
 use bindweed_core::Result;
 
@@ -21,7 +22,12 @@ struct MergeSort {
 impl MergeSort {
     fn next_pair(&mut self) -> Option<(Word, Word)> {
         while self.left.is_empty() || self.right.is_empty() {
-            self.to.extend(self.left.by_ref().chain(self.right.by_ref()).map(|position| self.from[position]));
+            self.to.extend(
+                self.left
+                    .by_ref()
+                    .chain(self.right.by_ref())
+                    .map(|position| self.from[position]),
+            );
             if self.to.len() == self.from.len() {
                 std::mem::swap(&mut self.from, &mut self.to);
                 self.to.clear();
@@ -53,12 +59,20 @@ impl Sorts {
         }
         let length = machine.heap.items(list).len();
         machine.charge(64 + 2 * length)?;
-        machine.heap.check_room((self.open.len() + 1).saturating_mul(128 + 16 * length))?;
+        machine
+            .heap
+            .check_room((self.open.len() + 1).saturating_mul(128 + 16 * length))?;
         let mut from = self.spare_buffers.pop().unwrap_or_default();
         let mut to = self.spare_buffers.pop().unwrap_or_default();
         from.extend(machine.heap.items(list));
         to.reserve(length);
-        self.open.push(MergeSort { from, to, width: 1, left: 0..0, right: 0..0 });
+        self.open.push(MergeSort {
+            from,
+            to,
+            width: 1,
+            left: 0..0,
+            right: 0..0,
+        });
         Ok(())
     }
 
@@ -67,18 +81,34 @@ impl Sorts {
     }
 
     /// The right element goes first only if `difference` is above 0.
-    pub fn take_order(&mut self, machine: &mut Machine, difference: Word, instructions: usize) -> Result<()> {
+    pub fn take_order(
+        &mut self,
+        machine: &mut Machine,
+        difference: Word,
+        instructions: usize,
+    ) -> Result<()> {
         machine.charge(4 * instructions)?;
-        let difference = machine.heap.as_float(difference).ok_or_else(|| expected("a number", difference))?;
+        let difference = machine
+            .heap
+            .as_float(difference)
+            .ok_or_else(|| expected("a number", difference))?;
         if let Some(sort) = self.open.last_mut() {
-            let taken = if difference > 0.0 { sort.right.next() } else { sort.left.next() };
+            let taken = if difference > 0.0 {
+                sort.right.next()
+            } else {
+                sort.left.next()
+            };
             sort.to.extend(taken.map(|position| sort.from[position]));
         }
         Ok(())
     }
 
     pub fn finish(&mut self, heap: &mut Heap) -> Result<Word> {
-        let [mut from, mut to] = self.open.pop().map(|sort| [sort.from, sort.to]).unwrap_or_default();
+        let [mut from, mut to] = self
+            .open
+            .pop()
+            .map(|sort| [sort.from, sort.to])
+            .unwrap_or_default();
         let sorted = heap.list_of(from.drain(..));
         to.clear();
         if self.spare_buffers.len() < MOST_SPARE_BUFFERS {

@@ -1,11 +1,16 @@
 //! The scalar loop's view of its code, registers and slots, without bounds checks.
 //!
-//! A window is always at an instruction of a verified kernel, and no caller ever hands it a field or a distance. Each
-//! method takes those from that instruction, and first asks the opcode table whether it has such an operand. So no use
-//! of a window is unsafe. In an arm of a `match` on [`Window::op`] the table's answer is a constant, and costs nothing.
+//! A window is always at an instruction of a verified kernel, and no caller ever hands it a field
+//! or a distance. Each method takes those from that instruction, and first asks the opcode table
+//! whether it has such an operand. So no use of a window is unsafe. In an arm of a `match` on
+//! [`Window::op`] the table's answer is a constant, and costs nothing.
 //!
-//! Debug builds, and so tests and fuzzers, also make the bounds checks that the verifier has made needless.
-#![expect(unsafe_code, reason = "bounds checks on each fetch and operand are measured in CONTRIBUTING.md")]
+//! Debug builds, and so tests and fuzzers, also make the bounds checks that the verifier has made
+//! needless.
+#![expect(
+    unsafe_code,
+    reason = "bounds checks on each fetch and operand are measured in CONTRIBUTING.md"
+)]
 
 use std::marker::PhantomData;
 
@@ -39,9 +44,18 @@ impl<'a> Window<'a> {
         let onward = code.onward_from(kernel);
         let words = slots.words_mut();
         let registers = code.bytecode().registers as usize;
-        assert!(words.len() == registers + code.slot_count(), "the slots belong to other code");
+        assert!(
+            words.len() == registers + code.slot_count(),
+            "the slots belong to other code"
+        );
         let origin = words.as_mut_ptr().wrapping_add(registers);
-        Self { code, at: onward.as_ptr(), op: onward[0].op, origin, slots: PhantomData }
+        Self {
+            code,
+            at: onward.as_ptr(),
+            op: onward[0].op,
+            origin,
+            slots: PhantomData,
+        }
     }
 
     /// A copy for code that is out of line, so that this one never needs an address.
@@ -62,9 +76,16 @@ impl<'a> Window<'a> {
 
     #[inline(always)]
     pub fn instruction(&self) -> &'a Instruction {
-        debug_assert!(self.code.bytecode().instructions.as_ptr_range().contains(&self.at));
-        // SAFETY: `at` starts at a kernel's first instruction, and moves only in `advance` and `jump`. The verifier
-        // proved that no instruction which falls through is its kernel's last, and that each jump lands in its kernel.
+        debug_assert!(
+            self.code
+                .bytecode()
+                .instructions
+                .as_ptr_range()
+                .contains(&self.at)
+        );
+        // SAFETY: `at` starts at a kernel's first instruction, and moves only in `advance` and
+        // `jump`. The verifier proved that no instruction which falls through is its kernel's last,
+        // and that each jump lands in its kernel.
         unsafe { &*self.at }
     }
 
@@ -101,10 +122,14 @@ impl<'a> Window<'a> {
     /// The word at an offset from slot 0.
     ///
     /// # Safety
-    /// The offset must name one of the code's registers or slots. `new` has checked that the words hold them all.
+    /// The offset must name one of the code's registers or slots. `new` has checked that the words
+    /// hold them all.
     #[inline(always)]
     unsafe fn word(&self, offset: isize) -> *mut Word {
-        debug_assert!((-(self.code.bytecode().registers as isize)..self.code.slot_count() as isize).contains(&offset));
+        debug_assert!(
+            (-(self.code.bytecode().registers as isize)..self.code.slot_count() as isize)
+                .contains(&offset)
+        );
         // SAFETY: the caller's promise.
         unsafe { self.origin.offset(offset) }
     }
@@ -112,7 +137,10 @@ impl<'a> Window<'a> {
     /// An operand that the instruction reads.
     #[inline(always)]
     pub fn get(&self, field: Field) -> Word {
-        assert!(matches!(self.op.operands()[field as usize], Operand::In | Operand::InNum));
+        assert!(matches!(
+            self.op.operands()[field as usize],
+            Operand::In | Operand::InNum
+        ));
         // SAFETY: the verifier proved that each field that is read names a register or a slot.
         unsafe { *self.word(self.instruction().fields[field as usize].into()) }
     }
@@ -130,8 +158,14 @@ impl<'a> Window<'a> {
     pub fn arguments(&self) -> (u16, impl ExactSizeIterator<Item = Word>) {
         assert!(self.op.operands()[1] == Operand::Args);
         let (callee, fields) = self.code.arguments(*self.instruction());
-        // SAFETY: the verifier proved that each of the instruction's arguments names a register or a slot.
-        (callee, fields.iter().map(|&field| unsafe { *self.word(field.into()) }))
+        // SAFETY: the verifier proved that each of the instruction's arguments names a register or
+        // a slot.
+        (
+            callee,
+            fields
+                .iter()
+                .map(|&field| unsafe { *self.word(field.into()) }),
+        )
     }
 
     /// Any slot.
@@ -145,17 +179,25 @@ impl<'a> Window<'a> {
     /// Writes the instruction's result.
     #[inline(always)]
     pub fn set(&mut self, result: Word) {
-        assert!(matches!(self.op.operands()[0], Operand::Out | Operand::OutNum));
-        // SAFETY: the verifier proved that each field that is written names a register. The words are borrowed mutably.
+        assert!(matches!(
+            self.op.operands()[0],
+            Operand::Out | Operand::OutNum
+        ));
+        // SAFETY: the verifier proved that each field that is written names a register. The words
+        // are borrowed mutably.
         unsafe { *self.word(self.instruction().fields[0].into()) = result }
     }
 
     /// Writes the two results of an instruction that has two.
     #[inline(always)]
     pub fn set_pair(&mut self, first: Word, second: Word) {
-        assert!(matches!(self.op.operands()[0], Operand::OutPair | Operand::Cursor));
+        assert!(matches!(
+            self.op.operands()[0],
+            Operand::OutPair | Operand::Cursor
+        ));
         let register = isize::from(self.instruction().fields[0]);
-        // SAFETY: the verifier proved that both registers of a pair exist. The words are borrowed mutably.
+        // SAFETY: the verifier proved that both registers of a pair exist. The words are borrowed
+        // mutably.
         unsafe {
             *self.word(register) = first;
             *self.word(register - 1) = second;

@@ -6,7 +6,8 @@ use super::{Heap, Native};
 use crate::{Kind, Word};
 
 impl Heap {
-    /// Whether a host could not tell `a` from `b`. NaN is NaN, 0 is not -0, and the order of keys counts.
+    /// Whether a host could not tell `a` from `b`. NaN is NaN, 0 is not -0, and the order of keys
+    /// counts.
     #[inline]
     pub fn same(&self, a: Word, b: Word) -> bool {
         if a.canonical() == b.canonical() {
@@ -16,9 +17,9 @@ impl Heap {
             return a.is(Kind::Function) && b.is(Kind::Function);
         }
         match (a.kind(), b.kind()) {
-            (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) | (Kind::BigInt, Kind::BigInt) => {
-                self.boxes[a.payload()] == self.boxes[b.payload()]
-            }
+            (Kind::Dp, Kind::Dp)
+            | (Kind::Percent, Kind::Percent)
+            | (Kind::BigInt, Kind::BigInt) => self.boxes[a.payload()] == self.boxes[b.payload()],
             _ if a.is_container() && b.is_container() => self.same_containers(a, b),
             _ => self.same_objects(a, b),
         }
@@ -29,19 +30,36 @@ impl Heap {
         const SHALLOW: u16 = 4;
         let first = &self.containers[a.payload()];
         let second = &self.containers[b.payload()];
-        let are_alike = a.kind() == b.kind() && first.items.len() == second.items.len() && self.have_same_keys(a, b);
-        let have_same_items = || first.items.iter().zip(&second.items).all(|(&a, &b)| self.same(a, b));
-        are_alike && if first.depth <= SHALLOW { have_same_items() } else { descend(have_same_items) }
+        let are_alike = a.kind() == b.kind()
+            && first.items.len() == second.items.len()
+            && self.have_same_keys(a, b);
+        let have_same_items = || {
+            first
+                .items
+                .iter()
+                .zip(&second.items)
+                .all(|(&a, &b)| self.same(a, b))
+        };
+        are_alike
+            && if first.depth <= SHALLOW {
+                have_same_items()
+            } else {
+                descend(have_same_items)
+            }
     }
 
     fn same_objects(&self, a: Word, b: Word) -> bool {
         match (a.kind(), b.kind()) {
             (Kind::Text, Kind::Text) => self.text(a) == self.text(b),
-            (Kind::List | Kind::Range, Kind::List | Kind::Range) => self.lists_match(a, b, |a, b| self.same(a, b)),
+            (Kind::List | Kind::Range, Kind::List | Kind::Range) => {
+                self.lists_match(a, b, |a, b| self.same(a, b))
+            }
             _ => match (self.native(a), self.native(b)) {
                 (Native::Wide(a), Native::Wide(b)) => a == b,
                 (Native::Easing(a), Native::Easing(b)) => a == b,
-                (Native::Failure(a, a_site), Native::Failure(b, b_site)) => a == b && a_site == b_site,
+                (Native::Failure(a, a_site), Native::Failure(b, b_site)) => {
+                    a == b && a_site == b_site
+                }
                 _ => false,
             },
         }
@@ -52,7 +70,8 @@ impl Heap {
         !old.is(Kind::Function) && self.same(old, new)
     }
 
-    /// Equality of structure, in which the order of keys does not count and `leaves` decides the rest.
+    /// Equality of structure, in which the order of keys does not count and `leaves` decides the
+    /// rest.
     pub(crate) fn equal(&self, a: Word, b: Word, leaves: fn(&Self, Word, Word) -> bool) -> bool {
         match (a.kind(), b.kind()) {
             (Kind::List | Kind::Range, Kind::List | Kind::Range) => {
@@ -60,9 +79,11 @@ impl Heap {
             }
             (Kind::Map, Kind::Map) | (Kind::Dict, Kind::Dict) => {
                 let matches = |(position, &item): (usize, &Word)| {
-                    self.entry(b, self.key_at(a, position)).is_some_and(|other| self.equal(item, other, leaves))
+                    self.entry(b, self.key_at(a, position))
+                        .is_some_and(|other| self.equal(item, other, leaves))
                 };
-                self.items(a).len() == self.items(b).len() && descend(|| self.items(a).iter().enumerate().all(matches))
+                self.items(a).len() == self.items(b).len()
+                    && descend(|| self.items(a).iter().enumerate().all(matches))
             }
             _ => leaves(self, self.rounded(a), self.rounded(b)),
         }
@@ -71,14 +92,18 @@ impl Heap {
     fn lists_match(&self, a: Word, b: Word, matches: impl Fn(Word, Word) -> bool) -> bool {
         let length = self.length(a);
         length == self.length(b)
-            && descend(|| (0..length.unwrap_or(0)).all(|at| matches(self.element(a, at), self.element(b, at))))
+            && descend(|| {
+                (0..length.unwrap_or(0)).all(|at| matches(self.element(a, at), self.element(b, at)))
+            })
     }
 
     /// Equality of two leaves of one type.
     pub(crate) fn equal_strictly(&self, a: Word, b: Word) -> bool {
         match (a.kind(), b.kind()) {
             (Kind::Number, Kind::Number) => a.float() == b.float(),
-            (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) => self.amount(a) == self.amount(b),
+            (Kind::Dp, Kind::Dp) | (Kind::Percent, Kind::Percent) => {
+                self.amount(a) == self.amount(b)
+            }
             (Kind::Function | Kind::Easing, _) => false,
             _ => self.same(a, b),
         }

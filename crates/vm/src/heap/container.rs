@@ -1,4 +1,5 @@
-//! Lists, maps and Soy's dicts. A dict is a map from a key's canonical text to the pair of key and value.
+//! Lists, maps and Soy's dicts. A dict is a map from a key's canonical text to the pair of key and
+//! value.
 
 use std::fmt::Write;
 use std::num::NonZeroU32;
@@ -21,7 +22,8 @@ pub struct Container {
     pub keys: Vec<u32>,
     /// Positions by key, for a map of more than [`FEW_KEYS`].
     positions: Option<Box<AHashMap<u32, u32>>>,
-    /// The size once written out. Sharing can make that exponential in the memory used, so it is bounded too.
+    /// The size once written out. Sharing can make that exponential in the memory used, so it is
+    /// bounded too.
     pub weight: usize,
     pub depth: u16,
     /// The epoch of the edit log in which it, or something in it, was last edited in place.
@@ -37,7 +39,9 @@ impl Container {
     #[inline]
     pub fn position(&self, key: Word) -> Option<usize> {
         match &self.positions {
-            Some(positions) if self.keys.len() > FEW_KEYS => positions.get(&key.payload()).map(|&at| at as usize),
+            Some(positions) if self.keys.len() > FEW_KEYS => {
+                positions.get(&key.payload()).map(|&at| at as usize)
+            }
             _ => self.keys.iter().position(|&known| known == key.payload()),
         }
     }
@@ -75,7 +79,10 @@ impl Container {
     }
 
     pub fn bytes(&self) -> usize {
-        let index = self.positions.as_ref().map_or(0, |positions| positions.capacity() * 10);
+        let index = self
+            .positions
+            .as_ref()
+            .map_or(0, |positions| positions.capacity() * 10);
         self.items.capacity() * size_of::<Word>() + self.keys.capacity() * size_of::<u32>() + index
     }
 }
@@ -92,15 +99,28 @@ impl Heap {
     #[inline]
     pub(super) fn summary(&self, word: Word) -> Summary {
         if word.is_container() {
-            let &Container { weight, depth, has_links, .. } = &self.containers[word.payload()];
-            return Summary { weight, depth, has_links };
+            let &Container {
+                weight,
+                depth,
+                has_links,
+                ..
+            } = &self.containers[word.payload()];
+            return Summary {
+                weight,
+                depth,
+                has_links,
+            };
         }
         let content = match word.kind() {
             Kind::Text => self.text(word).len(),
             Kind::Range => self.length(word).unwrap_or(0).saturating_mul(NODE),
             _ => 0,
         };
-        Summary { weight: NODE.saturating_add(content), depth: 0, has_links: word.is(Kind::Link) }
+        Summary {
+            weight: NODE.saturating_add(content),
+            depth: 0,
+            has_links: word.is(Kind::Link),
+        }
     }
 
     /// The bytes that `word` takes once written out.
@@ -142,7 +162,9 @@ impl Heap {
 
     /// Adds each element of a list, or any other value itself.
     pub fn push_all(&mut self, word: Word) -> Result<()> {
-        let Some(length) = self.length(word) else { return self.push(word) };
+        let Some(length) = self.length(word) else {
+            return self.push(word);
+        };
         self.limits.check(Limit::ListSize, length)?;
         for position in 0..length {
             self.push(self.element(word, position))?;
@@ -150,14 +172,22 @@ impl Heap {
         Ok(())
     }
 
-    /// Checks the words pushed since `mark` against the limits, and takes an empty container for `length` of them.
+    /// Checks the words pushed since `mark` against the limits, and takes an empty container for
+    /// `length` of them.
     fn begin_container(&mut self, mark: usize, length: usize) -> Result<u32> {
         self.limits.check(Limit::ListSize, length)?;
         self.check_room(ENTRY + length * size_of::<Word>())?;
-        let mut total = Summary { weight: NODE, ..Summary::default() };
+        let mut total = Summary {
+            weight: NODE,
+            ..Summary::default()
+        };
         for &word in &self.stack[mark..] {
             let inner = if word.is_immediate() {
-                Summary { weight: NODE, depth: 0, has_links: word.is(Kind::Link) }
+                Summary {
+                    weight: NODE,
+                    depth: 0,
+                    has_links: word.is(Kind::Link),
+                }
             } else {
                 self.summary(word)
             };
@@ -165,7 +195,8 @@ impl Heap {
             total.depth = total.depth.max(inner.depth);
             total.has_links |= inner.has_links;
         }
-        self.limits.check(Limit::Nesting, usize::from(total.depth) + 1)?;
+        self.limits
+            .check(Limit::Nesting, usize::from(total.depth) + 1)?;
         self.limits.check(Limit::Memory, total.weight)?;
         let index = self.containers.take(length * size_of::<Word>());
         let container = &mut self.containers[index];
@@ -187,7 +218,9 @@ impl Heap {
         for at in mark..self.stack.len() {
             self.retain(self.stack[at]);
         }
-        self.containers[index].items.extend_from_slice(&self.stack[mark..]);
+        self.containers[index]
+            .items
+            .extend_from_slice(&self.stack[mark..]);
         self.stack.truncate(mark);
         Ok(self.register(Kind::List, index, self.containers[index].bytes()))
     }
@@ -201,14 +234,19 @@ impl Heap {
         self.list(mark)
     }
 
-    /// The map of the words pushed since `mark`: a text, then its value, and so on. Of equal keys the last counts.
+    /// The map of the words pushed since `mark`: a text, then its value, and so on. Of equal keys
+    /// the last counts.
     pub fn map(&mut self, mark: usize) -> Result<Word> {
         self.keyed(Kind::Map, mark)
     }
 
     pub(crate) fn keyed(&mut self, kind: Kind, mark: usize) -> Result<Word> {
         let length = (self.stack.len() - mark) / 2;
-        if let Some(&key) = self.stack[mark..].iter().step_by(2).find(|key| !key.is(Kind::Text)) {
+        if let Some(&key) = self.stack[mark..]
+            .iter()
+            .step_by(2)
+            .find(|key| !key.is(Kind::Text))
+        {
             let message = format!("a key must be a string, not {}", key.described());
             return Err(Error::new(ErrorKind::Type, message));
         }
@@ -236,9 +274,12 @@ impl Heap {
         for at in (mark..self.stack.len().saturating_sub(1)).step_by(2) {
             let key = self.rounded(self.stack[at]);
             let value = self.stack[at + 1];
-            let canonical = self
-                .canonical_key(key)
-                .ok_or_else(|| Error::new(ErrorKind::Type, format!("{} cannot be a key of a map", key.described())))?;
+            let canonical = self.canonical_key(key).ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Type,
+                    format!("{} cannot be a key of a map", key.described()),
+                )
+            })?;
             self.stack[at] = self.key(&canonical)?;
             self.stack[at + 1] = self.list_of([key, value])?;
         }
@@ -273,7 +314,11 @@ impl Heap {
     /// The elements of a list or the values of a map; nothing for a range or anything else.
     #[inline]
     pub fn items(&self, word: Word) -> &[Word] {
-        if word.is_container() { &self.containers[word.payload()].items } else { &[] }
+        if word.is_container() {
+            &self.containers[word.payload()].items
+        } else {
+            &[]
+        }
     }
 
     /// The key at a position of a map.
@@ -287,7 +332,9 @@ impl Heap {
         if word.is(Kind::List) {
             return Some(self.items(word).len());
         }
-        let Native::Range(range) = self.native(word) else { return None };
+        let Native::Range(range) = self.native(word) else {
+            return None;
+        };
         Some(usize::try_from(range.length).unwrap_or(usize::MAX))
     }
 
@@ -298,9 +345,9 @@ impl Heap {
             return item;
         }
         match self.native(list) {
-            Native::Range(range) if (position as u64) < range.length => {
-                Word::number(range.start + range.step * range.skipped.wrapping_add(position as u64) as f64)
-            }
+            Native::Range(range) if (position as u64) < range.length => Word::number(
+                range.start + range.step * range.skipped.wrapping_add(position as u64) as f64,
+            ),
             _ => Word::NULL,
         }
     }
@@ -309,7 +356,9 @@ impl Heap {
     #[inline]
     pub fn entry(&self, map: Word, text: Word) -> Option<Word> {
         let container = &self.containers[map.payload()];
-        container.position(self.known_key(text)?).map(|position| container.items[position])
+        container
+            .position(self.known_key(text)?)
+            .map(|position| container.items[position])
     }
 
     /// The value that `word` has for `name`, if it is a map.
@@ -320,7 +369,8 @@ impl Heap {
         self.entry(word, self.find_key(name)?)
     }
 
-    /// Whether `word` is a container that something here holds. Of a program's heap, that tells whether it is a constant.
+    /// Whether `word` is a container that something here holds. Of a program's heap, that tells
+    /// whether it is a constant.
     #[inline]
     pub fn holds(&self, word: Word) -> bool {
         word.is_container() && self.containers.is_held(word.payload())
@@ -328,7 +378,9 @@ impl Heap {
 
     /// Ensures that nothing in `word` is ever edited in place again.
     pub fn freeze(&mut self, word: Word) {
-        if word.is_container() && !std::mem::replace(&mut self.containers[word.payload()].frozen, true) {
+        if word.is_container()
+            && !std::mem::replace(&mut self.containers[word.payload()].frozen, true)
+        {
             for position in 0..self.items(word).len() {
                 let item = self.items(word)[position];
                 if item.is_container() {
@@ -343,7 +395,8 @@ impl Heap {
         self.edits.forget(index);
         let mut container = std::mem::take(&mut self.containers[index]);
         let bytes = container.bytes();
-        self.containers.give_back(index, container.items.len() * size_of::<Word>());
+        self.containers
+            .give_back(index, container.items.len() * size_of::<Word>());
         for item in container.items.drain(..) {
             self.release(item);
         }

@@ -1,8 +1,9 @@
-//! Changes a path inside an input, in time that does not depend on the size of the containers along it.
+//! Changes a path inside an input, in time that does not depend on the size of the containers along
+//! it.
 //!
-//! Containers are edited in place and stamped with the log's epoch, so that a cell which still holds the same one
-//! knows that it changed. The places are logged, so that rows and paths need not all be looked at. Only a frozen
-//! container, which some output shows, is copied first.
+//! Containers are edited in place and stamped with the log's epoch, so that a cell which still
+//! holds the same one knows that it changed. The places are logged, so that rows and paths need not
+//! all be looked at. Only a frozen container, which some output shows, is copied first.
 
 use bindweed_core::path::Segment;
 use bindweed_core::{Error, ErrorKind, Limit, Result, descend};
@@ -32,9 +33,14 @@ fn refuse<T>(cause: impl Into<String>) -> Result<T> {
 }
 
 impl Heap {
-    /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be the same word, or
-    /// nothing if the edit changes nothing. After an error, nothing has changed.
-    pub fn edit(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
+    /// Applies `edit` at `path` in `value`. Returns what takes the place of `value`, which may be
+    /// the same word, or nothing if the edit changes nothing. After an error, nothing has changed.
+    pub fn edit(
+        &mut self,
+        value: Option<Word>,
+        path: &[Segment],
+        edit: Edit,
+    ) -> Result<Option<Word>> {
         self.check_edit(path, edit)?;
         self.edit_below(value.filter(|&value| value != Word::UNSET), path, edit)
     }
@@ -52,35 +58,55 @@ impl Heap {
         self.limits.check(Limit::Nesting, path.len())
     }
 
-    fn edit_below(&mut self, value: Option<Word>, path: &[Segment], edit: Edit) -> Result<Option<Word>> {
+    fn edit_below(
+        &mut self,
+        value: Option<Word>,
+        path: &[Segment],
+        edit: Edit,
+    ) -> Result<Option<Word>> {
         let is_vacant = value.is_none_or(|value| value == Word::NULL);
         match (path, edit, value) {
             (.., Some(value)) if value.is(Kind::Link) => refuse("it is a formula"),
             ([], Edit::Set(_), Some(old)) if self.has_links(old) => refuse("it holds formulas"),
-            ([], Edit::Set(new), old) => Ok(old.is_none_or(|old| !self.interchangeable(old, new)).then_some(new)),
+            ([], Edit::Set(new), old) => Ok(old
+                .is_none_or(|old| !self.interchangeable(old, new))
+                .then_some(new)),
             (.., Some(range)) if range.is(Kind::Range) => {
                 let mark = self.mark();
                 self.push_all(range)?;
                 let list = self.list(mark)?;
                 self.edit_below(Some(list), path, edit)
             }
-            ([], Edit::Push(new) | Edit::Insert(0, new), _) if is_vacant => self.list_of([new]).map(Some),
+            ([], Edit::Push(new) | Edit::Insert(0, new), _) if is_vacant => {
+                self.list_of([new]).map(Some)
+            }
             ([], Edit::Insert(position, new), Some(list)) if list.is(Kind::List) => {
                 self.splice(list, position, Some(new)).map(Some)
             }
             ([], Edit::Delete(position), Some(list)) if list.is(Kind::List) => {
                 self.splice(list, position, None).map(Some)
             }
-            ([], Edit::Push(new), Some(list)) if list.is(Kind::List) => {
-                self.put(list, (self.items(list).len(), None), new, Summary::default()).map(Some)
+            ([], Edit::Push(new), Some(list)) if list.is(Kind::List) => self
+                .put(
+                    list,
+                    (self.items(list).len(), None),
+                    new,
+                    Summary::default(),
+                )
+                .map(Some),
+            ([], Edit::Push(_) | Edit::Insert(..) | Edit::Delete(_), _) => {
+                refuse("it is not a list")
             }
-            ([], Edit::Push(_) | Edit::Insert(..) | Edit::Delete(_), _) => refuse("it is not a list"),
             (_, Edit::Remove, _) if is_vacant || path.is_empty() => Ok(None),
             ([segment, rest @ ..], _, Some(container)) if !is_vacant => {
                 self.edit_segment(container, segment, rest, edit)
             }
             ([segment, rest @ ..], ..) => {
-                let empty = if matches!(segment, Segment::Key(_)) { self.map(self.mark())? } else { self.list_of([])? };
+                let empty = if matches!(segment, Segment::Key(_)) {
+                    self.map(self.mark())?
+                } else {
+                    self.list_of([])?
+                };
                 self.edit_segment(empty, segment, rest, edit)
             }
             ([], Edit::Remove, _) => Ok(None),
@@ -98,9 +124,17 @@ impl Heap {
         let (position, key) = match (container.kind(), segment) {
             (Kind::Map, Segment::Key(name)) => {
                 let key = self.key(name)?;
-                (self.containers[container.payload()].position(key).unwrap_or(length), Some(key))
+                (
+                    self.containers[container.payload()]
+                        .position(key)
+                        .unwrap_or(length),
+                    Some(key),
+                )
             }
-            (Kind::List, _) => match segment.position(length).filter(|&position| position <= length) {
+            (Kind::List, _) => match segment
+                .position(length)
+                .filter(|&position| position <= length)
+            {
                 Some(position) => (position, None),
                 None => {
                     return refuse(format!(
@@ -120,9 +154,12 @@ impl Heap {
             return self.remove(container, position).map(Some);
         }
         let replaced = old.map(|old| self.summary(old)).unwrap_or_default();
-        // What lies in a frozen container is frozen too. So nothing is touched in place, should copying it fail later.
+        // What lies in a frozen container is frozen too. So nothing is touched in place, should
+        // copying it fail later.
         match descend(|| self.edit_below(old, rest, edit))? {
-            Some(new) => self.put(container, (position, key), new, replaced).map(Some),
+            Some(new) => self
+                .put(container, (position, key), new, replaced)
+                .map(Some),
             None => Ok(None),
         }
     }
@@ -163,7 +200,11 @@ impl Heap {
         let container = &mut self.containers[word.payload()];
         let bytes = container.bytes();
         let is_new = position == container.items.len();
-        container.weight = container.weight.saturating_add(added.weight).saturating_sub(replaced.weight).max(NODE);
+        container.weight = container
+            .weight
+            .saturating_add(added.weight)
+            .saturating_sub(replaced.weight)
+            .max(NODE);
         container.depth = container.depth.max(added.depth + 1);
         if let Some(item) = container.items.get_mut(position) {
             let old = std::mem::replace(item, new);
@@ -181,7 +222,12 @@ impl Heap {
             self.shorten(word, replaced.depth);
         }
         let resized = (key.is_none() && is_new).then_some(RESIZED);
-        self.stamp(word, [key.map_or(position as u32, Word::payload)].into_iter().chain(resized));
+        self.stamp(
+            word,
+            [key.map_or(position as u32, Word::payload)]
+                .into_iter()
+                .chain(resized),
+        );
         Ok(word)
     }
 
@@ -237,7 +283,8 @@ impl Heap {
         key
     }
 
-    /// Corrects a container's depth once it has lost an item of this depth. Most often the first that is left is as deep.
+    /// Corrects a container's depth once it has lost an item of this depth. Most often the first
+    /// that is left is as deep.
     fn shorten(&mut self, container: Word, lost: u16) {
         if lost + 1 < self.containers[container.payload()].depth {
             return;
@@ -265,6 +312,10 @@ impl Heap {
 
     /// The entries of the [sorted](super::EditLog::sort) log that are about a container.
     pub fn edits_of(&self, container: Word) -> std::ops::Range<usize> {
-        if self.is_edited(container) { self.edits.entries_of(container) } else { 0..0 }
+        if self.is_edited(container) {
+            self.edits.entries_of(container)
+        } else {
+            0..0
+        }
     }
 }

@@ -50,7 +50,12 @@ struct History {
 
 impl EditLog {
     pub(super) fn new() -> Self {
-        Self { epoch: 1, entries: Vec::new(), histories: AHashMap::new(), splice_count: 0 }
+        Self {
+            epoch: 1,
+            entries: Vec::new(),
+            histories: AHashMap::new(),
+            splice_count: 0,
+        }
     }
 
     /// What an edited container is stamped with.
@@ -64,17 +69,29 @@ impl EditLog {
             self.sort();
             self.entries.reserve(self.entries.len());
         }
-        self.entries.extend(places.map(|place| (container.payload(), place)));
+        self.entries
+            .extend(places.map(|place| (container.payload(), place)));
     }
 
     pub(super) fn add_copy(&mut self, original: Word, copy: Word) {
-        self.histories.insert(copy.payload(), History { original: Some(original), splices: Vec::new() });
+        self.histories.insert(
+            copy.payload(),
+            History {
+                original: Some(original),
+                splices: Vec::new(),
+            },
+        );
     }
 
     pub(super) fn add_splice(&mut self, list: Word, length: usize, position: usize, inserts: bool) {
         let splices = &mut self.histories.entry(list.payload()).or_default().splices;
         if splices.len() < MOST_SPLICES {
-            splices.push(Splice { number: self.splice_count, length, position, inserts });
+            splices.push(Splice {
+                number: self.splice_count,
+                length,
+                position,
+                inserts,
+            });
         }
         self.splice_count += 1;
     }
@@ -102,8 +119,8 @@ impl EditLog {
         }
     }
 
-    /// The place in an entry: a list's position, or the payload of a map's key. Nothing if the entry
-    /// says that a list's length changed.
+    /// The place in an entry: a list's position, or the payload of a map's key. Nothing if the
+    /// entry says that a list's length changed.
     pub fn place(&self, entry: usize) -> Option<u32> {
         match self.entries[entry].1 {
             RESIZED => None,
@@ -117,15 +134,17 @@ impl EditLog {
         self.splice_count
     }
 
-    /// The splices from number `first` on that lie between `old` and `new`, if that is the same list
-    /// or a copy of it.
+    /// The splices from number `first` on that lie between `old` and `new`, if that is the same
+    /// list or a copy of it.
     pub fn splices_between(&self, old: Word, new: Word, first: u64) -> &[Splice] {
         if first >= self.splice_count || !new.is_container() {
             return &[];
         }
         match self.histories.get(&new.payload()) {
             Some(history) if old == new || history.original == Some(old) => {
-                let earlier = history.splices.partition_point(|splice| splice.number < first);
+                let earlier = history
+                    .splices
+                    .partition_point(|splice| splice.number < first);
                 &history.splices[earlier..]
             }
             _ => &[],

@@ -13,10 +13,15 @@ fn template_number(template: Word) -> Option<NonZeroU32> {
 }
 
 impl Heap {
-    /// Gives a dimension a new amount, which is not NaN, and tells whether that changed it. Nothing if `word` is not of this
-    /// `kind`, or is shared.
+    /// Gives a dimension a new amount, which is not NaN, and tells whether that changed it. Nothing
+    /// if `word` is not of this `kind`, or is shared.
     #[inline]
-    pub(crate) fn overwrite_dimension(&mut self, word: Word, kind: Kind, amount: f64) -> Option<bool> {
+    pub(crate) fn overwrite_dimension(
+        &mut self,
+        word: Word,
+        kind: Kind,
+        amount: f64,
+    ) -> Option<bool> {
         if !word.is(kind) {
             return None;
         }
@@ -24,19 +29,28 @@ impl Heap {
         (holders == 1).then(|| std::mem::replace(bits, amount.to_bits()) != amount.to_bits())
     }
 
-    /// The item at a position of the container that `way` leads down to. Nothing if a container on the way is shared.
+    /// The item at a position of the container that `way` leads down to. Nothing if a container on
+    /// the way is shared.
     #[inline(always)]
-    pub(crate) fn own_item(&mut self, mut container: Word, way: &[u32], position: u32) -> Option<&mut Word> {
+    pub(crate) fn own_item(
+        &mut self,
+        mut container: Word,
+        way: &[u32],
+        position: u32,
+    ) -> Option<&mut Word> {
         for &step in way {
             container = self.containers[container.payload()].items[step as usize];
             if *self.containers.holders(container.payload()) != 1 {
                 return None;
             }
         }
-        self.containers[container.payload()].items.get_mut(position as usize)
+        self.containers[container.payload()]
+            .items
+            .get_mut(position as usize)
     }
 
-    /// Keeps a container for good, as the origin of [copies](Self::shallow_copy) that have its structure.
+    /// Keeps a container for good, as the origin of [copies](Self::shallow_copy) that have its
+    /// structure.
     pub(crate) fn make_template(&mut self, container: Word) -> Word {
         self.freeze(container);
         self.containers[container.payload()].template = template_number(container);
@@ -53,7 +67,8 @@ impl Heap {
         holders == 1 && container.template == template_number(template)
     }
 
-    /// Whether `word` is a container with one holder. If so, it no longer counts as the copy of a template.
+    /// Whether `word` is a container with one holder. If so, it no longer counts as the copy of a
+    /// template.
     #[inline]
     pub(crate) fn take_over(&mut self, word: Word) -> bool {
         if !word.is_container() {
@@ -66,14 +81,24 @@ impl Heap {
         holders == 1
     }
 
-    /// The item at a position of a map that it [takes over](Self::take_over), if that has `count` entries and `key` there.
+    /// The item at a position of a map that it [takes over](Self::take_over), if that has `count`
+    /// entries and `key` there.
     #[inline]
-    pub(crate) fn own_entry(&mut self, map: Word, count: usize, position: usize, key: Word) -> Option<&mut Word> {
+    pub(crate) fn own_entry(
+        &mut self,
+        map: Word,
+        count: usize,
+        position: usize,
+        key: Word,
+    ) -> Option<&mut Word> {
         if !map.is(Kind::Map) {
             return None;
         }
         let (holders, container) = self.containers.entry(map.payload());
-        if holders != 1 || container.keys.len() != count || container.keys.get(position) != Some(&key.payload()) {
+        if holders != 1
+            || container.keys.len() != count
+            || container.keys.get(position) != Some(&key.payload())
+        {
             return None;
         }
         container.template = None;
@@ -90,7 +115,11 @@ impl Heap {
             }
             self.push(self.items(original)[position])?;
         }
-        let copy = if is_list { self.list(mark)? } else { self.keyed(original.kind(), mark)? };
+        let copy = if is_list {
+            self.list(mark)?
+        } else {
+            self.keyed(original.kind(), mark)?
+        };
         self.containers[copy.payload()].template = self.containers[original.payload()].template;
         self.containers[copy.payload()].frozen = true;
         Ok(copy)
@@ -117,9 +146,15 @@ impl Heap {
         Ok(copy)
     }
 
-    /// Replaces an item at the end of an [owned way](Self::own_way), and tells whether that changed it. Neither the old item
-    /// nor the new one is a container.
-    pub(crate) fn replace_part(&mut self, outermost: Word, way: &[u32], position: u32, new: Word) -> bool {
+    /// Replaces an item at the end of an [owned way](Self::own_way), and tells whether that changed
+    /// it. Neither the old item nor the new one is a container.
+    pub(crate) fn replace_part(
+        &mut self,
+        outermost: Word,
+        way: &[u32],
+        position: u32,
+        new: Word,
+    ) -> bool {
         let mut innermost = outermost;
         for &step in way {
             innermost = self.items(innermost)[step as usize];
@@ -133,7 +168,10 @@ impl Heap {
         let mut word = outermost;
         for &step in way.iter().chain([&position]) {
             let container = &mut self.containers[word.payload()];
-            container.weight = container.weight.saturating_add(new_weight).saturating_sub(old_weight);
+            container.weight = container
+                .weight
+                .saturating_add(new_weight)
+                .saturating_sub(old_weight);
             word = container.items[step as usize];
         }
         self.containers[innermost.payload()].items[position as usize] = self.retain(new);

@@ -1,9 +1,10 @@
 //! Where strings, containers and boxed numbers live.
 //!
-//! Cells and containers count their references and registers do not, so an instruction never touches a count. An
-//! object starts with none, on the list of orphans; [`Heap::sweep`] runs between kernels and frees the orphans that
-//! found no holder. A container cannot come to hold itself, so counting is enough. Freed buffers are kept for the next
-//! object, which is why steady work allocates nothing.
+//! Cells and containers count their references and registers do not, so an instruction never
+//! touches a count. An object starts with none, on the list of orphans; [`Heap::sweep`] runs
+//! between kernels and frees the orphans that found no holder. A container cannot come to hold
+//! itself, so counting is enough. Freed buffers are kept for the next object, which is why steady
+//! work allocates nothing.
 
 mod compare;
 mod container;
@@ -114,7 +115,8 @@ impl Heap {
     /// Fails unless `bytes` more would fit the memory limit.
     #[inline]
     pub fn check_room(&self, bytes: usize) -> Result<()> {
-        self.limits.check(Limit::Memory, self.used.saturating_add(bytes))
+        self.limits
+            .check(Limit::Memory, self.used.saturating_add(bytes))
     }
 
     /// The bytes that count toward the memory limit.
@@ -176,24 +178,35 @@ impl Heap {
 
     /// The value of an integer or of a whole float.
     pub fn as_whole(&self, word: Word) -> Option<i64> {
-        self.as_integer(word).or_else(|| bindweed_core::number::whole(word.as_number()? + 0.0))
+        self.as_integer(word)
+            .or_else(|| bindweed_core::number::whole(word.as_number()? + 0.0))
     }
 
     /// The value of a float or an integer.
     #[inline]
     pub(crate) fn as_float(&self, word: Word) -> Option<f64> {
-        self.rounded(word).as_number().or_else(|| self.as_integer(word).map(|integer| integer as f64))
+        self.rounded(word)
+            .as_number()
+            .or_else(|| self.as_integer(word).map(|integer| integer as f64))
     }
 
     /// The nearest float if `word` is [wide](Kind::Wide), and otherwise `word`.
     #[inline]
     pub fn rounded(&self, word: Word) -> Word {
-        if word.is(Kind::Wide) { self.nearest_float(word) } else { word }
+        if word.is(Kind::Wide) {
+            self.nearest_float(word)
+        } else {
+            word
+        }
     }
 
     #[cold]
     fn nearest_float(&self, wide: Word) -> Word {
-        if let Native::Wide(integer) = self.native(wide) { Word::number(*integer as f64) } else { wide }
+        if let Native::Wide(integer) = self.native(wide) {
+            Word::number(*integer as f64)
+        } else {
+            wide
+        }
     }
 
     /// A new [`Native`].
@@ -215,7 +228,9 @@ impl Heap {
     /// The content of `word`, if it is a [`Native`].
     pub fn native(&self, word: Word) -> &Native {
         match word.kind() {
-            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => &self.natives[word.payload()],
+            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => {
+                &self.natives[word.payload()]
+            }
             _ => &Native::Vacant,
         }
     }
@@ -224,7 +239,10 @@ impl Heap {
     pub fn easing(&mut self, text: &str) -> Result<Word> {
         self.check_room(text.len().saturating_mul(Easing::BYTES_PER_BYTE))?;
         match Easing::parse(text) {
-            Some(easing) => self.add_native(Native::Easing(Arc::new(Parsed { source: text.to_owned(), form: easing }))),
+            Some(easing) => self.add_native(Native::Easing(Arc::new(Parsed {
+                source: text.to_owned(),
+                form: easing,
+            }))),
             None => self.easing("linear"),
         }
     }
@@ -232,14 +250,21 @@ impl Heap {
     /// The value of a curve at a time, if `curve` is one.
     #[inline]
     pub fn ease(&self, curve: Word, time: f64) -> Option<f64> {
-        if let Native::Easing(easing) = self.native(curve) { Some(easing.form.at(time)) } else { None }
+        if let Native::Easing(easing) = self.native(curve) {
+            Some(easing.form.at(time))
+        } else {
+            None
+        }
     }
 
     /// A `Time.format` pattern, parsed once.
     pub fn time_format(&mut self, pattern: &str, device: bool) -> Result<Word> {
         self.check_room(pattern.len() * size_of::<Token>())?;
         let tokens = bindweed_apl::time::tokens(pattern, device).collect();
-        self.add_native(Native::Format(Arc::new(Parsed { source: pattern.to_owned(), form: tokens })))
+        self.add_native(Native::Format(Arc::new(Parsed {
+            source: pattern.to_owned(),
+            form: tokens,
+        })))
     }
 
     /// The value that stands for `error` at `site`.
@@ -247,7 +272,9 @@ impl Heap {
     pub fn failure(&mut self, error: Error, site: SiteId) -> Word {
         match error.limit() {
             Some(limit) => Word::exceeded(limit, site),
-            None => self.add_native(Native::Failure(error, site)).unwrap_or(Word::exceeded(Limit::Memory, site)),
+            None => self
+                .add_native(Native::Failure(error, site))
+                .unwrap_or(Word::exceeded(Limit::Memory, site)),
         }
     }
 
@@ -256,7 +283,8 @@ impl Heap {
         match self.native(failure) {
             Native::Failure(error, site) => (error.clone(), *site),
             _ => (
-                self.limits.exceeded(failure.exceeded_limit().unwrap_or(Limit::Memory)),
+                self.limits
+                    .exceeded(failure.exceeded_limit().unwrap_or(Limit::Memory)),
                 SiteId::from_raw(failure.payload()),
             ),
         }
@@ -278,7 +306,9 @@ impl Heap {
         match word.kind() {
             Kind::Text => Some(self.texts.holders(index)),
             Kind::Dp | Kind::Percent | Kind::BigInt => Some(self.boxes.holders(index)),
-            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => Some(self.natives.holders(index)),
+            Kind::Wide | Kind::Range | Kind::Easing | Kind::Format | Kind::Failure => {
+                Some(self.natives.holders(index))
+            }
             _ => None,
         }
     }

@@ -4,7 +4,8 @@ use std::ops::{Index, IndexMut};
 
 /// The count of an entry that is on a free list.
 const FREE: u32 = u32::MAX;
-/// Buffers above this many bytes are recycled apart, so that a small value never holds on to a large one.
+/// Buffers above this many bytes are recycled apart, so that a small value never holds on to a
+/// large one.
 const SMALL: usize = 1024;
 
 #[derive(Clone, Debug, Default)]
@@ -48,7 +49,9 @@ impl<T: Default> Slab<T> {
     /// Whether there is such an entry, and anything holds it.
     #[inline]
     pub fn is_held(&self, index: u32) -> bool {
-        self.entries.get(index as usize).is_some_and(|&(holders, _)| holders != 0 && holders != FREE)
+        self.entries
+            .get(index as usize)
+            .is_some_and(|&(holders, _)| holders != 0 && holders != FREE)
     }
 
     /// How many cells and containers hold the entry.

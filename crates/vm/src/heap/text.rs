@@ -56,8 +56,8 @@ impl Heap {
         word.is(Kind::Text).then(|| self.text(word))
     }
 
-    /// Gives a string new content, and tells whether that changed it. Nothing if `word` is no string, or if it is shared
-    /// or would have to allocate.
+    /// Gives a string new content, and tells whether that changed it. Nothing if `word` is no
+    /// string, or if it is shared or would have to allocate.
     #[inline(always)]
     pub fn overwrite(&mut self, word: Word, content: &str) -> Option<bool> {
         if !word.is(Kind::Text) {
@@ -67,8 +67,8 @@ impl Heap {
         if short_text::equal(&text.content, content) {
             return Some(false);
         }
-        let fits =
-            text.content.capacity() >= content.len() && Slab::<Text>::same_class(text.content.len(), content.len());
+        let fits = text.content.capacity() >= content.len()
+            && Slab::<Text>::same_class(text.content.len(), content.len());
         if holders != 1 || text.is_key || !fits {
             return None;
         }
@@ -97,20 +97,27 @@ impl Heap {
         if self.keys.is_empty() {
             self.keys.reserve(FEW_KEYS, hash);
         }
-        self.keys.insert_unique(hash(&text.payload()), text.payload(), hash);
+        self.keys
+            .insert_unique(hash(&text.payload()), text.payload(), hash);
         text
     }
 
     /// The key with this content. If there is none, no map has such an entry.
     pub(crate) fn find_key(&self, content: &str) -> Option<Word> {
-        let found = self.keys.find(self.hasher.hash_one(content), |&index| self.texts[index].content == content);
+        let found = self.keys.find(self.hasher.hash_one(content), |&index| {
+            self.texts[index].content == content
+        });
         found.map(|&index| Word::new(Kind::Text, index))
     }
 
     /// The key with the content of `text`, if there is one.
     #[inline]
     pub fn known_key(&self, text: Word) -> Option<Word> {
-        if self.texts[text.payload()].is_key { Some(text) } else { self.find_key(self.text(text)) }
+        if self.texts[text.payload()].is_key {
+            Some(text)
+        } else {
+            self.find_key(self.text(text))
+        }
     }
 
     /// Returns the bytes that the buffer took.

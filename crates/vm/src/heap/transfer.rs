@@ -21,7 +21,9 @@ impl Heap {
         match value {
             Value::Bool(flag) => Ok(Word::from(*flag)),
             Value::Int(integer) if integers => self.integer(*integer),
-            Value::Int(integer) if number::fits_float(*integer) => Ok(Word::number(*integer as f64)),
+            Value::Int(integer) if number::fits_float(*integer) => {
+                Ok(Word::number(*integer as f64))
+            }
             Value::Int(integer) => self.add_native(Native::Wide((*integer).into())),
             Value::UInt(integer) => match i64::try_from(*integer) {
                 Ok(signed) => self.import_at(&Value::Int(signed), integers, depth),
@@ -63,7 +65,9 @@ impl Heap {
     pub(crate) fn copy_from(&mut self, other: &Self, word: Word) -> Result<Word> {
         match (word.kind(), other.native(word)) {
             (Kind::Text, _) => self.key(other.text(word)),
-            (kind @ (Kind::Dp | Kind::Percent | Kind::BigInt), _) => self.boxed(kind, other.boxes[word.payload()]),
+            (kind @ (Kind::Dp | Kind::Percent | Kind::BigInt), _) => {
+                self.boxed(kind, other.boxes[word.payload()])
+            }
             (kind @ (Kind::List | Kind::Map | Kind::Dict), _) => {
                 let mark = self.mark();
                 for (position, &item) in other.items(word).iter().enumerate() {
@@ -74,7 +78,11 @@ impl Heap {
                     let copy = descend(|| self.copy_from(other, item))?;
                     self.push(copy)?;
                 }
-                if kind == Kind::List { self.list(mark) } else { self.keyed(kind, mark) }
+                if kind == Kind::List {
+                    self.list(mark)
+                } else {
+                    self.keyed(kind, mark)
+                }
             }
             (_, Native::Vacant) => Ok(word),
             (_, native) => self.add_native(native.clone()),
@@ -84,7 +92,9 @@ impl Heap {
     /// Fails if `word` is too large to write out.
     #[inline]
     pub(crate) fn check_exportable(&self, word: Word) -> Result<()> {
-        if word.is_container() && self.containers[word.payload()].weight <= self.limits.get(Limit::Memory) {
+        if word.is_container()
+            && self.containers[word.payload()].weight <= self.limits.get(Limit::Memory)
+        {
             return Ok(());
         }
         self.check_size(word)
@@ -93,7 +103,8 @@ impl Heap {
     #[inline(never)]
     fn check_size(&self, word: Word) -> Result<()> {
         if word.is(Kind::Range) {
-            self.limits.check(Limit::ListSize, self.length(word).unwrap_or(0))?;
+            self.limits
+                .check(Limit::ListSize, self.length(word).unwrap_or(0))?;
         }
         self.limits.check(Limit::Memory, self.weight(word))
     }
@@ -105,14 +116,20 @@ impl Heap {
     }
 
     /// A plain copy of `word`, in which `link` supplies the outputs.
-    pub fn export_with(&self, word: Word, link: &mut dyn FnMut(Word) -> Result<Value>) -> Result<Value> {
+    pub fn export_with(
+        &self,
+        word: Word,
+        link: &mut dyn FnMut(Word) -> Result<Value>,
+    ) -> Result<Value> {
         let mut inner = |item: Word| descend(|| self.export_with(item, link));
         let items = self.items(word);
         Ok(match word.kind() {
             Kind::Number => Value::Number(word.canonical().float()),
             Kind::Int | Kind::BigInt => Value::Int(self.as_integer(word).unwrap_or(0)),
             Kind::Wide => match *self.native(word) {
-                Native::Wide(integer) => i64::try_from(integer).map_or(Value::UInt(integer as u64), Value::Int),
+                Native::Wide(integer) => {
+                    i64::try_from(integer).map_or(Value::UInt(integer as u64), Value::Int)
+                }
                 _ => Value::Null,
             },
             Kind::Bool => Value::Bool(word == Word::TRUE),
@@ -147,7 +164,12 @@ impl Heap {
                 }
                 Value::Dict(entries)
             }
-            Kind::Null | Kind::Signal | Kind::Format | Kind::Unset | Kind::Failure | Kind::Exceeded => Value::Null,
+            Kind::Null
+            | Kind::Signal
+            | Kind::Format
+            | Kind::Unset
+            | Kind::Failure
+            | Kind::Exceeded => Value::Null,
         })
     }
 }

@@ -8,7 +8,13 @@ use crate::arithmetic::on_floats;
 use crate::op::Op;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index };
+pub static RULES: Rules = Rules {
+    arithmetic,
+    order: strict::order_numbers,
+    equal,
+    truthy,
+    index,
+};
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     match (op, a.kind(), b.kind()) {

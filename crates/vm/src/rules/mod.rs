@@ -1,5 +1,5 @@
-//! The operators whose meaning differs between dialects. An instruction handles plain floats and small integers
-//! itself, and hands anything else to its dialect's table of rules.
+//! The operators whose meaning differs between dialects. An instruction handles plain floats and
+//! small integers itself, and hands anything else to its dialect's table of rules.
 
 pub mod apl;
 #[cfg(feature = "ax")]

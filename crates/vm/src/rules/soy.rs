@@ -12,7 +12,13 @@ use crate::op::Op;
 use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order, equal, truthy, index };
+pub static RULES: Rules = Rules {
+    arithmetic,
+    order,
+    equal,
+    truthy,
+    index,
+};
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     if op == Op::Add && Numbers::of(&machine.heap, a, b).is_none() {
@@ -20,7 +26,9 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     }
     let numbers = Numbers::for_operator(&machine.heap, op, a, b)?;
     match (op, numbers) {
-        (Op::Rem | Op::RemInt, Numbers::Floats(..)) => Err(expected("an integer", if a.is_number() { a } else { b })),
+        (Op::Rem | Op::RemInt, Numbers::Floats(..)) => {
+            Err(expected("an integer", if a.is_number() { a } else { b }))
+        }
         (Op::Rem | Op::RemInt, Numbers::Integers(a, b)) => {
             numbers.check_divisor()?;
             machine.heap.integer(a.wrapping_rem(b))
@@ -28,7 +36,11 @@ fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
         (Op::Add | Op::Sub | Op::Mul, Numbers::Integers(a, b)) => {
             strict::exact(&mut machine.heap, strict::checked(op, a, b))
         }
-        _ => Ok(Word::number(on_floats(op, numbers.floats().0, numbers.floats().1))),
+        _ => Ok(Word::number(on_floats(
+            op,
+            numbers.floats().0,
+            numbers.floats().1,
+        ))),
     }
 }
 
@@ -41,7 +53,12 @@ fn order(machine: &Machine, a: Word, b: Word) -> Result<Option<Ordering>> {
 
 fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
     let (string, other) = if a.is(Kind::Text) { (a, b) } else { (b, a) };
-    if string.is(Kind::Text) && matches!(other.kind(), Kind::Number | Kind::Int | Kind::BigInt | Kind::Bool) {
+    if string.is(Kind::Text)
+        && matches!(
+            other.kind(),
+            Kind::Number | Kind::Int | Kind::BigInt | Kind::Bool
+        )
+    {
         machine.join([other].into_iter())?;
         return Ok(machine.scratch == machine.heap.text(string));
     }
@@ -49,7 +66,10 @@ fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
 }
 
 fn truthy(heap: &Heap, word: Word) -> Result<bool> {
-    Ok(word != Word::NULL && word != Word::FALSE && heap.as_float(word) != Some(0.0) && heap.as_text(word) != Some(""))
+    Ok(word != Word::NULL
+        && word != Word::FALSE
+        && heap.as_float(word) != Some(0.0)
+        && heap.as_text(word) != Some(""))
 }
 
 fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
@@ -60,11 +80,20 @@ fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {
 #[inline]
 pub fn look_up(heap: &Heap, subject: Word, key: Word) -> Result<Option<Word>> {
     Ok(match subject.kind() {
-        Kind::Map => key.is(Kind::Text).then(|| heap.entry(subject, key)).flatten(),
+        Kind::Map => key
+            .is(Kind::Text)
+            .then(|| heap.entry(subject, key))
+            .flatten(),
         Kind::Dict => heap.dict_entry(subject, key),
         Kind::List => {
-            let position = heap.as_integer(key).or_else(|| number::whole(key.as_number()? + 0.0));
-            position.and_then(|position| heap.items(subject).get(usize::try_from(position).ok()?).copied())
+            let position = heap
+                .as_integer(key)
+                .or_else(|| number::whole(key.as_number()? + 0.0));
+            position.and_then(|position| {
+                heap.items(subject)
+                    .get(usize::try_from(position).ok()?)
+                    .copied()
+            })
         }
         _ => return Err(strict::cannot_index(subject, key)),
     })

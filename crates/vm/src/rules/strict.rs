@@ -1,4 +1,5 @@
-//! What Soy, temen and AX have in common: integers beside floats, and errors where APL would carry on.
+//! What Soy, temen and AX have in common: integers beside floats, and errors where APL would carry
+//! on.
 
 use std::cmp::Ordering;
 
@@ -48,7 +49,11 @@ impl Numbers {
     }
 
     pub fn check_divisor(self) -> Result<()> {
-        if self.floats().1 == 0.0 { Err(Error::new(ErrorKind::Arithmetic, "division by zero")) } else { Ok(()) }
+        if self.floats().1 == 0.0 {
+            Err(Error::new(ErrorKind::Arithmetic, "division by zero"))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -64,13 +69,21 @@ pub fn checked(op: Op, a: i64, b: i64) -> Option<i64> {
 
 #[cold]
 pub fn cannot(verb: &str, a: Word, b: Word) -> Error {
-    Error::new(ErrorKind::Type, format!("cannot {verb} {} and {}", a.described(), b.described()))
+    Error::new(
+        ErrorKind::Type,
+        format!("cannot {verb} {} and {}", a.described(), b.described()),
+    )
 }
 
 /// An integer result, which is missing if it overflowed.
 #[cfg(any(feature = "soy", feature = "ax"))]
 pub fn exact(heap: &mut Heap, integer: Option<i64>) -> Result<Word> {
-    heap.integer(integer.ok_or_else(|| Error::new(ErrorKind::Arithmetic, "the result does not fit a 64-bit integer"))?)
+    heap.integer(integer.ok_or_else(|| {
+        Error::new(
+            ErrorKind::Arithmetic,
+            "the result does not fit a 64-bit integer",
+        )
+    })?)
 }
 
 /// A float result, in a dialect that has no infinity and no NaN.
@@ -79,18 +92,30 @@ pub fn finite(number: f64) -> Result<Word> {
     if number.is_finite() {
         Ok(Word::number(number))
     } else {
-        Err(Error::new(ErrorKind::Arithmetic, "the result is not a finite number"))
+        Err(Error::new(
+            ErrorKind::Arithmetic,
+            "the result is not a finite number",
+        ))
     }
 }
 
 pub fn order_numbers(machine: &crate::Machine, a: Word, b: Word) -> Result<Option<Ordering>> {
-    Numbers::of(&machine.heap, a, b).map(Numbers::order).ok_or_else(|| cannot("order", a, b))
+    Numbers::of(&machine.heap, a, b)
+        .map(Numbers::order)
+        .ok_or_else(|| cannot("order", a, b))
 }
 
 #[cold]
 pub fn cannot_index(subject: Word, key: Word) -> Error {
-    let key = if key.is_number() { "a float" } else { key.described() };
-    Error::new(ErrorKind::Type, format!("cannot look up {key} in {}", subject.described()))
+    let key = if key.is_number() {
+        "a float"
+    } else {
+        key.described()
+    };
+    Error::new(
+        ErrorKind::Type,
+        format!("cannot look up {key} in {}", subject.described()),
+    )
 }
 
 /// A lookup that must find something.
@@ -99,13 +124,26 @@ pub fn required(heap: &Heap, subject: Word, key: Word, from_end: bool) -> Result
     let items = heap.items(subject);
     match (subject.kind(), heap.as_text(key), heap.as_integer(key)) {
         (crate::Kind::Map, Some(name), _) => heap.entry(subject, key).ok_or_else(|| {
-            Error::new(ErrorKind::Missing, format!("there is no key `{}`", bindweed_core::text::brief(name)))
+            Error::new(
+                ErrorKind::Missing,
+                format!("there is no key `{}`", bindweed_core::text::brief(name)),
+            )
         }),
         (crate::Kind::List, _, Some(index)) => {
-            let position = if from_end && index < 0 { index + items.len() as i64 } else { index };
-            usize::try_from(position).ok().and_then(|position| items.get(position).copied()).ok_or_else(|| {
-                Error::new(ErrorKind::Missing, format!("index {index} is outside a list of {}", items.len()))
-            })
+            let position = if from_end && index < 0 {
+                index + items.len() as i64
+            } else {
+                index
+            };
+            usize::try_from(position)
+                .ok()
+                .and_then(|position| items.get(position).copied())
+                .ok_or_else(|| {
+                    Error::new(
+                        ErrorKind::Missing,
+                        format!("index {index} is outside a list of {}", items.len()),
+                    )
+                })
         }
         _ => Err(cannot_index(subject, key)),
     }

@@ -9,7 +9,13 @@ use crate::op::Op;
 use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
-pub static RULES: Rules = Rules { arithmetic, order: strict::order_numbers, equal, truthy, index };
+pub static RULES: Rules = Rules {
+    arithmetic,
+    order: strict::order_numbers,
+    equal,
+    truthy,
+    index,
+};
 
 fn arithmetic(machine: &mut Machine, op: Op, a: Word, b: Word) -> Result<Word> {
     let numbers = Numbers::for_operator(&machine.heap, op, a, b)?;
@@ -38,7 +44,11 @@ fn equal(machine: &mut Machine, a: Word, b: Word) -> Result<bool> {
 }
 
 fn truthy(_: &Heap, word: Word) -> Result<bool> {
-    if word.is(Kind::Bool) { Ok(word == Word::TRUE) } else { Err(expected("a boolean", word)) }
+    if word.is(Kind::Bool) {
+        Ok(word == Word::TRUE)
+    } else {
+        Err(expected("a boolean", word))
+    }
 }
 
 fn index(heap: &Heap, subject: Word, key: Word) -> Result<Word> {

@@ -1,7 +1,8 @@
 //! Updates a compound value in place, such as a transform, when only the numbers in it move.
 //!
-//! A kernel that builds a container of a fixed structure has a [`Shape`]: a template with *holes*, and a shorter kernel that
-//! computes only what goes into those. The template has been converted already, so an update converts only the holes.
+//! A kernel that builds a container of a fixed structure has a [`Shape`]: a template with *holes*,
+//! and a shorter kernel that computes only what goes into those. The template has been converted
+//! already, so an update converts only the holes.
 //!
 //! A shape is found in verified bytecode, so compiled files do not hold it.
 
@@ -29,11 +30,13 @@ pub enum Outcome {
     Store(Word),
     /// The kernel has to run.
     Unknown,
-    /// The kernel has to run, and the cell's object is half changed, so that it is no longer what the host last saw.
+    /// The kernel has to run, and the cell's object is half changed, so that it is no longer what
+    /// the host last saw.
     Broken,
 }
 
-/// The structure that all of a kernel's answers have, as long as its holes get neither containers nor null.
+/// The structure that all of a kernel's answers have, as long as its holes get neither containers
+/// nor null.
 pub struct Shape {
     /// Code with one kernel, which pushes the value of each hole, and returns the last.
     code: Code,
@@ -41,10 +44,12 @@ pub struct Shape {
     /// The same kernel for the column loop.
     pub(crate) lanes: Option<HoleLanes>,
     hole_count: usize,
-    /// A container that has a marker in each part. The shape holds it for as long as the heap lives.
+    /// A container that has a marker in each part. The shape holds it for as long as the heap
+    /// lives.
     template: Word,
     parts: Vec<Part>,
-    /// Each gradient's stops. A gradient whose stops are out of order is dropped, and so has another shape.
+    /// Each gradient's stops. A gradient whose stops are out of order is dropped, and so has
+    /// another shape.
     gradients: Vec<Vec<Stop>>,
     /// Whether the value is converted. If it is not, null is a part like any other.
     is_converted: bool,
@@ -68,8 +73,9 @@ enum Stop {
 }
 
 impl Shape {
-    /// The shape of a kernel's answer, if it has one. `constant` gives the value of a slot that never changes. With a `form`, it
-    /// is the shape of the answer once it has been converted to that.
+    /// The shape of a kernel's answer, if it has one. `constant` gives the value of a slot that
+    /// never changes. With a `form`, it is the shape of the answer once it has been converted to
+    /// that.
     pub fn find(
         machine: &mut Machine,
         code: &Code,
@@ -77,7 +83,8 @@ impl Shape {
         form: Option<Compound>,
         constant: &dyn Fn(SlotId) -> Option<Word>,
     ) -> Option<Self> {
-        // The work is bounded by the kernel's length and the size of its constants, and is done once.
+        // The work is bounded by the kernel's length and the size of its constants, and is done
+        // once.
         let limit = machine.heap.limits.get(bindweed_core::Limit::Instructions);
         let budget = std::mem::replace(&mut machine.budget, Budget::new(limit));
         let mark = machine.heap.mark();
@@ -103,12 +110,15 @@ impl Shape {
         }
         let mut parts = Vec::new();
         find_parts(&probe, template, &mut Vec::new(), &mut parts);
-        // A hole that the conversion has dropped would still have to be converted, since that can fail.
+        // A hole that the conversion has dropped would still have to be converted, since that can
+        // fail.
         if !(0..outline.hole_count).all(|hole| parts.iter().any(|part| part.hole == hole)) {
             return None;
         }
         let gradients = probe.into_gradients();
-        let bytes = size_of::<Self>() + size_of_val(&parts[..]) + 4 * size_of_val(outline.code.kernel(outline.kernel));
+        let bytes = size_of::<Self>()
+            + size_of_val(&parts[..])
+            + 4 * size_of_val(outline.code.kernel(outline.kernel));
         machine.heap.check_room(bytes.saturating_mul(8)).ok()?;
         machine.heap.account(0, bytes);
         Some(Self {
@@ -136,20 +146,27 @@ impl Shape {
 
     /// The type that a hole is converted to, if all its parts agree.
     pub(crate) fn type_of(&self, hole: usize) -> Option<PropertyType> {
-        let mut types = self.parts.iter().filter(|part| part.hole == hole).map(|part| part.ty);
+        let mut types = self
+            .parts
+            .iter()
+            .filter(|part| part.hole == hole)
+            .map(|part| part.ty);
         let first = types.next()?;
         types.all(|ty| ty == first).then_some(first)
     }
 
-    /// Brings a cell's value up to date with the values of the holes. The caller holds `current` once, and nothing else of it
-    /// that may not change. If that has another shape or another holder, the outcome is a new value.
+    /// Brings a cell's value up to date with the values of the holes. The caller holds `current`
+    /// once, and nothing else of it that may not change. If that has another shape or another
+    /// holder, the outcome is a new value.
     #[inline(always)]
     pub fn update(&self, machine: &mut Machine, current: Word, holes: &[Word]) -> Outcome {
         if !self.fits(holes) {
             return Outcome::Unknown;
         }
         if !machine.heap.is_own_copy(current, self.template) {
-            return self.build(machine, holes).map_or(Outcome::Unknown, Outcome::Store);
+            return self
+                .build(machine, holes)
+                .map_or(Outcome::Unknown, Outcome::Store);
         }
         match self.fill(machine, current, holes) {
             Some(true) => Outcome::Changed,
@@ -211,7 +228,8 @@ impl Shape {
 }
 
 impl Part {
-    /// The quick way, for a float that the conversion leaves as it is. Returns whether that changed the part.
+    /// The quick way, for a float that the conversion leaves as it is. Returns whether that changed
+    /// the part.
     #[inline(always)]
     fn overwrite(&self, heap: &mut Heap, outermost: Word, number: f64) -> Option<bool> {
         if !self.unconverted.contains(&number) {
@@ -233,15 +251,22 @@ impl Part {
     fn replace(&self, machine: &mut Machine, outermost: Word, value: Word) -> Option<bool> {
         machine.heap.own_way(outermost, &self.way).ok()?;
         let converted = coerce(machine, value, self.ty).ok()?;
-        Some(machine.heap.replace_part(outermost, &self.way, self.position, converted))
+        Some(
+            machine
+                .heap
+                .replace_part(outermost, &self.way, self.position, converted),
+        )
     }
 }
 
-/// The floats that keep their bits when they are converted to a type. Where zero is a bound it is left out, for its sign.
+/// The floats that keep their bits when they are converted to a type. Where zero is a bound it is
+/// left out, for its sign.
 fn unconverted_floats(ty: PropertyType) -> RangeInclusive<f64> {
     use PropertyType::*;
     match ty {
-        Any | Number | Dimension | DefiniteDimension | AbsoluteDimension => f64::NEG_INFINITY..=f64::INFINITY,
+        Any | Number | Dimension | DefiniteDimension | AbsoluteDimension => {
+            f64::NEG_INFINITY..=f64::INFINITY
+        }
         Amount | Thickness => f64::MIN_POSITIVE..=f64::INFINITY,
         Opacity => f64::MIN_POSITIVE..=1.0,
         _ => f64::NAN..=f64::NAN,

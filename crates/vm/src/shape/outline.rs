@@ -1,6 +1,8 @@
-//! Splits a kernel in two: the instructions that build a fixed structure, and those that compute what goes into it.
+//! Splits a kernel in two: the instructions that build a fixed structure, and those that compute
+//! what goes into it.
 //!
-//! The former are run here, once, with a marker for each value of the latter. The latter become a kernel of their own.
+//! The former are run here, once, with a marker for each value of the latter. The latter become a
+//! kernel of their own.
 
 use std::sync::Arc;
 
@@ -53,7 +55,8 @@ struct Splitter<'a> {
 }
 
 impl Outline {
-    /// The outline of a kernel. Nothing unless it is pure, and builds the same structure whichever way its branches go.
+    /// The outline of a kernel. Nothing unless it is pure, and builds the same structure whichever
+    /// way its branches go.
     pub fn of(
         machine: &mut Machine,
         code: &Code,
@@ -61,26 +64,53 @@ impl Outline {
         constant: &dyn Fn(SlotId) -> Option<Word>,
     ) -> Option<Self> {
         let (last, body) = code.kernel(kernel).split_last()?;
-        if last.op != Op::Return || body.len() > LONGEST_KERNEL || !body.iter().any(|other| other.op == Op::List) {
+        if last.op != Op::Return
+            || body.len() > LONGEST_KERNEL
+            || !body.iter().any(|other| other.op == Op::List)
+        {
             return None;
         }
-        let kept = Bytecode { registers: code.bytecode().registers, ..Bytecode::default() };
-        let mut splitter = Splitter { machine, code, constant, registers: AHashMap::new(), hole_count: 0, kept };
+        let kept = Bytecode {
+            registers: code.bytecode().registers,
+            ..Bytecode::default()
+        };
+        let mut splitter = Splitter {
+            machine,
+            code,
+            constant,
+            registers: AHashMap::new(),
+            hole_count: 0,
+            kept,
+        };
         splitter.split(body)?;
-        let Structure::Container(container, form) = splitter.take(last.fields[0])? else { return None };
+        let Structure::Container(container, form) = splitter.take(last.fields[0])? else {
+            return None;
+        };
         if splitter.machine.heap.weight(container) > HEAVIEST_VALUE {
             return None;
         }
 
         let mut kept = splitter.kept;
-        let last_hole = kept.instructions.iter().rfind(|instruction| instruction.op == Op::Push)?;
-        kept.instructions.push(Instruction { op: Op::Return, ..*last_hole });
+        let last_hole = kept
+            .instructions
+            .iter()
+            .rfind(|instruction| instruction.op == Op::Push)?;
+        kept.instructions.push(Instruction {
+            op: Op::Return,
+            ..*last_hole
+        });
         let length = kept.instructions.len() as u32;
         let mut verifier = Verifier::new(kept, code.slot_count()).ok()?;
         // Each cell that an unchecked instruction reads was proved a float for the whole kernel.
         let kernel = verifier.kernel(0..length, |_| Ok(true)).ok()?;
         let code = verifier.finish(Arc::clone(code.host())).ok()?;
-        Some(Self { container, hole_count: splitter.hole_count, form, code, kernel })
+        Some(Self {
+            container,
+            hole_count: splitter.hole_count,
+            form,
+            code,
+            kernel,
+        })
     }
 }
 
@@ -117,21 +147,29 @@ impl Splitter<'_> {
     fn is_structure(&self, instruction: Instruction) -> bool {
         match instruction.op {
             Op::Mark | Op::Push | Op::PushAll | Op::List => true,
-            Op::Call => {
-                self.code.arguments(instruction).1.first().is_some_and(|field| self.registers.contains_key(field))
-            }
+            Op::Call => self
+                .code
+                .arguments(instruction)
+                .1
+                .first()
+                .is_some_and(|field| self.registers.contains_key(field)),
             _ => false,
         }
     }
 
     /// Reads a register that is part of the structure. Each is read once.
     fn take(&mut self, field: i16) -> Option<Structure> {
-        Some(std::mem::replace(self.registers.get_mut(&field)?, Structure::Used))
+        Some(std::mem::replace(
+            self.registers.get_mut(&field)?,
+            Structure::Used,
+        ))
     }
 
     fn constant_in(&self, field: i16) -> Option<Word> {
         match Location::of(field) {
-            Location::Slot(slot) => (self.constant)(slot).filter(|word| !word.is_poison() && !word.is(Kind::Signal)),
+            Location::Slot(slot) => {
+                (self.constant)(slot).filter(|word| !word.is_poison() && !word.is(Kind::Signal))
+            }
             Location::Register(_) => None,
         }
     }
@@ -141,7 +179,9 @@ impl Splitter<'_> {
         let result = match instruction.op {
             Op::Mark => Structure::Mark(self.machine.heap.mark()),
             Op::List => {
-                let Structure::Mark(mark) = self.take(b)? else { return None };
+                let Structure::Mark(mark) = self.take(b)? else {
+                    return None;
+                };
                 Structure::Container(self.machine.heap.list(mark).ok()?, None)
             }
             Op::Call => self.call(instruction)?,
@@ -159,7 +199,10 @@ impl Splitter<'_> {
             (None, Some(constant)) => constant,
             (None, None) => {
                 // A hole that holds a list does not fit, so nothing is ever spliced in.
-                self.kept.instructions.push(Instruction { op: Op::Push, ..instruction });
+                self.kept.instructions.push(Instruction {
+                    op: Op::Push,
+                    ..instruction
+                });
                 self.hole_count += 1;
                 marker(self.hole_count - 1)
             }
@@ -168,19 +211,27 @@ impl Splitter<'_> {
         if heap.weight(word) > HEAVIEST_VALUE {
             return None;
         }
-        if instruction.op == Op::PushAll { heap.push_all(word).ok() } else { heap.push(word).ok() }
+        if instruction.op == Op::PushAll {
+            heap.push_all(word).ok()
+        } else {
+            heap.push(word).ok()
+        }
     }
 
     fn call(&mut self, instruction: Instruction) -> Option<Structure> {
         let (callee, fields) = self.code.arguments(instruction);
         let first = self.take(fields[0])?;
         match (Builtin::numbered(callee.into())?, first) {
-            (OBJECT, Structure::Container(pairs, None)) => {
-                Some(Structure::Container(OBJECT.call(self.machine, &[pairs]).ok()?, None))
-            }
+            (OBJECT, Structure::Container(pairs, None)) => Some(Structure::Container(
+                OBJECT.call(self.machine, &[pairs]).ok()?,
+                None,
+            )),
             (TO_COMPOUND, Structure::Container(container, None)) => {
                 let name = self.machine.heap.as_text(self.constant_in(fields[1])?)?;
-                Some(Structure::Container(container, Some(Compound::named(name)?)))
+                Some(Structure::Container(
+                    container,
+                    Some(Compound::named(name)?),
+                ))
             }
             (UNLESS_NAN, Structure::Container(..)) => Some(first),
             _ => None,
@@ -190,27 +241,41 @@ impl Splitter<'_> {
     /// Copies an instruction that works toward a hole.
     fn keep(&mut self, mut instruction: Instruction) -> Option<()> {
         let op = instruction.op;
-        if matches!(op, Op::Return | Op::ReturnText | Op::CallHost) || !(op.runs_as_columns() || op == Op::Follow) {
+        if matches!(op, Op::Return | Op::ReturnText | Op::CallHost)
+            || !(op.runs_as_columns() || op == Op::Follow)
+        {
             return None;
         }
         for (operand, field) in op.operands().iter().zip(instruction.fields) {
-            if matches!(operand, Operand::In | Operand::InNum) && self.registers.contains_key(&field) {
+            if matches!(operand, Operand::In | Operand::InNum)
+                && self.registers.contains_key(&field)
+            {
                 return None;
             }
         }
         if op.operands()[1] == Operand::Args {
             let (callee, fields) = self.code.arguments(instruction);
             let is_pure = op != Op::Call || Builtin::numbered(callee.into())?.definition().pure;
-            if !is_pure || fields.iter().any(|field| self.registers.contains_key(field)) {
+            if !is_pure
+                || fields
+                    .iter()
+                    .any(|field| self.registers.contains_key(field))
+            {
                 return None;
             }
-            instruction = Instruction::with_wide(op, instruction.fields[0], self.kept.arguments.len() as u32);
-            self.kept.arguments.extend([fields.len() as i16, callee as i16]);
+            instruction =
+                Instruction::with_wide(op, instruction.fields[0], self.kept.arguments.len() as u32);
+            self.kept
+                .arguments
+                .extend([fields.len() as i16, callee as i16]);
             self.kept.arguments.extend_from_slice(fields);
         }
         if matches!(op.operands()[0], Operand::Out | Operand::OutNum) {
             let overwritten = self.registers.remove(&instruction.fields[0]);
-            if matches!(overwritten, Some(Structure::Mark(_) | Structure::Container(..))) {
+            if matches!(
+                overwritten,
+                Some(Structure::Mark(_) | Structure::Container(..))
+            ) {
                 return None;
             }
         }

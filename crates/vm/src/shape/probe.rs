@@ -1,7 +1,9 @@
-//! Converts a value that has markers in the place of its holes, to learn where each hole ends up, and as what type.
+//! Converts a value that has markers in the place of its holes, to learn where each hole ends up,
+//! and as what type.
 //!
-//! The conversion is the usual one. It takes a marker for something that is neither null nor a container, and
-//! [`Shape::update`](super::Shape::update) checks that. If it asks anything more about a marker, the value has no shape.
+//! The conversion is the usual one. It takes a marker for something that is neither null nor a
+//! container, and [`Shape::update`](super::Shape::update) checks that. If it asks anything more
+//! about a marker, the value has no shape.
 
 use std::cell::Cell;
 
@@ -35,8 +37,15 @@ pub struct Probe<'a> {
 
 impl<'a> Probe<'a> {
     pub fn new(machine: &'a mut Machine, hole_count: usize) -> Self {
-        let origins = (0..hole_count).map(|hole| (hole, PropertyType::Any)).collect();
-        Self { machine, origins, gradients: Vec::new(), depends_on_a_hole: Cell::new(false) }
+        let origins = (0..hole_count)
+            .map(|hole| (hole, PropertyType::Any))
+            .collect();
+        Self {
+            machine,
+            origins,
+            gradients: Vec::new(),
+            depends_on_a_hole: Cell::new(false),
+        }
     }
 
     pub fn convert(&mut self, value: Word, form: Compound) -> Option<Word> {
@@ -105,7 +114,10 @@ impl Values for Probe<'_> {
             };
         };
         let (hole, earlier_type) = self.origins[number];
-        let makes_a_container = matches!(ty, PropertyType::Array | PropertyType::Source | PropertyType::Compound(_));
+        let makes_a_container = matches!(
+            ty,
+            PropertyType::Array | PropertyType::Source | PropertyType::Compound(_)
+        );
         if makes_a_container || earlier_type != PropertyType::Any {
             self.depends_on_a_hole.set(true);
         }

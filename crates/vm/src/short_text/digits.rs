@@ -1,4 +1,5 @@
-//! The decimal digits of a small whole number, worked out without a branch or a table, so that many can be at once.
+//! The decimal digits of a small whole number, worked out without a branch or a table, so that many
+//! can be at once.
 
 /// Eight digits, one in each byte and the first in the lowest.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,16 +11,22 @@ impl Digits {
 
     #[inline(always)]
     pub fn of(number: f64) -> Self {
-        // Adding 2^52 leaves a small whole number in the low bits, and takes no saturating conversion.
+        // Adding 2^52 leaves a small whole number in the low bits, and takes no saturating
+        // conversion.
         const SHIFT: f64 = (1u64 << 52) as f64;
         let digits = Self::of_small(u64::from((number + SHIFT).to_bits() as u32));
-        if (0.0..1e8).contains(&number) & (number + SHIFT - SHIFT == number) { digits } else { Self::UNFIT }
+        if (0.0..1e8).contains(&number) & (number + SHIFT - SHIFT == number) {
+            digits
+        } else {
+            Self::UNFIT
+        }
     }
 
     /// The digits are of no use unless the number is below 100,000,000.
     #[inline(always)]
     pub fn of_small(whole: u64) -> Self {
-        // The number is halved three times, all its parts at once. Each product and shift is a division.
+        // The number is halved three times, all its parts at once. Each product and shift is a
+        // division.
         let myriads = (whole * 109_951_163) >> 40;
         let fours = myriads | whole.wrapping_sub(10_000 * myriads) << 32;
         let hundreds = fours.wrapping_mul(10_486) >> 20 & 0x0000_007f_0000_007f;
@@ -43,7 +50,8 @@ impl Digits {
         (ascii, 8 - leading_zeros as usize)
     }
 
-    /// A number of millionths as a point and six decimals, and how much of that is left without the zeros at its end.
+    /// A number of millionths as a point and six decimals, and how much of that is left without the
+    /// zeros at its end.
     #[inline(always)]
     pub fn as_decimals(self) -> ([u8; 8], usize) {
         // The first two digits are zeros. The second of them makes way for the point.

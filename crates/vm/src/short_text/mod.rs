@@ -1,5 +1,9 @@
-//! Appends and compares the few bytes that a label is made of, without a call to `memcpy` or `memcmp` for each piece.
-#![expect(unsafe_code, reason = "CONTRIBUTING.md measures this against checked UTF-8 and `push_str`")]
+//! Appends and compares the few bytes that a label is made of, without a call to `memcpy` or
+//! `memcmp` for each piece.
+#![expect(
+    unsafe_code,
+    reason = "CONTRIBUTING.md measures this against checked UTF-8 and `push_str`"
+)]
 
 mod digits;
 pub use self::digits::Digits;
@@ -7,12 +11,15 @@ pub use self::digits::Digits;
 /// The longest piece that is copied without a call.
 pub const LONGEST_PIECE: usize = 32;
 
-/// Copies a piece to the start of `room`. Two copies of a fixed size, one from each end, cover any length up to twice that.
+/// Copies a piece to the start of `room`. Two copies of a fixed size, one from each end, cover any
+/// length up to twice that.
 #[inline(always)]
 pub fn copy<Byte: Copy>(room: &mut [Byte; LONGEST_PIECE], piece: &[u8], byte: impl Fn(u8) -> Byte) {
     macro_rules! from_both_ends {
         ($size:literal) => {
-            if let (Some(first), Some(last)) = (piece.first_chunk::<$size>(), piece.last_chunk::<$size>()) {
+            if let (Some(first), Some(last)) =
+                (piece.first_chunk::<$size>(), piece.last_chunk::<$size>())
+            {
                 room[..$size].copy_from_slice(&first.map(&byte));
                 return room[piece.len() - $size..][..$size].copy_from_slice(&last.map(&byte));
             }
@@ -30,7 +37,8 @@ pub fn copy<Byte: Copy>(room: &mut [Byte; LONGEST_PIECE], piece: &[u8], byte: im
 /// `out.push_str(text)`
 #[inline(always)]
 pub fn push(out: &mut String, text: &str) {
-    // SAFETY: the bytes that the string has are not touched, and it grows only below, by a whole `str`.
+    // SAFETY: the bytes that the string has are not touched, and it grows only below, by a whole
+    // `str`.
     let bytes = unsafe { out.as_mut_vec() };
     let room = match bytes.spare_capacity_mut().first_chunk_mut() {
         Some(room) if text.len() <= LONGEST_PIECE => room,
@@ -44,7 +52,9 @@ pub fn push(out: &mut String, text: &str) {
 /// Appends a whole number from 0 to 99,999,999. Returns whether `number` is one.
 #[inline(always)]
 pub fn push_whole(out: &mut String, number: f64) -> bool {
-    let Some((digits, length)) = Digits::of(number).trimmed() else { return false };
+    let Some((digits, length)) = Digits::of(number).trimmed() else {
+        return false;
+    };
     // SAFETY: only ASCII digits and zero bytes are added, and the string is cut only among those.
     let bytes = unsafe { out.as_mut_vec() };
     let end = bytes.len() + length;
@@ -53,8 +63,8 @@ pub fn push_whole(out: &mut String, number: f64) -> bool {
     true
 }
 
-/// Appends any number between -99,999,999 and 99,999,999 as APL [writes](bindweed_apl::number::write) it. Returns whether
-/// `number` is one.
+/// Appends any number between -99,999,999 and 99,999,999 as APL
+/// [writes](bindweed_apl::number::write) it. Returns whether `number` is one.
 #[inline]
 pub fn push_decimal(out: &mut String, number: f64) -> bool {
     if number.is_nan() || number.abs() >= 99_999_999.0 {
@@ -63,10 +73,12 @@ pub fn push_decimal(out: &mut String, number: f64) -> bool {
     let (units, millionths) = bindweed_apl::number::split_at_point(number);
     let carry = i64::from(millionths == 1_000_000);
     let (whole, whole_length) = Digits::of_small((units + carry) as u64).without_leading_zeros();
-    let (decimals, decimals_length) = Digits::of_small((millionths - carry * 1_000_000) as u64).as_decimals();
+    let (decimals, decimals_length) =
+        Digits::of_small((millionths - carry * 1_000_000) as u64).as_decimals();
     let sign_length = usize::from(number < 0.0);
 
-    // SAFETY: only ASCII and zero bytes are added, and the string is changed and cut only among those.
+    // SAFETY: only ASCII and zero bytes are added, and the string is changed and cut only among
+    // those.
     let bytes = unsafe { out.as_mut_vec() };
     let start = bytes.len();
     bytes.extend_from_slice(&[b'-'; 17]);
@@ -117,8 +129,20 @@ mod tests {
 
     #[test]
     fn decimals_are_written_as_the_plain_way_does() {
-        let edges = [0.0, -0.0, -1e-9, 0.9999995, -0.9999994, 0.0000005, 10.5, 100.000001, 99_999_998.9999999, -7.0];
-        let spread = (0..200_000).map(|step| f64::from(step - 100_000) * 1.0001f64.powi(step % 90_000) / 9973.0);
+        let edges = [
+            0.0,
+            -0.0,
+            -1e-9,
+            0.9999995,
+            -0.9999994,
+            0.0000005,
+            10.5,
+            100.000001,
+            99_999_998.9999999,
+            -7.0,
+        ];
+        let spread = (0..200_000)
+            .map(|step| f64::from(step - 100_000) * 1.0001f64.powi(step % 90_000) / 9973.0);
         for number in edges.into_iter().chain(spread) {
             let mut quick = "é".to_owned();
             let mut plain = "é".to_owned();
@@ -134,7 +158,10 @@ mod tests {
     #[test]
     fn only_small_whole_numbers_are_appended() {
         let powers = (0..9).flat_map(|power| [10u32.pow(power) - 1, 10u32.pow(power) / 10]);
-        for number in (0..100_000).chain((0..100_000_000).step_by(9973)).chain(powers) {
+        for number in (0..100_000)
+            .chain((0..100_000_000).step_by(9973))
+            .chain(powers)
+        {
             let mut out = "é".to_owned();
             assert!(push_whole(&mut out, number.into()));
             assert_eq!(out, format!("é{number}"));

@@ -1,7 +1,7 @@
 //! Quicker forms of the two commonest kinds of lone APL expression: plain arithmetic, and a label.
 //!
-//! Each either gives the kernel's answer or declines, and then the kernel runs as usual. Neither leaves any garbage, and
-//! both are small enough to be inlined into the host's own loop.
+//! Each either gives the kernel's answer or declines, and then the kernel runs as usual. Neither
+//! leaves any garbage, and both are small enough to be inlined into the host's own loop.
 
 mod tape;
 mod template;
@@ -38,10 +38,15 @@ impl Shortcut {
     /// The kernel's answer, if it is arithmetic on floats that does not give NaN.
     #[inline(always)]
     pub fn number(&self, slots: &mut Slots) -> Option<f64> {
-        if let Strategy::Tape(tape) = &self.0 { tape.run(slots.words_mut()) } else { None }
+        if let Strategy::Tape(tape) = &self.0 {
+            tape.run(slots.words_mut())
+        } else {
+            None
+        }
     }
 
-    /// Puts the kernel's answer in [`Machine::scratch`] if it is an ordinary label, and tells whether it is.
+    /// Puts the kernel's answer in [`Machine::scratch`] if it is an ordinary label, and tells
+    /// whether it is.
     #[inline(always)]
     pub fn write_text(&self, machine: &mut Machine, slots: &mut Slots) -> bool {
         matches!(&self.0, Strategy::Template(template) if template.run(machine, slots.words_mut()).is_some())

@@ -1,6 +1,7 @@
 //! Plain arithmetic, as code for an accumulator.
 //!
-//! It runs with no test but the last: a word that is not a float is a NaN, and every operation passes a NaN on.
+//! It runs with no test but the last: a word that is not a float is a NaN, and every operation
+//! passes a NaN on.
 
 use super::position;
 use crate::arithmetic::{floor, max, min};
@@ -78,12 +79,17 @@ impl Tape {
         let mut held: Option<i16> = None;
         for (pc, instruction) in instructions.iter().enumerate() {
             let (as_first, as_second) = actions(instruction.op)?;
-            let [target, b, c] =
-                if instruction.op == Op::Return { [instruction.fields[0]; 3] } else { instruction.fields };
+            let [target, b, c] = if instruction.op == Op::Return {
+                [instruction.fields[0]; 3]
+            } else {
+                instruction.fields
+            };
             let other = as_second.map(|_| c);
             // The accumulator can be used up only if this is the last to read it, and does so once.
             let is_last_use = |field: i16| {
-                held == Some(field) && other != Some(b) && (field == target || !is_read(&instructions[pc + 1..], field))
+                held == Some(field)
+                    && other != Some(b)
+                    && (field == target || !is_read(&instructions[pc + 1..], field))
             };
             let (action, operand) = match other {
                 Some(c) if is_last_use(c) => (as_second, b),
@@ -102,10 +108,17 @@ impl Tape {
                     (as_first, other.unwrap_or(b))
                 }
             };
-            entries.extend(action.map(|action| Entry { action, operand: position(operand), second: 0 }));
+            entries.extend(action.map(|action| Entry {
+                action,
+                operand: position(operand),
+                second: 0,
+            }));
             held = matches!(Location::of(target), Location::Register(_)).then_some(target);
         }
-        first.map(|first| Self { first, entries: fuse(&entries) })
+        first.map(|first| Self {
+            first,
+            entries: fuse(&entries),
+        })
     }
 
     /// The kernel's answer, unless that is not a float or is NaN.
@@ -145,30 +158,88 @@ impl Tape {
     }
 }
 
-/// Makes one entry of a product and the sum that it goes into, and of a clamp, since most of an entry's cost is choosing its action.
+/// Makes one entry of a product and the sum that it goes into, and of a clamp, since most of an
+/// entry's cost is choosing its action.
 fn fuse(mut entries: &[Entry]) -> Vec<Entry> {
     let mut fused = Vec::with_capacity(entries.len());
     loop {
         let (entry, rest) = match entries {
             [
-                Entry { action: Action::Switch, operand, second: saved },
-                Entry { action: Action::Mul, operand: factor, .. },
-                Entry { action: sum @ (Action::Add | Action::SubFrom), operand: term, .. },
+                Entry {
+                    action: Action::Switch,
+                    operand,
+                    second: saved,
+                },
+                Entry {
+                    action: Action::Mul,
+                    operand: factor,
+                    ..
+                },
+                Entry {
+                    action: sum @ (Action::Add | Action::SubFrom),
+                    operand: term,
+                    ..
+                },
                 rest @ ..,
-            ] if term == saved && operand != saved && factor != saved && !is_loaded(rest, *saved) => {
-                let action = if matches!(sum, Action::Add) { Action::AddProduct } else { Action::SubProduct };
-                (Entry { action, operand: *operand, second: *factor }, rest)
+            ] if term == saved
+                && operand != saved
+                && factor != saved
+                && !is_loaded(rest, *saved) =>
+            {
+                let action = if matches!(sum, Action::Add) {
+                    Action::AddProduct
+                } else {
+                    Action::SubProduct
+                };
+                (
+                    Entry {
+                        action,
+                        operand: *operand,
+                        second: *factor,
+                    },
+                    rest,
+                )
             }
             [
-                Entry { action: Action::Mul, operand, .. },
-                Entry { action: Action::Add, operand: term, .. },
+                Entry {
+                    action: Action::Mul,
+                    operand,
+                    ..
+                },
+                Entry {
+                    action: Action::Add,
+                    operand: term,
+                    ..
+                },
                 rest @ ..,
-            ] => (Entry { action: Action::MulAdd, operand: *operand, second: *term }, rest),
+            ] => (
+                Entry {
+                    action: Action::MulAdd,
+                    operand: *operand,
+                    second: *term,
+                },
+                rest,
+            ),
             [
-                Entry { action: Action::Min, operand, .. },
-                Entry { action: Action::MaxFirst, operand: least, .. },
+                Entry {
+                    action: Action::Min,
+                    operand,
+                    ..
+                },
+                Entry {
+                    action: Action::MaxFirst,
+                    operand: least,
+                    ..
+                },
                 rest @ ..,
-            ] => (Entry { action: Action::Clamp, operand: *operand, second: *least }, rest),
+            ] => (
+                Entry {
+                    action: Action::Clamp,
+                    operand: *operand,
+                    second: *least,
+                },
+                rest,
+            ),
             [entry, rest @ ..] => (*entry, rest),
             [] => return fused,
         };
@@ -180,14 +251,19 @@ fn fuse(mut entries: &[Entry]) -> Vec<Entry> {
 /// Whether entries that have not been fused load a register before they save to it.
 fn is_loaded(entries: &[Entry], register: u32) -> bool {
     let saves = |entry: &Entry| matches!(entry.action, Action::Switch) && entry.second == register;
-    entries.iter().take_while(|entry| !saves(entry)).any(|entry| entry.operand == register)
+    entries
+        .iter()
+        .take_while(|entry| !saves(entry))
+        .any(|entry| entry.operand == register)
 }
 
 /// Whether straight-line code reads a register before it writes it.
 fn is_read(code: &[Instruction], register: i16) -> bool {
     for instruction in code {
         let mut fields = instruction.op.operands().iter().zip(instruction.fields);
-        if fields.any(|(operand, field)| matches!(operand, Operand::In | Operand::InNum) && field == register) {
+        if fields.any(|(operand, field)| {
+            matches!(operand, Operand::In | Operand::InNum) && field == register
+        }) {
             return true;
         }
         if instruction.fields[0] == register {

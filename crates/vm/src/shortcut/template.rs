@@ -19,41 +19,61 @@ struct Operand {
 pub struct Template(Vec<Operand>);
 
 impl Template {
-    /// A kernel's template, unless it does more than check slots, format them as times and join them.
+    /// A kernel's template, unless it does more than check slots, format them as times and join
+    /// them.
     pub fn new(code: &Code, instructions: &[Instruction]) -> Option<Self> {
         let (last, steps) = instructions.split_last()?;
         // What each register holds, the latest last.
         let mut held: Vec<(i16, Operand)> = Vec::new();
         let piece = |held: &[(i16, Operand)], field: i16| match Location::of(field) {
-            Location::Slot(_) => Some(Operand { value: position(code, field), format: None }),
-            Location::Register(_) => held.iter().rfind(|(register, _)| *register == field).map(|&(_, piece)| piece),
+            Location::Slot(_) => Some(Operand {
+                value: position(code, field),
+                format: None,
+            }),
+            Location::Register(_) => held
+                .iter()
+                .rfind(|(register, _)| *register == field)
+                .map(|&(_, piece)| piece),
         };
         for step in steps {
             let plain = |field: i16| piece(&held, field).filter(|piece| piece.format.is_none());
             let result = match (step.op, step.arguments(&code.bytecode().arguments)) {
                 (Op::Check, _) => plain(step.fields[1])?,
-                (Op::Call, Some((callee, &[format, time]))) if is_time_format(callee) => {
-                    Operand { value: plain(time)?.value, format: Some(plain(format)?.value) }
-                }
+                (Op::Call, Some((callee, &[format, time]))) if is_time_format(callee) => Operand {
+                    value: plain(time)?.value,
+                    format: Some(plain(format)?.value),
+                },
                 _ => return None,
             };
             held.push((step.fields[0], result));
         }
         let pieces: Vec<Operand> = match last.op {
-            Op::ReturnText => {
-                code.arguments(*last).1.iter().map(|&field| piece(&held, field)).collect::<Option<_>>()?
+            Op::ReturnText => code
+                .arguments(*last)
+                .1
+                .iter()
+                .map(|&field| piece(&held, field))
+                .collect::<Option<_>>()?,
+            Op::Return => {
+                vec![piece(&held, last.fields[0]).filter(|piece| piece.format.is_some())?]
             }
-            Op::Return => vec![piece(&held, last.fields[0]).filter(|piece| piece.format.is_some())?],
             _ => return None,
         };
         // A check that guards no piece would be lost.
-        let is_covered = |(_, checked): &(i16, Operand)| pieces.iter().any(|piece| piece.value == checked.value);
+        let is_covered =
+            |(_, checked): &(i16, Operand)| pieces.iter().any(|piece| piece.value == checked.value);
         held.iter().all(is_covered).then_some(Self(pieces))
     }
 
-    /// Joins the text in the scratch buffer, unless a piece is out of the ordinary or a limit is met.
+    /// Joins the text in the scratch buffer, unless a piece is out of the ordinary or a limit is
+    /// met.
     pub fn run(&self, machine: &mut Machine, words: &[Word]) -> Option<()> {
-        let Machine { heap, scratch, budget, .. } = machine;
+        let Machine {
+            heap,
+            scratch,
+            budget,
+            ..
+        } = machine;
         let mut is_ordinary = true;
         let pieces = self.0.iter().map(|operand| {
             let value = words[operand.value as usize];
@@ -74,5 +94,6 @@ impl Template {
 }
 
 fn is_time_format(callee: u16) -> bool {
-    Builtin::numbered(callee.into()).is_some_and(|builtin| matches!(builtin.definition().lifting, Lifting::TimeFormat))
+    Builtin::numbered(callee.into())
+        .is_some_and(|builtin| matches!(builtin.definition().lifting, Lifting::TimeFormat))
 }

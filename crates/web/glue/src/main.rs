@@ -9,7 +9,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: bindweed-glue MODULE FOLDER".into());
     };
     let mut bindgen = Bindgen::new();
-    bindgen.input_path(module).out_name("raw").web(true)?.typescript(true).reset_state_function(true);
+    bindgen
+        .input_path(module)
+        .out_name("raw")
+        .web(true)?
+        .typescript(true)
+        .reset_state_function(true);
     Ok(bindgen
         .remove_name_section(true)
         .remove_producers_section(true)

@@ -1,4 +1,5 @@
-//! `bindweed batch`: one JSON request a line in, one reply a line out. `docs/command.md` has the protocol.
+//! `bindweed batch`: one JSON request a line in, one reply a line out. `docs/command.md` has the
+//! protocol.
 
 mod request;
 mod subject;
@@ -34,8 +35,10 @@ const MOST_WARNINGS: usize = 1000;
 
 pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     let limits = arguments.limits.get();
-    let unreadable = |error: io::Error| Failure::Message(format!("cannot read standard input: {error}"));
-    let mut lines = Lines::new(io::stdin().lock(), limits.get(Limit::SourceSize)).map_err(unreadable)?;
+    let unreadable =
+        |error: io::Error| Failure::Message(format!("cannot read standard input: {error}"));
+    let mut lines =
+        Lines::new(io::stdin().lock(), limits.get(Limit::SourceSize)).map_err(unreadable)?;
     while let Some((number, line)) = lines.next().map_err(unreadable)? {
         let reply = match answer_line(line, number, arguments.engine == "oracle", limits) {
             Ok(reply) => reply,
@@ -47,13 +50,21 @@ pub fn run(arguments: &Arguments, out: &mut impl Write) -> Result<(), Failure> {
     Ok(())
 }
 
-fn answer_line(line: &[u8], number: usize, by_oracle: bool, limits: Limits) -> bindweed::Result<Value> {
+fn answer_line(
+    line: &[u8],
+    number: usize,
+    by_oracle: bool,
+    limits: Limits,
+) -> bindweed::Result<Value> {
     let on_its_line = |mut error: Error| {
         let column = error.line_column().map_or(1, |(_, column)| column);
         error.set_line_column((number, column));
         error
     };
-    let (request, warnings) = Engine::new().limits(limits).read_json_with_warnings(line).map_err(on_its_line)?;
+    let (request, warnings) = Engine::new()
+        .limits(limits)
+        .read_json_with_warnings(line)
+        .map_err(on_its_line)?;
     let mut warnings: Vec<Error> = warnings.into_iter().map(on_its_line).collect();
     let setup = request::read_setup(&request, limits, &mut warnings)?;
     let subject = Subject::new(&request, &setup, by_oracle)?;
@@ -65,7 +76,10 @@ fn answer_line(line: &[u8], number: usize, by_oracle: bool, limits: Limits) -> b
         clock: Clock::starting_at(start),
         limits,
         commands: Vec::new(),
-        warnings: warnings.iter().map(|warning| warning.to_string().into()).collect(),
+        warnings: warnings
+            .iter()
+            .map(|warning| warning.to_string().into())
+            .collect(),
     };
     playback.reply_to(&request)
 }
@@ -84,15 +98,22 @@ struct Playback {
 impl Playback {
     fn reply_to(mut self, request: &Value) -> bindweed::Result<Value> {
         self.set_time(0.0)?;
-        if let Some(data) = field(request, "data", "an object", |data| data.as_map().and(Some(data)))? {
-            self.subject.set_data(&request::with_entries_decoded(data))?;
+        if let Some(data) = field(request, "data", "an object", |data| {
+            data.as_map().and(Some(data))
+        })? {
+            self.subject
+                .set_data(&request::with_entries_decoded(data))?;
         }
         let mut reply = vec![("value", self.run_frame()?)];
         if let Some(steps) = field(request, "steps", "a list", Value::as_list)? {
             reply.push(("frames", Value::List(self.run_steps(steps)?)));
         }
         if flag(request, "commands")? {
-            let events = self.commands.iter().map(|commands| steps::events(commands)).collect();
+            let events = self
+                .commands
+                .iter()
+                .map(|commands| steps::events(commands))
+                .collect();
             let commands = self.commands.into_iter().map(Value::List).collect();
             reply.push(("events", Value::List(events)));
             reply.push(("commands", Value::List(commands)));
@@ -132,7 +153,11 @@ impl Playback {
     fn set_time(&mut self, elapsed: f64) -> bindweed::Result<()> {
         if self.dialect == Dialect::Apl {
             for (path, time) in Clock::NAMES.into_iter().zip(self.clock.after(elapsed)) {
-                self.subject.apply(Action::Set { who: None, path, value: time.into() })?;
+                self.subject.apply(Action::Set {
+                    who: None,
+                    path,
+                    value: time.into(),
+                })?;
             }
         }
         Ok(())

@@ -15,12 +15,20 @@ pub fn read_setup(request: &Value, limits: Limits, warnings: &mut Vec<Error>) ->
     for (key, value) in request.as_map().unwrap_or_default() {
         match key.as_str() {
             // A request may be a stranger's.
-            "limits" => warnings.push(unknown_name("key", key, []).with_help("only `--limit` sets limits")),
+            "limits" => {
+                warnings.push(unknown_name("key", key, []).with_help("only `--limit` sets limits"))
+            }
             "viewport" => settings.push((key, known_viewport_fields(value, warnings))),
-            "environment" | "resources" | "globals" => settings.push((key, with_entries_decoded(value))),
+            "environment" | "resources" | "globals" => {
+                settings.push((key, with_entries_decoded(value)))
+            }
             key if SETTING_KEYS.contains(&key) => settings.push((key, value.clone())),
             key if OTHER_KEYS.contains(&key) => {}
-            key => warnings.push(unknown_name("key", key, SETTING_KEYS.into_iter().chain(OTHER_KEYS))),
+            key => warnings.push(unknown_name(
+                "key",
+                key,
+                SETTING_KEYS.into_iter().chain(OTHER_KEYS),
+            )),
         }
     }
     let mut setup = Setup::default();
@@ -33,7 +41,10 @@ pub fn with_entries_decoded(object: &Value) -> Value {
     let Some(entries) = object.as_map() else {
         return object.clone();
     };
-    entries.iter().map(|(name, value)| (name.as_str(), value.clone().with_tags_decoded())).collect()
+    entries
+        .iter()
+        .map(|(name, value)| (name.as_str(), value.clone().with_tags_decoded()))
+        .collect()
 }
 
 fn known_viewport_fields(viewport: &Value, warnings: &mut Vec<Error>) -> Value {

@@ -31,12 +31,20 @@ impl Subject {
             Some("string") => (Coercion::String, PropertyType::String),
             Some("color") => (Coercion::Color, PropertyType::Color),
             Some("dimension") => (Coercion::Dimension, PropertyType::Dimension),
-            Some(_) => return Err(refusal("`as` must be boolean, number, string, color or dimension")),
+            Some(_) => {
+                return Err(refusal(
+                    "`as` must be boolean, number, string, color or dimension",
+                ));
+            }
         };
         let options = setup.oracle_options();
         match (text(request, "source")?, request.get("document")) {
-            (Some(source), None) if by_oracle => Ok(Self::Oracle(Box::new(Oracle::expression(source, ty, options)?))),
-            (None, Some(document)) if by_oracle => Ok(Self::Oracle(Box::new(Oracle::document(document, options)?))),
+            (Some(source), None) if by_oracle => Ok(Self::Oracle(Box::new(Oracle::expression(
+                source, ty, options,
+            )?))),
+            (None, Some(document)) if by_oracle => {
+                Ok(Self::Oracle(Box::new(Oracle::document(document, options)?)))
+            }
             (Some(source), None) => {
                 let expression = setup.engine().expression_as(source, coercion)?;
                 let evaluator = Box::new(expression.evaluator());
@@ -47,7 +55,9 @@ impl Subject {
                 let instance = Box::new(program.instance());
                 Ok(Self::Document(program, instance))
             }
-            _ => Err(refusal("a request is an object with either `source` or `document`")),
+            _ => Err(refusal(
+                "a request is an object with either `source` or `document`",
+            )),
         }
     }
 
@@ -82,7 +92,11 @@ impl Subject {
             Self::Document(program, instance) => steps::apply(action, program, instance),
             Self::Oracle(oracle) => oracle.apply(action),
             Self::Expression(expression, evaluator) => match action {
-                Action::Set { who: None, path, value } => evaluator.set(&expression.input(path)?, value),
+                Action::Set {
+                    who: None,
+                    path,
+                    value,
+                } => evaluator.set(&expression.input(path)?, value),
                 Action::Set { who: Some(who), .. } => Err(steps::no_such_component(who)),
                 _ => Err(refusal("an expression has no commands")),
             },
@@ -91,9 +105,11 @@ impl Subject {
 
     pub fn run_frame(&mut self) -> Result<FrameResult<'_>> {
         Ok(match self {
-            Self::Expression(_, evaluator) => {
-                FrameResult { value: evaluator.eval()?.to_value(), commands: Vec::new(), warnings: &[] }
-            }
+            Self::Expression(_, evaluator) => FrameResult {
+                value: evaluator.eval()?.to_value(),
+                commands: Vec::new(),
+                warnings: &[],
+            },
             Self::Document(_, instance) => {
                 instance.run();
                 FrameResult {
@@ -102,9 +118,11 @@ impl Subject {
                     warnings: instance.frame().warnings(),
                 }
             }
-            Self::Oracle(oracle) => {
-                FrameResult { value: oracle.frame()?, commands: oracle.requests().to_vec(), warnings: &[] }
-            }
+            Self::Oracle(oracle) => FrameResult {
+                value: oracle.frame()?,
+                commands: oracle.requests().to_vec(),
+                warnings: &[],
+            },
         })
     }
 }

@@ -30,7 +30,11 @@ pub struct CommandCompiler<'l, 'a, 'c> {
 
 impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
     pub fn new(lowering: &'l mut Lowering<'a, 'c>, variables: AHashSet<&'a str>) -> Self {
-        Self { lowering, variables, code: CommandCode::default() }
+        Self {
+            lowering,
+            variables,
+            code: CommandCode::default(),
+        }
     }
 
     pub fn finish(self) -> CommandCode {
@@ -61,7 +65,12 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
             return vec![list.clone()];
         }
         let words = self.lowering.graph().heap().items(list.word);
-        list.part.elements().into_iter().zip(words).map(|(part, &word)| Literal { part, word }).collect()
+        list.part
+            .elements()
+            .into_iter()
+            .zip(words)
+            .map(|(part, &word)| Literal { part, word })
+            .collect()
     }
 
     fn fields(&mut self, map: &Literal<'a>) -> Vec<(&'a str, Literal<'a>)> {
@@ -70,7 +79,11 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         if map.part.key_count() != words.len() {
             return Vec::new();
         }
-        map.part.entries().zip(words).map(|((key, part), &word)| (key, Literal { part, word })).collect()
+        map.part
+            .entries()
+            .zip(words)
+            .map(|((key, part), &word)| (key, Literal { part, word }))
+            .collect()
     }
 
     /// Compiles whatever looks like a command, at any depth.
@@ -80,7 +93,11 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         }
         let children = match literal.part.json {
             Value::List(_) => self.elements(literal),
-            _ => self.fields(literal).into_iter().map(|(_, field)| field).collect(),
+            _ => self
+                .fields(literal)
+                .into_iter()
+                .map(|(_, field)| field)
+                .collect(),
         };
         for child in children {
             if child.word.is_container() {
@@ -91,7 +108,11 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
     }
 
     /// Compiles a part that is made a list. `compile_other` takes each element that is no string.
-    fn list(&mut self, list: &Literal<'a>, compile_other: fn(&mut Self, &Literal<'a>) -> Result<()>) -> Result<()> {
+    fn list(
+        &mut self,
+        list: &Literal<'a>,
+        compile_other: fn(&mut Self, &Literal<'a>) -> Result<()>,
+    ) -> Result<()> {
         for element in self.elements(list) {
             match element.part.json {
                 Value::Text(_) => self.expression(&element)?,
@@ -146,10 +167,15 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         };
         let compiler = self.lowering.compiler();
         let path = &command.part.path;
-        self.code.commands.push((compiler.add_constant(command.word), compiler.add_string(path)));
+        self.code.commands.push((
+            compiler.add_constant(command.word),
+            compiler.add_string(path),
+        ));
         compiler.graph.spend(8 + path.len() / 16)?;
 
-        let name = type_field.as_str().filter(|name| !bindweed_apl::is_live(name));
+        let name = type_field
+            .as_str()
+            .filter(|name| !bindweed_apl::is_live(name));
         let mut builtin = None;
         let mut is_user_defined = false;
         if let Some(name) = name {
@@ -163,8 +189,11 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         }
         let is_computed = name.is_none();
         let action = builtin.map(|builtin| builtin.action);
-        let may_hold_commands =
-            is_computed || matches!(action, Some(Action::Sequential | Action::Parallel | Action::Select));
+        let may_hold_commands = is_computed
+            || matches!(
+                action,
+                Some(Action::Sequential | Action::Parallel | Action::Select)
+            );
 
         for (key, field) in self.fields(command) {
             match key {
@@ -172,7 +201,9 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
                 _ if !field.word.is_container() => self.expression(&field)?,
                 _ if is_user_defined => self.search(&field)?,
                 "data" if may_hold_commands => self.list(&field, Self::search)?,
-                _ if may_hold_commands && LISTS.contains(&key) => self.list(&field, Self::command)?,
+                _ if may_hold_commands && LISTS.contains(&key) => {
+                    self.list(&field, Self::command)?
+                }
                 "value" if action == Some(Action::AnimateItem) => self.list(&field, Self::entry)?,
                 _ if builtin.is_some_and(|builtin| builtin.leaves_unevaluated(key)) => {}
                 "value" if is_computed => {
@@ -199,7 +230,11 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         session.compiler.graph.start_binding();
         let mut scope = CommandScope::new(scope, &self.variables, &mut self.code.arguments);
         let value = lower_json(session, &mut scope, part)?;
-        let place = Place { path: &part.path, text: part.json.as_str().unwrap_or_default(), ..Place::default() };
+        let place = Place {
+            path: &part.path,
+            text: part.json.as_str().unwrap_or_default(),
+            ..Place::default()
+        };
         let constant = session.compiler.add_constant(literal.word);
         let kernel = session.compiler.command_kernel(value, place)?;
         self.code.expressions.push((constant, kernel));

@@ -10,7 +10,9 @@ use bindweed_apl::commands::handlers::{self, CHANGE, HandlerForm};
 use bindweed_apl::schema::{self, PropertyType};
 use bindweed_compiler::{Place, Scope, Term};
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{Behavior, Cell, ComponentCells, Handler, HandlerId, NodeId, VariableId};
+use bindweed_runtime::plan::{
+    Behavior, Cell, ComponentCells, Handler, HandlerId, NodeId, VariableId,
+};
 use index_vec::IndexVec;
 
 use self::commands::CommandCompiler;
@@ -46,7 +48,11 @@ impl<'a> BehaviorBuilder<'a> {
     /// Adds the document's handlers. Only the main template's parameters may be in scope.
     pub fn add_document(&mut self, lowering: &mut Lowering<'a, '_>) -> Result<()> {
         self.parameters = lowering.scope.innermost();
-        let owner = Owner { node: None, watched: None, context: TOP };
+        let owner = Owner {
+            node: None,
+            watched: None,
+            context: TOP,
+        };
         for (key, part) in lowering.library.document().entries() {
             if schema::is_handler(key) {
                 self.add_handlers_under(lowering, key, &part, owner)?;
@@ -76,20 +82,35 @@ impl<'a> BehaviorBuilder<'a> {
             inherits: compiler.cell_of(state_setter.inherits),
             set_states: state_setter.cell,
             set_source: source_setter,
-            layouts: layouts.names_at(context.depth).map(|name| lowering.tree.name(compiler, name)).collect(),
+            layouts: layouts
+                .names_at(context.depth)
+                .map(|name| lowering.tree.name(compiler, name))
+                .collect(),
         };
         compiler.graph.spend(4 + cells.layouts.len())?;
         self.components.resize(node.index(), None);
         self.components.push(Some(cells));
 
-        let owner = Owner { node: Some(node), watched: None, context };
+        let owner = Owner {
+            node: Some(node),
+            watched: None,
+            context,
+        };
         for (&key, part) in component.written {
             if schema::is_handler(key) {
                 self.add_handlers_under(lowering, key, part, owner)?;
             }
         }
         for (variable, part) in lowering.scope.watched_since(context.first_variable) {
-            self.add_handler(lowering, CHANGE, &part, Owner { watched: Some(variable), ..owner })?;
+            self.add_handler(
+                lowering,
+                CHANGE,
+                &part,
+                Owner {
+                    watched: Some(variable),
+                    ..owner
+                },
+            )?;
         }
         Ok(())
     }
@@ -156,9 +177,16 @@ impl<'a> BehaviorBuilder<'a> {
         let written = self.literals.add(graph, part, shape)?;
         let elements = bindweed_apl::as_list(part.json);
         graph.spend(elements.len() / 16)?;
-        if !elements.iter().any(|element| matches!(element, Value::Text(_))) {
+        if !elements
+            .iter()
+            .any(|element| matches!(element, Value::Text(_)))
+        {
             let is_list = graph.heap().length(written).is_some();
-            let list = if is_list { written } else { graph.heap().list_of([written])? };
+            let list = if is_list {
+                written
+            } else {
+                graph.heap().list_of([written])?
+            };
             return Ok(Term::Constant(list));
         }
         graph.start_binding();
@@ -190,7 +218,9 @@ impl<'a> BehaviorBuilder<'a> {
                 variables.insert(parameter);
             }
             let compiler = lowering.compiler();
-            let word = self.literals.add(&mut compiler.graph, part, Shape::Definition)?;
+            let word = self
+                .literals
+                .add(&mut compiler.graph, part, Shape::Definition)?;
             definitions.push((compiler.add_string(name), compiler.add_constant(word)));
         }
 
@@ -205,7 +235,11 @@ impl<'a> BehaviorBuilder<'a> {
         compiler.graph.start_binding();
         let globals = lowering.scope.everything(compiler)?;
         let globals = compiler.command_kernel(globals, Place::default())?;
-        let extensions = library.extensions.iter().map(|name| compiler.add_string(name)).collect();
+        let extensions = library
+            .extensions
+            .iter()
+            .map(|name| compiler.add_string(name))
+            .collect();
         self.components.resize(lowering.tree.node_count(), None);
         Ok(Behavior {
             version_rules: VersionRules::of(library.document().json),
@@ -225,7 +259,11 @@ impl<'a> BehaviorBuilder<'a> {
 
 /// The cell for a component's `id`. That has a kernel if it can differ, or if `preserve` has to act
 /// before the children's kernels run.
-fn id_cell<'a>(lowering: &mut Lowering<'a, '_>, component: &Component<'a, '_>, context: Context) -> Result<Cell> {
+fn id_cell<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    component: &Component<'a, '_>,
+    context: Context,
+) -> Result<Cell> {
     let written = component.written_term(lowering, "id", context)?;
     let role = lowering.structure_role(context);
     let compiler = lowering.compiler();
@@ -236,7 +274,9 @@ fn id_cell<'a>(lowering: &mut Lowering<'a, '_>, component: &Component<'a, '_>, c
     };
     let id = compiler.graph.coerce(id, PropertyType::String)?;
     match compiler.graph.as_constant(id) {
-        Some(known) if !component.written.contains_key("preserve") => Ok(compiler.cell_of(Term::Constant(known))),
+        Some(known) if !component.written.contains_key("preserve") => {
+            Ok(compiler.cell_of(Term::Constant(known)))
+        }
         _ => compiler.cell(id, role, context.place(component.item)),
     }
 }

@@ -1,4 +1,5 @@
-//! What names mean in a command. It runs in the scope of whatever runs it, so a variable is an argument that is filled then.
+//! What names mean in a command. It runs in the scope of whatever runs it, so a variable is an
+//! argument that is filled then.
 
 use ahash::{AHashMap, AHashSet};
 use bindweed_apl::commands::EVENT;
@@ -22,13 +23,19 @@ impl Arguments {
     fn read(&mut self, compiler: &mut Compiler, name: &str, otherwise: Word) -> Id {
         let slot = match self.0.get(name) {
             Some(&known) => known,
-            None => *self.0.entry(name.to_owned()).or_insert(compiler.argument(otherwise)),
+            None => *self
+                .0
+                .entry(name.to_owned())
+                .or_insert(compiler.argument(otherwise)),
         };
         compiler.read(Term::Cell(Cell::Slot(slot)))
     }
 
     pub fn finish(self, compiler: &mut Compiler) -> Vec<(StringId, SlotId)> {
-        self.0.into_iter().map(|(name, slot)| (compiler.add_string(&name), slot)).collect()
+        self.0
+            .into_iter()
+            .map(|(name, slot)| (compiler.add_string(&name), slot))
+            .collect()
     }
 }
 
@@ -42,14 +49,25 @@ pub struct CommandScope<'s, 'a> {
 }
 
 impl<'s, 'a> CommandScope<'s, 'a> {
-    pub fn new(outside: &'s mut AplScope<'a>, variables: &'s AHashSet<&'a str>, arguments: &'s mut Arguments) -> Self {
-        Self { outside, variables, arguments, event_parts: AHashMap::new() }
+    pub fn new(
+        outside: &'s mut AplScope<'a>,
+        variables: &'s AHashSet<&'a str>,
+        arguments: &'s mut Arguments,
+    ) -> Self {
+        Self {
+            outside,
+            variables,
+            arguments,
+            event_parts: AHashMap::new(),
+        }
     }
 
     fn event_part(&mut self, compiler: &mut Compiler, path: String) -> Id {
         let node = self.arguments.read(compiler, &path, Word::NULL);
-        if matches!(path.as_str(), EVENT | "event.source" | "event.target" | "event.source.bind" | "event.target.bind")
-        {
+        if matches!(
+            path.as_str(),
+            EVENT | "event.source" | "event.target" | "event.source.bind" | "event.target.bind"
+        ) {
             self.event_parts.insert(node, path);
         }
         node

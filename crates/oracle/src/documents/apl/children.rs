@@ -18,15 +18,26 @@ impl<'a> Inflation<'a> {
         place: &Place<'a>,
     ) -> Result<Vec<Value>> {
         let beside = |this: &mut Self, key| {
-            if place.graphic.is_some() { Ok(None) } else { this.child_under(item, [key], place) }
+            if place.graphic.is_some() {
+                Ok(None)
+            } else {
+                this.child_under(item, [key], place)
+            }
         };
         Ok(match children {
             Children::None => Vec::new(),
-            Children::One | Children::Chosen => self.child_under(item, ["item", "items"], place)?.into_iter().collect(),
+            Children::One | Children::Chosen => self
+                .child_under(item, ["item", "items"], place)?
+                .into_iter()
+                .collect(),
             Children::Many => {
                 let first = beside(self, "firstItem")?;
                 let rows = self.rows(item, numbered, place)?;
-                first.into_iter().chain(rows).chain(beside(self, "lastItem")?).collect()
+                first
+                    .into_iter()
+                    .chain(rows)
+                    .chain(beside(self, "lastItem")?)
+                    .collect()
             }
         })
     }
@@ -37,24 +48,40 @@ impl<'a> Inflation<'a> {
         keys: [&'static str; N],
         place: &Place<'a>,
     ) -> Result<Option<Value>> {
-        let child = self.first_that_applies(self.items(owner, keys).into_iter().enumerate(), &place.at(keys[0]))?;
+        let child = self.first_that_applies(
+            self.items(owner, keys).into_iter().enumerate(),
+            &place.at(keys[0]),
+        )?;
         Ok(child.map(|child| child.value))
     }
 
-    fn rows(&mut self, container: &'a Value, numbered: bool, place: &Place<'a>) -> Result<Vec<Value>> {
+    fn rows(
+        &mut self,
+        container: &'a Value,
+        numbered: bool,
+        place: &Place<'a>,
+    ) -> Result<Vec<Value>> {
         let items = self.items(container, ["item", "items"]);
         let is_counted = self.has_conditions(place);
         let data = match container.get("data") {
-            Some(data) if !items.is_empty() && is_counted => Some(self.decide(place, '#', |this| this.data(data))?),
+            Some(data) if !items.is_empty() && is_counted => {
+                Some(self.decide(place, '#', |this| this.data(data))?)
+            }
             _ => None,
         };
         // With empty data, the items themselves are shown.
-        let shown = data.as_ref().filter(|data| data.length() > Some(0) || is_empty_dynamic_list(data));
+        let shown = data
+            .as_ref()
+            .filter(|data| data.length() > Some(0) || is_empty_dynamic_list(data));
         let length = shown.and_then(Val::length).unwrap_or(items.len());
         let outside = self.variables.len();
         let mut index = 0.0;
         let mut ordinal = 1.0;
-        self.globals.walker.options.limits.check(Limit::Components, length)?;
+        self.globals
+            .walker
+            .options
+            .limits
+            .check(Limit::Components, length)?;
         let mut children = Vec::new();
         let row_numbers = match data {
             Some(_) => self.row_numbers(shown.unwrap_or(&Val::Null), length, place),
@@ -84,7 +111,9 @@ impl<'a> Inflation<'a> {
             if numbered {
                 self.define("ordinal", Val::Num(ordinal));
             }
-            if let Some(child) = self.first_that_applies(alternatives.into_iter(), &place.at(format!("r{row}")))? {
+            if let Some(child) =
+                self.first_that_applies(alternatives.into_iter(), &place.at(format!("r{row}")))?
+            {
                 index += 1.0;
                 ordinal = match child.numbering.as_str() {
                     "skip" => ordinal,
@@ -100,7 +129,12 @@ impl<'a> Inflation<'a> {
 
     /// The number of the row for each element of a container's list.
     fn row_numbers(&mut self, list: &Val, length: usize, place: &Place) -> Vec<u64> {
-        let mut rows = self.earlier.rows.get(&place.key).cloned().unwrap_or_default();
+        let mut rows = self
+            .earlier
+            .rows
+            .get(&place.key)
+            .cloned()
+            .unwrap_or_default();
         let numbers = rows.show(list, length);
         self.memory.rows.insert(place.key.clone(), rows);
         numbers
@@ -109,8 +143,15 @@ impl<'a> Inflation<'a> {
     fn data(&self, json: &Value) -> Result<Val> {
         let walker = self.globals.walker;
         let list = coerce(walker, self.in_place(json)?, PropertyType::Array)?;
-        let names = AplNames { globals: &self.globals, variables: &self.variables };
-        if walker.language.device && has_live_text(&list) { eval(walker, &list, &names) } else { Ok(list) }
+        let names = AplNames {
+            globals: &self.globals,
+            variables: &self.variables,
+        };
+        if walker.language.device && has_live_text(&list) {
+            eval(walker, &list, &names)
+        } else {
+            Ok(list)
+        }
     }
 }
 

@@ -13,14 +13,23 @@ use crate::dialects::apl::truthy;
 use crate::value::Val;
 
 impl<'a> Inflation<'a> {
-    pub fn items<const N: usize>(&self, owner: &'a Value, keys: [&'static str; N]) -> Vec<&'a Value> {
-        let spliced = |item| self.written(item).map_or(std::slice::from_ref(item), apl::as_list);
+    pub fn items<const N: usize>(
+        &self,
+        owner: &'a Value,
+        keys: [&'static str; N],
+    ) -> Vec<&'a Value> {
+        let spliced = |item| {
+            self.written(item)
+                .map_or(std::slice::from_ref(item), apl::as_list)
+        };
         elements(owner, keys).iter().flat_map(spliced).collect()
     }
 
     /// Whether there are `when`, `data`, `index` and `length`.
     pub fn has_conditions(&self, place: &Place) -> bool {
-        place.graphic.is_none_or(|name| graphic::has_conditions(self.library.graphics[name].0))
+        place
+            .graphic
+            .is_none_or(|name| graphic::has_conditions(self.library.graphics[name].0))
     }
 
     pub fn first_that_applies(
@@ -46,8 +55,13 @@ impl<'a> Inflation<'a> {
 
     fn item(&mut self, item: &'a Value, place: Place<'a>) -> Result<Option<Inflated>> {
         self.globals.walker.charge(256 + place.key.len())?;
-        let written = item.get("type").filter(|name| name.as_str().is_some()).unwrap_or(&Value::Null);
-        let name = self.decide(&place, '=', |this| this.evaluate(written, PropertyType::String))?;
+        let written = item
+            .get("type")
+            .filter(|name| name.as_str().is_some())
+            .unwrap_or(&Value::Null);
+        let name = self.decide(&place, '=', |this| {
+            this.evaluate(written, PropertyType::String)
+        })?;
         let name = name.str()?;
         let mut place = place.at(name);
         for (key, value) in item.as_map().unwrap_or_default() {
@@ -55,7 +69,11 @@ impl<'a> Inflation<'a> {
                 place.passed.entry(key).or_insert(value);
             }
         }
-        let vocabulary = if place.graphic.is_some() { Vocabulary::Graphic } else { self.library.vocabulary };
+        let vocabulary = if place.graphic.is_some() {
+            Vocabulary::Graphic
+        } else {
+            self.library.vocabulary
+        };
         match (vocabulary.kind(name), self.library.layout(name)) {
             (Some(kind), _) => self.component(kind, item, &place),
             (None, Some(layout)) if place.graphic.is_none() => self.layout(layout, place),
@@ -63,7 +81,12 @@ impl<'a> Inflation<'a> {
         }
     }
 
-    pub fn component(&mut self, kind: &'static Kind, item: &'a Value, place: &Place<'a>) -> Result<Option<Inflated>> {
+    pub fn component(
+        &mut self,
+        kind: &'static Kind,
+        item: &'a Value,
+        place: &Place<'a>,
+    ) -> Result<Option<Inflated>> {
         self.count(place)?;
         self.bind(item, self.variables.len(), place)?;
         let states = self.states(place)?;
@@ -76,8 +99,15 @@ impl<'a> Inflation<'a> {
             )?;
             styled = self.styled(name.str()?, states, place)?;
         }
-        let subject = Subject { kind, place, states, styled };
-        if !truthy(&self.decide(place, '!', |this| Ok(Val::Bool(this.has_required(&subject))))?) {
+        let subject = Subject {
+            kind,
+            place,
+            states,
+            styled,
+        };
+        if !truthy(&self.decide(place, '!', |this| {
+            Ok(Val::Bool(this.has_required(&subject)))
+        })?) {
             return Ok(None);
         }
         if place.graphic.is_none() && preserved::restore_variables(self, &subject)? {
@@ -85,8 +115,17 @@ impl<'a> Inflation<'a> {
             return Ok(None);
         }
         let mut properties = self.properties(&subject)?;
-        let written = |name: &str| if place.passed.contains_key(name) { properties.get(name) } else { None };
-        let numbering = written("numbering").and_then(|word| word.str().ok()).unwrap_or_default().to_owned();
+        let written = |name: &str| {
+            if place.passed.contains_key(name) {
+                properties.get(name)
+            } else {
+                None
+            }
+        };
+        let numbering = written("numbering")
+            .and_then(|word| word.str().ok())
+            .unwrap_or_default()
+            .to_owned();
         let numbered = written("numbered").is_some_and(truthy) && !kind.is_open;
         if let Some(id) = properties.get("id") {
             self.note_variables(id)?;
@@ -96,25 +135,45 @@ impl<'a> Inflation<'a> {
             self.add_to_scene(&subject, &properties)?;
         }
         let graphic = self.graphic(&subject, &mut properties)?;
-        let children = self.children(item, kind.children.of(|key| item.get(key)), numbered, &self.inside(&subject))?;
-        Ok(Some(Inflated { value: self.written_out(kind, &properties, graphic, children)?, numbering }))
+        let children = self.children(
+            item,
+            kind.children.of(|key| item.get(key)),
+            numbered,
+            &self.inside(&subject),
+        )?;
+        Ok(Some(Inflated {
+            value: self.written_out(kind, &properties, graphic, children)?,
+            numbering,
+        }))
     }
 
     pub fn count(&mut self, place: &Place) -> Result<()> {
         let walker = self.globals.walker;
         self.components += 1;
-        walker.options.limits.check(Limit::Nesting, place.depth + 1)?;
-        walker.options.limits.check(Limit::Components, self.components)?;
+        walker
+            .options
+            .limits
+            .check(Limit::Nesting, place.depth + 1)?;
+        walker
+            .options
+            .limits
+            .check(Limit::Components, self.components)?;
         walker.spend_memory(320)
     }
 
     fn note_variables(&mut self, id: &Val) -> Result<()> {
-        let variables = self
-            .variables
-            .iter()
-            .map(|variable| (variable.name.to_owned(), variable.key.clone(), variable.value.clone()));
+        let variables = self.variables.iter().map(|variable| {
+            (
+                variable.name.to_owned(),
+                variable.key.clone(),
+                variable.value.clone(),
+            )
+        });
         self.globals.walker.charge(16 * self.variables.len())?;
-        self.memory.seen_by.entry(id.str()?.to_owned()).or_insert_with(|| variables.collect());
+        self.memory
+            .seen_by
+            .entry(id.str()?.to_owned())
+            .or_insert_with(|| variables.collect());
         Ok(())
     }
 
@@ -140,11 +199,31 @@ impl<'a> Inflation<'a> {
     }
 
     /// The place of a component's children.
-    pub fn inside(&self, Subject { kind, place, states, .. }: &Subject<'a, '_>) -> Place<'a> {
+    pub fn inside(
+        &self,
+        Subject {
+            kind,
+            place,
+            states,
+            ..
+        }: &Subject<'a, '_>,
+    ) -> Place<'a> {
         let key = place.key.clone();
         let parent = Some(place.key.clone());
         let first_variable = self.variables.len();
-        let outside = Place { graphic: place.graphic, layouts: place.layouts, depth: place.depth + 1, ..Place::top() };
-        Place { key, parent_states: *states, parent_kind: kind.parent_kind, parent, first_variable, ..outside }
+        let outside = Place {
+            graphic: place.graphic,
+            layouts: place.layouts,
+            depth: place.depth + 1,
+            ..Place::top()
+        };
+        Place {
+            key,
+            parent_states: *states,
+            parent_kind: kind.parent_kind,
+            parent,
+            first_variable,
+            ..outside
+        }
     }
 }

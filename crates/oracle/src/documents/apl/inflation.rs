@@ -71,7 +71,10 @@ impl Place<'_> {
     }
 
     pub fn at(&self, step: impl std::fmt::Display) -> Self {
-        Self { key: format!("{}/{step}", self.key), ..self.clone() }
+        Self {
+            key: format!("{}/{step}", self.key),
+            ..self.clone()
+        }
     }
 }
 
@@ -80,7 +83,8 @@ pub struct Inflated {
     pub numbering: String,
 }
 
-/// The parameters of a layout, a graphic, a command or the main template. Of two with one name, the first counts.
+/// The parameters of a layout, a graphic, a command or the main template. Of two with one name, the
+/// first counts.
 pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
     let mut seen = AHashSet::new();
     let mut named = Vec::new();
@@ -96,7 +100,12 @@ pub fn parameters(owner: &Value) -> Vec<(&str, &Value)> {
 }
 
 impl<'a> Inflation<'a> {
-    pub fn new(library: &'a Library<'a>, globals: Globals<'a>, resources: &'a Resources, earlier: &'a Memory) -> Self {
+    pub fn new(
+        library: &'a Library<'a>,
+        globals: Globals<'a>,
+        resources: &'a Resources,
+        earlier: &'a Memory,
+    ) -> Self {
         Self {
             library,
             globals,
@@ -112,13 +121,22 @@ impl<'a> Inflation<'a> {
     }
 
     pub fn evaluate(&self, json: &Value, ty: PropertyType) -> Result<Val> {
-        coerce(self.globals.walker, self.globals.evaluate(json, &self.variables)?, ty)
+        coerce(
+            self.globals.walker,
+            self.globals.evaluate(json, &self.variables)?,
+            ty,
+        )
     }
 
     /// What a parameter is passed. A device does not evaluate the strings inside a list or a map.
     fn passed(&self, json: &Value) -> Result<Val> {
-        let is_raw = json.as_str().is_none() && (self.globals.walker.language.device || self.holds_commands(json));
-        if is_raw { self.globals.walker.import(json) } else { self.evaluate(json, PropertyType::Any) }
+        let is_raw = json.as_str().is_none()
+            && (self.globals.walker.language.device || self.holds_commands(json));
+        if is_raw {
+            self.globals.walker.import(json)
+        } else {
+            self.evaluate(json, PropertyType::Any)
+        }
     }
 
     /// A property or a `data`, which is where it does.
@@ -158,12 +176,17 @@ impl<'a> Inflation<'a> {
                 earlier.clone()
             }
             Some(earlier) if !self.propagation.changing.is_empty() => {
-                // Only a change that has been announced reaches it, but then it reads the latest values.
+                // Only a change that has been announced reaches it, but then it reads the latest
+                // values.
                 let announced = make(self)?;
                 let basis = self.earlier.kept.get(&basis_key).unwrap_or(earlier);
                 let is_as_before = format!("{basis:?}") == format!("{announced:?}");
                 self.memory.kept.insert(basis_key, announced);
-                if is_as_before { earlier.clone() } else { self.with_latest_values(make)? }
+                if is_as_before {
+                    earlier.clone()
+                } else {
+                    self.with_latest_values(make)?
+                }
             }
             _ => make(self)?,
         };
@@ -172,9 +195,17 @@ impl<'a> Inflation<'a> {
     }
 
     /// A choice of children, which a device makes only once.
-    pub fn decide(&mut self, place: &Place, sign: char, choose: impl Fn(&Self) -> Result<Val>) -> Result<Val> {
-        let fixed =
-            if place.graphic.is_some() { self.globals.walker.language.device } else { !self.library.is_reactive };
+    pub fn decide(
+        &mut self,
+        place: &Place,
+        sign: char,
+        choose: impl Fn(&Self) -> Result<Val>,
+    ) -> Result<Val> {
+        let fixed = if place.graphic.is_some() {
+            self.globals.walker.language.device
+        } else {
+            !self.library.is_reactive
+        };
         self.keep(fixed, || format!("{}{sign}", place.key), choose)
     }
 
@@ -192,9 +223,16 @@ impl<'a> Inflation<'a> {
     ) -> Result<()> {
         let key = format!("{}:{name}", place.key);
         let ty = schema::declared(declaration.get("type"));
-        let variable = Variable { key: Some(key.clone()), written, watcher, ..Variable::plain(name, Val::Null) };
+        let variable = Variable {
+            key: Some(key.clone()),
+            written,
+            watcher,
+            ..Variable::plain(name, Val::Null)
+        };
         if self.has_commands() {
-            return self.define_held(variable, |this| coerce(this.globals.walker, value(this)?, ty));
+            return self.define_held(variable, |this| {
+                coerce(this.globals.walker, value(this)?, ty)
+            });
         }
         let value = match self.carry(key) {
             Some(set) => set,
@@ -208,7 +246,12 @@ impl<'a> Inflation<'a> {
     /// A variable that only commands can set.
     pub fn define_for_commands(&mut self, name: &'a str, value: Val, place: &Place) -> Result<()> {
         if self.has_commands() {
-            return self.define_settable((name, &Value::Null), &place.at("given"), (None, None), |_| Ok(value.clone()));
+            return self.define_settable(
+                (name, &Value::Null),
+                &place.at("given"),
+                (None, None),
+                |_| Ok(value.clone()),
+            );
         }
         self.define(name, value);
         Ok(())
@@ -223,12 +266,22 @@ impl<'a> Inflation<'a> {
 
     pub fn bind(&mut self, owner: &'a Value, outside: usize, place: &Place) -> Result<()> {
         for binding in elements(owner, ["bind"]) {
-            let name = binding.get("name").and_then(Value::as_str).filter(|name| path::is_identifier(name));
-            let name = name.filter(|name| self.variables[outside..].iter().all(|variable| variable.name != *name));
+            let name = binding
+                .get("name")
+                .and_then(Value::as_str)
+                .filter(|name| path::is_identifier(name));
+            let name = name.filter(|name| {
+                self.variables[outside..]
+                    .iter()
+                    .all(|variable| variable.name != *name)
+            });
             if let (Some(name), Some(value)) = (name, binding.get("value")) {
-                self.define_settable((name, binding), place, (None, binding.get(CHANGE)), |this| {
-                    this.evaluate(value, PropertyType::Any)
-                })?;
+                self.define_settable(
+                    (name, binding),
+                    place,
+                    (None, binding.get(CHANGE)),
+                    |this| this.evaluate(value, PropertyType::Any),
+                )?;
             }
         }
         Ok(())
@@ -236,11 +289,19 @@ impl<'a> Inflation<'a> {
 
     pub fn written(&self, json: &Value) -> Option<&'a Value> {
         let name = apl::lone_variable(json.as_str()?)?;
-        self.variables.iter().rev().find(|variable| variable.name == name)?.written
+        self.variables
+            .iter()
+            .rev()
+            .find(|variable| variable.name == name)?
+            .written
     }
 
     pub fn main_template(&mut self, data: &Val) -> Result<Option<Inflated>> {
-        let template = self.library.document.get("mainTemplate").unwrap_or(&Value::Null);
+        let template = self
+            .library
+            .document
+            .get("mainTemplate")
+            .unwrap_or(&Value::Null);
         let mut walker = self.globals.walker;
         let mut earlier = Vec::new();
         for (name, parameter) in parameters(template) {
@@ -274,7 +335,12 @@ impl<'a> Inflation<'a> {
             }
         }
         self.bind(template, 0, &Place::top())?;
-        self.first_that_applies(self.items(template, ["item", "items"]).into_iter().enumerate(), &Place::top())
+        self.first_that_applies(
+            self.items(template, ["item", "items"])
+                .into_iter()
+                .enumerate(),
+            &Place::top(),
+        )
     }
 
     pub fn layout(
@@ -284,7 +350,11 @@ impl<'a> Inflation<'a> {
     ) -> Result<Option<Inflated>> {
         place.layouts += 1;
         place.tops.push(layout_name);
-        self.globals.walker.options.limits.check(Limit::Recursion, place.layouts)?;
+        self.globals
+            .walker
+            .options
+            .limits
+            .check(Limit::Recursion, place.layouts)?;
         let outside = self.variables.len();
         for (number, (name, parameter)) in parameters(layout).into_iter().enumerate() {
             let given = place.passed.shift_remove(name);
@@ -293,13 +363,28 @@ impl<'a> Inflation<'a> {
                 Some(text @ Value::Text(_)) => self.written(text),
                 other => other,
             };
-            self.define_settable((name, parameter), &place.at(format!("p{number}")), (written, None), |this| {
-                let value = this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
-                let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;
-                if is_untyped { dynamic_list(&mut { this.globals.walker }, value, &[]) } else { Ok(value) }
-            })?;
+            self.define_settable(
+                (name, parameter),
+                &place.at(format!("p{number}")),
+                (written, None),
+                |this| {
+                    let value =
+                        this.or_default(this.passed(given.unwrap_or(&Value::Null))?, parameter)?;
+                    let is_untyped = schema::declared(parameter.get("type")) == PropertyType::Any;
+                    if is_untyped {
+                        dynamic_list(&mut { this.globals.walker }, value, &[])
+                    } else {
+                        Ok(value)
+                    }
+                },
+            )?;
         }
         self.bind(layout, outside, &place)?;
-        self.first_that_applies(self.items(layout, ["item", "items"]).into_iter().enumerate(), &place)
+        self.first_that_applies(
+            self.items(layout, ["item", "items"])
+                .into_iter()
+                .enumerate(),
+            &place,
+        )
     }
 }

@@ -22,8 +22,22 @@ pub struct Library<'a> {
 }
 
 impl<'a> Library<'a> {
-    pub fn new(AplDocument { json, vocabulary, preamble, .. }: &'a AplDocument, options: &Options) -> Self {
-        let sources: Vec<_> = preamble.imports.packages.iter().map(|package| &package.content).chain([json]).collect();
+    pub fn new(
+        AplDocument {
+            json,
+            vocabulary,
+            preamble,
+            ..
+        }: &'a AplDocument,
+        options: &Options,
+    ) -> Self {
+        let sources: Vec<_> = preamble
+            .imports
+            .packages
+            .iter()
+            .map(|package| &package.content)
+            .chain([json])
+            .collect();
         let mut book = StyleBook::default();
         let mut styles = StyleNames::new();
         for source in &sources {
@@ -32,19 +46,37 @@ impl<'a> Library<'a> {
         let mut graphics = AHashMap::new();
         if options.typed {
             for source in &sources {
-                for (name, graphic) in source.get("graphics").and_then(Value::as_map).unwrap_or_default() {
+                for (name, graphic) in source
+                    .get("graphics")
+                    .and_then(Value::as_map)
+                    .unwrap_or_default()
+                {
                     graphics.insert(name.as_str(), (graphic, book.load(graphic, &styles)));
                 }
             }
         }
         let is_reactive = options.is_reactive(json);
-        Self { document: json, vocabulary: *vocabulary, is_reactive, sources, book, styles, graphics }
+        Self {
+            document: json,
+            vocabulary: *vocabulary,
+            is_reactive,
+            sources,
+            book,
+            styles,
+            graphics,
+        }
     }
 
     /// A layout, with its name.
     pub fn layout(&self, name: &str) -> Option<(&'a str, &'a Value)> {
-        let all = self.sources.iter().rev().filter_map(|source| source.get(self.vocabulary.layouts_key())?.as_map());
-        all.flatten().find(|(defined, _)| defined == name).map(|(name, layout)| (name.as_str(), layout))
+        let all = self
+            .sources
+            .iter()
+            .rev()
+            .filter_map(|source| source.get(self.vocabulary.layouts_key())?.as_map());
+        all.flatten()
+            .find(|(defined, _)| defined == name)
+            .map(|(name, layout)| (name.as_str(), layout))
     }
 
     /// A user-defined command.
@@ -58,7 +90,10 @@ impl<'a> Library<'a> {
 
     /// Whether a `type` names any command.
     pub fn has_command(&self, name: &str) -> bool {
-        let mut extensions = self.sources.iter().flat_map(|source| commands::extensions(source));
+        let mut extensions = self
+            .sources
+            .iter()
+            .flat_map(|source| commands::extensions(source));
         commands::named(name).is_some()
             || self.command(name).is_some()
             || extensions.any(|extension| Some(extension) == commands::extension_of(name))

@@ -1,5 +1,6 @@
-//! APL documents, inflated anew for every frame. What has to last from frame to frame, a set variable or a choice
-//! that is made once, is kept under a key that spells the way to its component, and is forgotten when that is not reached.
+//! APL documents, inflated anew for every frame. What has to last from frame to frame, a set
+//! variable or a choice that is made once, is kept under a key that spells the way to its
+//! component, and is forgotten when that is not reached.
 
 mod children;
 mod commands;
@@ -64,7 +65,8 @@ pub struct Memory {
     kept: AHashMap<String, Val>,
     /// The rows of each container that has `data`.
     rows: AHashMap<String, Rows>,
-    /// For the first component with each id, its variables from the outermost in: name, key and value.
+    /// For the first component with each id, its variables from the outermost in: name, key and
+    /// value.
     seen_by: AHashMap<String, Vec<(String, Option<String>, Val)>>,
     /// With commands, the components, and the document's own variables and handlers.
     scene: Scene,
@@ -75,17 +77,28 @@ pub struct Memory {
 impl Memory {
     /// A component's place in the tree, such as `/2/0`.
     fn place_of(&self, key: &str) -> Option<String> {
-        let Some(parent) = &self.scene.get(key)?.parent else { return Some("/".to_owned()) };
-        let mut siblings = self.scene.iter().filter(|(_, sibling)| sibling.parent.as_ref() == Some(parent));
+        let Some(parent) = &self.scene.get(key)?.parent else {
+            return Some("/".to_owned());
+        };
+        let mut siblings = self
+            .scene
+            .iter()
+            .filter(|(_, sibling)| sibling.parent.as_ref() == Some(parent));
         let position = siblings.position(|(sibling_key, _)| sibling_key == key)?;
-        Some(format!("{}/{position}", self.place_of(parent)?.trim_end_matches('/')))
+        Some(format!(
+            "{}/{position}",
+            self.place_of(parent)?.trim_end_matches('/')
+        ))
     }
 
     /// The key of the component at a place, or of the first with an id.
     fn find(&self, who: &str) -> Result<String> {
         for (key, component) in &self.scene {
-            let is_it =
-                if who.starts_with('/') { self.place_of(key).as_deref() == Some(who) } else { component.id == who };
+            let is_it = if who.starts_with('/') {
+                self.place_of(key).as_deref() == Some(who)
+            } else {
+                component.id == who
+            };
             if is_it {
                 return Ok(key.clone());
             }
@@ -94,7 +107,14 @@ impl Memory {
     }
 
     /// Imports what an edit has made of `old`, and lets the rows of the lists in it follow.
-    fn import_edited(&mut self, old: &Val, new: &Value, path: &[Segment], edit: &Edit, walker: &Walker) -> Result<Val> {
+    fn import_edited(
+        &mut self,
+        old: &Val,
+        new: &Value,
+        path: &[Segment],
+        edit: &Edit,
+        walker: &Walker,
+    ) -> Result<Val> {
         let mut import = SharingImport::new(walker, edit);
         let value = import.import(old, new, path)?;
         for rows in self.rows.values_mut() {
@@ -109,11 +129,20 @@ impl Memory {
 impl AplDocument {
     pub fn new(found: Found, walker: &Walker) -> Result<Self> {
         let mut evaluate = |text: &str, names: EarlyNames| {
-            dialects::apl::string(walker, text, &names::Early { walker, names }).and_then(|value| walker.export(&value))
+            dialects::apl::string(walker, text, &names::Early { walker, names })
+                .and_then(|value| walker.export(&value))
         };
         let preamble = walker.options.preamble(found, &mut evaluate)?;
-        if found.document.get("mainTemplate").and_then(Value::as_map).is_none() {
-            return error(ErrorKind::Document, "an APL document needs a `mainTemplate` object");
+        if found
+            .document
+            .get("mainTemplate")
+            .and_then(Value::as_map)
+            .is_none()
+        {
+            return error(
+                ErrorKind::Document,
+                "an APL document needs a `mainTemplate` object",
+            );
         }
         let json = found.document.clone();
         let vocabulary = found.vocabulary;
@@ -137,7 +166,10 @@ impl AplDocument {
     pub fn follow_edit(&mut self, new: &Value, path: &[Segment], edit: &Edit, walker: &Walker) {
         if let Some(old) = self.data.take() {
             // If the data passes a limit, the next frame imports it again and has the error.
-            self.data = self.memory.import_edited(&old, new, path, edit, walker).ok();
+            self.data = self
+                .memory
+                .import_edited(&old, new, path, edit, walker)
+                .ok();
         }
     }
 
@@ -146,21 +178,40 @@ impl AplDocument {
     }
 
     pub fn has_payload(&self) -> bool {
-        parameters(self.template()).iter().any(|(name, _)| *name == apl::PAYLOAD)
+        parameters(self.template())
+            .iter()
+            .any(|(name, _)| *name == apl::PAYLOAD)
     }
 
-    pub fn edit_bound(&mut self, id: &str, steps: &[Segment], edit: Edit, walker: &Walker) -> Result<()> {
+    pub fn edit_bound(
+        &mut self,
+        id: &str,
+        steps: &[Segment],
+        edit: Edit,
+        walker: &Walker,
+    ) -> Result<()> {
         if walker.options.commands {
-            let variables = self.memory.scene[&self.memory.find(id)?].variables.iter().cloned();
+            let variables = self.memory.scene[&self.memory.find(id)?]
+                .variables
+                .iter()
+                .cloned();
             self.memory.seen_by.insert(
                 id.to_owned(),
-                variables.map(|variable| (variable.name, variable.key, variable.value)).collect(),
+                variables
+                    .map(|variable| (variable.name, variable.key, variable.value))
+                    .collect(),
             );
         }
         let Memory { kept, seen_by, .. } = &mut self.memory;
         let is_named = |(name, ..): &&(String, _, _)| Segment::Key(name.clone()) == steps[0];
-        let Some((_, Some(key), value)) = seen_by.get(id).and_then(|variables| variables.iter().rfind(is_named)) else {
-            return error(ErrorKind::Input, format!("`{id}` has no such bound variable"));
+        let Some((_, Some(key), value)) = seen_by
+            .get(id)
+            .and_then(|variables| variables.iter().rfind(is_named))
+        else {
+            return error(
+                ErrorKind::Input,
+                format!("`{id}` has no such bound variable"),
+            );
         };
         if let (Edit::Remove, [_]) = (&edit, steps) {
             kept.remove(key);
@@ -169,20 +220,28 @@ impl AplDocument {
         let is_whole = steps.len() == 1 && matches!(edit, Edit::Set(_));
         let key = key.clone();
         let old = kept.get(&key).unwrap_or(value).clone();
-        let mut new = if is_whole { Value::Null } else { walker.export(&old)? };
+        let mut new = if is_whole {
+            Value::Null
+        } else {
+            walker.export(&old)?
+        };
         // The value is compared as text, so that a NaN equals itself.
         let before = format!("{new:?}");
         edit::apply(&mut new, &steps[1..], edit.clone())?;
         if matches!(edit, Edit::Remove) && before == format!("{new:?}") {
             return Ok(());
         }
-        let new = self.memory.import_edited(&old, &new, &steps[1..], &edit, walker)?;
+        let new = self
+            .memory
+            .import_edited(&old, &new, &steps[1..], &edit, walker)?;
         self.memory.kept.insert(key, new);
         Ok(())
     }
 
     pub fn post(&mut self, mut order: Message) -> Result<()> {
-        if let Message::Press(who) | Message::Raise(Some(who), ..) | Message::State(who, ..) = &mut order {
+        if let Message::Press(who) | Message::Raise(Some(who), ..) | Message::State(who, ..) =
+            &mut order
+        {
             *who = self.memory.find(who)?;
         }
         match (self.commands.inbox.last_mut(), order) {
@@ -227,7 +286,11 @@ impl AplDocument {
             Some(start) => start.clone(),
             None => (Resources::load(library, &globals)?, inputs.times),
         };
-        let globals = Globals { resources: resources.document.clone(), first_times, ..globals };
+        let globals = Globals {
+            resources: resources.document.clone(),
+            first_times,
+            ..globals
+        };
         let tree = if walker.options.commands {
             CommandRunner {
                 state,

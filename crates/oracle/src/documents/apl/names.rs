@@ -19,14 +19,22 @@ pub struct Variable<'a> {
     pub key: Option<String>,
     /// For a parameter, the JSON that was passed.
     pub written: Option<&'a Value>,
-    /// The variable's `onChange`, and while that runs its first command, the value that its dependents have yet to hear of.
+    /// The variable's `onChange`, and while that runs its first command, the value that its
+    /// dependents have yet to hear of.
     pub watcher: Option<&'a Value>,
     pub latest: Option<Val>,
 }
 
 impl<'a> Variable<'a> {
     pub fn plain(name: &'a str, value: Val) -> Self {
-        Self { name, value, key: None, written: None, watcher: None, latest: None }
+        Self {
+            name,
+            value,
+            key: None,
+            written: None,
+            watcher: None,
+            latest: None,
+        }
     }
 }
 
@@ -54,7 +62,14 @@ impl Names for AplNames<'_> {
         let globals = self.globals;
         globals.walker.charge(self.variables.len() / 16)?;
         let time = apl::TIMES.iter().position(|time| *time == name);
-        match (self.variables.iter().rev().find(|variable| variable.name == name), time, name) {
+        match (
+            self.variables
+                .iter()
+                .rev()
+                .find(|variable| variable.name == name),
+            time,
+            name,
+        ) {
             (Some(variable), ..) => Ok(variable.value.clone()),
             (_, Some(time), _) => Ok(Val::Num(globals.times[time])),
             (.., "viewport") => Ok(globals.viewport.clone()),
@@ -114,7 +129,14 @@ impl<'a> Globals<'a> {
     }
 
     pub fn evaluate(&self, json: &Value, variables: &[Variable]) -> Result<Val> {
-        nested(self.walker, json, &AplNames { globals: self, variables })
+        nested(
+            self.walker,
+            json,
+            &AplNames {
+                globals: self,
+                variables,
+            },
+        )
     }
 
     /// Whether `owner` has no `when`, or one that holds.

@@ -45,24 +45,31 @@ impl Preserved {
     }
 }
 
-/// Sets the variables that a component preserves, unless they have been set. Returns true if that is
-/// the first time: the walk then has to start again, so that all that follows sees them.
+/// Sets the variables that a component preserves, unless they have been set. Returns true if that
+/// is the first time: the walk then has to start again, so that all that follows sees them.
 pub fn restore_variables(inflation: &mut Inflation, subject: &Subject) -> Result<bool> {
     let place = subject.place;
-    let (Some(preserved), Some(&id), Some(&preserve)) =
-        (inflation.preserved, place.passed.get("id"), place.passed.get("preserve"))
-    else {
+    let (Some(preserved), Some(&id), Some(&preserve)) = (
+        inflation.preserved,
+        place.passed.get("id"),
+        place.passed.get("preserve"),
+    ) else {
         return Ok(false);
     };
-    let id = inflation.own_property(subject, "id", id)?.unwrap_or(Val::Null);
-    let id =
-        inflation.decide(place, '@', |inflation| coerce(inflation.globals.walker, id.clone(), PropertyType::String))?;
+    let id = inflation
+        .own_property(subject, "id", id)?
+        .unwrap_or(Val::Null);
+    let id = inflation.decide(place, '@', |inflation| {
+        coerce(inflation.globals.walker, id.clone(), PropertyType::String)
+    })?;
     let marker = format!("{}+", place.key);
     if inflation.carry(marker.clone()).is_some() {
         return Ok(false);
     }
     inflation.memory.kept.insert(marker, Val::Null);
-    let preserve = inflation.own_property(subject, "preserve", preserve)?.unwrap_or(Val::Null);
+    let preserve = inflation
+        .own_property(subject, "preserve", preserve)?
+        .unwrap_or(Val::Null);
     let declared = &inflation.variables[inflation.first_declared(place)..];
     for (name, value) in preserved.values(id.str()?, &preserve) {
         if let Some(variable) = declared.iter().rfind(|variable| variable.name == name)

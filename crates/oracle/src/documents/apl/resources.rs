@@ -39,11 +39,19 @@ impl Resources {
             add_blocks(library, &mut inside, graphic, Some(name))?;
             graphics.insert(name.to_owned(), inside.resources);
         }
-        Ok(Self { graphics, document: globals.resources })
+        Ok(Self {
+            graphics,
+            document: globals.resources,
+        })
     }
 }
 
-fn add_blocks(library: &Library, globals: &mut Globals, owner: &Value, graphic: Option<&str>) -> Result<()> {
+fn add_blocks(
+    library: &Library,
+    globals: &mut Globals,
+    owner: &Value,
+    graphic: Option<&str>,
+) -> Result<()> {
     for block in elements(owner, ["resources"]) {
         if globals.applies(block, &[])? {
             descend(|| add_blocks(library, globals, block, graphic))?;
@@ -53,16 +61,33 @@ fn add_blocks(library: &Library, globals: &mut Globals, owner: &Value, graphic: 
     Ok(())
 }
 
-fn add_block(library: &Library, globals: &mut Globals, block: &Value, graphic: Option<&str>) -> Result<()> {
+fn add_block(
+    library: &Library,
+    globals: &mut Globals,
+    block: &Value,
+    graphic: Option<&str>,
+) -> Result<()> {
     let walker = globals.walker;
-    let vocabulary = if graphic.is_some() { Vocabulary::Graphic } else { Vocabulary::Screen };
+    let vocabulary = if graphic.is_some() {
+        Vocabulary::Graphic
+    } else {
+        Vocabulary::Screen
+    };
     for (key, group) in block.as_map().unwrap_or_default() {
-        let ty = if walker.options.typed { schema::typed_resources(key, vocabulary) } else { schema::resources(key) };
+        let ty = if walker.options.typed {
+            schema::typed_resources(key, vocabulary)
+        } else {
+            schema::resources(key)
+        };
         for (name, json) in group.as_map().unwrap_or_default() {
             let value = match (ty, graphic) {
                 (Some(ty), _) => coerce(walker, globals.evaluate(json, &[])?, ty)?,
                 (None, Some(graphic)) if schema::holds_patterns(key) => {
-                    let at_start = Globals { times: [0.0; 3], first_times: [0.0; 3], ..globals.clone() };
+                    let at_start = Globals {
+                        times: [0.0; 3],
+                        first_times: [0.0; 3],
+                        ..globals.clone()
+                    };
                     Inflation::new(library, at_start, &Resources::default(), &Memory::default())
                         .pattern(json, graphic)?
                 }

@@ -1,7 +1,8 @@
 //! Which row shows which element of a container's `data`.
 //!
-//! Rows go by position, unless the host has inserted into or removed from that very list. So an edit
-//! makes a copy of each list on its path and shares the rest, and a list is known by its address.
+//! Rows go by position, unless the host has inserted into or removed from that very list. So an
+//! edit makes a copy of each list on its path and shares the rest, and a list is known by its
+//! address.
 
 use std::rc::Rc;
 
@@ -62,7 +63,10 @@ impl Rows {
             }
             self.numbers.extend(*number);
         }
-        self.versions = vec![Version { list: list.clone(), numbers }];
+        self.versions = vec![Version {
+            list: list.clone(),
+            numbers,
+        }];
         self.numbers.clone()
     }
 
@@ -79,7 +83,10 @@ impl Rows {
                 Splice::Remove(position) => _ = numbers.remove(position),
             }
         }
-        self.versions.push(Version { list: copy.new.clone(), numbers });
+        self.versions.push(Version {
+            list: copy.new.clone(),
+            numbers,
+        });
     }
 
     /// Forgets the copies that the frame has not shown.
@@ -110,7 +117,11 @@ pub struct SharingImport<'a> {
 
 impl<'a> SharingImport<'a> {
     pub fn new(walker: &'a Walker<'a>, edit: &'a Edit) -> Self {
-        Self { walker, edit, copies: Vec::new() }
+        Self {
+            walker,
+            edit,
+            copies: Vec::new(),
+        }
     }
 
     /// `new` is what the edit at `path` has made of `old`.
@@ -157,7 +168,11 @@ impl<'a> SharingImport<'a> {
             ([], _) => {}
         }
         let list = self.walker.list(items)?;
-        self.copies.push(ListCopy { old: old.clone(), new: list.clone(), splice });
+        self.copies.push(ListCopy {
+            old: old.clone(),
+            new: list.clone(),
+            splice,
+        });
         Ok(list)
     }
 }

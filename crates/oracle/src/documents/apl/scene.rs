@@ -1,4 +1,5 @@
-//! What an inflation tells commands of the components, and how it holds variables back for `onChange`.
+//! What an inflation tells commands of the components, and how it holds variables back for
+//! `onChange`.
 
 use ahash::AHashMap;
 use bindweed_apl::commands::{self, handlers};
@@ -37,7 +38,9 @@ pub struct Component {
 impl Component {
     /// The writable variables that it has and its parent does not see.
     pub fn declared_variables(&self) -> impl Iterator<Item = &VisibleVariable> {
-        self.variables[self.first_declared..].iter().filter(|variable| variable.key.is_some())
+        self.variables[self.first_declared..]
+            .iter()
+            .filter(|variable| variable.key.is_some())
     }
 }
 
@@ -60,7 +63,8 @@ pub struct Handler {
 /// How far a change has spread.
 #[derive(Clone, Default)]
 pub struct Propagation {
-    /// The variables whose `onChange` is running its first command, each with the value that its dependents still have.
+    /// The variables whose `onChange` is running its first command, each with the value that its
+    /// dependents still have.
     pub changing: AHashMap<String, Val>,
     /// Whether all that comes from here on stays as it was.
     pub is_halted: bool,
@@ -74,7 +78,11 @@ pub fn visible(variables: &[Variable]) -> Vec<VisibleVariable> {
     let mut seen = Vec::new();
     for variable in variables {
         let value = variable.latest.as_ref().unwrap_or(&variable.value).clone();
-        seen.push(VisibleVariable { name: variable.name.to_owned(), key: variable.key.clone(), value });
+        seen.push(VisibleVariable {
+            name: variable.name.to_owned(),
+            key: variable.key.clone(),
+            value,
+        });
     }
     seen
 }
@@ -91,9 +99,13 @@ impl<'a> Inflation<'a> {
         Some(value)
     }
 
-    /// Defines a writable variable of a document that runs commands. It has a value of its own, which follows `compute` only as
-    /// far as the change has spread.
-    pub fn define_held(&mut self, mut variable: Variable<'a>, compute: impl Fn(&Self) -> Result<Val>) -> Result<()> {
+    /// Defines a writable variable of a document that runs commands. It has a value of its own,
+    /// which follows `compute` only as far as the change has spread.
+    pub fn define_held(
+        &mut self,
+        mut variable: Variable<'a>,
+        compute: impl Fn(&Self) -> Result<Val>,
+    ) -> Result<()> {
         let key = variable.key.clone().unwrap_or_default();
         let set = self.carry(key.clone());
         let held = self.carry(format!("{key}="));
@@ -102,10 +114,14 @@ impl<'a> Inflation<'a> {
             (Some(held), _) if self.propagation.is_halted => held.clone(),
             (_, Some(set)) => set,
             _ => {
-                // The variable is computed from the values that have been announced. If that is as before, the change has not reached it.
+                // The variable is computed from the values that have been announced. If that is as
+                // before, the change has not reached it.
                 let announced = compute(self)?;
-                self.memory.kept.insert(format!("{key}<"), announced.clone());
-                let is_as_before = basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}"));
+                self.memory
+                    .kept
+                    .insert(format!("{key}<"), announced.clone());
+                let is_as_before =
+                    basis.is_some_and(|basis| format!("{basis:?}") == format!("{announced:?}"));
                 match &held {
                     _ if self.propagation.changing.is_empty() => announced,
                     Some(held) if is_as_before => held.clone(),
@@ -123,7 +139,9 @@ impl<'a> Inflation<'a> {
             }
             _ => fresh,
         };
-        self.memory.kept.insert(format!("{key}="), variable.value.clone());
+        self.memory
+            .kept
+            .insert(format!("{key}="), variable.value.clone());
         if let Some(announced) = self.propagation.changing.get(&key) {
             variable.latest = Some(std::mem::replace(&mut variable.value, announced.clone()));
         }
@@ -145,43 +163,81 @@ impl<'a> Inflation<'a> {
 
     /// Whether what is passed to a parameter is a command, or a list with one.
     pub fn holds_commands(&self, json: &Value) -> bool {
-        let is_command =
-            |json: &Value| json.get("type").and_then(Value::as_str).is_some_and(|name| self.library.has_command(name));
+        let is_command = |json: &Value| {
+            json.get("type")
+                .and_then(Value::as_str)
+                .is_some_and(|name| self.library.has_command(name))
+        };
         self.has_commands() && apl::as_list(json).iter().any(is_command)
     }
 
     /// Puts what commands have set in the place of a component's properties.
-    pub fn apply_overrides(&mut self, subject: &Subject, properties: &mut Properties<'a>) -> Result<()> {
-        let Some(overrides) = self.carry(format!("{}!!", subject.place.key)) else { return Ok(()) };
+    pub fn apply_overrides(
+        &mut self,
+        subject: &Subject,
+        properties: &mut Properties<'a>,
+    ) -> Result<()> {
+        let Some(overrides) = self.carry(format!("{}!!", subject.place.key)) else {
+            return Ok(());
+        };
         for (name, value) in overrides.entries()? {
             let Some(commands::Settable::Property(property)) =
                 commands::settable(subject.kind, subject.place.parent_kind, name)
             else {
                 continue;
             };
-            let spelling = property.spellings().find(|name| properties.contains_key(name));
+            let spelling = property
+                .spellings()
+                .find(|name| properties.contains_key(name));
             properties.insert(spelling.unwrap_or(property.name), value.clone());
         }
         Ok(())
     }
 
     /// Adds a component to the scene, before its children.
-    pub fn add_to_scene(&mut self, subject: &Subject<'a, '_>, properties: &Properties) -> Result<()> {
-        let Subject { kind, place, states, .. } = *subject;
-        self.globals.walker.charge(16 * (self.variables.len() + properties.len()))?;
+    pub fn add_to_scene(
+        &mut self,
+        subject: &Subject<'a, '_>,
+        properties: &Properties,
+    ) -> Result<()> {
+        let Subject {
+            kind,
+            place,
+            states,
+            ..
+        } = *subject;
+        self.globals
+            .walker
+            .charge(16 * (self.variables.len() + properties.len()))?;
         let id = match properties.get("id") {
             Some(id) if place.passed.contains_key("id") => id.clone(),
             _ => Val::Null,
         };
-        let id = self.decide(place, '@', |this| coerce(this.globals.walker, id.clone(), PropertyType::String))?;
+        let id = self.decide(place, '@', |this| {
+            coerce(this.globals.walker, id.clone(), PropertyType::String)
+        })?;
         let mut all = Vec::new();
-        for (&key, &json) in place.passed.iter().filter(|(key, _)| schema::is_handler(key)) {
+        for (&key, &json) in place
+            .passed
+            .iter()
+            .filter(|(key, _)| schema::is_handler(key))
+        {
             all.extend(self.handlers_under(key, json, place)?);
         }
-        for (position, variable) in self.variables.clone().into_iter().enumerate().skip(place.first_variable) {
+        for (position, variable) in self
+            .variables
+            .clone()
+            .into_iter()
+            .enumerate()
+            .skip(place.first_variable)
+        {
             if let Some(json) = variable.watcher {
                 let list = self.handler_list(json, &place.at(format!("~{position}")))?;
-                all.push(Handler { name: handlers::CHANGE.to_owned(), list, watched: variable.key });
+                all.push(Handler {
+                    name: handlers::CHANGE.to_owned(),
+                    list,
+                    watched: variable.key,
+                });
             }
         }
         let component = Component {
@@ -192,7 +248,10 @@ impl<'a> Inflation<'a> {
             layouts: place.tops.iter().map(|&name| name.to_owned()).collect(),
             states,
             inherits: self.inherits(place)?,
-            properties: properties.iter().map(|(&name, value)| (name.to_owned(), value.clone())).collect(),
+            properties: properties
+                .iter()
+                .map(|(&name, value)| (name.to_owned(), value.clone()))
+                .collect(),
             variables: visible(&self.variables),
             first_declared: self.first_declared(place),
             graphic_parameters: Vec::new(),
@@ -202,7 +261,12 @@ impl<'a> Inflation<'a> {
         Ok(())
     }
 
-    pub fn handlers_under(&mut self, key: &'a str, json: &'a Value, place: &Place) -> Result<Vec<Handler>> {
+    pub fn handlers_under(
+        &mut self,
+        key: &'a str,
+        json: &'a Value,
+        place: &Place,
+    ) -> Result<Vec<Handler>> {
         let json = if key.starts_with("gesture") || key.starts_with("action") {
             self.written(json).unwrap_or(json)
         } else {
@@ -211,7 +275,11 @@ impl<'a> Inflation<'a> {
         let mut all = Vec::new();
         for (position, written) in handlers::under(key, json).into_iter().enumerate() {
             let list = self.handler_list(written.json, &place.at(format!("{key}{position}")))?;
-            all.push(Handler { name: written.name.into_owned(), list, watched: None });
+            all.push(Handler {
+                name: written.name.into_owned(),
+                list,
+                watched: None,
+            });
         }
         Ok(all)
     }
@@ -222,7 +290,9 @@ impl<'a> Inflation<'a> {
             let mut list = Vec::new();
             for element in apl::as_list(json) {
                 match element {
-                    Value::Text(_) => list.extend(walker.elements(&this.evaluate(element, PropertyType::Array)?)?),
+                    Value::Text(_) => {
+                        list.extend(walker.elements(&this.evaluate(element, PropertyType::Array)?)?)
+                    }
                     _ => list.push(walker.import(element)?),
                 }
             }
@@ -231,9 +301,15 @@ impl<'a> Inflation<'a> {
     }
 
     pub fn inherits(&mut self, place: &Place) -> Result<bool> {
-        let written = place.passed.get("inheritParentState").unwrap_or(&&Value::Null);
-        let flag =
-            self.keep(self.fixes(), || format!("{}^", place.key), |this| this.evaluate(written, PropertyType::Boolean));
+        let written = place
+            .passed
+            .get("inheritParentState")
+            .unwrap_or(&&Value::Null);
+        let flag = self.keep(
+            self.fixes(),
+            || format!("{}^", place.key),
+            |this| this.evaluate(written, PropertyType::Boolean),
+        );
         flag.map(|flag| truthy(&flag))
     }
 }

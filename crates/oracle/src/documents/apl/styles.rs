@@ -18,16 +18,43 @@ impl<'a> Inflation<'a> {
     pub fn styled(&self, name: &str, states: States, place: &Place) -> Result<Styled<'a>> {
         let walker = self.globals.walker;
         let mut styled = Styled::new();
-        let of_graphic = place.graphic.and_then(|graphic| self.library.graphics[graphic].1.get(name));
-        let Some(&style) = of_graphic.or(self.library.styles.get(name)) else { return Ok(styled) };
-        let state = walker.map(STATES.into_iter().zip(states).map(|(name, flag)| (name.into(), Val::Bool(flag))))?;
-        let times = if walker.language.device { self.globals.first_times } else { self.globals.times };
+        let of_graphic = place
+            .graphic
+            .and_then(|graphic| self.library.graphics[graphic].1.get(name));
+        let Some(&style) = of_graphic.or(self.library.styles.get(name)) else {
+            return Ok(styled);
+        };
+        let state = walker.map(
+            STATES
+                .into_iter()
+                .zip(states)
+                .map(|(name, flag)| (name.into(), Val::Bool(flag))),
+        )?;
+        let times = if walker.language.device {
+            self.globals.first_times
+        } else {
+            self.globals.times
+        };
         let variables = [Variable::plain("state", state)];
-        self.apply(style, &Globals { times, ..self.globals.clone() }, &variables, &mut styled)?;
+        self.apply(
+            style,
+            &Globals {
+                times,
+                ..self.globals.clone()
+            },
+            &variables,
+            &mut styled,
+        )?;
         Ok(styled)
     }
 
-    fn apply(&self, style: usize, globals: &Globals, variables: &[Variable], styled: &mut Styled<'a>) -> Result<()> {
+    fn apply(
+        &self,
+        style: usize,
+        globals: &Globals,
+        variables: &[Variable],
+        styled: &mut Styled<'a>,
+    ) -> Result<()> {
         let style = &self.library.book.styles[style];
         globals.walker.charge(64)?;
         for &base in &style.bases {
@@ -35,8 +62,11 @@ impl<'a> Inflation<'a> {
         }
         for block in elements(style.json, ["values", "value"]) {
             if globals.applies(block, variables)? {
-                for (key, json) in
-                    block.as_map().unwrap_or_default().iter().filter(|(key, _)| schema::can_be_styled(key))
+                for (key, json) in block
+                    .as_map()
+                    .unwrap_or_default()
+                    .iter()
+                    .filter(|(key, _)| schema::can_be_styled(key))
                 {
                     styled.insert(key, globals.evaluate(json, variables)?);
                 }

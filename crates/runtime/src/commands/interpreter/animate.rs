@@ -22,13 +22,21 @@ use crate::state::ComponentId;
 /// The instructions that reading or writing one track is charged.
 const TRACK_COST: usize = 64;
 
-/// The document's tracks of `transform` that have no expression, converted once. They are found by the maps that they are written as, and retained for good.
+/// The document's tracks of `transform` that have no expression, converted once. They are found by
+/// the maps that they are written as, and retained for good.
 #[derive(Default)]
 pub struct FixedTracks(AHashMap<Pinned, Track>);
 
 /// Performs an `AnimateItem`.
-pub fn start(interpreter: &mut Interpreter, command: &Command, eval: EvalContext, parent: TaskId) -> Result<Progress> {
-    let Some(target) = eval.target else { return Ok(Progress::Ended) };
+pub fn start(
+    interpreter: &mut Interpreter,
+    command: &Command,
+    eval: EvalContext,
+    parent: TaskId,
+) -> Result<Progress> {
+    let Some(target) = eval.target else {
+        return Ok(Progress::Ended);
+    };
     let scene = &mut interpreter.scene;
     let mut animation = Animation {
         target,
@@ -36,7 +44,13 @@ pub fn start(interpreter: &mut Interpreter, command: &Command, eval: EvalContext
         duration: evaluate::count(scene, command.map, "duration", eval)?,
         repeats: evaluate::count(scene, command.map, "repeatCount", eval)?,
         easing: easing(scene, command, eval)?,
-        tracks: read_tracks(scene, &mut interpreter.memory.fixed_tracks, command, eval, target)?,
+        tracks: read_tracks(
+            scene,
+            &mut interpreter.memory.fixed_tracks,
+            command,
+            eval,
+            target,
+        )?,
         has_only_properties: false,
         pass: 0.0,
         pass_start: interpreter.scheduler.timeline.now(),
@@ -51,7 +65,12 @@ pub fn start(interpreter: &mut Interpreter, command: &Command, eval: EvalContext
     }
 
     animation.has_only_properties = names.iter().all(|&name| is_property(scene, target, name));
-    let Some(task) = interpreter.scheduler.spawn(scene, Some(parent), eval.context, Activity::Animation(animation))?
+    let Some(task) = interpreter.scheduler.spawn(
+        scene,
+        Some(parent),
+        eval.context,
+        Activity::Animation(animation),
+    )?
     else {
         return Ok(Progress::Running);
     };
@@ -68,13 +87,18 @@ pub fn start(interpreter: &mut Interpreter, command: &Command, eval: EvalContext
 }
 
 fn reverses(scene: &mut Scene, command: &Command, eval: EvalContext) -> Result<bool> {
-    let Some(mode) = evaluate::field_as(scene, command.map, "repeatMode", PropertyType::String, eval)? else {
+    let Some(mode) =
+        evaluate::field_as(scene, command.map, "repeatMode", PropertyType::String, eval)?
+    else {
         return Ok(false);
     };
     match scene.heap().text(*mode) {
         "restart" => Ok(false),
         "reverse" => Ok(true),
-        other => Err(mistake(format!("`repeatMode` must be `restart` or `reverse`, not `{}`", brief(other)))),
+        other => Err(mistake(format!(
+            "`repeatMode` must be `restart` or `reverse`, not `{}`",
+            brief(other)
+        ))),
     }
 }
 
@@ -119,7 +143,8 @@ fn read_track(
     {
         return Ok(track);
     }
-    let Some(name) = evaluate::field_as(scene, written, "property", PropertyType::String, eval)? else {
+    let Some(name) = evaluate::field_as(scene, written, "property", PropertyType::String, eval)?
+    else {
         return Err(mistake("a track needs a `property`"));
     };
     let name = scene.values().key_of(name);
@@ -129,8 +154,14 @@ fn read_track(
     };
     let present = match destination(scene, target, name) {
         Destination::Property(property) if property.name == "transform" => {
-            let Some(from) = from else { return Err(mistake("a track of `transform` needs `from`")) };
-            let track = Track { name, from: as_transform(scene, from)?, to: as_transform(scene, to)? };
+            let Some(from) = from else {
+                return Err(mistake("a track of `transform` needs `from`"));
+            };
+            let track = Track {
+                name,
+                from: as_transform(scene, from)?,
+                to: as_transform(scene, to)?,
+            };
             fixed.keep_if_constant(scene, written, track);
             return Ok(track);
         }
@@ -139,8 +170,13 @@ fn read_track(
         _ => Word::NULL,
     };
     let Some(present) = scene.heap().rounded(present).as_number() else {
-        let refusal = mistake(format!("`{}` cannot be animated", brief(scene.heap().text(*name))));
-        return Err(refusal.with_help("only `opacity`, `transform` and writable variables that hold numbers can"));
+        let refusal = mistake(format!(
+            "`{}` cannot be animated",
+            brief(scene.heap().text(*name))
+        ));
+        return Err(refusal.with_help(
+            "only `opacity`, `transform` and writable variables that hold numbers can",
+        ));
     };
     let from = from.unwrap_or(Pinned::number(present));
     Ok(Track {
@@ -173,7 +209,9 @@ fn destination(scene: &mut Scene, target: ComponentId, name: Pinned) -> Destinat
         Destination::Property(property) if matches!(property.name, "opacity" | "transform") => {
             Destination::Property(property)
         }
-        Destination::Property(_) | Destination::Position => names::variable_destination(scene, target, name),
+        Destination::Property(_) | Destination::Position => {
+            names::variable_destination(scene, target, name)
+        }
         other => other,
     }
 }
@@ -182,9 +220,14 @@ fn is_property(scene: &mut Scene, target: ComponentId, name: Pinned) -> bool {
     matches!(destination(scene, target, name), Destination::Property(_))
 }
 
-/// Ends the animation of a name on a component, if there is one. The animation jumps to its end, and its list goes on.
+/// Ends the animation of a name on a component, if there is one. The animation jumps to its end,
+/// and its list goes on.
 #[inline]
-pub fn end_animation_of(interpreter: &mut Interpreter, target: ComponentId, name: Pinned) -> Result<()> {
+pub fn end_animation_of(
+    interpreter: &mut Interpreter,
+    target: ComponentId,
+    name: Pinned,
+) -> Result<()> {
     if !interpreter.scene.behavior.version_rules.has_sequencers {
         return Ok(());
     }
@@ -199,7 +242,10 @@ pub fn end_animation_of(interpreter: &mut Interpreter, target: ComponentId, name
 }
 
 fn begin_pass(interpreter: &mut Interpreter, task: TaskId, animation: &Animation) -> Result<()> {
-    interpreter.scheduler.timeline.queue_at(animation.pass_start + animation.duration, task);
+    interpreter
+        .scheduler
+        .timeline
+        .queue_at(animation.pass_start + animation.duration, task);
     let alpha = animation.alpha_at(interpreter.scene.heap(), 0.0);
     write_tracks(interpreter, animation, alpha, Some(task))
 }
@@ -210,8 +256,14 @@ pub fn end_pass(interpreter: &mut Interpreter, task: TaskId, animation: Animatio
         interpreter.scheduler.finish(&mut interpreter.scene, task);
         return jump_to_end(interpreter, &animation);
     }
-    let next = Animation { pass: animation.pass + 1.0, pass_start: interpreter.scheduler.timeline.now(), ..animation };
-    interpreter.scheduler.update(task, Activity::Animation(next));
+    let next = Animation {
+        pass: animation.pass + 1.0,
+        pass_start: interpreter.scheduler.timeline.now(),
+        ..animation
+    };
+    interpreter
+        .scheduler
+        .update(task, Activity::Animation(next));
     let alpha = animation.alpha_at(interpreter.scene.heap(), 1.0);
     write_tracks(interpreter, &animation, alpha, Some(task))?;
     begin_pass(interpreter, task, &next)
@@ -235,22 +287,35 @@ pub fn move_all(interpreter: &mut Interpreter) {
 /// Returns whether the animation is still running.
 #[inline]
 fn move_one(interpreter: &mut Interpreter, task: TaskId) -> bool {
-    let Some(Task { context, activity: Activity::Animation(animation), .. }) = interpreter.scheduler.task(task) else {
+    let Some(Task {
+        context,
+        activity: Activity::Animation(animation),
+        ..
+    }) = interpreter.scheduler.task(task)
+    else {
         return false;
     };
     let elapsed = interpreter.scheduler.timeline.now() - animation.pass_start;
-    let alpha = animation.alpha_at(interpreter.scene.heap(), (elapsed / animation.duration).min(1.0));
-    if animation.has_only_properties && write_properties_in_place(&mut interpreter.scene, animation, alpha) {
+    let alpha = animation.alpha_at(
+        interpreter.scene.heap(),
+        (elapsed / animation.duration).min(1.0),
+    );
+    if animation.has_only_properties
+        && write_properties_in_place(&mut interpreter.scene, animation, alpha)
+    {
         return true;
     }
     let animation = *animation;
     interpreter.handler = context.handler;
     interpreter.scheduler.involve(task);
-    jobs::run_job(interpreter, |interpreter| write_tracks(interpreter, &animation, alpha, Some(task)));
+    jobs::run_job(interpreter, |interpreter| {
+        write_tracks(interpreter, &animation, alpha, Some(task))
+    });
     interpreter.scheduler.is_alive(task)
 }
 
-/// Tries [`properties::write_between`] for each track, and returns whether that has written them all.
+/// Tries [`properties::write_between`] for each track, and returns whether that has written them
+/// all.
 #[inline]
 fn write_properties_in_place(scene: &mut Scene, animation: &Animation, alpha: f64) -> bool {
     if scene.is_gone(animation.target) {
@@ -268,8 +333,14 @@ fn write_properties_in_place(scene: &mut Scene, animation: &Animation, alpha: f6
     true
 }
 
-/// Writes each track at the fraction `alpha` of its way. It leaves off if a write removes the target or ends `task`.
-fn write_tracks(interpreter: &mut Interpreter, animation: &Animation, alpha: f64, task: Option<TaskId>) -> Result<()> {
+/// Writes each track at the fraction `alpha` of its way. It leaves off if a write removes the
+/// target or ends `task`.
+fn write_tracks(
+    interpreter: &mut Interpreter,
+    animation: &Animation,
+    alpha: f64,
+    task: Option<TaskId>,
+) -> Result<()> {
     let mut position = 0;
     while let Some(track) = animation.track(interpreter.scene.heap(), position) {
         let is_stopped = task.is_some_and(|task| !interpreter.scheduler.is_alive(task));
@@ -291,7 +362,9 @@ fn write_track(
     let scene = &mut interpreter.scene;
     scene.charge(TRACK_COST)?;
     let destination = destination(scene, target, name);
-    if matches!(destination, Destination::Property(_)) && properties::write_between(scene, target, from, to, alpha) {
+    if matches!(destination, Destination::Property(_))
+        && properties::write_between(scene, target, from, to, alpha)
+    {
         return Ok(());
     }
     let value = match to.as_number() {
@@ -302,7 +375,9 @@ fn write_track(
         }
     };
     match destination {
-        Destination::Property(property) => assign::set_property(interpreter, target, property, value),
+        Destination::Property(property) => {
+            assign::set_property(interpreter, target, property, value)
+        }
         Destination::Variable(variable) => assign::set_variable(interpreter, variable, value),
         _ => Ok(()),
     }

@@ -1,4 +1,5 @@
-//! `SetValue` and `SetState`, and the writes that they share with animations. Each write ends by bringing the variables up to date.
+//! `SetValue` and `SetState`, and the writes that they share with animations. Each write ends by
+//! bringing the variables up to date.
 
 use bindweed_apl::State;
 use bindweed_apl::schema::{ParentKind, Property, PropertyId, PropertyType};
@@ -21,10 +22,18 @@ use crate::state::ComponentId;
 
 /// Performs a `SetValue`.
 #[inline]
-pub fn set_value(interpreter: &mut Interpreter, command: &Command, eval: EvalContext) -> Result<()> {
+pub fn set_value(
+    interpreter: &mut Interpreter,
+    command: &Command,
+    eval: EvalContext,
+) -> Result<()> {
     const MISSING: Operand = Operand::Plain(Pinned::NULL);
-    let name =
-        evaluate::operand_as(&mut interpreter.scene, command.property.unwrap_or(MISSING), PropertyType::String, eval)?;
+    let name = evaluate::operand_as(
+        &mut interpreter.scene,
+        command.property.unwrap_or(MISSING),
+        PropertyType::String,
+        eval,
+    )?;
     let name = interpreter.scene.values().key_of(name);
     let written = command.value.unwrap_or(MISSING);
     if set_compound_in_place(interpreter, name, written, eval)? {
@@ -46,10 +55,15 @@ pub fn set_value(interpreter: &mut Interpreter, command: &Command, eval: EvalCon
             set_property(interpreter, target, property, value)
         }
         (Destination::Position, Some(target)) => requests::set_position(scene, target, name, value),
-        (Destination::ReadOnly, _) => Err(mistake(format!("`{}` is read-only", scene.heap().text(*name)))),
+        (Destination::ReadOnly, _) => Err(mistake(format!(
+            "`{}` is read-only",
+            scene.heap().text(*name)
+        ))),
         _ => {
             let name = brief(scene.heap().text(*name));
-            Err(mistake(format!("there is no dynamic property or variable `{name}`")))
+            Err(mistake(format!(
+                "there is no dynamic property or variable `{name}`"
+            )))
         }
     }
 }
@@ -63,12 +77,16 @@ fn set_compound_in_place(
     eval: EvalContext,
 ) -> Result<bool> {
     let scene = &mut interpreter.scene;
-    let (Operand::Compiled(id), Some(target)) = (written, eval.target) else { return Ok(false) };
+    let (Operand::Compiled(id), Some(target)) = (written, eval.target) else {
+        return Ok(false);
+    };
     let expression = &scene.commands.expressions[id];
     if !expression.builds_container {
         return Ok(false);
     }
-    let Destination::Property(property) = names::destination(scene, target, name) else { return Ok(false) };
+    let Destination::Property(property) = names::destination(scene, target, name) else {
+        return Ok(false);
+    };
     // Setting a source sets more than the property, and so does ending an animation.
     let has_side_effects = PropertyId::named(property.name) == PropertyId::SOURCE
         || interpreter.scheduler.animations.is_claimed(target, name);
@@ -80,10 +98,19 @@ fn set_compound_in_place(
 
 #[inline]
 pub fn set_variable(interpreter: &mut Interpreter, variable: Variable, new: Pinned) -> Result<()> {
-    if interpreter.scene.commands.handlers.watching(variable.value).is_empty() {
+    if interpreter
+        .scene
+        .commands
+        .handlers
+        .watching(variable.value)
+        .is_empty()
+    {
         variable.write(&mut interpreter.scene, *new);
     } else {
-        interpreter.scene.state.write_unseen(variable.setter, variable.row, *new);
+        interpreter
+            .scene
+            .state
+            .write_unseen(variable.setter, variable.row, *new);
         change_watched(interpreter, variable.value, variable.row, new)?;
     }
     propagate(interpreter)
@@ -97,7 +124,13 @@ pub fn set_property(
     value: Pinned,
 ) -> Result<()> {
     let scene = &mut interpreter.scene;
-    if scene.is_gone(target) || scene.components().parent_kind(target).imposed(property.name).is_some() {
+    if scene.is_gone(target)
+        || scene
+            .components()
+            .parent_kind(target)
+            .imposed(property.name)
+            .is_some()
+    {
         return Ok(());
     }
     let ty = match properties::type_of(scene, property) {
@@ -108,7 +141,8 @@ pub fn set_property(
     if let Some(state) = State::named(property.name) {
         return set_state(interpreter, target, state, value == Pinned::TRUE);
     }
-    if scene.is_typed() && property.name == "text" && scene.components().kind(target) == "EditText" {
+    if scene.is_typed() && property.name == "text" && scene.components().kind(target) == "EditText"
+    {
         value = editable_text(scene, target, value)?;
     }
     properties::write(scene, target, property, value)?;
@@ -133,15 +167,22 @@ fn choose_graphic(scene: &mut Scene, target: ComponentId, source: Pinned) -> Res
     if let Some(cells) = scene.components().cells(target)
         && let Some(setter) = cells.set_source
     {
-        scene.state.write(scene.program, setter, Role::Latched, target.row, *source);
+        scene
+            .state
+            .write(scene.program, setter, Role::Latched, target.row, *source);
     } else if scene.components().graphic(target).is_some() {
-        let stays = mistake("the graphic stays, since no command of the document itself sets a `source`");
+        let stays =
+            mistake("the graphic stays, since no command of the document itself sets a `source`");
         return Err(stays.with_help("bind `source` to a variable, and set that"));
     }
     Ok(())
 }
 
-fn set_graphic_parameters(interpreter: &mut Interpreter, target: ComponentId, parameters: Pinned) -> Result<()> {
+fn set_graphic_parameters(
+    interpreter: &mut Interpreter,
+    target: ComponentId,
+    parameters: Pinned,
+) -> Result<()> {
     for (name, value) in parameters.entries(interpreter.scene.heap()) {
         if !interpreter.scene.is_gone(target)
             && let Some(parameter) = names::graphic_parameter(&mut interpreter.scene, target, name)
@@ -153,12 +194,21 @@ fn set_graphic_parameters(interpreter: &mut Interpreter, target: ComponentId, pa
 }
 
 /// Performs a `SetState`.
-pub fn set_state_by_name(interpreter: &mut Interpreter, command: &Command, eval: EvalContext) -> Result<()> {
+pub fn set_state_by_name(
+    interpreter: &mut Interpreter,
+    command: &Command,
+    eval: EvalContext,
+) -> Result<()> {
     let scene = &mut interpreter.scene;
     let name = evaluate::field_as(scene, command.map, "state", PropertyType::String, eval)?;
     let value = evaluate::field_as(scene, command.map, "value", PropertyType::Boolean, eval)?;
-    let Some(target) = eval.target else { return Ok(()) };
-    let name = scene.heap().as_text(*name.unwrap_or(Pinned::NULL)).unwrap_or_default();
+    let Some(target) = eval.target else {
+        return Ok(());
+    };
+    let name = scene
+        .heap()
+        .as_text(*name.unwrap_or(Pinned::NULL))
+        .unwrap_or_default();
     match State::named(name) {
         Some(state @ (State::Checked | State::Disabled)) => {
             set_state(interpreter, target, state, value == Some(Pinned::TRUE))
@@ -172,9 +222,16 @@ pub fn set_state_by_name(interpreter: &mut Interpreter, command: &Command, eval:
 }
 
 /// Sets a state, unless the component inherits its parent's.
-pub fn set_state(interpreter: &mut Interpreter, id: ComponentId, state: State, is_on: bool) -> Result<()> {
+pub fn set_state(
+    interpreter: &mut Interpreter,
+    id: ComponentId,
+    state: State,
+    is_on: bool,
+) -> Result<()> {
     let scene = &mut interpreter.scene;
-    let Some(cells) = &scene.behavior.components[id.node] else { return Ok(()) };
+    let Some(cells) = &scene.behavior.components[id.node] else {
+        return Ok(());
+    };
     if scene.components().read(id, cells.inherits) == Word::TRUE {
         return Ok(());
     }
@@ -183,6 +240,9 @@ pub fn set_state(interpreter: &mut Interpreter, id: ComponentId, state: State, i
     {
         properties::write(scene, id, property, Pinned::boolean(is_on))?;
     }
-    interpreter.memory.touches.set_state(scene, id, cells, state, is_on);
+    interpreter
+        .memory
+        .touches
+        .set_state(scene, id, cells, state, is_on);
     propagate(interpreter)
 }

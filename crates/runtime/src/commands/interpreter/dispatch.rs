@@ -1,4 +1,5 @@
-//! What all commands have in common: whether one is skipped, where and when it runs, and what its target is.
+//! What all commands have in common: whether one is skipped, where and when it runs, and what its
+//! target is.
 
 use bindweed_apl::commands::{Action, Command as Builtin, Targeting};
 use bindweed_apl::schema::PropertyType;
@@ -47,13 +48,21 @@ struct Timing {
 
 /// Starts one element of a list of commands, as a child of `parent`.
 #[inline]
-pub fn dispatch(interpreter: &mut Interpreter, element: Pinned, context: &Context, parent: TaskId) -> Result<Dispatch> {
+pub fn dispatch(
+    interpreter: &mut Interpreter,
+    element: Pinned,
+    context: &Context,
+    parent: TaskId,
+) -> Result<Dispatch> {
     interpreter.handler = context.handler;
     interpreter.scene.charge(COMMAND_COST)?;
     if !element.is(Kind::Map) {
         // A parameter that was passed no commands is null, and no mistake.
         if element != Pinned::NULL {
-            let warning = mistake(format!("a command must be an object, not {}", element.described()));
+            let warning = mistake(format!(
+                "a command must be an object, not {}",
+                element.described()
+            ));
             warnings::warn(&mut interpreter.scene, warning, None, context);
         }
         return Ok(Dispatch::Skipped);
@@ -61,7 +70,10 @@ pub fn dispatch(interpreter: &mut Interpreter, element: Pinned, context: &Contex
     let mut storage = None;
     let command = command_of(&mut interpreter.scene, element, &mut storage);
     let outcome = dispatch_command(interpreter, command, context, parent);
-    Ok(warnings::recover(&mut interpreter.scene, outcome, Some(command), context)?.unwrap_or(Dispatch::Skipped))
+    Ok(
+        warnings::recover(&mut interpreter.scene, outcome, Some(command), context)?
+            .unwrap_or(Dispatch::Skipped),
+    )
 }
 
 /// Performs a command whose delay has passed.
@@ -73,18 +85,34 @@ pub fn perform_delayed(
 ) -> Result<Progress> {
     let mut storage = None;
     let command = command_of(&mut interpreter.scene, delayed.command, &mut storage);
-    perform(interpreter, Resolved { command, kind: delayed.kind, name: delayed.name }, context, parent)
+    perform(
+        interpreter,
+        Resolved {
+            command,
+            kind: delayed.kind,
+            name: delayed.name,
+        },
+        context,
+        parent,
+    )
 }
 
-/// The command that a map is. One that came at run time has to be looked into, and is kept in `storage`.
+/// The command that a map is. One that came at run time has to be looked into, and is kept in
+/// `storage`.
 #[inline]
-fn command_of<'a: 'b, 'b>(scene: &mut Scene<'a>, map: Pinned, storage: &'b mut Option<Command>) -> &'b Command {
+fn command_of<'a: 'b, 'b>(
+    scene: &mut Scene<'a>,
+    map: Pinned,
+    storage: &'b mut Option<Command>,
+) -> &'b Command {
     if let Some(command) = scene.commands.commands.get(&map) {
         return command;
     }
     scene.spend(LATE_COMMAND_COST);
     let heap = scene.heap();
-    storage.insert(Command::new(scene.commands, heap, map, |part| evaluate::late(heap, part)))
+    storage.insert(Command::new(scene.commands, heap, map, |part| {
+        evaluate::late(heap, part)
+    }))
 }
 
 #[inline]
@@ -103,12 +131,18 @@ fn dispatch_command(
     let inner = match resolved.kind {
         CommandKind::Builtin(_) => context,
         CommandKind::Defined(id) => {
-            with_parameters = bind_parameters(scene, command, &scene.commands.definitions[id], context)?;
+            with_parameters =
+                bind_parameters(scene, command, &scene.commands.definitions[id], context)?;
             &with_parameters
         }
     };
     if !command.has_timing {
-        return Ok(Dispatch::Started(perform(interpreter, resolved, inner, parent)?));
+        return Ok(Dispatch::Started(perform(
+            interpreter,
+            resolved,
+            inner,
+            parent,
+        )?));
     }
     let timing = timing(scene, resolved, context)?;
     match timing.sequencer {
@@ -118,7 +152,13 @@ fn dispatch_command(
             })?;
             Ok(Dispatch::HandedOver)
         }
-        _ => Ok(Dispatch::Started(wait_and_perform(interpreter, resolved, &timing, inner, parent)?)),
+        _ => Ok(Dispatch::Started(wait_and_perform(
+            interpreter,
+            resolved,
+            &timing,
+            inner,
+            parent,
+        )?)),
     }
 }
 
@@ -126,19 +166,37 @@ fn dispatch_command(
 #[inline]
 fn resolve<'c>(scene: &mut Scene, command: &'c Command, context: &Context) -> Result<Resolved<'c>> {
     let resolved = match (command.kind, command.name) {
-        (Some(kind), Some(Operand::Plain(name))) => Resolved { command, kind, name },
+        (Some(kind), Some(Operand::Plain(name))) => Resolved {
+            command,
+            kind,
+            name,
+        },
         _ => resolve_late(scene, command, context)?,
     };
-    let needs_target = matches!(resolved.kind, CommandKind::Builtin(Builtin { targeting: Targeting::Always, .. }));
+    let needs_target = matches!(
+        resolved.kind,
+        CommandKind::Builtin(Builtin {
+            targeting: Targeting::Always,
+            ..
+        })
+    );
     if needs_target && command.component_id.is_none() && context.is_outside_components() {
         let name = scene.heap().text(*resolved.name);
-        return Err(mistake(format!("outside a component, `{name}` needs `componentId`")));
+        return Err(mistake(format!(
+            "outside a component, `{name}` needs `componentId`"
+        )));
     }
     Ok(resolved)
 }
 
-fn resolve_late<'c>(scene: &mut Scene, command: &'c Command, context: &Context) -> Result<Resolved<'c>> {
-    let Some(name) = command.name else { return Err(mistake("a command needs a `type`")) };
+fn resolve_late<'c>(
+    scene: &mut Scene,
+    command: &'c Command,
+    context: &Context,
+) -> Result<Resolved<'c>> {
+    let Some(name) = command.name else {
+        return Err(mistake("a command needs a `type`"));
+    };
     let name = evaluate::operand_as(scene, name, PropertyType::String, context.without_target())?;
     let text = scene.heap().text(*name);
     let Some(kind) = scene.commands.kind_named(text) else {
@@ -147,27 +205,45 @@ fn resolve_late<'c>(scene: &mut Scene, command: &'c Command, context: &Context) 
     if let Some(key) = kind.missing_key(scene.heap(), command.map) {
         return Err(mistake(format!("`{text}` needs `{key}`")));
     }
-    Ok(Resolved { command, kind, name })
+    Ok(Resolved {
+        command,
+        kind,
+        name,
+    })
 }
 
 /// The context for the body of a user-defined command. Each parameter sees those before it.
-fn bind_parameters(scene: &mut Scene, call: &Command, definition: &Definition, context: &Context) -> Result<Context> {
+fn bind_parameters(
+    scene: &mut Scene,
+    call: &Command,
+    definition: &Definition,
+    context: &Context,
+) -> Result<Context> {
     let mut inner = *context;
     for parameter in &definition.parameters {
-        let written = call.map.entry(scene.heap(), parameter.name).unwrap_or(Pinned::NULL);
+        let written = call
+            .map
+            .entry(scene.heap(), parameter.name)
+            .unwrap_or(Pinned::NULL);
         let mut value = argument(scene, written, &inner)?;
         if value == Pinned::NULL {
             value = argument(scene, parameter.default, &inner)?;
         }
         let value = scene.values().convert(value, parameter.ty)?;
-        inner = scene.values().with_locals(&inner, &[(parameter.name, value)])?;
+        inner = scene
+            .values()
+            .with_locals(&inner, &[(parameter.name, value)])?;
     }
     Ok(inner)
 }
 
 /// An argument that is text is evaluated. Any other is passed as it is written.
 fn argument(scene: &mut Scene, written: Pinned, context: &Context) -> Result<Pinned> {
-    if written.is(Kind::Text) { evaluate::part(scene, written, context.without_target()) } else { Ok(written) }
+    if written.is(Kind::Text) {
+        evaluate::part(scene, written, context.without_target())
+    } else {
+        Ok(written)
+    }
 }
 
 fn timing(scene: &mut Scene, resolved: Resolved, context: &Context) -> Result<Timing> {
@@ -184,12 +260,19 @@ fn timing(scene: &mut Scene, resolved: Resolved, context: &Context) -> Result<Ti
             scene.commands.keys.main
         });
     }
-    let lock = common_field(scene, resolved, "screenLock", PropertyType::Boolean, context)?;
+    let lock = common_field(
+        scene,
+        resolved,
+        "screenLock",
+        PropertyType::Boolean,
+        context,
+    )?;
     timing.locks_screen = lock == Some(Pinned::TRUE);
     Ok(timing)
 }
 
-/// The value under a key that any command can have. A key that a parameter takes means nothing else.
+/// The value under a key that any command can have. A key that a parameter takes means nothing
+/// else.
 fn common_field(
     scene: &mut Scene,
     resolved: Resolved,
@@ -204,7 +287,13 @@ fn common_field(
             }
         }
     }
-    evaluate::field_as(scene, resolved.command.map, key, ty, context.without_target())
+    evaluate::field_as(
+        scene,
+        resolved.command.map,
+        key,
+        ty,
+        context.without_target(),
+    )
 }
 
 fn wait_and_perform(
@@ -225,7 +314,11 @@ fn wait_and_perform(
         has_begun: false,
         locks_screen: timing.locks_screen,
     });
-    let Some(task) = interpreter.scheduler.spawn(&mut interpreter.scene, Some(parent), context, delayed)? else {
+    let Some(task) =
+        interpreter
+            .scheduler
+            .spawn(&mut interpreter.scene, Some(parent), context, delayed)?
+    else {
         return Ok(Progress::Running);
     };
     if !waits {
@@ -238,16 +331,29 @@ fn wait_and_perform(
 
 /// Does what a command says, now. A mistake ends the command.
 #[inline]
-fn perform(interpreter: &mut Interpreter, resolved: Resolved, context: &Context, parent: TaskId) -> Result<Progress> {
+fn perform(
+    interpreter: &mut Interpreter,
+    resolved: Resolved,
+    context: &Context,
+    parent: TaskId,
+) -> Result<Progress> {
     let progress = match resolved.kind {
-        CommandKind::Builtin(builtin) => perform_builtin(interpreter, builtin, resolved, context, parent),
+        CommandKind::Builtin(builtin) => {
+            perform_builtin(interpreter, builtin, resolved, context, parent)
+        }
         CommandKind::Defined(id) => nest(interpreter, context, |interpreter, context| {
             let body = interpreter.scene.commands.definitions[id].body;
             let commands = evaluate::commands(&mut interpreter.scene, body, context)?;
             flow::start_list(interpreter, List::new(commands), context, Some(parent))
         }),
     };
-    Ok(warnings::recover(&mut interpreter.scene, progress, Some(resolved.command), context)?.unwrap_or(Progress::Ended))
+    Ok(warnings::recover(
+        &mut interpreter.scene,
+        progress,
+        Some(resolved.command),
+        context,
+    )?
+    .unwrap_or(Progress::Ended))
 }
 
 #[inline]
@@ -303,7 +409,14 @@ fn nest<'a>(
     context: &Context,
     run: impl FnOnce(&mut Interpreter<'a>, &Context) -> Result<Progress>,
 ) -> Result<Progress> {
-    let inner = Context { depth: context.depth + 1, ..*context };
-    interpreter.scene.heap().limits.check(Limit::Nesting, inner.depth as usize)?;
+    let inner = Context {
+        depth: context.depth + 1,
+        ..*context
+    };
+    interpreter
+        .scene
+        .heap()
+        .limits
+        .check(Limit::Nesting, inner.depth as usize)?;
     descend(|| run(interpreter, &inner))
 }

@@ -14,7 +14,9 @@ use crate::program::Command;
 
 /// Runs the job of a task.
 pub fn resume(interpreter: &mut Interpreter, task: TaskId) -> Result<()> {
-    let Some(context) = interpreter.scheduler.begin_job(task) else { return Ok(()) };
+    let Some(context) = interpreter.scheduler.begin_job(task) else {
+        return Ok(());
+    };
     interpreter.handler = context.handler;
     if advance(interpreter, task, true)? == Progress::Ended {
         interpreter.scheduler.finish(&mut interpreter.scene, task);
@@ -43,7 +45,10 @@ fn start(
     context: &Context,
     activity: Activity,
 ) -> Result<Progress> {
-    match interpreter.scheduler.spawn(&mut interpreter.scene, parent, context, activity)? {
+    match interpreter
+        .scheduler
+        .spawn(&mut interpreter.scene, parent, context, activity)?
+    {
         Some(task) => launch(interpreter, task),
         None => Ok(Progress::Running),
     }
@@ -51,16 +56,34 @@ fn start(
 
 /// Lets a task go on. `owns_job` says that nothing else is left to do in the present job.
 fn advance(interpreter: &mut Interpreter, task: TaskId, owns_job: bool) -> Result<Progress> {
-    let Some(&Task { context, activity, .. }) = interpreter.scheduler.task(task) else { return Ok(Progress::Running) };
+    let Some(&Task {
+        context, activity, ..
+    }) = interpreter.scheduler.task(task)
+    else {
+        return Ok(Progress::Running);
+    };
     match activity {
         Activity::List(_) => advance_list(interpreter, task, owns_job),
         Activity::Sequential(_) => advance_sequential(interpreter, task, &context),
         Activity::Delayed(delayed) if !delayed.has_begun => {
-            interpreter.scheduler.update(task, Activity::Delayed(Delayed { has_begun: true, ..delayed }));
+            interpreter.scheduler.update(
+                task,
+                Activity::Delayed(Delayed {
+                    has_begun: true,
+                    ..delayed
+                }),
+            );
             dispatch::perform_delayed(interpreter, delayed, &context, task)
         }
-        Activity::Mount { has_reached_document: false } => {
-            interpreter.scheduler.update(task, Activity::Mount { has_reached_document: true });
+        Activity::Mount {
+            has_reached_document: false,
+        } => {
+            interpreter.scheduler.update(
+                task,
+                Activity::Mount {
+                    has_reached_document: true,
+                },
+            );
             handlers::mount(interpreter, None, context.mode, Some(task))
         }
         Activity::Animation(animation) => {
@@ -71,7 +94,9 @@ fn advance(interpreter: &mut Interpreter, task: TaskId, owns_job: bool) -> Resul
             handlers::run_tick(interpreter, task, tick, &context)?;
             Ok(Progress::Running)
         }
-        Activity::Group | Activity::Request(_) | Activity::Delayed(_) | Activity::Mount { .. } => Ok(Progress::Ended),
+        Activity::Group | Activity::Request(_) | Activity::Delayed(_) | Activity::Mount { .. } => {
+            Ok(Progress::Ended)
+        }
     }
 }
 
@@ -87,10 +112,18 @@ pub fn start_list(
     start(interpreter, parent, context, Activity::List(list))
 }
 
-/// Each command but the first starts in a job of its own. A job that would be the very next is not queued.
+/// Each command but the first starts in a job of its own. A job that would be the very next is not
+/// queued.
 fn advance_list(interpreter: &mut Interpreter, task: TaskId, owns_job: bool) -> Result<Progress> {
-    while let Some(&Task { context, activity: Activity::List(mut list), .. }) = interpreter.scheduler.task(task) {
-        let Some(command) = list.commands.item(interpreter.scene.heap(), list.next) else { return Ok(Progress::Ended) };
+    while let Some(&Task {
+        context,
+        activity: Activity::List(mut list),
+        ..
+    }) = interpreter.scheduler.task(task)
+    {
+        let Some(command) = list.commands.item(interpreter.scene.heap(), list.next) else {
+            return Ok(Progress::Ended);
+        };
         let stretch = routines::run_assignments(interpreter, &mut list, &context, owns_job)?;
         if stretch == Stretch::Declined {
             list.next += 1;
@@ -138,8 +171,14 @@ fn element_count(scene: &Scene, data: Pinned) -> usize {
     scene.heap().length(*data).unwrap_or(0)
 }
 
-/// The context for one element of a command's `data`. Empty data counts as none, and adds no locals.
-fn element_context(scene: &mut Scene, context: &Context, data: Pinned, position: usize) -> Result<Context> {
+/// The context for one element of a command's `data`. Empty data counts as none, and adds no
+/// locals.
+fn element_context(
+    scene: &mut Scene,
+    context: &Context,
+    data: Pinned,
+    position: usize,
+) -> Result<Context> {
     let count = element_count(scene, data);
     if count == 0 {
         return Ok(*context);
@@ -162,12 +201,32 @@ pub fn sequential(
     let scene = &mut interpreter.scene;
     let Loop { data, commands } = Loop::of(scene, command, eval)?;
     let repeats = evaluate::count(scene, command.map, "repeatCount", eval)?;
-    let passes = if scene.heap().items(*commands).is_empty() { 0.0 } else { 1.0 + repeats };
-    let sequential = Sequential { command: command.map, commands, data, element: 0, passes, is_ending: false };
-    start(interpreter, Some(parent), eval.context, Activity::Sequential(sequential))
+    let passes = if scene.heap().items(*commands).is_empty() {
+        0.0
+    } else {
+        1.0 + repeats
+    };
+    let sequential = Sequential {
+        command: command.map,
+        commands,
+        data,
+        element: 0,
+        passes,
+        is_ending: false,
+    };
+    start(
+        interpreter,
+        Some(parent),
+        eval.context,
+        Activity::Sequential(sequential),
+    )
 }
 
-fn advance_sequential(interpreter: &mut Interpreter, task: TaskId, context: &Context) -> Result<Progress> {
+fn advance_sequential(
+    interpreter: &mut Interpreter,
+    task: TaskId,
+    context: &Context,
+) -> Result<Progress> {
     while let Some(Activity::Sequential(current)) = interpreter.scheduler.activity(task) {
         if current.is_ending {
             return Ok(Progress::Ended);
@@ -181,15 +240,35 @@ fn advance_sequential(interpreter: &mut Interpreter, task: TaskId, context: &Con
             next.element = 0;
             next.passes -= 1.0;
         }
-        interpreter.scheduler.update(task, Activity::Sequential(next));
+        interpreter
+            .scheduler
+            .update(task, Activity::Sequential(next));
 
         let progress = if next.is_ending {
-            let commands = evaluate::commands_under(&mut interpreter.scene, current.command, "finally", context)?;
-            let finally = List { survives_stop: true, ..List::new(commands) };
+            let commands = evaluate::commands_under(
+                &mut interpreter.scene,
+                current.command,
+                "finally",
+                context,
+            )?;
+            let finally = List {
+                survives_stop: true,
+                ..List::new(commands)
+            };
             start_list(interpreter, finally, context, Some(task))?
         } else {
-            let context = element_context(&mut interpreter.scene, context, current.data, current.element)?;
-            start_list(interpreter, List::new(current.commands), &context, Some(task))?
+            let context = element_context(
+                &mut interpreter.scene,
+                context,
+                current.data,
+                current.element,
+            )?;
+            start_list(
+                interpreter,
+                List::new(current.commands),
+                &context,
+                Some(task),
+            )?
         };
         if progress == Progress::Running {
             break;
@@ -198,7 +277,8 @@ fn advance_sequential(interpreter: &mut Interpreter, task: TaskId, context: &Con
     Ok(Progress::Running)
 }
 
-/// With `data`, a `Parallel` starts its whole list once for each element. Without, it starts each command.
+/// With `data`, a `Parallel` starts its whole list once for each element. Without, it starts each
+/// command.
 pub fn parallel(
     interpreter: &mut Interpreter,
     command: &Command,
@@ -206,13 +286,21 @@ pub fn parallel(
     parent: TaskId,
 ) -> Result<Progress> {
     let Loop { data, commands } = Loop::of(&mut interpreter.scene, command, eval)?;
-    let Some(task) =
-        interpreter.scheduler.spawn(&mut interpreter.scene, Some(parent), eval.context, Activity::Group)?
+    let Some(task) = interpreter.scheduler.spawn(
+        &mut interpreter.scene,
+        Some(parent),
+        eval.context,
+        Activity::Group,
+    )?
     else {
         return Ok(Progress::Running);
     };
     let elements = element_count(&interpreter.scene, data);
-    let children = if elements > 0 { elements } else { interpreter.scene.heap().items(*commands).len() };
+    let children = if elements > 0 {
+        elements
+    } else {
+        interpreter.scene.heap().items(*commands).len()
+    };
     for position in 0..children {
         if !interpreter.scheduler.is_alive(task) {
             break;
@@ -229,7 +317,12 @@ pub fn parallel(
 }
 
 /// A `Select` runs the first command that is not skipped, for the first element that has one.
-pub fn select(interpreter: &mut Interpreter, command: &Command, eval: EvalContext, parent: TaskId) -> Result<Progress> {
+pub fn select(
+    interpreter: &mut Interpreter,
+    command: &Command,
+    eval: EvalContext,
+    parent: TaskId,
+) -> Result<Progress> {
     let Loop { data, commands } = Loop::of(&mut interpreter.scene, command, eval)?;
     let rounds = element_count(&interpreter.scene, data).max(1);
     for element in 0..rounds {
@@ -243,6 +336,16 @@ pub fn select(interpreter: &mut Interpreter, command: &Command, eval: EvalContex
             }
         }
     }
-    let otherwise = evaluate::commands_under(&mut interpreter.scene, command.map, "otherwise", eval.context)?;
-    start_list(interpreter, List::new(otherwise), eval.context, Some(parent))
+    let otherwise = evaluate::commands_under(
+        &mut interpreter.scene,
+        command.map,
+        "otherwise",
+        eval.context,
+    )?;
+    start_list(
+        interpreter,
+        List::new(otherwise),
+        eval.context,
+        Some(parent),
+    )
 }

@@ -1,6 +1,7 @@
 //! Runs jobs, moves the clock, and keeps both within the limits.
 //!
-//! Each instant has its own instructions, of which commands may spend half. Once the instants of one frame have together spent as much, the clock skips the rest.
+//! Each instant has its own instructions, of which commands may spend half. Once the instants of
+//! one frame have together spent as much, the clock skips the rest.
 
 use bindweed_apl::TIMES;
 use bindweed_core::{Error, Limit, Result};
@@ -13,7 +14,10 @@ use crate::plan::{Cell, Role, RowId};
 
 /// Does one job. A job fails only at a limit, which ends the handlers that had a part in it.
 #[inline]
-pub fn run_job<'a>(interpreter: &mut Interpreter<'a>, job: impl FnOnce(&mut Interpreter<'a>) -> Result<()>) {
+pub fn run_job<'a>(
+    interpreter: &mut Interpreter<'a>,
+    job: impl FnOnce(&mut Interpreter<'a>) -> Result<()>,
+) {
     if let Err(error) = job(interpreter) {
         abort(interpreter, error);
     }
@@ -41,15 +45,21 @@ pub fn is_idle(interpreter: &Interpreter) -> bool {
     !interpreter.scheduler.timeline.has_due() && !interpreter.memory.tree_changes.has_arrivals()
 }
 
-/// Runs all that is due by the new `elapsedTime`, and then sets the times. So commands on the way read the times of the last frame.
+/// Runs all that is due by the new `elapsedTime`, and then sets the times. So commands on the way
+/// read the times of the last frame.
 pub fn move_clock(interpreter: &mut Interpreter, times: [Option<f64>; TIMES.len()]) {
     if let [Some(elapsed), ..] = times {
-        run_until(interpreter, elapsed.max(interpreter.scheduler.timeline.now()));
+        run_until(
+            interpreter,
+            elapsed.max(interpreter.scheduler.timeline.now()),
+        );
         animate::move_all(interpreter);
     }
     let program = interpreter.scene.program;
     for (slot, time) in program.times.into_iter().zip(times) {
-        let (Some(slot), Some(time)) = (slot, time) else { continue };
+        let (Some(slot), Some(time)) = (slot, time) else {
+            continue;
+        };
         let cell = Cell::Slot(slot);
         let time = Word::number(time);
         let state = &mut *interpreter.scene.state;
@@ -85,12 +95,19 @@ fn begin_instant(interpreter: &mut Interpreter) -> bool {
     interpreter.spent <= machine.heap.limits.get(Limit::Instructions) as u64 / 2
 }
 
-/// Moves the clock at once. The ticks on the way are lost, and all else that was due on the way is due at `time`.
+/// Moves the clock at once. The ticks on the way are lost, and all else that was due on the way is
+/// due at `time`.
 #[cold]
 fn skip_to(interpreter: &mut Interpreter, time: f64) {
     if interpreter.scene.state.outbox.errors.is_empty() {
         let help = "the clock moved further than this handler could follow, so some of its time is skipped";
-        let error = interpreter.scene.heap().limits.exceeded(Limit::Instructions).cause().with_help(help);
+        let error = interpreter
+            .scene
+            .heap()
+            .limits
+            .exceeded(Limit::Instructions)
+            .cause()
+            .with_help(help);
         warnings::report_limit(&mut interpreter.scene, error, interpreter.handler);
     }
     interpreter.scheduler.timeline.move_to(time);
@@ -99,7 +116,8 @@ fn skip_to(interpreter: &mut Interpreter, time: f64) {
     }
 }
 
-/// Ends the handlers that a limit has cut short. If the instructions ran out, it ends all that would go on at this instant.
+/// Ends the handlers that a limit has cut short. If the instructions ran out, it ends all that
+/// would go on at this instant.
 #[cold]
 fn abort(interpreter: &mut Interpreter, error: Error) {
     warnings::report_limit(&mut interpreter.scene, error.cause(), interpreter.handler);
@@ -115,9 +133,18 @@ fn abort(interpreter: &mut Interpreter, error: Error) {
 
     let mut doomed = interpreter.scheduler.take_involved();
     if is_out_of_instructions {
-        doomed.extend(interpreter.scheduler.skip_ticks(interpreter.scheduler.timeline.now()));
-        // The components that have just appeared get their ticks but no `onMount`, which could be what adds components without end.
-        for id in interpreter.memory.tree_changes.take_arrivals(&mut interpreter.scene) {
+        doomed.extend(
+            interpreter
+                .scheduler
+                .skip_ticks(interpreter.scheduler.timeline.now()),
+        );
+        // The components that have just appeared get their ticks but no `onMount`, which could be
+        // what adds components without end.
+        for id in interpreter
+            .memory
+            .tree_changes
+            .take_arrivals(&mut interpreter.scene)
+        {
             // The frame has its error already, so another limit only ends the loop.
             if handlers::start_ticks(interpreter, Some(id)).is_err() {
                 break;
@@ -125,6 +152,8 @@ fn abort(interpreter: &mut Interpreter, error: Error) {
         }
     }
     for task in doomed {
-        interpreter.scheduler.discard_tree(&mut interpreter.scene, task);
+        interpreter
+            .scheduler
+            .discard_tree(&mut interpreter.scene, task);
     }
 }

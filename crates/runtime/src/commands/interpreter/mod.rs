@@ -1,4 +1,5 @@
-//! Carries out commands. A command writes a variable, whose `onChange` runs commands, so these modules call each other.
+//! Carries out commands. A command writes a variable, whose `onChange` runs commands, so these
+//! modules call each other.
 //!
 //! They hold no tasks and no values, but go through the [`Scheduler`] and the [`Scene`].
 
@@ -49,7 +50,8 @@ pub struct Interpreter<'a> {
     updater: &'a mut Updater,
     scheduler: &'a mut Scheduler,
     memory: &'a mut Memory,
-    /// The last handler that ran a command, which gets the blame for a limit. A directive is `None`.
+    /// The last handler that ran a command, which gets the blame for a limit. A directive is
+    /// `None`.
     handler: Option<HandlerId>,
     /// The instructions that the frame's earlier instants have spent.
     spent: u64,
@@ -63,10 +65,18 @@ impl<'a> Interpreter<'a> {
         scheduler: &'a mut Scheduler,
         memory: &'a mut Memory,
     ) -> Self {
-        Self { scene, updater, scheduler, memory, handler: None, spent: 0 }
+        Self {
+            scene,
+            updater,
+            scheduler,
+            memory,
+            handler: None,
+            spent: 0,
+        }
     }
 
-    /// Follows what the host has set since the last frame. The first frame builds the tree and mounts it.
+    /// Follows what the host has set since the last frame. The first frame builds the tree and
+    /// mounts it.
     #[inline]
     pub fn begin_frame(&mut self, is_first: bool) {
         self.scene.machine().budget.renew();
@@ -90,16 +100,27 @@ impl<'a> Interpreter<'a> {
     }
 
     fn handle(&mut self, message: Message) -> Result<()> {
-        if let Message::Raise { event: retained, .. } | Message::Execute(retained) = message {
+        if let Message::Raise {
+            event: retained, ..
+        }
+        | Message::Execute(retained) = message
+        {
             self.scene.adopt(retained);
         }
-        if message.component().is_some_and(|id| !self.scene.components().exists(id)) {
+        if message
+            .component()
+            .is_some_and(|id| !self.scene.components().exists(id))
+        {
             return Ok(());
         }
         match message {
             Message::Interrupt => sequencers::stop(self, self.scene.commands.keys.main),
             Message::Release(id) => self.release(id),
-            Message::Raise { component, name, event } => handlers::raise(self, component, &name, event),
+            Message::Raise {
+                component,
+                name,
+                event,
+            } => handlers::raise(self, component, &name, event),
             Message::Execute(commands) => self.execute(commands),
             Message::SetState(id, state, is_on) => assign::set_state(self, id, state, is_on),
             Message::Finish(number) => {
@@ -112,7 +133,8 @@ impl<'a> Interpreter<'a> {
 
     /// Lifts the finger from a component, which presses it.
     fn release(&mut self, id: ComponentId) -> Result<()> {
-        if self.scene.is_in(id, State::Disabled) || !is_pressable(self.scene.components().kind(id)) {
+        if self.scene.is_in(id, State::Disabled) || !is_pressable(self.scene.components().kind(id))
+        {
             return Ok(());
         }
         assign::set_state(self, id, State::Pressed, false)?;
@@ -141,8 +163,12 @@ impl<'a> Interpreter<'a> {
         let state = &mut *scene.state;
         state.overrides.hide(&mut state.log.changes);
         let first_override = state.log.changes.count();
-        state.overrides.report(&mut state.vm.machine.heap, &mut state.log.changes);
-        self.memory.tree_changes.drop_changes_of_added(scene, first_override);
+        state
+            .overrides
+            .report(&mut state.vm.machine.heap, &mut state.log.changes);
+        self.memory
+            .tree_changes
+            .drop_changes_of_added(scene, first_override);
         self.scheduler.end_frame();
     }
 }

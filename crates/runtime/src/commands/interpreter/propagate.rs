@@ -22,18 +22,27 @@ const SCAN_COST: usize = 16;
 
 #[inline]
 pub fn propagate(interpreter: &mut Interpreter) -> Result<()> {
-    if must_propagate(interpreter) { propagate_all(interpreter) } else { Ok(()) }
+    if must_propagate(interpreter) {
+        propagate_all(interpreter)
+    } else {
+        Ok(())
+    }
 }
 
 /// Whether [`propagate`] would do anything.
 #[inline]
 pub fn must_propagate(interpreter: &mut Interpreter) -> bool {
-    must_flush(interpreter) || interpreter.memory.watches.notice_count() > 0 || !interpreter.memory.touches.is_empty()
+    must_flush(interpreter)
+        || interpreter.memory.watches.notice_count() > 0
+        || !interpreter.memory.touches.is_empty()
 }
 
 #[inline]
 fn must_flush(interpreter: &mut Interpreter) -> bool {
-    interpreter.updater.must_flush(interpreter.scene.state, interpreter.scene.commands.first_output)
+    interpreter.updater.must_flush(
+        interpreter.scene.state,
+        interpreter.scene.commands.first_output,
+    )
 }
 
 fn propagate_all(interpreter: &mut Interpreter) -> Result<()> {
@@ -43,7 +52,12 @@ fn propagate_all(interpreter: &mut Interpreter) -> Result<()> {
         }
         if let Some(notice) = interpreter.memory.watches.take_notice() {
             recompute(interpreter, notice)?;
-        } else if !must_flush(interpreter) && !interpreter.memory.touches.release_disabled(&mut interpreter.scene) {
+        } else if !must_flush(interpreter)
+            && !interpreter
+                .memory
+                .touches
+                .release_disabled(&mut interpreter.scene)
+        {
             return Ok(());
         }
     }
@@ -61,7 +75,12 @@ fn waits_for_notice(interpreter: &mut Interpreter) -> bool {
 fn flush(interpreter: &mut Interpreter) -> Result<()> {
     let scene = &mut interpreter.scene;
     let waiting = interpreter.memory.watches.waiting();
-    interpreter.updater.flush(scene.program, scene.state, scene.commands.first_output, waiting);
+    interpreter.updater.flush(
+        scene.program,
+        scene.state,
+        scene.commands.first_output,
+        waiting,
+    );
     if interpreter.memory.tree_changes.take_from_log(scene) {
         follow_removals(interpreter);
     }
@@ -72,7 +91,10 @@ fn flush(interpreter: &mut Interpreter) -> Result<()> {
     while let Some((step, row)) = scene.state.noticed.pop() {
         if let Some(Watch::Id(node)) = scene.program.steps[step].watch {
             scene.forget_ids();
-            interpreter.memory.preserved.restore_variables(scene, ComponentId { node, row })?;
+            interpreter
+                .memory
+                .preserved
+                .restore_variables(scene, ComponentId { node, row })?;
         } else if let Some(kernel) = scene.program.plan().kernel(step) {
             watches.add_notice(scene, step, kernel.target, row);
         }
@@ -98,22 +120,35 @@ fn follow_removals(interpreter: &mut Interpreter) {
 /// Runs the kernel of a watched variable, unless its component has gone.
 fn recompute(interpreter: &mut Interpreter, Notice { step, row, .. }: Notice) -> Result<()> {
     let scene = &mut interpreter.scene;
-    let Some(kernel) = scene.program.plan().kernel(step) else { return Ok(()) };
+    let Some(kernel) = scene.program.plan().kernel(step) else {
+        return Ok(());
+    };
     let cells = &mut scene.state.cells;
-    if !cells.tables.exists(kernel.table, row) || *cells.get_mut(kernel.target, row) == Word::ABSENT {
+    if !cells.tables.exists(kernel.table, row) || *cells.get_mut(kernel.target, row) == Word::ABSENT
+    {
         return Ok(());
     }
     let answer = KernelRun::new(scene.program, step, kernel).compute(scene.state, row);
     if scene.state.must_retry(step, row) {
         scene.state.retries.note(step, row.chunk(), row.bit());
     }
-    let new = if answer.is_failure() { answer } else { evaluate::value_of(scene, answer)? };
+    let new = if answer.is_failure() {
+        answer
+    } else {
+        evaluate::value_of(scene, answer)?
+    };
     let new = scene.pin(new);
     change_watched(interpreter, kernel.target, row, new)
 }
 
-/// Changes a watched variable. The variable takes the value, its handler runs its first command, and only then are its readers scheduled.
-pub fn change_watched(interpreter: &mut Interpreter, variable: Cell, row: RowId, new: Pinned) -> Result<()> {
+/// Changes a watched variable. The variable takes the value, its handler runs its first command,
+/// and only then are its readers scheduled.
+pub fn change_watched(
+    interpreter: &mut Interpreter,
+    variable: Cell,
+    row: RowId,
+    new: Pinned,
+) -> Result<()> {
     let scene = &mut interpreter.scene;
     let old = *scene.state.cells.get_mut(variable, row);
     let old = scene.pin(old);
@@ -122,21 +157,31 @@ pub fn change_watched(interpreter: &mut Interpreter, variable: Cell, row: RowId,
         if is_unchanged(scene, old, new) {
             return Ok(());
         }
-        handler = interpreter.memory.watches.handler_to_run(scene, variable, row);
+        handler = interpreter
+            .memory
+            .watches
+            .handler_to_run(scene, variable, row);
     }
-    let begun = handler.map(|(handler, source)| begin_on_change(interpreter, handler, source, old, new));
+    let begun =
+        handler.map(|(handler, source)| begin_on_change(interpreter, handler, source, old, new));
     // Whatever limit the handler meets, the variable changes and its readers hear of that.
     interpreter.scene.state.write_unseen(variable, row, *new);
     let outcome = match begun {
-        Some(Ok((commands, context))) => run_first_command(interpreter, variable, row, commands, &context),
+        Some(Ok((commands, context))) => {
+            run_first_command(interpreter, variable, row, commands, &context)
+        }
         Some(Err(error)) => Err(error),
         None => Ok(()),
     };
-    interpreter.scene.state.announce(interpreter.scene.program, variable, Role::Latched, row);
+    interpreter
+        .scene
+        .state
+        .announce(interpreter.scene.program, variable, Role::Latched, row);
     outcome
 }
 
-/// Unlike for `==`, NaN equals NaN here. A comparison that runs out of instructions counts as a change, so that the value is not lost.
+/// Unlike for `==`, NaN equals NaN here. A comparison that runs out of instructions counts as a
+/// change, so that the value is not lost.
 fn is_unchanged(scene: &mut Scene, old: Pinned, new: Pinned) -> bool {
     equal(scene.machine(), *old, *new).unwrap_or(false) || scene.heap().same(*old, *new)
 }
@@ -150,7 +195,10 @@ fn begin_on_change(
 ) -> Result<(Pinned, Context)> {
     interpreter.handler = Some(handler);
     let keys = &interpreter.scene.commands.keys;
-    let event = interpreter.scene.values().map(&[(keys.current, new), (keys.previous, old)])?;
+    let event = interpreter
+        .scene
+        .values()
+        .map(&[(keys.current, new), (keys.previous, old)])?;
     handlers::begin(interpreter, handler, Some(source), event, Mode::Fast)
 }
 

@@ -1,6 +1,9 @@
 //! A fast path through the `SetValue` commands that games are made of.
 //!
-//! A *routine* is one of the document's lists as it runs on one node. Its *assignments* are the commands that only give a variable of that node's scope a value, at once and unwatched. Their names are looked up when the list first runs there, and the arguments of a whole stretch of them are loaded together.
+//! A *routine* is one of the document's lists as it runs on one node. Its *assignments* are the
+//! commands that only give a variable of that node's scope a value, at once and unwatched. Their
+//! names are looked up when the list first runs there, and the arguments of a whole stretch of them
+//! are loaded together.
 
 use std::sync::Arc;
 
@@ -69,7 +72,8 @@ pub enum Stretch {
     Written,
 }
 
-/// Runs the assignments that come next in a list, and moves the list past them. A list that does not own its job, or that has other jobs waiting, stops after one write.
+/// Runs the assignments that come next in a list, and moves the list past them. A list that does
+/// not own its job, or that has other jobs waiting, stops after one write.
 #[inline]
 pub fn run_assignments(
     interpreter: &mut Interpreter,
@@ -78,7 +82,9 @@ pub fn run_assignments(
     owns_job: bool,
 ) -> Result<Stretch> {
     let scene = &mut interpreter.scene;
-    let Some(id) = scene.source_of(context) else { return Ok(Stretch::Declined) };
+    let Some(id) = scene.source_of(context) else {
+        return Ok(Stretch::Declined);
+    };
     if context.locals != Pinned::NULL || !scene.program.plan().heap.holds(*list.commands) {
         return Ok(Stretch::Declined);
     }
@@ -99,7 +105,10 @@ pub fn run_assignments(
     for load in &routine.loads {
         interpreter.scene.state.cells.slots[load.slot] = load.default;
     }
-    Ok(warnings::recover(&mut interpreter.scene, outcome, None, context)?.unwrap_or(Stretch::Written))
+    Ok(
+        warnings::recover(&mut interpreter.scene, outcome, None, context)?
+            .unwrap_or(Stretch::Written),
+    )
 }
 
 #[inline]
@@ -120,8 +129,11 @@ fn assign_in_turn(
         }
         let answer = answer(scene, assignment.new);
         let new = evaluate::value_of(scene, answer)?;
-        let variable =
-            Variable { value: assignment.value, setter: assignment.setter, row: scene.row_of(id, assignment.value) };
+        let variable = Variable {
+            value: assignment.value,
+            setter: assignment.setter,
+            row: scene.row_of(id, assignment.value),
+        };
         variable.write(scene, new);
         scene.charge(ASSIGNMENT_COST)?;
         if !may_go_on || !new.is_immediate() || must_propagate(interpreter) {
@@ -178,7 +190,8 @@ impl Routines {
 impl Routine {
     #[cold]
     fn new(scene: &mut Scene, list: Pinned, id: ComponentId) -> Option<Self> {
-        // In a template, a name can mean something else for each caller, and on a graphic, for each source.
+        // In a template, a name can mean something else for each caller, and on a graphic, for each
+        // source.
         let components = scene.components();
         if components.template_caller(id).is_some() || components.kind(id) == VECTOR_GRAPHIC {
             return None;
@@ -216,7 +229,8 @@ impl Routine {
     #[inline]
     fn load_arguments(&self, scene: &mut Scene, id: ComponentId) -> bool {
         for load in &self.loads {
-            let word = variables::read(scene.components(), id, load.variable).unwrap_or(Word::ABSENT);
+            let word =
+                variables::read(scene.components(), id, load.variable).unwrap_or(Word::ABSENT);
             scene.state.cells.slots[load.slot] = word;
             if !word.is_number() && (word.is_poison() || word.is(Kind::Signal)) {
                 return false;
@@ -226,32 +240,65 @@ impl Routine {
     }
 }
 
-/// The assignment that a command is on a component, if it is one. Its arguments are added to `loads`.
-fn as_assignment(scene: &mut Scene, map: Pinned, id: ComponentId, loads: &mut Vec<Load>) -> Option<Assignment> {
+/// The assignment that a command is on a component, if it is one. Its arguments are added to
+/// `loads`.
+fn as_assignment(
+    scene: &mut Scene,
+    map: Pinned,
+    id: ComponentId,
+    loads: &mut Vec<Load>,
+) -> Option<Assignment> {
     let commands = scene.commands;
     let command = commands.commands.get(&map)?;
-    let is_set_value = matches!(command.kind, Some(CommandKind::Builtin(Builtin { action: Action::SetValue, .. })));
+    let is_set_value = matches!(
+        command.kind,
+        Some(CommandKind::Builtin(Builtin {
+            action: Action::SetValue,
+            ..
+        }))
+    );
     if !is_set_value || command.has_timing || command.component_id.is_some() {
         return None;
     }
-    let Some(Operand::Plain(name)) = command.property else { return None };
+    let Some(Operand::Plain(name)) = command.property else {
+        return None;
+    };
     if !name.is(Kind::Text) {
         return None;
     }
     let meaning = names::meaning(scene, id, name);
-    let Some(Content::Settable { value, setter }) = meaning.variable else { return None };
+    let Some(Content::Settable { value, setter }) = meaning.variable else {
+        return None;
+    };
     let is_watched = !commands.handlers.watching(value).is_empty();
-    if meaning.settable.is_some() || is_watched || scene.program.plan().role(value) != Some(Role::Computed) {
+    if meaning.settable.is_some()
+        || is_watched
+        || scene.program.plan().role(value) != Some(Role::Computed)
+    {
         return None;
     }
     for operand in [command.when, command.value] {
-        let Some(Operand::Compiled(expression)) = operand else { continue };
+        let Some(Operand::Compiled(expression)) = operand else {
+            continue;
+        };
         for argument in &commands.expressions[expression].arguments {
-            let Argument::Variable(name) = argument.source else { return None };
+            let Argument::Variable(name) = argument.source else {
+                return None;
+            };
             if let Some(variable) = names::meaning(scene, id, name).variable {
-                loads.push(Load { slot: argument.slot, default: argument.default, variable });
+                loads.push(Load {
+                    slot: argument.slot,
+                    default: argument.default,
+                    variable,
+                });
             }
         }
     }
-    Some(Assignment { when: command.when, new: command.value?, value, setter, argument: None })
+    Some(Assignment {
+        when: command.when,
+        new: command.value?,
+        value,
+        setter,
+        argument: None,
+    })
 }

@@ -16,7 +16,9 @@ pub fn hand_over<'a>(
     start: impl FnOnce(&mut Interpreter<'a>, &Context, TaskId) -> Result<Progress>,
 ) -> Result<()> {
     stop(interpreter, name)?;
-    let head = interpreter.scheduler.start_sequencer(&mut interpreter.scene, name, context)?;
+    let head = interpreter
+        .scheduler
+        .start_sequencer(&mut interpreter.scene, name, context)?;
     if start(interpreter, &context.in_mode(Mode::Sequencer(name)), head)? == Progress::Ended {
         interpreter.scheduler.remove(&mut interpreter.scene, head);
     }
@@ -36,15 +38,22 @@ fn stop_task(interpreter: &mut Interpreter, id: TaskId) -> Result<()> {
     while let Some(child) = interpreter.scheduler.first_child(id) {
         descend(|| stop_task(interpreter, child))?;
     }
-    let Some(task) = interpreter.scheduler.remove(&mut interpreter.scene, id) else { return Ok(()) };
+    let Some(task) = interpreter.scheduler.remove(&mut interpreter.scene, id) else {
+        return Ok(());
+    };
     let fast = task.context.in_mode(Mode::Fast);
     match task.activity {
         Activity::Animation(animation) => animate::jump_to_end(interpreter, &animation)?,
         Activity::List(list) if list.survives_stop => {
-            let rest = List { survives_stop: false, ..list };
+            let rest = List {
+                survives_stop: false,
+                ..list
+            };
             flow::start_list(interpreter, rest, &fast, None)?;
         }
-        Activity::Mount { has_reached_document: false } => {
+        Activity::Mount {
+            has_reached_document: false,
+        } => {
             handlers::mount(interpreter, None, Mode::Fast, None)?;
         }
         Activity::Sequential(sequential) if !sequential.is_ending => {

@@ -15,9 +15,14 @@ use crate::program::{Argument, Expression, Operand};
 use crate::state::InstanceState;
 use crate::update::KernelEnvironment;
 
-/// The operand for a part that has no kernel. A container is not searched for expressions until it is evaluated.
+/// The operand for a part that has no kernel. A container is not searched for expressions until it
+/// is evaluated.
 pub fn late(heap: &Heap, part: Pinned) -> Operand {
-    if part.is_container() || has_live_text(heap, *part) { Operand::Late(part) } else { Operand::Plain(part) }
+    if part.is_container() || has_live_text(heap, *part) {
+        Operand::Late(part)
+    } else {
+        Operand::Plain(part)
+    }
 }
 
 /// The value of an operand. No later edit of the host's data changes it.
@@ -35,7 +40,12 @@ pub fn operand(scene: &mut Scene, operand: Operand, eval: EvalContext) -> Result
 }
 
 #[inline]
-pub fn operand_as(scene: &mut Scene, written: Operand, ty: PropertyType, eval: EvalContext) -> Result<Pinned> {
+pub fn operand_as(
+    scene: &mut Scene,
+    written: Operand,
+    ty: PropertyType,
+    eval: EvalContext,
+) -> Result<Pinned> {
     let value = operand(scene, written, eval)?;
     if ty == PropertyType::String && value.is(Kind::Text) {
         return Ok(value);
@@ -45,7 +55,9 @@ pub fn operand_as(scene: &mut Scene, written: Operand, ty: PropertyType, eval: E
 
 /// The value of any part of a command.
 pub fn part(scene: &mut Scene, part: Pinned, eval: EvalContext) -> Result<Pinned> {
-    let written = scene.commands.operand(part, |part| late(scene.heap(), part));
+    let written = scene
+        .commands
+        .operand(part, |part| late(scene.heap(), part));
     operand(scene, written, eval)
 }
 
@@ -57,7 +69,9 @@ pub fn field_as(
     ty: PropertyType,
     eval: EvalContext,
 ) -> Result<Option<Pinned>> {
-    let Some(written) = map.field(scene.heap(), key) else { return Ok(None) };
+    let Some(written) = map.field(scene.heap(), key) else {
+        return Ok(None);
+    };
     let value = part(scene, written, eval)?;
     Ok(Some(scene.values().convert(value, ty)?))
 }
@@ -78,16 +92,26 @@ pub fn condition(scene: &mut Scene, when: Option<Operand>, context: &Context) ->
     truthy(scene.machine(), *value)
 }
 
-/// A part as a list. Each string in it is evaluated, and spliced in if it gives a list. Its maps stay as they are written.
+/// A part as a list. Each string in it is evaluated, and spliced in if it gives a list. Its maps
+/// stay as they are written.
 pub fn list(scene: &mut Scene, written: Option<Pinned>, eval: EvalContext) -> Result<Pinned> {
-    let Some(written) = written else { return Ok(Pinned::NULL) };
+    let Some(written) = written else {
+        return Ok(Pinned::NULL);
+    };
     if !written.is(Kind::List) {
-        let only = if written.is(Kind::Text) { part(scene, written, eval)? } else { written };
+        let only = if written.is(Kind::Text) {
+            part(scene, written, eval)?
+        } else {
+            written
+        };
         return scene.values().convert(only, PropertyType::Array);
     }
     let length = scene.heap().items(*written).len();
     scene.charge(length)?;
-    if !written.items(scene.heap()).any(|element| element.is(Kind::Text)) {
+    if !written
+        .items(scene.heap())
+        .any(|element| element.is(Kind::Text))
+    {
         return Ok(written);
     }
     let mut lists = SmallVec::<[Pinned; 16]>::new();
@@ -114,13 +138,20 @@ pub fn commands(scene: &mut Scene, written: Option<Pinned>, context: &Context) -
 }
 
 /// The [`commands`] under a key of a map.
-pub fn commands_under(scene: &mut Scene, map: Pinned, key: &str, context: &Context) -> Result<Pinned> {
+pub fn commands_under(
+    scene: &mut Scene,
+    map: Pinned,
+    key: &str,
+    context: &Context,
+) -> Result<Pinned> {
     commands(scene, map.field(scene.heap(), key), context)
 }
 
 #[inline]
 fn run(scene: &mut Scene, expression: &Expression, eval: EvalContext) -> Result<Word> {
-    let answer = with_arguments(scene, expression, eval, |scene| run_loaded(scene, expression))?;
+    let answer = with_arguments(scene, expression, eval, |scene| {
+        run_loaded(scene, expression)
+    })?;
     value_of(scene, answer)
 }
 
@@ -162,10 +193,19 @@ fn load_arguments(scene: &mut Scene, expression: &Expression, eval: EvalContext)
 pub fn run_loaded(scene: &mut Scene, expression: &Expression) -> Word {
     let program = scene.program;
     let InstanceState { vm, cells, .. } = &mut *scene.state;
-    let mut environment =
-        KernelEnvironment { program, tables: &cells.tables, step: expression.step, first_row: RowId::FIRST };
+    let mut environment = KernelEnvironment {
+        program,
+        tables: &cells.tables,
+        step: expression.step,
+        first_row: RowId::FIRST,
+    };
     vm.machine.budget.spend(expression.cost);
-    vm.run(program.code(), expression.kernel, &mut cells.slots, &mut environment)
+    vm.run(
+        program.code(),
+        expression.kernel,
+        &mut cells.slots,
+        &mut environment,
+    )
 }
 
 /// The value that a kernel's answer or a cell's content stands for.
@@ -191,7 +231,10 @@ fn compile_and_run(scene: &mut Scene, part: Pinned, eval: EvalContext) -> Result
         return Ok(*part);
     }
     let scope = eval_scope(scene, eval)?;
-    scene.state.vm.evaluate(scene.program.code().host(), *part, *scope)
+    scene
+        .state
+        .vm
+        .evaluate(scene.program.code().host(), *part, *scope)
 }
 
 /// The list of maps that `eval()` takes as its scope, in the order of precedence.
@@ -207,5 +250,7 @@ fn eval_scope(scene: &mut Scene, eval: EvalContext) -> Result<Pinned> {
     let globals = outside.element(scene.heap(), 2);
     let event = event::as_scope(scene, eval)?;
     let variables = event::variables(scene, scene.scope_of(eval.context))?;
-    scene.values().list(&[resources, event, eval.context.locals, variables, globals])
+    scene
+        .values()
+        .list(&[resources, event, eval.context.locals, variables, globals])
 }

@@ -1,4 +1,5 @@
-//! The variable `event`. It is live, so only the parts that an expression reads are made, when it reads them.
+//! The variable `event`. It is live, so only the parts that an expression reads are made, when it
+//! reads them.
 
 use bindweed_apl::State;
 use bindweed_apl::commands::{EVENT, handlers};
@@ -12,7 +13,9 @@ use crate::program::{EventObject, EventPart};
 use crate::read::variables;
 use crate::state::ComponentId;
 
-const COMPONENT_FIELDS: &[&str] = &["bind", "checked", "disabled", "focused", "id", "opacity", "pressed", "type"];
+const COMPONENT_FIELDS: &[&str] = &[
+    "bind", "checked", "disabled", "focused", "id", "opacity", "pressed", "type",
+];
 const TEXT_FIELDS: &[&str] = &["color", "text"];
 const DOCUMENT_FIELDS: &[&str] = &["id", "type", "uid"];
 const SOURCE_FIELDS: &[&str] = &["handler", "source", "value"];
@@ -24,11 +27,17 @@ const VARIABLE_COST: usize = 64;
 pub(super) fn part(scene: &mut Scene, part: EventPart, eval: EvalContext) -> Result<Word> {
     let value = match part {
         EventPart::Whole => whole(scene, eval)?,
-        EventPart::Field(name) => eval.context.event.entry(scene.heap(), name).unwrap_or(Pinned::NULL),
+        EventPart::Field(name) => eval
+            .context
+            .event
+            .entry(scene.heap(), name)
+            .unwrap_or(Pinned::NULL),
         EventPart::Object(object) => object_map(scene, object, eval, true)?,
         EventPart::ObjectField(object, name) => object_field(scene, object, name, eval)?,
         EventPart::Bound(object, name) => {
-            let Some(id) = component_of(scene, object, eval) else { return Ok(Word::NULL) };
+            let Some(id) = component_of(scene, object, eval) else {
+                return Ok(Word::NULL);
+            };
             return Ok(names::read_variable(scene, id, name).unwrap_or(Word::NULL));
         }
     };
@@ -49,7 +58,9 @@ pub fn source_for_skill(scene: &mut Scene, eval: EvalContext) -> Result<Pinned> 
 
 /// What `event.source.value` is for the handlers of a component, or else of the document.
 pub fn source_value(scene: &mut Scene, source: Option<ComponentId>) -> Result<Pinned> {
-    let Some(id) = source else { return Ok(Pinned::NULL) };
+    let Some(id) = source else {
+        return Ok(Pinned::NULL);
+    };
     let kind = scene.components().kind(id);
     if has_text(kind) {
         return match properties::present_value(scene, id, "text") {
@@ -63,7 +74,8 @@ pub fn source_value(scene: &mut Scene, source: Option<ComponentId>) -> Result<Pi
     Ok(Pinned::NULL)
 }
 
-/// The map of the variables that a component sees, or else the document. A variable that has failed is null.
+/// The map of the variables that a component sees, or else the document. A variable that has failed
+/// is null.
 pub(super) fn variables(scene: &mut Scene, component: Option<ComponentId>) -> Result<Pinned> {
     let plan = scene.program.plan();
     let mut names = Vec::new();
@@ -117,14 +129,27 @@ fn fields_from_host(scene: &Scene, object: EventObject, eval: EvalContext) -> Pi
     if object == EventObject::Target || eval.context.event == Pinned::NULL {
         return Pinned::NULL;
     }
-    eval.context.event.field(scene.heap(), "source").unwrap_or(Pinned::NULL)
+    eval.context
+        .event
+        .field(scene.heap(), "source")
+        .unwrap_or(Pinned::NULL)
 }
 
 /// The fields that the engine knows of `event.source` or `event.target`, in groups.
-fn field_names(scene: &Scene, object: EventObject, eval: EvalContext) -> [&'static [&'static str]; 3] {
-    let source_fields = if object == EventObject::Source { SOURCE_FIELDS } else { &[] };
+fn field_names(
+    scene: &Scene,
+    object: EventObject,
+    eval: EvalContext,
+) -> [&'static [&'static str]; 3] {
+    let source_fields = if object == EventObject::Source {
+        SOURCE_FIELDS
+    } else {
+        &[]
+    };
     match component_of(scene, object, eval) {
-        Some(id) if has_text(scene.components().kind(id)) => [COMPONENT_FIELDS, TEXT_FIELDS, source_fields],
+        Some(id) if has_text(scene.components().kind(id)) => {
+            [COMPONENT_FIELDS, TEXT_FIELDS, source_fields]
+        }
         Some(_) => [COMPONENT_FIELDS, &[], source_fields],
         None if object == EventObject::Source => [DOCUMENT_FIELDS, &[], source_fields],
         None => [&[]; 3],
@@ -132,7 +157,12 @@ fn field_names(scene: &Scene, object: EventObject, eval: EvalContext) -> [&'stat
 }
 
 /// `event.source` or `event.target` as a map, or null if there is no target.
-fn object_map(scene: &mut Scene, object: EventObject, eval: EvalContext, with_bind: bool) -> Result<Pinned> {
+fn object_map(
+    scene: &mut Scene,
+    object: EventObject,
+    eval: EvalContext,
+    with_bind: bool,
+) -> Result<Pinned> {
     let mut entries = Entries::new();
     for &name in field_names(scene, object, eval).into_iter().flatten() {
         if with_bind || name != "bind" {
@@ -147,7 +177,12 @@ fn object_map(scene: &mut Scene, object: EventObject, eval: EvalContext, with_bi
     scene.values().map(&entries)
 }
 
-fn object_field(scene: &mut Scene, object: EventObject, name: Pinned, eval: EvalContext) -> Result<Pinned> {
+fn object_field(
+    scene: &mut Scene,
+    object: EventObject,
+    name: Pinned,
+    eval: EvalContext,
+) -> Result<Pinned> {
     if let Some(given) = fields_from_host(scene, object, eval).entry(scene.heap(), name) {
         return Ok(given);
     }
@@ -160,7 +195,12 @@ fn object_field(scene: &mut Scene, object: EventObject, name: Pinned, eval: Eval
 }
 
 /// The value of one of the [`field_names`].
-fn known_field(scene: &mut Scene, object: EventObject, name: &str, eval: EvalContext) -> Result<Pinned> {
+fn known_field(
+    scene: &mut Scene,
+    object: EventObject,
+    name: &str,
+    eval: EvalContext,
+) -> Result<Pinned> {
     let plan = scene.program.plan();
     let context = eval.context;
     match (name, component_of(scene, object, eval)) {
@@ -172,8 +212,12 @@ fn known_field(scene: &mut Scene, object: EventObject, name: &str, eval: EvalCon
             };
             scene.values().key(title)
         }
-        ("type" | "source", Some(id)) => scene.values().key(plan.strings.get(plan.tree.nodes[id.node].kind)),
-        ("type" | "source", None) if context.is_outside_components() => scene.values().key("Document"),
+        ("type" | "source", Some(id)) => scene
+            .values()
+            .key(plan.strings.get(plan.tree.nodes[id.node].kind)),
+        ("type" | "source", None) if context.is_outside_components() => {
+            scene.values().key("Document")
+        }
         (_, None) => Ok(Pinned::NULL),
         ("id", Some(id)) => match scene.components().cells(id) {
             Some(cells) => Ok(scene.pin(scene.components().read(id, cells.id))),

@@ -45,7 +45,11 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// Returns `None` if the program has no commands.
     #[inline]
-    pub fn new(program: &'a Program, state: &'a mut InstanceState, caches: &'a mut Caches) -> Option<Self> {
+    pub fn new(
+        program: &'a Program,
+        state: &'a mut InstanceState,
+        caches: &'a mut Caches,
+    ) -> Option<Self> {
         Some(Self {
             program,
             commands: program.commands.as_ref()?,
@@ -92,7 +96,9 @@ impl<'a> Scene<'a> {
     /// Ends a job, and frees what only that job held.
     #[inline]
     pub fn release_pins(&mut self) {
-        self.caches.pins.release_all(&mut self.state.vm.machine.heap);
+        self.caches
+            .pins
+            .release_all(&mut self.state.vm.machine.heap);
         self.state.vm.sweep();
     }
 
@@ -102,7 +108,8 @@ impl<'a> Scene<'a> {
         self.values().charge(instructions)
     }
 
-    /// Counts work that has been done already. The next [`charge`](Self::charge) fails if it was too much.
+    /// Counts work that has been done already. The next [`charge`](Self::charge) fails if it was
+    /// too much.
     #[inline]
     pub fn spend(&mut self, instructions: usize) {
         self.machine().budget.spend(instructions);
@@ -138,7 +145,8 @@ impl<'a> Scene<'a> {
         self.has_removals && !self.components().exists(id)
     }
 
-    /// The component whose variables a context sees now: its own, or the nearest ancestor that is left.
+    /// The component whose variables a context sees now: its own, or the nearest ancestor that is
+    /// left.
     #[inline]
     pub fn scope_of(&self, context: &Context) -> Option<ComponentId> {
         let mut scope = context.scope?;

@@ -1,4 +1,5 @@
-//! What a name means on a component: a property, or a variable. Each name here is a key of the heap.
+//! What a name means on a component: a property, or a variable. Each name here is a key of the
+//! heap.
 
 use ahash::AHashMap;
 use bindweed_apl::commands::{self, Settable};
@@ -48,11 +49,14 @@ pub struct Variable {
 }
 
 impl Variable {
-    /// Gives the variable a value, of which no `onChange` hears. Its kernel would only copy the setter, so it does not run.
+    /// Gives the variable a value, of which no `onChange` hears. Its kernel would only copy the
+    /// setter, so it does not run.
     #[inline]
     pub fn write(self, scene: &mut Scene, new: Word) {
         scene.state.write_unseen(self.setter, self.row, new);
-        scene.state.write(scene.program, self.value, Role::Latched, self.row, new);
+        scene
+            .state
+            .write(scene.program, self.value, Role::Latched, self.row, new);
     }
 }
 
@@ -69,8 +73,12 @@ fn learn_meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
     let components = scene.components();
     let text = scene.heap().text(*name);
     let node = components.node(id);
-    let (variable, searched) = variables::search(scene.program.plan(), node.scope, node.table, text);
-    let mut meaning = Meaning { settable: None, variable };
+    let (variable, searched) =
+        variables::search(scene.program.plan(), node.scope, node.table, text);
+    let mut meaning = Meaning {
+        settable: None,
+        variable,
+    };
     // An element of a graphic has no cells for commands, and so nothing that they can set.
     if let Some(kind) = components.entry(id)
         && components.cells(id).is_some()
@@ -79,7 +87,11 @@ fn learn_meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
     }
     scene.spend(LOOKUP_COST + searched);
 
-    let Caches { meanings: Meanings(known), pins, .. } = scene.caches;
+    let Caches {
+        meanings: Meanings(known),
+        pins,
+        ..
+    } = scene.caches;
     if known.len() == MOST_MEANINGS {
         for ((_, forgotten), _) in known.drain() {
             pins.adopt(forgotten);
@@ -92,7 +104,11 @@ fn learn_meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
 
 /// The nearest variable of a name, and the component in whose rows its cells are.
 #[inline]
-fn find_variable(scene: &mut Scene, mut id: ComponentId, name: Pinned) -> Option<(ComponentId, Content)> {
+fn find_variable(
+    scene: &mut Scene,
+    mut id: ComponentId,
+    name: Pinned,
+) -> Option<(ComponentId, Content)> {
     loop {
         if let Some(content) = meaning(scene, id, name).variable {
             return Some((id, content));
@@ -123,19 +139,26 @@ pub(super) fn read_in_context(scene: &mut Scene, context: &Context, name: Pinned
 /// The content of a parameter of the main template.
 pub(super) fn read_parameter(scene: &mut Scene, name: Pinned) -> Option<Word> {
     let plan = scene.program.plan();
-    let (content, searched) =
-        variables::search(plan, scene.behavior.parameters, TableId::ROOT, scene.heap().text(*name));
+    let (content, searched) = variables::search(
+        plan,
+        scene.behavior.parameters,
+        TableId::ROOT,
+        scene.heap().text(*name),
+    );
     scene.spend(searched);
     match content? {
         Content::Constant(constant) => Some(plan.constants[constant]),
-        Content::Cell(Cell::Slot(slot)) | Content::Settable { value: Cell::Slot(slot), .. } => {
-            Some(scene.state.cells.slots[slot])
-        }
+        Content::Cell(Cell::Slot(slot))
+        | Content::Settable {
+            value: Cell::Slot(slot),
+            ..
+        } => Some(scene.state.cells.slots[slot]),
         _ => None,
     }
 }
 
-/// A dynamic property of the target, or else a parameter of its graphic, or else the nearest variable.
+/// A dynamic property of the target, or else a parameter of its graphic, or else the nearest
+/// variable.
 #[inline]
 pub fn destination(scene: &mut Scene, target: ComponentId, name: Pinned) -> Destination {
     match meaning(scene, target, name).settable {
@@ -162,7 +185,9 @@ pub fn graphic_parameter(scene: &mut Scene, target: ComponentId, name: Pinned) -
 /// The nearest variable of a name, whatever properties the component has.
 #[inline]
 pub fn variable_destination(scene: &mut Scene, id: ComponentId, name: Pinned) -> Destination {
-    let Some((owner, content)) = find_variable(scene, id, name) else { return Destination::Nothing };
+    let Some((owner, content)) = find_variable(scene, id, name) else {
+        return Destination::Nothing;
+    };
     match writable(scene, owner, content) {
         Some(variable) => Destination::Variable(variable),
         None => Destination::ReadOnly,
@@ -171,9 +196,15 @@ pub fn variable_destination(scene: &mut Scene, id: ComponentId, name: Pinned) ->
 
 #[inline]
 fn writable(scene: &Scene, owner: ComponentId, content: Content) -> Option<Variable> {
-    let Content::Settable { value, setter } = content else { return None };
+    let Content::Settable { value, setter } = content else {
+        return None;
+    };
     if scene.program.plan().role(value) != Some(Role::Computed) {
         return None;
     }
-    Some(Variable { value, setter, row: scene.row_of(owner, value) })
+    Some(Variable {
+        value,
+        setter,
+        row: scene.row_of(owner, value),
+    })
 }

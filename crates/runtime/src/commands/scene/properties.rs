@@ -55,35 +55,56 @@ fn with_unit(scene: &mut Scene, shown: Shown) -> Result<Word> {
 }
 
 fn default_value(scene: &mut Scene, id: ComponentId, name: &str) -> Result<Pinned> {
-    let Some(property) = scene.components().schema_property(id, name) else { return Ok(Pinned::NULL) };
+    let Some(property) = scene.components().schema_property(id, name) else {
+        return Ok(Pinned::NULL);
+    };
     let default = property.default.value(scene.behavior.is_light);
     scene.values().import(&default)
 }
 
 /// The type that a command converts a property's value to.
 pub fn type_of(scene: &Scene, property: &Property) -> PropertyType {
-    if scene.is_typed() { property.ty } else { schema::loose_type(property.name) }
+    if scene.is_typed() {
+        property.ty
+    } else {
+        schema::loose_type(property.name)
+    }
 }
 
 /// Has the host see a value in the place of what the document gives.
-pub fn write(scene: &mut Scene, component: ComponentId, property: &'static Property, value: Pinned) -> Result<()> {
+pub fn write(
+    scene: &mut Scene,
+    component: ComponentId,
+    property: &'static Property,
+    value: Pinned,
+) -> Result<()> {
     let id = PropertyId::named(property.name);
     let position = match scene.state.overrides.position(component, id) {
         Some(position) => position,
         None => add_override(scene, component, property)?,
     };
-    scene.state.overrides.write(&mut scene.state.vm.machine.heap, position, *value);
+    scene
+        .state
+        .overrides
+        .write(&mut scene.state.vm.machine.heap, position, *value);
     Ok(())
 }
 
-/// Adds an override that is as the host has the property, under the document's spelling. Returns its position.
-fn add_override(scene: &mut Scene, component: ComponentId, property: &'static Property) -> Result<u32> {
+/// Adds an override that is as the host has the property, under the document's spelling. Returns
+/// its position.
+fn add_override(
+    scene: &mut Scene,
+    component: ComponentId,
+    property: &'static Property,
+) -> Result<u32> {
     let components = scene.components();
     let mut name = property.name;
     let mut shown = Shown::plain(Word::UNSET);
     let mut hides = None;
     for spelling in property.spellings() {
-        let Some(source) = components.source(component, spelling) else { continue };
+        let Some(source) = components.source(component, spelling) else {
+            continue;
+        };
         name = spelling;
         shown = components.shown(component, source);
         if let Source::Output(output) = source {
@@ -98,10 +119,14 @@ fn add_override(scene: &mut Scene, component: ComponentId, property: &'static Pr
         shown: with_unit(scene, shown)?,
         hides,
     };
-    scene.state.overrides.add(&mut scene.state.vm.machine.heap, new)
+    scene
+        .state
+        .overrides
+        .add(&mut scene.state.vm.machine.heap, new)
 }
 
-/// The fast path of a `SetValue` whose value is a container of a fixed shape. It needs an override that is there already, and returns false if it has not written.
+/// The fast path of a `SetValue` whose value is a container of a fixed shape. It needs an override
+/// that is there already, and returns false if it has not written.
 pub fn write_compound(
     scene: &mut Scene,
     target: ComponentId,
@@ -109,7 +134,11 @@ pub fn write_compound(
     expression: &Expression,
     eval: EvalContext,
 ) -> Result<bool> {
-    let Some(position) = scene.state.overrides.position(target, PropertyId::named(property.name)) else {
+    let Some(position) = scene
+        .state
+        .overrides
+        .position(target, PropertyId::named(property.name))
+    else {
         return Ok(false);
     };
     let compound = match (property.ty, type_of(scene, property)) {
@@ -118,27 +147,59 @@ pub fn write_compound(
         _ => return Ok(false),
     };
     let state = &mut *scene.state;
-    if state.shapes.find(scene.program, &mut state.vm.machine, expression.step, compound).is_none() {
+    if state
+        .shapes
+        .find(
+            scene.program,
+            &mut state.vm.machine,
+            expression.step,
+            compound,
+        )
+        .is_none()
+    {
         return Ok(false);
     }
-    evaluate::with_arguments(scene, expression, eval, |scene| fill_holes(scene, position, expression, compound))
+    evaluate::with_arguments(scene, expression, eval, |scene| {
+        fill_holes(scene, position, expression, compound)
+    })
 }
 
-fn fill_holes(scene: &mut Scene, position: u32, expression: &Expression, compound: Option<Compound>) -> bool {
+fn fill_holes(
+    scene: &mut Scene,
+    position: u32,
+    expression: &Expression,
+    compound: Option<Compound>,
+) -> bool {
     let program = scene.program;
     let step = expression.step;
     let state = &mut *scene.state;
-    let Some(shape) = state.shapes.find(program, &mut state.vm.machine, step, compound) else { return false };
-    let mut environment = KernelEnvironment { program, tables: &state.cells.tables, step, first_row: RowId::FIRST };
+    let Some(shape) = state
+        .shapes
+        .find(program, &mut state.vm.machine, step, compound)
+    else {
+        return false;
+    };
+    let mut environment = KernelEnvironment {
+        program,
+        tables: &state.cells.tables,
+        step,
+        first_row: RowId::FIRST,
+    };
     state.vm.machine.budget.spend(expression.cost);
-    let Some((machine, holes)) = state.vm.compute_holes(shape, &mut state.cells.slots, &mut environment) else {
+    let Some((machine, holes)) =
+        state
+            .vm
+            .compute_holes(shape, &mut state.cells.slots, &mut environment)
+    else {
         return false;
     };
     let mut outcome = Outcome::Unknown;
-    let is_written = state.overrides.write_in_place(machine, position, |machine, old| {
-        outcome = shape.update(machine, old, holes);
-        matches!(outcome, Outcome::Changed | Outcome::Unchanged)
-    });
+    let is_written = state
+        .overrides
+        .write_in_place(machine, position, |machine, old| {
+            outcome = shape.update(machine, old, holes);
+            matches!(outcome, Outcome::Changed | Outcome::Unchanged)
+        });
     if let Outcome::Store(new) = outcome {
         state.overrides.write(&mut machine.heap, position, new);
         return true;
@@ -146,11 +207,24 @@ fn fill_holes(scene: &mut Scene, position: u32, expression: &Expression, compoun
     is_written
 }
 
-/// The fast path of an animation of `opacity` or `transform`, at the fraction `alpha` of the way. It needs an override that is there already, and returns false if it has not written.
+/// The fast path of an animation of `opacity` or `transform`, at the fraction `alpha` of the way.
+/// It needs an override that is there already, and returns false if it has not written.
 #[inline]
-pub fn write_between(scene: &mut Scene, target: ComponentId, from: Pinned, to: Pinned, alpha: f64) -> bool {
-    let property = if to.is_number() { PropertyId::OPACITY } else { PropertyId::TRANSFORM };
-    let Some(position) = scene.state.overrides.position(target, property) else { return false };
+pub fn write_between(
+    scene: &mut Scene,
+    target: ComponentId,
+    from: Pinned,
+    to: Pinned,
+    alpha: f64,
+) -> bool {
+    let property = if to.is_number() {
+        PropertyId::OPACITY
+    } else {
+        PropertyId::TRANSFORM
+    };
+    let Some(position) = scene.state.overrides.position(target, property) else {
+        return false;
+    };
     let has_units = scene.is_typed();
     let overrides = &mut scene.state.overrides;
     let machine = &mut scene.state.vm.machine;
@@ -168,8 +242,16 @@ pub fn write_between(scene: &mut Scene, target: ComponentId, from: Pinned, to: P
 
 /// Drops what has been set on the components that have gone.
 pub fn drop_overrides_of_removed(scene: &mut Scene) {
-    let gone: Vec<_> = scene.state.overrides.components().filter(|&id| scene.is_gone(id)).collect();
+    let gone: Vec<_> = scene
+        .state
+        .overrides
+        .components()
+        .filter(|&id| scene.is_gone(id))
+        .collect();
     for id in gone {
-        scene.state.overrides.remove(&mut scene.state.vm.machine.heap, id);
+        scene
+            .state
+            .overrides
+            .remove(&mut scene.state.vm.machine.heap, id);
     }
 }

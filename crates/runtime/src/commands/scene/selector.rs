@@ -40,19 +40,35 @@ impl IdIndex {
 
 /// The component that a `componentId` names. It is a mistake if there is none.
 pub fn select(scene: &mut Scene, selector: Operand, context: &Context) -> Result<ComponentId> {
-    let written = evaluate::operand_as(scene, selector, PropertyType::String, context.without_target())?;
+    let written = evaluate::operand_as(
+        scene,
+        selector,
+        PropertyType::String,
+        context.without_target(),
+    )?;
     let source = scene.source_of(context);
     let text = scene.state.vm.machine.heap.text(*written);
-    let mut search = Search::new(Components::new(scene.program, scene.state), &mut scene.caches.ids);
+    let mut search = Search::new(
+        Components::new(scene.program, scene.state),
+        &mut scene.caches.ids,
+    );
     let found = search.select(text, source);
     let steps = search.steps;
     scene.charge(STEP_COST * steps)?;
-    found.ok_or_else(|| mistake(format!("no component matches `{}`", brief(scene.heap().text(*written)))))
+    found.ok_or_else(|| {
+        mistake(format!(
+            "no component matches `{}`",
+            brief(scene.heap().text(*written))
+        ))
+    })
 }
 
 /// The first component whose id is this text.
 pub fn component_with_id(scene: &mut Scene, id: Pinned) -> Result<Option<ComponentId>> {
-    let mut search = Search::new(Components::new(scene.program, scene.state), &mut scene.caches.ids);
+    let mut search = Search::new(
+        Components::new(scene.program, scene.state),
+        &mut scene.caches.ids,
+    );
     let found = match scene.state.vm.machine.heap.as_text(*id) {
         Some(id) => search.first_with_id(id),
         None => None,
@@ -71,7 +87,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(components: Components<'a>, index: &'a mut IdIndex) -> Self {
-        Self { components, index, steps: 0 }
+        Self {
+            components,
+            index,
+            steps: 0,
+        }
     }
 
     fn select(&mut self, text: &str, source: Option<ComponentId>) -> Option<ComponentId> {
@@ -99,7 +119,12 @@ impl<'a> Search<'a> {
     }
 
     fn first_with_id(&mut self, wanted: &str) -> Option<ComponentId> {
-        let IdIndex { found, open, has_begun, .. } = self.index;
+        let IdIndex {
+            found,
+            open,
+            has_begun,
+            ..
+        } = self.index;
         if !*has_begun {
             *has_begun = true;
             open.extend(self.components.root());
@@ -136,7 +161,8 @@ impl<'a> Search<'a> {
             }
             Axis::Find => {
                 candidates.push(from);
-                let subtree = std::iter::from_fn(|| next_in_order(components, candidates, &mut self.steps));
+                let subtree =
+                    std::iter::from_fn(|| next_in_order(components, candidates, &mut self.steps));
                 return choose(components, subtree.skip(1), pick);
             }
         }
@@ -149,7 +175,11 @@ impl<'a> Search<'a> {
 }
 
 /// Takes one step of a walk in the document's order, whose stack is `open`.
-fn next_in_order(components: Components, open: &mut Vec<ComponentId>, steps: &mut usize) -> Option<ComponentId> {
+fn next_in_order(
+    components: Components,
+    open: &mut Vec<ComponentId>,
+    steps: &mut usize,
+) -> Option<ComponentId> {
     let next = open.pop()?;
     *steps += 1 + components.push_children(next, open);
     Some(next)
@@ -173,7 +203,12 @@ fn has_type(components: Components, id: ComponentId, wanted: &str) -> bool {
     if components.kind(id) == wanted {
         return true;
     }
-    let Some(cells) = components.cells(id) else { return false };
+    let Some(cells) = components.cells(id) else {
+        return false;
+    };
     let strings = &components.0.program.plan().strings;
-    cells.layouts.iter().any(|&layout| strings.get(layout) == wanted)
+    cells
+        .layouts
+        .iter()
+        .any(|&layout| strings.get(layout) == wanted)
 }

@@ -27,7 +27,8 @@ impl<'a> Values<'a> {
         self.pins.pin(&mut self.machine.heap, word)
     }
 
-    /// Pays for work before it is done. Commands stop at half of the instructions, so that the bindings which they have reached still get to run.
+    /// Pays for work before it is done. Commands stop at half of the instructions, so that the
+    /// bindings which they have reached still get to run.
     #[inline]
     pub fn charge(&mut self, instructions: usize) -> Result<()> {
         self.machine.budget.spend(instructions);
@@ -61,7 +62,10 @@ impl<'a> Values<'a> {
     }
 
     pub fn list(&mut self, elements: &[Pinned]) -> Result<Pinned> {
-        let list = self.machine.heap.list_of(elements.iter().map(|&element| *element))?;
+        let list = self
+            .machine
+            .heap
+            .list_of(elements.iter().map(|&element| *element))?;
         Ok(self.pin(list))
     }
 

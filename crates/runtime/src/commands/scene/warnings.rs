@@ -41,7 +41,9 @@ pub fn warn(scene: &mut Scene, warning: Error, command: Option<&Command>, contex
         return;
     }
     let path = match command {
-        Some(command) if command.path.length() > 0 => scene.program.plan().strings.get(command.path),
+        Some(command) if command.path.length() > 0 => {
+            scene.program.plan().strings.get(command.path)
+        }
         _ => handler_path(scene, context.handler),
     };
     scene.state.outbox.warn(warning.with_path(path));
@@ -56,7 +58,11 @@ pub fn report_limit(scene: &mut Scene, error: Error, handler: Option<HandlerId>)
 
 fn handler_path<'a>(scene: &Scene<'a>, handler: Option<HandlerId>) -> &'a str {
     match handler {
-        Some(id) => scene.program.plan().strings.get(scene.behavior.handlers[id].path),
+        Some(id) => scene
+            .program
+            .plan()
+            .strings
+            .get(scene.behavior.handlers[id].path),
         None => "<directive>",
     }
 }

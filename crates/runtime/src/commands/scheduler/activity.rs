@@ -29,7 +29,9 @@ impl Activity {
         match self {
             Self::List(list) => [list.commands, NONE, NONE],
             Self::Delayed(delayed) => [delayed.command, delayed.name, NONE],
-            Self::Sequential(sequential) => [sequential.command, sequential.commands, sequential.data],
+            Self::Sequential(sequential) => {
+                [sequential.command, sequential.commands, sequential.data]
+            }
             Self::Animation(animation) => [animation.tracks, animation.easing, NONE],
             Self::Tick(tick) => [tick.entry, NONE, NONE],
             Self::Group | Self::Request(_) | Self::Mount { .. } => [NONE; 3],
@@ -49,11 +51,16 @@ pub struct List {
 
 impl List {
     pub fn new(commands: Pinned) -> Self {
-        Self { commands, next: 0, survives_stop: false }
+        Self {
+            commands,
+            next: 0,
+            survives_stop: false,
+        }
     }
 }
 
-/// A command with a `delay` or a `screenLock`. Its task waits out the delay, and then waits for the command.
+/// A command with a `delay` or a `screenLock`. Its task waits out the delay, and then waits for the
+/// command.
 #[derive(Clone, Copy)]
 pub struct Delayed {
     pub command: Pinned,

@@ -45,7 +45,11 @@ impl Animation {
     #[inline]
     pub fn track(&self, heap: &Heap, position: usize) -> Option<Track> {
         let mut words = self.tracks.items(heap).skip(3 * position);
-        Some(Track { name: words.next()?, from: words.next()?, to: words.next()? })
+        Some(Track {
+            name: words.next()?,
+            from: words.next()?,
+            to: words.next()?,
+        })
     }
 
     /// The names of all its tracks.
@@ -56,13 +60,21 @@ impl Animation {
     /// How far the animation is from `from` to `to`, at a fraction of the present pass.
     #[inline]
     pub fn alpha_at(&self, heap: &Heap, fraction: f64) -> f64 {
-        let time = if self.is_backwards(self.pass) { 1.0 - fraction } else { fraction };
+        let time = if self.is_backwards(self.pass) {
+            1.0 - fraction
+        } else {
+            fraction
+        };
         heap.ease(*self.easing, time).unwrap_or(time)
     }
 
     /// How far the animation is from `from` to `to` when the last pass ends.
     pub fn final_alpha(&self) -> f64 {
-        if self.is_backwards(self.repeats) { 0.0 } else { 1.0 }
+        if self.is_backwards(self.repeats) {
+            0.0
+        } else {
+            1.0
+        }
     }
 
     fn is_backwards(&self, pass: f64) -> bool {
@@ -73,7 +85,8 @@ impl Animation {
 /// The index of the tasks that are animations.
 #[derive(Default)]
 pub struct Animations {
-    /// The tasks in the order in which they began. One that has ended stays until the next move of the clock.
+    /// The tasks in the order in which they began. One that has ended stays until the next move of
+    /// the clock.
     running: Vec<TaskId>,
     /// How many animations have not ended.
     count: usize,

@@ -1,6 +1,9 @@
-//! The tasks, and all that refers to one: the timeline, the sequencers, the animations and the awaited requests.
+//! The tasks, and all that refers to one: the timeline, the sequencers, the animations and the
+//! awaited requests.
 //!
-//! Any write can set off a handler that stops any task. So every method here takes the id of a task that has ended, and then does nothing. A task that is removed takes its place in each index along.
+//! Any write can set off a handler that stops any task. So every method here takes the id of a task
+//! that has ended, and then does nothing. A task that is removed takes its place in each index
+//! along.
 
 mod activity;
 mod animations;
@@ -86,7 +89,9 @@ impl Scheduler {
     /// Whether a task is alive, and has no child to wait for.
     #[inline]
     pub fn is_ready(&self, id: TaskId) -> bool {
-        self.tasks.get(id).is_some_and(|task| task.first_child().is_none())
+        self.tasks
+            .get(id)
+            .is_some_and(|task| task.first_child().is_none())
     }
 
     /// Notes how far a task has come. The new activity has the same words as the old.
@@ -98,7 +103,8 @@ impl Scheduler {
         }
     }
 
-    /// Starts a task, as the last child of `parent` if there is one. Returns `None` if the parent has been stopped.
+    /// Starts a task, as the last child of `parent` if there is one. Returns `None` if the parent
+    /// has been stopped.
     pub fn spawn(
         &mut self,
         scene: &mut Scene,
@@ -113,7 +119,12 @@ impl Scheduler {
     }
 
     /// Starts a task that has no parent.
-    pub fn spawn_root(&mut self, scene: &mut Scene, context: &Context, activity: Activity) -> Result<TaskId> {
+    pub fn spawn_root(
+        &mut self,
+        scene: &mut Scene,
+        context: &Context,
+        activity: Activity,
+    ) -> Result<TaskId> {
         self.insert(scene, None, context, activity)
     }
 
@@ -137,7 +148,9 @@ impl Scheduler {
             self.involved.push(id);
         }
         match activity {
-            Activity::Delayed(Delayed { locks_screen: true, .. }) => self.screen_locks += 1,
+            Activity::Delayed(Delayed {
+                locks_screen: true, ..
+            }) => self.screen_locks += 1,
             Activity::Animation(_) => self.animations.add(id, &self.tasks),
             Activity::Request(number) => {
                 self.awaited.insert(number, id);
@@ -155,8 +168,15 @@ impl Scheduler {
         }
         scene.machine().heap.account(TASK_BYTES, 0);
         match (task.activity, task.context.mode) {
-            (Activity::Delayed(Delayed { locks_screen: true, .. }), _) => self.screen_locks -= 1,
-            (Activity::Animation(animation), _) => self.animations.remove(scene.heap(), id, &animation),
+            (
+                Activity::Delayed(Delayed {
+                    locks_screen: true, ..
+                }),
+                _,
+            ) => self.screen_locks -= 1,
+            (Activity::Animation(animation), _) => {
+                self.animations.remove(scene.heap(), id, &animation)
+            }
             (Activity::Request(number), _) if self.awaited.remove(&number).is_some() => {
                 scene.state.outbox.stopped.push(number);
             }
@@ -188,8 +208,17 @@ impl Scheduler {
     }
 
     /// Starts the task at the head of a sequencer that has been stopped.
-    pub fn start_sequencer(&mut self, scene: &mut Scene, name: Pinned, context: &Context) -> Result<TaskId> {
-        let head = self.spawn_root(scene, &context.in_mode(Mode::Sequencer(name)), Activity::Group)?;
+    pub fn start_sequencer(
+        &mut self,
+        scene: &mut Scene,
+        name: Pinned,
+        context: &Context,
+    ) -> Result<TaskId> {
+        let head = self.spawn_root(
+            scene,
+            &context.in_mode(Mode::Sequencer(name)),
+            Activity::Group,
+        )?;
         self.sequencers.insert(name, head);
         Ok(head)
     }
@@ -249,7 +278,8 @@ impl Scheduler {
         self.remove(scene, id);
     }
 
-    /// Puts off the ticks that are due by `time` until after it. Takes out the other jobs that are due, and returns their tasks.
+    /// Puts off the ticks that are due by `time` until after it. Takes out the other jobs that are
+    /// due, and returns their tasks.
     pub fn skip_ticks(&mut self, time: f64) -> Vec<TaskId> {
         let mut ticks = Vec::new();
         let mut others = Vec::new();
@@ -265,7 +295,8 @@ impl Scheduler {
         others
     }
 
-    /// Ends the ticks and the animations of the components that have gone. Their handlers go on, in the scope of the nearest ancestor.
+    /// Ends the ticks and the animations of the components that have gone. Their handlers go on, in
+    /// the scope of the nearest ancestor.
     pub fn follow_removals(&mut self, scene: &mut Scene) {
         let mut ended = Vec::new();
         for (id, task) in self.tasks.iter_mut() {

@@ -32,7 +32,10 @@ impl Task {
 
     /// The words that are retained for as long as the task lasts.
     pub(super) fn words(&self) -> impl Iterator<Item = Pinned> + use<> {
-        self.context.words().into_iter().chain(self.activity.words())
+        self.context
+            .words()
+            .into_iter()
+            .chain(self.activity.words())
     }
 }
 
@@ -77,7 +80,12 @@ impl Tasks {
     }
 
     /// Adds a task, as the last child of a parent that exists.
-    pub fn insert(&mut self, parent: Option<TaskId>, context: Context, activity: Activity) -> (TaskId, &Task) {
+    pub fn insert(
+        &mut self,
+        parent: Option<TaskId>,
+        context: Context,
+        activity: Activity,
+    ) -> (TaskId, &Task) {
         self.made += 1;
         let previous_sibling = parent.and_then(|parent| self.all[parent].last_child);
         let id = self.all.insert(Task {

@@ -20,10 +20,14 @@ struct Job {
     task: TaskId,
 }
 
-/// The greatest job is the one that is due first. Of jobs that are due together, it is the one that was queued first.
+/// The greatest job is the one that is due first. Of jobs that are due together, it is the one that
+/// was queued first.
 impl Ord for Job {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.due.total_cmp(&self.due).then(other.number.cmp(&self.number))
+        other
+            .due
+            .total_cmp(&self.due)
+            .then(other.number.cmp(&self.number))
     }
 }
 
@@ -55,7 +59,11 @@ impl Timeline {
 
     pub fn queue_at(&mut self, due: f64, task: TaskId) {
         self.jobs_queued += 1;
-        self.jobs.push(Job { due, number: self.jobs_queued, task });
+        self.jobs.push(Job {
+            due,
+            number: self.jobs_queued,
+            task,
+        });
     }
 
     /// Queues a job after those that are due now.
@@ -76,16 +84,25 @@ impl Timeline {
     /// Takes the first job, if it is due by `time`.
     #[inline]
     pub fn take_due_by(&mut self, time: f64) -> Option<TaskId> {
-        if self.next_due()? <= time { self.jobs.pop().map(|job| job.task) } else { None }
+        if self.next_due()? <= time {
+            self.jobs.pop().map(|job| job.task)
+        } else {
+            None
+        }
     }
 
-    /// Drops the jobs of ended tasks from the front of the queue, and from all of it once they outnumber the others.
+    /// Drops the jobs of ended tasks from the front of the queue, and from all of it once they
+    /// outnumber the others.
     #[inline]
     pub(super) fn drop_stale(&mut self, tasks: &Tasks) {
         if self.jobs.len() > 2 * tasks.count() + 16 {
             self.jobs.retain(|job| tasks.contains(job.task));
         }
-        while self.jobs.peek().is_some_and(|job| !tasks.contains(job.task)) {
+        while self
+            .jobs
+            .peek()
+            .is_some_and(|job| !tasks.contains(job.task))
+        {
             self.jobs.pop();
         }
     }

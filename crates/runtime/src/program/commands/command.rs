@@ -34,7 +34,8 @@ pub struct Command {
     pub path: StringId,
     /// The command's `type`.
     pub name: Option<Operand>,
-    /// What its `type` names, if that is plain and the command has all the keys that are then needed.
+    /// What its `type` names, if that is plain and the command has all the keys that are then
+    /// needed.
     pub kind: Option<CommandKind>,
     pub when: Option<Operand>,
     /// Whether it has `delay`, `sequencer` or `screenLock`.
@@ -48,14 +49,24 @@ pub struct Command {
 
 impl Command {
     /// `otherwise` is as for [`CompiledCommands::operand`].
-    pub fn new(commands: &CompiledCommands, heap: &Heap, map: Pinned, otherwise: impl Fn(Pinned) -> Operand) -> Self {
-        let operand = |key| map.field(heap, key).map(|part| commands.operand(part, &otherwise));
+    pub fn new(
+        commands: &CompiledCommands,
+        heap: &Heap,
+        map: Pinned,
+        otherwise: impl Fn(Pinned) -> Operand,
+    ) -> Self {
+        let operand = |key| {
+            map.field(heap, key)
+                .map(|part| commands.operand(part, &otherwise))
+        };
         let name = operand("type");
         let mut kind = None;
         if let Some(Operand::Plain(name)) = name
             && let Some(name) = heap.as_text(*name)
         {
-            kind = commands.kind_named(name).filter(|kind| kind.missing_key(heap, map).is_none());
+            kind = commands
+                .kind_named(name)
+                .filter(|kind| kind.missing_key(heap, map).is_none());
         }
         Self {
             map,
@@ -63,7 +74,9 @@ impl Command {
             name,
             kind,
             when: operand("when"),
-            has_timing: ["delay", "sequencer", "screenLock"].iter().any(|key| map.field(heap, key).is_some()),
+            has_timing: ["delay", "sequencer", "screenLock"]
+                .iter()
+                .any(|key| map.field(heap, key).is_some()),
             component_id: operand("componentId"),
             property: operand("property"),
             value: operand("value"),
@@ -75,7 +88,13 @@ impl Command {
 impl CommandKind {
     /// A key that commands of this kind need, and that `command` lacks.
     pub fn missing_key(self, heap: &Heap, command: Pinned) -> Option<&'static str> {
-        let Self::Builtin(builtin) = self else { return None };
-        builtin.required.iter().copied().find(|key| command.field(heap, key).is_none())
+        let Self::Builtin(builtin) = self else {
+            return None;
+        };
+        builtin
+            .required
+            .iter()
+            .copied()
+            .find(|key| command.field(heap, key).is_none())
     }
 }

@@ -74,7 +74,9 @@ impl Argument {
             ([EVENT, field], None) => EventPart::Field(key(heap, field)?),
             ([EVENT, _], Some(object)) => EventPart::Object(object),
             ([EVENT, _, field], Some(object)) => EventPart::ObjectField(object, key(heap, field)?),
-            ([EVENT, _, "bind", variable], Some(object)) => EventPart::Bound(object, key(heap, variable)?),
+            ([EVENT, _, "bind", variable], Some(object)) => {
+                EventPart::Bound(object, key(heap, variable)?)
+            }
             _ => return key(heap, name).map(Self::Variable),
         }))
     }
@@ -102,9 +104,22 @@ impl<'a> Expressions<'a> {
         for &(name, slot) in &behavior.arguments {
             let source = Argument::named(&mut plan.heap, plan.strings.get(name))?;
             let default = plan.slots[slot].initial;
-            arguments.insert(Cell::Slot(slot), ArgumentSlot { source, slot, default });
+            arguments.insert(
+                Cell::Slot(slot),
+                ArgumentSlot {
+                    source,
+                    slot,
+                    default,
+                },
+            );
         }
-        Ok(Self { plan, code, steps, reads, arguments })
+        Ok(Self {
+            plan,
+            code,
+            steps,
+            reads,
+            arguments,
+        })
     }
 
     /// The expression whose kernel is at a step.
@@ -124,7 +139,17 @@ impl<'a> Expressions<'a> {
         arguments.sort_unstable_by_key(|argument| argument.slot);
         arguments.dedup_by_key(|argument| argument.slot);
         let cost = self.plan.kernel(step).map_or(0, |kernel| kernel.cost()) + 4 * arguments.len();
-        let builds_container = self.code.kernel(kernel).iter().any(|instruction| instruction.op == Op::List);
-        Ok(Expression { step, kernel, cost, builds_container, arguments: arguments.into() })
+        let builds_container = self
+            .code
+            .kernel(kernel)
+            .iter()
+            .any(|instruction| instruction.op == Op::List);
+        Ok(Expression {
+            step,
+            kernel,
+            cost,
+            builds_container,
+            arguments: arguments.into(),
+        })
     }
 }

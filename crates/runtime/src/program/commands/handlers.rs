@@ -11,7 +11,8 @@ use crate::program::{Multimap, StepInfo, Watch};
 pub struct Handlers {
     /// The document's handlers, and then those of each node. `onChange` is not among them.
     by_node: Multimap<HandlerId>,
-    /// The `onChange` handlers. Several can watch one variable, if its layout has several tops to choose from.
+    /// The `onChange` handlers. Several can watch one variable, if its layout has several tops to
+    /// choose from.
     by_variable: AHashMap<Cell, Vec<HandlerId>>,
     /// The component whose `id` each cell holds, if that is not constant.
     identified: AHashMap<Cell, NodeId>,
@@ -66,7 +67,9 @@ impl Handlers {
     fn assign_watches(&self, plan: &Plan, steps: &mut IndexVec<StepId, StepInfo>) {
         let mut lists_with_later = AHashSet::new();
         for (id, info) in steps.iter_mut_enumerated().rev() {
-            let Some(target) = plan.kernel(id).map(|kernel| kernel.target) else { continue };
+            let Some(target) = plan.kernel(id).map(|kernel| kernel.target) else {
+                continue;
+            };
             if self.by_variable.contains_key(&target) {
                 let is_last = match outermost_list(plan, info.table) {
                     Some(list) => lists_with_later.insert(list),
@@ -91,7 +94,11 @@ impl Handlers {
     /// The `onChange` handlers of a variable.
     #[inline]
     pub fn watching(&self, variable: Cell) -> &[HandlerId] {
-        if self.by_variable.is_empty() { &[] } else { self.by_variable.get(&variable).map_or(&[], Vec::as_slice) }
+        if self.by_variable.is_empty() {
+            &[]
+        } else {
+            self.by_variable.get(&variable).map_or(&[], Vec::as_slice)
+        }
     }
 }
 

@@ -1,4 +1,5 @@
-//! A plan's [`Behavior`] in the form in which it runs, so that a handler looks up no name and reads no JSON when it fires.
+//! A plan's [`Behavior`] in the form in which it runs, so that a handler looks up no name and reads
+//! no JSON when it fires.
 
 mod command;
 mod expression;
@@ -78,14 +79,17 @@ fn key(heap: &mut Heap, name: &str) -> Result<Pinned> {
 }
 
 impl CompiledCommands {
-    /// The commands of a verified plan, if it has commands. It takes their kernels out of the schedule.
+    /// The commands of a verified plan, if it has commands. It takes their kernels out of the
+    /// schedule.
     pub fn new(
         plan: &mut Plan,
         code: &Code,
         steps: &mut IndexVec<StepId, StepInfo>,
         reads: &[(Cell, StepId)],
     ) -> Result<Option<Self>> {
-        let Some(behavior) = plan.behavior.take() else { return Ok(None) };
+        let Some(behavior) = plan.behavior.take() else {
+            return Ok(None);
+        };
         let commands = Self::of(&behavior, plan, code, steps, reads)?;
         plan.behavior = Some(behavior);
         Ok(Some(commands))
@@ -112,7 +116,10 @@ impl CompiledCommands {
             expressions.push(kernels.take(step)?);
         }
         let globals = kernels.take(behavior.globals)?;
-        let parts = behavior.expressions.iter().map(|&(constant, _)| plan.constants[constant]);
+        let parts = behavior
+            .expressions
+            .iter()
+            .map(|&(constant, _)| plan.constants[constant]);
 
         let mut commands = Self {
             commands: AHashMap::new(),
@@ -121,7 +128,11 @@ impl CompiledCommands {
             globals,
             definitions,
             definition_of,
-            extensions: behavior.extensions.iter().map(|&name| plan.strings.get(name).to_owned()).collect(),
+            extensions: behavior
+                .extensions
+                .iter()
+                .map(|&name| plan.strings.get(name).to_owned())
+                .collect(),
             handlers: Handlers::new(behavior, plan, steps),
             keys: Keys::new(&mut plan.heap)?,
             first_output: StepId::new(steps.raw.partition_point(|step| !step.role.is_reported())),
@@ -135,11 +146,15 @@ impl CompiledCommands {
     }
 
     fn prepare(&self, heap: &mut Heap, map: Pinned, path: StringId) -> Result<Command> {
-        let mut command = Command { path, ..Command::new(self, heap, map, Operand::Plain) };
-        let plain_text = |heap: &Heap, key| match self.operand(map.field(heap, key)?, Operand::Plain) {
-            Operand::Plain(text) => heap.as_text(*text).map(str::to_owned),
-            _ => None,
+        let mut command = Command {
+            path,
+            ..Command::new(self, heap, map, Operand::Plain)
         };
+        let plain_text =
+            |heap: &Heap, key| match self.operand(map.field(heap, key)?, Operand::Plain) {
+                Operand::Plain(text) => heap.as_text(*text).map(str::to_owned),
+                _ => None,
+            };
         if let Some(name) = plain_text(heap, "property") {
             command.property = Some(Operand::Plain(key(heap, &name)?));
         }
@@ -179,7 +194,9 @@ impl CompiledCommands {
 
 impl Definition {
     fn new(heap: &mut Heap, written: Pinned) -> Result<Self> {
-        let declared = written.field(heap, "parameters").or(written.field(heap, "parameter"));
+        let declared = written
+            .field(heap, "parameters")
+            .or(written.field(heap, "parameter"));
         let declared = match declared {
             Some(list) if list.is(Kind::List) => list.items(heap).collect(),
             only => Vec::from_iter(only),
@@ -188,18 +205,25 @@ impl Definition {
         let mut seen = AHashSet::new();
         for declaration in declared {
             let name = declaration.field(heap, "name").unwrap_or(declaration);
-            let Some(name) = heap.as_text(*name).map(str::to_owned) else { continue };
+            let Some(name) = heap.as_text(*name).map(str::to_owned) else {
+                continue;
+            };
             if !path::is_identifier(&name) || !seen.insert(name.clone()) {
                 continue;
             }
-            let ty = declaration.field(heap, "type").and_then(|ty| heap.as_text(*ty)).map(Into::into);
+            let ty = declaration
+                .field(heap, "type")
+                .and_then(|ty| heap.as_text(*ty))
+                .map(Into::into);
             parameters.push(Parameter {
                 default: declaration.field(heap, "default").unwrap_or(Pinned::NULL),
                 name: key(heap, &name)?,
                 ty: schema::declared(ty.as_ref()),
             });
         }
-        let body = written.field(heap, "commands").or(written.field(heap, "command"));
+        let body = written
+            .field(heap, "commands")
+            .or(written.field(heap, "command"));
         Ok(Self { parameters, body })
     }
 }

@@ -24,8 +24,18 @@ impl Target {
     fn of(program: &Program, member: &Member) -> Self {
         let Member { step, row, .. } = *member;
         let role = program.steps[step].role;
-        let address = if role.is_reported() { program.address(step, row) } else { Address::NOWHERE };
-        Self { cell: kernel_of(program, step).target, step, row, address, role }
+        let address = if role.is_reported() {
+            program.address(step, row)
+        } else {
+            Address::NOWHERE
+        };
+        Self {
+            cell: kernel_of(program, step).target,
+            step,
+            row,
+            address,
+            role,
+        }
     }
 }
 
@@ -37,7 +47,10 @@ pub struct Deferred {
 
 impl Deferred {
     pub fn new(program: &Program, most: usize) -> Self {
-        Self { steps: Vec::with_capacity(most), is_deferred: index_vec![false; program.steps.len()] }
+        Self {
+            steps: Vec::with_capacity(most),
+            is_deferred: index_vec![false; program.steps.len()],
+        }
     }
 
     pub fn contains(&self, step: StepId) -> bool {
@@ -95,12 +108,25 @@ impl Answers {
             }
         }
         let mut hot_answers: Vec<&mut Answer> = hot.iter_mut().map(|(answer, _)| answer).collect();
-        let mut sparse_answers: Vec<&mut Answer> = answers.sparse.iter_mut().map(|(answer, _)| answer).collect();
+        let mut sparse_answers: Vec<&mut Answer> = answers
+            .sparse
+            .iter_mut()
+            .map(|(answer, _)| answer)
+            .collect();
         let inputs = leaves.iter_mut().map(|leaf| &mut leaf.wire);
-        let circuit = Circuit::new(netlist, heap, [&mut hot_answers, &mut sparse_answers], inputs);
+        let circuit = Circuit::new(
+            netlist,
+            heap,
+            [&mut hot_answers, &mut sparse_answers],
+            inputs,
+        );
         for (answer, target) in hot {
             match answer {
-                Answer::Scalar { wire, is_float: true, .. } => answers.floats.push((wire, target)),
+                Answer::Scalar {
+                    wire,
+                    is_float: true,
+                    ..
+                } => answers.floats.push((wire, target)),
                 Answer::Scalar { wire, .. } => answers.words.push((wire, target)),
                 Answer::Composite(composite) => answers.composites.push((composite, target)),
             }
@@ -140,7 +166,12 @@ impl Answers {
         circuit: &mut Circuit,
         deferred: &mut Deferred,
     ) {
-        let mut writer = Writer { program, state, deferred, announces: self.are_announced };
+        let mut writer = Writer {
+            program,
+            state,
+            deferred,
+            announces: self.are_announced,
+        };
         writer.scalars(circuit, &self.floats, is_float, is_float);
         writer.scalars(circuit, &self.words, Word::is_plain, is_known);
         for (composite, target) in &mut self.composites {
@@ -152,7 +183,11 @@ impl Answers {
         while let Some(number) = circuit.take_changed(next) {
             let (answer, target) = &mut self.sparse[number];
             let is_settled = match answer {
-                Answer::Scalar { wire, is_float: true, .. } => writer.scalar(target, circuit.get(*wire), is_float),
+                Answer::Scalar {
+                    wire,
+                    is_float: true,
+                    ..
+                } => writer.scalar(target, circuit.get(*wire), is_float),
                 Answer::Scalar { wire, .. } => writer.scalar(target, circuit.get(*wire), is_known),
                 Answer::Composite(composite) => {
                     composite.is_unchanged(circuit) || writer.composite(circuit, composite, target)
@@ -205,7 +240,9 @@ impl Writer<'_> {
                 (stored, logged) = store_while(is_plain, scalars, circuit, cells, addresses, words);
                 logged
             });
-            let Some(((wire, target), rest)) = scalars[stored..].split_first() else { return };
+            let Some(((wire, target), rest)) = scalars[stored..].split_first() else {
+                return;
+            };
             self.scalar(target, circuit.get(*wire), is_known);
             scalars = rest;
         }
@@ -225,7 +262,8 @@ impl Writer<'_> {
             if !(is_plain(new) && is_plain(*cell)) {
                 self.scalar(target, new, is_known);
             } else if std::mem::replace(cell, new) != new {
-                self.state.announce_to_outputs(self.program, target.cell, target.row);
+                self.state
+                    .announce_to_outputs(self.program, target.cell, target.row);
             }
         }
     }
@@ -236,7 +274,11 @@ impl Writer<'_> {
         if *self.state.cells.get_mut(target.cell, target.row) == Word::ABSENT {
             return true;
         }
-        if is_known(answer) { self.write(target, answer) } else { self.leave_to_kernel(target) }
+        if is_known(answer) {
+            self.write(target, answer)
+        } else {
+            self.leave_to_kernel(target)
+        }
     }
 
     #[inline(always)]
@@ -254,7 +296,8 @@ impl Writer<'_> {
             Outcome::Store(word) => self.write(target, word),
             Outcome::Unknown => self.leave_to_kernel(target),
             Outcome::Broken => {
-                self.state.write_unseen(target.cell, target.row, Word::UNSET);
+                self.state
+                    .write_unseen(target.cell, target.row, Word::UNSET);
                 self.leave_to_kernel(target)
             }
         }
@@ -264,7 +307,10 @@ impl Writer<'_> {
     fn write(&mut self, target: &Target, answer: Word) -> bool {
         let state = &mut *self.state;
         let cell = state.cells.get_mut(target.cell, target.row);
-        if state.failures.store(&mut state.vm.machine, cell, answer, target.role) {
+        if state
+            .failures
+            .store(&mut state.vm.machine, cell, answer, target.role)
+        {
             if target.role.is_reported() {
                 state.log.changes.record(target.address, *cell);
             } else if self.announces {
@@ -276,15 +322,19 @@ impl Writer<'_> {
 
     #[cold]
     fn leave_to_kernel(&mut self, target: &Target) -> bool {
-        self.state.schedule.mark_row(self.program, target.step, target.row);
+        self.state
+            .schedule
+            .mark_row(self.program, target.step, target.row);
         self.deferred.add(target.step);
         false
     }
 }
 
-/// Stores answers for as long as the old value and the new are both plain. Returns how many, and how many of them it has logged.
+/// Stores answers for as long as the old value and the new are both plain. Returns how many, and
+/// how many of them it has logged.
 ///
-/// It is not inlined, since only as arguments are these known not to overlap, which keeps their buffers in registers.
+/// It is not inlined, since only as arguments are these known not to overlap, which keeps their
+/// buffers in registers.
 #[inline(never)]
 fn store_while(
     is_plain: impl Fn(Word) -> bool,
@@ -301,7 +351,8 @@ fn store_while(
         if !(is_plain(new) & is_plain(*cell)) {
             return (stored, logged);
         }
-        // Whether a value changes is hard to predict, so each is written to the log, and only a change is kept.
+        // Whether a value changes is hard to predict, so each is written to the log, and only a
+        // change is kept.
         let has_changed = std::mem::replace(cell, new) != new;
         addresses[logged] = target.address;
         words[logged] = new;

@@ -44,7 +44,12 @@ impl Group {
             let wiring = wiring::wire(program, state, &candidates, phase)?;
             InstalledCircuit::install(program, state, formulas, phase.circuit_of(position), wiring)
         });
-        Self { circuits, is_contested: false, sources: std::mem::take(&mut state.heat.unserved), tables }
+        Self {
+            circuits,
+            is_contested: false,
+            sources: std::mem::take(&mut state.heat.unserved),
+            tables,
+        }
     }
 
     pub fn dissolve(self, state: &mut InstanceState, formulas: &mut Formulas) {
@@ -56,7 +61,11 @@ impl Group {
 
     /// How many members the group has.
     pub fn size(&self) -> usize {
-        self.circuits.iter().flatten().map(InstalledCircuit::size).sum()
+        self.circuits
+            .iter()
+            .flatten()
+            .map(InstalledCircuit::size)
+            .sum()
     }
 
     /// A list in which rows have come or gone that are members, or would be.
@@ -83,7 +92,10 @@ impl Group {
             // Sources that have come to rest keep the circuit from running for the others.
             if circuit.skipped_runs() >= MOST_POOR_FRAMES
                 && state.heat.frame.is_multiple_of(MOST_POOR_FRAMES)
-                && self.sources.iter().any(|&source| state.heat.frames_at_rest(program, source) >= MOST_POOR_FRAMES)
+                && self
+                    .sources
+                    .iter()
+                    .any(|&source| state.heat.frames_at_rest(program, source) >= MOST_POOR_FRAMES)
             {
                 return true;
             }
@@ -91,12 +103,27 @@ impl Group {
         false
     }
 
-    /// Whether a new group should take its place, when the new sources reach this many of its kernels.
+    /// Whether a new group should take its place, when the new sources reach this many of its
+    /// kernels.
     pub fn is_best_merged(&self, state: &InstanceState, overlap: usize) -> bool {
-        let small = if state.heat.is_eager { SMALL_IF_EAGER } else { SMALL };
-        // A formula is a member only with all the formulas that it reads, whichever sources they have.
-        let has_formulas = self.circuits.iter().flatten().any(InstalledCircuit::has_formulas);
-        let kernels: usize = self.circuits.iter().flatten().map(|circuit| circuit.steps().len()).sum();
+        let small = if state.heat.is_eager {
+            SMALL_IF_EAGER
+        } else {
+            SMALL
+        };
+        // A formula is a member only with all the formulas that it reads, whichever sources they
+        // have.
+        let has_formulas = self
+            .circuits
+            .iter()
+            .flatten()
+            .any(InstalledCircuit::has_formulas);
+        let kernels: usize = self
+            .circuits
+            .iter()
+            .flatten()
+            .map(|circuit| circuit.steps().len())
+            .sum();
         has_formulas || self.size() <= small || overlap * 4 >= kernels
     }
 }

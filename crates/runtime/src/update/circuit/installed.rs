@@ -1,4 +1,5 @@
-//! A circuit in its place: its inputs come from cells, and its members run either in it or as their kernels.
+//! A circuit in its place: its inputs come from cells, and its members run either in it or as their
+//! kernels.
 
 use bindweed_vm::Word;
 use bindweed_vm::circuit::Circuit;
@@ -13,8 +14,8 @@ use crate::state::InstanceState;
 use crate::update::formulas::{Formulas, constant_links};
 use crate::update::kernels::KernelRun;
 
-/// A binding costs about this much in the circuit, compared with its kernel. If the drivers that changed have a smaller
-/// share than this, their readers run as kernels.
+/// A binding costs about this much in the circuit, compared with its kernel. If the drivers that
+/// changed have a smaller share than this, their readers run as kernels.
 const RELATIVE_COST: f32 = 0.125;
 
 pub struct InstalledCircuit {
@@ -50,13 +51,19 @@ impl InstalledCircuit {
         state: &mut InstanceState,
         formulas: &mut Formulas,
         number: usize,
-        Wiring { netlist, members, mut leaves, drivers }: Wiring,
+        Wiring {
+            netlist,
+            members,
+            mut leaves,
+            drivers,
+        }: Wiring,
     ) -> Option<Self> {
         let size = members.len();
         let mut steps = Vec::new();
         let mut guarded = Vec::new();
         let mut cost = 0;
-        let mut bytes = size_of_val(&members[..]) + size_of_val(&leaves[..]) + 3 * program.steps.len();
+        let mut bytes =
+            size_of_val(&members[..]) + size_of_val(&leaves[..]) + 3 * program.steps.len();
         for member in &members {
             let kernel = kernel_of(program, member.step);
             if steps.last() != Some(&member.step) {
@@ -69,9 +76,11 @@ impl InstalledCircuit {
             bytes += member.answer.bytes();
         }
         let heap = &mut state.vm.machine.heap;
-        let (circuit, answers) = Answers::with_circuit(program, heap, netlist, members, &mut leaves);
+        let (circuit, answers) =
+            Answers::with_circuit(program, heap, netlist, members, &mut leaves);
         bytes += circuit.bytes();
-        // The document's own values come first, so a circuit takes no more than a small part of the room that is left.
+        // The document's own values come first, so a circuit takes no more than a small part of the
+        // room that is left.
         if heap.check_room(bytes.saturating_mul(8)).is_err() {
             circuit.dismantle(heap);
             return None;
@@ -80,8 +89,14 @@ impl InstalledCircuit {
 
         let mut has_formulas = false;
         for &step in &steps {
-            if let (Role::Formula, &[formula]) = (program.steps[step].role, program.outputs_of(step)) {
-                formulas.hand_to_circuit(heap, formula, &constant_links(program, step).collect::<Vec<_>>());
+            if let (Role::Formula, &[formula]) =
+                (program.steps[step].role, program.outputs_of(step))
+            {
+                formulas.hand_to_circuit(
+                    heap,
+                    formula,
+                    &constant_links(program, step).collect::<Vec<_>>(),
+                );
                 has_formulas = true;
             }
         }
@@ -155,7 +170,8 @@ impl InstalledCircuit {
         self.deferred.add(step);
     }
 
-    /// Schedules the members that are to run as kernels, for the rows that are marked. Returns the first.
+    /// Schedules the members that are to run as kernels, for the rows that are marked. Returns the
+    /// first.
     #[inline]
     pub fn schedule_deferred(&mut self, state: &mut InstanceState) -> Option<StepId> {
         self.deferred.schedule(&mut state.schedule)
@@ -164,11 +180,18 @@ impl InstalledCircuit {
     #[inline]
     pub fn is_worth_running(&self, state: &InstanceState) -> bool {
         let share = state.heat.drivers.fired_share(self.number);
-        (share >= RELATIVE_COST || state.heat.is_eager && share > 0.0) && state.vm.machine.budget.left() >= self.cost
+        (share >= RELATIVE_COST || state.heat.is_eager && share > 0.0)
+            && state.vm.machine.budget.left() >= self.cost
     }
 
-    /// Leaves the changes of the drivers to the members' kernels. `owners` has the circuit of each step.
-    pub fn skip(&mut self, program: &Program, state: &mut InstanceState, owners: &IndexVec<StepId, Option<u8>>) {
+    /// Leaves the changes of the drivers to the members' kernels. `owners` has the circuit of each
+    /// step.
+    pub fn skip(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        owners: &IndexVec<StepId, Option<u8>>,
+    ) {
         let mut has_driver = false;
         for cell in state.heat.drivers.fired_cells(self.number) {
             has_driver = true;
@@ -200,9 +223,11 @@ impl InstalledCircuit {
         if load(&mut self.circuit, state, &self.hot_leaves) {
             self.answers.forget_objects();
         }
-        self.circuit.run(&mut state.vm.machine, state.vm.columns, is_stale);
+        self.circuit
+            .run(&mut state.vm.machine, state.vm.columns, is_stale);
         let first_change = state.log.changes.count();
-        self.answers.store(program, state, &mut self.circuit, &mut self.deferred);
+        self.answers
+            .store(program, state, &mut self.circuit, &mut self.deferred);
         state.vm.sweep();
         if self.has_formulas {
             for change in state.log.changes.iter().skip(first_change) {
@@ -213,7 +238,8 @@ impl InstalledCircuit {
         }
     }
 
-    /// The circuit skips a cell that is absent, so those whose guards have just failed have to be so first.
+    /// The circuit skips a cell that is absent, so those whose guards have just failed have to be
+    /// so first.
     fn empty_hidden_members(&self, program: &Program, state: &mut InstanceState) {
         for &(step, row) in &self.guarded {
             if !self.deferred.contains(step) {
@@ -223,7 +249,10 @@ impl InstalledCircuit {
             if !KernelRun::new(program, step, kernel).passes_guard(state, row) {
                 let cell = state.cells.get_mut(kernel.target, row);
                 let role = program.steps[step].role;
-                if state.failures.store(&mut state.vm.machine, cell, Word::ABSENT, role) && self.answers.are_announced()
+                if state
+                    .failures
+                    .store(&mut state.vm.machine, cell, Word::ABSENT, role)
+                    && self.answers.are_announced()
                 {
                     state.announce_to_outputs(program, kernel.target, row);
                 }

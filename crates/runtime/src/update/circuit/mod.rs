@@ -1,13 +1,16 @@
-//! Runs the bindings that hot sources reach as [circuits](bindweed_vm::circuit), and decides when to make one.
+//! Runs the bindings that hot sources reach as [circuits](bindweed_vm::circuit), and decides when
+//! to make one.
 //!
-//! The kernels in a circuit are its *members*. A computed cell is one only if all its readers are, so the circuit can
-//! run after every other step. A member that is scheduled in the ordinary way, because cold data or its guard changed, is
-//! deferred until then too. It then runs as its own kernel, as does one whose answer the circuit leaves unknown.
+//! The kernels in a circuit are its *members*. A computed cell is one only if all its readers are,
+//! so the circuit can run after every other step. A member that is scheduled in the ordinary way,
+//! because cold data or its guard changed, is deferred until then too. It then runs as its own
+//! kernel, as does one whose answer the circuit leaves unknown.
 //!
-//! Sources that become hot together form a *group*, with circuits of its own. So a source that comes later does not
-//! have a large circuit made again.
+//! Sources that become hot together form a *group*, with circuits of its own. So a source that
+//! comes later does not have a large circuit made again.
 //!
-//! A circuit is made from the verified plan, so compiling pays nothing for it and compiled files do not hold it.
+//! A circuit is made from the verified plan, so compiling pays nothing for it and compiled files do
+//! not hold it.
 
 mod answers;
 mod candidates;
@@ -27,9 +30,11 @@ use crate::plan::{Cell, StepId, TableId};
 use crate::program::Program;
 use crate::state::{Driver, DriverId, Drivers, InstanceState, MOST_CIRCUITS};
 
-/// The most frames to wait between one group and the next. Making one costs about twenty frames of its kernels.
+/// The most frames to wait between one group and the next. Making one costs about twenty frames of
+/// its kernels.
 const LONGEST_DELAY: u32 = 256;
-/// A group that lasts this many frames has paid for itself, so the delay and the churn start again from 0.
+/// A group that lasts this many frames has paid for itself, so the delay and the churn start again
+/// from 0.
 const LONG_LIFE: u32 = 600;
 /// A table whose rows have ended this many young groups is left out of later ones.
 const MOST_CHURN: u8 = 6;
@@ -37,7 +42,8 @@ const MOST_CHURN: u8 = 6;
 /// When a circuit runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// Before commands go on, since they read variables. Only a program with commands has such circuits.
+    /// Before commands go on, since they read variables. Only a program with commands has such
+    /// circuits.
     Variables,
     /// At the end of a frame.
     Outputs,
@@ -98,8 +104,12 @@ impl Circuits {
     /// Holds a scheduled step back until its circuit has run, if that is one of `phase`.
     #[inline]
     pub fn defer(&mut self, step: StepId, phase: Phase) -> bool {
-        let Some(&Some(number)) = self.owners.get(step) else { return false };
-        let Some(circuit) = self.circuit_mut(number.into()) else { return false };
+        let Some(&Some(number)) = self.owners.get(step) else {
+            return false;
+        };
+        let Some(circuit) = self.circuit_mut(number.into()) else {
+            return false;
+        };
         circuit.mark_stale();
         if phase.circuits() & (1 << number) == 0 {
             return false;
@@ -117,8 +127,8 @@ impl Circuits {
         self.groups[number / 2].as_mut()?.circuits[number % 2].as_mut()
     }
 
-    /// Runs the circuits of a phase where that is worth it, and schedules the members that have to run by themselves.
-    /// Returns the first of those.
+    /// Runs the circuits of a phase where that is worth it, and schedules the members that have to
+    /// run by themselves. Returns the first of those.
     #[inline]
     pub fn run(
         &mut self,
@@ -129,9 +139,13 @@ impl Circuits {
     ) -> Option<StepId> {
         let mut first: Option<StepId> = None;
         for number in each_bit(self.due_circuits(state, phase)) {
-            let Some(group) = &mut self.groups[number / 2] else { continue };
+            let Some(group) = &mut self.groups[number / 2] else {
+                continue;
+            };
             let may_run = group.changed_table(state).is_none() && state.vm.columns != Columns::Off;
-            let Some(circuit) = &mut group.circuits[number % 2] else { continue };
+            let Some(circuit) = &mut group.circuits[number % 2] else {
+                continue;
+            };
             if may_run && circuit.is_worth_running(state) {
                 circuit.run(program, state, formulas);
                 self.runs += 1;
@@ -139,8 +153,8 @@ impl Circuits {
                 circuit.skip(program, state, &self.owners);
             }
             state.heat.drivers.reset(number);
-            // The frame has had work, even if no output changes. Unless it ends as such a frame does,
-            // the host's next edit would count as a repeat of its last.
+            // The frame has had work, even if no output changes. Unless it ends as such a frame
+            // does, the host's next edit would count as a repeat of its last.
             if phase == Phase::Variables {
                 state.schedule.is_pending = true;
             }
@@ -152,16 +166,27 @@ impl Circuits {
         first
     }
 
-    /// Ends the groups that no longer fit, and makes a new one if that is due. Every cell is up to date by now.
+    /// Ends the groups that no longer fit, and makes a new one if that is due. Every cell is up to
+    /// date by now.
     #[inline]
-    pub fn end_frame(&mut self, program: &Program, state: &mut InstanceState, formulas: &mut Formulas) {
+    pub fn end_frame(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        formulas: &mut Formulas,
+    ) {
         if !state.heat.has_fired() && self.deferring == 0 {
             for position in 0..self.groups.len() {
-                if self.groups[position].as_ref().is_some_and(|group| group.must_go(program, state)) {
+                if self.groups[position]
+                    .as_ref()
+                    .is_some_and(|group| group.must_go(program, state))
+                {
                     self.dissolve(program, state, formulas, position);
                 }
             }
-            if !state.heat.unserved.is_empty() && state.heat.frame.wrapping_sub(self.made_in) >= self.delay {
+            if !state.heat.unserved.is_empty()
+                && state.heat.frame.wrapping_sub(self.made_in) >= self.delay
+            {
                 self.make(program, state, formulas);
             }
         }
@@ -179,7 +204,11 @@ impl Circuits {
             self.churn.retain(|_, churn| *churn >= MOST_CHURN);
         }
         self.made_in = state.heat.frame;
-        self.delay = if state.heat.is_eager { 0 } else { (2 * self.delay).clamp(2, LONGEST_DELAY) };
+        self.delay = if state.heat.is_eager {
+            0
+        } else {
+            (2 * self.delay).clamp(2, LONGEST_DELAY)
+        };
 
         let (position, candidates) = self.make_room(program, state, formulas);
         let group = Group::new(program, state, formulas, position, candidates);
@@ -195,7 +224,8 @@ impl Circuits {
         self.connect_drivers(program, state);
     }
 
-    /// Dissolves the groups that are best merged into a new one. Returns its position, and the kernels that are left for it.
+    /// Dissolves the groups that are best merged into a new one. Returns its position, and the
+    /// kernels that are left for it.
     fn make_room(
         &mut self,
         program: &Program,
@@ -204,7 +234,11 @@ impl Circuits {
     ) -> (usize, Candidates) {
         loop {
             state.heat.cool(program);
-            let is_volatile = |table| self.churn.get(&table).is_some_and(|&churn| churn >= MOST_CHURN);
+            let is_volatile = |table| {
+                self.churn
+                    .get(&table)
+                    .is_some_and(|&churn| churn >= MOST_CHURN)
+            };
             let mut candidates = Candidates::find(program, state, is_volatile);
             let mut overlaps = [0; MOST_CIRCUITS / 2];
             candidates.retain(|step| match self.owners.get(step) {
@@ -216,7 +250,8 @@ impl Circuits {
             });
             let merged = self.group_to_merge(state, &overlaps);
             // An empty position is smaller than any group.
-            let size_at = |&position: &usize| self.groups[position].as_ref().map(|group| group.size());
+            let size_at =
+                |&position: &usize| self.groups[position].as_ref().map(|group| group.size());
             let smallest = (0..self.groups.len()).min_by_key(size_at).unwrap_or(0);
             if merged.is_some() || self.groups[smallest].is_some() {
                 self.dissolve(program, state, formulas, merged.unwrap_or(smallest));
@@ -231,7 +266,8 @@ impl Circuits {
         }
     }
 
-    /// The first group that a new one should replace. `overlaps` has how many kernels of each the new sources reach.
+    /// The first group that a new one should replace. `overlaps` has how many kernels of each the
+    /// new sources reach.
     fn group_to_merge(&self, state: &InstanceState, overlaps: &[usize]) -> Option<usize> {
         for (position, group) in self.groups.iter().enumerate() {
             if let Some(group) = group
@@ -244,8 +280,16 @@ impl Circuits {
     }
     /// Gives a group's members back to their kernels, until another is made for its sources.
     #[cold]
-    fn dissolve(&mut self, program: &Program, state: &mut InstanceState, formulas: &mut Formulas, position: usize) {
-        let Some(group) = self.groups[position].take() else { return };
+    fn dissolve(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        formulas: &mut Formulas,
+        position: usize,
+    ) {
+        let Some(group) = self.groups[position].take() else {
+            return;
+        };
         if let Some(table) = group.changed_table(state) {
             let churn = self.churn.entry(table).or_default();
             *churn = churn.saturating_add(1);
@@ -266,20 +310,34 @@ impl Circuits {
         let mut drivers = IndexVec::<DriverId, Driver>::new();
         let mut ids = AHashMap::<Cell, DriverId>::new();
         for number in each_bit(self.installed) {
-            let Some(circuit) = self.circuit(number) else { continue };
+            let Some(circuit) = self.circuit(number) else {
+                continue;
+            };
             for &(cell, share) in circuit.drivers() {
-                let id = *ids.entry(cell).or_insert_with(|| drivers.push(Driver::new(cell)));
+                let id = *ids
+                    .entry(cell)
+                    .or_insert_with(|| drivers.push(Driver::new(cell)));
                 drivers[id].circuits |= 1 << number;
                 drivers[id].shares[number] = share;
             }
         }
         for driver in &mut drivers {
             let is_outside = |&step: &StepId| {
-                let is_driven = self.owners[step].is_some_and(|number| driver.circuits & (1 << number) != 0);
+                let is_driven =
+                    self.owners[step].is_some_and(|number| driver.circuits & (1 << number) != 0);
                 // A member's guard has to reach it in the ordinary way.
-                !is_driven || program.plan().kernel(step).is_some_and(|kernel| kernel.guard == Some(driver.cell))
+                !is_driven
+                    || program
+                        .plan()
+                        .kernel(step)
+                        .is_some_and(|kernel| kernel.guard == Some(driver.cell))
             };
-            driver.other_readers = program.readers(driver.cell).iter().copied().filter(is_outside).collect();
+            driver.other_readers = program
+                .readers(driver.cell)
+                .iter()
+                .copied()
+                .filter(is_outside)
+                .collect();
         }
         state.heat.set_drivers(program, Drivers::new(drivers));
     }

@@ -43,22 +43,39 @@ pub struct Wiring {
 }
 
 /// The circuit of as many of the candidates as it can hold, if it is worth having.
-pub fn wire(program: &Program, state: &mut InstanceState, candidates: &Candidates, phase: Phase) -> Option<Wiring> {
+pub fn wire(
+    program: &Program,
+    state: &mut InstanceState,
+    candidates: &Candidates,
+    phase: Phase,
+) -> Option<Wiring> {
     let mut steps = candidates.of_phase(program, state, phase);
     drop_cells_read_outside(program, &mut steps, phase);
     for &step in &steps {
-        let Some(first_row) = rows_of(program, state, step).next() else { continue };
-        let holds_container = state.cells.get_mut(kernel_of(program, step).target, first_row).is_container();
+        let Some(first_row) = rows_of(program, state, step).next() else {
+            continue;
+        };
+        let holds_container = state
+            .cells
+            .get_mut(kernel_of(program, step).target, first_row)
+            .is_container();
         if holds_container && program.steps[step].role == Role::Output {
-            state.shapes.find(program, &mut state.vm.machine, step, None);
+            state
+                .shapes
+                .find(program, &mut state.vm.machine, step, None);
         }
     }
     loop {
         let mut builder = WiringBuilder::new(program, state, candidates, phase);
         steps.retain(|&step| builder.lift_step(step));
-        // A reader that remains was lifted as if a dropped cell were a member's, so all are lifted again.
+        // A reader that remains was lifted as if a dropped cell were a member's, so all are lifted
+        // again.
         if !drop_cells_read_outside(program, &mut steps, phase) {
-            let fewest = if state.heat.is_eager { 1 } else { FEWEST_MEMBERS };
+            let fewest = if state.heat.is_eager {
+                1
+            } else {
+                FEWEST_MEMBERS
+            };
             if builder.wiring.members.len() < fewest {
                 return None;
             }
@@ -75,14 +92,20 @@ struct WiringBuilder<'a> {
     wiring: Wiring,
     /// The leaves, and the members that are scalars.
     signals: AHashMap<(Cell, RowId), Signal>,
-    /// Whether each step that has been tried is a member. A formula is none while it is being lifted, which breaks cycles.
+    /// Whether each step that has been tried is a member. A formula is none while it is being
+    /// lifted, which breaks cycles.
     is_member: AHashMap<StepId, bool>,
     /// Each hot cell that a member reads, with the member's cell, in the order of the members.
     edges: Vec<(Cell, Cell)>,
 }
 
 impl<'a> WiringBuilder<'a> {
-    fn new(program: &'a Program, state: &'a InstanceState, candidates: &'a Candidates, phase: Phase) -> Self {
+    fn new(
+        program: &'a Program,
+        state: &'a InstanceState,
+        candidates: &'a Candidates,
+        phase: Phase,
+    ) -> Self {
         Self {
             program,
             state,
@@ -106,7 +129,9 @@ impl<'a> WiringBuilder<'a> {
         let mut reads = Vec::new();
         let mut members = Vec::new();
         for row in rows_of(program, self.state, step) {
-            let Some(answer) = self.lift_row(step, row, &mut reads) else { return false };
+            let Some(answer) = self.lift_row(step, row, &mut reads) else {
+                return false;
+            };
             members.push(Member { step, row, answer });
         }
         if members.is_empty() {
@@ -118,7 +143,8 @@ impl<'a> WiringBuilder<'a> {
             }
             self.wiring.members.push(member);
         }
-        self.edges.extend(reads.into_iter().map(|cell| (cell, target)));
+        self.edges
+            .extend(reads.into_iter().map(|cell| (cell, target)));
         self.is_member.insert(step, true);
         true
     }
@@ -131,7 +157,8 @@ impl<'a> WiringBuilder<'a> {
         if self.wiring.netlist.size() >= MOST_GATES {
             return None;
         }
-        // A formula needs those that it reads to be members, hot or not: the others settle only after the circuit has run.
+        // A formula needs those that it reads to be members, hot or not: the others settle only
+        // after the circuit has run.
         for read in constant_links(program, step) {
             if !descend(|| self.lift_step(program.plan().outputs[read].step)) {
                 return None;
@@ -139,10 +166,20 @@ impl<'a> WiringBuilder<'a> {
         }
         let mut netlist = std::mem::take(&mut self.wiring.netlist);
         let shape = self.state.shapes.found(step);
-        let mut surroundings = Row { builder: self, table: info.table, row, hot_reads };
+        let mut surroundings = Row {
+            builder: self,
+            table: info.table,
+            row,
+            hot_reads,
+        };
         let answer = match shape {
             Some(shape) => circuit::lift_shape(&mut netlist, machine, shape, &mut surroundings),
-            None => circuit::lift(&mut netlist, machine, (program.code(), kernel), &mut surroundings),
+            None => circuit::lift(
+                &mut netlist,
+                machine,
+                (program.code(), kernel),
+                &mut surroundings,
+            ),
         };
         self.wiring.netlist = netlist;
         // Other members can read only scalars.
@@ -154,7 +191,8 @@ impl<'a> WiringBuilder<'a> {
     }
 
     fn finish(mut self) -> Wiring {
-        // Each member's work is shared out among the hot cells that it reads, and so flows back to the leaves.
+        // Each member's work is shared out among the hot cells that it reads, and so flows back to
+        // the leaves.
         let mut work = AHashMap::<Cell, f32>::new();
         for edges in self.edges.chunk_by(|a, b| a.1 == b.1).rev() {
             let share = (1.0 + work.remove(&edges[0].1).unwrap_or(0.0)) / edges.len() as f32;
@@ -202,18 +240,28 @@ impl Surroundings for Row<'_, '_> {
         if program.plan().role(cell) == Some(Role::Constant) {
             return netlist.constant(word);
         }
-        // `SetValue` writes a variable's setter and tells nobody, so that is loaded for each run too.
-        let may_be_setter = self.builder.phase == Phase::Variables && program.plan().role(cell) == Some(Role::Latched);
+        // `SetValue` writes a variable's setter and tells nobody, so that is loaded for each run
+        // too.
+        let may_be_setter = self.builder.phase == Phase::Variables
+            && program.plan().role(cell) == Some(Role::Latched);
         let is_hot = self.note(cell) || may_be_setter;
         let row = match cell {
             Cell::Slot(_) => RowId::FIRST,
-            Cell::Column(_) => {
-                state.cells.tables.enclosing(program, program.plan().table_of(cell), self.table, self.row)
-            }
+            Cell::Column(_) => state.cells.tables.enclosing(
+                program,
+                program.plan().table_of(cell),
+                self.table,
+                self.row,
+            ),
         };
         *self.builder.signals.entry((cell, row)).or_insert_with(|| {
             let signal = netlist.input(is_hot, word);
-            self.builder.wiring.leaves.push(Leaf { cell, row, wire: signal.wire, is_hot });
+            self.builder.wiring.leaves.push(Leaf {
+                cell,
+                row,
+                wire: signal.wire,
+                is_hot,
+            });
             signal
         })
     }

@@ -10,19 +10,31 @@ use crate::operations::charge_comparison;
 use crate::{Heap, Kind, Machine, Word};
 
 pub fn range(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    let (start, end) = if a.len() == 1 { (0, integer(m, a[0])?) } else { (integer(m, a[0])?, integer(m, a[1])?) };
+    let (start, end) = if a.len() == 1 {
+        (0, integer(m, a[0])?)
+    } else {
+        (integer(m, a[0])?, integer(m, a[1])?)
+    };
     let start = i128::from(start);
     let end = i128::from(end);
     let step = i128::from(optional_integer(m, a, 2, 1)?);
     if step == 0 {
-        return Err(Error::new(ErrorKind::Argument, "the step of a range cannot be 0"));
+        return Err(Error::new(
+            ErrorKind::Argument,
+            "the step of a range cannot be 0",
+        ));
     }
     let length = ((end - start + step - step.signum()) / step).max(0);
-    m.heap.limits.check(Limit::ListSize, usize::try_from(length).unwrap_or(usize::MAX))?;
+    m.heap.limits.check(
+        Limit::ListSize,
+        usize::try_from(length).unwrap_or(usize::MAX),
+    )?;
     m.charge(length as usize)?;
     let mark = m.heap.mark();
     for count in 0..length {
-        m.heap.integer((start + count * step) as i64).and_then(|item| m.heap.push(item))?;
+        m.heap
+            .integer((start + count * step) as i64)
+            .and_then(|item| m.heap.push(item))?;
     }
     m.finish_list(mark)
 }
@@ -38,7 +50,9 @@ pub fn ascii_sort(m: &mut Machine, a: &[Word]) -> Result<Word> {
     for position in 0..list_length(m, a[0])? {
         string(m, m.heap.element(a[0], position))?;
     }
-    sorted(m, a[0], |heap, a, b| soy::utf16_order(heap.text(a), heap.text(b)))
+    sorted(m, a[0], |heap, a, b| {
+        soy::utf16_order(heap.text(a), heap.text(b))
+    })
 }
 
 pub fn length(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -54,8 +68,13 @@ pub fn concat(m: &mut Machine, lists: &[Word]) -> Result<Word> {
 }
 
 /// The first of `positions` at which `list` has `wanted`.
-fn search(m: &mut Machine, [list, wanted]: [Word; 2], positions: impl Iterator<Item = usize>) -> Result<Option<usize>> {
-    // Soy finds a container by its identity. Values have none here, so each container is taken for another one.
+fn search(
+    m: &mut Machine,
+    [list, wanted]: [Word; 2],
+    positions: impl Iterator<Item = usize>,
+) -> Result<Option<usize>> {
+    // Soy finds a container by its identity. Values have none here, so each container is taken for
+    // another one.
     for position in positions.take_while(|_| !wanted.is_container()) {
         let element = m.heap.element(list, position);
         m.charge(4)?;
@@ -68,28 +87,44 @@ fn search(m: &mut Machine, [list, wanted]: [Word; 2], positions: impl Iterator<I
 }
 
 pub fn position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
-    let positions = text::slice_range(list_length(m, a[0])?, optional_integer(m, a, 2, 0)?, i64::MAX);
+    let positions = text::slice_range(
+        list_length(m, a[0])?,
+        optional_integer(m, a, 2, 0)?,
+        i64::MAX,
+    );
     search(m, [a[0], a[1]], positions)
 }
 
 pub fn last_position(m: &mut Machine, a: &[Word]) -> Result<Option<usize>> {
     let length = list_length(m, a[0])?;
     let last = optional_integer(m, a, 2, -1)?;
-    let end = if last == -1 { i64::MAX } else { last.saturating_add(1) };
+    let end = if last == -1 {
+        i64::MAX
+    } else {
+        last.saturating_add(1)
+    };
     search(m, [a[0], a[1]], text::slice_range(length, 0, end).rev())
 }
 
 pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let length = list_length(m, a[0])?;
     let index = integer(m, a[1])?;
-    let position = usize::try_from(if index < 0 { index + length as i64 } else { index });
+    let position = usize::try_from(if index < 0 {
+        index + length as i64
+    } else {
+        index
+    });
     Ok(position.map_or(Word::NULL, |position| m.heap.element(a[0], position)))
 }
 
 pub fn slice(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let length = list_length(m, a[0])?;
     let from = optional_integer(m, a, 1, 0)?;
-    sublist(m, a[0], text::slice_range(length, from, optional_integer(m, a, 2, i64::MAX)?))
+    sublist(
+        m,
+        a[0],
+        text::slice_range(length, from, optional_integer(m, a, 2, i64::MAX)?),
+    )
 }
 
 pub fn reverse(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -105,7 +140,9 @@ pub fn flat(m: &mut Machine, a: &[Word]) -> Result<Word> {
         for position in 0..list_length(m, list)? {
             m.charge(4)?;
             match m.heap.element(list, position) {
-                inner if inner.is(Kind::List) && depth > 0 => descend(|| push_flat(m, inner, depth - 1))?,
+                inner if inner.is(Kind::List) && depth > 0 => {
+                    descend(|| push_flat(m, inner, depth - 1))?
+                }
                 element => m.heap.push(element)?,
             }
         }

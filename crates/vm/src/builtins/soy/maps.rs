@@ -1,4 +1,5 @@
-//! Soy's functions on maps and records. JSON has no other map than the record, so a map's methods take both.
+//! Soy's functions on maps and records. JSON has no other map than the record, so a map's methods
+//! take both.
 
 use bindweed_core::Result;
 
@@ -8,16 +9,35 @@ use crate::word::expected;
 use crate::{Heap, Kind, Machine, Word};
 
 pub fn of_kind(word: Word, kind: Kind) -> Result<Word> {
-    if word.is(kind) { Ok(word) } else { Err(expected(if kind == Kind::Map { "a record" } else { "a map" }, word)) }
+    if word.is(kind) {
+        Ok(word)
+    } else {
+        Err(expected(
+            if kind == Kind::Map {
+                "a record"
+            } else {
+                "a map"
+            },
+            word,
+        ))
+    }
 }
 
 fn size(m: &Machine, map: Word) -> Result<usize> {
-    if map.is(Kind::Map) || map.is(Kind::Dict) { Ok(m.heap.items(map).len()) } else { Err(expected("a map", map)) }
+    if map.is(Kind::Map) || map.is(Kind::Dict) {
+        Ok(m.heap.items(map).len())
+    } else {
+        Err(expected("a map", map))
+    }
 }
 
 fn entry(heap: &Heap, map: Word, position: usize) -> [Word; 2] {
     let item = heap.items(map)[position];
-    if map.is(Kind::Dict) { heap.pair(item).into() } else { [heap.key_at(map, position), item] }
+    if map.is(Kind::Dict) {
+        heap.pair(item).into()
+    } else {
+        [heap.key_at(map, position), item]
+    }
 }
 
 /// Pushes the key and the value of each entry. With `as_text`, each key is made a string.
@@ -38,7 +58,11 @@ pub fn merge(m: &mut Machine, maps: &[Word], kind: Kind) -> Result<Word> {
     for &map in maps {
         push_entries(m, map, kind == Kind::Map)?;
     }
-    if kind == Kind::Map { m.heap.map(mark) } else { m.heap.dict(mark) }
+    if kind == Kind::Map {
+        m.heap.map(mark)
+    } else {
+        m.heap.dict(mark)
+    }
 }
 
 /// A record of the fields of all the records in a list. A null among them has none.
@@ -58,7 +82,8 @@ pub fn from_entries(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let mark = m.heap.mark();
     for position in 0..list_length(m, a[0])? {
         let record = m.heap.element(a[0], position);
-        let [Some(key), Some(value)] = ["key", "value"].map(|name| m.heap.field(record, name)) else {
+        let [Some(key), Some(value)] = ["key", "value"].map(|name| m.heap.field(record, name))
+        else {
             return Err(expected("a record with a `key` and a `value`", record));
         };
         m.charge(64 + m.heap.weight(key) / 4)?;
@@ -69,7 +94,11 @@ pub fn from_entries(m: &mut Machine, a: &[Word]) -> Result<Word> {
 }
 
 /// The list of what `part` makes of each key and its value.
-pub fn list(m: &mut Machine, map: Word, part: fn(&mut Machine, [Word; 2]) -> Result<Word>) -> Result<Word> {
+pub fn list(
+    m: &mut Machine,
+    map: Word,
+    part: fn(&mut Machine, [Word; 2]) -> Result<Word>,
+) -> Result<Word> {
     let mark = m.heap.mark();
     for position in 0..size(m, map)? {
         part(m, entry(&m.heap, map, position)).and_then(|part| m.heap.push(part))?;

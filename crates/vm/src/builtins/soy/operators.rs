@@ -6,7 +6,8 @@ use crate::builtins::arguments::float;
 use crate::operations::charge_comparison;
 use crate::{Heap, Kind, Machine, Word};
 
-/// Two values, and for each, whether it is undefined if it is null: true, false, or null where that cannot be told.
+/// Two values, and for each, whether it is undefined if it is null: true, false, or null where that
+/// cannot be told.
 pub fn identical(m: &mut Machine, a: &[Word]) -> Result<Word> {
     if a[..2] == [Word::NULL; 2] {
         return Ok((a[2] == a[3] || a[2..].contains(&Word::NULL)).into());

@@ -12,15 +12,21 @@ use crate::{Machine, Word};
 pub fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let from = integer(m, a[1])?;
     let to = optional_integer(m, a, 2, i64::MAX)?;
-    transform(m, a[0], |out, text| soy::write_utf16_between(out, text, from, to))
+    transform(m, a[0], |out, text| {
+        soy::write_utf16_between(out, text, from, to)
+    })
 }
 
 pub fn lower(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    transform(m, a[0], |out, text| out.extend(text.chars().map(|c| c.to_ascii_lowercase())))
+    transform(m, a[0], |out, text| {
+        out.extend(text.chars().map(|c| c.to_ascii_lowercase()))
+    })
 }
 
 pub fn upper(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    transform(m, a[0], |out, text| out.extend(text.chars().map(|c| c.to_ascii_uppercase())))
+    transform(m, a[0], |out, text| {
+        out.extend(text.chars().map(|c| c.to_ascii_uppercase()))
+    })
 }
 
 pub fn css(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -56,9 +62,9 @@ pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let index = integer(m, a[1])?;
     let length = soy::utf16_length(strs::<1>(m, a)?[0]) as i64;
     match if index < 0 { index + length } else { index } {
-        at if (0..length).contains(&at) => {
-            transform(m, a[0], |out, text| soy::write_utf16_between(out, text, at, at + 1))
-        }
+        at if (0..length).contains(&at) => transform(m, a[0], |out, text| {
+            soy::write_utf16_between(out, text, at, at + 1)
+        }),
         _ => Ok(Word::NULL),
     }
 }
@@ -66,7 +72,11 @@ pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
 pub fn split(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let most = count_or_all(m, a, 2)?;
     let pieces = crate::builtins::strings::split(m, a[0], Some(a[1]), true)?;
-    if most < m.heap.items(pieces).len() { sublist(m, pieces, 0..most) } else { Ok(pieces) }
+    if most < m.heap.items(pieces).len() {
+        sublist(m, pieces, 0..most)
+    } else {
+        Ok(pieces)
+    }
 }
 
 pub fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
@@ -77,11 +87,16 @@ pub fn replace_all(m: &mut Machine, a: &[Word]) -> Result<Word> {
 pub fn repeat(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let count = integer(m, a[1])?;
     let length = strs::<1>(m, a)?[0].len();
-    let count = usize::try_from(count).map_err(|_| Error::new(ErrorKind::Argument, "the count cannot be negative"))?;
+    let count = usize::try_from(count)
+        .map_err(|_| Error::new(ErrorKind::Argument, "the count cannot be negative"))?;
     let count = if length == 0 { 0 } else { count };
-    m.heap.limits.check(Limit::StringSize, length.saturating_mul(count))?;
+    m.heap
+        .limits
+        .check(Limit::StringSize, length.saturating_mul(count))?;
     m.charge(count)?;
-    transform(m, a[0], |out, text| out.extend(std::iter::repeat_n(text, count)))
+    transform(m, a[0], |out, text| {
+        out.extend(std::iter::repeat_n(text, count))
+    })
 }
 
 pub fn pad(m: &mut Machine, a: &[Word], at_start: bool) -> Result<Word> {
@@ -93,7 +108,12 @@ pub fn pad(m: &mut Machine, a: &[Word], at_start: bool) -> Result<Word> {
     m.build_text(|heap, out| {
         let text = heap.text(text);
         out.push_str(if at_start { "" } else { text });
-        soy::write_padding(out, text, filler.map_or(" ", |filler| heap.text(filler)), length);
+        soy::write_padding(
+            out,
+            text,
+            filler.map_or(" ", |filler| heap.text(filler)),
+            length,
+        );
         out.push_str(if at_start { text } else { "" });
         Ok(())
     })
@@ -108,5 +128,8 @@ pub fn join_truthy(m: &mut Machine, parts: &[Word], separator: &str) -> Result<W
 }
 
 pub fn throw(m: &mut Machine, a: &[Word]) -> Result<Word> {
-    Err(Error::new(ErrorKind::Argument, text::brief(strs::<1>(m, a)?[0])))
+    Err(Error::new(
+        ErrorKind::Argument,
+        text::brief(strs::<1>(m, a)?[0]),
+    ))
 }

@@ -25,13 +25,18 @@ pub struct Animation {
     reverses: bool,
     pass: f64,
     pass_start: f64,
-    /// Whether the animation has begun. Until it has taken over from the others, none takes over from it.
+    /// Whether the animation has begun. Until it has taken over from the others, none takes over
+    /// from it.
     has_begun: bool,
 }
 
 impl Animation {
     fn alpha(&self, fraction: f64) -> f64 {
-        let time = if self.reverses && self.pass % 2.0 == 1.0 { 1.0 - fraction } else { fraction };
+        let time = if self.reverses && self.pass % 2.0 == 1.0 {
+            1.0 - fraction
+        } else {
+            fraction
+        };
         self.easing.as_ref().map_or(time, |easing| easing.at(time))
     }
 }
@@ -46,16 +51,26 @@ impl CommandRunner<'_, '_> {
     ) -> Result<Outcome> {
         let mode = self.field(command, "repeatMode", PropertyType::String, context, target)?;
         let mode = mode.as_ref().map_or(Ok("restart"), Val::str)?;
-        let Some(key) = target else { return Ok(Outcome::Ended) };
+        let Some(key) = target else {
+            return Ok(Outcome::Ended);
+        };
         if mode != "restart" && mode != "reverse" {
             return Ok(Outcome::Ended);
         }
         let easing = self.field(command, "easing", PropertyType::Easing, context, target)?;
-        let tracks = self.list(command.field("value"), context, target)?.into_iter();
+        let tracks = self
+            .list(command.field("value"), context, target)?
+            .into_iter();
         let mut animation = Animation {
             target: key.to_owned(),
-            tracks: tracks.filter_map(|track| self.track(&track, context, key).transpose()).collect::<Result<_>>()?,
-            easing: if let Some(Val::Easing(easing)) = easing { Some(easing) } else { None },
+            tracks: tracks
+                .filter_map(|track| self.track(&track, context, key).transpose())
+                .collect::<Result<_>>()?,
+            easing: if let Some(Val::Easing(easing)) = easing {
+                Some(easing)
+            } else {
+                None
+            },
             duration: self.count(command, "duration", context, target)?,
             repeats: self.count(command, "repeatCount", context, target)?,
             reverses: mode == "reverse",
@@ -63,10 +78,15 @@ impl CommandRunner<'_, '_> {
             pass_start: self.state.now,
             has_begun: false,
         };
-        let takes_time = context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
+        let takes_time =
+            context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
         let mut task = None;
         if takes_time {
-            task = Some(self.spawn(Some(parent), context, Activity::Animation(animation.clone()))?);
+            task = Some(self.spawn(
+                Some(parent),
+                context,
+                Activity::Animation(animation.clone()),
+            )?);
         }
         for (name, ..) in &animation.tracks {
             self.take_over(key, name, task)?;
@@ -87,20 +107,33 @@ impl CommandRunner<'_, '_> {
         }
     }
 
-    fn track(&self, track: &Val, context: &Context, target: &str) -> Result<Option<(String, Val, Val)>> {
+    fn track(
+        &self,
+        track: &Val,
+        context: &Context,
+        target: &str,
+    ) -> Result<Option<(String, Val, Val)>> {
         let end = |key| self.field(track, key, PropertyType::Any, context, None);
-        let (Some(name), from, Some(to)) =
-            (self.field(track, "property", PropertyType::String, context, None)?, end("from")?, end("to")?)
-        else {
+        let (Some(name), from, Some(to)) = (
+            self.field(track, "property", PropertyType::String, context, None)?,
+            end("from")?,
+            end("to")?,
+        ) else {
             return Ok(None);
         };
         let mut walker = self.walker();
         let name = name.str()?.to_owned();
         let present = match (self.track_destination(target, &name), &from) {
             (Destination::Property(_), Some(from)) if name == "transform" => {
-                return Ok(Some((name, transform(&mut walker, from.clone())?, transform(&mut walker, to)?)));
+                return Ok(Some((
+                    name,
+                    transform(&mut walker, from.clone())?,
+                    transform(&mut walker, to)?,
+                )));
             }
-            (Destination::Property(_), _) if name == "opacity" => self.property(&self.memory.scene[target], &name)?,
+            (Destination::Property(_), _) if name == "opacity" => {
+                self.property(&self.memory.scene[target], &name)?
+            }
             (Destination::Variable(_, value), _) if value.is_number() => value,
             _ => return Ok(None),
         };
@@ -110,7 +143,9 @@ impl CommandRunner<'_, '_> {
 
     fn track_destination(&self, target: &str, name: &str) -> Destination {
         match self.destination(target, name) {
-            Destination::Property(_) | Destination::Position if name != "opacity" && name != "transform" => {
+            Destination::Property(_) | Destination::Position
+                if name != "opacity" && name != "transform" =>
+            {
                 nearest(&self.memory.scene[target].variables, name)
             }
             found => found,
@@ -145,31 +180,48 @@ impl CommandRunner<'_, '_> {
     }
 
     fn begin_pass(&mut self, task: u64, animation: &Animation) -> Result<()> {
-        self.state.jobs.push((animation.pass_start + animation.duration, task));
+        self.state
+            .jobs
+            .push((animation.pass_start + animation.duration, task));
         self.write_tracks(animation, animation.alpha(0.0), Some(task))
     }
 
     pub(super) fn end_pass(&mut self, task: u64) -> Result<()> {
-        let Activity::Animation(animation) = self.state.tasks[&task].activity.clone() else { return Ok(()) };
+        let Activity::Animation(animation) = self.state.tasks[&task].activity.clone() else {
+            return Ok(());
+        };
         if animation.pass >= animation.repeats {
             self.finish(task);
             return self.jump_to_end(&animation);
         }
-        let next = Animation { pass: animation.pass + 1.0, pass_start: self.state.now, ..animation.clone() };
+        let next = Animation {
+            pass: animation.pass + 1.0,
+            pass_start: self.state.now,
+            ..animation.clone()
+        };
         self.store(task, &next);
         self.write_tracks(&animation, animation.alpha(1.0), Some(task))?;
         self.begin_pass(task, &next)
     }
 
     pub(super) fn jump_to_end(&mut self, animation: &Animation) -> Result<()> {
-        self.write_tracks(animation, if animation.reverses && animation.repeats % 2.0 == 1.0 { 0.0 } else { 1.0 }, None)
+        self.write_tracks(
+            animation,
+            if animation.reverses && animation.repeats % 2.0 == 1.0 {
+                0.0
+            } else {
+                1.0
+            },
+            None,
+        )
     }
 
     pub(super) fn move_animations(&mut self) -> Result<()> {
         for (task, animation) in self.animations() {
             self.write_tracks(
                 &animation,
-                animation.alpha(((self.state.now - animation.pass_start) / animation.duration).min(1.0)),
+                animation
+                    .alpha(((self.state.now - animation.pass_start) / animation.duration).min(1.0)),
                 Some(task),
             )?;
         }
@@ -186,7 +238,9 @@ impl CommandRunner<'_, '_> {
                 _ => mix_transforms(&mut self.walker(), from, to, alpha)?,
             };
             match self.track_destination(&animation.target, name) {
-                Destination::Property(property) => self.set_property(&animation.target, property, value)?,
+                Destination::Property(property) => {
+                    self.set_property(&animation.target, property, value)?
+                }
                 Destination::Variable(key, _) => self.set_variable(&key, value)?,
                 _ => {}
             }

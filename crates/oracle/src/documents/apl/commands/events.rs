@@ -14,27 +14,48 @@ use crate::value::Val;
 
 impl CommandRunner<'_, '_> {
     /// The context in which a handler starts.
-    pub(super) fn begin(&self, source: Option<&str>, handler: &str, event: Val, mode: Mode) -> Result<Context> {
+    pub(super) fn begin(
+        &self,
+        source: Option<&str>,
+        handler: &str,
+        event: Val,
+        mode: Mode,
+    ) -> Result<Context> {
         let lineage = self.lineage(source);
         let handler = handlers::title(handler).to_owned();
         let value = self.value_of(source)?;
-        Ok(Context { lineage, has_lost_source: false, handler, value, event, locals: Vec::new(), mode, depth: 0 })
+        Ok(Context {
+            lineage,
+            has_lost_source: false,
+            handler,
+            value,
+            event,
+            locals: Vec::new(),
+            mode,
+            depth: 0,
+        })
     }
 
     /// The list of a handler of a component, or of the document. It is empty if there is none.
     fn handler(&self, source: Option<&str>, name: &str) -> Vec<Val> {
         let all: &[Handler] = match source {
-            Some(key) => self.component(key).map_or(&[], |component| &component.handlers),
+            Some(key) => self
+                .component(key)
+                .map_or(&[], |component| &component.handlers),
             None => &self.memory.handlers,
         };
-        match all.iter().find(|handler| handler.name == name && handler.watched.is_none()) {
+        match all
+            .iter()
+            .find(|handler| handler.name == name && handler.watched.is_none())
+        {
             Some(handler) => handler.list.items().unwrap_or_default().to_vec(),
             None => Vec::new(),
         }
     }
 
     fn is_disabled(&self, key: &str) -> bool {
-        self.component(key).is_some_and(|component| component.states[State::Disabled as usize])
+        self.component(key)
+            .is_some_and(|component| component.states[State::Disabled as usize])
     }
 
     pub(super) fn deliver(&mut self, message: Message) -> Result<()> {
@@ -44,7 +65,9 @@ impl CommandRunner<'_, '_> {
             Message::Press(key) => {
                 self.stop_sequencer(MAIN)?;
                 self.settle()?;
-                if self.component(&key).is_none_or(|component| !handlers::is_pressable(component.kind.name))
+                if self
+                    .component(&key)
+                    .is_none_or(|component| !handlers::is_pressable(component.kind.name))
                     || self.is_disabled(&key)
                 {
                     return Ok(());
@@ -52,18 +75,21 @@ impl CommandRunner<'_, '_> {
                 self.set_state(&key, State::Pressed, false)?;
                 self.raise(Some(key), PRESS, Val::Null)
             }
-            Message::Raise(source, name, event) => self.raise(source, &name, self.walker().import(&event)?),
+            Message::Raise(source, name, event) => {
+                self.raise(source, &name, self.walker().import(&event)?)
+            }
             Message::Execute(commands) => {
                 let context = &self.begin(None, EXTERNAL, Val::Null, Mode::On(MAIN.into()))?;
-                self.start_handler(self.list(Some(&self.walker().import(&commands)?), context, None)?, context)
+                self.start_handler(
+                    self.list(Some(&self.walker().import(&commands)?), context, None)?,
+                    context,
+                )
             }
             Message::State(key, state, is_on) => self.set_state(&key, state, is_on),
             Message::Finish(number) => {
-                let awaited = self
-                    .state
-                    .tasks
-                    .iter()
-                    .find(|(_, task)| matches!(task.activity, Activity::Request(sent) if sent == number));
+                let awaited = self.state.tasks.iter().find(
+                    |(_, task)| matches!(task.activity, Activity::Request(sent) if sent == number),
+                );
                 if let Some(task) = awaited.map(|(&task, _)| task) {
                     self.finish(task);
                 }
@@ -74,8 +100,16 @@ impl CommandRunner<'_, '_> {
 
     fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
         let form = handlers::form(name);
-        let mode = if handlers::is_fast(name) { Mode::Fast } else { Mode::On(MAIN.into()) };
-        let mut sources: Vec<_> = self.lineage(source.as_deref()).into_iter().map(Some).collect();
+        let mode = if handlers::is_fast(name) {
+            Mode::Fast
+        } else {
+            Mode::On(MAIN.into())
+        };
+        let mut sources: Vec<_> = self
+            .lineage(source.as_deref())
+            .into_iter()
+            .map(Some)
+            .collect();
         sources.push(None);
         if form != HandlerForm::Bubbling {
             sources.truncate(1);
@@ -84,7 +118,9 @@ impl CommandRunner<'_, '_> {
             let source = source.as_deref();
             if source.is_some_and(|key| self.component(key).is_none()) {
                 break;
-            } else if handlers::needs_enabled(name) && source.is_some_and(|key| self.is_disabled(key)) {
+            } else if handlers::needs_enabled(name)
+                && source.is_some_and(|key| self.is_disabled(key))
+            {
                 continue;
             }
             let list = self.handler(source, name);
@@ -97,7 +133,10 @@ impl CommandRunner<'_, '_> {
                     let propagates = self
                         .field(entry, "propagate", PropertyType::Any, context, None)?
                         .is_some_and(|flag| truthy(&flag));
-                    self.start_handler(self.list(entry.field("commands"), context, None)?, context)?;
+                    self.start_handler(
+                        self.list(entry.field("commands"), context, None)?,
+                        context,
+                    )?;
                     match form {
                         HandlerForm::Each => {}
                         _ if propagates => break,
@@ -117,12 +156,19 @@ impl CommandRunner<'_, '_> {
             self.start_list(commands, false, context, None)?;
             return Ok(());
         }
-        self.hand_over(MAIN, context, |this, context, head| this.start_list(commands, false, context, Some(head)))
+        self.hand_over(MAIN, context, |this, context, head| {
+            this.start_list(commands, false, context, Some(head))
+        })
     }
 
     fn take_arrivals(&mut self) -> Vec<String> {
         let arrivals = std::mem::take(&mut self.arrivals);
-        self.memory.scene.keys().filter(|key| arrivals.contains(key)).cloned().collect()
+        self.memory
+            .scene
+            .keys()
+            .filter(|key| arrivals.contains(key))
+            .cloned()
+            .collect()
     }
 
     pub(super) fn open(&mut self) -> Result<()> {
@@ -135,15 +181,25 @@ impl CommandRunner<'_, '_> {
         for key in &arrivals {
             self.start_ticks(Some(key))?;
         }
-        self.hand_over(MAIN, &self.begin(None, MOUNT, Val::Null, Mode::Fast)?, |this, context, head| {
-            let mount = this.spawn(Some(head), context, Activity::Mount { has_reached_document: false })?;
-            for key in &arrivals {
-                if this.is_alive(mount) {
-                    this.mount(Some(key), context.mode.clone(), Some(mount))?;
+        self.hand_over(
+            MAIN,
+            &self.begin(None, MOUNT, Val::Null, Mode::Fast)?,
+            |this, context, head| {
+                let mount = this.spawn(
+                    Some(head),
+                    context,
+                    Activity::Mount {
+                        has_reached_document: false,
+                    },
+                )?;
+                for key in &arrivals {
+                    if this.is_alive(mount) {
+                        this.mount(Some(key), context.mode.clone(), Some(mount))?;
+                    }
                 }
-            }
-            this.launch(mount)
-        })
+                this.launch(mount)
+            },
+        )
     }
 
     pub(super) fn mount_arrivals(&mut self) -> Result<()> {
@@ -157,35 +213,74 @@ impl CommandRunner<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn mount(&mut self, source: Option<&str>, mode: Mode, parent: Option<u64>) -> Result<Outcome> {
+    pub(super) fn mount(
+        &mut self,
+        source: Option<&str>,
+        mode: Mode,
+        parent: Option<u64>,
+    ) -> Result<Outcome> {
         let context = self.begin(source, MOUNT, Val::Null, mode)?;
-        self.start_list(self.handler(source, MOUNT), source.is_none(), &context, parent)
+        self.start_list(
+            self.handler(source, MOUNT),
+            source.is_none(),
+            &context,
+            parent,
+        )
     }
 
     fn start_ticks(&mut self, source: Option<&str>) -> Result<()> {
-        for entry in self.handler(source, TICK).into_iter().filter(|entry| entry.entries().is_ok()) {
+        for entry in self
+            .handler(source, TICK)
+            .into_iter()
+            .filter(|entry| entry.entries().is_ok())
+        {
             let context = self.begin(source, TICK, Val::Null, Mode::Fast)?;
             let delay = self.field(&entry, "minimumDelay", PropertyType::Number, &context, None)?;
             let start = self.state.now;
             let period = handlers::tick_period(delay.map(|delay| delay.float()).transpose()?);
-            let task = self.spawn(None, &context, Activity::Tick { entry, start, period, ticks: 1.0 })?;
+            let task = self.spawn(
+                None,
+                &context,
+                Activity::Tick {
+                    entry,
+                    start,
+                    period,
+                    ticks: 1.0,
+                },
+            )?;
             self.state.jobs.push((start + period, task));
         }
         Ok(())
     }
 
     pub(super) fn tick(&mut self, task: u64, context: &Context) -> Result<()> {
-        let Some(Activity::Tick { entry, start, period, ticks }) =
-            self.state.tasks.get_mut(&task).map(|task| &mut task.activity)
+        let Some(Activity::Tick {
+            entry,
+            start,
+            period,
+            ticks,
+        }) = self
+            .state
+            .tasks
+            .get_mut(&task)
+            .map(|task| &mut task.activity)
         else {
             return Ok(());
         };
         *ticks += 1.0;
         self.state.jobs.push((*start + *ticks * *period, task));
         let entry = entry.clone();
-        let context = &Context { value: self.value_of(self.source(context).as_deref())?, ..context.clone() };
+        let context = &Context {
+            value: self.value_of(self.source(context).as_deref())?,
+            ..context.clone()
+        };
         if self.holds(&entry, context)? {
-            self.start_list(self.list(entry.field("commands"), context, None)?, false, context, None)?;
+            self.start_list(
+                self.list(entry.field("commands"), context, None)?,
+                false,
+                context,
+                None,
+            )?;
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Runs commands, the obvious way: it reads each as its turn comes, and inflates the whole document again after each write.
+//! Runs commands, the obvious way: it reads each as its turn comes, and inflates the whole document
+//! again after each write.
 
 mod animation;
 mod events;
@@ -23,7 +24,8 @@ use super::scene::Propagation;
 use crate::value::Val;
 use crate::walk::Walker;
 
-/// What the host asks for. A component is named by its id or its place, or once the order is queued, by its key.
+/// What the host asks for. A component is named by its id or its place, or once the order is
+/// queued, by its key.
 #[derive(Clone, Debug)]
 pub enum Message {
     /// New values for the times.
@@ -60,7 +62,8 @@ pub struct CommandState {
     /// When each is due and whose it is, in the message in which they were queued.
     jobs: Vec<(f64, u64)>,
     sequencers: AHashMap<String, u64>,
-    /// For each component that is pressed or hovered over, whether it was disabled when last looked at.
+    /// For each component that is pressed or hovered over, whether it was disabled when last looked
+    /// at.
     touched: BTreeMap<String, bool>,
 }
 
@@ -138,7 +141,15 @@ pub struct CommandRunner<'a, 's> {
 
 impl CommandState {
     pub fn holds_screen_lock(&self) -> bool {
-        self.tasks.values().any(|task| matches!(task.activity, Activity::Delayed { locks_screen: true, .. }))
+        self.tasks.values().any(|task| {
+            matches!(
+                task.activity,
+                Activity::Delayed {
+                    locks_screen: true,
+                    ..
+                }
+            )
+        })
     }
 }
 
@@ -173,7 +184,8 @@ impl<'a> CommandRunner<'a, '_> {
                 self.mount_arrivals()?;
             } else if let Some(next) = self.next_job(self.state.now) {
                 let (_, task) = self.state.jobs.remove(next);
-                self.walker().charge(64 + self.state.jobs.len() + self.state.tasks.len())?;
+                self.walker()
+                    .charge(64 + self.state.jobs.len() + self.state.tasks.len())?;
                 self.resume(task)?;
             } else {
                 return Ok(());
@@ -183,8 +195,14 @@ impl<'a> CommandRunner<'a, '_> {
 
     /// The position of the first job that is due by `time`.
     fn next_job(&self, time: f64) -> Option<usize> {
-        let due = self.state.jobs.iter().enumerate().filter(|(_, (due, _))| *due <= time);
-        due.min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0)).map(|(position, _)| position)
+        let due = self
+            .state
+            .jobs
+            .iter()
+            .enumerate()
+            .filter(|(_, (due, _))| *due <= time);
+        due.min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0))
+            .map(|(position, _)| position)
     }
 
     fn move_clock(&mut self, times: [Option<f64>; 3]) -> Result<()> {
@@ -208,12 +226,23 @@ impl<'a> CommandRunner<'a, '_> {
     fn spawn(&mut self, parent: Option<u64>, context: &Context, activity: Activity) -> Result<u64> {
         self.walker().charge(256 + self.state.tasks.len())?;
         self.state.tasks_made += 1;
-        self.state.tasks.insert(self.state.tasks_made, Task { parent, context: self.as_of_now(context), activity });
+        self.state.tasks.insert(
+            self.state.tasks_made,
+            Task {
+                parent,
+                context: self.as_of_now(context),
+                activity,
+            },
+        );
         Ok(self.state.tasks_made)
     }
 
     fn first_child(&self, task: u64) -> Option<u64> {
-        self.state.tasks.range(task..).find(|(_, other)| other.parent == Some(task)).map(|(&child, _)| child)
+        self.state
+            .tasks
+            .range(task..)
+            .find(|(_, other)| other.parent == Some(task))
+            .map(|(&child, _)| child)
     }
 
     fn is_alive(&self, task: u64) -> bool {
@@ -225,7 +254,11 @@ impl<'a> CommandRunner<'a, '_> {
     }
 
     fn finish(&mut self, task: u64) {
-        let parent = self.state.tasks.remove(&task).and_then(|finished| finished.parent);
+        let parent = self
+            .state
+            .tasks
+            .remove(&task)
+            .and_then(|finished| finished.parent);
         if let Some(parent) = parent.filter(|&parent| self.first_child(parent).is_none()) {
             self.queue(parent);
         }

@@ -35,7 +35,11 @@ impl CommandRunner<'_, '_> {
         {
             properties.insert(
                 key.clone(),
-                if builtin.leaves_unevaluated(key) { part.clone() } else { self.evaluate(part, context, target)? },
+                if builtin.leaves_unevaluated(key) {
+                    part.clone()
+                } else {
+                    self.evaluate(part, context, target)?
+                },
             );
         }
         let starts_media = name == "ControlMedia" && properties["command"].str() == Ok("play");
@@ -50,10 +54,23 @@ impl CommandRunner<'_, '_> {
         };
         let is_awaited = kind.takes_time && !is_fast;
         if is_awaited {
-            self.spawn(Some(parent), context, Activity::Request(self.state.requests_made))?;
+            self.spawn(
+                Some(parent),
+                context,
+                Activity::Request(self.state.requests_made),
+            )?;
         }
-        self.send(name, properties, if is_aimed { target } else { None }, is_awaited);
-        Ok(if is_awaited { Outcome::Running } else { Outcome::Ended })
+        self.send(
+            name,
+            properties,
+            if is_aimed { target } else { None },
+            is_awaited,
+        );
+        Ok(if is_awaited {
+            Outcome::Running
+        } else {
+            Outcome::Ended
+        })
     }
 
     fn user_event(&self, given: &Val, context: &Context) -> Result<Value> {
@@ -62,10 +79,15 @@ impl CommandRunner<'_, '_> {
             Some(value) => walker.elements(&coerce(walker, value.clone(), PropertyType::Array)?),
             None => Ok(Vec::new()),
         };
-        let ty =
-            if VersionRules::of(self.library.document).sends_text { PropertyType::String } else { PropertyType::Any };
-        let arguments =
-            list("arguments")?.into_iter().map(|argument| coerce(walker, argument, ty)).collect::<Result<_>>()?;
+        let ty = if VersionRules::of(self.library.document).sends_text {
+            PropertyType::String
+        } else {
+            PropertyType::Any
+        };
+        let arguments = list("arguments")?
+            .into_iter()
+            .map(|argument| coerce(walker, argument, ty))
+            .collect::<Result<_>>()?;
         let mut values = Vec::new();
         for id in list("components")?.iter().filter_map(|id| id.str().ok()) {
             if let Some(key) = self.with_id(id) {
@@ -77,14 +99,28 @@ impl CommandRunner<'_, '_> {
             ("components", walker.map(values)?),
             ("source", self.describe_source(context, false)?),
         ];
-        let whole =
-            walker.map(given.entries()?.clone().into_iter().chain(added.map(|(key, value)| (key.into(), value))))?;
+        let whole = walker.map(
+            given
+                .entries()?
+                .clone()
+                .into_iter()
+                .chain(added.map(|(key, value)| (key.into(), value))),
+        )?;
         walker.export(&whole).map(commands::plain)
     }
 
     /// Hands a command to the host. Until the frame ends, its component is named by its key.
-    pub(super) fn send(&mut self, name: &str, properties: Value, target: Option<&str>, is_awaited: bool) {
-        let mut fields = vec![("number", Value::Int(self.state.requests_made as i64)), ("type", name.into())];
+    pub(super) fn send(
+        &mut self,
+        name: &str,
+        properties: Value,
+        target: Option<&str>,
+        is_awaited: bool,
+    ) {
+        let mut fields = vec![
+            ("number", Value::Int(self.state.requests_made as i64)),
+            ("type", name.into()),
+        ];
         if let Some(key) = target {
             fields.push(("component", key.into()));
         }
@@ -96,13 +132,24 @@ impl CommandRunner<'_, '_> {
 
     pub(super) fn describe_requests(&mut self) {
         for request in &mut self.state.requests {
-            let Value::Map(entries) = request else { continue };
-            let Some(position) = entries.iter().position(|(name, _)| name == "component") else { continue };
-            match self.memory.place_of(entries[position].1.as_str().unwrap_or_default()) {
+            let Value::Map(entries) = request else {
+                continue;
+            };
+            let Some(position) = entries.iter().position(|(name, _)| name == "component") else {
+                continue;
+            };
+            match self
+                .memory
+                .place_of(entries[position].1.as_str().unwrap_or_default())
+            {
                 Some(place) => entries[position].1 = place.into(),
                 None => _ = entries.remove(position),
             }
         }
-        self.state.requests.extend(self.stopped.iter().map(|&number| Value::from_iter([("stopped", number as i64)])));
+        self.state.requests.extend(
+            self.stopped
+                .iter()
+                .map(|&number| Value::from_iter([("stopped", number as i64)])),
+        );
     }
 }

@@ -23,7 +23,11 @@ pub enum Destination {
 
 pub fn nearest(variables: &[VisibleVariable], name: &str) -> Destination {
     match variables.iter().rfind(|variable| variable.name == name) {
-        Some(VisibleVariable { key: Some(key), value, .. }) => Destination::Variable(key.clone(), value.clone()),
+        Some(VisibleVariable {
+            key: Some(key),
+            value,
+            ..
+        }) => Destination::Variable(key.clone(), value.clone()),
         _ => Destination::Nothing,
     }
 }
@@ -31,11 +35,21 @@ pub fn nearest(variables: &[VisibleVariable], name: &str) -> Destination {
 impl CommandRunner<'_, '_> {
     /// Inflates the document, and returns the watched variable that it halted at.
     fn inflate(&mut self, is_halted: bool) -> Result<Option<(String, Val)>> {
-        let mut inflation = Inflation::new(self.library, self.globals.clone(), self.resources, self.memory);
-        inflation.propagation = Propagation { is_halted, ..self.propagation.clone() };
+        let mut inflation = Inflation::new(
+            self.library,
+            self.globals.clone(),
+            self.resources,
+            self.memory,
+        );
+        inflation.propagation = Propagation {
+            is_halted,
+            ..self.propagation.clone()
+        };
         inflation.preserved = self.state.preserved.as_ref();
         self.walker().forget_exports();
-        self.tree = inflation.main_template(&self.data)?.map_or(Value::Null, |root| root.value);
+        self.tree = inflation
+            .main_template(&self.data)?
+            .map_or(Value::Null, |root| root.value);
         if inflation.is_cut_short {
             // What the walk has not reached stays as it was, for the next one.
             let Memory { kept, rows, .. } = inflation.memory;
@@ -45,15 +59,24 @@ impl CommandRunner<'_, '_> {
         }
         let memory = inflation.memory;
         let pending = inflation.propagation.pending;
-        self.arrivals.extend(memory.scene.keys().filter(|&key| !self.memory.scene.contains_key(key)).cloned());
+        self.arrivals.extend(
+            memory
+                .scene
+                .keys()
+                .filter(|&key| !self.memory.scene.contains_key(key))
+                .cloned(),
+        );
         *self.memory = memory;
         self.forget_the_gone();
         Ok(pending)
     }
 
     fn forget_the_gone(&mut self) {
-        self.arrivals.retain(|key| self.memory.scene.contains_key(key));
-        self.state.touched.retain(|key, _| self.memory.scene.contains_key(key));
+        self.arrivals
+            .retain(|key| self.memory.scene.contains_key(key));
+        self.state
+            .touched
+            .retain(|key, _| self.memory.scene.contains_key(key));
         for (number, mut task) in self.state.tasks.clone() {
             task.context = self.as_of_now(&task.context);
             let has_ended = match &task.activity {
@@ -78,17 +101,26 @@ impl CommandRunner<'_, '_> {
         }
     }
 
-    /// Sets the properties that `preserve` names. The variables were restored as the tree was built.
+    /// Sets the properties that `preserve` names. The variables were restored as the tree was
+    /// built.
     pub(super) fn restore_properties(&mut self) -> Result<()> {
-        let Some(preserved) = self.state.preserved.clone() else { return Ok(()) };
+        let Some(preserved) = self.state.preserved.clone() else {
+            return Ok(());
+        };
         for id in preserved.ids() {
-            let Some(key) = self.with_id(id) else { continue };
+            let Some(key) = self.with_id(id) else {
+                continue;
+            };
             let preserve = self.property(&self.memory.scene[&key], "preserve")?;
             for (name, value) in preserved.values(id, &preserve) {
-                let Some(component) = self.component(&key) else { break };
+                let Some(component) = self.component(&key) else {
+                    break;
+                };
                 // A variable of the component hides any property but a state.
                 let is_hidden = State::named(&name).is_none()
-                    && component.declared_variables().any(|variable| variable.name == name);
+                    && component
+                        .declared_variables()
+                        .any(|variable| variable.name == name);
                 if !is_hidden
                     && let Some(Settable::Property(property)) =
                         commands::settable(component.kind, component.parent_kind, &name)
@@ -130,7 +162,9 @@ impl CommandRunner<'_, '_> {
         let Some((source, handler)) = self.watcher_of(key) else {
             return Ok(());
         };
-        let event = self.walker().map([("current".into(), new), ("previous".into(), old.clone())])?;
+        let event = self
+            .walker()
+            .map([("current".into(), new), ("previous".into(), old.clone())])?;
         let context = self.begin(Some(source), &handler.name, event, Mode::Fast)?;
         let commands = handler.list.items()?.to_vec();
         self.propagation.changing.insert(key.to_owned(), old);
@@ -153,7 +187,9 @@ impl CommandRunner<'_, '_> {
     }
 
     pub(super) fn destination(&self, target: &str, name: &str) -> Destination {
-        let Some(component) = self.component(target) else { return Destination::Nothing };
+        let Some(component) = self.component(target) else {
+            return Destination::Nothing;
+        };
         match (
             commands::settable(component.kind, component.parent_kind, name),
             nearest(&component.graphic_parameters, name),
@@ -165,10 +201,19 @@ impl CommandRunner<'_, '_> {
         }
     }
 
-    pub(super) fn set_value(&mut self, command: &Val, context: &Context, target: Option<&str>) -> Result<()> {
-        let name = self.field(command, "property", PropertyType::String, context, target)?.unwrap_or(Val::Null);
+    pub(super) fn set_value(
+        &mut self,
+        command: &Val,
+        context: &Context,
+        target: Option<&str>,
+    ) -> Result<()> {
+        let name = self
+            .field(command, "property", PropertyType::String, context, target)?
+            .unwrap_or(Val::Null);
         let name = name.str()?;
-        let value = self.field(command, "value", PropertyType::Any, context, target)?.unwrap_or(Val::Null);
+        let value = self
+            .field(command, "value", PropertyType::Any, context, target)?
+            .unwrap_or(Val::Null);
         let destination = match target {
             Some(target) => self.destination(target, name),
             None if self.as_of_now(context).lineage.is_empty() => Destination::Nothing,
@@ -181,9 +226,16 @@ impl CommandRunner<'_, '_> {
                 self.set_property(target, property, value)
             }
             (Destination::Position, _) => {
-                let properties =
-                    self.walker().map([("property".into(), self.walker().text(name)?), ("value".into(), value)])?;
-                self.send("SetValue", self.walker().export(&properties)?, target, false);
+                let properties = self.walker().map([
+                    ("property".into(), self.walker().text(name)?),
+                    ("value".into(), value),
+                ])?;
+                self.send(
+                    "SetValue",
+                    self.walker().export(&properties)?,
+                    target,
+                    false,
+                );
                 Ok(())
             }
             _ => Ok(()),
@@ -201,27 +253,57 @@ impl CommandRunner<'_, '_> {
     /// Adds to a map that a component keeps.
     fn note(&mut self, component: &str, sign: &str, name: &str, value: Val) -> Result<()> {
         let key = format!("{component}{sign}");
-        let known = self.memory.kept.get(&key).and_then(|map| map.entries().ok()).cloned().unwrap_or_default();
-        let map = self.walker().map(known.into_iter().chain([(name.into(), value)]))?;
+        let known = self
+            .memory
+            .kept
+            .get(&key)
+            .and_then(|map| map.entries().ok())
+            .cloned()
+            .unwrap_or_default();
+        let map = self
+            .walker()
+            .map(known.into_iter().chain([(name.into(), value)]))?;
         self.memory.kept.insert(key, map);
         Ok(())
     }
 
-    pub(super) fn set_property(&mut self, target: &str, property: &Property, value: Val) -> Result<()> {
+    pub(super) fn set_property(
+        &mut self,
+        target: &str,
+        property: &Property,
+        value: Val,
+    ) -> Result<()> {
         let walker = self.walker();
-        let Some(component) = self.component(target) else { return Ok(()) };
-        let ty = if walker.options.typed { property.ty } else { schema::loose_type(property.name) };
-        let mut value = coerce(walker, value, if ty == PropertyType::Switch { PropertyType::Boolean } else { ty })?;
+        let Some(component) = self.component(target) else {
+            return Ok(());
+        };
+        let ty = if walker.options.typed {
+            property.ty
+        } else {
+            schema::loose_type(property.name)
+        };
+        let mut value = coerce(
+            walker,
+            value,
+            if ty == PropertyType::Switch {
+                PropertyType::Boolean
+            } else {
+                ty
+            },
+        )?;
         if let Some(state) = State::named(property.name) {
             return self.set_state(target, state, truthy(&value));
         } else if component.parent_kind.imposed(property.name).is_some() {
             return Ok(());
-        } else if walker.options.typed && (component.kind.name, property.name) == ("EditText", "text") {
+        } else if walker.options.typed
+            && (component.kind.name, property.name) == ("EditText", "text")
+        {
             let valid = self.property(component, "validCharacters")?;
             let most = to_number(walker, &self.property(component, "maxLength")?);
             let text = value.str()?.to_owned();
             let valid = valid.str()?;
-            value = walker.written(|out| strings::write_editable(out, &text, valid, most as usize))?;
+            value =
+                walker.written(|out| strings::write_editable(out, &text, valid, most as usize))?;
         }
         self.note(target, "!!", property.name, value.clone())?;
         if property.name == "parameters"
@@ -229,7 +311,8 @@ impl CommandRunner<'_, '_> {
         {
             for (name, entry) in entries {
                 if let Some(component) = self.component(target)
-                    && let Destination::Variable(key, _) = nearest(&component.graphic_parameters, name)
+                    && let Destination::Variable(key, _) =
+                        nearest(&component.graphic_parameters, name)
                 {
                     self.set_variable(&key, entry.clone())?;
                 }
@@ -238,25 +321,43 @@ impl CommandRunner<'_, '_> {
         self.propagate()
     }
 
-    pub(super) fn set_state_by_name(&mut self, command: &Val, context: &Context, target: Option<&str>) -> Result<()> {
-        let name = self.field(command, "state", PropertyType::String, context, target)?.unwrap_or(Val::Null);
-        let is_on =
-            self.field(command, "value", PropertyType::Any, context, target)?.is_some_and(|value| truthy(&value));
+    pub(super) fn set_state_by_name(
+        &mut self,
+        command: &Val,
+        context: &Context,
+        target: Option<&str>,
+    ) -> Result<()> {
+        let name = self
+            .field(command, "state", PropertyType::String, context, target)?
+            .unwrap_or(Val::Null);
+        let is_on = self
+            .field(command, "value", PropertyType::Any, context, target)?
+            .is_some_and(|value| truthy(&value));
         match (State::named(name.str()?), target) {
             (Some(state @ (State::Checked | State::Disabled)), Some(target)) => {
                 return self.set_state(target, state, is_on);
             }
-            (Some(State::Focused), Some(_)) => self.send("SetFocus", Value::Map(Vec::new()), target, false),
+            (Some(State::Focused), Some(_)) => {
+                self.send("SetFocus", Value::Map(Vec::new()), target, false)
+            }
             _ => {}
         }
         Ok(())
     }
 
     pub(super) fn set_state(&mut self, target: &str, state: State, is_on: bool) -> Result<()> {
-        let Some(component) = self.component(target).filter(|component| !component.inherits) else { return Ok(()) };
+        let Some(component) = self
+            .component(target)
+            .filter(|component| !component.inherits)
+        else {
+            return Ok(());
+        };
         let is_disabled = component.states[State::Disabled as usize];
         if is_on && matches!(state, State::Pressed | State::Hover) {
-            self.state.touched.entry(target.to_owned()).or_insert(is_disabled);
+            self.state
+                .touched
+                .entry(target.to_owned())
+                .or_insert(is_disabled);
         }
         for sign in &["~", "!!"] {
             self.note(target, sign, state.name(), Val::Bool(is_on))?;
