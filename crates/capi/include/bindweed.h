@@ -2,6 +2,7 @@
 //
 // - A function that can fail returns a status, and bindweed_last_error() then has the cause. Nothing unwinds.
 // - A null handle, string or result pointer is BINDWEED_STATUS_NULL_POINTER. The _free functions accept null.
+// - The caller owns, and frees, only what a function says that it does. All else belongs to a handle.
 // - Arguments are borrowed for the call and never kept. Strings are UTF-8, and end in NUL unless a length is passed.
 // - Handles can be freed in any order.
 // - Engines, programs and inputs can be read by many threads at once. An instance is for one thread at a time.
@@ -215,7 +216,7 @@ enum BindweedStatus
   : int32_t
 #endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
  {
-  // It worked.
+  // The call worked.
   BINDWEED_STATUS_OK = 0,
   // A pointer is null.
   BINDWEED_STATUS_NULL_POINTER = 1,
@@ -256,7 +257,7 @@ enum BindweedKind
   : int32_t
 #endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
  {
-  // None does.
+  // No field holds anything.
   BINDWEED_KIND_NULL = 0,
   // `integer` is 0 or 1.
   BINDWEED_KIND_BOOL = 1,
@@ -278,11 +279,13 @@ enum BindweedKind
   BINDWEED_KIND_JSON = 9,
   // The binding failed, and `text` says where and why.
   BINDWEED_KIND_ERROR = 10,
-  // A list, where that comes in parts, as in a typed program. `bindweed_items` gives its elements.
+  // A list, where that comes in parts, as in a typed program. `bindweed_items` gives its
+  // elements.
   BINDWEED_KIND_LIST = 11,
   // An object, likewise. `bindweed_items` gives its entries.
   BINDWEED_KIND_MAP = 12,
-  // Only in an update: nothing sets the property any longer. `bindweed_component_value` gives its default.
+  // Only in an update: nothing sets the property any longer. `bindweed_component_value` gives
+  // its default.
   BINDWEED_KIND_UNSET = 13,
 };
 #ifndef __cplusplus
@@ -296,7 +299,8 @@ typedef int32_t BindweedKind;
 // The settings that documents are compiled and loaded with.
 typedef struct BindweedEngine BindweedEngine;
 
-// A compiled expression with its variables. A library without the parser has none of its functions.
+// A compiled expression with its variables. A library without the parser has none of its
+// functions.
 typedef struct BindweedExpression BindweedExpression;
 
 // A variable, or a path inside one. It works with every instance of the program that it came from.
@@ -310,11 +314,11 @@ typedef struct BindweedProgram BindweedProgram;
 
 // A value.
 typedef struct BindweedValue {
-  // Its type.
+  // The value's type.
   BindweedKind kind;
-  // See the kinds.
+  // An integer, whose meaning `BindweedKind` gives for each kind.
   int64_t integer;
-  // See the kinds.
+  // A number, whose meaning `BindweedKind` gives for each kind.
   double number;
   // Never null, and ends in NUL.
   const char *text;
@@ -326,21 +330,21 @@ typedef struct BindweedValue {
 typedef struct BindweedCommand {
   // What `bindweed_finish` knows it by.
   uint64_t id;
-  // Its type, such as "SendEvent".
+  // The command's type, such as "SendEvent".
   const char *kind;
   // The component that it is aimed at, or `BINDWEED_NO_COMPONENT`.
   uint64_t target;
   // Whether the commands after it wait for `bindweed_finish`.
   bool is_awaited;
-  // Its other properties, evaluated, as a `BINDWEED_KIND_MAP`.
+  // The command's other properties, evaluated, as a `BINDWEED_KIND_MAP`.
   struct BindweedValue properties;
-  // The same as JSON. For a SendEvent, that is what a skill gets.
+  // The same properties as JSON. For a SendEvent, that is what a skill gets.
   const char *json;
 } BindweedCommand;
 
 // What went wrong, and where.
 typedef struct BindweedError {
-  // Its kind.
+  // The error's kind.
   BindweedStatus status;
   // The place and the cause, for people.
   const char *message;
@@ -356,15 +360,15 @@ typedef struct BindweedError {
 typedef struct BindweedActivity {
   // The commands to carry out, in order.
   const struct BindweedCommand *commands;
-  // How many there are.
+  // How many commands there are.
   size_t command_count;
   // The ids of the awaited commands to break off.
   const uint64_t *stopped;
-  // How many there are.
+  // How many stopped commands there are.
   size_t stopped_count;
   // What was wrong with commands that were passed over.
   const struct BindweedError *warnings;
-  // How many there are.
+  // How many warnings there are.
   size_t warning_count;
   // The elapsedTime at which the next frame is needed, or infinity if that waits for the host.
   double next_frame;
@@ -374,15 +378,15 @@ typedef struct BindweedActivity {
 
 // A property of a component, an entry of an object, or an element of a list.
 typedef struct BindweedProperty {
-  // Its name, which for an element is empty.
+  // The property's name, which for an element is empty.
   const char *name;
-  // Its value, coerced to its type.
+  // The property's value, coerced to its type.
   struct BindweedValue value;
 } BindweedProperty;
 
 // A component of an APL document.
 typedef struct BindweedComponent {
-  // Its type, such as "Text".
+  // The component's type, such as "Text".
   const char *kind;
   // The component that it is in, or `BINDWEED_NO_COMPONENT`.
   uint64_t parent;
@@ -390,11 +394,11 @@ typedef struct BindweedComponent {
   size_t position;
   // The components in it.
   const uint64_t *children;
-  // How many are in it.
+  // How many children it has.
   size_t child_count;
   // The properties that the document, a style or a command sets.
   const struct BindweedProperty *properties;
-  // How many there are.
+  // How many properties it has.
   size_t property_count;
 } BindweedComponent;
 
@@ -410,23 +414,25 @@ typedef struct BindweedChange {
   struct BindweedValue value;
 } BindweedChange;
 
-// What one frame did. Drop the removed components, insert the added ones in order, and then apply the changes.
+// What one frame did. Drop the removed components, insert the added ones in order, and then apply
+// the changes.
 typedef struct BindweedFrame {
   // The components that went, each with all that was under it.
   const uint64_t *removed;
-  // How many went.
+  // How many components went.
   size_t removed_count;
   // The components that appeared, each with all that is under it.
   const uint64_t *added;
-  // How many appeared.
+  // How many components appeared.
   size_t added_count;
   // The other outputs whose values changed.
   const struct BindweedChange *changes;
-  // How many changed.
+  // How many outputs changed.
   size_t change_count;
-  // The errors that stand. Each affects only its binding and those that read it, and clears when its inputs are mended.
+  // The errors that stand. Each affects only its binding and those that read it, and clears when
+  // its inputs are mended.
   const struct BindweedError *errors;
-  // How many stand.
+  // How many errors stand.
   size_t error_count;
 } BindweedFrame;
 
@@ -446,17 +452,17 @@ typedef struct BindweedPlace {
 typedef struct BindweedCompactFrame {
   // The components that went, each with all that was under it.
   const uint64_t *removed;
-  // How many went.
+  // How many components went.
   size_t removed_count;
   // The components that appeared, each with all that is under it.
   const uint64_t *added;
-  // How many appeared.
+  // How many components appeared.
   size_t added_count;
   // How many other outputs have new values. `bindweed_update` reads each.
   size_t update_count;
   // The errors that stand.
   const struct BindweedError *errors;
-  // How many stand.
+  // How many errors stand.
   size_t error_count;
   // For `bindweed_update`: where each value belongs.
   const struct BindweedPlace *places;
@@ -464,9 +470,10 @@ typedef struct BindweedCompactFrame {
   const uint64_t *words;
 } BindweedCompactFrame;
 
-// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns, and their lists and objects come
-// in parts. The result may be of any kind up to `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this
-// has returned, so that cannot be on the stack. It may not use the instance that calls it.
+// Computes `*result`, which starts as null, from `count` arguments. Those last until it returns,
+// and their lists and objects come in parts. The result may be of any kind up to
+// `BINDWEED_KIND_ERROR`, which makes the call fail. Its `text` is copied once this has returned,
+// so that cannot be on the stack. It may not use the instance that calls it.
 typedef void (*BindweedCallback)(void *context,
                                  const struct BindweedValue *arguments,
                                  size_t count,
@@ -477,7 +484,7 @@ typedef void (*BindweedRelease)(void *context);
 
 // Text that does not end in NUL.
 typedef struct BindweedSpan {
-  // Its first byte.
+  // The text's first byte.
   const char *start;
   // How many bytes it has.
   size_t length;
@@ -511,14 +518,14 @@ typedef struct BindweedPart {
 
 // Some errors or warnings.
 typedef struct BindweedErrors {
-  // The first of them.
+  // The first error.
   const struct BindweedError *items;
-  // How many there are.
+  // How many errors there are.
   size_t count;
 } BindweedErrors;
 
-// A property with its new value. `bindweed_update_part` reads what is in a list or an object, `bindweed_component_matrix` a
-// transform, and `bindweed_change` any value, or an error, whole.
+// A property with its new value. `bindweed_update_part` reads what is in a list or an object,
+// `bindweed_component_matrix` a transform, and `bindweed_change` any value, or an error, whole.
 typedef struct BindweedUpdate {
   // In an APL document, the component, and otherwise `BINDWEED_NO_COMPONENT`.
   uint64_t component;
@@ -540,11 +547,11 @@ typedef struct BindweedCompactComponent {
   size_t position;
   // The components in it.
   const uint64_t *children;
-  // How many are in it.
+  // How many children it has.
   size_t child_count;
   // The properties that the document, a style or a command sets, but for those that have no id.
   const struct BindweedUpdate *properties;
-  // How many there are.
+  // How many properties it has.
   size_t property_count;
 } BindweedCompactComponent;
 
@@ -556,9 +563,9 @@ typedef struct BindweedMatrix {
 
 // The parts of a list or of an object.
 typedef struct BindweedItems {
-  // The first of them.
+  // The first part.
   const struct BindweedProperty *items;
-  // How many there are.
+  // How many parts there are.
   size_t count;
 } BindweedItems;
 
@@ -569,21 +576,21 @@ extern "C" {
 // The library's version, such as "0.1.0". The string is static.
 const char *bindweed_version(void);
 
-// Reads what the last frame's commands have for the host. The instance owns all that `*activity` points to, until this is called
-// on it again.
+// Reads what the last frame's commands have for the host. The instance owns all that `*activity`
+// points to, until this is called on it again.
 BindweedStatus bindweed_activity(struct BindweedInstance *instance,
                                  struct BindweedActivity *activity);
 
-// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled, runs its `onPress`. Nothing
-// changes hands.
-BindweedStatus bindweed_press(struct BindweedInstance *instance,
-                              uint64_t id);
+// Taps a component in the next frame: that stops the main sequencer and, unless it is disabled,
+// runs its `onPress`.
+BindweedStatus bindweed_press(struct BindweedInstance *instance, uint64_t id);
 
-// Stops the main sequencer in the next frame, as a finger that goes down does. Nothing changes hands.
+// Stops the main sequencer in the next frame, as a finger that goes down does.
 BindweedStatus bindweed_interrupt(struct BindweedInstance *instance);
 
-// Runs a handler such as "onDown" in the next frame: a component's, or with `BINDWEED_NO_COMPONENT`, the document's. It copies
-// `length` bytes of JSON, an object with fields for `event`. With a `length` of 0 there are none.
+// Runs a handler such as "onDown" in the next frame: a component's, or with
+// `BINDWEED_NO_COMPONENT`, the document's. It copies `length` bytes of JSON, an object with fields
+// for `event`. With a `length` of 0 there are none.
 BindweedStatus bindweed_raise(struct BindweedInstance *instance,
                               uint64_t id,
                               const char *handler,
@@ -593,51 +600,51 @@ BindweedStatus bindweed_raise(struct BindweedInstance *instance,
 // Runs a copy of a directive's commands, in `length` bytes of JSON, in the next frame.
 BindweedStatus bindweed_execute(struct BindweedInstance *instance, const char *json, size_t length);
 
-// Sets a state such as "pressed" in the next frame. Nothing changes hands.
+// Sets a state such as "pressed" in the next frame.
 BindweedStatus bindweed_set_state(struct BindweedInstance *instance,
                                   uint64_t id,
                                   const char *state,
                                   bool is_on);
 
-// Says that a command has ended, so that those after it run in the next frame. Nothing changes hands.
-BindweedStatus bindweed_finish(struct BindweedInstance *instance,
-                               uint64_t command);
+// Says that a command has ended, so that those after it run in the next frame.
+BindweedStatus bindweed_finish(struct BindweedInstance *instance, uint64_t command);
 
 // Reads a component. The instance owns all that `*component` points to, until its next frame.
 BindweedStatus bindweed_component(struct BindweedInstance *instance,
                                   uint64_t id,
                                   struct BindweedComponent *component);
 
-// Finds the graphic that a VectorGraphic of a typed program shows, or else gives `BINDWEED_NO_COMPONENT`. It and its
-// elements are read and reported like components. Nothing changes hands.
+// Finds the graphic that a VectorGraphic of a typed program shows, or else gives
+// `BINDWEED_NO_COMPONENT`. It and its elements are read and reported like components.
 BindweedStatus bindweed_graphic(const struct BindweedInstance *instance,
                                 uint64_t id,
                                 uint64_t *graphic);
 
-// What a property of a component of a typed program is while nothing sets it. The instance owns what `*value` points to,
-// until its next frame.
+// What a property of a component of a typed program is while nothing sets it. The instance owns
+// what `*value` points to, until its next frame.
 BindweedStatus bindweed_component_default(struct BindweedInstance *instance,
                                           uint64_t id,
                                           const char *name,
                                           struct BindweedValue *value);
 
-// Finds the first component whose `id` property is `name`. Nothing changes hands.
+// Finds the first component whose `id` property is `name`.
 BindweedStatus bindweed_find(const struct BindweedInstance *instance,
                              const char *name,
                              uint64_t *id);
 
-// Looks up a bound variable that a component sees, or a path inside one. The caller owns `*input`, which is null
-// after an error, and frees it with `bindweed_input_free`.
+// Looks up a bound variable that a component sees, or a path inside one. The caller owns `*input`,
+// which is null after an error, and frees it with `bindweed_input_free`.
 BindweedStatus bindweed_component_input(const struct BindweedInstance *instance,
                                         uint64_t id,
                                         const char *path,
                                         struct BindweedInput **input);
 
-// The whole result of the last frame, as JSON. The instance owns `*json`, until this is called on it again.
-BindweedStatus bindweed_to_json(struct BindweedInstance *instance,
-                                const char **json);
+// The whole result of the last frame, as JSON. The instance owns `*json`, until this is called on
+// it again.
+BindweedStatus bindweed_to_json(struct BindweedInstance *instance, const char **json);
 
-// An engine with the default settings. The caller owns it, and frees it with `bindweed_engine_free`.
+// An engine with the default settings. The caller owns it, and frees it with
+// `bindweed_engine_free`.
 struct BindweedEngine *bindweed_engine_new(void);
 
 // Takes back an engine. Its programs live on.
@@ -654,22 +661,23 @@ BindweedStatus bindweed_engine_set(struct BindweedEngine *engine,
                                    const char *name,
                                    const char *value);
 
-// Compiles `length` bytes of JSON. The caller owns `*program`, which is null after an error, and frees it with
-// `bindweed_program_free`.
+// Compiles `length` bytes of JSON. The caller owns `*program`, which is null after an error, and
+// frees it with `bindweed_program_free`.
 BindweedStatus bindweed_engine_compile(const struct BindweedEngine *engine,
                                        const char *json,
                                        size_t length,
                                        struct BindweedProgram **program);
 
-// Verifies and loads the `length` bytes of a compiled file. The caller owns `*program`, which is null after an error,
-// and frees it with `bindweed_program_free`.
+// Verifies and loads the `length` bytes of a compiled file. The caller owns `*program`, which is
+// null after an error, and frees it with `bindweed_program_free`.
 BindweedStatus bindweed_engine_load(const struct BindweedEngine *engine,
                                     const uint8_t *file,
                                     size_t length,
                                     struct BindweedProgram **program);
 
-// Compiles `length` bytes: in APL a string with any number of `${...}`, and otherwise a bare expression. The caller owns
-// `*expression`, which is null after an error, and frees it with `bindweed_expression_free`.
+// Compiles `length` bytes: in APL a string with any number of `${...}`, and otherwise a bare
+// expression. The caller owns `*expression`, which is null after an error, and frees it with
+// `bindweed_expression_free`.
 BindweedStatus bindweed_engine_expression(const struct BindweedEngine *engine,
                                           const char *source,
                                           size_t length,
@@ -678,8 +686,8 @@ BindweedStatus bindweed_engine_expression(const struct BindweedEngine *engine,
 // Takes back an expression, and with it its last result.
 void bindweed_expression_free(struct BindweedExpression *expression);
 
-// Looks up one of its variables, or a path inside one. The caller owns `*input`, which is null after an error, and frees it with
-// `bindweed_input_free`.
+// Looks up one of its variables, or a path inside one. The caller owns `*input`, which is null
+// after an error, and frees it with `bindweed_input_free`.
 BindweedStatus bindweed_expression_input(const struct BindweedExpression *expression,
                                          const char *path,
                                          struct BindweedInput **input);
@@ -694,29 +702,31 @@ BindweedStatus bindweed_expression_set_data(struct BindweedExpression *expressio
                                             const char *json,
                                             size_t length);
 
-// Evaluates it. Lists and objects come in parts. The expression owns what `*value` points to, until it is evaluated again.
+// Evaluates it. Lists and objects come in parts. The expression owns what `*value` points to,
+// until it is evaluated again.
 BindweedStatus bindweed_evaluate(struct BindweedExpression *expression,
                                  struct BindweedValue *value);
 
-// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its next frame.
-BindweedStatus bindweed_run(struct BindweedInstance *instance,
-                            struct BindweedFrame *frame);
+// Runs the bindings whose inputs changed. The instance owns all that `*frame` points to, until its
+// next frame.
+BindweedStatus bindweed_run(struct BindweedInstance *instance, struct BindweedFrame *frame);
 
 // As `bindweed_run`, and quicker: it gives ids in the place of names, and copies no change.
 BindweedStatus bindweed_run_compact(struct BindweedInstance *instance,
                                     struct BindweedCompactFrame *frame);
 
-// The update at `position` in the last frame, whole: with its path, its name, and the parts of a list or an object. The
-// instance owns all that `*change` points to, until its next frame.
+// The update at `position` in the last frame, whole: with its path, its name, and the parts of a
+// list or an object. The instance owns all that `*change` points to, until its next frame.
 BindweedStatus bindweed_change(struct BindweedInstance *instance,
                                size_t position,
                                struct BindweedChange *change);
 
-// Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure` gives the same for the same
-// arguments, and may be called while compiling, or not at all. It runs on whatever thread runs the frame.
+// Offers a function to the expressions that are compiled or loaded from now on. One that `is_pure`
+// gives the same for the same arguments, and may be called while compiling, or not at all. It runs
+// on whatever thread runs the frame.
 //
-// Unless this fails, it takes `context`, and calls `release` with it, if that is not null, once no engine, program or instance
-// has the function any longer.
+// Unless this fails, it takes `context`, and calls `release` with it, if that is not null, once no
+// engine, program or instance has the function any longer.
 BindweedStatus bindweed_engine_function(struct BindweedEngine *engine,
                                         const char *name,
                                         bool is_pure,
@@ -724,13 +734,13 @@ BindweedStatus bindweed_engine_function(struct BindweedEngine *engine,
                                         void *context,
                                         BindweedRelease release);
 
-// An instance on which no frame has run. The caller owns `*instance`, which is null after an error, and frees it with
-// `bindweed_instance_free`.
+// An instance on which no frame has run. The caller owns `*instance`, which is null after an
+// error, and frees it with `bindweed_instance_free`.
 BindweedStatus bindweed_instance_new(const struct BindweedProgram *program,
                                      struct BindweedInstance **instance);
 
-// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another program, and what `preserve` names.
-// The caller still owns `old`.
+// As `bindweed_instance_new`, with the data and the clock of `old`, which may be of another
+// program, and what `preserve` names. The caller still owns `old`.
 BindweedStatus bindweed_instance_from(const struct BindweedProgram *program,
                                       const struct BindweedInstance *old,
                                       struct BindweedInstance **instance);
@@ -738,17 +748,17 @@ BindweedStatus bindweed_instance_from(const struct BindweedProgram *program,
 // Takes back an instance, and with it all that it has handed out.
 void bindweed_instance_free(struct BindweedInstance *instance);
 
-// Sets an input to a float. Nothing changes hands.
+// Sets an input to a float.
 BindweedStatus bindweed_set_number(struct BindweedInstance *instance,
                                    const struct BindweedInput *input,
                                    double number);
 
-// Sets an input to an integer. Nothing changes hands.
+// Sets an input to an integer.
 BindweedStatus bindweed_set_int(struct BindweedInstance *instance,
                                 const struct BindweedInput *input,
                                 int64_t integer);
 
-// Sets an input to a boolean. Nothing changes hands.
+// Sets an input to a boolean.
 BindweedStatus bindweed_set_bool(struct BindweedInstance *instance,
                                  const struct BindweedInput *input,
                                  bool flag);
@@ -759,7 +769,8 @@ BindweedStatus bindweed_set_text(struct BindweedInstance *instance,
                                  const char *text,
                                  size_t length);
 
-// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a dimension.
+// Sets an input to a copy of a value of any kind up to `BINDWEED_KIND_JSON`, such as a color or a
+// dimension.
 BindweedStatus bindweed_set_value(struct BindweedInstance *instance,
                                   const struct BindweedInput *input,
                                   const struct BindweedValue *value);
@@ -776,20 +787,20 @@ BindweedStatus bindweed_push_json(struct BindweedInstance *instance,
                                   const char *json,
                                   size_t length);
 
-// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input. The rows of the other elements
-// keep their ids and their state.
+// Inserts a copy of the value in `length` bytes of JSON before `index` in the list at an input.
+// The rows of the other elements keep their ids and their state.
 BindweedStatus bindweed_insert_json_at(struct BindweedInstance *instance,
                                        const struct BindweedInput *input,
                                        size_t index,
                                        const char *json,
                                        size_t length);
 
-// Removes the element at `index` from the list at an input, and with it just its own row. Nothing changes hands.
+// Removes the element at `index` from the list at an input, and with it just its own row.
 BindweedStatus bindweed_remove_at(struct BindweedInstance *instance,
                                   const struct BindweedInput *input,
                                   size_t index);
 
-// Removes the element, the entry or the variable at an input. Nothing changes hands.
+// Removes the element, the entry or the variable at an input.
 BindweedStatus bindweed_remove(struct BindweedInstance *instance,
                                const struct BindweedInput *input);
 
@@ -798,9 +809,10 @@ BindweedStatus bindweed_set_data(struct BindweedInstance *instance,
                                  const char *json,
                                  size_t length);
 
-// Reads a part of the update at `position` in the last frame, and copies nothing. `path` has `depth` positions, each in the list
-// or the object that the one before it leads to: {1, 0} is the first field of a transform's second step. The instance owns what
-// `*part` points to, until its next frame.
+// Reads a part of the update at `position` in the last frame, and copies nothing. `path` has
+// `depth` positions, each in the list or the object that the one before it leads to: {1, 0} is the
+// first field of a transform's second step. The instance owns what `*part` points to, until its
+// next frame.
 BindweedStatus bindweed_update_part(const struct BindweedInstance *instance,
                                     size_t position,
                                     const size_t *path,
@@ -810,15 +822,16 @@ BindweedStatus bindweed_update_part(const struct BindweedInstance *instance,
 // Takes back a program. Its instances and inputs live on.
 void bindweed_program_free(struct BindweedProgram *program);
 
-// What was wrong with the document but did not stop it from being compiled. The program owns the result.
+// What was wrong with the document but did not stop it from being compiled. The program owns the
+// result.
 BindweedStatus bindweed_program_warnings(const struct BindweedProgram *program,
                                          struct BindweedErrors *warnings);
 
-// Writes the compiled file atomically. Nothing changes hands.
+// Writes the compiled file atomically.
 BindweedStatus bindweed_program_save(const struct BindweedProgram *program, const char *path);
 
-// Looks up a variable, or a path such as `rows[2].name`. The caller owns `*input`, which is null after an error, and
-// frees it with `bindweed_input_free`.
+// Looks up a variable, or a path such as `rows[2].name`. The caller owns `*input`, which is null
+// after an error, and frees it with `bindweed_input_free`.
 BindweedStatus bindweed_program_input(const struct BindweedProgram *program,
                                       const char *path,
                                       struct BindweedInput **input);
@@ -826,37 +839,40 @@ BindweedStatus bindweed_program_input(const struct BindweedProgram *program,
 // Takes back an input.
 void bindweed_input_free(struct BindweedInput *input);
 
-// The error of the last call that failed on this thread. The library owns its strings, until another call fails here.
+// The error of the last call that failed on this thread. The library owns its strings, until
+// another call fails here.
 struct BindweedError bindweed_last_error(void);
 
-// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number needs no call. The instance owns
-// what `*update` points to, until its next frame.
+// The update at `position` in the last frame. `bindweed_update` gives the same, and for a number
+// needs no call. The instance owns what `*update` points to, until its next frame.
 BindweedStatus bindweed_read_update(const struct BindweedInstance *instance,
                                     size_t position,
                                     struct BindweedUpdate *update);
 
-// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates. The instance owns all that
-// `*component` points to, until its next frame.
+// As `bindweed_component`, by ids, so that one `switch` serves new components and later updates.
+// The instance owns all that `*component` points to, until its next frame.
 BindweedStatus bindweed_component_compact(struct BindweedInstance *instance,
                                           uint64_t id,
                                           struct BindweedCompactComponent *component);
 
-// The value of the property with this `BindweedPropertyId`, or in a typed program its default while nothing sets it. The
-// instance owns what `*value` points to, until its next frame.
+// The value of the property with this `BindweedPropertyId`, or in a typed program its default
+// while nothing sets it. The instance owns what `*value` points to, until its next frame.
 BindweedStatus bindweed_component_value(struct BindweedInstance *instance,
                                         uint64_t id,
                                         uint32_t property,
                                         struct BindweedValue *value);
 
-// Writes the matrix of a typed component's `transform`, given its size in dp. It is {a, b, c, d, e, f} as in SVG: a point,
-// counted from the top left corner, goes to (a x + c y + e, b x + d y + f). The steps turn and scale about the center.
+// Writes the matrix of a typed component's `transform`, given its size in dp. It is {a, b, c, d,
+// e, f} as in SVG: a point, counted from the top left corner, goes to (a x + c y + e, b x + d y +
+// f). The steps turn and scale about the center.
 BindweedStatus bindweed_component_matrix(const struct BindweedInstance *instance,
                                          uint64_t id,
                                          double width,
                                          double height,
                                          struct BindweedMatrix *matrix);
 
-// The parts of a list or of an object; none for any other value, or for null. They last as long as its `text` would.
+// The parts of a list or of an object; none for any other value, or for null. They last as long as
+// its `text` would.
 struct BindweedItems bindweed_items(const struct BindweedValue *value);
 
 #ifdef __cplusplus

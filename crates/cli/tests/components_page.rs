@@ -105,18 +105,18 @@ fn section<'k>(out: &mut String, title: &str, kinds: impl Iterator<Item = &'k Ki
 
 /// The properties that are converted without the setting, by type.
 fn list_loose_properties(out: &mut String) {
-    let mut by_type = BTreeMap::<String, BTreeSet<&str>>::new();
+    // `inheritParentState` is in no table, for the compiler acts on it.
+    let mut names = vec!["inheritParentState"];
     for kind in Vocabulary::Screen.kinds() {
-        for name in kind
-            .properties(ParentKind::Container)
-            .flat_map(Property::spellings)
-        {
-            if loose_type(name) != PropertyType::Any {
-                by_type
-                    .entry(type_name(loose_type(name)))
-                    .or_default()
-                    .insert(name);
-            }
+        for property in kind.properties(ParentKind::Container) {
+            names.extend(property.spellings());
+        }
+    }
+    let mut by_type = BTreeMap::<String, BTreeSet<&str>>::new();
+    for name in names {
+        let ty = loose_type(name);
+        if ty != PropertyType::Any {
+            by_type.entry(type_name(ty)).or_default().insert(name);
         }
     }
     assert_eq!(
