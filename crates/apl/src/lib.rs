@@ -16,6 +16,7 @@ mod file;
 mod globals;
 pub mod graphic;
 pub mod matrix;
+pub mod modules;
 pub mod number;
 pub mod packages;
 mod preamble;

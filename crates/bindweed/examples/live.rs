@@ -31,7 +31,7 @@ impl Widget {
     fn set(&mut self, property: PropertyId, value: ValueRef) {
         match (property, value) {
             (PropertyId::TEXT, ValueRef::Text(text)) => {
-                text.clone_into(self.text.get_or_insert_default())
+                text.clone_into(self.text.get_or_insert_default());
             }
             (PropertyId::WIDTH, ValueRef::Percent(percent)) => self.percent = Some(percent),
             (PropertyId::COLOR | PropertyId::BACKGROUND_COLOR, ValueRef::Color(rgba)) => {

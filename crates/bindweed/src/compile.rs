@@ -17,7 +17,8 @@ impl Engine {
     pub fn compile(&self, document: impl AsRef<[u8]>) -> Result<Program> {
         let text = json::decode(document.as_ref(), &self.options.limits)?;
         let parsed = json::parse(&text, &self.options.limits)?;
-        self.compile_located(&parsed.value, Some(&text), parsed.warnings)
+        let compiled = bindweed_document::compile_owned(parsed.value, &self.options, &self.host);
+        locate(compiled, &text, parsed.warnings)
     }
 
     /// As [`compile`](Self::compile), for a document that is already a value. Its errors have no
@@ -26,29 +27,8 @@ impl Engine {
     /// # Errors
     /// The same.
     pub fn compile_value(&self, document: &Value) -> Result<Program> {
-        self.compile_located(document, None, Vec::new())
-    }
-
-    fn compile_located(
-        &self,
-        document: &Value,
-        text: Option<&str>,
-        mut warnings: Vec<Error>,
-    ) -> Result<Program> {
-        let mut compiled = bindweed_document::compile(document, &self.options, &self.host, true);
-        let first_error = match &mut compiled.program {
-            Ok(_) => None,
-            Err(errors) => errors.first_mut(),
-        };
-        json::locate(
-            text.unwrap_or_default(),
-            first_error.into_iter().chain(&mut compiled.warnings),
-        );
-        warnings.append(&mut compiled.warnings);
-        compiled
-            .program
-            .map(|program| Program::new(program, warnings))
-            .map_err(|mut errors| errors.swap_remove(0))
+        let compiled = bindweed_document::compile(document, &self.options, &self.host, true);
+        locate(compiled, "", Vec::new())
     }
 
     /// Compiles a lone expression. In APL that is a string with any number of `${...}`; in the
@@ -151,6 +131,25 @@ impl Engine {
             Ok(findings)
         });
         checked.unwrap_or_else(|error| vec![bindweed_check::fatal(error)])
+    }
+}
+
+/// The program or its first error, with the lines and columns that `text` gives them and the
+/// warnings. `warnings` are those of reading it.
+fn locate(
+    mut compiled: bindweed_document::Compiled,
+    text: &str,
+    mut warnings: Vec<Error>,
+) -> Result<Program> {
+    let first_error = match &mut compiled.program {
+        Ok(_) => None,
+        Err(errors) => errors.first_mut(),
+    };
+    json::locate(text, first_error.into_iter().chain(&mut compiled.warnings));
+    warnings.append(&mut compiled.warnings);
+    match compiled.program {
+        Ok(program) => Ok(Program::new(program, warnings)),
+        Err(mut errors) => Err(errors.swap_remove(0)),
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bindweed_dialects::{Options, read_settings};
+use bindweed_format::MakeCompiler;
 use bindweed_vm::Host;
 
 use crate::packages::PackageFolder;
@@ -158,6 +159,30 @@ impl Engine {
         self
     }
 
+    /// Runs APL as a device does, short of layout and painting. It implies [`typed`](Self::typed) and
+    /// [`commands`](Self::commands), and lets the tree change: by `InsertItem` and `RemoveItem`, and
+    /// in [`Mode::Device`] by components that come from data. Later steps toward the device come
+    /// under this setting as corrections. `docs/full.md` has the whole of it.
+    ///
+    /// ```
+    /// use bindweed::{Engine, Value};
+    ///
+    /// let program = Engine::new().full(true).compile(r#"{"type": "APL", "version": "2024.3",
+    ///     "mainTemplate": {"item": {"type": "Container", "id": "chat"}}}"#)?;
+    /// let mut screen = program.instance();
+    /// screen.run();
+    ///
+    /// screen.execute(&Value::from_json(r#"{"type": "InsertItem", "componentId": "chat",
+    ///     "item": {"type": "Text", "text": "Message ${index + 1}"}}"#)?)?;
+    /// let message = screen.run().added().next().unwrap();
+    /// assert_eq!(message.property("text").unwrap()?.as_str(), Some("Message 1"));
+    /// # Ok::<(), bindweed::Error>(())
+    /// ```
+    pub fn full(mut self, full: bool) -> Self {
+        self.options.full = full;
+        self
+    }
+
     /// Takes a skill's whole response for the document and the data of its `RenderDocument`
     /// directive. Without this, a response is plain JSON, with a warning.
     pub fn skill_response(mut self, skill_response: bool) -> Self {
@@ -207,7 +232,7 @@ impl Engine {
     /// | Key | Value |
     /// |---|---|
     /// | `dialect`, `mode`, `delimiters` | A name, such as `"soy"` |
-    /// | `typed`, `commands`, `skillResponse` | A boolean |
+    /// | `full`, `typed`, `commands`, `skillResponse` | A boolean |
     /// | `viewport` | Any of `pixelWidth`, `pixelHeight`, `dpi`, `shape`, `theme` and `mode`; the others are the defaults |
     /// | `environment`, `resources`, `globals` | Values by name |
     /// | `messages` | Lists of field names by name |
@@ -277,7 +302,11 @@ impl Engine {
     /// # Errors
     /// The file is truncated, damaged or newer, or it calls a function that this engine lacks.
     pub fn load(&self, file: impl AsRef<[u8]>) -> Result<Program> {
-        bindweed_format::load(file.as_ref(), Arc::clone(&self.host))
+        #[cfg(feature = "parser")]
+        let make_compiler: Option<MakeCompiler> = Some(bindweed_document::module_compiler);
+        #[cfg(not(feature = "parser"))]
+        let make_compiler: Option<MakeCompiler> = None;
+        bindweed_format::load(file.as_ref(), Arc::clone(&self.host), make_compiler)
             .map(|program| Program::new(program, Vec::new()))
     }
 }

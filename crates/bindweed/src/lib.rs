@@ -110,3 +110,8 @@ const _: () = {
 #[cfg(all(doctest, feature = "parser"))]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;
+
+/// So are those of the page on `full`.
+#[cfg(all(doctest, feature = "parser"))]
+#[doc = include_str!("../../../docs/full.md")]
+struct FullPage;

@@ -90,6 +90,12 @@ impl Program {
         self.inner.plan().behavior.is_some()
     }
 
+    /// Whether it is an APL document that was compiled with [`Engine::full`](crate::Engine::full).
+    pub fn is_full(&self) -> bool {
+        let linkage = self.inner.plan().linkage.as_ref();
+        linkage.is_some_and(|linkage| linkage.is_full)
+    }
+
     /// The limits that it was compiled or loaded with, which its instances keep to.
     pub fn limits(&self) -> Limits {
         self.inner.limits()
@@ -122,7 +128,19 @@ impl Program {
     /// # Ok::<(), bindweed::Error>(())
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
-        bindweed_format::save(&self.inner)
+        bindweed_format::save(&self.inner).0
+    }
+
+    /// As [`to_bytes`](Self::to_bytes), but only if the file is whole.
+    ///
+    /// # Errors
+    /// All the layouts, graphics and styles that the document can name pass the program-size limit
+    /// together. A file from `to_bytes` then lacks some, and fails where it needs one of those.
+    pub fn try_to_bytes(&self) -> Result<Vec<u8>> {
+        match bindweed_format::save(&self.inner) {
+            (bytes, None) => Ok(bytes),
+            (_, Some(shortfall)) => Err(shortfall),
+        }
     }
 
     /// Whether `bytes` are meant to be a compiled file, and so are not JSON.
@@ -134,10 +152,10 @@ impl Program {
     /// or all of the new.
     ///
     /// # Errors
-    /// The file cannot be written.
+    /// The file cannot be written, or would not be [whole](Self::try_to_bytes).
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        write_atomically(path, &self.to_bytes()).map_err(|error| {
+        write_atomically(path, &self.try_to_bytes()?).map_err(|error| {
             Error::new(
                 ErrorKind::Io,
                 format!("cannot write {}: {error}", path.display()),

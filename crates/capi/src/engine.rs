@@ -48,7 +48,7 @@ pub extern "C" fn bindweed_engine_free(engine: Option<Box<BindweedEngine>>) {
 ///
 /// - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 /// - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-/// - "typed", "commands" and "skill-response" take "true" or "false".
+/// - "full", "typed", "commands" and "skill-response" take "true" or "false".
 /// - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 /// - "limit.NAME" takes a whole number.
 #[unsafe(no_mangle)]

@@ -58,12 +58,10 @@ impl Given {
     /// # Safety
     /// For a kind that has text, that is as for [`array()`].
     pub unsafe fn to_value(&self) -> Outcome<Value> {
-        // SAFETY: the caller vouches for it.
         let text = || {
-            utf8(
-                unsafe { array(self.text.cast(), self.length, "text") }?,
-                "text",
-            )
+            // SAFETY: the caller vouches for it.
+            let bytes = unsafe { array(self.text.cast(), self.length, "text") }?;
+            utf8(bytes, "text")
         };
         let known = KINDS_HANDED_IN
             .into_iter()

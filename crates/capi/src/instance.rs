@@ -139,13 +139,10 @@ pub unsafe extern "C" fn bindweed_set_text(
     text: *const c_char,
     length: usize,
 ) -> BindweedStatus {
-    // SAFETY: the header asks for `length` bytes.
     guard(|| {
-        set(
-            instance,
-            input,
-            utf8(unsafe { array(text.cast(), length, "text") }?, "text")?,
-        )
+        // SAFETY: the header asks for `length` bytes.
+        let bytes = unsafe { array(text.cast(), length, "text") }?;
+        set(instance, input, utf8(bytes, "text")?)
     })
 }
 

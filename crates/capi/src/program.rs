@@ -73,11 +73,11 @@ pub unsafe extern "C" fn bindweed_program_save(
     program: Option<&BindweedProgram>,
     path: *const c_char,
 ) -> BindweedStatus {
-    // SAFETY: the header asks for a string that ends in NUL.
     guard(|| {
-        Ok(required(program, "program")?
-            .program
-            .save(unsafe { terminated(path, "path") }?)?)
+        let program = &required(program, "program")?.program;
+        // SAFETY: the header asks for a string that ends in NUL.
+        let path = unsafe { terminated(path, "path") }?;
+        Ok(program.save(path)?)
     })
 }
 

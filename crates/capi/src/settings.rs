@@ -12,7 +12,7 @@ pub fn apply(engine: Engine, name: &str, text: &str) -> Outcome<Engine> {
         // Settings in JSON may be a stranger's, so they name no folder.
         ("packages", "") => return Ok(engine.packages(text)),
         (key @ ("dialect" | "mode" | "delimiters"), "") => entry(key, text.into()),
-        (key @ ("typed" | "commands"), "") => entry(key, flag(text)?),
+        (key @ ("full" | "typed" | "commands"), "") => entry(key, flag(text)?),
         ("skill-response", "") => entry("skillResponse", flag(text)?),
         ("viewport", "") => {
             let size = text.parse().map_err(Failure::input)?;

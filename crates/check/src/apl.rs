@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
                     this.loosely(&[], |this| this.commands(value));
                     for (name, definition) in entries(value) {
                         this.under(name, |this| {
-                            this.holder_of_commands(definition, Source::Unknown)
+                            this.holder_of_commands(definition, Source::Unknown);
                         });
                     }
                 }
@@ -194,7 +194,7 @@ impl<'a> Checker<'a> {
                         this.when(block);
                         for (name, value) in entries(block).filter(|(name, _)| *name != "when") {
                             this.under(name, |this| {
-                                this.property(value, styled_type(name, vocabulary))
+                                this.property(value, styled_type(name, vocabulary));
                             });
                         }
                     });
@@ -305,7 +305,7 @@ impl<'a> Checker<'a> {
             this.each(parameters, |this, parameter| {
                 if let Some(default) = parameter.get("default") {
                     this.under("default", |this| {
-                        this.property(default, schema::declared(parameter.get("type")))
+                        this.property(default, schema::declared(parameter.get("type")));
                     });
                 }
                 if let Some(name) = apl::parameter_name(parameter) {
@@ -417,7 +417,7 @@ impl<'a> Checker<'a> {
                             "define it under `layouts`, or import its package".to_owned()
                         });
                         this.under("type", |this| {
-                            this.unknown("component or layout", kind, help)
+                            this.unknown("component or layout", kind, help);
                         });
                     }
                     this.tolerance = Tolerance {
@@ -436,7 +436,7 @@ impl<'a> Checker<'a> {
         match key {
             "style" => self.style_name(value),
             "source" if kind.is_some_and(|kind| kind.name == schema::VECTOR_GRAPHIC) => {
-                self.graphic_name(value)
+                self.graphic_name(value);
             }
             _ if schema::is_structural(key) => {}
             _ if schema::is_handler(key) => {

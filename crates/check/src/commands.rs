@@ -42,7 +42,7 @@ impl Checker<'_> {
             || key.starts_with("action");
         if holds_entries {
             self.each(json, |this, entry| this.holder_of_commands(entry, source));
-        } else if self.options.commands {
+        } else if self.options.has_commands() {
             self.command_list(json, source);
         }
     }
@@ -52,7 +52,7 @@ impl Checker<'_> {
         for (key, list) in crate::apl::entries(json)
             .filter(|(key, _)| key.starts_with("command") || key.starts_with("on"))
         {
-            if self.options.commands {
+            if self.options.has_commands() {
                 self.under(key, |this| this.command_list(list, source));
             }
         }
@@ -62,7 +62,7 @@ impl Checker<'_> {
     pub(crate) fn passed_commands(&mut self, json: &Value) {
         let is_command =
             |element: &Value| plain(element, "type").is_some_and(|name| self.is_command(name));
-        if self.options.commands && apl::as_list(json).iter().any(is_command) {
+        if self.options.has_commands() && apl::as_list(json).iter().any(is_command) {
             self.command_list(json, Source::Unknown);
         }
     }
@@ -183,7 +183,7 @@ impl Checker<'_> {
             plain(json, "state"),
         ) {
             (Action::SetValue, Some(name), _) => {
-                self.under("property", |this| this.destination(name, target))
+                self.under("property", |this| this.destination(name, target));
             }
             (Action::SetState, _, Some(name))
                 if !matches!(name, "checked" | "disabled" | "focused") =>

@@ -58,7 +58,7 @@ impl<'a> Definitions<'a> {
         let packages = imports
             .packages
             .iter()
-            .map(|package| (&package.content, false));
+            .map(|package| (&*package.content, false));
         for (source, is_own) in packages.chain(document.map(|document| (document, true))) {
             definitions.layouts.extend(
                 names(source, vocabulary.layouts_key())
@@ -112,7 +112,8 @@ impl<'a> Definitions<'a> {
             self.ids
                 .entry(id)
                 .and_modify(|known| {
-                    *known = known.filter(|&known| kind.is_some_and(|kind| kind.name == known.name))
+                    *known =
+                        known.filter(|&known| kind.is_some_and(|kind| kind.name == known.name));
                 })
                 .or_insert(kind);
         }

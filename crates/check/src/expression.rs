@@ -140,7 +140,7 @@ impl<'a> Checker<'a> {
                 }
             }
             Expr::Member(subject, name) if in_namespace => {
-                self.member(tree, node, *subject, tree.text(*name))
+                self.member(tree, node, *subject, tree.text(*name));
             }
             Expr::Member(subject, name) => {
                 return self.step(
@@ -384,7 +384,7 @@ impl<'a> Checker<'a> {
                     match (usage, is_elsewhere) {
                         (Use::Test, false) => {}
                         (Use::Test, true) | (Use::Passed, _) => {
-                            self.report(Severity::Warning, error, tree, node)
+                            self.report(Severity::Warning, error, tree, node);
                         }
                         _ => self.report(Severity::Error, error, tree, node),
                     }

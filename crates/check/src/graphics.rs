@@ -57,7 +57,7 @@ impl<'a> Checker<'a> {
             }
             if let Some((key, items)) = apl::first_of(owner, ["item", "items"]) {
                 this.under(key, |this| {
-                    this.each(items, |this, item| this.element(item, graphic))
+                    this.each(items, |this, item| this.element(item, graphic));
                 });
             }
         });
@@ -92,7 +92,7 @@ impl<'a> Checker<'a> {
         self.scoped(&[], |this| {
             if let Some(when) = item.get("when") {
                 this.under("when", |this| {
-                    this.conditional(graphic, |this| this.strings(when, Use::Test))
+                    this.conditional(graphic, |this| this.strings(when, Use::Test));
                 });
             }
             this.bindings(item);

@@ -91,7 +91,7 @@ pub fn check(
     };
     // The file's author meant APL, whatever the settings and its `type` make of it.
     let typed =
-        options.typed || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
+        options.is_typed() || declared.is_some_and(|found| found.vocabulary != Vocabulary::Screen);
     let options = &Options {
         typed,
         skill_response: true,

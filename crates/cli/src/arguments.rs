@@ -50,6 +50,9 @@ pub struct Settings {
     /// Take a skill's whole response for the document and the data of its RenderDocument directive
     #[arg(long)]
     skill_response: bool,
+    /// Run APL as a device does, short of layout and painting; implies --typed and --commands
+    #[arg(long)]
+    full: bool,
     /// Resolve APL in full: every property as a device converts it, graphics, and APLA and APLT
     /// documents
     #[arg(long)]
@@ -155,6 +158,7 @@ impl Settings {
             ("viewport", viewport_setting(&viewport)),
             ("environment", Value::Map(self.environment.clone())),
             ("globals", Value::Map(globals)),
+            ("full", self.full.into()),
             ("typed", self.typed.into()),
             ("commands", self.commands.into()),
             ("skillResponse", self.skill_response.into()),

@@ -6,18 +6,19 @@ use std::sync::Arc;
 use bindweed_apl::{Metrics, PAYLOAD};
 use bindweed_core::{Error, Result};
 use bindweed_dialects::{Language, Options};
-use bindweed_runtime::Program;
 use bindweed_runtime::plan::{
     Behavior, Cell, ConstantId, NodeId, OutputIndex, Role, Root, SlotId, StepId, StringId, TableId,
     Tree,
 };
+use bindweed_runtime::plan::{ImportKind, Linkage};
+use bindweed_runtime::{Module, Program};
 use bindweed_vm::builtins::StaticType;
 use bindweed_vm::op::Op;
 use bindweed_vm::{Heap, Host, Machine, Word, operations};
 
 use crate::emit::Emitter;
 use crate::ir::{Graph, Id, Ir};
-use crate::planner::{CellInfo, Counters, Delivery, Place, Planner, Repeater, TemplateCall, Term};
+use crate::planner::{CallRequest, CellInfo, Counters, Delivery, Place, Planner, Repeater, Term};
 
 /// Builds one program.
 pub struct Compiler<'a> {
@@ -55,6 +56,11 @@ impl<'a> Compiler<'a> {
             planner: Planner::new(language, metrics, optimize),
             emitter: Emitter::default(),
         })
+    }
+
+    /// The screen that the program is for.
+    pub fn metrics(&self) -> Metrics {
+        self.planner.plan.metrics
     }
 
     /// The node that reads a term.
@@ -293,23 +299,42 @@ impl<'a> Compiler<'a> {
         self.planner.number_rows(repeater, counters, advance);
     }
 
-    /// A table with a row for each call of it. `anchor` is the node that its children are under.
-    pub fn template(&mut self, anchor: NodeId) -> TableId {
-        self.planner.template(anchor)
+    /// Makes the plan a module, and returns the table that has a row for each call. `anchor` is the
+    /// node that its top is under.
+    pub fn begin_module(&mut self, anchor: NodeId) -> TableId {
+        self.planner.begin_module(anchor)
     }
 
-    /// A column of a template that its calls fill.
-    pub fn parameter(&mut self, template: TableId) -> Term {
-        Term::Cell(Cell::Column(self.planner.parameter(template)))
+    /// The column of a module that each call fills with what it has by a name.
+    pub fn import(&mut self, kind: ImportKind, name: &str) -> Cell {
+        self.planner.import(kind, name)
     }
 
-    /// Gives the component at `place` its children from a template.
-    pub fn call_template(&mut self, call: TemplateCall, place: Place) -> Result<()> {
-        let size = 8 + call.arguments.len() + place.path.len() / 16;
-        self.planner.call(call, place);
+    /// The slot of a module that follows one of the program's.
+    pub fn global(&mut self, name: &str) -> Result<Term> {
+        let key = self.graph.heap().key(name)?;
+        let slot = self.planner.named_input(name, key, Role::Input, Word::NULL);
+        self.planner.info(Cell::Slot(slot)).needs_check = true;
+        Ok(Term::Cell(Cell::Slot(slot)))
+    }
+
+    /// Gives a place its content from a module. Returns the cell for each of the call's results.
+    pub fn call_module(&mut self, call: CallRequest, place: Place) -> Result<Vec<Cell>> {
+        let size = 8
+            + 2 * (call.arguments.len() + call.results.len())
+            + call.visible.len() / 4
+            + (call.signature.len() + place.path.len()) / 16;
         self.graph
             .spend(size)
-            .map_err(|error| error.with_path(place.path))
+            .map_err(|error| error.with_path(place.path))?;
+        Ok(self.planner.call_module(call, place))
+    }
+
+    /// Lists a cell's path among those that the program reads, though no kernel of its own does.
+    pub fn note_read(&mut self, cell: Cell) {
+        if let Cell::Slot(slot) = cell {
+            self.planner.note_read(slot);
+        }
     }
 
     /// Readies it for the kernels of commands, which come after all others but the outputs. They
@@ -364,10 +389,43 @@ impl<'a> Compiler<'a> {
     }
 
     /// The program whose result is `tree`.
-    pub fn finish_tree(mut self, tree: Tree, behavior: Option<Behavior>) -> Result<Program> {
+    pub fn finish_tree(
+        mut self,
+        tree: Tree,
+        behavior: Option<Behavior>,
+        linkage: Option<Linkage>,
+    ) -> Result<Program> {
+        if behavior.is_none() && linkage.is_some() {
+            self.planner.put_outputs_last();
+        }
+        self.planner.plan.linkage = linkage.map(Box::new);
         self.planner.plan.tree = tree;
         self.planner.plan.behavior = behavior.map(Box::new);
         self.finish(Root::Components)
+    }
+
+    /// The module whose top is in `tree`, and whose calls can read `results` back.
+    pub fn finish_module(
+        mut self,
+        tree: Tree,
+        behavior: Option<Behavior>,
+        results: Vec<(String, Term)>,
+    ) -> Result<Module> {
+        if behavior.is_none() {
+            self.planner.put_outputs_last();
+        }
+        self.planner.set_results(results);
+        self.planner.plan.tree = tree;
+        self.planner.plan.behavior = behavior.map(Box::new);
+        let size = self.graph.size();
+        let (mut plan, bytecode) = self.planner.finish()?;
+        plan.heap = self.graph.machine.heap;
+        Ok(Module {
+            plan,
+            bytecode,
+            warnings: self.warnings,
+            size,
+        })
     }
 
     /// The program whose result is a node's value.

@@ -30,4 +30,4 @@ pub use self::early::early_evaluator;
 pub use self::ir::{Graph, Id};
 pub use self::lone::{OpenScope, compile_for_eval, expression};
 pub use self::lower::{NAMESPACES, Scope, members, namespace};
-pub use self::planner::{Counters, Place, Repeater, TemplateCall, Term};
+pub use self::planner::{CallArgument, CallRequest, Counters, Place, Repeater, Term};

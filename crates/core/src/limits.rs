@@ -17,7 +17,7 @@ pub enum Limit {
     ProgramSize,
     /// Depth of layouts within layouts, and of imports within imports.
     Recursion,
-    /// Components in one instance, hidden ones included.
+    /// Components that one instance shows.
     Components,
     /// Bytes of one string.
     StringSize,

@@ -83,7 +83,7 @@ impl Value {
         fn convert(value: &mut Value) {
             match value {
                 Value::Number(number) => {
-                    *value = crate::number::whole(*number).map_or(value.clone(), Value::Int)
+                    *value = crate::number::whole(*number).map_or(value.clone(), Value::Int);
                 }
                 Value::List(items) => {
                     for item in items {

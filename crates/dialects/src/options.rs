@@ -34,6 +34,11 @@ pub struct Options {
     pub typed: bool,
     /// Whether their handlers run.
     pub commands: bool,
+    /// Whether APL runs as on a device, short of layout and painting. It implies those two.
+    pub full: bool,
+    /// Whether each layout, graphic and style is called as a module, however small. The fuzzer
+    /// compares that with inlining.
+    pub inlines_nothing: bool,
     /// Whether a skill's whole response stands for the document of its directive.
     pub skill_response: bool,
     /// The limits.
@@ -44,6 +49,15 @@ pub struct Options {
 const FORMULA_KEYS: [&str; 2] = ["$$eval", "$$formula"];
 
 impl Options {
+    /// Whether APL documents are typed, by that setting or by `full`.
+    pub fn is_typed(&self) -> bool {
+        self.typed || self.full
+    }
+
+    /// Whether handlers run, by the setting `commands` or by `full`.
+    pub fn has_commands(&self) -> bool {
+        self.commands || self.full
+    }
     /// Defines an APL resource. Its name may have the `@` or not.
     pub fn define_resource(&mut self, name: &str, value: Value) {
         self.resources
@@ -108,7 +122,7 @@ impl Options {
     pub fn setting_lacked_by(&self, found: Found) -> Option<&'static str> {
         if found.is_in_response() && !self.skill_response {
             Some("skill-response")
-        } else if found.vocabulary != Vocabulary::Screen && !self.typed {
+        } else if found.vocabulary != Vocabulary::Screen && !self.is_typed() {
             Some("typed")
         } else {
             None

@@ -7,7 +7,7 @@ use bindweed_core::{Error, ErrorKind, Limit, Result, Value, text};
 use crate::Options;
 
 /// The keys of an object of settings.
-pub const SETTING_KEYS: [&str; 13] = [
+pub const SETTING_KEYS: [&str; 14] = [
     "dialect",
     "mode",
     "delimiters",
@@ -19,6 +19,7 @@ pub const SETTING_KEYS: [&str; 13] = [
     "packages",
     "typed",
     "commands",
+    "full",
     "skillResponse",
     "limits",
 ];
@@ -61,6 +62,7 @@ fn read_setting(options: &mut Options, key: &str, value: &Value) -> Result<()> {
         "delimiters" => options.delimiters = Some(string(value)?.parse()?),
         "typed" => options.typed = boolean(value)?,
         "commands" => options.commands = boolean(value)?,
+        "full" => options.full = boolean(value)?,
         "skillResponse" => options.skill_response = boolean(value)?,
         "viewport" => options.viewport = viewport(value)?,
         "environment" => options.environment.extend_from_slice(entries(value)?),

@@ -9,7 +9,10 @@ mod json;
 mod session;
 mod temen;
 
+use std::borrow::Cow;
 use std::sync::Arc;
+
+use bindweed_runtime::{ModuleCompiler, Program};
 
 use bindweed_compiler::Compiler;
 use bindweed_core::{Error, ErrorKind, Limit, Result, Value, descend};
@@ -21,7 +24,24 @@ use self::session::Session;
 
 /// Compiles any document: APL, a file with APL in it, temen, or plain JSON.
 pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
-    match try_compile(document, options, host, optimize) {
+    compile_file(Cow::Borrowed(document), options, host, optimize)
+}
+
+/// As [`compile`]. A program with modules keeps its document, and this spares it a copy.
+pub fn compile_owned(document: Value, options: &Options, host: &Arc<Host>) -> Compiled {
+    compile_file(Cow::Owned(document), options, host, true)
+}
+
+/// The compiler for the items that come to a program from a file at run time.
+pub fn module_compiler(program: &Program, definitions: &str) -> Result<Box<dyn ModuleCompiler>> {
+    Ok(Box::new(apl::DocumentModules::of_file(
+        program,
+        definitions,
+    )?))
+}
+
+fn compile_file(file: Cow<Value>, options: &Options, host: &Arc<Host>, optimize: bool) -> Compiled {
+    match try_compile(file, options, host, optimize) {
         Ok(compiled) => compiled,
         Err(error) => Compiled {
             program: Err(vec![error]),
@@ -32,14 +52,27 @@ pub fn compile(document: &Value, options: &Options, host: &Arc<Host>, optimize: 
 
 /// An error here ends the compilation at once. Those in [`Compiled`] were collected on the way.
 fn try_compile(
-    document: &Value,
+    file: Cow<Value>,
     options: &Options,
     host: &Arc<Host>,
     optimize: bool,
 ) -> Result<Compiled> {
+    let document = &*file;
     check_nesting(document, options, 0)?;
     if let Some(found) = options.tree_in(document) {
-        return apl::compile(found, options, host, optimize);
+        let (mut compiled, pending) = apl::compile(found, options, host, optimize)?;
+        if let Some(pending) = pending {
+            let is_whole_file = std::ptr::eq(found.document, document);
+            let document = if is_whole_file {
+                file.into_owned()
+            } else {
+                found.document.clone()
+            };
+            compiled.program = compiled
+                .program
+                .map(|program| pending.complete(program, document));
+        }
+        return Ok(compiled);
     }
     let dialect = options.dialect_of(document);
     let compiler = Compiler::new(

@@ -105,6 +105,15 @@ impl<'a> Session<'a> {
         self.compiler.graph.constant(Word::NULL)
     }
 
+    /// The compiler, with the warnings in it, unless there was an error.
+    pub fn into_compiler(mut self) -> Result<Compiler<'a>> {
+        if self.errors.is_empty() {
+            Ok(self.compiler)
+        } else {
+            Err(self.errors.swap_remove(0))
+        }
+    }
+
     pub fn finish(mut self, build: impl FnOnce(Compiler) -> Result<Program>) -> Compiled {
         let warnings = std::mem::take(&mut self.compiler.warnings);
         let program = if self.errors.is_empty() {

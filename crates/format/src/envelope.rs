@@ -6,7 +6,7 @@ use std::ops::Range;
 use bindweed_core::{Error, ErrorKind, Result};
 
 /// The version that is written.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// The first bytes of a file. They are not ASCII, so that it is never taken for JSON, and have both
 /// line endings, so that a transfer as text shows.

@@ -14,7 +14,7 @@ fn a_list_of_one_byte_elements_is_charged_for_what_they_become() {
             limits: Limits::default().with(Limit::Memory, memory),
             ..Host::default()
         };
-        bindweed_format::load(&bindweed_format::seal(1, &body), Arc::new(host))
+        bindweed_format::load(&bindweed_format::seal(1, &body), Arc::new(host), None)
             .unwrap_err()
             .limit()
     };

@@ -26,14 +26,14 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
         match (edit, &mut *value) {
             (Edit::Set(new), _) => *value = new,
             (Edit::Push(new) | Edit::InsertAt(0, new), Value::Null) => {
-                *value = Value::List(vec![new])
+                *value = Value::List(vec![new]);
             }
             (Edit::Push(new), Value::List(items)) => items.push(new),
             (Edit::InsertAt(position, new), Value::List(items)) if position <= items.len() => {
                 items.insert(position, new);
             }
             (Edit::RemoveAt(position), Value::List(items)) if position < items.len() => {
-                _ = items.remove(position)
+                _ = items.remove(position);
             }
             (Edit::Remove, _) => {}
             (_, Value::List(_)) => return error(ErrorKind::Input, "the list has no such place"),
@@ -67,7 +67,7 @@ pub fn apply(value: &mut Value, path: &[Segment], edit: Edit) -> Result<()> {
         }
         (Value::List(items), _) => match segment.position(items.len()) {
             Some(position) if position < items.len() && removes && rest.is_empty() => {
-                drop(items.remove(position))
+                drop(items.remove(position));
             }
             Some(position) if position < items.len() => apply(&mut items[position], rest, edit)?,
             Some(position) if position == items.len() && removes => {}

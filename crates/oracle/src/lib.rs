@@ -285,7 +285,7 @@ impl Oracle {
     /// Has the next frame of a document with commands do something.
     fn post(&mut self, order: Message) -> Result<()> {
         match &mut self.subject {
-            Subject::Apl(document) if self.options.commands => document.post(order),
+            Subject::Apl(document) if self.options.has_commands() => document.post(order),
             _ => Err(Error::new(
                 ErrorKind::Input,
                 "this program does not run commands",

@@ -28,7 +28,7 @@ impl Engine {
     #[new]
     #[pyo3(signature = (
         *, dialect=None, mode=None, delimiters=None, viewport=None, environment=None, resources=None, globals=None,
-        messages=None, packages=None, typed=false, commands=false, skill_response=false, functions=None, limits=None
+        messages=None, packages=None, typed=false, commands=false, full=false, skill_response=false, functions=None, limits=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -44,6 +44,7 @@ impl Engine {
         packages: Given,
         typed: bool,
         commands: bool,
+        full: bool,
         skill_response: bool,
         functions: Option<&Bound<PyMapping>>,
         limits: Given,
@@ -71,6 +72,7 @@ impl Engine {
         let mut engine = bindweed::Engine::new()
             .typed(typed)
             .commands(commands)
+            .full(full)
             .skill_response(skill_response);
         engine = engine.settings(&Value::from_iter(settings)).or_raise(py)?;
         if let Some(folder) = folder {

@@ -70,9 +70,9 @@ impl Sink for Answers {
     #[inline(always)]
     fn words(&mut self, _: &mut Machine, words: &Lanes, mask: u64) {
         if mask == u64::MAX {
-            self.0 = *words
+            self.0 = *words;
         } else {
-            self.0.blend(words, mask)
+            self.0.blend(words, mask);
         }
     }
 

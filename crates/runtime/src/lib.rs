@@ -8,7 +8,7 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `plan`, `pins`, `verify`, `program`, `listing` | What a program is |
+//! | `plan`, `pins`, `verify`, `program`, `library`, `listing` | What a program is |
 //! | `state` | An instance's data: cells, rows, the schedule and the log of changes |
 //! | `read` | Values, components and errors, as a host reads them |
 //! | `update` | A frame: kernels, the circuit, lists, numbering and formulas |
@@ -22,6 +22,7 @@ mod commands;
 mod expression;
 mod input;
 mod instance;
+mod library;
 mod listing;
 mod pins;
 pub mod plan;
@@ -34,7 +35,8 @@ mod verify;
 pub use self::expression::Slice;
 pub use self::input::{Input, Setting};
 pub use self::instance::Instance;
+pub use self::library::{Catalog, Library, Module, ModuleCompiler, ModuleKey, Target};
 pub use self::listing::disassemble;
 pub use self::program::{Address, ComponentId, OutputId, Program};
-pub use self::read::{Components, Results};
+pub use self::read::{Components, Results, Tree};
 pub use self::state::{Change, ChangeLog, Changes, Outbox, Request};

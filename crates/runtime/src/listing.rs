@@ -63,6 +63,7 @@ impl fmt::Display for Listing<'_> {
                     )?;
                 }
                 Step::Call(call) => self.template_call(out, call)?,
+                Step::ModuleCall(call) => self.module_call(out, call)?,
                 Step::Number(Numbering {
                     table,
                     index,
@@ -115,6 +116,31 @@ impl Listing<'_> {
         writeln!(out)
     }
 
+    fn module_call(&self, out: &mut impl Write, call: &crate::plan::ModuleCall) -> fmt::Result {
+        let strings = &self.program.plan().strings;
+        write!(
+            out,
+            "module {}: link {}",
+            self.cell(call.target),
+            self.cell(call.status)
+        )?;
+        if let Some(guard) = call.guard {
+            write!(out, ", if {}", self.cell(guard))?;
+        }
+        for argument in &call.arguments {
+            write!(
+                out,
+                ", {} = {}",
+                strings.get(argument.name),
+                self.cell(argument.cell)
+            )?;
+        }
+        for &(name, cell) in &call.results {
+            write!(out, ", {} <- {}", self.cell(cell), strings.get(name))?;
+        }
+        writeln!(out)
+    }
+
     fn header(&self, out: &mut impl Write, step: StepId, kernel: &Kernel) -> fmt::Result {
         let program = self.program;
         let plan = self.program.plan();
@@ -127,7 +153,7 @@ impl Listing<'_> {
         match plan.fixed_rows(kernel.table) {
             Some(rows) => write!(out, ", {rows} bindings as columns")?,
             None if kernel.table != TableId::ROOT => {
-                write!(out, ", each row of table {}", kernel.table)?
+                write!(out, ", each row of table {}", kernel.table)?;
             }
             None => {}
         }

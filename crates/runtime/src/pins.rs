@@ -43,7 +43,7 @@ impl Pinned {
     }
 
     /// The value under a key, if this is a map that has one.
-    #[inline]
+    #[inline(always)]
     pub fn entry(self, heap: &Heap, key: Self) -> Option<Self> {
         if !self.is(Kind::Map) {
             return None;

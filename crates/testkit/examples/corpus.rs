@@ -68,7 +68,7 @@ fn main() -> io::Result<()> {
         if let Ok(program) =
             bindweed_document::compile(&document, &options, &host(&options), true).program
         {
-            let saved = file::save(&program);
+            let (saved, _shortfall) = file::save(&program);
             write(
                 "loader",
                 format!("body-{seed}"),

@@ -2,8 +2,12 @@
 //! `survey TARGET FIRST_SEED COUNT`.
 
 use std::panic;
+use std::time::{Duration, Instant};
 
 use bindweed_testkit::{TARGETS, seeded};
+
+/// How long one failure is shrunk.
+const SHRINKING_TIME: Duration = Duration::from_secs(3);
 
 /// What `target` panics with.
 fn failure(target: fn(&[u8]), bytes: &[u8]) -> Option<String> {
@@ -19,9 +23,10 @@ fn failure(target: fn(&[u8]), bytes: &[u8]) -> Option<String> {
 /// Zeroes and drops ever smaller pieces for as long as the case still fails and its report gets no
 /// longer.
 fn shrink(target: fn(&[u8]), mut bytes: Vec<u8>, mut report: String) -> String {
+    let deadline = Instant::now() + SHRINKING_TIME;
     for size in [512, 128, 32, 8, 4, 3, 2, 1, 3, 2, 1] {
         let mut start = 0;
-        while start < bytes.len() {
+        while start < bytes.len() && Instant::now() < deadline {
             let end = (start + size).min(bytes.len());
             let [dropped, zeroed] = [0, end - start]
                 .map(|zeros| [&bytes[..start], &vec![0; zeros], &bytes[end..]].concat());
@@ -61,6 +66,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .collect();
     println!("{} of {count} failed", failures.len());
     failures.sort_by_key(|(_, report)| report.len());
+    for (seed, report) in &failures {
+        println!("{seed}: {}", report.lines().next().unwrap_or_default());
+    }
     for (seed, report) in failures.into_iter().take(8) {
         panic::set_hook(Box::new(|_| {}));
         println!("--- seed {seed}\n{}", shrink(target, seeded(seed), report));

@@ -63,7 +63,7 @@ impl Timeline {
             .program
             .unwrap();
         let program =
-            bindweed_format::load(&bindweed_format::save(&program), host(options)).unwrap();
+            bindweed_format::load(&bindweed_format::save(&program).0, host(options), None).unwrap();
         let mut instance = Instance::new(Arc::new(program));
         instance.set_data(data).unwrap();
         instance.run();

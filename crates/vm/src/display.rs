@@ -49,7 +49,7 @@ pub fn join(
 pub fn append(dialect: Dialect, heap: &Heap, out: &mut String, piece: Piece) -> Result<()> {
     match piece.format.map(|format| heap.native(format)) {
         Some(Native::Format(format)) => {
-            time::write(out, format.form.iter().copied(), piece.value.float())
+            time::write(out, format.form.iter().copied(), piece.value.float());
         }
         _ => write(dialect, heap, out, piece.value)?,
     }
@@ -104,7 +104,7 @@ fn write_any(
         Kind::Int | Kind::BigInt => number::write_integer(out, heap.as_integer(word).unwrap_or(0)),
         Kind::Null => out.push_str("null"),
         Kind::List | Kind::Map | Kind::Dict => {
-            descend(|| write_container(heap, out, word, write_float))?
+            descend(|| write_container(heap, out, word, write_float))?;
         }
         _ => write_apl(heap, out, word),
     }

@@ -64,6 +64,8 @@ export interface Settings {
   typed?: boolean;
   /** Runs APL's handlers. */
   commands?: boolean;
+  /** Runs APL as a device does, short of layout and painting. It implies `typed` and `commands`. */
+  full?: boolean;
   /** Takes a skill's whole response for the document and the data of its directive. */
   skillResponse?: boolean;
   functions?: Record<string, HostCall | HostFunction>;

@@ -12,6 +12,8 @@ pub const MOUNT: &str = "onMount";
 pub const TICK: &str = "handleTick";
 /// Runs when its variable changes.
 pub const CHANGE: &str = "onChange";
+/// Runs when commands have inserted or removed children.
+pub const CHILDREN_CHANGED: &str = "onChildrenChanged";
 /// Runs on a tap.
 pub const PRESS: &str = "onPress";
 

@@ -57,7 +57,7 @@ pub struct Package {
     /// The package's name.
     pub name: String,
     /// The package's content.
-    pub content: Value,
+    pub content: Arc<Value>,
 }
 
 /// What a document imports.
@@ -218,7 +218,7 @@ impl<'a> Loader<'a> {
         self.open.pop();
         self.imports.packages.push(Package {
             name: name.clone(),
-            content,
+            content: Arc::new(content),
         });
         Ok(())
     }

@@ -108,6 +108,27 @@ pub enum ParentKind {
 }
 
 impl ParentKind {
+    /// Every kind of parent.
+    pub const ALL: [Self; 6] = [
+        Self::Plain,
+        Self::Container,
+        Self::Sequence,
+        Self::FlexSequence,
+        Self::GridSequence,
+        Self::Pager,
+    ];
+
+    /// The name by which compiled files know it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "Plain",
+            Self::Container => "Container",
+            Self::Sequence => "Sequence",
+            Self::FlexSequence => "FlexSequence",
+            Self::GridSequence => "GridSequence",
+            Self::Pager => "Pager",
+        }
+    }
     /// The properties that a child has from it.
     pub fn properties(self) -> &'static [Property] {
         components::of_children(self)

@@ -86,7 +86,7 @@ fn read(frame: Frame<'_>) -> bindweed::Result<u64> {
     for change in frame.changes() {
         match change.component_id() {
             Some(component) => {
-                sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id()))
+                sum ^= u64::from(component) ^ u64::from(u32::from(change.property_id()));
             }
             None => {
                 // A document that is not APL has no components, so its host goes by the output.

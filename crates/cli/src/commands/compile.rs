@@ -52,7 +52,7 @@ pub fn run(
         &reporter.strict(arguments.strict),
     )?;
     if arguments.output == Path::new("-") {
-        Ok(out.write_all(&program.to_bytes())?)
+        Ok(out.write_all(&program.try_to_bytes()?)?)
     } else {
         Ok(program.save(&arguments.output)?)
     }

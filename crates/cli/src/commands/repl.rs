@@ -153,7 +153,7 @@ impl Repl<'_> {
                 self.set(name, source)?;
             }
             ":explain" => {
-                expressions::explain(&self.setup, &self.source(rest), self.variables(), out)?
+                expressions::explain(&self.setup, &self.source(rest), self.variables(), out)?;
             }
             ":disasm" => write!(
                 out,

@@ -163,9 +163,9 @@ impl Graph {
         // Clearing costs the table's capacity, which one large binding would leave to all later
         // ones.
         if self.shared.capacity() > 256 {
-            self.shared = HashTable::new()
+            self.shared = HashTable::new();
         } else {
-            self.shared.clear()
+            self.shared.clear();
         }
     }
 

@@ -12,8 +12,7 @@ use bindweed_vm::{Heap, Kind, Word};
 use super::{Ids, Lowering};
 use crate::Id;
 
-/// The names that hold APL's functions.
-pub const NAMESPACES: [&str; 6] = ["Math", "String", "Array", "Time", "Map", "Log"];
+pub use bindweed_apl::modules::NAMESPACES;
 const CONSTANTS: [(&str, f64); 13] = [
     ("Math.E", consts::E),
     ("Math.LN2", consts::LN_2),

@@ -3,17 +3,17 @@
 mod assemble;
 mod jumps;
 mod like_bindings;
+mod modules;
 mod paths;
 mod rows;
-mod templates;
 
 use ahash::AHashMap;
 use bindweed_apl::Metrics;
 use bindweed_core::{Limits, Result};
 use bindweed_dialects::{Dialect, Language};
 use bindweed_runtime::plan::{
-    Cell, Column, ColumnId, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role, RowId, Site,
-    SiteId, Slot, SlotId, Step, StepId, StringId, TableId,
+    Cell, Column, ColumnId, ImportKind, Kernel, Origin, OriginId, Output, OutputIndex, Plan, Role,
+    RowId, Site, SiteId, Slot, SlotId, Step, StepId, StringId, TableId,
 };
 use bindweed_syntax::Span;
 use bindweed_vm::builtins::StaticType;
@@ -23,9 +23,9 @@ use smallvec::SmallVec;
 
 use self::assemble::Constant;
 use self::like_bindings::LikeBindings;
+pub use self::modules::{CallArgument, CallRequest};
 pub use self::paths::path_may_fail;
 pub use self::rows::{Counters, Repeater};
-pub use self::templates::TemplateCall;
 use crate::drafts::Drafts;
 
 /// A value that outlives the graph's nodes.
@@ -107,7 +107,7 @@ impl CellInfo {
 /// A step before its position is final.
 struct PendingStep {
     step: Step,
-    /// The cells that it reads, if it is a kernel in a table.
+    /// The cells that it may read, if it is a kernel or a call in a table.
     reads: SmallVec<[Cell; 2]>,
     output: Option<OutputIndex>,
 }
@@ -152,6 +152,8 @@ pub struct Planner {
     lookup: Drafts,
     /// This many slots can be named in an instruction's own fields.
     near_slots: usize,
+    /// The column of each import, if the plan is a module.
+    imports: AHashMap<(ImportKind, String), ColumnId>,
 }
 
 impl Planner {
@@ -173,6 +175,7 @@ impl Planner {
             columns: IndexVec::new(),
             shared_cells: AHashMap::with_capacity(FEW_CELLS),
             lookup: Drafts::default(),
+            imports: AHashMap::new(),
             // Unoptimized, most slots count as far, so that small test programs take the way of
             // huge ones.
             near_slots: if optimize { 0x8000 } else { 4 },
@@ -411,7 +414,7 @@ impl Planner {
 
     pub fn finish(mut self) -> Result<(Plan, Bytecode)> {
         self.steps.append(&mut self.last_steps);
-        self.drop_unread_arguments();
+
         self.place_like_bindings()?;
         self.plan.steps.raw.reserve_exact(self.steps.len());
         for PendingStep { step, output, .. } in self.steps {

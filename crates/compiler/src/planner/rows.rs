@@ -32,12 +32,16 @@ pub struct Counters {
 }
 
 impl PendingStep {
-    fn target(&self) -> Option<Cell> {
-        if let Step::Kernel(kernel) = &self.step {
-            Some(kernel.target)
-        } else {
-            None
-        }
+    /// The cells that the step computes, which other steps can read.
+    fn targets(&self) -> impl Iterator<Item = Cell> {
+        let (target, results) = match &self.step {
+            Step::Kernel(kernel) => (Some(kernel.target), &[][..]),
+            Step::ModuleCall(call) => (None, &call.results[..]),
+            _ => (None, &[][..]),
+        };
+        target
+            .into_iter()
+            .chain(results.iter().map(|&(_, cell)| cell))
     }
 }
 
@@ -100,13 +104,13 @@ impl Planner {
         let mut inner = Vec::new();
         let mut rest = Vec::new();
         for pending in template {
-            match pending.target().filter(|cell| needed.contains(cell)) {
-                Some(cell) if pending.reads.iter().any(|read| affected.contains(read)) => {
-                    affected.insert(cell);
-                    inner.push(pending);
-                }
-                Some(_) => self.steps.push(pending),
-                None => rest.push(pending),
+            if !pending.targets().any(|cell| needed.contains(&cell)) {
+                rest.push(pending);
+            } else if pending.reads.iter().any(|read| affected.contains(read)) {
+                affected.extend(pending.targets());
+                inner.push(pending);
+            } else {
+                self.steps.push(pending);
             }
         }
         let numbering = Numbering {
@@ -127,11 +131,11 @@ fn needed_for(advance: Cell, template: &[PendingStep]) -> AHashSet<Cell> {
     for pending in template.iter().rev() {
         // A kernel of the root does not record its reads, and never waits for a row, so all of
         // those go first.
-        if let Some(target) = pending
-            .target()
-            .filter(|cell| matches!(cell, Cell::Slot(_)) || needed.contains(cell))
+        if pending
+            .targets()
+            .any(|cell| matches!(cell, Cell::Slot(_)) || needed.contains(&cell))
         {
-            needed.insert(target);
+            needed.extend(pending.targets());
             needed.extend(pending.reads.iter().copied());
         }
     }

@@ -74,7 +74,7 @@ fn path_of(open: &[Open]) -> String {
         match container {
             Open::List(index) => path::push_index(&mut path, *index),
             Open::Object { key, .. } => {
-                path::push_key(&mut path, &text::brief(key.as_deref().unwrap_or_default()))
+                path::push_key(&mut path, &text::brief(key.as_deref().unwrap_or_default()));
             }
         }
     }

@@ -45,10 +45,10 @@ impl Alphabet {
     pub fn of(tree: &Hir) -> Self {
         let mut sets = Sets::new();
         collect_sets(tree, &mut sets);
-        if tree.properties().look_set().contains_word_unicode() {
-            if let Ok(word) = &regex_syntax::parse(r"\w") {
-                collect_sets(word, &mut sets);
-            }
+        if tree.properties().look_set().contains_word_unicode()
+            && let Ok(word) = &regex_syntax::parse(r"\w")
+        {
+            collect_sets(word, &mut sets);
         }
         let edges = sets
             .iter()

@@ -3,11 +3,12 @@
 use bindweed_apl::schema::{self, Kind, ParentKind, Property, PropertyType};
 use bindweed_compiler::{Compiler, Graph, Id, Place, Term};
 use bindweed_core::Result;
-use bindweed_runtime::plan::{Cell, Role};
+use bindweed_runtime::plan::{Cell, NodeId, Role};
 use bindweed_vm::Word;
 
 use super::context::{self, Context, SET_STATES, States, TOP};
-use super::library::ByName;
+use super::definitions::ByName;
+use super::inlining::Inlining;
 use super::lowering::Lowering;
 use super::part::Part;
 use super::styles::{StyleCompiler, Styles};
@@ -64,7 +65,7 @@ impl<'a, 's> Component<'a, 's> {
     /// Compiles a component's states and styles. An element has the states of its component.
     pub fn new(
         lowering: &mut Lowering<'a, '_>,
-        styles: &mut StyleCompiler<'a>,
+        (styles, inlining): (&mut StyleCompiler<'a>, &mut Inlining),
         kind: &'static Kind,
         item: &'s Part<'a>,
         written: &'s Written<'a>,
@@ -75,7 +76,8 @@ impl<'a, 's> Component<'a, 's> {
             component.compile_states(lowering, context)?;
         }
         if let Some(style) = written.get("style") {
-            component.styles = styles.named_by(lowering, style, component.states, context)?;
+            component.styles =
+                styles.named_by(lowering, inlining, kind, style, component.states, context)?;
         }
         // `preserve` is read as soon as the component has its id, which is before its other
         // properties.
@@ -158,19 +160,9 @@ impl<'a, 's> Component<'a, 's> {
 
     /// Adds its node to the tree, and returns the context of its children.
     pub fn add_node(&self, lowering: &mut Lowering, context: Context) -> Result<Context> {
-        lowering.graph().start_binding();
-        let attachment = Attachment {
-            table: context.table,
-            parent: context.parent,
-            presence: self.presence(lowering, context)?,
-            scope: lowering.scope.innermost(),
-        };
-        let node = lowering
-            .tree
-            .node(&mut lowering.session.compiler, self.kind.name, attachment);
-        let node = node.map_err(|error| error.with_path(&self.item.path))?;
+        let node = attach(lowering, Some(self.kind), self.item, context)?;
         // Without `typed` or commands, only a `Pager` matters to its children, and telling the
-        // other kinds apart would take more templates.
+        // other kinds apart would take more modules.
         let matters = lowering.is_typed()
             || lowering.has_commands()
             || self.kind.parent_kind == ParentKind::Pager;
@@ -186,35 +178,9 @@ impl<'a, 's> Component<'a, 's> {
             states: self.states,
             depth: context.depth + 1,
             first_variable: lowering.scope.depth(),
+            needs_outcome: false,
             ..context
         })
-    }
-
-    /// The cell whose change tells the host that it came or went apart from its parent, if it can.
-    fn presence(&self, lowering: &mut Lowering, context: Context) -> Result<Option<Cell>> {
-        if !context.is_top && context.guard == context.parent_guard {
-            return Ok(None);
-        }
-        let compiler = lowering.compiler();
-        let is_present = match context.guard {
-            Some(guard) => compiler.holds(guard, Word::TRUE),
-            None => compiler.graph.constant(Word::TRUE),
-        };
-        let first = if context.is_top {
-            Word::FALSE
-        } else {
-            Word::ABSENT
-        };
-        let place = Place {
-            guard: context.parent_guard,
-            ..context.place(self.item)
-        };
-        Ok(Some(compiler.cell_starting_at(
-            first,
-            is_present,
-            Role::Presence,
-            place,
-        )?))
     }
 
     /// Adds its written properties to the last node, and then those that only its style sets.
@@ -272,13 +238,7 @@ impl<'a, 's> Component<'a, 's> {
             )));
         }
         if schema::is_handler(key) && context.graphic.is_none() {
-            let commands = match lowering.scope.written(part) {
-                Some(passed) => passed.json,
-                None => part.json,
-            };
-            return Ok(Some(PropertyValue::plain(
-                lowering.graph().value(commands)?,
-            )));
+            return Ok(Some(PropertyValue::plain(lowering.handler_json(part)?)));
         }
         if let ("preserve", Some(preserve)) = (key, self.preserve) {
             return Ok(Some(PropertyValue::plain(
@@ -424,6 +384,54 @@ impl<'a, 's> Component<'a, 's> {
     fn part_for(&self, property: &Property) -> Option<&Part<'a>> {
         property.spellings().find_map(|key| self.written.get(key))
     }
+}
+
+/// Adds the node for an item to the tree. Without a kind, it is a placeholder.
+pub fn attach(
+    lowering: &mut Lowering,
+    kind: Option<&Kind>,
+    item: &Part,
+    context: Context,
+) -> Result<NodeId> {
+    lowering.graph().start_binding();
+    let attachment = Attachment {
+        table: context.table,
+        parent: context.parent,
+        presence: presence(lowering.compiler(), item, context)?,
+        scope: lowering.scope.innermost(),
+        is_certain: kind.is_some() && context.is_certain(),
+    };
+    let name = kind.map_or("", |kind| kind.name);
+    let node = lowering
+        .tree
+        .node(&mut lowering.session.compiler, name, attachment);
+    node.map_err(|error| error.with_path(&item.path))
+}
+
+/// The cell whose change tells the host that an item came or went apart from its parent, if it can.
+fn presence(compiler: &mut Compiler, item: &Part, context: Context) -> Result<Option<Cell>> {
+    if !context.is_top && context.guard == context.parent_guard {
+        return Ok(None);
+    }
+    let is_present = match context.guard {
+        Some(guard) => compiler.holds(guard, Word::TRUE),
+        None => compiler.graph.constant(Word::TRUE),
+    };
+    let first = if context.is_top {
+        Word::FALSE
+    } else {
+        Word::ABSENT
+    };
+    let place = Place {
+        guard: context.parent_guard,
+        ..context.place(item)
+    };
+    Ok(Some(compiler.cell_starting_at(
+        first,
+        is_present,
+        Role::Presence,
+        place,
+    )?))
 }
 
 fn written_value<'a>(

@@ -5,7 +5,7 @@ use bindweed_compiler::{Compiler, Id, Place, Term};
 use bindweed_runtime::plan::{Cell, NodeId, TableId};
 use bindweed_vm::Word;
 
-use super::library::GraphicId;
+use super::definitions::GraphicId;
 use super::part::Part;
 /// A component's properties `checked` and `disabled`, and then its
 /// [`SetStates`](bindweed_apl::SetStates), which only commands make other than constant.
@@ -42,10 +42,12 @@ pub struct Context {
     pub states: States,
     /// The graphic that it is an element of.
     pub graphic: Option<GraphicId>,
-    /// How many components this place lies in, within its template.
+    /// How many components this place lies in, within its own plan.
     pub depth: usize,
-    /// How many choices of a `type` from data this place lies in, within its template.
-    pub choices: usize,
+    /// Whether this place lies in one of several types that an expression chooses from.
+    pub is_in_choice: bool,
+    /// Whether anything depends on which component an item here comes to, such as a later `index`.
+    pub needs_outcome: bool,
     /// How many of the variables in scope its parent sees too.
     pub first_variable: usize,
 }
@@ -60,7 +62,8 @@ pub const TOP: Context = Context {
     states: [Term::Constant(Word::FALSE); 3],
     graphic: None,
     depth: 0,
-    choices: 0,
+    is_in_choice: false,
+    needs_outcome: false,
     first_variable: 0,
 };
 

@@ -54,11 +54,17 @@ impl Count {
         })
     }
 
+    /// The cells that its value is put together from.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        std::iter::successors(self.last.as_deref(), |sum| sum.earlier.as_deref())
+            .map(|sum| sum.cell)
+    }
+
     /// The node for its value.
     pub fn read(&self, compiler: &mut Compiler) -> Id {
         let mut total = compiler.graph.number(self.then.0);
-        for sum in std::iter::successors(self.last.as_deref(), |sum| sum.earlier.as_deref()) {
-            let earlier = compiler.read(sum.cell.into());
+        for cell in self.cells() {
+            let earlier = compiler.read(cell.into());
             total = compiler.graph.stride_then(earlier, total);
         }
         compiler.graph.magnitude(total)

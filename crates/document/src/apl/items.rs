@@ -1,13 +1,15 @@
 //! The items under a key: which of them is tried where, and what they come to.
 
-use bindweed_compiler::{Compiler, Id, Term};
-use bindweed_core::{ErrorKind, Result};
-use bindweed_runtime::plan::Cell;
-use bindweed_vm::Word;
+use bindweed_compiler::{Compiler, Id, Place, Term};
+use bindweed_core::{Error, ErrorKind, Result};
+use bindweed_runtime::plan::{Cell, Role};
+use bindweed_vm::{Kind, Word};
 
+use super::calls;
 use super::context::Context;
 use super::lowering::Lowering;
 use super::part::Part;
+use super::scope::Origin;
 
 /// The keys that hold a component's children. The first that is there counts.
 pub const ITEM_KEYS: [&str; 2] = ["item", "items"];
@@ -17,6 +19,26 @@ pub struct Alternative<'a> {
     pub item: Part<'a>,
     /// What has to hold, beside its `when`, for a row to take it.
     row_filter: Option<RowFilter>,
+    /// For an expression, the list of items that it has come to.
+    pub computed: Option<Term>,
+}
+
+/// What some alternatives come to.
+#[derive(Default)]
+pub struct Choice {
+    pub outcomes: Vec<Outcome>,
+    /// For each alternative that may apply, the cell that tells whether it does, unless it always
+    /// does.
+    pub guards: Vec<Option<Cell>>,
+}
+
+impl Choice {
+    pub fn always(outcomes: Vec<Outcome>) -> Self {
+        Self {
+            outcomes,
+            guards: vec![None],
+        }
+    }
 }
 
 /// Which rows may take an item of a container that has `data`.
@@ -35,7 +57,11 @@ pub struct RowFilter {
 
 impl<'a> Alternative<'a> {
     pub fn new(item: Part<'a>, row_filter: Option<RowFilter>) -> Self {
-        Self { item, row_filter }
+        Self {
+            item,
+            row_filter,
+            computed: None,
+        }
     }
 
     /// Each of `items`, with nothing but its `when` to decide.
@@ -93,6 +119,8 @@ pub struct Outcome {
     pub guard: Option<Cell>,
     /// The component's `numbering` property.
     pub numbering: Option<Term>,
+    /// If the component is the top of a module, the cell that receives its stride.
+    pub stride: Option<Cell>,
 }
 
 /// The items under the first of `keys`. A parameter that was passed components stands for them.
@@ -107,16 +135,18 @@ pub fn under<'a, const N: usize>(
             items.extend(written.elements());
             continue;
         }
-        if item
-            .json
-            .as_str()
-            .is_some_and(|text| lowering.has_expression(text))
-        {
+        if lowering.is_expression(&item) && !lowering.is_full() {
             let value = lowering.begin(&item)?;
-            if lowering.graph().as_constant(value) != Some(Word::NULL) {
+            // In a module, that may be a parameter which nothing was passed for.
+            let may_be_parameter = matches!(
+                lowering.scope.origin(&item),
+                Some(Origin::Argument { .. } | Origin::Import(_))
+            );
+            if lowering.graph().as_constant(value) != Some(Word::NULL) && !may_be_parameter {
                 let message =
                     "components cannot come from data or from an expression, so this is left out";
-                lowering.warn(ErrorKind::Document, message, &item);
+                let warning = Error::new(ErrorKind::Document, message).with_help("turn on `full`");
+                lowering.session.warn(warning, &item.path);
             }
         }
         items.push(item);
@@ -124,6 +154,55 @@ pub fn under<'a, const N: usize>(
     let size = items.iter().map(|item| 1 + item.path.len() / 64).sum();
     lowering.graph().spend(size)?;
     Ok(items)
+}
+
+/// Whether an item is an expression whose value is built, which takes the `full` setting.
+pub fn is_computed(lowering: &Lowering, item: &Part) -> bool {
+    // A pattern has no commands, and can call nothing.
+    lowering.is_full() && lowering.has_commands() && lowering.is_expression(item)
+}
+
+/// The list that some parts make, once. Each expression is spliced in, and all else is as it is
+/// written. Returns it with the JSON text of those elements that are known already.
+pub fn spliced<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    parts: &[Part<'a>],
+    context: Context,
+) -> Result<(Term, Vec<String>)> {
+    lowering.graph().start_binding();
+    let mut elements = Vec::new();
+    let mut known = Vec::new();
+    for part in parts {
+        let is_expression = lowering.is_expression(part);
+        let value = if is_expression {
+            lowering.value(part)?
+        } else {
+            lowering.graph().value(part.json)?
+        };
+        if let Some(constant) = lowering
+            .graph()
+            .as_constant(value)
+            .filter(|word| word.is_container())
+        {
+            // Only what the plan lists is known to be written in the document.
+            lowering.compiler().add_constant(constant);
+            let is_spliced = is_expression && constant.is(Kind::List);
+            let constants = if is_spliced {
+                lowering.graph().heap().items(constant).to_vec()
+            } else {
+                vec![constant]
+            };
+            for constant in constants {
+                known.push(calls::json_target(lowering, constant)?);
+            }
+        }
+        elements.push((value, is_expression));
+    }
+    let list = lowering.graph().list(elements);
+    let place = parts
+        .first()
+        .map_or_else(Place::default, |first| context.place(first));
+    Ok((lowering.keep(list, Role::Latched, place)?, known))
 }
 
 /// The node for what an item adds to the `ordinal` of the next: 1, 0 if it is skipped, or -1 if it
@@ -137,6 +216,12 @@ pub fn ordinal_stride(
     let mut result = compiler.graph.constant(Word::NULL);
     for outcome in outcomes.iter().rev() {
         let mut stride = compiler.graph.number(1.0);
+        if let Some(called) = outcome.stride {
+            let is_missing = compiler.holds(called, Word::ABSENT);
+            let null = compiler.graph.constant(Word::NULL);
+            let value = compiler.read(called.into());
+            stride = compiler.graph.select(is_missing, null, value);
+        }
         if let Some(numbering) = outcome.numbering {
             for (name, step) in [("skip", 0.0), ("reset", -1.0)] {
                 let numbering = compiler.read(numbering);

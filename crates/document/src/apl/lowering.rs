@@ -6,14 +6,15 @@ use ahash::AHashSet;
 use bindweed_apl::schema::PropertyType;
 use bindweed_compiler::{Compiler, Graph, Id, Place, Scope, Term};
 use bindweed_core::{Error, ErrorKind, Result, Value, descend, path};
-use bindweed_runtime::plan::{Cell, Content, Role};
+use bindweed_runtime::plan::{Cell, ConstantId, Content, ImportKind, Role, Written};
 use bindweed_syntax::Form;
 use bindweed_vm::{Host, Word};
 
+use super::calls::Reach;
 use super::context::Context;
 use super::library::Library;
 use super::part::Part;
-use super::scope::{AplScope, Meaning};
+use super::scope::{AplScope, Meaning, Origin};
 use super::tree::TreeBuilder;
 use crate::session::Session;
 
@@ -24,6 +25,8 @@ pub struct Lowering<'a, 'c> {
     pub tree: TreeBuilder,
     pub library: &'a Library<'a>,
     pub host: &'c Arc<Host>,
+    /// What the plan can call.
+    pub reach: Reach,
     has_commands: bool,
     /// Whether `when` and `data` follow the values that they read, outside a graphic.
     is_reactive: bool,
@@ -48,6 +51,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
         Self {
             scope: AplScope::new(library.preamble),
             tree: TreeBuilder::default(),
+            reach: Reach::default(),
             is_reactive: session
                 .compiler
                 .options
@@ -74,7 +78,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 
     pub fn is_typed(&self) -> bool {
-        self.session.compiler.options.typed
+        self.session.compiler.options.is_typed()
     }
 
     pub fn is_device(&self) -> bool {
@@ -85,8 +89,27 @@ impl<'a, 'c> Lowering<'a, 'c> {
         self.has_commands
     }
 
-    pub fn has_expression(&self, text: &str) -> bool {
-        self.session.compiler.language.has_expression(text)
+    pub fn is_reactive(&self) -> bool {
+        self.is_reactive
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.session.compiler.options.full
+    }
+
+    /// Whether a part is a string with an expression in it.
+    pub fn is_expression(&self, part: &Part) -> bool {
+        let language = self.session.compiler.language;
+        !part.is_plain()
+            && part
+                .json
+                .as_str()
+                .is_some_and(|text| language.has_expression(text))
+    }
+
+    /// In a module, an argument that each call passes.
+    pub fn argument(&mut self, name: &str) -> Term {
+        Term::Cell(self.compiler().import(ImportKind::Argument, name))
     }
 
     /// The role of a cell that decides which children there are.
@@ -119,7 +142,84 @@ impl<'a, 'c> Lowering<'a, 'c> {
 
     /// The node for a part, within the current binding.
     pub fn value(&mut self, part: &Part) -> Result<Id> {
-        lower_json(&mut self.session, &mut self.scope, part)
+        let Some(name) = part.argument else {
+            return lower_json(&mut self.session, &mut self.scope, part);
+        };
+        let argument = self.compiler().import(ImportKind::Argument, name);
+        let null = self.graph().constant(Word::NULL);
+        Ok(self.unless_missing(argument, null))
+    }
+
+    /// The node for an argument or a result, or `otherwise` where that is absent or unset.
+    pub fn unless_missing(&mut self, cell: Cell, otherwise: Id) -> Id {
+        let is_missing = is_missing(self.compiler(), cell);
+        let value = self.compiler().read(cell.into());
+        self.graph().select(is_missing, otherwise, value)
+    }
+
+    /// The node for a handler as a host sees it: as it is written, or was passed to a layout.
+    pub fn handler_json(&mut self, part: &Part<'a>) -> Result<Id> {
+        let (kind, name, default) = match self.scope.origin(part) {
+            None => return self.graph().value(part.json),
+            Some(Origin::Json(passed)) => return self.graph().value(passed.json),
+            Some(Origin::Argument { name, default }) => {
+                (ImportKind::WrittenArgument, name, default)
+            }
+            Some(Origin::Import(name)) => (ImportKind::WrittenVariable, name, None),
+        };
+        let column = self.compiler().import(kind, name);
+        // An argument's own string is passed for it if nothing else was.
+        let as_written = self.graph().value(part.json)?;
+        let if_missing = match default {
+            Some(default) => self.graph().value(default.json)?,
+            None => as_written,
+        };
+        let passed = self.unless_missing(column, if_missing);
+        let has_none = self.compiler().holds(column, Word::OPAQUE_FUNCTION);
+        Ok(self.graph().select(has_none, as_written, passed))
+    }
+
+    /// Where a module finds the JSON of an argument. `is_handler` is for one that goes to the top
+    /// component as a handler, and not to a parameter.
+    pub fn export_written(&mut self, part: &Part<'a>, is_handler: bool) -> Result<Option<Written>> {
+        let is_string = part.json.as_str().is_some();
+        match self.scope.origin(part) {
+            Some(origin) => self.export_origin(&origin).map(Some),
+            // A parameter that is passed a string has no JSON, but a handler shows that string.
+            None if is_string && !is_handler => Ok(None),
+            None => self.export_origin(&Origin::Json(part.clone())).map(Some),
+        }
+    }
+
+    /// Lets modules find the JSON of the parameters in sight that may be handlers.
+    pub fn export_handlers(&mut self) -> Result<()> {
+        let survey = self.library.survey();
+        let mut wanted = Vec::new();
+        for (name, variable, origin) in self.scope.origins() {
+            if survey.is_handler(name) && self.tree.written_mut(variable).is_none() {
+                wanted.push((variable, origin.clone()));
+            }
+        }
+        for (variable, origin) in wanted {
+            *self.tree.written_mut(variable) = Some(self.export_origin(&origin)?);
+        }
+        Ok(())
+    }
+
+    fn export_origin(&mut self, origin: &Origin) -> Result<Written> {
+        let compiler = self.compiler();
+        let mut constant = |part: &Part| -> Result<ConstantId> {
+            let word = compiler.graph.import(part.json)?;
+            Ok(compiler.add_constant(word))
+        };
+        Ok(match origin {
+            Origin::Json(part) => Written::Constant(constant(part)?),
+            Origin::Argument { name, default } => Written::Argument {
+                default: default.as_ref().map(constant).transpose()?,
+                name: compiler.add_string(name),
+            },
+            Origin::Import(name) => Written::Variable(compiler.add_string(name)),
+        })
     }
 
     /// The node for a property or for `data`. A device evaluates the strings inside a list or a map
@@ -171,6 +271,29 @@ impl<'a, 'c> Lowering<'a, 'c> {
         Ok(self.graph().equal(chosen, name))
     }
 
+    /// The node for whether a chosen name has come to any of `names`.
+    pub fn is_among(&mut self, chosen: Term, names: &[String]) -> Result<Id> {
+        let mut is_any = self.graph().constant(Word::FALSE);
+        for name in names {
+            let is_named = self.is_named(chosen, name)?;
+            is_any = self.graph().or(is_named, is_any);
+        }
+        Ok(is_any)
+    }
+
+    /// A chosen name where it has come to one of `names`, and otherwise null.
+    pub fn only_if_named(&mut self, chosen: Term, names: &[String], place: Place) -> Result<Term> {
+        if let Term::Constant(_) = chosen {
+            return Ok(chosen);
+        }
+        self.graph().start_binding();
+        let is_named = self.is_among(chosen, names)?;
+        let name = self.compiler().read(chosen);
+        let null = self.graph().constant(Word::NULL);
+        let name = self.graph().select(is_named, name, null);
+        self.compiler().bind(name, place)
+    }
+
     /// The context in which a condition holds too, unless the condition never does.
     pub fn provided(
         &mut self,
@@ -203,13 +326,13 @@ impl<'a, 'c> Lowering<'a, 'c> {
         self.define_settable(name, value, None, None)
     }
 
-    /// Brings a variable into scope. `written` is the JSON that was passed for a parameter.
+    /// Brings a variable into scope. `written` is what was passed for a parameter.
     pub fn define_settable(
         &mut self,
         name: &'a str,
         value: Term,
         setter: Option<Cell>,
-        written: Option<Part<'a>>,
+        written: Option<Origin<'a>>,
     ) -> Result<()> {
         let content = match (value, setter) {
             (Term::Constant(word), _) => Content::Constant(self.compiler().add_constant(word)),
@@ -225,7 +348,7 @@ impl<'a, 'c> Lowering<'a, 'c> {
         name: &'a str,
         value: Meaning,
         content: Content,
-        written: Option<Part<'a>>,
+        written: Option<Origin<'a>>,
     ) -> Result<()> {
         let outer = self.scope.innermost();
         let id = self
@@ -244,9 +367,17 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 }
 
+/// The node for whether an argument or a result is absent or unset.
+pub fn is_missing(compiler: &mut Compiler, cell: Cell) -> Id {
+    let is_absent = compiler.holds(cell, Word::ABSENT);
+    let is_unset = compiler.holds(cell, Word::UNSET);
+    compiler.graph.or(is_absent, is_unset)
+}
+
 /// The node for a part in any scope. Strings are evaluated wherever they stand in it.
 pub fn lower_json(session: &mut Session, scope: &mut dyn Scope, part: &Part) -> Result<Id> {
     match part.json {
+        json if part.is_plain() => session.compiler.graph.value(json),
         Value::Text(text) => session.lower(text, Form::Template, &part.path, scope),
         json => lower_nested(session, scope, json, &mut part.path.to_string()),
     }

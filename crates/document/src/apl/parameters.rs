@@ -14,6 +14,7 @@ use super::context::{Context, TOP};
 use super::literals::Literals;
 use super::lowering::Lowering;
 use super::part::Part;
+use super::scope::Origin;
 
 /// The parameters of a layout, a graphic, a command or the main template, each with its name. Of
 /// two with one name, the first counts.
@@ -114,24 +115,37 @@ pub fn define_from_arguments<'a>(
         let source = argument.or_else(|| parameter.get("default"));
         let place = context.place(source.as_ref().unwrap_or(&parameter));
         let (value, setter) = variable(lowering, value, ty, is_settable(name), place)?;
-        let written = match source {
-            Some(source) if source.json.as_str().is_some() => lowering.scope.written(&source),
-            other => other,
+        let origin = match source {
+            Some(source) if source.json.as_str().is_some() => {
+                match lowering.scope.origin(&source) {
+                    // Only a plain parameter can lack its argument.
+                    Some(Origin::Argument { name, .. }) if source.argument.is_some() => {
+                        Some(Origin::Argument {
+                            name,
+                            default: parameter
+                                .get("default")
+                                .filter(|default| default.json.as_str().is_none()),
+                        })
+                    }
+                    origin => origin,
+                }
+            }
+            other => other.map(Origin::Json),
         };
-        lowering.define_settable(name, value, setter, written)?;
+        lowering.define_settable(name, value, setter, origin)?;
     }
     properties.retain(|name, _| !taken.contains(name));
     Ok(())
 }
 
-/// Defines the variables under `bind`. Those since `outside` are of the same component or layout.
+/// Defines the variables of a `bind`. Those since `outside` are of the same component or layout.
 pub fn define_bindings<'a>(
     lowering: &mut Lowering<'a, '_>,
-    owner: &Part<'a>,
+    bindings: Option<&Part<'a>>,
     outside: usize,
     context: Context,
 ) -> Result<()> {
-    for binding in owner.elements_of(["bind"]) {
+    for binding in bindings.map(Part::elements).unwrap_or_default() {
         let name = binding
             .field("name")
             .and_then(Value::as_str)
@@ -211,11 +225,7 @@ fn passed_value<'a>(
     if part.json.as_str().is_some() {
         return lowering.value(part);
     }
-    let library = lowering.library;
-    let holds_commands = lowering.has_commands()
-        && apl::as_list(part.json)
-            .iter()
-            .any(|json| library.is_command(json));
+    let holds_commands = lowering.has_commands() && lowering.library.holds_commands(part.json);
     if !lowering.is_device() && !holds_commands {
         return lowering.value(part);
     }

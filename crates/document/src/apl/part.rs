@@ -15,12 +15,16 @@ const LONGEST_KEPT_PATH: usize = 1024;
 pub struct Part<'a> {
     pub json: &'a Value,
     pub path: Rc<str>,
+    /// In a module, the argument that this stands for. Its JSON is then only an empty string.
+    pub argument: Option<&'a str>,
     /// A layout's parts are looked into at each of its uses.
     known: Rc<Known<'a>>,
 }
 
 #[derive(Default)]
 struct Known<'a> {
+    /// Whether the strings are text, since an expression has made the JSON.
+    is_plain: bool,
     keys: Keys<'a>,
     has_live_text: RefCell<AHashMap<*const Value, bool>>,
 }
@@ -30,7 +34,41 @@ impl<'a> Part<'a> {
         Self {
             json,
             path: path.into(),
+            argument: None,
             known: Rc::default(),
+        }
+    }
+
+    /// The same JSON, in which no string is an expression.
+    pub fn into_plain(self) -> Self {
+        let known = Known {
+            is_plain: true,
+            ..Known::default()
+        };
+        Self {
+            known: Rc::new(known),
+            ..self
+        }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.known.is_plain
+    }
+
+    /// Other JSON in the same place.
+    pub fn with_json(&self, json: &'a Value) -> Self {
+        Self {
+            json,
+            ..self.clone()
+        }
+    }
+
+    /// The entry that stands for a module's argument.
+    pub fn argument_entry(&self, key: &'a str) -> Self {
+        static NO_TEXT: Value = Value::Text(String::new());
+        Self {
+            argument: Some(key),
+            ..self.entry(key, &NO_TEXT)
         }
     }
 
@@ -46,6 +84,9 @@ impl<'a> Part<'a> {
 
     /// Whether there is a string anywhere in it that may not stand for itself.
     pub fn has_live_text(&self) -> bool {
+        if self.is_plain() {
+            return false;
+        }
         *self
             .known
             .has_live_text
@@ -66,6 +107,7 @@ impl<'a> Part<'a> {
             let part = Self {
                 json,
                 path: path.as_str().into(),
+                argument: None,
                 known: Rc::clone(&self.known),
             };
             path.clear();

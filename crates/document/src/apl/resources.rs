@@ -8,17 +8,14 @@ use bindweed_runtime::plan::Role;
 use bindweed_vm::Word;
 
 use super::context::TOP;
-use super::library::GraphicId;
+use super::definitions::GraphicId;
 use super::lowering::Lowering;
 use super::part::Part;
 use super::scope::View;
 
-/// Gives the value of a graphic's pattern. That is a tree of elements, so it takes an inflater.
-pub type CompilePattern = for<'a> fn(&mut Lowering<'a, '_>, &Part<'a>, GraphicId) -> Result<Id>;
-
 /// Defines the resources of the packages and of the document.
 pub fn load_document(lowering: &mut Lowering) -> Result<()> {
-    for source in &lowering.library.sources {
+    for source in &lowering.library.parts {
         Loader {
             lowering,
             graphic: None,
@@ -29,19 +26,20 @@ pub fn load_document(lowering: &mut Lowering) -> Result<()> {
 }
 
 /// Defines a graphic's resources, unless they have been loaded.
-pub fn load_graphic(
-    lowering: &mut Lowering,
-    graphic: GraphicId,
-    compile_pattern: CompilePattern,
-) -> Result<()> {
-    let part = &lowering.library.graphics[graphic].part;
-    if part.field("resources").is_none() || !lowering.scope.add_resources_for(graphic) {
+pub fn load_graphic(lowering: &mut Lowering, graphic: GraphicId) -> Result<()> {
+    let has_resources = lowering.library.graphics[graphic]
+        .definition
+        .json
+        .get("resources")
+        .is_some();
+    if !has_resources || !lowering.scope.resources.add_owner(graphic) {
         return Ok(());
     }
+    let part = &lowering.library.graphic(graphic);
     let outside = lowering.scope.enter_graphic(graphic);
     Loader {
         lowering,
-        graphic: Some((graphic, compile_pattern)),
+        graphic: Some(graphic),
     }
     .load(part)?;
     lowering.scope.leave_graphic(outside);
@@ -51,7 +49,7 @@ pub fn load_graphic(
 struct Loader<'l, 'a, 'c> {
     lowering: &'l mut Lowering<'a, 'c>,
     /// The graphic that the resources belong to. Only a graphic has patterns.
-    graphic: Option<(GraphicId, CompilePattern)>,
+    graphic: Option<GraphicId>,
 }
 
 impl<'a> Loader<'_, 'a, '_> {
@@ -101,8 +99,8 @@ impl<'a> Loader<'_, 'a, '_> {
                         let value = self.lowering.value(&part)?;
                         self.lowering.graph().coerce(value, ty)?
                     }
-                    (None, Some((graphic, compile_pattern))) if schema::holds_patterns(key) => {
-                        compile_pattern(self.lowering, &part, graphic)?
+                    (None, Some(graphic)) if schema::holds_patterns(key) => {
+                        super::pattern::value(self.lowering, &part, graphic)?
                     }
                     (None, _) => break,
                 };
@@ -113,18 +111,18 @@ impl<'a> Loader<'_, 'a, '_> {
     }
 
     /// Gives a resource `value` where its block applies. Elsewhere it keeps its earlier one.
-    fn define(&mut self, name: String, value: Id, applies: Term, part: &Part) -> Result<()> {
-        let earlier = self
-            .lowering
-            .scope
-            .resource_value(&name)
-            .unwrap_or(Term::Constant(Word::NULL));
-        let compiler = self.lowering.compiler();
-        let applies = compiler.read(applies);
-        let earlier = compiler.read(earlier);
-        let value = compiler.graph.select(applies, value, earlier);
+    fn define(&mut self, name: String, mut value: Id, applies: Term, part: &Part) -> Result<()> {
+        let Lowering { session, scope, .. } = self.lowering;
+        let compiler = &mut session.compiler;
+        let graphic = scope.graphic();
+        if let Term::Cell(_) = applies {
+            let earlier = scope.resources.value(compiler, graphic, &name)?;
+            let earlier = compiler.read(earlier.unwrap_or(Term::Constant(Word::NULL)));
+            let applies = compiler.read(applies);
+            value = compiler.graph.select(applies, value, earlier);
+        }
         let value = self.lowering.keep(value, Role::Latched, TOP.place(part))?;
-        self.lowering.scope.define_resource(name, value);
+        self.lowering.scope.resources.define(graphic, name, value);
         Ok(())
     }
 }

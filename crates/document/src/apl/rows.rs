@@ -1,9 +1,9 @@
 //! A container's `data`: a table with a row for each element, and the variables of a row.
 
 use bindweed_apl::schema::PropertyType;
-use bindweed_compiler::{Compiler, Counters, Id, Place, Repeater, Scope, Term};
+use bindweed_compiler::{Compiler, Counters, Id, Place, Repeater, Term};
 use bindweed_core::{Result, Value};
-use bindweed_runtime::plan::{Cell, Role};
+use bindweed_runtime::plan::{Cell, ImportKind, Role};
 use bindweed_vm::Word;
 
 use super::context::Context;
@@ -20,6 +20,7 @@ pub struct Rows<'a> {
     repeater: Repeater,
     /// The columns for `index` and `ordinal`, unless every row counts.
     counters: Option<Counters>,
+    pub data_is_empty: Term,
 }
 
 impl<'a> Rows<'a> {
@@ -31,15 +32,20 @@ impl<'a> Rows<'a> {
         numbered: Term,
         outside: Context,
     ) -> Result<Self> {
-        let (repeater, data_is_empty) = add_table(lowering, data, items.len(), outside)?;
-        let context = Context {
-            table: repeater.table,
-            guard: None,
-            parent_guard: None,
-            is_top: true,
-            ..outside
-        };
-
+        // The expressions among the items are evaluated before there is any row.
+        let mut computed = Vec::new();
+        for item in items {
+            let mut list = None;
+            if items::is_computed(lowering, item) {
+                list = Some(items::spliced(lowering, std::slice::from_ref(item), outside)?.0);
+            }
+            computed.push(list);
+        }
+        // With an expression among them, the items get rows of their own while there is no data.
+        let are_written = computed.iter().all(Option::is_none);
+        let item_count = if are_written { items.len() } else { 0 };
+        let (repeater, data_is_empty) = add_table(lowering, data, item_count, outside)?;
+        let context = row_context(&repeater, outside);
         let mut alternatives = Vec::new();
         for (item_position, item) in items.iter().enumerate() {
             let is_for_data = item.json.as_list().is_none();
@@ -53,7 +59,9 @@ impl<'a> Rows<'a> {
                 });
             }
             for element in item.elements() {
-                alternatives.push(Alternative::new(element, filter));
+                let mut alternative = Alternative::new(element, filter);
+                alternative.computed = computed[item_position];
+                alternatives.push(alternative);
             }
         }
 
@@ -66,20 +74,58 @@ impl<'a> Rows<'a> {
             alternatives,
             repeater,
             counters,
+            data_is_empty,
         };
-        rows.define_variables(lowering, data, numbered)?;
+        rows.define_variables(lowering, data, numbered, true)?;
         Ok(rows)
     }
 
-    fn define_variables(&self, lowering: &mut Lowering, data: &Part, numbered: Term) -> Result<()> {
+    /// Adds a table with a row for each item in a list, and brings the counts of a row into scope.
+    pub fn of_items(
+        lowering: &mut Lowering<'a, '_>,
+        list: Term,
+        part: &Part<'a>,
+        numbered: Term,
+        outside: Context,
+    ) -> Result<Self> {
+        let compiler = lowering.compiler();
+        compiler.graph.start_binding();
+        let list = compiler.read(list);
+        let source = compiler.cell(list, Role::Computed, outside.place(part))?;
+        let repeater = compiler.repeat(source, outside.place(part));
+        let rows = Self {
+            context: row_context(&repeater, outside),
+            alternatives: Vec::new(),
+            counters: Some(compiler.counters(&repeater)),
+            repeater,
+            data_is_empty: Term::Constant(Word::TRUE),
+        };
+        rows.define_variables(lowering, part, numbered, false)?;
+        Ok(rows)
+    }
+
+    /// The element of a row.
+    pub fn element(&self) -> Term {
+        self.repeater.data
+    }
+
+    fn define_variables(
+        &self,
+        lowering: &mut Lowering,
+        data: &Part,
+        numbered: Term,
+        has_data: bool,
+    ) -> Result<()> {
         let position = self.repeater.position;
         let index = match self.counters {
             Some(counters) => Term::Cell(Cell::Column(counters.index)),
             None => position,
         };
-        lowering.define("data", self.repeater.data)?;
+        if has_data {
+            lowering.define("data", self.repeater.data)?;
+        }
         lowering.define("index", index)?;
-        if self.context.graphic.is_none() {
+        if has_data && self.context.graphic.is_none() {
             lowering.define("dataIndex", position)?;
         }
         lowering.define("length", self.repeater.length)?;
@@ -109,6 +155,17 @@ impl<'a> Rows<'a> {
     }
 }
 
+fn row_context(repeater: &Repeater, outside: Context) -> Context {
+    Context {
+        table: repeater.table,
+        guard: None,
+        parent_guard: None,
+        is_top: true,
+        needs_outcome: true,
+        ..outside
+    }
+}
+
 /// Whether an item comes to a component that counts, whatever the data is.
 fn always_counts(lowering: &Lowering, item: &Part, context: Context) -> bool {
     let Some(name) = item.field("type").and_then(Value::as_str) else {
@@ -124,7 +181,11 @@ fn always_counts(lowering: &Lowering, item: &Part, context: Context) -> bool {
     {
         return false;
     }
-    item.field("when").is_none() && item.field("numbering").is_none()
+    let has_computed_bind = item
+        .elements_of(["bind"])
+        .iter()
+        .any(|binding| items::is_computed(lowering, binding));
+    !has_computed_bind && item.field("when").is_none() && item.field("numbering").is_none()
 }
 
 /// The table for `data`, and whether that is empty. It then has a row for each of the items.
@@ -161,6 +222,7 @@ fn add_table<'a>(
 
 /// The node for a list whose elements are evaluated if they hold expressions, as on a device.
 fn evaluate_elements(lowering: &mut Lowering, list: Id, role: Role, place: Place) -> Result<Id> {
+    let is_reactive = lowering.is_reactive();
     let compiler = &mut lowering.session.compiler;
     // The result reads all that `eval()` can, so it runs on every tick. The slow parts get cells.
     let in_cell = |compiler: &mut Compiler, node: Id| -> Result<Id> {
@@ -176,7 +238,14 @@ fn evaluate_elements(lowering: &mut Lowering, list: Id, role: Role, place: Place
     if compiler.graph.as_constant(has_expression) == Some(Word::FALSE) {
         return Ok(list);
     }
-    let everything = lowering.scope.everything(compiler)?;
+    // A list that is latched as soon as its module is called needs no later values.
+    let is_once = role == Role::Latched && !is_reactive;
+    let outer = if is_once {
+        ImportKind::FirstScope
+    } else {
+        ImportKind::Scope
+    };
+    let everything = lowering.scope.everything_with(compiler, outer)?;
     let evaluated = compiler.graph.eval(list, everything);
     Ok(compiler.graph.select(has_expression, evaluated, list))
 }

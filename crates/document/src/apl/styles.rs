@@ -4,17 +4,26 @@
 use std::rc::Rc;
 
 use ahash::{AHashMap, AHashSet};
-use bindweed_apl::schema::{self, PropertyType};
+use bindweed_apl::schema::{self, Kind, PropertyType};
 use bindweed_compiler::{Compiler, Graph, Id, Term};
 use bindweed_core::Result;
+use bindweed_runtime::plan::Cell;
 use bindweed_vm::Word;
 use indexmap::IndexSet;
 
+use super::calls::{Call, Targets};
 use super::context::{Context, States, TOP};
-use super::library::{ByName, GraphicId};
-use super::lowering::Lowering;
+use super::definitions::{ByName, GraphicId};
+use super::inlining::{Inlining, TINY, Use};
+use super::lowering::{self, Lowering};
+use super::module_body::Results;
 use super::part::Part;
 use super::scope::View;
+use super::signature::ModuleKind;
+use super::survey;
+
+/// With at most this many styles to choose from, a computed name has them all in place.
+const FEW_STYLES: usize = 4;
 
 const ALWAYS: Term = Term::Constant(Word::TRUE);
 
@@ -28,20 +37,27 @@ struct StyledValue {
 
 /// The styles that a component may have, each with the condition under which it does.
 #[derive(Default)]
-pub struct Styles<'a>(Vec<(Term, Rc<Style<'a>>)>);
+pub struct Styles<'a> {
+    inlined: Vec<(Term, Rc<Style<'a>>)>,
+    /// For a style that is called, the cell that receives each property. It is absent or unset
+    /// where the style gives none.
+    called: ByName<'a, Cell>,
+}
 
 impl<'a> Styles<'a> {
-    /// Whether any of the styles sets a property.
+    /// Whether any of the styles may set a property.
     pub fn sets(&self, name: &str) -> bool {
-        self.0.iter().any(|(_, style)| style.contains_key(name))
+        self.called.contains_key(name)
+            || self
+                .inlined
+                .iter()
+                .any(|(_, style)| style.contains_key(name))
     }
 
-    /// The properties that any of the styles sets, each once.
+    /// The properties that any of the styles may set, each once.
     pub fn keys(&self) -> IndexSet<&'a str, ahash::RandomState> {
-        self.0
-            .iter()
-            .flat_map(|(_, style)| style.keys().copied())
-            .collect()
+        let inlined = self.inlined.iter().flat_map(|(_, style)| style.keys());
+        inlined.chain(self.called.keys()).copied().collect()
     }
 
     /// The node for what the styles give a property, as `convert` makes it, or else `otherwise`.
@@ -52,9 +68,15 @@ impl<'a> Styles<'a> {
         otherwise: Id,
         convert: impl Fn(&mut Graph, Id) -> Result<Id>,
     ) -> Result<Id> {
-        compiler.graph.spend(self.0.len())?;
+        compiler.graph.spend(self.inlined.len())?;
         let mut result = otherwise;
-        for (applies, style) in &self.0 {
+        if let Some(&cell) = self.called.get(name) {
+            let is_missing = lowering::is_missing(compiler, cell);
+            let value = compiler.read(cell.into());
+            let converted = convert(&mut compiler.graph, value)?;
+            result = compiler.graph.select(is_missing, result, converted);
+        }
+        for (applies, style) in &self.inlined {
             let Some(values) = style.get(name) else {
                 continue;
             };
@@ -84,6 +106,8 @@ impl<'a> StyleCompiler<'a> {
     pub fn named_by(
         &mut self,
         lowering: &mut Lowering<'a, '_>,
+        inlining: &mut Inlining,
+        kind: &Kind,
         property: &Part<'a>,
         states: States,
         context: Context,
@@ -93,17 +117,45 @@ impl<'a> StyleCompiler<'a> {
         let value = lowering.begin(property)?;
         let text = lowering.graph().coerce(value, PropertyType::String)?;
         let chosen = lowering.choose_name(text, lowering.once_role(), place)?;
-        let names = match chosen.alternatives {
-            Some(names) => names,
-            None => library
-                .style_names(context.graphic)
-                .into_iter()
-                .map(str::to_owned)
-                .collect(),
+        let mut names = chosen.alternatives;
+        let all_names = library.style_names(context.graphic);
+        if names.is_none()
+            && (!inlining.can_call()
+                || library
+                    .style_names(context.graphic)
+                    .nth(FEW_STYLES)
+                    .is_none())
+        {
+            names = Some(all_names.map(str::to_owned).collect());
+        }
+        let Some(names) = names else {
+            let keys = library
+                .survey()
+                .style_keys
+                .iter()
+                .map(String::as_str)
+                .collect();
+            return call(
+                lowering,
+                kind,
+                (chosen.name, Targets::AllNames),
+                keys,
+                states,
+                (property, context),
+            );
         };
-        let mut styles = Vec::new();
+        let mut styles = Styles::default();
+        let mut called = Vec::new();
+        let mut called_keys = IndexSet::default();
         for name in names {
             let Some(position) = library.style(&name, context.graphic) else {
+                continue;
+            };
+            let Some(style) = self.inline(lowering, inlining, position, states, context)? else {
+                for source in with_bases(lowering, position)? {
+                    called_keys.extend(survey::keys_of_style(library.book.styles[source].json));
+                }
+                called.push(name);
                 continue;
             };
             lowering.graph().start_binding();
@@ -114,9 +166,77 @@ impl<'a> StyleCompiler<'a> {
                     lowering.compiler().bind(is_chosen, place)?
                 }
             };
-            styles.push((applies, self.style(lowering, position, states, context)?));
+            styles.inlined.push((applies, style));
         }
-        Ok(Styles(styles))
+        if !called.is_empty() {
+            let target = lowering.only_if_named(chosen.name, &called, place)?;
+            styles.called = call(
+                lowering,
+                kind,
+                (target, Targets::Names(called)),
+                called_keys,
+                states,
+                (property, context),
+            )?
+            .called;
+        }
+        Ok(styles)
+    }
+
+    /// A style in place, unless it is better called. One that reads no state is compiled only once.
+    fn inline(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        inlining: &mut Inlining,
+        position: usize,
+        states: States,
+        context: Context,
+    ) -> Result<Option<Rc<Style<'a>>>> {
+        let facts = lowering.library.style_facts(position);
+        let is_shared = !facts.may_read_states
+            || states
+                .iter()
+                .all(|state| matches!(state, Term::Constant(_)));
+        let used = Use {
+            definition: lowering.library.book.styles[position].json,
+            is_tiny: is_shared || facts.size <= 2 * TINY,
+            is_needed: true,
+        };
+        let Some(expansion) = inlining.begin(used, lowering.graph().size()) else {
+            return Ok(None);
+        };
+        let style = self.style(lowering, position, states, context)?;
+        inlining.end(expansion, lowering.graph().size());
+        Ok(Some(style))
+    }
+
+    /// The results of a style's module: each of its properties, which is unset where no block applies.
+    pub fn module(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        name: &str,
+        context: Context,
+    ) -> Result<Results> {
+        let mut results = Results::new();
+        let Some(position) = lowering.library.style(name, context.graphic) else {
+            return Ok(results);
+        };
+        let styles = Styles {
+            inlined: vec![(
+                ALWAYS,
+                self.style(lowering, position, context.states, context)?,
+            )],
+            called: ByName::default(),
+        };
+        let part = lowering.library.style_part(position);
+        let compiler = lowering.compiler();
+        for key in styles.keys() {
+            compiler.graph.start_binding();
+            let unset = compiler.graph.constant(Word::UNSET);
+            let value = styles.value(compiler, key, unset, |_, value| Ok(value))?;
+            results.push((key.to_owned(), compiler.bind(value, context.place(&part))?));
+        }
+        Ok(results)
     }
 
     fn style(
@@ -127,7 +247,7 @@ impl<'a> StyleCompiler<'a> {
         context: Context,
     ) -> Result<Rc<Style<'a>>> {
         // With commands no component's states are constant, so it pays to know whether they matter.
-        if lowering.has_commands() && !lowering.library.style_reads_states[position] {
+        if !lowering.library.style_facts(position).may_read_states {
             states = TOP.states;
         }
         let key = (position, context.graphic, states);
@@ -156,6 +276,30 @@ impl<'a> StyleCompiler<'a> {
         }
         Ok(style)
     }
+}
+
+/// Calls the style that `target` names, for those of `keys` that can mean anything to a kind.
+fn call<'a>(
+    lowering: &mut Lowering<'a, '_>,
+    kind: &Kind,
+    target: (Term, Targets),
+    mut keys: IndexSet<&'a str, ahash::RandomState>,
+    states: States,
+    (property, context): (&Part, Context),
+) -> Result<Styles<'a>> {
+    if lowering.is_typed() {
+        let parameters = &lowering.library.survey().graphic_parameters;
+        let is_parameter =
+            |key: &str| kind.name == schema::VECTOR_GRAPHIC && parameters.contains(key);
+        keys.retain(|key| kind.typed(context.parent_kind, key).is_some() || is_parameter(key));
+    }
+    let keys = Vec::from_iter(keys);
+    let call = Call::new(lowering, ModuleKind::Style, target, states, context);
+    let cells = call.emit(lowering, None, &keys, 0, (property, context))?;
+    Ok(Styles {
+        inlined: Vec::new(),
+        called: keys.into_iter().zip(cells).collect(),
+    })
 }
 
 /// A style after all that it extends. One that is reached in several ways counts where it is

@@ -4,8 +4,8 @@ use ahash::AHashMap;
 use bindweed_compiler::{Compiler, Id, Place};
 use bindweed_core::{Limit, Result};
 use bindweed_runtime::plan::{
-    Cell, Content, Node, NodeId, Property, Role, Source, StringId, TableId, Tally, TallyId, Tree,
-    Variable, VariableId,
+    Cell, Content, DataList, Node, NodeId, Property, Role, Source, StringId, TableId, Tally,
+    TallyId, Tree, Variable, VariableId, Written,
 };
 
 #[derive(Default)]
@@ -13,6 +13,8 @@ pub struct TreeBuilder {
     tree: Tree,
     /// Each name is in the program once.
     names: AHashMap<String, StringId>,
+    /// How many of the nodes exist whatever the data is.
+    certain_nodes: usize,
 }
 
 /// Where a node stands in the tree; see [`Node`].
@@ -21,6 +23,8 @@ pub struct Attachment {
     pub parent: Option<NodeId>,
     pub presence: Option<Cell>,
     pub scope: Option<VariableId>,
+    /// Whether it is a component that exists whatever the data is.
+    pub is_certain: bool,
 }
 
 /// The node for a property's value.
@@ -60,6 +64,7 @@ impl TreeBuilder {
             parent,
             presence,
             scope,
+            is_certain,
         } = attachment;
         let kind = self.name(compiler, kind);
         let first = self.tree.properties.next_idx();
@@ -71,16 +76,17 @@ impl TreeBuilder {
             properties: first..first,
             scope,
         });
+        self.certain_nodes += usize::from(is_certain);
         compiler
             .options
             .limits
-            .check(Limit::Components, self.tree.nodes.len())?;
+            .check(Limit::Components, self.certain_nodes)?;
         Ok(node)
     }
 
-    /// Adds a template, and its anchor.
+    /// Adds the template of a module, and its anchor.
     pub fn anchor(&mut self, compiler: &mut Compiler) -> (TableId, NodeId) {
-        let table = compiler.template(self.tree.nodes.next_idx());
+        let table = compiler.begin_module(self.tree.nodes.next_idx());
         let kind = StringId::default();
         let properties = self.tree.properties.next_idx()..self.tree.properties.next_idx();
         (
@@ -112,6 +118,18 @@ impl TreeBuilder {
         value: PropertyValue,
         place: Place,
     ) -> Result<()> {
+        self.property_of(compiler, self.tree.nodes.last_idx(), name, value, place)
+    }
+
+    /// Adds a property to the last node that has any, or to a later one.
+    pub fn property_of(
+        &mut self,
+        compiler: &mut Compiler,
+        owner: NodeId,
+        name: &str,
+        value: PropertyValue,
+        place: Place,
+    ) -> Result<()> {
         let PropertyValue { node, in_dp } = value;
         let source = match compiler.graph.as_constant(node) {
             Some(word) => {
@@ -122,9 +140,7 @@ impl TreeBuilder {
         };
         let name = self.name(compiler, name);
         self.tree.properties.push(Property { name, source });
-        if let Some(node) = self.tree.nodes.last_mut() {
-            node.properties.end = self.tree.properties.next_idx();
-        }
+        self.tree.nodes[owner].properties.end = self.tree.properties.next_idx();
         Ok(())
     }
 
@@ -141,7 +157,17 @@ impl TreeBuilder {
             name,
             outer,
             content,
+            written: None,
         })
+    }
+
+    /// Where modules find the JSON that was passed for a variable.
+    pub fn written_mut(&mut self, variable: VariableId) -> &mut Option<Written> {
+        &mut self.tree.variables[variable].written
+    }
+
+    pub fn add_data_list(&mut self, list: DataList) {
+        self.tree.data_lists.push(list);
     }
 
     pub fn finish(self) -> Tree {

@@ -174,7 +174,7 @@ fn step(step: &plan::Step) -> file::Step {
             sites: kernel.sites_per_row,
         },
         plan::Step::Repeat(table) => file::Step::Repeat { table: table.raw() },
-        plan::Step::Call(_) => file::Step::Repeat { table: 0 },
+        plan::Step::Call(_) | plan::Step::ModuleCall(_) => file::Step::Repeat { table: 0 },
         plan::Step::Number(numbering) => file::Step::Number {
             table: numbering.table.raw(),
             index: numbering.index.raw(),

@@ -86,6 +86,8 @@ pub fn import(
         },
         strings: plan::Strings(structure.strings.to_owned()),
         behavior: None,
+        linkage: None,
+        interface: None,
         constants: pooled.iter().copied().collect(),
         heap,
     };
@@ -275,5 +277,6 @@ fn variable(variable: file::Variable, pool: Pool) -> plan::Variable {
         name: string(variable.name),
         outer: variable.outer.map(id),
         content,
+        written: None,
     }
 }

@@ -40,7 +40,8 @@ pub fn import(
     Ok((plan, bytecode))
 }
 
-fn placeholder<T>(parts: &mut [T], position: u32) -> Result<&mut T> {
+/// The part at a position, which an addition takes the place of.
+pub fn placeholder<T>(parts: &mut [T], position: u32) -> Result<&mut T> {
     parts
         .get_mut(position as usize)
         .ok_or_else(|| damaged("an addition has no place"))

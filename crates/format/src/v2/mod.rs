@@ -3,7 +3,7 @@
 mod behavior;
 mod export;
 mod import;
-mod types;
+pub mod types;
 
 pub use self::export::export;
-pub use self::import::import;
+pub use self::import::{import, placeholder};

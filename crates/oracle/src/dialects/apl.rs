@@ -130,7 +130,7 @@ fn each_string(
             for item in &list.content {
                 match (item, inner(item)?) {
                     (Text(_), spliced) if spliced.length().is_some() => {
-                        items.extend(walker.elements(&spliced)?)
+                        items.extend(walker.elements(&spliced)?);
                     }
                     (_, result) => items.push(result),
                 }

@@ -200,7 +200,7 @@ fn calendar(walker: &Walker, name: &str, arguments: &[Val], numbers: &[f64]) -> 
         ("format", &[_, when]) => {
             let pattern = walker.show(&arguments[0])?;
             return walker.written(|out| {
-                time::write(out, time::tokens(&pattern, walker.language.device), when)
+                time::write(out, time::tokens(&pattern, walker.language.device), when);
             });
         }
         ("year", [_]) => (Field::Year, 0),

@@ -26,6 +26,7 @@ class Engine:
         packages: Mapping[str, object] | str | PathLike[str] | None = None,
         typed: bool = False,
         commands: bool = False,
+        full: bool = False,
         skill_response: bool = False,
         functions: Mapping[str, Function | Callable[..., object]] | None = None,
         limits: Mapping[str, int] | None = None,

@@ -1,13 +1,13 @@
 //! What a command inherits from its handler and from the commands around it.
 
 use crate::pins::Pinned;
-use crate::plan::HandlerId;
+use crate::program::HandlerNumber;
 use crate::state::ComponentId;
 
 #[derive(Clone, Copy)]
 pub struct Context {
     /// The handler that the command is in. A directive has none.
-    pub handler: Option<HandlerId>,
+    pub handler: Option<HandlerNumber>,
     /// The component whose variables the command sees.
     pub scope: Option<ComponentId>,
     /// Whether the handler's component has gone, so that `scope` is its nearest ancestor.

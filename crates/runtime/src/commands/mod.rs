@@ -15,10 +15,11 @@
 //! | `scene` | Reads the document: names, targets, properties and expressions. It runs no command. |
 //! | `scheduler` | The tasks, with their timeline, sequencers and animations |
 //! | `inbox`, `preserved` | What the host, or an earlier instance, has left for the next frame |
-//! | `tree_changes`, `watches`, `touches` | What a write can set off |
+//! | `arrivals`, `watches`, `touches` | What a write can set off |
 //! | `requests` | The commands that go to the host, through the outbox |
 //! | `interpreter` | What each command and each handler does. Only this part is recursive. |
 
+mod arrivals;
 mod context;
 mod inbox;
 mod interpreter;
@@ -27,7 +28,7 @@ mod requests;
 mod scene;
 mod scheduler;
 mod touches;
-mod tree_changes;
+
 mod watches;
 
 pub(crate) use self::inbox::{Inbox, Message};
@@ -37,7 +38,7 @@ use self::scene::{Caches, Scene};
 use self::scheduler::Scheduler;
 use crate::program::Program;
 use crate::state::InstanceState;
-use crate::update::Updater;
+use crate::update::{Frames, Updater};
 
 /// All that the commands of an instance keep from one frame to the next.
 #[derive(Default)]
@@ -63,7 +64,7 @@ impl CommandRunner {
     /// Whether a frame would have anything to do at the present time.
     #[inline]
     pub fn has_work(&self) -> bool {
-        !self.has_started || !self.inbox.is_empty()
+        !self.has_started || !self.inbox.is_empty() || self.memory.child_changes.are_waiting()
     }
 
     /// When commands next need a frame, which during an animation is at once.
@@ -76,18 +77,21 @@ impl CommandRunner {
     }
 
     /// Runs a whole frame of a program that has commands.
-    pub fn frame(&mut self, program: &Program, state: &mut InstanceState, updater: &mut Updater) {
+    pub fn frame(&mut self, program: &Program, state: &mut InstanceState, frames: &mut Frames) {
         state.log.clear();
         state.outbox.clear(&mut state.vm.machine.heap);
         if !self.has_work() && !state.has_work() {
-            return updater.frame(program, state);
+            return frames.frame(program, state);
+        }
+        if Frames::has_too_many_idle(program, state) {
+            self.unlink_idle(state, frames);
         }
         Updater::begin(program, state);
         let Some(scene) = Scene::new(program, state, &mut self.caches) else {
             return;
         };
         let mut interpreter =
-            Interpreter::new(scene, updater, &mut self.scheduler, &mut self.memory);
+            Interpreter::new(scene, frames, &mut self.scheduler, &mut self.memory);
         let is_first = !self.has_started;
         self.has_started = true;
         interpreter.begin_frame(is_first);
@@ -95,5 +99,19 @@ impl CommandRunner {
             interpreter.deliver(message);
         }
         interpreter.end_frame();
+    }
+
+    /// Takes out the modules that have no link, unless a handler of theirs is still running.
+    #[cold]
+    fn unlink_idle(&mut self, state: &mut InstanceState, frames: &mut Frames) {
+        let handlers = self
+            .scheduler
+            .tasks()
+            .filter_map(|(_, task)| task.context.handler);
+        let needed = handlers
+            .filter_map(|handler| state.modules.ids.owner(handler.0))
+            .collect();
+        frames.unlink_idle(state, &needed);
+        self.caches.forget_meanings();
     }
 }

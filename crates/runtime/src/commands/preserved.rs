@@ -12,43 +12,78 @@ use crate::plan::{Content, Plan, Source};
 use crate::read::{Components, Shown, variables};
 use crate::state::ComponentId;
 
+/// The instructions that looking at one component that is being replaced is charged.
+const COMPONENT_COST: usize = 64;
+
 /// The properties and the own variables of the first component with each id.
 #[derive(Default)]
 pub struct PreservedState {
     by_id: AHashMap<String, Vec<(String, Value)>>,
+    /// The memory that the values take.
+    bytes: usize,
+    /// Whether the state is that of components which a `when` has just replaced.
+    is_for_replacements: bool,
+    /// The components that have appeared since then, and have the id of one of those.
+    heirs: Vec<ComponentId>,
 }
 
 impl PreservedState {
     /// Copies all that a `preserve` of the new plan could ask for.
     pub fn capture(components: Components, new: &Plan) -> Result<Self> {
+        let mut state = Self::default();
+        if let Some(root) = components.root() {
+            state.copy_tree(components, root, new)?;
+        }
+        state.by_id.retain(|_, values| !values.is_empty());
+        Ok(state)
+    }
+
+    /// Adds the state of a component that is about to be replaced, and of all that lie in it.
+    pub(super) fn add_tree(&mut self, scene: &mut Scene, top: ComponentId) -> Result<()> {
+        self.is_for_replacements = true;
+        let count = self.copy_tree(scene.components(), top, scene.program.plan())?;
+        scene.spend(COMPONENT_COST * count);
+        Ok(())
+    }
+
+    /// Copies what a `preserve` of a plan could ask of a tree. Returns how many components that has.
+    fn copy_tree(&mut self, components: Components, top: ComponentId, new: &Plan) -> Result<usize> {
         let wanted = preserved_names(new);
-        let heap = &components.0.state.vm.machine.heap;
-        let mut by_id = AHashMap::<String, Vec<_>>::new();
-        let mut bytes = 0_usize;
-        let mut open = Vec::from_iter(components.root());
+        let heap = &components.state.vm.machine.heap;
+        let mut count = 0;
+        let mut open = vec![top];
         while let Some(component) = open.pop() {
+            count += 1;
             components.push_children(component, &mut open);
             let Some(Ok(id)) = components.property(component, "id") else {
                 continue;
             };
             let Some(id) = id.as_str() else { continue };
-            if id.is_empty() || by_id.contains_key(id) {
+            if id.is_empty() || self.by_id.contains_key(id) {
                 continue;
             }
             let mut values = Vec::new();
             for (name, shown) in properties_and_variables(components, component) {
                 if wanted.as_ref().is_none_or(|wanted| wanted.contains(name))
-                    && let Ok(value) = components.0.view(shown)
+                    && let Ok(value) = components.results().view(shown)
                 {
-                    bytes = bytes.saturating_add(heap.weight(shown.word));
-                    new.heap.limits.check(Limit::Memory, bytes)?;
+                    self.bytes = self.bytes.saturating_add(heap.weight(shown.word));
+                    new.heap.limits.check(Limit::Memory, self.bytes)?;
                     values.push((name.to_owned(), value.to_value()));
                 }
             }
-            by_id.insert(id.to_owned(), values);
+            self.by_id.insert(id.to_owned(), values);
         }
-        by_id.retain(|_, values| !values.is_empty());
-        Ok(Self { by_id })
+        Ok(count)
+    }
+
+    #[inline]
+    pub(super) fn is_for_replacements(&self) -> bool {
+        self.is_for_replacements
+    }
+
+    pub(super) fn heirs(&self) -> impl Iterator<Item = ComponentId> {
+        self.heirs.iter().copied()
     }
 
     /// The ids that have anything preserved, in order.
@@ -86,12 +121,15 @@ impl PreservedState {
 
     /// Restores a component's variables. That has to come before its children are chosen.
     pub(super) fn restore_variables(
-        &self,
+        &mut self,
         scene: &mut Scene,
         component: ComponentId,
     ) -> Result<()> {
         if self.by_id.is_empty() || !scene.components().exists(component) {
             return Ok(());
+        }
+        if self.is_for_replacements {
+            self.heirs.push(component);
         }
         for (name, value) in self.values_for(scene, component)? {
             let key = scene.values().key(&name)?;
@@ -126,6 +164,10 @@ pub(super) fn property_named(
 /// The names in all the `preserve` properties of a plan. Returns `None` if one of those is
 /// computed.
 fn preserved_names(plan: &Plan) -> Option<AHashSet<&str>> {
+    if let Some(linkage) = &plan.linkage {
+        let names = linkage.preserved_names.as_ref()?;
+        return Some(names.iter().map(|&name| plan.strings.get(name)).collect());
+    }
     let mut names = AHashSet::new();
     for property in &plan.tree.properties {
         if plan.strings.get(property.name) != "preserve" {
@@ -162,25 +204,30 @@ fn declares(components: Components, id: ComponentId, name: &str) -> bool {
 
 /// The names of the writable variables that a component has and its parent does not see.
 fn declared_variables<'a>(components: Components<'a>, id: ComponentId) -> Vec<&'a str> {
-    let plan = components.0.program.plan();
-    let of_parent = components
-        .parent(id)
-        .and_then(|parent| components.node(parent).scope);
-    let of_document = plan
-        .behavior
-        .as_ref()
-        .and_then(|behavior| behavior.parameters);
-    let first_inherited = of_parent.or(of_document);
     let mut names = Vec::new();
-    let mut next = components.node(id).scope;
-    while let Some(variable) = next
-        && next != first_inherited
-    {
-        let variable = &plan.tree.variables[variable];
-        if matches!(variable.content, Content::Settable { .. }) {
-            names.push(plan.strings.get(variable.name));
+    // Those of the layouts that lead to a module are in the scope of its placeholder.
+    for holder in components.with_stand_ins(id) {
+        let located = components.locate(holder);
+        let plan = located.program().plan();
+        let of_parent = located
+            .node
+            .parent
+            .and_then(|parent| plan.tree.nodes[parent].scope);
+        let of_document = plan
+            .behavior
+            .as_ref()
+            .and_then(|behavior| behavior.parameters);
+        let first_inherited = of_parent.or(of_document);
+        let mut next = located.node.scope;
+        while let Some(variable) = next
+            && next != first_inherited
+        {
+            let variable = &plan.tree.variables[variable];
+            if matches!(variable.content, Content::Settable { .. }) {
+                names.push(plan.strings.get(variable.name));
+            }
+            next = variable.outer;
         }
-        next = variable.outer;
     }
     names
 }

@@ -5,7 +5,6 @@ use bindweed_apl::{SetStates, State};
 use bindweed_vm::Word;
 
 use super::scene::Scene;
-use crate::plan::{ComponentCells, Role};
 use crate::state::ComponentId;
 
 /// The instructions that looking at one touched component is charged.
@@ -29,15 +28,8 @@ impl Touches {
         self.touched.is_empty()
     }
 
-    pub fn set_state(
-        &mut self,
-        scene: &mut Scene,
-        id: ComponentId,
-        cells: &ComponentCells,
-        state: State,
-        is_on: bool,
-    ) {
-        write_state(scene, id, cells, state, is_on);
+    pub fn set_state(&mut self, scene: &mut Scene, id: ComponentId, state: State, is_on: bool) {
+        write_state(scene, id, state, is_on);
         let is_touch = is_on && matches!(state, State::Pressed | State::Hover);
         if is_touch && !self.touched.iter().any(|touch| touch.component == id) {
             self.touched.push(Touch {
@@ -60,9 +52,9 @@ impl Touches {
             let is_disabled = scene.is_in(id, State::Disabled);
             let has_become_disabled = is_disabled && !touch.was_disabled;
             touch.was_disabled = is_disabled;
-            if has_become_disabled && let Some(cells) = &scene.behavior.components[id.node] {
-                write_state(scene, id, cells, State::Pressed, false);
-                write_state(scene, id, cells, State::Hover, false);
+            if has_become_disabled {
+                write_state(scene, id, State::Pressed, false);
+                write_state(scene, id, State::Hover, false);
                 has_released = true;
                 return false;
             }
@@ -72,20 +64,10 @@ impl Touches {
     }
 }
 
-fn write_state(
-    scene: &mut Scene,
-    id: ComponentId,
-    cells: &ComponentCells,
-    state: State,
-    is_on: bool,
-) {
-    let before = SetStates(scene.components().read(id, cells.set_states).float());
-    let after = Word::number(before.with(state, is_on).0);
-    scene.state.write(
-        scene.program,
-        cells.set_states,
-        Role::Latched,
-        id.row,
-        after,
-    );
+fn write_state(scene: &mut Scene, id: ComponentId, state: State, is_on: bool) {
+    let Some(setter) = scene.components().cells(id).map(|cells| cells.set_states) else {
+        return;
+    };
+    let before = SetStates(scene.components().read(id, setter).float());
+    scene.write_setter(id, setter, Word::number(before.with(state, is_on).0));
 }

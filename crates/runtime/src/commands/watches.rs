@@ -9,9 +9,10 @@ use std::cmp::Ordering;
 use ahash::AHashSet;
 
 use super::scene::Scene;
-use crate::plan::{Cell, HandlerId, RowId, StepId};
+use crate::plan::Cell;
+use crate::program::HandlerNumber;
 use crate::read::Components;
-use crate::state::ComponentId;
+use crate::state::{ComponentId, ModuleCell, StepRow};
 
 /// The instructions that sorting one notice is charged.
 const NOTICE_COST: usize = 64;
@@ -19,8 +20,8 @@ const NOTICE_COST: usize = 64;
 /// A watched variable whose inputs have changed.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Notice {
-    pub step: StepId,
-    pub row: RowId,
+    pub kernel: StepRow,
+    pub variable: ModuleCell,
     /// The component of its handler, if that exists.
     component: Option<ComponentId>,
 }
@@ -30,7 +31,7 @@ pub struct Watches {
     /// A stack, with the first variable in the document on top.
     notices: Vec<Notice>,
     /// The variables whose `onChange` is running its first command.
-    changing: AHashSet<(Cell, RowId)>,
+    changing: AHashSet<ModuleCell>,
     is_muted: bool,
 }
 
@@ -40,26 +41,27 @@ impl Watches {
         self.notices.len()
     }
 
-    pub fn next_notice(&self) -> Option<&Notice> {
-        self.notices.last()
-    }
-
     pub fn take_notice(&mut self) -> Option<Notice> {
         self.notices.pop()
     }
 
-    /// The step and the row of each notice.
+    /// The kernel of each notice. The next is last.
     #[inline]
-    pub fn waiting(&self) -> impl ExactSizeIterator<Item = (StepId, RowId)> + Clone {
-        self.notices.iter().map(|notice| (notice.step, notice.row))
+    pub fn waiting(&self) -> impl ExactSizeIterator<Item = StepRow> + DoubleEndedIterator + Clone {
+        self.notices.iter().map(|notice| notice.kernel)
     }
 
     /// Adds a notice. The caller [sorts](Self::sort_notices) them once it has added all.
-    pub fn add_notice(&mut self, scene: &Scene, step: StepId, variable: Cell, row: RowId) {
-        let component = watcher(scene, variable, row).map(|(_, component)| component);
+    pub fn add_notice(&mut self, scene: &Scene, kernel: StepRow, cell: Cell) {
+        let variable = ModuleCell {
+            module: kernel.module,
+            cell,
+            row: kernel.row,
+        };
+        let component = watcher(scene, variable).map(|(_, component)| component);
         self.notices.push(Notice {
-            step,
-            row,
+            kernel,
+            variable,
             component,
         });
     }
@@ -84,33 +86,41 @@ impl Watches {
     pub fn handler_to_run(
         &self,
         scene: &Scene,
-        variable: Cell,
-        row: RowId,
-    ) -> Option<(HandlerId, ComponentId)> {
-        if self.is_muted || self.changing.contains(&(variable, row)) {
+        variable: ModuleCell,
+    ) -> Option<(HandlerNumber, ComponentId)> {
+        if self.is_muted || self.changing.contains(&variable) {
             return None;
         }
-        watcher(scene, variable, row)
+        watcher(scene, variable)
     }
 
-    pub fn enter_handler(&mut self, variable: Cell, row: RowId) {
-        self.changing.insert((variable, row));
+    pub fn enter_handler(&mut self, variable: ModuleCell) {
+        self.changing.insert(variable);
     }
 
-    pub fn leave_handler(&mut self, variable: Cell, row: RowId) {
-        self.changing.remove(&(variable, row));
+    pub fn leave_handler(&mut self, variable: ModuleCell) {
+        self.changing.remove(&variable);
     }
 }
 
 /// The `onChange` of a variable, and its component.
-fn watcher(scene: &Scene, variable: Cell, row: RowId) -> Option<(HandlerId, ComponentId)> {
-    for &handler in scene.commands.handlers.watching(variable) {
-        let Some(node) = scene.behavior.handlers[handler].node else {
-            continue;
-        };
-        let component = ComponentId { node, row };
-        if scene.components().exists(component) {
-            return Some((handler, component));
+fn watcher(scene: &Scene, variable: ModuleCell) -> Option<(HandlerNumber, ComponentId)> {
+    let (module, cells) = scene.state.module(scene.program, variable.module);
+    let behavior = module.plan().behavior.as_ref()?;
+    if !cells
+        .tables
+        .exists(module.plan().table_of(variable.cell), variable.row)
+    {
+        return None;
+    }
+    for &handler in module.commands.as_ref()?.handlers.watching(variable.cell) {
+        if let Some(node) = behavior.handlers[handler].node
+            && let Some(component) = scene
+                .components()
+                .shown_by(module.component(node, variable.row))
+            && scene.components().exists(component)
+        {
+            return Some((module.handler_number(handler), component));
         }
     }
     None
@@ -121,7 +131,15 @@ fn document_order(components: Components, a: &Notice, b: &Notice) -> Ordering {
         (Some(a), Some(b)) => components.document_order(a, b),
         (a, b) => a.is_some().cmp(&b.is_some()),
     };
-    by_component
-        .then(a.step.cmp(&b.step))
-        .then(a.row.cmp(&b.row))
+    // The variables of one component lie in the modules that lead to it, from the outermost in.
+    let place = |notice: &Notice| {
+        let StepRow { module, step, row } = notice.kernel;
+        let level = components
+            .state
+            .modules
+            .get(module)
+            .map_or(0, |module| module.level);
+        (level, module, step, row)
+    };
+    by_component.then_with(|| place(a).cmp(&place(b)))
 }

@@ -9,9 +9,10 @@ use bindweed_vm::{Kind, Word};
 use super::handle::{Input, Target};
 use super::refusal;
 use super::setting::Setting;
+use crate::plan::Content;
 use crate::plan::{Cell, Role, RowId, SlotId};
 use crate::program::Program;
-use crate::read::Components;
+use crate::read::{Components, variables};
 use crate::state::{ComponentId, InstanceState};
 
 /// What the host does at a path.
@@ -80,15 +81,39 @@ impl Editor<'_> {
                 setter,
             } => {
                 let components = Components::new(self.program, self.state);
-                if !components.exists(component) || !components.exists(owner) {
+                // A module that has gone may have left its numbers to another.
+                let is_current = components.exists(component)
+                    && is_in_scope(components, component, owner)
+                    && has_variable(components, owner, (value, setter));
+                if !is_current {
                     return Err(refusal("its component no longer exists"));
                 }
-                self.edit_bound(owner, value, setter, inside)
+                let module = components.locate(owner).program().module;
+                let edit = self.import()?;
+                self.state
+                    .in_module(self.program, module, |program, state| {
+                        edit_bound(program, state, owner, (value, setter), inside, edit)
+                    })
             }
         }
     }
 
     fn import(&mut self) -> Result<Edit> {
+        let edit = self.import_untraced()?;
+        if let Edit::Set(word) | Edit::Push(word) | Edit::Insert(_, word) = edit
+            && word.is_container()
+            && self.program.traces_provenance()
+        {
+            self.state
+                .vm
+                .machine
+                .heap
+                .set_provenance(word, bindweed_vm::heap::Provenance::Data);
+        }
+        Ok(edit)
+    }
+
+    fn import_untraced(&mut self) -> Result<Edit> {
         let machine = &mut self.state.vm.machine;
         match &self.operation {
             Operation::Set(setting) => setting.import(machine).map(Edit::Set),
@@ -156,47 +181,87 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn edit_bound(
-        &mut self,
-        component: ComponentId,
-        value: Cell,
-        setter: Cell,
-        path: &[Segment],
-    ) -> Result<()> {
-        let components = Components::new(self.program, self.state);
-        let set = components.read(component, setter);
-        let computed = components.read(component, value);
-        let row = components.row_of(component, setter);
-        let edit = self.import()?;
-        let heap = &mut self.state.vm.machine.heap;
-        let current = if set == Word::ABSENT { computed } else { set };
-        if set == Word::ABSENT {
-            // The value may be part of the host's data, which must not change with it.
-            heap.freeze(computed);
-        }
-        let editable = if current.is_failure() {
-            None
-        } else {
-            Some(current)
-        };
-        let new = match (edit, path) {
-            (Edit::Remove, []) => Word::ABSENT,
-            _ => match heap.edit(editable, path, edit)? {
-                Some(new) => new,
-                // Setting a variable to what it is still takes it from its expression. Removing
-                // nothing does not.
-                None if set == Word::ABSENT && !matches!(edit, Edit::Remove) => current,
-                None => return Ok(()),
-            },
-        };
-        // As an input the value is not frozen, so the next edit can be made in place.
-        self.write(setter, Role::Input, row, new);
-        Ok(())
-    }
-
     fn write(&mut self, cell: Cell, role: Role, row: RowId, word: Word) {
-        self.state.vm.machine.budget.renew();
-        self.state.retries.clear_penalties();
-        self.state.write(self.program, cell, role, row, word);
+        write(self.program, self.state, cell, role, row, word);
     }
+}
+
+/// Whether a component sees the variables of `owner`.
+fn is_in_scope(components: Components, component: ComponentId, owner: ComponentId) -> bool {
+    let mut scope = Some(component);
+    while let Some(id) = scope {
+        if id == owner {
+            return true;
+        }
+        scope = components.outer_scope(id);
+    }
+    false
+}
+
+/// Whether a bound variable with this value and this setter is in a component's own scope.
+fn has_variable(components: Components, owner: ComponentId, cells: (Cell, Cell)) -> bool {
+    let located = components.locate(owner);
+    if located.program().plan().interface.is_none() {
+        return true;
+    }
+    for variable in variables::outward(located.program().plan(), located.node.scope) {
+        if let Content::Settable { value, setter } = variable.content
+            && (value, setter) == cells
+        {
+            return true;
+        }
+    }
+    false
+}
+
+/// Edits a bound variable of the active module, which has a `value` and a `setter`.
+fn edit_bound(
+    program: &Program,
+    state: &mut InstanceState,
+    component: ComponentId,
+    (value, setter): (Cell, Cell),
+    path: &[Segment],
+    edit: Edit,
+) -> Result<()> {
+    let viewpoint = Components::new(program, state).locate(component).viewpoint;
+    let set = viewpoint.read(setter);
+    let computed = viewpoint.read(value);
+    let row = viewpoint.row_of(setter);
+    let heap = &mut state.vm.machine.heap;
+    let current = if set == Word::ABSENT { computed } else { set };
+    if set == Word::ABSENT {
+        // The value may be part of the host's data, which must not change with it.
+        heap.freeze(computed);
+    }
+    let editable = if current.is_failure() {
+        None
+    } else {
+        Some(current)
+    };
+    let new = match (edit, path) {
+        (Edit::Remove, []) => Word::ABSENT,
+        _ => match heap.edit(editable, path, edit)? {
+            Some(new) => new,
+            // Setting a variable to what it is still takes it from its expression. Removing
+            // nothing does not.
+            None if set == Word::ABSENT && !matches!(edit, Edit::Remove) => current,
+            None => return Ok(()),
+        },
+    };
+    // As an input the value is not frozen, so the next edit can be made in place.
+    write(program, state, setter, Role::Input, row, new);
+    Ok(())
+}
+
+fn write(
+    program: &Program,
+    state: &mut InstanceState,
+    cell: Cell,
+    role: Role,
+    row: RowId,
+    word: Word,
+) {
+    state.vm.machine.budget.renew();
+    state.retries.clear_penalties();
+    state.write(program, cell, role, row, word);
 }

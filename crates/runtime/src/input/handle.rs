@@ -74,7 +74,7 @@ impl Input {
         if let Some(slot) = own_slot
             && path.len() == 1
             && map.is_none()
-            && program.commands.is_none()
+            && program.first_output.is_none()
             && program.readers(Cell::Slot(slot)).is_empty()
         {
             unwatched = Some((program.id, slot));
@@ -90,7 +90,10 @@ impl Input {
     /// The handle for a path in a bound variable that a component sees.
     pub fn bound(components: Components, component: ComponentId, written: &str) -> Result<Self> {
         let path = path::parse(written)?;
-        match variable_name(&path).and_then(|name| variables::find(components, component, name)) {
+        match variable_name(&path)
+            .and_then(|name| variables::find(components, component, name))
+            .map(|(owner, variable)| (owner, variable.content))
+        {
             Some((owner, Content::Settable { value, setter })) => {
                 let target = Target::Bound {
                     component,
@@ -99,7 +102,7 @@ impl Input {
                     setter,
                 };
                 Ok(Self {
-                    program: components.0.program.id,
+                    program: components.program.id,
                     unwatched: None,
                     path,
                     target,

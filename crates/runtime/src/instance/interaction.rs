@@ -7,8 +7,12 @@ use bindweed_vm::Word;
 use super::Instance;
 use crate::commands::{CommandRunner, Message};
 use crate::input::{Input, Setting, refusal};
+use bindweed_vm::heap::Provenance;
+
 use crate::pins::Pinned;
 use crate::plan::{Cell, Role, RowId, StepId, TableId};
+use crate::program::Program;
+use crate::state::Cells;
 use crate::state::{ComponentId, Outbox};
 
 impl Instance {
@@ -35,11 +39,14 @@ impl Instance {
     }
 
     /// Copies a value for a message.
-    fn keep(&mut self, value: &Value) -> Result<Pinned> {
+    fn keep(&mut self, value: &Value, provenance: Provenance) -> Result<Pinned> {
         let heap = &mut self.state.vm.machine.heap;
         let kept = heap
             .import(value, false)
             .map(|word| Pinned::retain(heap, word));
+        if let (Ok(word), true) = (&kept, self.program.traces_provenance()) {
+            heap.set_provenance(**word, provenance);
+        }
         heap.sweep();
         kept
     }
@@ -92,7 +99,7 @@ impl Instance {
         if !matches!(event, Value::Map(_) | Value::Null) {
             return Err(refusal("the fields of an event must be an object"));
         }
-        let event = self.keep(event)?;
+        let event = self.keep(event, Provenance::Data)?;
         self.send(Message::Raise {
             component,
             name: handler.to_owned(),
@@ -106,7 +113,7 @@ impl Instance {
         if !matches!(commands, Value::List(_) | Value::Map(_)) {
             return Err(refusal("a directive must be a command or a list of them"));
         }
-        let commands = self.keep(commands)?;
+        let commands = self.keep(commands, Provenance::Written)?;
         self.send(Message::Execute(commands))
     }
 
@@ -138,31 +145,41 @@ impl Instance {
 
     /// The `elapsedTime` at which a frame is next needed, unless that waits for the host.
     pub fn next_frame(&self) -> Option<f64> {
-        let mut readers = self
-            .program
-            .times
-            .iter()
-            .flatten()
-            .flat_map(|&slot| self.program.readers(Cell::Slot(slot)));
-        if self.has_work() || readers.any(|&step| self.follows(step)) {
+        let mut modules = self.state.all_cells(&self.program);
+        if self.has_work() || modules.any(|(program, cells)| reads_a_clock(program, cells)) {
             return Some(self.state.cells.time(&self.program, 0).unwrap_or(0.0));
         }
         self.runner.as_ref()?.next_frame()
     }
+}
 
-    /// Whether a step would do anything if its inputs changed. Any step that has rows is taken to.
-    fn follows(&self, step: StepId) -> bool {
-        let info = &self.program.steps[step];
-        let cells = &self.state.cells;
-        if info.role == Role::Latched {
-            return false;
-        }
-        if let Some(kernel) = self.program.plan().kernel(step)
-            && let Some(guard @ Cell::Slot(_)) = kernel.guard
-            && cells.read(&self.program, guard, TableId::ROOT, RowId::FIRST) != Word::TRUE
-        {
-            return false;
-        }
-        info.table == TableId::ROOT || cells.tables.live(info.table).iter().any(|&rows| rows != 0)
+/// Whether any step of the program or of a module would do anything if a time changed.
+fn reads_a_clock(program: &Program, cells: &Cells) -> bool {
+    if let Some(interface) = &program.plan().interface
+        && !has_rows(cells, interface.table)
+    {
+        return false;
     }
+    let times = program.times.iter().flatten();
+    let mut readers = times.flat_map(|&slot| program.readers(Cell::Slot(slot)));
+    readers.any(|&step| follows(program, cells, step))
+}
+
+/// Whether a step would do anything if its inputs changed. Any step that has rows is taken to.
+fn follows(program: &Program, cells: &Cells, step: StepId) -> bool {
+    let info = &program.steps[step];
+    if info.role == Role::Latched {
+        return false;
+    }
+    if let Some(kernel) = program.plan().kernel(step)
+        && let Some(guard @ Cell::Slot(_)) = kernel.guard
+        && cells.read(program, guard, TableId::ROOT, RowId::FIRST) != Word::TRUE
+    {
+        return false;
+    }
+    info.table == TableId::ROOT || has_rows(cells, info.table)
+}
+
+fn has_rows(cells: &Cells, table: TableId) -> bool {
+    cells.tables.live(table).iter().any(|&rows| rows != 0)
 }

@@ -18,13 +18,13 @@ use crate::plan::{Root, RowId, StepId};
 use crate::program::Program;
 use crate::read::{Components, Results, Shown, Snapshot};
 use crate::state::{ChangeLog, ComponentId, InstanceState};
-use crate::update::{KernelEnvironment, Updater};
+use crate::update::{Frames, KernelEnvironment};
 
 /// A program with its state.
 pub struct Instance {
     program: Arc<Program>,
     state: InstanceState,
-    updater: Updater,
+    frames: Frames,
     /// The commands' own state, if the program has commands.
     runner: Option<Box<CommandRunner>>,
     /// The kernel of a lone expression.
@@ -46,7 +46,7 @@ impl Instance {
         Self {
             shortcut,
             state: InstanceState::new(&program),
-            updater: Updater::new(&program),
+            frames: Frames::default(),
             runner: program.commands.as_ref().map(|_| Box::default()),
             result,
             slice_kernel: OnceCell::new(),
@@ -76,12 +76,12 @@ impl Instance {
 
     /// How often a circuit has run.
     pub fn circuits_run(&self) -> u64 {
-        self.updater.circuits.runs
+        self.frames.circuits().map(|circuits| circuits.runs).sum()
     }
 
     /// How many bindings have been made part of a circuit, counting each time.
     pub fn bindings_lifted(&self) -> u64 {
-        self.updater.circuits.lifted
+        self.frames.circuits().map(|circuits| circuits.lifted).sum()
     }
 
     /// Makes a circuit of whatever changes even once, so that a short test reaches it.
@@ -172,8 +172,8 @@ impl Instance {
     #[inline]
     pub fn run(&mut self) {
         match &mut self.runner {
-            Some(runner) => runner.frame(&self.program, &mut self.state, &mut self.updater),
-            None => self.updater.frame(&self.program, &mut self.state),
+            Some(runner) => runner.frame(&self.program, &mut self.state, &mut self.frames),
+            None => self.frames.frame(&self.program, &mut self.state),
         }
     }
 
@@ -275,7 +275,7 @@ impl Instance {
                 .get_or_init(|| SliceKernel::new(&self.program))
         {
             // The last row goes the plain way, which leaves the inputs set.
-            self.updater.frame(&self.program, &mut self.state);
+            self.frames.frame(&self.program, &mut self.state);
             done = kernel.run(
                 &self.program,
                 &mut self.state,

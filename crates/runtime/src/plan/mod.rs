@@ -10,6 +10,7 @@
 mod behavior;
 mod cells;
 mod ids;
+mod modules;
 mod source;
 mod steps;
 mod tree;
@@ -25,6 +26,9 @@ pub use self::cells::{Column, Repeat, Role, Slot, Table};
 pub use self::ids::{
     ConstantId, HandlerId, NodeId, OriginId, OutputIndex, PropertyIndex, RowId, StepId, TableId,
     TallyId, VariableId,
+};
+pub use self::modules::{
+    Argument, DataList, Import, ImportKind, Interface, Linkage, ModuleCall, Written,
 };
 pub use self::source::{Origin, Site, SourceMap, StringId, Strings};
 pub use self::steps::{Call, Kernel, Numbering, Output, Step};
@@ -55,6 +59,10 @@ pub struct Plan {
     pub tree: Tree,
     /// The components' handlers, if they are to run.
     pub behavior: Option<Box<Behavior>>,
+    /// What modules may read, if this is a program that can call any.
+    pub linkage: Option<Box<Linkage>>,
+    /// What callers see, if this is a module.
+    pub interface: Option<Box<Interface>>,
     /// The places that errors point to.
     pub source_map: SourceMap,
     /// The names, paths and source strings.
@@ -104,10 +112,35 @@ impl Plan {
             outputs: IndexVec::new(),
             tree: Tree::default(),
             behavior: None,
+            linkage: None,
+            interface: None,
             source_map: SourceMap::default(),
             strings: Strings::default(),
             constants: IndexVec::new(),
             heap,
+        }
+    }
+
+    /// A copy whose constants are yet to be moved to another heap.
+    pub(crate) fn clone_without_heap(&self) -> Self {
+        Self {
+            language: self.language,
+            metrics: self.metrics,
+            root: self.root,
+            slots: self.slots.clone(),
+            columns: self.columns.clone(),
+            tables: self.tables.clone(),
+            steps: self.steps.clone(),
+            inputs: self.inputs.clone(),
+            outputs: self.outputs.clone(),
+            tree: self.tree.clone(),
+            behavior: self.behavior.clone(),
+            linkage: None,
+            interface: self.interface.clone(),
+            source_map: self.source_map.clone(),
+            strings: self.strings.clone(),
+            constants: self.constants.clone(),
+            heap: Heap::without_objects(),
         }
     }
 
@@ -229,6 +262,22 @@ impl Plan {
         } else {
             None
         }
+    }
+
+    /// The call of a module at a step, if that is one.
+    #[inline]
+    pub fn module_call(&self, step: StepId) -> Option<&ModuleCall> {
+        if let Step::ModuleCall(call) = self.steps.get(step)? {
+            Some(call)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the plan's outputs are its last steps, so that its variables can be brought up to
+    /// date without them.
+    pub fn has_outputs_last(&self) -> bool {
+        self.behavior.is_some() || self.linkage.is_some() || self.interface.is_some()
     }
 
     /// The kernel at a step, if that is one.

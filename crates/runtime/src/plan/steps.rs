@@ -17,10 +17,12 @@ pub enum Step {
     Number(Numbering),
     /// Gives a component its children from a template.
     Call(Box<Call>),
+    /// Gives a place its content from a module.
+    ModuleCall(Box<super::ModuleCall>),
 }
 
-/// Children that are compiled once for many places, or that lie within themselves, are a row of a
-/// [template](super::Table::Template). So they go as deep as the data leads.
+/// Makes a component's children a row of a [template](super::Table::Template) of the same plan.
+/// Only files of version 2 have such calls; the compiler makes [modules](super::ModuleCall).
 #[derive(Clone, Debug)]
 pub struct Call {
     /// The component's table.
@@ -84,7 +86,7 @@ pub struct Numbering {
     /// Null for a row without a component. Otherwise what to add to the ordinal, or -1 to start it
     /// again; a failure adds 1.
     pub advance: Cell,
-    /// How many of the following steps are those kernels.
+    /// How many of the following steps are those kernels, or calls of modules.
     pub inner: u32,
 }
 

@@ -23,6 +23,8 @@ pub struct Tree {
     pub tallies: IndexVec<TallyId, Tally>,
     /// What defaults depend on, if the document was compiled with the `typed` setting.
     pub typing: Option<Typing>,
+    /// The containers that have `data`, if the document was compiled with the `full` setting.
+    pub data_lists: Vec<super::DataList>,
 }
 
 /// What the defaults of properties depend on.
@@ -78,6 +80,8 @@ pub struct Variable {
     pub outer: Option<VariableId>,
     /// The variable's value.
     pub content: Content,
+    /// For a parameter that a module can see, the JSON that was passed.
+    pub written: Option<super::Written>,
 }
 
 /// Where a variable's value is.

@@ -5,20 +5,34 @@ use bindweed_apl::schema::PropertyId;
 
 use super::Multimap;
 use super::tree_index::TreeIndex;
-use crate::plan::{NodeId, OutputIndex, Plan, RowId};
+use crate::plan::{OutputIndex, Plan, RowId};
 
 /// One component of an instance. Components are not stored: each is a node of the program and a
 /// row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ComponentId {
-    pub(crate) node: NodeId,
+    /// The node's number in the whole instance; see [`Program::local`](super::Program::local).
+    pub(crate) node: u32,
     pub(crate) row: RowId,
 }
+
+index_vec::define_index_type! {
+    /// A module that an instance has linked, or else the program itself.
+    pub struct ModuleId = u32;
+}
+
+impl ModuleId {
+    pub const MAIN: Self = Self::from_raw_unchecked(0);
+}
+
+/// A handler's number in the whole instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HandlerNumber(pub u32);
 
 impl From<ComponentId> for u64 {
     #[inline]
     fn from(id: ComponentId) -> Self {
-        u64::from(id.row.raw()) << 32 | u64::from(id.node.raw())
+        u64::from(id.row.raw()) << 32 | u64::from(id.node)
     }
 }
 
@@ -26,7 +40,7 @@ impl From<u64> for ComponentId {
     #[inline]
     fn from(number: u64) -> Self {
         Self {
-            node: NodeId::from_raw_unchecked(number as u32),
+            node: number as u32,
             row: RowId::from_raw_unchecked((number >> 32) as u32),
         }
     }
@@ -47,7 +61,7 @@ pub struct OutputId {
 }
 
 impl OutputId {
-    /// The plan's output, unless a command has set the value.
+    /// The output's number in the whole instance, unless a command has set the value.
     #[inline]
     pub fn output(self) -> Option<OutputIndex> {
         if self.number < OVERRIDE {
@@ -141,11 +155,11 @@ impl Address {
 
 /// For each step, the addresses of its outputs. A fixed table has one for each row, and any other
 /// has one for its first.
-pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
+pub fn by_step(plan: &Plan, tree: &TreeIndex, first_id: u32) -> Multimap<Address> {
     let mut addresses = Vec::with_capacity(plan.outputs.len());
     for (index, output) in plan.outputs.iter_enumerated() {
         let mut address = Address {
-            number: index.raw(),
+            number: first_id + index.raw(),
             ..Address::NOWHERE
         };
         address.in_dp = plan
@@ -154,7 +168,7 @@ pub fn by_step(plan: &Plan, tree: &TreeIndex) -> Multimap<Address> {
             .into();
         if let Some((node, property)) = tree.owner(index) {
             address.component = ComponentId {
-                node,
+                node: first_id + node.raw(),
                 row: RowId::FIRST,
             }
             .into();

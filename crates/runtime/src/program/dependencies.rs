@@ -22,6 +22,10 @@ pub struct StepInfo {
     pub is_essential: bool,
     /// For [`Role::Presence`], the node whose presence the kernel computes.
     pub node: Option<NodeId>,
+    /// How many components that presence shows, unless it always does.
+    pub shown_nodes: u32,
+    /// Whether the kernel has to run in its turn, and so is in no circuit.
+    pub keeps_its_turn: bool,
     /// The kernel's code for the column loop, if it has rows and can run so.
     pub lanes: Option<Box<LaneCode>>,
     pub watch: Option<Watch>,
@@ -35,6 +39,8 @@ pub enum Watch {
     Variable { is_last: bool },
     /// The kernel computes the `id` of this node.
     Id(NodeId),
+    /// The kernel is a condition, and what replaces its components may `preserve` their state.
+    Condition,
 }
 
 #[derive(Debug, Default)]
@@ -46,12 +52,20 @@ pub struct TableInfo {
     pub inner: Vec<TableId>,
     /// The steps that are calls.
     pub calls: Vec<StepId>,
+    /// The steps that call modules.
+    pub module_calls: Vec<StepId>,
+    /// The presences that show components of their own, each with how many.
+    pub presences: Vec<(ColumnId, u32)>,
+    /// How many components a row has whatever its conditions come to.
+    pub certain_nodes: usize,
     /// The nodes at the top of a row of a list.
     pub roots: Vec<NodeId>,
     /// How many nodes and outputs a row has.
     pub nodes: usize,
     pub outputs: usize,
     pub numbering: Option<Numbering>,
+    /// The step that makes its rows, if they come from a list.
+    pub repeated_by: Option<StepId>,
     /// The step of the `numbering`.
     pub numbered_by: Option<StepId>,
 }
@@ -73,6 +87,7 @@ pub fn describe_steps(
             ),
             Step::Repeat(table) => (plan.parent(*table), Role::Computed),
             Step::Call(call) => (call.table, Role::Computed),
+            Step::ModuleCall(call) => (call.table, Role::Computed),
             Step::Number(numbering) => {
                 numbered = Some((id, id + numbering.inner as usize));
                 (numbering.table, Role::Computed)
@@ -99,6 +114,8 @@ pub fn describe_steps(
             kernel,
             is_essential: false,
             node: None,
+            shown_nodes: 0,
+            keeps_its_turn: false,
             lanes,
             watch: None,
         });
@@ -125,7 +142,9 @@ pub fn describe_tables(
                 table.numbered_by = Some(id);
             }
             Step::Call(_) => table.calls.push(id),
-            Step::Kernel(_) | Step::Repeat(_) => {}
+            Step::ModuleCall(_) => table.module_calls.push(id),
+            Step::Repeat(list) => tables[list].repeated_by = Some(id),
+            Step::Kernel(_) => {}
         }
     }
     for (id, column) in plan.columns.iter_enumerated() {

@@ -38,9 +38,9 @@ impl Readers {
 }
 
 impl Lookups {
-    pub fn new(program: &Program, cell: Cell) -> Self {
+    pub fn new(program: &Program, heap: &bindweed_vm::Heap, cell: Cell) -> Self {
         let mut lookups = Self::default();
-        let heap = &program.plan().heap;
+
         for &step in program.readers(cell) {
             let mut name = None;
             let mut position = None;

@@ -3,6 +3,7 @@
 mod addresses;
 mod commands;
 mod dependencies;
+mod head;
 mod lookups;
 mod multimap;
 mod tree_index;
@@ -19,15 +20,20 @@ use bindweed_vm::{Bytecode, Code, Heap, Host, KernelId, Snippet, Word};
 use index_vec::IndexVec;
 
 pub use self::addresses::{Address, ComponentId, OutputId};
+pub(crate) use self::addresses::{HandlerNumber, ModuleId};
+pub(crate) use self::commands::ExpressionId;
 pub(crate) use self::commands::{
     Argument, Command, CommandKind, CompiledCommands, Definition, EventObject, EventPart,
     Expression, Operand,
 };
 pub(crate) use self::dependencies::{StepInfo, TableInfo, Watch};
+use self::head::Head;
+pub(crate) use self::head::content_cells;
 pub(crate) use self::lookups::{FEWEST_READERS, Lookups};
 pub(crate) use self::multimap::Multimap;
 pub(crate) use self::tree_index::Child;
 use self::tree_index::TreeIndex;
+use crate::library::Library;
 use crate::plan::{
     Cell, HandlerId, NodeId, OutputIndex, Plan, Role, Root, RowId, SiteId, SlotId, StepId, TableId,
 };
@@ -40,6 +46,14 @@ pub struct Program {
     plan: Plan,
     code: Code,
     pub(crate) id: ProgramId,
+    /// Which module of its instance this is, and the first of its [numbers](Self::local) there.
+    pub(crate) module: ModuleId,
+    pub(crate) first_id: u32,
+    id_count: u32,
+    /// If the outputs are the last steps, the first of them.
+    pub(crate) first_output: Option<StepId>,
+    pub(crate) head: Head,
+    library: Option<Box<Library>>,
     pub(crate) steps: IndexVec<StepId, StepInfo>,
     pub(crate) tables: IndexVec<TableId, TableInfo>,
     pub(crate) tree: TreeIndex,
@@ -65,6 +79,30 @@ impl ProgramId {
     }
 }
 
+/// Where a plan stands in an instance.
+#[derive(Clone, Copy)]
+pub(crate) struct Placement {
+    pub module: ModuleId,
+    pub first_id: u32,
+    /// Whether [`Watch::Condition`] is needed.
+    pub preserves: bool,
+}
+
+/// How many numbers a plan needs in an instance.
+pub(crate) fn id_count(plan: &Plan) -> u32 {
+    let handlers = plan
+        .behavior
+        .as_ref()
+        .map_or(0, |behavior| behavior.handlers.len());
+    let counts = [
+        plan.tree.nodes.len(),
+        plan.outputs.len(),
+        plan.source_map.sites.len(),
+        handlers,
+    ];
+    counts.into_iter().max().unwrap_or(0) as u32
+}
+
 /// A span of a string of the document.
 pub(crate) struct Place<'a> {
     pub path: &'a str,
@@ -76,26 +114,76 @@ impl Program {
     /// Verifies a plan and its bytecode, and binds them to the host's functions and limits.
     pub fn new(mut plan: Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Self> {
         plan.heap.limits = host.limits;
-        for constant in plan
-            .slots
-            .iter()
-            .map(|slot| slot.initial)
-            .chain(plan.constants.iter().copied())
-        {
+        let slots = plan.slots.iter().map(|slot| slot.initial);
+        for constant in slots.chain(plan.constants.iter().copied()) {
             plan.heap.retain(constant);
             plan.heap.freeze(constant);
         }
         plan.heap.sweep();
-        let Verified {
+        let placement = Placement {
+            module: ModuleId::MAIN,
+            first_id: 0,
+            preserves: plan
+                .linkage
+                .as_ref()
+                .is_some_and(|linkage| linkage.preserves),
+        };
+        let verified = verify(&plan, bytecode, host)?;
+        let mut heap = std::mem::replace(&mut plan.heap, Heap::without_objects());
+        let mut program = Self::index(plan, verified, &mut heap, placement)?;
+        program.plan.heap = heap;
+        Ok(program)
+    }
+
+    /// Gives a program the modules that it can call.
+    #[must_use]
+    pub fn with_library(mut self, library: Library) -> Self {
+        self.library = Some(Box::new(library));
+        self
+    }
+
+    /// Whether it matters where a container came from. In `spec` mode data is never code, and with
+    /// the `full` setting any value can be an item.
+    pub(crate) fn traces_provenance(&self) -> bool {
+        !self.plan.language.device
+            && self
+                .plan
+                .linkage
+                .as_ref()
+                .is_some_and(|linkage| linkage.is_full)
+    }
+
+    /// The modules that the program can call.
+    pub fn library(&self) -> Option<&Library> {
+        self.library.as_deref()
+    }
+
+    /// Works out what frames need to know of a verified plan, whose constants are in `heap`.
+    pub(crate) fn index(
+        plan: Plan,
+        Verified {
             code,
             kernels,
             reads,
-        } = verify(&plan, bytecode, host)?;
+        }: Verified,
+        heap: &mut Heap,
+        placement: Placement,
+    ) -> Result<Self> {
         let mut steps = dependencies::describe_steps(&plan, &code, &kernels);
         tree_index::assign_presences(&plan, &mut steps);
-        let tables = dependencies::describe_tables(&plan, &steps);
+        let mut tables = dependencies::describe_tables(&plan, &steps);
+        let tree = TreeIndex::new(&plan, &tables);
+        tree_index::count_shown_nodes(&plan, &tree, &reads, &mut steps, &mut tables);
+        let head = Head::new(&plan, &reads);
+        head::keep_out_of_circuits(&plan, &head, &mut steps);
+        let mut first_output = None;
+        if plan.has_outputs_last() {
+            let variables = steps.raw.partition_point(|step| !step.role.is_reported());
+            first_output = Some(StepId::new(variables));
+        }
         dependencies::mark_essentials(&plan, &tables, &mut steps);
-        let commands = CompiledCommands::new(&mut plan, &code, &mut steps, &reads)?.map(Box::new);
+        let commands =
+            CompiledCommands::new(&plan, heap, &code, &mut steps, &reads, placement)?.map(Box::new);
         let mut times = [None; TIMES.len()];
         for &(name, slot) in &plan.inputs.named {
             if plan.slots[slot].role == Role::Time
@@ -110,10 +198,15 @@ impl Program {
             .outputs
             .iter_enumerated()
             .map(|(index, output)| (output.step.index(), index));
-        let tree = TreeIndex::new(&plan, &tables);
         Ok(Self {
+            module: placement.module,
+            first_id: placement.first_id,
+            id_count: id_count(&plan),
+            first_output,
+            head,
+            library: None,
             id: ProgramId::next(),
-            addresses: addresses::by_step(&plan, &tree),
+            addresses: addresses::by_step(&plan, &tree, placement.first_id),
             tree,
             readers: dependencies::readers(&plan, &steps, reads),
             outputs: Multimap::new(plan.steps.len(), outputs),
@@ -137,6 +230,40 @@ impl Program {
     #[inline]
     pub fn code(&self) -> &Code {
         &self.code
+    }
+
+    pub(crate) fn id_count(&self) -> u32 {
+        self.id_count
+    }
+
+    /// Nodes, outputs, handlers and sites are numbered through a whole instance. This gives the
+    /// position in this plan of the one with a number, if it is here.
+    #[inline]
+    pub(crate) fn local(&self, number: u32) -> Option<u32> {
+        let position = number.wrapping_sub(self.first_id);
+        if position < self.id_count {
+            Some(position)
+        } else {
+            None
+        }
+    }
+
+    /// The component that a node is in a row.
+    #[inline]
+    pub(crate) fn component(&self, node: NodeId, row: RowId) -> ComponentId {
+        ComponentId {
+            node: self.first_id + node.raw(),
+            row,
+        }
+    }
+
+    /// The number that one of the plan's sites has in the instance.
+    pub(crate) fn site_number(&self, site: SiteId) -> SiteId {
+        if site.index() < self.plan.source_map.sites.len() {
+            SiteId::from_raw(self.first_id + site.raw())
+        } else {
+            SiteId::NOWHERE
+        }
     }
 
     /// The host's limits.
@@ -194,14 +321,27 @@ impl Program {
         self.input_slots.get_or_init(by_name).get(name).copied()
     }
 
+    /// The slot that modules know by `name`.
+    pub fn global(&self, name: &str) -> Option<SlotId> {
+        let globals = &self.plan.linkage.as_ref()?.globals;
+        let found = globals.binary_search_by(|&(known, _)| self.plan.strings.get(known).cmp(name));
+        Some(globals[found.ok()?].1)
+    }
+
     /// The handler of this name that a node has, or else the document. It is never an `onChange`.
-    pub(crate) fn handler(&self, node: Option<NodeId>, name: &str) -> Option<HandlerId> {
-        let candidates = self.commands.as_ref()?.handlers.of(node);
+    pub(crate) fn handler(&self, node: Option<NodeId>, name: &str) -> Option<HandlerNumber> {
         let all = &self.plan.behavior.as_ref()?.handlers;
-        candidates
-            .iter()
-            .copied()
-            .find(|&id| self.plan.strings.get(all[id].name) == name)
+        for &id in self.commands.as_ref()?.handlers.of(node) {
+            if self.plan.strings.get(all[id].name) == name {
+                return Some(self.handler_number(id));
+            }
+        }
+        None
+    }
+
+    #[inline]
+    pub(crate) fn handler_number(&self, id: HandlerId) -> HandlerNumber {
+        HandlerNumber(self.first_id + id.raw())
     }
 
     /// The steps to schedule when a cell changes.
@@ -250,7 +390,9 @@ impl Program {
         let offset = rows_before
             .saturating_mul(kernel.sites_per_row)
             .saturating_add(in_row);
-        SiteId::from_raw(kernel.first_site.raw().saturating_add(offset))
+        self.site_number(SiteId::from_raw(
+            kernel.first_site.raw().saturating_add(offset),
+        ))
     }
 
     pub(crate) fn place(&self, site: SiteId) -> Option<Place<'_>> {
@@ -259,7 +401,9 @@ impl Program {
             strings,
             ..
         } = &self.plan;
-        let site = source_map.sites.get(site)?;
+        let site = source_map
+            .sites
+            .get(SiteId::from_raw(self.local(site.raw())?))?;
         let origin = source_map.origins.get(site.origin)?;
         let span = site.span.start as usize..site.span.end as usize;
         Some(Place {

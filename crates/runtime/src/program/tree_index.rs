@@ -22,6 +22,10 @@ pub struct TreeIndex {
     owners: IndexVec<OutputIndex, Option<(NodeId, PropertyIndex)>>,
     /// The step by which a node gets its children from a template.
     calls: AHashMap<NodeId, StepId>,
+    /// For each placeholder, the call that it stands for. It is empty if there is none.
+    placeholders: IndexVec<NodeId, Option<StepId>>,
+    /// See [`DataList::is_empty`](crate::plan::DataList::is_empty).
+    data_lists: AHashMap<NodeId, Cell>,
 }
 
 /// The key of a parent among the `children`. The document itself comes first.
@@ -60,7 +64,17 @@ impl TreeIndex {
                 calls.insert(call.node, step);
             }
         }
+        let mut placeholders = IndexVec::new();
+        for &step in tables.iter().flat_map(|table| &table.module_calls) {
+            if let Some(node) = plan.module_call(step).and_then(|call| call.node) {
+                placeholders.resize(nodes.len(), None);
+                placeholders[node] = Some(step);
+            }
+        }
+        let data_lists = plan.tree.data_lists.iter();
         Self {
+            placeholders,
+            data_lists: data_lists.map(|list| (list.node, list.is_empty)).collect(),
             children: Multimap::new(nodes.len() + 1, children.iter().copied()),
             owners,
             calls,
@@ -72,6 +86,17 @@ impl TreeIndex {
         self.calls.get(&node).copied()
     }
 
+    /// The call of a module that a node is the placeholder of.
+    #[inline]
+    pub fn module_call_of(&self, node: NodeId) -> Option<StepId> {
+        *self.placeholders.get(node)?
+    }
+
+    /// If a node's children come from `data`, the cell that tells whether that is empty.
+    pub fn data_is_empty(&self, node: NodeId) -> Option<Cell> {
+        self.data_lists.get(&node).copied()
+    }
+
     /// What lies under a node, or under the document.
     pub fn children(&self, parent: Option<NodeId>) -> &[Child] {
         self.children.get(key(parent))
@@ -79,6 +104,49 @@ impl TreeIndex {
 
     pub fn owner(&self, output: OutputIndex) -> Option<(NodeId, PropertyIndex)> {
         *self.owners.get(output)?
+    }
+}
+
+/// Shares the nodes out among the presences that show them. The others are certain in their tables.
+pub fn count_shown_nodes(
+    plan: &Plan,
+    tree: &TreeIndex,
+    reads: &[(Cell, StepId)],
+    steps: &mut IndexVec<StepId, StepInfo>,
+    tables: &mut IndexVec<TableId, TableInfo>,
+) {
+    let mut shown_by: IndexVec<NodeId, Option<StepId>> = index_vec![None; plan.tree.nodes.len()];
+    // A presence that reads nothing is always true.
+    for &(_, step) in reads {
+        if let Some(node) = steps[step].node {
+            shown_by[node] = Some(step);
+        }
+    }
+    for (id, node) in plan.tree.nodes.iter_enumerated() {
+        if shown_by[id].is_none()
+            && let Some(parent) = node.parent
+            && plan.tree.nodes[parent].table == node.table
+        {
+            shown_by[id] = shown_by[parent];
+        }
+        if plan.is_anchor(id) || tree.module_call_of(id).is_some() {
+            continue;
+        }
+        match shown_by[id] {
+            Some(step) => steps[step].shown_nodes += 1,
+            None => tables[node.table].certain_nodes += 1,
+        }
+    }
+    for (id, info) in steps.iter_mut_enumerated() {
+        if info.shown_nodes > 0
+            && let Some(Cell::Column(column)) = plan.kernel(id).map(|kernel| kernel.target)
+        {
+            // The column loop counts no components.
+            info.lanes = None;
+            tables[info.table]
+                .presences
+                .push((column, info.shown_nodes));
+        }
     }
 }
 

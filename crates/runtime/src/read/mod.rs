@@ -2,11 +2,15 @@
 
 mod components;
 mod snapshot;
-mod values;
+mod tree;
+pub(crate) mod values;
 pub(crate) mod variables;
+mod viewpoint;
 
 pub use self::components::Components;
-pub(crate) use self::components::SiblingOrder;
 pub(crate) use self::snapshot::Snapshot;
+pub(crate) use self::tree::SiblingOrder;
+pub use self::tree::Tree;
 pub use self::values::Results;
 pub(crate) use self::values::Shown;
+pub(crate) use self::viewpoint::Viewpoint;

@@ -45,9 +45,13 @@ impl<'a> Snapshot<'a> {
 
     fn linked(&self, link: Word) -> Shown {
         Shown::plain(
-            self.results
-                .output(OutputIndex::of_link(link), RowId::FIRST)
-                .word,
+            super::values::output(
+                self.results.program,
+                &self.results.state.cells,
+                OutputIndex::of_link(link),
+                RowId::FIRST,
+            )
+            .word,
         )
     }
 
@@ -62,7 +66,7 @@ impl<'a> Snapshot<'a> {
     }
 
     pub fn component(&mut self, id: ComponentId) -> Result<Value> {
-        let components = Components(self.results);
+        let components = Components::new(self.results.program, self.results.state);
         self.spend(COMPONENT_BYTES)?;
         let mut props = Vec::with_capacity(components.shown_properties(id).count());
         for (name, shown) in components.shown_properties(id) {
@@ -90,7 +94,7 @@ impl<'a> Snapshot<'a> {
         }
         match self.results.program.plan().root {
             Root::Value(slot) => self.document(self.results.state.cells.slots[slot]),
-            _ => match Components(self.results).root() {
+            _ => match Components::new(self.results.program, self.results.state).root() {
                 Some(root) => self.component(root),
                 None => Ok(Value::Null),
             },

@@ -6,7 +6,7 @@ use bindweed_vm::{Kind, Machine, ValueRef, Word};
 
 use crate::plan::{OutputIndex, Role, RowId};
 use crate::program::{OutputId, Program};
-use crate::state::{Change, InstanceState, Request};
+use crate::state::{Cells, Change, InstanceState, Request};
 
 /// A cell's content, and whether a float in it stands for so many dp.
 #[derive(Clone, Copy)]
@@ -38,7 +38,10 @@ pub struct Results<'a> {
 impl<'a> Results<'a> {
     #[inline(always)]
     pub(crate) fn view(self, shown: Shown) -> Result<ValueRef<'a>> {
-        shown.view(self.program, &self.state.vm.machine)
+        let Self { program, state } = self;
+        bindweed_vm::view(&state.vm.machine, shown.word, shown.in_dp, |failure| {
+            state.error(program, failure)
+        })
     }
 
     /// The new value in a change of the last frame.
@@ -67,8 +70,20 @@ impl<'a> Results<'a> {
 
     /// Where an output's binding stands in the document.
     pub fn path(self, id: OutputId) -> &'a str {
-        id.output()
-            .map_or("", |output| self.program.output_path(output))
+        match self.locate(id) {
+            Some((program, output)) => program.output_path(output),
+            None => "",
+        }
+    }
+
+    /// The module of an output, and the output's place in that.
+    fn locate(self, id: OutputId) -> Option<(&'a Program, OutputIndex)> {
+        let number = id.output()?.raw();
+        let program = match self.state.modules.owner(number) {
+            Some(module) => &module.program,
+            None => self.program,
+        };
+        Some((program, OutputIndex::from_raw(program.local(number)?)))
     }
 
     /// The document's spelling of the property that an output is, if it is one.
@@ -76,31 +91,10 @@ impl<'a> Results<'a> {
         if let Some(position) = id.as_override() {
             return self.state.overrides.get(position).map(|set| set.name);
         }
-        let plan = self.program.plan();
-        let (_, property) = self.program.tree.owner(id.output()?)?;
+        let (program, output) = self.locate(id)?;
+        let plan = program.plan();
+        let (_, property) = program.tree.owner(output)?;
         Some(plan.strings.get(plan.tree.properties[property].name))
-    }
-
-    /// The row of its kernel's table in which a component of this row has an output.
-    pub(crate) fn row_of_output(self, output: OutputIndex, row: RowId) -> RowId {
-        let output = self.program.plan().outputs[output];
-        if self
-            .program
-            .plan()
-            .is_dynamic(self.program.steps[output.step].table)
-        {
-            row
-        } else {
-            output.row
-        }
-    }
-
-    /// The id of an output of a component in this row.
-    pub(crate) fn output_id(self, output: OutputIndex, row: RowId) -> OutputId {
-        let step = self.program.plan().outputs[output].step;
-        self.program
-            .address(step, self.row_of_output(output, row))
-            .id()
     }
 
     /// The `type` of a request of the last frame, and the map of its properties.
@@ -119,48 +113,22 @@ impl<'a> Results<'a> {
         )
     }
 
-    /// An output's content in a row; null if there is no such output or row.
-    pub(crate) fn output(self, output: OutputIndex, row: RowId) -> Shown {
-        let plan = self.program.plan();
-        let cells = &self.state.cells;
-        let Some(output) = plan.outputs.get(output) else {
-            return Shown::plain(Word::NULL);
-        };
-        let Some(kernel) = plan.kernel(output.step) else {
-            return Shown::plain(Word::NULL);
-        };
-        let row = if plan.is_dynamic(kernel.table) {
-            row
-        } else {
-            output.row
-        };
-        let exists = cells.tables.exists(kernel.table, row);
-        let word = if exists {
-            cells.read(self.program, kernel.target, kernel.table, row)
-        } else {
-            Word::NULL
-        };
-        Shown {
-            word,
-            in_dp: kernel.in_dp,
-        }
-    }
-
     /// The errors that stand, each once, however many bindings it has reached. A handler's error
     /// lasts one frame.
     pub fn errors(self) -> impl Iterator<Item = Error> + 'a {
         let Self { program, state } = self;
         let failures = state.failures.list(|| self.find_failures());
-        let of_bindings = failures
-            .iter()
-            .map(|&failure| program.error(&state.vm.machine.heap, failure));
-        state.outbox.errors.iter().cloned().chain(of_bindings)
+        let of_bindings = failures.iter().copied();
+        let excess = state.totals.excess(&state.vm.machine.heap.limits);
+        let excess = excess.map(|site| Word::exceeded(bindweed_core::Limit::Components, site));
+        let standing = of_bindings
+            .chain(excess)
+            .map(|failure| state.error(program, failure));
+        state.outbox.errors.iter().cloned().chain(standing)
     }
 
     /// Looks through all cells for the failures that the host should hear of.
     fn find_failures(self) -> Vec<Word> {
-        let plan = self.program.plan();
-        let cells = &self.state.cells;
         let mut seen = AHashSet::new();
         let mut failures = Vec::new();
         let mut note = |role, word: Word| {
@@ -168,16 +136,56 @@ impl<'a> Results<'a> {
                 failures.push(word);
             }
         };
-        for (slot, word) in plan.slots.iter().zip(cells.slots.iter()) {
-            note(slot.role, word);
-        }
-        for (column, chunks) in plan.columns.iter().zip(&cells.tables.columns) {
-            for chunk in chunks {
-                for &word in &chunk.0 {
+        for (program, cells) in self.state.all_cells(self.program) {
+            let plan = program.plan();
+            for (slot, word) in plan.slots.iter().zip(cells.slots.iter()) {
+                note(slot.role, word);
+            }
+            for (column, chunks) in plan.columns.iter().zip(&cells.tables.columns) {
+                for &word in chunks.iter().flat_map(|chunk| &chunk.0) {
                     note(column.role, word);
                 }
             }
         }
         failures
+    }
+}
+
+/// The row of its kernel's table in which a component of this row has an output.
+pub(crate) fn row_of_output(program: &Program, output: OutputIndex, row: RowId) -> RowId {
+    let output = program.plan().outputs[output];
+    if program.plan().is_dynamic(program.steps[output.step].table) {
+        row
+    } else {
+        output.row
+    }
+}
+
+/// The id of an output of a component in this row.
+pub(crate) fn output_id(program: &Program, output: OutputIndex, row: RowId) -> OutputId {
+    let step = program.plan().outputs[output].step;
+    program
+        .address(step, row_of_output(program, output, row))
+        .id()
+}
+
+/// An output's content in a row; null if there is no such output or row.
+pub(crate) fn output(program: &Program, cells: &Cells, output: OutputIndex, row: RowId) -> Shown {
+    let plan = program.plan();
+    let Some(kernel) = plan
+        .outputs
+        .get(output)
+        .and_then(|output| plan.kernel(output.step))
+    else {
+        return Shown::plain(Word::NULL);
+    };
+    let row = row_of_output(program, output, row);
+    let mut word = Word::NULL;
+    if cells.tables.exists(kernel.table, row) {
+        word = cells.read(program, kernel.target, kernel.table, row);
+    }
+    Shown {
+        word,
+        in_dp: kernel.in_dp,
     }
 }

@@ -4,11 +4,12 @@ use bindweed_apl::Stride;
 use bindweed_vm::Word;
 
 use super::components::Components;
+use super::viewpoint::Viewpoint;
 use crate::plan::{Cell, Content, Plan, TableId, TallyId, Variable, VariableId};
 use crate::state::ComponentId;
 
 /// The variables of a scope, from `innermost` outward.
-fn outward(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item = &Variable> {
+pub fn outward(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item = &Variable> {
     let variable = |id| &plan.tree.variables[id];
     std::iter::successors(innermost.map(variable), move |inner| {
         inner.outer.map(variable)
@@ -22,26 +23,29 @@ pub fn names(plan: &Plan, innermost: Option<VariableId>) -> impl Iterator<Item =
 
 /// The first variable of this name from `innermost` outward, if `table` can read it, and how many
 /// variables were searched.
-pub fn search(
-    plan: &Plan,
+pub fn search<'a>(
+    plan: &'a Plan,
     innermost: Option<VariableId>,
     table: TableId,
     name: &str,
-) -> (Option<Content>, usize) {
+) -> (Option<&'a Variable>, usize) {
     let mut searched = 0;
     for variable in outward(plan, innermost) {
         searched += 1;
         if plan.strings.get(variable.name) != name {
             continue;
         }
-        if let Content::Cell(cell) | Content::Settable { value: cell, .. } = variable.content
-            && !reaches(plan, table, cell)
-        {
+        if !can_read(plan, table, variable.content) {
             break;
         }
-        return (Some(variable.content), searched);
+        return (Some(variable), searched);
     }
     (None, searched)
+}
+
+/// Whether the rows of a table can read a variable.
+pub fn can_read(plan: &Plan, table: TableId, content: Content) -> bool {
+    crate::program::content_cells(plan, content).all(|cell| reaches(plan, table, cell))
 }
 
 /// Whether the rows of a table can read a cell. The verifier does not check that for variables,
@@ -52,54 +56,47 @@ fn reaches(plan: &Plan, table: TableId, cell: Cell) -> bool {
 
 /// The innermost variable of this name that a component sees, with the component in whose rows its
 /// cells are.
-pub fn find(
-    components: Components,
+pub fn find<'a>(
+    components: Components<'a>,
     mut id: ComponentId,
     name: &str,
-) -> Option<(ComponentId, Content)> {
+) -> Option<(ComponentId, &'a Variable)> {
     loop {
-        let node = components.node(id);
-        if let (Some(content), _) =
-            search(components.0.program.plan(), node.scope, node.table, name)
-        {
-            return Some((id, content));
+        let located = components.locate(id);
+        let plan = located.program().plan();
+        if let (Some(variable), _) = search(plan, located.node.scope, located.node.table, name) {
+            return Some((id, variable));
         }
-        // A template's scope goes on in that of its caller.
-        id = components.template_caller(id)?;
+        id = components.outer_scope(id)?;
     }
 }
 
 /// The value of the innermost variable of this name that a component sees.
 pub fn read_named(components: Components, id: ComponentId, name: &str) -> Option<Word> {
-    let (owner, content) = find(components, id, name)?;
-    read(components, owner, content)
+    let (owner, variable) = find(components, id, name)?;
+    read(components.locate(owner).viewpoint, variable.content)
 }
 
 /// The value of a variable that has been found.
 #[inline]
-pub fn read(components: Components, id: ComponentId, content: Content) -> Option<Word> {
+pub fn read(viewpoint: Viewpoint, content: Content) -> Option<Word> {
     match content {
-        Content::Constant(constant) => Some(components.0.program.plan().constants[constant]),
-        Content::Cell(value) | Content::Settable { value, .. } => Some(components.read(id, value)),
-        Content::Count { tally, then } => count(components, id, tally, then),
+        Content::Constant(constant) => Some(viewpoint.program.plan().constants[constant]),
+        Content::Cell(value) | Content::Settable { value, .. } => Some(viewpoint.read(value)),
+        Content::Count { tally, then } => count(viewpoint, tally, then),
     }
 }
 
 /// Adds up an `index` or an `ordinal` from its tallies.
-fn count(
-    components: Components,
-    id: ComponentId,
-    last: TallyId,
-    mut total: Stride,
-) -> Option<Word> {
-    let plan = components.0.program.plan();
+fn count(viewpoint: Viewpoint, last: TallyId, mut total: Stride) -> Option<Word> {
+    let plan = viewpoint.program.plan();
     let mut next = Some(last);
     while let Some(tally) = next {
         let tally = plan.tree.tallies[tally];
-        if !reaches(plan, components.node(id).table, tally.cell) {
+        if !reaches(plan, viewpoint.table, tally.cell) {
             return None;
         }
-        let stride = components.read(id, tally.cell);
+        let stride = viewpoint.read(tally.cell);
         if stride.is_failure() {
             return Some(stride);
         }

@@ -137,7 +137,7 @@ impl Changes {
                 let addresses = &mut addresses[..values.len()];
                 match rows {
                     RowAddresses::Listed(listed) => {
-                        addresses.copy_from_slice(&listed[first_row..][..values.len()])
+                        addresses.copy_from_slice(&listed[first_row..][..values.len()]);
                     }
                     RowAddresses::Shared(shared) => {
                         for (address, row) in addresses.iter_mut().zip(first_row as u32..) {
@@ -200,9 +200,9 @@ impl ChangeLog {
 
     pub(crate) fn record_presence(&mut self, component: ComponentId, is_present: bool) {
         if is_present {
-            self.added.push(component)
+            self.added.push(component);
         } else {
-            self.removed.push(component)
+            self.removed.push(component);
         }
     }
 }

@@ -55,7 +55,7 @@ impl Edits {
         let lookups = self
             .lookups
             .entry(cell)
-            .or_insert_with(|| Lookups::new(program, cell));
+            .or_insert_with(|| Lookups::new(program, heap, cell));
         let container = cells.read(program, cell, table, row);
         let readers = if container.is(Kind::List) {
             &lookups.in_list

@@ -6,7 +6,7 @@
 use bindweed_core::{Limit, Result};
 use bindweed_vm::Word;
 
-use super::row_allocator::RowAllocator;
+use super::row_allocator;
 use crate::plan::{Call, Cell, Role, RowId, StepId};
 use crate::program::Program;
 use crate::read::Components;
@@ -76,7 +76,6 @@ impl Calls {
         &mut self,
         program: &Program,
         state: &mut InstanceState,
-        allocator: &mut RowAllocator,
         step: StepId,
         row: RowId,
     ) {
@@ -89,27 +88,24 @@ impl Calls {
             .is_none_or(|guard| read(state, guard) == Word::TRUE);
         let outcome = match (exists, state.cells.called_row(program, call, row)) {
             (true, Some(called)) => return pass_arguments(program, state, call, row, called),
-            (true, None) => match self.enter(program, state, allocator, call, row) {
+            (true, None) => match self.enter(program, state, call, row) {
                 Ok(called) => {
                     if read(state, call.row).is_failure() {
-                        self.revived.push(ComponentId {
-                            node: call.node,
-                            row,
-                        });
+                        self.revived.push(program.component(call.node, row));
                     }
                     pass_arguments(program, state, call, row, called);
                     Word::number(called.raw().into())
                 }
                 Err(error) => {
                     if matches!(error.limit(), Some(Limit::Components | Limit::Memory)) {
-                        allocator.refuse(step, row);
+                        state.totals.refused.insert((program.module, step, row));
                     }
                     state.vm.machine.heap.failure(error, call.site)
                 }
             },
             (false, called) => {
                 if let Some(called) = called {
-                    allocator.remove_row(program, state, call.template, called);
+                    row_allocator::remove_row(program, state, call.template, called);
                 }
                 Word::ABSENT
             }
@@ -122,14 +118,10 @@ impl Calls {
         &mut self,
         program: &Program,
         state: &mut InstanceState,
-        allocator: &mut RowAllocator,
         call: &Call,
         row: RowId,
     ) -> Result<RowId> {
-        let component = ComponentId {
-            node: call.node,
-            row,
-        };
+        let component = program.component(call.node, row);
         let (outer, mut depth) = Components::new(program, state).place_in_template(component);
         let mut layouts = call.layouts;
         if let Some(outer) = outer {
@@ -140,10 +132,10 @@ impl Calls {
         program.limits().check(Limit::Nesting, depth as usize)?;
 
         let level = state.cells.tables.level(call.table, row.chunk()) + 1;
-        allocator.admit(program, state, call.template, level, 1)?;
+        row_allocator::admit(program, state, call.template, level, 1)?;
         self.waiting
             .resize_with(self.waiting.len().max(usize::from(level) + 1), Vec::new);
-        let called = allocator.add_row(program, state, call.template, level, RowId::FIRST);
+        let called = row_allocator::add_row(program, state, call.template, level, RowId::FIRST);
         state.cells.tables.set_caller(
             call.template,
             called,

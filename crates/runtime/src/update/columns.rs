@@ -52,7 +52,8 @@ impl<'a> ColumnRun<'a> {
             column,
             role: info.role,
             has_guard: kernel.guard.is_some(),
-            has_readers: !program.readers(kernel.target).is_empty(),
+            has_readers: !program.readers(kernel.target).is_empty()
+                || state.has_exports() && !info.role.is_reported(),
             addresses,
         })
     }

@@ -255,9 +255,9 @@ impl Formulas {
             if u64::from(self.entries[formula].waits) > MOST_WAITS << self.round.min(32) {
                 let was_sorted = std::mem::replace(&mut self.is_sorted, true);
                 if was_sorted {
-                    self.postpone_chain()
+                    self.postpone_chain();
                 } else {
-                    self.start_over_in_order(program)
+                    self.start_over_in_order(program);
                 }
             }
         }

@@ -5,14 +5,10 @@
 //! rows at once, so the flush that follows one row's handler would otherwise run ahead of the next
 //! row's.
 
+use super::frames::Waiting;
 use crate::plan::{RowId, StepId, TableId};
 use crate::program::Program;
-use crate::state::InstanceState;
-
-/// The step and the row of each watched variable that has yet to be computed.
-pub trait Waiting: ExactSizeIterator<Item = (StepId, RowId)> + Clone {}
-
-impl<T: ExactSizeIterator<Item = (StepId, RowId)> + Clone> Waiting for T {}
+use crate::state::{InstanceState, StepRow};
 
 /// Takes from the rows that a step is scheduled for, and returns, those that have to stay as they
 /// are.
@@ -34,8 +30,14 @@ pub fn take(
         .budget
         .spend(waiting.len() + state.noticed.len());
     let live = state.cells.tables.live(info.table);
-    for (watched, row) in waiting.chain(state.noticed.iter().copied()) {
-        if watched < step
+    for StepRow {
+        module,
+        step: watched,
+        row,
+    } in waiting.chain(state.noticed.iter().copied())
+    {
+        if module == program.module
+            && watched < step
             && program.steps[watched].table == info.table
             && state.schedule.unmark_row(info, live, row)
         {
@@ -59,6 +61,9 @@ fn can_wait(program: &Program, step: StepId) -> bool {
         return false;
     };
     if program.steps[step].watch.is_some() {
+        return false;
+    }
+    if program.steps[step].keeps_its_turn {
         return false;
     }
     commands.handlers.watcher_states.contains(&kernel.target)

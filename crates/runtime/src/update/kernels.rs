@@ -7,7 +7,7 @@ use super::columns::FEWEST_FOR_COLUMNS;
 use super::compounds;
 use crate::plan::{Cell, ColumnId, Kernel, Role, RowId, SiteId, StepId};
 use crate::program::{Program, StepInfo, Watch};
-use crate::state::{ComponentId, InstanceState, Tables};
+use crate::state::{InstanceState, StepRow, Tables};
 
 /// What the VM can see of an instance while it runs a kernel.
 pub struct KernelEnvironment<'a> {
@@ -104,7 +104,7 @@ impl<'a> KernelRun<'a> {
         } else if self.info.role == Role::Latched && is_decided(old) {
             return;
         } else if old != Word::ABSENT && matches!(self.info.watch, Some(Watch::Variable { .. })) {
-            return state.noticed.push((self.step, row));
+            return self.notice(state, row);
         } else if old.is_container()
             && self.may_have_shape(state)
             && self.update_in_place(state, row, old)
@@ -118,13 +118,36 @@ impl<'a> KernelRun<'a> {
         if is_change && old != Word::ABSENT && new != Word::ABSENT {
             self.report(state, row);
         }
+        if self.info.shown_nodes > 0 && is_change {
+            self.count_components(state, row, old, new);
+        }
         match self.info.watch {
             // The variable's handler will want the value as it is now.
             Some(Watch::Variable { .. }) if is_change => state.vm.machine.heap.freeze(new),
-            Some(Watch::Id(_)) if is_change => state.noticed.push((self.step, row)),
+            Some(Watch::Id(_)) if is_change => self.notice(state, row),
+            Some(Watch::Condition) if is_change && old == Word::TRUE => self.notice(state, row),
             _ => {}
         }
         state.vm.sweep();
+    }
+
+    fn notice(&self, state: &mut InstanceState, row: RowId) {
+        state.noticed.push(StepRow {
+            module: self.program.module,
+            step: self.step,
+            row,
+        });
+    }
+
+    /// Follows a change of a presence in the total of the components that are shown.
+    fn count_components(&self, state: &mut InstanceState, row: RowId, old: Word, new: Word) {
+        if new == Word::TRUE {
+            state
+                .totals
+                .show(self.info.shown_nodes, self.program.site(self.step, row, 0));
+        } else if old == Word::TRUE {
+            state.totals.hide(self.info.shown_nodes);
+        }
     }
 
     #[inline]
@@ -207,7 +230,7 @@ impl<'a> KernelRun<'a> {
         } else if let Some(node) = self.info.node {
             state
                 .log
-                .record_presence(ComponentId { node, row }, word == Word::TRUE);
+                .record_presence(self.program.component(node, row), word == Word::TRUE);
         }
     }
 

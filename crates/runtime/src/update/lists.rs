@@ -7,18 +7,18 @@
 use bindweed_vm::Word;
 use bindweed_vm::heap::Splice;
 
-use super::row_allocator::RowAllocator;
+use super::row_allocator;
 use crate::plan::{Cell, Repeat, Role, RowId, StepId, TableId};
 use crate::program::Program;
 use crate::read::Components;
-use crate::state::{ComponentId, InstanceState, RowList};
+use crate::state::{InstanceState, RowList};
 
 /// Matches the rows of `table` in one row of its parent to their list. A list that would pass a
 /// limit gets none.
 pub fn update(
     program: &Program,
     state: &mut InstanceState,
-    allocator: &mut RowAllocator,
+
     step: StepId,
     table: TableId,
     parent_row: RowId,
@@ -26,9 +26,12 @@ pub fn update(
     let Some(repeat) = program.plan().repeat(table) else {
         return;
     };
-    let source = state
+    let mut source = state
         .cells
         .read(program, repeat.source, repeat.parent, parent_row);
+    if state.tree_edits.has_hidden() && is_parent_hidden(program, state, table, parent_row) {
+        source = Word::ABSENT;
+    }
     let old_length = state
         .cells
         .read(program, repeat.length, repeat.parent, parent_row);
@@ -39,7 +42,6 @@ pub fn update(
     let mut rows = RowMaker {
         program,
         state,
-        allocator,
         repeat,
         table,
         parent_row,
@@ -57,7 +59,7 @@ pub fn update(
             },
         ),
         Some(count) => {
-            match rows.allocator.admit(
+            match row_allocator::admit(
                 program,
                 rows.state,
                 table,
@@ -66,8 +68,18 @@ pub fn update(
             ) {
                 Ok(()) => (count, Word::number(count as f64)),
                 Err(error) => {
-                    rows.allocator.refuse(step, parent_row);
-                    (0, rows.state.vm.machine.heap.failure(error, repeat.site))
+                    rows.state
+                        .totals
+                        .refused
+                        .insert((program.module, step, parent_row));
+                    (
+                        0,
+                        rows.state
+                            .vm
+                            .machine
+                            .heap
+                            .failure(error, program.site_number(repeat.site)),
+                    )
                 }
             }
         }
@@ -81,11 +93,20 @@ pub fn update(
     state.write(program, repeat.length, Role::Computed, parent_row, length);
 }
 
+/// Whether a command has removed the component that a list is in.
+fn is_parent_hidden(program: &Program, state: &InstanceState, table: TableId, row: RowId) -> bool {
+    let Some(&root) = program.tables[table].roots.first() else {
+        return false;
+    };
+    let parent = program.plan().tree.nodes[root].parent;
+    parent.is_some_and(|parent| state.tree_edits.is_hidden(program.component(parent, row)))
+}
+
 /// Makes and ends the rows of one list.
 struct RowMaker<'a> {
     program: &'a Program,
     state: &'a mut InstanceState,
-    allocator: &'a mut RowAllocator,
+
     repeat: &'a Repeat,
     table: TableId,
     parent_row: RowId,
@@ -165,7 +186,7 @@ impl RowMaker<'_> {
 
     #[inline]
     fn add(&mut self, source: Word, position: usize) -> RowId {
-        let row = self.allocator.add_row(
+        let row = row_allocator::add_row(
             self.program,
             self.state,
             self.table,
@@ -186,8 +207,7 @@ impl RowMaker<'_> {
         if self.reports {
             report_removal(self.program, self.state, self.table, row);
         }
-        self.allocator
-            .remove_row(self.program, self.state, self.table, row);
+        row_allocator::remove_row(self.program, self.state, self.table, row);
     }
 }
 
@@ -207,9 +227,9 @@ fn after_splices(
     for splice in splices {
         resize(&mut places, &mut ended, splice.length);
         if splice.inserts {
-            places.insert(splice.position, None)
+            places.insert(splice.position, None);
         } else {
-            ended.extend(places.remove(splice.position))
+            ended.extend(places.remove(splice.position));
         }
     }
     resize(&mut places, &mut ended, length);
@@ -228,7 +248,7 @@ fn report_when_present(program: &Program, state: &mut InstanceState, table: Tabl
 
 fn report_removal(program: &Program, state: &mut InstanceState, table: TableId, row: RowId) {
     for &node in &program.tables[table].roots {
-        let component = ComponentId { node, row };
+        let component = program.component(node, row);
         if Components::new(program, state).is_present(component) {
             state.log.record_presence(component, false);
         }

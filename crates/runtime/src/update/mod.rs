@@ -8,11 +8,17 @@ mod circuit;
 mod columns;
 mod compounds;
 mod formulas;
+mod frames;
 mod held_rows;
+mod imports;
 mod kernels;
+mod linker;
 mod lists;
+mod module_calls;
 mod numbering;
 mod row_allocator;
+pub(crate) mod tree_changes;
+pub(crate) mod tree_edits;
 
 use bindweed_vm::each_bit;
 
@@ -20,74 +26,58 @@ use self::calls::Calls;
 use self::circuit::{Circuits, Phase};
 use self::columns::{ColumnRun, FEWEST_FOR_COLUMNS};
 use self::formulas::Formulas;
-use self::held_rows::Waiting;
+pub(crate) use self::frames::Frames;
+use self::frames::Waiting;
 pub(crate) use self::kernels::{KernelEnvironment, KernelRun};
+pub(crate) use self::module_calls::follow_globals;
 use self::numbering::Numberer;
-use self::row_allocator::RowAllocator;
+
 use crate::plan::{Role, RowId, Step, StepId, TableId};
 use crate::program::{Program, Watch};
-use crate::read::{Components, SiblingOrder};
-use crate::state::{ComponentId, InstanceState};
+use crate::state::InstanceState;
 
-/// Runs frames. It holds what each kind of step remembers from one to the next.
+/// Runs the steps of the program, or of one module. It holds what each kind of step remembers from
+/// one frame to the next.
+#[derive(Default)]
 pub(crate) struct Updater {
-    allocator: RowAllocator,
     calls: Calls,
     numberer: Numberer,
     formulas: Formulas,
     pub circuits: Circuits,
     /// The chunks of the present step that have yet to run, each with its rows.
     chunks: Vec<(usize, u64)>,
-    /// Scratch space for sorting the components that appeared.
-    additions: Vec<(SiblingOrder, ComponentId)>,
+
     /// Whether the last [`flush`](Self::flush) left off early.
     has_halted: bool,
 }
 
 impl Updater {
-    pub fn new(program: &Program) -> Self {
-        Self {
-            allocator: RowAllocator::new(program),
-            calls: Calls::default(),
-            numberer: Numberer::default(),
-            formulas: Formulas::default(),
-            circuits: Circuits::default(),
-            chunks: Vec::new(),
-            additions: Vec::new(),
-            has_halted: false,
-        }
-    }
-
-    /// Brings every cell up to date.
-    pub fn frame(&mut self, program: &Program, state: &mut InstanceState) {
-        state.log.clear();
-        self.end(program, state);
-    }
-
     /// The start of a frame's work, which may be repeated.
     #[inline]
     pub fn begin(program: &Program, state: &mut InstanceState) {
-        RowAllocator::recycle(program, state);
+        row_allocator::recycle(program, state);
         state.vm.machine.heap.edits.sort();
         state.schedule_edits(program);
     }
 
-    /// Does all that is left of a frame.
+    /// Runs all the steps that are left of a frame. Returns whether there was any work.
     #[inline]
-    pub fn end(&mut self, program: &Program, state: &mut InstanceState) {
-        state.vm.machine.budget.renew();
-        if std::mem::take(&mut state.schedule.is_pending) || state.heat.has_fired() {
+    fn end(&mut self, program: &Program, state: &mut InstanceState) -> bool {
+        let has_work = std::mem::take(&mut state.schedule.is_pending) || state.heat.has_fired();
+        if has_work {
             self.update(program, state);
         }
-        state.vm.sweep();
-        state.vm.machine.heap.edits.clear();
+        has_work
+    }
+
+    /// Gives back the memory of the circuits.
+    fn dismantle(mut self, program: &Program, state: &mut InstanceState) {
+        self.circuits
+            .dissolve_all(program, state, &mut self.formulas);
     }
 
     fn update(&mut self, program: &Program, state: &mut InstanceState) {
         Self::begin(program, state);
-        if self.circuits.has_any(Phase::Variables) {
-            self.finish_flush(program, state);
-        }
         self.run_steps(program, state, StepId::new(0), |circuits, step| {
             circuits.defer(step, Phase::Outputs)
         });
@@ -100,14 +90,8 @@ impl Updater {
         state.schedule.is_pending =
             state.vm.machine.budget.is_exhausted() || state.cells.tables.has_retired_rows();
         self.formulas.settle(program, state);
-        let has_freed_memory = state.schedule_retries(program);
-        self.allocator.end_frame(program, state, has_freed_memory);
+        state.totals.has_shrunk |= state.schedule_retries(program);
         self.calls.end_frame(program, state);
-        if state.log.added.len() > 1 {
-            self.order_additions(program, state);
-        }
-        // With room for every output, no later frame has to make any.
-        state.log.changes.reserve(self.allocator.outputs());
         self.circuits.end_frame(program, state, &mut self.formulas);
     }
 
@@ -140,19 +124,6 @@ impl Updater {
         }
     }
 
-    /// Brings the variables up to date, if a limit has kept commands from doing so.
-    #[inline]
-    fn finish_flush(&mut self, program: &Program, state: &mut InstanceState) {
-        let Some(commands) = &program.commands else {
-            return;
-        };
-        let mut must_flush = self.must_flush(state, commands.first_output);
-        while must_flush {
-            self.flush(program, state, commands.first_output, std::iter::empty());
-            must_flush = self.has_halted;
-        }
-    }
-
     fn flush_steps(
         &mut self,
         program: &Program,
@@ -179,7 +150,7 @@ impl Updater {
                 state.schedule_edits(program);
                 let halts = matches!(
                     program.steps[step].watch,
-                    Some(Watch::Variable { is_last: true } | Watch::Id(_))
+                    Some(Watch::Variable { is_last: true } | Watch::Id(_) | Watch::Condition)
                 );
                 if halts && !state.noticed.is_empty() {
                     self.has_halted = true;
@@ -223,23 +194,14 @@ impl Updater {
             Step::Kernel(_) if info.role == Role::Formula => {
                 return self.formulas.invalidate(program, step);
             }
-            Step::Call(_) if info.table != TableId::ROOT => {
+            Step::Call(_) | Step::ModuleCall(_) if info.table != TableId::ROOT => {
                 return self.call_on_rows(program, state, step);
             }
             _ if info.table != TableId::ROOT => return self.step_on_rows(program, state, step),
             Step::Kernel(kernel) => KernelRun::new(program, step, kernel).row(state, RowId::FIRST),
-            Step::Repeat(table) => lists::update(
-                program,
-                state,
-                &mut self.allocator,
-                step,
-                *table,
-                RowId::FIRST,
-            ),
-            Step::Call(_) => {
-                self.calls
-                    .update(program, state, &mut self.allocator, step, RowId::FIRST)
-            }
+            Step::Repeat(table) => lists::update(program, state, step, *table, RowId::FIRST),
+            Step::Call(_) => self.calls.update(program, state, step, RowId::FIRST),
+            Step::ModuleCall(_) => module_calls::update(program, state, step, RowId::FIRST),
             Step::Number(_) => unreachable!("the verifier found a numbering's rows"),
         }
         if state.must_retry(step, RowId::FIRST) {
@@ -275,7 +237,7 @@ impl Updater {
         }
     }
 
-    /// A template that calls itself schedules this very step, for the rows that it calls. So the
+    /// A call can schedule this very step, for the rows that it calls or by a module's result. So the
     /// step's rows are back in place before any runs.
     #[inline(never)]
     fn call_on_rows(&mut self, program: &Program, state: &mut InstanceState, step: StepId) {
@@ -318,7 +280,7 @@ impl Updater {
         mut left: u64,
     ) {
         let table = program.steps[step].table;
-        let allocator = &mut self.allocator;
+
         while left != 0 {
             let is_alone =
                 state.retries.is_catching_up() && !state.vm.machine.budget.is_exhausted();
@@ -330,16 +292,21 @@ impl Updater {
             let rows = each_bit(mask).map(|lane| RowId::at(chunk, lane));
             match &program.plan().steps[step] {
                 Step::Kernel(kernel) => {
-                    KernelRun::new(program, step, kernel).chunk(state, chunk, mask)
+                    KernelRun::new(program, step, kernel).chunk(state, chunk, mask);
                 }
                 Step::Repeat(list) => {
                     for row in rows {
-                        lists::update(program, state, allocator, step, *list, row);
+                        lists::update(program, state, step, *list, row);
                     }
                 }
                 Step::Call(_) => {
                     for row in rows {
-                        self.calls.update(program, state, allocator, step, row);
+                        self.calls.update(program, state, step, row);
+                    }
+                }
+                Step::ModuleCall(_) => {
+                    for row in rows {
+                        module_calls::update(program, state, step, row);
                     }
                 }
                 Step::Number(_) => {
@@ -353,22 +320,5 @@ impl Updater {
             }
             left &= !mask;
         }
-    }
-
-    fn order_additions(&mut self, program: &Program, state: &mut InstanceState) {
-        let components = Components::new(program, state);
-        self.additions.extend(
-            state
-                .log
-                .added
-                .iter()
-                .map(|&id| (components.sibling_order(id), id)),
-        );
-        self.additions.sort_unstable_by_key(|&(order, _)| order);
-        state.log.added.clear();
-        state
-            .log
-            .added
-            .extend(self.additions.drain(..).map(|(_, id)| id));
     }
 }

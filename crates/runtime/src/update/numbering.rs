@@ -88,6 +88,8 @@ fn number_row(
     for inner in numbering.inner_steps(step) {
         if let Some(kernel) = program.plan().kernel(inner) {
             KernelRun::new(program, inner, kernel).row(state, row);
+        } else {
+            super::module_calls::update(program, state, inner, row);
         }
     }
     if state.must_retry(step, row) {

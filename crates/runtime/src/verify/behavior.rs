@@ -5,7 +5,7 @@ use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 use bindweed_vm::{Kind, damaged, ensure};
 
-use crate::plan::{Behavior, Cell, Plan, Role, Root, StepId, TableId};
+use crate::plan::{Behavior, Cell, Plan, Role, Root, TableId};
 
 pub fn verify(plan: &Plan) -> Result<()> {
     let Some(behavior) = &plan.behavior else {
@@ -15,15 +15,7 @@ pub fn verify(plan: &Plan) -> Result<()> {
         plan.root == Root::Components && plan.language.dialect == Dialect::Apl,
         "only APL has commands",
     )?;
-    let is_output = |step: StepId| {
-        plan.kernel(step)
-            .and_then(|kernel| plan.role(kernel.target))
-            .is_some_and(Role::is_reported)
-    };
-    ensure(
-        plan.steps.indices().is_sorted_by_key(is_output),
-        "an output precedes another step",
-    )?;
+
     verify_components(plan, behavior)?;
     verify_handlers(plan, behavior)?;
     verify_code(plan, behavior)

@@ -6,6 +6,7 @@
 
 mod behavior;
 mod cells;
+mod modules;
 mod steps;
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,7 @@ pub fn verify(plan: &Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Verifi
     verify_outputs(plan)?;
     tree::verify(plan)?;
     behavior::verify(plan)?;
+    modules::verify(plan)?;
     Ok(verified)
 }
 

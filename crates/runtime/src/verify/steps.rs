@@ -22,6 +22,7 @@ pub fn verify(plan: &Plan, mut verifier: Verifier, host: Arc<Host>) -> Result<Ve
             Step::Repeat(table) => access.repeat(id, *table)?,
             Step::Number(numbering) => access.numbering(id, numbering)?,
             Step::Call(call) => access.call(id, call)?,
+            Step::ModuleCall(call) => access.module_call(id, call)?,
         }
         kernels.push(code);
     }
@@ -154,6 +155,30 @@ impl<'a> Access<'a> {
         Ok(())
     }
 
+    fn module_call(&mut self, step: StepId, call: &crate::plan::ModuleCall) -> Result<()> {
+        let plan = self.plan;
+        self.write(call.table, call.status, &[Computed])?;
+        let has_link =
+            matches!(call.status, Cell::Slot(slot) if plan.slots[slot].initial != Word::ABSENT);
+        ensure(!has_link, "a call starts with a link")?;
+        for &(_, result) in &call.results {
+            self.write(call.table, result, &[Computed])?;
+        }
+        self.read(step, call.table, call.target)?;
+        if let Some(guard) = call.guard {
+            self.read(step, call.table, guard)?;
+        }
+        // A link subscribes to the arguments that its module reads.
+        let is_within_reach = |argument: &crate::plan::Argument| {
+            plan.describe(argument.cell)
+                .is_some_and(|(owner, _)| plan.encloses(owner, call.table))
+        };
+        ensure(
+            call.arguments.iter().all(is_within_reach),
+            "a cell is out of reach",
+        )
+    }
+
     fn numbering(&mut self, step: StepId, numbering: &Numbering) -> Result<()> {
         let plan = self.plan;
         let table = numbering.table;
@@ -161,9 +186,12 @@ impl<'a> Access<'a> {
             kernel.table == table
                 && matches!(plan.role(kernel.target), Some(Path | Computed | Latched))
         };
-        let has_inner_kernels = numbering
-            .inner_steps(step)
-            .all(|inner| plan.kernel(inner).is_some_and(may_be_inner));
+        let has_inner_kernels = numbering.inner_steps(step).all(|inner| {
+            plan.kernel(inner).is_some_and(may_be_inner)
+                || plan
+                    .module_call(inner)
+                    .is_some_and(|call| call.table == table)
+        });
         ensure(
             plan.repeat(table).is_some() && has_inner_kernels,
             "a numbering is out of place",

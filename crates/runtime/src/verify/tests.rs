@@ -150,12 +150,14 @@ fn sound_plan() -> (Plan, Bytecode) {
         variables: index_vec![Variable {
             name,
             outer: None,
+            written: None,
             content: Content::Settable {
                 value: slot(2),
                 setter: slot(4)
             }
         }],
         tallies: IndexVec::new(),
+        data_lists: Vec::new(),
     };
     (
         plan,
@@ -210,13 +212,13 @@ fn the_unchanged_plan_passes() {
 #[test]
 fn tables_nest_in_order() {
     refuses("the root is not the first table", |plan| {
-        plan.tables[FIXED] = Table::Root
+        plan.tables[FIXED] = Table::Root;
     });
     refuses("the root is not the first table", |plan| {
-        plan.tables.clear()
+        plan.tables.clear();
     });
     refuses("a table lies in no earlier one", |plan| {
-        repeat(plan).parent = LIST
+        repeat(plan).parent = LIST;
     });
     refuses("a table lies in no earlier one", |plan| {
         let inner = Repeat {
@@ -226,7 +228,7 @@ fn tables_nest_in_order() {
         plan.tables.push(Table::Repeated(inner));
     });
     refuses("a table has too many rows", |plan| {
-        plan.tables[FIXED] = Table::Fixed(4)
+        plan.tables[FIXED] = Table::Fixed(4);
     });
 }
 
@@ -249,50 +251,50 @@ fn depth_and_memory_keep_to_the_limits() {
 #[test]
 fn cells_fit_their_roles() {
     refuses("a time is not a number", |plan| {
-        plan.slots[1].initial = Word::NULL
+        plan.slots[1].initial = Word::NULL;
     });
     refuses("a column has no table", |plan| {
-        plan.columns[0].table = TableId::ROOT
+        plan.columns[0].table = TableId::ROOT;
     });
     refuses("a column has no table", |plan| {
-        plan.columns[0].table = 3.into()
+        plan.columns[0].table = 3.into();
     });
     refuses("a column cannot have its role", |plan| {
-        plan.columns[0].role = Formula
+        plan.columns[0].role = Formula;
     });
     refuses("a column cannot have its role", |plan| {
-        plan.columns[0].role = Constant
+        plan.columns[0].role = Constant;
     });
     refuses("a column cannot have its role", |plan| {
-        plan.columns[7].role = Computed
+        plan.columns[7].role = Computed;
     });
     refuses("a column cannot have its role", |plan| {
-        plan.columns[6].first_value = Some(1.into())
+        plan.columns[6].first_value = Some(1.into());
     });
     refuses("an input has no slot", |plan| {
-        plan.inputs.named[0].1 = 2.into()
+        plan.inputs.named[0].1 = 2.into();
     });
     refuses("the data has no slot", |plan| {
-        plan.inputs.map = Some(1.into())
+        plan.inputs.map = Some(1.into());
     });
 }
 
 #[test]
 fn a_step_reads_only_cells_around_it() {
     refuses("a cell is out of reach", |plan| {
-        kernel(plan, 0).guard = Some(column(0))
+        kernel(plan, 0).guard = Some(column(0));
     });
     refuses("a cell is out of reach", |plan| {
-        kernel(plan, FIXED_STEP).guard = Some(column(0))
+        kernel(plan, FIXED_STEP).guard = Some(column(0));
     });
     refuses("a cell is out of reach", |plan| {
-        repeat(plan).source = slot(9)
+        repeat(plan).source = slot(9);
     });
     refuses("a cell is out of reach", |plan| {
-        numbering(plan).advance = column(7)
+        numbering(plan).advance = column(7);
     });
     refuses("a kernel reads its own result", |plan| {
-        kernel(plan, INNER_STEP).guard = Some(column(4))
+        kernel(plan, INNER_STEP).guard = Some(column(4));
     });
 }
 
@@ -312,58 +314,58 @@ fn each_cell_has_one_writer_of_the_right_kind() {
     refuses(fault, |plan| repeat(plan).data = 4.into());
     refuses(fault, |plan| numbering(plan).index = 5.into());
     refuses("two steps write one cell", |plan| {
-        kernel(plan, 0).target = slot(2)
+        kernel(plan, 0).target = slot(2);
     });
     refuses("two steps write one cell", |plan| {
-        numbering(plan).ordinal = 1.into()
+        numbering(plan).ordinal = 1.into();
     });
 }
 
 #[test]
 fn repeats_and_numberings_have_their_tables_and_kernels() {
     refuses("a table is missing", |plan| {
-        plan.steps[1] = Step::Repeat(FIXED)
+        plan.steps[1] = Step::Repeat(FIXED);
     });
     refuses("a numbering is out of place", |plan| {
-        numbering(plan).inner = 2
+        numbering(plan).inner = 2;
     });
     refuses("a numbering is out of place", |plan| {
-        numbering(plan).inner = u32::MAX
+        numbering(plan).inner = u32::MAX;
     });
     refuses("a numbering is out of place", |plan| {
-        (numbering(plan).table, numbering(plan).inner) = (FIXED, 0)
+        (numbering(plan).table, numbering(plan).inner) = (FIXED, 0);
     });
 }
 
 #[test]
 fn results_and_outputs_have_their_kernels() {
     refuses("its result is missing", |plan| {
-        plan.root = Root::Value(9.into())
+        plan.root = Root::Value(9.into());
     });
     refuses("its result is missing", |plan| {
-        plan.root = Root::Expression(INNER_STEP.into())
+        plan.root = Root::Expression(INNER_STEP.into());
     });
     refuses("an output has no kernel", |plan| {
-        plan.outputs[0].step = 1.into()
+        plan.outputs[0].step = 1.into();
     });
     refuses("outputs do not match their kernel", |plan| {
-        plan.outputs[2].row = 0.into()
+        plan.outputs[2].row = 0.into();
     });
     refuses("outputs do not match their kernel", |plan| {
-        plan.outputs[0].step = INNER_STEP.into()
+        plan.outputs[0].step = INNER_STEP.into();
     });
     refuses("outputs do not match their kernel", |plan| {
-        plan.outputs.truncate(2)
+        plan.outputs.truncate(2);
     });
 }
 
 #[test]
 fn components_form_a_tree_that_follows_the_tables() {
     refuses("a component precedes its parent", |plan| {
-        plan.tree.nodes[1].parent = Some(1.into())
+        plan.tree.nodes[1].parent = Some(1.into());
     });
     refuses("a component is in the wrong table", |plan| {
-        plan.tree.nodes[1].table = FIXED
+        plan.tree.nodes[1].table = FIXED;
     });
     refuses("rows have two parents", |plan| {
         _ = plan.tree.nodes.push(Node {
@@ -372,26 +374,26 @@ fn components_form_a_tree_that_follows_the_tables() {
         });
     });
     refuses("a component's presence is unknown", |plan| {
-        plan.tree.nodes[1].presence = Some(slot(3))
+        plan.tree.nodes[1].presence = Some(slot(3));
     });
     refuses("a scope is missing", |plan| {
-        plan.tree.nodes[0].scope = Some(1.into())
+        plan.tree.nodes[0].scope = Some(1.into());
     });
 }
 
 #[test]
 fn properties_and_variables_have_values() {
     refuses("properties are missing", |plan| {
-        plan.tree.nodes[1].properties.end = 3.into()
+        plan.tree.nodes[1].properties.end = 3.into();
     });
     refuses("properties are missing", |plan| {
-        plan.tree.nodes[1].properties.start = 0.into()
+        plan.tree.nodes[1].properties.start = 0.into();
     });
     refuses("a property has no value", |plan| {
-        plan.tree.properties[0].source = Source::Output(0.into())
+        plan.tree.properties[0].source = Source::Output(0.into());
     });
     refuses("a property has no value", |plan| {
-        plan.tree.properties[0].source = Source::Constant(2.into())
+        plan.tree.properties[0].source = Source::Constant(2.into());
     });
     let unsettable = Content::Settable {
         value: slot(2),
@@ -403,11 +405,11 @@ fn properties_and_variables_have_values() {
         unsettable,
     ] {
         refuses("a variable has no value", |plan| {
-            plan.tree.variables[0].content = content
+            plan.tree.variables[0].content = content;
         });
     }
     refuses("a variable precedes its scope", |plan| {
-        plan.tree.variables[0].outer = Some(0.into())
+        plan.tree.variables[0].outer = Some(0.into());
     });
 }
 
@@ -459,19 +461,19 @@ fn add_call(plan: &mut Plan) -> &mut Call {
 fn calls_and_counts() {
     assert_eq!(verify_after(|plan| _ = add_call(plan)), Ok(()));
     refuses("a call is out of place", |plan| {
-        add_call(plan).node = 1.into()
+        add_call(plan).node = 1.into();
     });
     refuses("a call is out of place", |plan| {
-        add_call(plan).template = LIST
+        add_call(plan).template = LIST;
     });
     refuses("a call's arguments do not fit its template", |plan| {
-        add_call(plan).arguments[0].1 = 0.into()
+        add_call(plan).arguments[0].1 = 0.into();
     });
     refuses("a call's arguments do not fit its template", |plan| {
-        add_call(plan).arguments.extend_from_within(..)
+        add_call(plan).arguments.extend_from_within(..);
     });
     refuses("a cell is out of reach", |plan| {
-        add_call(plan).arguments[0].0 = column(0)
+        add_call(plan).arguments[0].0 = column(0);
     });
     refuses("a call starts with a row", |plan| {
         add_call(plan);

@@ -4,14 +4,13 @@
 use std::sync::Arc;
 
 use bindweed_core::{Result, Value};
-use bindweed_format as file;
 use bindweed_oracle::fields::refusal;
 use bindweed_oracle::{Action, Edit, Oracle, Step};
 use bindweed_runtime::{ComponentId, Components, Input, Instance, Setting};
 use bindweed_vm::Columns;
 
 use super::mirror::{Mirror, normal};
-use super::{Coverage, apply_edit, compile_all, host, is_identical, is_limit};
+use super::{Coverage, apply_edit, compile_all, is_identical, is_limit, reload};
 use crate::Choices;
 use crate::generate::{self, HostCall, Scenario};
 
@@ -46,7 +45,7 @@ pub fn compare_scenario(scenario: &Scenario) -> Coverage {
     else {
         return Coverage::default();
     };
-    let loaded = file::load(&file::save(&optimized), host(options)).expect("a saved file loads");
+    let loaded = reload(&optimized, options).expect("a saved file loads");
     let mut screens = [
         ("unoptimized", plain),
         ("optimized", optimized),

@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use bindweed_core::{Error, ErrorKind, Result, Value};
 use bindweed_dialects::Dialect;
-use bindweed_format as file;
 use bindweed_oracle::Oracle;
 use bindweed_runtime::{ComponentId, Components, Input, Instance};
 use bindweed_vm::{Columns, ValueRef};
 
 use super::mirror::{Mirror, normal};
 use super::{
-    agree, apply_edit, compare_at_limits, compile_all, exact, host, is_identical, is_limit, outcome,
+    agree, apply_edit, compare_at_limits, compile_all, exact, is_identical, is_limit, outcome,
+    reload,
 };
 use crate::Choices;
 use crate::generate::{self, Case, DataEdit};
@@ -62,7 +62,7 @@ fn compare_within_limits(case: &Case, coverage: &mut Coverage) -> Option<()> {
     else {
         return Some(());
     };
-    let loaded = file::load(&file::save(&optimized), host(options))
+    let loaded = reload(&optimized, options)
         .unwrap_or_else(|error| panic!("{}", report(error.message(), 0)));
     let mut screens = [
         ("unoptimized", plain, Columns::Off),

@@ -6,7 +6,7 @@ use bindweed_dialects::Options;
 use bindweed_format as file;
 use bindweed_runtime::{Input, Instance, Program};
 
-use super::{apply_edit, host};
+use super::{apply_edit, host, load, reload};
 use crate::{Choices, generate, seeded};
 
 /// Loads the bytes as a file, as the body of a file with a right checksum, or as damage to a
@@ -21,7 +21,7 @@ pub fn loader(bytes: &[u8]) -> bool {
         1 => file::seal(file::VERSION - u32::from(way >> 2) % file::VERSION, rest),
         _ => damaged(&mut Choices::new(rest)),
     };
-    let Ok(program) = file::load(&file, host(&options)) else {
+    let Ok(program) = load(&file, &options) else {
         return false;
     };
     run(program, &options, u64::from(way));
@@ -45,7 +45,7 @@ fn damaged(choices: &mut Choices) -> Vec<u8> {
     else {
         return Vec::new();
     };
-    let mut body = file::unseal(&file::save(&program))
+    let mut body = file::unseal(&file::save(&program).0)
         .expect("a saved file is whole")
         .1
         .to_vec();
@@ -62,8 +62,7 @@ fn damaged(choices: &mut Choices) -> Vec<u8> {
 
 fn run(program: Program, options: &Options, seed: u64) {
     bindweed_runtime::disassemble(&program);
-    file::load(&file::save(&program), host(options))
-        .expect("what was loaded can be saved and loaded again");
+    reload(&program, options).expect("what was loaded can be saved and loaded again");
     let dialect = program.plan().language.dialect;
     let program = Arc::new(program);
     let bytes = seeded(seed);

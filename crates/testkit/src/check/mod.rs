@@ -41,6 +41,20 @@ pub fn host(options: &Options) -> Arc<Host> {
 /// An engine has met a limit, so the engines need not agree.
 struct AtLimit;
 
+fn load(file: &[u8], options: &Options) -> bindweed_core::Result<Program> {
+    bindweed_format::load(
+        file,
+        host(options),
+        Some(bindweed_document::module_compiler),
+    )
+}
+
+/// The program as it is once saved and loaded.
+fn reload(program: &Program, options: &Options) -> bindweed_core::Result<Program> {
+    let (file, _shortfall) = bindweed_format::save(program);
+    load(&file, options)
+}
+
 /// A document's oracle, its unoptimized program and its optimized one, unless all refuse it.
 /// Panics if only some do, and then `describe` gives the case.
 fn compile_all(
@@ -48,7 +62,17 @@ fn compile_all(
     options: &Options,
     describe: impl Fn() -> String,
 ) -> Result<Option<(Oracle, Program, Program)>, AtLimit> {
+    // In most cases one program inlines its layouts, graphics and styles, and the other calls them.
+    let turn = document.to_string().len() % 4;
     let compile = |optimize| {
+        let options = &Options {
+            inlines_nothing: if optimize {
+                turn == 1
+            } else {
+                turn.is_multiple_of(2)
+            },
+            ..options.clone()
+        };
         let compiled = bindweed_document::compile(document, options, &host(options), optimize);
         compiled.program.map_err(|mut errors| errors.swap_remove(0))
     };

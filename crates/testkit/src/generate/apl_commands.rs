@@ -1,6 +1,7 @@
 //! APL commands.
 
 use bindweed_core::Value;
+use serde_json::json;
 
 use super::apl_document::{Entries, object};
 use crate::Choices;
@@ -44,7 +45,9 @@ impl CommandWriter {
 
     pub fn command(self, choices: &mut Choices, depth: usize) -> Value {
         let mut entries = match choices.below(if depth == 0 { 12 } else { 18 }) {
-            0..=3 => note(choices),
+            0..=2 => note(choices),
+            3 if self.is_in_on_change || choices.one_in(2) => note(choices),
+            3 => tree_edit(choices),
             4..=6 => self.set_value(choices),
             7 => vec![
                 ("type", "SendEvent".into()),
@@ -145,6 +148,55 @@ fn note(choices: &mut Choices) -> Entries {
         ("property", "log".into()),
         ("value", value.into()),
     ]
+}
+
+/// An `InsertItem` or a `RemoveItem`.
+pub fn tree_edit(choices: &mut Choices) -> Entries {
+    if choices.one_in(3) {
+        return vec![
+            ("type", "RemoveItem".into()),
+            (
+                "componentId",
+                choices
+                    .word("new new box:child() box:child(-1) A G out top :source")
+                    .into(),
+            ),
+        ];
+    }
+    let mut entries = vec![
+        ("type", "InsertItem".into()),
+        (
+            "componentId",
+            choices.word("box box box box new out nobody").into(),
+        ),
+        ("item", inserted_item(choices)),
+    ];
+    if choices.one_in(2) {
+        entries.push(("at", choices.word("0 1 -1 -2 ${n} 99").into()));
+    }
+    entries
+}
+
+pub fn inserted_item(choices: &mut Choices) -> Value {
+    let label = json!({"type": "Text", "text": "${n} ${log}"});
+    let item = match choices.below(8) {
+        0 => json!({"type": "Text", "id": "new", "text": "${index}/${length} ${m}"}),
+        1 => json!({"type": "Key", "id": "new", "p": "${n}"}),
+        2 => json!({"type": "VectorGraphic", "id": "new", "source": "bar", "size": "${n}"}),
+        3 => json!({"type": "Container", "id": "new", "items": [label]}),
+        4 => json!({"type": "Sequence", "data": "${list}", "item": label}),
+        5 => json!([{"type": "Text", "text": "big", "when": "${n > 1}"}, label]),
+        6 => json!({"type": "Nothing"}),
+        _ => json!({
+            "type": "TouchWrapper",
+            "id": "new",
+            "bind": {"name": "r", "value": "${n}"},
+            "onMount": {"type": "SetValue", "property": "m", "value": "${m + 1}"},
+            "onPress": {"type": "RemoveItem"},
+            "item": label,
+        }),
+    };
+    item.into()
 }
 
 fn animation(choices: &mut Choices) -> Entries {

@@ -110,10 +110,10 @@ impl Writer {
                             .by_ref()
                             .take_while(|&next| next != '›')
                             .collect::<String>(),
-                    )
+                    );
                 }
                 '§' => {
-                    text += &self.hole(choices, characters.next().unwrap_or('A'), wanted, depth)
+                    text += &self.hole(choices, characters.next().unwrap_or('A'), wanted, depth);
                 }
                 _ => text.push(character),
             }

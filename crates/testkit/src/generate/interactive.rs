@@ -4,7 +4,7 @@ use bindweed_core::{Limit, Value};
 use bindweed_dialects::{Dialect, Options};
 use serde_json::json;
 
-use super::apl_commands::CommandWriter;
+use super::apl_commands::{CommandWriter, inserted_item, tree_edit};
 use super::apl_document::{Entries, object};
 use super::{DataEdit, splice};
 use crate::{Choices, seeded};
@@ -59,6 +59,7 @@ impl Scenario {
             ),
             ("typed", self.options.typed.into()),
             ("commands", true.into()),
+            ("full", self.options.full.into()),
             ("document", self.document.clone()),
             ("data", self.data.clone()),
             ("steps", Value::List(steps)),
@@ -78,6 +79,7 @@ pub fn scenario(choices: &mut Choices) -> Scenario {
     let options = Options {
         dialect: Some(Dialect::Apl),
         commands: true,
+        full: choices.one_in(2),
         limits,
         ..options
     };
@@ -89,6 +91,7 @@ pub fn scenario(choices: &mut Choices) -> Scenario {
         ("x", Value::Int(1)),
         ("rows", json!([5, 6, 7]).into()),
         ("todo", ON_CHANGE_COMMANDS.command(choices, 1)),
+        ("parts", choices.several(0, 2, inserted_item).into()),
     ]);
     let calls = choices.several(3, 12, |choices| call(choices, &mut time));
     Scenario {
@@ -112,12 +115,16 @@ fn call(choices: &mut Choices, time: &mut i64) -> HostCall {
             path: "rows",
             edit: splice(choices, Dialect::Apl),
         }),
+        3 | 4 => {
+            let edits = choices.several(1, 2, |choices| object(tree_edit(choices)));
+            HostCall::Step(Value::from_iter([("execute", Value::List(edits))]))
+        }
         _ => HostCall::Step(step(choices, time)),
     }
 }
 
 fn step(choices: &mut Choices, time: &mut i64) -> Value {
-    let who = choices.word("A B C A B row0 row1 G /1 /2 /1/0 /2/0 /3");
+    let who = choices.word("A B C A B row0 row1 G new /1 /2 /1/0 /2/0 /3");
     let step = match choices.below(16) {
         0..=5 => {
             *time += choices.pick(&[16, 10, 50, 100, 0, 130]);
@@ -182,7 +189,8 @@ fn document(choices: &mut Choices) -> Value {
     let out = json!({"type": "Text", "id": "out", "text": "${log} | ${n} ${m} ${v} ${flag} ${twice} ${beat}", "width": "${v}"});
     let items = [out.into()]
         .into_iter()
-        .chain(choices.several(1, 3, |choices| component(choices, 2)));
+        .chain(choices.several(1, 3, |choices| component(choices, 2)))
+        .chain([insertion_target(choices)]);
     let mut top = vec![
         ("type", "Container".into()),
         ("id", "top".into()),
@@ -234,7 +242,7 @@ fn document(choices: &mut Choices) -> Value {
             json!({"dot": dot("M0 0"), "bar": dot("M1 1")}).into(),
         ),
         ("commands", definitions.into()),
-        // A command that never runs, so that a directive too can choose a graphic.
+        // A command that never runs, so that a directive can choose a graphic without `full` too.
         (
             "onNothing",
             json!({"type": "SetValue", "property": "source"}).into(),
@@ -253,6 +261,31 @@ fn document(choices: &mut Choices) -> Value {
     ];
     handlers(choices, &mut document);
     object(document)
+}
+
+/// The component that items are inserted in.
+fn insertion_target(choices: &mut Choices) -> Value {
+    let first = json!({"type": "Text", "text": "${index}/${length}"});
+    let items = match choices.below(4) {
+        0 => json!([]),
+        1 => json!("${payload.parts}"),
+        2 => json!([first, {"type": "Key", "p": "${n}"}]),
+        _ => json!([first]),
+    };
+    let mut entries = vec![
+        ("type", choices.word("Container Sequence Frame").into()),
+        ("id", "box".into()),
+        ("items", items.into()),
+    ];
+    if choices.one_in(3) {
+        let note = json!({
+            "type": "SetValue",
+            "property": "log",
+            "value": "${String.slice(log,-40)} ${event.length} ${event.changes[0].action}${event.changes[0].index}",
+        });
+        entries.push(("onChildrenChanged", note.into()));
+    }
+    object(entries)
 }
 
 fn component(choices: &mut Choices, depth: usize) -> Value {

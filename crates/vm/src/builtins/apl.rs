@@ -212,7 +212,7 @@ fn char_at(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let subject = text_of(m, a[0])?;
     let at = position(m, a, 1, 0)?;
     transform(m, subject, |out, subject| {
-        out.push_str(text::char_at(subject, at))
+        out.push_str(text::char_at(subject, at));
     })
 }
 
@@ -221,7 +221,7 @@ fn slice_text(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let start = position(m, a, 1, 0)?;
     let end = position(m, a, 2, i64::MAX)?;
     transform(m, subject, |out, subject| {
-        out.push_str(text::slice(subject, start, end))
+        out.push_str(text::slice(subject, start, end));
     })
 }
 

@@ -254,7 +254,7 @@ fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
             text::slice(text, start, i64::MAX),
             0,
             length.max(0),
-        ))
+        ));
     })
 }
 

@@ -142,7 +142,7 @@ impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
         for (operand, field) in instruction.op.operands().iter().zip(instruction.fields) {
             match operand {
                 Operand::In => {
-                    is_float = self.check_field(known, field)? && instruction.op == Op::Move
+                    is_float = self.check_field(known, field)? && instruction.op == Op::Move;
                 }
                 Operand::InNum => {
                     ensure(
@@ -152,7 +152,7 @@ impl<F: FnMut(Cell) -> Result<bool>> Pass<'_, F> {
                 }
                 Operand::Slot => is_float = self.check_slot(instruction.wide())?,
                 Operand::Column => {
-                    is_float = (self.read)(Cell::Column(ColumnId::new(instruction.wide())))?
+                    is_float = (self.read)(Cell::Column(ColumnId::new(instruction.wide())))?;
                 }
                 Operand::Args => is_float = self.check_arguments(known, instruction)?,
                 Operand::Cursor => {

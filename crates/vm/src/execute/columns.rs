@@ -167,9 +167,9 @@ impl<'a, S: Sink> Chunk<'a, S> {
                     source.rare_mask(source, unordered)
                 };
                 if op == Op::ToNum {
-                    self.fall_back(op, b, c, unfit)
+                    self.fall_back(op, b, c, unfit);
                 } else {
-                    self.check_each(op, b, unfit)
+                    self.check_each(op, b, unfit);
                 }
             }
             Op::Return => {

@@ -203,7 +203,8 @@ impl Entry {
         }: Snippet,
         heap: &mut Heap,
     ) -> Result<Self> {
-        let copies = initial.iter().map(|&word| heap.copy_from(&own_heap, word));
+        let mut copier = crate::heap::Copier::new(&own_heap);
+        let copies = initial.iter().map(|&word| copier.copy(heap, word));
         let initial = copies.collect::<Result<IndexVec<SlotId, Word>>>()?;
         let slots = Slots::new(&code, initial.iter().map(|&word| heap.retain(word)));
         Ok(Self {

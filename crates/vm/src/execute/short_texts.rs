@@ -89,7 +89,7 @@ impl ShortTexts {
     #[inline(always)]
     fn push(&mut self, lane: usize, text: &str) {
         self.append(lane, text.len(), |room| {
-            copy(room, text.as_bytes(), |byte| byte)
+            copy(room, text.as_bytes(), |byte| byte);
         });
     }
 
@@ -137,7 +137,7 @@ impl ShortTexts {
         for lane in each_bit(!self.unfit) {
             match digits[lane].trimmed() {
                 Some((ascii, length)) => {
-                    self.append(lane, length, |room| room[..8].copy_from_slice(&ascii))
+                    self.append(lane, length, |room| room[..8].copy_from_slice(&ascii));
                 }
                 None => self.push_other(machine, lane, numbers.0[lane]),
             }

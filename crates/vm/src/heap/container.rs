@@ -31,8 +31,21 @@ pub struct Container {
     /// Whether an output holds it. It and all in it are then copied instead of edited.
     pub frozen: bool,
     pub has_links: bool,
+    pub provenance: Provenance,
     /// The [template](Heap::make_template) whose structure it has.
     pub template: Option<NonZeroU32>,
+}
+
+/// Where a container came from, as far as anyone has [said](Heap::set_provenance).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Provenance {
+    /// An expression made the container.
+    #[default]
+    Computed,
+    /// The container is written in a document or a directive.
+    Written,
+    /// The container is part of the host's data.
+    Data,
 }
 
 impl Container {
@@ -206,6 +219,7 @@ impl Heap {
         container.has_links = total.has_links;
         container.edited = 0;
         container.frozen = false;
+        container.provenance = Provenance::Computed;
         container.template = None;
         container.items.reserve(length);
         Ok(index)
@@ -374,6 +388,27 @@ impl Heap {
     #[inline]
     pub fn holds(&self, word: Word) -> bool {
         word.is_container() && self.containers.is_held(word.payload())
+    }
+
+    /// Notes where `word` and all the containers in it came from.
+    pub fn set_provenance(&mut self, word: Word, provenance: Provenance) {
+        if !word.is_container() || self.provenance(word) == provenance {
+            return;
+        }
+        self.containers[word.payload()].provenance = provenance;
+        for position in 0..self.items(word).len() {
+            let item = self.items(word)[position];
+            descend(|| self.set_provenance(item, provenance));
+        }
+    }
+
+    /// Where a container came from.
+    pub fn provenance(&self, word: Word) -> Provenance {
+        if word.is_container() {
+            self.containers[word.payload()].provenance
+        } else {
+            Provenance::Computed
+        }
     }
 
     /// Ensures that nothing in `word` is ever edited in place again.

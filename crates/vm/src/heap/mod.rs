@@ -23,10 +23,12 @@ use bindweed_core::{Error, Limit, Limits, Result};
 use hashbrown::HashTable;
 
 use self::container::Container;
+pub use self::container::Provenance;
 pub use self::edit::Edit;
 pub use self::edit_log::{EditLog, Splice};
 use self::slab::Slab;
 use self::text::Text;
+pub use self::transfer::Copier;
 use crate::{Kind, SiteId, Word};
 
 /// The objects of one program or instance.
@@ -110,6 +112,11 @@ impl Heap {
             edits: EditLog::new(),
             limits,
         }
+    }
+
+    /// A heap for a plan whose objects are elsewhere.
+    pub fn without_objects() -> Self {
+        Self::new(Limits::default())
     }
 
     /// Fails unless `bytes` more would fit the memory limit.

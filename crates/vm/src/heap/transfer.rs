@@ -61,34 +61,6 @@ impl Heap {
         }
     }
 
-    /// A copy of a word of another heap.
-    pub(crate) fn copy_from(&mut self, other: &Self, word: Word) -> Result<Word> {
-        match (word.kind(), other.native(word)) {
-            (Kind::Text, _) => self.key(other.text(word)),
-            (kind @ (Kind::Dp | Kind::Percent | Kind::BigInt), _) => {
-                self.boxed(kind, other.boxes[word.payload()])
-            }
-            (kind @ (Kind::List | Kind::Map | Kind::Dict), _) => {
-                let mark = self.mark();
-                for (position, &item) in other.items(word).iter().enumerate() {
-                    if kind != Kind::List {
-                        let key = descend(|| self.copy_from(other, other.key_at(word, position)))?;
-                        self.push(key)?;
-                    }
-                    let copy = descend(|| self.copy_from(other, item))?;
-                    self.push(copy)?;
-                }
-                if kind == Kind::List {
-                    self.list(mark)
-                } else {
-                    self.keyed(kind, mark)
-                }
-            }
-            (_, Native::Vacant) => Ok(word),
-            (_, native) => self.add_native(native.clone()),
-        }
-    }
-
     /// Fails if `word` is too large to write out.
     #[inline]
     pub(crate) fn check_exportable(&self, word: Word) -> Result<()> {
@@ -171,5 +143,62 @@ impl Heap {
             | Kind::Failure
             | Kind::Exceeded => Value::Null,
         })
+    }
+}
+
+/// Copies words from one heap to another. A container that is reached twice is copied once.
+pub struct Copier<'a> {
+    source: &'a Heap,
+    copies: ahash::AHashMap<Word, Word>,
+}
+
+impl<'a> Copier<'a> {
+    /// A copier of the words of `source`. Its target may not be swept while it is in use.
+    pub fn new(source: &'a Heap) -> Self {
+        Self {
+            source,
+            copies: ahash::AHashMap::new(),
+        }
+    }
+
+    /// The copy of a word in `target`.
+    pub fn copy(&mut self, target: &mut Heap, word: Word) -> Result<Word> {
+        if word.is_immediate() {
+            return Ok(word);
+        }
+        if word.is(Kind::Text) {
+            return target.key(self.source.text(word));
+        }
+        if let Some(&known) = self.copies.get(&word) {
+            return Ok(known);
+        }
+        let copy = match (word.kind(), self.source.native(word)) {
+            (kind @ (Kind::Dp | Kind::Percent | Kind::BigInt), _) => {
+                target.boxed(kind, self.source.boxes[word.payload()])?
+            }
+            (Kind::List | Kind::Map | Kind::Dict, _) => descend(|| self.container(target, word))?,
+            (_, Native::Vacant) => word,
+            (_, native) => target.add_native(native.clone())?,
+        };
+        self.copies.insert(word, copy);
+        Ok(copy)
+    }
+
+    fn container(&mut self, target: &mut Heap, word: Word) -> Result<Word> {
+        let is_list = word.is(Kind::List);
+        let mark = target.mark();
+        for (position, &item) in self.source.items(word).iter().enumerate() {
+            if !is_list {
+                let key = self.copy(target, self.source.key_at(word, position))?;
+                target.push(key)?;
+            }
+            let item = self.copy(target, item)?;
+            target.push(item)?;
+        }
+        if is_list {
+            target.list(mark)
+        } else {
+            target.keyed(word.kind(), mark)
+        }
     }
 }

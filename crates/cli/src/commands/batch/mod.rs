@@ -108,7 +108,7 @@ impl Playback {
         if let Some(steps) = field(request, "steps", "a list", Value::as_list)? {
             reply.push(("frames", Value::List(self.run_steps(steps)?)));
         }
-        if flag(request, "commands")? {
+        if flag(request, "commands")? || flag(request, "full")? {
             let events = self
                 .commands
                 .iter()

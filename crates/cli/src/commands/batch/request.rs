@@ -16,11 +16,11 @@ pub fn read_setup(request: &Value, limits: Limits, warnings: &mut Vec<Error>) ->
         match key.as_str() {
             // A request may be a stranger's.
             "limits" => {
-                warnings.push(unknown_name("key", key, []).with_help("only `--limit` sets limits"))
+                warnings.push(unknown_name("key", key, []).with_help("only `--limit` sets limits"));
             }
             "viewport" => settings.push((key, known_viewport_fields(value, warnings))),
             "environment" | "resources" | "globals" => {
-                settings.push((key, with_entries_decoded(value)))
+                settings.push((key, with_entries_decoded(value)));
             }
             key if SETTING_KEYS.contains(&key) => settings.push((key, value.clone())),
             key if OTHER_KEYS.contains(&key) => {}

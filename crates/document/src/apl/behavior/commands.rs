@@ -3,13 +3,13 @@
 //! The JSON and its constant are walked side by side. How a part is evaluated depends on its
 //! command, and one whose `type` is computed is made ready for every way.
 
-use ahash::AHashSet;
 use bindweed_apl::commands::{self, Action, LISTS};
 use bindweed_compiler::Place;
 use bindweed_core::{Result, Value, descend};
 use bindweed_runtime::plan::{ConstantId, StepId, StringId};
 
-use super::scope::{Arguments, CommandScope};
+use super::scope::{Arguments, CommandScope, Variables};
+use crate::apl::calls;
 use crate::apl::literals::{Literal, Shape};
 use crate::apl::lowering::{Lowering, lower_json};
 
@@ -23,14 +23,16 @@ pub struct CommandCode {
 
 pub struct CommandCompiler<'l, 'a, 'c> {
     lowering: &'l mut Lowering<'a, 'c>,
-    /// The names of all the document's variables. Any of them may be in scope when a command runs.
-    variables: AHashSet<&'a str>,
+    variables: Variables<'a>,
+    /// Whether an item that is passed around may end up in an `InsertItem`.
+    may_be_inserted: bool,
     code: CommandCode,
 }
 
 impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
-    pub fn new(lowering: &'l mut Lowering<'a, 'c>, variables: AHashSet<&'a str>) -> Self {
+    pub fn new(lowering: &'l mut Lowering<'a, 'c>, variables: Variables<'a>) -> Self {
         Self {
+            may_be_inserted: lowering.is_full() && lowering.library.survey().has_computed_insertion,
             lowering,
             variables,
             code: CommandCode::default(),
@@ -91,6 +93,12 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
         if self.lowering.library.is_command(literal.part.json) {
             return self.command(literal);
         }
+        let name = literal.part.field("type").and_then(Value::as_str);
+        if self.may_be_inserted
+            && name.is_some_and(|name| self.lowering.library.is_type(name, None))
+        {
+            self.inserted_item(literal)?;
+        }
         let children = match literal.part.json {
             Value::List(_) => self.elements(literal),
             _ => self
@@ -103,6 +111,15 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
             if child.word.is_container() {
                 descend(|| self.search(&child))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Notes an item that a compiled file has to be able to insert.
+    fn inserted_item(&mut self, item: &Literal<'a>) -> Result<()> {
+        if item.part.json.as_map().is_some() {
+            let json = calls::json_target(self.lowering, item.word)?;
+            self.lowering.reach.inserted.push(json);
         }
         Ok(())
     }
@@ -202,9 +219,12 @@ impl<'l, 'a, 'c> CommandCompiler<'l, 'a, 'c> {
                 _ if is_user_defined => self.search(&field)?,
                 "data" if may_hold_commands => self.list(&field, Self::search)?,
                 _ if may_hold_commands && LISTS.contains(&key) => {
-                    self.list(&field, Self::command)?
+                    self.list(&field, Self::command)?;
                 }
                 "value" if action == Some(Action::AnimateItem) => self.list(&field, Self::entry)?,
+                "item" | "items" if self.lowering.is_full() && name == Some("InsertItem") => {
+                    self.list(&field, Self::inserted_item)?;
+                }
                 _ if builtin.is_some_and(|builtin| builtin.leaves_unevaluated(key)) => {}
                 "value" if is_computed => {
                     self.expression(&field)?;

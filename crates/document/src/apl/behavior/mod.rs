@@ -16,13 +16,17 @@ use bindweed_runtime::plan::{
 use index_vec::IndexVec;
 
 use self::commands::CommandCompiler;
+use self::scope::Variables;
 use super::component::Component;
 use super::context::{Context, TOP};
 use super::layouts::LayoutStack;
 use super::literals::{Literals, Shape};
 use super::lowering::Lowering;
-use super::parameters;
 use super::part::Part;
+use super::scope::View;
+use super::{parameters, survey};
+use bindweed_apl::modules;
+use bindweed_vm::Word;
 
 /// A [`Behavior`] in the making.
 #[derive(Default)]
@@ -32,6 +36,16 @@ pub struct BehaviorBuilder<'a> {
     handlers: IndexVec<HandlerId, Handler>,
     /// The last parameter of the main template.
     parameters: Option<VariableId>,
+}
+
+/// What a plan is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PlanKind {
+    /// A program that calls no module.
+    Whole,
+    /// A program that can.
+    Linked,
+    Module,
 }
 
 /// What a handler belongs to.
@@ -101,7 +115,50 @@ impl<'a> BehaviorBuilder<'a> {
                 self.add_handlers_under(lowering, key, part, owner)?;
             }
         }
-        for (variable, part) in lowering.scope.watched_since(context.first_variable) {
+        self.add_watchers(lowering, owner)
+    }
+
+    /// Adds what commands have to know of the layouts that lead to a placeholder.
+    pub fn add_placeholder(
+        &mut self,
+        lowering: &mut Lowering<'a, '_>,
+        node: NodeId,
+        layouts: &LayoutStack,
+        context: Context,
+    ) -> Result<()> {
+        let compiler = &mut lowering.session.compiler;
+        let layouts: Vec<_> = layouts
+            .names_at(context.depth)
+            .map(|name| lowering.tree.name(compiler, name))
+            .collect();
+        if !layouts.is_empty() {
+            let nothing = compiler.cell_of(Term::Constant(Word::FALSE));
+            let place = Place {
+                table: context.table,
+                ..Place::default()
+            };
+            let cells = ComponentCells {
+                id: nothing,
+                states: [nothing; 3],
+                inherits: nothing,
+                set_states: compiler.setter(place)?,
+                set_source: None,
+                layouts,
+            };
+            self.components.resize(node.index(), None);
+            self.components.push(Some(cells));
+        }
+        let owner = Owner {
+            node: Some(node),
+            watched: None,
+            context,
+        };
+        self.add_watchers(lowering, owner)
+    }
+
+    /// Adds the `onChange` of each variable that a node sees and its parent does not.
+    fn add_watchers(&mut self, lowering: &mut Lowering<'a, '_>, owner: Owner) -> Result<()> {
+        for (variable, part) in lowering.scope.watched_since(owner.context.first_variable) {
             self.add_handler(
                 lowering,
                 CHANGE,
@@ -125,7 +182,7 @@ impl<'a> BehaviorBuilder<'a> {
     ) -> Result<()> {
         let mut part = part.clone();
         let mut holders = Vec::new();
-        if matches!(key, "gesture" | "gestures" | "action" | "actions") {
+        if survey::holds_handlers(key) {
             if let Some(passed) = lowering.scope.written(&part) {
                 part = passed;
             }
@@ -173,6 +230,11 @@ impl<'a> BehaviorBuilder<'a> {
         shape: Shape,
         context: Context,
     ) -> Result<Term> {
+        if part.argument.is_some() {
+            let commands = lowering.begin(part)?;
+            let list = lowering.graph().list([(commands, true)]);
+            return lowering.keep(list, lowering.structure_role(context), context.place(part));
+        }
         let graph = lowering.graph();
         let written = self.literals.add(graph, part, shape)?;
         let elements = bindweed_apl::as_list(part.json);
@@ -205,17 +267,36 @@ impl<'a> BehaviorBuilder<'a> {
         lowering.keep(list, lowering.structure_role(context), context.place(part))
     }
 
-    /// Compiles all commands. The tree has to be complete.
-    pub fn finish(mut self, lowering: &mut Lowering<'a, '_>) -> Result<Behavior> {
+    /// Compiles all commands, if they are to run. The tree has to be complete.
+    pub fn finish(
+        mut self,
+        lowering: &mut Lowering<'a, '_>,
+        plan: PlanKind,
+    ) -> Result<Option<Behavior>> {
+        if !lowering.has_commands() {
+            return Ok(None);
+        }
         let library = lowering.library;
-        let mut variables = lowering.take_declared_names();
+        let mut variables = Variables {
+            declared: lowering.take_declared_names(),
+            never_declared: None,
+        };
+        if plan != PlanKind::Whole {
+            let mut globals =
+                modules::global_names(lowering.host.functions.keys().map(String::as_str));
+            globals.retain(|&name| !library.survey().declared_names.contains(name));
+            variables.never_declared = Some(globals.into_iter().map(str::to_owned).collect());
+        }
         let mut definitions = Vec::new();
-        for (name, part) in &library.commands {
-            if part.json.as_map().is_none() {
+        // The user-defined commands are the program's, wherever they are called.
+        let all_commands = library.commands.iter().filter(|_| plan != PlanKind::Module);
+        for (name, &definition) in all_commands {
+            if definition.json.as_map().is_none() {
                 continue;
             }
+            let part = &library.part("commands", name, definition);
             for (parameter, _) in parameters::declared(lowering, part) {
-                variables.insert(parameter);
+                variables.declared.insert(parameter);
             }
             let compiler = lowering.compiler();
             let word = self
@@ -225,6 +306,8 @@ impl<'a> BehaviorBuilder<'a> {
         }
 
         lowering.compiler().begin_commands();
+        // A command's variables are its arguments, and never a module's imports.
+        lowering.scope.view = View::Resource;
         let mut command_compiler = CommandCompiler::new(lowering, variables);
         for (literal, shape) in self.literals.into_all() {
             command_compiler.compile(&literal, shape)?;
@@ -233,7 +316,10 @@ impl<'a> BehaviorBuilder<'a> {
 
         let compiler = &mut lowering.session.compiler;
         compiler.graph.start_binding();
-        let globals = lowering.scope.everything(compiler)?;
+        let globals = match plan {
+            PlanKind::Module => compiler.graph.constant(Word::NULL),
+            _ => lowering.scope.everything(compiler)?,
+        };
         let globals = compiler.command_kernel(globals, Place::default())?;
         let extensions = library
             .extensions
@@ -241,7 +327,7 @@ impl<'a> BehaviorBuilder<'a> {
             .map(|name| compiler.add_string(name))
             .collect();
         self.components.resize(lowering.tree.node_count(), None);
-        Ok(Behavior {
+        Ok(Some(Behavior {
             version_rules: VersionRules::of(library.document().json),
             is_light: library.is_light(),
             components: self.components,
@@ -253,7 +339,7 @@ impl<'a> BehaviorBuilder<'a> {
             expressions: code.expressions,
             arguments: code.arguments.finish(compiler),
             globals,
-        })
+        }))
     }
 }
 

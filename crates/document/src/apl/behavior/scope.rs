@@ -39,10 +39,18 @@ impl Arguments {
     }
 }
 
+/// The names that may be variables when a command runs.
+pub struct Variables<'a> {
+    /// The names that the plan declares.
+    pub declared: AHashSet<&'a str>,
+    /// If there are modules, any name may be one but these globals.
+    pub never_declared: Option<Vec<String>>,
+}
+
 pub struct CommandScope<'s, 'a> {
     /// The document's scope, which has no variables, only the globals and the resources.
     outside: &'s mut AplScope<'a>,
-    variables: &'s AHashSet<&'a str>,
+    variables: &'s Variables<'a>,
     arguments: &'s mut Arguments,
     /// The nodes that are parts of `event` whose own parts are arguments too, each with its path.
     event_parts: AHashMap<Id, String>,
@@ -51,7 +59,7 @@ pub struct CommandScope<'s, 'a> {
 impl<'s, 'a> CommandScope<'s, 'a> {
     pub fn new(
         outside: &'s mut AplScope<'a>,
-        variables: &'s AHashSet<&'a str>,
+        variables: &'s Variables<'a>,
         arguments: &'s mut Arguments,
     ) -> Self {
         Self {
@@ -97,7 +105,14 @@ impl Scope for CommandScope<'_, '_> {
 
     /// Whether it does anywhere in the document.
     fn hides(&self, name: &str) -> bool {
-        self.variables.contains(name) || OF_ELEMENTS.contains(&name)
+        let Variables {
+            declared,
+            never_declared,
+        } = self.variables;
+        let may_be_elsewhere = never_declared
+            .as_ref()
+            .is_some_and(|globals| !globals.iter().any(|global| global == name));
+        may_be_elsewhere || declared.contains(name) || OF_ELEMENTS.contains(&name)
     }
 
     fn resource(&mut self, compiler: &mut Compiler, name: &str) -> Result<Option<Id>> {

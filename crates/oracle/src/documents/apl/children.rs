@@ -17,29 +17,28 @@ impl<'a> Inflation<'a> {
         numbered: bool,
         place: &Place<'a>,
     ) -> Result<Vec<Value>> {
-        let beside = |this: &mut Self, key| {
-            if place.graphic.is_some() {
-                Ok(None)
-            } else {
-                this.child_under(item, [key], place)
+        let mut all = Vec::new();
+        let is_edited = self.carry_edits(place).is_some();
+        match children {
+            Children::None => {}
+            // The only child is not replaced once commands have had their say.
+            Children::One | Children::Chosen if is_edited => {}
+            Children::One | Children::Chosen => {
+                all.extend(self.child_under(item, ["item", "items"], place)?);
             }
-        };
-        Ok(match children {
-            Children::None => Vec::new(),
-            Children::One | Children::Chosen => self
-                .child_under(item, ["item", "items"], place)?
-                .into_iter()
-                .collect(),
+            Children::Many if place.graphic.is_some() => {
+                self.rows(item, numbered, place, &mut all)?;
+            }
             Children::Many => {
-                let first = beside(self, "firstItem")?;
-                let rows = self.rows(item, numbered, place)?;
-                first
-                    .into_iter()
-                    .chain(rows)
-                    .chain(beside(self, "lastItem")?)
-                    .collect()
+                self.add_inserted(place, Some("firstItem"), &mut all)?;
+                all.extend(self.child_under(item, ["firstItem"], place)?);
+                self.rows(item, numbered, place, &mut all)?;
+                self.add_inserted(place, Some("lastItem"), &mut all)?;
+                all.extend(self.child_under(item, ["lastItem"], place)?);
             }
-        })
+        }
+        self.add_inserted(place, None, &mut all)?;
+        Ok(all)
     }
 
     fn child_under<const N: usize>(
@@ -48,11 +47,11 @@ impl<'a> Inflation<'a> {
         keys: [&'static str; N],
         place: &Place<'a>,
     ) -> Result<Option<Value>> {
-        let child = self.first_that_applies(
-            self.items(owner, keys).into_iter().enumerate(),
-            &place.at(keys[0]),
-        )?;
-        Ok(child.map(|child| child.value))
+        let items = self.items(owner, keys, place)?;
+        let child = self.first_that_applies(items.into_iter().enumerate(), &place.at(keys[0]))?;
+        Ok(child
+            .filter(|child| !child.is_removed)
+            .map(|child| child.value))
     }
 
     fn rows(
@@ -60,11 +59,15 @@ impl<'a> Inflation<'a> {
         container: &'a Value,
         numbered: bool,
         place: &Place<'a>,
-    ) -> Result<Vec<Value>> {
-        let items = self.items(container, ["item", "items"]);
+        children: &mut Vec<Value>,
+    ) -> Result<()> {
+        let items = self.items(container, ["item", "items"], place)?;
+        let is_computed = super::names::elements(container, ["item", "items"])
+            .iter()
+            .any(|item| self.written(item).is_none() && self.is_computed(item));
         let is_counted = self.has_conditions(place);
         let data = match container.get("data") {
-            Some(data) if !items.is_empty() && is_counted => {
+            Some(data) if (is_computed || !items.is_empty()) && is_counted => {
                 Some(self.decide(place, '#', |this| this.data(data))?)
             }
             _ => None,
@@ -82,7 +85,10 @@ impl<'a> Inflation<'a> {
             .options
             .limits
             .check(Limit::Components, length)?;
-        let mut children = Vec::new();
+        if let Some(component) = self.memory.scene.get_mut(&place.key) {
+            // Data that is live may not stay empty.
+            component.has_data = shown.is_some() || data.is_some() && self.library.is_reactive;
+        }
         let row_numbers = match data {
             Some(_) => self.row_numbers(shown.unwrap_or(&Val::Null), length, place),
             None => (0..length as u64).collect(),
@@ -90,6 +96,13 @@ impl<'a> Inflation<'a> {
         for (position, row) in row_numbers.into_iter().enumerate() {
             self.globals.walker.charge(64)?;
             let mut alternatives = Vec::new();
+            // Computed items that are shown for lack of data are not the rows that data would have.
+            let row = if is_computed && data.is_some() && shown.is_none() {
+                format!("{row}i")
+            } else {
+                row.to_string()
+            };
+            self.add_inserted(place, Some(&format!("r{row}")), children)?;
             if let Some(list) = shown {
                 self.globals.walker.charge(items.len())?;
                 self.define("data", list.element(position));
@@ -101,7 +114,7 @@ impl<'a> Inflation<'a> {
                     alternatives.push((format!("{position}.{nth}"), item));
                 }
             }
-            if data.is_some() && place.graphic.is_none() {
+            if (shown.is_some() || data.is_some() && !is_computed) && place.graphic.is_none() {
                 self.define("dataIndex", Val::Num(position as f64));
             }
             if is_counted {
@@ -120,11 +133,13 @@ impl<'a> Inflation<'a> {
                     "reset" => 1.0,
                     _ => ordinal + 1.0,
                 };
-                children.push(child.value);
+                if !child.is_removed {
+                    children.push(child.value);
+                }
             }
             self.variables.truncate(outside);
         }
-        Ok(children)
+        Ok(())
     }
 
     /// The number of the row for each element of a container's list.

@@ -14,15 +14,24 @@ use crate::value::Val;
 
 impl<'a> Inflation<'a> {
     pub fn items<const N: usize>(
-        &self,
+        &mut self,
         owner: &'a Value,
         keys: [&'static str; N],
-    ) -> Vec<&'a Value> {
-        let spliced = |item| {
-            self.written(item)
-                .map_or(std::slice::from_ref(item), apl::as_list)
-        };
-        elements(owner, keys).iter().flat_map(spliced).collect()
+        place: &Place,
+    ) -> Result<Vec<&'a Value>> {
+        let mut items = Vec::new();
+        for (position, item) in elements(owner, keys).iter().enumerate() {
+            match self.written(item) {
+                Some(written) => items.extend(apl::as_list(written)),
+                None if self.is_computed(item) => {
+                    items.extend(
+                        self.computed(item, format!("{}%{}{position}", place.key, keys[0]))?,
+                    );
+                }
+                None => items.push(item),
+            }
+        }
+        Ok(items)
     }
 
     /// Whether there are `when`, `data`, `index` and `length`.
@@ -53,7 +62,7 @@ impl<'a> Inflation<'a> {
         Ok(None)
     }
 
-    fn item(&mut self, item: &'a Value, place: Place<'a>) -> Result<Option<Inflated>> {
+    pub fn item(&mut self, item: &'a Value, place: Place<'a>) -> Result<Option<Inflated>> {
         self.globals.walker.charge(256 + place.key.len())?;
         let written = item
             .get("type")
@@ -127,6 +136,13 @@ impl<'a> Inflation<'a> {
             .unwrap_or_default()
             .to_owned();
         let numbered = written("numbered").is_some_and(truthy) && !kind.is_open;
+        if self.is_removed(place) {
+            return Ok(Some(Inflated {
+                value: Value::Null,
+                numbering,
+                is_removed: true,
+            }));
+        }
         if let Some(id) = properties.get("id") {
             self.note_variables(id)?;
         }
@@ -144,6 +160,7 @@ impl<'a> Inflation<'a> {
         Ok(Some(Inflated {
             value: self.written_out(kind, &properties, graphic, children)?,
             numbering,
+            is_removed: false,
         }))
     }
 

@@ -155,6 +155,7 @@ impl<'a> Inflation<'a> {
             passed: own_properties(json, &PATTERN),
             ..Place::top()
         };
+        self.is_pattern = true;
         match self.component(&PATTERN, json, &place)? {
             Some(pattern) => self.globals.walker.import(&pattern.value),
             None => Ok(Val::Null),

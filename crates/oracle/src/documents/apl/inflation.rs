@@ -28,6 +28,9 @@ pub struct Inflation<'a> {
     pub preserved: Option<&'a Preserved>,
     /// Whether variables have been restored. Nothing more is made then, and the walk starts again.
     pub is_cut_short: bool,
+    pub is_pattern: bool,
+    /// The host's data.
+    pub data: Val,
     pub memory: Memory,
     pub variables: Vec<Variable<'a>>,
     pub components: usize,
@@ -81,6 +84,8 @@ impl Place<'_> {
 pub struct Inflated {
     pub value: Value,
     pub numbering: String,
+    /// Whether a command has removed the component. It still counts for its siblings.
+    pub is_removed: bool,
 }
 
 /// The parameters of a layout, a graphic, a command or the main template. Of two with one name, the
@@ -113,6 +118,8 @@ impl<'a> Inflation<'a> {
             earlier,
             preserved: None,
             is_cut_short: false,
+            is_pattern: false,
+            data: Val::Null,
             memory: Memory::default(),
             variables: Vec::new(),
             components: 0,
@@ -211,7 +218,7 @@ impl<'a> Inflation<'a> {
 
     /// Whether what a device evaluates only once is.
     pub fn fixes(&self) -> bool {
-        self.globals.walker.options.typed && self.globals.walker.language.device
+        self.globals.walker.options.is_typed() && self.globals.walker.language.device
     }
 
     fn define_settable(
@@ -265,7 +272,7 @@ impl<'a> Inflation<'a> {
     }
 
     pub fn bind(&mut self, owner: &'a Value, outside: usize, place: &Place) -> Result<()> {
-        for binding in elements(owner, ["bind"]) {
+        for binding in self.bindings(owner, place)? {
             let name = binding
                 .get("name")
                 .and_then(Value::as_str)
@@ -304,6 +311,7 @@ impl<'a> Inflation<'a> {
             .unwrap_or(&Value::Null);
         let mut walker = self.globals.walker;
         let mut earlier = Vec::new();
+        self.data = data.clone();
         for (name, parameter) in parameters(template) {
             let given = match data.field(name) {
                 Some(source) => source.clone(),
@@ -335,12 +343,8 @@ impl<'a> Inflation<'a> {
             }
         }
         self.bind(template, 0, &Place::top())?;
-        self.first_that_applies(
-            self.items(template, ["item", "items"])
-                .into_iter()
-                .enumerate(),
-            &Place::top(),
-        )
+        let items = self.items(template, ["item", "items"], &Place::top())?;
+        self.first_that_applies(items.into_iter().enumerate(), &Place::top())
     }
 
     pub fn layout(
@@ -380,11 +384,7 @@ impl<'a> Inflation<'a> {
             )?;
         }
         self.bind(layout, outside, &place)?;
-        self.first_that_applies(
-            self.items(layout, ["item", "items"])
-                .into_iter()
-                .enumerate(),
-            &place,
-        )
+        let items = self.items(layout, ["item", "items"], &place)?;
+        self.first_that_applies(items.into_iter().enumerate(), &place)
     }
 }

@@ -15,6 +15,8 @@ pub struct Library<'a> {
     pub is_reactive: bool,
     /// The packages, and last the document.
     pub sources: Vec<&'a Value>,
+    /// Holds the JSON that expressions give for items.
+    pub arena: typed_arena::Arena<Value>,
     pub book: StyleBook<'a>,
     pub styles: StyleNames<'a>,
     /// The graphics, each with its own styles.
@@ -35,7 +37,7 @@ impl<'a> Library<'a> {
             .imports
             .packages
             .iter()
-            .map(|package| &package.content)
+            .map(|package| &*package.content)
             .chain([json])
             .collect();
         let mut book = StyleBook::default();
@@ -44,7 +46,7 @@ impl<'a> Library<'a> {
             styles.extend(book.load(source, &styles));
         }
         let mut graphics = AHashMap::new();
-        if options.typed {
+        if options.is_typed() {
             for source in &sources {
                 for (name, graphic) in source
                     .get("graphics")
@@ -60,6 +62,7 @@ impl<'a> Library<'a> {
             document: json,
             vocabulary: *vocabulary,
             is_reactive,
+            arena: typed_arena::Arena::new(),
             sources,
             book,
             styles,

@@ -5,6 +5,8 @@
 mod children;
 mod commands;
 mod components;
+mod computed;
+mod edits;
 mod graphics;
 mod inflation;
 mod library;
@@ -65,6 +67,8 @@ pub struct Memory {
     kept: AHashMap<String, Val>,
     /// The rows of each container that has `data`.
     rows: AHashMap<String, Rows>,
+    /// What commands have inserted in each component, and removed from it.
+    edits: AHashMap<String, edits::Edits>,
     /// For the first component with each id, its variables from the outermost in: name, key and
     /// value.
     seen_by: AHashMap<String, Vec<(String, Option<String>, Val)>>,
@@ -190,7 +194,7 @@ impl AplDocument {
         edit: Edit,
         walker: &Walker,
     ) -> Result<()> {
-        if walker.options.commands {
+        if walker.options.has_commands() {
             let variables = self.memory.scene[&self.memory.find(id)?]
                 .variables
                 .iter()
@@ -291,7 +295,7 @@ impl AplDocument {
             first_times,
             ..globals
         };
-        let tree = if walker.options.commands {
+        let tree = if walker.options.has_commands() {
             CommandRunner {
                 state,
                 memory,
@@ -301,6 +305,7 @@ impl AplDocument {
                 data,
                 propagation: Default::default(),
                 arrivals: Vec::new(),
+                late_mounts: Vec::new(),
                 stopped: Vec::new(),
                 tree: Value::Null,
             }

@@ -71,7 +71,7 @@ impl<'a> Inflation<'a> {
         let is_styled = |property: &Property| {
             subject.place.graphic.is_some() && subject.styled.contains_key(property.name)
         };
-        !self.globals.walker.options.typed
+        !self.globals.walker.options.is_typed()
             || subject
                 .kind
                 .required()
@@ -79,7 +79,7 @@ impl<'a> Inflation<'a> {
     }
 
     fn property_of(&self, Subject { kind, place, .. }: &Subject, key: &str) -> Option<Property> {
-        let is_typed = self.globals.walker.options.typed;
+        let is_typed = self.globals.walker.options.is_typed();
         let property = if is_typed {
             kind.typed(place.parent_kind, key)?
         } else {
@@ -124,7 +124,7 @@ impl<'a> Inflation<'a> {
                 properties.insert(key, self.convert(value.clone(), &property, place)?);
             }
         }
-        if self.globals.walker.options.typed && subject.kind.name == "EditText" {
+        if self.globals.walker.options.is_typed() && subject.kind.name == "EditText" {
             self.restrict_text(&mut properties)?;
         }
         Ok(properties)
@@ -150,7 +150,7 @@ impl<'a> Inflation<'a> {
         }) else {
             return Ok(None);
         };
-        if (walker.options.typed || self.has_commands())
+        if (walker.options.is_typed() || self.has_commands())
             && let Some(state) = schema::STATE_PROPERTIES
                 .iter()
                 .position(|name| *name == key)

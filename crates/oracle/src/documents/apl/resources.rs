@@ -74,7 +74,7 @@ fn add_block(
         Vocabulary::Screen
     };
     for (key, group) in block.as_map().unwrap_or_default() {
-        let ty = if walker.options.typed {
+        let ty = if walker.options.is_typed() {
             schema::typed_resources(key, vocabulary)
         } else {
             schema::resources(key)

@@ -26,6 +26,8 @@ pub struct Component {
     pub layouts: Vec<String>,
     pub states: States,
     pub inherits: bool,
+    /// Whether its children come from `data`.
+    pub has_data: bool,
     pub properties: IndexMap<String, Val>,
     /// The variables that it sees, from the outermost in.
     pub variables: Vec<VisibleVariable>,
@@ -89,7 +91,7 @@ pub fn visible(variables: &[Variable]) -> Vec<VisibleVariable> {
 
 impl<'a> Inflation<'a> {
     pub fn has_commands(&self) -> bool {
-        self.globals.walker.options.commands
+        self.globals.walker.options.has_commands()
     }
 
     /// What was kept under a key, which is kept again.
@@ -248,6 +250,7 @@ impl<'a> Inflation<'a> {
             layouts: place.tops.iter().map(|&name| name.to_owned()).collect(),
             states,
             inherits: self.inherits(place)?,
+            has_data: false,
             properties: properties
                 .iter()
                 .map(|(&name, value)| (name.to_owned(), value.clone()))
@@ -291,7 +294,9 @@ impl<'a> Inflation<'a> {
             for element in apl::as_list(json) {
                 match element {
                     Value::Text(_) => {
-                        list.extend(walker.elements(&this.evaluate(element, PropertyType::Array)?)?)
+                        list.extend(
+                            walker.elements(&this.evaluate(element, PropertyType::Array)?)?,
+                        );
                     }
                     _ => list.push(walker.import(element)?),
                 }

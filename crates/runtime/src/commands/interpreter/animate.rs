@@ -166,7 +166,7 @@ fn read_track(
             return Ok(track);
         }
         Destination::Property(_) => *properties::present_value(scene, target, "opacity")?,
-        Destination::Variable(variable) => *scene.state.cells.get_mut(variable.value, variable.row),
+        Destination::Variable(variable) => variable.read(scene),
         _ => Word::NULL,
     };
     let Some(present) = scene.heap().rounded(present).as_number() else {
@@ -204,7 +204,7 @@ impl FixedTracks {
 
 /// What a track writes to. Only two properties can be animated, and the others hide no variable.
 #[inline]
-fn destination(scene: &mut Scene, target: ComponentId, name: Pinned) -> Destination {
+pub fn destination(scene: &mut Scene, target: ComponentId, name: Pinned) -> Destination {
     match names::destination(scene, target, name) {
         Destination::Property(property) if matches!(property.name, "opacity" | "transform") => {
             Destination::Property(property)

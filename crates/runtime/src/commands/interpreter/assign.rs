@@ -16,7 +16,6 @@ use crate::commands::scene::names::{self, Destination, Variable};
 use crate::commands::scene::warnings::mistake;
 use crate::commands::scene::{Scene, evaluate, properties};
 use crate::pins::Pinned;
-use crate::plan::Role;
 use crate::program::{Command, Operand};
 use crate::state::ComponentId;
 
@@ -98,20 +97,16 @@ fn set_compound_in_place(
 
 #[inline]
 pub fn set_variable(interpreter: &mut Interpreter, variable: Variable, new: Pinned) -> Result<()> {
-    if interpreter
-        .scene
-        .commands
-        .handlers
-        .watching(variable.value)
-        .is_empty()
-    {
-        variable.write(&mut interpreter.scene, *new);
-    } else {
-        interpreter
-            .scene
+    if variable.is_watched(&interpreter.scene) {
+        let scene = &mut interpreter.scene;
+        scene
             .state
-            .write_unseen(variable.setter, variable.row, *new);
-        change_watched(interpreter, variable.value, variable.row, new)?;
+            .in_module(scene.program, variable.cell.module, |_, state| {
+                state.write_unseen(variable.setter, variable.cell.row, *new);
+            });
+        change_watched(interpreter, variable.cell, new)?;
+    } else {
+        variable.write(&mut interpreter.scene, *new);
     }
     propagate(interpreter)
 }
@@ -167,9 +162,7 @@ fn choose_graphic(scene: &mut Scene, target: ComponentId, source: Pinned) -> Res
     if let Some(cells) = scene.components().cells(target)
         && let Some(setter) = cells.set_source
     {
-        scene
-            .state
-            .write(scene.program, setter, Role::Latched, target.row, *source);
+        scene.write_setter(target, setter, *source);
     } else if scene.components().graphic(target).is_some() {
         let stays =
             mistake("the graphic stays, since no command of the document itself sets a `source`");
@@ -229,7 +222,7 @@ pub fn set_state(
     is_on: bool,
 ) -> Result<()> {
     let scene = &mut interpreter.scene;
-    let Some(cells) = &scene.behavior.components[id.node] else {
+    let Some(cells) = scene.components().cells(id) else {
         return Ok(());
     };
     if scene.components().read(id, cells.inherits) == Word::TRUE {
@@ -243,6 +236,6 @@ pub fn set_state(
     interpreter
         .memory
         .touches
-        .set_state(scene, id, cells, state, is_on);
+        .set_state(scene, id, state, is_on);
     propagate(interpreter)
 }

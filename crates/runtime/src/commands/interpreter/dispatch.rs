@@ -99,7 +99,7 @@ pub fn perform_delayed(
 
 /// The command that a map is. One that came at run time has to be looked into, and is kept in
 /// `storage`.
-#[inline]
+#[inline(always)]
 fn command_of<'a: 'b, 'b>(
     scene: &mut Scene<'a>,
     map: Pinned,
@@ -107,6 +107,25 @@ fn command_of<'a: 'b, 'b>(
 ) -> &'b Command {
     if let Some(command) = scene.commands.commands.get(&map) {
         return command;
+    }
+    command_from_elsewhere(scene, map, storage)
+}
+
+/// A command of a module, or one that came at run time.
+#[inline(never)]
+fn command_from_elsewhere<'b>(
+    scene: &mut Scene,
+    map: Pinned,
+    storage: &'b mut Option<Command>,
+) -> &'b Command {
+    if let Some(module) = scene.state.modules.module_of_command(*map)
+        && let Some(command) = module
+            .program
+            .commands
+            .as_ref()
+            .and_then(|all| all.commands.get(&map))
+    {
+        return storage.insert(command.clone());
     }
     scene.spend(LATE_COMMAND_COST);
     let heap = scene.heap();
@@ -377,6 +396,14 @@ fn perform_builtin(
         Action::Parallel => flow::parallel,
         Action::Select => flow::select,
         Action::AnimateItem => return animate::start(interpreter, command, eval, parent),
+        Action::Request(_) if builtin.name == "InsertItem" && interpreter.scene.is_full() => {
+            super::structure::insert_item(interpreter, command, eval)?;
+            return Ok(Progress::Ended);
+        }
+        Action::Request(_) if builtin.name == "RemoveItem" && interpreter.scene.is_full() => {
+            super::structure::remove_item(interpreter, eval)?;
+            return Ok(Progress::Ended);
+        }
         Action::Request(_) => {
             return requests::send(
                 &mut interpreter.scene,

@@ -302,15 +302,16 @@ pub fn parallel(
         interpreter.scene.heap().items(*commands).len()
     };
     for position in 0..children {
-        if !interpreter.scheduler.is_alive(task) {
+        // An earlier child may have removed the component, which changes the context.
+        let Some(&Task { context, .. }) = interpreter.scheduler.task(task) else {
             break;
-        }
+        };
         if elements > 0 {
-            let context = element_context(&mut interpreter.scene, eval.context, data, position)?;
+            let context = element_context(&mut interpreter.scene, &context, data, position)?;
             start_list(interpreter, List::new(commands), &context, Some(task))?;
         } else {
             let child = commands.element(interpreter.scene.heap(), position);
-            dispatch::dispatch(interpreter, child, eval.context, task)?;
+            dispatch::dispatch(interpreter, child, &context, task)?;
         }
     }
     launch(interpreter, task)

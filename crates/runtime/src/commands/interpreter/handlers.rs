@@ -13,35 +13,28 @@ use crate::commands::preserved::{self, PreservedState};
 use crate::commands::scene::{self, Scene, evaluate, selector, warnings};
 use crate::commands::scheduler::{Activity, List, Progress, TaskId, Tick};
 use crate::pins::Pinned;
-use crate::plan::{HandlerId, RowId, TableId};
+use crate::program::HandlerNumber;
 use crate::state::ComponentId;
 
 /// The instructions that a tick is charged, apart from its commands.
 const TICK_COST: usize = 64;
 
 /// The handler of this name that a component has, or else the document.
-fn find(scene: &Scene, source: Option<ComponentId>, name: &str) -> Option<HandlerId> {
-    scene.program.handler(source.map(|id| id.node), name)
+fn find(scene: &Scene, source: Option<ComponentId>, name: &str) -> Option<HandlerNumber> {
+    scene.components().handler(source, name)
 }
 
 /// Returns a handler's list, and the context that it runs in.
 pub fn begin(
     interpreter: &mut Interpreter,
-    handler: HandlerId,
+    handler: HandlerNumber,
     source: Option<ComponentId>,
     event: Pinned,
     mode: Mode,
 ) -> Result<(Pinned, Context)> {
     interpreter.handler = Some(handler);
     let scene = &mut interpreter.scene;
-    let cell = scene.behavior.handlers[handler].list;
-    let list = match source {
-        Some(id) => scene.components().read(id, cell),
-        None => scene
-            .state
-            .cells
-            .read(scene.program, cell, TableId::ROOT, RowId::FIRST),
-    };
+    let list = scene.list_of(handler, source);
     let list = if list.is(Kind::List) {
         scene.pin(list)
     } else {
@@ -194,10 +187,7 @@ fn restore_properties(interpreter: &mut Interpreter) -> Result<()> {
 /// Starts the ticks of the first tree, and all its `onMount` handlers as one command on the main
 /// sequencer.
 fn mount_document(interpreter: &mut Interpreter) -> Result<()> {
-    let arrivals = interpreter
-        .memory
-        .tree_changes
-        .take_arrivals(&mut interpreter.scene);
+    let arrivals = interpreter.memory.arrivals.take_all(&mut interpreter.scene);
     start_ticks(interpreter, None)?;
     for &id in &arrivals {
         start_ticks(interpreter, Some(id))?;
@@ -232,14 +222,19 @@ fn mount_document(interpreter: &mut Interpreter) -> Result<()> {
 
 /// Starts the handlers of the components that have appeared since the first tree was built.
 pub fn start_arrivals(interpreter: &mut Interpreter) -> Result<()> {
-    let arrivals = interpreter
-        .memory
-        .tree_changes
-        .take_arrivals(&mut interpreter.scene);
+    let arrivals = interpreter.memory.arrivals.take_all(&mut interpreter.scene);
     for &id in &arrivals {
         start_ticks(interpreter, Some(id))?;
     }
     for id in arrivals {
+        mount(interpreter, Some(id), Mode::Detached, None)?;
+    }
+    Ok(())
+}
+
+/// Starts the `onMount` of the components that commands have inserted.
+pub fn mount_inserted(interpreter: &mut Interpreter) -> Result<()> {
+    for id in interpreter.memory.arrivals.take_late_mounts() {
         mount(interpreter, Some(id), Mode::Detached, None)?;
     }
     Ok(())

@@ -29,10 +29,12 @@ pub fn run_job<'a>(
 pub fn settle(interpreter: &mut Interpreter) {
     loop {
         let now = interpreter.scheduler.timeline.now();
-        if interpreter.memory.tree_changes.has_arrivals() {
+        if interpreter.memory.arrivals.are_waiting() {
             run_job(interpreter, handlers::start_arrivals);
         } else if let Some(task) = interpreter.scheduler.timeline.take_due_by(now) {
             run_job(interpreter, |interpreter| flow::resume(interpreter, task));
+        } else if interpreter.memory.arrivals.has_late_mounts() {
+            run_job(interpreter, handlers::mount_inserted);
         } else {
             return;
         }
@@ -42,7 +44,7 @@ pub fn settle(interpreter: &mut Interpreter) {
 /// Whether no other job is waiting.
 #[inline]
 pub fn is_idle(interpreter: &Interpreter) -> bool {
-    !interpreter.scheduler.timeline.has_due() && !interpreter.memory.tree_changes.has_arrivals()
+    !interpreter.scheduler.timeline.has_due() && !interpreter.memory.arrivals.are_waiting()
 }
 
 /// Runs all that is due by the new `elapsedTime`, and then sets the times. So commands on the way
@@ -63,7 +65,10 @@ pub fn move_clock(interpreter: &mut Interpreter, times: [Option<f64>; TIMES.len(
         let cell = Cell::Slot(slot);
         let time = Word::number(time);
         let state = &mut *interpreter.scene.state;
-        if program.readers(cell).is_empty() && state.cells.slots[slot].is_number() {
+        if program.readers(cell).is_empty()
+            && !state.has_exports()
+            && state.cells.slots[slot].is_number()
+        {
             state.cells.slots[slot] = time;
         } else if state.write(program, cell, Role::Time, RowId::FIRST, time) {
             run_job(interpreter, propagate);
@@ -138,13 +143,10 @@ fn abort(interpreter: &mut Interpreter, error: Error) {
                 .scheduler
                 .skip_ticks(interpreter.scheduler.timeline.now()),
         );
+        interpreter.memory.arrivals.take_late_mounts();
         // The components that have just appeared get their ticks but no `onMount`, which could be
         // what adds components without end.
-        for id in interpreter
-            .memory
-            .tree_changes
-            .take_arrivals(&mut interpreter.scene)
-        {
+        for id in interpreter.memory.arrivals.take_all(&mut interpreter.scene) {
             // The frame has its error already, so another limit only ends the loop.
             if handlers::start_ticks(interpreter, Some(id)).is_err() {
                 break;

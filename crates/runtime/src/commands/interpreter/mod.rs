@@ -5,13 +5,16 @@
 
 mod animate;
 mod assign;
+mod departure;
 mod dispatch;
 mod flow;
 mod handlers;
 mod jobs;
 mod propagate;
+mod replacements;
 mod routines;
 mod sequencers;
+mod structure;
 
 use bindweed_apl::State;
 use bindweed_apl::commands::handlers::{PRESS, is_pressable};
@@ -19,25 +22,26 @@ use bindweed_core::Result;
 
 use self::animate::FixedTracks;
 use self::routines::Routines;
+use super::arrivals::Arrivals;
 use super::context::{Context, Mode};
 use super::inbox::Message;
 use super::preserved::PreservedState;
 use super::scene::{Scene, evaluate};
 use super::scheduler::Scheduler;
 use super::touches::Touches;
-use super::tree_changes::TreeChanges;
 use super::watches::Watches;
 use crate::pins::Pinned;
-use crate::plan::HandlerId;
+use crate::program::HandlerNumber;
 use crate::state::ComponentId;
-use crate::update::Updater;
+use crate::update::Frames;
 
 /// What the interpreter keeps from one frame to the next.
 #[derive(Default)]
 pub struct Memory {
     /// What an earlier instance has left for the first frame.
     pub preserved: PreservedState,
-    tree_changes: TreeChanges,
+    pub child_changes: structure::ChildChanges,
+    arrivals: Arrivals,
     watches: Watches,
     touches: Touches,
     routines: Routines,
@@ -47,12 +51,12 @@ pub struct Memory {
 /// The commands of one frame at work.
 pub struct Interpreter<'a> {
     scene: Scene<'a>,
-    updater: &'a mut Updater,
+    frames: &'a mut Frames,
     scheduler: &'a mut Scheduler,
     memory: &'a mut Memory,
     /// The last handler that ran a command, which gets the blame for a limit. A directive is
     /// `None`.
-    handler: Option<HandlerId>,
+    handler: Option<HandlerNumber>,
     /// The instructions that the frame's earlier instants have spent.
     spent: u64,
 }
@@ -61,13 +65,13 @@ impl<'a> Interpreter<'a> {
     #[inline]
     pub fn new(
         scene: Scene<'a>,
-        updater: &'a mut Updater,
+        frames: &'a mut Frames,
         scheduler: &'a mut Scheduler,
         memory: &'a mut Memory,
     ) -> Self {
         Self {
             scene,
-            updater,
+            frames,
             scheduler,
             memory,
             handler: None,
@@ -155,20 +159,11 @@ impl<'a> Interpreter<'a> {
     /// Runs the outputs, and leaves in the log what the host has to do.
     #[inline]
     pub fn end_frame(&mut self) {
-        let scene = &mut self.scene;
-        self.memory.tree_changes.report(scene);
-        scene.release_pins();
-        self.updater.end(scene.program, scene.state);
-
-        let state = &mut *scene.state;
-        state.overrides.hide(&mut state.log.changes);
-        let first_override = state.log.changes.count();
-        state
-            .overrides
-            .report(&mut state.vm.machine.heap, &mut state.log.changes);
-        self.memory
-            .tree_changes
-            .drop_changes_of_added(scene, first_override);
+        if self.memory.child_changes.are_waiting() {
+            structure::report_child_changes(self);
+        }
+        self.scene.release_pins();
+        self.frames.end(self.scene.program, self.scene.state);
         self.scheduler.end_frame();
     }
 }

@@ -4,15 +4,18 @@ use bindweed_core::{Result, descend};
 use bindweed_vm::Word;
 use bindweed_vm::operations::equal;
 
+use super::Memory;
 use super::{Interpreter, flow, handlers};
 use crate::commands::context::{Context, Mode};
 use crate::commands::scene::{Scene, evaluate, properties};
 use crate::commands::scheduler::List;
 use crate::commands::watches::Notice;
 use crate::pins::Pinned;
-use crate::plan::{Cell, HandlerId, Role, RowId};
+use crate::plan::Role;
+use crate::program::HandlerNumber;
 use crate::program::Watch;
 use crate::state::ComponentId;
+use crate::state::{ModuleCell, StepRow};
 use crate::update::KernelRun;
 
 /// The stack that one `onChange` takes when it runs within another. It is charged as memory.
@@ -39,7 +42,7 @@ pub fn must_propagate(interpreter: &mut Interpreter) -> bool {
 
 #[inline]
 fn must_flush(interpreter: &mut Interpreter) -> bool {
-    interpreter.updater.must_flush(
+    interpreter.frames.must_flush(
         interpreter.scene.state,
         interpreter.scene.commands.first_output,
     )
@@ -47,7 +50,7 @@ fn must_flush(interpreter: &mut Interpreter) -> bool {
 
 fn propagate_all(interpreter: &mut Interpreter) -> Result<()> {
     loop {
-        if must_flush(interpreter) && !waits_for_notice(interpreter) {
+        if must_flush(interpreter) {
             flush(interpreter)?;
         }
         if let Some(notice) = interpreter.memory.watches.take_notice() {
@@ -58,16 +61,11 @@ fn propagate_all(interpreter: &mut Interpreter) -> Result<()> {
                 .touches
                 .release_disabled(&mut interpreter.scene)
         {
+            if interpreter.memory.preserved.is_for_replacements() {
+                return super::replacements::restore_properties(interpreter);
+            }
             return Ok(());
         }
-    }
-}
-
-/// Whether all that is scheduled comes after a watched variable that has yet to be computed.
-fn waits_for_notice(interpreter: &mut Interpreter) -> bool {
-    match interpreter.memory.watches.next_notice() {
-        Some(notice) => !interpreter.scene.state.schedule.has_before(notice.step + 1),
-        None => false,
     }
 }
 
@@ -75,28 +73,31 @@ fn waits_for_notice(interpreter: &mut Interpreter) -> bool {
 fn flush(interpreter: &mut Interpreter) -> Result<()> {
     let scene = &mut interpreter.scene;
     let waiting = interpreter.memory.watches.waiting();
-    interpreter.updater.flush(
-        scene.program,
-        scene.state,
-        scene.commands.first_output,
-        waiting,
-    );
-    if interpreter.memory.tree_changes.take_from_log(scene) {
-        follow_removals(interpreter);
-    }
-
+    interpreter
+        .frames
+        .flush(scene.program, scene.state, waiting);
+    follow_tree_changes(interpreter);
     let scene = &mut interpreter.scene;
-    let watches = &mut interpreter.memory.watches;
+    let Memory {
+        watches, preserved, ..
+    } = interpreter.memory;
     let notices_before = watches.notice_count();
-    while let Some((step, row)) = scene.state.noticed.pop() {
-        if let Some(Watch::Id(node)) = scene.program.steps[step].watch {
-            scene.forget_ids();
-            interpreter
-                .memory
-                .preserved
-                .restore_variables(scene, ComponentId { node, row })?;
-        } else if let Some(kernel) = scene.program.plan().kernel(step) {
-            watches.add_notice(scene, step, kernel.target, row);
+    while let Some(noticed) = scene.state.noticed.pop() {
+        let (module, _) = scene.state.module(scene.program, noticed.module);
+        match (
+            module.steps[noticed.step].watch,
+            module.plan().kernel(noticed.step),
+        ) {
+            (Some(Watch::Id(node)), _) => {
+                let component = module.component(node, noticed.row);
+                scene.forget_ids();
+                preserved.restore_variables(scene, component)?;
+            }
+            (Some(Watch::Condition), _) => {
+                super::replacements::keep_state(scene, preserved, noticed)?;
+            }
+            (_, Some(kernel)) => watches.add_notice(scene, noticed, kernel.target),
+            (_, None) => {}
         }
     }
     if watches.notice_count() > notices_before {
@@ -105,70 +106,105 @@ fn flush(interpreter: &mut Interpreter) -> Result<()> {
     Ok(())
 }
 
+/// Takes in the components that have come and gone.
+#[inline]
+pub fn follow_tree_changes(interpreter: &mut Interpreter) {
+    let news = &mut interpreter.frames.tree_changes.news;
+    if news.added.is_empty() && !news.has_removals {
+        return;
+    }
+    interpreter.scene.forget_ids();
+    for id in news.added.drain(..) {
+        interpreter.memory.arrivals.add(&interpreter.scene, id);
+    }
+    if std::mem::take(&mut news.has_removals) {
+        follow_removals(interpreter);
+    }
+}
+
 /// Drops all that belonged to the components which have gone.
 fn follow_removals(interpreter: &mut Interpreter) {
     let scene = &mut interpreter.scene;
+    scene.note_removal();
+    interpreter.memory.arrivals.follow_removals(scene);
+    interpreter.memory.child_changes.follow_removals(scene);
     properties::drop_overrides_of_removed(scene);
     interpreter.memory.touches.follow_removals(scene);
     interpreter.scheduler.follow_removals(scene);
     let scanned = interpreter.scheduler.task_count()
         + scene.state.overrides.components().count()
-        + interpreter.memory.tree_changes.arrival_count();
+        + interpreter.memory.arrivals.count();
     scene.spend(SCAN_COST * scanned);
 }
 
 /// Runs the kernel of a watched variable, unless its component has gone.
-fn recompute(interpreter: &mut Interpreter, Notice { step, row, .. }: Notice) -> Result<()> {
+fn recompute(
+    interpreter: &mut Interpreter,
+    Notice {
+        kernel, variable, ..
+    }: Notice,
+) -> Result<()> {
     let scene = &mut interpreter.scene;
-    let Some(kernel) = scene.program.plan().kernel(step) else {
+    let StepRow { module, step, row } = kernel;
+    let answer = scene
+        .state
+        .in_module(scene.program, module, |program, state| {
+            let kernel = program.plan().kernel(step)?;
+            let cells = &mut state.cells;
+            if !cells.tables.exists(kernel.table, row)
+                || *cells.get_mut(kernel.target, row) == Word::ABSENT
+            {
+                return None;
+            }
+            let answer = KernelRun::new(program, step, kernel).compute(state, row);
+            if state.must_retry(step, row) {
+                state.retries.note(step, row.chunk(), row.bit());
+            }
+            Some(answer)
+        });
+    let Some(answer) = answer else {
         return Ok(());
     };
-    let cells = &mut scene.state.cells;
-    if !cells.tables.exists(kernel.table, row) || *cells.get_mut(kernel.target, row) == Word::ABSENT
-    {
-        return Ok(());
-    }
-    let answer = KernelRun::new(scene.program, step, kernel).compute(scene.state, row);
-    if scene.state.must_retry(step, row) {
-        scene.state.retries.note(step, row.chunk(), row.bit());
-    }
     let new = if answer.is_failure() {
         answer
     } else {
         evaluate::value_of(scene, answer)?
     };
     let new = scene.pin(new);
-    change_watched(interpreter, kernel.target, row, new)
+    change_watched(interpreter, variable, new)
 }
 
 /// Changes a watched variable. The variable takes the value, its handler runs its first command,
 /// and only then are its readers scheduled.
 pub fn change_watched(
     interpreter: &mut Interpreter,
-    variable: Cell,
-    row: RowId,
+    variable: ModuleCell,
     new: Pinned,
 ) -> Result<()> {
+    let ModuleCell { module, cell, row } = variable;
     let scene = &mut interpreter.scene;
-    let old = *scene.state.cells.get_mut(variable, row);
+    let program = scene.program;
+    let old = scene.state.read(program, variable);
     let old = scene.pin(old);
     let mut handler = None;
     if !old.is_poison() && !new.is_poison() && *old != Word::ABSENT {
         if is_unchanged(scene, old, new) {
             return Ok(());
         }
-        handler = interpreter
-            .memory
-            .watches
-            .handler_to_run(scene, variable, row);
+        handler = interpreter.memory.watches.handler_to_run(scene, variable);
     }
     let begun =
         handler.map(|(handler, source)| begin_on_change(interpreter, handler, source, old, new));
     // Whatever limit the handler meets, the variable changes and its readers hear of that.
-    interpreter.scene.state.write_unseen(variable, row, *new);
+    interpreter
+        .scene
+        .state
+        .in_module(program, module, |_, state| {
+            state.write_unseen(cell, row, *new);
+        });
     let outcome = match begun {
         Some(Ok((commands, context))) => {
-            run_first_command(interpreter, variable, row, commands, &context)
+            run_first_command(interpreter, variable, commands, &context)
         }
         Some(Err(error)) => Err(error),
         None => Ok(()),
@@ -176,7 +212,9 @@ pub fn change_watched(
     interpreter
         .scene
         .state
-        .announce(interpreter.scene.program, variable, Role::Latched, row);
+        .in_module(program, module, |program, state| {
+            state.announce(program, cell, Role::Latched, row);
+        });
     outcome
 }
 
@@ -188,7 +226,7 @@ fn is_unchanged(scene: &mut Scene, old: Pinned, new: Pinned) -> bool {
 
 fn begin_on_change(
     interpreter: &mut Interpreter,
-    handler: HandlerId,
+    handler: HandlerNumber,
     source: ComponentId,
     old: Pinned,
     new: Pinned,
@@ -205,16 +243,15 @@ fn begin_on_change(
 /// Starts the list of an `onChange`. Its other commands follow as jobs.
 fn run_first_command(
     interpreter: &mut Interpreter,
-    variable: Cell,
-    row: RowId,
+    variable: ModuleCell,
     commands: Pinned,
     context: &Context,
 ) -> Result<()> {
-    interpreter.memory.watches.enter_handler(variable, row);
+    interpreter.memory.watches.enter_handler(variable);
     interpreter.scene.machine().heap.account(0, NESTED_BYTES);
     let outcome = descend(|| flow::start_list(interpreter, List::new(commands), context, None));
     interpreter.scene.machine().heap.account(NESTED_BYTES, 0);
-    interpreter.memory.watches.leave_handler(variable, row);
+    interpreter.memory.watches.leave_handler(variable);
     outcome?;
     Ok(())
 }

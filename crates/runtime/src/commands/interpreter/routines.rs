@@ -21,10 +21,12 @@ use crate::commands::scene::names::{self, Variable};
 use crate::commands::scene::{Scene, evaluate, warnings};
 use crate::commands::scheduler::List;
 use crate::pins::Pinned;
-use crate::plan::{Cell, Content, NodeId, Role, SlotId};
+use crate::plan::{Cell, Content, Role, SlotId};
+use crate::program::ModuleId;
 use crate::program::{Argument, CommandKind, Operand};
 use crate::read::variables;
 use crate::state::ComponentId;
+use crate::state::ModuleCell;
 
 /// The instructions that an assignment is charged, apart from its expressions.
 const ASSIGNMENT_COST: usize = 8;
@@ -33,7 +35,7 @@ const ASSIGNMENT_BYTES: usize = 128;
 
 /// The routine of each list on each node. A list without assignments has none.
 #[derive(Default)]
-pub struct Routines(AHashMap<(Pinned, NodeId), Option<Arc<Routine>>>);
+pub struct Routines(AHashMap<(Pinned, u32), Option<Arc<Routine>>>);
 
 #[derive(Default)]
 struct Routine {
@@ -85,7 +87,11 @@ pub fn run_assignments(
     let Some(id) = scene.source_of(context) else {
         return Ok(Stretch::Declined);
     };
-    if context.locals != Pinned::NULL || !scene.program.plan().heap.holds(*list.commands) {
+    // The components of modules have no routines.
+    if scene.program.local(id.node).is_none()
+        || context.locals != Pinned::NULL
+        || !scene.program.plan().heap.holds(*list.commands)
+    {
         return Ok(Stretch::Declined);
     }
     let Some(routine) = interpreter.memory.routines.find(scene, list.commands, id) else {
@@ -130,9 +136,16 @@ fn assign_in_turn(
         let answer = answer(scene, assignment.new);
         let new = evaluate::value_of(scene, answer)?;
         let variable = Variable {
-            value: assignment.value,
+            cell: ModuleCell {
+                module: ModuleId::MAIN,
+                cell: assignment.value,
+                row: scene
+                    .components()
+                    .locate(id)
+                    .viewpoint
+                    .row_of(assignment.value),
+            },
             setter: assignment.setter,
-            row: scene.row_of(id, assignment.value),
         };
         variable.write(scene, new);
         scene.charge(ASSIGNMENT_COST)?;
@@ -164,6 +177,7 @@ fn answer(scene: &mut Scene, operand: Operand) -> Word {
     match operand {
         Operand::Compiled(id) => evaluate::run_loaded(scene, &scene.commands.expressions[id]),
         Operand::Plain(value) | Operand::Late(value) => *value,
+        Operand::Linked(..) => unreachable!("a routine has only the program's own commands"),
     }
 }
 
@@ -193,7 +207,7 @@ impl Routine {
         // In a template, a name can mean something else for each caller, and on a graphic, for each
         // source.
         let components = scene.components();
-        if components.template_caller(id).is_some() || components.kind(id) == VECTOR_GRAPHIC {
+        if components.outer_scope(id).is_some() || components.kind(id) == VECTOR_GRAPHIC {
             return None;
         }
         let mut routine = Self::default();
@@ -229,8 +243,8 @@ impl Routine {
     #[inline]
     fn load_arguments(&self, scene: &mut Scene, id: ComponentId) -> bool {
         for load in &self.loads {
-            let word =
-                variables::read(scene.components(), id, load.variable).unwrap_or(Word::ABSENT);
+            let word = variables::read(scene.components().locate(id).viewpoint, load.variable)
+                .unwrap_or(Word::ABSENT);
             scene.state.cells.slots[load.slot] = word;
             if !word.is_number() && (word.is_poison() || word.is(Kind::Signal)) {
                 return false;

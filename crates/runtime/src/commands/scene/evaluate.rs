@@ -11,7 +11,7 @@ use super::{Scene, event, names, warnings};
 use crate::commands::context::{Context, EvalContext};
 use crate::pins::Pinned;
 use crate::plan::RowId;
-use crate::program::{Argument, Expression, Operand};
+use crate::program::{Argument, Expression, ExpressionId, ModuleId, Operand, Program};
 use crate::state::InstanceState;
 use crate::update::KernelEnvironment;
 
@@ -31,6 +31,7 @@ pub fn operand(scene: &mut Scene, operand: Operand, eval: EvalContext) -> Result
     let result = match operand {
         Operand::Plain(value) => return Ok(value),
         Operand::Compiled(id) => run(scene, &scene.commands.expressions[id], eval)?,
+        Operand::Linked(module, id) => run_linked(scene, module, id, eval)?,
         Operand::Late(part) => compile_and_run(scene, part, eval)?,
     };
     if !result.is_immediate() {
@@ -55,9 +56,13 @@ pub fn operand_as(
 
 /// The value of any part of a command.
 pub fn part(scene: &mut Scene, part: Pinned, eval: EvalContext) -> Result<Pinned> {
-    let written = scene
-        .commands
-        .operand(part, |part| late(scene.heap(), part));
+    let written =
+        scene
+            .commands
+            .operand(part, |part| match scene.state.modules.expression(*part) {
+                Some((module, id)) => Operand::Linked(module, id),
+                None => late(scene.heap(), part),
+            });
     operand(scene, written, eval)
 }
 
@@ -155,6 +160,40 @@ fn run(scene: &mut Scene, expression: &Expression, eval: EvalContext) -> Result<
     value_of(scene, answer)
 }
 
+/// Runs a kernel of a module, in the same scope as any other.
+#[inline(never)]
+fn run_linked(
+    scene: &mut Scene,
+    module: ModuleId,
+    id: ExpressionId,
+    eval: EvalContext,
+) -> Result<Word> {
+    let program = std::sync::Arc::clone(&scene.state.modules[module].program);
+    let Some(commands) = &program.commands else {
+        return Ok(Word::NULL);
+    };
+    let expression = &commands.expressions[id];
+    let mut values = SmallVec::<[_; 8]>::new();
+    for argument in &expression.arguments {
+        if let Some(word) = argument_value(scene, argument.source, eval)? {
+            values.push((argument.slot, word));
+        }
+    }
+    // The module may have had no link since the time last changed.
+    crate::update::follow_globals(scene.state, module);
+    let answer = scene.state.within(module, |program, state| {
+        for (slot, word) in values {
+            state.cells.slots[slot] = word;
+        }
+        let answer = run_kernel(program, state, expression);
+        for argument in &expression.arguments {
+            state.cells.slots[argument.slot] = argument.default;
+        }
+        answer
+    });
+    value_of(scene, answer)
+}
+
 /// Does `work` while the slots of an expression's arguments have their values.
 #[inline(always)]
 pub(super) fn with_arguments<T>(
@@ -176,23 +215,40 @@ pub(super) fn with_arguments<T>(
 #[inline]
 fn load_arguments(scene: &mut Scene, expression: &Expression, eval: EvalContext) -> Result<()> {
     for argument in &expression.arguments {
-        let found = match argument.source {
-            Argument::Variable(name) => names::read_in_context(scene, eval.context, name),
-            Argument::Event(part) => Some(event::part(scene, part, eval)?),
-            Argument::Everything => Some(*eval_scope(scene, eval)?),
-        };
-        if let Some(word) = found {
-            scene.state.cells.slots[argument.slot] = value_of(scene, word)?;
+        if let Some(word) = argument_value(scene, argument.source, eval)? {
+            scene.state.cells.slots[argument.slot] = word;
         }
     }
     Ok(())
 }
 
+/// The value of an argument, unless there is no such variable.
+#[inline(always)]
+fn argument_value(
+    scene: &mut Scene,
+    argument: Argument,
+    eval: EvalContext,
+) -> Result<Option<Word>> {
+    let found = match argument {
+        Argument::Variable(name) => names::read_in_context(scene, eval.context, name),
+        Argument::Event(part) => Some(event::part(scene, part, eval)?),
+        Argument::Everything => Some(*eval_scope(scene, eval)?),
+    };
+    match found {
+        Some(word) => Ok(Some(value_of(scene, word)?)),
+        None => Ok(None),
+    }
+}
+
 /// The answer of a kernel whose arguments have been loaded.
 #[inline(always)]
 pub fn run_loaded(scene: &mut Scene, expression: &Expression) -> Word {
-    let program = scene.program;
-    let InstanceState { vm, cells, .. } = &mut *scene.state;
+    run_kernel(scene.program, scene.state, expression)
+}
+
+#[inline(always)]
+fn run_kernel(program: &Program, state: &mut InstanceState, expression: &Expression) -> Word {
+    let InstanceState { vm, cells, .. } = state;
     let mut environment = KernelEnvironment {
         program,
         tables: &cells.tables,
@@ -216,7 +272,7 @@ pub fn value_of(scene: &mut Scene, word: Word) -> Result<Word> {
     } else if word == Word::SCRATCH {
         scene.machine().keep_scratch()
     } else if word.is_failure() {
-        Err(scene.program.error(scene.heap(), word))
+        Err(scene.state.error(scene.program, word))
     } else if word.is(Kind::Signal) || word.is_poison() {
         Ok(Word::NULL)
     } else {

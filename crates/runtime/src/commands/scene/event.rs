@@ -76,22 +76,24 @@ pub fn source_value(scene: &mut Scene, source: Option<ComponentId>) -> Result<Pi
 
 /// The map of the variables that a component sees, or else the document. A variable that has failed
 /// is null.
-pub(super) fn variables(scene: &mut Scene, component: Option<ComponentId>) -> Result<Pinned> {
-    let plan = scene.program.plan();
+pub fn variables(scene: &mut Scene, component: Option<ComponentId>) -> Result<Pinned> {
     let mut names = Vec::new();
     if component.is_none() {
-        names.extend(variables::names(plan, scene.behavior.parameters));
+        names.extend(
+            variables::names(scene.program.plan(), scene.behavior.parameters).map(str::to_owned),
+        );
     }
-    let mut owner = component;
-    while let Some(id) = owner {
-        names.extend(variables::names(plan, scene.components().node(id).scope));
-        owner = scene.components().template_caller(id);
+    let components = scene.components();
+    for owner in std::iter::successors(component, |&id| components.outer_scope(id)) {
+        let located = components.locate(owner);
+        names.extend(
+            variables::names(located.program().plan(), located.node.scope).map(str::to_owned),
+        );
     }
     scene.charge(VARIABLE_COST * names.len())?;
-
     let mut entries = Vec::with_capacity(names.len());
     for name in names.into_iter().rev() {
-        let key = scene.values().key(name)?;
+        let key = scene.values().key(&name)?;
         let content = match component {
             Some(id) => names::read_variable(scene, id, key),
             None => names::read_parameter(scene, key),
@@ -99,6 +101,23 @@ pub(super) fn variables(scene: &mut Scene, component: Option<ComponentId>) -> Re
         let value = evaluate::value_of(scene, content.unwrap_or(Word::NULL)).unwrap_or(Word::NULL);
         entries.push((key, scene.pin(value)));
     }
+    scene.values().map(&entries)
+}
+
+/// What a context adds to `event`, with the `id` and the type of its source as they are now.
+pub fn with_names_of_source(
+    scene: &mut Scene,
+    context: &super::super::context::Context,
+) -> Result<Pinned> {
+    let eval = context.without_target();
+    let mut fields = Entries::new();
+    for name in ["id", "type", "source"] {
+        let key = scene.values().key(name)?;
+        fields.push((key, known_field(scene, EventObject::Source, name, eval)?));
+    }
+    fields.extend(fields_from_host(scene, EventObject::Source, eval).entries(scene.heap()));
+    let mut entries = context.event.entries(scene.heap());
+    entries.push((scene.values().key("source")?, scene.values().map(&fields)?));
     scene.values().map(&entries)
 }
 
@@ -201,20 +220,23 @@ fn known_field(
     name: &str,
     eval: EvalContext,
 ) -> Result<Pinned> {
-    let plan = scene.program.plan();
     let context = eval.context;
     match (name, component_of(scene, object, eval)) {
         ("value", _) => Ok(context.value),
         ("handler", _) => {
-            let title = match context.handler {
-                Some(id) => handlers::title(plan.strings.get(scene.behavior.handlers[id].name)),
+            let title = match context.handler.and_then(|handler| scene.handler(handler)) {
+                Some((program, handler)) => {
+                    handlers::title(program.plan().strings.get(handler.name))
+                }
                 None => handlers::EXTERNAL,
             };
-            scene.values().key(title)
+            let title = title.to_owned();
+            scene.values().key(&title)
         }
-        ("type" | "source", Some(id)) => scene
-            .values()
-            .key(plan.strings.get(plan.tree.nodes[id.node].kind)),
+        ("type" | "source", Some(id)) => {
+            let kind = scene.components().entry(id).map_or("", |kind| kind.name);
+            scene.values().key(kind)
+        }
         ("type" | "source", None) if context.is_outside_components() => {
             scene.values().key("Document")
         }

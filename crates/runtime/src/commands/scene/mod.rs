@@ -12,15 +12,17 @@ use bindweed_apl::State;
 use bindweed_core::Result;
 use bindweed_vm::{Heap, Machine, Word};
 
-pub use self::event::{source_for_skill, source_value};
+pub use self::event::{source_for_skill, source_value, variables, with_names_of_source};
 use self::names::Meanings;
 use self::selector::IdIndex;
 pub use self::values::Values;
 use super::context::Context;
 use crate::pins::{Pinned, Pins};
-use crate::plan::{Behavior, Cell, RowId};
+use crate::plan::{Behavior, Cell};
+use crate::plan::{Handler, HandlerId, Role};
+use crate::program::HandlerNumber;
 use crate::program::{CompiledCommands, Program};
-use crate::read::Components;
+use crate::read::{Components, Viewpoint};
 use crate::state::{ComponentId, InstanceState};
 
 /// What a scene keeps from one frame to the next.
@@ -29,6 +31,13 @@ pub struct Caches {
     pins: Pins,
     meanings: Meanings,
     ids: IdIndex,
+}
+
+impl Caches {
+    /// Forgets what names mean, since the numbers of nodes are about to be used again.
+    pub fn forget_meanings(&mut self) {
+        self.meanings.clear(&mut self.pins);
+    }
 }
 
 /// A program and its state, for the length of one frame.
@@ -134,11 +143,6 @@ impl<'a> Scene<'a> {
         self.has_removals = true;
     }
 
-    /// Whether any component has gone in this frame.
-    pub fn has_removals(&self) -> bool {
-        self.has_removals
-    }
-
     /// Whether a component that existed earlier in this frame no longer does.
     #[inline]
     pub fn is_gone(&self, id: ComponentId) -> bool {
@@ -166,9 +170,50 @@ impl<'a> Scene<'a> {
         Some(source)
     }
 
-    /// The row in which a component sees a cell.
+    /// Whether the program was compiled with the `full` setting.
+    pub fn is_full(&self) -> bool {
+        self.program
+            .plan()
+            .linkage
+            .as_ref()
+            .is_some_and(|linkage| linkage.is_full)
+    }
+
+    /// A handler of any module, with that module.
     #[inline]
-    pub fn row_of(&self, id: ComponentId, cell: Cell) -> RowId {
-        self.components().row_of(id, cell)
+    pub fn handler(&self, HandlerNumber(number): HandlerNumber) -> Option<(&Program, &Handler)> {
+        let program = match self.program.local(number) {
+            Some(_) => self.program,
+            None => &self.state.modules.owner(number)?.program,
+        };
+        let id = HandlerId::from_raw(number - program.first_id);
+        Some((program, program.plan().behavior.as_ref()?.handlers.get(id)?))
+    }
+
+    /// The commands of a handler of a component, or else of the document.
+    #[inline]
+    pub fn list_of(&self, handler: HandlerNumber, source: Option<ComponentId>) -> Word {
+        let Some((program, handler)) = self.handler(handler) else {
+            return Word::NULL;
+        };
+        let Some(source) = source else {
+            return Viewpoint::of_root(self.program, &self.state.cells).read(handler.list);
+        };
+        // The `onChange` of a layout's variable lies where the layout does.
+        let components = self.components();
+        let mut holders = components.with_stand_ins(source);
+        match holders.find(|holder| program.local(holder.node).is_some()) {
+            Some(holder) => components.read(holder, handler.list),
+            None => Word::NULL,
+        }
+    }
+
+    /// Writes a cell through which commands set a component.
+    pub fn write_setter(&mut self, id: ComponentId, setter: Cell, word: Word) {
+        let module = self.components().locate(id).program().module;
+        self.state
+            .in_module(self.program, module, |program, state| {
+                state.write(program, setter, Role::Latched, id.row, word);
+            });
     }
 }

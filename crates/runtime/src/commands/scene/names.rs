@@ -6,12 +6,12 @@ use bindweed_apl::commands::{self, Settable};
 use bindweed_apl::schema::Property;
 use bindweed_vm::Word;
 
-use super::{Caches, Scene};
+use super::Scene;
 use crate::commands::context::Context;
 use crate::pins::Pinned;
-use crate::plan::{Cell, Content, NodeId, Role, RowId, TableId};
+use crate::plan::{Cell, Content, Role, TableId};
 use crate::read::variables;
-use crate::state::ComponentId;
+use crate::state::{ComponentId, ModuleCell};
 
 /// The cache is emptied at this size, since names can come from data.
 const MOST_MEANINGS: usize = 1 << 16;
@@ -20,7 +20,15 @@ const LOOKUP_COST: usize = 256;
 
 /// The names that have been looked up on each node. It retains them.
 #[derive(Default)]
-pub(super) struct Meanings(AHashMap<(NodeId, Pinned), Meaning>);
+pub(super) struct Meanings(AHashMap<(u32, Pinned), Meaning>);
+
+impl Meanings {
+    pub fn clear(&mut self, pins: &mut crate::pins::Pins) {
+        for ((_, name), _) in self.0.drain() {
+            pins.adopt(name);
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Meaning {
@@ -43,9 +51,8 @@ pub enum Destination {
 /// The cells of a writable variable.
 #[derive(Clone, Copy)]
 pub struct Variable {
-    pub value: Cell,
+    pub cell: ModuleCell,
     pub setter: Cell,
-    pub row: RowId,
 }
 
 impl Variable {
@@ -53,10 +60,25 @@ impl Variable {
     /// setter, so it does not run.
     #[inline]
     pub fn write(self, scene: &mut Scene, new: Word) {
-        scene.state.write_unseen(self.setter, self.row, new);
+        let ModuleCell { module, cell, row } = self.cell;
         scene
             .state
-            .write(scene.program, self.value, Role::Latched, self.row, new);
+            .in_module(scene.program, module, |program, state| {
+                state.write_unseen(self.setter, row, new);
+                state.write(program, cell, Role::Latched, row, new);
+            });
+    }
+
+    pub fn read(self, scene: &Scene) -> Word {
+        scene.state.read(scene.program, self.cell)
+    }
+
+    /// Whether the variable has an `onChange`.
+    #[inline]
+    pub fn is_watched(self, scene: &Scene) -> bool {
+        let (module, _) = scene.state.module(scene.program, self.cell.module);
+        let commands = module.commands.as_ref();
+        commands.is_some_and(|commands| !commands.handlers.watching(self.cell.cell).is_empty())
     }
 }
 
@@ -72,12 +94,16 @@ pub fn meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
 fn learn_meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
     let components = scene.components();
     let text = scene.heap().text(*name);
-    let node = components.node(id);
-    let (variable, searched) =
-        variables::search(scene.program.plan(), node.scope, node.table, text);
+    let located = components.locate(id);
+    let (variable, searched) = variables::search(
+        located.program().plan(),
+        located.node.scope,
+        located.node.table,
+        text,
+    );
     let mut meaning = Meaning {
         settable: None,
-        variable,
+        variable: variable.map(|variable| variable.content),
     };
     // An element of a graphic has no cells for commands, and so nothing that they can set.
     if let Some(kind) = components.entry(id)
@@ -87,18 +113,11 @@ fn learn_meaning(scene: &mut Scene, id: ComponentId, name: Pinned) -> Meaning {
     }
     scene.spend(LOOKUP_COST + searched);
 
-    let Caches {
-        meanings: Meanings(known),
-        pins,
-        ..
-    } = scene.caches;
-    if known.len() == MOST_MEANINGS {
-        for ((_, forgotten), _) in known.drain() {
-            pins.adopt(forgotten);
-        }
+    if scene.caches.meanings.0.len() == MOST_MEANINGS {
+        scene.caches.forget_meanings();
     }
     let name = Pinned::retain(&mut scene.state.vm.machine.heap, *name);
-    known.insert((id.node, name), meaning);
+    scene.caches.meanings.0.insert((id.node, name), meaning);
     meaning
 }
 
@@ -113,15 +132,31 @@ fn find_variable(
         if let Some(content) = meaning(scene, id, name).variable {
             return Some((id, content));
         }
-        id = scene.components().template_caller(id)?;
+        id = scene.components().outer_scope(id)?;
     }
+}
+
+/// Whether a name means the same variable to a component as to one of its ancestors.
+pub fn is_same_variable(
+    scene: &mut Scene,
+    id: ComponentId,
+    ancestor: ComponentId,
+    name: Pinned,
+) -> bool {
+    let components = scene.components();
+    let name = scene.heap().text(*name);
+    let find = |id| {
+        let (owner, variable) = variables::find(components, id, name)?;
+        Some((components.link_around(owner), std::ptr::from_ref(variable)))
+    };
+    find(id) == find(ancestor)
 }
 
 /// The content of a variable that a component sees.
 #[inline]
 pub(super) fn read_variable(scene: &mut Scene, id: ComponentId, name: Pinned) -> Option<Word> {
     let (owner, content) = find_variable(scene, id, name)?;
-    variables::read(scene.components(), owner, content)
+    variables::read(scene.components().locate(owner).viewpoint, content)
 }
 
 /// The content of a local, or of a variable of the context's component or of the document.
@@ -146,7 +181,7 @@ pub(super) fn read_parameter(scene: &mut Scene, name: Pinned) -> Option<Word> {
         scene.heap().text(*name),
     );
     scene.spend(searched);
-    match content? {
+    match content?.content {
         Content::Constant(constant) => Some(plan.constants[constant]),
         Content::Cell(Cell::Slot(slot))
         | Content::Settable {
@@ -199,12 +234,14 @@ fn writable(scene: &Scene, owner: ComponentId, content: Content) -> Option<Varia
     let Content::Settable { value, setter } = content else {
         return None;
     };
-    if scene.program.plan().role(value) != Some(Role::Computed) {
+    let viewpoint = scene.components().locate(owner).viewpoint;
+    if viewpoint.program.plan().role(value) != Some(Role::Computed) {
         return None;
     }
-    Some(Variable {
-        value,
-        setter,
-        row: scene.row_of(owner, value),
-    })
+    let cell = ModuleCell {
+        module: viewpoint.program.module,
+        cell: value,
+        row: viewpoint.row_of(value),
+    };
+    Some(Variable { cell, setter })
 }

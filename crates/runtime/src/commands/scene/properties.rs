@@ -10,7 +10,7 @@ use crate::commands::context::EvalContext;
 use crate::pins::Pinned;
 use crate::plan::{OutputIndex, RowId, Source};
 use crate::program::Expression;
-use crate::read::Shown;
+use crate::read::{Shown, values};
 use crate::state::{ComponentId, NewOverride};
 use crate::update::{KernelEnvironment, KernelRun};
 
@@ -21,7 +21,7 @@ pub fn present_value(scene: &mut Scene, id: ComponentId, name: &str) -> Result<P
     }
     let shown = match scene.components().source(id, name) {
         None => Shown::plain(Word::UNSET),
-        Some(Source::Constant(constant)) => Shown::plain(scene.program.plan().constants[constant]),
+        Some(source @ Source::Constant(_)) => scene.components().shown(id, source),
         Some(Source::Output(output)) => present_output(scene, id, output),
     };
     if shown.word == Word::UNSET {
@@ -34,16 +34,19 @@ pub fn present_value(scene: &mut Scene, id: ComponentId, name: &str) -> Result<P
 
 /// An output is not stored before the frame ends, so it is computed if its inputs may have changed.
 fn present_output(scene: &mut Scene, id: ComponentId, output: OutputIndex) -> Shown {
-    let program = scene.program;
-    let step = program.plan().outputs[output].step;
-    let results = scene.components().0;
-    let mut shown = results.output(output, id.row);
-    let is_stale = scene.state.schedule.is_marked(step) || scene.state.heat.has_fired();
-    if is_stale && let Some(kernel) = program.plan().kernel(step) {
-        let row = results.row_of_output(output, id.row);
-        shown.word = KernelRun::new(program, step, kernel).compute(scene.state, row);
-    }
-    shown
+    let module = scene.components().locate(id).program().module;
+    scene
+        .state
+        .in_module(scene.program, module, |program, state| {
+            let step = program.plan().outputs[output].step;
+            let mut shown = values::output(program, &state.cells, output, id.row);
+            let is_stale = state.schedule.is_marked(step) || state.heat.has_fired();
+            if is_stale && let Some(kernel) = program.plan().kernel(step) {
+                let row = values::row_of_output(program, output, id.row);
+                shown.word = KernelRun::new(program, step, kernel).compute(state, row);
+            }
+            shown
+        })
 }
 
 /// Makes a dimension of a float that stands for so many dp.
@@ -108,7 +111,11 @@ fn add_override(
         name = spelling;
         shown = components.shown(component, source);
         if let Source::Output(output) = source {
-            hides = Some(components.0.output_id(output, component.row));
+            hides = Some(values::output_id(
+                components.locate(component).program(),
+                output,
+                component.row,
+            ));
         }
         break;
     }

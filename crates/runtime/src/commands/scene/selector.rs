@@ -108,7 +108,7 @@ impl<'a> Search<'a> {
             Start::Root => self.components.root()?,
             Start::Id(id) => self.first_with_id(id)?,
         };
-        let most_steps = self.components.0.state.vm.machine.budget.left() / STEP_COST;
+        let most_steps = self.components.state.vm.machine.budget.left() / STEP_COST;
         for (axis, pick) in selector.moves() {
             current = self.follow(current, axis, pick)?;
             if self.steps > most_steps {
@@ -203,12 +203,16 @@ fn has_type(components: Components, id: ComponentId, wanted: &str) -> bool {
     if components.kind(id) == wanted {
         return true;
     }
-    let Some(cells) = components.cells(id) else {
-        return false;
-    };
-    let strings = &components.0.program.plan().strings;
-    cells
-        .layouts
-        .iter()
-        .any(|&layout| strings.get(layout) == wanted)
+    // The layouts that lead to a module are known to its placeholder.
+    for holder in components.with_stand_ins(id) {
+        let strings = &components.locate(holder).program().plan().strings;
+        let mut layouts = components
+            .cells(holder)
+            .into_iter()
+            .flat_map(|cells| &cells.layouts);
+        if layouts.any(|&layout| strings.get(layout) == wanted) {
+            return true;
+        }
+    }
+    false
 }

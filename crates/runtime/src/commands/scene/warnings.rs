@@ -4,8 +4,8 @@ use bindweed_core::{Error, ErrorKind, Result};
 
 use super::Scene;
 use crate::commands::context::Context;
-use crate::plan::HandlerId;
 use crate::program::Command;
+use crate::program::HandlerNumber;
 
 /// The instructions that a warning is charged.
 const WARNING_COST: usize = 768;
@@ -42,27 +42,25 @@ pub fn warn(scene: &mut Scene, warning: Error, command: Option<&Command>, contex
     }
     let path = match command {
         Some(command) if command.path.length() > 0 => {
-            scene.program.plan().strings.get(command.path)
+            let (module, _) = scene.state.module(scene.program, command.module);
+            module.plan().strings.get(command.path)
         }
         _ => handler_path(scene, context.handler),
     };
-    scene.state.outbox.warn(warning.with_path(path));
+    let warning = warning.with_path(path);
+    scene.state.outbox.warn(warning);
 }
 
 /// Reports a limit that a handler, or else a directive, has met.
 #[cold]
-pub fn report_limit(scene: &mut Scene, error: Error, handler: Option<HandlerId>) {
-    let path = handler_path(scene, handler);
-    scene.state.outbox.fail(error.with_path(path));
+pub fn report_limit(scene: &mut Scene, error: Error, handler: Option<HandlerNumber>) {
+    let error = error.with_path(handler_path(scene, handler));
+    scene.state.outbox.fail(error);
 }
 
-fn handler_path<'a>(scene: &Scene<'a>, handler: Option<HandlerId>) -> &'a str {
-    match handler {
-        Some(id) => scene
-            .program
-            .plan()
-            .strings
-            .get(scene.behavior.handlers[id].path),
+fn handler_path<'a>(scene: &'a Scene, handler: Option<HandlerNumber>) -> &'a str {
+    match handler.and_then(|handler| scene.handler(handler)) {
+        Some((program, handler)) => program.plan().strings.get(handler.path),
         None => "<directive>",
     }
 }

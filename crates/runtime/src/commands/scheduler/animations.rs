@@ -141,6 +141,10 @@ impl Animations {
 
     pub(super) fn remove(&mut self, heap: &Heap, task: TaskId, animation: &Animation) {
         self.count -= 1;
+        self.drop_claims(heap, task, animation);
+    }
+
+    pub(super) fn drop_claims(&mut self, heap: &Heap, task: TaskId, animation: &Animation) {
         for name in animation.names(heap) {
             let claim = (animation.target, name);
             if self.claims.get(&claim) == Some(&task) {

@@ -62,6 +62,26 @@ impl Scheduler {
         self.screen_locks > 0
     }
 
+    pub fn tasks(&self) -> impl Iterator<Item = (TaskId, &Task)> {
+        self.tasks.iter()
+    }
+
+    /// Gives a task another context, and an activity of the same kind with other words.
+    pub fn replace(&mut self, scene: &mut Scene, id: TaskId, context: Context, activity: Activity) {
+        let Some(task) = self.tasks.get_mut(id) else {
+            return;
+        };
+        if let (Activity::Animation(old), Activity::Animation(new)) = (task.activity, activity)
+            && old.target != new.target
+        {
+            self.animations.drop_claims(scene.heap(), id, &old);
+        }
+        task.visit_words(|word| scene.adopt(word));
+        task.context = context;
+        task.activity = activity;
+        task.visit_words(|word| _ = Pinned::retain(&mut scene.machine().heap, *word));
+    }
+
     pub fn task_count(&self) -> usize {
         self.tasks.count()
     }
@@ -141,9 +161,7 @@ impl Scheduler {
         heap.check_room(TASK_BYTES)?;
         heap.account(0, TASK_BYTES);
         let (id, task) = self.tasks.insert(parent, context, activity);
-        for word in task.words() {
-            Pinned::retain(heap, *word);
-        }
+        task.visit_words(|word| _ = Pinned::retain(heap, *word));
         if parent.is_none() {
             self.involved.push(id);
         }
@@ -163,9 +181,7 @@ impl Scheduler {
     /// Takes away a task that has no children. Its words stay pinned until the job ends.
     pub fn remove(&mut self, scene: &mut Scene, id: TaskId) -> Option<Task> {
         let task = self.tasks.remove(id)?;
-        for word in task.words() {
-            scene.adopt(word);
-        }
+        task.visit_words(|word| scene.adopt(word));
         scene.machine().heap.account(TASK_BYTES, 0);
         match (task.activity, task.context.mode) {
             (
@@ -175,7 +191,7 @@ impl Scheduler {
                 _,
             ) => self.screen_locks -= 1,
             (Activity::Animation(animation), _) => {
-                self.animations.remove(scene.heap(), id, &animation)
+                self.animations.remove(scene.heap(), id, &animation);
             }
             (Activity::Request(number), _) if self.awaited.remove(&number).is_some() => {
                 scene.state.outbox.stopped.push(number);

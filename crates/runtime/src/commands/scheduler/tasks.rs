@@ -30,12 +30,15 @@ impl Task {
         self.first_child
     }
 
-    /// The words that are retained for as long as the task lasts.
-    pub(super) fn words(&self) -> impl Iterator<Item = Pinned> + use<> {
-        self.context
-            .words()
-            .into_iter()
-            .chain(self.activity.words())
+    /// Calls `visit` with each word that is retained for as long as the task lasts.
+    #[inline(always)]
+    pub(super) fn visit_words(&self, mut visit: impl FnMut(Pinned)) {
+        for word in self.context.words() {
+            visit(word);
+        }
+        for word in self.activity.words() {
+            visit(word);
+        }
     }
 }
 
@@ -63,6 +66,10 @@ impl Tasks {
     #[inline]
     pub fn get_mut(&mut self, id: TaskId) -> Option<&mut Task> {
         self.all.get_mut(id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (TaskId, &Task)> {
+        self.all.iter()
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = (TaskId, &mut Task)> {

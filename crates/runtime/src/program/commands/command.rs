@@ -6,6 +6,7 @@ use bindweed_vm::Heap;
 use super::{CompiledCommands, DefinitionId, ExpressionId};
 use crate::pins::Pinned;
 use crate::plan::StringId;
+use crate::program::ModuleId;
 
 /// How a part of a command gets its value.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +15,8 @@ pub enum Operand {
     Plain(Pinned),
     /// The part has a kernel.
     Compiled(ExpressionId),
+    /// The part has a kernel in a module.
+    Linked(ModuleId, ExpressionId),
     /// The part came at run time, and is compiled as for `eval()`.
     Late(Pinned),
 }
@@ -32,6 +35,8 @@ pub struct Command {
     pub map: Pinned,
     /// The command's place, if it is in the document.
     pub path: StringId,
+    /// The module whose strings have `path`.
+    pub module: ModuleId,
     /// The command's `type`.
     pub name: Option<Operand>,
     /// What its `type` names, if that is plain and the command has all the keys that are then
@@ -71,6 +76,7 @@ impl Command {
         Self {
             map,
             path: StringId::default(),
+            module: commands.module,
             name,
             kind,
             when: operand("when"),

@@ -4,10 +4,10 @@ use ahash::AHashMap;
 use bindweed_apl::commands::EVENT;
 use bindweed_core::Result;
 use bindweed_vm::op::Op;
-use bindweed_vm::{Code, Heap, KernelId, Word};
+use bindweed_vm::{Code, KernelId, Word};
 use index_vec::IndexVec;
 
-use super::key;
+use super::Keeper;
 use crate::pins::Pinned;
 use crate::plan::{Behavior, Cell, Plan, SlotId, StepId};
 use crate::program::StepInfo;
@@ -61,7 +61,7 @@ pub enum EventObject {
 }
 
 impl Argument {
-    fn named(heap: &mut Heap, name: &str) -> Result<Self> {
+    fn named(keeper: &mut Keeper, name: &str) -> Result<Self> {
         let path: Vec<&str> = name.splitn(4, '.').collect();
         let object = match path.get(1) {
             Some(&"source") => Some(EventObject::Source),
@@ -71,13 +71,13 @@ impl Argument {
         Ok(Self::Event(match (&path[..], object) {
             ([""], _) => return Ok(Self::Everything),
             ([EVENT], _) => EventPart::Whole,
-            ([EVENT, field], None) => EventPart::Field(key(heap, field)?),
+            ([EVENT, field], None) => EventPart::Field(keeper.key(field)?),
             ([EVENT, _], Some(object)) => EventPart::Object(object),
-            ([EVENT, _, field], Some(object)) => EventPart::ObjectField(object, key(heap, field)?),
+            ([EVENT, _, field], Some(object)) => EventPart::ObjectField(object, keeper.key(field)?),
             ([EVENT, _, "bind", variable], Some(object)) => {
-                EventPart::Bound(object, key(heap, variable)?)
+                EventPart::Bound(object, keeper.key(variable)?)
             }
-            _ => return key(heap, name).map(Self::Variable),
+            _ => return keeper.key(name).map(Self::Variable),
         }))
     }
 }
@@ -95,14 +95,15 @@ pub struct Expressions<'a> {
 impl<'a> Expressions<'a> {
     pub fn new(
         behavior: &Behavior,
-        plan: &'a mut Plan,
+        plan: &'a Plan,
+        keeper: &mut Keeper,
         code: &'a Code,
         steps: &'a mut IndexVec<StepId, StepInfo>,
         reads: &'a [(Cell, StepId)],
     ) -> Result<Self> {
         let mut arguments = AHashMap::new();
         for &(name, slot) in &behavior.arguments {
-            let source = Argument::named(&mut plan.heap, plan.strings.get(name))?;
+            let source = Argument::named(keeper, plan.strings.get(name))?;
             let default = plan.slots[slot].initial;
             arguments.insert(
                 Cell::Slot(slot),

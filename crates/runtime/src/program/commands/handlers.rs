@@ -20,6 +20,8 @@ pub struct Handlers {
     pub watcher_states: AHashSet<Cell>,
     /// Whether a node or any under it may have a handler that runs when it appears.
     pub leads_to_arrival: IndexVec<NodeId, bool>,
+    /// For [`Watch::Condition`], the nodes that go when each condition stops holding.
+    pub guarded_nodes: AHashMap<Cell, Vec<NodeId>>,
 }
 
 fn position(node: Option<NodeId>) -> usize {
@@ -28,7 +30,13 @@ fn position(node: Option<NodeId>) -> usize {
 
 impl Handlers {
     /// Indexes the handlers, and marks the steps that commands have to hear of.
-    pub fn new(behavior: &Behavior, plan: &Plan, steps: &mut IndexVec<StepId, StepInfo>) -> Self {
+    pub fn new(
+        behavior: &Behavior,
+        plan: &Plan,
+        steps: &mut IndexVec<StepId, StepInfo>,
+        reads: &[(Cell, StepId)],
+        preserves: bool,
+    ) -> Self {
         let mut by_node = Vec::new();
         let mut by_variable = AHashMap::<Cell, Vec<HandlerId>>::new();
         for (id, handler) in behavior.handlers.iter_enumerated() {
@@ -59,6 +67,11 @@ impl Handlers {
             identified,
             watcher_states,
             leads_to_arrival: leads_to_arrival(behavior, plan),
+            guarded_nodes: if preserves {
+                guarded_nodes(plan, steps, reads)
+            } else {
+                AHashMap::new()
+            },
         };
         handlers.assign_watches(plan, steps);
         handlers
@@ -78,6 +91,8 @@ impl Handlers {
                 info.watch = Some(Watch::Variable { is_last });
             } else if let Some(&node) = self.identified.get(&target) {
                 info.watch = Some(Watch::Id(node));
+            } else if self.guarded_nodes.contains_key(&target) {
+                info.watch = Some(Watch::Condition);
             }
             // The column loop leaves no notices.
             if info.watch.is_some() {
@@ -113,6 +128,40 @@ fn outermost_list(plan: &Plan, mut table: TableId) -> Option<TableId> {
     Some(table)
 }
 
+/// For each condition, the nodes that it guards and whose parents it does not.
+fn guarded_nodes(
+    plan: &Plan,
+    steps: &IndexVec<StepId, StepInfo>,
+    reads: &[(Cell, StepId)],
+) -> AHashMap<Cell, Vec<NodeId>> {
+    let mut guards = AHashMap::new();
+    for step in &plan.steps {
+        if let Step::Kernel(kernel) = step {
+            guards.insert(kernel.target, kernel.guard);
+        }
+    }
+    let mut guarded = AHashMap::<Cell, Vec<NodeId>>::new();
+    for &(cell, step) in reads {
+        let (Some(node), Some(presence)) = (steps[step].node, plan.kernel(step)) else {
+            continue;
+        };
+        // A presence reads the innermost condition, and has that of its parent for a guard.
+        let mut next = Some(cell);
+        while let Some(condition) = next
+            && next != presence.guard
+            && let Some(&outer) = guards.get(&condition)
+        {
+            let nodes = guarded.entry(condition).or_default();
+            if nodes.last() == Some(&node) {
+                break;
+            }
+            nodes.push(node);
+            next = outer;
+        }
+    }
+    guarded
+}
+
 fn leads_to_arrival(behavior: &Behavior, plan: &Plan) -> IndexVec<NodeId, bool> {
     let mut leads = index_vec![false; plan.tree.nodes.len()];
     for handler in &behavior.handlers {
@@ -128,6 +177,13 @@ fn leads_to_arrival(behavior: &Behavior, plan: &Plan) -> IndexVec<NodeId, bool> 
             if let Step::Call(call) = step {
                 leads[call.node] = true;
             }
+        }
+    }
+    for step in &plan.steps {
+        if let Step::ModuleCall(call) = step
+            && let Some(placeholder) = call.node
+        {
+            leads[placeholder] = true;
         }
     }
     for (id, node) in plan.tree.nodes.iter_enumerated().rev() {

@@ -17,8 +17,9 @@ use self::expression::Expressions;
 pub use self::expression::{Argument, EventObject, EventPart, Expression};
 pub use self::handlers::Handlers;
 use super::StepInfo;
+use super::{ModuleId, Placement};
 use crate::pins::Pinned;
-use crate::plan::{Behavior, Cell, Plan, StepId, StringId};
+use crate::plan::{Cell, Plan, StepId, StringId};
 
 index_vec::define_index_type! {
     /// An [`Expression`].
@@ -45,6 +46,9 @@ pub struct CompiledCommands {
     pub keys: Keys,
     /// The steps from here on are outputs.
     pub first_output: StepId,
+    module: ModuleId,
+    /// The words that have been retained for all this.
+    pub retained: Vec<Word>,
 }
 
 /// A user-defined command.
@@ -72,45 +76,51 @@ pub struct Keys {
     pub previous: Pinned,
 }
 
-/// The key for a name, which the program keeps.
-fn key(heap: &mut Heap, name: &str) -> Result<Pinned> {
-    let key = heap.key(name)?;
-    Ok(Pinned::retain(heap, key))
+/// Retains words for as long as the program or the module lasts.
+struct Keeper<'a> {
+    heap: &'a mut Heap,
+    retained: Vec<Word>,
+}
+
+impl Keeper<'_> {
+    fn keep(&mut self, word: Word) -> Pinned {
+        self.retained.push(word);
+        Pinned::retain(self.heap, word)
+    }
+
+    fn key(&mut self, name: &str) -> Result<Pinned> {
+        let key = self.heap.key(name)?;
+        Ok(self.keep(key))
+    }
 }
 
 impl CompiledCommands {
     /// The commands of a verified plan, if it has commands. It takes their kernels out of the
     /// schedule.
     pub fn new(
-        plan: &mut Plan,
+        plan: &Plan,
+        heap: &mut Heap,
         code: &Code,
         steps: &mut IndexVec<StepId, StepInfo>,
         reads: &[(Cell, StepId)],
+        placement: Placement,
     ) -> Result<Option<Self>> {
-        let Some(behavior) = plan.behavior.take() else {
+        let Some(behavior) = &plan.behavior else {
             return Ok(None);
         };
-        let commands = Self::of(&behavior, plan, code, steps, reads)?;
-        plan.behavior = Some(behavior);
-        Ok(Some(commands))
-    }
-
-    fn of(
-        behavior: &Behavior,
-        plan: &mut Plan,
-        code: &Code,
-        steps: &mut IndexVec<StepId, StepInfo>,
-        reads: &[(Cell, StepId)],
-    ) -> Result<Self> {
+        let mut keeper = Keeper {
+            heap,
+            retained: Vec::new(),
+        };
         let mut definitions = IndexVec::new();
         let mut definition_of = AHashMap::new();
         for &(name, constant) in &behavior.definitions {
-            let written = Pinned::retain(&mut plan.heap, plan.constants[constant]);
-            let id = definitions.push(Definition::new(&mut plan.heap, written)?);
+            let written = keeper.keep(plan.constants[constant]);
+            let id = definitions.push(Definition::new(&mut keeper, written)?);
             definition_of.insert(plan.strings.get(name).to_owned(), id);
         }
 
-        let mut kernels = Expressions::new(behavior, plan, code, steps, reads)?;
+        let mut kernels = Expressions::new(behavior, plan, &mut keeper, code, steps, reads)?;
         let mut expressions = IndexVec::with_capacity(behavior.expressions.len());
         for &(_, step) in &behavior.expressions {
             expressions.push(kernels.take(step)?);
@@ -133,36 +143,44 @@ impl CompiledCommands {
                 .iter()
                 .map(|&name| plan.strings.get(name).to_owned())
                 .collect(),
-            handlers: Handlers::new(behavior, plan, steps),
-            keys: Keys::new(&mut plan.heap)?,
+            handlers: Handlers::new(behavior, plan, steps, reads, placement.preserves),
+            keys: Keys::new(&mut keeper)?,
+            module: placement.module,
+            retained: Vec::new(),
             first_output: StepId::new(steps.raw.partition_point(|step| !step.role.is_reported())),
         };
         for &(constant, path) in &behavior.commands {
-            let map = Pinned::retain(&mut plan.heap, plan.constants[constant]);
-            let command = commands.prepare(&mut plan.heap, map, path)?;
+            let map = keeper.keep(plan.constants[constant]);
+            let command = commands.prepare(&mut keeper, map, path)?;
             commands.commands.insert(map, command);
         }
-        Ok(commands)
+        commands.retained = keeper.retained;
+        Ok(Some(commands))
     }
 
-    fn prepare(&self, heap: &mut Heap, map: Pinned, path: StringId) -> Result<Command> {
+    fn prepare(&self, keeper: &mut Keeper, map: Pinned, path: StringId) -> Result<Command> {
         let mut command = Command {
             path,
-            ..Command::new(self, heap, map, Operand::Plain)
+            ..Command::new(self, keeper.heap, map, Operand::Plain)
         };
         let plain_text =
             |heap: &Heap, key| match self.operand(map.field(heap, key)?, Operand::Plain) {
                 Operand::Plain(text) => heap.as_text(*text).map(str::to_owned),
                 _ => None,
             };
-        if let Some(name) = plain_text(heap, "property") {
-            command.property = Some(Operand::Plain(key(heap, &name)?));
+        if let Some(name) = plain_text(keeper.heap, "property") {
+            command.property = Some(Operand::Plain(keeper.key(&name)?));
         }
-        if let Some(curve) = plain_text(heap, "easing") {
-            let curve = heap.easing(&curve)?;
-            command.easing = Some(Pinned::retain(heap, curve));
+        if let Some(curve) = plain_text(keeper.heap, "easing") {
+            let curve = keeper.heap.easing(&curve)?;
+            command.easing = Some(keeper.keep(curve));
         }
         Ok(command)
+    }
+
+    /// The parts of commands that have kernels, each with its own.
+    pub fn parts(&self) -> impl Iterator<Item = (Word, ExpressionId)> {
+        self.expression_of.iter().map(|(&part, &id)| (part, id))
     }
 
     /// What a `type` names. A built-in name wins.
@@ -186,14 +204,16 @@ impl CompiledCommands {
             return Operand::Plain(part);
         }
         match self.expression_of.get(&*part) {
-            Some(&id) => Operand::Compiled(id),
+            Some(&id) if self.module == ModuleId::MAIN => Operand::Compiled(id),
+            Some(&id) => Operand::Linked(self.module, id),
             None => otherwise(part),
         }
     }
 }
 
 impl Definition {
-    fn new(heap: &mut Heap, written: Pinned) -> Result<Self> {
+    fn new(keeper: &mut Keeper, written: Pinned) -> Result<Self> {
+        let heap = &*keeper.heap;
         let declared = written
             .field(heap, "parameters")
             .or(written.field(heap, "parameter"));
@@ -204,6 +224,7 @@ impl Definition {
         let mut parameters = Vec::new();
         let mut seen = AHashSet::new();
         for declaration in declared {
+            let heap = &*keeper.heap;
             let name = declaration.field(heap, "name").unwrap_or(declaration);
             let Some(name) = heap.as_text(*name).map(str::to_owned) else {
                 continue;
@@ -217,10 +238,11 @@ impl Definition {
                 .map(Into::into);
             parameters.push(Parameter {
                 default: declaration.field(heap, "default").unwrap_or(Pinned::NULL),
-                name: key(heap, &name)?,
+                name: keeper.key(&name)?,
                 ty: schema::declared(ty.as_ref()),
             });
         }
+        let heap = &*keeper.heap;
         let body = written
             .field(heap, "commands")
             .or(written.field(heap, "command"));
@@ -229,8 +251,8 @@ impl Definition {
 }
 
 impl Keys {
-    fn new(heap: &mut Heap) -> Result<Self> {
-        let mut key = |name| key(heap, name);
+    fn new(keeper: &mut Keeper) -> Result<Self> {
+        let mut key = |name| keeper.key(name);
         Ok(Self {
             main: key(commands::MAIN)?,
             data: key("data")?,

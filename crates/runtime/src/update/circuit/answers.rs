@@ -100,7 +100,7 @@ impl Answers {
         let mut hot = Vec::new();
         for mut member in members {
             let target = Target::of(program, &member);
-            answers.are_announced |= program.commands.is_some() && !target.role.is_reported();
+            answers.are_announced |= program.first_output.is_some() && !target.role.is_reported();
             if netlist.is_hot(&mut member.answer) {
                 hot.push((member.answer, target));
             } else {

@@ -57,7 +57,8 @@ impl Candidates {
             }
         }
         steps.retain(|&step| {
-            !is_volatile(program.steps[step].table) && has_few_rows(program, state, step)
+            let info = &program.steps[step];
+            !info.keeps_its_turn && !is_volatile(info.table) && has_few_rows(program, state, step)
         });
         Self { hot_cells, steps }
     }
@@ -86,12 +87,12 @@ impl Candidates {
         phase: Phase,
     ) -> BTreeSet<StepId> {
         let mut steps = self.steps.clone();
-        match (&program.commands, phase) {
+        match (program.first_output, phase) {
             (None, Phase::Variables) => steps.clear(),
             (None, Phase::Outputs) => {}
-            (Some(commands), Phase::Outputs) => steps.retain(|&step| step >= commands.first_output),
-            (Some(commands), Phase::Variables) => {
-                let unobserved = first_unobserved_step(program)..commands.first_output;
+            (Some(first_output), Phase::Outputs) => steps.retain(|&step| step >= first_output),
+            (Some(first_output), Phase::Variables) => {
+                let unobserved = first_unobserved_step(program)..first_output;
                 // A variable that commands keep setting is an input.
                 let is_set = |step| {
                     state

@@ -42,7 +42,7 @@ const MOST_CHURN: u8 = 6;
 /// When a circuit runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
-    /// Before commands go on, since they read variables. Only a program with commands has such
+    /// Before commands go on, since they read variables. Only a plan whose outputs come last has such
     /// circuits.
     Variables,
     /// At the end of a frame.
@@ -85,11 +85,6 @@ pub struct Circuits {
 }
 
 impl Circuits {
-    #[inline]
-    pub fn has_any(&self, phase: Phase) -> bool {
-        self.installed & phase.circuits() != 0
-    }
-
     /// Whether [`run`](Self::run) would do anything.
     #[inline]
     pub fn is_due(&self, state: &InstanceState, phase: Phase) -> bool {
@@ -278,6 +273,17 @@ impl Circuits {
         }
         None
     }
+    pub fn dissolve_all(
+        &mut self,
+        program: &Program,
+        state: &mut InstanceState,
+        formulas: &mut Formulas,
+    ) {
+        for position in 0..self.groups.len() {
+            self.dissolve(program, state, formulas, position);
+        }
+    }
+
     /// Gives a group's members back to their kernels, until another is made for its sources.
     #[cold]
     fn dissolve(

@@ -141,7 +141,7 @@ pub fn flat(m: &mut Machine, a: &[Word]) -> Result<Word> {
             m.charge(4)?;
             match m.heap.element(list, position) {
                 inner if inner.is(Kind::List) && depth > 0 => {
-                    descend(|| push_flat(m, inner, depth - 1))?
+                    descend(|| push_flat(m, inner, depth - 1))?;
                 }
                 element => m.heap.push(element)?,
             }

@@ -197,7 +197,7 @@ pub const TABLE: &[Definition] = &[
     define(".padEnd", (2, 3), Text, |m, a| strings::pad(m, a, false)),
     define(".trim", (1, 1), Text, |m, a| {
         transform(m, a[0], |out, text| {
-            out.push_str(text.trim_matches(|c| c <= ' '))
+            out.push_str(text.trim_matches(|c| c <= ' '));
         })
     }),
     define(".toAsciiLowerCase", (1, 1), Text, strings::lower),

@@ -13,19 +13,19 @@ pub fn substring(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let from = integer(m, a[1])?;
     let to = optional_integer(m, a, 2, i64::MAX)?;
     transform(m, a[0], |out, text| {
-        soy::write_utf16_between(out, text, from, to)
+        soy::write_utf16_between(out, text, from, to);
     })
 }
 
 pub fn lower(m: &mut Machine, a: &[Word]) -> Result<Word> {
     transform(m, a[0], |out, text| {
-        out.extend(text.chars().map(|c| c.to_ascii_lowercase()))
+        out.extend(text.chars().map(|c| c.to_ascii_lowercase()));
     })
 }
 
 pub fn upper(m: &mut Machine, a: &[Word]) -> Result<Word> {
     transform(m, a[0], |out, text| {
-        out.extend(text.chars().map(|c| c.to_ascii_uppercase()))
+        out.extend(text.chars().map(|c| c.to_ascii_uppercase()));
     })
 }
 
@@ -63,7 +63,7 @@ pub fn at(m: &mut Machine, a: &[Word]) -> Result<Word> {
     let length = soy::utf16_length(strs::<1>(m, a)?[0]) as i64;
     match if index < 0 { index + length } else { index } {
         at if (0..length).contains(&at) => transform(m, a[0], |out, text| {
-            soy::write_utf16_between(out, text, at, at + 1)
+            soy::write_utf16_between(out, text, at, at + 1);
         }),
         _ => Ok(Word::NULL),
     }
@@ -95,7 +95,7 @@ pub fn repeat(m: &mut Machine, a: &[Word]) -> Result<Word> {
         .check(Limit::StringSize, length.saturating_mul(count))?;
     m.charge(count)?;
     transform(m, a[0], |out, text| {
-        out.extend(std::iter::repeat_n(text, count))
+        out.extend(std::iter::repeat_n(text, count));
     })
 }
 

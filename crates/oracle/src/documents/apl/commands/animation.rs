@@ -18,7 +18,9 @@ use crate::value::Val;
 pub struct Animation {
     pub target: String,
     /// Each name, with its `from` and `to`.
-    tracks: Vec<(String, Val, Val)>,
+    pub tracks: Vec<(String, Val, Val)>,
+    /// Whether a command has removed its first target, so that nothing takes over from it.
+    pub is_orphan: bool,
     easing: Option<Rc<Easing>>,
     duration: f64,
     repeats: f64,
@@ -77,6 +79,7 @@ impl CommandRunner<'_, '_> {
             pass: 0.0,
             pass_start: self.state.now,
             has_begun: false,
+            is_orphan: false,
         };
         let takes_time =
             context.mode != Mode::Fast && animation.duration > 0.0 && !animation.tracks.is_empty();
@@ -141,7 +144,7 @@ impl CommandRunner<'_, '_> {
         Ok(Some((name, number(from.unwrap_or(present))?, number(to)?)))
     }
 
-    fn track_destination(&self, target: &str, name: &str) -> Destination {
+    pub(super) fn track_destination(&self, target: &str, name: &str) -> Destination {
         match self.destination(target, name) {
             Destination::Property(_) | Destination::Position
                 if name != "opacity" && name != "transform" =>
@@ -167,6 +170,7 @@ impl CommandRunner<'_, '_> {
         let is_rival = |(task, animation): &(u64, Animation)| {
             Some(*task) != taker
                 && animation.has_begun
+                && !animation.is_orphan
                 && animation.target == target
                 && animation.tracks.iter().any(|track| track.0 == name)
         };
@@ -239,7 +243,7 @@ impl CommandRunner<'_, '_> {
             };
             match self.track_destination(&animation.target, name) {
                 Destination::Property(property) => {
-                    self.set_property(&animation.target, property, value)?
+                    self.set_property(&animation.target, property, value)?;
                 }
                 Destination::Variable(key, _) => self.set_variable(&key, value)?,
                 _ => {}

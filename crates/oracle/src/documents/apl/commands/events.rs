@@ -79,6 +79,7 @@ impl CommandRunner<'_, '_> {
                 self.raise(source, &name, self.walker().import(&event)?)
             }
             Message::Execute(commands) => {
+                self.state.directives.push(commands.clone());
                 let context = &self.begin(None, EXTERNAL, Val::Null, Mode::On(MAIN.into()))?;
                 self.start_handler(
                     self.list(Some(&self.walker().import(&commands)?), context, None)?,
@@ -98,7 +99,7 @@ impl CommandRunner<'_, '_> {
         }
     }
 
-    fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
+    pub(super) fn raise(&mut self, source: Option<String>, name: &str, event: Val) -> Result<()> {
         let form = handlers::form(name);
         let mode = if handlers::is_fast(name) {
             Mode::Fast
@@ -228,7 +229,7 @@ impl CommandRunner<'_, '_> {
         )
     }
 
-    fn start_ticks(&mut self, source: Option<&str>) -> Result<()> {
+    pub(super) fn start_ticks(&mut self, source: Option<&str>) -> Result<()> {
         for entry in self
             .handler(source, TICK)
             .into_iter()

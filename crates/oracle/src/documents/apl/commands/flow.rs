@@ -159,6 +159,18 @@ impl CommandRunner<'_, '_> {
                 Ok(Outcome::Ended)
             }
             Some((_, Action::AnimateItem)) => self.animate(command, context, target, parent),
+            Some(_)
+                if self.walker().options.full && matches!(name, "InsertItem" | "RemoveItem") =>
+            {
+                match target {
+                    Some(parent) if name == "InsertItem" => {
+                        self.insert_item(command, context, parent)?;
+                    }
+                    Some(child) => self.remove_item(child)?,
+                    None => {}
+                }
+                Ok(Outcome::Ended)
+            }
             Some((builtin, Action::Request(_))) => {
                 self.request((builtin, name), command, context, target, parent)
             }

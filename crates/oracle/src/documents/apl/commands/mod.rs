@@ -6,6 +6,7 @@ mod events;
 mod flow;
 mod requests;
 mod scope;
+mod structure;
 mod writes;
 
 use std::collections::BTreeMap;
@@ -59,6 +60,10 @@ pub struct CommandState {
     tasks: BTreeMap<u64, Task>,
     tasks_made: u64,
     requests_made: u64,
+    insertions_made: u64,
+    /// The directives so far, whose items are code as the document's are.
+    directives: Vec<Value>,
+    child_changes: Vec<structure::ChildChange>,
     /// When each is due and whose it is, in the message in which they were queued.
     jobs: Vec<(f64, u64)>,
     sequencers: AHashMap<String, u64>,
@@ -135,6 +140,8 @@ pub struct CommandRunner<'a, 's> {
     pub propagation: Propagation,
     /// The components that have appeared and not been mounted.
     pub arrivals: Vec<String>,
+    /// The inserted components whose `onMount` waits until no job is due.
+    pub late_mounts: Vec<String>,
     pub stopped: Vec<u64>,
     pub tree: Value,
 }
@@ -173,6 +180,7 @@ impl<'a> CommandRunner<'a, '_> {
             self.deliver(message)?;
             self.settle()?;
         }
+        self.report_child_changes()?;
         self.state.times = self.globals.times;
         self.describe_requests();
         Ok(self.tree)
@@ -187,6 +195,8 @@ impl<'a> CommandRunner<'a, '_> {
                 self.walker()
                     .charge(64 + self.state.jobs.len() + self.state.tasks.len())?;
                 self.resume(task)?;
+            } else if !self.late_mounts.is_empty() {
+                self.mount_inserted()?;
             } else {
                 return Ok(());
             }

@@ -125,7 +125,7 @@ impl CommandRunner<'_, '_> {
             };
             match value {
                 Some(value) if value.length().is_some() => {
-                    list.extend(self.walker().elements(&value)?)
+                    list.extend(self.walker().elements(&value)?);
                 }
                 _ => list.push(value.unwrap_or(element.clone())),
             }

@@ -7,6 +7,7 @@ use bindweed_core::{Result, Value, descend};
 
 use super::super::Memory;
 use super::super::inflation::Inflation;
+use super::super::preserved::Preserved;
 use super::super::scene::{Handler, Propagation, VisibleVariable, is_unchanged};
 use super::{Activity, CommandRunner, Context, Mode};
 use crate::dialects::apl::{coerce, to_number, truthy};
@@ -59,6 +60,13 @@ impl CommandRunner<'_, '_> {
         }
         let memory = inflation.memory;
         let pending = inflation.propagation.pending;
+        if self.walker().options.full
+            && self.state.preserved.is_none()
+            && let Some(preserved) = Preserved::of_replaced(self.memory, &memory)
+        {
+            self.state.preserved = Some(preserved);
+            return descend(|| self.inflate(is_halted));
+        }
         self.arrivals.extend(
             memory
                 .scene
@@ -72,6 +80,7 @@ impl CommandRunner<'_, '_> {
     }
 
     fn forget_the_gone(&mut self) {
+        self.forget_changes_of_the_gone();
         self.arrivals
             .retain(|key| self.memory.scene.contains_key(key));
         self.state
@@ -96,6 +105,14 @@ impl CommandRunner<'_, '_> {
             match self.inflate(false)? {
                 Some((key, value)) => self.change_watched(&key, value)?,
                 None if self.release_disabled()? => {}
+                None if self
+                    .state
+                    .preserved
+                    .as_ref()
+                    .is_some_and(|preserved| !preserved.settled.is_empty()) =>
+                {
+                    return self.restore_properties();
+                }
                 None => return Ok(()),
             }
         }
@@ -104,13 +121,26 @@ impl CommandRunner<'_, '_> {
     /// Sets the properties that `preserve` names. The variables were restored as the tree was
     /// built.
     pub(super) fn restore_properties(&mut self) -> Result<()> {
-        let Some(preserved) = self.state.preserved.clone() else {
+        let Some(preserved) = self.state.preserved.take() else {
             return Ok(());
         };
-        for id in preserved.ids() {
-            let Some(key) = self.with_id(id) else {
+        let mut heirs = Vec::new();
+        if preserved.settled.is_empty() {
+            heirs.extend(preserved.ids().filter_map(|id| self.with_id(id)));
+        } else {
+            heirs.extend(
+                self.memory
+                    .scene
+                    .keys()
+                    .filter(|&key| !preserved.settled.contains(key))
+                    .cloned(),
+            );
+        }
+        for key in heirs {
+            let Some(id) = self.component(&key).map(|component| component.id.clone()) else {
                 continue;
             };
+            let id = id.as_str();
             let preserve = self.property(&self.memory.scene[&key], "preserve")?;
             for (name, value) in preserved.values(id, &preserve) {
                 let Some(component) = self.component(&key) else {
@@ -129,7 +159,7 @@ impl CommandRunner<'_, '_> {
                 }
             }
         }
-        self.state.preserved = None;
+
         Ok(())
     }
 
@@ -277,7 +307,7 @@ impl CommandRunner<'_, '_> {
         let Some(component) = self.component(target) else {
             return Ok(());
         };
-        let ty = if walker.options.typed {
+        let ty = if walker.options.is_typed() {
             property.ty
         } else {
             schema::loose_type(property.name)
@@ -295,7 +325,7 @@ impl CommandRunner<'_, '_> {
             return self.set_state(target, state, truthy(&value));
         } else if component.parent_kind.imposed(property.name).is_some() {
             return Ok(());
-        } else if walker.options.typed
+        } else if walker.options.is_typed()
             && (component.kind.name, property.name) == ("EditText", "text")
         {
             let valid = self.property(component, "validCharacters")?;
@@ -338,7 +368,7 @@ impl CommandRunner<'_, '_> {
                 return self.set_state(target, state, is_on);
             }
             (Some(State::Focused), Some(_)) => {
-                self.send("SetFocus", Value::Map(Vec::new()), target, false)
+                self.send("SetFocus", Value::Map(Vec::new()), target, false);
             }
             _ => {}
         }
