@@ -139,7 +139,7 @@ impl Reader {
             // fasteval divides by multiplying, which moves the last bit.
             (Some(answers), Answer::Number(number)) => answers.push(format!("{number:.12}")),
             (Some(answers), Answer::Text(text)) => {
-                answers.push(String::from_utf8_lossy(text).into_owned())
+                answers.push(String::from_utf8_lossy(text).into_owned());
             }
         }
     }
@@ -183,7 +183,7 @@ impl Race<'_> {
             self.case.name
         );
         self.suite.time(self.case.name, engine, |call| {
-            evaluate(values[call as usize % VALUES], &mut Reader(None))
+            evaluate(values[call as usize % VALUES], &mut Reader(None));
         });
     }
 }
@@ -273,7 +273,7 @@ fn luajit(race: &mut Race) -> Outcome {
             });
         } else {
             race.enter(name, |x, reader| {
-                reader.read(Answer::Number(function.call(x).expect("a number")))
+                reader.read(Answer::Number(function.call(x).expect("a number")));
             });
         }
     }
@@ -396,7 +396,7 @@ fn plain_rust(race: &mut Race) -> Outcome {
     );
     match race.case.name {
         "arith" => race.enter(NAME, |x, reader| {
-            reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0))
+            reader.read(Answer::Number((x * 2.0 + y) / 3.0 - x * y + 1.0));
         }),
         "cond" => {
             race.enter(NAME, |x, reader| {
@@ -404,7 +404,7 @@ fn plain_rust(race: &mut Race) -> Outcome {
                     x - y
                 } else {
                     x + y
-                }))
+                }));
             });
         }
         "access" => race.enter(NAME, |x, reader| {
@@ -412,7 +412,7 @@ fn plain_rust(race: &mut Race) -> Outcome {
             reader.read(Answer::Number(price * y + cost));
         }),
         "power" => race.enter(NAME, |x, reader| {
-            reader.read(Answer::Number(x.powf(1.5) + (x / y).ceil() % 3.0))
+            reader.read(Answer::Number(x.powf(1.5) + (x / y).ceil() % 3.0));
         }),
         "choice" => race.enter(NAME, |x, reader| {
             text.clear();
@@ -424,7 +424,7 @@ fn plain_rust(race: &mut Race) -> Outcome {
             reader.read(Answer::Text(text.as_bytes()));
         }),
         "call" => race.enter(NAME, |x, reader| {
-            reader.read(Answer::Number(((x - y).abs() / 100.0).clamp(0.0, 1.0)))
+            reader.read(Answer::Number(((x - y).abs() / 100.0).clamp(0.0, 1.0)));
         }),
         "text" => race.enter(NAME, |x, reader| {
             text.clear();
@@ -465,7 +465,7 @@ fn slices(suite: &mut Suite) -> Outcome {
     let mut ours = |results: &mut [f64]| {
         evaluator
             .eval_numbers(&[(&input, Slice::Numbers(&xs))], results)
-            .expect("numbers")
+            .expect("numbers");
     };
     let plain = |results: &mut [f64]| {
         for (result, x) in results.iter_mut().zip(&xs) {
@@ -478,10 +478,10 @@ fn slices(suite: &mut Suite) -> Outcome {
     plain(&mut wanted);
     assert_eq!(got, wanted);
     suite.time("arith on a slice of 1000", "Bindweed", |_| {
-        ours(black_box(&mut got))
+        ours(black_box(&mut got));
     });
     suite.time("arith on a slice of 1000", "plain Rust", |_| {
-        plain(black_box(&mut wanted))
+        plain(black_box(&mut wanted));
     });
     Ok(())
 }

@@ -15,6 +15,7 @@ mod process;
 mod report;
 mod scaling;
 mod scripts;
+mod start;
 mod suite;
 mod unlike;
 
@@ -28,6 +29,7 @@ fn main() -> Outcome {
         frames::run(suite)?;
         game::run(suite)?;
         dialects::run(suite)?;
+        start::run(suite)?;
         scaling::run(suite)
     })?)
 }

@@ -28,7 +28,7 @@ const FRAMES: [&str; 10] = [
 ];
 
 /// Two of Bindweed's own times, whose ratio is the figure.
-const OWN_RATIOS: [(&str, &str); 15] = [
+const OWN_RATIOS: [(&str, &str); 17] = [
     ("transform 1000", "animate 1000"),
     ("AnimateItem 100, transform", "AnimateItem 100, opacity"),
     ("sparse 10000", "animate 100"),
@@ -43,6 +43,8 @@ const OWN_RATIOS: [(&str, &str); 15] = [
     ("list 100000, append a row", "list 1000, append a row"),
     ("animate 1000, compile", "animate 1000, load"),
     ("unlike 300, compile", "unlike 300, load"),
+    ("library 1000, start", "library 100, start"),
+    ("library 100, start by data", "library 100, start"),
     ("two threads", "one thread"),
 ];
 

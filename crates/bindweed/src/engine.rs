@@ -100,8 +100,8 @@ impl Engine {
         self
     }
 
-    /// Offers one version of a package as JSON text, which is read when a document imports it. It
-    /// comes before the folder.
+    /// Offers one version of a package as JSON text, which is read once, when the first document
+    /// imports it. It comes before the folder.
     pub fn package(
         mut self,
         name: impl Into<String>,

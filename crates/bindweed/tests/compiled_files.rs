@@ -1,9 +1,9 @@
-//! Compiled files. Those in `files/v1` and `files/v2` were written when their format was new, and
+//! Compiled files. Those in the folders of `files` were written when their format was new, and
 //! are never written again.
 
 use std::path::Path;
 
-use bindweed::{Dialect, Engine, ErrorKind, Function, Program, Value};
+use bindweed::{Dialect, Engine, ErrorKind, Function, Instance, Program, Value};
 use serde_json::json;
 
 const DIALECTS: [Dialect; 4] = [Dialect::Apl, Dialect::Soy, Dialect::Temen, Dialect::Ax];
@@ -169,4 +169,41 @@ fn a_file_of_version_2_opens_whole() {
     });
     let wanted: serde_json::Value = serde_json::from_slice(&read("v2/screen.frames.json")).unwrap();
     assert_eq!(json!({"trees": trees, "events": events}), wanted);
+}
+
+fn chat() -> Instance {
+    let mut chat = Engine::new().load(read("v3/chat.bwc")).unwrap().instance();
+    chat.set_data(&json!({"kind": "Thread", "tone": "loud", "icon": "bar"}).into())
+        .unwrap();
+    chat.run();
+    chat
+}
+
+#[test]
+fn a_file_of_version_3_opens_whole() {
+    let mut chat = chat();
+    let first = chat.to_json().unwrap();
+    chat.press(chat.find("send").unwrap().id()).unwrap();
+    let event = chat.run().commands().next().unwrap();
+    let arguments = event.property("arguments").unwrap().to_value();
+    assert_eq!(arguments.with_whole_numbers().to_string(), "[3]");
+    let wanted: serde_json::Value = serde_json::from_slice(&read("v3/chat.frames.json")).unwrap();
+    assert_eq!(json!([first, chat.to_json().unwrap()]), wanted);
+}
+
+#[test]
+fn an_item_from_a_directive_needs_the_parser() {
+    let mut chat = chat();
+    let item = json!({"type": "Message", "id": "new", "words": "${1 + 1}"});
+    chat.execute(&json!({"type": "InsertItem", "componentId": "chat", "item": item}).into())
+        .unwrap();
+    let warnings: Vec<_> = chat.run().warnings().to_vec();
+    if cfg!(feature = "parser") {
+        assert!(warnings.is_empty(), "{warnings:?}");
+        let text = chat.find("new").unwrap().property("text").unwrap().unwrap();
+        assert_eq!(text.as_str(), Some("2: 2"));
+    } else {
+        assert!(warnings[0].message().contains("no parser"), "{warnings:?}");
+        assert!(chat.find("new").is_none());
+    }
 }

@@ -85,7 +85,12 @@ fn definitions_that_include_themselves() {
         render(Engine::new(), document(json!({"type": "L"}))),
     );
     let fork = json!({"type": "Container", "when": "${elapsedTime >= 0}", "items": [{"type": "L"}, {"type": "L"}]});
-    assert_passes(Limit::Components, render(Engine::new(), document(fork)));
+    assert_passes(
+        Limit::Instructions,
+        render(Engine::new(), document(fork.clone())),
+    );
+    let few_components = Engine::new().limits(Limits::default().with(Limit::Components, 10_000));
+    assert_passes(Limit::Components, render(few_components, document(fork)));
 
     let folder = tempfile::tempdir().unwrap();
     let import = json!([{"name": "loop", "version": "1"}]);

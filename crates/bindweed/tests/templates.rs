@@ -93,16 +93,15 @@ fn an_edit_deep_down_changes_only_what_reads_it() {
 
 #[test]
 fn a_branch_that_was_refused_is_reported_when_it_gets_room() {
-    let engine = Engine::new().limits(Limits::default().with(Limit::Components, 38));
+    let engine = Engine::new().limits(Limits::default().with(Limit::Components, 28));
     let leaves = vec![json!({"name": "leaf"}); 9];
     let data = json!({"rows": {"kids": [{"kids": leaves}, {"kids": [{"name": "late"}]}]}});
     let mut screen = Screen::new(&engine, tree_view(), data);
     assert!(screen.instance.find("late").is_none());
     screen.set("rows.kids[0].kids", json!([]));
-    assert_eq!(
-        screen.instance.run().added().map(text).collect::<Vec<_>>(),
-        ["late 2/0"]
-    );
+    let added = screen.instance.run().added();
+    let labels: Vec<_> = added.flat_map(Component::children).map(text).collect();
+    assert_eq!(labels, ["late 2/0"]);
 }
 
 #[test]

@@ -654,7 +654,7 @@ void bindweed_engine_free(struct BindweedEngine *engine);
 //
 // - "dialect", "mode", "delimiters", "packages" and "viewport" take what the command's options do.
 // - "viewport.shape", "viewport.theme" and "viewport.mode" take a word.
-// - "typed", "commands" and "skill-response" take "true" or "false".
+// - "full", "typed", "commands" and "skill-response" take "true" or "false".
 // - "environment.NAME", "resource.NAME", "global.NAME" and "package.NAME@VERSION" take JSON.
 // - "limit.NAME" takes a whole number.
 BindweedStatus bindweed_engine_set(struct BindweedEngine *engine,

@@ -388,6 +388,31 @@ static void a_tap_becomes_a_send_event(void) {
   bindweed_engine_free(engine);
 }
 
+static void full_inserts_and_removes_a_component(void) {
+  BindweedEngine *engine = bindweed_engine_new();
+  BindweedProgram *program;
+  BindweedInstance *instance;
+  BindweedFrame frame;
+  uint64_t inserted;
+  IS(OK, bindweed_engine_set(engine, "full", "true"));
+  IS(OK, bindweed_engine_compile(engine, TEXT(
+      "{\"type\": \"APL\", \"version\": \"2024.3\", \"mainTemplate\": {\"item\":"
+      " {\"type\": \"Container\", \"id\": \"list\"}}}"), &program));
+  IS(OK, bindweed_instance_new(program, &instance));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_execute(instance, TEXT(
+      "{\"type\": \"InsertItem\", \"componentId\": \"list\", \"item\": {\"type\": \"Text\", \"id\": \"new\"}}")));
+  IS(OK, bindweed_run(instance, &frame));
+  IS(OK, bindweed_find(instance, "new", &inserted));
+  assert(frame.added_count == 1 && frame.added[0] == inserted);
+  IS(OK, bindweed_execute(instance, TEXT("{\"type\": \"RemoveItem\", \"componentId\": \"new\"}")));
+  IS(OK, bindweed_run(instance, &frame));
+  assert(frame.removed_count == 1 && frame.removed[0] == inserted);
+  bindweed_instance_free(instance);
+  bindweed_program_free(program);
+  bindweed_engine_free(engine);
+}
+
 int main(int count, char **arguments) {
   assert(count == 2 && strcmp(bindweed_version(), BINDWEED_VERSION) == 0);
   null_pointers_are_errors();
@@ -403,5 +428,6 @@ int main(int count, char **arguments) {
       "{\"a\": \"${-elapsedTime}\", \"b\": \"${elapsedTime % 2 ? -1 / 0 : -(0 / 0)}\"}", 2);
   a_lone_expression_calls_the_host();
   a_tap_becomes_a_send_event();
+  full_inserts_and_removes_a_component();
   return 0;
 }

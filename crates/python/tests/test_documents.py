@@ -95,3 +95,13 @@ def test_check_gives_places():
     [(severity, error)] = bindweed.check('{\n"a": "${user.nmae}"}', {"user": {"name": "Ada"}})
     assert (severity, error.line, error.column, error.help) == ("error", 2, 9, "did you mean `name`?")
     assert bindweed.check(ROWS, {"rows": []}) == []
+
+
+def test_full_inserts_and_removes_components():
+    screen = Engine(full=True).compile(apl({"type": "Container", "id": "list"})).instance()
+    screen.run()
+    item = {"type": "Text", "id": "new", "text": "${length}"}
+    screen.execute({"type": "InsertItem", "componentId": "list", "item": item})
+    assert [added.get("text") for added in screen.run().added] == ["1"]
+    screen.execute({"type": "RemoveItem", "componentId": "new"})
+    assert len(screen.run().removed) == 1

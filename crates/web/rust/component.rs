@@ -53,10 +53,10 @@ impl Numbers {
             out.object(std::iter::empty(), Writer::result);
         }
         out.optional(component.graphic(), |out, graphic| {
-            self.snapshot(out, graphic, limits)
+            self.snapshot(out, graphic, limits);
         });
         out.list(component.children(), |out, child| {
-            self.snapshot(out, child, limits)
+            self.snapshot(out, child, limits);
         });
     }
 }

@@ -50,7 +50,7 @@ impl Reporter {
             if number == count {
                 out.text(change.path());
                 out.optional(change.component(), |out, component| {
-                    out.component(numbers.of(component.id()))
+                    out.component(numbers.of(component.id()));
                 });
                 out.optional(change.property(), Writer::text);
             }
@@ -63,7 +63,7 @@ impl Reporter {
         }
         out.tuple(5);
         out.list(frame.added(), |out, component| {
-            out.component(numbers.of(component.id()))
+            out.component(numbers.of(component.id()));
         });
         out.list(frame.removed(), |out, id| out.component(numbers.of(id)));
         out.list(frame.commands(), |out, command| {
@@ -71,13 +71,13 @@ impl Reporter {
             out.value(&Value::Number(u64::from(command.id()) as f64));
             out.text(command.kind());
             out.optional(command.target(), |out, component| {
-                out.component(numbers.of(component.id()))
+                out.component(numbers.of(component.id()));
             });
             out.borrowed(command.properties());
             out.value(&command.is_awaited().into());
         });
         out.list(frame.stopped(), |out, id| {
-            out.value(&Value::Number(u64::from(id) as f64))
+            out.value(&Value::Number(u64::from(id) as f64));
         });
         out.list(frame.warnings(), Writer::error);
         Ok(out.take())

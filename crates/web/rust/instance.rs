@@ -97,8 +97,8 @@ impl Instance {
         const MOST: usize = 1000;
         message(|out| {
             out.list(self.inner.errors().take(MOST), |out, error| {
-                out.error(&error)
-            })
+                out.error(&error);
+            });
         })
     }
 
@@ -115,8 +115,8 @@ impl Instance {
         let found = id.map_or_else(|| self.inner.root(), |id| self.inner.find(&id));
         message(|out| {
             out.optional(found, |out, found| {
-                out.component(self.numbers.of(found.id()))
-            })
+                out.component(self.numbers.of(found.id()));
+            });
         })
     }
 

@@ -191,3 +191,13 @@ test('running out of stack is an error, after which engines go on', () => {
   assert.throws(() => program.instance(), /was lost/);
   assert.deepEqual([engine.evaluate('${1 + 1}'), evaluate('${2}')], [2, 2]);
 });
+
+test('`full` inserts and removes components', () => {
+  const document = { type: 'APL', version: '2024.3', mainTemplate: { item: { type: 'Container', id: 'list' } } };
+  const screen = new Engine({ full: true }).compile(document).instance();
+  screen.run();
+  screen.execute({ type: 'InsertItem', componentId: 'list', item: { type: 'Text', id: 'new', text: '${length}' } });
+  assert.equal(screen.run().added[0].get('text'), '1');
+  screen.execute({ type: 'RemoveItem', componentId: 'new' });
+  assert.equal(screen.run().removed.length, 1);
+});

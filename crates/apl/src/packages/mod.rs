@@ -1,5 +1,6 @@
 //! Which packages an APL document imports, and in what order. Their content comes from the host.
 
+mod cache;
 mod order;
 mod selectors;
 mod versions;
@@ -8,8 +9,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value, descend, json, text};
+use bindweed_core::{Error, ErrorKind, Limit, Limits, Result, Value, descend, text};
 
+use self::cache::{Cache, Parsed};
 use self::selectors::Import;
 use self::versions::Pattern;
 
@@ -28,6 +30,7 @@ pub struct Packages {
     pub in_memory: BTreeMap<(String, String), Arc<[u8]>>,
     /// The others.
     pub store: Option<Arc<dyn PackageStore>>,
+    cache: Cache,
 }
 
 impl Packages {
@@ -40,14 +43,17 @@ impl Packages {
             .or_else(|| self.store.as_ref()?.find(name, version))
     }
 
-    fn read(&self, name: &str, version: &str, limits: &Limits) -> Result<Vec<u8>> {
-        match (
-            self.in_memory.get(&(name.to_owned(), version.to_owned())),
-            &self.store,
-        ) {
-            (None, Some(store)) => store.read(name, version, limits),
-            (text, _) => Ok(text.map(|text| text.to_vec()).unwrap_or_default()),
-        }
+    /// Reads the package that [`Self::find`] has found at `address`.
+    fn read(&self, import: &Import, address: &str, limits: &Limits) -> Result<Arc<Parsed>> {
+        let key = (import.name.clone(), import.version.clone());
+        let text = match (self.in_memory.get(&key), &self.store) {
+            (Some(text), _) => Arc::clone(text),
+            (None, Some(store)) => store.read(&import.name, &import.version, limits)?.into(),
+            (None, None) => Arc::default(),
+        };
+        self.cache
+            .parse(address, text, limits)
+            .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))
     }
 }
 
@@ -184,7 +190,8 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn import(&mut self, Import { name, version, .. }: &Import) -> Result<()> {
+    fn import(&mut self, import: &Import) -> Result<()> {
+        let Import { name, version, .. } = import;
         let Some(address) = self.packages.find(name, version) else {
             return Ok(());
         };
@@ -200,25 +207,19 @@ impl<'a> Loader<'a> {
         if !self.loaded.insert(address.clone()) {
             return Ok(());
         }
-        let json::Parsed {
-            value: content,
-            warnings,
-        } = json::read(
-            &self.packages.read(name, version, self.limits)?,
-            self.limits,
-        )
-        .map_err(|error| Error::new(error.kind(), format!("in {address}: {error}")))?;
-        self.imports.warnings.extend(
-            warnings
-                .iter()
-                .map(|warning| Error::new(warning.kind(), format!("in {address}: {warning}"))),
-        );
+        let parsed = self.packages.read(import, &address, self.limits)?;
+        for warning in &parsed.warnings {
+            let message = format!("in {address}: {warning}");
+            self.imports
+                .warnings
+                .push(Error::new(warning.kind(), message));
+        }
         self.open.push((name.clone(), address));
-        descend(|| self.imports_of(&content, &format!("<{name}>")))?;
+        descend(|| self.imports_of(&parsed.content, &format!("<{name}>")))?;
         self.open.pop();
         self.imports.packages.push(Package {
             name: name.clone(),
-            content: Arc::new(content),
+            content: Arc::clone(&parsed.content),
         });
         Ok(())
     }

@@ -197,8 +197,7 @@ impl<'a> Call<'a> {
                 };
                 text.contains("eval") || text.contains("#{") || names_in(text).any(is_redeclared)
             }
-            // A style whose name is known needs no call of its own.
-            Value::Text(_) => key == "style",
+
             Value::List(_) | Value::Map(_)
                 if library.survey().is_structural(key) && !library.holds_commands(part.json) =>
             {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bindweed_core::{Limit, Limits};
+use bindweed_core::{Error, Limit, Limits};
 
 use crate::plan::{RowId, SiteId, StepId, TableId};
 use crate::program::{ModuleId, Program};
@@ -14,6 +14,8 @@ pub struct Totals {
     pub outputs: usize,
     /// The lists and calls that would have passed a limit, each by its step and its own row.
     pub refused: BTreeSet<(ModuleId, StepId, RowId)>,
+    /// The limit that a call has last met, by which an insertion knows why it came to nothing.
+    pub last_refusal: Option<Error>,
     /// Whether a row or a component has gone in this frame.
     pub has_shrunk: bool,
     /// The place of the last `when` that has shown components.
@@ -26,6 +28,7 @@ impl Totals {
             components: program.tables[TableId::ROOT].certain_nodes,
             outputs: program.plan().outputs.len(),
             refused: BTreeSet::new(),
+            last_refusal: None,
             has_shrunk: false,
             last_shown: SiteId::NOWHERE,
         }

@@ -116,6 +116,7 @@ fn refuse(
         }
         Some(_) => {}
     }
+    state.totals.last_refusal = Some(error.clone());
     state.vm.machine.heap.failure(error, site)
 }
 

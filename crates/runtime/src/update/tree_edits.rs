@@ -155,6 +155,7 @@ pub fn insert(
     let Some(link) = module_calls::begin(program, state, &new)? else {
         return Ok(Insertion::Skipped);
     };
+    state.totals.last_refusal = None;
     module_calls::run_head(state, link);
     state.modules.link_mut(link).is_stale = false;
     let applies = module_calls::result(state, link, APPLIES);
@@ -185,7 +186,10 @@ fn reject(
     results: [Word; 2],
 ) -> Result<Insertion> {
     let failure = results.into_iter().find(|result| result.is_failure());
-    let error = failure.map(|failure| state.error(program, failure));
+    let error = match failure {
+        Some(failure) => Some(state.error(program, failure)),
+        None => state.totals.last_refusal.take(),
+    };
     module_calls::end(program, state, link);
     match (error, results) {
         (Some(error), _) => Err(error),

@@ -38,9 +38,26 @@ pub fn verify(plan: &Plan, bytecode: Bytecode, host: Arc<Host>) -> Result<Verifi
     verify_root(plan)?;
     verify_outputs(plan)?;
     tree::verify(plan)?;
+    verify_outputs_are_last(plan)?;
     behavior::verify(plan)?;
     modules::verify(plan)?;
     Ok(verified)
+}
+
+fn verify_outputs_are_last(plan: &Plan) -> Result<()> {
+    if !plan.has_outputs_last() {
+        return Ok(());
+    }
+    let is_output = |step: StepId| {
+        let role = plan
+            .kernel(step)
+            .and_then(|kernel| plan.role(kernel.target));
+        role.is_some_and(Role::is_reported)
+    };
+    ensure(
+        plan.steps.indices().is_sorted_by_key(is_output),
+        "an output precedes another step",
+    )
 }
 
 fn verify_root(plan: &Plan) -> Result<()> {

@@ -5,21 +5,9 @@ use bindweed_core::Result;
 use bindweed_dialects::Dialect;
 use bindweed_vm::{Kind, ensure};
 
-use crate::plan::{Cell, Interface, Linkage, Plan, Role, Root, Step, StepId, TableId};
+use crate::plan::{Cell, Interface, Linkage, Plan, Role, Root, Step, TableId};
 
 pub fn verify(plan: &Plan) -> Result<()> {
-    if plan.has_outputs_last() {
-        let is_output = |step: StepId| {
-            let role = plan
-                .kernel(step)
-                .and_then(|kernel| plan.role(kernel.target));
-            role.is_some_and(Role::is_reported)
-        };
-        ensure(
-            plan.steps.indices().is_sorted_by_key(is_output),
-            "an output precedes another step",
-        )?;
-    }
     verify_calls(plan)?;
     for list in &plan.tree.data_lists {
         let table = plan.tree.nodes.get(list.node).map(|node| node.table);
