@@ -237,7 +237,7 @@ impl Engine {
     /// | `environment`, `resources`, `globals` | Values by name |
     /// | `messages` | Lists of field names by name |
     /// | `packages` | Documents or their JSON texts, by `NAME@VERSION`. Settings may be a stranger's, so they name no folder. |
-    /// | `limits` | Whole numbers by [name](Limit::name) |
+    /// | `limits` | Whole numbers by [name](crate::Limit::name) |
     ///
     /// ```
     /// use bindweed::{Engine, Value};

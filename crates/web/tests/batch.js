@@ -48,9 +48,9 @@ function take(instance, request, { elapsedTime, set, id = set?.id, state, press,
 }
 
 function answer(request) {
-  const { dialect, mode, viewport, messages, packages, typed, commands } = request;
+  const { dialect, mode, viewport, messages, packages, typed, commands, full } = request;
   const constants = { resources: decode(request.resources), globals: decode(request.globals) };
-  const engine = new Engine({ dialect, mode, viewport, messages, packages, typed, commands, ...constants });
+  const engine = new Engine({ dialect, mode, viewport, messages, packages, typed, commands, full, ...constants });
   const data = decode(request.data);
   if ('source' in request)
     return { value: engine.expression(request.source, request.as).evaluate({ ...times(request, 0), ...data }) };
