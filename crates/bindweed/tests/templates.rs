@@ -167,3 +167,14 @@ fn a_variable_of_a_row_reaches_every_level_of_a_layout_that_uses_itself() {
         );
     }
 }
+
+#[test]
+fn eval_sees_outer_variables_beside_a_devices_data() {
+    let first = json!({"type": "Text", "text": "${eval(rows.kind && '#{rows.n}')}"});
+    let list = json!({"type": "${rows.kind}", "data": "${rows.list}", "firstItem": first, "item": {"type": "Text"}});
+    let data = json!({"rows": {"kind": "Container", "list": [1], "n": 10}});
+    let mut screen = Screen::new(&Engine::new().mode(Mode::Device), apl(list), data);
+    let root = screen.instance.root().unwrap();
+    assert_eq!(text(root.children().next().unwrap()), "10");
+    assert_eq!(screen.set("rows.n", json!(11)), [r#"text = "11""#]);
+}

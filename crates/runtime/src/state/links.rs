@@ -66,12 +66,15 @@ pub struct Export {
     pub row: RowId,
 }
 
+/// A variable's name, and where its value is.
+pub type NamedSource = (StringId, ImportSource);
+
 /// What a link keeps up to date.
 #[derive(Default)]
 pub struct Imports {
     pub values: Vec<(ColumnId, ImportSource)>,
-    /// The column for all that `eval()` sees, with each variable in that.
-    pub scope: Option<(ColumnId, Vec<(StringId, ImportSource)>)>,
+    /// The columns for all that `eval()` sees, with each variable in that.
+    pub scope: Option<(Vec<ColumnId>, Vec<NamedSource>)>,
     /// The cells whose changes it hears of.
     pub subscriptions: Vec<Export>,
 }

@@ -31,8 +31,8 @@ struct Found {
     imports: Imports,
     /// The columns whose values never change.
     fixed: Vec<(ColumnId, Word)>,
-    /// Whether the map for `eval()` is made only once.
-    is_scope_fixed: bool,
+    /// The column whose map for `eval()` follows its variables. Any other gets only the first map.
+    live_scope: Option<ColumnId>,
 }
 
 /// Finds the imports of a new link, subscribes to them, and gives its row their values. `given` are
@@ -46,7 +46,7 @@ pub fn connect(
     let Found {
         mut imports,
         fixed,
-        is_scope_fixed,
+        live_scope,
     } = find_all(Components::new(program, state), link, given);
     let mut sources: Vec<ImportSource> = imports.values.iter().map(|&(_, source)| source).collect();
     if let Some((_, variables)) = &imports.scope {
@@ -55,7 +55,7 @@ pub fn connect(
             .machine
             .budget
             .spend(FINDING_COST * variables.len());
-        if !is_scope_fixed {
+        if live_scope.is_some() {
             sources.extend(variables.iter().map(|&(_, source)| source));
         }
     }
@@ -98,8 +98,10 @@ pub fn connect(
         }
         copy(module, state, link);
     });
-    if is_scope_fixed {
-        state.modules.link_mut(link).imports.scope = None;
+    let scope = &mut state.modules.link_mut(link).imports.scope;
+    match (live_scope, &mut *scope) {
+        (Some(live), Some((columns, _))) => columns.retain(|&column| column == live),
+        _ => *scope = None,
     }
 }
 
@@ -155,10 +157,12 @@ pub fn copy(module: &Program, state: &mut InstanceState, link: LinkId) {
         let word = read(state, source);
         state.write(module, Cell::Column(column), Role::Input, link.row, word);
     }
-    if let Some((column, variables)) = &imports.scope {
+    if let Some((columns, variables)) = &imports.scope {
         let map = scope_map(state, variables)
             .unwrap_or_else(|error| state.vm.machine.heap.failure(error, SiteId::NOWHERE));
-        state.write(module, Cell::Column(*column), Role::Input, link.row, map);
+        for &column in columns {
+            state.write(module, Cell::Column(column), Role::Input, link.row, map);
+        }
     }
     state.modules.link_mut(link).imports = imports;
 }
@@ -264,8 +268,14 @@ fn find_all(components: Components, link: LinkId, given: &[(&str, Given)]) -> Fo
                 None => Word::ABSENT,
             },
             ImportKind::Scope | ImportKind::FirstScope => {
-                found.imports.scope = Some((import.column, all_variables(components, around)));
-                found.is_scope_fixed = import.kind == ImportKind::FirstScope;
+                let (columns, _) = found
+                    .imports
+                    .scope
+                    .get_or_insert_with(|| (Vec::new(), all_variables(components, around)));
+                columns.push(import.column);
+                if import.kind == ImportKind::Scope {
+                    found.live_scope = Some(import.column);
+                }
                 continue;
             }
         };
