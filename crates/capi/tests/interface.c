@@ -166,7 +166,8 @@ static void a_typed_document_has_parts_defaults_and_graphics(void) {
     assert(strcmp(scale.items[1].name, "scaleY") == 0 && scale.items[1].value.number == 2);
     assert(bindweed_items(&scale.items[1].value).count == 0 && bindweed_items(NULL).count == 0);
     BindweedValue stray = icon.properties[0].value;
-    stray.kind = 99;
+    const uint32_t no_kind = 99;
+    memcpy(&stray.kind, &no_kind, sizeof stray.kind);
     assert(bindweed_items(&stray).count == 0);
     IS(OK, bindweed_component_default(instance, frame.added[0], "align", &value));
     assert(strcmp(value.text, "center") == 0);
